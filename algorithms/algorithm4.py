@@ -1,0 +1,27 @@
+"""Algorithm 4: EF1 over time for any values, when one side has two agents (Theorem 6.1)."""
+
+from ..market.profile import Pair
+from .state import State
+
+
+def two_agents(state: State) -> list[Pair]:
+    """Algorithm 4, one match a call. N is the side with two agents, and M the other.
+
+    If neither side has two, the smaller one takes turns in the same way, with a phase for each agent.
+    """
+    sizes = len(state.left), len(state.right)
+    side = sizes.index(2 if 2 in sizes else min(sizes))
+    n, m = sizes[side], sizes[1 - side]
+    phase, turn = divmod(len(state.past) % (n * m), m)
+    stage_began = len(state.past) - phase * m - turn
+    sigma = [step[0][1 - side] for step in state.past[stage_began : stage_began + m]]
+
+    i = (phase + turn) % n  # agent 1 starts the first phase, agent 2 the second, and they alternate
+    if phase == 0:
+        v_i = (state.left, state.right)[side][i]
+        pool = sorted(set(range(m)) - set(sigma))
+        favourite = max(v_i[k] for k in pool)
+        j = state.pick([k for k in pool if v_i[k] == favourite])
+    else:
+        j = sigma[turn]
+    return [(i, j) if side == 0 else (j, i)]

@@ -1,0 +1,122 @@
+"""A finite, audited run of an algorithm."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import Any, Literal
+
+from ..market.auditing import Auditor, Fault, first_fault
+from ..market.deadline import Deadline, LimitReached
+from ..market.errors import InputError
+from ..market.model import Market, assemble, counted, describe, profile_at, profile_index
+from ..market.result import FORMAT, Result, schedule_lines
+from ..market.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
+from ..market.schedule import Schedule, expand_rounds, indexed, named, schedule_json
+from .calling import Caller, StepFailed
+from .catalogue import find_algorithm
+from .online import Player, picker_for, refuse_outside_assumptions
+from .state import Algorithm, Picker
+
+
+@dataclass(frozen=True, repr=False)
+class Run(Result):
+    """`fair` if every step asked for was made and is fair. `to_json()` is a saved run."""
+
+    verdict: Literal["fair", "unfair", "unknown"]
+    algorithm: str
+    market: Market
+    rules: Rules
+    schedule: Schedule
+    fault: Fault | None = None
+    limit: str | None = None
+
+    def summary(self) -> str:
+        if self.fault:
+            return f"unfair: {self.fault} ({self.algorithm}, {self.rules})"
+        scope = f"{self.algorithm} kept this {describe(self.market)} {self.rules}"
+        steps = counted(len(self.schedule), "step")
+        return f"unknown: {self.limit}; {scope} for {steps}" if self.limit else f"fair: {scope} for {steps}"
+
+    def details(self) -> list[str]:
+        return schedule_lines(self.schedule)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "kind": "run",
+            "verdict": self.verdict,
+            "algorithm": self.algorithm,
+            "market": self.market.to_json(),
+            "rules": self.rules.to_json(),
+            "schedule": schedule_json(self.schedule),
+            **(self.fault.to_json() if self.fault else {}),
+            **({"limit": self.limit} if self.limit else {}),
+        }
+
+
+def run(
+    algorithm: str | Algorithm,
+    market: Market,
+    steps: int | None = None,
+    *,
+    mode: Mode | None = None,
+    max_weight: bool = False,
+    up_to: int = 1,
+    seed: int | None = None,
+    force: bool = False,
+    expand: bool = False,
+    timeout: float | None = None,
+) -> Run:
+    """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else rounds.
+
+    A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
+    and audits those over time, with one more match removed (paper, 2.1).
+
+    >>> run("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
+    'fair'
+    """
+    entry = find_algorithm(algorithm)
+    rules = entry.rules(mode, max_weight, up_to)
+    as_played(market, rules)
+    count = checked_horizon(len(market.profiles) if steps is None and market.kind == "steps" else steps, "--steps")
+    if count is None:
+        raise InputError("say how many steps to run, with --steps")
+    if expand and rules.mode != "rounds":
+        raise InputError("--expand applies to rounds")
+    if not force:
+        refuse_outside_assumptions(entry, market)
+    if market.kind == "menu":
+        menu, random = market.profiles, Random(seed)
+        picks = [menu[t % len(menu)] if seed is None else random.choice(menu) for t in range(max(count, 1))]
+        market = assemble(picks, "steps", market.names)
+    profile_index(market, max(count - 1, 0))
+    announce_dummies(market.size, rules)
+    result = audited_run(entry.name, Caller(entry.choose, rules), market, count, picker_for(seed), Deadline(timeout))
+    return _expanded(result) if expand and result.verdict == "fair" else result
+
+
+def audited_run(name: str, caller: Caller, market: Market, count: int, picker: Picker, deadline: Deadline) -> Run:
+    played, player = as_played(market, caller.rules), Player(caller, picker)
+    auditor = Auditor(market, caller.rules)
+    fault, limit = None, None
+    try:
+        with caller.watched(deadline):
+            for t in range(count):
+                deadline.check()
+                step = player.step(played, profile_at(played, t))
+                fault = fault or auditor.add(step)
+    except StepFailed as failure:
+        fault = fault or failure.fault
+    except LimitReached as reached:
+        limit = str(reached)
+    schedule = named(played, player.history.past)
+    verdict: Literal["fair", "unfair", "unknown"] = "unfair" if fault else "unknown" if limit else "fair"
+    return Run(verdict, name, market, caller.rules, schedule, fault, limit)
+
+
+def _expanded(rounds: Run) -> Run:
+    market, rules = as_played(rounds.market, rounds.rules), Rules("time", up_to=rounds.rules.up_to + 1)
+    if market.kind == "steps":
+        market = assemble([p for p in market.profiles for _ in market.names[0]], "steps", market.names)
+    schedule = expand_rounds(rounds.schedule)
+    fault = first_fault(market, rules, indexed(market, rules, schedule))
+    return Run("unfair" if fault else "fair", rounds.algorithm, market, rules, schedule, fault)

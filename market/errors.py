@@ -1,0 +1,22 @@
+"""The one error for bad input, and the channel for notices."""
+
+import logging
+
+notice = logging.getLogger("ef1").warning
+
+
+class InputError(ValueError):
+    """A file or argument is wrong. The message names the cause and the place."""
+
+
+def shown(thing: object) -> str:
+    """A user's text or value, quoted and cut to fit in a message."""
+    text = repr(thing)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def whole_number(number: object, name: str, least: int, most: int) -> int:
+    """`number` as an int, which must lie in the given range."""
+    if isinstance(number, bool) or not hasattr(number, "__index__") or not least <= number.__index__() <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {shown(number)}")
+    return int(number.__index__())

@@ -1,0 +1,84 @@
+"""A valuation profile: everyone's values on one step (paper, section 2)."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Literal
+
+from .values import Value, common_denominator
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Matrix = tuple[tuple[Value, ...], ...]
+Pair = tuple[int, int]  # (left index, right index)
+Step = tuple[Pair, ...]
+Side = Literal["left", "right"]
+SIDES: tuple[Side, Side] = ("left", "right")
+
+
+def transposed(rows: Iterable[Iterable[Value]]) -> Matrix:
+    return tuple(zip(*rows))
+
+
+def seen_from(side: int, step: Iterable[Pair]) -> list[Pair]:
+    """A step as (agent on this side, partner) pairs. Side 0 is left, side 1 right."""
+    return [(pair[side], pair[1 - side]) for pair in step]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`left[i][k]` is left agent i's value for right agent k; `right[k][i]` is k's value for i."""
+
+    left: Matrix
+    right: Matrix
+
+    @property
+    def sides(self) -> tuple[Matrix, Matrix]:
+        return self.left, self.right
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return len(self.left), len(self.right)
+
+    def entries(self) -> Iterator[Value]:
+        return chain.from_iterable(chain(self.left, self.right))
+
+    @cached_property
+    def values(self) -> frozenset[Value]:
+        return frozenset(self.entries())
+
+    @cached_property
+    def denominator(self) -> int:
+        return common_denominator(self.values)
+
+    def times(self, scale: int) -> "Profile":
+        """The profile in whole numbers; `scale` must be a multiple of the denominator."""
+        if scale == 1:
+            return self
+        left, right = (
+            tuple(tuple(v.numerator * (scale // v.denominator) for v in row) for row in side)
+            for side in self.sides
+        )
+        return Profile(left, right)
+
+    def padded(self) -> "Profile":
+        """Equal sides, by adding agents who value nobody and whom nobody values."""
+        n = max(self.size)
+        if n == min(self.size):
+            return self
+        left, right = (
+            tuple(row + (0,) * (n - len(row)) for row in side + ((),) * (n - len(side)))
+            for side in self.sides
+        )
+        return Profile(left, right)
+
+    @cached_property
+    def arrays(self) -> "tuple[NDArray[Any], NDArray[Any]]":
+        """Both sides times the denominator. Numbers that could overflow stay Python integers."""
+        import numpy as np
+
+        kind = np.int64 if max(self.values) * self.denominator < 2**31 else object
+        whole = self.times(self.denominator)
+        return np.array(whole.left, dtype=kind), np.array(whole.right, dtype=kind)
