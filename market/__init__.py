@@ -13,6 +13,7 @@ from .definitions import (
     is_symmetric,
     weight,
 )
+from .deadline import LimitReached
 from .errors import InputError
 from .generation import generate
 from .model import Market
@@ -26,6 +27,7 @@ __all__ = [
     "CumulativeMatching",
     "Fault",
     "InputError",
+    "LimitReached",
     "Market",
     "MarketClass",
     "Rules",

@@ -1,6 +1,7 @@
 """Hold a schedule against the definition."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -84,6 +85,12 @@ class Auditor:
         self.ledger = Ledger(self.market.size, rules.up_to)
         self.steps = 0
         self._allowed: list[set[int]] = []
+
+    def trial(self, step: Step) -> Fault | None:
+        """What `add` would say, without adding the step."""
+        twin = copy(self)
+        twin.ledger = self.ledger.copy()
+        return twin.add(step)
 
     def add(self, step: Step) -> Fault | None:
         profile = profile_at(self.market, self.steps)

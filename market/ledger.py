@@ -32,12 +32,15 @@ class Ledger:
                     for top, gain in zip(best[j], gains)
                 ]
 
-    def after(self, profile: Profile, step: Step) -> "Ledger":
-        """A copy with one more step."""
+    def copy(self) -> "Ledger":
         twin = object.__new__(Ledger)
         twin.up_to = self.up_to
         twin.worth = [side.copy() for side in self.worth]
         twin.best = [side.copy() for side in self.best]
+        return twin
+
+    def after(self, profile: Profile, step: Step) -> "Ledger":
+        twin = self.copy()
         twin.add(profile, step)
         return twin
 
@@ -70,9 +73,3 @@ class Ledger:
     def key(self) -> Hashable:
         """All that decides which futures are fair."""
         return tuple((self.envy(side, i, j), self.best[side][j][i]) for side, i, j in self.pairs())
-
-    def forget(self, credit: Value) -> None:
-        """Raise all envy to at least -credit. That can only make fairness harder."""
-        for side, worth in enumerate(self.worth):
-            floor = [row[i] - credit for i, row in enumerate(worth)]
-            self.worth[side] = [list(map(max, row, floor)) for row in worth]

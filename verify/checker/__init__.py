@@ -1,0 +1,56 @@
+"""The trusted core. It imports `market` alone: no engine and no solver."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ...market.deadline import Deadline, LimitReached, Progress
+from ...market.errors import InputError, shown
+from ...market.files import FilePath, read_json
+from ...market.result import FORMAT, Result
+from .claims import proved_claim
+from .reject import Rejected
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Result):
+    """`valid` with the claim that was verified, or the reason why not."""
+
+    verdict: Literal["valid", "invalid", "unknown"]
+    claim: str | None = None
+    reason: str | None = None
+
+    def summary(self) -> str:
+        return f"{self.verdict}: {self.claim or self.reason}"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}
+
+
+def versioned(source: Mapping[str, Any] | FilePath) -> dict[str, Any]:
+    """A stored document, from memory or a file, in a format that this release knows."""
+    document = read_json(source) if isinstance(source, str | os.PathLike) else source
+    if not isinstance(document, Mapping) or "format" not in document:
+        raise InputError('this is no certificate or saved run: it has no "format"')
+    if type(document["format"]) is not int or document["format"] != FORMAT:
+        raise InputError(f"unknown format {shown(document['format'])}; this release reads format {FORMAT}")
+    return dict(document)
+
+
+def check(
+    certificate: Mapping[str, Any] | FilePath, *, timeout: float | None = None, progress: Progress | None = None
+) -> Check:
+    """Verify a certificate, given as a dict or a path, from the definitions."""
+    document, deadline = versioned(certificate), Deadline(timeout, progress)
+    if document.get("kind") in ("run", "census"):
+        raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
+    try:
+        return Check("valid", claim=proved_claim(document, deadline))
+    except LimitReached as limit:
+        return Check("unknown", reason=str(limit))
+    except (Rejected, InputError) as fault:
+        return Check("invalid", reason=str(fault))
+    except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as fault:
+        # A part of the wrong shape can only stop the check, and never pass it.
+        return Check("invalid", reason=f"the certificate is malformed ({fault})")

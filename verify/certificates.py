@@ -1,0 +1,95 @@
+"""Write down the evidence for a verdict, in the formats of docs/certificates.md. None of this is trusted."""
+
+from collections.abc import Callable, Iterable
+from graphlib import TopologicalSorter
+from typing import Any
+
+from ..market.deadline import Deadline, LimitReached
+from ..market.model import profile_index
+from ..market.profile import Step
+from ..market.result import FORMAT
+from ..market.rules import Rules
+from ..market.schedule import named, schedule_json
+from ..market.values import to_json, unscaled
+from .engines.arena import Arena, Packed
+from .engines.game import Game, Strategy
+from .engines.question import MEMORY, OUT_OF_MEMORY
+
+Node = tuple[Packed, int]  # a state, and whatever else tells it apart
+
+
+def certificate(kind: str, rules: Rules, **parts: Any) -> dict[str, Any]:
+    parts = {key.rstrip("_"): part for key, part in parts.items()}
+    return {"format": FORMAT, "kind": kind, "rules": rules.to_json(), **parts}
+
+
+def _graph(
+    arena: Arena, root: Node, branches_of: Callable[[Node], Iterable[tuple[Step, Node]]], deadline: Deadline
+) -> tuple[list[Node], dict[str, Any]]:
+    """All that can be reached, with every branch leading to a later state."""
+    nodes, numbers, steps = [root], {root: 0}, dict[Step, int]()
+    graph: list[list[tuple[int, int]]] = []
+    size = 0
+    for node in nodes:
+        graph.append([])
+        for step, child in branches_of(node):
+            if child not in numbers:
+                numbers[child] = len(nodes)
+                nodes.append(child)
+            graph[-1].append((steps.setdefault(step, len(steps)), numbers[child]))
+            size += 200
+        if not len(graph) % 256:
+            deadline.report(f"writing the certificate: {len(nodes):,} states")
+        if size + len(nodes) * arena.state_bytes > MEMORY:
+            raise LimitReached(OUT_OF_MEMORY)
+    order = list(TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order())
+    order.reverse()
+    place = {old: new for new, old in enumerate(order)}
+    states = [[[step, place[child]] for step, child in graph[old]] for old in order]
+    return [nodes[old] for old in order], {"steps": schedule_json(named(arena.market, steps)), "states": states}
+
+
+def all_fair_states(arena: Arena, deadline: Deadline) -> dict[str, Any]:
+    """The refutation of an impossible market, static or known in advance."""
+    tick = int(arena.market.kind == "steps")
+
+    def branches(node: Node) -> Iterable[tuple[Step, Node]]:
+        state, t = node
+        moves = arena.fair_moves(state, profile_index(arena.market, t), deadline)
+        return ((move.step, (arena.after(state, move), t + tick)) for move in moves)
+
+    return _graph(arena, (arena.start, 0), branches, deadline)[1]
+
+
+def adversary_states(game: Game) -> dict[str, Any]:
+    """The adversary's picks, and every fair reply to them."""
+
+    def branches(node: Node) -> Iterable[tuple[Step, Node]]:
+        return ((move.step, (child, 0)) for move, child in game.options(node[0], game.falls[node[0]][1]))
+
+    nodes, parts = _graph(game.arena, (game.arena.start, 0), branches, game.deadline)
+    return parts | {"picks": [game.falls[state][1] for state, _ in nodes]}
+
+
+def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> dict[str, Any]:
+    """States of envy, each with its reply to every profile and the state that is then no easier."""
+    nodes, numbers, steps = [(arena.start, 0)], {arena.start: 0}, dict[Step, int]()
+    n, m = arena.market.size
+    pairs = [at for at in range(n * n + m * m) if (at % (n + 1) if at < n * n else (at - n * n) % (m + 1))]
+    states = []
+    for state, depth in nodes:
+        deadline.report(f"writing the certificate: {len(nodes):,} states")
+        if len(nodes) * len(arena.market.profiles) * 100 > MEMORY:
+            raise LimitReached(OUT_OF_MEMORY)
+        replies: list[list[int | None]] = []
+        for profile in range(len(arena.market.profiles) if strategy.horizon != 0 else 0):
+            move, child = strategy.reply(state, profile, (strategy.horizon or 0) - depth)
+            if child not in numbers and depth + 1 != strategy.horizon:
+                numbers[child] = len(nodes)
+                nodes.append((child, depth + 1))
+            target = None if depth + 1 == strategy.horizon else numbers[child]
+            replies.append([steps.setdefault(move.step, len(steps)), target])
+        levels = [arena.amounts(level) for level in state]
+        envy = [[to_json(unscaled(level[at], arena.scale)) for level in levels] for at in pairs]
+        states.append({"envy": envy, "replies": replies})
+    return {"steps": schedule_json(named(arena.market, steps)), "states": states}

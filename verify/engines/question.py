@@ -1,0 +1,39 @@
+"""The interface that every engine shares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ...market.deadline import Deadline
+from ...market.model import Market
+from ...market.profile import Step
+from ...market.rules import Rules
+
+MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
+OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"
+
+
+@dataclass
+class Question:
+    """`horizon` None asks about all time. `reached` is the longest fair schedule that was seen so far."""
+
+    market: Market
+    rules: Rules
+    horizon: int | None
+    deadline: Deadline
+    reached: list[Step] = field(default_factory=list)
+
+    def note(self, steps: Sequence[Step]) -> None:
+        if len(steps) > len(self.reached):
+            self.reached = list(steps)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A fair schedule: a lasso if `loop_from` is set, else of the length asked for, else the longest."""
+
+    steps: Sequence[Step]
+    loop_from: int | None = None
+    proof: Sequence[str] | None = None  # checked DRAT, that one more step is impossible
+
+
+Engine = Callable[[Question], Answer]

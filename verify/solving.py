@@ -1,0 +1,215 @@
+"""Decide one market: for a horizon, or for all time."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import chain, cycle, islice
+from typing import Any, Literal
+
+from ..market.deadline import Deadline, LimitReached, Progress
+from ..market.errors import InputError, shown
+from ..market.model import Market, assemble, counted, describe, profile_index
+from ..market.result import Result, schedule_lines
+from ..market.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
+from ..market.schedule import Schedule, named, schedule_json
+from .certificates import adversary_states, all_fair_states, certificate, strategy_states
+from .drifts import Weight, find_drift
+from .engines.arena import Arena
+from .engines.game import Game
+from .engines.question import Answer, Question
+from .engines.strategies import ENGINES, is_sound
+from .explanation import explain_dead_end, explain_drift
+
+EngineName = Literal["auto", "explicit", "sat", "z3"]
+Evidence = Callable[[Deadline], dict[str, Any]]
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Result):
+    """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
+    schedule that long; or `unknown` with the `limit` and the fair schedule that was reached.
+
+    On a menu there is no single schedule: the witness is the strategy in the certificate.
+    """
+
+    verdict: Literal["forever", "feasible", "impossible", "unknown"]
+    market: Market
+    rules: Rules
+    horizon: int | None
+    schedule: Schedule | None = None
+    prefix: Schedule | None = None
+    loop: Schedule | None = None
+    longest: int | None = None
+    drift: tuple[Weight, ...] | None = None
+    explanation: tuple[str, ...] = ()
+    limit: str | None = None
+    reached: int | None = None
+    _evidence: Evidence | None = field(default=None, compare=False)
+
+    def certificate(self, *, timeout: float | None = None) -> dict[str, Any]:
+        """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
+        if self._evidence is None:
+            raise InputError("an unknown verdict has no certificate")
+        return self._evidence(Deadline(timeout))
+
+    def summary(self) -> str:
+        subject = f"this {describe(self.market)} can be kept {self.rules}"
+        if self.verdict == "forever":
+            return f"forever: {subject} for all time"
+        if self.verdict == "feasible":
+            return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
+        if self.longest is not None:
+            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+        return f"unknown: {self.limit}; {subject} for at least {counted(self.reached or 0, 'step')}"
+
+    def details(self) -> list[str]:
+        if self.loop is None:
+            return [*schedule_lines(self.schedule or ()), *self.explanation]
+        first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
+        return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
+
+    def to_json(self) -> dict[str, Any]:
+        schedules = {"schedule": self.schedule, "prefix": self.prefix, "loop": self.loop}
+        optional = {
+            "longest": self.longest,
+            **{key: schedule_json(steps) for key, steps in schedules.items() if steps is not None},
+            "drift": self.drift and [list(weight) for weight in self.drift],
+            "explanation": "\n".join(self.explanation) or None,
+            "limit": self.limit,
+            "reached": self.reached,
+        }
+        question = {"verdict": self.verdict, "rules": self.rules.to_json(), "horizon": self.horizon}
+        return question | {key: value for key, value in optional.items() if value is not None}
+
+
+def solve(
+    market: Market,
+    *,
+    mode: Mode = "rounds",
+    max_weight: bool = False,
+    up_to: int = 1,
+    horizon: int | None = None,
+    engine: EngineName = "auto",
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
+
+    >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
+    1
+    """
+    rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
+    as_played(market, rules)
+    if engine not in ENGINES:
+        raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {shown(engine)}")
+    if market.kind == "menu" and engine in ("sat", "z3"):
+        raise InputError(f"a menu is a game, which the {engine} engine does not play; use --engine explicit")
+    if market.kind == "steps":
+        horizon = len(market.profiles) if horizon is None else horizon
+        profile_index(market, max(horizon - 1, 0))
+    announce_dummies(market.size, rules)
+    return solved(Question(market, rules, horizon, Deadline(timeout, progress)), engine)
+
+
+def decide(question: Question, engine: str = "auto") -> Answer:
+    """An engine's answer, once it has passed the audit."""
+    answer = ENGINES[engine](question)
+    if not is_sound(question, answer):
+        raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
+    return answer
+
+
+def is_impossible(question: Question, answer: Answer) -> bool:
+    return answer.loop_from is None and len(answer.steps) != question.horizon
+
+
+def solved(question: Question, engine: str = "auto") -> Solution:
+    market, rules, horizon = question.market, question.rules, question.horizon
+    if market.kind == "menu":
+        return _solved_game(question)
+    played = as_played(market, rules)
+    try:
+        answer = decide(question, engine)
+    except LimitReached as limit:
+        reached = question.reached if is_sound(question, Answer(question.reached)) else []
+        return Solution("unknown", market, rules, horizon, named(played, reached), limit=str(limit), reached=len(reached))
+    schedule = named(played, answer.steps)
+    if is_impossible(question, answer):
+        return _impossible(question, answer, schedule)
+    prefix, loop = schedule[: answer.loop_from], schedule[answer.loop_from or 0 :]
+    if horizon is None:
+        parts: dict[str, Any] = {"prefix": schedule_json(prefix), "loop": schedule_json(loop)}
+        solution = Solution("forever", market, rules, None, prefix=prefix, loop=loop)
+    else:
+        schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
+        parts = {"horizon": horizon, "schedule": schedule_json(schedule)}
+        solution = Solution("feasible", market, rules, horizon, schedule)
+    kind = "lasso" if horizon is None else "schedule"
+    return replace(solution, _evidence=lambda _: certificate(kind, rules, market=market.to_json(), **parts))
+
+
+def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
+    market, rules, drift = question.market, question.rules, None
+    explanation = explain_dead_end(market, rules, answer.steps)
+    explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
+    # Without a weight condition, the mix of all steps changes no envy, so there is no drift.
+    if market.kind == "static" and rules.max_weight:
+        with suppress(LimitReached):
+            drift = find_drift(market, rules, question.deadline)
+    if drift:
+        explanation += explain_drift(market, rules, drift)
+
+    def evidence(deadline: Deadline) -> dict[str, Any]:
+        parts: dict[str, Any] = {"longest": len(schedule), "schedule": schedule_json(schedule)}
+        if drift:
+            parts["drift"] = [list(weight) for weight in drift]
+        if answer.proof is None:
+            parts |= all_fair_states(Arena([market], rules), deadline)
+        else:
+            parts["proof"] = list(answer.proof)
+        return certificate("refutation", rules, market=market.to_json(), **parts)
+
+    solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
+    return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
+
+
+def _solved_game(question: Question) -> Solution:
+    market, rules, horizon = question.market, question.rules, question.horizon
+    game = Game(Arena([market], rules), question.deadline)
+    try:
+        strategy = game.solve(horizon)
+    except LimitReached as limit:
+        return Solution("unknown", market, rules, horizon, limit=str(limit), reached=game.survived)
+    won = strategy.horizon in (None, horizon)
+
+    def evidence(deadline: Deadline) -> dict[str, Any]:
+        game.deadline = deadline
+        replies = strategy_states(game.arena, strategy, deadline)
+        if won:
+            return certificate("strategy", rules, market=market.to_json(), horizon=strategy.horizon, **replies)
+        attack = adversary_states(game)
+        return certificate(
+            "adversary", rules, market=market.to_json(), longest=strategy.horizon, **attack, survival=replies
+        )
+
+    if won:
+        return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
+    solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
+    return replace(solution, explanation=_sample_play(game, market))
+
+
+def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
+    """The adversary's strategy against the replies that last longest."""
+    game.deadline = Deadline()
+    state, picks, steps = game.arena.start, list[int](), []
+    for to_go in reversed(range(game.survived)):
+        picks.append(game.falls[state][1])
+        move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
+        steps.append(move.step)
+    picks.append(game.falls[state][1])
+    played = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
+    return (
+        f"One play: the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}, and the replies are",
+        *schedule_lines(named(game.arena.market, steps)),
+        *explain_dead_end(played, game.arena.rules, steps),
+    )
