@@ -92,6 +92,12 @@ def parse_values(values: str | Iterable[object] | None) -> tuple[Value, ...] | N
     return tuple(sorted(set(numbers)))
 
 
+def checked_class(markets: object) -> MarketClass:
+    if not isinstance(markets, MarketClass):
+        raise InputError(f'expected a class such as MarketClass("3x3", "0,1"), not {shown(markets)}')
+    return markets
+
+
 def with_values(markets: MarketClass, values: Iterable[Value] | None) -> MarketClass:
     return MarketClass(markets.size, values, symmetric=markets.symmetric, dynamic=markets.dynamic)
 

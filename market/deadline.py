@@ -27,7 +27,11 @@ class Deadline:
 
     def check(self) -> None:
         if self.passed():
-            raise LimitReached(f"the time limit of {self.seconds:g} s was reached")
+            raise LimitReached(f"the time limit of {self.seconds or 0:g} s was reached")
+
+    def cancel(self) -> None:
+        """Let the time run out now, which stops the threads that share this deadline."""
+        self._end = float("-inf")
 
     def report(self, doing: str, share: float | None = None) -> None:
         if self._progress:

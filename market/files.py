@@ -7,8 +7,10 @@ import os
 import re
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from . import limits
 from .errors import InputError, notice, shown
@@ -140,31 +142,35 @@ def write_json(path: FilePath, document: dict[str, Any]) -> None:
     write_file(path, json_text(document))
 
 
-def check_writable(path: FilePath) -> None:
-    """Fail before a long computation rather than after it."""
+def check_writable(path: FilePath, soon: FilePath | None = None) -> None:
+    """Fail before a long computation rather than after it. The folder `soon` is about to be made."""
     target = Path(path)
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
-    if not target.parent.is_dir():
+    if not target.parent.is_dir() and (soon is None or target.parent.resolve() != Path(soon).resolve()):
         raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
 
 
-def write_file(path: FilePath, content: str | bytes) -> None:
-    """Write durably and atomically: after a failure, the old file is as it was."""
-    data = content.encode() if isinstance(content, str) else content
-    if os.fspath(path).endswith(".gz"):
-        data = gzip.compress(data, mtime=0)
+def write_file(path: FilePath, content: str | bytes | Iterator[str]) -> None:
+    """Write durably and atomically: after a failure, the old file is as it was. A .gz name is packed."""
+
+    def fill(file: BinaryIO) -> None:
+        packed = os.fspath(path).endswith(".gz")
+        with gzip.GzipFile("", "wb", fileobj=file, mtime=0) if packed else nullcontext(file) as stream:
+            for part in [content] if isinstance(content, str | bytes) else content:
+                stream.write(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
+        file.flush()
+
     check_writable(path)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.tmp")
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be replaced
-            Path(path).write_bytes(data)
-            return
+            with open(path, "wb") as file:
+                return fill(file)
         try:
             with open(scratch, "wb") as file:
-                file.write(data)
-                file.flush()
+                fill(file)
                 os.fsync(file.fileno())
             os.replace(scratch, target)
         finally:

@@ -45,6 +45,7 @@ class Solution(Result):
     limit: str | None = None
     reached: int | None = None
     _evidence: Evidence | None = field(default=None, compare=False)
+    _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
 
     def certificate(self, *, timeout: float | None = None) -> dict[str, Any]:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
@@ -195,7 +196,7 @@ def _solved_game(question: Question) -> Solution:
     if won:
         return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
     solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
-    return replace(solution, explanation=_sample_play(game, market))
+    return replace(solution, explanation=_sample_play(game, market), _picks=game.picks())
 
 
 def _sample_play(game: Game, market: Market) -> tuple[str, ...]:

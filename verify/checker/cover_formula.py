@@ -13,7 +13,7 @@ from ...market.classes import MarketClass
 from ...market.profile import Step
 from ...market.renaming import Renaming
 from ...market.rules import Rules
-from .cnf import FALSE, Cnf
+from .cnf import FALSE, TRUE, Cnf
 from .conditions import Condition, Outranks, Valuations, Vector, conditions_of
 
 Agent = tuple[int, int]  # (side, index)
@@ -134,25 +134,33 @@ class CoverFormula:
         return self.cnf.any_of(x for ranking, x in self.selectors[agent].items() if ranking[high] > ranking[low])
 
     def _break_symmetry(self) -> None:
-        """Any market can be renamed so that: no agent who could take the first left agent's place has a
-        lesser shape; that agent's values are sorted; and so are the first right agent's, after its first."""
-        domain, cnf = self.domain, self.cnf
-        for side, valuations in domain.sides.items():
-            for valuation, selector in self.selectors[side, 0].items():
-                if (columns := valuations.columns(valuation)[side:]) != sorted(columns):
-                    cnf.add(-selector)
-        if 0 in domain.sides:
-            shape = domain.sides[0].shape
-            shapes = {valuation: shape(valuation) for valuation in self.selectors[0, 0]}
-            square = domain.markets.size[0] == domain.markets.size[1]
-            rivals = [agent for agent in domain.agents[1:] if square or agent[0] == 0]
-            later, above = FALSE, {}
-            for valuation in sorted(set(shapes.values()), reverse=True):
-                above[valuation] = later
-                later = cnf.any_of((later, self.selectors[0, 0][valuation]))
-            for agent in rivals:
-                for valuation, selector in self.selectors[agent].items():
-                    cnf.add(-selector, -above[shapes[valuation]])
+        """Keep the renaming of each market whose left side, read row by row, is least. Its rows are sorted,
+        its columns are sorted, and no agent that could be renamed to the first has a lesser sorted row."""
+        if 0 not in self.domain.sides:
+            return
+        cnf, (n, m), valuations = self.cnf, self.domain.markets.size, self.domain.sides[0]
+        row = {valuation: valuations.columns(valuation) for valuation in self.selectors[0, 0]}
+        above: list[dict[Vector, int]] = []  # for each left agent: its row is greater than this one
+        for i in range(n):
+            later = FALSE
+            above.append({})
+            for valuation in sorted(row, key=row.__getitem__, reverse=True):
+                above[i][valuation] = later
+                later = cnf.any_of((later, self.selectors[0, i][valuation]))
+        for side, i in self.domain.agents[1:]:
+            for valuation, selector in self.selectors[side, i].items():
+                if side == 0:
+                    cnf.add(-selector, -above[i - 1][valuation])
+                if side == 0 or n == m:
+                    cnf.add(-selector, -above[0][valuations.shape(valuation)])
+        for k in range(m - 1):
+            tied = TRUE
+            for i in range(n):
+                still_tied = cnf.variable()
+                for valuation, selector in self.selectors[0, i].items():
+                    if row[valuation][k] >= row[valuation][k + 1]:
+                        cnf.add(-tied, -selector, still_tied if row[valuation][k] == row[valuation][k + 1] else FALSE)
+                tied = still_tied
 
     def _tie_entries(self) -> None:
         """In a symmetric market, the two agents of a pair have the same value."""

@@ -108,6 +108,15 @@ class Game:
         self.lasts[state] = max(steps, self.lasts.get(state, 0))
         return True
 
+    def picks(self) -> tuple[int, ...]:
+        """The profiles that a winning adversary uses."""
+        states, seen = [self.arena.start], {self.arena.start}
+        for state in states:
+            fresh = [child for _, child in self.options(state, self.falls[state][1]) if child not in seen]
+            seen.update(fresh)
+            states += fresh
+        return tuple(sorted({self.falls[state][1] for state in states}))
+
     def _bounded_reply(self, state: Packed, profile: int, to_go: int) -> Option:
         move, child = next(option for option in self.options(state, profile) if self.survives(option[1], to_go - 1))
         return move, next(target for target in (*self._coarser(child), child) if self.survives(target, to_go - 1))

@@ -1,0 +1,1 @@
+"""Check an algorithm on a whole class of markets, under every tie-break."""

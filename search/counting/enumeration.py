@@ -1,0 +1,116 @@
+"""One market of each class up to renaming, with the size of its orbit, streamed in shards."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import permutations
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from ...market.classes import MarketClass, finite_values
+from ...market.model import Market, assemble
+from ...market.profile import Profile, transposed
+from ...market.renaming import renaming_count
+from .burnside import class_count
+
+MOST_CLASSES = 5_000_000_000
+_LARGEST_TABLE = 2**26
+_BATCH = 4096
+
+
+def _cell_kinds(markets: MarketClass, slots: int) -> int:
+    return int(len(finite_values(markets)) ** (slots * (1 if markets.symmetric else 2)))
+
+
+def within_reach(markets: MarketClass, slots: int = 1, most: int = MOST_CLASSES) -> bool:
+    kinds, columns = _cell_kinds(markets, min(slots, 64)), min(markets.size)
+    if kinds == 1:
+        return True
+    return kinds**columns * factorial(columns) <= _LARGEST_TABLE and class_count(markets, slots) <= most
+
+
+class Enumeration:
+    """Rows are the agents of the larger side. Census folders rely on the numbering of the shards."""
+
+    def __init__(self, markets: MarketClass, slots: int = 1) -> None:
+        self.markets, self.slots, self.values = markets, slots, finite_values(markets)
+        self.classes = class_count(markets, slots)
+        self.shards = max(min(self.classes // 500, 16), min(self.classes // 20_000, 20_000), 1)
+        self.length, self.columns = max(markets.size), min(markets.size)
+        self.kinds = _cell_kinds(markets, slots)
+
+    @cached_property
+    def cells(self) -> Any:
+        """`[row, column]`: the cell."""
+        return _digits(self.kinds, self.columns)
+
+    @cached_property
+    def ratings(self) -> Any:
+        """`[cell, whose, slot]`: the place among the values of the row agent's (0) or column agent's (1) rating."""
+        digits = _digits(len(self.values), self.slots * (1 if self.markets.symmetric else 2))
+        return np.stack([digits[:, : self.slots], digits[:, -self.slots :]], axis=1)
+
+    @cached_property
+    def _tables(self) -> tuple[Any, Any, Any, Any]:
+        powers = self.kinds ** np.arange(self.columns)[::-1]
+        images = np.empty((len(self.cells), factorial(self.columns)), dtype=np.int32)
+        for place, order in enumerate(permutations(range(self.columns))):
+            images[:, place] = self.cells @ powers[list(order)]
+        least = images.min(axis=1)
+        rows, minimisers = (images == least[:, None]).nonzero()
+        return images, least, np.searchsorted(rows, np.arange(len(images) + 1)), np.ascontiguousarray(minimisers)
+
+    @cached_property
+    def _prefixes(self) -> Any:
+        """The first rows of all markets, far enough to deal them out evenly among the shards."""
+        prefixes = np.zeros((1, 0), dtype=np.int64)
+        while len(prefixes) < 30 * self.shards and prefixes.shape[1] + 1 < self.length:
+            if prefixes.shape[1] and len(prefixes) * len(self.cells) > 2**24:
+                break
+            prefixes = np.concatenate([rows for rows, _ in self._extend(prefixes, prefixes.shape[1] + 1)])
+        return prefixes
+
+    def _extend(self, prefixes: Any, length: int) -> Iterator[tuple[Any, Any]]:
+        from .orderly import generate
+
+        flipped = np.arange(self.kinds if length == self.length == self.columns else 0)
+        if not self.markets.symmetric:
+            half = len(self.values) ** self.slots
+            flipped = flipped % half * half + flipped // half
+        cursor, rows = np.array([0, -1]), np.zeros(length, dtype=np.int64)
+        count = _BATCH
+        while count == _BATCH:
+            found, automorphisms = np.empty((_BATCH, length), dtype=np.int64), np.empty(_BATCH, dtype=np.int64)
+            count = generate(prefixes, cursor, rows, self._tables, self.cells, flipped, found, automorphisms)
+            yield found[:count], automorphisms[:count]
+
+    def prepare(self) -> None:
+        """Build what all shards share."""
+        if self.kinds > 1:
+            self._prefixes  # noqa: B018
+
+    def batches(self, shard: int) -> Iterator[tuple[Any, Any]]:
+        """Arrays of markets, as rows, and of their orbit sizes."""
+        if self.kinds == 1:
+            yield np.zeros((1, self.length), dtype=np.int64), np.ones(1, dtype=np.int64)
+            return
+        for rows, automorphisms in self._extend(self._prefixes[shard :: self.shards].copy(), self.length):
+            yield rows, renaming_count(self.markets.size) // automorphisms
+
+    def market(self, rows: Any) -> Market:
+        profiles = []
+        for own, theirs in self.ratings[self.cells[rows]].transpose(3, 2, 0, 1).tolist():
+            larger, smaller = (tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs))
+            sides = larger, transposed(smaller)
+            profiles.append(Profile(*(sides if self.markets.size[0] == self.length else sides[::-1])))
+        return assemble(profiles, "steps" if self.markets.dynamic else "static")
+
+    def __iter__(self) -> Iterator[tuple[Market, int]]:
+        for shard in range(self.shards):
+            for rows, orbits in self.batches(shard):
+                yield from zip(map(self.market, rows), orbits.tolist())
+
+
+def _digits(base: int, places: int) -> Any:
+    return np.arange(base**places)[:, None] // base ** np.arange(places)[::-1] % base

@@ -1,0 +1,113 @@
+"""Decide one shard of a class. Threads and Dask workers run this same function."""
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from ...market.classes import MarketClass
+from ...market.deadline import Deadline
+from ...market.model import assemble
+from ...market.profile import Profile
+from ...market.rules import Rules
+from ...market.steps import allowed_steps
+from ...market.values import common_denominator
+from ...verify.engines.kernel import FOREVER, STOP
+from ...verify.engines.question import Question
+from ...verify.engines.workspace import Workspace, fits_kernel
+from ...verify.solving import decide
+from .enumeration import Enumeration
+
+_DEPTH = 1000
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Job:
+    markets: MarketClass
+    rules: Rules
+    list_impossible: bool = False
+
+
+@lru_cache(maxsize=2)
+def _enumeration(markets: MarketClass) -> Enumeration:
+    enumeration = Enumeration(markets)
+    enumeration.prepare()
+    return enumeration
+
+
+def shared_enumeration(markets: MarketClass) -> Enumeration:
+    with _lock:
+        return _enumeration(markets)
+
+
+class Decider:
+    """The kernel where the values and the steps fit it, and the exact engine wherever it gives up."""
+
+    def __init__(self, enumeration: Enumeration, rules: Rules, deadline: Deadline, *, compile: bool = True) -> None:
+        self.enumeration, self.rules, self.deadline = enumeration, rules, deadline
+        scale = common_denominator(enumeration.values)
+        values = [int(value * scale) for value in enumeration.values]
+        n = enumeration.length
+        m = n if rules.mode == "rounds" else enumeration.columns
+        self.space = None
+        if compile and fits_kernel(max(values), _DEPTH) and (rules.mode == "time" or factorial(n) <= 5040):
+            blank = assemble([Profile(((0,) * m,) * n, ((0,) * n,) * m)])
+            steps = list(allowed_steps(blank.profiles[0], Rules(rules.mode)))
+            self.space = space = Workspace((n, m), rules, steps, max(values), _DEPTH)
+            self._arguments = (
+                enumeration.cells,
+                np.array(values)[enumeration.ratings[:, :, 0]],
+                (np.zeros((n, m), dtype=np.int64), np.zeros((m, n), dtype=np.int64)),
+                (space.steps, space.settings, space.pairs, space.moves, space.weights, space.stack, space.order),
+                space.memory(1024),
+                space.memory(min(2**19, space.most_states)),
+                np.zeros((24, 2 + 2 * n * m), dtype=np.int64),
+            )
+
+    def stop(self) -> None:
+        """From another thread: make the kernel return at once."""
+        if self.space:
+            self.space.settings[STOP] = 1
+
+    def outcomes(self, batch: Any) -> Any:
+        """For each market its `longest`, or FOREVER."""
+        outcomes = np.full(len(batch), FOREVER - 1)
+        if self.space:
+            from .batch_kernel import decide_batch
+
+            decide_batch(batch, *self._arguments, outcomes)
+        self.deadline.check()
+        for number in (outcomes < FOREVER).nonzero()[0]:
+            self.deadline.check()
+            answer = decide(Question(self.enumeration.market(batch[number]), self.rules, None, self.deadline))
+            outcomes[number] = len(answer.steps) if answer.loop_from is None else FOREVER
+        return outcomes
+
+    def decided(self, shard: int) -> Iterator[tuple[Any, Any, Any]]:
+        for batch, orbits in self.enumeration.batches(shard):
+            yield batch, orbits, self.outcomes(batch)
+
+
+def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> dict[str, Any]:
+    """A shard's record, as JSON. It depends on the job and the shard alone, so it is safe to repeat."""
+    enumeration = shared_enumeration(job.markets)
+    outcomes: dict[str, dict[str, Any]] = {}
+    impossible: list[list[int]] = []
+    for batch, orbits, longest in (decider or Decider(enumeration, job.rules, Deadline())).decided(shard):
+        kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)
+        totals = np.zeros(len(kinds), dtype=np.int64)
+        np.add.at(totals, inverse, orbits)
+        for kind, first, count, total in zip(kinds.tolist(), firsts, counts.tolist(), totals.tolist()):
+            key = "forever" if kind == FOREVER else str(kind)
+            if key not in outcomes:
+                outcomes[key] = {"classes": 0, "markets": 0, "example": batch[first].tolist()}
+            outcomes[key]["classes"] += count
+            outcomes[key]["markets"] += total
+        if job.list_impossible:
+            impossible += np.column_stack([longest, orbits, batch])[longest != FOREVER].tolist()
+    return {"shard": shard, "outcomes": outcomes, "impossible": impossible if job.list_impossible else None}

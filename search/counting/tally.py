@@ -1,0 +1,178 @@
+"""The census: every market of a class decided, and the totals held against Burnside's count."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from tempfile import TemporaryDirectory
+from types import MappingProxyType
+from typing import Any, Literal
+
+from ...market.classes import MarketClass, checked_class, profile_count
+from ...market.deadline import Deadline, LimitReached, Progress
+from ...market.errors import InputError, notice, whole_number
+from ...market.files import FilePath, check_writable, write_file, write_json
+from ...market.model import Market, counted
+from ...market.result import FORMAT, Result
+from ...market.rules import Mode, Rules, announce_dummies
+from .burnside import class_count
+from .enumeration import MOST_CLASSES, Enumeration, within_reach
+
+
+@dataclass(frozen=True)
+class Outcome:
+    classes: int
+    markets: int
+    example: Market
+
+
+@dataclass(frozen=True, repr=False)
+class Census(Result):
+    """`outcomes` maps "forever", or `longest` as text, to its counts. If `unknown`, they are of a part only."""
+
+    verdict: Literal["complete", "unknown"]
+    market_class: MarketClass
+    rules: Rules
+    classes: int
+    markets: int
+    outcomes: Mapping[str, Outcome]
+    limit: str | None = None
+
+    def summary(self) -> str:
+        if self.limit:
+            total = class_count(self.market_class)
+            return f"unknown: {self.limit}, with {self.classes:,} of {counted(total, 'class')} decided"
+        counts = f"{counted(self.classes, 'class')} ({counted(self.markets, 'market')})"
+        return f"complete: all {counts} of {self.market_class}, decided for {self.rules}"
+
+    def details(self) -> list[str]:
+        rows = [(key, f"{each.classes:,}", f"{each.markets:,}") for key, each in self.outcomes.items()]
+        return ["{:>9} {:>15} {:>19}".format(*row) for row in [("longest", "classes", "markets"), *rows]]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "kind": "census",
+            "verdict": self.verdict,
+            "class": self.market_class.to_json(),
+            "rules": self.rules.to_json(),
+            "classes": self.classes,
+            "markets": self.markets,
+            "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
+            "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
+            **({"limit": self.limit} if self.limit else {}),
+        }
+
+
+def census(
+    markets: MarketClass,
+    *,
+    mode: Mode = "rounds",
+    max_weight: bool = False,
+    up_to: int = 1,
+    out: FilePath | None = None,
+    impossible: FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Census:
+    """Decide every market of a finite, static class, up to renaming.
+
+    `out` is a folder from which an interrupted census resumes. `impossible` is a file for one market of
+    every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster.
+
+    >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
+    7
+    """
+    rules, deadline = Rules(mode, max_weight, up_to), Deadline(timeout, progress)
+    _refuse_if_out_of_reach(checked_class(markets))
+    if workers is not None:
+        whole_number(workers, "--workers", 1, 1024)
+        if scheduler:
+            raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
+    if impossible is not None:
+        check_writable(impossible, soon=out)
+    announce_dummies(markets.size, rules)
+    from .folder import SUMMARY, Folder
+    from .shards import Job
+    from .workers import all_cores, on_cluster, on_threads
+
+    job, enumeration = Job(markets, rules, impossible is not None), Enumeration(markets)
+    tally, limit = _Tally(), None
+    with ExitStack() as stack:
+        if out is None and impossible is not None:
+            out = stack.enter_context(TemporaryDirectory())  # the list may not fit in memory
+        folder = None if out is None else Folder(out, job, enumeration.shards)
+        for record in filter(None, map(folder.load, range(enumeration.shards))) if folder else ():
+            tally.add(record)
+        if tally.shards:
+            notice("resuming: %d of %d shards are done", len(tally.shards), enumeration.shards)
+        todo = [shard for shard in range(enumeration.shards) if shard not in tally.shards]
+        if scheduler:
+            records = on_cluster(job, todo, scheduler, deadline)
+        else:
+            records = on_threads(job, todo, workers or all_cores(), deadline)
+        try:
+            for record in stack.enter_context(closing(records)) if todo else ():
+                if folder:
+                    folder.save(record)
+                tally.add(record)
+                done = sum(outcome["classes"] for outcome in tally.outcomes.values())
+                deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
+        except LimitReached as reached:
+            limit = None if len(tally.shards) == enumeration.shards else str(reached)
+        result = tally.result(enumeration, rules, limit)
+        if folder and not limit:
+            write_json(folder.path / SUMMARY, result.to_json())
+            if impossible is not None:
+                write_file(impossible, _lines(enumeration, map(folder.load, range(enumeration.shards))))
+    return result
+
+
+def _refuse_if_out_of_reach(markets: MarketClass) -> None:
+    if markets.dynamic:
+        raise InputError("a census is of static markets; `ef1 search` handles --dynamic")
+    if not within_reach(markets):
+        count = class_count(markets)
+        size = f"{count:,}" if count < 10**30 else f"more than 10^{(count.bit_length() - 1) * 3 // 10}"
+        reason = f"the limit is {MOST_CLASSES:,}" if count > MOST_CLASSES else "their rows are too many to tabulate"
+        raise InputError(
+            f"a census is out of reach: {markets} form {size} classes, and {reason}. "
+            "`ef1 search` can settle a class without listing it"
+        )
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.shards: set[int] = set()
+        self.outcomes: dict[str, dict[str, Any]] = {}
+
+    def add(self, record: dict[str, Any]) -> None:
+        assert record["shard"] not in self.shards
+        self.shards.add(record["shard"])
+        for key, part in record["outcomes"].items():
+            total = self.outcomes.setdefault(key, part | {"classes": 0, "markets": 0})
+            total["classes"] += part["classes"]
+            total["markets"] += part["markets"]
+            total["example"] = min(total["example"], part["example"])  # whatever the order of the shards
+
+    def result(self, enumeration: Enumeration, rules: Rules, limit: str | None) -> Census:
+        outcomes = {
+            key: Outcome(total["classes"], total["markets"], enumeration.market(total["example"]))
+            for key, total in sorted(self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1")))
+        }
+        counts = sum(o.classes for o in outcomes.values()), sum(o.markets for o in outcomes.values())
+        expected = enumeration.classes, profile_count(enumeration.markets)
+        if not limit and counts != expected:
+            raise AssertionError(f"the census found {counts} classes and markets, and counting gives {expected}")
+        verdict: Literal["complete", "unknown"] = "unknown" if limit else "complete"
+        return Census(verdict, enumeration.markets, rules, *counts, MappingProxyType(outcomes), limit)
+
+
+def _lines(enumeration: Enumeration, records: Iterator[dict[str, Any] | None]) -> Iterator[str]:
+    for record in records:
+        assert record, "a shard has vanished from the folder"
+        for longest, orbit, *rows in record["impossible"]:
+            line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
+            yield json.dumps(line) + "\n"

@@ -1,0 +1,147 @@
+"""Ask for a market that no lasso covers; decide it; stop if it is impossible, and else add its lasso."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import prod
+from random import Random
+
+from ...market.classes import finite_values
+from ...market.deadline import Deadline
+from ...market.model import Market, assemble, counted
+from ...market.profile import Profile, Step
+from ...market.values import Value
+from ...verify.checker.conditions import Condition
+from ...verify.checker.cover_formula import Agent, Domain
+from ...verify.engines.arena import Arena
+from ...verify.engines.depth_first import DepthFirst
+from ...verify.engines.pair_once import PairOnce
+from ...verify.engines.question import Answer, Question
+from ...verify.solving import decide, is_impossible
+from .images import ImageFinder, suited
+from .pool import Choice, Pool
+
+_LOOPS_COMPARED = 20
+_IMAGES_AT_ONCE = 30
+
+
+class CoverSearch:
+    """With `every`, no valuation is dropped, so that all counterexamples turn up in the end."""
+
+    def __init__(self, domain: Domain, deadline: Deadline, *, every: bool = False) -> None:
+        self.domain, self.deadline = domain, deadline
+        self.pool = Pool(domain, deadline, may_drop=not every)
+        self.finder = None if self.pool.eager or max(domain.markets.size) > 6 else ImageFinder(domain)
+        self.random = Random(0)
+        self.proposals = 0
+        self._without_common_lasso: set[tuple[object, ...]] = set()
+
+    def progress(self) -> str:
+        return f"{counted(len(self.pool.lassos), 'lasso')} after {counted(self.proposals, 'proposal')}"
+
+    def counterexamples(self) -> Iterator[Market]:
+        """If this ends without any, the pool covers the class."""
+        while (choice := self.pool.propose()) is not None:
+            self.proposals += 1
+            self.deadline.report(self.progress())
+            if self._covered_by_images(choice):
+                continue
+            market = self._real_market(choice) if self.domain.markets.values is None else self._chosen(choice)
+            if market is None:
+                continue
+            question = Question(market, self.domain.rules, self.domain.horizon, self.deadline.quietly())
+            answer = self._best_loop([market]) or decide(question)
+            if is_impossible(question, answer):
+                yield market
+                self.pool.exclude(choice)
+            else:
+                self._add(answer)
+
+    def _add(self, answer: Answer) -> None:
+        lasso = self.pool.add_lasso(answer)
+        if self.finder:
+            self.finder.add(lasso)
+
+    def _covered_by_images(self, choice: Choice) -> bool:
+        added = 0
+        for lasso, images in self.finder.covering(choice) if self.finder else ():
+            images = self.random.sample(images, min(len(images), _IMAGES_AT_ONCE))
+            self.pool.add_images(lasso, images)
+            if (added := added + len(images)) >= _IMAGES_AT_ONCE:
+                break
+        return added > 0
+
+    def _market(self, value: Callable[[Agent, int], Value]) -> Market:
+        """The market in which each agent who has someone to envy gives each item the stated value."""
+        domain, size = self.domain, self.domain.markets.size
+        least = min(domain.markets.values or (0,))
+
+        def entry(side: int, i: int, k: int, slot: int) -> Value:
+            if side in domain.sides:
+                return value((side, i), slot * size[1 - side] + k)
+            return entry(1 - side, k, i, slot) if domain.markets.symmetric else least
+
+        profiles = [
+            Profile(
+                *(
+                    tuple(tuple(entry(side, i, k, slot) for k in range(size[1 - side])) for i in range(size[side]))
+                    for side in (0, 1)
+                )
+            )
+            for slot in range(domain.slots)
+        ]
+        return assemble(profiles, "steps" if domain.markets.dynamic else "static")
+
+    def _chosen(self, choice: Choice) -> Market:
+        values = finite_values(self.domain.markets)
+        return self._market(lambda agent, item: values[choice[agent][item]])
+
+    def _real_market(self, rankings: Choice) -> Market | None:
+        """Real values with these rankings that no lasso suits; None if the pool has learnt why not."""
+        from .realising import Lemma, realise
+
+        if (key := tuple(rankings.values())) not in self._without_common_lasso:
+            if answer := self._common_lasso(rankings):
+                self._add(answer)
+                return None
+            self._without_common_lasso.add(key)
+        violated = [
+            (agent, atom)
+            for (agent, atom), literal in self.pool.formula.literals.items()
+            if isinstance(atom, Condition) and literal in self.pool.model
+        ]
+        values: dict[tuple[int, ...], int] = {}
+        refuted = False
+        for agents in [list(rankings)] if self.domain.markets.symmetric else [[agent] for agent in rankings]:
+            theirs = [(agent, condition) for agent, condition in violated if agent in agents]
+            found = realise(self.domain, {agent: rankings[agent] for agent in agents}, theirs, self.deadline)
+            if isinstance(found, Lemma):
+                self.pool.add_lemma(*found)
+                refuted = True
+            else:
+                values |= found
+        return None if refuted else self._market(lambda agent, item: values[self.domain.entry(agent, item)])
+
+    def _common_lasso(self, rankings: Choice) -> Answer | None:
+        """A lasso that is fair for every 0/1 cut of the rankings, and so for all values that have them."""
+        cuts = [
+            self._market(lambda agent, item, cut=cut: int(rankings[agent][item] >= cut))  # type: ignore[misc]
+            for cut in range(max(map(len, rankings.values())))
+        ]
+        if answer := self._best_loop(cuts):
+            return answer
+        question = Question(cuts[0], self.domain.rules, self.domain.horizon, self.deadline.quietly())
+        answer = DepthFirst(Arena(cuts, self.domain.rules), question).run(2000)
+        return None if answer is None or is_impossible(question, answer) else answer
+
+    def _best_loop(self, markets: Sequence[Market]) -> Answer | None:
+        """Of several loops that make every pair once, the one that suits most markets."""
+        arena = Arena(markets, self.domain.rules)
+        if self.domain.markets.dynamic or not (moves := arena.listed(0)):
+            return None
+        search, loops = PairOnce(arena, moves, self.random), list[list[Step]]()
+        while len(loops) < _LOOPS_COMPARED and (loop := search.find(5000)):
+            loops.append(loop)
+        return Answer(max(loops, key=self._coverage), 0) if loops else None
+
+    def _coverage(self, loop: list[Step]) -> int:
+        fair, kept = suited(self.domain, self.domain.demands(loop, 0)), self.pool.formula.kept
+        return prod(count + 1 for side in fair for count in fair[side][:, kept[side]].sum(axis=1).tolist())

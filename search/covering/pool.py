@@ -1,0 +1,140 @@
+"""The lassos and lemmas found so far, and a SAT solver that proposes a market which escapes them all."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...market.classes import profile_from
+from ...market.deadline import Deadline
+from ...market.model import assemble
+from ...market.renaming import Renaming, renaming_count, renamings
+from ...market.rules import as_played
+from ...market.schedule import named, schedule_json
+from ...verify.certificates import certificate
+from ...verify.checker.conditions import Condition, Vector, moved
+from ...verify.checker.cover_formula import Agent, Atom, CoverFormula, Domain
+from ...verify.checker.covers import MOST_TO_COMPARE, rebuild
+from ...verify.engines.cadical import Cadical, refute
+from ...verify.engines.question import Answer
+
+ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal
+Choice = dict[Agent, Vector]
+
+
+@dataclass
+class Lasso:
+    answer: Answer
+    demands: list[tuple[Agent, Condition]]
+    images: list[Renaming] = field(default_factory=list)
+
+
+class Pool:
+    def __init__(self, domain: Domain, deadline: Deadline, *, may_drop: bool) -> None:
+        self.domain, self.deadline = domain, deadline
+        markets = domain.markets
+        self.eager = renaming_count(markets.size) <= ALL_IMAGES_UP_TO
+        self.identity = Renaming(*(tuple(range(n)) for n in markets.size), False)  # type: ignore[call-arg]
+        self.images = list(renamings(markets.size)) if self.eager else [self.identity]
+        self.lassos: list[Lasso] = []
+        self.lemmas: list[list[dict[str, Any]]] = []
+        self.shapes: list[set[Vector]] | None = None
+        self.model: set[int] = set()
+        small = all(len(v.all) <= MOST_TO_COMPARE and v.partners <= 6 for v in domain.sides.values())
+        if may_drop and small and markets.values is not None and not markets.symmetric:
+            self.shapes = [set(), set()]
+            self._compared: dict[int, set[Condition]] = {side: set() for side in domain.sides}
+            self._harder = {side: valuations.harder(()) for side, valuations in domain.sides.items()}
+            self._keep_hardest([])
+        self._restart()
+
+    def _restart(self) -> None:
+        self.formula = CoverFormula(self.domain, self.shapes)
+        self.solver = Cadical(self.formula.cnf, self.deadline)
+        for lasso in self.lassos:
+            self.deadline.check()
+            self.formula.add_lasso(lasso.demands, lasso.images)
+
+    def propose(self) -> Choice | None:
+        """A valuation for each agent that no lasso so far suits, or None if the class is covered."""
+        if self.domain.markets.values is None:
+            # A condition's literal should be true only where it is needed: each is a demand on real values.
+            self.solver.prefer([-x for (_, atom), x in self.formula.literals.items() if type(atom) is Condition and x > 1])
+        model = self.solver.solve()
+        if model is None:
+            return None
+        self.model = model
+        return {
+            agent: next(valuation for valuation, selector in selectors.items() if selector in model)
+            for agent, selectors in self.formula.selectors.items()
+        }
+
+    def add_lasso(self, answer: Answer) -> Lasso:
+        lasso = Lasso(answer, self.domain.demands(answer.steps, answer.loop_from), list(self.images))
+        self.lassos.append(lasso)
+        if self.shapes is not None and self._keep_hardest(lasso.demands):
+            self._restart()
+        else:
+            self.formula.add_lasso(lasso.demands, lasso.images)
+        return lasso
+
+    def add_images(self, lasso: Lasso, images: Sequence[Renaming]) -> None:
+        lasso.images += images
+        self.formula.add_lasso(lasso.demands, images)
+
+    def add_lemma(self, atoms: list[Atom], terms: list[dict[str, Any]]) -> None:
+        self.lemmas.append(terms)
+        self.formula.add_lemma(atoms, self.images)
+
+    def exclude(self, choice: Choice) -> None:
+        """Never propose this market again, nor (where they are few enough to list) its renamings."""
+        selectors = self.formula.selectors
+        for left, right, swap in self.images:
+            orders = tuple(left), tuple(right)
+            self.formula.cnf.add(
+                *(
+                    -selectors[side ^ swap, orders[side][i]][moved(valuation, orders[1 - side])]
+                    for (side, i), valuation in choice.items()
+                )
+            )
+
+    def _keep_hardest(self, demands: Iterable[tuple[Agent, Condition]]) -> bool:
+        """Keep, for every valuation, one that violates all that it does. True if more are kept than before."""
+        assert self.shapes is not None
+        before, demands = sum(map(len, self.shapes)), list(demands)
+        for side, valuations in self.domain.sides.items():
+            alike = (c for (owner, _), c in demands if self.domain.sides[owner] is valuations)
+            if fresh := valuations.renamings(c for c in alike if c not in self._compared[side]):
+                self._compared[side] |= fresh
+                self._harder[side] &= valuations.harder(fresh)
+            harder, shapes = self._harder[side], [valuations.shape(v) for v in valuations.all]
+            kept = [shape in self.shapes[side] for shape in shapes]
+            for number in harder.sum(axis=1).argsort(kind="stable").tolist():  # the hardest come first
+                if not harder[number, kept].any():
+                    self.shapes[side].add(shapes[number])
+                    kept = [shape in self.shapes[side] for shape in shapes]
+        return sum(map(len, self.shapes)) > before
+
+    def certificate(self, deadline: Deadline) -> dict[str, Any]:
+        """The cover, with a checked proof for the formula that the checker will rebuild."""
+        markets, rules = self.domain.markets, self.domain.rules
+        agents = as_played(assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))]), rules)
+
+        def listed(images: list[Renaming]) -> dict[str, Any]:
+            return {} if self.eager else {"renamings": [[list(a), list(b), swap] for a, b, swap in images]}
+
+        lassos = []
+        for lasso in self.lassos:
+            steps, cut = schedule_json(named(agents, lasso.answer.steps)), lasso.answer.loop_from
+            lassos.append({"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)})
+        document = certificate(
+            "cover",
+            rules,
+            class_=markets.to_json(),
+            horizon=self.domain.horizon,
+            shapes=self.shapes and [[list(shape) for shape in sorted(side)] for side in self.shapes],
+            lassos=lassos,
+            lemmas=[{"terms": terms, **listed(self.images)} for terms in self.lemmas],
+        )
+        proof = refute(rebuild(self.domain, document, deadline).cnf, deadline)
+        assert proof is not None, "the cover leaves a market out"
+        return document | {"proof": proof}

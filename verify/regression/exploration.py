@@ -1,0 +1,153 @@
+"""Follow an algorithm through every pick and every move of the adversary, breadth first."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import permutations, product
+from random import Random
+from typing import NamedTuple
+
+from ...algorithms.calling import Caller, StepFailed
+from ...algorithms.history import History
+from ...algorithms.state import State, promises_of
+from ...market.auditing import Fault, first_fault
+from ...market.deadline import Deadline
+from ...market.ledger import Ledger
+from ...market.matchings import Options
+from ...market.model import Market, assemble, in_integers, profile_index
+from ...market.profile import Step
+from ...market.rules import as_played
+from ...market.steps import allowed_pairs
+from .picks import Script
+
+Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
+
+
+@dataclass(frozen=True)
+class Failure:
+    """On a menu, `market` is the sequence that the adversary played."""
+
+    market: Market
+    steps: tuple[Step, ...]
+    picks: Picks
+    fault: Fault
+
+
+class OverBudget(Exception):
+    """Exploring in full would take more calls of the algorithm than are allowed."""
+
+
+class _Node(NamedTuple):
+    history: History
+    ledger: Ledger
+    trail: tuple[tuple[int, tuple[int, ...]], ...]  # the profile and the picks of each step
+
+
+class Explorer:
+    def __init__(self, caller: Caller, deadline: Deadline, budget: int) -> None:
+        self.caller, self.rules, self.deadline, self.budget = caller, caller.rules, deadline, budget
+        self.promises = promises_of(caller.algorithm)
+        self.calls = 0
+        self.depth = 0  # of the last market: all runs of this many steps have passed
+        self.digest = 0  # of the steps made on the last market
+
+    def explore(self, market: Market, horizon: int) -> Failure | None:
+        """A shortest failing run. A menu must be a whole class: its states are merged up to renaming."""
+        self._load(market)
+        level, seen = [self._root()], set[Hashable]()
+        self.depth = self.digest = 0
+        for depth in range(horizon):
+            profiles = range(len(market.profiles)) if market.kind == "menu" else [profile_index(market, depth)]
+            if self.calls + len(level) * len(profiles) > self.budget:
+                raise OverBudget
+            following = []
+            for node, profile in product(level, profiles):
+                for child in self._children(node, profile):
+                    if isinstance(child, Failure):
+                        return child
+                    if depth + 1 < horizon and (not self.promises.memoryless or self._is_new(child, seen)):
+                        following.append(child)
+            level, self.depth = following, depth + 1
+        return None
+
+    def follow(self, market: Market, horizon: int, picks: Sequence[Sequence[int]], random: Random | None) -> Failure | None:
+        """One run, with the given picks and then first or random ones."""
+        self._load(market)
+        node = self._root()
+        for t in range(horizon):
+            profile, script = profile_index(market, t), Script(picks[t] if t < len(picks) else (), random)
+            step = self._call(node, profile, script)
+            child = step if isinstance(step, Failure) else self._judge(node, profile, script, step)
+            if isinstance(child, Failure):
+                return child
+            node = child
+        return None
+
+    def _load(self, market: Market) -> None:
+        self.market, self.played = market, as_played(market, self.rules)
+        self.whole, _ = in_integers(self.played)
+        self._allowed: dict[int, Options] = {}
+
+    def _root(self) -> _Node:
+        return _Node(History(), Ledger(self.played.size, self.rules.up_to), ())
+
+    def _children(self, node: _Node, profile: int) -> Iterator[_Node | Failure]:
+        script: Script | None = Script()
+        made = set()
+        while script:
+            if self.calls > self.budget:
+                raise OverBudget
+            step = self._call(node, profile, script)
+            if isinstance(step, Failure):
+                yield step
+            elif step not in made:  # the same step by other picks gives the very same state
+                made.add(step)
+                self.digest = hash((self.digest, step))
+                yield self._judge(node, profile, script, step)
+            script = script.following()
+
+    def _call(self, node: _Node, profile: int, script: Script) -> Step | Failure:
+        self.calls += 1
+        if not self.calls % 256:
+            self.deadline.check()
+        try:
+            return self.caller.step(self.played, State(self.played.profiles[profile], node.history, script))
+        except StepFailed as failed:
+            return self._failure((*node.trail, (profile, script.taken())), tuple(node.history.past), failed.fault)
+
+    def _judge(self, node: _Node, profile: int, script: Script, step: Step) -> _Node | Failure:
+        ledger = node.ledger.after(self.whole.profiles[profile], step)
+        trail = (*node.trail, (profile, script.taken()))
+        if self.rules.max_weight and profile not in self._allowed:
+            self._allowed[profile] = allowed_pairs(self.whole.profiles[profile], self.rules)
+        light = self.rules.max_weight and any(k not in self._allowed[profile][i] for i, k in step)
+        if light or ledger.violations(step):
+            return self._failure(trail, (*node.history.past, step), None)
+        return _Node(node.history.then(self.played.profiles[profile], step), ledger, trail)
+
+    def _failure(self, trail: Sequence[tuple[int, tuple[int, ...]]], steps: tuple[Step, ...], fault: Fault | None) -> Failure:
+        market = self.market
+        if market.kind != "static":
+            market = assemble([market.profiles[profile] for profile, _ in trail], "steps", market.names)
+        fault = fault or first_fault(market, self.rules, steps)
+        assert fault, "the audit accepts a run that was found unfair"
+        return Failure(market, steps, tuple(picks for _, picks in trail), fault)
+
+    def _is_new(self, node: _Node, seen: set[Hashable]) -> bool:
+        key = node.ledger.key(), len(node.trail) if self.market.kind == "steps" else None
+        if key in seen:
+            return False
+        seen.add(key)
+        n, m = self.market.size
+        if self.market.kind == "menu" and self.promises.anonymous and n == m <= 5:
+            # Each side's agents can be renamed without regard to the other's.
+            form = tuple(sorted(_up_to_renaming(node.ledger, side) for side in (0, 1)))
+            if form in seen:
+                return False
+            seen.add(form)
+        return True
+
+
+def _up_to_renaming(ledger: Ledger, side: int) -> tuple[object, ...]:
+    agents = range(len(ledger.worth[side]))
+    cells = {(i, j): (ledger.envy(side, i, j), ledger.best[side][j][i]) for i, j in permutations(agents, 2)}
+    return min(tuple(cells[pair] for pair in permutations(order, 2)) for order in permutations(agents))
