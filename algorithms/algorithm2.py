@@ -1,7 +1,7 @@
 """Algorithm 2: EF1 over time for 0/1 values with only symmetric cycles (Theorem 5.1)."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 
 from ..market.profile import Pair
 from .state import EndlessLoop, State, declare
@@ -23,11 +23,12 @@ def symmetric_cycles(state: State) -> list[Pair]:
 
 def _desired_pairs(state: State) -> Iterator[Pair]:
     """The edges of the desire graph. The paper has no pairing if there are none; any will then do."""
-    (left, right), _, one = state._scaled
-    desired = left + right.T >= one
-    if not desired.any():
-        return product(range(len(left)), range(len(right)))
-    return ((i, k) for i, row in enumerate(desired) for k in row.nonzero()[0].tolist())
+    left, right = state.left, state.right
+    pairs = product(range(len(left)), range(len(right)))
+    desired = ((i, k) for i, k in pairs if left[i][k] + right[k][i] >= 1)
+    if first := next(desired, None):
+        return chain([first], desired)
+    return product(range(len(left)), range(len(right)))
 
 
 def _unbounded_enviers(state: State, x: Pair) -> list[tuple[int, int]]:
@@ -36,6 +37,6 @@ def _unbounded_enviers(state: State, x: Pair) -> list[tuple[int, int]]:
     return [
         (side, i)
         for side, (j, k) in enumerate((x, x[::-1]))
-        for i in (envy[side][:, j] + values[side][:, k] > one).nonzero()[0].tolist()
-        if i != j
+        for i, (before, gain) in enumerate(zip(envy[side][:, j].tolist(), values[side][:, k].tolist()))
+        if before + gain > one and i != j
     ]

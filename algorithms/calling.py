@@ -37,6 +37,7 @@ class Caller:
         self.algorithm, self.rules, self.step_timeout = algorithm, rules, step_timeout
         self.began: float | None = None
         self.deadline = Deadline()
+        self._legal: dict[object, Step] = {}
 
     def step(self, played: Market, state: State) -> Step:
         """The algorithm's next step, which is legal; otherwise `StepFailed`."""
@@ -60,13 +61,15 @@ class Caller:
             raise
         except BaseException as error:
             frames = traceback.extract_tb(error.__traceback__)
-            outside = [frame for frame in frames if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
+            outside = [
+                frame for frame in frames if os.path.dirname(frame.filename) != os.path.dirname(__file__)
+            ]
             frame = (outside or frames)[-1]
             place = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
             message = f"the algorithm raises {type(error).__name__}: {error} ({place})"
             raise StepFailed(Fault(number, "exception", message)) from error
         try:
-            return legal_step(played, self.rules, _pairs(answer, played.size))
+            return _legal(played, self.rules, answer, self._legal)
         except InputError as error:
             message = f"the algorithm returns the illegal step {shown(answer)}: {error}"
             raise StepFailed(Fault(number, "illegal-step", message)) from None
@@ -105,6 +108,17 @@ class Caller:
             watcher.join()
             if by_signal:
                 signal.signal(signal.SIGUSR2, previous)
+
+
+def _legal(played: Market, rules: Rules, answer: Any, known: dict[object, Step]) -> Step:
+    """In a small market the same few answers come millions of times, so they are validated once."""
+    pairs = _pairs(answer, played.size)
+    key = played.size, *pairs
+    if (step := known.get(key)) is None:
+        step = legal_step(played, rules, pairs)
+        if len(pairs) <= 6:
+            known[key] = step
+    return step
 
 
 def _pairs(answer: Any, size: tuple[int, int]) -> list[tuple[int, int]]:

@@ -5,6 +5,7 @@ The names in `__all__` are the public interface; the modules behind them are pri
 
 from .auditing import Audit, Fault, audit
 from .classes import MarketClass
+from .deadline import LimitReached
 from .definitions import (
     CumulativeMatching,
     desire_graph,
@@ -13,7 +14,6 @@ from .definitions import (
     is_symmetric,
     weight,
 )
-from .deadline import LimitReached
 from .errors import InputError
 from .generation import generate
 from .model import Market

@@ -11,8 +11,8 @@ from .profile import SIDES, Side, Step
 from .result import Result
 from .rules import Mode, Rules, announce_dummies, as_played
 from .schedule import indexed
-from .values import Value, to_json, unscaled
 from .steps import allowed_pairs
+from .values import Value, to_json, unscaled
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,9 @@ class MarketClass:
         vars(self).update(size=size, values=parse_values(values), symmetric=symmetric, dynamic=dynamic)
 
     def __str__(self) -> str:
-        kind = ("symmetric " if self.symmetric else "") + (f"dynamic ({self.dynamic}) " if self.dynamic else "")
+        kind = ("symmetric " if self.symmetric else "") + (
+            f"dynamic ({self.dynamic}) " if self.dynamic else ""
+        )
         values = "any non-negative values"
         if self.values is not None:
             values = "values in {" + ", ".join(map(str, self.values)) + "}"
@@ -60,7 +62,12 @@ class MarketClass:
 
     def to_json(self) -> dict[str, Any]:
         values = "any" if self.values is None else [to_json(value) for value in self.values]
-        return {"size": list(self.size), "values": values, "symmetric": self.symmetric, "dynamic": self.dynamic}
+        return {
+            "size": list(self.size),
+            "values": values,
+            "symmetric": self.symmetric,
+            "dynamic": self.dynamic,
+        }
 
     @staticmethod
     def from_json(document: object) -> "MarketClass":

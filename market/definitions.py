@@ -9,9 +9,9 @@ from .model import Market, padded, profile_at
 from .profile import SIDES, Side, seen_from
 from .rules import Mode, Rules, as_played
 from .schedule import indexed
+from .steps import total_value
 from .tables import asymmetry, rating
 from .values import Value, exact, simplest
-from .steps import total_value
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -1,12 +1,11 @@
 """Bytes to text, text to JSON, and atomic writes: the only place that touches users' files."""
 
 import codecs
-import gzip
 import json
+import lzma
 import os
 import re
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
@@ -30,8 +29,12 @@ def label(path: FilePath) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
 
+def _packed(path: FilePath) -> bool:
+    return os.fspath(path).endswith(".xz")
+
+
 def read_text(path: FilePath, encoding: str | None = None) -> str:
-    """A file's text. `-` is standard input, and a name that ends in .gz is unpacked."""
+    """A file's text. `-` is standard input, and a name that ends in .xz is unpacked."""
     too_large = InputError(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
     try:
         if path == "-":
@@ -39,9 +42,9 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
         elif os.path.getsize(path) > limits.FILE_BYTES:
             raise too_large
         else:
-            with (gzip.open if os.fspath(path).endswith(".gz") else open)(path, "rb") as file:
+            with (lzma.open if _packed(path) else open)(path, "rb") as file:
                 data = file.read(limits.FILE_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, lzma.LZMAError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > limits.FILE_BYTES:
         raise too_large
@@ -103,7 +106,9 @@ def parse_json(text: str) -> Any:
         raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}") from None
     level = [document]
     for _ in range(limits.NESTING + 1):
-        inner = (item.values() if type(item) is dict else item for item in level if type(item) in (dict, list))
+        inner = (
+            item.values() if type(item) is dict else item for item in level if type(item) in (dict, list)
+        )
         level = [item for items in inner for item in items if type(item) in (dict, list)]
     if level:
         raise too_deep
@@ -152,11 +157,10 @@ def check_writable(path: FilePath, soon: FilePath | None = None) -> None:
 
 
 def write_file(path: FilePath, content: str | bytes | Iterator[str]) -> None:
-    """Write durably and atomically: after a failure, the old file is as it was. A .gz name is packed."""
+    """Write durably and atomically: after a failure, the old file is as it was. A .xz name is packed."""
 
     def fill(file: BinaryIO) -> None:
-        packed = os.fspath(path).endswith(".gz")
-        with gzip.GzipFile("", "wb", fileobj=file, mtime=0) if packed else nullcontext(file) as stream:
+        with lzma.LZMAFile(file, "wb") if _packed(path) else nullcontext(file) as stream:
             for part in [content] if isinstance(content, str | bytes) else content:
                 stream.write(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
         file.flush()

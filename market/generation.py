@@ -57,13 +57,19 @@ def family_values(
 
 
 def drawn_market(
-    family: Family, size: tuple[int, int], pool: Sequence[Value], steps: int | None, below: Callable[[int], int]
+    family: Family,
+    size: tuple[int, int],
+    pool: Sequence[Value],
+    steps: int | None,
+    below: Callable[[int], int],
 ) -> Market:
     """A market of the family, with every choice made by `below(n)`, a number in range(n)."""
     if family == "symmetric-cycles":
         return assemble([_only_symmetric_cycles(size, below)])
     entries = size[0] * size[1] * (1 if family.startswith("symmetric") else 2)
-    profiles = [profile_from(size, [pool[below(len(pool))] for _ in range(entries)]) for _ in range(steps or 1)]
+    profiles = [
+        profile_from(size, [pool[below(len(pool))] for _ in range(entries)]) for _ in range(steps or 1)
+    ]
     return assemble(profiles, "steps" if steps else "static")
 
 

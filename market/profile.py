@@ -38,7 +38,7 @@ class Profile:
     def sides(self) -> tuple[Matrix, Matrix]:
         return self.left, self.right
 
-    @property
+    @cached_property
     def size(self) -> tuple[int, int]:
         return len(self.left), len(self.right)
 

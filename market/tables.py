@@ -45,6 +45,8 @@ def read_profile(
     """One profile, whose values may still be negative. Given `names`, it must be over those agents."""
     if right is None and not symmetric:
         raise InputError('the right side\'s values are missing: give "right", or set "symmetric" to true')
+    if names is None and (quick := _from_integer_arrays(left, right, symmetric)):
+        return paper_names(*quick.size), quick
     tables = [_as_table(left, "left")] + ([] if right is None else [_as_table(right, "right")])
     names = names or _names(tables)
     check_size(len(names[0]), len(names[1]))
@@ -55,8 +57,34 @@ def read_profile(
     return names, profile
 
 
+def _from_integer_arrays(left: Any, right: Any, symmetric: bool) -> Profile | None:
+    """A short cut for plain numpy arrays of small whole numbers. Anything else, faults too, goes the long way."""
+    if type(left).__name__ != "ndarray" or not (
+        right is None or (type(right) is type(left) and not symmetric)
+    ):
+        return None
+    import numpy as np
+
+    given = left, left.T if right is None else right
+    if left.ndim != 2 or not left.size or given[1].shape != left.shape[::-1]:
+        return None
+    if not all(side.dtype.kind in "biu" and 0 <= side.min() <= side.max() < 256 for side in given):
+        return None
+    check_size(*left.shape)
+    small = [np.array(side, dtype=np.uint8, order="C") for side in given]
+    profile = Profile(*(tuple(tuple(row.tobytes()) for row in side) for side in small))
+    present = np.bincount(small[0].ravel(), minlength=256) + np.bincount(small[1].ravel(), minlength=256)
+    arrays = tuple(side.astype(np.int64) for side in small)
+    vars(profile).update(
+        arrays=arrays, values=frozenset(present.nonzero()[0].tolist())
+    )  # its cached properties
+    return profile
+
+
 def asymmetry(profile: Profile, names: Names) -> str | None:
     """The first entry that breaks symmetry, in words."""
+    if "arrays" in vars(profile) and (profile.arrays[0] == profile.arrays[1].T).all():
+        return None
     for i, (row, column) in enumerate(zip(profile.left, transposed(profile.right))):
         if row != column:
             k = next(k for k in range(len(row)) if row[k] != column[k])

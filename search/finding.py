@@ -64,5 +64,9 @@ class Finding(Result):
             "markets": None if self.markets is None else [market.to_json() for market in self.markets],
             "limit": self.limit,
         }
-        question = {"class": self.market_class.to_json(), "rules": self.rules.to_json(), "horizon": self.horizon}
+        question = {
+            "class": self.market_class.to_json(),
+            "rules": self.rules.to_json(),
+            "horizon": self.horizon,
+        }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}

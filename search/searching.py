@@ -44,9 +44,19 @@ def search(
     rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
     blank = Finding("unknown", checked_class(markets), rules, horizon, markets=() if find_all else None)
     deadline = Deadline(timeout, progress)
-    if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
-        raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
+    if find_all and (
+        markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)
+    ):
+        raise InputError(
+            "--all needs a finite list: finite --values, static or else offline with a --horizon"
+        )
     announce_dummies(markets.size, rules)
+    return find(blank, deadline)
+
+
+def find(blank: Finding, deadline: Deadline) -> Finding:
+    """Fill in a finding that holds only the question."""
+    markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
     if markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to):
         trivial = certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
         return replace(blank, verdict="none", _evidence=lambda _: dict(trivial))
@@ -61,7 +71,9 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
     markets, every = blank.market_class, blank.markets is not None
     method = method_for(markets, blank.rules, blank.horizon, deadline, every)
     if every and (isinstance(method, Probing) or min(markets.size) > 7):
-        raise InputError("this class is too large for --all; without it, the search looks for one counterexample")
+        raise InputError(
+            "this class is too large for --all; without it, the search looks for one counterexample"
+        )
     found: dict[object, Market] = {}
     try:
         for market in method.counterexamples():
@@ -72,7 +84,10 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
         return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
     if not found:
         return replace(blank, verdict="none", _evidence=method.evidence)
-    listed = sorted(found.values(), key=lambda market: sorted((v for p in market.profiles for v in p.entries()), reverse=True))
+    listed = sorted(
+        found.values(),
+        key=lambda market: sorted((v for p in market.profiles for v in p.entries()), reverse=True),
+    )
     smallest = min(listed, key=lambda market: sum(v != 0 for p in market.profiles for v in p.entries()))
     with suppress(LimitReached):
         for smaller in () if every else shrink(smallest, markets, method.fails):
@@ -100,7 +115,9 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
     for horizon in count(blank.rules.up_to + 1):
         found = _at_horizon(replace(blank, horizon=horizon), deadline)
         if found.verdict == "unknown":
-            return replace(blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}")
+            return replace(
+                blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}"
+            )
         if found.verdict == "counterexample":
             return found
         # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
@@ -120,12 +137,20 @@ def _online(blank: Finding, deadline: Deadline) -> Finding:
         question = Question(assemble(list(all_profiles(part)), "menu"), blank.rules, blank.horizon, deadline)
         solution = solved(question)
         if solution.verdict == "unknown":
-            return replace(blank, limit=f"{solution.limit}; {part} last at least {counted(solution.reached or 0, 'step')}")
+            return replace(
+                blank,
+                limit=f"{solution.limit}; {part} last at least {counted(solution.reached or 0, 'step')}",
+            )
         if solution.verdict == "impossible":
             return _counterexample(blank, _small_menu(question, solution))
         if whole:
-            return replace(blank, verdict="none", _evidence=lambda limit: _for_class(solution, markets, limit))  # noqa: B023
-    return replace(blank, limit=f"the game is solved for up to {_LARGEST_MENU:,} profiles, and such parts hold no counterexample")
+            return replace(
+                blank, verdict="none", _evidence=lambda limit: _for_class(solution, markets, limit)
+            )
+    return replace(
+        blank,
+        limit=f"the game is solved for up to {_LARGEST_MENU:,} profiles, and such parts hold no counterexample",
+    )
 
 
 def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> dict[str, Any]:
@@ -139,7 +164,9 @@ def _small_menu(question: Question, solution: Solution) -> Solution:
     """Only profiles that the adversary needs in order to win as quickly."""
     assert solution.longest is not None
     horizon, menu = solution.longest + 1, [question.market.profiles[pick] for pick in solution._picks]
-    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly())
+    question = replace(
+        question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly()
+    )
     best = solved(question)
     for profile in menu[::-1]:
         if rest := [other for other in best.market.profiles if other != profile]:

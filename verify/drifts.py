@@ -70,7 +70,10 @@ def find_drift(market: Market, rules: Rules, deadline: Deadline) -> tuple[Weight
     for number in list(weights)[::-1]:
         with suppress(Undecided):
             unused = [variables[other] == 0 for other in weights if other == number or not weights[other]]
-            if weights[number] and (model := model_of(solver, deadline, unused, _EFFORT_TO_SHORTEN)) is not None:
+            if (
+                weights[number]
+                and (model := model_of(solver, deadline, unused, _EFFORT_TO_SHORTEN)) is not None
+            ):
                 weights = dict.fromkeys(weights, Fraction()) | support(model, list(weights))
     scale = common_denominator(weights.values())
     unit = gcd(*(int(weight * scale) for weight in weights.values()))

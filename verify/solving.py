@@ -60,7 +60,9 @@ class Solution(Result):
         if self.verdict == "feasible":
             return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
         if self.longest is not None:
-            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+            return (
+                f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+            )
         return f"unknown: {self.limit}; {subject} for at least {counted(self.reached or 0, 'step')}"
 
     def details(self) -> list[str]:
@@ -133,7 +135,9 @@ def solved(question: Question, engine: str = "auto") -> Solution:
         answer = decide(question, engine)
     except LimitReached as limit:
         reached = question.reached if is_sound(question, Answer(question.reached)) else []
-        return Solution("unknown", market, rules, horizon, named(played, reached), limit=str(limit), reached=len(reached))
+        return Solution(
+            "unknown", market, rules, horizon, named(played, reached), limit=str(limit), reached=len(reached)
+        )
     schedule = named(played, answer.steps)
     if is_impossible(question, answer):
         return _impossible(question, answer, schedule)
@@ -187,14 +191,18 @@ def _solved_game(question: Question) -> Solution:
         game.deadline = deadline
         replies = strategy_states(game.arena, strategy, deadline)
         if won:
-            return certificate("strategy", rules, market=market.to_json(), horizon=strategy.horizon, **replies)
+            return certificate(
+                "strategy", rules, market=market.to_json(), horizon=strategy.horizon, **replies
+            )
         attack = adversary_states(game)
         return certificate(
             "adversary", rules, market=market.to_json(), longest=strategy.horizon, **attack, survival=replies
         )
 
     if won:
-        return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
+        return Solution(
+            "forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence
+        )
     solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
     return replace(solution, explanation=_sample_play(game, market), _picks=game.picks())
 
@@ -205,7 +213,9 @@ def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
     state, picks, steps = game.arena.start, list[int](), []
     for to_go in reversed(range(game.survived)):
         picks.append(game.falls[state][1])
-        move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
+        move, state = next(
+            option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go)
+        )
         steps.append(move.step)
     picks.append(game.falls[state][1])
     played = assemble([market.profiles[pick] for pick in picks], "steps", market.names)

@@ -1,0 +1,56 @@
+"""Pages, figures and tables for a certificate, a saved run or a census."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from ...market.errors import InputError
+from ...market.files import FilePath, write_file
+from ...market.result import Result
+from ...verify.checker import check, versioned
+from .subject import subject_of
+
+_FIGURES = (".svg", ".pdf", ".png")
+
+
+@dataclass(frozen=True, repr=False)
+class Written(Result):
+    path: str
+    claim: str
+    verdict: Literal["written"] = "written"
+
+    def summary(self) -> str:
+        return f"written: {self.path}. {self.claim}"
+
+    def to_json(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def write_report(source: FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
+    """A certificate is checked first, and one that is not valid is not drawn."""
+    suffix = Path(output).suffix.lower()
+    if suffix not in (".html", ".htm", ".tex", *_FIGURES):
+        raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
+    if Path(source).is_dir():
+        source = Path(source, "census.json")
+        if not source.exists():
+            raise InputError(f"{source.parent} holds no finished census")
+    document, claim = versioned(source), None
+    if document.get("kind") not in ("run", "census"):
+        if (verdict := check(document, timeout=timeout)).verdict != "valid":
+            return verdict
+        claim = verdict.claim
+    subject = subject_of(document, claim)
+    if suffix == ".tex":
+        from .latex import tables
+
+        write_file(output, tables(subject))
+    elif suffix in _FIGURES:
+        from .figure import figure
+
+        write_file(output, figure(subject, suffix[1:]))
+    else:
+        from .page import page
+
+        write_file(output, page(subject))
+    return Written(str(output), subject.claim)

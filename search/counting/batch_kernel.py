@@ -17,7 +17,15 @@ from ...verify.engines.kernel import (
 
 @compiled
 def decide_batch(
-    batch: Any, cells: Any, ratings: Any, market: Any, work: Any, small: Any, large: Any, lassos: Any, outcomes: Any
+    batch: Any,
+    cells: Any,
+    ratings: Any,
+    market: Any,
+    work: Any,
+    small: Any,
+    large: Any,
+    lassos: Any,
+    outcomes: Any,
 ) -> None:
     """`market` is (the rows' values, the columns' values), and `lassos` holds recent ones, the best first."""
     steps, settings, pairs, moves, weights, stack, order = work

@@ -18,7 +18,11 @@ def _partitions(total: int, most: int) -> Iterator[tuple[int, ...]]:
 def _cycle_types(n: int) -> list[tuple[tuple[int, ...], int]]:
     """Each cycle type of n things, with the number of permutations that have it."""
     return [
-        (cycles, factorial(n) // prod(length**times * factorial(times) for length, times in Counter(cycles).items()))
+        (
+            cycles,
+            factorial(n)
+            // prod(length**times * factorial(times) for length, times in Counter(cycles).items()),
+        )
         for cycles in _partitions(n, n)
     ]
 

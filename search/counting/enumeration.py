@@ -59,7 +59,12 @@ class Enumeration:
             images[:, place] = self.cells @ powers[list(order)]
         least = images.min(axis=1)
         rows, minimisers = (images == least[:, None]).nonzero()
-        return images, least, np.searchsorted(rows, np.arange(len(images) + 1)), np.ascontiguousarray(minimisers)
+        return (
+            images,
+            least,
+            np.searchsorted(rows, np.arange(len(images) + 1)),
+            np.ascontiguousarray(minimisers),
+        )
 
     @cached_property
     def _prefixes(self) -> Any:
@@ -81,7 +86,10 @@ class Enumeration:
         cursor, rows = np.array([0, -1]), np.zeros(length, dtype=np.int64)
         count = _BATCH
         while count == _BATCH:
-            found, automorphisms = np.empty((_BATCH, length), dtype=np.int64), np.empty(_BATCH, dtype=np.int64)
+            found, automorphisms = (
+                np.empty((_BATCH, length), dtype=np.int64),
+                np.empty(_BATCH, dtype=np.int64),
+            )
             count = generate(prefixes, cursor, rows, self._tables, self.cells, flipped, found, automorphisms)
             yield found[:count], automorphisms[:count]
 
@@ -101,7 +109,9 @@ class Enumeration:
     def market(self, rows: Any) -> Market:
         profiles = []
         for own, theirs in self.ratings[self.cells[rows]].transpose(3, 2, 0, 1).tolist():
-            larger, smaller = (tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs))
+            larger, smaller = (
+                tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs)
+            )
             sides = larger, transposed(smaller)
             profiles.append(Profile(*(sides if self.markets.size[0] == self.length else sides[::-1])))
         return assemble(profiles, "steps" if self.markets.dynamic else "static")

@@ -16,7 +16,12 @@ QUESTION, SUMMARY = "question.json", "census.json"
 class Folder:
     def __init__(self, path: FilePath, job: Job, shards: int) -> None:
         self.path, self.job = make_folder(path), job
-        self.question = {"format": FORMAT, "class": job.markets.to_json(), "rules": job.rules.to_json(), "shards": shards}
+        self.question = {
+            "format": FORMAT,
+            "class": job.markets.to_json(),
+            "rules": job.rules.to_json(),
+            "shards": shards,
+        }
         if (self.path / QUESTION).exists():
             stored = versioned(self.path / QUESTION)
             if differing := [key for key in self.question if stored.get(key) != self.question[key]]:
@@ -44,7 +49,11 @@ class Folder:
             record = read_json(file)
         except InputError:
             record = None
-        if not isinstance(record, dict) or record.pop("sha256", None) != self._digest(record) or record["shard"] != shard:
+        if (
+            not isinstance(record, dict)
+            or record.pop("sha256", None) != self._digest(record)
+            or record["shard"] != shard
+        ):
             notice("%s is damaged; its shard is decided again", file)
             return None
         return None if self.job.list_impossible and record["impossible"] is None else record

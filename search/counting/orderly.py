@@ -42,7 +42,14 @@ def _ties(others: Any, rows: Any, count: int, tables: Any, scratch: Any) -> int:
 
 @compiled
 def generate(
-    prefixes: Any, cursor: Any, rows: Any, tables: Any, cells: Any, flipped: Any, found: Any, automorphisms: Any
+    prefixes: Any,
+    cursor: Any,
+    rows: Any,
+    tables: Any,
+    cells: Any,
+    flipped: Any,
+    found: Any,
+    automorphisms: Any,
 ) -> int:
     """Fill `found` with canonical extensions of the prefixes, from where `cursor` and `rows` left off.
 

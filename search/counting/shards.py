@@ -48,7 +48,9 @@ def shared_enumeration(markets: MarketClass) -> Enumeration:
 class Decider:
     """The kernel where the values and the steps fit it, and the exact engine wherever it gives up."""
 
-    def __init__(self, enumeration: Enumeration, rules: Rules, deadline: Deadline, *, compile: bool = True) -> None:
+    def __init__(
+        self, enumeration: Enumeration, rules: Rules, deadline: Deadline, *, compile: bool = True
+    ) -> None:
         self.enumeration, self.rules, self.deadline = enumeration, rules, deadline
         scale = common_denominator(enumeration.values)
         values = [int(value * scale) for value in enumeration.values]
@@ -63,7 +65,15 @@ class Decider:
                 enumeration.cells,
                 np.array(values)[enumeration.ratings[:, :, 0]],
                 (np.zeros((n, m), dtype=np.int64), np.zeros((m, n), dtype=np.int64)),
-                (space.steps, space.settings, space.pairs, space.moves, space.weights, space.stack, space.order),
+                (
+                    space.steps,
+                    space.settings,
+                    space.pairs,
+                    space.moves,
+                    space.weights,
+                    space.stack,
+                    space.order,
+                ),
                 space.memory(1024),
                 space.memory(min(2**19, space.most_states)),
                 np.zeros((24, 2 + 2 * n * m), dtype=np.int64),
@@ -99,7 +109,9 @@ def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> dict[s
     outcomes: dict[str, dict[str, Any]] = {}
     impossible: list[list[int]] = []
     for batch, orbits, longest in (decider or Decider(enumeration, job.rules, Deadline())).decided(shard):
-        kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)
+        kinds, firsts, inverse, counts = np.unique(
+            longest, return_index=True, return_inverse=True, return_counts=True
+        )
         totals = np.zeros(len(kinds), dtype=np.int64)
         np.add.at(totals, inverse, orbits)
         for kind, first, count, total in zip(kinds.tolist(), firsts, counts.tolist(), totals.tolist()):

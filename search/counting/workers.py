@@ -20,7 +20,11 @@ def all_cores() -> int:
 
 
 def _finished(
-    submit: Callable[[int], Any], shards: Sequence[int], window: int, wait: Callable[[set[Any]], Any], deadline: Deadline
+    submit: Callable[[int], Any],
+    shards: Sequence[int],
+    window: int,
+    wait: Callable[[set[Any]], Any],
+    deadline: Deadline,
 ) -> Iterator[dict[str, Any]]:
     """Keep a window of shards in flight, so that finished records never pile up."""
     waiting, running = iter(shards), set[Any]()
@@ -60,7 +64,9 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"') from None
+        raise InputError(
+            '--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"'
+        ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
 
     def wait(running: set[Any]) -> Any:
@@ -76,8 +82,15 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
     with client, client.as_current():
         window = max(4 * sum(client.nthreads().values()), 64)
         try:
-            yield from _finished(lambda s: client.submit(decide_shard, job, s, pure=False), shards, window, wait, deadline)
-        except (futures.CancelledError, distributed.KilledWorker, distributed.client.ClosedClientError, OSError) as error:
+            yield from _finished(
+                lambda s: client.submit(decide_shard, job, s, pure=False), shards, window, wait, deadline
+            )
+        except (
+            futures.CancelledError,
+            distributed.KilledWorker,
+            distributed.client.ClosedClientError,
+            OSError,
+        ) as error:
             raise LimitReached(f"the cluster was lost ({type(error).__name__})") from None
         except ImportError as error:
             raise InputError(f"a worker cannot run the census; is ef1 installed there? ({error})") from None

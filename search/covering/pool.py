@@ -58,7 +58,9 @@ class Pool:
         """A valuation for each agent that no lasso so far suits, or None if the class is covered."""
         if self.domain.markets.values is None:
             # A condition's literal should be true only where it is needed: each is a demand on real values.
-            self.solver.prefer([-x for (_, atom), x in self.formula.literals.items() if type(atom) is Condition and x > 1])
+            self.solver.prefer(
+                [-x for (_, atom), x in self.formula.literals.items() if type(atom) is Condition and x > 1]
+            )
         model = self.solver.solve()
         if model is None:
             return None
@@ -117,7 +119,9 @@ class Pool:
     def certificate(self, deadline: Deadline) -> dict[str, Any]:
         """The cover, with a checked proof for the formula that the checker will rebuild."""
         markets, rules = self.domain.markets, self.domain.rules
-        agents = as_played(assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))]), rules)
+        agents = as_played(
+            assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))]), rules
+        )
 
         def listed(images: list[Renaming]) -> dict[str, Any]:
             return {} if self.eager else {"renamings": [[list(a), list(b), swap] for a, b, swap in images]}
@@ -125,7 +129,9 @@ class Pool:
         lassos = []
         for lasso in self.lassos:
             steps, cut = schedule_json(named(agents, lasso.answer.steps)), lasso.answer.loop_from
-            lassos.append({"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)})
+            lassos.append(
+                {"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)}
+            )
         document = certificate(
             "cover",
             rules,

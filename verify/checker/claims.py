@@ -35,7 +35,9 @@ def proved_claim(document: Any, deadline: Deadline) -> str:
     require(not unknown, f"a {kind} certificate has no key {shown(min(unknown, default=''))}")
     rules = Rules.from_json(document.get("rules"))
     if "market" not in document:
-        return _about_class(kind, MarketClass.from_json(field(document, "class", dict)), rules, document, deadline)
+        return _about_class(
+            kind, MarketClass.from_json(field(document, "class", dict)), rules, document, deadline
+        )
     market = Market.from_json(field(document, "market", dict))
     claim = _about_market(kind, market, rules, document, deadline)
     if "class" in document:
@@ -59,7 +61,10 @@ def _about_market(kind: str, market: Market, rules: Rules, document: Any, deadli
     subject = f"This {describe(market)}" + (", padded with dummies," if padding else "")
     if kind == "schedule":
         length = fair_length(market, rules, document)
-        require(length == _horizon(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")
+        require(
+            length == _horizon(document),
+            f"the schedule has {counted(length, 'step')}, not the horizon claimed",
+        )
         return f"{subject} can be kept {rules} {_span(length)}."
     if kind == "lasso":
         prefix, loop = check_lasso(market, rules, document)
@@ -77,7 +82,10 @@ def _about_market(kind: str, market: Market, rules: Rules, document: Any, deadli
     else:
         require(fair_length(market, rules, document) == longest, "the schedule is not of the length claimed")
     if "proof" in document:
-        require("states" not in document and "steps" not in document, "a refutation has states or a proof, not both")
+        require(
+            "states" not in document and "steps" not in document,
+            "a refutation has states or a proof, not both",
+        )
         formula = ScheduleFormula(market, rules, deadline)
         for _ in range(longest + 1):
             formula.extend()
@@ -91,7 +99,9 @@ def _about_market(kind: str, market: Market, rules: Rules, document: Any, deadli
 
 def _drift(market: Market, rules: Rules, document: Any) -> str:
     rise = least_rise(market, rules, field(document, "drift", list))
-    return f" Every allowed step raises a weighted sum of envies by at least {rise}, so no EFk lasts, for any k."
+    return (
+        f" Every allowed step raises a weighted sum of envies by at least {rise}, so no EFk lasts, for any k."
+    )
 
 
 def _about_class(kind: str, markets: MarketClass, rules: Rules, document: Any, deadline: Deadline) -> str:
@@ -106,7 +116,9 @@ def _about_class(kind: str, markets: MarketClass, rules: Rules, document: Any, d
         require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
         check_strategy(assemble(list(all_profiles(markets)), "menu"), rules, document, horizon, deadline)
     elif kind in ("cover", "table"):
-        require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
+        require(
+            not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy"
+        )
         (check_cover if kind == "cover" else check_table)(markets, rules, horizon, document, deadline)
     else:
         raise Rejected('"market" is missing')

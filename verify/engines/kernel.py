@@ -70,7 +70,9 @@ def field_ones(bits: int) -> Any:
 
 
 @compiled
-def advance(states: Any, old: int, new: int, moves: Any, move: int, words: int, guards: Any, bits: int) -> Any:
+def advance(
+    states: Any, old: int, new: int, moves: Any, move: int, words: int, guards: Any, bits: int
+) -> Any:
     """Write the state after a move to `states[new]`, which may be `states[old]`, and return its hash."""
     digest = word(0)
     for w in range(words):
@@ -81,7 +83,9 @@ def advance(states: Any, old: int, new: int, moves: Any, move: int, words: int, 
             level = states[old, place]
             kept = level + gain
             larger = ((kept | guards) - fewer) & guards
-            states[new, place] = value = (kept ^ ((kept ^ fewer) & (larger - (larger >> word(bits - 1))))) - own
+            states[new, place] = value = (
+                kept ^ ((kept ^ fewer) & (larger - (larger >> word(bits - 1))))
+            ) - own
             digest = (digest ^ (digest >> word(32)) ^ value) * word(0x9E3779B97F4A7C15)
             fewer = level
     return digest >> word(34)
@@ -92,7 +96,9 @@ def is_fair(states: Any, state: int, moves: Any, move: int, words: int, guards: 
     last, ceiling = states.shape[1] - words, guards + (guards >> word(1))
     for w in range(words):
         room = ceiling + moves[move, words + w]
-        if ((room - moves[move, w] - states[state, last + w]) | (room - states[state, last - words + w])) & guards != guards:
+        if (
+            (room - moves[move, w] - states[state, last + w]) | (room - states[state, last - words + w])
+        ) & guards != guards:
             return False
     return True
 
@@ -123,7 +129,15 @@ def repeats(lasso: Any, moves: Any, settings: Any, states: Any) -> bool:
 
 @compiled
 def decide(
-    moves: Any, count: int, horizon: int, settings: Any, states: Any, notes: Any, table: Any, stack: Any, order: Any
+    moves: Any,
+    count: int,
+    horizon: int,
+    settings: Any,
+    states: Any,
+    notes: Any,
+    table: Any,
+    stack: Any,
+    order: Any,
 ) -> int:
     """The length of the longest fair schedule, or one of the negative codes.
 
@@ -158,7 +172,9 @@ def decide(
                         over, close = (envy - bias) & guards, (envy - near) & guards
                         total += word(3) * ((envy - bias) & (over - (over >> top_bit)))
                         total += (envy - near) & (close - (close >> top_bit))
-                    tension = ((total * ones) >> word((64 // bits - 1) * bits)) & ((word(1) << top_bit) - word(1))
+                    tension = ((total * ones) >> word((64 // bits - 1) * bits)) & (
+                        (word(1) << top_bit) - word(1)
+                    )
                     key = np.int64(min(tension, word(1 << 40))) << 16 | move
                     place = fair
                     while place > 0 and order[depth, place - 1] < key:

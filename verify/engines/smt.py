@@ -38,7 +38,8 @@ class Z3Unrolling(Unrolling):
 
     def _steps(self, model: Any) -> list[Step]:
         return [
-            tuple(pair for pair in self.pairs if self._holds(model, match(t + 1, *pair))) for t in range(self.length)
+            tuple(pair for pair in self.pairs if self._holds(model, match(t + 1, *pair)))
+            for t in range(self.length)
         ]
 
     def extend(self) -> None:
@@ -56,7 +57,9 @@ class Z3Unrolling(Unrolling):
         try:
             for t, start in enumerate(starts):
                 no_rise = (f"(<= {text.envy(last, pair)} {text.envy(t, pair)})" for pair in text.pairs)
-                self._add([f"(declare-const {start} Bool) (assert (=> {start} {apply('and', no_rise, 'true')}))"])
+                self._add(
+                    [f"(declare-const {start} Bool) (assert (=> {start} {apply('and', no_rise, 'true')}))"]
+                )
             self._add([f"(assert {apply('or', starts, 'false')})"])
             for i, k in self.pairs if pair_once else ():
                 self._add(exactly_one(f"once_{i}_{k}", [match(t + 1, i, k) for t in range(last)]))
@@ -65,4 +68,6 @@ class Z3Unrolling(Unrolling):
             self.solver.pop()
         if model is None:
             return None
-        return Answer(self._steps(model), next(t for t, start in enumerate(starts) if self._holds(model, start)))
+        return Answer(
+            self._steps(model), next(t for t, start in enumerate(starts) if self._holds(model, start))
+        )

@@ -26,7 +26,9 @@ def fits_kernel(top: int, depth: int) -> bool:
 class Workspace:
     """For markets of one size, with whole values up to `top`, paths up to `depth`, and the given steps."""
 
-    def __init__(self, size: tuple[int, int], rules: Rules, steps: Sequence[Step], top: int, depth: int) -> None:
+    def __init__(
+        self, size: tuple[int, int], rules: Rules, steps: Sequence[Step], top: int, depth: int
+    ) -> None:
         assert fits_kernel(top, depth) and len(steps) < 2**16
         (n, m), bits = size, field_bits(top, depth)
         words = max(-(-(n * (n - 1) + m * (m - 1)) // (64 // bits)), 1)
@@ -57,7 +59,15 @@ def compiled_search(arena: Arena, question: Question, most_states: int | None = 
     horizon = -1 if question.horizon is None else question.horizon
     capacity = min(most_states or space.most_states, space.most_states)
     count = kernel.load(left, right, space.steps, space.settings, space.pairs, space.moves, space.weights)
-    arguments = (space.moves, count, horizon, space.settings, *space.memory(capacity), space.stack, space.order)
+    arguments = (
+        space.moves,
+        count,
+        horizon,
+        space.settings,
+        *space.memory(capacity),
+        space.stack,
+        space.order,
+    )
     # The kernel runs beside this thread, which stays free to see the deadline and Ctrl-C.
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(kernel.decide, *arguments)

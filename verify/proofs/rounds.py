@@ -10,7 +10,20 @@ from itertools import permutations
 
 import z3
 
-from .logic import Obligation, Table, Term, bounded, cycles, every, flipped, no_cycle, pairs, ranked, some, table
+from .logic import (
+    Obligation,
+    Table,
+    Term,
+    bounded,
+    cycles,
+    every,
+    flipped,
+    no_cycle,
+    pairs,
+    ranked,
+    some,
+    table,
+)
 
 Matching = Sequence[int]  # each left agent's partner
 
@@ -24,7 +37,10 @@ class SymbolicRound:
 
     def envy_after(self, x: Matching, side: int) -> Table:
         v, partner = self.values[side], self.partners(x, side)
-        return [[self.envy[side][i][j] + v[i][partner[j]] - v[i][partner[i]] for j in range(self.n)] for i in range(self.n)]
+        return [
+            [self.envy[side][i][j] + v[i][partner[j]] - v[i][partner[i]] for j in range(self.n)]
+            for i in range(self.n)
+        ]
 
     def weight(self, x: Matching) -> Term:
         return sum(self.values[0][i][k] + self.values[1][k][i] for i, k in enumerate(x))
@@ -55,7 +71,9 @@ def obligations(n: int) -> dict[str, Obligation]:
     entries = [v for side in values for row in side for v in row]
     assumed = {
         "binary": every(z3.Or(v == 0, v == 1) for v in entries),
-        "symmetric": every(a == b for row, other in zip(values[0], flipped(values[1])) for a, b in zip(row, other)),
+        "symmetric": every(
+            a == b for row, other in zip(values[0], flipped(values[1])) for a, b in zip(row, other)
+        ),
         "bounded": every(bounded(side, 1) for side in envy),
         "acyclic": every(ranked(side, ranks) for side, ranks in zip(envy, rank)),
         "maximum": state.is_maximum(x),
@@ -73,28 +91,43 @@ def obligations(n: int) -> dict[str, Obligation]:
 
     def measure(matching: Matching) -> Term:
         """From 0 to 2n(n - 1). If every swap lowers it, there are fewer than 2n^2 swaps."""
-        return sum(z3.If(g, rank[0][i] + rank[1][k], 0) for g, (i, k) in zip(good(matching), enumerate(matching)))
+        return sum(
+            z3.If(g, rank[0][i] + rank[1][k], 0) for g, (i, k) in zip(good(matching), enumerate(matching))
+        )
 
     def on_cycle(side: int, cycle: list[tuple[int, int]]) -> Term:
         v = values[side]
-        prefers = z3.And(every(v[i][j] >= v[i][i] for i, j in cycle), some(v[i][j] > v[i][i] for i, j in cycle))
+        prefers = z3.And(
+            every(v[i][j] >= v[i][i] for i, j in cycle), some(v[i][j] > v[i][i] for i, j in cycle)
+        )
         return z3.Implies(every(after[side][i][j] > 0 for i, j in cycle), prefers)
 
     loop_ended = z3.Not(some(condition for *_, condition, _ in swaps))
     return {
         "3.4": claim(
             "binary bounded",
-            [z3.Implies(c, z3.And(values[s][i][i] == 0, values[s][i][j] == 1, envy[s][i][j] > 0)) for s, i, j, c, _ in swaps],
+            [
+                z3.Implies(c, z3.And(values[s][i][i] == 0, values[s][i][j] == 1, envy[s][i][j] > 0))
+                for s, i, j, c, _ in swaps
+            ],
         ),
-        "3.5": claim("binary symmetric bounded", [z3.Implies(c, good_count(y) >= good_count(x)) for *_, c, y in swaps]),
+        "3.5": claim(
+            "binary symmetric bounded", [z3.Implies(c, good_count(y) >= good_count(x)) for *_, c, y in swaps]
+        ),
         "3.6": claim(
-            "binary symmetric bounded maximum", [z3.Implies(c, state.weight(y) == state.weight(x)) for *_, c, y in swaps]
+            "binary symmetric bounded maximum",
+            [z3.Implies(c, state.weight(y) == state.weight(x)) for *_, c, y in swaps],
         ),
         "3.7": claim(
             "binary symmetric bounded acyclic maximum",
-            [z3.Implies(c, z3.And(measure(y) < measure(x), measure(y) >= 0, measure(x) < 2 * n * n)) for *_, c, y in swaps],
+            [
+                z3.Implies(c, z3.And(measure(y) < measure(x), measure(y) >= 0, measure(x) < 2 * n * n))
+                for *_, c, y in swaps
+            ],
         ),
-        "3.8": claim("binary bounded acyclic", [on_cycle(s, c) for s in (0, 1) for c in cycles(n)], loop_ended),
+        "3.8": claim(
+            "binary bounded acyclic", [on_cycle(s, c) for s in (0, 1) for c in cycles(n)], loop_ended
+        ),
         "3.9": claim(
             "binary symmetric bounded acyclic maximum",
             [goal for side in after for goal in (bounded(side, 1), *no_cycle(side))],
@@ -107,7 +140,16 @@ def bundle_obligations() -> dict[str, Obligation]:
     """Lemmas 3.2, 3.3 and 5.1, about two bundles of any sizes, with any a. `liked` counts the matches worth 1."""
     a, b = z3.Reals("a b")
     size, other_size, liked, other_liked = z3.Ints("size other_size liked other_liked")
-    facts = [a >= 0, a < 1, b >= 0, b < 1, liked >= 0, liked <= size, other_liked >= 0, other_liked <= other_size]
+    facts = [
+        a >= 0,
+        a < 1,
+        b >= 0,
+        b < 1,
+        liked >= 0,
+        liked <= size,
+        other_liked >= 0,
+        other_liked <= other_size,
+    ]
 
     def envy(low: Term) -> Term:
         return (other_liked - liked) * (1 - low) + (other_size - size) * low

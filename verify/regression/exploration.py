@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -11,13 +11,14 @@ from ...algorithms.history import History
 from ...algorithms.state import State, promises_of
 from ...market.auditing import Fault, first_fault
 from ...market.deadline import Deadline
-from ...market.ledger import Ledger
 from ...market.matchings import Options
-from ...market.model import Market, assemble, in_integers, profile_index
+from ...market.model import Market, assemble, profile_index
 from ...market.profile import Step
 from ...market.rules import as_played
 from ...market.steps import allowed_pairs
+from ..engines.arena import Packed
 from .picks import Script
+from .tracking import Tracker
 
 Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
 
@@ -38,7 +39,7 @@ class OverBudget(Exception):
 
 class _Node(NamedTuple):
     history: History
-    ledger: Ledger
+    envy: Packed
     trail: tuple[tuple[int, tuple[int, ...]], ...]  # the profile and the picks of each step
 
 
@@ -48,6 +49,7 @@ class Explorer:
         self.promises = promises_of(caller.algorithm)
         self.calls = 0
         self.depth = 0  # of the last market: all runs of this many steps have passed
+        self.tracker = Tracker((1, 1), frozenset([0]), self.rules)
         self.digest = 0  # of the steps made on the last market
 
     def explore(self, market: Market, horizon: int) -> Failure | None:
@@ -56,7 +58,9 @@ class Explorer:
         level, seen = [self._root()], set[Hashable]()
         self.depth = self.digest = 0
         for depth in range(horizon):
-            profiles = range(len(market.profiles)) if market.kind == "menu" else [profile_index(market, depth)]
+            profiles = (
+                range(len(market.profiles)) if market.kind == "menu" else [profile_index(market, depth)]
+            )
             if self.calls + len(level) * len(profiles) > self.budget:
                 raise OverBudget
             following = []
@@ -69,7 +73,9 @@ class Explorer:
             level, self.depth = following, depth + 1
         return None
 
-    def follow(self, market: Market, horizon: int, picks: Sequence[Sequence[int]], random: Random | None) -> Failure | None:
+    def follow(
+        self, market: Market, horizon: int, picks: Sequence[Sequence[int]], random: Random | None
+    ) -> Failure | None:
         """One run, with the given picks and then first or random ones."""
         self._load(market)
         node = self._root()
@@ -84,11 +90,14 @@ class Explorer:
 
     def _load(self, market: Market) -> None:
         self.market, self.played = market, as_played(market, self.rules)
-        self.whole, _ = in_integers(self.played)
+        if not self.tracker.suits(self.played):
+            known = self.tracker.values if len(self.tracker.values) < 20 else frozenset()
+            self.tracker = Tracker(self.played.size, self.played.values | known, self.rules)
+        self._agents = [self.tracker.agents(profile) for profile in self.played.profiles]
         self._allowed: dict[int, Options] = {}
 
     def _root(self) -> _Node:
-        return _Node(History(), Ledger(self.played.size, self.rules.up_to), ())
+        return _Node(History(), self.tracker.arena.start, ())
 
     def _children(self, node: _Node, profile: int) -> Iterator[_Node | Failure]:
         script: Script | None = Script()
@@ -112,19 +121,23 @@ class Explorer:
         try:
             return self.caller.step(self.played, State(self.played.profiles[profile], node.history, script))
         except StepFailed as failed:
-            return self._failure((*node.trail, (profile, script.taken())), tuple(node.history.past), failed.fault)
+            return self._failure(
+                (*node.trail, (profile, script.taken())), tuple(node.history.past), failed.fault
+            )
 
     def _judge(self, node: _Node, profile: int, script: Script, step: Step) -> _Node | Failure:
-        ledger = node.ledger.after(self.whole.profiles[profile], step)
+        envy = self.tracker.after(node.envy, self._agents[profile], step)
         trail = (*node.trail, (profile, script.taken()))
         if self.rules.max_weight and profile not in self._allowed:
-            self._allowed[profile] = allowed_pairs(self.whole.profiles[profile], self.rules)
+            self._allowed[profile] = allowed_pairs(self.played.profiles[profile], self.rules)
         light = self.rules.max_weight and any(k not in self._allowed[profile][i] for i, k in step)
-        if light or ledger.violations(step):
+        if light or envy is None:
             return self._failure(trail, (*node.history.past, step), None)
-        return _Node(node.history.then(self.played.profiles[profile], step), ledger, trail)
+        return _Node(node.history.then(self.played.profiles[profile], step), envy, trail)
 
-    def _failure(self, trail: Sequence[tuple[int, tuple[int, ...]]], steps: tuple[Step, ...], fault: Fault | None) -> Failure:
+    def _failure(
+        self, trail: Sequence[tuple[int, tuple[int, ...]]], steps: tuple[Step, ...], fault: Fault | None
+    ) -> Failure:
         market = self.market
         if market.kind != "static":
             market = assemble([market.profiles[profile] for profile, _ in trail], "steps", market.names)
@@ -133,21 +146,13 @@ class Explorer:
         return Failure(market, steps, tuple(picks for _, picks in trail), fault)
 
     def _is_new(self, node: _Node, seen: set[Hashable]) -> bool:
-        key = node.ledger.key(), len(node.trail) if self.market.kind == "steps" else None
+        key = node.envy, len(node.trail) if self.market.kind == "steps" else None
         if key in seen:
             return False
         seen.add(key)
         n, m = self.market.size
         if self.market.kind == "menu" and self.promises.anonymous and n == m <= 5:
-            # Each side's agents can be renamed without regard to the other's.
-            form = tuple(sorted(_up_to_renaming(node.ledger, side) for side in (0, 1)))
-            if form in seen:
+            if (form := self.tracker.up_to_renaming(node.envy)) in seen:
                 return False
             seen.add(form)
         return True
-
-
-def _up_to_renaming(ledger: Ledger, side: int) -> tuple[object, ...]:
-    agents = range(len(ledger.worth[side]))
-    cells = {(i, j): (ledger.envy(side, i, j), ledger.best[side][j][i]) for i, j in permutations(agents, 2)}
-    return min(tuple(cells[pair] for pair in permutations(order, 2)) for order in permutations(agents))

@@ -49,7 +49,12 @@ class AlgorithmCheck(Result):
             return []
         picks = [f"Picks: {json.dumps(self.picks)}"] if any(self.picks or ()) else []
         run = [f"Market: {json.dumps(self.market.to_json())}", *schedule_lines(self.schedule or ()), *picks]
-        return [*run, self.explanation or "", *schedule_lines(self.fair_schedule or ()), f"Scope: {self.scope}"]
+        return [
+            *run,
+            self.explanation or "",
+            *schedule_lines(self.fair_schedule or ()),
+            f"Scope: {self.scope}",
+        ]
 
     def to_json(self) -> dict[str, Any]:
         """After a failure this is a saved run, which `replay` and `ef1 report` read."""
@@ -71,15 +76,25 @@ class AlgorithmCheck(Result):
         }
 
 
-def failed(check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline) -> AlgorithmCheck:
+def failed(
+    check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline
+) -> AlgorithmCheck:
     market, rules = failure.market, check.rules
     schedule = named(as_played(market, rules), failure.steps)
-    check = replace(check, verdict="fail", market=market, schedule=schedule, picks=failure.picks, fault=failure.fault)
+    check = replace(
+        check, verdict="fail", market=market, schedule=schedule, picks=failure.picks, fault=failure.fault
+    )
     horizon = check.horizon if market.kind == "static" else len(market.profiles)
     engine = "sat" if market.size[0] * market.size[1] <= 9 and horizon <= 12 else "auto"
     best = solved(Question(market, rules, horizon, deadline), engine)
     where = "this market"
-    if best.verdict == "feasible" and markets and markets.dynamic and markets.values and profile_count(markets) <= 512:
+    if (
+        best.verdict == "feasible"
+        and markets
+        and markets.dynamic
+        and markets.values
+        and profile_count(markets) <= 512
+    ):
         game = solved(Question(assemble(list(all_profiles(markets)), "menu"), rules, horizon, deadline))
         if game.verdict == "impossible":
             best, where = game, "this class, against an adversary who sees each step,"

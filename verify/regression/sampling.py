@@ -18,7 +18,9 @@ from .exploration import Explorer, Failure
 _DRAWN_ONE_BY_ONE = 40  # entries; past that Hypothesis repeats itself, and is slow
 
 
-def sample(explorer: Explorer, markets: MarketClass, horizon: int, samples: int, seed: int) -> tuple[Failure | None, int]:
+def sample(
+    explorer: Explorer, markets: MarketClass, horizon: int, samples: int, seed: int
+) -> tuple[Failure | None, int]:
     """The first failure if any, and how many runs were made."""
     length = entry_count(markets) * (max(horizon, 1) if markets.dynamic else 1)
     pool = markets.values or (*range(11), 16, 50, 100, 1000)

@@ -1,0 +1,152 @@
+"""Each command is one call of the library. It returns the result, and what to write once that is printed."""
+
+import os
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+from .. import market, verify
+from .. import search as searches
+from ..market.deadline import LimitReached
+from ..market.errors import InputError, notice
+from ..market.files import check_writable, json_text, write_file, write_json
+from ..market.result import Result
+from .terminal import write
+
+Done = tuple[Result | None, Callable[[], None] | None]
+
+
+def _market(given: Namespace) -> market.Market:
+    return market.read_market(
+        given.market, columns=given.columns, missing=given.missing, encoding=given.encoding
+    )
+
+
+def _class(given: Namespace) -> market.MarketClass:
+    return market.MarketClass(given.size, given.values, symmetric=given.symmetric, dynamic=given.dynamic)
+
+
+def _options(given: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(given, name) for name in ("mode", "max_weight", "up_to", *names)}
+
+
+def _outputs(given: Namespace, *paths: str | None) -> None:
+    """Refuse at once an output that cannot be written, or that would replace an input or another output."""
+    taken = [getattr(given, name, None) for name in ("market", "source")]
+    taken.append(getattr(given, "algorithm", "").rpartition(":")[0])
+    for path in filter(None, paths):
+        check_writable(path)
+        if any(other and os.path.realpath(other) == os.path.realpath(path) for other in taken):
+            raise InputError(f"cannot write {path}: this command already uses that file")
+        taken.append(path)
+
+
+def _certified(given: Namespace, compute: Callable[[], "verify.Solution | searches.Finding"]) -> Done:
+    _outputs(given, given.certificate)
+    began = time.monotonic()
+    result = compute()
+
+    def save() -> None:
+        if result.verdict == "unknown":
+            return notice("an unknown verdict has no certificate; %s was not written", given.certificate)
+        try:
+            left = None if given.timeout is None else max(given.timeout - (time.monotonic() - began), 1)
+            write_json(given.certificate, result.certificate(timeout=left))
+        except LimitReached:
+            raise LimitReached(
+                f"the verdict stands, but a limit was reached before {given.certificate} was written"
+            ) from None
+
+    return result, save if given.certificate else None
+
+
+def paper(given: Namespace) -> Done:
+    options = {name: getattr(given, name) for name in ("full", "only", "out", "timeout", "progress")}
+    return searches.reproduce_paper(**options), None
+
+
+def solve(given: Namespace) -> Done:
+    options = _options(given, "horizon", "engine", "timeout", "progress")
+    return _certified(given, lambda: verify.solve(_market(given), **options))
+
+
+def audit(given: Namespace) -> Done:
+    if given.market == given.schedule == "-":
+        raise InputError("only one of the market and the schedule can come from standard input")
+    return market.audit(_market(given), market.read_schedule(given.schedule), **_options(given)), None
+
+
+def run(given: Namespace) -> Done:
+    from .. import algorithms
+
+    _outputs(given, given.save)
+    options = _options(given, "steps", "seed", "force", "expand", "timeout")
+    result = algorithms.run(given.algorithm, _market(given), **options)
+    return result, (lambda: write_json(given.save, result.to_json())) if given.save else None
+
+
+def check(given: Namespace) -> Done:
+    return verify.check(given.certificate, timeout=given.timeout, progress=given.progress), None
+
+
+def search(given: Namespace) -> Done:
+    options = _options(given, "horizon", "timeout", "progress")
+    return _certified(given, lambda: searches.search(_class(given), find_all=given.all, **options))
+
+
+def census(given: Namespace) -> Done:
+    options = _options(given, "out", "impossible", "workers", "scheduler", "timeout", "progress")
+    return searches.census(_class(given), **options), None
+
+
+def test(given: Namespace) -> Done:
+    _outputs(given, given.save)
+    if bool(given.replay) == bool(given.size):
+        raise InputError("give either a class, with --size, or a saved failure, with --replay")
+    if given.replay:
+        result = verify.replay(given.algorithm, given.replay, step_timeout=given.step_timeout)
+    else:
+        options = _options(
+            given, "horizon", "budget", "samples", "seed", "step_timeout", "timeout", "progress"
+        )
+        result = verify.check_algorithm(given.algorithm, _class(given), **options)
+
+    def save() -> None:
+        from tempfile import mkstemp
+
+        path = given.save
+        if not path:
+            descriptor, path = mkstemp(prefix="ef1-failure-", suffix=".json")
+            os.close(descriptor)
+        write_json(path, result.to_json())
+        notice("saved; to run it again: ef1 test %s --replay %s", given.algorithm, path)
+
+    return result, save if result.verdict == "fail" and (given.save or not given.replay) else None
+
+
+def export(given: Namespace) -> Done:
+    _outputs(given, given.output, given.proof)
+    language = given.format or ("smtlib" if given.output.endswith(".smt2") else "dimacs")
+    options = _options(given, "horizon", "timeout")
+    result = verify.export(_market(given), format=language, proof=bool(given.proof), **options)  # type: ignore[arg-type]
+    if result.text:
+        write_file(given.output, result.text)
+        if result.proof:
+            write_file(given.proof, result.proof)
+        elif given.proof:
+            notice("a fair schedule exists, so there is no proof; %s was not written", given.proof)
+    return result, None
+
+
+def report(given: Namespace) -> Done:
+    from .report import write_report
+
+    _outputs(given, given.output)
+    return write_report(given.source, given.output, timeout=given.timeout), None
+
+
+def generate(given: Namespace) -> Done:
+    made = market.generate(given.family, given.size, values=given.values, steps=given.steps, seed=given.seed)
+    text = json_text(made.to_json())
+    return None, lambda: write_file(given.output, text) if given.output else write(text)

@@ -1,0 +1,56 @@
+"""The market and the schedule as LaTeX tables, to `\\input` into a paper. They need no package."""
+
+from collections.abc import Iterable, Sequence
+
+from ...market.profile import SIDES, Step
+from ...market.result import printable
+from .subject import Subject
+
+_SPECIAL = str.maketrans(
+    {letter: "\\" + letter for letter in "#$%&_{}"}
+    | {letter: "{" + letter + "}" for letter in "[]*`"}  # or a row's \\ would take them as its argument
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
+
+
+def _text(text: object) -> str:
+    return printable(str(text)).translate(_SPECIAL)
+
+
+def _table(columns: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    top, *body = (" & ".join(map(_text, row)) + r" \\" for row in [header, *rows])
+    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", top, r"\hline", *body, r"\end{tabular}"])
+
+
+def _schedule(subject: Subject, steps: Sequence[Step], loop_from: int | None) -> str:
+    def remark(t: int) -> str:
+        if t < len(subject.moments) and any(gap.unfair for gap in subject.moments[t].values()):
+            return "unfair"
+        return "repeats" if loop_from is not None and t >= loop_from else ""
+
+    return _table(
+        "r|ll",
+        ["step", "matches", ""],
+        ([t + 1, subject.step_text(s), remark(t)] for t, s in enumerate(steps)),
+    )
+
+
+def tables(subject: Subject) -> str:
+    blocks = []
+    for number, profile in enumerate(subject.market.profiles if subject.market else (), 1):
+        label = "" if subject.market and subject.market.kind == "static" else f", profile {number}"
+        pair = (
+            _table(
+                "l|" + "r" * len(rows[0]),
+                [SIDES[side] + label, *(subject.name(1 - side, k) for k in range(len(rows[0])))],
+                ([subject.name(side, i), *row] for i, row in enumerate(rows)),
+            )
+            for side, rows in enumerate(profile.sides)
+        )
+        blocks.append("\n\\quad\n".join(pair))
+    schedules = subject.lassos + [(subject.steps, subject.loop_from)] * bool(subject.steps)
+    blocks += [_schedule(subject, *schedule) for schedule in schedules]
+    if subject.histogram:
+        blocks.append(_table("r|rr", ["longest", "classes", "markets"], subject.histogram))
+    return f"% {_text(subject.claim)}\n" + "\n\n\\medskip\n".join(blocks or [_text(subject.claim)]) + "\n"

@@ -1,0 +1,74 @@
+"""The HTML page of a report: one file, with no script and nothing to fetch."""
+
+from base64 import b64encode
+from fractions import Fraction
+from importlib.resources import files
+from math import hypot
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from ...market.profile import SIDES, Step
+from ...market.result import printable
+from ...verify.timeline import Moment
+from .figure import figure
+from .subject import Subject
+
+_GRAPHS, _GRAPH_AGENTS, _LISTED_STEPS, _PROFILES, _TABLE_AGENTS = 60, 12, 2000, 24, 100
+
+
+def page(subject: Subject) -> str:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["printable"] = printable
+    template = environment.from_string(
+        files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
+    )
+    small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
+    drawn = subject.moments[: _GRAPHS if small else 0]
+    has_chart = any(subject.moments) or subject.histogram
+    return template.render(
+        subject=subject,
+        sides=SIDES,
+        profiles=subject.market.profiles[:_PROFILES]
+        if subject.market and max(subject.market.size) <= _TABLE_AGENTS
+        else (),
+        shade=lambda value: f"{0.45 * float(Fraction(value, max(subject.market.values) or 1)):.2f}",  # type: ignore[union-attr]
+        graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
+        listed=list(enumerate(subject.steps, 1))[len(drawn) : _LISTED_STEPS],
+        chart=b64encode(figure(subject, "svg", alone=False)).decode() if has_chart else None,
+    )
+
+
+def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, Any]:
+    """The two sides as rows of dots. Matches run between the rows, and envy arcs outside them."""
+    assert subject.played
+    size = subject.played.size
+    width, reach = 76 * max(*size, 3), 14 + 9 * max(size)
+    spots = [
+        [(width * (i + 0.5) / n, reach + 14 + 84 * side) for i in range(n)] for side, n in enumerate(size)
+    ]
+    arcs = []
+    for (side, i, j), gap in moment.items():
+        if gap.envy > 0:
+            (x1, y), (x2, _) = spots[side][i], spots[side][j]
+            rise = (2 * side - 1) * (14 + 15 * abs(i - j) + 12 * (i > j))
+            # Start and end on the rims of the dots.
+            dx, dy = (9 * part / hypot((x2 - x1) / 2, rise) for part in ((x2 - x1) / 2, rise))
+            path = f"M{x1 + dx:.0f},{y + dy:.0f} Q{(x1 + x2) / 2:.0f},{y + rise} {x2 - dx:.0f},{y + dy:.0f}"
+            title = f"{subject.pair_text(side, i, j)}: envy {gap.envy}, allowance {gap.allowance}"
+            arcs.append({"path": path, "title": title, "unfair": gap.unfair})
+    return {
+        "width": width,
+        "height": 2 * reach + 112,
+        "agents": [
+            (x, y, subject.name(side, i), 20 - 33 * side)
+            for side in (0, 1)
+            for i, (x, y) in enumerate(spots[side])
+        ],
+        "matches": [(*spots[0][i], *spots[1][k]) for i, k in step],
+        "arcs": arcs,
+        "text": subject.step_text(step),
+        "faults": [arc["title"] for arc in arcs if arc["unfair"]],
+    }

@@ -1,0 +1,178 @@
+"""What a report shows, gathered from a stored document."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ...market.auditing import first_fault
+from ...market.classes import MarketClass, profile_from
+from ...market.errors import InputError
+from ...market.model import Market, assemble, counted, describe, profile_at
+from ...market.profile import SIDES, Step
+from ...market.result import printable, step_text
+from ...market.rules import Rules, as_played
+from ...market.schedule import indexed, named
+from ...market.steps import allowed_steps
+from ...verify.drifts import Weight
+from ...verify.explanation import explain_dead_end, explain_drift
+from ...verify.timeline import Moment, timeline
+
+_PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
+_TREE_NODES = 400
+
+
+class Branch(NamedTuple):
+    reply: str
+    pick: int
+    note: str
+    children: "list[Branch]"
+
+
+@dataclass
+class Subject:
+    headline: str
+    claim: str
+    rules: Rules
+    market: Market | None = None  # as in the file
+    played: Market | None = None  # with the profile of each of `steps`
+    steps: list[Step] = field(default_factory=list)
+    loop_from: int | None = None
+    caption: str = ""
+    explanation: list[str] = field(default_factory=list)
+    tree: Branch | None = None
+    lassos: list[tuple[list[Step], int | None]] = field(default_factory=list)
+    histogram: list[tuple[str, int, int]] = field(default_factory=list)
+
+    @cached_property
+    def moments(self) -> list[Moment]:
+        if not self.played:
+            return []
+        most = max(_PAIRS_OVER_TIME // sum(n * n for n in self.played.size), 1)
+        return timeline(self.played, self.rules, self.steps[: min(most, 2000)])
+
+    def name(self, side: int, agent: int) -> str:
+        assert self.played
+        return printable(self.played.names[side][agent])
+
+    def step_text(self, step: Step) -> str:
+        assert self.played
+        return printable(step_text(named(self.played, [step])[0]))
+
+    def pair_text(self, side: int, i: int, j: int) -> str:
+        return f"{SIDES[side]}: {self.name(side, i)} toward {self.name(side, j)}"
+
+
+def subject_of(document: dict[str, Any], claim: str | None) -> Subject:
+    """`claim` is the checker's, for a certificate."""
+    rules = Rules.from_json(document.get("rules"))
+    if claim is None:
+        return (_run if document["kind"] == "run" else _census)(document, rules)
+    if "market" not in document:
+        return _class(document, rules, claim)
+    market, kind = Market.from_json(document["market"]), document["kind"]
+    impossible = kind in ("refutation", "adversary", "drift")
+    headline = (
+        "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
+    )
+    subject = Subject(headline, claim, rules, market, as_played(market, rules))
+    if market.kind == "menu":
+        _game(subject, document)
+    elif kind == "lasso":
+        subject.steps = indexed(market, rules, document["prefix"] + document["loop"])
+        subject.loop_from = len(document["prefix"])
+        subject.caption = f"Steps {subject.loop_from + 1} to {len(subject.steps)} repeat for ever."
+    elif kind != "drift":
+        subject.steps = indexed(market, rules, document["schedule"])
+    if kind in ("refutation", "adversary"):
+        assert subject.played
+        subject.explanation = explain_dead_end(subject.played, rules, subject.steps)
+        subject.caption += f" One longest fair schedule, and one try at step {len(subject.steps) + 1}."
+        subject.steps.append(next(allowed_steps(profile_at(subject.played, len(subject.steps)), rules)))
+    if "drift" in document:
+        subject.explanation += explain_drift(market, rules, [Weight(*weight) for weight in document["drift"]])
+    return subject
+
+
+def _run(document: dict[str, Any], rules: Rules) -> Subject:
+    """The schedule is audited afresh; only how the algorithm ended is taken from the file."""
+    market = Market.from_json(document.get("market"))
+    steps = indexed(market, rules, document.get("schedule"))
+    if fault := first_fault(market, rules, steps):
+        headline, claim = "Unfair", f"This run breaks {rules}: {fault}."
+    else:
+        headline, claim = (
+            "Fair",
+            f"This run keeps the {describe(market)} {rules} for {counted(len(steps), 'step')}.",
+        )
+        if document.get("rule") in ("illegal-step", "exception", "termination"):
+            headline, claim = "Failed", f"{claim} Then, as recorded, {document.get('message')}."
+    caption = f"Recorded as a run of {document.get('algorithm')}."
+    return Subject(headline, claim, rules, market, as_played(market, rules), steps, caption=caption)
+
+
+def _census(document: dict[str, Any], rules: Rules) -> Subject:
+    try:
+        rows = [(str(key), int(o["classes"]), int(o["markets"])) for key, o in document["outcomes"].items()]
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise InputError('the census has no "outcomes" with "classes" and "markets"') from None
+    extent = "All" if document.get("verdict") == "complete" else "Only part of the"
+    claim = f"{extent} {MarketClass.from_json(document.get('class'))}, by how long they can be kept {rules}, as recorded."
+    return Subject("Census", claim, rules, histogram=rows)
+
+
+def _class(document: dict[str, Any], rules: Rules, claim: str) -> Subject:
+    n, m = MarketClass.from_json(document["class"]).size
+    agents = assemble([profile_from((n, m), [0] * (n * m))])
+    subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules))
+    for lasso in document.get("lassos", ()):
+        steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])
+        subject.lassos.append((steps, len(lasso["prefix"]) if lasso["loop"] else None))
+    subject.caption = {
+        "cover": f"Every market is kept fair by a renaming of one of {counted(len(subject.lassos), 'schedule')}.",
+        "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'class')}.",
+        "strategy": f"The certificate has a reply to every profile in {counted(len(document.get('states', ())), 'state')}.",
+        "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
+    }[document["kind"]]
+    return subject
+
+
+def _game(subject: Subject, document: dict[str, Any]) -> None:
+    """One play of the game, and the adversary's tree if it wins."""
+    assert subject.market and subject.played
+    steps, states = indexed(subject.market, subject.rules, document["steps"]), document["states"]
+    menu, picks, state = subject.played, [], 0
+    if document["kind"] == "adversary":
+        heights = [0] * len(states)
+        for number in reversed(range(len(states))):
+            heights[number] = max((heights[target] + 1 for _, target in states[number]), default=0)
+        subject.tree = _tree(subject, document, steps)
+        while states[state]:
+            picks.append(document["picks"][state])
+            step, state = max(states[state], key=lambda branch: heights[branch[1]])
+            subject.steps.append(steps[step])
+        picks.append(document["picks"][state])
+    else:
+        for t in range(12 if document["horizon"] is None else min(document["horizon"], 12)):
+            picks.append((len(menu.profiles) - 1 - t) % len(menu.profiles))
+            step, state = states[state]["replies"][picks[-1]]
+            subject.steps.append(steps[step])
+    subject.played = assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names)
+    subject.caption = (
+        f"In this play the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}."
+    )
+
+
+def _tree(subject: Subject, document: dict[str, Any], steps: list[Step]) -> Branch:
+    root = Branch("", document["picks"][0] + 1, "", [])
+    queue = [(root, 0, 0)]
+    for branch, state, depth in queue:
+        for step, target in document["states"][state]:
+            cut = len(queue) >= _TREE_NODES or depth >= 30
+            note = (
+                "no reply is fair" if not document["states"][target] else "continued in the certificate" * cut
+            )
+            branch.children.append(
+                Branch(subject.step_text(steps[step]), document["picks"][target] + 1, note, [])
+            )
+            queue += [] if cut else [(branch.children[-1], target, depth + 1)]
+    return root

@@ -1,0 +1,80 @@
+"""What every row works with."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from json import dumps
+from typing import Any, NamedTuple, TypeVar
+
+from ...market.classes import MarketClass
+from ...market.deadline import Deadline, LimitReached
+from ...market.model import Market
+from ...market.rules import Rules
+from ...verify.checker import check
+from ...verify.engines.question import Question
+from ...verify.solving import Solution, solved
+from ..finding import Finding
+from ..searching import find
+
+Verdict = TypeVar("Verdict", Solution, Finding)
+
+
+class Refuted(Exception):
+    """A row's computation contradicts its statement."""
+
+
+def expect(condition: object, otherwise: str) -> None:
+    if not condition:
+        raise Refuted(otherwise)
+
+
+class Shown(NamedTuple):
+    scope: str
+    witness: str | None = None
+
+
+@dataclass
+class Bench:
+    full: bool
+    deadline: Deadline
+    certificates: dict[str, dict[str, Any]] = field(default_factory=dict)
+    proved: dict[object, Any] = field(default_factory=dict)
+
+    def solve(
+        self, market: Market, rules: Rules, horizon: int | None = None, engine: str = "auto"
+    ) -> Solution:
+        steps = len(market.profiles) if market.kind == "steps" else horizon
+        return _known(solved(Question(market, rules, steps, self.deadline), engine))
+
+    def search(
+        self, markets: MarketClass, rules: Rules, horizon: int | None = None, every: bool = False
+    ) -> Finding:
+        return _known(
+            find(Finding("unknown", markets, rules, horizon, markets=() if every else None), self.deadline)
+        )
+
+    def certify(self, name: str, result: Solution | Finding) -> None:
+        assert result._evidence
+        document = self.certificates[name] = result._evidence(self.deadline)
+        verdict = check(document)
+        expect(verdict.verdict == "valid", f"the checker rejects the certificate: {verdict.reason}")
+
+
+class Row(NamedTuple):
+    id: str
+    statement: str
+    show: Callable[[Bench], Shown]
+    only_in_full: bool = False
+
+
+def _known(result: Verdict) -> Verdict:
+    if result.verdict == "unknown":
+        raise LimitReached(result.limit)
+    return result
+
+
+def pasted(market: Market | None) -> str:
+    return dumps(market.to_json() if market else None)
+
+
+def listed(items: Iterable[object]) -> str:
+    return ", ".join(map(str, items))

@@ -1,0 +1,60 @@
+"""Rows on what the paper leaves open. Each search is given its class, and nothing else."""
+
+from ...market.classes import MarketClass
+from ...market.rules import Mode, Rules
+from .bench import Bench, Row, Shown, expect, pasted
+
+
+def _row(
+    name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str, only_in_full: bool = False
+) -> Row:
+    def show(bench: Bench) -> Shown:
+        found = bench.search(markets, Rules(mode))
+        expect(found.verdict == verdict, found.summary())
+        bench.certify(name, found)
+        if found.market:
+            scope = f"found by search among {markets}; longest {found.longest}, with a checked certificate"
+            return Shown(scope, pasted(found.market))
+        return Shown(f"all {markets}, for all time, by a checked cover")
+
+    return Row(name, statement, show, only_in_full)
+
+
+BEYOND = [
+    _row(
+        "time-4x4-impossible",
+        "EF1 over time cannot always be achieved (the paper's open question)",
+        MarketClass("4x4", "1,2,4"),
+        "time",
+        "counterexample",
+    ),
+    _row(
+        "time-3x3-exists",
+        "EF1 over time can always be achieved at 3x3",
+        MarketClass("3x3", "any"),
+        "time",
+        "none",
+    ),
+    _row(
+        "rounds-4x4-exists",
+        "EF1 over rounds can always be achieved at 4x4",
+        MarketClass("4x4", "any"),
+        "rounds",
+        "none",
+    ),
+    _row(
+        "time-2x2-online-impossible",
+        "An adversary defeats EF1 over time at 2x2",
+        MarketClass("2x2", dynamic="online"),
+        "time",
+        "counterexample",
+    ),
+    _row(
+        "rounds-5x5-impossible",
+        "EF1 over rounds can fail for static values with no weight condition",
+        MarketClass("5x5", "0,1,2"),
+        "rounds",
+        "counterexample",
+        only_in_full=True,
+    ),
+]

@@ -1,0 +1,43 @@
+"""Envy and allowance after every step of a schedule, for those who draw it."""
+
+from collections.abc import Sequence
+from heapq import nlargest
+from typing import NamedTuple
+
+from ..market.ledger import Ledger
+from ..market.model import Market, profile_at
+from ..market.profile import Step
+from ..market.rules import Rules, as_played
+from ..market.values import Value
+
+
+class Gap(NamedTuple):
+    envy: Value
+    allowance: Value
+
+    @property
+    def unfair(self) -> bool:
+        return self.envy > self.allowance
+
+
+Moment = dict[tuple[int, int, int], Gap]  # by (side, envier, envied)
+
+
+def timeline(market: Market, rules: Rules, steps: Sequence[Step]) -> list[Moment]:
+    played = as_played(market, rules)
+    ledger, moments = Ledger(played.size, rules.up_to), []
+    for t, step in enumerate(steps):
+        ledger.add(profile_at(played, t), step)
+        moments.append({pair: Gap(ledger.envy(*pair), ledger.allowance(*pair)) for pair in ledger.pairs()})
+    return moments
+
+
+def tightest_pairs(moments: Sequence[Moment], count: int) -> list[tuple[int, int, int]]:
+    """Those that become unfair first, and then those that are envious most often."""
+
+    def tightness(pair: tuple[int, int, int]) -> tuple[int, int]:
+        gaps = [moment[pair] for moment in moments]
+        first = next((t for t, gap in enumerate(gaps) if gap.unfair), len(gaps))
+        return -first, sum(gap.envy > 0 for gap in gaps)
+
+    return nlargest(count, moments[0] if moments else (), key=tightness)
