@@ -29,9 +29,7 @@ class TentativeRound:
         gap = int((max(state._profile.values) - min(state._profile.values)) * scale)
         self.bound = gap or max(int(side.max()) for side in self.envy)
         self.partner = [np.array(partners), np.argsort(partners)]
-        self.unbounded = [
-            envy_after_round(*both) > self.bound for both in zip(self.envy, self.values, self.partner)
-        ]
+        self.unbounded = [envy_after_round(*both) > self.bound for both in zip(self.envy, self.values, self.partner)]
         self.count = [side.sum(axis=1) for side in self.unbounded]
         self.seen = {self.partner[0].tobytes()}
 

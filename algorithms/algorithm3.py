@@ -10,9 +10,7 @@ from .state import Picker, first_option
 Vertex = TypeVar("Vertex", bound=Hashable)
 
 
-def find_cycle_in_circuit(
-    circuit: Sequence[Vertex], i: Vertex, *, pick: Picker = first_option
-) -> list[Vertex]:
+def find_cycle_in_circuit(circuit: Sequence[Vertex], i: Vertex, *, pick: Picker = first_option) -> list[Vertex]:
     """Algorithm 3. Distinct vertices that run from succ(i) to i, so that the edge (i, succ(i)) closes them.
 
     `pick` chooses among the repeats, and among the occurrences of i. In an undirected graph, a result

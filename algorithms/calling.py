@@ -61,9 +61,7 @@ class Caller:
             raise
         except BaseException as error:
             frames = traceback.extract_tb(error.__traceback__)
-            outside = [
-                frame for frame in frames if os.path.dirname(frame.filename) != os.path.dirname(__file__)
-            ]
+            outside = [frame for frame in frames if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
             frame = (outside or frames)[-1]
             place = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
             message = f"the algorithm raises {type(error).__name__}: {error} ({place})"

@@ -82,9 +82,7 @@ def _checked(entry: Entry, markets: Iterable[Market], force: bool) -> Iterator[M
     for number, market in enumerate(markets, 1):
         first = first or market
         if not isinstance(market, Market) or market.kind != "static" or market.names != first.names:
-            raise InputError(
-                f"step {number}: expected a static Market with the first step's agents, in order"
-            )
+            raise InputError(f"step {number}: expected a static Market with the first step's agents, in order")
         if not force and entry.mode:
             # Only Algorithm 1 allows values to change, and its a must stay the same.
             if entry.mode == "time" and market != first:

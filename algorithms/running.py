@@ -77,9 +77,7 @@ def run(
     entry = find_algorithm(algorithm)
     rules = entry.rules(mode, max_weight, up_to)
     as_played(market, rules)
-    count = checked_horizon(
-        len(market.profiles) if steps is None and market.kind == "steps" else steps, "--steps"
-    )
+    count = checked_horizon(len(market.profiles) if steps is None and market.kind == "steps" else steps, "--steps")
     if count is None:
         raise InputError("say how many steps to run, with --steps")
     if expand and rules.mode != "rounds":
@@ -92,15 +90,11 @@ def run(
         market = assemble(picks, "steps", market.names)
     profile_index(market, max(count - 1, 0))
     announce_dummies(market.size, rules)
-    result = audited_run(
-        entry.name, Caller(entry.choose, rules), market, count, picker_for(seed), Deadline(timeout)
-    )
+    result = audited_run(entry.name, Caller(entry.choose, rules), market, count, picker_for(seed), Deadline(timeout))
     return _expanded(result) if expand and result.verdict == "fair" else result
 
 
-def audited_run(
-    name: str, caller: Caller, market: Market, count: int, picker: Picker, deadline: Deadline
-) -> Run:
+def audited_run(name: str, caller: Caller, market: Market, count: int, picker: Picker, deadline: Deadline) -> Run:
     played, player = as_played(market, caller.rules), Player(caller, picker)
     auditor = Auditor(market, caller.rules)
     fault, limit = None, None

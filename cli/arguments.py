@@ -32,9 +32,7 @@ class _Version(argparse.Action):
 def _market(command: Parser) -> None:
     command.add_argument("market", metavar="MARKET", help="a JSON, CSV or TSV file; - is standard input")
     group = command.add_argument_group("reading")
-    group.add_argument(
-        "--columns", metavar="ROLE=HEADER,...", help="headers for side, agent, partner, value, step"
-    )
+    group.add_argument("--columns", metavar="ROLE=HEADER,...", help="headers for side, agent, partner, value, step")
     group.add_argument("--missing", metavar="VALUE", help="the value of a rating that is absent")
     group.add_argument("--encoding", help="for text that is not Unicode or Windows-1252, such as cp1250")
 
@@ -45,21 +43,15 @@ def _rules(command: Parser, mode: str | None = "rounds") -> None:
     explained = f"a step is a perfect matching or a single match (default: {default})"
     group.add_argument("--mode", choices=["rounds", "time"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
-    group.add_argument(
-        "--up-to", type=int, default=1, metavar="K", help="remove the K best matches: EFk (default 1)"
-    )
+    group.add_argument("--up-to", type=int, default=1, metavar="K", help="remove the K best matches: EFk (default 1)")
 
 
 def _class(command: Parser, size_required: bool = True) -> None:
     group = command.add_argument_group("class")
     group.add_argument("--size", required=size_required, metavar="NxM", help="agents on each side, as in 4x4")
-    group.add_argument(
-        "--values", default="0,1", metavar="V,V,...", help="as in 0,1/2,1, or any (default 0,1)"
-    )
+    group.add_argument("--values", default="0,1", metavar="V,V,...", help="as in 0,1/2,1, or any (default 0,1)")
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
-    group.add_argument(
-        "--dynamic", choices=["offline", "online"], help="values change: in advance, or by an adversary"
-    )
+    group.add_argument("--dynamic", choices=["offline", "online"], help="values change: in advance, or by an adversary")
 
 
 def parser() -> Parser:
@@ -77,9 +69,7 @@ def parser() -> Parser:
         new.set_defaults(command=action)
         new.add_argument("--json", action="store_true", help="print the result as JSON")
         if long:
-            new.add_argument(
-                "--timeout", type=float, metavar="SECONDS", help="answer unknown after this long"
-            )
+            new.add_argument("--timeout", type=float, metavar="SECONDS", help="answer unknown after this long")
         return new
 
     paper = command(
@@ -87,23 +77,15 @@ def parser() -> Parser:
         "Check the paper's theorems and lemmas, and what it leaves open.",
         "--out certificates",
     )
-    paper.add_argument(
-        "--full", action="store_true", help="larger sizes and horizons, and the 5x5 counterexample"
-    )
-    paper.add_argument(
-        "--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable"
-    )
+    paper.add_argument("--full", action="store_true", help="larger sizes and horizons, and the 5x5 counterexample")
+    paper.add_argument("--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable")
     paper.add_argument("--out", metavar="DIR", help="write the certificates here")
 
-    solve = command(
-        commands.solve, "Decide whether a market can be kept fair.", "examples/figure-4.json --max-weight"
-    )
+    solve = command(commands.solve, "Decide whether a market can be kept fair.", "examples/figure-4.json --max-weight")
     _market(solve)
     _rules(solve)
     solve.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
-    solve.add_argument(
-        "--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto"
-    )
+    solve.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
     solve.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
 
     audit = command(
@@ -113,9 +95,7 @@ def parser() -> Parser:
         long=False,
     )
     _market(audit)
-    audit.add_argument(
-        "schedule", metavar="SCHEDULE", help="a JSON list of steps, or a result that holds one"
-    )
+    audit.add_argument("schedule", metavar="SCHEDULE", help="a JSON list of steps, or a result that holds one")
     _rules(audit)
 
     run = command(
@@ -132,9 +112,7 @@ def parser() -> Parser:
     run.add_argument("--expand", action="store_true", help="turn the rounds into an EF2-over-time schedule")
     run.add_argument("-o", "--save", metavar="FILE", help="save the run, for ef1 report")
 
-    check = command(
-        commands.check, "Verify a certificate from the definitions.", "docs/certificates/time-4x4-124.json"
-    )
+    check = command(commands.check, "Verify a certificate from the definitions.", "docs/certificates/time-4x4-124.json")
     check.add_argument("certificate", metavar="CERTIFICATE", help="a file; - is standard input")
 
     search = command(
@@ -148,15 +126,11 @@ def parser() -> Parser:
     search.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
     search.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
 
-    census = command(
-        commands.census, "Decide every market of a class.", "--size 3x3 --values 0,1 --max-weight"
-    )
+    census = command(commands.census, "Decide every market of a class.", "--size 3x3 --values 0,1 --max-weight")
     _class(census)
     _rules(census)
     census.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
-    census.add_argument(
-        "--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines"
-    )
+    census.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
     census.add_argument("--workers", type=int, metavar="N", help="on this machine (default: all cores)")
     census.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
@@ -177,16 +151,12 @@ def parser() -> Parser:
         metavar="CALLS",
         help="sample past this many (default 3,000,000; dynamic 400,000)",
     )
-    test.add_argument(
-        "--samples", type=int, default=2000, metavar="N", help="runs when sampling (default 2000)"
-    )
+    test.add_argument("--samples", type=int, default=2000, metavar="N", help="runs when sampling (default 2000)")
     test.add_argument("--seed", type=int, default=0, help="for sampling (default 0)")
     test.add_argument(
         "--step-timeout", type=float, default=5, metavar="SECONDS", help="a longer step is a hang (default 5)"
     )
-    test.add_argument(
-        "-o", "--save", metavar="FILE", help="save a failure here (default: the temporary folder)"
-    )
+    test.add_argument("-o", "--save", metavar="FILE", help="save a failure here (default: the temporary folder)")
     test.add_argument("--replay", metavar="FILE", help="run a saved failure again, instead of a class")
 
     export = command(
@@ -197,9 +167,7 @@ def parser() -> Parser:
     _market(export)
     _rules(export)
     export.add_argument("--horizon", type=int, required=True, metavar="T", help="the number of steps")
-    export.add_argument(
-        "--format", choices=["dimacs", "smtlib"], help="default: smtlib for a .smt2 file, else dimacs"
-    )
+    export.add_argument("--format", choices=["dimacs", "smtlib"], help="default: smtlib for a .smt2 file, else dimacs")
     export.add_argument("-o", "--output", required=True, metavar="FILE", help="where to write the formula")
     export.add_argument("--proof", metavar="FILE", help="also write a DRAT proof, if there is no schedule")
 
@@ -208,9 +176,7 @@ def parser() -> Parser:
         "Draw a certificate, a saved run or a census.",
         "docs/certificates/time-4x4-124.json -o page.html",
     )
-    report.add_argument(
-        "source", metavar="CERTIFICATE_OR_RUN", help="a file, or a census folder; - is standard input"
-    )
+    report.add_argument("source", metavar="CERTIFICATE_OR_RUN", help="a file, or a census folder; - is standard input")
     report.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="ending in .html, .svg, .pdf, .png or .tex"
     )
@@ -220,9 +186,7 @@ def parser() -> Parser:
     )
     generate.add_argument("family", nargs="?", default="additive", choices=FAMILIES, help="default: additive")
     generate.add_argument("--size", required=True, metavar="NxM", help="agents on each side, as in 4x4")
-    generate.add_argument(
-        "--values", metavar="V,V,...", help="default: 0,1 for binary families, else 0 to 10"
-    )
+    generate.add_argument("--values", metavar="V,V,...", help="default: 0,1 for binary families, else 0 to 10")
     generate.add_argument("--steps", type=int, metavar="T", help="a dynamic market with this many profiles")
     generate.add_argument("--seed", type=int, default=0, help="default 0")
     generate.add_argument("-o", "--output", metavar="FILE", help="default: standard output")

@@ -18,9 +18,7 @@ Done = tuple[Result | None, Callable[[], None] | None]
 
 
 def _market(given: Namespace) -> market.Market:
-    return market.read_market(
-        given.market, columns=given.columns, missing=given.missing, encoding=given.encoding
-    )
+    return market.read_market(given.market, columns=given.columns, missing=given.missing, encoding=given.encoding)
 
 
 def _class(given: Namespace) -> market.MarketClass:
@@ -48,7 +46,7 @@ def _certified(given: Namespace, compute: Callable[[], "verify.Solution | search
     result = compute()
 
     def save() -> None:
-        if result.verdict == "unknown":
+        if result._evidence is None:
             return notice("an unknown verdict has no certificate; %s was not written", given.certificate)
         try:
             left = None if given.timeout is None else max(given.timeout - (time.monotonic() - began), 1)
@@ -107,9 +105,7 @@ def test(given: Namespace) -> Done:
     if given.replay:
         result = verify.replay(given.algorithm, given.replay, step_timeout=given.step_timeout)
     else:
-        options = _options(
-            given, "horizon", "budget", "samples", "seed", "step_timeout", "timeout", "progress"
-        )
+        options = _options(given, "horizon", "budget", "samples", "seed", "step_timeout", "timeout", "progress")
         result = verify.check_algorithm(given.algorithm, _class(given), **options)
 
     def save() -> None:

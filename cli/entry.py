@@ -38,19 +38,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _complain("interrupted", _INTERRUPTED)
     except BrokenPipeError:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or Python would flush it again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would flush it again at exit
         return _BROKEN_PIPE
     except OSError as error:
         return _complain(f"error: {error}", _BAD_INPUT)
     except Exception as error:
-        if (
-            "KeyboardInterrupt" in f"{error} {error.__cause__!r}"
-        ):  # ctypes and numba wrap it in errors of their own
+        if "KeyboardInterrupt" in f"{error} {error.__cause__!r}":  # ctypes and numba wrap it in errors of their own
             return _complain("interrupted", _INTERRUPTED)
         # Python's own exit code would be 1, which here is a verdict.
-        sys.excepthook(*sys.exc_info())  # type: ignore[arg-type]
+        sys.excepthook(*sys.exc_info())
         return _complain("this is a bug in ef1, and no verdict", _BUG)
     finally:
         log.removeHandler(notices)

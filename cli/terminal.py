@@ -56,6 +56,4 @@ def _bar() -> Any:
 
     columns = progress.BarColumn(), progress.TimeElapsedColumn(), progress.TimeRemainingColumn()
     text = progress.TextColumn("{task.description}", markup=False)
-    return progress.Progress(
-        text, *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    )
+    return progress.Progress(text, *columns, console=Console(stderr=True), transient=True, redirect_stdout=False)

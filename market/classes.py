@@ -44,9 +44,7 @@ class MarketClass:
         vars(self).update(size=size, values=parse_values(values), symmetric=symmetric, dynamic=dynamic)
 
     def __str__(self) -> str:
-        kind = ("symmetric " if self.symmetric else "") + (
-            f"dynamic ({self.dynamic}) " if self.dynamic else ""
-        )
+        kind = ("symmetric " if self.symmetric else "") + (f"dynamic ({self.dynamic}) " if self.dynamic else "")
         values = "any non-negative values"
         if self.values is not None:
             values = "values in {" + ", ".join(map(str, self.values)) + "}"

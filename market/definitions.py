@@ -128,7 +128,7 @@ def asymmetric_cycle(market: Market) -> list[Agent] | None:
     import networkx as nx
 
     graph = desire_graph(market)
-    bridges = {frozenset(edge) for edge in nx.bridges(graph)}
+    bridges: set[frozenset[object]] = {frozenset(edge) for edge in nx.bridges(graph)}
     for one, other, edge in list(graph.edges(data=True)):
         if not edge["symmetric"] and frozenset((one, other)) not in bridges:
             graph.remove_edge(one, other)
@@ -153,8 +153,7 @@ def entry_outside(market: Market, values: set[Value]) -> str | None:
     if market.values <= values:
         return None
     return next(
-        f"{rating(market.names, side, i, k)} is {value}{_when(market, t)}, "
-        f"not {' or '.join(map(str, sorted(values)))}"
+        f"{rating(market.names, side, i, k)} is {value}{_when(market, t)}, not {' or '.join(map(str, sorted(values)))}"
         for t, profile in enumerate(market.profiles)
         for side, matrix in enumerate(profile.sides)
         for i, row in enumerate(matrix)

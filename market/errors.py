@@ -17,10 +17,6 @@ def shown(thing: object) -> str:
 
 def whole_number(number: object, name: str, least: int, most: int) -> int:
     """`number` as an int, which must lie in the given range."""
-    if (
-        isinstance(number, bool)
-        or not hasattr(number, "__index__")
-        or not least <= number.__index__() <= most
-    ):
+    if isinstance(number, bool) or not hasattr(number, "__index__") or not least <= number.__index__() <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {shown(number)}")
     return int(number.__index__())

@@ -106,9 +106,7 @@ def parse_json(text: str) -> Any:
         raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}") from None
     level = [document]
     for _ in range(limits.NESTING + 1):
-        inner = (
-            item.values() if type(item) is dict else item for item in level if type(item) in (dict, list)
-        )
+        inner = (item.values() if type(item) is dict else item for item in level if type(item) in (dict, list))
         level = [item for items in inner for item in items if type(item) in (dict, list)]
     if level:
         raise too_deep

@@ -67,9 +67,7 @@ def drawn_market(
     if family == "symmetric-cycles":
         return assemble([_only_symmetric_cycles(size, below)])
     entries = size[0] * size[1] * (1 if family.startswith("symmetric") else 2)
-    profiles = [
-        profile_from(size, [pool[below(len(pool))] for _ in range(entries)]) for _ in range(steps or 1)
-    ]
+    profiles = [profile_from(size, [pool[below(len(pool))] for _ in range(entries)]) for _ in range(steps or 1)]
     return assemble(profiles, "steps" if steps else "static")
 
 
@@ -81,7 +79,7 @@ def _only_symmetric_cycles(size: tuple[int, int], below: Callable[[int], int]) -
     left, right = [[0] * m for _ in range(n)], [[0] * n for _ in range(m)]
     groups = 1 + below(min(n, m))
     group = [below(groups) for _ in range(n + m)]
-    connected = UnionFind()
+    connected: UnionFind[int] = UnionFind()
     pairs = [(i, k) for i in range(n) for k in range(m)]
     for i, k in pairs:
         if group[i] == group[n + k] and below(2):

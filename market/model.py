@@ -29,9 +29,7 @@ class Market:
     profiles: tuple[Profile, ...]
     kind: Kind
 
-    def __init__(
-        self, left: object, right: object = None, *, symmetric: bool = False, missing: object = None
-    ):
+    def __init__(self, left: object, right: object = None, *, symmetric: bool = False, missing: object = None):
         names, profile = read_profile(left, right, symmetric, None if missing is None else exact(missing))
         vars(self).update(names=names, profiles=without_negatives(names, [profile]), kind="static")
 
@@ -56,9 +54,7 @@ class Market:
         if left is None:
             for node, side in graph.nodes(data="bipartite"):
                 if side not in (0, 1):
-                    raise InputError(
-                        f"node {shown(node)} has no side: pass `left`, or set `bipartite` to 0 or 1"
-                    )
+                    raise InputError(f"node {shown(node)} has no side: pass `left`, or set `bipartite` to 0 or 1")
             left = [node for node, side in graph.nodes(data="bipartite") if side == 0]
         chosen = dict.fromkeys(left)
         for node in chosen:
@@ -205,9 +201,7 @@ def _fields(document: object, keys: tuple[str, ...]) -> dict[str, Any]:
         if key in fields:
             raise InputError(f"the key {shown(key)} appears twice")
         if key not in keys + _REMARKS:
-            raise InputError(
-                f"unknown key {shown(spelled)}{suggestion(key, keys)}; expected {', '.join(keys)}"
-            )
+            raise InputError(f"unknown key {shown(spelled)}{suggestion(key, keys)}; expected {', '.join(keys)}")
         fields[key] = value
     return fields
 

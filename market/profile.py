@@ -58,8 +58,7 @@ class Profile:
         if scale == 1:
             return self
         left, right = (
-            tuple(tuple(v.numerator * (scale // v.denominator) for v in row) for row in side)
-            for side in self.sides
+            tuple(tuple(v.numerator * (scale // v.denominator) for v in row) for row in side) for side in self.sides
         )
         return Profile(left, right)
 
@@ -69,8 +68,7 @@ class Profile:
         if n == min(self.size):
             return self
         left, right = (
-            tuple(row + (0,) * (n - len(row)) for row in side + ((),) * (n - len(side)))
-            for side in self.sides
+            tuple(row + (0,) * (n - len(row)) for row in side + ((),) * (n - len(side))) for side in self.sides
         )
         return Profile(left, right)
 

@@ -27,9 +27,7 @@ def market_from_rows(rows: list[Row], missing: Value | None) -> Market:
             agent, partner = name_of(cells["agent"]), name_of(cells["partner"])
             key = (_step(cells.get("step", "1")), side, agent, partner)
             if key in ratings:
-                raise InputError(
-                    f"{shown(agent)} rates {shown(partner)} twice, first on line {ratings[key][0]}"
-                )
+                raise InputError(f"{shown(agent)} rates {shown(partner)} twice, first on line {ratings[key][0]}")
             ratings[key] = line, None if cells["value"].lower() in _GAPS else value_of(cells["value"])
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None

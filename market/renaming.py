@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import permutations, product
+from itertools import permutations
 from math import factorial, prod
 from typing import NamedTuple
 
@@ -28,8 +28,9 @@ class Renaming(NamedTuple):
 def renamings(size: tuple[int, int]) -> Iterator[Renaming]:
     n, m = size
     swaps = (False, True) if n == m else (False,)
-    for swap, left, right in product(swaps, permutations(range(n)), permutations(range(m))):
-        yield Renaming(left, right, swap)
+    for swap in swaps:
+        for left in permutations(range(n)):
+            yield from (Renaming(left, right, swap) for right in permutations(range(m)))
 
 
 def renaming_count(size: tuple[int, int]) -> int:
@@ -46,10 +47,7 @@ def canonical(market: Market) -> tuple[Form, int]:
     forms: Counter[Form] = Counter()
     for side in (0, 1) if n == m else (int(n < m),):
         rows = [
-            [
-                tuple((p.sides[side][i][k], p.sides[1 - side][k][i]) for p in market.profiles)
-                for k in range(min(n, m))
-            ]
+            [tuple((p.sides[side][i][k], p.sides[1 - side][k][i]) for p in market.profiles) for k in range(min(n, m))]
             for i in range(max(n, m))
         ]
         for order in permutations(range(min(n, m))):

@@ -25,9 +25,7 @@ class Result:
         return "\n".join(map(printable, [self.summary(), *self.details()]))
 
     def _repr_html_(self) -> str:
-        return "<p><b>{}</b></p><pre>{}</pre>".format(
-            escape(self.summary()), escape("\n".join(self.details()))
-        )
+        return "<p><b>{}</b></p><pre>{}</pre>".format(escape(self.summary()), escape("\n".join(self.details())))
 
 
 def printable(line: str) -> str:

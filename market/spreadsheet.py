@@ -54,9 +54,7 @@ def read_rows(text: str, headers: dict[str, str]) -> tuple[str, list[Row]]:
         # An unquoted 0,5 shifts the cells after it, which may be empty.
         after_value = "".join(cells[places["value"] + 1 :][:1])
         split_number = delimiter == "," and after_value.isdigit()
-        if any(cells[len(header) :]) or (
-            split_number and (len(cells) > len(header) or places["value"] == width - 1)
-        ):
+        if any(cells[len(header) :]) or (split_number and (len(cells) > len(header) or places["value"] == width - 1)):
             raise InputError(
                 f"line {line} has {len(cells)} cells, but the header has {width}; "
                 f"a cell that contains {shown(delimiter)} needs quotes"
@@ -94,9 +92,7 @@ def _folded(header: str) -> str:
 
 
 def _records(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1
     try:
         for cells in reader:

@@ -59,9 +59,7 @@ def read_profile(
 
 def _from_integer_arrays(left: Any, right: Any, symmetric: bool) -> Profile | None:
     """A short cut for plain numpy arrays of small whole numbers. Anything else, faults too, goes the long way."""
-    if type(left).__name__ != "ndarray" or not (
-        right is None or (type(right) is type(left) and not symmetric)
-    ):
+    if type(left).__name__ != "ndarray" or not (right is None or (type(right) is type(left) and not symmetric)):
         return None
     import numpy as np
 
@@ -75,9 +73,7 @@ def _from_integer_arrays(left: Any, right: Any, symmetric: bool) -> Profile | No
     profile = Profile(*(tuple(tuple(row.tobytes()) for row in side) for side in small))
     present = np.bincount(small[0].ravel(), minlength=256) + np.bincount(small[1].ravel(), minlength=256)
     arrays = tuple(side.astype(np.int64) for side in small)
-    vars(profile).update(
-        arrays=arrays, values=frozenset(present.nonzero()[0].tolist())
-    )  # its cached properties
+    vars(profile).update(arrays=arrays, values=frozenset(present.nonzero()[0].tolist()))  # its cached properties
     return profile
 
 
@@ -155,9 +151,7 @@ def _in_order(table: dict[str, Any] | list[Any], names: Sequence[str], side: int
     """One entry for each of a side's agents; None where a name is absent."""
     if isinstance(table, list):
         if len(table) != len(names):
-            raise InputError(
-                f"{place} has {len(table)} entries, but the {SIDES[side]} side has {len(names)} agents"
-            )
+            raise InputError(f"{place} has {len(table)} entries, but the {SIDES[side]} side has {len(names)} agents")
         return table
     known = set(names)
     for name in table:

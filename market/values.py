@@ -71,7 +71,6 @@ def common_denominator(values: Iterable[Value]) -> int:
         common = lcm(common, denominator)
         if common.bit_length() > limits.COMMON_DENOMINATOR_DIGITS * 10 // 3:
             raise InputError(
-                "the values' common denominator has more digits than the limit of "
-                f"{limits.COMMON_DENOMINATOR_DIGITS:,}"
+                f"the values' common denominator has more digits than the limit of {limits.COMMON_DENOMINATOR_DIGITS:,}"
             )
     return common

@@ -10,14 +10,16 @@ from ..market.exports import on_demand
 if TYPE_CHECKING:
     from .claims.table import Claim, PaperReport, reproduce_paper
     from .counting.tally import Census, Outcome, census
-    from .searching import Finding, search
+    from .finding import Finding
+    from .searching import search
 else:
     __getattr__ = on_demand(
         __name__,
         {
             ".claims.table": ["Claim", "PaperReport", "reproduce_paper"],
             ".counting.tally": ["Census", "Outcome", "census"],
-            ".searching": ["Finding", "search"],
+            ".finding": ["Finding"],
+            ".searching": ["search"],
         },
     )
 

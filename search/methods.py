@@ -26,9 +26,7 @@ _COMPILE_FROM = 20_000  # classes
 class Method(ABC):
     """If `counterexamples` ends without any, the class has none, and `evidence` certifies that."""
 
-    def __init__(
-        self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool
-    ):
+    def __init__(self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool):
         self.markets, self.rules, self.horizon = markets, rules, horizon
         self.deadline, self.every, self.slots = deadline, every, slots_of(markets, horizon)
 
@@ -55,9 +53,7 @@ class Method(ABC):
 
 class Covering(Method):
     def counterexamples(self) -> Iterator[Market]:
-        self.search = CoverSearch(
-            Domain(self.markets, self.rules, self.horizon), self.deadline, every=self.every
-        )
+        self.search = CoverSearch(Domain(self.markets, self.rules, self.horizon), self.deadline, every=self.every)
         try:
             yield from self.search.counterexamples()
         except LimitReached as limit:
@@ -76,9 +72,7 @@ class Enumerating(Method):
             for count, candidates in self._candidates(enumeration):
                 yield from filter(self.fails, candidates)
                 done += count
-                self.deadline.report(
-                    f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes
-                )
+                self.deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
         except LimitReached as limit:
             raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes") from None
         assert done == enumeration.classes, "the enumeration disagrees with Burnside's count"
@@ -106,9 +100,7 @@ class Enumerating(Method):
             steps, cut = schedule_json(named(as_played(market, self.rules), answer.steps)), answer.loop_from
             parts = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
             table.append({"market": market.to_json(), **parts})
-        return certificate(
-            "table", self.rules, class_=self.markets.to_json(), horizon=self.horizon, table=table
-        )
+        return certificate("table", self.rules, class_=self.markets.to_json(), horizon=self.horizon, table=table)
 
 
 class Probing(Method):
@@ -118,9 +110,7 @@ class Probing(Method):
         for markets in small_parts(self.markets):
             part = method_for(markets, self.rules, self.horizon, self.deadline, every=False)
             yield from self.samples(markets) if isinstance(part, Probing) else part.counterexamples()
-        raise LimitReached(
-            "the class is too large to exhaust, and the parts that were tried hold no counterexample"
-        )
+        raise LimitReached("the class is too large to exhaust, and the parts that were tried hold no counterexample")
 
 
 def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
@@ -130,9 +120,7 @@ def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
     yield with_values(markets, values)
 
 
-def method_for(
-    markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool
-) -> Method:
+def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:
     slots = slots_of(markets, horizon)
     valuations = (valuation_count(markets, m * slots) for m in partner_counts(markets, rules).values())
     kind: type[Method] = Probing

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -44,12 +45,8 @@ def search(
     rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
     blank = Finding("unknown", checked_class(markets), rules, horizon, markets=() if find_all else None)
     deadline = Deadline(timeout, progress)
-    if find_all and (
-        markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)
-    ):
-        raise InputError(
-            "--all needs a finite list: finite --values, static or else offline with a --horizon"
-        )
+    if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
+        raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
     announce_dummies(markets.size, rules)
     return find(blank, deadline)
 
@@ -71,9 +68,7 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
     markets, every = blank.market_class, blank.markets is not None
     method = method_for(markets, blank.rules, blank.horizon, deadline, every)
     if every and (isinstance(method, Probing) or min(markets.size) > 7):
-        raise InputError(
-            "this class is too large for --all; without it, the search looks for one counterexample"
-        )
+        raise InputError("this class is too large for --all; without it, the search looks for one counterexample")
     found: dict[object, Market] = {}
     try:
         for market in method.counterexamples():
@@ -115,9 +110,7 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
     for horizon in count(blank.rules.up_to + 1):
         found = _at_horizon(replace(blank, horizon=horizon), deadline)
         if found.verdict == "unknown":
-            return replace(
-                blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}"
-            )
+            return replace(blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}")
         if found.verdict == "counterexample":
             return found
         # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
@@ -144,9 +137,7 @@ def _online(blank: Finding, deadline: Deadline) -> Finding:
         if solution.verdict == "impossible":
             return _counterexample(blank, _small_menu(question, solution))
         if whole:
-            return replace(
-                blank, verdict="none", _evidence=lambda limit: _for_class(solution, markets, limit)
-            )
+            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, markets))
     return replace(
         blank,
         limit=f"the game is solved for up to {_LARGEST_MENU:,} profiles, and such parts hold no counterexample",
@@ -164,9 +155,7 @@ def _small_menu(question: Question, solution: Solution) -> Solution:
     """Only profiles that the adversary needs in order to win as quickly."""
     assert solution.longest is not None
     horizon, menu = solution.longest + 1, [question.market.profiles[pick] for pick in solution._picks]
-    question = replace(
-        question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly()
-    )
+    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly())
     best = solved(question)
     for profile in menu[::-1]:
         if rest := [other for other in best.market.profiles if other != profile]:

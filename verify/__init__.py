@@ -10,7 +10,8 @@ from ..market.exports import on_demand
 if TYPE_CHECKING:
     from .checker import Check, check
     from .exporting import Export, export, satisfies_encoding
-    from .regression.checking import AlgorithmCheck, check_algorithm, replay
+    from .regression.checking import check_algorithm, replay
+    from .regression.outcome import AlgorithmCheck
     from .solving import Solution, solve
 else:
     # On demand, so that importing the checker imports no engine.
@@ -19,7 +20,8 @@ else:
         {
             ".checker": ["Check", "check"],
             ".exporting": ["Export", "export", "satisfies_encoding"],
-            ".regression.checking": ["AlgorithmCheck", "check_algorithm", "replay"],
+            ".regression.checking": ["check_algorithm", "replay"],
+            ".regression.outcome": ["AlgorithmCheck"],
             ".solving": ["Solution", "solve"],
         },
     )

@@ -42,9 +42,7 @@ def _graph(
             deadline.report(f"writing the certificate: {len(nodes):,} states")
         if size + len(nodes) * arena.state_bytes > MEMORY:
             raise LimitReached(OUT_OF_MEMORY)
-    order = list(
-        TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order()
-    )
+    order = list(TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order())
     order.reverse()
     place = {old: new for new, old in enumerate(order)}
     states = [[[step, place[child]] for step, child in graph[old]] for old in order]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple
 
-from ..market.deadline import Deadline
+from ..market.deadline import Deadline, LimitReached
 from ..market.model import Market, in_integers
 from ..market.profile import SIDES, Side
 from ..market.rules import Rules, as_played
@@ -16,7 +16,7 @@ from .engines.cadical import Undecided
 from .engines.smtlib import apply
 from .engines.z3_solver import model_of, rational
 
-_EFFORT_TO_SHORTEN = 200_000
+_PAIRS_WITHOUT_BUDGET, _EFFORT_IF_LARGE, _EFFORT_TO_SHORTEN = 1000, 3_000_000, 200_000
 
 
 class Weight(NamedTuple):
@@ -39,11 +39,14 @@ def find_drift(market: Market, rules: Rules, deadline: Deadline) -> tuple[Weight
         for j in range(len(values))
         if i != j and any(values[i])
     ]
+    usable = {(side, (i, k)[side], (k, i)[side]) for i, row in enumerate(options) for k in row for side in (0, 1)}
     terms = defaultdict(list)  # by (side, agent, partner): what that agent's getting the partner adds
     for number, (side, i, j) in enumerate(pairs):
+        deadline.check()
         for partner, value in enumerate(profile.sides[side][i]):
-            if value:
+            if value and (side, j, partner) in usable:
                 terms[side, j, partner].append(f"(* {value}.0 y{number})")
+            if value and (side, i, partner) in usable:
                 terms[side, i, partner].append(f"(* (- {value}.0) y{number})")
     text = [f"(declare-const y{number} Real) (assert (>= y{number} 0.0))" for number in range(len(pairs))]
     # By duality, every allowed round adds at least 1 exactly if there are prices on the agents that sum
@@ -63,17 +66,18 @@ def find_drift(market: Market, rules: Rules, deadline: Deadline) -> tuple[Weight
     def support(model: Any, among: list[int]) -> dict[int, Fraction]:
         return {number: weight for number in among if (weight := rational(model, variables[number]))}
 
-    if (model := model_of(solver, deadline)) is None:
+    try:
+        model = model_of(solver, deadline, work=0 if len(pairs) <= _PAIRS_WITHOUT_BUDGET else _EFFORT_IF_LARGE)
+    except Undecided:
+        raise LimitReached("the linear program for a drift is too large") from None
+    if model is None:
         return None
     weights = support(model, list(range(len(pairs))))
     solver.add(*(variable == 0 for number, variable in enumerate(variables) if number not in weights))
-    for number in list(weights)[::-1]:
-        with suppress(Undecided):
+    for number in list(weights)[::-1][:30]:
+        with suppress(Undecided, LimitReached):
             unused = [variables[other] == 0 for other in weights if other == number or not weights[other]]
-            if (
-                weights[number]
-                and (model := model_of(solver, deadline, unused, _EFFORT_TO_SHORTEN)) is not None
-            ):
+            if weights[number] and (model := model_of(solver, deadline, unused, _EFFORT_TO_SHORTEN)) is not None:
                 weights = dict.fromkeys(weights, Fraction()) | support(model, list(weights))
     scale = common_denominator(weights.values())
     unit = gcd(*(int(weight * scale) for weight in weights.values()))

@@ -34,9 +34,7 @@ def explain_drift(market: Market, rules: Rules, drift: Sequence[Weight]) -> list
     rise = least_rise(market, rules, drift)
     lines = [f"Why: every allowed step adds at least {rise} to the sum of"]
     for side, envier, envied, weight in drift[:_SHOWN]:
-        lines.append(
-            f"  {'' if weight == 1 else f'{weight} times '}the envy of {side} agent {envier} for {envied}"
-        )
+        lines.append(f"  {'' if weight == 1 else f'{weight} times '}the envy of {side} agent {envier} for {envied}")
     if len(drift) > _SHOWN:
         lines.append(f"  and {counted(len(drift) - _SHOWN, 'further term')}")
     return [*lines, "so that envy grows without bound, and no EFk lasts, for any k."]

@@ -56,9 +56,7 @@ def export(
         raise InputError("--proof needs --format dimacs")
     profile_index(market, max(steps - 1, 0))
     announce_dummies(market.size, rules)
-    scope = (
-        f"Satisfiable exactly if this {describe(market)} can be kept {rules} for {counted(steps, 'step')}."
-    )
+    scope = f"Satisfiable exactly if this {describe(market)} can be kept {rules} for {counted(steps, 'step')}."
     # Names appear only in comments, as JSON, which has no line breaks.
     legend = [
         (t, i, k, f"step {t + 1} match {json.dumps([one, other])}")

@@ -22,6 +22,7 @@ from .explanation import explain_dead_end, explain_drift
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
 Evidence = Callable[[Deadline], dict[str, Any]]
+_SECONDS_FOR_A_LAST_DRIFT = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,10 +61,9 @@ class Solution(Result):
         if self.verdict == "feasible":
             return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
         if self.longest is not None:
-            return (
-                f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
-            )
-        return f"unknown: {self.limit}; {subject} for at least {counted(self.reached or 0, 'step')}"
+            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+        reached = counted(self.reached or 0, "step") + (", and not for ever" if self.drift else "")
+        return f"unknown: {self.limit}; {subject} for at least {reached}"
 
     def details(self) -> list[str]:
         if self.loop is None:
@@ -134,10 +134,7 @@ def solved(question: Question, engine: str = "auto") -> Solution:
     try:
         answer = decide(question, engine)
     except LimitReached as limit:
-        reached = question.reached if is_sound(question, Answer(question.reached)) else []
-        return Solution(
-            "unknown", market, rules, horizon, named(played, reached), limit=str(limit), reached=len(reached)
-        )
+        return _unknown(question, str(limit))
     schedule = named(played, answer.steps)
     if is_impossible(question, answer):
         return _impossible(question, answer, schedule)
@@ -153,14 +150,31 @@ def solved(question: Question, engine: str = "auto") -> Solution:
     return replace(solution, _evidence=lambda _: certificate(kind, rules, market=market.to_json(), **parts))
 
 
+def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
+    # Without a weight condition, the mix of all steps changes no envy, so there is no drift.
+    if question.market.kind == "static" and question.rules.max_weight:
+        with suppress(LimitReached):
+            return find_drift(question.market, question.rules, deadline)
+    return None
+
+
+def _unknown(question: Question, limit: str) -> Solution:
+    """The exact `longest` is out of reach, but a drift may still show that there is one."""
+    market, rules = question.market, question.rules
+    reached = question.reached if is_sound(question, Answer(question.reached)) else []
+    schedule = named(as_played(market, rules), reached)
+    solution = Solution("unknown", market, rules, question.horizon, schedule, limit=limit, reached=len(reached))
+    if question.horizon is not None or not (drift := _drift(question, Deadline(_SECONDS_FOR_A_LAST_DRIFT))):
+        return solution
+    document = certificate("drift", rules, market=market.to_json(), drift=[list(weight) for weight in drift])
+    explanation = "It cannot last for ever; what is unknown is how long it can.", *explain_drift(market, rules, drift)
+    return replace(solution, drift=drift, explanation=explanation, _evidence=lambda _: dict(document))
+
+
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
-    market, rules, drift = question.market, question.rules, None
+    market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(market, rules, answer.steps)
     explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
-    # Without a weight condition, the mix of all steps changes no envy, so there is no drift.
-    if market.kind == "static" and rules.max_weight:
-        with suppress(LimitReached):
-            drift = find_drift(market, rules, question.deadline)
     if drift:
         explanation += explain_drift(market, rules, drift)
 
@@ -191,18 +205,14 @@ def _solved_game(question: Question) -> Solution:
         game.deadline = deadline
         replies = strategy_states(game.arena, strategy, deadline)
         if won:
-            return certificate(
-                "strategy", rules, market=market.to_json(), horizon=strategy.horizon, **replies
-            )
+            return certificate("strategy", rules, market=market.to_json(), horizon=strategy.horizon, **replies)
         attack = adversary_states(game)
         return certificate(
             "adversary", rules, market=market.to_json(), longest=strategy.horizon, **attack, survival=replies
         )
 
     if won:
-        return Solution(
-            "forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence
-        )
+        return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
     solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
     return replace(solution, explanation=_sample_play(game, market), _picks=game.picks())
 
@@ -213,9 +223,7 @@ def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
     state, picks, steps = game.arena.start, list[int](), []
     for to_go in reversed(range(game.survived)):
         picks.append(game.falls[state][1])
-        move, state = next(
-            option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go)
-        )
+        move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
         steps.append(move.step)
     picks.append(game.falls[state][1])
     played = assemble([market.profiles[pick] for pick in picks], "steps", market.names)

@@ -33,9 +33,7 @@ def markets(
 
     @st.composite
     def market(draw: st.DrawFn) -> Market:
-        return drawn_market(
-            family, draw(st.sampled_from(sizes)), pool, steps, lambda n: draw(st.integers(0, n - 1))
-        )
+        return drawn_market(family, draw(st.sampled_from(sizes)), pool, steps, lambda n: draw(st.integers(0, n - 1)))
 
     return market()
 

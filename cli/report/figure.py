@@ -76,7 +76,7 @@ def _envy(part: Any, subject: Subject) -> None:
         gaps = [moment[pair] for moment in subject.moments]
         envy, allowance = ([0.0, *(float(Fraction(v, unit)) for v in series)] for series in zip(*gaps))
         axes.axhline(0, color="#d5d9e0", linewidth=0.8)
-        axes.step(times, allowance, where="post", color=_GREY, linestyle="--", label="allowance")
+        axes.plot(times, allowance, color=_GREY, linestyle="--", label="allowance")
         axes.plot(times, envy, color=_BLUE, marker="o" if len(times) < 40 else "", markersize=3, label="envy")
         if unfair := [t for t, gap in enumerate(gaps, 1) if gap.unfair]:
             axes.plot(unfair, [envy[t] for t in unfair], "X", color=_RED, markersize=8, label="unfair")
@@ -99,15 +99,9 @@ def _histogram(part: Any, subject: Subject) -> None:
 def _lassos(part: Any, subject: Subject) -> None:
     assert subject.played
     (n, m), shown = subject.played.size, subject.lassos[:4]
-    for number, (axes, (steps, _)) in enumerate(
-        zip(part.subplots(1, len(shown), squeeze=False)[0], shown), 1
-    ):
-        times = [
-            [[t for t, step in enumerate(steps, 1) if (i, k) in step] for k in range(m)] for i in range(n)
-        ]
-        axes.imshow(
-            [[min(cell, default=0) for cell in row] for row in times], cmap="Blues", vmax=1.7 * len(steps)
-        )
+    for number, (axes, (steps, _)) in enumerate(zip(part.subplots(1, len(shown), squeeze=False)[0], shown), 1):
+        times = [[[t for t, step in enumerate(steps, 1) if (i, k) in step] for k in range(m)] for i in range(n)]
+        axes.imshow([[min(cell, default=0) for cell in row] for row in times], cmap="Blues", vmax=1.7 * len(steps))
         axes.set_title(f"schedule {number} of {len(subject.lassos)}: each pair's steps")
         axes.set_xticks(range(m), subject.played.names[1])
         axes.set_yticks(range(n), subject.played.names[0])

@@ -18,13 +18,9 @@ _GRAPHS, _GRAPH_AGENTS, _LISTED_STEPS, _PROFILES, _TABLE_AGENTS = 60, 12, 2000, 
 
 
 def page(subject: Subject) -> str:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["printable"] = printable
-    template = environment.from_string(
-        files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
-    )
+    template = environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
     has_chart = any(subject.moments) or subject.histogram
@@ -46,9 +42,7 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, Any]:
     assert subject.played
     size = subject.played.size
     width, reach = 76 * max(*size, 3), 14 + 9 * max(size)
-    spots = [
-        [(width * (i + 0.5) / n, reach + 14 + 84 * side) for i in range(n)] for side, n in enumerate(size)
-    ]
+    spots = [[(width * (i + 0.5) / n, reach + 14 + 84 * side) for i in range(n)] for side, n in enumerate(size)]
     arcs = []
     for (side, i, j), gap in moment.items():
         if gap.envy > 0:
@@ -63,9 +57,7 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, Any]:
         "width": width,
         "height": 2 * reach + 112,
         "agents": [
-            (x, y, subject.name(side, i), 20 - 33 * side)
-            for side in (0, 1)
-            for i, (x, y) in enumerate(spots[side])
+            (x, y, subject.name(side, i), 20 - 33 * side) for side in (0, 1) for i, (x, y) in enumerate(spots[side])
         ],
         "matches": [(*spots[0][i], *spots[1][k]) for i, k in step],
         "arcs": arcs,

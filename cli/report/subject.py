@@ -71,9 +71,7 @@ def subject_of(document: dict[str, Any], claim: str | None) -> Subject:
         return _class(document, rules, claim)
     market, kind = Market.from_json(document["market"]), document["kind"]
     impossible = kind in ("refutation", "adversary", "drift")
-    headline = (
-        "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
-    )
+    headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
     subject = Subject(headline, claim, rules, market, as_played(market, rules))
     if market.kind == "menu":
         _game(subject, document)
@@ -116,7 +114,9 @@ def _census(document: dict[str, Any], rules: Rules) -> Subject:
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError('the census has no "outcomes" with "classes" and "markets"') from None
     extent = "All" if document.get("verdict") == "complete" else "Only part of the"
-    claim = f"{extent} {MarketClass.from_json(document.get('class'))}, by how long they can be kept {rules}, as recorded."
+    claim = (
+        f"{extent} {MarketClass.from_json(document.get('class'))}, by how long they can be kept {rules}, as recorded."
+    )
     return Subject("Census", claim, rules, histogram=rows)
 
 
@@ -130,7 +130,7 @@ def _class(document: dict[str, Any], rules: Rules, claim: str) -> Subject:
     subject.caption = {
         "cover": f"Every market is kept fair by a renaming of one of {counted(len(subject.lassos), 'schedule')}.",
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'class')}.",
-        "strategy": f"The certificate has a reply to every profile in {counted(len(document.get('states', ())), 'state')}.",
+        "strategy": f"It replies to every profile in each of {counted(len(document.get('states', ())), 'state')}.",
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
     }[document["kind"]]
     return subject
@@ -157,9 +157,7 @@ def _game(subject: Subject, document: dict[str, Any]) -> None:
             step, state = states[state]["replies"][picks[-1]]
             subject.steps.append(steps[step])
     subject.played = assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names)
-    subject.caption = (
-        f"In this play the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}."
-    )
+    subject.caption = f"In this play the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}."
 
 
 def _tree(subject: Subject, document: dict[str, Any], steps: list[Step]) -> Branch:
@@ -168,11 +166,7 @@ def _tree(subject: Subject, document: dict[str, Any], steps: list[Step]) -> Bran
     for branch, state, depth in queue:
         for step, target in document["states"][state]:
             cut = len(queue) >= _TREE_NODES or depth >= 30
-            note = (
-                "no reply is fair" if not document["states"][target] else "continued in the certificate" * cut
-            )
-            branch.children.append(
-                Branch(subject.step_text(steps[step]), document["picks"][target] + 1, note, [])
-            )
+            note = "no reply is fair" if not document["states"][target] else "continued in the certificate" * cut
+            branch.children.append(Branch(subject.step_text(steps[step]), document["picks"][target] + 1, note, []))
             queue += [] if cut else [(branch.children[-1], target, depth + 1)]
     return root

@@ -39,18 +39,12 @@ class Bench:
     certificates: dict[str, dict[str, Any]] = field(default_factory=dict)
     proved: dict[object, Any] = field(default_factory=dict)
 
-    def solve(
-        self, market: Market, rules: Rules, horizon: int | None = None, engine: str = "auto"
-    ) -> Solution:
+    def solve(self, market: Market, rules: Rules, horizon: int | None = None, engine: str = "auto") -> Solution:
         steps = len(market.profiles) if market.kind == "steps" else horizon
         return _known(solved(Question(market, rules, steps, self.deadline), engine))
 
-    def search(
-        self, markets: MarketClass, rules: Rules, horizon: int | None = None, every: bool = False
-    ) -> Finding:
-        return _known(
-            find(Finding("unknown", markets, rules, horizon, markets=() if every else None), self.deadline)
-        )
+    def search(self, markets: MarketClass, rules: Rules, horizon: int | None = None, every: bool = False) -> Finding:
+        return _known(find(Finding("unknown", markets, rules, horizon, markets=() if every else None), self.deadline))
 
     def certify(self, name: str, result: Solution | Finding) -> None:
         assert result._evidence

@@ -5,9 +5,7 @@ from ...market.rules import Mode, Rules
 from .bench import Bench, Row, Shown, expect, pasted
 
 
-def _row(
-    name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str, only_in_full: bool = False
-) -> Row:
+def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str, only_in_full: bool = False) -> Row:
     def show(bench: Bench) -> Shown:
         found = bench.search(markets, Rules(mode))
         expect(found.verdict == verdict, found.summary())

@@ -27,9 +27,7 @@ def prove(bench: Bench, make: Maker, sizes: Iterable[Size], parts: str, needs: s
                 )
                 bench.proved[make, size, part] = True
     for need in needs.split(", "):
-        broken = (
-            obligations(small)[part].counter_model(bench.deadline, [need]) for part in parts.split(", ")
-        )
+        broken = (obligations(small)[part].counter_model(bench.deadline, [need]) for part in parts.split(", "))
         expect(any(model is not None for model in broken), f"the proof does not depend on: {need}")
     return f"the proof fails without any one of: {needs}"
 
@@ -70,9 +68,7 @@ def theorem_3_1(bench: Bench) -> Shown:
 
 def theorem_5_1(bench: Bench) -> Shown:
     about_bundles(bench, "5.1", "bounded")
-    return Shown(
-        about_matches(bench, "5.2, invariant, no envy cycle", "only symmetric cycles, only desired pairs")
-    )
+    return Shown(about_matches(bench, "5.2, invariant, no envy cycle", "only symmetric cycles, only desired pairs"))
 
 
 FOR_ALL_TIME = [

@@ -18,6 +18,7 @@ from ...market.profile import Profile
 from ...market.rules import Rules
 from ...market.schedule import indexed
 from ...market.steps import allowed_steps
+from ...market.values import Value
 from ...verify.regression.picks import Script
 from . import slips
 from .bench import Bench, Row, Shown, expect, pasted
@@ -46,19 +47,19 @@ def independence_from_a(bench: Bench) -> Shown:
         expect(run.verdict == "fair", f"{run.fault}, on {pasted(market)}")
         steps = indexed(market, ROUNDS, run.schedule)
         for lows in product((0, Fraction(2, 3)), repeat=6):
-            rows = [tuple(value or a for value in row) for row, a in zip(market.left + market.right, lows)]
+            rows: list[tuple[Value, ...]] = [
+                tuple(value or a for value in row) for row, a in zip(market.left + market.right, lows)
+            ]
             other = assemble([Profile(tuple(rows[:3]), tuple(rows[3:]))])
             expect(not first_fault(other, Rules(), steps), f"the run for a = 0 is unfair on {pasted(other)}")
             count += 1
     return Shown(
-        f"6 rounds made with a = 0 on each symmetric 3x3 class, audited with each agent's a = 0 or 2/3: {count:,} audits"
+        f"6 rounds with a = 0 on each symmetric 3x3 class, audited with each agent's a = 0 or 2/3: {count:,} audits"
     )
 
 
 def lemma_3_7(bench: Bench) -> Shown:
-    most = most_iterations(
-        bench, "symmetric-binary", ROUNDS, representatives(MarketClass("3x3", symmetric=True)), 6
-    )
+    most = most_iterations(bench, "symmetric-binary", ROUNDS, representatives(MarketClass("3x3", symmetric=True)), 6)
     expect(most <= 2 * 3**2, f"the loop ran {most} times")
     scope = about_rounds(bench, "3.6, 3.7", "binary, symmetric, bounded, acyclic, maximum")
     return Shown(
@@ -89,9 +90,7 @@ def lemma_5_2(bench: Bench) -> Shown:
         f"the loop ran {most} times",
     )
     scope = about_matches(bench, "5.2", "acyclic")
-    return Shown(
-        f"{scope}. The code made at most {most} iterations a step at 2x3, in 6 steps with every pick"
-    )
+    return Shown(f"{scope}. The code made at most {most} iterations a step at 2x3, in 6 steps with every pick")
 
 
 def lemma_5_3(bench: Bench) -> Shown:
@@ -109,7 +108,9 @@ def lemma_5_3(bench: Bench) -> Shown:
             sound = len(set(cycle)) == len(cycle) and closed <= edges and circuit[:2] in closed
             expect(sound, f"Algorithm 3 turns {''.join(circuit)} into {''.join(cycle)}")
             if not witness and len(set(circuit)) > 2 and nx.is_forest(nx.Graph(list(edges))):
-                witness = f"the circuit {' '.join(circuit)} gives {' '.join(cycle)}, and its undirected graph has no cycle"
+                witness = (
+                    f"the circuit {' '.join(circuit)} gives {' '.join(cycle)}, and its undirected graph has no cycle"
+                )
             script = script.following()
     expect(witness, "no witness against the printed statement was found")
     return Shown(
@@ -120,9 +121,7 @@ def lemma_5_3(bench: Bench) -> Shown:
 
 
 def algorithm_2_start(bench: Bench) -> Shown:
-    empty = [
-        m for m in representatives(MarketClass("2x2"), MarketClass("3x3", [0])) if not desire_graph(m).edges
-    ]
+    empty = [m for m in representatives(MarketClass("2x2"), MarketClass("3x3", [0])) if not desire_graph(m).edges]
     expect(empty, "no market with an empty desire graph was found")
     explore(bench, BUILT_IN["symmetric-cycles"].choose, TIME, empty, 8)
     return Shown(
@@ -138,9 +137,7 @@ def rounds_imply_ef2(bench: Bench) -> Shown:
         for rounds in product(list(allowed_steps(market.profiles[0], Rules())), repeat=4):
             for orders in () if first_fault(market, Rules(), rounds) else product(*map(permutations, rounds)):
                 matches = [(pair,) for order in orders for pair in order]
-                expect(
-                    not first_fault(market, Rules("time", up_to=2), matches), f"it fails on {pasted(market)}"
-                )
+                expect(not first_fault(market, Rules("time", up_to=2), matches), f"it fails on {pasted(market)}")
                 count += 1
                 if not witness and (fault := first_fault(market, TIME, matches)):
                     witness = f"EF1 over time does not follow: on {pasted(market)}, {fault}"
@@ -171,9 +168,7 @@ LEMMAS = [
         lambda b: Shown(about_rounds(b, "3.6", "binary, symmetric, bounded, maximum")),
     ),
     Row("lemma-3.7", "The swap loop makes at most 2n^2 iterations", lemma_3_7),
-    Row(
-        "lemma-3.8", "On a new envy cycle all weakly prefer the next one's match, and one strictly", lemma_3_8
-    ),
+    Row("lemma-3.8", "On a new envy cycle all weakly prefer the next one's match, and one strictly", lemma_3_8),
     Row("lemma-3.9", "A round creates no envy cycle", lemma_3_9),
     Row(
         "lemma-5.1",

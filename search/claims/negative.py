@@ -7,6 +7,7 @@ from ...market.definitions import weight
 from ...market.model import Market, assemble
 from ...market.profile import Profile
 from ...market.renaming import canonical
+from ...market.result import step_text
 from ...market.rules import Rules, as_played
 from ...market.schedule import named
 from ...market.steps import allowed_steps
@@ -26,8 +27,7 @@ FIGURE_4 = Market([[0, 1, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 0], [0, 0, 1], [1, 
 
 def with_a(market: Market, a: Value) -> Market:
     profiles = [
-        Profile(*(tuple(tuple(v or a for v in row) for row in side) for side in p.sides))
-        for p in market.profiles
+        Profile(*(tuple(tuple(v or a for v in row) for row in side) for side in p.sides)) for p in market.profiles
     ]
     return assemble(profiles, market.kind)
 
@@ -42,27 +42,22 @@ def _refute_and_rediscover(
     bench.certify(f"{name}-drat", results["sat"])
 
     span = horizon if markets.dynamic else None
-    enumerated = dict(
-        map(canonical, Enumerating(markets, rules, span, bench.deadline, every=True).counterexamples())
-    )
+    enumerated = dict(map(canonical, Enumerating(markets, rules, span, bench.deadline, every=True).counterexamples()))
     expect(canonical(figure)[0] in enumerated, "enumeration does not find the paper's instance")
     found = bench.search(markets, rules, span)
-    expect(
-        found.market and canonical(found.market)[0] in enumerated, "the search and the enumeration disagree"
-    )
+    expect(found.market and canonical(found.market)[0] in enumerated, "the search and the enumeration disagree")
     bench.certify(f"{name}-search", found)
     return Shown(
-        f"the figure (a = 0) is refuted by the explicit, SAT and z3 engines, with longest {min(longest)}; enumeration of "  # type: ignore[type-var]
-        f"all {markets}{f' over {horizon} steps' if span else ''} finds {len(enumerated):,} impossible classes "
+        f"the figure (a = 0) is refuted by the explicit, SAT and z3 engines, with longest {longest.pop()}; "
+        f"enumeration of all {markets}{f' over {horizon} steps' if span else ''} finds "
+        f"{len(enumerated):,} impossible classes "
         f"({sum(enumerated.values()):,} markets), the paper's among them; the search finds one from the class alone",
         pasted(found.market),
     )
 
 
 def theorem_4_1(bench: Bench) -> Shown:
-    return _refute_and_rediscover(
-        bench, "theorem-4.1", FIGURE_3, MarketClass("2x2", dynamic="offline"), Rules(), 2
-    )
+    return _refute_and_rediscover(bench, "theorem-4.1", FIGURE_3, MarketClass("2x2", dynamic="offline"), Rules(), 2)
 
 
 def theorem_4_2(bench: Bench) -> Shown:
@@ -92,10 +87,8 @@ def figure_4_drift(bench: Bench) -> Shown:
     solution = bench.solve(FIGURE_4, MAX_WEIGHT)
     expect(solution.drift, "there is no drift")
     bench.certify("figure-4-drift", solution)
-    terms = " + ".join(f"{number} envy({i}, {j})" for _, i, j, number in solution.drift or ())
-    return Shown(
-        "a = 0, all k and all time; a drift, verified by the checker", f"every allowed round raises {terms}"
-    )
+    terms = " + ".join(f"{number} envy({i}, {j})".removeprefix("1 ") for _, i, j, number in solution.drift or ())
+    return Shown("a = 0, all k and all time; a drift, verified by the checker", f"every allowed round raises {terms}")
 
 
 def smaller_instance(bench: Bench) -> Shown:
@@ -112,7 +105,7 @@ def matching_2_and_5(bench: Bench) -> Shown:
     expect(weight(FIGURE_4, heaviest) < best, "a round of maximum weight matches 2 and 5")
     return Shown(
         f"all {len(rounds)} rounds. The proof says that such a round has weight 2; the conclusion stands",
-        f"the heaviest is {listed(' - '.join(pair) for pair in heaviest)}, of weight {weight(FIGURE_4, heaviest)} < {best}",
+        f"the heaviest is {step_text(heaviest)}, of weight {weight(FIGURE_4, heaviest)} < {best}",
     )
 
 
@@ -135,7 +128,5 @@ SHARPER = [
     ),
     Row("figure-4-drift", "Figure 4 rules out EFk for every k", figure_4_drift),
     Row("theorem-4.2-2x2", "Theorem 4.2 already holds with two agents a side", smaller_instance),
-    Row(
-        "theorem-4.2-proof", "No round of maximum weight matches agents 2 and 5 in Figure 4", matching_2_and_5
-    ),
+    Row("theorem-4.2-proof", "No round of maximum weight matches agents 2 and 5 in Figure 4", matching_2_and_5),
 ]

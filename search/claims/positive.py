@@ -99,9 +99,7 @@ def theorem_6_1(bench: Bench) -> Shown:
     classes = [MarketClass("2x2", "0,1,2"), MarketClass("2x3"), MarketClass("3x2")]
     classes += [MarketClass("2x4"), MarketClass("2x3", "1,2,4", symmetric=True)] if bench.full else []
     algorithm = BUILT_IN["two-agents"].choose
-    count = sum(
-        explore(bench, algorithm, TIME, representatives(each), 4 * max(each.size)) for each in classes
-    )
+    count = sum(explore(bench, algorithm, TIME, representatives(each), 4 * max(each.size)) for each in classes)
     pinned = _pin(bench, "two-agents", TIME, representatives(MarketClass("2x2")), 8)
     return Shown(
         f"exhaustive, every pick, two stages, one labelling of each of {count:,} classes: {listed(classes)}; "
@@ -131,7 +129,5 @@ THEOREM_3_1 = Row(
     "Algorithm 1 is EF1 over rounds and of maximum weight, for dynamic symmetric binary values",
     theorem_3_1,
 )
-THEOREM_5_1 = Row(
-    "theorem-5.1", "Algorithm 2 is EF1 over time, for 0/1 values with only symmetric cycles", theorem_5_1
-)
+THEOREM_5_1 = Row("theorem-5.1", "Algorithm 2 is EF1 over time, for 0/1 values with only symmetric cycles", theorem_5_1)
 THEOREM_6_1 = Row("theorem-6.1", "Algorithm 4 is EF1 over time, when one side has two agents", theorem_6_1)

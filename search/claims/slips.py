@@ -22,9 +22,7 @@ from .bench import Refuted, expect, pasted
 def bounded_but_not_ef1() -> str:
     """Lemma 3.2, with bundles of different sizes."""
     for length, a in product((1, 2, 3), (Fraction(0), Fraction(1, 4), Fraction(1, 2))):
-        for profile, agents in product(
-            all_profiles(MarketClass("2x1", (a, 1))), product("13", repeat=length)
-        ):
+        for profile, agents in product(all_profiles(MarketClass("2x1", (a, 1))), product("13", repeat=length)):
             market, schedule = assemble([profile]), [[(agent, "2")] for agent in agents]
             x = CumulativeMatching(market, schedule, mode="time")
             if x.is_envy_bounded(1 - a) and not x.is_ef1():
@@ -53,9 +51,7 @@ def _new_envy_cycle(deadline: Deadline, *, maximum: bool) -> str:
             envy = [state.envy_after(x, side) for side in (0, 1)]
         solver = z3.SimpleSolver()
         solver.add(*(z3.Or(like == 0, like == 1) for like in entries), sum(entries) <= 5)
-        solver.add(
-            *(goal for side in state.envy for goal in no_cycle(side)), *(bounded(side, 1) for side in envy)
-        )
+        solver.add(*(goal for side in state.envy for goal in no_cycle(side)), *(bounded(side, 1) for side in envy))
         solver.add(envy[0][0][1] > 0, envy[0][1][0] > 0, likes[-1][0][0] > likes[-1][0][1])
         solver.add(state.is_maximum(last) if maximum else True)
         if (model := model_of(solver, deadline)) is not None:
@@ -68,7 +64,8 @@ def _new_envy_cycle(deadline: Deadline, *, maximum: bool) -> str:
             expect(confirmed and nx.is_path(after.envy_graph(), cycle), "the definitions reject z3's witness")
             heaviest = audit(assemble(market.profiles[-1:]), schedule[-1:], max_weight=True).verdict == "fair"
             expect(heaviest or not maximum, "the last round of z3's witness lacks maximum weight")
-            return f"{pasted(market)} with the rounds {'; '.join(map(step_text, schedule))}: 1 and 3 come to envy each other"
+            played = "; ".join(map(step_text, schedule))
+            return f"{pasted(market)} with the rounds {played}: 1 and 3 come to envy each other"
     raise Refuted("no witness against the printed statement was found")
 
 
@@ -79,7 +76,4 @@ def cycle_with_a_contented_agent(deadline: Deadline) -> str:
 
 def cycle_after_a_maximum_matching(deadline: Deadline) -> str:
     """Lemma 3.9, when X^(t-1) is not bounded."""
-    return (
-        _new_envy_cycle(deadline, maximum=True)
-        + ", yet the last round has maximum weight and leaves envy bounded"
-    )
+    return _new_envy_cycle(deadline, maximum=True) + ", yet the last round has maximum weight and leaves envy bounded"

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from ...market.deadline import Deadline, LimitReached, Progress
 from ...market.errors import InputError, shown
 from ...market.files import FilePath, make_folder, write_json
+from ...market.model import counted
 from ...market.result import Result
 from ...market.tables import suggestion
 from .bench import Bench, Refuted, Row
@@ -51,10 +52,8 @@ class PaperReport(Result):
 
     def summary(self) -> str:
         if self.verdict == "holds":
-            return f"holds: {len(self.claims)} of {len(self.claims)} claims, each within the scope and with the repairs stated"
-        return f"{self.verdict}: " + ", ".join(
-            claim.id for claim in self.claims if claim.verdict == self.verdict
-        )
+            return f"holds: {counted(len(self.claims), 'claim')}, each within the scope and with the repairs stated"
+        return f"{self.verdict}: " + ", ".join(claim.id for claim in self.claims if claim.verdict == self.verdict)
 
     def details(self) -> list[str]:
         lines, indent = [], " " * 37

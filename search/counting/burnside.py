@@ -20,8 +20,7 @@ def _cycle_types(n: int) -> list[tuple[tuple[int, ...], int]]:
     return [
         (
             cycles,
-            factorial(n)
-            // prod(length**times * factorial(times) for length, times in Counter(cycles).items()),
+            factorial(n) // prod(length**times * factorial(times) for length, times in Counter(cycles).items()),
         )
         for cycles in _partitions(n, n)
     ]

@@ -109,9 +109,7 @@ class Enumeration:
     def market(self, rows: Any) -> Market:
         profiles = []
         for own, theirs in self.ratings[self.cells[rows]].transpose(3, 2, 0, 1).tolist():
-            larger, smaller = (
-                tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs)
-            )
+            larger, smaller = (tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs))
             sides = larger, transposed(smaller)
             profiles.append(Profile(*(sides if self.markets.size[0] == self.length else sides[::-1])))
         return assemble(profiles, "steps" if self.markets.dynamic else "static")

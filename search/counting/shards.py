@@ -48,9 +48,7 @@ def shared_enumeration(markets: MarketClass) -> Enumeration:
 class Decider:
     """The kernel where the values and the steps fit it, and the exact engine wherever it gives up."""
 
-    def __init__(
-        self, enumeration: Enumeration, rules: Rules, deadline: Deadline, *, compile: bool = True
-    ) -> None:
+    def __init__(self, enumeration: Enumeration, rules: Rules, deadline: Deadline, *, compile: bool = True) -> None:
         self.enumeration, self.rules, self.deadline = enumeration, rules, deadline
         scale = common_denominator(enumeration.values)
         values = [int(value * scale) for value in enumeration.values]
@@ -109,9 +107,7 @@ def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> dict[s
     outcomes: dict[str, dict[str, Any]] = {}
     impossible: list[list[int]] = []
     for batch, orbits, longest in (decider or Decider(enumeration, job.rules, Deadline())).decided(shard):
-        kinds, firsts, inverse, counts = np.unique(
-            longest, return_index=True, return_inverse=True, return_counts=True
-        )
+        kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)
         totals = np.zeros(len(kinds), dtype=np.int64)
         np.add.at(totals, inverse, orbits)
         for kind, first, count, total in zip(kinds.tolist(), firsts, counts.tolist(), totals.tolist()):

@@ -58,9 +58,7 @@ class Census(Result):
             "rules": self.rules.to_json(),
             "classes": self.classes,
             "markets": self.markets,
-            "outcomes": {
-                key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()
-            },
+            "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
             "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
             **({"limit": self.limit} if self.limit else {}),
         }
@@ -138,11 +136,7 @@ def _refuse_if_out_of_reach(markets: MarketClass) -> None:
     if not within_reach(markets):
         count = class_count(markets)
         size = f"{count:,}" if count < 10**30 else f"more than 10^{(count.bit_length() - 1) * 3 // 10}"
-        reason = (
-            f"the limit is {MOST_CLASSES:,}"
-            if count > MOST_CLASSES
-            else "their rows are too many to tabulate"
-        )
+        reason = f"the limit is {MOST_CLASSES:,}" if count > MOST_CLASSES else "their rows are too many to tabulate"
         raise InputError(
             f"a census is out of reach: {markets} form {size} classes, and {reason}. "
             "`ef1 search` can settle a class without listing it"
@@ -166,16 +160,12 @@ class _Tally:
     def result(self, enumeration: Enumeration, rules: Rules, limit: str | None) -> Census:
         outcomes = {
             key: Outcome(total["classes"], total["markets"], enumeration.market(total["example"]))
-            for key, total in sorted(
-                self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1"))
-            )
+            for key, total in sorted(self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1")))
         }
         counts = sum(o.classes for o in outcomes.values()), sum(o.markets for o in outcomes.values())
         expected = enumeration.classes, profile_count(enumeration.markets)
         if not limit and counts != expected:
-            raise AssertionError(
-                f"the census found {counts} classes and markets, and counting gives {expected}"
-            )
+            raise AssertionError(f"the census found {counts} classes and markets, and counting gives {expected}")
         verdict: Literal["complete", "unknown"] = "unknown" if limit else "complete"
         return Census(verdict, enumeration.markets, rules, *counts, MappingProxyType(outcomes), limit)
 

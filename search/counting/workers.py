@@ -64,9 +64,7 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"'
-        ) from None
+        raise InputError('--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
 
     def wait(running: set[Any]) -> Any:

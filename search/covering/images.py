@@ -24,9 +24,7 @@ class ImageFinder:
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
         self.orders = [list(permutations(range(n))) for n in domain.markets.size]
-        self.numbers = {
-            side: {v: n for n, v in enumerate(valuations.all)} for side, valuations in domain.sides.items()
-        }
+        self.numbers = {side: {v: n for n, v in enumerate(valuations.all)} for side, valuations in domain.sides.items()}
         self.lassos: list[tuple[Lasso, dict[int, Any]]] = []
         self._arrays = [np.array(orders) for orders in self.orders]
         self._inverse = [[tuple(np.argsort(order).tolist()) for order in orders] for orders in self.orders]
@@ -41,10 +39,7 @@ class ImageFinder:
         # [agent, order]: the agent's valuation as the lasso sees it, if its partners are renamed by that order.
         seen = {
             side: np.array(
-                [
-                    [numbers[moved(choice[side, i], back)] for back in self._inverse[1 - side]]
-                    for i in range(size[side])
-                ]
+                [[numbers[moved(choice[side, i], back)] for back in self._inverse[1 - side]] for i in range(size[side])]
             )
             for side, numbers in self.numbers.items()
         }
@@ -56,8 +51,6 @@ class ImageFinder:
                     fits = fair[side][:, seen[side ^ swap]]  # [role, agent, order of the partners]
                     table = fits[np.arange(size[side]), self._arrays[side]].all(axis=1)
                     both &= table if side == 0 else table.T
-                images += [
-                    Renaming(self.orders[0][a], self.orders[1][b], swap) for a, b in zip(*both.nonzero())
-                ]
+                images += [Renaming(self.orders[0][a], self.orders[1][b], swap) for a, b in zip(*both.nonzero())]
             if images:
                 yield lasso, images

@@ -82,10 +82,7 @@ class CoverSearch:
         profiles = [
             Profile(
                 *(
-                    tuple(
-                        tuple(entry(side, i, k, slot) for k in range(size[1 - side]))
-                        for i in range(size[side])
-                    )
+                    tuple(tuple(entry(side, i, k, slot) for k in range(size[1 - side])) for i in range(size[side]))
                     for side in (0, 1)
                 )
             )

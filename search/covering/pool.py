@@ -33,7 +33,7 @@ class Pool:
         self.domain, self.deadline = domain, deadline
         markets = domain.markets
         self.eager = renaming_count(markets.size) <= ALL_IMAGES_UP_TO
-        self.identity = Renaming(*(tuple(range(n)) for n in markets.size), False)  # type: ignore[call-arg]
+        self.identity = next(renamings(markets.size))
         self.images = list(renamings(markets.size)) if self.eager else [self.identity]
         self.lassos: list[Lasso] = []
         self.lemmas: list[list[dict[str, Any]]] = []
@@ -119,9 +119,7 @@ class Pool:
     def certificate(self, deadline: Deadline) -> dict[str, Any]:
         """The cover, with a checked proof for the formula that the checker will rebuild."""
         markets, rules = self.domain.markets, self.domain.rules
-        agents = as_played(
-            assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))]), rules
-        )
+        agents = as_played(assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))]), rules)
 
         def listed(images: list[Renaming]) -> dict[str, Any]:
             return {} if self.eager else {"renamings": [[list(a), list(b), swap] for a, b, swap in images]}
@@ -129,9 +127,7 @@ class Pool:
         lassos = []
         for lasso in self.lassos:
             steps, cut = schedule_json(named(agents, lasso.answer.steps)), lasso.answer.loop_from
-            lassos.append(
-                {"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)}
-            )
+            lassos.append({"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)})
         document = certificate(
             "cover",
             rules,

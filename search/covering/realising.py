@@ -39,9 +39,7 @@ def realise(
             surplus = tuple((item == high) - (item == low) for item in range(len(ranking)))
             term = {"agent": list(agent), "surplus": list(surplus)}
             inequalities.append(_Inequality((agent, Outranks(surplus)), _form(domain, agent, surplus), term))
-    entries = sorted(
-        {domain.entry(agent, item) for agent, ranking in rankings.items() for item in range(len(ranking))}
-    )
+    entries = sorted({domain.entry(agent, item) for agent, ranking in rankings.items() for item in range(len(ranking))})
     rows = [[inequality.form.get(entry, 0) for entry in entries] for inequality in inequalities]
     strict = [int(at < len(violated)) for at in range(len(rows))]
     values = _solution(rows, strict, len(entries), deadline)

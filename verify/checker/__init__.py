@@ -47,9 +47,7 @@ def check(
     """Verify a certificate, given as a dict or a path, from the definitions."""
     document, deadline = versioned(certificate), Deadline(timeout, progress)
     if document.get("kind") in ("run", "census"):
-        raise InputError(
-            f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it"
-        )
+        raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
     try:
         return Check("valid", claim=proved_claim(document, deadline))
     except LimitReached as limit:

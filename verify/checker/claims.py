@@ -35,9 +35,7 @@ def proved_claim(document: Any, deadline: Deadline) -> str:
     require(not unknown, f"a {kind} certificate has no key {shown(min(unknown, default=''))}")
     rules = Rules.from_json(document.get("rules"))
     if "market" not in document:
-        return _about_class(
-            kind, MarketClass.from_json(field(document, "class", dict)), rules, document, deadline
-        )
+        return _about_class(kind, MarketClass.from_json(field(document, "class", dict)), rules, document, deadline)
     market = Market.from_json(field(document, "market", dict))
     claim = _about_market(kind, market, rules, document, deadline)
     if "class" in document:
@@ -99,9 +97,7 @@ def _about_market(kind: str, market: Market, rules: Rules, document: Any, deadli
 
 def _drift(market: Market, rules: Rules, document: Any) -> str:
     rise = least_rise(market, rules, field(document, "drift", list))
-    return (
-        f" Every allowed step raises a weighted sum of envies by at least {rise}, so no EFk lasts, for any k."
-    )
+    return f" Every allowed step raises a weighted sum of envies by at least {rise}, so no EFk lasts, for any k."
 
 
 def _about_class(kind: str, markets: MarketClass, rules: Rules, document: Any, deadline: Deadline) -> str:
@@ -116,9 +112,7 @@ def _about_class(kind: str, markets: MarketClass, rules: Rules, document: Any, d
         require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
         check_strategy(assemble(list(all_profiles(markets)), "menu"), rules, document, horizon, deadline)
     elif kind in ("cover", "table"):
-        require(
-            not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy"
-        )
+        require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
         (check_cover if kind == "cover" else check_table)(markets, rules, horizon, document, deadline)
     else:
         raise Rejected('"market" is missing')

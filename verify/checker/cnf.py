@@ -65,9 +65,7 @@ class Cnf:
     def selected(self, options: Sequence[tuple[int, int]]) -> Number:
         """The value beside the one true literal among (literal, value) options, or 0 if none is true."""
         width = max((value.bit_length() for _, value in options), default=0)
-        return [
-            self.any_of(literal for literal, value in options if value >> bit & 1) for bit in range(width)
-        ]
+        return [self.any_of(literal for literal, value in options if value >> bit & 1) for bit in range(width)]
 
     def plus(self, one: Number, other: Number, most: int) -> Number:
         """The sum, which the caller knows to be at most `most`."""

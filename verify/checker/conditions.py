@@ -68,9 +68,9 @@ class Valuations:
             self.all = list(product(range(len(markets.values)), repeat=self.items))
             scale = common_denominator(markets.values)
             whole = [int(value * scale) for value in markets.values]
-            self._probes = np.array(whole, dtype=np.int64 if max(whole) < 2**31 else object)[
-                np.array(self.all)
-            ][:, None, :]
+            self._probes = np.array(whole, dtype=np.int64 if max(whole) < 2**31 else object)[np.array(self.all)][
+                :, None, :
+            ]
         self._violators: dict[Condition, Any] = {}
 
     def violators(self, condition: Condition) -> Any:

@@ -27,10 +27,7 @@ class Domain:
         self.markets, self.rules, self.horizon = markets, rules, horizon
         self.slots = slots_of(markets, horizon)
         # Equal sides share one object, so that whatever is said of valuations survives a swap.
-        shared = {
-            m: Valuations(markets, m, self.slots, rules.up_to)
-            for m in partner_counts(markets, rules).values()
-        }
+        shared = {m: Valuations(markets, m, self.slots, rules.up_to) for m in partner_counts(markets, rules).values()}
         self.sides = {side: shared[m] for side, m in partner_counts(markets, rules).items()}
         self.agents = [(side, i) for side in self.sides for i in range(markets.size[side])]
 
@@ -66,18 +63,12 @@ class CoverFormula:
     def __init__(self, domain: Domain, shapes: Sequence[set[Vector]] | None) -> None:
         self.domain, self.cnf = domain, Cnf()
         self.kept = {
-            side: [
-                n
-                for n, v in enumerate(valuations.all)
-                if shapes is None or valuations.shape(v) in shapes[side]
-            ]
+            side: [n for n, v in enumerate(valuations.all) if shapes is None or valuations.shape(v) in shapes[side]]
             for side, valuations in domain.sides.items()
         }
         self.selectors: dict[Agent, dict[Vector, int]] = {}
         for side, i in domain.agents:
-            self.selectors[side, i] = {
-                domain.sides[side].all[n]: self.cnf.variable() for n in self.kept[side]
-            }
+            self.selectors[side, i] = {domain.sides[side].all[n]: self.cnf.variable() for n in self.kept[side]}
             self.cnf.exactly_one(list(self.selectors[side, i].values()))
         self.literals: dict[Atom, int] = {}
         self._masks: dict[tuple[int, Condition], int] = {}
@@ -134,17 +125,13 @@ class CoverFormula:
         if mask and meaning not in self._by_meaning:
             literal = self._by_meaning[meaning] = self.cnf.variable()
             violators = self.domain.sides[agent[0]].violators(atom)[self.kept[agent[0]]].tolist()
-            self.cnf.add(
-                -literal, *(selector for selector, violates in zip(selectors.values(), violators) if violates)
-            )
+            self.cnf.add(-literal, *(selector for selector, violates in zip(selectors.values(), violators) if violates))
         return self._by_meaning[meaning] if mask else FALSE
 
     def _outranks(self, agent: Agent, high: int, low: int) -> int:
         if high > low:
             return -self._outranks(agent, low, high)
-        return self.cnf.any_of(
-            x for ranking, x in self.selectors[agent].items() if ranking[high] > ranking[low]
-        )
+        return self.cnf.any_of(x for ranking, x in self.selectors[agent].items() if ranking[high] > ranking[low])
 
     def _break_symmetry(self) -> None:
         """Keep the renaming of each market whose left side, read row by row, is least. Its rows are sorted,

@@ -22,14 +22,10 @@ MOST_TO_COMPARE = 1_500  # valuations, for dropping any
 
 def check_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> None:
     """With one agent a side nobody can be envied, and a bundle of at most K matches can be removed whole."""
-    require(
-        markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to), "the claim is not trivial"
-    )
+    require(markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to), "the claim is not trivial")
 
 
-def check_table(
-    markets: MarketClass, rules: Rules, horizon: int | None, document: Any, deadline: Deadline
-) -> None:
+def check_table(markets: MarketClass, rules: Rules, horizon: int | None, document: Any, deadline: Deadline) -> None:
     """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
     require(min(markets.size) <= 8, "the class is too large for a table")
     sizes = {}
@@ -43,9 +39,7 @@ def check_table(
         if "loop" in row:
             check_lasso(market, rules, row)
         else:
-            require(
-                horizon is not None and fair_length(market, rules, row) >= horizon, "a schedule is too short"
-            )
+            require(horizon is not None and fair_length(market, rules, row) >= horizon, "a schedule is too short")
         form, size = canonical(market)
         sizes[form] = size
     require(sizes, "the table is empty")
@@ -53,9 +47,7 @@ def check_table(
     require(sum(sizes.values()) == total, "the table leaves out markets of the class")
 
 
-def check_cover(
-    markets: MarketClass, rules: Rules, horizon: int | None, document: Any, deadline: Deadline
-) -> None:
+def check_cover(markets: MarketClass, rules: Rules, horizon: int | None, document: Any, deadline: Deadline) -> None:
     require(not rules.max_weight, "a cover says nothing about weights")
     for partners in partner_counts(markets, rules).values():
         count = valuation_count(markets, partners * slots_of(markets, horizon))
@@ -106,12 +98,8 @@ def _images(item: Any, markets: MarketClass) -> Iterable[Renaming]:
 def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tuple[Any, Condition]]) -> None:
     """A lasso that suits a kept valuation suits any dropped one that violates no more than it does."""
     markets = domain.markets
-    require(
-        markets.values is not None and not markets.symmetric, "this class allows no dropping of valuations"
-    )
-    require(
-        markets.size[0] != markets.size[1] or shapes[0] == shapes[1], "equal sides must keep the same shapes"
-    )
+    require(markets.values is not None and not markets.symmetric, "this class allows no dropping of valuations")
+    require(markets.size[0] != markets.size[1] or shapes[0] == shapes[1], "equal sides must keep the same shapes")
     for side, valuations in domain.sides.items():
         require(
             len(valuations.all) <= MOST_TO_COMPARE and valuations.partners <= 7,
@@ -131,16 +119,12 @@ def _lemma_atoms(domain: Domain, terms: list[Any]) -> list[Atom]:
     for term in terms:
         side, i = field(term, "agent", list)
         agent = index(side, 2, "side"), index(i, domain.markets.size[side], "agent")
-        require(
-            agent in domain.agents and field(term, "weight", int) > 0, "a lemma has a bad agent or weight"
-        )
+        require(agent in domain.agents and field(term, "weight", int) > 0, "a lemma has a bad agent or weight")
         form = surplus = _vector(term, "surplus", domain.sides[side].items)
         if "removable" in term:
             removable, removed = (_vector(term, key, len(surplus)) for key in ("removable", "removed"))
             up_to = domain.rules.up_to
-            legal = sum(removed) <= up_to and all(
-                0 <= r <= most <= up_to for r, most in zip(removed, removable)
-            )
+            legal = sum(removed) <= up_to and all(0 <= r <= most <= up_to for r, most in zip(removed, removable))
             require(legal, "a lemma removes what cannot be removed")
             form = tuple(entry - r for entry, r in zip(surplus, removed))
             atoms.append((agent, Condition(surplus, removable)))

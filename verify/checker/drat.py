@@ -43,9 +43,7 @@ def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
         try:
             record(set(map(spelled.__getitem__, words[deleted:-1])), deleted)
         except KeyError as unknown:
-            raise Rejected(
-                f"line {number} of the proof has {unknown}, which is no literal of the formula"
-            ) from None
+            raise Rejected(f"line {number} of the proof has {unknown}, which is no literal of the formula") from None
 
     size, count = 2 * cnf.variables + 2, len(starts)
     lengths = (size, size, size, 2 * count, 2 * count, count, 1)
@@ -57,9 +55,7 @@ def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
         outcome = replay(actions[first : first + 2000], len(cnf.clauses), literals, starts, *memory)
         if outcome == _REFUTED:
             return
-        require(
-            outcome == _UNFINISHED, f"lemma {outcome - len(cnf.clauses) + 1} of the proof does not follow"
-        )
+        require(outcome == _UNFINISHED, f"lemma {outcome - len(cnf.clauses) + 1} of the proof does not follow")
     raise Rejected("the proof ends before it reaches a contradiction")
 
 

@@ -30,6 +30,7 @@ def least_rise(market: Market, rules: Rules, weights: Any) -> Value:
                 rise[left][right] += sign * weight * value
 
     options = allowed_pairs(played.profiles[0], rules)
+    least: Value
     if rules.mode == "time":
         least = min(rise[i][k] for i in range(n) for k in options[i])
     else:

@@ -66,9 +66,7 @@ class _Agent:
     def options(self, t: int, j: int) -> list[tuple[int, int]]:
         """Each match that j could get on a step, with its value to this agent."""
         values = profile_at(self.formula.market, t).sides[self.side][self.i]
-        return [
-            (x, int(value) // self.unit) for x, value in zip(self.formula.partners(t, self.side, j), values)
-        ]
+        return [(x, int(value) // self.unit) for x, value in zip(self.formula.partners(t, self.side, j), values)]
 
     def stay_fair(self, t: int) -> None:
         if self.unary:

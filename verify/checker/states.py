@@ -42,9 +42,7 @@ def longest_possible(market: Market, rules: Rules, document: Any, deadline: Dead
         require(state in ledgers, f"no branch leads to state {state}")
         ledger, depth = ledgers.pop(state), depths[state]
         keys.pop(state, None)
-        profile = (
-            index(picks[state], len(played.profiles), "profile") if picks else profile_index(played, depth)
-        )
+        profile = index(picks[state], len(played.profiles), "profile") if picks else profile_index(played, depth)
         targets = {steps[index(step, len(steps), "step")]: target for step, target in branches}
         followed = 0
         for step in allowed(profile):

@@ -19,9 +19,7 @@ from ...market.values import Value, exact, simplest
 from .reject import field, index, require
 
 
-def check_strategy(
-    market: Market, rules: Rules, document: Any, horizon: int | None, deadline: Deadline
-) -> None:
+def check_strategy(market: Market, rules: Rules, document: Any, horizon: int | None, deadline: Deadline) -> None:
     """The replies stay fair for `horizon` steps, or for ever."""
     require(market.kind == "menu", "a strategy needs a menu")
     played, scale = in_integers(as_played(market, rules))
@@ -30,10 +28,7 @@ def check_strategy(
     allowed = [allowed_pairs(profile, rules) for profile in played.profiles]
     start = Ledger(played.size, rules.up_to)
     pairs = list(start.pairs())
-    bounds = [
-        [[simplest(exact(n) * scale) for n in pair] for pair in field(state, "envy", list)]
-        for state in states
-    ]
+    bounds = [[[simplest(exact(n) * scale) for n in pair] for pair in field(state, "envy", list)] for state in states]
     require(all(len(state) == len(pairs) for state in bounds), "a state does not cover every pair")
 
     def within(ledger: Ledger, state: int) -> bool:

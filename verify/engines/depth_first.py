@@ -115,9 +115,7 @@ class DepthFirst:
         for left in reversed(range(self.lasts[self._key(state, len(path))])):
             depth = len(path) + 1
             step, state = next(
-                child
-                for child in self._children(state, depth - 1)
-                if self.lasts[self._key(child[1], depth)] == left
+                child for child in self._children(state, depth - 1) if self.lasts[self._key(child[1], depth)] == left
             )
             path.append(step)
         return path

@@ -41,9 +41,7 @@ class Game:
             self.survived += 1
             self.deadline.report(f"the adversary cannot win within {self.survived} steps")
             for credit in range(self.survived - 1 if self.survived != horizon else 0):
-                if lasting := self._safety(
-                    credit * self.arena.top, (self.work + 400_000) >> min(2 * credit, 6)
-                ):
+                if lasting := self._safety(credit * self.arena.top, (self.work + 400_000) >> min(2 * credit, 6)):
                     return lasting
         return Strategy(self.survived, self._bounded_reply)
 
@@ -52,9 +50,7 @@ class Game:
         for profile in range(len(self.arena.market.profiles)):
             self.deadline.check()
             moves = self.arena.listed(profile) or ()
-            self._offers.append(
-                frozenset(self._effects.setdefault(move[1:3], len(self._effects)) for move in moves)
-            )
+            self._offers.append(frozenset(self._effects.setdefault(move[1:3], len(self._effects)) for move in moves))
             first.setdefault(self._offers[-1] or profile, profile)
         self._attacks = list(first.values())
 
@@ -66,12 +62,8 @@ class Game:
             self.deadline.check()
             if (len(self.lasts) + len(self.falls)) * arena.state_bytes > MEMORY:
                 raise LimitReached(OUT_OF_MEMORY)
-        options = (
-            (move, arena.after(state, move)) for move in arena.fair_moves(state, profile, self.deadline)
-        )
-        return (
-            sorted(options, key=lambda option: arena.tension(option[1])) if self._offers[profile] else options
-        )
+        options = ((move, arena.after(state, move)) for move in arena.fair_moves(state, profile, self.deadline))
+        return sorted(options, key=lambda option: arena.tension(option[1])) if self._offers[profile] else options
 
     def _coarser(self, state: Packed) -> Iterator[Packed]:
         for credit in (0, 1, 2, 4):
@@ -126,12 +118,8 @@ class Game:
         return tuple(sorted({self.falls[state][1] for state in states}))
 
     def _bounded_reply(self, state: Packed, profile: int, to_go: int) -> Option:
-        move, child = next(
-            option for option in self.options(state, profile) if self.survives(option[1], to_go - 1)
-        )
-        return move, next(
-            target for target in (*self._coarser(child), child) if self.survives(target, to_go - 1)
-        )
+        move, child = next(option for option in self.options(state, profile) if self.survives(option[1], to_go - 1))
+        return move, next(target for target in (*self._coarser(child), child) if self.survives(target, to_go - 1))
 
     def _safety(self, credit: int, budget: int) -> Strategy | None:
         """With bounded credit the states are finitely many. Look for a set of them that need never be left."""
@@ -151,15 +139,11 @@ class Game:
             first = next(alive, None)
             if first is None:
                 raise LookupError
-            return (
-                first if first[1] in plans else next((other for other in alive if other[1] in plans), first)
-            )
+            return first if first[1] in plans else next((other for other in alive if other[1] in plans), first)
 
         while pending and arena.start not in lost and self.work < began + budget and all(self._offers):
             state, _ = pending.popitem()
-            plan = plans[state] = {
-                effect: child for effect, child in plans[state].items() if child not in lost
-            }
+            plan = plans[state] = {effect: child for effect, child in plans[state].items() if child not in lost}
             try:
                 for profile in self._attacks:
                     if plan.keys().isdisjoint(self._offers[profile]):

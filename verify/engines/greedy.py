@@ -83,10 +83,7 @@ class Walk:
             question.note(path)
 
     def _weights(self, levels: Levels) -> list[Any]:
-        return [
-            np.exp(self.sharpness * np.clip(side[0] / top, -6, 6)) / top
-            for side, top in zip(levels, self.tops)
-        ]
+        return [np.exp(self.sharpness * np.clip(side[0] / top, -6, 6)) / top for side, top in zip(levels, self.tops)]
 
     def _prices(self, weights: list[Any]) -> Any:
         left, right = (w.T @ v - w.sum(axis=1, keepdims=True) * v for w, v in zip(weights, self.values))

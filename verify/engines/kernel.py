@@ -70,9 +70,7 @@ def field_ones(bits: int) -> Any:
 
 
 @compiled
-def advance(
-    states: Any, old: int, new: int, moves: Any, move: int, words: int, guards: Any, bits: int
-) -> Any:
+def advance(states: Any, old: int, new: int, moves: Any, move: int, words: int, guards: Any, bits: int) -> Any:
     """Write the state after a move to `states[new]`, which may be `states[old]`, and return its hash."""
     digest = word(0)
     for w in range(words):
@@ -83,9 +81,7 @@ def advance(
             level = states[old, place]
             kept = level + gain
             larger = ((kept | guards) - fewer) & guards
-            states[new, place] = value = (
-                kept ^ ((kept ^ fewer) & (larger - (larger >> word(bits - 1))))
-            ) - own
+            states[new, place] = value = (kept ^ ((kept ^ fewer) & (larger - (larger >> word(bits - 1))))) - own
             digest = (digest ^ (digest >> word(32)) ^ value) * word(0x9E3779B97F4A7C15)
             fewer = level
     return digest >> word(34)
@@ -172,9 +168,7 @@ def decide(
                         over, close = (envy - bias) & guards, (envy - near) & guards
                         total += word(3) * ((envy - bias) & (over - (over >> top_bit)))
                         total += (envy - near) & (close - (close >> top_bit))
-                    tension = ((total * ones) >> word((64 // bits - 1) * bits)) & (
-                        (word(1) << top_bit) - word(1)
-                    )
+                    tension = ((total * ones) >> word((64 // bits - 1) * bits)) & ((word(1) << top_bit) - word(1))
                     key = np.int64(min(tension, word(1 << 40))) << 16 | move
                     place = fair
                     while place > 0 and order[depth, place - 1] < key:

@@ -21,7 +21,8 @@ class Z3Unrolling(Unrolling):
         self.text, self.length = SmtText(question.market, question.rules), 0
         self.context = z3.Context()  # its own, so that earlier questions cannot change the answer
         self.solver = z3.SimpleSolver(ctx=self.context)
-        self.pairs = list(product(*map(range, self.text.market.size)))
+        n, m = self.text.market.size
+        self.pairs = list(product(range(n), range(m)))
 
     def _add(self, commands: Iterable[str]) -> None:
         remaining = iter(commands)
@@ -38,8 +39,7 @@ class Z3Unrolling(Unrolling):
 
     def _steps(self, model: Any) -> list[Step]:
         return [
-            tuple(pair for pair in self.pairs if self._holds(model, match(t + 1, *pair)))
-            for t in range(self.length)
+            tuple(pair for pair in self.pairs if self._holds(model, match(t + 1, *pair))) for t in range(self.length)
         ]
 
     def extend(self) -> None:
@@ -57,9 +57,7 @@ class Z3Unrolling(Unrolling):
         try:
             for t, start in enumerate(starts):
                 no_rise = (f"(<= {text.envy(last, pair)} {text.envy(t, pair)})" for pair in text.pairs)
-                self._add(
-                    [f"(declare-const {start} Bool) (assert (=> {start} {apply('and', no_rise, 'true')}))"]
-                )
+                self._add([f"(declare-const {start} Bool) (assert (=> {start} {apply('and', no_rise, 'true')}))"])
             self._add([f"(assert {apply('or', starts, 'false')})"])
             for i, k in self.pairs if pair_once else ():
                 self._add(exactly_one(f"once_{i}_{k}", [match(t + 1, i, k) for t in range(last)]))
@@ -68,6 +66,4 @@ class Z3Unrolling(Unrolling):
             self.solver.pop()
         if model is None:
             return None
-        return Answer(
-            self._steps(model), next(t for t, start in enumerate(starts) if self._holds(model, start))
-        )
+        return Answer(self._steps(model), next(t for t, start in enumerate(starts) if self._holds(model, start)))

@@ -9,6 +9,7 @@ from itertools import combinations, product
 from ...market.model import Market, in_integers, profile_at
 from ...market.rules import Rules, as_played
 from ...market.steps import allowed_pairs
+from ...market.values import Value
 
 
 def apply(operator: str, terms: Iterable[str], neutral: str) -> str:
@@ -60,23 +61,37 @@ class SmtText:
         for number, group in enumerate([*grid, *partners[1]] if self.rules.mode == "rounds" else everything):
             yield from exactly_one(f"some_{t}_{number}", group)
 
-        def worth(side: int, i: int, j: int) -> str:
-            term = "0.0"
-            for value in sorted(set(values := profile.sides[side][i]) - {0}):
-                gets = apply("or", (x for x, v in zip(partners[side][j], values) if v == value), "false")
-                term = f"(ite {gets} {value}.0 {term})"
-            return term
+        def gets(side: int, i: int, j: int) -> list[tuple[Value, str]]:
+            """For each positive value of i's, from the least: j's match is worth at least that to i."""
+            values = profile.sides[side][i]
+            return [
+                (value, apply("or", (x for x, v in zip(partners[side][j], values) if v >= value), "false"))
+                for value in sorted(set(values) - {0})
+            ]
 
+        for side, i in dict.fromkeys(pair[:2] for pair in self.pairs):
+            yield from _amount(f"gain_{t}_{side}_{i}_{i}", gets(side, i, i))
         for pair in self.pairs:
             side, i, j = pair
-            gain, envy = worth(side, i, j), self.envy(t, pair)
+            name, envy = f"{side}_{i}_{j}", self.envy(t, pair)
+            yield from _amount(f"gain_{t}_{name}", gets(side, i, j))
             yield f"(declare-const {envy} Real)"
-            yield f"(assert (= {envy} (- (+ {self.envy(t - 1, pair)} {gain}) {worth(side, i, i)})))"
-            # The r-th best match so far is the new one, kept between the old r-th and (r-1)-th best.
-            best = [f"best_{t}_{side}_{i}_{j}_{r}" for r in range(min(t, self.rules.up_to))]
-            old = [f"best_{t - 1}_{side}_{i}_{j}_{r}" if r < t - 1 else "0.0" for r in range(len(best))]
-            for r, name in enumerate(best):
-                capped = f"(ite (<= {gain} {old[r - 1]}) {gain} {old[r - 1]})" if r else gain
-                yield f"(declare-const {name} Real)"
-                yield f"(assert (= {name} (ite (<= {gain} {old[r]}) {old[r]} {capped})))"
+            yield f"(assert (= {envy} (- (+ {self.envy(t - 1, pair)} gain_{t}_{name}) gain_{t}_{side}_{i}_{i})))"
+            # The r-th best match so far is worth at most the old r-th best, unless the new one takes over.
+            best = [f"best_{t}_{name}_{r}" for r in range(min(t, self.rules.up_to))]
+            old = [f"best_{t - 1}_{name}_{r}" if r < t - 1 else "0.0" for r in range(len(best))]
+            for r, new in enumerate(best):
+                takes_over = [f"(<= {new} gain_{t}_{name})", *([f"(<= {new} {old[r - 1]})"] if r else [])]
+                yield f"(declare-const {new} Real)"
+                yield f"(assert (or (<= {new} {old[r]}) {apply('and', takes_over, 'true')}))"
             yield f"(assert (<= {envy} {apply('+', best, '0.0')}))"
+
+
+def _amount(name: str, levels: list[tuple[Value, str]]) -> Iterator[str]:
+    """A real that equals the greatest level whose condition holds, or 0. Bounds propagate well; `ite` does not."""
+    yield f"(declare-const {name} Real) (assert (>= {name} 0.0))"
+    below: Value = 0
+    for value, reached in levels:
+        yield f"(assert (ite {reached} (>= {name} {value}.0) (<= {name} {below}.0)))"
+        below = value
+    yield f"(assert (<= {name} {below}.0))"

@@ -29,9 +29,7 @@ def is_sound(question: Question, answer: Answer) -> bool:
             return False
     if answer.loop_from is None:
         return True
-    return before is not None and all(
-        ledger.envy(*pair) <= envy for pair, envy in zip(ledger.pairs(), before)
-    )
+    return before is not None and all(ledger.envy(*pair) <= envy for pair, envy in zip(ledger.pairs(), before))
 
 
 def _guess(question: Question, attempt: int) -> Answer | None:

@@ -26,9 +26,7 @@ def fits_kernel(top: int, depth: int) -> bool:
 class Workspace:
     """For markets of one size, with whole values up to `top`, paths up to `depth`, and the given steps."""
 
-    def __init__(
-        self, size: tuple[int, int], rules: Rules, steps: Sequence[Step], top: int, depth: int
-    ) -> None:
+    def __init__(self, size: tuple[int, int], rules: Rules, steps: Sequence[Step], top: int, depth: int) -> None:
         assert fits_kernel(top, depth) and len(steps) < 2**16
         (n, m), bits = size, field_bits(top, depth)
         words = max(-(-(n * (n - 1) + m * (m - 1)) // (64 // bits)), 1)

@@ -38,8 +38,7 @@ class SymbolicRound:
     def envy_after(self, x: Matching, side: int) -> Table:
         v, partner = self.values[side], self.partners(x, side)
         return [
-            [self.envy[side][i][j] + v[i][partner[j]] - v[i][partner[i]] for j in range(self.n)]
-            for i in range(self.n)
+            [self.envy[side][i][j] + v[i][partner[j]] - v[i][partner[i]] for j in range(self.n)] for i in range(self.n)
         ]
 
     def weight(self, x: Matching) -> Term:
@@ -51,7 +50,7 @@ class SymbolicRound:
 
     def swaps(self, x: Matching) -> list[tuple[int, int, int, Term, Matching]]:
         """Each (side, i, j), the loop's condition for it, and the matching after their swap."""
-        result = []
+        result: list[tuple[int, int, int, Term, Matching]] = []
         for side in (0, 1):
             after = self.envy_after(x, side)
             for i, j in pairs(self.n):
@@ -71,9 +70,7 @@ def obligations(n: int) -> dict[str, Obligation]:
     entries = [v for side in values for row in side for v in row]
     assumed = {
         "binary": every(z3.Or(v == 0, v == 1) for v in entries),
-        "symmetric": every(
-            a == b for row, other in zip(values[0], flipped(values[1])) for a, b in zip(row, other)
-        ),
+        "symmetric": every(a == b for row, other in zip(values[0], flipped(values[1])) for a, b in zip(row, other)),
         "bounded": every(bounded(side, 1) for side in envy),
         "acyclic": every(ranked(side, ranks) for side, ranks in zip(envy, rank)),
         "maximum": state.is_maximum(x),
@@ -91,15 +88,11 @@ def obligations(n: int) -> dict[str, Obligation]:
 
     def measure(matching: Matching) -> Term:
         """From 0 to 2n(n - 1). If every swap lowers it, there are fewer than 2n^2 swaps."""
-        return sum(
-            z3.If(g, rank[0][i] + rank[1][k], 0) for g, (i, k) in zip(good(matching), enumerate(matching))
-        )
+        return sum(z3.If(g, rank[0][i] + rank[1][k], 0) for g, (i, k) in zip(good(matching), enumerate(matching)))
 
     def on_cycle(side: int, cycle: list[tuple[int, int]]) -> Term:
         v = values[side]
-        prefers = z3.And(
-            every(v[i][j] >= v[i][i] for i, j in cycle), some(v[i][j] > v[i][i] for i, j in cycle)
-        )
+        prefers = z3.And(every(v[i][j] >= v[i][i] for i, j in cycle), some(v[i][j] > v[i][i] for i, j in cycle))
         return z3.Implies(every(after[side][i][j] > 0 for i, j in cycle), prefers)
 
     loop_ended = z3.Not(some(condition for *_, condition, _ in swaps))
@@ -111,9 +104,7 @@ def obligations(n: int) -> dict[str, Obligation]:
                 for s, i, j, c, _ in swaps
             ],
         ),
-        "3.5": claim(
-            "binary symmetric bounded", [z3.Implies(c, good_count(y) >= good_count(x)) for *_, c, y in swaps]
-        ),
+        "3.5": claim("binary symmetric bounded", [z3.Implies(c, good_count(y) >= good_count(x)) for *_, c, y in swaps]),
         "3.6": claim(
             "binary symmetric bounded maximum",
             [z3.Implies(c, state.weight(y) == state.weight(x)) for *_, c, y in swaps],
@@ -125,9 +116,7 @@ def obligations(n: int) -> dict[str, Obligation]:
                 for *_, c, y in swaps
             ],
         ),
-        "3.8": claim(
-            "binary bounded acyclic", [on_cycle(s, c) for s in (0, 1) for c in cycles(n)], loop_ended
-        ),
+        "3.8": claim("binary bounded acyclic", [on_cycle(s, c) for s in (0, 1) for c in cycles(n)], loop_ended),
         "3.9": claim(
             "binary symmetric bounded acyclic maximum",
             [goal for side in after for goal in (bounded(side, 1), *no_cycle(side))],

@@ -18,9 +18,7 @@ def stage(order: Sequence[int]) -> list[Pair]:
 
 
 def picks_favourites(values: Table, order: Sequence[int]) -> Term:
-    return every(
-        values[turn % 2][j] >= values[turn % 2][k] for turn, j in enumerate(order) for k in order[turn:]
-    )
+    return every(values[turn % 2][j] >= values[turn % 2][k] for turn, j in enumerate(order) for k in order[turn:])
 
 
 def _bundles(values: Table, matches: Sequence[Pair], side: int, i: int, j: int) -> tuple[Term, list[Term]]:
@@ -42,9 +40,7 @@ def obligations(m: int) -> dict[str, Obligation]:
     }
     parts = [part for cut in range(m + 1) for part in (matches[:cut], matches[cut:m])]
     fair = [ef1(values[side], matches[: t + 1], side) for t in range(2 * m) for side in (0, 1)]
-    settled = [
-        _bundles(values[s], matches, s, i, j)[0] == 0 for s in (0, 1) for i, j in pairs(len(values[s]))
-    ]
+    settled = [_bundles(values[s], matches, s, i, j)[0] == 0 for s in (0, 1) for i, j in pairs(len(values[s]))]
     return {
         "6.1": Obligation(assumed, [], [ef1(values[0], part, 0) for part in parts]),
         "stage": Obligation(assumed, [], [*fair, every(settled)]),

@@ -15,7 +15,7 @@ class SymbolicMatch:
     def __init__(self, likes: Sequence[Table], counts: Table) -> None:
         self.likes, self.counts = likes, counts
         self.size = len(likes[0]), len(likes[1])
-        self.pairs = list(product(*map(range, self.size)))
+        self.pairs = list(product(range(self.size[0]), range(self.size[1])))
 
     def desired(self, x: Pair) -> Term:
         return z3.Or(self.likes[0][x[0]][x[1]], self.likes[1][x[1]][x[0]])
@@ -26,13 +26,11 @@ class SymbolicMatch:
     def envy(self, side: int, x: Pair | None = None) -> Table:
         """Before this step or, given `x`, after it."""
         counts = [
-            [count + 1 if (i, k) == x else count for k, count in enumerate(row)]
-            for i, row in enumerate(self.counts)
+            [count + 1 if (i, k) == x else count for k, count in enumerate(row)] for i, row in enumerate(self.counts)
         ]
         bundles = flipped(counts) if side else counts
         worth = [
-            [sum(z3.If(like, n, 0) for like, n in zip(row, bundle)) for bundle in bundles]
-            for row in self.likes[side]
+            [sum(z3.If(like, n, 0) for like, n in zip(row, bundle)) for bundle in bundles] for row in self.likes[side]
         ]
         return [[theirs - row[i] for theirs in row] for i, row in enumerate(worth)]
 
@@ -49,9 +47,7 @@ class SymbolicMatch:
     def only_symmetric_cycles(self) -> Term:
         (n, m), likes, rules = self.size, self.likes, []
         for length in range(2, min(n, m) + 1):
-            for (first, *rest), right in product(
-                combinations(range(n), length), permutations(range(m), length)
-            ):
+            for (first, *rest), right in product(combinations(range(n), length), permutations(range(m), length)):
                 for others in permutations(rest) if right[0] < right[-1] else ():
                     left = (first, *others)
                     edges = [*zip(left, right), *zip((*others, first), right)]
@@ -65,9 +61,7 @@ def obligations(n: int, m: int) -> dict[str, Obligation]:
 
     The counts range over the reals, which proves more. With an empty desire graph all values are 0.
     """
-    state = SymbolicMatch(
-        [table(z3.Bool, "left", n, m), table(z3.Bool, "right", m, n)], table(z3.Real, "met", n, m)
-    )
+    state = SymbolicMatch([table(z3.Bool, "left", n, m), table(z3.Bool, "right", m, n)], table(z3.Real, "met", n, m))
     envy, x = [state.envy(side) for side in (0, 1)], (0, 0)
     rank = [table(z3.Int, f"rank{side}", 1, size)[0] for side, size in enumerate((n, m))]
     facts = [count >= 0 for row in state.counts for count in row]

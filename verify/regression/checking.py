@@ -70,16 +70,11 @@ def check_algorithm(
             try:
                 (failure, runs), exhaustive = sample(explorer, markets, steps, samples, seed), False
             except LimitReached as limit:
-                return replace(
-                    check, scope=f"{limit} while sampling, with no failure so far; {sweep.covered()}"
-                )
-            why = (
-                "the class is infinite" if markets.values is None else f"all would take over {budget:,} calls"
-            )
+                return replace(check, scope=f"{limit} while sampling, with no failure so far; {sweep.covered()}")
+            why = "the class is infinite" if markets.values is None else f"all would take over {budget:,} calls"
             scope = (
                 f"sampled, not exhaustive ({why}): {counted(runs, 'run')} of {counted(steps, 'step')} drawn by "
-                f"Hypothesis with seed {seed} from {markets}"
-                + (f"; {sweep.covered()}" if explorer.depth else "")
+                f"Hypothesis with seed {seed} from {markets}" + (f"; {sweep.covered()}" if explorer.depth else "")
             )
         if failure and (markets.dynamic or not exhaustive):
             failure = _shrunk(explorer, failure, markets)
@@ -149,10 +144,7 @@ class _Sweep:
         else:
             what = f"all {profile_count(markets):,} {markets}"
         trusted = [name for name, promised in vars(promises).items() if promised]
-        scope = (
-            f"{what}, for {steps}, with every pick"
-            + f", given that it is {' and '.join(trusted)}" * bool(trusted)
-        )
+        scope = f"{what}, for {steps}, with every pick" + f", given that it is {' and '.join(trusted)}" * bool(trusted)
         if not self.repeatable:
             return f"not exhaustive, since the algorithm made different steps from the same state: tried on {scope}"
         return f"exhaustive: {scope}"
@@ -200,21 +192,14 @@ def replay(
     document, entry = versioned(failure), find_algorithm(algorithm)
     picks = document.get("picks")
     if not isinstance(picks, list) or not all(
-        isinstance(step, list) and all(type(number) is int and 0 <= number < 10**9 for number in step)
-        for step in picks
+        isinstance(step, list) and all(type(number) is int and 0 <= number < 10**9 for number in step) for step in picks
     ):
         raise InputError('this is no saved failure: it needs "picks", a list of option numbers for each step')
     market, saved = Market.from_json(document.get("market")), Rules.from_json(document.get("rules"))
     rules, deadline = entry.rules(saved.mode, saved.max_weight, saved.up_to), Deadline()
-    horizon = (
-        max(checked_horizon(document.get("horizon")) or 0, len(picks))
-        if market.kind == "static"
-        else len(picks)
-    )
+    horizon = max(checked_horizon(document.get("horizon")) or 0, len(picks)) if market.kind == "static" else len(picks)
     explorer = Explorer(_caller(entry.choose, rules, step_timeout), deadline, 0)
     with explorer.caller.watched(deadline):
         found = explorer.follow(market, len(picks), picks, None)
-    check = AlgorithmCheck(
-        "pass", entry.name, rules, horizon, f"one saved run of {counted(len(picks), 'step')}"
-    )
+    check = AlgorithmCheck("pass", entry.name, rules, horizon, f"one saved run of {counted(len(picks), 'step')}")
     return failed(check, found, None, deadline) if found else check

@@ -58,9 +58,7 @@ class Explorer:
         level, seen = [self._root()], set[Hashable]()
         self.depth = self.digest = 0
         for depth in range(horizon):
-            profiles = (
-                range(len(market.profiles)) if market.kind == "menu" else [profile_index(market, depth)]
-            )
+            profiles = range(len(market.profiles)) if market.kind == "menu" else [profile_index(market, depth)]
             if self.calls + len(level) * len(profiles) > self.budget:
                 raise OverBudget
             following = []
@@ -121,9 +119,7 @@ class Explorer:
         try:
             return self.caller.step(self.played, State(self.played.profiles[profile], node.history, script))
         except StepFailed as failed:
-            return self._failure(
-                (*node.trail, (profile, script.taken())), tuple(node.history.past), failed.fault
-            )
+            return self._failure((*node.trail, (profile, script.taken())), tuple(node.history.past), failed.fault)
 
     def _judge(self, node: _Node, profile: int, script: Script, step: Step) -> _Node | Failure:
         envy = self.tracker.after(node.envy, self._agents[profile], step)

@@ -76,25 +76,15 @@ class AlgorithmCheck(Result):
         }
 
 
-def failed(
-    check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline
-) -> AlgorithmCheck:
+def failed(check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline) -> AlgorithmCheck:
     market, rules = failure.market, check.rules
     schedule = named(as_played(market, rules), failure.steps)
-    check = replace(
-        check, verdict="fail", market=market, schedule=schedule, picks=failure.picks, fault=failure.fault
-    )
+    check = replace(check, verdict="fail", market=market, schedule=schedule, picks=failure.picks, fault=failure.fault)
     horizon = check.horizon if market.kind == "static" else len(market.profiles)
     engine = "sat" if market.size[0] * market.size[1] <= 9 and horizon <= 12 else "auto"
     best = solved(Question(market, rules, horizon, deadline), engine)
     where = "this market"
-    if (
-        best.verdict == "feasible"
-        and markets
-        and markets.dynamic
-        and markets.values
-        and profile_count(markets) <= 512
-    ):
+    if best.verdict == "feasible" and markets and markets.dynamic and markets.values and profile_count(markets) <= 512:
         game = solved(Question(assemble(list(all_profiles(markets)), "menu"), rules, horizon, deadline))
         if game.verdict == "impossible":
             best, where = game, "this class, against an adversary who sees each step,"

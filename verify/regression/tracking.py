@@ -49,19 +49,14 @@ class Tracker:
         worth = {agent: int(row[partner] * self.scale) for agent, partner in seen_from(side, step)}
         first = side * self.size[0] ** 2 + i * n
         return sum(
-            (worth.get(j, 0) + (worth.get(i, 0) << arena.bits)) << (first + j) * arena.width
-            for j in range(n)
-            if j != i
+            (worth.get(j, 0) + (worth.get(i, 0) << arena.bits)) << (first + j) * arena.width for j in range(n) if j != i
         )
 
     def up_to_renaming(self, state: Packed) -> tuple[object, ...]:
         """For equal sides. Each side's agents can be renamed without regard to the other's."""
         n, cells = self.size[0], list(zip(*map(self.arena.amounts, state)))
         forms = (
-            min(
-                tuple(cells[first + i * n + j] for i, j in permutations(order, 2))
-                for order in permutations(range(n))
-            )
+            min(tuple(cells[first + i * n + j] for i, j in permutations(order, 2)) for order in permutations(range(n)))
             for first in (0, n * n)
         )
         return tuple(sorted(forms))
