@@ -1,0 +1,26 @@
+import json
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ef1.cli import main
+
+settings.register_profile(
+    "ef1", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("ef1")
+
+
+@pytest.fixture
+def ef1(capsys, tmp_path, monkeypatch):
+    """Run a command in an empty folder. Gives the exit code, the output (parsed under --json) and the errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+
+    def run(*words):
+        code = main([str(word) for word in words])
+        out, err = capsys.readouterr()
+        assert "Traceback" not in err
+        return code, json.loads(out) if "--json" in words and out else out, err
+
+    return run

@@ -1,0 +1,209 @@
+"""Tampered certificates. Whatever the checker still accepts is decided again by brute force."""
+
+import copy
+import json
+import re
+from functools import cache
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ef1.market import InputError, Market, MarketClass
+from ef1.market.deadline import Deadline
+from ef1.search import search
+from ef1.verify import check, solve
+from ef1.verify.checker import drat
+from ef1.verify.checker.cnf import Cnf
+from ef1.verify.checker.reject import Rejected
+from ef1.verify.engines.cadical import refute
+
+import brute
+from support import FIGURE_3, FIGURE_4, through_json
+
+TIGHT = Market([[0, 1], [1, 1]], [[1, 0], [1, 1]])
+MENU = Market.from_menu([Market(*profile.sides) for profile in FIGURE_3.profiles])
+
+
+def drift_only():
+    document = solve(FIGURE_4, max_weight=True).certificate()
+    return {key: document[key] for key in ("format", "rules", "market", "drift")} | {"kind": "drift"}
+
+
+MAKERS = {
+    "schedule": lambda: solve(FIGURE_4, mode="time", horizon=5).certificate(),
+    "lasso": lambda: solve(TIGHT, mode="time").certificate(),
+    "refutation": lambda: solve(FIGURE_4, max_weight=True).certificate(),
+    "dynamic refutation": lambda: solve(FIGURE_3).certificate(),
+    "proof": lambda: solve(FIGURE_4, max_weight=True, engine="sat").certificate(),
+    "drift": drift_only,
+    "adversary": lambda: solve(MENU).certificate(),
+    "strategy": lambda: solve(MENU, mode="time", horizon=4).certificate(),
+    "class strategy": lambda: search(MarketClass("2x2", symmetric=True, dynamic="online")).certificate(),
+    "cover": lambda: search(MarketClass("2x2", "0,1"), mode="time").certificate(),
+    "offline cover": lambda: search(MarketClass("2x2", symmetric=True, dynamic="offline"), horizon=2).certificate(),
+    "table": lambda: search(MarketClass("2x2", symmetric=True), max_weight=True).certificate(),
+    "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
+}
+
+
+@cache
+def genuine(kind):
+    return through_json(MAKERS[kind]())
+
+
+def places(node, path=()):
+    children = node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ()
+    return [path] + [place for key, child in children for place in places(child, (*path, key))]
+
+
+def tampered(data, document):
+    document = copy.deepcopy(document)
+    for _ in range(data.draw(st.integers(1, 2))):
+        key = data.draw(st.sampled_from(sorted(set(document) - {"format"})))
+        *path, last = data.draw(st.sampled_from(places(document[key], (key,))))
+        parent = document
+        for part in path:
+            parent = parent[part]
+        old = parent[last]
+        near = [None, [], {}, "x", -1, 1.5, True, 10**40]
+        if isinstance(old, bool):
+            near = [not old] * 9 + near
+        elif isinstance(old, int):
+            near = [old + 1, old - 1, 0, 2] * 5 + near
+        elif isinstance(old, str):
+            near = ["1", "2", "3", "4", "time", "rounds", "left", "right", "0"] * 2 + near
+        elif isinstance(old, list):
+            near = [old[:-1], old[1:], old[: len(old) // 2], old[::-1], old + old[-1:]] * 4 + near
+        if data.draw(st.integers(0, 5)):
+            parent[last] = copy.deepcopy(data.draw(st.sampled_from(near)))
+        else:
+            del parent[last]
+    return document
+
+
+@cache
+def class_lasts(size, values, symmetric, dynamic, horizon, options):
+    tables = [Market(*table) for table in brute.all_tables(size, values, symmetric)]
+    if dynamic:
+        tables = (
+            [Market.from_menu(tables)]
+            if dynamic == "online"
+            else map(Market.from_steps, product(tables, repeat=horizon))
+        )
+    return all(brute.longest(market, horizon, **dict(options)) == horizon for market in tables)
+
+
+def assert_true(claim, document):
+    options = document["rules"]
+    span = re.search(r" for (\d+) steps?", claim)
+    if "market" not in document:
+        markets = MarketClass.from_json(document["class"])
+        horizon = min(int(span[1]) if span else 9, 2 if markets.dynamic else 4)
+        if horizon > options["up_to"]:
+            key = markets.size, markets.values, markets.symmetric, markets.dynamic, horizon
+            assert class_lasts(*key, tuple(options.items()))
+        return
+    market = Market.from_json(document["market"])
+    if "cannot be kept" in claim or "no EFk" in claim:
+        assert solve(market, **options).verdict == "impossible"
+    if "and not for" in claim:
+        assert brute.longest(market, int(span[1]) + 1, **options) == int(span[1])
+    elif "can be kept" in claim:
+        horizon = int(span[1]) if span else 6
+        assert brute.longest(market, horizon, **options) == horizon
+        assert span or solve(market, **options).verdict == "forever"
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_no_false_claim_is_accepted(kind):
+    assert_true(check(genuine(kind)).claim, genuine(kind))
+    verdicts = set()
+
+    @settings(max_examples=250)
+    @given(st.data())
+    def tamper(data):
+        document = tampered(data, genuine(kind))
+        result = check(document)
+        verdicts.add(result.verdict)
+        if result.verdict == "valid":
+            assert_true(result.claim, document)
+
+    tamper()
+    assert "invalid" in verdicts
+
+
+def changed(kind, change):
+    document = copy.deepcopy(genuine(kind))
+    change(document)
+    return check(document)
+
+
+def merge_two_states(document):
+    document["states"][0][0][1] = document["states"][0][1][1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "reason"),
+    [
+        ("refutation", lambda d: d["states"].pop(), "is no state"),
+        ("refutation", lambda d: d["states"][0].pop(), "no branch follows"),
+        ("refutation", merge_two_states, "merged"),
+        ("refutation", lambda d: d.update(longest=1, schedule=d["schedule"][:1]), "allow 2 fair steps"),
+        ("refutation", lambda d: d.update(longest=3), "length claimed"),
+        ("refutation", lambda d: d["rules"].update(max_weight=False), "no branch follows"),
+        ("refutation", lambda d: d.update(verdict="forever"), "no key 'verdict'"),
+        ("proof", lambda d: d.update(proof=[]), "ends before"),
+        ("proof", lambda d: d.update(proof=["0"]), "does not follow"),
+        ("proof", lambda d: d.update(longest=1, schedule=d["schedule"][:1]), "proof"),
+        ("drift", lambda d: d["drift"].pop(), "no drift"),
+        ("drift", lambda d: d["drift"][0].__setitem__(3, -1), "negative"),
+        ("lasso", lambda d: d["loop"].pop(), "raises the envy"),
+        ("lasso", lambda d: d["loop"].clear(), "empty"),
+        ("schedule", lambda d: d.update(horizon=6), "not the horizon"),
+        ("adversary", lambda d: d.update(picks=[0] * len(d["picks"])), "no branch follows"),
+        ("strategy", lambda d: d["states"][0]["replies"].pop(), "every profile"),
+        ("class strategy", lambda d: d["class"].update(symmetric=False), "every profile"),
+        ("class strategy", lambda d: d["states"][1].update(envy=d["states"][0]["envy"]), "does not lead"),
+        ("cover", lambda d: d["rules"].update(max_weight=True), "weights"),
+        ("cover", lambda d: d["lassos"].clear(), "proof"),
+        ("offline cover", lambda d: d["class"].update(dynamic="online"), "strategy"),
+        ("table", lambda d: d["table"].__setitem__(0, d["table"][1]), "leaves out"),
+        ("trivial", lambda d: d.update(horizon=2), "not trivial"),
+    ],
+)
+def test_each_check_can_fail(kind, change, reason):
+    result = changed(kind, change)
+    assert result.verdict == "invalid" and reason in result.reason
+
+
+def test_files_that_are_no_certificates(tmp_path):
+    for document in ([], {}, {"format": 2, "kind": "lasso"}, {"format": True}):
+        (tmp_path / "file").write_text(json.dumps(document))
+        with pytest.raises(InputError):
+            check(tmp_path / "file")
+
+
+clauses = st.lists(
+    st.lists(st.sampled_from([v * s for v in range(2, 7) for s in (1, -1)]), min_size=1, max_size=3), max_size=30
+)
+
+
+@pytest.mark.parametrize("compile_from", [-1, 10**9])
+@settings(max_examples=300)
+@given(clauses, clauses, st.data())
+def test_proofs_are_accepted_only_for_unsatisfiable_formulas(compile_from, formula, lemmas, data):
+    cnf = Cnf()
+    cnf.variables, cnf.clauses = 6, formula
+    satisfiable = any(
+        all(any(bits[abs(literal) - 2] == (literal > 0) for literal in clause) for clause in formula)
+        for bits in product((False, True), repeat=5)
+    )
+    forged = [data.draw(st.sampled_from(["", "d "])) + " ".join(map(str, [*lemma, 0])) for lemma in lemmas]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(drat, "_COMPILE_FROM", compile_from)
+        assert (refute(cnf, Deadline()) is None) == satisfiable
+        if satisfiable:
+            with pytest.raises(Rejected):
+                drat.check_proof(cnf, [*forged, "0"], Deadline())
