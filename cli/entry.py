@@ -3,7 +3,10 @@
 import logging
 import os
 import sys
-from collections.abc import Sequence
+import threading
+from _thread import interrupt_main
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from ..market.deadline import LimitReached
 from ..market.errors import InputError
@@ -27,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """The command line, as a function that returns the exit code."""
     log, notices = logging.getLogger("ef1"), Notices()
     log.addHandler(notices)
+    hook: Callable[[Any], object] = sys.unraisablehook
+    sys.unraisablehook = _keep_interrupt
     try:
         return _run(argv)
     except InputError as error:
@@ -36,6 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _complain("unknown: the machine ran out of memory", _UNKNOWN)
     except KeyboardInterrupt:
+        hook = id  # objects that were half built complain as they are freed
         return _complain("interrupted", _INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would flush it again at exit
@@ -50,6 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _complain("this is a bug in ef1, and no verdict", _BUG)
     finally:
         log.removeHandler(notices)
+        sys.unraisablehook = hook
 
 
 def _run(argv: Sequence[str] | None) -> int:
@@ -66,6 +73,14 @@ def _run(argv: Sequence[str] | None) -> int:
     if save:
         save()
     return _EXIT_CODES.get(getattr(result, "verdict", ""), 0)
+
+
+def _keep_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a finaliser, and z3 has one on every term. Send it again."""
+    if "KeyboardInterrupt" in repr(lost.exc_value):
+        threading.Timer(0.05, interrupt_main).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def _complain(message: str, code: int) -> int:

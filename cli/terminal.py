@@ -2,9 +2,9 @@
 
 import logging
 import sys
-import time
+import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 from ..market.deadline import Progress
@@ -33,21 +33,38 @@ def write(text: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar with the time left in a terminal, and an occasional plain line elsewhere."""
-    last, bar, in_terminal = time.monotonic(), list[Any](), sys.stderr.isatty()
+    status: tuple[str, float | None] | None = None
+    finished = threading.Event()
 
     def update(doing: str, share: float | None) -> None:
-        nonlocal last
-        if not in_terminal and time.monotonic() - last > _LINE_EVERY:
-            print(f"working: {doing}", file=sys.stderr)
-            last = time.monotonic()
-        if in_terminal and time.monotonic() - last > _QUIET_FOR:
-            if not bar:
-                bar.append(stack.enter_context(_bar()))
-                bar.append(bar[0].add_task(doing, total=None if share is None else 1, completed=share or 0))
-            bar[0].update(bar[1], description=doing, total=None if share is None else 1, completed=share)
+        nonlocal status
+        status = doing, share
 
-    with ExitStack() as stack:
+    def lines() -> None:
+        while not finished.wait(_LINE_EVERY):
+            if status:
+                print(f"working: {status[0]}", file=sys.stderr)
+
+    def draw() -> None:
+        while not finished.wait(_QUIET_FOR) and not status:
+            pass
+        if finished.is_set():
+            return
+        with _bar() as bar:
+            task = bar.add_task("", total=None)
+            while status and not finished.is_set():
+                doing, share = status
+                bar.update(task, description=doing, total=None if share is None else 1, completed=share, refresh=True)
+                finished.wait(0.2)
+
+    # A thread of its own, since a solver can be silent for minutes.
+    painter = threading.Thread(target=draw if sys.stderr.isatty() else lines, daemon=True)
+    painter.start()
+    try:
         yield update
+    finally:
+        finished.set()
+        painter.join()
 
 
 def _bar() -> Any:
@@ -56,4 +73,5 @@ def _bar() -> Any:
 
     columns = progress.BarColumn(), progress.TimeElapsedColumn(), progress.TimeRemainingColumn()
     text = progress.TextColumn("{task.description}", markup=False)
-    return progress.Progress(text, *columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    console = Console(stderr=True)
+    return progress.Progress(text, *columns, console=console, auto_refresh=False, transient=True, redirect_stdout=False)

@@ -29,7 +29,7 @@ def _graph(
     """All that can be reached, with every branch leading to a later state."""
     nodes, numbers, steps = [root], {root: 0}, dict[Step, int]()
     graph: list[list[tuple[int, int]]] = []
-    size = 0
+    edges = 0
     for node in nodes:
         graph.append([])
         for step, child in branches_of(node):
@@ -37,11 +37,11 @@ def _graph(
                 numbers[child] = len(nodes)
                 nodes.append(child)
             graph[-1].append((steps.setdefault(step, len(steps)), numbers[child]))
-            size += 200
-        if not len(graph) % 256:
-            deadline.report(f"writing the certificate: {len(nodes):,} states")
-        if size + len(nodes) * arena.state_bytes > MEMORY:
-            raise LimitReached(OUT_OF_MEMORY)
+            edges += 1
+            if not edges % 256:
+                deadline.report(f"writing the certificate: {len(nodes):,} states")
+                if 200 * edges + len(nodes) * arena.state_bytes > MEMORY:
+                    raise LimitReached(OUT_OF_MEMORY)
     order = list(TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order())
     order.reverse()
     place = {old: new for new, old in enumerate(order)}

@@ -9,7 +9,6 @@ from ...market.deadline import Deadline
 from ...market.model import Market, assemble, counted
 from ...market.profile import Profile, Step
 from ...market.values import Value
-from ...verify.checker.conditions import Condition
 from ...verify.checker.cover_formula import Agent, Domain
 from ...verify.engines.arena import Arena
 from ...verify.engines.depth_first import DepthFirst
@@ -32,7 +31,6 @@ class CoverSearch:
         self.finder = None if self.pool.eager or max(domain.markets.size) > 6 else ImageFinder(domain)
         self.random = Random(0)
         self.proposals = 0
-        self._without_common_lasso: set[tuple[object, ...]] = set()
 
     def progress(self) -> str:
         return f"{counted(len(self.pool.lassos), 'lasso')} after {counted(self.proposals, 'proposal')}"
@@ -44,16 +42,14 @@ class CoverSearch:
             self.deadline.report(self.progress())
             if self._covered_by_images(choice):
                 continue
-            market = self._real_market(choice) if self.domain.markets.values is None else self._chosen(choice)
-            if market is None:
-                continue
-            question = Question(market, self.domain.rules, self.domain.horizon, self.deadline.quietly())
-            answer = self._best_loop([market]) or decide(question)
-            if is_impossible(question, answer):
-                yield market
-                self.pool.exclude(choice)
-            else:
-                self._add(answer)
+            for market in self._real_markets(choice) if self.domain.markets.values is None else [self._chosen(choice)]:
+                question = Question(market, self.domain.rules, self.domain.horizon, self.deadline.quietly())
+                answer = self._best_loop([market]) or decide(question)
+                if is_impossible(question, answer):
+                    yield market
+                    self.pool.exclude(choice)
+                else:
+                    self._add(answer)
 
     def _add(self, answer: Answer) -> None:
         lasso = self.pool.add_lasso(answer)
@@ -94,31 +90,26 @@ class CoverSearch:
         values = finite_values(self.domain.markets)
         return self._market(lambda agent, item: values[choice[agent][item]])
 
-    def _real_market(self, rankings: Choice) -> Market | None:
-        """Real values with these rankings that no lasso suits; None if the pool has learnt why not."""
+    def _real_markets(self, rankings: Choice) -> Iterator[Market]:
+        """Real values with these rankings that no lasso suits, for as long as there are any."""
+        if answer := self._common_lasso(rankings):
+            self._add(answer)
+            return
         from .realising import Lemma, realise
 
-        if (key := tuple(rankings.values())) not in self._without_common_lasso:
-            if answer := self._common_lasso(rankings):
-                self._add(answer)
-                return None
-            self._without_common_lasso.add(key)
-        violated = [
-            (agent, atom)
-            for (agent, atom), literal in self.pool.formula.literals.items()
-            if isinstance(atom, Condition) and literal in self.pool.model
-        ]
-        values: dict[tuple[int, ...], int] = {}
-        refuted = False
-        for agents in [list(rankings)] if self.domain.markets.symmetric else [[agent] for agent in rankings]:
-            theirs = [(agent, condition) for agent, condition in violated if agent in agents]
-            found = realise(self.domain, {agent: rankings[agent] for agent in agents}, theirs, self.deadline)
-            if isinstance(found, Lemma):
-                self.pool.add_lemma(*found)
-                refuted = True
-            else:
-                values |= found
-        return None if refuted else self._market(lambda agent, item: values[self.domain.entry(agent, item)])
+        groups = [rankings] if self.domain.markets.symmetric else [{agent: rankings[agent]} for agent in rankings]
+        while (violated := self.pool.violations(rankings)) is not None:
+            self.deadline.report(self.progress())
+            values: dict[tuple[int, ...], int] = {}
+            lemmas = len(self.pool.lemmas)
+            for group in groups:
+                found = realise(self.domain, group, [atom for atom in violated if atom[0] in group], self.deadline)
+                if isinstance(found, Lemma):
+                    self.pool.add_lemma(*found)
+                else:
+                    values |= found
+            if len(self.pool.lemmas) == lemmas:
+                yield self._market(lambda agent, item, values=values: values[self.domain.entry(agent, item)])  # type: ignore[misc]
 
     def _common_lasso(self, rankings: Choice) -> Answer | None:
         """A lasso that is fair for every 0/1 cut of the rankings, and so for all values that have them."""

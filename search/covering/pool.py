@@ -11,6 +11,7 @@ from ...market.renaming import Renaming, renaming_count, renamings
 from ...market.rules import as_played
 from ...market.schedule import named, schedule_json
 from ...verify.certificates import certificate
+from ...verify.checker.cnf import FALSE
 from ...verify.checker.conditions import Condition, Vector, moved
 from ...verify.checker.cover_formula import Agent, Atom, CoverFormula, Domain
 from ...verify.checker.covers import MOST_TO_COMPARE, rebuild
@@ -38,7 +39,6 @@ class Pool:
         self.lassos: list[Lasso] = []
         self.lemmas: list[list[dict[str, Any]]] = []
         self.shapes: list[set[Vector]] | None = None
-        self.model: set[int] = set()
         small = all(len(v.all) <= MOST_TO_COMPARE and v.partners <= 6 for v in domain.sides.values())
         if may_drop and small and markets.values is not None and not markets.symmetric:
             self.shapes = [set(), set()]
@@ -49,26 +49,30 @@ class Pool:
 
     def _restart(self) -> None:
         self.formula = CoverFormula(self.domain, self.shapes)
-        self.solver = Cadical(self.formula.cnf, self.deadline)
+        self.solver, self._frugal = (Cadical(self.formula.cnf, self.deadline) for _ in range(2))
         for lasso in self.lassos:
             self.deadline.check()
             self.formula.add_lasso(lasso.demands, lasso.images)
 
     def propose(self) -> Choice | None:
         """A valuation for each agent that no lasso so far suits, or None if the class is covered."""
-        if self.domain.markets.values is None:
-            # A condition's literal should be true only where it is needed: each is a demand on real values.
-            self.solver.prefer(
-                [-x for (_, atom), x in self.formula.literals.items() if type(atom) is Condition and x > 1]
-            )
         model = self.solver.solve()
         if model is None:
             return None
-        self.model = model
         return {
             agent: next(valuation for valuation, selector in selectors.items() if selector in model)
             for agent, selectors in self.formula.selectors.items()
         }
+
+    def violations(self, rankings: Choice) -> list[tuple[Agent, Condition]] | None:
+        """Few conditions whose violation would escape every lasso, or None if these rankings are covered."""
+        literals = {
+            (agent, atom): x for (agent, atom), x in self.formula.literals.items() if isinstance(atom, Condition)
+        }
+        # Preferring false slows the search for rankings down, hence a second solver.
+        self._frugal.prefer([-x for x in literals.values() if x != FALSE])
+        model = self._frugal.solve([self.formula.selectors[agent][ranking] for agent, ranking in rankings.items()])
+        return None if model is None else [atom for atom, x in literals.items() if x in model]
 
     def add_lasso(self, answer: Answer) -> Lasso:
         lasso = Lasso(answer, self.domain.demands(answer.steps, answer.loop_from), list(self.images))

@@ -71,7 +71,8 @@ def test_burnside_beyond_reach():
 def test_the_orbits_partition_the_class(size, values, symmetric):
     seen = []
     for market, orbit_size in Enumeration(MarketClass(size, values, symmetric=symmetric)):
-        assert len(orbit := brute.orbit(market.left, market.right)) == orbit_size
+        orbit = brute.orbit(market.left, market.right)
+        assert len(orbit) == orbit_size
         seen += orbit
     assert sorted(seen) == sorted(brute.all_tables(size, values, symmetric))
 

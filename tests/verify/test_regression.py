@@ -29,7 +29,7 @@ MUTANTS = [
     (algorithm_1, "left side forgotten", SYMMETRIC_2, ROUNDS, 4, 2),
     (algorithm_1, "only maximal", SYMMETRIC_2, ROUNDS, 4, 3),
     (algorithm_1, "half a swap", SYMMETRIC_2, ROUNDS, 4, 2),
-    (algorithm_1, "one swap only", SYMMETRIC_3, ROUNDS, 3, 3),
+    (algorithm_1, "one swap only", SYMMETRIC_3, ROUNDS, 3, 4),
     (algorithm_1, "no swaps after six steps", SYMMETRIC_2, ROUNDS, None, 2),
     (algorithm_2, "bound too high", SYMMETRIC_2, TIME, 4, 2),
     (algorithm_2, "right side forgotten", SYMMETRIC_2, TIME, 4, 2),
@@ -39,7 +39,7 @@ MUTANTS = [
     (algorithm_4, "phase two reversed", MarketClass("2x2"), TIME, 4, 1),
     (algorithm_4, "pool never shrinks", MarketClass("2x2"), TIME, 4, 1),
     (algorithm_4, "the other's favourite", MarketClass("2x3"), TIME, 6, 2),
-    (algorithm_4, "least favourite", MarketClass("2x4", symmetric=True), TIME, 8, 3),
+    (algorithm_4, "least favourite", MarketClass("2x4", symmetric=True), TIME, 8, 2),
 ]
 
 

@@ -51,10 +51,6 @@ class Cadical:
             conflicts = None if conflicts is None else conflicts - size
         raise Undecided
 
-    def core(self) -> set[int]:
-        """The assumptions that the last refutation needed."""
-        return set(self._solver.get_core() or ())
-
     def prefer(self, literals: Sequence[int]) -> None:
         self._solver.set_phases(list(literals))
 

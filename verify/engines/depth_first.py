@@ -80,12 +80,17 @@ class DepthFirst:
                 elif not was_cut:
                     yield Answer(self._longest_from([], state))
                 continue
+            self.visits += 1
+            if not self.visits % 64 or arena.bits > 50_000:
+                question.deadline.report(f"{len(lasts):,} dead states, fair for {len(question.reached)} steps")
+                if (len(lasts) + len(unsettled) + depth) * arena.state_bytes > MEMORY:
+                    raise LimitReached(OUT_OF_MEMORY)
+                yield None
             if (known := lasts.get(self._key(state, depth))) is not None:
                 if horizon is not None and depth + known >= horizon:
                     yield Answer(self._longest_from([*path, step], state)[:horizon])
                 heights[-1] = max(heights[-1], known + 1)
                 continue
-            self.visits += 1
             if depth > len(question.reached):
                 question.note([*path, step])
             if self.static:
@@ -95,11 +100,6 @@ class DepthFirst:
                         yield Answer([*path, step], loop_from=ancestor)
             if depth == horizon:
                 yield Answer([*path, step])
-            if not self.visits % 256 or arena.bits > 50_000:
-                question.deadline.report(f"{self.visits:,} states, fair for {len(question.reached)} steps")
-                if (len(lasts) + len(unsettled) + depth) * arena.state_bytes > MEMORY:
-                    raise LimitReached(OUT_OF_MEMORY)
-                yield None
             if depth == limit or state in unsettled:
                 open_ended[-1] = True
                 cuts -= depth == limit

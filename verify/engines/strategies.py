@@ -15,7 +15,7 @@ from .pair_once import PairOnce
 from .question import Answer, Engine, Question
 from .unrolling import Unrolling
 
-_VISITS_BEFORE_COMPILING = 60_000
+_VISITS_BEFORE_COMPILING = 150_000
 
 
 def is_sound(question: Question, answer: Answer) -> bool:
