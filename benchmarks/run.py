@@ -1,0 +1,147 @@
+"""Measure ef1 against its baselines, in one run: `python benchmarks/run.py [PART ...]`."""
+
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from math import log
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from ef1.algorithms import play
+from ef1.market import Market, audit, generate, read_market
+from ef1.verify import check, solve
+
+HERE = Path(__file__).parent
+EF1 = [sys.executable, "-m", "ef1.cli"]
+COUNTEREXAMPLE = HERE.parent / "docs/certificates/time-4x4-124.json"
+BASELINE_LIMIT = 120
+
+
+def process(*words, limit=None):
+    """Wall time, peak memory in MB, and output of a whole process."""
+    with tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        child = subprocess.Popen([*(["timeout", str(limit)] if limit else []), *map(str, words)], stdout=output)
+        usage = os.wait4(child.pid, 0)[2]
+        seconds = time.perf_counter() - began
+        output.seek(0)
+        return seconds, usage.ru_maxrss / 1024, output.read().decode()
+
+
+def timed(function, *arguments, **options):
+    began = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - began, result
+
+
+def census():
+    command = [*EF1, "census", "--max-weight", "--json", "--size"]
+    process(*command, "2x2")  # compiles the kernel, if need be
+    (one, _, first), (two, memory, second) = (process(*command, "4x4", "--workers", n) for n in (1, 2))
+    assert first == second
+    classes = json.loads(second)["classes"]
+    yield f"4x4 0/1, {classes:,} classes: {two:.1f} s and {memory:.0f} MB on two workers"
+    yield f"{one:.1f} s on one worker, so two are {one / two:.2f}x one"
+    if shutil.which("g++"):
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run(["g++", "-O2", "-o", f"{folder}/plain", HERE / "plain_search.cpp"], check=True)
+            seconds, _, share = process(f"{folder}/plain", 500_000)
+        forever = json.loads(second)["outcomes"]["forever"]["markets"] / 2**32
+        assert abs(float(share) - forever) < 0.005, "the baseline answers another question"
+        plain = classes * seconds / 500_000
+        yield f"plain C++ search: {500_000 / seconds:,.0f} markets a second, or {plain:.0f} s: {plain / two:.1f}x two workers"
+
+
+def refutation():
+    command = [*EF1, "solve", COUNTEREXAMPLE, "--mode", "time", "--horizon", 9]
+    default = median(process(*command)[0] for _ in range(5))
+    sat, _, verdict = process(*command, "--engine", "sat")
+    assert verdict.startswith("impossible")
+    yield f"default engine {default:.2f} s; SAT engine, with its proof checked, {sat:.1f} s"
+    direct, _, answer = process(sys.executable, HERE / "direct_z3.py", COUNTEREXAMPLE, 9, limit=BASELINE_LIMIT)
+    outcome = f"{answer.strip()} in {direct:.0f} s:" if answer else f"no answer in {BASELINE_LIMIT} s: over"
+    yield f"direct z3 script: {outcome} {direct / default:.0f}x the default engine"
+
+
+def algorithm_1():
+    def measure(n, density):
+        random, likes, own, matching = np.random.default_rng(0), [None], [], []
+        steps = play("symmetric-binary", (Market(likes[0], symmetric=True) for _ in range(100)))
+        for _ in range(100):
+            likes[0] = random.random((n, n)) < density
+            own.append(timed(next, steps)[0])  # building the Market is part of the round
+            matching.append(timed(lambda: maximum_bipartite_matching(csr_array(likes[0])))[0])
+        return own, median(matching)
+
+    for name, density in (("half the pairs liked", lambda n: 0.5), ("two likes an agent", lambda n: 2 / n)):
+        (small, _), (large, matching) = (measure(n, density(n)) for n in (100, 1000))
+        each = median(large)
+        yield (
+            f"{name}: {each:.3f} s a round at n = 1,000, {each / matching:.1f}x scipy's matching; the last 20 rounds "
+            f"take {median(large[-20:]) / median(large[:20]):.2f}x the first 20; growth n^{log(each / median(small), 10):.1f}"
+        )
+
+
+def start_up():
+    command = [*EF1, "solve", HERE.parent / "examples/figure-4.json", "--max-weight"]
+    own, python = (median(process(*words)[0] for _ in range(9)) for words in (command, [sys.executable, "-c", ""]))
+    yield f"ef1 solve on Figure 4, with its drift: {own:.2f} s, {own / python:.0f}x an empty Python process"
+
+
+def large_markets():
+    for mode in ("rounds", "time"):
+        seconds, solution = timed(solve, generate("binary", "100x100"), mode=mode)
+        checking, verdict = timed(check, solution.certificate())
+        yield f"random 100x100 0/1 over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
+
+
+def input_size():
+    def reading(n, suffix):
+        document = generate("additive", (n, n), values="0,0.5,1,2").to_json()
+        rows = (
+            f"{side},{i},{k},{value}\n"
+            for side, table in document.items()
+            for i, row in enumerate(table)
+            for k, value in enumerate(row)
+        )
+        with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
+            file.write(json.dumps(document) if suffix == ".json" else "side,agent,partner,value\n" + "".join(rows))
+            file.flush()
+            return min(timed(read_market, file.name)[0] for _ in range(3))
+
+    def auditing(steps):
+        market = generate("additive", "22x22")
+        schedule = solve(market, horizon=steps).schedule
+        return min(timed(audit, market, schedule)[0] for _ in range(3))
+
+    for name, usual, tenfold in (
+        ("reading CSV, 20,000 to 200,000 ratings", reading(100, ".csv"), reading(316, ".csv")),
+        ("reading JSON, 20,000 to 200,000 ratings", reading(100, ".json"), reading(316, ".json")),
+        ("auditing 22x22, 1,000 to 10,000 rounds", auditing(1000), auditing(10_000)),
+    ):
+        yield f"{name}: {usual:.2f} s to {tenfold:.2f} s, {tenfold / usual:.1f}x"
+
+
+def paper():
+    seconds, memory, output = process(*EF1, "paper")
+    yield f"ef1 paper: {seconds:.0f} s and {memory:.0f} MB; {output.splitlines()[0]}"
+
+
+PARTS = {part.__name__: part for part in (census, refutation, algorithm_1, start_up, large_markets, input_size, paper)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"no such part: {', '.join(unknown)}; there are {', '.join(PARTS)}")
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or PARTS:
+        for line in PARTS[name]():
+            print(f"{name}: {line}", flush=True)
