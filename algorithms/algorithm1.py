@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from ..market.profile import Pair
 from .history import envy_after_round
 from .max_matchings import MaxWeightMatchings
-from .state import EndlessLoop, State, declare
+from .state import EndlessLoop, Promises, State
 
 
-@declare(anonymous=True, memoryless=True)
+@Promises(anonymous=True, memoryless=True, blind_to_credit=True)
 def symmetric_binary(state: State) -> list[Pair]:
     """Algorithm 1. Start from a maximum weight matching, and swap until envy is bounded by 1 - a."""
     x = TentativeRound(state, state.pick(MaxWeightMatchings(state._profile)))

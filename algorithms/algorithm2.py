@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import chain, product
 
 from ..market.profile import Pair
-from .state import EndlessLoop, State, declare
+from .state import EndlessLoop, Promises, State
 
 
-@declare(anonymous=True, memoryless=True)
+@Promises(anonymous=True, memoryless=True, blind_to_credit=True)
 def symmetric_cycles(state: State) -> list[Pair]:
     """Algorithm 2. Propose a desired pair; whoever would then envy by more than 1 takes the match."""
     x = state.pick(_desired_pairs(state))

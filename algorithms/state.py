@@ -12,6 +12,7 @@ from ..market.values import unscaled
 from .history import History, Scaled
 
 Option = TypeVar("Option")
+Function = TypeVar("Function", bound=Callable[..., Any])
 Picker = Callable[[Iterable[Any]], Any]
 
 
@@ -99,9 +100,15 @@ def seeded_picker(seed: int) -> Picker:
 class Promises:
     anonymous: bool = False
     memoryless: bool = False
+    blind_to_credit: bool = False  # envy matters to it only by passing a bound that is at least 0
 
+    def __str__(self) -> str:
+        return ", ".join(name.replace("_", " ") for name, promised in vars(self).items() if promised)
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+    def __call__(self, algorithm: Function) -> Function:
+        # functools.wraps copies attributes to wrappers, which promised nothing: so record who did.
+        vars(algorithm)["_ef1_promises"] = algorithm, self
+        return algorithm
 
 
 def declare(*, anonymous: bool = False, memoryless: bool = False) -> Callable[[Function], Function]:
@@ -111,13 +118,7 @@ def declare(*, anonymous: bool = False, memoryless: bool = False) -> Callable[[F
     algorithm can return over all picks. `memoryless`: that set depends on this step's values and the
     envy so far, and not otherwise on `state.past`.
     """
-
-    def mark(algorithm: Function) -> Function:
-        # functools.wraps copies attributes to wrappers, which promised nothing: so record who did.
-        vars(algorithm)["_ef1_promises"] = algorithm, Promises(anonymous, memoryless)
-        return algorithm
-
-    return mark
+    return Promises(anonymous, memoryless)
 
 
 def promises_of(algorithm: Algorithm) -> Promises:

@@ -58,7 +58,8 @@ def census():
         forever = json.loads(second)["outcomes"]["forever"]["markets"] / 2**32
         assert abs(float(share) - forever) < 0.005, "the baseline answers another question"
         plain = classes * seconds / 500_000
-        yield f"plain C++ search: {500_000 / seconds:,.0f} markets a second, or {plain:.0f} s: {plain / two:.1f}x two workers"
+        yield f"plain C++ search: {500_000 / seconds:,.0f} markets a second"
+        yield f"that is {plain:.0f} s for the class, {plain / two:.1f}x the census on two workers"
 
 
 def refutation():
@@ -86,8 +87,9 @@ def algorithm_1():
         (small, _), (large, matching) = (measure(n, density(n)) for n in (100, 1000))
         each = median(large)
         yield (
-            f"{name}: {each:.3f} s a round at n = 1,000, {each / matching:.1f}x scipy's matching; the last 20 rounds "
-            f"take {median(large[-20:]) / median(large[:20]):.2f}x the first 20; growth n^{log(each / median(small), 10):.1f}"
+            f"{name}: {each:.3f} s a round at n = 1,000, {each / matching:.1f}x scipy's matching; "
+            f"the last 20 rounds take {median(large[-20:]) / median(large[:20]):.2f}x the first 20; "
+            f"growth n^{log(each / median(small), 10):.1f}"
         )
 
 
@@ -101,7 +103,7 @@ def large_markets():
     for mode in ("rounds", "time"):
         seconds, solution = timed(solve, generate("binary", "100x100"), mode=mode)
         checking, verdict = timed(check, solution.certificate())
-        yield f"random 100x100 0/1 over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
+        yield f"100x100 over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
 
 
 def input_size():

@@ -1,4 +1,4 @@
-"""The `ef1` command. Its flags, JSON keys and exit codes are public; these modules are private."""
+"""The `ef1` command. Its flags, JSON keys and exit codes are public, as is `report`; the other modules are not."""
 
 from .entry import main
 

@@ -149,7 +149,7 @@ def parser() -> Parser:
         "--budget",
         type=int,
         metavar="CALLS",
-        help="sample past this many (default 3,000,000; dynamic 400,000)",
+        help="sample past this many (default 3,000,000; dynamic 1,000,000)",
     )
     test.add_argument("--samples", type=int, default=2000, metavar="N", help="runs when sampling (default 2000)")
     test.add_argument("--seed", type=int, default=0, help="for sampling (default 0)")

@@ -50,7 +50,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
         raise too_large
     text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise InputError("this is not a text file; save a spreadsheet as CSV")
+        raise InputError("this is not a text file: it has a NUL character. Save a spreadsheet as CSV")
     if not text.strip():
         raise InputError("the file is empty")
     return text
@@ -60,7 +60,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a spreadsheet or an archive; save it as CSV")
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if not encoding and b"\0" in data[:200]:
+    if not encoding and data[:200].count(0) > len(data[:200]) // 5:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
         return data.decode(encoding or "utf-8")

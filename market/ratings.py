@@ -1,10 +1,12 @@
 """A market from rows of ratings: side, agent, partner, value and optionally step."""
 
 import re
+import unicodedata
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
+from . import limits
 from .errors import InputError, notice, shown
 from .model import Market, assemble
 from .profile import SIDES, Profile
@@ -23,7 +25,7 @@ def market_from_rows(rows: list[Row], missing: Value | None) -> Market:
     rated: list[dict[str, int]] = [{}, {}]
     for line, cells in rows:
         try:
-            side = sides[cells["side"].casefold()]
+            side = sides[_label(cells["side"])]
             agent, partner = name_of(cells["agent"]), name_of(cells["partner"])
             key = (_step(cells.get("step", "1")), side, agent, partner)
             if key in ratings:
@@ -71,10 +73,14 @@ def market_from_rows(rows: list[Row], missing: Value | None) -> Market:
         raise InputError(f"{error}; the first is on line {lines[0]}" if lines else str(error)) from None
 
 
+def _label(side: str) -> str:
+    return unicodedata.normalize("NFC", side).casefold()
+
+
 def _sides(rows: list[Row]) -> dict[str, int]:
     labels: list[str] = []
     for line, cells in rows:
-        label = cells["side"].casefold()
+        label = _label(cells["side"])
         if not label:
             raise InputError(f"line {line}: the side is empty")
         if label not in labels:
@@ -114,6 +120,6 @@ def _check_names(side: int, raters: dict[str, int], rated: dict[str, int], gaps_
         notice("line %d: %s agent %s %s (%d such in all)", line, SIDES[side], shown(name), fault, len(lonely))
 
 
-@cache
+@lru_cache(maxsize=2 * limits.AGENTS)
 def _digits(name: str) -> str:
     return re.sub(r"\D", "", name)

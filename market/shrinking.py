@@ -21,6 +21,12 @@ def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
     return assemble(profiles, "steps" if markets.dynamic else "static")
 
 
+def bulk(entries: Sequence[Value], markets: MarketClass) -> tuple[int, Value]:
+    """What shrinking lowers: the number of entries above the least value, and then their sum."""
+    least = markets.values[0] if markets.values else 0
+    return sum(value != least for value in entries), sum(entries)
+
+
 def sparse_entries(length: int, count: int, least: Value, others: Sequence[Value]) -> Iterator[list[Value]]:
     """All lists in which `count` entries come from `others` and the rest are `least`."""
     for values in product(others, repeat=count):
@@ -36,9 +42,6 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
     entries = entries_of(in_integers(market)[0] if markets.values is None else market, markets)
     least = markets.values[0] if markets.values else 0
 
-    def size(candidate: Sequence[Value]) -> tuple[int, Value]:
-        return sum(value != least for value in candidate), sum(candidate)
-
     def lower(value: Value) -> Sequence[Value]:
         if markets.values is not None:
             return [other for other in markets.values if other < value]
@@ -51,7 +54,9 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
             improved = False
             for change in _changes(entries, lower, markets):
                 candidate = [change.get(at, value) for at, value in enumerate(entries)]
-                if size(candidate) < size(entries) and fails(smaller := market_from(candidate, markets)):
+                if bulk(candidate, markets) < bulk(entries, markets) and fails(
+                    smaller := market_from(candidate, markets)
+                ):
                     entries, improved = candidate, True
                     yield smaller
 
@@ -59,7 +64,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
     # Descent can stop at a local minimum. Where the sparser markets are few, try them all.
     others = markets.values[1:] if markets.values else sorted(set(entries) - {least})[:3]
     budget = _TRIED_IN_FULL
-    for count in range(size(entries)[0]):
+    for count in range(bulk(entries, markets)[0]):
         if (budget := budget - comb(len(entries), count) * len(others) ** count) < 0:
             return
         for candidate in sparse_entries(len(entries), count, least, others):

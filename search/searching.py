@@ -1,26 +1,36 @@
 """Find a counterexample in a class, or show that it has none."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from random import Random
 from typing import Any
 
-from ..market.classes import MarketClass, all_profiles, checked_class, profile_count
+from ..market.classes import (
+    MarketClass,
+    all_profiles,
+    checked_class,
+    entry_count,
+    finite_values,
+    profile_count,
+    profile_from,
+)
 from ..market.deadline import Deadline, LimitReached, Progress
 from ..market.errors import InputError
 from ..market.model import Market, assemble, counted
+from ..market.profile import Profile
 from ..market.renaming import canonical
 from ..market.rules import Mode, Rules, announce_dummies, checked_horizon
-from ..market.shrinking import shrink
+from ..market.shrinking import bulk, entries_of, shrink
 from ..verify.certificates import certificate
 from ..verify.engines.question import Question
 from ..verify.solving import Solution, solved
 from .finding import Finding
 from .methods import Probing, method_for, small_parts
 
-_LARGEST_MENU = 300_000
-_QUICK_GAME = 512  # profiles
+_QUICK_GAME, _SMALL_MENU, _LARGEST_MENU = 512, 7000, 300_000  # profiles
 
 
 def search(
@@ -79,11 +89,8 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
         return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
     if not found:
         return replace(blank, verdict="none", _evidence=method.evidence)
-    listed = sorted(
-        found.values(),
-        key=lambda market: sorted((v for p in market.profiles for v in p.entries()), reverse=True),
-    )
-    smallest = min(listed, key=lambda market: sum(v != 0 for p in market.profiles for v in p.entries()))
+    listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
+    smallest = listed[0]
     with suppress(LimitReached):
         for smaller in () if every else shrink(smallest, markets, method.fails):
             smallest = smaller
@@ -123,25 +130,31 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
 def _online(blank: Finding, deadline: Deadline) -> Finding:
     """The game in which the adversary may pick any profile of the class."""
     markets = blank.market_class
-    whole = markets.values is not None and profile_count(markets) <= _LARGEST_MENU
-    for part in [markets] if whole else small_parts(markets):
-        if profile_count(part) > _LARGEST_MENU:
-            break
-        question = Question(assemble(list(all_profiles(part)), "menu"), blank.rules, blank.horizon, deadline)
-        solution = solved(question)
+    for menu in _menus(markets):
+        question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
+        solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
         if solution.verdict == "unknown":
-            return replace(
-                blank,
-                limit=f"{solution.limit}; {part} last at least {counted(solution.reached or 0, 'step')}",
-            )
+            against = "the whole class" if whole else f"{counted(len(menu), 'profile')} of the class"
+            steps = counted(solution.reached or 0, "step")
+            return replace(blank, limit=f"{solution.limit}; against {against}, fairness lasts at least {steps}")
         if solution.verdict == "impossible":
             return _counterexample(blank, _small_menu(question, solution))
         if whole:
             return replace(blank, verdict="none", _evidence=partial(_for_class, solution, markets))
-    return replace(
-        blank,
-        limit=f"the game is solved for up to {_LARGEST_MENU:,} profiles, and such parts hold no counterexample",
-    )
+    return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
+
+
+def _menus(markets: MarketClass) -> Iterator[list[Profile]]:
+    """All profiles of the class, if they are few enough. Where they are many, first some that may be enough to win."""
+    total = None if markets.values is None else profile_count(markets)
+    for part in small_parts(markets) if total is None or total > _SMALL_MENU else ():
+        if profile_count(part) <= _SMALL_MENU:
+            yield list(all_profiles(part))
+        else:
+            draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
+            yield [profile_from(part.size, draw()) for _ in range(_QUICK_GAME)]
+    if total is not None and total <= _LARGEST_MENU:
+        yield list(all_profiles(markets))
 
 
 def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> dict[str, Any]:

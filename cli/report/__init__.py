@@ -1,5 +1,6 @@
 """Pages, figures and tables for a certificate, a saved run or a census."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +10,8 @@ from ...market.files import FilePath, write_file
 from ...market.result import Result
 from ...verify.checker import check, versioned
 from .subject import subject_of
+
+__all__ = ["write_report"]
 
 _FIGURES = (".svg", ".pdf", ".png")
 
@@ -26,12 +29,12 @@ class Written(Result):
         return dict(vars(self))
 
 
-def write_report(source: FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
-    """A certificate is checked first, and one that is not valid is not drawn."""
+def write_report(source: Mapping[str, Any] | FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
+    """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid."""
     suffix = Path(output).suffix.lower()
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
-    if Path(source).is_dir():
+    if not isinstance(source, Mapping) and Path(source).is_dir():
         source = Path(source, "census.json")
         if not source.exists():
             raise InputError(f"{source.parent} holds no finished census")

@@ -46,7 +46,7 @@ def independence_from_a(bench: Bench) -> Shown:
         bench.deadline.check()
         expect(run.verdict == "fair", f"{run.fault}, on {pasted(market)}")
         steps = indexed(market, ROUNDS, run.schedule)
-        for lows in product((0, Fraction(2, 3)), repeat=6):
+        for lows in product((Fraction(0), Fraction(2, 3)), repeat=6):
             rows: list[tuple[Value, ...]] = [
                 tuple(value or a for value in row) for row, a in zip(market.left + market.right, lows)
             ]

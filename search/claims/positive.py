@@ -6,7 +6,7 @@ from typing import Any
 from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.running import audited_run
-from ...algorithms.state import Algorithm, State, declare, seeded_picker
+from ...algorithms.state import Algorithm, State, promises_of, seeded_picker
 from ...market.classes import MarketClass, all_profiles
 from ...market.definitions import has_only_symmetric_cycles
 from ...market.model import Market, assemble
@@ -111,7 +111,7 @@ def most_iterations(bench: Bench, name: str, rules: Rules, markets: Iterable[Mar
     """The most iterations that the algorithm's while loop makes: each takes one pick, after the first."""
     most = 0
 
-    @declare(anonymous=True, memoryless=True)
+    @promises_of(BUILT_IN[name].choose)
     def counting(state: State) -> Any:
         nonlocal most
         picks, picker = [], state._picker

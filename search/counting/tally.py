@@ -90,7 +90,7 @@ def census(
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
         if scheduler:
-            raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
+            notice("--workers is ignored: a cluster has its own workers")
     if impossible is not None:
         check_writable(impossible, soon=out)
     announce_dummies(markets.size, rules)

@@ -43,6 +43,7 @@ FORMS = {
     "spaces": CSV.replace(",", " , "),
     "decomposed accents": CSV.replace("Zoë", unicodedata.normalize("NFD", "Zoë"), 1),
     "other side labels": CSV.replace("left", "Tutor").replace("right", "pupil"),
+    "accented side labels": CSV.replace("left", "é", 1).replace("left", unicodedata.normalize("NFD", "é")),
     "right first": "side,agent,partner,value\nright,x,Zoë,0\nright,x,bo,1\nleft,Zoë,x,1\nLeft,bo,x,1/2",
 }
 

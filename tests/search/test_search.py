@@ -91,6 +91,13 @@ def test_the_adversary_wins_at_2x2(mode, longest):
     assert search(MarketClass("2x2", dynamic="online"), mode=mode, horizon=longest).verdict == "none"
 
 
+def test_a_large_online_class_is_refuted_from_a_part_of_it():
+    for values in ("0,1", "any"):
+        found = search(MarketClass("3x3", values, dynamic="online"))
+        assert brute.longest(found.market, found.longest + 1) == found.longest
+        certified(found)
+
+
 def test_the_symmetric_game_is_won():
     markets = MarketClass("2x2", symmetric=True, dynamic="online")
     assert "for 12 steps" in search(markets, mode="time", horizon=12).summary()

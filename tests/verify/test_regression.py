@@ -8,6 +8,7 @@ import pytest
 
 from ef1.algorithms import declare, symmetric_binary
 from ef1.algorithms.calling import Caller
+from ef1.algorithms.catalogue import BUILT_IN
 from ef1.market import Market, MarketClass, audit
 from ef1.market.deadline import Deadline
 from ef1.market.schedule import indexed
@@ -108,11 +109,20 @@ def test_promises_are_used_stated_and_not_inherited():
     assert "given that" not in check_algorithm(functools.wraps(symmetric_binary)(counted), SYMMETRIC_2).scope
     plain = next(calls)
     assert (
-        "anonymous and memoryless"
-        in check_algorithm(declare(anonymous=True, memoryless=True)(counted), SYMMETRIC_2).scope
+        "anonymous, memoryless" in check_algorithm(declare(anonymous=True, memoryless=True)(counted), SYMMETRIC_2).scope
     )
     assert next(calls) - plain < plain / 4
     assert len(one_of_each(MarketClass("3x3"))) == 4172
+
+
+@pytest.mark.parametrize("dynamic", [None, "online"])
+@pytest.mark.parametrize("name", ["symmetric-binary", "symmetric-cycles"])
+@pytest.mark.parametrize(("values", "symmetric"), [("0,1", False), ("0,1,2", True), ("1/2,1", True)])
+def test_the_built_in_promises_hide_no_failure(name, values, symmetric, dynamic):
+    entry, markets = BUILT_IN[name], MarketClass("2x2", values, symmetric=symmetric, dynamic=dynamic)
+    options = {"mode": entry.mode, "horizon": 2 if dynamic else 4, "budget": 10**8}
+    promised, plain = (check_algorithm(f, markets, **options) for f in (name, lambda state: entry.choose(state)))
+    assert promised.verdict == plain.verdict
 
 
 def test_no_algorithm_could_have_done_this():

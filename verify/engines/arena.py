@@ -23,8 +23,8 @@ class Move(NamedTuple):
     step: Step
     gain: int  # in field (i, j): i's value for j's match
     own: int  # in field (i, j): i's value for its own match
-    keep_test: int
-    remove_test: int
+    keep_test: int  # less the state, this keeps its guard bit where the pair is fair if j's match is kept
+    remove_test: int  # and this, if j's match is removed
 
 
 class Arena:
@@ -91,7 +91,7 @@ class Arena:
 
     def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
         kept, removed, guards = state[-1], state[-2], self.guards
-        return [move for move in moves if ((move[3] - kept) | (move[4] - removed)) & guards == guards]
+        return [move for move in moves if ((move.keep_test - kept) | (move.remove_test - removed)) & guards == guards]
 
     def fair_moves(self, state: Packed, profile: int, deadline: Deadline) -> Iterable[Move]:
         if (moves := self.listed(profile)) is not None:

@@ -1,7 +1,6 @@
 """CaDiCaL through python-sat, with a deadline, Ctrl-C, and proofs that are checked."""
 
 from collections.abc import Sequence
-from types import TracebackType
 from typing import Self
 
 from ...market.deadline import Deadline
@@ -25,7 +24,7 @@ class Cadical:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self._solver.delete()
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> set[int] | None:

@@ -20,7 +20,7 @@ from .exploration import Explorer, Failure, OverBudget
 from .listing import every_market, listing_size, one_of_each
 from .outcome import AlgorithmCheck, failed
 
-STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 400_000  # calls of the algorithm
+STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 
 
 def check_algorithm(
@@ -143,8 +143,8 @@ class _Sweep:
             what = f"all {markets}, with every choice among {counted(profile_count(markets), 'profile')} on every step"
         else:
             what = f"all {profile_count(markets):,} {markets}"
-        trusted = [name for name, promised in vars(promises).items() if promised]
-        scope = f"{what}, for {steps}, with every pick" + f", given that it is {' and '.join(trusted)}" * bool(trusted)
+        given = f" (given that it is {promises})" if str(promises) else ""
+        scope = f"{what}, for {steps}, with every pick{given}"
         if not self.repeatable:
             return f"not exhaustive, since the algorithm made different steps from the same state: tried on {scope}"
         return f"exhaustive: {scope}"

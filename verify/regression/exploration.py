@@ -66,7 +66,7 @@ class Explorer:
                 for child in self._children(node, profile):
                     if isinstance(child, Failure):
                         return child
-                    if depth + 1 < horizon and (not self.promises.memoryless or self._is_new(child, seen)):
+                    if depth + 1 < horizon and (not self.promises.memoryless or self._is_new(child, horizon, seen)):
                         following.append(child)
             level, self.depth = following, depth + 1
         return None
@@ -141,14 +141,17 @@ class Explorer:
         assert fault, "the audit accepts a run that was found unfair"
         return Failure(market, steps, tuple(picks for _, picks in trail), fault)
 
-    def _is_new(self, node: _Node, seen: set[Hashable]) -> bool:
-        key = node.envy, len(node.trail) if self.market.kind == "steps" else None
+    def _is_new(self, node: _Node, horizon: int, seen: set[Hashable]) -> bool:
+        envy, arena = node.envy, self.tracker.arena
+        if self.promises.blind_to_credit:  # so far below 0, no envy can turn positive in the steps that are left
+            envy = arena.forget(envy, (horizon - len(node.trail)) * arena.top)
+        key = envy, len(node.trail) if self.market.kind == "steps" else None
         if key in seen:
             return False
         seen.add(key)
         n, m = self.market.size
         if self.market.kind == "menu" and self.promises.anonymous and n == m <= 5:
-            if (form := self.tracker.up_to_renaming(node.envy)) in seen:
+            if (form := self.tracker.up_to_renaming(envy)) in seen:
                 return False
             seen.add(form)
         return True

@@ -7,7 +7,7 @@ from math import comb
 from ...market.classes import MarketClass, entry_count, finite_values, profile_count
 from ...market.model import Market
 from ...market.renaming import canonical
-from ...market.shrinking import market_from, sparse_entries
+from ...market.shrinking import bulk, market_from, sparse_entries
 
 
 def listing_size(markets: MarketClass, up_to_renaming: bool) -> int:
@@ -35,5 +35,5 @@ def one_of_each(markets: MarketClass) -> list[Market]:
             entries = [cell[0] for row in rows for cell in row]
             entries += [value for column in columns for cell in column for value in cell[1:]]
             market = market_from(entries, markets)
-            found[canonical(market)[0]] = (len(entries) - entries.count(values[0]), sum(entries)), market
+            found[canonical(market)[0]] = bulk(entries, markets), market
     return [market for _, market in sorted(found.values(), key=lambda item: item[0])]

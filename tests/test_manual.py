@@ -1,0 +1,99 @@
+"""The manual's commands and snippets are run, and its stored certificates checked."""
+
+import doctest
+import importlib
+import json
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from ef1.cli.arguments import parser
+from ef1.market import Market, MarketClass
+from ef1.market.files import read_json
+from ef1.verify import check, solve
+
+from support import EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RESULTS = (ROOT / "docs/results.md").read_text()
+CELLS = re.findall(r"^\| `(--size.*?)` \| (.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, ef1, tmp_path):
+    text = page.read_text()
+    for target in re.findall(r"\]\(([^)]*)\)", text):
+        assert (page.parent / target).exists()
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    for command, expected in re.findall(
+        r"^\$ ef1 (.*)\n((?:[^$].*\n)*)", "".join(blocks(text, "console")), re.MULTILINE
+    ):
+        code, out, _ = ef1(*shlex.split(command))
+        assert code in (0, 1) and doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
+    session = doctest.DocTestParser().get_doctest("".join(blocks(text, "pycon")), {}, page.name, None, 0)
+    assert not doctest.DocTestRunner().run(session).failed
+    names = {}
+    exec("\n".join(blocks(text, "python")), names)
+    for test in [value for name, value in names.items() if name.startswith("test_")]:
+        test()
+
+
+def test_the_examples_in_the_help(ef1, tmp_path):
+    for folder in ("examples", "docs"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    for command in ("solve", "audit", "run", "check", "census", "test", "export", "report", "generate"):
+        assert ef1(*shlex.split(ef1(command, "--help")[1].splitlines()[-1])[1:])[0] in (0, 1)
+
+
+def test_the_examples_in_docstrings():
+    packages = [importlib.import_module(f"ef1.{name}") for name in ("market", "algorithms", "verify", "search")]
+    names = [found.name for p in packages for found in pkgutil.walk_packages(p.__path__, f"{p.__name__}.")]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert not any(result.failed for result in results) and sum(result.attempted for result in results) > 10
+
+
+def test_the_example_project():
+    command = [sys.executable, "-m", "pytest", "-q", "-c", "/dev/null", "-p", "no:cacheprovider", "."]
+    assert "3 passed" in subprocess.run(command, cwd=EXAMPLES / "my_project", capture_output=True, text=True).stdout
+
+
+@pytest.mark.parametrize(("flags", "answer", "file"), CELLS, ids=[cell[2] for cell in CELLS])
+def test_a_stored_certificate_proves_its_cell(flags, answer, file):
+    given, document = parser().parse_args(["search", *flags.split()]), read_json(ROOT / "docs" / file)
+    markets = MarketClass(given.size, given.values, symmetric=given.symmetric, dynamic=given.dynamic)
+    assert document["rules"] == {"mode": given.mode, "max_weight": False, "up_to": given.up_to}
+    claim = check(document).claim
+    if answer.startswith("always"):
+        assert claim.startswith(f"All {markets} can") and claim.endswith("for ever.")
+    else:
+        assert claim.endswith(f"a counterexample among {markets}.")
+
+
+def test_every_stored_certificate_is_a_cell():
+    assert {f"certificates/{file.name}" for file in (ROOT / "docs/certificates").iterdir()} == {c[2] for c in CELLS}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("flags", "answer", "file"), CELLS, ids=[cell[2] for cell in CELLS])
+def test_a_cell_is_found_again(flags, answer, file, ef1):
+    assert ef1("search", *flags.split())[0] == (0 if answer.startswith("always") else 1)
+
+
+def test_the_counterexamples_on_show():
+    over_time, over_rounds, weighted = (Market.from_json(json.loads(block)) for block in blocks(RESULTS, "json"))
+    lengths = (
+        solve(over_time, mode="time").longest,
+        solve(over_rounds).longest,
+        solve(weighted, max_weight=True).longest,
+    )
+    assert lengths == (8, 8, 1)
