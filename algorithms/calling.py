@@ -23,6 +23,8 @@ from .state import Algorithm, EndlessLoop, State
 
 
 class StepFailed(Exception):
+    """An algorithm made no legal step. `fault` says when and why."""
+
     def __init__(self, fault: Fault) -> None:
         super().__init__(str(fault))
         self.fault = fault

@@ -1,6 +1,7 @@
 """Turn rows, arrays and dicts of dicts into validated profiles."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -117,8 +118,7 @@ def _as_table(table: Any, place: str) -> dict[str, Any] | list[Any]:
     if isinstance(table, Mapping):
         result: dict[str, Any] | list[Any] = {as_name(name): row for name, row in table.items()}
         if len(result) < len(table):
-            spelled = [as_name(name) for name in table]
-            twice = next(name for name in spelled if spelled.count(name) > 1)
+            twice = Counter(map(as_name, table)).most_common(1)[0][0]
             raise InputError(f"{place}: the name {shown(twice)} appears twice")
     elif getattr(table, "ndim", 0) > 0:
         # tolist() would widen a float32 and so change its shortest decimal.

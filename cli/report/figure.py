@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...market.profile import SIDES
+from ...market.result import printable
 from ...market.values import Value
 from ...verify.timeline import tightest_pairs
 from .subject import Subject
@@ -39,7 +40,7 @@ def figure(subject: Subject, kind: str, *, alone: bool = True) -> bytes:
         rows += [_histogram] * bool(subject.histogram) + [_lassos] * bool(subject.lassos)
         drawn = Figure(figsize=(9, 0.7 + 2.7 * len(rows)), layout="constrained")
         if alone:
-            drawn.suptitle(fill(subject.claim, 110), fontsize=10)
+            drawn.suptitle(fill(printable(subject.claim), 110), fontsize=10)
         for draw, part in zip(rows, drawn.subfigures(max(len(rows), 1), 1, squeeze=False)[:, 0]):
             draw(part, subject)
         output = BytesIO()

@@ -21,6 +21,8 @@ from .enumeration import MOST_CLASSES, Enumeration, within_reach
 
 @dataclass(frozen=True)
 class Outcome:
+    """How many classes and labelled markets have one outcome, and one such market."""
+
     classes: int
     markets: int
     example: Market

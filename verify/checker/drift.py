@@ -33,9 +33,8 @@ def least_rise(market: Market, rules: Rules, weights: Any) -> Value:
     if rules.mode == "time":
         least: Value = min(rise[i][k] for i in range(n) for k in options[i])
     else:
-        barred = 1 + 2 * sum(abs(amount) for row in rise for amount in row)
+        barred = 1 + 2 * sum(max(amount, -amount) for row in rise for amount in row)
         costs = [[-rise[i][k] if k in options[i] else -barred for k in range(m)] for i in range(n)]
-        cheapest = [rise[i][k] for i, k in enumerate(best_assignment(costs)[0])]
-        least = sum(cheapest)
+        least = sum(rise[i][k] for i, k in enumerate(best_assignment(costs)[0]))
     require(least > 0, f"an allowed step changes the weighted envy by {least}, so this is no drift")
     return least
