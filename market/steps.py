@@ -32,6 +32,11 @@ def allowed_pairs(profile: Profile, rules: Rules) -> Options:
     return usable_pairs(tight, partner)
 
 
+def allows_every_step(profile: Profile, rules: Rules) -> bool:
+    """Then a loop may make every pair once. A weight condition allows that if all steps tie."""
+    return all(len(row) == profile.size[1] for row in allowed_pairs(profile, rules))
+
+
 def allowed_steps(profile: Profile, rules: Rules) -> Iterator[Step]:
     """Every allowed step, lazily."""
     options = allowed_pairs(profile, rules)

@@ -113,7 +113,7 @@ def test_a_typo_is_no_new_agent_even_when_gaps_are_filled(read):
     [
         ('{"left": {"a": [1],\n"a": [2]}, "symmetric": true}', "'a' appears twice in one object .line 2"),
         ('{"left": [[NaN]], "symmetric": true}', "'NaN' is not a finite number"),
-        ('{"left": [[1]],\n}', "line 2, column 1"),
+        ('{"left": [[1]]\n]', "line 2, column 1"),
         ('{"left": [[1e999999999]], "symmetric": true}', "exponent"),
         ('{"left": [[' + "9" * 1001 + ']], "symmetric": true}', "digits"),
         ('{"left": [[' + "9" * 100_000 + ']], "symmetric": true}', "digits"),

@@ -129,6 +129,13 @@ def test_real_sizes(mode, family, size):
     assert solution.verdict == "forever" and check(solution.certificate()).verdict == "valid"
 
 
+@pytest.mark.parametrize("values", [[1] * 30, [3, 9, 0, 5, 5, 1, 8, 2, 7, 4, 4, 6]], ids=["equal", "common"])
+@pytest.mark.parametrize("options", [{"mode": "time"}, {"max_weight": True}], ids=str)
+def test_large_markets_in_which_everyone_agrees(values, options):
+    solution = solve(Market([values] * len(values), [values[::-1]] * len(values)), **options)
+    assert len(solution.loop) <= len(values) ** 2 and check(solution.certificate()).verdict == "valid"
+
+
 @pytest.mark.parametrize("engine", ["auto", "sat"])
 def test_a_large_market_with_too_many_maximum_matchings_to_list(engine):
     n = 12  # agent 1 wants 2, whom weight gives to 3; the other agents can be matched in 11! ways

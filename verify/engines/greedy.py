@@ -5,6 +5,7 @@ is an assignment problem. This works in floats: it only proposes, and the exact 
 """
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...market.steps import allowed_pairs
 from .question import Answer, Question
 
 Levels = list[list[Any]]  # by side, then r: the envy matrix less the r best matches
+_SETBACKS = 40  # in a row, after which a fresh walk is more promising
 
 
 class Walk:
@@ -24,7 +26,9 @@ class Walk:
         self.question, self.rules = question, question.rules
         self.market, _ = in_integers(as_played(question.market, question.rules))
         self.random = np.random.default_rng(attempt)
-        self.once = self.market.kind == "static" and not self.rules.max_weight and attempt % 4 != 3
+        self.once = question.may_make_every_pair() and attempt % 5 != 4
+        self.in_rounds = self.once and attempt % 2 == 1
+        self.plan: list[int] = []
         self.sharpness = (2.0, 4.0, 1.0)[attempt % 3]
         self.noise = 0.02 * (attempt > 0)
         self.unit = 1 << int(max(self.market.values)).bit_length()  # a power of two keeps small values exact
@@ -51,13 +55,15 @@ class Walk:
             question.deadline.check()
             self._load(len(path))
             found = self._round(levels) if self.rules.mode == "rounds" else self._match(levels)
+            if setback > _SETBACKS:
+                break
             if found is None:
                 self._note(path)
                 setback, deepest = 1 if len(path) > deepest else setback + 1, max(deepest, len(path))
                 keep = max(len(path) - 1 - int(self.random.integers(setback)), 0) // stride * stride
                 for step in path[keep:]:
                     self.used[tuple(zip(*step))] -= 1
-                del path[keep:]
+                del path[keep:], self.plan[:]
                 saved = {depth: state for depth, state in saved.items() if depth <= keep}
                 levels, self.noise = saved[keep], min(0.05 * setback, 0.5)
                 continue
@@ -107,7 +113,7 @@ class Walk:
 
     def _match(self, levels: Levels) -> tuple[Step, Levels] | None:
         prices = self._prices(self._weights(levels))
-        for place in _cheapest_first(prices):
+        for place in chain(self._planned(prices) if self.in_rounds else (), _cheapest_first(prices)):
             pair = divmod(place, prices.shape[1])
             if all(
                 np.minimum(side[-1][:, j] + values[:, k], side[-2][:, j]).max() <= 0
@@ -115,6 +121,19 @@ class Walk:
             ):
                 return (pair,), self._after(levels, (pair,))
         return None
+
+    def _planned(self, prices: Any) -> list[int]:
+        """What is left of a matching of the least-matched agents. Where values are alike, only that stays fair."""
+        from scipy.optimize import linear_sum_assignment
+
+        self.plan = [place for place in self.plan if not self.used.flat[place]]
+        if not self.plan:
+            free = np.isfinite(prices)
+            reach = 2 * np.abs(prices[free]).max() + 1
+            served = self.used.sum(axis=1, keepdims=True) + self.used.sum(axis=0)
+            rows, columns = linear_sum_assignment(np.where(free, prices / reach + served, 1e6))
+            self.plan = [i * prices.shape[1] + k for i, k in zip(rows.tolist(), columns.tolist()) if free[i, k]]
+        return sorted(self.plan, key=prices.flat.__getitem__)
 
     def _round(self, levels: Levels) -> tuple[Step, Levels] | None:
         from scipy.optimize import linear_sum_assignment

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from ...market.deadline import Deadline
 from ...market.model import Market
 from ...market.profile import Step
-from ...market.rules import Rules
+from ...market.rules import Rules, as_played
+from ...market.steps import allows_every_step
 
 MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
 OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"
@@ -21,6 +22,10 @@ class Question:
     horizon: int | None
     deadline: Deadline
     reached: list[Step] = field(default_factory=list)
+
+    def may_make_every_pair(self) -> bool:
+        played = as_played(self.market, self.rules)
+        return played.kind == "static" and allows_every_step(played.profiles[0], self.rules)
 
     def note(self, steps: Sequence[Step]) -> None:
         if len(steps) > len(self.reached):

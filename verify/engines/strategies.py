@@ -46,15 +46,15 @@ def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
     """Work toward the answer in slices of growing size."""
     market, rules = as_played(question.market, question.rules), question.rules
     n, m = market.size
-    static, large = market.kind == "static", n * m > 25
+    static, large, every_pair = market.kind == "static", n * m > 25, question.may_make_every_pair()
     if large and question.horizon != 0:
-        for attempt in range(1 if rules.max_weight else 8):
+        for attempt in range(8 if every_pair else 1):
             question.deadline.report("looking for a loop")
             if answer := _guess(question, attempt):
                 yield answer
     arena = Arena([market], rules)
     moves = arena.listed(0) if static else None
-    if moves and not rules.max_weight and (loop := PairOnce(arena, moves).find(3000)):
+    if moves and every_pair and (loop := PairOnce(arena, moves).find(3000)):
         yield Answer(loop, loop_from=0)
     search = DepthFirst(arena, question)
     for doubling in count():

@@ -65,7 +65,7 @@ class Unrolling(ABC):
             far_to_go = question.horizon is None or question.horizon > len(steps) + 30
             if question.market.kind == "static" and far_to_go:
                 with suppress(Undecided):
-                    if len(steps) == pair_once and not question.rules.max_weight:
+                    if len(steps) == pair_once and question.may_make_every_pair():
                         yield self.lasso(True, 200_000)
                     if len(steps) >= next_try:
                         next_try = len(steps) * 4 // 3 + 1
