@@ -1,6 +1,6 @@
 """The result of a search."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from json import dumps
 from typing import Any, Literal
 
@@ -10,7 +10,7 @@ from ..market.errors import InputError
 from ..market.model import Market, counted
 from ..market.result import Result
 from ..market.rules import Rules
-from ..verify.solving import Evidence
+from ..verify.solving import Evidence, Solution
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,3 +70,16 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
+
+
+def with_counterexample(blank: Finding, solution: Solution) -> Finding:
+    """Fill in a finding that holds only the question, from the solution of one market."""
+    if solution.verdict != "impossible":
+        return replace(blank, limit=solution.limit)
+
+    def evidence(deadline: Deadline) -> dict[str, Any]:
+        assert solution._evidence
+        return solution._evidence(deadline) | {"class": blank.market_class.to_json()}
+
+    found = replace(blank, verdict="counterexample", market=solution.market, longest=solution.longest)
+    return replace(found, explanation=tuple(solution.details()), _evidence=evidence)

@@ -1,36 +1,26 @@
 """Find a counterexample in a class, or show that it has none."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import count
-from random import Random
-from typing import Any
 
 from ..market.classes import (
     MarketClass,
-    all_profiles,
     checked_class,
-    entry_count,
-    finite_values,
     profile_count,
-    profile_from,
 )
 from ..market.deadline import Deadline, LimitReached, Progress
 from ..market.errors import InputError
-from ..market.model import Market, assemble, counted
-from ..market.profile import Profile
+from ..market.model import Market, counted
 from ..market.renaming import canonical
 from ..market.rules import Mode, Rules, announce_dummies, checked_horizon
 from ..market.shrinking import bulk, entries_of, shrink
 from ..verify.certificates import certificate
 from ..verify.engines.question import Question
-from ..verify.solving import Solution, solved
-from .finding import Finding
-from .methods import Probing, method_for, small_parts
-
-_QUICK_GAME, _SMALL_MENU, _LARGEST_MENU = 512, 7000, 300_000  # profiles
+from ..verify.solving import solved
+from .finding import Finding, with_counterexample
+from .games import QUICK_GAME, play_class
+from .methods import Probing, method_for
 
 
 def search(
@@ -68,7 +58,7 @@ def find(blank: Finding, deadline: Deadline) -> Finding:
         trivial = certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
         return replace(blank, verdict="none", _evidence=lambda _: dict(trivial))
     if markets.dynamic == "online":
-        return _online(blank, deadline)
+        return play_class(blank, deadline)
     if markets.dynamic and horizon is None:
         return _offline_at_any_horizon(blank, deadline)
     return _at_horizon(blank, deadline)
@@ -97,19 +87,7 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
             deadline.report("making the counterexample smaller")
     # It was decided once within the limit, so deciding it again for the record needs none.
     solution = solved(Question(smallest, blank.rules, blank.horizon, Deadline()))
-    return _counterexample(replace(blank, markets=tuple(listed) if every else None), solution)
-
-
-def _counterexample(blank: Finding, solution: Solution) -> Finding:
-    if solution.verdict != "impossible":
-        return replace(blank, limit=solution.limit)
-
-    def evidence(deadline: Deadline) -> dict[str, Any]:
-        assert solution._evidence
-        return solution._evidence(deadline) | {"class": blank.market_class.to_json()}
-
-    found = replace(blank, verdict="counterexample", market=solution.market, longest=solution.longest)
-    return replace(found, explanation=tuple(solution.details()), _evidence=evidence)
+    return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution)
 
 
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
@@ -121,57 +99,7 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
         if found.verdict == "counterexample":
             return found
         # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
-        quick = horizon == blank.rules.up_to + 1 and markets.values and profile_count(markets) <= _QUICK_GAME
-        if quick and (online := _online(blank, deadline)).verdict == "none":
+        quick = horizon == blank.rules.up_to + 1 and markets.values and profile_count(markets) <= QUICK_GAME
+        if quick and (online := play_class(blank, deadline)).verdict == "none":
             return online
     raise AssertionError("unreachable")
-
-
-def _online(blank: Finding, deadline: Deadline) -> Finding:
-    """The game in which the adversary may pick any profile of the class."""
-    markets = blank.market_class
-    for menu in _menus(markets):
-        question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
-        solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
-        if solution.verdict == "unknown":
-            against = "the whole class" if whole else f"{counted(len(menu), 'profile')} of the class"
-            steps = counted(solution.reached or 0, "step")
-            return replace(blank, limit=f"{solution.limit}; against {against}, fairness lasts at least {steps}")
-        if solution.verdict == "impossible":
-            return _counterexample(blank, _small_menu(question, solution))
-        if whole:
-            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, markets))
-    return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
-
-
-def _menus(markets: MarketClass) -> Iterator[list[Profile]]:
-    """All profiles of the class, if they are few enough. Where they are many, first some that may be enough to win."""
-    total = None if markets.values is None else profile_count(markets)
-    for part in small_parts(markets) if total is None or total > _SMALL_MENU else ():
-        if profile_count(part) <= _SMALL_MENU:
-            yield list(all_profiles(part))
-        else:
-            draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
-            yield [profile_from(part.size, draw()) for _ in range(_QUICK_GAME)]
-    if total is not None and total <= _LARGEST_MENU:
-        yield list(all_profiles(markets))
-
-
-def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> dict[str, Any]:
-    assert solution._evidence
-    document = solution._evidence(deadline)
-    del document["market"]
-    return document | {"class": markets.to_json()}
-
-
-def _small_menu(question: Question, solution: Solution) -> Solution:
-    """Only profiles that the adversary needs in order to win as quickly."""
-    assert solution.longest is not None
-    horizon, menu = solution.longest + 1, [question.market.profiles[pick] for pick in solution._picks]
-    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly())
-    best = solved(question)
-    for profile in menu[::-1]:
-        if rest := [other for other in best.market.profiles if other != profile]:
-            smaller = solved(replace(question, market=assemble(rest, "menu")))
-            best = smaller if smaller.verdict == "impossible" else best
-    return best if best.verdict == "impossible" else solution

@@ -23,6 +23,7 @@ def page(subject: Subject) -> str:
     template = environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
+    top = (max(subject.market.values) if subject.market else 0) or 1
     has_chart = any(subject.moments) or subject.histogram
     return template.render(
         subject=subject,
@@ -30,7 +31,7 @@ def page(subject: Subject) -> str:
         profiles=subject.market.profiles[:_PROFILES]
         if subject.market and max(subject.market.size) <= _TABLE_AGENTS
         else (),
-        shade=lambda value: f"{0.45 * float(Fraction(value, max(subject.market.values) or 1)):.2f}",  # type: ignore[union-attr]
+        shade=lambda value: f"{0.45 * float(Fraction(value, top)):.2f}",
         graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
         listed=list(enumerate(subject.steps, 1))[len(drawn) : _LISTED_STEPS],
         chart=b64encode(figure(subject, "svg", alone=False)).decode() if has_chart else None,

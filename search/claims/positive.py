@@ -1,5 +1,6 @@
 """Theorems 3.1, 5.1 and 6.1: the Python algorithms on every market of small classes, with every pick."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -25,7 +26,8 @@ def explore(bench: Bench, algorithm: Algorithm, rules: Rules, markets: Iterable[
     """Follow every pick on each market, and return the number of markets."""
     explorer, count = Explorer(Caller(algorithm, rules, step_timeout=30), bench.deadline, 10**15), 0
     with explorer.caller.watched(bench.deadline):
-        for count, market in enumerate(markets, 1):  # noqa: B007
+        for market in markets:
+            count += 1
             if failure := explorer.explore(market, horizon):
                 expect(False, f"{failure.fault}, on {pasted(failure.market)}")
     return count
@@ -114,10 +116,14 @@ def most_iterations(bench: Bench, name: str, rules: Rules, markets: Iterable[Mar
     @promises_of(BUILT_IN[name].choose)
     def counting(state: State) -> Any:
         nonlocal most
-        picks, picker = [], state._picker
-        state._picker = lambda options: picks.append(0) or picker(options)  # type: ignore[func-returns-value]
-        step = BUILT_IN[name].choose(state)
-        most = max(most, len(picks) - 1)
+        picks = itertools.count()
+
+        def pick(options: Iterable[Any]) -> Any:
+            next(picks)
+            return state.pick(options)
+
+        step = BUILT_IN[name].choose(State(state._profile, state._history, pick))
+        most = max(most, next(picks) - 1)
         return step
 
     explore(bench, counting, rules, markets, horizon)

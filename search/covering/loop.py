@@ -109,14 +109,17 @@ class CoverSearch:
                 else:
                     values |= found
             if len(self.pool.lemmas) == lemmas:
-                yield self._market(lambda agent, item, values=values: values[self.domain.entry(agent, item)])  # type: ignore[misc]
+                yield self._with_entries(values)
+
+    def _with_entries(self, values: dict[tuple[int, ...], int]) -> Market:
+        return self._market(lambda agent, item: values[self.domain.entry(agent, item)])
+
+    def _cut(self, rankings: Choice, least: int) -> Market:
+        return self._market(lambda agent, item: int(rankings[agent][item] >= least))
 
     def _common_lasso(self, rankings: Choice) -> Answer | None:
         """A lasso that is fair for every 0/1 cut of the rankings, and so for all values that have them."""
-        cuts = [
-            self._market(lambda agent, item, cut=cut: int(rankings[agent][item] >= cut))  # type: ignore[misc]
-            for cut in range(max(map(len, rankings.values())))
-        ]
+        cuts = [self._cut(rankings, least) for least in range(max(map(len, rankings.values())))]
         if answer := self._best_loop(cuts):
             return answer
         question = Question(cuts[0], self.domain.rules, self.domain.horizon, self.deadline.quietly())

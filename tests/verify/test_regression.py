@@ -194,6 +194,12 @@ def test_private_randomness_is_not_called_exhaustive():
     assert result.verdict == "pass" and not result.exhaustive
 
 
+def test_a_failure_that_does_not_replay_says_so():
+    calls = itertools.count()
+    result = check_algorithm(lambda state: rotate(state) if next(calls) else None, MarketClass("2x2"))
+    assert result.verdict == "fail" and "does not replay" in result.scope
+
+
 def test_a_time_out_is_no_pass():
     assert check_algorithm("two-agents", MarketClass("2x3"), timeout=0).verdict == "unknown"
 

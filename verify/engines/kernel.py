@@ -239,7 +239,7 @@ def decide(
                 break
             depth, limit, cuts = -1, min(2 * limit, len(stack) - 1), 2 * cuts
 
-    # Dead states can be chained past the depth that the fields have room for; nothing is certain then.
+    # Dead states can be chained into a schedule that is longer than the stack can hand back.
     if result >= len(stack) or (result == HORIZON and horizon >= len(stack)):
         result = TOO_DEEP
     if result >= 0 or result == HORIZON:
