@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from math import log
 from pathlib import Path
 from statistics import median
@@ -100,10 +101,10 @@ def start_up():
 
 
 def large_markets():
-    for mode in ("rounds", "time"):
-        seconds, solution = timed(solve, generate("binary", "100x100"), mode=mode)
+    for size, mode in product(("22x22", "100x100"), ("rounds", "time")):
+        seconds, solution = timed(solve, generate("binary", size), mode=mode)
         checking, verdict = timed(check, solution.certificate())
-        yield f"100x100 over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
+        yield f"{size} over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
 
 
 def input_size():

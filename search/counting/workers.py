@@ -63,6 +63,7 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
     """Dask gives a lost worker's shards to another. Workers need the same release of ef1."""
     try:
         import distributed
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -74,6 +75,7 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
             return ()
 
     try:
+        get_address_host_port(address)  # Client waits, and then fails noisily, on an address that it cannot parse
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

@@ -83,6 +83,7 @@ def test_the_contract(ef1, words, code, expected, keys):
         ["check", FIGURE_4],
         ["census", "--size", "2x2", "--values", "any"],
         ["census", "--size", "2x2", "--workers", 0],
+        ["census", "--size", "2x2", "--scheduler", "bad::"],
         ["census", "--size", "12x12", "--values", "0,1,2"],
         ["export", FIGURE_4, "--horizon", 2, "--format", "smtlib", "-o", "a", "--proof", "b"],
         ["report", HARD, "-o", "page.docx"],

@@ -70,7 +70,7 @@ def check_algorithm(
                 (failure, runs), exhaustive = sample(explorer, markets, steps, samples, seed), False
             except LimitReached as limit:
                 return replace(check, scope=f"{limit} while sampling, with no failure so far; {sweep.covered()}")
-            why = "the class is infinite" if markets.values is None else f"all would take over {budget:,} calls"
+            why = "the class is infinite" if markets.values is None else f"the budget is {budget:,} calls"
             scope = (
                 f"sampled, not exhaustive ({why}): {counted(runs, 'run')} of {counted(steps, 'step')} drawn by "
                 f"Hypothesis with seed {seed} from {markets}" + (f"; {sweep.covered()}" if explorer.depth else "")

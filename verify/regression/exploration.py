@@ -56,18 +56,22 @@ class Explorer:
         """A shortest failing run. A menu must be a whole class: its states are merged up to renaming."""
         self._load(market)
         level, seen = [self._root()], set[Hashable]()
-        self.depth = self.digest = 0
+        self.depth = self.digest = calls_each = 0
         for depth in range(horizon):
             profiles = range(len(market.profiles)) if market.kind == "menu" else [profile_index(market, depth)]
-            if self.calls + len(level) * len(profiles) > self.budget:
+            # Give up before a level that would not fit, if its states take as many calls as the last one's.
+            if self.calls + len(level) * max(len(profiles), calls_each) > self.budget:
                 raise OverBudget
-            following = []
+            if market.kind == "menu":
+                self.deadline.report(f"step {depth + 1} of {horizon}, from {len(level):,} states")
+            following, calls_before = [], self.calls
             for node, profile in product(level, profiles):
                 for child in self._children(node, profile):
                     if isinstance(child, Failure):
                         return child
                     if depth + 1 < horizon and (not self.promises.memoryless or self._is_new(child, horizon, seen)):
                         following.append(child)
+            calls_each = (self.calls - calls_before) // max(len(level), 1)
             level, self.depth = following, depth + 1
         return None
 

@@ -20,7 +20,6 @@ class Sweep:
             if profile_count(markets) > explorer.budget:
                 raise OverBudget
             menu = assemble(list(all_profiles(markets)), "menu")
-            explorer.deadline.report("every move of the adversary")
             twice = min(self.horizon, 2 if len(menu.profiles) <= 64 else 1)
             return self._explore_twice(menu, twice) or explorer.explore(menu, self.horizon)
         total = listing_size(markets, self.up_to_renaming)
