@@ -47,7 +47,8 @@ def timed(function, *arguments, **options):
 def census():
     command = [*EF1, "census", "--max-weight", "--json", "--size"]
     process(*command, "2x2")  # compiles the kernel, if need be
-    (one, _, first), (two, memory, second) = (process(*command, "4x4", "--workers", n) for n in (1, 2))
+    runs = [process(*command, "4x4", "--workers", n) for n in (1, 2) * 3]
+    (one, _, first), (two, memory, second) = (sorted(runs[start::2])[1] for start in (0, 1))  # medians
     assert first == second
     classes = json.loads(second)["classes"]
     yield f"4x4 0/1, {classes:,} classes: {two:.1f} s and {memory:.0f} MB on two workers"
