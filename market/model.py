@@ -146,6 +146,12 @@ def assemble(profiles: Sequence[Profile], kind: Kind = "static", names: Names | 
     return market
 
 
+def uniform_market(size: tuple[int, int], value: Value = 0) -> Market:
+    """One value throughout, for where only the agents and the possible steps matter."""
+    n, m = size
+    return assemble([Profile(((value,) * m,) * n, ((value,) * n,) * m)])
+
+
 def describe(market: Market) -> str:
     size = "{}x{} market".format(*market.size)
     if market.kind == "static":

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...market.auditing import first_fault
-from ...market.classes import MarketClass, profile_from
+from ...market.classes import MarketClass
 from ...market.errors import InputError
-from ...market.model import Market, assemble, counted, describe, profile_at
+from ...market.model import Market, assemble, counted, describe, profile_at, uniform_market
 from ...market.profile import SIDES, Step
 from ...market.result import printable, step_text
 from ...market.rules import Rules, as_played
@@ -121,8 +121,7 @@ def _census(document: dict[str, Any], rules: Rules) -> Subject:
 
 
 def _class(document: dict[str, Any], rules: Rules, claim: str) -> Subject:
-    n, m = MarketClass.from_json(document["class"]).size
-    agents = assemble([profile_from((n, m), [0] * (n * m))])
+    agents = uniform_market(MarketClass.from_json(document["class"]).size)
     subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules))
     for lasso in document.get("lassos", ()):
         steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])

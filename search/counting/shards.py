@@ -11,8 +11,7 @@ import numpy as np
 
 from ...market.classes import MarketClass
 from ...market.deadline import Deadline
-from ...market.model import assemble
-from ...market.profile import Profile
+from ...market.model import uniform_market
 from ...market.rules import Rules
 from ...market.steps import allowed_steps
 from ...market.values import common_denominator
@@ -56,8 +55,7 @@ class Decider:
         m = n if rules.mode == "rounds" else enumeration.columns
         self.space = None
         if compile and fits_kernel(max(values), _DEPTH) and (rules.mode == "time" or factorial(n) <= 5040):
-            blank = assemble([Profile(((0,) * m,) * n, ((0,) * n,) * m)])
-            steps = list(allowed_steps(blank.profiles[0], Rules(rules.mode)))
+            steps = list(allowed_steps(uniform_market((n, m)).profiles[0], Rules(rules.mode)))
             self.space = space = Workspace((n, m), rules, steps, max(values), _DEPTH)
             self._arguments = (
                 enumeration.cells,

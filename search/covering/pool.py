@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...market.classes import profile_from
 from ...market.deadline import Deadline
-from ...market.model import assemble
+from ...market.model import uniform_market
 from ...market.renaming import Renaming, renaming_count, renamings
 from ...market.rules import as_played
 from ...market.schedule import named, schedule_json
@@ -34,8 +33,7 @@ class Pool:
         self.domain, self.deadline = domain, deadline
         markets = domain.markets
         self.eager = renaming_count(markets.size) <= ALL_IMAGES_UP_TO
-        self.identity = next(renamings(markets.size))
-        self.images = list(renamings(markets.size)) if self.eager else [self.identity]
+        self.images = list(renamings(markets.size)) if self.eager else [next(renamings(markets.size))]  # the identity
         self.lassos: list[Lasso] = []
         self.lemmas: list[list[dict[str, Any]]] = []
         self.shapes: list[set[Vector]] | None = None
@@ -123,7 +121,7 @@ class Pool:
     def certificate(self, deadline: Deadline) -> dict[str, Any]:
         """The cover, with a checked proof for the formula that the checker will rebuild."""
         markets, rules = self.domain.markets, self.domain.rules
-        agents = as_played(assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))]), rules)
+        agents = as_played(uniform_market(markets.size), rules)
 
         def listed(images: list[Renaming]) -> dict[str, Any]:
             return {} if self.eager else {"renamings": [[list(a), list(b), swap] for a, b, swap in images]}

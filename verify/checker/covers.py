@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from ...market.classes import MarketClass, profile_count, profile_from
+from ...market.classes import MarketClass, profile_count
 from ...market.deadline import Deadline
-from ...market.model import Market, assemble
+from ...market.model import Market, uniform_market
 from ...market.renaming import Renaming, canonical, renaming_count, renamings
 from ...market.rules import Rules
 from ...market.schedule import indexed
@@ -59,7 +59,7 @@ def check_cover(markets: MarketClass, rules: Rules, horizon: int | None, documen
 def rebuild(domain: Domain, document: Any, deadline: Deadline) -> CoverFormula:
     """The formula of a cover, once everything that goes into it is justified."""
     markets, horizon = domain.markets, domain.horizon
-    agents = assemble([profile_from(markets.size, [0] * (markets.size[0] * markets.size[1]))])
+    agents = uniform_market(markets.size)
     lassos = []
     for lasso in field(document, "lassos", list):
         deadline.check()

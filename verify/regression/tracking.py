@@ -2,7 +2,7 @@
 
 from itertools import permutations
 
-from ...market.model import Market, assemble
+from ...market.model import Market, uniform_market
 from ...market.profile import Profile, Step, seen_from
 from ...market.rules import Rules
 from ...market.values import Value, common_denominator
@@ -17,8 +17,7 @@ class Tracker:
 
     def __init__(self, size: tuple[int, int], values: frozenset[Value], rules: Rules) -> None:
         self.size, self.values, self.scale = size, values, common_denominator(values)
-        (n, m), top = size, int(max(values) * self.scale)
-        self.arena = Arena([assemble([Profile(((top,) * m,) * n, ((top,) * n,) * m)])], rules)
+        self.arena = Arena([uniform_market(size, int(max(values) * self.scale))], rules)
         self._parts: dict[tuple[int, int, Row], dict[Step, int]] = {}
         self._stored = 0
 
