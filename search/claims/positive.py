@@ -54,6 +54,11 @@ def representatives(*classes: MarketClass) -> Iterator[Market]:
     return (market for markets in classes for market, _ in Enumeration(markets))
 
 
+def _given(algorithm: Algorithm) -> str:
+    """States were merged on the strength of these promises."""
+    return f"given that the code is {promises_of(algorithm)}"
+
+
 def _pinned(count: int, which: str) -> str:
     return f"a run on each of the {count} {which} satisfies the SAT and z3 encodings"
 
@@ -72,7 +77,7 @@ def theorem_3_1(bench: Bench) -> Shown:
     return Shown(
         f"exhaustive, every pick: all {count} symmetric markets up to renaming with a = 0 or 1/2, for 8 rounds at 2x2 "
         f"and 3x3 and {rounds} at 4x4; every adversary with a = 0, for {adversaries[2]} rounds at 2x2 and "
-        f"{adversaries[3]} at 3x3; {_pinned(pinned, 'up to 3x3')}"
+        f"{adversaries[3]} at 3x3; {_given(algorithm)}; {_pinned(pinned, 'up to 3x3')}"
     )
 
 
@@ -93,7 +98,7 @@ def theorem_5_1(bench: Bench) -> Shown:
     return Shown(
         f"exhaustive, every pick, up to renaming: 0/1 markets with only symmetric cycles, for 8 steps at 2x2 and 2x3, "
         f"and {steps} at 3x3 ({len(large)} classes, {sum(orbit for _, orbit in large):,} markets); "
-        f"{_pinned(pinned, 'below 3x3')}"
+        f"{_given(algorithm)}; {_pinned(pinned, 'below 3x3')}"
     )
 
 

@@ -23,6 +23,7 @@ def test_every_claim_holds_and_its_certificates_are_valid(ef1, tmp_path):
     assert {f"theorem-{n}" for n in (3.1, 4.1, 4.2, 5.1, 6.1)} <= set(claims)
     assert {f"lemma-{n}" for n in (3.1, 3.2, 3.3, 3.4, 3.5, 3.6, 3.7, 3.8, 3.9, 5.1, 5.2, 5.3, 6.1)} <= set(claims)
     assert all(claims[f"lemma-{n}"]["witness"] for n in (3.2, 3.3, 3.8, 3.9, 5.3))
+    assert all("anonymous, memoryless" in claims[f"theorem-{n}"]["scope"] for n in (3.1, 5.1))
     assert "32,666 markets" in claims["theorem-5.1"]["scope"]
     assert "3 impossible classes (24 markets)" in claims["theorem-4.1"]["scope"]
     assert (
