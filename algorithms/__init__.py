@@ -8,7 +8,7 @@ from .algorithm2 import symmetric_cycles
 from .algorithm3 import find_cycle_in_circuit
 from .algorithm4 import two_agents
 from .calling import StepFailed
-from .online import play
+from .playing import play
 from .running import Run, run
 from .state import State, declare
 

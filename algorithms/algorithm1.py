@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..market.profile import Pair
+from ..market.model.profile import Pair
 from .history import envy_after_round
 from .max_matchings import MaxWeightMatchings
 from .state import EndlessLoop, Promises, State

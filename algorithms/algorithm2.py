@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain, product
 
-from ..market.profile import Pair
+from ..market.model.profile import Pair
 from .state import EndlessLoop, Promises, State
 
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from itertools import combinations
 from typing import TypeVar
 
-from ..market.errors import InputError, shown
+from ..market.support.errors import InputError, shown
 from .state import Picker, first_option
 
 Vertex = TypeVar("Vertex", bound=Hashable)

@@ -1,6 +1,6 @@
 """Algorithm 4: EF1 over time for any values, when one side has two agents (Theorem 6.1)."""
 
-from ..market.profile import Pair
+from ..market.model.profile import Pair
 from .state import State
 
 

@@ -12,13 +12,13 @@ from contextlib import contextmanager, redirect_stdout
 from operator import index
 from typing import Any
 
-from ..market.auditing import Fault
-from ..market.deadline import Deadline
-from ..market.errors import InputError, shown
-from ..market.model import Market
-from ..market.profile import Step
-from ..market.rules import Rules
-from ..market.schedule import legal_step
+from ..market.fairness.auditing import Fault
+from ..market.model.market import Market
+from ..market.model.profile import Step
+from ..market.model.rules import Rules
+from ..market.model.schedule import legal_step
+from ..market.support.deadline import Deadline
+from ..market.support.errors import InputError, shown
 from .state import Algorithm, EndlessLoop, State
 
 

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from ..market.definitions import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
-from ..market.errors import InputError, shown
-from ..market.model import Market, padded
-from ..market.rules import Mode, Rules
-from ..market.tables import suggestion
+from ..market.fairness.cumulative import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
+from ..market.formats.python_tables import suggestion
+from ..market.model.market import Market, padded
+from ..market.model.rules import Mode, Rules
+from ..market.support.errors import InputError, shown
 from .algorithm1 import symmetric_binary
 from .algorithm2 import symmetric_cycles
 from .algorithm4 import two_agents

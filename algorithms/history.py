@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import lcm
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from ..market.profile import Profile, Step, seen_from
+from ..market.model.profile import Profile, Step, seen_from
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

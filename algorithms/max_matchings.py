@@ -5,10 +5,10 @@ from functools import lru_cache
 from random import Random
 from typing import TYPE_CHECKING
 
-from ..market.matchings import best_assignment, perfect_matchings
-from ..market.profile import Profile
-from ..market.rules import Rules
-from ..market.steps import allowed_pairs
+from ..market.model.matchings import best_assignment, perfect_matchings
+from ..market.model.profile import Profile
+from ..market.model.rules import Rules
+from ..market.model.steps import allowed_pairs
 from .state import TooManyToList
 
 if TYPE_CHECKING:

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, Literal
 
-from ..market.auditing import Auditor, Fault, first_fault
-from ..market.deadline import Deadline, LimitReached
-from ..market.errors import InputError
-from ..market.model import Market, assemble, counted, describe, profile_at, profile_index
-from ..market.result import FORMAT, Result, schedule_lines
-from ..market.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
-from ..market.schedule import Schedule, expand_rounds, indexed, named, schedule_json
+from ..market.fairness.auditing import Auditor, Fault, first_fault
+from ..market.model.market import Market, assemble, counted, describe, profile_at, profile_index
+from ..market.model.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
+from ..market.model.schedule import Schedule, expand_rounds, indexed, named, schedule_json
+from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.errors import InputError
+from ..market.support.result import FORMAT, Result, schedule_lines
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
-from .online import Player, picker_for, refuse_outside_assumptions
+from .playing import Player, picker_for, refuse_outside_assumptions
 from .state import Algorithm, Picker
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from random import Random
 from typing import Any, Generic, TypeVar
 
-from ..market.profile import Matrix, Pair, Profile, Step
-from ..market.values import unscaled
+from ..market.model.profile import Matrix, Pair, Profile, Step
+from ..market.model.values import unscaled
 from .history import History, Scaled
 
 Option = TypeVar("Option")

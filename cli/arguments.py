@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from ..market.errors import InputError
-from ..market.generation import FAMILIES
+from ..market.classes.generation import FAMILIES
+from ..market.support.errors import InputError
 from . import commands
 
 _ALGORITHM = "symmetric-binary, symmetric-cycles, two-agents, file.py:function or module:function"

@@ -8,10 +8,10 @@ from typing import Any
 
 from .. import market, verify
 from .. import search as searches
-from ..market.deadline import LimitReached
-from ..market.errors import InputError, notice
-from ..market.files import check_writable, json_text, write_file, write_json
-from ..market.result import Result
+from ..market.formats.input_files import check_writable, json_text, write_file, write_json
+from ..market.support.deadline import LimitReached
+from ..market.support.errors import InputError, notice
+from ..market.support.result import Result
 from .terminal import write
 
 Done = tuple[Result | None, Callable[[], None] | None]

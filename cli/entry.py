@@ -8,9 +8,9 @@ from _thread import interrupt_main
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..market.deadline import LimitReached
-from ..market.errors import InputError
-from ..market.result import printable
+from ..market.support.deadline import LimitReached
+from ..market.support.errors import InputError
+from ..market.support.result import printable
 from .arguments import parser
 from .terminal import Notices, progress_bar, show
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..market.deadline import Progress
-from ..market.files import json_text
-from ..market.result import Result, printable
+from ..market.formats.input_files import json_text
+from ..market.support.deadline import Progress
+from ..market.support.result import Result, printable
 
 _QUIET_FOR = 0.5  # seconds before a bar appears
 _LINE_EVERY = 30  # seconds between plain lines, in a pipe

@@ -3,10 +3,11 @@
 The names in `__all__` are the public interface; the modules behind them are private.
 """
 
-from .auditing import Audit, Fault, audit
-from .classes import MarketClass
-from .deadline import LimitReached
-from .definitions import (
+from .classes.generation import generate
+from .classes.market_class import MarketClass
+from .classes.renaming import same_up_to_renaming
+from .fairness.auditing import Audit, Fault, audit
+from .fairness.cumulative import (
     CumulativeMatching,
     desire_graph,
     has_only_symmetric_cycles,
@@ -14,13 +15,12 @@ from .definitions import (
     is_symmetric,
     weight,
 )
-from .errors import InputError
-from .generation import generate
-from .model import Market
-from .reading import read_market, read_schedule
-from .renaming import same_up_to_renaming
-from .rules import Rules
-from .schedule import expand_rounds
+from .formats.readers import read_market, read_schedule
+from .model.market import Market
+from .model.rules import Rules
+from .model.schedule import expand_rounds
+from .support.deadline import LimitReached
+from .support.errors import InputError
 
 __all__ = [
     "Audit",

@@ -5,21 +5,21 @@ The names in `__all__` are the public interface; the modules behind them are pri
 
 from typing import TYPE_CHECKING
 
-from ..market.exports import on_demand
+from ..market.support.lazy_names import on_demand
 
 if TYPE_CHECKING:
     from .claims.table import Claim, PaperReport, reproduce_paper
+    from .class_search import search
     from .counting.tally import Census, Outcome, census
-    from .finding import Finding
-    from .searching import search
+    from .result import Finding
 else:
     __getattr__ = on_demand(
         __name__,
         {
             ".claims.table": ["Claim", "PaperReport", "reproduce_paper"],
             ".counting.tally": ["Census", "Outcome", "census"],
-            ".finding": ["Finding"],
-            ".searching": ["search"],
+            ".result": ["Finding"],
+            ".class_search": ["search"],
         },
     )
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from ef1.market import Market, Rules, read_market
-from ef1.market.rules import as_played
-from ef1.market.schedule import named
+from ef1.market.model.rules import as_played
+from ef1.market.model.schedule import named
 
 import brute
 

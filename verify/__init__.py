@@ -5,11 +5,11 @@ The names in `__all__` and the module `testing` are the public interface; the ot
 
 from typing import TYPE_CHECKING
 
-from ..market.exports import on_demand
+from ..market.support.lazy_names import on_demand
 
 if TYPE_CHECKING:
     from .checker import Check, check
-    from .exporting import Export, export, satisfies_encoding
+    from .formula_export import Export, export, satisfies_encoding
     from .regression.checking import check_algorithm, replay
     from .regression.outcome import AlgorithmCheck
     from .solving import Solution, solve
@@ -19,7 +19,7 @@ else:
         __name__,
         {
             ".checker": ["Check", "check"],
-            ".exporting": ["Export", "export", "satisfies_encoding"],
+            ".formula_export": ["Export", "export", "satisfies_encoding"],
             ".regression.checking": ["check_algorithm", "replay"],
             ".regression.outcome": ["AlgorithmCheck"],
             ".solving": ["Solution", "solve"],

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 from typing import Any
 
-from ..market.deadline import Deadline, LimitReached
-from ..market.model import profile_index
-from ..market.profile import Step
-from ..market.result import FORMAT
-from ..market.rules import Rules
-from ..market.schedule import named, schedule_json
-from ..market.values import to_json, unscaled
-from .engines.arena import Arena, Packed
-from .engines.game import Game, Strategy
+from ..market.model.market import profile_index
+from ..market.model.profile import Step
+from ..market.model.rules import Rules
+from ..market.model.schedule import named, schedule_json
+from ..market.model.values import to_json, unscaled
+from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.result import FORMAT
+from .engines.explicit.arena import Arena, Packed
+from .engines.game.minimax import Game, Strategy
 from .engines.question import MEMORY, OUT_OF_MEMORY
 
 Node = tuple[Packed, int]  # a state, and whatever else tells it apart

@@ -6,15 +6,15 @@ from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple
 
-from ..market.deadline import Deadline, LimitReached
-from ..market.model import Market, in_integers
-from ..market.profile import SIDES, Side
-from ..market.rules import Rules, as_played
-from ..market.steps import allowed_pairs
-from ..market.values import common_denominator
-from .engines.cadical import Undecided
-from .engines.smtlib import apply
-from .engines.z3_solver import model_of, rational
+from ..market.model.market import Market, in_integers
+from ..market.model.profile import SIDES, Side
+from ..market.model.rules import Rules, as_played
+from ..market.model.steps import allowed_pairs
+from ..market.model.values import common_denominator
+from ..market.support.deadline import Deadline, LimitReached
+from .engines.sat.cadical import Undecided
+from .engines.smt.smt_formula import apply
+from .engines.smt.z3_solver import model_of, rational
 
 _PAIRS_WITHOUT_BUDGET, _EFFORT_IF_LARGE, _EFFORT_TO_SHORTEN = 1000, 3_000_000, 200_000
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from ..market.auditing import Auditor
-from ..market.model import Market, counted, profile_at
-from ..market.profile import Step
-from ..market.result import step_text
-from ..market.rules import Rules
-from ..market.schedule import named
-from ..market.steps import allowed_steps
+from ..market.fairness.auditing import Auditor
+from ..market.model.market import Market, counted, profile_at
+from ..market.model.profile import Step
+from ..market.model.rules import Rules
+from ..market.model.schedule import named
+from ..market.model.steps import allowed_steps
+from ..market.support.result import step_text
 from .checker.drift import least_rise
 from .drifts import Weight
 

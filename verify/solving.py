@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, cycle, islice
 from typing import Any, Literal
 
-from ..market.deadline import Deadline, LimitReached, Progress
-from ..market.errors import InputError, shown
-from ..market.model import Market, assemble, counted, describe, profile_index
-from ..market.result import Result, schedule_lines
-from ..market.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
-from ..market.schedule import Schedule, named, schedule_json
+from ..market.model.market import Market, assemble, counted, describe, profile_index
+from ..market.model.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
+from ..market.model.schedule import Schedule, named, schedule_json
+from ..market.support.deadline import Deadline, LimitReached, Progress
+from ..market.support.errors import InputError, shown
+from ..market.support.result import Result, schedule_lines
 from .certificates import adversary_states, all_fair_states, certificate, strategy_states
 from .drifts import Weight, find_drift
-from .engines.arena import Arena
-from .engines.game import Game
+from .engines.explicit.arena import Arena
+from .engines.game.minimax import Game
+from .engines.portfolio import ENGINES, is_sound
 from .engines.question import Answer, Question
-from .engines.strategies import ENGINES, is_sound
 from .explanation import explain_dead_end, explain_drift
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from ..algorithms.running import run
 from ..algorithms.state import Algorithm
-from ..market import limits
-from ..market.classes import MarketClass, parse_size
-from ..market.generation import Family, drawn_market, family_values
-from ..market.model import Market
+from ..market.classes.generation import Family, drawn_market, family_values
+from ..market.classes.market_class import MarketClass, parse_size
+from ..market.model.market import Market
+from ..market.support import limits
 from .regression.checking import check_algorithm
 
 __all__ = ["assert_fair", "assert_passes", "markets"]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
-from ..market.ledger import Ledger
-from ..market.model import Market, profile_at
-from ..market.profile import Step
-from ..market.rules import Rules, as_played
-from ..market.values import Value
+from ..market.fairness.ledger import Ledger
+from ..market.model.market import Market, profile_at
+from ..market.model.profile import Step
+from ..market.model.rules import Rules, as_played
+from ..market.model.values import Value
 
 
 class Gap(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from ...market.errors import InputError
-from ...market.files import FilePath, write_file
-from ...market.result import Result
+from ...market.formats.input_files import FilePath, write_file
+from ...market.support.errors import InputError
+from ...market.support.result import Result
 from ...verify.checker import check, versioned
 from .subject import subject_of
 

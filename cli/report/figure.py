@@ -10,9 +10,9 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...market.profile import SIDES
-from ...market.result import printable
-from ...market.values import Value
+from ...market.model.profile import SIDES
+from ...market.model.values import Value
+from ...market.support.result import printable
 from ...verify.timeline import tightest_pairs
 from .subject import Subject
 

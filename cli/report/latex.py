@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ...market.profile import SIDES, Step
-from ...market.result import printable
+from ...market.model.profile import SIDES, Step
+from ...market.support.result import printable
 from .subject import Subject
 
 _SPECIAL = str.maketrans(

@@ -8,8 +8,8 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from ...market.profile import SIDES, Step
-from ...market.result import printable
+from ...market.model.profile import SIDES, Step
+from ...market.support.result import printable
 from ...verify.timeline import Moment
 from .figure import figure
 from .subject import Subject

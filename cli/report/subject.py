@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...market.auditing import first_fault
-from ...market.classes import MarketClass
-from ...market.errors import InputError
-from ...market.model import Market, assemble, counted, describe, profile_at, uniform_market
-from ...market.profile import SIDES, Step
-from ...market.result import printable, step_text
-from ...market.rules import Rules, as_played
-from ...market.schedule import indexed, named
-from ...market.steps import allowed_steps
+from ...market.classes.market_class import MarketClass
+from ...market.fairness.auditing import first_fault
+from ...market.model.market import Market, assemble, counted, describe, profile_at, uniform_market
+from ...market.model.profile import SIDES, Step
+from ...market.model.rules import Rules, as_played
+from ...market.model.schedule import indexed, named
+from ...market.model.steps import allowed_steps
+from ...market.support.errors import InputError
+from ...market.support.result import printable, step_text
 from ...verify.drifts import Weight
 from ...verify.explanation import explain_dead_end, explain_drift
 from ...verify.timeline import Moment, timeline

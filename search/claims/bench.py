@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from json import dumps
 from typing import Any, NamedTuple, TypeVar
 
-from ...market.classes import MarketClass
-from ...market.deadline import Deadline, LimitReached
-from ...market.model import Market
-from ...market.rules import Rules
+from ...market.classes.market_class import MarketClass
+from ...market.model.market import Market
+from ...market.model.rules import Rules
+from ...market.support.deadline import Deadline, LimitReached
 from ...verify.checker import check
 from ...verify.engines.question import Question
 from ...verify.solving import Solution, solved
-from ..finding import Finding
-from ..searching import find
+from ..class_search import find
+from ..result import Finding
 
 Verdict = TypeVar("Verdict", Solution, Finding)
 

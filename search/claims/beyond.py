@@ -1,7 +1,7 @@
 """Rows on what the paper leaves open. Each search is given its class, and nothing else."""
 
-from ...market.classes import MarketClass
-from ...market.rules import Mode, Rules
+from ...market.classes.market_class import MarketClass
+from ...market.model.rules import Mode, Rules
 from .bench import Bench, Row, Shown, expect, pasted
 
 

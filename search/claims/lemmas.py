@@ -10,15 +10,15 @@ from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.running import audited_run
 from ...algorithms.state import first_option
-from ...market.auditing import first_fault
-from ...market.classes import MarketClass
-from ...market.definitions import desire_graph, has_only_symmetric_cycles
-from ...market.model import assemble
-from ...market.profile import Profile
-from ...market.rules import Rules
-from ...market.schedule import indexed
-from ...market.steps import allowed_steps
-from ...market.values import Value
+from ...market.classes.market_class import MarketClass
+from ...market.fairness.auditing import first_fault
+from ...market.fairness.cumulative import desire_graph, has_only_symmetric_cycles
+from ...market.model.market import assemble
+from ...market.model.profile import Profile
+from ...market.model.rules import Rules
+from ...market.model.schedule import indexed
+from ...market.model.steps import allowed_steps
+from ...market.model.values import Value
 from ...verify.regression.picks import Script
 from . import slips
 from .bench import Bench, Row, Shown, expect, pasted

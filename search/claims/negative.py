@@ -2,17 +2,17 @@
 
 from fractions import Fraction
 
-from ...market.classes import MarketClass
-from ...market.definitions import weight
-from ...market.model import Market, assemble
-from ...market.profile import Profile
-from ...market.renaming import canonical
-from ...market.result import step_text
-from ...market.rules import Rules, as_played
-from ...market.schedule import named
-from ...market.steps import allowed_steps
-from ...market.values import Value
-from ..methods import Enumerating
+from ...market.classes.market_class import MarketClass
+from ...market.classes.renaming import canonical
+from ...market.fairness.cumulative import weight
+from ...market.model.market import Market, assemble
+from ...market.model.profile import Profile
+from ...market.model.rules import Rules, as_played
+from ...market.model.schedule import named
+from ...market.model.steps import allowed_steps
+from ...market.model.values import Value
+from ...market.support.result import step_text
+from ..offline import Enumerating
 from .bench import Bench, Row, Shown, expect, listed, pasted
 
 MAX_WEIGHT = Rules(max_weight=True)

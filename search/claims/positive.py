@@ -8,13 +8,13 @@ from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.running import audited_run
 from ...algorithms.state import Algorithm, State, promises_of, seeded_picker
-from ...market.classes import MarketClass, all_profiles
-from ...market.definitions import has_only_symmetric_cycles
-from ...market.model import Market, assemble
-from ...market.rules import Rules
-from ...market.schedule import indexed
+from ...market.classes.market_class import MarketClass, all_profiles
+from ...market.fairness.cumulative import has_only_symmetric_cycles
+from ...market.model.market import Market, assemble
+from ...market.model.rules import Rules
+from ...market.model.schedule import indexed
+from ...verify.engines.portfolio import UNROLLINGS
 from ...verify.engines.question import Question
-from ...verify.engines.strategies import UNROLLINGS
 from ...verify.regression.exploration import Explorer
 from ..counting.enumeration import Enumeration
 from .bench import Bench, Row, Shown, expect, listed, pasted

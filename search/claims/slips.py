@@ -6,14 +6,14 @@ from itertools import permutations, product
 import networkx as nx
 import z3
 
-from ...market.auditing import audit
-from ...market.classes import MarketClass, all_profiles
-from ...market.deadline import Deadline
-from ...market.definitions import CumulativeMatching
-from ...market.model import Market, assemble
-from ...market.result import step_text
-from ...market.schedule import named
-from ...verify.engines.z3_solver import model_of, rational
+from ...market.classes.market_class import MarketClass, all_profiles
+from ...market.fairness.auditing import audit
+from ...market.fairness.cumulative import CumulativeMatching
+from ...market.model.market import Market, assemble
+from ...market.model.schedule import named
+from ...market.support.deadline import Deadline
+from ...market.support.result import step_text
+from ...verify.engines.smt.z3_solver import model_of, rational
 from ...verify.proofs.logic import bounded, flipped, no_cycle, table
 from ...verify.proofs.rounds import SymbolicRound
 from .bench import Refuted, expect, pasted

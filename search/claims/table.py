@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from textwrap import wrap
 from typing import Any, Literal
 
-from ...market.deadline import Deadline, LimitReached, Progress
-from ...market.errors import InputError, shown
-from ...market.files import FilePath, make_folder, write_json
-from ...market.model import counted
-from ...market.result import Result
-from ...market.tables import suggestion
+from ...market.formats.input_files import FilePath, make_folder, write_json
+from ...market.formats.python_tables import suggestion
+from ...market.model.market import counted
+from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.support.errors import InputError, shown
+from ...market.support.result import Result
 from .bench import Bench, Refuted, Row
 from .beyond import BEYOND
 from .induction import FOR_ALL_TIME

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...verify.checker.compiled import compiled
-from ...verify.engines.kernel import (
+from ...market.support.compiled import compiled
+from ...verify.engines.kernel.depth_first_words import (
     FOREVER,
     LENGTH,
     LOOP_FROM,

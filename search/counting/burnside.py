@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from math import factorial, gcd, prod
 
-from ...market.classes import MarketClass, finite_values
-from ...market.renaming import renaming_count
+from ...market.classes.market_class import MarketClass, finite_values
+from ...market.classes.renaming import renaming_count
 
 
 def _partitions(total: int, most: int) -> Iterator[tuple[int, ...]]:

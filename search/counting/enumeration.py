@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...market.classes import MarketClass, finite_values
-from ...market.model import Market, assemble
-from ...market.profile import Profile, transposed
-from ...market.renaming import renaming_count
+from ...market.classes.market_class import MarketClass, finite_values
+from ...market.classes.renaming import renaming_count
+from ...market.model.market import Market, assemble
+from ...market.model.profile import Profile, transposed
 from .burnside import class_count
 
 MOST_CLASSES = 5_000_000_000

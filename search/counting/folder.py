@@ -4,9 +4,9 @@ import hashlib
 import json
 from typing import Any
 
-from ...market.errors import InputError, notice
-from ...market.files import FilePath, make_folder, read_json, write_json
-from ...market.result import FORMAT
+from ...market.formats.input_files import FilePath, make_folder, read_json, write_json
+from ...market.support.errors import InputError, notice
+from ...market.support.result import FORMAT
 from ...verify.checker import versioned
 from .shards import Job
 

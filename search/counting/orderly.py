@@ -6,7 +6,7 @@ of a canonical market are canonical too, so a search that extends only canonical
 
 from typing import Any
 
-from ...verify.checker.compiled import compiled
+from ...market.support.compiled import compiled
 
 
 @compiled

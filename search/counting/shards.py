@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ...market.classes import MarketClass
-from ...market.deadline import Deadline
-from ...market.model import uniform_market
-from ...market.rules import Rules
-from ...market.steps import allowed_steps
-from ...market.values import common_denominator
-from ...verify.engines.kernel import FOREVER, STOP
+from ...market.classes.market_class import MarketClass
+from ...market.model.market import uniform_market
+from ...market.model.rules import Rules
+from ...market.model.steps import allowed_steps
+from ...market.model.values import common_denominator
+from ...market.support.deadline import Deadline
+from ...verify.engines.kernel.depth_first_words import FOREVER, STOP
+from ...verify.engines.kernel.workspace import Workspace, fits_kernel
 from ...verify.engines.question import Question
-from ...verify.engines.workspace import Workspace, fits_kernel
 from ...verify.solving import decide
 from .enumeration import Enumeration
 

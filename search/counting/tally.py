@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import Any, Literal
 
-from ...market.classes import MarketClass, checked_class, profile_count
-from ...market.deadline import Deadline, LimitReached, Progress
-from ...market.errors import InputError, notice, whole_number
-from ...market.files import FilePath, check_writable, write_file, write_json
-from ...market.model import Market, counted
-from ...market.result import FORMAT, Result
-from ...market.rules import Mode, Rules, announce_dummies
+from ...market.classes.market_class import MarketClass, checked_class, profile_count
+from ...market.formats.input_files import FilePath, check_writable, write_file, write_json
+from ...market.model.market import Market, counted
+from ...market.model.rules import Mode, Rules, announce_dummies
+from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.support.errors import InputError, notice, whole_number
+from ...market.support.result import FORMAT, Result
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, within_reach
 

@@ -8,8 +8,8 @@ from concurrent import futures
 from itertools import islice
 from typing import Any
 
-from ...market.deadline import Deadline, LimitReached
-from ...market.errors import InputError
+from ...market.support.deadline import Deadline, LimitReached
+from ...market.support.errors import InputError
 from .shards import Decider, Job, decide_shard, shared_enumeration
 
 Records = Generator[dict[str, Any], None, None]

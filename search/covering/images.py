@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...market.renaming import Renaming
-from ...verify.checker.conditions import moved
-from ...verify.checker.cover_formula import Agent, Domain
+from ...market.classes.renaming import Renaming
+from ...verify.checker.classes.conditions import moved
+from ...verify.checker.classes.cover_formula import Agent, Domain
 from .pool import Choice, Lasso
 
 

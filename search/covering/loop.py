@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from random import Random
 
-from ...market.classes import finite_values
-from ...market.deadline import Deadline
-from ...market.model import Market, assemble, counted
-from ...market.profile import Profile, Step
-from ...market.values import Value
-from ...verify.checker.cover_formula import Agent, Domain
-from ...verify.engines.arena import Arena
-from ...verify.engines.depth_first import DepthFirst
-from ...verify.engines.pair_once import PairOnce
+from ...market.classes.market_class import finite_values
+from ...market.model.market import Market, assemble, counted
+from ...market.model.profile import Profile, Step
+from ...market.model.values import Value
+from ...market.support.deadline import Deadline
+from ...verify.checker.classes.cover_formula import Agent, Domain
+from ...verify.engines.explicit.arena import Arena
+from ...verify.engines.explicit.depth_first import DepthFirst
+from ...verify.engines.explicit.pair_once import PairOnce
 from ...verify.engines.question import Answer, Question
 from ...verify.solving import decide, is_impossible
 from .images import ImageFinder, suited

@@ -4,18 +4,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...market.deadline import Deadline
-from ...market.model import uniform_market
-from ...market.renaming import Renaming, renaming_count, renamings
-from ...market.rules import as_played
-from ...market.schedule import named, schedule_json
+from ...market.classes.renaming import Renaming, renaming_count, renamings
+from ...market.model.market import uniform_market
+from ...market.model.rules import as_played
+from ...market.model.schedule import named, schedule_json
+from ...market.support.deadline import Deadline
 from ...verify.certificates import certificate
+from ...verify.checker.classes.conditions import Condition, Vector, moved
+from ...verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
+from ...verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
 from ...verify.checker.cnf import FALSE
-from ...verify.checker.conditions import Condition, Vector, moved
-from ...verify.checker.cover_formula import Agent, Atom, CoverFormula, Domain
-from ...verify.checker.covers import MOST_TO_COMPARE, rebuild
-from ...verify.engines.cadical import Cadical, refute
 from ...verify.engines.question import Answer
+from ...verify.engines.sat.cadical import Cadical, refute
 
 ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal
 Choice = dict[Agent, Vector]

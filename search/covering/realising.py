@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import z3
 
-from ...market.deadline import Deadline
-from ...market.values import common_denominator
-from ...verify.checker.conditions import Condition, Outranks, Vector
-from ...verify.checker.cover_formula import Agent, Atom, Domain
-from ...verify.engines.smtlib import apply
-from ...verify.engines.z3_solver import model_of, rational
+from ...market.model.values import common_denominator
+from ...market.support.deadline import Deadline
+from ...verify.checker.classes.conditions import Condition, Outranks, Vector
+from ...verify.checker.classes.cover_formula import Agent, Atom, Domain
+from ...verify.engines.smt.smt_formula import apply
+from ...verify.engines.smt.z3_solver import model_of, rational
 from .pool import Choice
 
 Entry = tuple[int, ...]

@@ -17,8 +17,8 @@ from ef1.market import (
     is_binary,
     weight,
 )
-from ef1.market.matchings import perfect_matchings
-from ef1.market.steps import allowed_steps
+from ef1.market.model.matchings import perfect_matchings
+from ef1.market.model.steps import allowed_steps
 
 import brute
 from support import FIGURE_3, FIGURE_4, draw_schedule, markets, rules

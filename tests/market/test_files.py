@@ -5,8 +5,9 @@ from fractions import Fraction
 
 import pytest
 
-from ef1.market import InputError, Market, limits, read_market
-from ef1.market.files import read_json, write_file, write_json
+from ef1.market import InputError, Market, read_market
+from ef1.market.formats.input_files import read_json, write_file, write_json
+from ef1.market.support import limits
 
 MARKET = Market({"Zoë": {"x": 1}, "bo": {"x": 0.5}}, {"x": {"Zoë": 0, "bo": 1}})
 CSV = "side,agent,partner,value\nleft,Zoë,x,1\nleft,bo,x,0.5\nright,x,Zoë,0\nright,x,bo,1\n"

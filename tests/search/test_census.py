@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from ef1.market import InputError, Market, MarketClass, Rules
-from ef1.market.deadline import Deadline
+from ef1.market.support.deadline import Deadline
 from ef1.search import census
 from ef1.search.counting import enumeration, folder, shards
 from ef1.search.counting.burnside import class_count

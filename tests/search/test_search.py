@@ -6,15 +6,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules, same_up_to_renaming
-from ef1.market.deadline import Deadline
-from ef1.market.renaming import canonical, renamings
+from ef1.market.classes.renaming import canonical, renamings
+from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.search.covering import pool
 from ef1.search.covering.loop import CoverSearch
 from ef1.verify import check, solve
-from ef1.verify.checker.cover_formula import CoverFormula, Domain
-from ef1.verify.checker.covers import rebuild
-from ef1.verify.engines.cadical import Cadical, refute
+from ef1.verify.checker.classes.cover_formula import CoverFormula, Domain
+from ef1.verify.checker.classes.covers import rebuild
+from ef1.verify.engines.sat.cadical import Cadical, refute
 
 import brute
 from support import FIGURE_3, through_json

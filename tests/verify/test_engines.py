@@ -5,13 +5,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, Rules, audit, generate
-from ef1.market.deadline import Deadline
-from ef1.market.rules import as_played
+from ef1.market.model.rules import as_played
+from ef1.market.support.deadline import Deadline
 from ef1.verify import check, satisfies_encoding, solve
-from ef1.verify.engines import arena, depth_first, strategies
-from ef1.verify.engines.arena import Arena
+from ef1.verify.engines import portfolio as strategies
+from ef1.verify.engines.explicit import arena, depth_first
+from ef1.verify.engines.explicit.arena import Arena
+from ef1.verify.engines.kernel.workspace import compiled_search
 from ef1.verify.engines.question import Answer, Question
-from ef1.verify.engines.workspace import compiled_search
 
 import brute
 from support import FIGURE_3, FIGURE_4, REFERENCE, ROOT, draw_schedule, markets, rules, through_json

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from ef1.algorithms import State, symmetric_binary, symmetric_cycles, two_agents
 from ef1.algorithms.history import History
 from ef1.market import CumulativeMatching, Market, has_only_symmetric_cycles
-from ef1.market.deadline import Deadline
-from ef1.market.schedule import named
+from ef1.market.model.schedule import named
+from ef1.market.support.deadline import Deadline
 from ef1.verify import testing
 from ef1.verify.proofs import rounds, stages, stealing
 from ef1.verify.proofs.logic import no_cycle

@@ -10,8 +10,8 @@ from ef1.algorithms import declare, symmetric_binary
 from ef1.algorithms.calling import Caller
 from ef1.algorithms.catalogue import BUILT_IN
 from ef1.market import Market, MarketClass, audit
-from ef1.market.deadline import Deadline
-from ef1.market.schedule import indexed
+from ef1.market.model.schedule import indexed
+from ef1.market.support.deadline import Deadline
 from ef1.verify import check_algorithm, replay, testing
 from ef1.verify.regression.exploration import Explorer
 from ef1.verify.regression.listing import one_of_each

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ...market.deadline import Deadline, LimitReached, Progress
-from ...market.errors import InputError, shown
-from ...market.files import FilePath, read_json
-from ...market.result import FORMAT, Result
+from ...market.formats.input_files import FilePath, read_json
+from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.support.errors import InputError, shown
+from ...market.support.result import FORMAT, Result
 from .claims import proved_claim
 from .reject import Rejected
 

@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from ...market.classes import MarketClass, all_profiles, profile_count
-from ...market.deadline import Deadline
-from ...market.errors import shown
-from ...market.model import Market, assemble, counted, describe
-from ...market.rules import Rules, checked_horizon
+from ...market.classes.market_class import MarketClass, all_profiles, profile_count
+from ...market.model.market import Market, assemble, counted, describe
+from ...market.model.rules import Rules, checked_horizon
+from ...market.support.deadline import Deadline
+from ...market.support.errors import shown
 from .drat import check_proof
 from .drift import least_rise
+from .menus import check_strategy
 from .reject import Rejected, field, require
 from .schedule_formula import ScheduleFormula
 from .schedules import check_lasso, fair_length
 from .states import longest_possible
-from .strategies import check_strategy
 
 _KEYS = {
     "schedule": {"market", "horizon", "schedule"},
@@ -101,7 +101,7 @@ def _drift(market: Market, rules: Rules, document: Any) -> str:
 
 
 def _about_class(kind: str, markets: MarketClass, rules: Rules, document: Any, deadline: Deadline) -> str:
-    from .covers import check_cover, check_table, check_trivial
+    from .classes.covers import check_cover, check_table, check_trivial
 
     horizon = _horizon(document)
     if kind == "trivial":

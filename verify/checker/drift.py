@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ...market.matchings import best_assignment
-from ...market.model import Market
-from ...market.profile import SIDES
-from ...market.rules import Rules, as_played
-from ...market.steps import allowed_pairs
-from ...market.values import Value, exact
+from ...market.model.market import Market
+from ...market.model.matchings import best_assignment
+from ...market.model.profile import SIDES
+from ...market.model.rules import Rules, as_played
+from ...market.model.steps import allowed_pairs
+from ...market.model.values import Value, exact
 from .reject import require
 
 

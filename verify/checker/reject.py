@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from ...market.errors import shown
+from ...market.support.errors import shown
 
 Kind = TypeVar("Kind")
 

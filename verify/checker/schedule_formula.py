@@ -9,11 +9,11 @@ Let e_r(t) be i's envy for j after t steps, less the r best matches in j's bundl
 from itertools import zip_longest
 from math import gcd
 
-from ...market.deadline import Deadline
-from ...market.model import Market, in_integers, profile_at
-from ...market.profile import Step
-from ...market.rules import Rules, as_played
-from ...market.steps import allowed_pairs
+from ...market.model.market import Market, in_integers, profile_at
+from ...market.model.profile import Step
+from ...market.model.rules import Rules, as_played
+from ...market.model.steps import allowed_pairs
+from ...market.support.deadline import Deadline
 from .cnf import FALSE, TRUE, Cnf, Number
 
 

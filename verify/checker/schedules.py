@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ...market.auditing import Auditor
-from ...market.model import Market
-from ...market.profile import Step
-from ...market.rules import Rules
-from ...market.schedule import indexed
+from ...market.fairness.auditing import Auditor
+from ...market.model.market import Market
+from ...market.model.profile import Step
+from ...market.model.rules import Rules
+from ...market.model.schedule import indexed
 from .reject import field, require
 
 

@@ -9,13 +9,13 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from ...market.deadline import Deadline
-from ...market.ledger import Ledger
-from ...market.model import Market, in_integers, profile_index
-from ...market.profile import Step
-from ...market.rules import Rules, as_played
-from ...market.schedule import indexed
-from ...market.steps import allowed_steps
+from ...market.fairness.ledger import Ledger
+from ...market.model.market import Market, in_integers, profile_index
+from ...market.model.profile import Step
+from ...market.model.rules import Rules, as_played
+from ...market.model.schedule import indexed
+from ...market.model.steps import allowed_steps
+from ...market.support.deadline import Deadline
 from .reject import field, index, require
 
 

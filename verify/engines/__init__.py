@@ -1,1 +1,1 @@
-"""Three engines for one question: is there a fair schedule of T steps, and if not, what is the longest?"""
+"""Engines for one question: is there a fair schedule of T steps, and if not, what is the longest?"""

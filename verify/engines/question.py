@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from ...market.deadline import Deadline
-from ...market.model import Market
-from ...market.profile import Step
-from ...market.rules import Rules, as_played
-from ...market.steps import allows_every_step
+from ...market.model.market import Market
+from ...market.model.profile import Step
+from ...market.model.rules import Rules, as_played
+from ...market.model.steps import allows_every_step
+from ...market.support.deadline import Deadline
 
 MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
 OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from ...market.profile import Step
-from .cadical import Undecided
+from ...market.model.profile import Step
 from .question import Answer, Question
+from .sat.cadical import Undecided
 
 
 class Unrolling(ABC):

@@ -7,8 +7,8 @@ from typing import Any
 
 import z3
 
-from ...market.deadline import Deadline
-from ..engines.z3_solver import model_of
+from ...market.support.deadline import Deadline
+from ..engines.smt.z3_solver import model_of
 
 Term = Any
 Table = list[list[Term]]

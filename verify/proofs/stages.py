@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import z3
 
-from ...market.profile import Pair, seen_from
+from ...market.model.profile import Pair, seen_from
 from .logic import Obligation, Table, Term, every, pairs, some, table
 
 

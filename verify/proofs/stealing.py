@@ -5,7 +5,7 @@ from itertools import combinations, permutations, product
 
 import z3
 
-from ...market.profile import Pair
+from ...market.model.profile import Pair
 from .logic import Obligation, Table, Term, bounded, every, flipped, no_cycle, ranked, some, table
 
 

@@ -7,12 +7,12 @@ from typing import Any
 from ...algorithms.calling import Caller
 from ...algorithms.catalogue import find_algorithm
 from ...algorithms.state import Algorithm
-from ...market.classes import MarketClass, checked_class
-from ...market.deadline import Deadline, LimitReached, Progress
-from ...market.errors import InputError, shown, whole_number
-from ...market.files import FilePath
-from ...market.model import Market, counted
-from ...market.rules import Mode, Rules, announce_dummies, checked_horizon
+from ...market.classes.market_class import MarketClass, checked_class
+from ...market.formats.input_files import FilePath
+from ...market.model.market import Market, counted
+from ...market.model.rules import Mode, Rules, announce_dummies, checked_horizon
+from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.support.errors import InputError, shown, whole_number
 from ..checker import versioned
 from .exploration import Explorer, OverBudget
 from .minimising import shrunk

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from ...algorithms.calling import Caller, StepFailed
 from ...algorithms.history import History
 from ...algorithms.state import State, promises_of
-from ...market.auditing import Fault, first_fault
-from ...market.deadline import Deadline
-from ...market.matchings import Options
-from ...market.model import Market, assemble, profile_index
-from ...market.profile import Step
-from ...market.rules import as_played
-from ...market.steps import allowed_pairs
-from ..engines.arena import Packed
+from ...market.fairness.auditing import Fault, first_fault
+from ...market.model.market import Market, assemble, profile_index
+from ...market.model.matchings import Options
+from ...market.model.profile import Step
+from ...market.model.rules import as_played
+from ...market.model.steps import allowed_pairs
+from ...market.support.deadline import Deadline
+from ..engines.explicit.arena import Packed
 from .picks import Script
 from .tracking import Tracker
 

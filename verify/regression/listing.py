@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement, product
 from math import comb
 
-from ...market.classes import MarketClass, entry_count, finite_values, profile_count
-from ...market.model import Market
-from ...market.renaming import canonical
-from ...market.shrinking import bulk, market_from, sparse_entries
+from ...market.classes.market_class import MarketClass, entry_count, finite_values, profile_count
+from ...market.classes.renaming import canonical
+from ...market.classes.shrinking import bulk, market_from, sparse_entries
+from ...market.model.market import Market
 
 
 def listing_size(markets: MarketClass, up_to_renaming: bool) -> int:

@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
-from ...market.classes import MarketClass
-from ...market.deadline import LimitReached
-from ...market.model import Market, assemble
-from ...market.shrinking import shrink
+from ...market.classes.market_class import MarketClass
+from ...market.classes.shrinking import shrink
+from ...market.model.market import Market, assemble
+from ...market.support.deadline import LimitReached
 from .exploration import Explorer, Failure, OverBudget
 
 

@@ -4,13 +4,13 @@ import json
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from ...market.auditing import Fault
-from ...market.classes import MarketClass, all_profiles, profile_count
-from ...market.deadline import Deadline
-from ...market.model import Market, assemble, counted
-from ...market.result import FORMAT, Result, schedule_lines
-from ...market.rules import Rules, as_played
-from ...market.schedule import Schedule, named, schedule_json
+from ...market.classes.market_class import MarketClass, all_profiles, profile_count
+from ...market.fairness.auditing import Fault
+from ...market.model.market import Market, assemble, counted
+from ...market.model.rules import Rules, as_played
+from ...market.model.schedule import Schedule, named, schedule_json
+from ...market.support.deadline import Deadline
+from ...market.support.result import FORMAT, Result, schedule_lines
 from ..engines.question import Question
 from ..solving import solved
 from .exploration import Failure, Picks

@@ -9,10 +9,10 @@ import hypothesis
 from hypothesis import configuration
 from hypothesis import strategies as st
 
-from ...market.classes import MarketClass, entry_count
-from ...market.deadline import LimitReached
-from ...market.shrinking import market_from
-from ...market.values import Value, simplest
+from ...market.classes.market_class import MarketClass, entry_count
+from ...market.classes.shrinking import market_from
+from ...market.model.values import Value, simplest
+from ...market.support.deadline import LimitReached
 from .exploration import Explorer, Failure
 
 _DRAWN_ONE_BY_ONE = 40  # entries; past that Hypothesis repeats itself, and is slow

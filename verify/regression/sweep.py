@@ -1,7 +1,7 @@
 """The exhaustive part of a check, and an exact account of what it covered."""
 
-from ...market.classes import MarketClass, all_profiles, profile_count
-from ...market.model import Market, assemble, counted
+from ...market.classes.market_class import MarketClass, all_profiles, profile_count
+from ...market.model.market import Market, assemble, counted
 from .exploration import Explorer, Failure, OverBudget
 from .listing import every_market, listing_size, one_of_each
 

@@ -2,11 +2,11 @@
 
 from itertools import permutations
 
-from ...market.model import Market, uniform_market
-from ...market.profile import Profile, Step, seen_from
-from ...market.rules import Rules
-from ...market.values import Value, common_denominator
-from ..engines.arena import Arena, Move, Packed
+from ...market.model.market import Market, uniform_market
+from ...market.model.profile import Profile, Step, seen_from
+from ...market.model.rules import Rules
+from ...market.model.values import Value, common_denominator
+from ..engines.explicit.arena import Arena, Move, Packed
 
 _REMEMBERED = 500_000
 Row = tuple[Value, ...]

@@ -1,0 +1,94 @@
+"""Drive an algorithm one step at a time, for as long as the values keep coming."""
+
+from collections.abc import Iterable, Iterator
+from itertools import repeat
+
+from ..market.model.market import Market, assemble
+from ..market.model.profile import Profile, Step
+from ..market.model.rules import Mode, as_played
+from ..market.model.schedule import named
+from ..market.model.values import Value
+from ..market.support.errors import InputError
+from .calling import Caller
+from .catalogue import Entry, find_algorithm
+from .history import History
+from .state import Algorithm, Picker, State, first_option, seeded_picker
+
+
+def picker_for(seed: int | None) -> Picker:
+    return first_option if seed is None else seeded_picker(seed)
+
+
+def refuse_outside_assumptions(entry: Entry, market: Market) -> None:
+    if objection := entry.objection(market):
+        raise InputError(f"{entry.name} needs {objection}; --force runs it anyway")
+
+
+class Player:
+    """An algorithm in mid-run."""
+
+    def __init__(self, caller: Caller, picker: Picker) -> None:
+        self.caller, self.picker, self.history = caller, picker, History()
+
+    def step(self, played: Market, profile: Profile) -> Step:
+        step = self.caller.step(played, State(profile, self.history, self.picker))
+        self.history = self.history.then(profile, step)
+        return step
+
+
+def play(
+    algorithm: str | Algorithm,
+    markets: Market | Iterable[Market],
+    *,
+    mode: Mode | None = None,
+    seed: int | None = None,
+    force: bool = False,
+) -> Iterator[tuple[tuple[str, str], ...]]:
+    """The algorithm's steps by name, unaudited: without end for a static market, else one for each profile.
+
+    `markets` may be a stream of static markets over the same agents; each is read when its step is due.
+    A step that cannot be made raises `StepFailed`.
+
+    >>> next(play("symmetric-binary", Market([[0, 1], [1, 0]], symmetric=True)))
+    (('1', '4'), ('3', '2'))
+    """
+    entry = find_algorithm(algorithm)
+    rules = entry.rules(mode, False, 1)
+    player = Player(Caller(entry.choose, rules), picker_for(seed))
+    if isinstance(markets, Market):
+        if markets.kind == "menu":
+            raise InputError("pass the adversary's picks from a menu as a stream of static markets")
+        if not force:
+            refuse_outside_assumptions(entry, markets)
+        played = as_played(markets, rules)
+        profiles = repeat(played.profiles[0]) if played.kind == "static" else played.profiles
+        stream: Iterable[tuple[Market, Profile]] = zip(repeat(played), profiles)
+    else:
+        padded = (as_played(market, rules) for market in _checked(entry, markets, force))
+        stream = ((market, market.profiles[0]) for market in padded)
+
+    def steps() -> Iterator[tuple[tuple[str, str], ...]]:
+        for market, profile in stream:
+            step = player.step(market, profile)
+            player.history.settle()
+            yield named(market, [step])[0]
+
+    return steps()
+
+
+def _checked(entry: Entry, markets: Iterable[Market], force: bool) -> Iterator[Market]:
+    first: Market | None = None
+    values: frozenset[Value] = frozenset()
+    for number, market in enumerate(markets, 1):
+        first = first or market
+        if not isinstance(market, Market) or market.kind != "static" or market.names != first.names:
+            raise InputError(f"step {number}: expected a static Market with the first step's agents, in order")
+        if not force and entry.mode:
+            # Only Algorithm 1 allows values to change, and its a must stay the same.
+            if entry.mode == "time" and market != first:
+                refuse_outside_assumptions(entry, assemble([*first.profiles, *market.profiles], "steps"))
+            refuse_outside_assumptions(entry, market)
+            values |= market.values
+            if entry.mode == "rounds" and len(values - {1}) > 1:
+                raise InputError(f"step {number}: {entry.name} needs the same a on every step")
+        yield market

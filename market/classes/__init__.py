@@ -1,0 +1,1 @@
+"""Classes of markets: their members, renamings, and random or smallest examples."""

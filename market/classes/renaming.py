@@ -1,0 +1,62 @@
+"""Markets up to renaming agents and, where the sides are equal, swapping the sides."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from math import factorial, prod
+from typing import NamedTuple
+
+from ..model.market import Market
+from ..model.profile import Step
+from ..model.values import Value
+
+
+class Renaming(NamedTuple):
+    """Left agent i becomes `left[i]` and right agent k becomes `right[k]`; then the sides may swap."""
+
+    left: Sequence[int]
+    right: Sequence[int]
+    swap: bool
+
+    def step(self, step: Step) -> Step:
+        """The image of a step. Dummies, who come after the real agents, keep their places."""
+        left, right = self.left, self.right
+        pairs = ((left[i] if i < len(left) else i, right[k] if k < len(right) else k) for i, k in step)
+        return tuple(sorted((k, i) if self.swap else (i, k) for i, k in pairs))
+
+
+def renamings(size: tuple[int, int]) -> Iterator[Renaming]:
+    n, m = size
+    swaps = (False, True) if n == m else (False,)
+    for swap in swaps:
+        for left in permutations(range(n)):
+            yield from (Renaming(left, right, swap) for right in permutations(range(m)))
+
+
+def renaming_count(size: tuple[int, int]) -> int:
+    n, m = size
+    return factorial(n) * factorial(m) * (2 if n == m else 1)
+
+
+Form = tuple[tuple[tuple[tuple[Value, Value], ...], ...], ...]
+
+
+def canonical(market: Market) -> tuple[Form, int]:
+    """A form that exactly the renamings of a market share, and how many different markets those are."""
+    n, m = market.size
+    forms: Counter[Form] = Counter()
+    for side in (0, 1) if n == m else (int(n < m),):
+        rows = [
+            [tuple((p.sides[side][i][k], p.sides[1 - side][k][i]) for p in market.profiles) for k in range(min(n, m))]
+            for i in range(max(n, m))
+        ]
+        for order in permutations(range(min(n, m))):
+            forms[tuple(sorted(tuple(row[k] for k in order) for row in rows))] += 1
+    least = min(forms)
+    automorphisms = forms[least] * prod(map(factorial, Counter(least).values()))
+    return least, renaming_count(market.size) // automorphisms
+
+
+def same_up_to_renaming(one: Market, other: Market) -> bool:
+    """Whether two small markets differ only by renaming agents or swapping equal sides."""
+    return (one.size, one.kind) == (other.size, other.kind) and canonical(one)[0] == canonical(other)[0]

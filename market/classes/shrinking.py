@@ -1,0 +1,90 @@
+"""Make a counterexample small: few non-zero entries first, then small ones, within its class."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, product
+from math import comb
+
+from ..model.market import Market, assemble, in_integers
+from ..model.values import Value
+from .market_class import MarketClass, entry_count, profile_from
+
+_TRIED_IN_FULL = 25_000
+
+
+def entries_of(market: Market, markets: MarketClass) -> list[Value]:
+    return [v for profile in market.profiles for v in list(profile.entries())[: entry_count(markets)]]
+
+
+def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
+    each = entry_count(markets)
+    profiles = [profile_from(markets.size, entries[at : at + each]) for at in range(0, len(entries), each)]
+    return assemble(profiles, "steps" if markets.dynamic else "static")
+
+
+def bulk(entries: Sequence[Value], markets: MarketClass) -> tuple[int, Value]:
+    """What shrinking lowers: the number of entries above the least value, and then their sum."""
+    least = markets.values[0] if markets.values else 0
+    return sum(value != least for value in entries), sum(entries)
+
+
+def sparse_entries(length: int, count: int, least: Value, others: Sequence[Value]) -> Iterator[list[Value]]:
+    """All lists in which `count` entries come from `others` and the rest are `least`."""
+    for values in product(others, repeat=count):
+        for places in combinations(range(length), count):
+            entries = [least] * length
+            for at, value in zip(places, values):
+                entries[at] = value
+            yield entries
+
+
+def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]) -> Iterator[Market]:
+    """Ever smaller markets that fail, so that whoever runs out of time can keep the last."""
+    entries = entries_of(in_integers(market)[0] if markets.values is None else market, markets)
+    least = markets.values[0] if markets.values else 0
+
+    def lower(value: Value) -> Sequence[Value]:
+        if markets.values is not None:
+            return [other for other in markets.values if other < value]
+        return sorted({*range(min(int(value), 9)), value // 2, value - 1} - {-1, value})
+
+    def descend() -> Iterator[Market]:
+        nonlocal entries
+        improved = True
+        while improved:
+            improved = False
+            for change in _changes(entries, lower, markets):
+                candidate = [change.get(at, value) for at, value in enumerate(entries)]
+                if bulk(candidate, markets) < bulk(entries, markets) and fails(
+                    smaller := market_from(candidate, markets)
+                ):
+                    entries, improved = candidate, True
+                    yield smaller
+
+    yield from descend()
+    # Descent can stop at a local minimum. Where the sparser markets are few, try them all.
+    others = markets.values[1:] if markets.values else sorted(set(entries) - {least})[:3]
+    budget = _TRIED_IN_FULL
+    for count in range(bulk(entries, markets)[0]):
+        if (budget := budget - comb(len(entries), count) * len(others) ** count) < 0:
+            return
+        for candidate in sparse_entries(len(entries), count, least, others):
+            if fails(smaller := market_from(candidate, markets)):
+                entries = candidate
+                yield smaller
+                yield from descend()
+                return
+
+
+def _changes(
+    entries: list[Value], lower: Callable[[Value], Sequence[Value]], markets: MarketClass
+) -> Iterator[dict[int, Value]]:
+    """Lower one entry; or replace one agent's row by another of small values with the same order."""
+    for at, value in enumerate(entries):
+        yield from ({at: other} for other in lower(value))
+    n, m = markets.size
+    rows = [range(i * m, (i + 1) * m) for i in range(n)]
+    rows += [] if markets.symmetric else [range(n * m + k * n, n * m + (k + 1) * n) for k in range(m)]
+    for start, row in product(range(0, len(entries), entry_count(markets)), rows):
+        levels = sorted({entries[start + at] for at in row})
+        for new in combinations((markets.values or range(7))[:7], len(levels)):
+            yield {start + at: new[levels.index(entries[start + at])] for at in row}

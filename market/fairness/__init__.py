@@ -1,0 +1,1 @@
+"""What "fair" means, and the audit of a schedule against it."""

@@ -1,0 +1,75 @@
+"""The definition of fairness, kept up to date one step at a time."""
+
+from collections.abc import Hashable, Iterator
+
+from ..model.profile import Profile, Step, seen_from
+from ..model.values import Value
+
+
+class Ledger:
+    """What every agent makes of every bundle on its own side.
+
+    `worth[side][j][i]` is v_i(X_j), and `best[side][j][i]` holds i's values for the `up_to` best matches
+    in X_j. A match keeps the value that it had on its own step.
+    """
+
+    def __init__(self, size: tuple[int, int], up_to: int) -> None:
+        self.up_to = up_to
+        self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in size]
+        self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in size]
+
+    def add(self, profile: Profile, step: Step) -> None:
+        # Rows are replaced and never changed, so that copies can share them.
+        for side, values in enumerate(profile.sides):
+            worth, best = self.worth[side], self.best[side]
+            for j, partner in seen_from(side, step):
+                gains = [row[partner] for row in values]
+                worth[j] = [old + gain for old, gain in zip(worth[j], gains)]
+                best[j] = [
+                    tuple(sorted((*top, gain), reverse=True)[: self.up_to])
+                    if gain and (len(top) < self.up_to or gain > top[-1])
+                    else top
+                    for top, gain in zip(best[j], gains)
+                ]
+
+    def copy(self) -> "Ledger":
+        twin = object.__new__(Ledger)
+        twin.up_to = self.up_to
+        twin.worth = [side.copy() for side in self.worth]
+        twin.best = [side.copy() for side in self.best]
+        return twin
+
+    def after(self, profile: Profile, step: Step) -> "Ledger":
+        twin = self.copy()
+        twin.add(profile, step)
+        return twin
+
+    def envy(self, side: int, i: int, j: int) -> Value:
+        """v_i(X_j) - v_i(X_i)."""
+        return self.worth[side][j][i] - self.worth[side][i][i]
+
+    def allowance(self, side: int, i: int, j: int) -> Value:
+        """What i may remove from X_j."""
+        return sum(self.best[side][j][i])
+
+    def pairs(self) -> Iterator[tuple[int, int, int]]:
+        """Every (side, i, j) with two different agents."""
+        for side, rows in enumerate(self.worth):
+            yield from ((side, i, j) for i in range(len(rows)) for j in range(len(rows)) if i != j)
+
+    def violations(self, last: Step) -> list[tuple[int, int, int]]:
+        """The (side, i, j) that are unfair, if all was fair before `last`: only a grown bundle can be."""
+        found = []
+        for side, (worth, best) in enumerate(zip(self.worth, self.best)):
+            own = [row[i] for i, row in enumerate(worth)]
+            for j, _ in seen_from(side, last):
+                found += [
+                    (side, i, j)
+                    for i, (theirs, mine) in enumerate(zip(worth[j], own))
+                    if theirs > mine and theirs - sum(best[j][i]) > mine
+                ]
+        return sorted(found)
+
+    def key(self) -> Hashable:
+        """All that decides which futures are fair."""
+        return tuple((self.envy(side, i, j), self.best[side][j][i]) for side, i, j in self.pairs())

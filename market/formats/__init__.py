@@ -1,0 +1,1 @@
+"""Users' files and Python objects, in and out."""

@@ -1,0 +1,54 @@
+"""Read markets and schedules from files."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from ..model.market import Market
+from ..model.values import exact
+from ..support.errors import InputError
+from .csv_cells import decimal_points, parse_columns, read_rows
+from .csv_ratings import market_from_rows
+from .input_files import FilePath, label, parse_json, read_json, read_text
+
+
+def read_market(
+    path: FilePath,
+    *,
+    columns: str | Mapping[str, str] | None = None,
+    missing: object = None,
+    encoding: str | None = None,
+) -> Market:
+    """Read a market from JSON, CSV or TSV. `-` is standard input."""
+    headers = parse_columns(columns)
+    try:
+        gap = None if missing is None else exact(missing)
+    except InputError as error:
+        raise InputError(f"--missing: {error}") from None
+    try:
+        text = read_text(path, encoding)
+        name = os.fspath(path).lower()
+        if not name.endswith((".csv", ".tsv")) and text.lstrip()[0] in "{[":
+            if columns:
+                raise InputError("--columns applies to CSV, and this is JSON")
+            document = parse_json(text)
+            # Results, certificates and saved runs hold their market under this key.
+            held = isinstance(document, dict) and "market" in document
+            return Market.from_json(document["market"] if held else document, missing=gap)
+        if name.endswith(".json") and not columns:
+            return Market.from_json(parse_json(text), missing=gap)
+        delimiter, rows = read_rows(text, headers)
+        decimal_points(rows, delimiter)
+        return market_from_rows(rows, gap)
+    except InputError as error:
+        raise InputError(f"{label(path)}: {error}") from None
+
+
+def read_schedule(path: FilePath, *, encoding: str | None = None) -> Any:
+    """Read a list of steps, or the schedule in a result, certificate or saved run. `audit` validates it."""
+    document = read_json(path, encoding)
+    if isinstance(document, dict):
+        if isinstance(document.get("prefix"), list) and isinstance(document.get("loop"), list):
+            return document["prefix"] + document["loop"]
+        return document.get("schedule", document)
+    return document

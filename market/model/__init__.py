@@ -1,0 +1,1 @@
+"""Values, markets, rules, steps and schedules."""

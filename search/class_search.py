@@ -1,0 +1,101 @@
+"""Find a counterexample in a class, or show that it has none."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count
+
+from ..market.classes.market_class import MarketClass, checked_class, profile_count
+from ..market.classes.renaming import canonical
+from ..market.classes.shrinking import bulk, entries_of, shrink
+from ..market.model.market import Market, counted
+from ..market.model.rules import Mode, Rules, announce_dummies, checked_horizon
+from ..market.support.deadline import Deadline, LimitReached, Progress
+from ..market.support.errors import InputError
+from ..verify.certificates import certificate
+from ..verify.engines.question import Question
+from ..verify.solving import solved
+from .offline import Probing, method_for
+from .online import QUICK_GAME, play_class
+from .result import Finding, with_counterexample
+
+
+def search(
+    markets: MarketClass,
+    *,
+    mode: Mode = "rounds",
+    max_weight: bool = False,
+    up_to: int = 1,
+    horizon: int | None = None,
+    find_all: bool = False,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Finding:
+    """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
+
+    An offline class without a horizon is searched at growing horizons. `find_all` lists one
+    counterexample of each kind, up to renaming.
+
+    >>> search(MarketClass("3x3", "any"), mode="time").verdict
+    'none'
+    """
+    rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
+    blank = Finding("unknown", checked_class(markets), rules, horizon, markets=() if find_all else None)
+    deadline = Deadline(timeout, progress)
+    if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
+        raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
+    announce_dummies(markets.size, rules)
+    return find(blank, deadline)
+
+
+def find(blank: Finding, deadline: Deadline) -> Finding:
+    """Fill in a finding that holds only the question."""
+    markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
+    if markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to):
+        trivial = certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
+        return replace(blank, verdict="none", _evidence=lambda _: dict(trivial))
+    if markets.dynamic == "online":
+        return play_class(blank, deadline)
+    if markets.dynamic and horizon is None:
+        return _offline_at_any_horizon(blank, deadline)
+    return _at_horizon(blank, deadline)
+
+
+def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
+    markets, every = blank.market_class, blank.markets is not None
+    method = method_for(markets, blank.rules, blank.horizon, deadline, every)
+    if every and (isinstance(method, Probing) or min(markets.size) > 7):
+        raise InputError("this class is too large for --all; without it, the search looks for one counterexample")
+    found: dict[object, Market] = {}
+    try:
+        for market in method.counterexamples():
+            found.setdefault(canonical(market)[0] if every else None, market)
+            if not every:
+                break
+    except LimitReached as limit:
+        return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
+    if not found:
+        return replace(blank, verdict="none", _evidence=method.evidence)
+    listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
+    smallest = listed[0]
+    with suppress(LimitReached):
+        for smaller in () if every else shrink(smallest, markets, method.fails):
+            smallest = smaller
+            deadline.report("making the counterexample smaller")
+    # It was decided once within the limit, so deciding it again for the record needs none.
+    solution = solved(Question(smallest, blank.rules, blank.horizon, Deadline()))
+    return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution)
+
+
+def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
+    markets = blank.market_class
+    for horizon in count(blank.rules.up_to + 1):
+        found = _at_horizon(replace(blank, horizon=horizon), deadline)
+        if found.verdict == "unknown":
+            return replace(blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}")
+        if found.verdict == "counterexample":
+            return found
+        # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
+        quick = horizon == blank.rules.up_to + 1 and markets.values and profile_count(markets) <= QUICK_GAME
+        if quick and (online := play_class(blank, deadline)).verdict == "none":
+            return online
+    raise AssertionError("unreachable")

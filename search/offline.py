@@ -1,0 +1,131 @@
+"""Ways to look through a static or offline class at one horizon. Each yields counterexamples as it finds them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from ..market.classes.market_class import MarketClass, entry_count, finite_values, with_values
+from ..market.classes.shrinking import market_from
+from ..market.model.market import Market
+from ..market.model.rules import Rules, as_played
+from ..market.model.schedule import named, schedule_json
+from ..market.support.deadline import Deadline, LimitReached
+from ..verify.certificates import certificate
+from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
+from ..verify.checker.classes.cover_formula import Domain, partner_counts, slots_of
+from ..verify.engines.question import Question
+from ..verify.solving import decide, is_impossible
+from .counting.enumeration import Enumeration, within_reach
+from .covering.loop import CoverSearch
+
+_SAMPLES = 3000
+_COMPILE_FROM = 20_000  # classes
+
+
+class Method(ABC):
+    """If `counterexamples` ends without any, the class has none, and `evidence` certifies that."""
+
+    def __init__(self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool):
+        self.markets, self.rules, self.horizon = markets, rules, horizon
+        self.deadline, self.every, self.slots = deadline, every, slots_of(markets, horizon)
+
+    @abstractmethod
+    def counterexamples(self) -> Iterator[Market]: ...
+
+    def evidence(self, deadline: Deadline) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def fails(self, market: Market) -> bool:
+        question = Question(market, self.rules, self.horizon, self.deadline.quietly())
+        question.deadline.check()
+        return is_impossible(question, decide(question))
+
+    def samples(self, markets: MarketClass) -> Iterator[Market]:
+        """Counterexamples among some seeded random markets. Under a weight condition they are common."""
+        values, random = finite_values(markets), Random(0)
+        for number in range(_SAMPLES):
+            self.deadline.report(f"sampling: {number:,} markets")
+            entries = [random.choice(values) for _ in range(entry_count(markets) * self.slots)]
+            if self.fails(market := market_from(entries, markets)):
+                yield market
+
+
+class Covering(Method):
+    def counterexamples(self) -> Iterator[Market]:
+        self.search = CoverSearch(Domain(self.markets, self.rules, self.horizon), self.deadline, every=self.every)
+        try:
+            yield from self.search.counterexamples()
+        except LimitReached as limit:
+            raise LimitReached(f"{limit}, with {self.search.progress()}") from None
+
+    def evidence(self, deadline: Deadline) -> dict[str, Any]:
+        return self.search.pool.certificate(deadline)
+
+
+class Enumerating(Method):
+    def counterexamples(self) -> Iterator[Market]:
+        enumeration, done = Enumeration(self.markets, self.slots), 0
+        if enumeration.classes > _COMPILE_FROM and not self.every:
+            yield from self.samples(self.markets)
+        try:
+            for count, candidates in self._candidates(enumeration):
+                yield from filter(self.fails, candidates)
+                done += count
+                self.deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
+        except LimitReached as limit:
+            raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes") from None
+        assert done == enumeration.classes, "the enumeration disagrees with Burnside's count"
+
+    def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[int, Iterator[Market]]]:
+        """Batches of markets, less those that the kernel shows to last long enough."""
+        shards = range(enumeration.shards)
+        if self.markets.dynamic or enumeration.classes < _COMPILE_FROM:
+            batches = (batch for shard in shards for batch, _ in enumeration.batches(shard))
+            return ((len(batch), map(enumeration.market, batch)) for batch in batches)
+        from .counting.shards import Decider
+
+        decider = Decider(enumeration, self.rules, self.deadline.quietly())
+        return (
+            (len(batch), map(enumeration.market, batch[(longest >= 0) & (longest < (self.horizon or 2**62))]))
+            for shard in shards
+            for batch, _, longest in decider.decided(shard)
+        )
+
+    def evidence(self, deadline: Deadline) -> dict[str, Any]:
+        table = []
+        for market, _ in Enumeration(self.markets, self.slots):
+            deadline.check()
+            answer = decide(Question(market, self.rules, self.horizon, deadline.quietly()))
+            steps, cut = schedule_json(named(as_played(market, self.rules), answer.steps)), answer.loop_from
+            parts = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
+            table.append({"market": market.to_json(), **parts})
+        return certificate("table", self.rules, class_=self.markets.to_json(), horizon=self.horizon, table=table)
+
+
+class Probing(Method):
+    """For a class that cannot be exhausted. It can find a counterexample, and never shows that there is none."""
+
+    def counterexamples(self) -> Iterator[Market]:
+        for markets in small_parts(self.markets):
+            part = method_for(markets, self.rules, self.horizon, self.deadline, every=False)
+            yield from self.samples(markets) if isinstance(part, Probing) else part.counterexamples()
+        raise LimitReached("the class is too large to exhaust, and the parts that were tried hold no counterexample")
+
+
+def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
+    """Subclasses with few values, and then a finite class itself."""
+    values = markets.values or range(5)
+    yield from (with_values(markets, values[:count]) for count in range(2, min(len(values), 6)))
+    yield with_values(markets, values)
+
+
+def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:
+    slots = slots_of(markets, horizon)
+    valuations = (valuation_count(markets, m * slots) for m in partner_counts(markets, rules).values())
+    kind: type[Method] = Probing
+    if not rules.max_weight and max(valuations, default=0) <= MOST_VALUATIONS:
+        kind = Covering
+    elif markets.values is not None and within_reach(markets, slots):
+        kind = Enumerating
+    return kind(markets, rules, horizon, deadline, every)

@@ -1,0 +1,74 @@
+"""An online class: the game in which the adversary may pick any of its profiles."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from random import Random
+from typing import Any
+
+from ..market.classes.market_class import (
+    MarketClass,
+    all_profiles,
+    entry_count,
+    finite_values,
+    profile_count,
+    profile_from,
+)
+from ..market.model.market import assemble, counted
+from ..market.model.profile import Profile
+from ..market.support.deadline import Deadline
+from ..verify.engines.question import Question
+from ..verify.solving import Solution, solved
+from .offline import small_parts
+from .result import Finding, with_counterexample
+
+QUICK_GAME, _SMALL_MENU, _LARGEST_MENU = 512, 7000, 300_000  # profiles
+
+
+def play_class(blank: Finding, deadline: Deadline) -> Finding:
+    markets = blank.market_class
+    for menu in _menus(markets):
+        question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
+        solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
+        if solution.verdict == "unknown":
+            against = "the whole class" if whole else f"{counted(len(menu), 'profile')} of the class"
+            steps = counted(solution.reached or 0, "step")
+            return replace(blank, limit=f"{solution.limit}; against {against}, fairness lasts at least {steps}")
+        if solution.verdict == "impossible":
+            return with_counterexample(blank, _small_menu(question, solution))
+        if whole:
+            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, markets))
+    return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
+
+
+def _menus(markets: MarketClass) -> Iterator[list[Profile]]:
+    """All profiles of the class, if they are few enough. Where they are many, first some that may be enough to win."""
+    total = None if markets.values is None else profile_count(markets)
+    for part in small_parts(markets) if total is None or total > _SMALL_MENU else ():
+        if profile_count(part) <= _SMALL_MENU:
+            yield list(all_profiles(part))
+        else:
+            draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
+            yield [profile_from(part.size, draw()) for _ in range(QUICK_GAME)]
+    if total is not None and total <= _LARGEST_MENU:
+        yield list(all_profiles(markets))
+
+
+def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> dict[str, Any]:
+    assert solution._evidence
+    document = solution._evidence(deadline)
+    del document["market"]
+    return document | {"class": markets.to_json()}
+
+
+def _small_menu(question: Question, solution: Solution) -> Solution:
+    """Only profiles that the adversary needs in order to win as quickly."""
+    assert solution.longest is not None
+    horizon, menu = solution.longest + 1, [question.market.profiles[pick] for pick in solution._picks]
+    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly())
+    best = solved(question)
+    for profile in menu[::-1]:
+        if rest := [other for other in best.market.profiles if other != profile]:
+            smaller = solved(replace(question, market=assemble(rest, "menu")))
+            best = smaller if smaller.verdict == "impossible" else best
+    return best if best.verdict == "impossible" else solution

@@ -1,0 +1,85 @@
+"""The result of a search."""
+
+from dataclasses import dataclass, field, replace
+from json import dumps
+from typing import Any, Literal
+
+from ..market.classes.market_class import MarketClass
+from ..market.model.market import Market, counted
+from ..market.model.rules import Rules
+from ..market.support.deadline import Deadline
+from ..market.support.errors import InputError
+from ..market.support.result import Result
+from ..verify.solving import Evidence, Solution
+
+
+@dataclass(frozen=True, repr=False)
+class Finding(Result):
+    """`counterexample` with a `market` and its `longest`; `none` for the whole class; or `unknown`.
+
+    `markets` is set when all counterexamples were asked for: one of each, up to renaming. If that
+    list was cut short the verdict is `unknown`, and it holds those that were found.
+    """
+
+    verdict: Literal["counterexample", "none", "unknown"]
+    market_class: MarketClass
+    rules: Rules
+    horizon: int | None
+    market: Market | None = None
+    longest: int | None = None
+    markets: tuple[Market, ...] | None = None
+    explanation: tuple[str, ...] = ()
+    limit: str | None = None
+    _evidence: Evidence | None = field(default=None, compare=False)
+
+    def certificate(self, *, timeout: float | None = None) -> dict[str, Any]:
+        """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
+        if self._evidence is None:
+            raise InputError("an unknown verdict has no certificate")
+        return self._evidence(Deadline(timeout))
+
+    def summary(self) -> str:
+        if self.verdict == "unknown":
+            return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
+        if self.longest is None:
+            span = "for ever" if self.horizon is None else f"for {counted(self.horizon, 'step')}"
+            return f"none: all {self.market_class} can be kept {self.rules} {span}"
+        return (
+            f"counterexample: among {self.market_class}, this one can be kept {self.rules} "
+            f"for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+        )
+
+    def details(self) -> list[str]:
+        lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []
+        if self.markets:
+            heading = "All counterexamples" if self.verdict == "counterexample" else "Counterexamples so far"
+            lines.append(f"{heading}, up to renaming ({counted(len(self.markets), 'class')}):")
+            lines += (dumps(market.to_json()) for market in self.markets)
+        return lines
+
+    def to_json(self) -> dict[str, Any]:
+        optional = {
+            "market": self.market and self.market.to_json(),
+            "longest": self.longest,
+            "markets": None if self.markets is None else [market.to_json() for market in self.markets],
+            "limit": self.limit,
+        }
+        question = {
+            "class": self.market_class.to_json(),
+            "rules": self.rules.to_json(),
+            "horizon": self.horizon,
+        }
+        return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
+
+
+def with_counterexample(blank: Finding, solution: Solution) -> Finding:
+    """Fill in a finding that holds only the question, from the solution of one market."""
+    if solution.verdict != "impossible":
+        return replace(blank, limit=solution.limit)
+
+    def evidence(deadline: Deadline) -> dict[str, Any]:
+        assert solution._evidence
+        return solution._evidence(deadline) | {"class": blank.market_class.to_json()}
+
+    found = replace(blank, verdict="counterexample", market=solution.market, longest=solution.longest)
+    return replace(found, explanation=tuple(solution.details()), _evidence=evidence)

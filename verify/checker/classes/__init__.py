@@ -1,0 +1,1 @@
+"""Certificates about a whole class of markets."""

@@ -1,0 +1,72 @@
+"""A strategy on a menu: a set of states that the scheduler need never leave, whatever the adversary picks.
+
+A state bounds, for each pair and r = 0..K, the envy less the r best matches. After any step these amounts
+are non-decreasing functions of the amounts before it, so what works at the bounds works below them.
+"""
+
+from collections import deque
+from itertools import accumulate, pairwise
+from operator import sub
+from typing import Any
+
+from ...market.fairness.ledger import Ledger
+from ...market.model.market import Market, in_integers
+from ...market.model.rules import Rules, as_played
+from ...market.model.schedule import indexed
+from ...market.model.steps import allowed_pairs
+from ...market.model.values import Value, exact, simplest
+from ...market.support.deadline import Deadline
+from .reject import field, index, require
+
+
+def check_strategy(market: Market, rules: Rules, document: Any, horizon: int | None, deadline: Deadline) -> None:
+    """The replies stay fair for `horizon` steps, or for ever."""
+    require(market.kind == "menu", "a strategy needs a menu")
+    played, scale = in_integers(as_played(market, rules))
+    steps = indexed(market, rules, field(document, "steps", list))
+    states = field(document, "states", list)
+    allowed = [allowed_pairs(profile, rules) for profile in played.profiles]
+    start = Ledger(played.size, rules.up_to)
+    pairs = list(start.pairs())
+    bounds = [[[simplest(exact(n) * scale) for n in pair] for pair in field(state, "envy", list)] for state in states]
+    require(all(len(state) == len(pairs) for state in bounds), "a state does not cover every pair")
+
+    def within(ledger: Ledger, state: int) -> bool:
+        for (side, i, j), limits in zip(pairs, bounds[state]):
+            best = (*ledger.best[side][j][i], *[0] * rules.up_to)
+            if any(a > b for a, b in zip(accumulate(best, sub, initial=ledger.envy(side, i, j)), limits)):
+                return False
+        return True
+
+    require(within(start, index(0, len(states), "state")), "the first state does not hold at the start")
+    reached, queue = {0}, deque([(0, 0)] if horizon != 0 else [])  # breadth first: each at its least depth
+    while queue:
+        deadline.check()
+        state, depth = queue.popleft()
+        ledger, replies = _at_bounds(played, rules, bounds[state]), field(states[state], "replies", list)
+        require(len(replies) == len(played.profiles), f"state {state} does not answer every profile")
+        for profile, options, (number, target) in zip(played.profiles, allowed, replies):
+            step = steps[index(number, len(steps), "step")]
+            require(all(k in options[i] for i, k in step), f"a reply in state {state} lacks maximum weight")
+            after = ledger.after(profile, step)
+            require(not after.violations(step), f"a reply in state {state} is unfair")
+            if depth + 1 != horizon:
+                require(
+                    within(after, index(target, len(states), "state")),
+                    f"state {state} does not lead to {target}",
+                )
+                if target not in reached:
+                    reached.add(target)
+                    queue.append((target, depth + 1))
+
+
+def _at_bounds(played: Market, rules: Rules, bounds: list[list[Value]]) -> Ledger:
+    ledger = Ledger(played.size, rules.up_to)
+    ledger.worth = [[row.copy() for row in side] for side in ledger.worth]
+    ledger.best = [[row.copy() for row in side] for side in ledger.best]
+    for (side, i, j), amounts in zip(ledger.pairs(), bounds):
+        best = [more - less for more, less in pairwise(amounts)]
+        possible = len(best) == rules.up_to and best == sorted(best, reverse=True) and best[-1] >= 0
+        require(possible and amounts[-1] <= 0, "a state is unfair, or its amounts are not those of a bundle")
+        ledger.worth[side][j][i], ledger.best[side][j][i] = amounts[0], tuple(best)
+    return ledger

@@ -1,0 +1,1 @@
+"""The explicit engine: search over states of envy, in exact Python integers."""

@@ -1,0 +1,1 @@
+"""The game engine, for a menu from which an adversary picks."""

@@ -1,0 +1,1 @@
+"""The explicit search again, compiled, for long searches and for the census."""

@@ -1,0 +1,116 @@
+"""The engines by name, and the order in which the explicit and the automatic one try their methods.
+
+Effort is counted in states and conflicts, never in seconds, so the same question gets the same answer.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from ...market.fairness.auditing import Auditor
+from ...market.model.rules import as_played
+from ...market.support.deadline import LimitReached
+from .explicit.arena import Arena
+from .explicit.depth_first import DepthFirst
+from .explicit.pair_once import PairOnce
+from .question import Answer, Engine, Question
+from .unrolling import Unrolling
+
+_VISITS_BEFORE_COMPILING = 150_000
+
+
+def is_sound(question: Question, answer: Answer) -> bool:
+    """Hold an answer's schedule, and its loop, against the definition."""
+    auditor = Auditor(question.market, question.rules)
+    ledger, before = auditor.ledger, None
+    for t, step in enumerate(answer.steps):
+        if t == answer.loop_from:
+            before = [ledger.envy(*pair) for pair in ledger.pairs()]
+        if auditor.add(step):
+            return False
+    if answer.loop_from is None:
+        return True
+    return before is not None and all(ledger.envy(*pair) <= envy for pair, envy in zip(ledger.pairs(), before))
+
+
+def _guess(question: Question, attempt: int) -> Answer | None:
+    from .explicit.greedy import Walk
+
+    n, m = as_played(question.market, question.rules).size
+    loop = n if question.rules.mode == "rounds" else n * m
+    wanted = len(question.market.profiles) if question.market.kind == "steps" else loop
+    answer = Walk(question, attempt).run(2 * wanted + 100)
+    return answer if answer and is_sound(question, answer) else None
+
+
+def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
+    """Work toward the answer in slices of growing size."""
+    market, rules = as_played(question.market, question.rules), question.rules
+    n, m = market.size
+    static, large, every_pair = market.kind == "static", n * m > 25, question.may_make_every_pair()
+    if large and question.horizon != 0:
+        for attempt in range(8 if every_pair else 1):
+            question.deadline.report("looking for a loop")
+            if answer := _guess(question, attempt):
+                yield answer
+    arena = Arena([market], rules)
+    moves = arena.listed(0) if static else None
+    if moves and every_pair and (loop := PairOnce(arena, moves).find(3000)):
+        yield Answer(loop, loop_from=0)
+    search = DepthFirst(arena, question)
+    for doubling in count():
+        yield search.run((2000 if moves else 200) << doubling)
+        if moves and search.visits > _VISITS_BEFORE_COMPILING:
+            from .kernel.workspace import compiled_search
+
+            yield compiled_search(arena, question, None if alone or not large else 1 << 17 + doubling)
+        for attempt in range(8 << doubling, 9 << doubling) if large else ():
+            if answer := _guess(question, attempt):
+                yield answer
+
+
+def explicit(question: Question) -> Answer:
+    return next(filter(None, _explicit_work(question, alone=True)))
+
+
+def auto(question: Question) -> Answer:
+    """Explicit search. In a large market it takes turns with SAT, which lists no steps and no states."""
+    n, m = as_played(question.market, question.rules).size
+    if n * m <= 25:
+        return explicit(question)
+
+    def sat_work() -> Iterator[Answer | None]:
+        yield from sat_unrolling(question).work(5000)
+
+    workers = [_explicit_work(question, alone=False), sat_work()]
+    for turn in count():
+        for worker in workers.copy():
+            try:
+                for _ in range(1 if worker is workers[0] else 6 << turn):
+                    if answer := next(worker):
+                        return answer
+            except LimitReached:
+                workers.remove(worker)
+                if question.deadline.passed() or not workers:
+                    raise
+    raise AssertionError("unreachable")
+
+
+def sat_unrolling(question: Question) -> Unrolling:
+    from .sat.sat_engine import SatUnrolling
+
+    return SatUnrolling(question)
+
+
+def z3_unrolling(question: Question) -> Unrolling:
+    from .smt.z3_engine import Z3Unrolling
+
+    return Z3Unrolling(question)
+
+
+UNROLLINGS = {"sat": sat_unrolling, "z3": z3_unrolling}
+ENGINES: dict[str, Engine] = {
+    "auto": auto,
+    "explicit": explicit,
+    "sat": lambda question: sat_unrolling(question).answer(),
+    "z3": lambda question: z3_unrolling(question).answer(),
+}

@@ -1,0 +1,1 @@
+"""The SAT engine, whose refutations come with a proof."""

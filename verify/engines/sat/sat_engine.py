@@ -1,0 +1,91 @@
+"""The SAT engine: the checker's CNF on CaDiCaL."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ....market.model.profile import Step
+from ....market.support.deadline import LimitReached
+from ...checker.cnf import FALSE, Number
+from ...checker.schedule_formula import ScheduleFormula
+from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
+from ..unrolling import Unrolling
+from .cadical import Cadical, refute
+
+_CLAUSE_BYTES = 400
+
+
+def formula_for(question: Question, steps: int) -> ScheduleFormula:
+    formula = ScheduleFormula(question.market, question.rules, question.deadline)
+    for _ in range(steps):
+        _extend(formula)
+    return formula
+
+
+def _extend(formula: ScheduleFormula) -> None:
+    if len(formula.cnf.clauses) * _CLAUSE_BYTES > MEMORY:
+        raise LimitReached(OUT_OF_MEMORY)
+    formula.extend()
+
+
+class SatUnrolling(Unrolling):
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        self.formula = formula_for(question, 0)
+        self.solver = Cadical(self.formula.cnf, question.deadline)
+
+    def extend(self) -> None:
+        _extend(self.formula)
+
+    def schedule(self, pinned: Sequence[Step] = (), effort: int | None = None) -> list[Step] | None:
+        model = self.solver.solve(self.formula.literals(list(pinned)), effort)
+        return None if model is None else _steps(self.formula, model)
+
+    def refutation(self) -> Sequence[str]:
+        # A fresh solver, so that the proof is about the plain formula that the checker rebuilds.
+        proof = refute(self.formula.cnf, self.question.deadline)
+        assert proof is not None, "two runs of the solver disagree"
+        return proof
+
+    def lasso(self, pair_once: bool, effort: int) -> Answer | None:
+        formula = formula_for(self.question, len(self.formula.match))
+        in_loop = _each_pair_once(formula) if pair_once else _loop_without_envy(formula)
+        with Cadical(formula.cnf, self.question.deadline) as solver:
+            model = solver.solve((), effort)
+        if model is None:
+            return None
+        return Answer(_steps(formula, model), loop_from=sum(literal not in model for literal in in_loop))
+
+
+def _steps(formula: ScheduleFormula, model: set[int]) -> list[Step]:
+    return [
+        tuple((i, k) for i, row in enumerate(match) for k, literal in enumerate(row) if literal in model)
+        for match in formula.match
+    ]
+
+
+def _each_pair_once(formula: ScheduleFormula) -> list[int]:
+    for rows in zip(*formula.match):
+        for over_time in zip(*rows):
+            formula.cnf.exactly_one(over_time)
+    return []
+
+
+def _loop_without_envy(formula: ScheduleFormula) -> list[int]:
+    """Demand that the last steps, from some point on, add to no envy. Returns which steps those are."""
+    cnf = formula.cnf
+    in_loop = [cnf.variable() for _ in formula.match]
+    cnf.add(in_loop[-1])
+    for earlier, later in pairwise(in_loop):
+        cnf.add(-earlier, later)
+    for agent in formula.agents:
+        formula.deadline.check()
+        worth: list[Number] = []
+        for j in [agent.i, *agent.others]:
+            total: Number = []
+            for t, counts in enumerate(in_loop):
+                gain = [cnf.choose(counts, bit, FALSE) for bit in cnf.selected(agent.options(t, j))]
+                total = cnf.plus(total, gain, agent.top * (t + 1))
+            worth.append(total)
+        for theirs in worth[1:]:
+            cnf.add(cnf.at_most(theirs, worth[0]))
+    return in_loop
