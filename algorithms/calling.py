@@ -13,10 +13,10 @@ from operator import index
 from typing import Any
 
 from ..market.fairness.auditing import Fault
-from ..market.model.market import Market
+from ..market.formats.written_schedules import legal_step
+from ..market.model.bare_market import BareMarket
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
-from ..market.model.schedule import legal_step
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, shown
 from .state import Algorithm, EndlessLoop, State
@@ -41,7 +41,7 @@ class Caller:
         self.deadline = Deadline()
         self._legal: dict[object, Step] = {}
 
-    def step(self, played: Market, state: State) -> Step:
+    def step(self, played: BareMarket, state: State) -> Step:
         """The algorithm's next step, which is legal; otherwise `StepFailed`."""
         number = len(state.past) + 1
         try:
@@ -110,12 +110,12 @@ class Caller:
                 signal.signal(signal.SIGUSR2, previous)
 
 
-def _legal(played: Market, rules: Rules, answer: Any, known: dict[object, Step]) -> Step:
+def _legal(played: BareMarket, rules: Rules, answer: Any, known: dict[object, Step]) -> Step:
     """In a small market the same few answers come millions of times, so they are validated once."""
     pairs = _pairs(answer, played.size)
     key = played.size, *pairs
     if (step := known.get(key)) is None:
-        step = legal_step(played, rules, pairs)
+        step = legal_step(played.names, rules, pairs)
         if len(pairs) <= 6:
             known[key] = step
     return step

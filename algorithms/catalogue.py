@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from ..market.fairness.cumulative import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
-from ..market.formats.python_tables import suggestion
-from ..market.model.market import Market, padded
+from ..market.formats.names import suggestion
+from ..market.model.market import Market
+from ..market.model.played import with_dummies
+from ..market.model.properties import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
 from ..market.model.rules import Mode, Rules
 from ..market.support.errors import InputError, shown
 from .algorithm1 import symmetric_binary
@@ -39,7 +40,7 @@ def _outside_theorem_3_1(market: Market) -> str | None:
         return f"symmetric values, but {fault}"
     if fault := why_not_binary(market):
         return f"binary values (a or 1, with a below 1), but {fault}"
-    if why_not_binary(padded(market)):
+    if why_not_binary(with_dummies(market, Rules())):
         return f"binary values, but unequal sides add dummies worth 0 while a is {min(market.values)}"
     return None
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 from random import Random
 from typing import TYPE_CHECKING
 
-from ..market.model.matchings import best_assignment, perfect_matchings
+from ..market.model.matchings import best_assignment
 from ..market.model.profile import Profile
 from ..market.model.rules import Rules
-from ..market.model.steps import allowed_pairs
+from ..market.model.steps import allowed_steps
 from .state import TooManyToList
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class MaxWeightMatchings(TooManyToList[Sequence[int]]):
 
 
 def _all(profile: Profile) -> Iterator[tuple[int, ...]]:
-    return perfect_matchings(allowed_pairs(profile, Rules(max_weight=True)))
+    return (tuple(k for _, k in step) for step in allowed_steps(profile, Rules(max_weight=True)))
 
 
 @lru_cache(maxsize=4096)

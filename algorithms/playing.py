@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from itertools import repeat
 
+from ..market.model.bare_market import BareMarket
 from ..market.model.market import Market, assemble
+from ..market.model.played import with_dummies
 from ..market.model.profile import Profile, Step
-from ..market.model.rules import Mode, as_played
+from ..market.model.rules import Mode
 from ..market.model.schedule import named
 from ..market.model.values import Value
 from ..market.support.errors import InputError
@@ -30,7 +32,7 @@ class Player:
     def __init__(self, caller: Caller, picker: Picker) -> None:
         self.caller, self.picker, self.history = caller, picker, History()
 
-    def step(self, played: Market, profile: Profile) -> Step:
+    def step(self, played: BareMarket, profile: Profile) -> Step:
         step = self.caller.step(played, State(profile, self.history, self.picker))
         self.history = self.history.then(profile, step)
         return step
@@ -60,11 +62,11 @@ def play(
             raise InputError("pass the adversary's picks from a menu as a stream of static markets")
         if not force:
             refuse_outside_assumptions(entry, markets)
-        played = as_played(markets, rules)
+        played = with_dummies(markets, rules)
         profiles = repeat(played.profiles[0]) if played.kind == "static" else played.profiles
-        stream: Iterable[tuple[Market, Profile]] = zip(repeat(played), profiles)
+        stream: Iterable[tuple[BareMarket, Profile]] = zip(repeat(played), profiles)
     else:
-        padded = (as_played(market, rules) for market in _checked(entry, markets, force))
+        padded = (with_dummies(market, rules) for market in _checked(entry, markets, force))
         stream = ((market, market.profiles[0]) for market in padded)
 
     def steps() -> Iterator[tuple[tuple[str, str], ...]]:

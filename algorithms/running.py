@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from random import Random
-from typing import Any, Literal
+from typing import Literal
 
 from ..market.fairness.auditing import Auditor, Fault, first_fault
-from ..market.model.market import Market, assemble, counted, describe, profile_at, profile_index
-from ..market.model.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
-from ..market.model.schedule import Schedule, expand_rounds, indexed, named, schedule_json
+from ..market.formats.input_files import FORMAT
+from ..market.formats.written_schedules import indexed
+from ..market.model.bare_market import describe, profile_index
+from ..market.model.market import Market, announce_dummies, assemble, checked_market
+from ..market.model.played import as_played, with_dummies
+from ..market.model.rules import Mode, Rules, checked_horizon
+from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
 from ..market.support.deadline import Deadline, LimitReached
-from ..market.support.errors import InputError
-from ..market.support.result import FORMAT, Result, schedule_lines
+from ..market.support.errors import InputError, counted
+from ..market.support.result import Document, Result
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
 from .playing import Player, picker_for, refuse_outside_assumptions
@@ -39,7 +43,7 @@ class Run(Result):
     def details(self) -> list[str]:
         return schedule_lines(self.schedule)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return {
             "format": FORMAT,
             "kind": "run",
@@ -76,7 +80,7 @@ def run(
     """
     entry = find_algorithm(algorithm)
     rules = entry.rules(mode, max_weight, up_to)
-    as_played(market, rules)
+    checked_market(market)
     count = checked_horizon(len(market.profiles) if steps is None and market.kind == "steps" else steps, "--steps")
     if count is None:
         raise InputError("say how many steps to run, with --steps")
@@ -96,13 +100,13 @@ def run(
 
 def audited_run(name: str, caller: Caller, market: Market, count: int, picker: Picker, deadline: Deadline) -> Run:
     played, player = as_played(market, caller.rules), Player(caller, picker)
-    auditor = Auditor(market, caller.rules)
+    auditor = Auditor(played)
     fault, limit = None, None
     try:
         with caller.watched(deadline):
             for t in range(count):
                 deadline.check()
-                step = player.step(played, profile_at(played, t))
+                step = player.step(played, played.exact.profiles[profile_index(played, t)])
                 fault = fault or auditor.add(step)
     except StepFailed as failure:
         fault = fault or failure.fault
@@ -114,9 +118,9 @@ def audited_run(name: str, caller: Caller, market: Market, count: int, picker: P
 
 
 def _expanded(rounds: Run) -> Run:
-    market, rules = as_played(rounds.market, rounds.rules), Rules("time", up_to=rounds.rules.up_to + 1)
-    if market.kind == "steps":
-        market = assemble([p for p in market.profiles for _ in market.names[0]], "steps", market.names)
+    padded, rules = with_dummies(rounds.market, rounds.rules), Rules("time", up_to=rounds.rules.up_to + 1)
+    matches_each = padded.size[0] if padded.kind == "steps" else 1
+    market = assemble([profile for profile in padded.profiles for _ in range(matches_each)], padded.kind, padded.names)
     schedule = expand_rounds(rounds.schedule)
-    fault = first_fault(market, rules, indexed(market, rules, schedule))
+    fault = first_fault(as_played(market, rules), indexed(market, rules, schedule))
     return Run("unfair" if fault else "fair", rounds.algorithm, market, rules, schedule, fault)

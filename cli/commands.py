@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import market, verify
 from .. import search as searches
-from ..market.formats.input_files import check_writable, json_text, write_file, write_json
+from ..market.formats.output_files import check_writable, json_text, write_file, write_json
 from ..market.support.deadline import LimitReached
 from ..market.support.errors import InputError, notice
 from ..market.support.result import Result

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..market.formats.input_files import json_text
+from ..market.formats.output_files import json_text
 from ..market.support.deadline import Progress
 from ..market.support.result import Result, printable
 

@@ -1,45 +1,20 @@
-"""Values, markets, schedules, the definition of fairness, and files.
+"""Markets, schedules, the definition of fairness, and files. Only the names below are public."""
 
-The names in `__all__` are the public interface; the modules behind them are private.
-"""
+from .support.lazy_names import on_demand
 
-from .classes.generation import generate
-from .classes.market_class import MarketClass
-from .classes.renaming import same_up_to_renaming
-from .fairness.auditing import Audit, Fault, audit
-from .fairness.cumulative import (
-    CumulativeMatching,
-    desire_graph,
-    has_only_symmetric_cycles,
-    is_binary,
-    is_symmetric,
-    weight,
-)
-from .formats.readers import read_market, read_schedule
-from .model.market import Market
-from .model.rules import Rules
-from .model.schedule import expand_rounds
-from .support.deadline import LimitReached
-from .support.errors import InputError
-
-__all__ = [
-    "Audit",
-    "CumulativeMatching",
-    "Fault",
-    "InputError",
-    "LimitReached",
-    "Market",
-    "MarketClass",
-    "Rules",
-    "audit",
-    "desire_graph",
-    "expand_rounds",
-    "generate",
-    "has_only_symmetric_cycles",
-    "is_binary",
-    "is_symmetric",
-    "read_market",
-    "read_schedule",
-    "same_up_to_renaming",
-    "weight",
-]
+_HOMES = {
+    ".classes.generation": ["generate"],
+    ".classes.market_class": ["MarketClass"],
+    ".classes.renaming": ["same_up_to_renaming"],
+    ".fairness.auditing": ["Audit", "Fault", "audit"],
+    ".fairness.cumulative": ["CumulativeMatching"],
+    ".formats.readers": ["read_market", "read_schedule"],
+    ".model.market": ["Market"],
+    ".model.schedule": ["expand_rounds"],
+    ".model.properties": ["desire_graph", "has_only_symmetric_cycles", "is_binary", "is_symmetric", "weight"],
+    ".model.rules": ["Rules"],
+    ".support.deadline": ["LimitReached"],
+    ".support.errors": ["InputError"],
+}
+__getattr__, __dir__ = on_demand(__name__, _HOMES)
+__all__ = __dir__()

@@ -4,13 +4,14 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
-from ..market.classes.market_class import MarketClass, checked_class, profile_count
+from ..market.classes.market_class import MarketClass
+from ..market.classes.members import checked_class, profile_count
 from ..market.classes.renaming import canonical
 from ..market.classes.shrinking import bulk, entries_of, shrink
-from ..market.model.market import Market, counted
-from ..market.model.rules import Mode, Rules, announce_dummies, checked_horizon
+from ..market.model.market import Market, announce_dummies
+from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.support.deadline import Deadline, LimitReached, Progress
-from ..market.support.errors import InputError
+from ..market.support.errors import InputError, counted
 from ..verify.certificates import certificate
 from ..verify.engines.question import Question
 from ..verify.solving import solved

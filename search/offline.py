@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from ..market.classes.market_class import MarketClass, entry_count, finite_values, with_values
+from ..market.classes.market_class import MarketClass
+from ..market.classes.members import entry_count, finite_values, slots_of, with_values
 from ..market.classes.shrinking import market_from
 from ..market.model.market import Market
-from ..market.model.rules import Rules, as_played
+from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
 from ..market.support.deadline import Deadline, LimitReached
 from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
-from ..verify.checker.classes.cover_formula import Domain, partner_counts, slots_of
+from ..verify.checker.classes.cover_formula import Domain, partner_counts
 from ..verify.engines.question import Question
 from ..verify.solving import decide, is_impossible
 from .counting.enumeration import Enumeration, within_reach
@@ -96,8 +97,8 @@ class Enumerating(Method):
         table = []
         for market, _ in Enumeration(self.markets, self.slots):
             deadline.check()
-            answer = decide(Question(market, self.rules, self.horizon, deadline.quietly()))
-            steps, cut = schedule_json(named(as_played(market, self.rules), answer.steps)), answer.loop_from
+            answer = decide(question := Question(market, self.rules, self.horizon, deadline.quietly()))
+            steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
             parts = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
             table.append({"market": market.to_json(), **parts})
         return certificate("table", self.rules, class_=self.markets.to_json(), horizon=self.horizon, table=table)

@@ -6,19 +6,15 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from ..market.classes.market_class import (
-    MarketClass,
-    all_profiles,
-    entry_count,
-    finite_values,
-    profile_count,
-    profile_from,
-)
-from ..market.model.market import assemble, counted
+from ..market.classes.market_class import MarketClass
+from ..market.classes.members import all_profiles, entry_count, finite_values, profile_count, profile_from
+from ..market.model.market import assemble
 from ..market.model.profile import Profile
 from ..market.support.deadline import Deadline
+from ..market.support.errors import counted
 from ..verify.engines.question import Question
-from ..verify.solving import Solution, solved
+from ..verify.solution import Solution
+from ..verify.solving import solved
 from .offline import small_parts
 from .result import Finding, with_counterexample
 

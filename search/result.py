@@ -5,12 +5,12 @@ from json import dumps
 from typing import Any, Literal
 
 from ..market.classes.market_class import MarketClass
-from ..market.model.market import Market, counted
+from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
-from ..market.support.errors import InputError
-from ..market.support.result import Result
-from ..verify.solving import Evidence, Solution
+from ..market.support.errors import InputError, counted, span
+from ..market.support.result import Document, Result
+from ..verify.solution import Evidence, Solution
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,8 +42,7 @@ class Finding(Result):
         if self.verdict == "unknown":
             return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
         if self.longest is None:
-            span = "for ever" if self.horizon is None else f"for {counted(self.horizon, 'step')}"
-            return f"none: all {self.market_class} can be kept {self.rules} {span}"
+            return f"none: all {self.market_class} can be kept {self.rules} {span(self.horizon)}"
         return (
             f"counterexample: among {self.market_class}, this one can be kept {self.rules} "
             f"for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
@@ -57,14 +56,14 @@ class Finding(Result):
             lines += (dumps(market.to_json()) for market in self.markets)
         return lines
 
-    def to_json(self) -> dict[str, Any]:
-        optional = {
-            "market": self.market and self.market.to_json(),
+    def to_json(self) -> Document:
+        optional: Document = {
+            "market": self.market.to_json() if self.market else None,
             "longest": self.longest,
             "markets": None if self.markets is None else [market.to_json() for market in self.markets],
             "limit": self.limit,
         }
-        question = {
+        question: Document = {
             "class": self.market_class.to_json(),
             "rules": self.rules.to_json(),
             "horizon": self.horizon,

@@ -8,7 +8,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from ef1.market import Market, Rules, read_market
-from ef1.market.model.rules import as_played
+from ef1.market.model.played import as_played
 from ef1.market.model.schedule import named
 
 import brute

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 from typing import Any
 
-from ..market.model.market import profile_index
+from ..market.formats.input_files import FORMAT
+from ..market.model.bare_market import profile_index
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
 from ..market.model.values import to_json, unscaled
 from ..market.support.deadline import Deadline, LimitReached
-from ..market.support.result import FORMAT
 from .engines.explicit.arena import Arena, Packed
 from .engines.game.minimax import Game, Strategy
 from .engines.question import MEMORY, OUT_OF_MEMORY

@@ -6,10 +6,8 @@ from fractions import Fraction
 from math import gcd
 from typing import Any, NamedTuple
 
-from ..market.model.market import Market, in_integers
+from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Side
-from ..market.model.rules import Rules, as_played
-from ..market.model.steps import allowed_pairs
 from ..market.model.values import common_denominator
 from ..market.support.deadline import Deadline, LimitReached
 from .engines.sat.cadical import Undecided
@@ -26,12 +24,11 @@ class Weight(NamedTuple):
     weight: int
 
 
-def find_drift(market: Market, rules: Rules, deadline: Deadline) -> tuple[Weight, ...] | None:
+def find_drift(played: PlayedMarket, deadline: Deadline) -> tuple[Weight, ...] | None:
     """A drift with few pairs and whole weights, or None if there is none. Exact linear programming, in z3."""
     import z3
 
-    played, _ = in_integers(as_played(market, rules))
-    profile, options = played.profiles[0], allowed_pairs(played.profiles[0], rules)
+    profile, options = played.profiles[0], played.allowed_pairs(0)
     pairs = [
         (side, i, j)
         for side, values in enumerate(profile.sides)
@@ -56,7 +53,7 @@ def find_drift(market: Market, rules: Rules, deadline: Deadline) -> tuple[Weight
     text.append(f"(assert (= (+ {' '.join(prices)}) 1.0))")
     for i, row in enumerate(options):
         for k in row:
-            floor = f"(+ p0_{i} p1_{k})" if rules.mode == "rounds" else "1.0"
+            floor = f"(+ p0_{i} p1_{k})" if played.rules.mode == "rounds" else "1.0"
             text.append(f"(assert (>= {apply('+', terms[0, i, k] + terms[1, k, i], '0.0')} {floor}))")
     context = z3.Context()
     solver = z3.SimpleSolver(ctx=context)

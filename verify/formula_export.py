@@ -2,14 +2,15 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
-from ..market.model.market import Market, counted, describe, profile_index
-from ..market.model.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
-from ..market.model.schedule import indexed
+from ..market.formats.written_schedules import indexed
+from ..market.model.bare_market import describe, profile_index
+from ..market.model.market import Market, announce_dummies, checked_market
+from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.support.deadline import Deadline, LimitReached
-from ..market.support.errors import InputError, shown
-from ..market.support.result import Result
+from ..market.support.errors import InputError, counted, shown
+from ..market.support.result import Document, Result
 from .engines.portfolio import UNROLLINGS
 from .engines.question import Question
 from .engines.sat.cadical import refute
@@ -32,7 +33,7 @@ class Export(Result):
             return f"unknown: {self.limit}"
         return f"exported: {self.scope}" + (" It is unsatisfiable, by a checked proof." if self.proof else "")
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return {"verdict": self.verdict, "scope": self.scope, "proof": bool(self.proof), "limit": self.limit}
 
 
@@ -49,7 +50,9 @@ def export(
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
     rules, deadline = Rules(mode, max_weight, up_to), Deadline(timeout)
-    names, steps = as_played(market, rules).names, checked_horizon(horizon) or 0
+    steps = checked_horizon(horizon) or 0
+    question = Question(checked_market(market), rules, steps, deadline)
+    names = question.played.names
     if format not in ("dimacs", "smtlib"):
         raise InputError(f"the format must be dimacs or smtlib, not {shown(format)}")
     if proof and format != "dimacs":
@@ -66,14 +69,14 @@ def export(
     ]
     try:
         if format == "smtlib":
-            text = SmtText(market, rules)
+            text = SmtText(question.played)
             lines = [f"; {scope}", *(f"; {match(t + 1, i, k)} {what}" for t, i, k, what in legend)]
             lines.append("(set-logic QF_LRA)")
             for t in range(steps):
                 deadline.check()
                 lines += text.step(t + 1)
             return Export("exported", scope, "\n".join([*lines, "(check-sat)", ""]))
-        formula = formula_for(Question(market, rules, steps, deadline), steps)
+        formula = formula_for(question, steps)
         lines = [f"c {scope}", *(f"c var {formula.match[t][i][k]} {what}" for t, i, k, what in legend)]
         lines.append(f"p cnf {formula.cnf.variables} {len(formula.cnf.clauses)}")
         lines += (" ".join(map(str, [*clause, 0])) for clause in formula.cnf.clauses)
@@ -96,5 +99,5 @@ def satisfies_encoding(
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
     rules = Rules(mode, max_weight, up_to)
-    steps = indexed(market, rules, schedule)
+    steps = indexed(checked_market(market), rules, schedule)
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

@@ -1,17 +1,18 @@
 """Decide one market: for a horizon, or for all time."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import chain, cycle, islice
-from typing import Any, Literal
+from typing import Literal
 
-from ..market.model.market import Market, assemble, counted, describe, profile_index
-from ..market.model.rules import Mode, Rules, announce_dummies, as_played, checked_horizon
-from ..market.model.schedule import Schedule, named, schedule_json
+from ..market.model.bare_market import profile_index
+from ..market.model.market import Market, announce_dummies, assemble, checked_market
+from ..market.model.played import as_played
+from ..market.model.rules import Mode, Rules, checked_horizon
+from ..market.model.schedule import Schedule, named, schedule_json, schedule_lines
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, shown
-from ..market.support.result import Result, schedule_lines
+from ..market.support.result import Document
 from .certificates import adversary_states, all_fair_states, certificate, strategy_states
 from .drifts import Weight, find_drift
 from .engines.explicit.arena import Arena
@@ -19,70 +20,10 @@ from .engines.game.minimax import Game
 from .engines.portfolio import ENGINES, is_sound
 from .engines.question import Answer, Question
 from .explanation import explain_dead_end, explain_drift
+from .solution import Solution
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
-Evidence = Callable[[Deadline], dict[str, Any]]
 _SECONDS_FOR_A_LAST_DRIFT = 2
-
-
-@dataclass(frozen=True, repr=False)
-class Solution(Result):
-    """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
-    schedule that long; or `unknown` with the `limit` and the fair schedule that was reached.
-
-    On a menu there is no single schedule: the witness is the strategy in the certificate.
-    """
-
-    verdict: Literal["forever", "feasible", "impossible", "unknown"]
-    market: Market
-    rules: Rules
-    horizon: int | None
-    schedule: Schedule | None = None
-    prefix: Schedule | None = None
-    loop: Schedule | None = None
-    longest: int | None = None
-    drift: tuple[Weight, ...] | None = None
-    explanation: tuple[str, ...] = ()
-    limit: str | None = None
-    reached: int | None = None
-    _evidence: Evidence | None = field(default=None, compare=False)
-    _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
-
-    def certificate(self, *, timeout: float | None = None) -> dict[str, Any]:
-        """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
-        if self._evidence is None:
-            raise InputError("an unknown verdict has no certificate")
-        return self._evidence(Deadline(timeout))
-
-    def summary(self) -> str:
-        subject = f"this {describe(self.market)} can be kept {self.rules}"
-        if self.verdict == "forever":
-            return f"forever: {subject} for all time"
-        if self.verdict == "feasible":
-            return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
-        if self.longest is not None:
-            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
-        reached = counted(self.reached or 0, "step") + (", and not for ever" if self.drift else "")
-        return f"unknown: {self.limit}; {subject} for at least {reached}"
-
-    def details(self) -> list[str]:
-        if self.loop is None:
-            return [*schedule_lines(self.schedule or ()), *self.explanation]
-        first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
-        return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
-
-    def to_json(self) -> dict[str, Any]:
-        schedules = {"schedule": self.schedule, "prefix": self.prefix, "loop": self.loop}
-        optional = {
-            "longest": self.longest,
-            **{key: schedule_json(steps) for key, steps in schedules.items() if steps is not None},
-            "drift": self.drift and [list(weight) for weight in self.drift],
-            "explanation": "\n".join(self.explanation) or None,
-            "limit": self.limit,
-            "reached": self.reached,
-        }
-        question = {"verdict": self.verdict, "rules": self.rules.to_json(), "horizon": self.horizon}
-        return question | {key: value for key, value in optional.items() if value is not None}
 
 
 def solve(
@@ -102,7 +43,7 @@ def solve(
     1
     """
     rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
-    as_played(market, rules)
+    checked_market(market)
     if engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {shown(engine)}")
     if market.kind == "menu" and engine in ("sat", "z3"):
@@ -117,7 +58,7 @@ def solve(
 def decide(question: Question, engine: str = "auto") -> Answer:
     """An engine's answer, once it has passed the audit."""
     answer = ENGINES[engine](question)
-    if not is_sound(question, answer):
+    if not (answer.audited or is_sound(question, answer)):
         raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
     return answer
 
@@ -130,17 +71,16 @@ def solved(question: Question, engine: str = "auto") -> Solution:
     market, rules, horizon = question.market, question.rules, question.horizon
     if market.kind == "menu":
         return _solved_game(question)
-    played = as_played(market, rules)
     try:
         answer = decide(question, engine)
     except LimitReached as limit:
         return _unknown(question, str(limit))
-    schedule = named(played, answer.steps)
+    schedule = named(question.played, answer.steps)
     if is_impossible(question, answer):
         return _impossible(question, answer, schedule)
     prefix, loop = schedule[: answer.loop_from], schedule[answer.loop_from or 0 :]
     if horizon is None:
-        parts: dict[str, Any] = {"prefix": schedule_json(prefix), "loop": schedule_json(loop)}
+        parts: Document = {"prefix": schedule_json(prefix), "loop": schedule_json(loop)}
         solution = Solution("forever", market, rules, None, prefix=prefix, loop=loop)
     else:
         schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
@@ -154,7 +94,7 @@ def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
     # Without a weight condition, the mix of all steps changes no envy, so there is no drift.
     if question.market.kind == "static" and question.rules.max_weight:
         with suppress(LimitReached):
-            return find_drift(question.market, question.rules, deadline)
+            return find_drift(question.played, deadline)
     return None
 
 
@@ -162,28 +102,28 @@ def _unknown(question: Question, limit: str) -> Solution:
     """The exact `longest` is out of reach, but a drift may still show that there is one."""
     market, rules = question.market, question.rules
     reached = question.reached if is_sound(question, Answer(question.reached)) else []
-    schedule = named(as_played(market, rules), reached)
+    schedule = named(question.played, reached)
     solution = Solution("unknown", market, rules, question.horizon, schedule, limit=limit, reached=len(reached))
     if question.horizon is not None or not (drift := _drift(question, Deadline(_SECONDS_FOR_A_LAST_DRIFT))):
         return solution
     document = certificate("drift", rules, market=market.to_json(), drift=[list(weight) for weight in drift])
-    explanation = "It cannot last for ever; what is unknown is how long it can.", *explain_drift(market, rules, drift)
+    explanation = "It cannot last for ever; what is unknown is how long it can.", *explain_drift(question.played, drift)
     return replace(solution, drift=drift, explanation=explanation, _evidence=lambda _: dict(document))
 
 
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
-    explanation = explain_dead_end(market, rules, answer.steps)
+    explanation = explain_dead_end(question.played, answer.steps)
     explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
-        explanation += explain_drift(market, rules, drift)
+        explanation += explain_drift(question.played, drift)
 
-    def evidence(deadline: Deadline) -> dict[str, Any]:
-        parts: dict[str, Any] = {"longest": len(schedule), "schedule": schedule_json(schedule)}
+    def evidence(deadline: Deadline) -> Document:
+        parts: Document = {"longest": len(schedule), "schedule": schedule_json(schedule)}
         if drift:
             parts["drift"] = [list(weight) for weight in drift]
         if answer.proof is None:
-            parts |= all_fair_states(Arena([market], rules), deadline)
+            parts |= all_fair_states(Arena([question.played], rules), deadline)
         else:
             parts["proof"] = list(answer.proof)
         return certificate("refutation", rules, market=market.to_json(), **parts)
@@ -194,14 +134,14 @@ def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solut
 
 def _solved_game(question: Question) -> Solution:
     market, rules, horizon = question.market, question.rules, question.horizon
-    game = Game(Arena([market], rules), question.deadline)
+    game = Game(Arena([question.played], rules), question.deadline)
     try:
         strategy = game.solve(horizon)
     except LimitReached as limit:
         return Solution("unknown", market, rules, horizon, limit=str(limit), reached=game.survived)
     won = strategy.horizon in (None, horizon)
 
-    def evidence(deadline: Deadline) -> dict[str, Any]:
+    def evidence(deadline: Deadline) -> Document:
         game.deadline = deadline
         replies = strategy_states(game.arena, strategy, deadline)
         if won:
@@ -226,9 +166,9 @@ def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
         move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
         steps.append(move.step)
     picks.append(game.falls[state][1])
-    played = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
+    picked = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
     return (
         f"One play: the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}, and the replies are",
         *schedule_lines(named(game.arena.market, steps)),
-        *explain_dead_end(played, game.arena.rules, steps),
+        *explain_dead_end(as_played(picked, game.arena.rules), steps),
     )

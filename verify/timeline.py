@@ -5,9 +5,9 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from ..market.fairness.ledger import Ledger
-from ..market.model.market import Market, profile_at
+from ..market.model.bare_market import profile_index
+from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step
-from ..market.model.rules import Rules, as_played
 from ..market.model.values import Value
 
 
@@ -23,11 +23,10 @@ class Gap(NamedTuple):
 Moment = dict[tuple[int, int, int], Gap]  # by (side, envier, envied)
 
 
-def timeline(market: Market, rules: Rules, steps: Sequence[Step]) -> list[Moment]:
-    played = as_played(market, rules)
-    ledger, moments = Ledger(played.size, rules.up_to), []
+def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
+    ledger, moments = Ledger(played.size, played.rules.up_to), []
     for t, step in enumerate(steps):
-        ledger.add(profile_at(played, t), step)
+        ledger.add(played.exact.profiles[profile_index(played, t)], step)
         moments.append({pair: Gap(ledger.envy(*pair), ledger.allowance(*pair)) for pair in ledger.pairs()})
     return moments
 

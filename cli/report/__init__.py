@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-from ...market.formats.input_files import FilePath, write_file
+from ...market.formats.input_files import FilePath, versioned
+from ...market.formats.output_files import write_file
 from ...market.support.errors import InputError
-from ...market.support.result import Result
-from ...verify.checker import check, versioned
+from ...market.support.result import Document, Result
+from ...verify.checker import check
 from .subject import subject_of
 
 __all__ = ["write_report"]
@@ -25,11 +26,11 @@ class Written(Result):
     def summary(self) -> str:
         return f"written: {self.path}. {self.claim}"
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return dict(vars(self))
 
 
-def write_report(source: Mapping[str, Any] | FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
+def write_report(source: Mapping[str, object] | FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
     """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid."""
     suffix = Path(output).suffix.lower()
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):

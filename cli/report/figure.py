@@ -71,7 +71,7 @@ def _market(part: Any, subject: Subject) -> None:
 def _envy(part: Any, subject: Subject) -> None:
     assert subject.played
     pairs, times = tightest_pairs(subject.moments, 3), range(len(subject.moments) + 1)
-    top = max(subject.played.values) or 1
+    top = max(subject.played.exact.values) or 1
     unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
     for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
         gaps = [moment[pair] for moment in subject.moments]

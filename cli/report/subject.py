@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.auditing import first_fault
-from ...market.model.market import Market, assemble, counted, describe, profile_at, uniform_market
+from ...market.formats.written_schedules import indexed
+from ...market.model.bare_market import describe, profile_index
+from ...market.model.market import Market, assemble, uniform_market
+from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Step
-from ...market.model.rules import Rules, as_played
-from ...market.model.schedule import indexed, named
-from ...market.model.steps import allowed_steps
-from ...market.support.errors import InputError
-from ...market.support.result import printable, step_text
+from ...market.model.rules import Rules
+from ...market.model.schedule import named, step_text
+from ...market.support.errors import InputError, counted
+from ...market.support.result import printable
 from ...verify.drifts import Weight
 from ...verify.explanation import explain_dead_end, explain_drift
 from ...verify.timeline import Moment, timeline
@@ -34,7 +36,7 @@ class Subject:
     claim: str
     rules: Rules
     market: Market | None = None  # as in the file
-    played: Market | None = None  # with the profile of each of `steps`
+    played: PlayedMarket | None = None  # with the profile of each of `steps`
     steps: list[Step] = field(default_factory=list)
     loop_from: int | None = None
     caption: str = ""
@@ -48,7 +50,7 @@ class Subject:
         if not self.played:
             return []
         most = max(_PAIRS_OVER_TIME // sum(n * n for n in self.played.size), 1)
-        return timeline(self.played, self.rules, self.steps[: min(most, 2000)])
+        return timeline(self.played, self.steps[: min(most, 2000)])
 
     def name(self, side: int, agent: int) -> str:
         assert self.played
@@ -81,13 +83,13 @@ def subject_of(document: dict[str, Any], claim: str | None) -> Subject:
         subject.caption = f"Steps {subject.loop_from + 1} to {len(subject.steps)} repeat for ever."
     elif kind != "drift":
         subject.steps = indexed(market, rules, document["schedule"])
+    assert subject.played
     if kind in ("refutation", "adversary"):
-        assert subject.played
-        subject.explanation = explain_dead_end(subject.played, rules, subject.steps)
+        subject.explanation = explain_dead_end(subject.played, subject.steps)
         subject.caption += f" One longest fair schedule, and one try at step {len(subject.steps) + 1}."
-        subject.steps.append(next(allowed_steps(profile_at(subject.played, len(subject.steps)), rules)))
+        subject.steps.append(next(subject.played.allowed_steps(profile_index(subject.played, len(subject.steps)))))
     if "drift" in document:
-        subject.explanation += explain_drift(market, rules, [Weight(*weight) for weight in document["drift"]])
+        subject.explanation += explain_drift(subject.played, [Weight(*weight) for weight in document["drift"]])
     return subject
 
 
@@ -95,7 +97,8 @@ def _run(document: dict[str, Any], rules: Rules) -> Subject:
     """The schedule is audited afresh; only how the algorithm ended is taken from the file."""
     market = Market.from_json(document.get("market"))
     steps = indexed(market, rules, document.get("schedule"))
-    if fault := first_fault(market, rules, steps):
+    played = as_played(market, rules)
+    if fault := first_fault(played, steps):
         headline, claim = "Unfair", f"This run breaks {rules}: {fault}."
     else:
         headline, claim = (
@@ -105,7 +108,7 @@ def _run(document: dict[str, Any], rules: Rules) -> Subject:
         if document.get("rule") in ("illegal-step", "exception", "termination"):
             headline, claim = "Failed", f"{claim} Then, as recorded, {document.get('message')}."
     caption = f"Recorded as a run of {document.get('algorithm')}."
-    return Subject(headline, claim, rules, market, as_played(market, rules), steps, caption=caption)
+    return Subject(headline, claim, rules, market, played, steps, caption=caption)
 
 
 def _census(document: dict[str, Any], rules: Rules) -> Subject:
@@ -139,7 +142,7 @@ def _game(subject: Subject, document: dict[str, Any]) -> None:
     """One play of the game, and the adversary's tree if it wins."""
     assert subject.market and subject.played
     steps, states = indexed(subject.market, subject.rules, document["steps"]), document["states"]
-    menu, picks, state = subject.played, [], 0
+    menu, picks, state = subject.market, [], 0
     if document["kind"] == "adversary":
         heights = [0] * len(states)
         for number in reversed(range(len(states))):
@@ -155,7 +158,9 @@ def _game(subject: Subject, document: dict[str, Any]) -> None:
             picks.append((len(menu.profiles) - 1 - t) % len(menu.profiles))
             step, state = states[state]["replies"][picks[-1]]
             subject.steps.append(steps[step])
-    subject.played = assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names)
+    subject.played = as_played(
+        assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names), subject.rules
+    )
     subject.caption = f"In this play the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}."
 
 

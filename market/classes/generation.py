@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import Literal, get_args
 
-from ..formats.python_tables import check_size
 from ..model.market import Market, assemble
 from ..model.profile import Profile
 from ..model.values import Value
 from ..support import limits
 from ..support.errors import InputError, shown, whole_number
-from .market_class import parse_size, parse_values, profile_from
+from ..support.limits import check_size
+from .market_class import parse_size, parse_values
+from .members import profile_from
 
 Family = Literal["additive", "binary", "symmetric", "symmetric-binary", "symmetric-cycles", "two-agents"]
 FAMILIES: tuple[Family, ...] = get_args(Family)

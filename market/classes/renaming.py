@@ -6,7 +6,7 @@ from itertools import permutations
 from math import factorial, prod
 from typing import NamedTuple
 
-from ..model.market import Market
+from ..model.bare_market import BareMarket
 from ..model.profile import Step
 from ..model.values import Value
 
@@ -41,7 +41,7 @@ def renaming_count(size: tuple[int, int]) -> int:
 Form = tuple[tuple[tuple[tuple[Value, Value], ...], ...], ...]
 
 
-def canonical(market: Market) -> tuple[Form, int]:
+def canonical(market: BareMarket) -> tuple[Form, int]:
     """A form that exactly the renamings of a market share, and how many different markets those are."""
     n, m = market.size
     forms: Counter[Form] = Counter()
@@ -57,6 +57,6 @@ def canonical(market: Market) -> tuple[Form, int]:
     return least, renaming_count(market.size) // automorphisms
 
 
-def same_up_to_renaming(one: Market, other: Market) -> bool:
+def same_up_to_renaming(one: BareMarket, other: BareMarket) -> bool:
     """Whether two small markets differ only by renaming agents or swapping equal sides."""
     return (one.size, one.kind) == (other.size, other.kind) and canonical(one)[0] == canonical(other)[0]

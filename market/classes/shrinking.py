@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, product
 from math import comb
 
-from ..model.market import Market, assemble, in_integers
-from ..model.values import Value
-from .market_class import MarketClass, entry_count, profile_from
+from ..model.market import Market, assemble
+from ..model.values import Value, common_denominator, simplest
+from .market_class import MarketClass
+from .members import entry_count, profile_from
 
 _TRIED_IN_FULL = 25_000
 
@@ -39,7 +40,8 @@ def sparse_entries(length: int, count: int, least: Value, others: Sequence[Value
 
 def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]) -> Iterator[Market]:
     """Ever smaller markets that fail, so that whoever runs out of time can keep the last."""
-    entries = entries_of(in_integers(market)[0] if markets.values is None else market, markets)
+    scale = common_denominator(market.values) if markets.values is None else 1
+    entries = [simplest(value * scale) for value in entries_of(market, markets)]
     least = markets.values[0] if markets.values else 0
 
     def lower(value: Value) -> Sequence[Value]:

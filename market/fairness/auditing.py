@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import asdict, dataclass
+from typing import Literal
 
-from ..model.market import Market, counted, in_integers, profile_at, profile_index
+from ..formats.written_schedules import indexed
+from ..model.bare_market import profile_index
+from ..model.market import Market, announce_dummies, checked_market
+from ..model.played import PlayedMarket, as_played
 from ..model.profile import SIDES, Side, Step
-from ..model.rules import Mode, Rules, announce_dummies, as_played
-from ..model.schedule import indexed
-from ..model.steps import allowed_pairs
+from ..model.rules import Mode, Rules
 from ..model.values import Value, to_json, unscaled
-from ..support.result import Result
+from ..support.errors import counted
+from ..support.result import Document, Result
 from .ledger import Ledger
 
 
@@ -31,9 +33,9 @@ class Fault:
     def __str__(self) -> str:
         return f"at step {self.step}, {self.message}"
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         amounts = {"envy": self.envy, "allowance": self.allowance}
-        return vars(self) | {key: None if value is None else to_json(value) for key, value in amounts.items()}
+        return asdict(self) | {key: None if value is None else to_json(value) for key, value in amounts.items()}
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,7 +52,7 @@ class Audit(Result):
             return f"unfair: {self.fault} ({self.rules})"
         return f"fair: {self.rules} for the {counted(self.steps, 'step')} given"
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         fault = self.fault.to_json() if self.fault else {}
         return {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps, **fault}
 
@@ -64,27 +66,23 @@ def audit(
     '3'
     """
     rules = Rules(mode, max_weight, up_to)
-    steps = indexed(market, rules, schedule)
+    steps = indexed(checked_market(market), rules, schedule)
     profile_index(market, max(len(steps) - 1, 0))
     announce_dummies(market.size, rules)
-    fault = first_fault(market, rules, steps)
+    fault = first_fault(as_played(market, rules), steps)
     return Audit("unfair" if fault else "fair", rules, len(steps), fault)
 
 
-def first_fault(market: Market, rules: Rules, steps: Iterable[Step]) -> Fault | None:
-    auditor = Auditor(market, rules)
-    return next(filter(None, map(auditor.add, steps)), None)
+def first_fault(played: PlayedMarket, steps: Iterable[Step]) -> Fault | None:
+    return next(filter(None, map(Auditor(played).add, steps)), None)
 
 
 class Auditor:
     """Audits legal steps as they come, up to the first fault."""
 
-    def __init__(self, market: Market, rules: Rules) -> None:
-        self.market, self.scale = in_integers(as_played(market, rules))
-        self.rules = rules
-        self.ledger = Ledger(self.market.size, rules.up_to)
-        self.steps = 0
-        self._allowed: list[set[int]] = []
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played, self.steps = played, 0
+        self.ledger = Ledger(played.size, played.rules.up_to)
 
     def trial(self, step: Step) -> Fault | None:
         """What `add` would say, without adding the step."""
@@ -93,24 +91,24 @@ class Auditor:
         return twin.add(step)
 
     def add(self, step: Step) -> Fault | None:
-        profile = profile_at(self.market, self.steps)
+        played = self.played
+        profile = profile_index(played, self.steps)
         self.steps += 1
-        self.ledger.add(profile, step)
+        self.ledger.add(played.profiles[profile], step)
         for side, i, j in self.ledger.violations(step):
-            envier, envied = self.market.names[side][i], self.market.names[side][j]
-            envy = unscaled(int(self.ledger.envy(side, i, j)), self.scale)
-            allowance = unscaled(int(self.ledger.allowance(side, i, j)), self.scale)
-            removed = "the best match" if self.rules.up_to == 1 else f"the {self.rules.up_to} best matches"
-            message = (
-                f"{SIDES[side]} agent {envier} envies {envied} by {envy}, "
-                f"and removing {removed} takes away only {allowance}"
-            )
-            return Fault(self.steps, "envy", message, SIDES[side], envier, envied, envy, allowance)
-        if self.rules.max_weight:
-            if self.market.kind != "static" or not self._allowed:
-                self._allowed = [set(row) for row in allowed_pairs(profile, self.rules)]
-            for i, k in step:
-                if k not in self._allowed[i]:
-                    pair = f"{self.market.names[0][i]} with {self.market.names[1][k]}"
-                    return Fault(self.steps, "max-weight", f"no step of maximum weight matches {pair}")
+            return self._unfair_envy(side, i, j)
+        for i, k in played.barred_pairs(profile, step):
+            pair = f"{played.names[0][i]} with {played.names[1][k]}"
+            return Fault(self.steps, "max-weight", f"no step of maximum weight matches {pair}")
         return None
+
+    def _unfair_envy(self, side: int, i: int, j: int) -> Fault:
+        names, scale, up_to = self.played.names[side], self.played.scale, self.played.rules.up_to
+        envy = unscaled(int(self.ledger.envy(side, i, j)), scale)
+        allowance = unscaled(int(self.ledger.allowance(side, i, j)), scale)
+        removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
+        message = (
+            f"{SIDES[side]} agent {names[i]} envies {names[j]} by {envy}, "
+            f"and removing {removed} takes away only {allowance}"
+        )
+        return Fault(self.steps, "envy", message, SIDES[side], names[i], names[j], envy, allowance)

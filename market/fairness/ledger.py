@@ -1,6 +1,6 @@
 """The definition of fairness, kept up to date one step at a time."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 from ..model.profile import Profile, Step, seen_from
 from ..model.values import Value
@@ -33,10 +33,8 @@ class Ledger:
                 ]
 
     def copy(self) -> "Ledger":
-        twin = object.__new__(Ledger)
-        twin.up_to = self.up_to
-        twin.worth = [side.copy() for side in self.worth]
-        twin.best = [side.copy() for side in self.best]
+        twin = Ledger((0, 0), self.up_to)
+        twin.worth, twin.best = [side.copy() for side in self.worth], [side.copy() for side in self.best]
         return twin
 
     def after(self, profile: Profile, step: Step) -> "Ledger":
@@ -69,6 +67,12 @@ class Ledger:
                     if theirs > mine and theirs - sum(best[j][i]) > mine
                 ]
         return sorted(found)
+
+    def risen(self, earlier: "Ledger", since: Iterable[Step]) -> list[tuple[int, int, int]]:
+        """The (side, i, j) whose envy is higher than before some steps: only a grown bundle's can be."""
+        grown = {(side, pair[side]) for step in since for pair in step for side in (0, 1)}
+        pairs = ((side, i, j) for side, j in grown for i in range(len(self.worth[side])))
+        return sorted(pair for pair in pairs if self.envy(*pair) > earlier.envy(*pair))
 
     def key(self) -> Hashable:
         """All that decides which futures are fair."""

@@ -6,13 +6,18 @@ from difflib import get_close_matches
 from functools import cache, lru_cache
 from itertools import pairwise
 
+from ..model.bare_market import Names
+from ..model.entries import rating
 from ..model.market import Market, assemble
 from ..model.profile import SIDES, Profile
-from ..model.values import Value, exact
+from ..model.values import Value
 from ..support import limits
 from ..support.errors import InputError, notice, shown
+from ..support.limits import check_size
 from .csv_cells import Row
-from .python_tables import Names, as_name, check_size, rating, suggestion, without_negatives
+from .names import as_name, suggestion
+from .python_tables import without_negatives
+from .written_numbers import exact
 
 _GAPS = ("", "na", "n/a", "#n/a", "null")
 

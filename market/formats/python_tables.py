@@ -1,43 +1,24 @@
 """Turn rows, arrays and dicts of dicts into validated profiles."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, cast
 
+from ..model.bare_market import Names, paper_names
+from ..model.entries import asymmetry, rating
 from ..model.profile import SIDES, Matrix, Profile, transposed
-from ..model.values import TOO_LARGE, Value, exact
-from ..support import limits
+from ..model.values import Value
 from ..support.errors import InputError, notice, shown
+from ..support.limits import TOO_LARGE, check_size
+from .names import as_name, suggestion
+from .written_numbers import exact
 
-Names = tuple[tuple[str, ...], tuple[str, ...]]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
-
-def paper_names(n: int, m: int) -> Names:
-    return tuple(str(2 * i + 1) for i in range(n)), tuple(str(2 * k + 2) for k in range(m))
-
-
-def as_name(name: object) -> str:
-    text = unicodedata.normalize("NFC", str(name))
-    if not text.strip():
-        raise InputError("an agent has an empty name")
-    if not text.isascii() and any(unicodedata.category(letter) == "Cs" for letter in text):
-        raise InputError(f"the name {shown(text)} is not valid Unicode")
-    return text
-
-
-def suggestion(name: str, known: Sequence[str]) -> str:
-    close = [other for other in known if other.strip().casefold() == name.strip().casefold()]
-    close = close or get_close_matches(name[:200], known, n=1)
-    return f" (did you mean {shown(close[0])}?)" if close else ""
-
-
-def check_size(n: int, m: int, profiles: int = 1) -> None:
-    if max(n, m) > limits.AGENTS:
-        raise InputError(f"a side has {max(n, m):,} agents; the limit is {limits.AGENTS:,}")
-    if 2 * n * m * profiles > limits.RATINGS:
-        raise InputError(f"the market has {2 * n * m * profiles:,} ratings; the limit is {limits.RATINGS:,}")
+Table = dict[str, object] | list[object]  # by name, or in order
 
 
 def read_profile(
@@ -46,8 +27,11 @@ def read_profile(
     """One profile, whose values may still be negative. Given `names`, it must be over those agents."""
     if right is None and not symmetric:
         raise InputError('the right side\'s values are missing: give "right", or set "symmetric" to true')
-    if names is None and (quick := _from_integer_arrays(left, right, symmetric)):
-        return paper_names(*quick.size), quick
+    if names is None and type(left).__name__ == "ndarray" and (right is None or not symmetric):
+        from ..model.profile_arrays import from_small_integers
+
+        if quick := from_small_integers(left, right):
+            return paper_names(*quick.size), quick
     tables = [_as_table(left, "left")] + ([] if right is None else [_as_table(right, "right")])
     names = names or _names(tables)
     check_size(len(names[0]), len(names[1]))
@@ -56,41 +40,6 @@ def read_profile(
     if symmetric and right is not None and (fault := asymmetry(profile, names)):
         raise InputError(f"the market is declared symmetric, but {fault}")
     return names, profile
-
-
-def _from_integer_arrays(left: Any, right: Any, symmetric: bool) -> Profile | None:
-    """A short cut for plain numpy arrays of small whole numbers. Anything else, faults too, goes the long way."""
-    if type(left).__name__ != "ndarray" or not (right is None or (type(right) is type(left) and not symmetric)):
-        return None
-    import numpy as np
-
-    given = left, left.T if right is None else right
-    if left.ndim != 2 or not left.size or given[1].shape != left.shape[::-1]:
-        return None
-    if not all(side.dtype.kind in "biu" and 0 <= side.min() <= side.max() < 256 for side in given):
-        return None
-    check_size(*left.shape)
-    small = [np.array(side, dtype=np.uint8, order="C") for side in given]
-    profile = Profile(*(tuple(tuple(row.tobytes()) for row in side) for side in small))
-    present = np.bincount(small[0].ravel(), minlength=256) + np.bincount(small[1].ravel(), minlength=256)
-    arrays = tuple(side.astype(np.int64) for side in small)
-    vars(profile).update(arrays=arrays, values=frozenset(present.nonzero()[0].tolist()))  # its cached properties
-    return profile
-
-
-def asymmetry(profile: Profile, names: Names) -> str | None:
-    """The first entry that breaks symmetry, in words."""
-    if "arrays" in vars(profile) and (profile.arrays[0] == profile.arrays[1].T).all():
-        return None
-    for i, (row, column) in enumerate(zip(profile.left, transposed(profile.right))):
-        if row != column:
-            k = next(k for k in range(len(row)) if row[k] != column[k])
-            return f"{rating(names, 0, i, k)} is {row[k]} while {rating(names, 1, k, i)} is {column[k]}"
-    return None
-
-
-def rating(names: Names, side: int, agent: int, partner: int) -> str:
-    return f"{SIDES[side]} agent {shown(names[side][agent])}'s value for {shown(names[1 - side][partner])}"
 
 
 def without_negatives(names: Names, profiles: Sequence[Profile]) -> tuple[Profile, ...]:
@@ -112,25 +61,25 @@ def without_negatives(names: Names, profiles: Sequence[Profile]) -> tuple[Profil
     return tuple(Profile(left, transposed(left)) for left in clipped)
 
 
-def _as_table(table: Any, place: str) -> dict[str, Any] | list[Any]:
+def _as_table(table: object, place: str) -> Table:
     if hasattr(table, "columns") and hasattr(table, "to_dict"):  # a data frame: agents down, partners across
         table = table.to_dict("index")
     if isinstance(table, Mapping):
-        result: dict[str, Any] | list[Any] = {as_name(name): row for name, row in table.items()}
-        if len(result) < len(table):
+        by_name = {as_name(name): row for name, row in table.items()}
+        if len(by_name) < len(table):
             twice = Counter(map(as_name, table)).most_common(1)[0][0]
             raise InputError(f"{place}: the name {shown(twice)} appears twice")
-    elif getattr(table, "ndim", 0) > 0:
+        return by_name
+    if getattr(table, "ndim", 0) > 0:
+        array = cast("NDArray[np.generic]", table)
         # tolist() would widen a float32 and so change its shortest decimal.
-        result = (table.astype(str) if table.dtype.kind == "f" else table).tolist()
-    elif isinstance(table, Sequence) and not isinstance(table, str | bytes):
-        result = list(table)
-    else:
-        raise InputError(f"{place}: expected a list or an object of values, not {shown(table)}")
-    return result
+        return list((array.astype(str) if array.dtype.kind == "f" else array).tolist())
+    if isinstance(table, Sequence) and not isinstance(table, str | bytes):
+        return list(table)
+    raise InputError(f"{place}: expected a list or an object of values, not {shown(table)}")
 
 
-def _names(tables: list[dict[str, Any] | list[Any]]) -> Names:
+def _names(tables: list[Table]) -> Names:
     for side, table in zip(SIDES, tables):
         if not table:
             raise InputError(f"the {side} side has no agents")
@@ -139,7 +88,7 @@ def _names(tables: list[dict[str, Any] | list[Any]]) -> Names:
         right = tables[1]
     else:
         rows = [_as_table(row, "left") for row in (left.values() if isinstance(left, dict) else left[:1])]
-        named = {name: None for row in rows if isinstance(row, dict) for name in row}
+        named: Table = {name: None for row in rows if isinstance(row, dict) for name in row}
         right = named or rows[0]
         if not right:
             raise InputError("the right side has no agents")
@@ -147,7 +96,7 @@ def _names(tables: list[dict[str, Any] | list[Any]]) -> Names:
     return tuple(left) if isinstance(left, dict) else odd, tuple(right) if isinstance(right, dict) else even
 
 
-def _in_order(table: dict[str, Any] | list[Any], names: Sequence[str], side: int, place: str) -> list[Any]:
+def _in_order(table: Table, names: Sequence[str], side: int, place: str) -> list[object]:
     """One entry for each of a side's agents; None where a name is absent."""
     if isinstance(table, list):
         if len(table) != len(names):
@@ -160,22 +109,25 @@ def _in_order(table: dict[str, Any] | list[Any], names: Sequence[str], side: int
     return [table.get(name) for name in names]
 
 
-def _matrix(table: dict[str, Any] | list[Any], side: int, names: Names, missing: Value | None) -> Matrix:
+def _matrix(table: Table, side: int, names: Names, missing: Value | None) -> Matrix:
+    from_text = cache(exact)  # the same few spellings come again and again
+
+    def value(i: int, k: int, cell: object) -> Value:
+        if cell is None:
+            if missing is None:
+                raise InputError(f"{rating(names, side, i, k)} is missing (--missing VALUE fills gaps)")
+            return missing
+        try:
+            return from_text(cell) if isinstance(cell, str) else exact(cell)
+        except InputError as error:
+            raise InputError(f"{rating(names, side, i, k)}: {error}") from None
+
     rows = []
-    parsed: dict[str, Value] = {}
     for i, row in enumerate(_in_order(table, names[side], side, f'"{SIDES[side]}"')):
         place = f"the row of {SIDES[side]} agent {shown(names[side][i])}"
         cells = _in_order(_as_table({} if row is None else row, place), names[1 - side], 1 - side, place)
-        if set(map(type, cells)) != {int} or max(cells) >= TOO_LARGE:
-            for k, cell in enumerate(cells):
-                if cell is None and missing is None:
-                    raise InputError(f"{rating(names, side, i, k)} is missing (--missing VALUE fills gaps)")
-                try:
-                    if isinstance(cell, str):
-                        cells[k] = parsed[cell] if cell in parsed else parsed.setdefault(cell, exact(cell))
-                    else:
-                        cells[k] = missing if cell is None else exact(cell)
-                except InputError as error:
-                    raise InputError(f"{rating(names, side, i, k)}: {error}") from None
-        rows.append(tuple(cells))
+        if set(map(type, cells)) == {int} and max(whole := cast(list[Value], cells)) < TOO_LARGE:
+            rows.append(tuple(whole))
+        else:
+            rows.append(tuple([value(i, k, cell) for k, cell in enumerate(cells)]))
     return tuple(rows)

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from ..model.market import Market
-from ..model.values import exact
 from ..support.errors import InputError
+from ..support.result import Json
 from .csv_cells import decimal_points, parse_columns, read_rows
 from .csv_ratings import market_from_rows
 from .input_files import FilePath, label, parse_json, read_json, read_text
+from .written_numbers import exact
 
 
 def read_market(
@@ -33,8 +33,8 @@ def read_market(
                 raise InputError("--columns applies to CSV, and this is JSON")
             document = parse_json(text)
             # Results, certificates and saved runs hold their market under this key.
-            held = isinstance(document, dict) and "market" in document
-            return Market.from_json(document["market"] if held else document, missing=gap)
+            held = document.get("market", document) if isinstance(document, dict) else document
+            return Market.from_json(held, missing=gap)
         if name.endswith(".json") and not columns:
             return Market.from_json(parse_json(text), missing=gap)
         delimiter, rows = read_rows(text, headers)
@@ -44,11 +44,13 @@ def read_market(
         raise InputError(f"{label(path)}: {error}") from None
 
 
-def read_schedule(path: FilePath, *, encoding: str | None = None) -> Any:
+def read_schedule(path: FilePath, *, encoding: str | None = None) -> Json:
     """Read a list of steps, or the schedule in a result, certificate or saved run. `audit` validates it."""
     document = read_json(path, encoding)
     if isinstance(document, dict):
-        if isinstance(document.get("prefix"), list) and isinstance(document.get("loop"), list):
-            return document["prefix"] + document["loop"]
-        return document.get("schedule", document)
+        prefix, loop = document.get("prefix"), document.get("loop")
+        if isinstance(prefix, list) and isinstance(loop, list):
+            return prefix + loop
+        held: Json = document.get("schedule", document)
+        return held
     return document

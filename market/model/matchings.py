@@ -5,11 +5,9 @@ and the duals, which describe every optimal matching at once.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import permutations
 
+from .steps import Options
 from .values import Value
-
-Options = Sequence[Sequence[int]]  # for each left agent, the partners that it may have
 
 
 def best_assignment(weights: Sequence[Sequence[Value]]) -> tuple[list[int], Options]:
@@ -61,9 +59,6 @@ def usable_pairs(options: Options, partner: Sequence[int]) -> Options:
 def perfect_matchings(options: Options) -> Iterator[tuple[int, ...]]:
     """Each perfect matching within the options, in order, with polynomial time between two of them."""
     n = len(options)
-    if all(len(row) == n for row in options):
-        yield from permutations(range(n))
-        return
     allowed = [set(row) for row in options]
     start, _ = best_assignment([[int(k in row) for k in range(n)] for row in allowed])
     stack = [(0, start)] if all(k in row for k, row in zip(start, allowed)) else []

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from .values import Value, common_denominator
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
+    from ..support.array_types import Whole
 
 Matrix = tuple[tuple[Value, ...], ...]
 Pair = tuple[int, int]  # (left index, right index)
@@ -53,6 +53,9 @@ class Profile:
     def denominator(self) -> int:
         return common_denominator(self.values)
 
+    def is_symmetric(self) -> bool:
+        return self.left == transposed(self.right)
+
     def times(self, scale: int) -> "Profile":
         """The profile in whole numbers; `scale` must be a multiple of the denominator."""
         if scale == 1:
@@ -65,18 +68,13 @@ class Profile:
     def padded(self) -> "Profile":
         """Equal sides, by adding agents who value nobody and whom nobody values."""
         n = max(self.size)
-        if n == min(self.size):
-            return self
-        left, right = (
-            tuple(row + (0,) * (n - len(row)) for row in side + ((),) * (n - len(side))) for side in self.sides
-        )
+        rows = (side + ((),) * (n - len(side)) for side in self.sides)
+        left, right = (tuple(row + (0,) * (n - len(row)) for row in side) for side in rows)
         return Profile(left, right)
 
     @cached_property
-    def arrays(self) -> "tuple[NDArray[Any], NDArray[Any]]":
-        """Both sides times the denominator. Numbers that could overflow stay Python integers."""
-        import numpy as np
+    def arrays(self) -> "tuple[Whole, Whole]":
+        """Both sides times the denominator."""
+        from .profile_arrays import whole_arrays
 
-        kind = np.int64 if max(self.values) * self.denominator < 2**31 else object
-        whole = self.times(self.denominator)
-        return np.array(whole.left, dtype=kind), np.array(whole.right, dtype=kind)
+        return whole_arrays(self)

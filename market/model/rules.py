@@ -1,11 +1,11 @@
 """What counts as a step, and as fair."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from ..support import limits
-from ..support.errors import InputError, notice, shown, whole_number
-from .market import Market, padded
+from ..support.errors import InputError, shown, whole_number
+from ..support.result import Document
 
 Mode = Literal["rounds", "time"]
 
@@ -28,7 +28,7 @@ class Rules:
     def __str__(self) -> str:
         return f"EF{self.up_to} over {self.mode}" + (" with maximum-weight steps" if self.max_weight else "")
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return asdict(self)
 
     @staticmethod
@@ -36,21 +36,6 @@ class Rules:
         if not isinstance(document, dict) or set(document) != {"mode", "max_weight", "up_to"}:
             raise InputError('"rules" needs exactly the keys mode, max_weight and up_to')
         return Rules(**document)
-
-
-def as_played(market: Market, rules: Rules) -> Market:
-    """The market on which steps are made: rounds need equal sides."""
-    if not isinstance(market, Market):
-        raise InputError(f"expected a Market, not {shown(market)}")
-    return padded(market) if rules.mode == "rounds" else market
-
-
-def announce_dummies(size: tuple[int, int], rules: Rules) -> None:
-    n, m = size
-    if rules.mode == "rounds" and n != m:
-        side = "left" if n < m else "right"
-        dummies = "1 zero-valued dummy" if abs(n - m) == 1 else f"{abs(n - m)} zero-valued dummies"
-        notice("rounds need equal sides: the %s side is padded with %s", side, dummies)
 
 
 def checked_horizon(horizon: object, name: str = "--horizon") -> int | None:

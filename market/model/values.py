@@ -1,54 +1,13 @@
-"""Exact values. Every number that enters the package passes through `exact`."""
+"""Exact values."""
 
-import re
 from collections.abc import Iterable
-from decimal import Decimal
 from fractions import Fraction
 from math import lcm
-from numbers import Rational, Real
 
 from ..support import limits
-from ..support.errors import InputError, shown
+from ..support.errors import InputError
 
 Value = int | Fraction
-
-_WORDS = {"yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
-_NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:e(?P<exponent>[+-]?\d+))?)", re.ASCII)
-TOO_LARGE = 10**limits.DIGITS
-
-
-def exact(number: object) -> Value:
-    """Read a number exactly. A float counts as its shortest decimal, so 0.1 is one tenth.
-
-    >>> exact(0.1), exact("2/4"), exact("yes")
-    (Fraction(1, 10), Fraction(1, 2), 1)
-    """
-    if isinstance(number, Rational):
-        fraction = Fraction(int(number.numerator), int(number.denominator))
-    elif isinstance(number, str | Real | Decimal) or type(number).__name__ in ("bool", "bool_"):
-        fraction = _parse(str(number))
-    else:
-        raise InputError(f"{shown(number)} is not a number")
-    if max(abs(fraction.numerator), fraction.denominator) >= TOO_LARGE:
-        raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}")
-    return simplest(fraction)
-
-
-def _parse(text: str) -> Fraction:
-    if len(text) > 2 * limits.DIGITS + 2:
-        raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}")
-    plain = re.sub(r"\s*/\s*", "/", text.strip().lower().replace("\N{MINUS SIGN}", "-"))
-    if plain in _WORDS:
-        return Fraction(_WORDS[plain])
-    match = _NUMBER.fullmatch(plain)
-    if not match:
-        raise InputError(f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)")
-    if abs(int(match["exponent"] or 0)) > limits.EXPONENT:
-        raise InputError(f"the exponent of {shown(text)} is past the limit of {limits.EXPONENT}")
-    try:
-        return Fraction(plain)
-    except ZeroDivisionError:
-        raise InputError(f"{shown(text)} divides by zero") from None
 
 
 def simplest(value: Value) -> Value:

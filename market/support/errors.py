@@ -1,4 +1,4 @@
-"""The one error for bad input, and the channel for notices."""
+"""The one error for bad input, the channel for notices, and the wording that messages share."""
 
 import logging
 
@@ -13,6 +13,14 @@ def shown(thing: object) -> str:
     """A user's text or value, quoted and cut to fit in a message."""
     text = repr(thing)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "es" if noun.endswith(("ss", "ch")) else "s")
+
+
+def span(horizon: int | None) -> str:
+    return "for ever" if horizon is None else f"for {counted(horizon, 'step')}"
 
 
 def whole_number(number: object, name: str, least: int, most: int) -> int:

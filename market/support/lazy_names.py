@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any
 
 
-def on_demand(package: str, homes: dict[str, list[str]]) -> Callable[[str], Any]:
-    """A module-level `__getattr__`, given the names that each submodule provides."""
+def on_demand(package: str, homes: dict[str, list[str]]) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`, given the names in each module. Type checkers read `__init__.pyi`."""
+    home_of = {name: module for module, names in homes.items() for name in names}
 
-    def find(name: str) -> Any:
-        for module, names in homes.items():
-            if name in names:
-                return getattr(import_module(module, package), name)
-        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    def find(name: str) -> object:
+        if name not in home_of:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return getattr(import_module(home_of[name], package), name)
 
-    return find
+    return find, lambda: sorted(home_of)

@@ -1,11 +1,11 @@
 """What all results share: they print as their verdict, in a terminal and in a notebook."""
 
+from collections.abc import Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import TypeAlias
 
-from ..model.schedule import Schedule
-
-FORMAT = 1  # of certificates, saved runs and census folders
+Json: TypeAlias = "bool | int | float | str | Sequence[Json] | Mapping[str, Json] | None"
+Document = dict[str, Json]
 
 
 class Result:
@@ -17,7 +17,7 @@ class Result:
         """The witness and its explanation, a line each."""
         return []
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         """What the command prints under `--json`."""
         raise NotImplementedError
 
@@ -31,11 +31,3 @@ class Result:
 def printable(line: str) -> str:
     """Control characters in users' names are spelled out, so that a terminal cannot obey them."""
     return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-
-
-def schedule_lines(schedule: Schedule, first: int = 1) -> list[str]:
-    return [f"  {number:>3}. {step_text(step)}" for number, step in enumerate(schedule, first)]
-
-
-def step_text(step: tuple[tuple[str, str], ...]) -> str:
-    return ", ".join(f"{one} - {other}" for one, other in step)

@@ -11,7 +11,8 @@ from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, LimitReached
 from ...verify.checker import check
 from ...verify.engines.question import Question
-from ...verify.solving import Solution, solved
+from ...verify.solution import Solution
+from ...verify.solving import solved
 from ..class_search import find
 from ..result import Finding
 

@@ -12,12 +12,12 @@ from ...algorithms.running import audited_run
 from ...algorithms.state import first_option
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.auditing import first_fault
-from ...market.fairness.cumulative import desire_graph, has_only_symmetric_cycles
+from ...market.formats.written_schedules import indexed
 from ...market.model.market import assemble
+from ...market.model.played import as_played
 from ...market.model.profile import Profile
+from ...market.model.properties import desire_graph, has_only_symmetric_cycles
 from ...market.model.rules import Rules
-from ...market.model.schedule import indexed
-from ...market.model.steps import allowed_steps
 from ...market.model.values import Value
 from ...verify.regression.picks import Script
 from . import slips
@@ -51,7 +51,7 @@ def independence_from_a(bench: Bench) -> Shown:
                 tuple(value or a for value in row) for row, a in zip(market.left + market.right, lows)
             ]
             other = assemble([Profile(tuple(rows[:3]), tuple(rows[3:]))])
-            expect(not first_fault(other, Rules(), steps), f"the run for a = 0 is unfair on {pasted(other)}")
+            expect(not first_fault(as_played(other, Rules()), steps), f"the run for a = 0 is unfair on {pasted(other)}")
             count += 1
     return Shown(
         f"6 rounds with a = 0 on each symmetric 3x3 class, audited with each agent's a = 0 or 2/3: {count:,} audits"
@@ -134,12 +134,13 @@ def rounds_imply_ef2(bench: Bench) -> Shown:
     count, witness = 0, None
     for market in representatives(MarketClass("2x2", "0,1,2" if bench.full else "0,1")):
         bench.deadline.check()
-        for rounds in product(list(allowed_steps(market.profiles[0], Rules())), repeat=4):
-            for orders in () if first_fault(market, Rules(), rounds) else product(*map(permutations, rounds)):
+        in_rounds, ef1, ef2 = (as_played(market, rules) for rules in (Rules(), TIME, Rules("time", up_to=2)))
+        for rounds in product(list(in_rounds.allowed_steps(0)), repeat=4):
+            for orders in () if first_fault(in_rounds, rounds) else product(*map(permutations, rounds)):
                 matches = [(pair,) for order in orders for pair in order]
-                expect(not first_fault(market, Rules("time", up_to=2), matches), f"it fails on {pasted(market)}")
+                expect(not first_fault(ef2, matches), f"it fails on {pasted(market)}")
                 count += 1
-                if not witness and (fault := first_fault(market, TIME, matches)):
+                if not witness and (fault := first_fault(ef1, matches)):
                     witness = f"EF1 over time does not follow: on {pasted(market)}, {fault}"
     values = "0, 1, 2" if bench.full else "0, 1"
     return Shown(

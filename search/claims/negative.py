@@ -4,14 +4,14 @@ from fractions import Fraction
 
 from ...market.classes.market_class import MarketClass
 from ...market.classes.renaming import canonical
-from ...market.fairness.cumulative import weight
 from ...market.model.market import Market, assemble
+from ...market.model.played import as_played
 from ...market.model.profile import Profile
-from ...market.model.rules import Rules, as_played
-from ...market.model.schedule import named
+from ...market.model.properties import weight
+from ...market.model.rules import Rules
+from ...market.model.schedule import named, step_text
 from ...market.model.steps import allowed_steps
 from ...market.model.values import Value
-from ...market.support.result import step_text
 from ..offline import Enumerating
 from .bench import Bench, Row, Shown, expect, listed, pasted
 

@@ -8,11 +8,12 @@ from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.running import audited_run
 from ...algorithms.state import Algorithm, State, promises_of, seeded_picker
-from ...market.classes.market_class import MarketClass, all_profiles
-from ...market.fairness.cumulative import has_only_symmetric_cycles
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import all_profiles
+from ...market.formats.written_schedules import indexed
 from ...market.model.market import Market, assemble
+from ...market.model.properties import has_only_symmetric_cycles
 from ...market.model.rules import Rules
-from ...market.model.schedule import indexed
 from ...verify.engines.portfolio import UNROLLINGS
 from ...verify.engines.question import Question
 from ...verify.regression.exploration import Explorer

@@ -6,13 +6,13 @@ from itertools import permutations, product
 import networkx as nx
 import z3
 
-from ...market.classes.market_class import MarketClass, all_profiles
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import all_profiles
 from ...market.fairness.auditing import audit
 from ...market.fairness.cumulative import CumulativeMatching
 from ...market.model.market import Market, assemble
-from ...market.model.schedule import named
+from ...market.model.schedule import named, step_text
 from ...market.support.deadline import Deadline
-from ...market.support.result import step_text
 from ...verify.engines.smt.z3_solver import model_of, rational
 from ...verify.proofs.logic import bounded, flipped, no_cycle, table
 from ...verify.proofs.rounds import SymbolicRound

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from textwrap import wrap
-from typing import Any, Literal
+from typing import Literal
 
-from ...market.formats.input_files import FilePath, make_folder, write_json
-from ...market.formats.python_tables import suggestion
-from ...market.model.market import counted
+from ...market.formats.input_files import FilePath
+from ...market.formats.names import suggestion
+from ...market.formats.output_files import make_folder, write_json
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, shown
-from ...market.support.result import Result
+from ...market.support.errors import InputError, counted, shown
+from ...market.support.result import Document, Result
 from .bench import Bench, Refuted, Row
 from .beyond import BEYOND
 from .induction import FOR_ALL_TIME
@@ -66,7 +66,7 @@ class PaperReport(Result):
             lines += [f"{indent}witness: {claim.witness}"] if claim.witness else []
         return lines
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return {"verdict": self.verdict, "claims": [dict(vars(claim)) for claim in self.claims]}
 
 

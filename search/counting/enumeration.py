@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...market.classes.market_class import MarketClass, finite_values
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import finite_values
 from ...market.classes.renaming import renaming_count
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed

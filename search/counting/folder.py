@@ -4,10 +4,9 @@ import hashlib
 import json
 from typing import Any
 
-from ...market.formats.input_files import FilePath, make_folder, read_json, write_json
+from ...market.formats.input_files import FORMAT, FilePath, read_json, versioned
+from ...market.formats.output_files import make_folder, write_json
 from ...market.support.errors import InputError, notice
-from ...market.support.result import FORMAT
-from ...verify.checker import versioned
 from .shards import Job
 
 QUESTION, SUMMARY = "question.json", "census.json"

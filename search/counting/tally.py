@@ -8,13 +8,15 @@ from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import Any, Literal
 
-from ...market.classes.market_class import MarketClass, checked_class, profile_count
-from ...market.formats.input_files import FilePath, check_writable, write_file, write_json
-from ...market.model.market import Market, counted
-from ...market.model.rules import Mode, Rules, announce_dummies
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import checked_class, profile_count
+from ...market.formats.input_files import FORMAT, FilePath
+from ...market.formats.output_files import check_writable, write_file, write_json
+from ...market.model.market import Market, announce_dummies
+from ...market.model.rules import Mode, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, notice, whole_number
-from ...market.support.result import FORMAT, Result
+from ...market.support.errors import InputError, counted, notice, whole_number
+from ...market.support.result import Document, Result
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, within_reach
 
@@ -51,7 +53,7 @@ class Census(Result):
         rows = [(key, f"{each.classes:,}", f"{each.markets:,}") for key, each in self.outcomes.items()]
         return ["{:>9} {:>15} {:>19}".format(*row) for row in [("longest", "classes", "markets"), *rows]]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return {
             "format": FORMAT,
             "kind": "census",

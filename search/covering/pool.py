@@ -6,7 +6,7 @@ from typing import Any
 
 from ...market.classes.renaming import Renaming, renaming_count, renamings
 from ...market.model.market import uniform_market
-from ...market.model.rules import as_played
+from ...market.model.played import as_played
 from ...market.model.schedule import named, schedule_json
 from ...market.support.deadline import Deadline
 from ...verify.certificates import certificate

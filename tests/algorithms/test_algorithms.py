@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from ef1.algorithms import find_cycle_in_circuit, play, run
 from ef1.market import CumulativeMatching, InputError, Market, Rules, audit, generate
-from ef1.market.model.schedule import indexed
+from ef1.market.formats.written_schedules import indexed
 from ef1.verify import satisfies_encoding, testing
 
 import brute

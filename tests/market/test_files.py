@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 
 from ef1.market import InputError, Market, read_market
-from ef1.market.formats.input_files import read_json, write_file, write_json
+from ef1.market.formats.input_files import read_json
+from ef1.market.formats.output_files import write_file, write_json
 from ef1.market.support import limits
 
 MARKET = Market({"Zoë": {"x": 1}, "bo": {"x": 0.5}}, {"x": {"Zoë": 0, "bo": 1}})

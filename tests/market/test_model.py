@@ -10,7 +10,7 @@ from hypothesis import given
 
 from ef1.market import InputError, Market, MarketClass, generate, has_only_symmetric_cycles, is_binary, is_symmetric
 from ef1.market.classes.renaming import canonical
-from ef1.market.model.values import exact
+from ef1.market.formats.written_numbers import exact
 
 import brute
 from support import markets, through_json

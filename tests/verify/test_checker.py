@@ -16,7 +16,7 @@ from ef1.search import search
 from ef1.verify import check, solve
 from ef1.verify.checker import drat
 from ef1.verify.checker.cnf import Cnf
-from ef1.verify.checker.reject import Rejected
+from ef1.verify.checker.untrusted import Rejected
 from ef1.verify.engines.sat.cadical import refute
 
 import brute

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, Rules, audit, generate
-from ef1.market.model.rules import as_played
+from ef1.market.model.played import as_played
 from ef1.market.support.deadline import Deadline
 from ef1.verify import check, satisfies_encoding, solve
 from ef1.verify.engines import portfolio as strategies

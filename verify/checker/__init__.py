@@ -1,16 +1,15 @@
 """The trusted core. It imports `market` alone: no engine and no solver."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
-from ...market.formats.input_files import FilePath, read_json
+from ...market.formats.input_files import FilePath, versioned
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, shown
-from ...market.support.result import FORMAT, Result
+from ...market.support.errors import InputError
+from ...market.support.result import Document, Result
 from .claims import proved_claim
-from .reject import Rejected
+from .untrusted import Rejected
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,22 +23,12 @@ class Check(Result):
     def summary(self) -> str:
         return f"{self.verdict}: {self.claim or self.reason}"
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         return {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}
 
 
-def versioned(source: Mapping[str, Any] | FilePath) -> dict[str, Any]:
-    """A stored document, from memory or a file, in a format that this release knows."""
-    document = read_json(source) if isinstance(source, str | os.PathLike) else source
-    if not isinstance(document, Mapping) or "format" not in document:
-        raise InputError('this is no certificate or saved run: it has no "format"')
-    if type(document["format"]) is not int or document["format"] != FORMAT:
-        raise InputError(f"unknown format {shown(document['format'])}; this release reads format {FORMAT}")
-    return dict(document)
-
-
 def check(
-    certificate: Mapping[str, Any] | FilePath,
+    certificate: Mapping[str, object] | FilePath,
     *,
     timeout: float | None = None,
     progress: Progress | None = None,

@@ -7,7 +7,7 @@ from typing import Any
 from ...market.support.compiled import compiled
 from ...market.support.deadline import Deadline
 from .cnf import Cnf
-from .reject import Rejected, require
+from .untrusted import Rejected, require
 
 _UNFINISHED, _REFUTED = -1, -2
 _COMPILE_FROM = 3_000  # lemmas; below this, compiling takes longer than it saves

@@ -1,36 +1,34 @@
 """A drift: a weighted sum of envies that every allowed step raises."""
 
-from typing import Any
+from collections.abc import Iterable
 
-from ...market.model.market import Market
+from ...market.formats.stored import stored_number
 from ...market.model.matchings import best_assignment
-from ...market.model.profile import SIDES
-from ...market.model.rules import Rules, as_played
-from ...market.model.steps import allowed_pairs
-from ...market.model.values import Value, exact
-from .reject import require
+from ...market.model.played import PlayedMarket
+from ...market.model.profile import SIDES, Side
+from ...market.model.values import Value
+from .untrusted import require
 
 
-def least_rise(market: Market, rules: Rules, weights: Any) -> Value:
+def least_rise(played: PlayedMarket, weights: Iterable[tuple[Side, str, str, object]]) -> Value:
     """The least that an allowed step adds to the weighted envy, which must be positive.
 
     Some envy then grows without bound, while no allowance passes k times the greatest value.
     """
-    require(market.kind == "static", "a drift needs a static market")
-    played = as_played(market, rules)
+    require(played.kind == "static", "a drift needs a static market")
     n, m = played.size
     rise: list[list[Value]] = [[0] * m for _ in range(n)]  # what each single match adds
     for side_name, envier, envied, number in weights:
-        side, weight = SIDES.index(side_name), exact(number)
+        side, weight = SIDES.index(side_name), stored_number(number)
         require(weight >= 0, "a weight of the drift is negative")
         i, j = played.names[side].index(envier), played.names[side].index(envied)
-        for partner, value in enumerate(played.profiles[0].sides[side][i]):
+        for partner, value in enumerate(played.exact.profiles[0].sides[side][i]):
             for agent, sign in ((j, 1), (i, -1)):
                 left, right = (agent, partner) if side == 0 else (partner, agent)
                 rise[left][right] += sign * weight * value
 
-    options = allowed_pairs(played.profiles[0], rules)
-    if rules.mode == "time":
+    options = played.allowed_pairs(0)
+    if played.rules.mode == "time":
         least: Value = min(rise[i][k] for i in range(n) for k in options[i])
     else:
         barred = 1 + 2 * sum(max(amount, -amount) for row in rise for amount in row)

@@ -7,28 +7,26 @@ are non-decreasing functions of the amounts before it, so what works at the boun
 from collections import deque
 from itertools import accumulate, pairwise
 from operator import sub
-from typing import Any
 
 from ...market.fairness.ledger import Ledger
-from ...market.model.market import Market, in_integers
-from ...market.model.rules import Rules, as_played
-from ...market.model.schedule import indexed
-from ...market.model.steps import allowed_pairs
-from ...market.model.values import Value, exact, simplest
+from ...market.formats.stored import stored_number, stored_steps
+from ...market.model.played import PlayedMarket
+from ...market.model.rules import Rules
+from ...market.model.values import Value, simplest
 from ...market.support.deadline import Deadline
-from .reject import field, index, require
+from .untrusted import Untrusted, field, index, require
 
 
-def check_strategy(market: Market, rules: Rules, document: Any, horizon: int | None, deadline: Deadline) -> None:
+def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | None, deadline: Deadline) -> None:
     """The replies stay fair for `horizon` steps, or for ever."""
-    require(market.kind == "menu", "a strategy needs a menu")
-    played, scale = in_integers(as_played(market, rules))
-    steps = indexed(market, rules, field(document, "steps", list))
-    states = field(document, "states", list)
-    allowed = [allowed_pairs(profile, rules) for profile in played.profiles]
+    require(played.kind == "menu", "a strategy needs a menu")
+    rules, scale = played.rules, played.scale
+    steps, states = stored_steps(played, field(document, "steps", list)), field(document, "states", list)
     start = Ledger(played.size, rules.up_to)
     pairs = list(start.pairs())
-    bounds = [[[simplest(exact(n) * scale) for n in pair] for pair in field(state, "envy", list)] for state in states]
+    bounds = [
+        [[simplest(stored_number(n) * scale) for n in pair] for pair in field(state, "envy", list)] for state in states
+    ]
     require(all(len(state) == len(pairs) for state in bounds), "a state does not cover every pair")
 
     def within(ledger: Ledger, state: int) -> bool:
@@ -45,10 +43,10 @@ def check_strategy(market: Market, rules: Rules, document: Any, horizon: int | N
         state, depth = queue.popleft()
         ledger, replies = _at_bounds(played, rules, bounds[state]), field(states[state], "replies", list)
         require(len(replies) == len(played.profiles), f"state {state} does not answer every profile")
-        for profile, options, (number, target) in zip(played.profiles, allowed, replies):
+        for profile, (number, target) in enumerate(replies):
             step = steps[index(number, len(steps), "step")]
-            require(all(k in options[i] for i, k in step), f"a reply in state {state} lacks maximum weight")
-            after = ledger.after(profile, step)
+            require(not played.barred_pairs(profile, step), f"a reply in state {state} lacks maximum weight")
+            after = ledger.after(played.profiles[profile], step)
             require(not after.violations(step), f"a reply in state {state} is unfair")
             if depth + 1 != horizon:
                 require(
@@ -60,7 +58,7 @@ def check_strategy(market: Market, rules: Rules, document: Any, horizon: int | N
                     queue.append((target, depth + 1))
 
 
-def _at_bounds(played: Market, rules: Rules, bounds: list[list[Value]]) -> Ledger:
+def _at_bounds(played: PlayedMarket, rules: Rules, bounds: list[list[Value]]) -> Ledger:
     ledger = Ledger(played.size, rules.up_to)
     ledger.worth = [[row.copy() for row in side] for side in ledger.worth]
     ledger.best = [[row.copy() for row in side] for side in ledger.best]

@@ -9,27 +9,27 @@ Let e_r(t) be i's envy for j after t steps, less the r best matches in j's bundl
 from itertools import zip_longest
 from math import gcd
 
-from ...market.model.market import Market, in_integers, profile_at
+from ...market.model.bare_market import profile_index
+from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from ...market.model.rules import Rules, as_played
-from ...market.model.steps import allowed_pairs
 from ...market.support.deadline import Deadline
 from .cnf import FALSE, TRUE, Cnf, Number
+from .drat import check_proof
+from .untrusted import Untrusted, field, require
 
 
 class ScheduleFormula:
     """`match[t][i][k]` is true when left agent i meets right agent k on step t + 1."""
 
-    def __init__(self, market: Market, rules: Rules, deadline: Deadline) -> None:
-        self.market, _ = in_integers(as_played(market, rules))
-        self.rules, self.deadline, self.cnf = rules, deadline, Cnf()
+    def __init__(self, played: PlayedMarket, deadline: Deadline) -> None:
+        self.played, self.rules, self.deadline, self.cnf = played, played.rules, deadline, Cnf()
         self.match: list[list[list[int]]] = []
-        self.agents = [_Agent(self, side, i) for side in (0, 1) for i in range(self.market.size[side])]
+        self.agents = [_Agent(self, side, i) for side in (0, 1) for i in range(self.played.size[side])]
 
     def extend(self) -> None:
         """Add one step. Clauses are only ever added, so a solver can go on from where it was."""
-        cnf, (n, m) = self.cnf, self.market.size
-        options = allowed_pairs(profile_at(self.market, len(self.match)), self.rules)
+        cnf, (n, m) = self.cnf, self.played.size
+        options = self.played.allowed_pairs(profile_index(self.played, len(self.match)))
         match = [[cnf.variable() for _ in range(m)] for _ in range(n)]
         self.match.append(match)
         for i, row in enumerate(match):
@@ -49,23 +49,32 @@ class ScheduleFormula:
         return [self.match[t][i][k] for t, step in enumerate(steps) for i, k in step]
 
 
+def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadline: Deadline) -> None:
+    """The document's proof shows that no fair schedule has so many steps."""
+    require("states" not in document and "steps" not in document, "a refutation has states or a proof, not both")
+    formula = ScheduleFormula(played, deadline)
+    for _ in range(steps):
+        formula.extend()
+    check_proof(formula.cnf, field(document, "proof", list), deadline)
+
+
 class _Agent:
     """One agent's envy for the others: in unary where its values are few and small, else in binary."""
 
     def __init__(self, formula: ScheduleFormula, side: int, i: int) -> None:
         self.formula, self.side, self.i = formula, side, i
-        values = {int(value) for profile in formula.market.profiles for value in profile.sides[side][i]}
+        values = {int(value) for profile in formula.played.profiles for value in profile.sides[side][i]}
         self.unit = gcd(*values) or 1
         self.top = max(values) // self.unit
         self.unary = self.top * len(values | {0}) ** 2 <= 150
-        self.others = [j for j in range(formula.market.size[side]) if j != i and self.top]
+        self.others = [j for j in range(formula.played.size[side]) if j != i and self.top]
         self.at_least: dict[tuple[int, int, int, int], int] = {}
         self.own: Number = []
         self.rest: dict[int, list[Number]] = {j: [[]] * (formula.rules.up_to + 1) for j in self.others}
 
     def options(self, t: int, j: int) -> list[tuple[int, int]]:
         """Each match that j could get on a step, with its value to this agent."""
-        values = profile_at(self.formula.market, t).sides[self.side][self.i]
+        values = self.formula.played.profiles[profile_index(self.formula.played, t)].sides[self.side][self.i]
         return [(x, int(value) // self.unit) for x, value in zip(self.formula.partners(t, self.side, j), values)]
 
     def stay_fair(self, t: int) -> None:

@@ -1,39 +1,26 @@
-"""Finite schedules and lassos: fairness is possible."""
+"""A finite schedule: fairness is possible for so long."""
 
-from typing import Any
-
-from ...market.fairness.auditing import Auditor
-from ...market.model.market import Market
+from ...market.fairness.ledger import Ledger
+from ...market.formats.stored import stored_steps
+from ...market.model.bare_market import profile_index
+from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from ...market.model.rules import Rules
-from ...market.model.schedule import indexed
-from .reject import field, require
+from .untrusted import Rejected, Untrusted, field
 
 
-def _play(auditor: Auditor, steps: list[Step]) -> None:
-    for step in steps:
-        fault = auditor.add(step)
-        require(fault is None, f"the schedule is unfair: {fault}")
+def play_fairly(played: PlayedMarket, ledger: Ledger, steps: list[Step], start: int) -> None:
+    """Add the steps from `start` on to the ledger. Each must be allowed and fair."""
+    for t, step in enumerate(steps[start:], start):
+        profile = profile_index(played, t)
+        ledger.add(played.profiles[profile], step)
+        if ledger.violations(step) or played.barred_pairs(profile, step):
+            from ...market.fairness.auditing import first_fault
+
+            raise Rejected(f"the schedule is unfair: {first_fault(played, steps)}")
 
 
-def fair_length(market: Market, rules: Rules, document: Any) -> int:
+def fair_length(played: PlayedMarket, document: Untrusted) -> int:
     """The length of the document's schedule, which must be fair."""
-    steps = indexed(market, rules, field(document, "schedule", list))
-    _play(Auditor(market, rules), steps)
+    steps = stored_steps(played, field(document, "schedule", list))
+    play_fairly(played, Ledger(played.size, played.rules.up_to), steps, 0)
     return len(steps)
-
-
-def check_lasso(market: Market, rules: Rules, document: Any) -> tuple[int, int]:
-    """A fair pass of the loop that raises no envy can be repeated, because allowances never fall."""
-    prefix, loop = (indexed(market, rules, field(document, key, list)) for key in ("prefix", "loop"))
-    require(market.kind == "static", "a lasso needs a static market")
-    require(loop, "the loop is empty")
-    auditor = Auditor(market, rules)
-    _play(auditor, prefix)
-    ledger = auditor.ledger
-    before = [ledger.envy(*pair) for pair in ledger.pairs()]
-    _play(auditor, loop)
-    for (side, i, j), envy in zip(ledger.pairs(), before):
-        names = auditor.market.names[side]
-        require(ledger.envy(side, i, j) <= envy, f"the loop raises the envy of {names[i]} for {names[j]}")
-    return len(prefix), len(loop)

@@ -4,10 +4,11 @@ Effort is counted in states and conflicts, never in seconds, so the same questio
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
+from math import prod
 
 from ...market.fairness.auditing import Auditor
-from ...market.model.rules import as_played
 from ...market.support.deadline import LimitReached
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
@@ -20,39 +21,37 @@ _VISITS_BEFORE_COMPILING = 150_000
 
 def is_sound(question: Question, answer: Answer) -> bool:
     """Hold an answer's schedule, and its loop, against the definition."""
-    auditor = Auditor(question.market, question.rules)
-    ledger, before = auditor.ledger, None
-    for t, step in enumerate(answer.steps):
-        if t == answer.loop_from:
-            before = [ledger.envy(*pair) for pair in ledger.pairs()]
-        if auditor.add(step):
-            return False
+    auditor, cut = Auditor(question.played), len(answer.steps) if answer.loop_from is None else answer.loop_from
+    if any(map(auditor.add, answer.steps[:cut])):
+        return False
     if answer.loop_from is None:
         return True
-    return before is not None and all(ledger.envy(*pair) <= envy for pair, envy in zip(ledger.pairs(), before))
+    before, loop = auditor.ledger.copy(), answer.steps[cut:]
+    return bool(loop) and not any(map(auditor.add, loop)) and not auditor.ledger.risen(before, loop)
+
+
+def _is_large(question: Question) -> bool:
+    return prod(question.played.size) > 25
 
 
 def _guess(question: Question, attempt: int) -> Answer | None:
     from .explicit.greedy import Walk
 
-    n, m = as_played(question.market, question.rules).size
-    loop = n if question.rules.mode == "rounds" else n * m
+    loop = question.steps_to_make_every_pair()
     wanted = len(question.market.profiles) if question.market.kind == "steps" else loop
     answer = Walk(question, attempt).run(2 * wanted + 100)
-    return answer if answer and is_sound(question, answer) else None
+    return replace(answer, audited=True) if answer and is_sound(question, answer) else None
 
 
 def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
     """Work toward the answer in slices of growing size."""
-    market, rules = as_played(question.market, question.rules), question.rules
-    n, m = market.size
-    static, large, every_pair = market.kind == "static", n * m > 25, question.may_make_every_pair()
+    static, large, every_pair = question.played.kind == "static", _is_large(question), question.may_make_every_pair()
     if large and question.horizon != 0:
         for attempt in range(8 if every_pair else 1):
             question.deadline.report("looking for a loop")
             if answer := _guess(question, attempt):
                 yield answer
-    arena = Arena([market], rules)
+    arena = Arena([question.played], question.rules)
     moves = arena.listed(0) if static else None
     if moves and every_pair and (loop := PairOnce(arena, moves).find(3000)):
         yield Answer(loop, loop_from=0)
@@ -74,8 +73,7 @@ def explicit(question: Question) -> Answer:
 
 def auto(question: Question) -> Answer:
     """Explicit search. In a large market it takes turns with SAT, which lists no steps and no states."""
-    n, m = as_played(question.market, question.rules).size
-    if n * m <= 25:
+    if not _is_large(question):
         return explicit(question)
 
     def sat_work() -> Iterator[Answer | None]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ...market.model.market import Market
+from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
-from ...market.model.rules import Rules, as_played
-from ...market.model.steps import allows_every_step
+from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
 
 MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
@@ -23,9 +24,18 @@ class Question:
     deadline: Deadline
     reached: list[Step] = field(default_factory=list)
 
+    @cached_property
+    def played(self) -> PlayedMarket:
+        return as_played(self.market, self.rules)
+
     def may_make_every_pair(self) -> bool:
-        played = as_played(self.market, self.rules)
-        return played.kind == "static" and allows_every_step(played.profiles[0], self.rules)
+        """Whether a loop may make every pair once. A weight condition allows that if all steps tie."""
+        played = self.played
+        return played.kind == "static" and all(len(row) == played.size[1] for row in played.allowed_pairs(0))
+
+    def steps_to_make_every_pair(self) -> int:
+        n, m = self.played.size
+        return n if self.rules.mode == "rounds" else n * m
 
     def note(self, steps: Sequence[Step]) -> None:
         if len(steps) > len(self.reached):
@@ -39,6 +49,7 @@ class Answer:
     steps: Sequence[Step]
     loop_from: int | None = None
     proof: Sequence[str] | None = None  # checked DRAT, that one more step is impossible
+    audited: bool = False  # it has been held against the definition already
 
 
 Engine = Callable[[Question], Answer]

@@ -43,8 +43,7 @@ class Unrolling(ABC):
     def work(self, slice_of_effort: int | None) -> Iterator[Answer | None]:
         """Work toward the answer, pausing with None after each slice of effort."""
         question, steps = self.question, list[Step]()
-        n, m = question.market.size
-        pair_once = max(n, m) if question.rules.mode == "rounds" else n * m
+        pair_once = question.steps_to_make_every_pair()
         next_try = 1
         while len(steps) != question.horizon:
             question.deadline.report(f"fair for {len(steps)} steps, trying one more")

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from ...algorithms.calling import Caller
 from ...algorithms.catalogue import find_algorithm
 from ...algorithms.state import Algorithm
-from ...market.classes.market_class import MarketClass, checked_class
-from ...market.formats.input_files import FilePath
-from ...market.model.market import Market, counted
-from ...market.model.rules import Mode, Rules, announce_dummies, checked_horizon
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import checked_class
+from ...market.formats.input_files import FilePath, versioned
+from ...market.model.market import Market, announce_dummies
+from ...market.model.rules import Mode, Rules, checked_horizon
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, shown, whole_number
-from ..checker import versioned
+from ...market.support.errors import InputError, counted, shown, whole_number
 from .exploration import Explorer, OverBudget
 from .minimising import shrunk
 from .outcome import AlgorithmCheck, failed
@@ -92,7 +91,7 @@ def _caller(algorithm: Algorithm, rules: Rules, step_timeout: float) -> Caller:
 
 
 def replay(
-    algorithm: str | Algorithm, failure: Mapping[str, Any] | FilePath, *, step_timeout: float = 5
+    algorithm: str | Algorithm, failure: Mapping[str, object] | FilePath, *, step_timeout: float = 5
 ) -> AlgorithmCheck:
     """Run an algorithm on a saved failure's market with the same picks: `fail` again, or `pass` once mended."""
     document, entry = versioned(failure), find_algorithm(algorithm)

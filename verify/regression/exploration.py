@@ -10,11 +10,10 @@ from ...algorithms.calling import Caller, StepFailed
 from ...algorithms.history import History
 from ...algorithms.state import State, promises_of
 from ...market.fairness.auditing import Fault, first_fault
-from ...market.model.market import Market, assemble, profile_index
-from ...market.model.matchings import Options
+from ...market.model.bare_market import profile_index
+from ...market.model.market import Market, assemble
+from ...market.model.played import as_played
 from ...market.model.profile import Step
-from ...market.model.rules import as_played
-from ...market.model.steps import allowed_pairs
 from ...market.support.deadline import Deadline
 from ..engines.explicit.arena import Packed
 from .picks import Script
@@ -92,11 +91,10 @@ class Explorer:
 
     def _load(self, market: Market) -> None:
         self.market, self.played = market, as_played(market, self.rules)
-        if not self.tracker.suits(self.played):
+        if not self.tracker.suits(self.played.exact):
             known = self.tracker.values if len(self.tracker.values) < 20 else frozenset()
-            self.tracker = Tracker(self.played.size, self.played.values | known, self.rules)
-        self._agents = [self.tracker.agents(profile) for profile in self.played.profiles]
-        self._allowed: dict[int, Options] = {}
+            self.tracker = Tracker(self.played.size, self.played.exact.values | known, self.rules)
+        self._agents = [self.tracker.agents(profile) for profile in self.played.exact.profiles]
 
     def _root(self) -> _Node:
         return _Node(History(), self.tracker.arena.start, ())
@@ -121,19 +119,16 @@ class Explorer:
         if not self.calls % 256:
             self.deadline.check()
         try:
-            return self.caller.step(self.played, State(self.played.profiles[profile], node.history, script))
+            return self.caller.step(self.played, State(self.played.exact.profiles[profile], node.history, script))
         except StepFailed as failed:
             return self._failure((*node.trail, (profile, script.taken())), tuple(node.history.past), failed.fault)
 
     def _judge(self, node: _Node, profile: int, script: Script, step: Step) -> _Node | Failure:
         envy = self.tracker.after(node.envy, self._agents[profile], step)
         trail = (*node.trail, (profile, script.taken()))
-        if self.rules.max_weight and profile not in self._allowed:
-            self._allowed[profile] = allowed_pairs(self.played.profiles[profile], self.rules)
-        light = self.rules.max_weight and any(k not in self._allowed[profile][i] for i, k in step)
-        if light or envy is None:
+        if envy is None or (self.rules.max_weight and self.played.barred_pairs(profile, step)):
             return self._failure(trail, (*node.history.past, step), None)
-        return _Node(node.history.then(self.played.profiles[profile], step), envy, trail)
+        return _Node(node.history.then(self.played.exact.profiles[profile], step), envy, trail)
 
     def _failure(
         self, trail: Sequence[tuple[int, tuple[int, ...]]], steps: tuple[Step, ...], fault: Fault | None
@@ -141,7 +136,7 @@ class Explorer:
         market = self.market
         if market.kind != "static":
             market = assemble([market.profiles[profile] for profile, _ in trail], "steps", market.names)
-        fault = fault or first_fault(market, self.rules, steps)
+        fault = fault or first_fault(as_played(market, self.rules), steps)
         assert fault, "the audit accepts a run that was found unfair"
         return Failure(market, steps, tuple(picks for _, picks in trail), fault)
 

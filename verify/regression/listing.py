@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement, product
 from math import comb
 
-from ...market.classes.market_class import MarketClass, entry_count, finite_values, profile_count
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import entry_count, finite_values, profile_count
 from ...market.classes.renaming import canonical
 from ...market.classes.shrinking import bulk, market_from, sparse_entries
 from ...market.model.market import Market

@@ -2,15 +2,19 @@
 
 import json
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
-from ...market.classes.market_class import MarketClass, all_profiles, profile_count
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import all_profiles, profile_count
 from ...market.fairness.auditing import Fault
-from ...market.model.market import Market, assemble, counted
-from ...market.model.rules import Rules, as_played
-from ...market.model.schedule import Schedule, named, schedule_json
+from ...market.formats.input_files import FORMAT
+from ...market.model.market import Market, assemble
+from ...market.model.played import as_played
+from ...market.model.rules import Rules
+from ...market.model.schedule import Schedule, named, schedule_json, schedule_lines
 from ...market.support.deadline import Deadline
-from ...market.support.result import FORMAT, Result, schedule_lines
+from ...market.support.errors import counted
+from ...market.support.result import Document, Result
 from ..engines.question import Question
 from ..solving import solved
 from .exploration import Failure, Picks
@@ -56,7 +60,7 @@ class AlgorithmCheck(Result):
             f"Scope: {self.scope}",
         ]
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> Document:
         """After a failure this is a saved run, which `replay` and `ef1 report` read."""
         keys = ("verdict", "algorithm", "horizon", "scope", "exhaustive")
         document = {key: getattr(self, key) for key in keys} | {"rules": self.rules.to_json()}

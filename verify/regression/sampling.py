@@ -9,7 +9,8 @@ import hypothesis
 from hypothesis import configuration
 from hypothesis import strategies as st
 
-from ...market.classes.market_class import MarketClass, entry_count
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import entry_count
 from ...market.classes.shrinking import market_from
 from ...market.model.values import Value, simplest
 from ...market.support.deadline import LimitReached

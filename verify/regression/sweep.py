@@ -1,7 +1,9 @@
 """The exhaustive part of a check, and an exact account of what it covered."""
 
-from ...market.classes.market_class import MarketClass, all_profiles, profile_count
-from ...market.model.market import Market, assemble, counted
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import all_profiles, profile_count
+from ...market.model.market import Market, assemble
+from ...market.support.errors import counted
 from .exploration import Explorer, Failure, OverBudget
 from .listing import every_market, listing_size, one_of_each
 

@@ -10,6 +10,7 @@ from itertools import combinations, product
 import numpy as np
 
 from ....market.classes.market_class import MarketClass
+from ....market.classes.members import slots_of
 from ....market.classes.renaming import Renaming
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
@@ -46,10 +47,6 @@ class Domain:
         side, i = agent
         slot, k = divmod(item, self.markets.size[1 - side])
         return (0, k, i, slot) if self.markets.symmetric and side else (side, i, k, slot)
-
-
-def slots_of(markets: MarketClass, horizon: int | None) -> int:
-    return max(horizon or 1, 1) if markets.dynamic == "offline" else 1
 
 
 def partner_counts(markets: MarketClass, rules: Rules) -> dict[int, int]:

@@ -1,53 +1,27 @@
-"""No market of a class is a counterexample: shown by a cover, by a table, or trivially."""
+"""A cover: lassos, one of which keeps each market of a class fair."""
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
-from ....market.classes.market_class import MarketClass, profile_count
-from ....market.classes.renaming import Renaming, canonical, renaming_count, renamings
-from ....market.model.market import Market, uniform_market
+from ....market.classes.market_class import MarketClass
+from ....market.classes.members import slots_of
+from ....market.classes.renaming import Renaming, renaming_count, renamings
+from ....market.formats.written_schedules import indexed
+from ....market.model.market import uniform_market
 from ....market.model.rules import Rules
-from ....market.model.schedule import indexed
 from ....market.support.deadline import Deadline
 from ..drat import check_proof
-from ..reject import field, index, require
-from ..schedules import check_lasso, fair_length
+from ..untrusted import Untrusted, field, index, require
 from .conditions import MOST_VALUATIONS, Condition, Outranks, Vector, valuation_count
-from .cover_formula import Atom, CoverFormula, Domain, partner_counts, slots_of
+from .cover_formula import Agent, Atom, CoverFormula, Domain, partner_counts
 
 MOST_IMAGES = 30_000  # with more renamings than this, a cover must list those that it uses
 MOST_TO_COMPARE = 1_500  # valuations, for dropping any
 
 
-def check_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> None:
-    """With one agent a side nobody can be envied, and a bundle of at most K matches can be removed whole."""
-    require(markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to), "the claim is not trivial")
-
-
-def check_table(markets: MarketClass, rules: Rules, horizon: int | None, document: Any, deadline: Deadline) -> None:
-    """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
-    require(min(markets.size) <= 8, "the class is too large for a table")
-    sizes = {}
-    for row in field(document, "table", list):
-        deadline.check()
-        market = Market.from_json(field(row, "market", dict))
-        require(
-            market in markets and len(market.profiles) == slots_of(markets, horizon),
-            "a market is not in the class",
-        )
-        if "loop" in row:
-            check_lasso(market, rules, row)
-        else:
-            require(horizon is not None and fair_length(market, rules, row) >= horizon, "a schedule is too short")
-        form, size = canonical(market)
-        sizes[form] = size
-    require(sizes, "the table is empty")
-    total = profile_count(markets) ** slots_of(markets, horizon)
-    require(sum(sizes.values()) == total, "the table leaves out markets of the class")
-
-
-def check_cover(markets: MarketClass, rules: Rules, horizon: int | None, document: Any, deadline: Deadline) -> None:
+def check_cover(
+    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
+) -> None:
     require(not rules.max_weight, "a cover says nothing about weights")
     for partners in partner_counts(markets, rules).values():
         count = valuation_count(markets, partners * slots_of(markets, horizon))
@@ -56,7 +30,7 @@ def check_cover(markets: MarketClass, rules: Rules, horizon: int | None, documen
     check_proof(formula.cnf, field(document, "proof", list), deadline)
 
 
-def rebuild(domain: Domain, document: Any, deadline: Deadline) -> CoverFormula:
+def rebuild(domain: Domain, document: Untrusted, deadline: Deadline) -> CoverFormula:
     """The formula of a cover, once everything that goes into it is justified."""
     markets, horizon = domain.markets, domain.horizon
     agents = uniform_market(markets.size)
@@ -82,7 +56,7 @@ def rebuild(domain: Domain, document: Any, deadline: Deadline) -> CoverFormula:
     return formula
 
 
-def _images(item: Any, markets: MarketClass) -> Iterable[Renaming]:
+def _images(item: Untrusted, markets: MarketClass) -> Iterable[Renaming]:
     if "renamings" not in item:
         require(renaming_count(markets.size) <= MOST_IMAGES, "the renamings must be listed")
         return renamings(markets.size)
@@ -95,7 +69,7 @@ def _images(item: Any, markets: MarketClass) -> Iterable[Renaming]:
     return images
 
 
-def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tuple[Any, Condition]]) -> None:
+def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tuple[Agent, Condition]]) -> None:
     """A lasso that suits a kept valuation suits any dropped one that violates no more than it does."""
     markets = domain.markets
     require(markets.values is not None and not markets.symmetric, "this class allows no dropping of valuations")
@@ -110,7 +84,7 @@ def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tup
         require(harder[:, kept].any(axis=1).all(), "a dropped valuation has no harder one that is kept")
 
 
-def _lemma_atoms(domain: Domain, terms: list[Any]) -> list[Atom]:
+def _lemma_atoms(domain: Domain, terms: list[Untrusted]) -> list[Atom]:
     """Farkas: each atom makes a linear form positive (a condition) or non-negative (a ranking), yet a
     weighted sum of the forms has no positive coefficient. So the atoms cannot all hold."""
     require(domain.markets.values is None, "lemmas are for --values any")
@@ -132,13 +106,13 @@ def _lemma_atoms(domain: Domain, terms: list[Any]) -> list[Atom]:
             require(sorted(filter(None, surplus)) == [-1, 1], "a lemma's ranking term must compare two items")
             atoms.append((agent, Outranks(surplus)))
         for item, coefficient in enumerate(form):
-            total[domain.entry(agent, item)] += term["weight"] * coefficient
+            total[domain.entry(agent, item)] += field(term, "weight", int) * coefficient
     strict = any(isinstance(atom, Condition) for _, atom in atoms)
     require(strict and max(total.values()) <= 0, "a lemma's weights show no contradiction")
     return atoms
 
 
-def _vector(term: Any, key: str, items: int) -> Vector:
+def _vector(term: Untrusted, key: str, items: int) -> Vector:
     vector = field(term, key, list)
     require(len(vector) == items and all(type(n) is int and abs(n) < 2**24 for n in vector), f'a bad "{key}"')
     return tuple(vector)

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ....market.model.market import Market, in_integers
+from ....market.model.bare_market import BareMarket
+from ....market.model.played import as_played
 from ....market.model.profile import Pair, Step
-from ....market.model.rules import Rules, as_played
-from ....market.model.steps import allowed_pairs, allowed_steps
+from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
 
 Packed = tuple[int, ...]
@@ -30,9 +30,9 @@ class Move(NamedTuple):
 class Arena:
     """Given several markets of one size, a step is fair only if it is fair in all of them."""
 
-    def __init__(self, markets: Sequence[Market], rules: Rules) -> None:
-        scaled = [in_integers(as_played(market, rules)) for market in markets]
-        self.layers, self.scale = [market for market, _ in scaled], scaled[0][1]
+    def __init__(self, markets: Sequence[BareMarket], rules: Rules) -> None:
+        self.layers = [as_played(market, rules) for market in markets]
+        self.scale = self.layers[0].scale
         self.market, self.rules = self.layers[0], rules
         self.top = int(max(max(layer.values) for layer in self.layers))
         self.width = width = self.top.bit_length() + DEPTH_BITS + 2
@@ -84,7 +84,7 @@ class Arena:
         """All allowed moves, unless they are too many or too large to keep."""
         if profile not in self._listed:
             most = min(LISTED, 2**29 // self.bits)
-            steps = list(islice(allowed_steps(self.market.profiles[profile], self.rules), most + 1))
+            steps = list(islice(self.market.allowed_steps(profile), most + 1))
             moves = (self.move(profile, step) for step in steps)
             self._listed[profile] = None if len(steps) > most else list(moves)
         return self._listed[profile]
@@ -135,5 +135,5 @@ class Arena:
 
         fields = self.amounts(state[-2]) + self.amounts(state[-1])
         values = self.market.profiles[profile]
-        steps = fair_steps(values, self.rules, allowed_pairs(values, self.rules), fields, deadline)
+        steps = fair_steps(values, self.rules, self.market.allowed_pairs(profile), fields, deadline)
         return (self.move(profile, step) for step in steps)

@@ -7,7 +7,7 @@ ever. By Dickson's lemma every long enough fair path holds such a pair, so the s
 from collections.abc import Hashable, Iterator
 from itertools import count
 
-from ....market.model.market import profile_index
+from ....market.model.bare_market import profile_index
 from ....market.model.profile import Step
 from ....market.support.deadline import LimitReached
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question

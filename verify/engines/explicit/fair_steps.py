@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ....market.model.matchings import Options
 from ....market.model.profile import Profile, Step
 from ....market.model.rules import Rules
+from ....market.model.steps import Options
 from ....market.support.deadline import Deadline
 
 

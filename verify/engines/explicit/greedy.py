@@ -11,10 +11,8 @@ from typing import Any
 import numpy as np
 
 from ....market.fairness.auditing import first_fault
-from ....market.model.market import in_integers, profile_index
+from ....market.model.bare_market import profile_index
 from ....market.model.profile import Step, seen_from
-from ....market.model.rules import as_played
-from ....market.model.steps import allowed_pairs
 from ..question import Answer, Question
 
 Levels = list[list[Any]]  # by side, then r: the envy matrix less the r best matches
@@ -24,7 +22,7 @@ _SETBACKS = 40  # in a row, after which a fresh walk is more promising
 class Walk:
     def __init__(self, question: Question, attempt: int) -> None:
         self.question, self.rules = question, question.rules
-        self.market, _ = in_integers(as_played(question.market, question.rules))
+        self.market = question.played
         self.random = np.random.default_rng(attempt)
         self.once = question.may_make_every_pair() and attempt % 5 != 4
         self.in_rounds = self.once and attempt % 2 == 1
@@ -41,7 +39,7 @@ class Walk:
             self.values = [np.array([[v / self.unit for v in row] for row in side]) for side in profile.sides]
             self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
             self.allowed = np.zeros(profile.size, dtype=bool)
-            for i, row in enumerate(allowed_pairs(profile, self.rules)):
+            for i, row in enumerate(self.market.allowed_pairs(number)):
                 self.allowed[i, list(row)] = True
 
     def run(self, effort: int) -> Answer | None:
@@ -85,7 +83,7 @@ class Walk:
 
     def _note(self, path: list[Step]) -> None:
         question = self.question
-        if len(path) > 2 * len(question.reached) and not first_fault(question.market, self.rules, path):
+        if len(path) > 2 * len(question.reached) and not first_fault(question.played, path):
             question.note(path)
 
     def _weights(self, levels: Levels) -> list[Any]:

@@ -15,7 +15,7 @@ _CLAUSE_BYTES = 400
 
 
 def formula_for(question: Question, steps: int) -> ScheduleFormula:
-    formula = ScheduleFormula(question.market, question.rules, question.deadline)
+    formula = ScheduleFormula(question.played, question.deadline)
     for _ in range(steps):
         _extend(formula)
     return formula

@@ -6,9 +6,8 @@ It shares no logic with the CNF: envy and the K best matches are kept as in the 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 
-from ....market.model.market import Market, in_integers, profile_at
-from ....market.model.rules import Rules, as_played
-from ....market.model.steps import allowed_pairs
+from ....market.model.bare_market import profile_index
+from ....market.model.played import PlayedMarket
 from ....market.model.values import Value
 
 
@@ -37,28 +36,28 @@ def exactly_one(name: str, terms: Sequence[str]) -> Iterator[str]:
 class SmtText:
     """`x_t_i_k` is true when left agent i meets right agent k on step t, counted from 1."""
 
-    def __init__(self, market: Market, rules: Rules) -> None:
-        self.market, _ = in_integers(as_played(market, rules))
-        self.rules = rules
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played = played
         self.pairs = [
             (side, i, j)
-            for side, n in enumerate(self.market.size)
+            for side, n in enumerate(self.played.size)
             for i, j in product(range(n), repeat=2)
-            if i != j and any(any(profile.sides[side][i]) for profile in self.market.profiles)
+            if i != j and any(any(profile.sides[side][i]) for profile in self.played.profiles)
         ]
 
     def envy(self, t: int, pair: tuple[int, int, int]) -> str:
         return "envy_{}_{}_{}_{}".format(t, *pair) if t else "0.0"
 
     def step(self, t: int) -> Iterator[str]:
-        profile, (n, m) = profile_at(self.market, t - 1), self.market.size
+        current, (n, m) = profile_index(self.played, t - 1), self.played.size
+        profile = self.played.profiles[current]
         grid = [[match(t, i, k) for k in range(m)] for i in range(n)]
         partners: list[Sequence[Sequence[str]]] = [grid, list(zip(*grid))]
-        for row, options in zip(grid, allowed_pairs(profile, self.rules)):
+        for row, options in zip(grid, self.played.allowed_pairs(current)):
             for k, name in enumerate(row):
                 yield f"(declare-const {name} Bool)" + ("" if k in options else f" (assert (not {name}))")
         everything = [[name for row in grid for name in row]]
-        for number, group in enumerate([*grid, *partners[1]] if self.rules.mode == "rounds" else everything):
+        for number, group in enumerate([*grid, *partners[1]] if self.played.rules.mode == "rounds" else everything):
             yield from exactly_one(f"some_{t}_{number}", group)
 
         def gets(side: int, i: int, j: int) -> list[tuple[Value, str]]:
@@ -78,7 +77,7 @@ class SmtText:
             yield f"(declare-const {envy} Real)"
             yield f"(assert (= {envy} (- (+ {self.envy(t - 1, pair)} gain_{t}_{name}) gain_{t}_{side}_{i}_{i})))"
             # The r-th best match so far is worth at most the old r-th best, unless the new one takes over.
-            best = [f"best_{t}_{name}_{r}" for r in range(min(t, self.rules.up_to))]
+            best = [f"best_{t}_{name}_{r}" for r in range(min(t, self.played.rules.up_to))]
             old = [f"best_{t - 1}_{name}_{r}" if r < t - 1 else "0.0" for r in range(len(best))]
             for r, new in enumerate(best):
                 takes_over = [f"(<= {new} gain_{t}_{name})", *([f"(<= {new} {old[r - 1]})"] if r else [])]

@@ -18,10 +18,10 @@ _WORK_PER_CONFLICT = 300
 class Z3Unrolling(Unrolling):
     def __init__(self, question: Question) -> None:
         super().__init__(question)
-        self.text, self.length = SmtText(question.market, question.rules), 0
+        self.text, self.length = SmtText(question.played), 0
         self.context = z3.Context()  # its own, so that earlier questions cannot change the answer
         self.solver = z3.SimpleSolver(ctx=self.context)
-        n, m = self.text.market.size
+        n, m = question.played.size
         self.pairs = list(product(range(n), range(m)))
 
     def _add(self, commands: Iterable[str]) -> None:

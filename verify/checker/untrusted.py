@@ -1,10 +1,13 @@
-"""How the checker says no."""
+"""Read the parts of a certificate, of which nothing is believed, and say no."""
 
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import TypeVar
 
+from ...market.model.rules import checked_horizon
 from ...market.support.errors import shown
 
-Kind = TypeVar("Kind")
+Untrusted = Mapping[str, object]
+Part = TypeVar("Part")
 
 
 class Rejected(Exception):
@@ -16,7 +19,7 @@ def require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
-def field(document: Any, key: str, kind: type[Kind]) -> Kind:
+def field(document: object, key: str, kind: type[Part]) -> Part:
     value = document.get(key) if isinstance(document, dict) else None
     if type(value) is not kind:
         raise Rejected(f'"{key}" is missing, or is not of type {kind.__name__}')
@@ -27,3 +30,8 @@ def index(number: object, size: int, what: str) -> int:
     if type(number) is not int or not 0 <= number < size:
         raise Rejected(f"{shown(number)} is no {what}")
     return number
+
+
+def horizon_of(document: Untrusted) -> int | None:
+    require("horizon" in document, '"horizon" is missing')
+    return checked_horizon(document["horizon"], '"horizon"')

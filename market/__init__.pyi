@@ -1,0 +1,34 @@
+from .classes.generation import generate
+from .classes.market_class import MarketClass
+from .classes.renaming import same_up_to_renaming
+from .fairness.auditing import Audit, Fault, audit
+from .fairness.cumulative import CumulativeMatching
+from .formats.readers import read_market, read_schedule
+from .model.market import Market
+from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric, weight
+from .model.rules import Rules
+from .model.schedule import expand_rounds
+from .support.deadline import LimitReached
+from .support.errors import InputError
+
+__all__ = [
+    "Audit",
+    "CumulativeMatching",
+    "Fault",
+    "InputError",
+    "LimitReached",
+    "Market",
+    "MarketClass",
+    "Rules",
+    "audit",
+    "desire_graph",
+    "expand_rounds",
+    "generate",
+    "has_only_symmetric_cycles",
+    "is_binary",
+    "is_symmetric",
+    "read_market",
+    "read_schedule",
+    "same_up_to_renaming",
+    "weight",
+]

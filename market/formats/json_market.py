@@ -1,0 +1,63 @@
+"""A market from parsed JSON, in any of the forms that people write."""
+
+from collections.abc import Mapping
+
+from ..model.bare_market import Kind
+from ..model.market import Market, assemble
+from ..support.errors import InputError, shown
+from ..support.limits import check_size
+from .names import suggestion
+from .python_tables import read_profile, without_negatives
+from .written_numbers import exact
+
+_REMARKS = ("name", "description", "comment", "source")
+
+
+def market_from_json(document: object, missing: object) -> Market:
+    fields = _fields(document, ("left", "right", "symmetric", "steps", "menu"))
+    kinds = [key for key in ("left", "steps", "menu") if key in fields]
+    if len(kinds) != 1 or ("right" in fields and kinds != ["left"]):
+        raise InputError('a market needs either "left" and "right", or "steps", or "menu"')
+    if kinds == ["left"]:
+        return Market(fields["left"], fields.get("right"), symmetric=_symmetric(fields), missing=missing)
+    return _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing)
+
+
+def _dynamic_market(fields: Mapping[str, object], kind: Kind, missing: object) -> Market:
+    items = fields[kind]
+    if not isinstance(items, list | tuple) or not items:
+        raise InputError(f'"{kind}" must be a list of at least one profile')
+    gap = None if missing is None else exact(missing)
+    names, profiles = None, []
+    for number, item in enumerate(items, 1):
+        try:
+            inner = _fields(item.to_json() if isinstance(item, Market) else item, ("left", "right", "symmetric"))
+            symmetric = _symmetric(inner) or _symmetric(fields)
+            names, profile = read_profile(inner.get("left"), inner.get("right"), symmetric, gap, names)
+            check_size(*profile.size, len(items))
+        except InputError as error:
+            raise InputError(f'profile {number} of "{kind}": {error}') from None
+        profiles.append(profile)
+    assert names
+    return assemble(without_negatives(names, profiles), kind, names)
+
+
+def _fields(document: object, keys: tuple[str, ...]) -> dict[str, object]:
+    if not isinstance(document, Mapping):
+        raise InputError(f'expected an object with the keys "left" and "right", not {shown(document)}')
+    fields: dict[str, object] = {}
+    for spelled, value in document.items():
+        key = str(spelled).strip().lower()
+        if key in fields:
+            raise InputError(f"the key {shown(key)} appears twice")
+        if key not in keys + _REMARKS:
+            raise InputError(f"unknown key {shown(spelled)}{suggestion(key, keys)}; expected {', '.join(keys)}")
+        fields[key] = value
+    return fields
+
+
+def _symmetric(fields: Mapping[str, object]) -> bool:
+    flag = fields.get("symmetric", False)
+    if not isinstance(flag, bool):
+        raise InputError(f'"symmetric" must be true or false, not {shown(flag)}')
+    return flag

@@ -1,0 +1,97 @@
+"""Weight, the desire graph and the paper's assumptions about values, with the first entry that breaks each."""
+
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from ..formats.written_schedules import indexed
+from .bare_market import BareMarket, profile_index
+from .entries import asymmetry, rating
+from .market import Market, checked_market
+from .profile import SIDES, Side
+from .rules import Rules
+from .values import Value, simplest
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Agent = tuple[Side, str]  # the two sides may use the same names
+
+
+def weight(market: Market, pairs: object, *, step: int = 1) -> Value:
+    """Definition 3.2: half the value of a round or single match, under the values of the given step."""
+    single = isinstance(pairs, list | tuple) and len(pairs) == 1
+    (matching,) = indexed(checked_market(market), Rules("time" if single else "rounds"), [pairs])
+    profile = market.profiles[profile_index(market, step - 1)].padded()
+    return simplest(Fraction(sum(profile.left[i][k] + profile.right[k][i] for i, k in matching), 2))
+
+
+def is_symmetric(market: Market) -> bool:
+    """v_i(k) = v_k(i) for every pair on every step."""
+    return why_not_symmetric(market) is None
+
+
+def is_binary(market: Market) -> bool:
+    """Every value is a or 1, for one a in [0, 1)."""
+    return why_not_binary(market) is None
+
+
+def has_only_symmetric_cycles(market: Market) -> bool:
+    """Both agents have value 1 on every edge of every cycle of the desire graph (section 5)."""
+    return asymmetric_cycle(market) is None
+
+
+def desire_graph(market: Market) -> "nx.Graph[Agent]":
+    """Definition 5.1: an edge where v_i(k) + v_k(i) >= 1. Each has the attribute `symmetric`."""
+    import networkx as nx
+
+    left, right = ([(side, name) for name in names] for side, names in zip(SIDES, market.names))
+    graph: nx.Graph[Agent] = nx.Graph()
+    graph.add_nodes_from(left + right)
+    for i, row in enumerate(market.left):
+        for k, value in enumerate(row):
+            if value + market.right[k][i] >= 1:
+                graph.add_edge(left[i], right[k], symmetric=value == market.right[k][i] == 1)
+    return graph
+
+
+def asymmetric_cycle(market: Market) -> list[Agent] | None:
+    """A cycle of the desire graph whose last and first agents are joined by an edge that is not symmetric."""
+    import networkx as nx
+
+    graph = desire_graph(market)
+    bridges: set[frozenset[object]] = {frozenset(edge) for edge in nx.bridges(graph)}
+    for one, other, edge in list(graph.edges(data=True)):
+        if not edge["symmetric"] and frozenset((one, other)) not in bridges:
+            graph.remove_edge(one, other)
+            return list(nx.shortest_path(graph, one, other))
+    return None
+
+
+def why_not_symmetric(market: Market) -> str | None:
+    for t, profile in enumerate(market.profiles):
+        if fault := asymmetry(profile, market.names):
+            return fault + _when(market, t)
+    return None
+
+
+def why_not_binary(market: BareMarket) -> str | None:
+    a = min(market.values)
+    return entry_outside(market, {a, 1} if a < 1 else {1})
+
+
+def entry_outside(market: BareMarket, values: set[Value]) -> str | None:
+    """The first entry that is none of the values, in words."""
+    if market.values <= values:
+        return None
+    return next(
+        f"{rating(market.names, side, i, k)} is {value}{_when(market, t)}, not {' or '.join(map(str, sorted(values)))}"
+        for t, profile in enumerate(market.profiles)
+        for side, matrix in enumerate(profile.sides)
+        for i, row in enumerate(matrix)
+        for k, value in enumerate(row)
+        if value not in values
+    )
+
+
+def _when(market: BareMarket, t: int) -> str:
+    return "" if market.kind == "static" else f" in profile {t + 1}"

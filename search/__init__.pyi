@@ -1,0 +1,6 @@
+from .claims.table import Claim, PaperReport, reproduce_paper
+from .class_search import search
+from .counting.tally import Census, Outcome, census
+from .result import Finding
+
+__all__ = ["Census", "Claim", "Finding", "Outcome", "PaperReport", "census", "reproduce_paper", "search"]

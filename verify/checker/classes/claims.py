@@ -1,0 +1,45 @@
+"""The claim that a whole class has no counterexample."""
+
+from ....market.classes.market_class import MarketClass
+from ....market.classes.members import all_profiles, profile_count
+from ....market.model.bare_market import BareMarket, paper_names
+from ....market.model.played import as_played
+from ....market.model.rules import Rules
+from ....market.support.deadline import Deadline
+from ....market.support.errors import span
+from ..untrusted import Rejected, Untrusted, field, horizon_of, require
+
+
+def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
+    markets, horizon = MarketClass.from_json(field(document, "class", dict)), horizon_of(document)
+    if kind == "trivial":
+        # With one agent a side nobody can be envied, and a bundle of at most K matches can be removed whole.
+        require(markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to), "the claim is not trivial")
+    elif kind == "strategy":
+        _check_class_strategy(markets, rules, horizon, document, deadline)
+    elif kind in ("cover", "table"):
+        require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
+        if kind == "cover":
+            from .covers import check_cover
+
+            check_cover(markets, rules, horizon, document, deadline)
+        else:
+            from .tables import check_table
+
+            check_table(markets, rules, horizon, document, deadline)
+    else:
+        raise Rejected('"market" is missing')
+    padding = rules.mode == "rounds" and markets.size[0] != markets.size[1]
+    return f"All {markets}{', padded with dummies,' if padding else ''} can be kept {rules} {span(horizon)}."
+
+
+def _check_class_strategy(
+    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
+) -> None:
+    from ..menus import check_strategy
+
+    require(markets.dynamic, "a strategy is about a dynamic class")
+    answered = len(field(field(document, "states", list)[0], "replies", list))
+    require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
+    menu = BareMarket(paper_names(*markets.size), tuple(all_profiles(markets)), "menu")
+    check_strategy(as_played(menu, rules), document, horizon, deadline)

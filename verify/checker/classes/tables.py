@@ -1,0 +1,37 @@
+"""A table: a schedule for every market of a class, up to renaming."""
+
+from ....market.classes.market_class import MarketClass
+from ....market.classes.members import profile_count, slots_of
+from ....market.classes.renaming import canonical
+from ....market.formats.stored import stored_market
+from ....market.model.played import as_played
+from ....market.model.rules import Rules
+from ....market.support.deadline import Deadline
+from ..lassos import check_lasso
+from ..schedules import fair_length
+from ..untrusted import Untrusted, field, require
+
+
+def check_table(
+    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
+) -> None:
+    """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
+    require(min(markets.size) <= 8, "the class is too large for a table")
+    sizes = {}
+    for row in field(document, "table", list):
+        deadline.check()
+        market = stored_market(field(row, "market", dict))
+        require(
+            market in markets and len(market.profiles) == slots_of(markets, horizon),
+            "a market is not in the class",
+        )
+        played = as_played(market, rules)
+        if "loop" in row:
+            check_lasso(played, row)
+        else:
+            require(horizon is not None and fair_length(played, row) >= horizon, "a schedule is too short")
+        form, size = canonical(market)
+        sizes[form] = size
+    require(sizes, "the table is empty")
+    total = profile_count(markets) ** slots_of(markets, horizon)
+    require(sum(sizes.values()) == total, "the table leaves out markets of the class")

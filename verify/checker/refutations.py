@@ -1,0 +1,79 @@
+"""Refutations: so many fair steps are possible, and no more."""
+
+from collections.abc import Hashable
+from functools import cache
+from itertools import islice
+
+from ...market.fairness.ledger import Ledger
+from ...market.formats.stored import stored_steps
+from ...market.model.bare_market import profile_index
+from ...market.model.played import PlayedMarket
+from ...market.model.profile import Step
+from ...market.model.rules import checked_horizon
+from ...market.support.deadline import Deadline
+from ...market.support.errors import counted
+from .schedules import fair_length
+from .untrusted import Untrusted, field, index, require
+
+
+def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> int:
+    longest = field(document, "longest", int)
+    require((document["kind"] == "adversary") == (played.kind == "menu"), "a menu, and only a menu, has an adversary")
+    if played.kind == "menu":
+        from .menus import check_strategy
+
+        check_strategy(played, field(document, "survival", dict), checked_horizon(longest), deadline)
+    else:
+        require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
+    if "proof" in document:
+        from .schedule_formula import check_too_long
+
+        check_too_long(played, longest + 1, document, deadline)
+    else:
+        most = _longest_path(played, document, deadline)
+        require(most == longest, f"the states allow {counted(most, 'fair step')}, not {longest}")
+    return longest
+
+
+def _longest_path(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> int:
+    """No fair schedule is longer than this. On a menu, that is so if the adversary follows `picks`.
+
+    A file only says which step leads to which state. What a state is, which steps are allowed and which
+    of them are fair is all recomputed here.
+    """
+    steps, states = stored_steps(played, field(document, "steps", list)), field(document, "states", list)
+    picks = field(document, "picks", list) if played.kind == "menu" else None
+    require(states and (picks is None or len(picks) == len(states)), "states are missing")
+
+    @cache
+    def allowed(profile: int) -> list[Step]:
+        # Every first step is fair, so the file of a static market lists them all. This bounds the work.
+        listed = list(islice(played.allowed_steps(profile), len(steps) + 50_001))
+        require(len(listed) <= len(steps) + 50_000, "far more steps are allowed than the file lists")
+        return listed
+
+    ledgers = {0: Ledger(played.size, played.rules.up_to)}
+    keys: dict[int, Hashable] = {}
+    depths = [0] * len(states)
+    for state, branches in enumerate(states):
+        deadline.check()
+        require(state in ledgers, f"no branch leads to state {state}")
+        ledger, depth = ledgers.pop(state), depths[state]
+        keys.pop(state, None)
+        profile = index(picks[state], len(played.profiles), "profile") if picks else profile_index(played, depth)
+        targets = {steps[index(step, len(steps), "step")]: target for step, target in branches}
+        followed = 0
+        for step in allowed(profile):
+            after = ledger.after(played.profiles[profile], step)
+            if after.violations(step):
+                continue
+            require(step in targets, f"state {state} has a fair step that no branch follows")
+            target = index(targets[step], len(states), "state")
+            require(target > state, f"state {state} leads back to state {target}")
+            key = after.key(), depth if played.kind == "steps" else None
+            require(keys.setdefault(target, key) == key, f"different states are merged as state {target}")
+            ledgers.setdefault(target, after)
+            depths[target] = max(depths[target], depth + 1)
+            followed += 1
+        require(followed == len(branches), f"state {state} has a branch that is no allowed, fair step")
+    return max(depths)

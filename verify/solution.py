@@ -1,0 +1,76 @@
+"""The result of deciding one market."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..market.model.bare_market import describe
+from ..market.model.market import Market
+from ..market.model.rules import Rules
+from ..market.model.schedule import Schedule, schedule_json, schedule_lines
+from ..market.support.deadline import Deadline
+from ..market.support.errors import InputError, counted
+from ..market.support.result import Document, Result
+from .drifts import Weight
+
+Evidence = Callable[[Deadline], Document]
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Result):
+    """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
+    schedule that long; or `unknown` with the `limit` and the fair schedule that was reached.
+
+    On a menu there is no single schedule: the witness is the strategy in the certificate.
+    """
+
+    verdict: Literal["forever", "feasible", "impossible", "unknown"]
+    market: Market
+    rules: Rules
+    horizon: int | None
+    schedule: Schedule | None = None
+    prefix: Schedule | None = None
+    loop: Schedule | None = None
+    longest: int | None = None
+    drift: tuple[Weight, ...] | None = None
+    explanation: tuple[str, ...] = ()
+    limit: str | None = None
+    reached: int | None = None
+    _evidence: Evidence | None = field(default=None, compare=False)
+    _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
+
+    def certificate(self, *, timeout: float | None = None) -> Document:
+        """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
+        if self._evidence is None:
+            raise InputError("an unknown verdict has no certificate")
+        return self._evidence(Deadline(timeout))
+
+    def summary(self) -> str:
+        subject = f"this {describe(self.market)} can be kept {self.rules}"
+        if self.verdict == "forever":
+            return f"forever: {subject} for all time"
+        if self.verdict == "feasible":
+            return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
+        if self.longest is not None:
+            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+        reached = counted(self.reached or 0, "step") + (", and not for ever" if self.drift else "")
+        return f"unknown: {self.limit}; {subject} for at least {reached}"
+
+    def details(self) -> list[str]:
+        if self.loop is None:
+            return [*schedule_lines(self.schedule or ()), *self.explanation]
+        first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
+        return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
+
+    def to_json(self) -> Document:
+        schedules = {"schedule": self.schedule, "prefix": self.prefix, "loop": self.loop}
+        optional: Document = {
+            "longest": self.longest,
+            **{key: schedule_json(steps) for key, steps in schedules.items() if steps is not None},
+            "drift": self.drift and [list(weight) for weight in self.drift],
+            "explanation": "\n".join(self.explanation) or None,
+            "limit": self.limit,
+            "reached": self.reached,
+        }
+        question: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "horizon": self.horizon}
+        return question | {key: value for key, value in optional.items() if value is not None}
