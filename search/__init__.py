@@ -1,12 +1,6 @@
-"""Questions about a class of markets. Only the names below are public."""
+"""Questions about a class of markets. `__init__.pyi` lists the public names."""
 
 from ..market.support.lazy_names import on_demand
 
-_HOMES = {
-    ".claims.table": ["Claim", "PaperReport", "reproduce_paper"],
-    ".class_search": ["search"],
-    ".counting.tally": ["Census", "Outcome", "census"],
-    ".result": ["Finding"],
-}
-__getattr__, __dir__ = on_demand(__name__, _HOMES)
+__getattr__, __dir__ = on_demand(__name__, __file__)
 __all__ = __dir__()

@@ -1,14 +1,6 @@
-"""Questions about one market, certificate or algorithm. Only the names below and `testing` are public."""
+"""Questions about one market, certificate or algorithm. `__init__.pyi` and `testing` have the public names."""
 
 from ..market.support.lazy_names import on_demand
 
-_HOMES = {
-    ".checker": ["Check", "check"],
-    ".formula_export": ["Export", "export", "satisfies_encoding"],
-    ".regression.checking": ["check_algorithm", "replay"],
-    ".regression.outcome": ["AlgorithmCheck"],
-    ".solution": ["Solution"],
-    ".solving": ["solve"],
-}
-__getattr__, __dir__ = on_demand(__name__, _HOMES)
+__getattr__, __dir__ = on_demand(__name__, __file__)
 __all__ = __dir__()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 from typing import Any
 
+from ..market.fairness.efk.packing import Packed
 from ..market.formats.input_files import FORMAT
 from ..market.model.bare_market import profile_index
 from ..market.model.profile import Step
@@ -11,7 +12,7 @@ from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
 from ..market.model.values import to_json, unscaled
 from ..market.support.deadline import Deadline, LimitReached
-from .engines.explicit.arena import Arena, Packed
+from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game, Strategy
 from .engines.question import MEMORY, OUT_OF_MEMORY
 
@@ -40,28 +41,28 @@ def _graph(
             edges += 1
             if not edges % 256:
                 deadline.report(f"writing the certificate: {len(nodes):,} states")
-                if 200 * edges + len(nodes) * arena.state_bytes > MEMORY:
+                if 200 * edges + len(nodes) * arena.packing.state_bytes > MEMORY:
                     raise LimitReached(OUT_OF_MEMORY)
     order = list(TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order())
     order.reverse()
     place = {old: new for new, old in enumerate(order)}
     states = [[[step, place[child]] for step, child in graph[old]] for old in order]
     return [nodes[old] for old in order], {
-        "steps": schedule_json(named(arena.market, steps)),
+        "steps": schedule_json(named(arena.played, steps)),
         "states": states,
     }
 
 
 def all_fair_states(arena: Arena, deadline: Deadline) -> dict[str, Any]:
     """The refutation of an impossible market, static or known in advance."""
-    tick = int(arena.market.kind == "steps")
+    tick = int(arena.played.kind == "steps")
 
     def branches(node: Node) -> Iterable[tuple[Step, Node]]:
         state, t = node
-        moves = arena.fair_moves(state, profile_index(arena.market, t), deadline)
-        return ((move.step, (arena.after(state, move), t + tick)) for move in moves)
+        moves = arena.fair_moves(state, profile_index(arena.played, t), deadline)
+        return ((move.step, (arena.packing.after(state, move), t + tick)) for move in moves)
 
-    return _graph(arena, (arena.start, 0), branches, deadline)[1]
+    return _graph(arena, (arena.packing.start, 0), branches, deadline)[1]
 
 
 def adversary_states(game: Game) -> dict[str, Any]:
@@ -70,29 +71,29 @@ def adversary_states(game: Game) -> dict[str, Any]:
     def branches(node: Node) -> Iterable[tuple[Step, Node]]:
         return ((move.step, (child, 0)) for move, child in game.options(node[0], game.falls[node[0]][1]))
 
-    nodes, parts = _graph(game.arena, (game.arena.start, 0), branches, game.deadline)
+    nodes, parts = _graph(game.arena, (game.arena.packing.start, 0), branches, game.deadline)
     return parts | {"picks": [game.falls[state][1] for state, _ in nodes]}
 
 
 def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> dict[str, Any]:
     """States of envy, each with its reply to every profile and the state that is then no easier."""
-    nodes, numbers, steps = [(arena.start, 0)], {arena.start: 0}, dict[Step, int]()
-    n, m = arena.market.size
+    nodes, numbers, steps = [(arena.packing.start, 0)], {arena.packing.start: 0}, dict[Step, int]()
+    n, m = arena.played.size
     pairs = [at for at in range(n * n + m * m) if (at % (n + 1) if at < n * n else (at - n * n) % (m + 1))]
     states = []
     for state, depth in nodes:
         deadline.report(f"writing the certificate: {len(nodes):,} states")
-        if len(nodes) * len(arena.market.profiles) * 100 > MEMORY:
+        if len(nodes) * len(arena.played.profiles) * 100 > MEMORY:
             raise LimitReached(OUT_OF_MEMORY)
         replies: list[list[int | None]] = []
-        for profile in range(len(arena.market.profiles) if strategy.horizon != 0 else 0):
+        for profile in range(len(arena.played.profiles) if strategy.horizon != 0 else 0):
             move, child = strategy.reply(state, profile, (strategy.horizon or 0) - depth)
             if child not in numbers and depth + 1 != strategy.horizon:
                 numbers[child] = len(nodes)
                 nodes.append((child, depth + 1))
             target = None if depth + 1 == strategy.horizon else numbers[child]
             replies.append([steps.setdefault(move.step, len(steps)), target])
-        levels = [arena.amounts(level) for level in state]
-        envy = [[to_json(unscaled(level[at], arena.scale)) for level in levels] for at in pairs]
+        levels = [arena.packing.amounts(level) for level in state]
+        envy = [[to_json(unscaled(level[at], arena.played.scale)) for level in levels] for at in pairs]
         states.append({"envy": envy, "replies": replies})
-    return {"steps": schedule_json(named(arena.market, steps)), "states": states}
+    return {"steps": schedule_json(named(arena.played, steps)), "states": states}

@@ -10,8 +10,8 @@ from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Side
 from ..market.model.values import common_denominator
 from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.smtlib import apply
 from .engines.sat.cadical import Undecided
-from .engines.smt.smt_formula import apply
 from .engines.smt.z3_solver import model_of, rational
 
 _PAIRS_WITHOUT_BUDGET, _EFFORT_IF_LARGE, _EFFORT_TO_SHORTEN = 1000, 3_000_000, 200_000

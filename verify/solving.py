@@ -160,7 +160,7 @@ def _solved_game(question: Question) -> Solution:
 def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
     """The adversary's strategy against the replies that last longest."""
     game.deadline = Deadline()
-    state, picks, steps = game.arena.start, list[int](), []
+    state, picks, steps = game.arena.packing.start, list[int](), []
     for to_go in reversed(range(game.survived)):
         picks.append(game.falls[state][1])
         move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
@@ -169,6 +169,6 @@ def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
     picked = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
     return (
         f"One play: the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}, and the replies are",
-        *schedule_lines(named(game.arena.market, steps)),
-        *explain_dead_end(as_played(picked, game.arena.rules), steps),
+        *schedule_lines(named(game.arena.played, steps)),
+        *explain_dead_end(as_played(picked, game.arena.played.rules), steps),
     )

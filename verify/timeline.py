@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
-from ..market.fairness.ledger import Ledger
+from ..market.fairness import notion_of
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step
@@ -24,7 +24,7 @@ Moment = dict[tuple[int, int, int], Gap]  # by (side, envier, envied)
 
 
 def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
-    ledger, moments = Ledger(played.size, played.rules.up_to), []
+    ledger, moments = notion_of(played.rules).Ledger(played.size, played.rules), []
     for t, step in enumerate(steps):
         ledger.add(played.exact.profiles[profile_index(played, t)], step)
         moments.append({pair: Gap(ledger.envy(*pair), ledger.allowance(*pair)) for pair in ledger.pairs()})

@@ -1,1 +1,13 @@
-"""What "fair" means, and the audit of a schedule against it."""
+"""What "fair" means. Each notion has a folder, and `notion.py` says what must be in it."""
+
+from typing import TYPE_CHECKING
+
+from ..model.rules import Rules
+from . import efk
+
+if TYPE_CHECKING:
+    from .notion import Notion
+
+
+def notion_of(rules: Rules) -> "Notion":
+    return efk

@@ -14,7 +14,7 @@ from ..model.rules import Mode, Rules
 from ..model.values import Value, to_json, unscaled
 from ..support.errors import counted
 from ..support.result import Document, Result
-from .ledger import Ledger
+from . import notion_of
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Auditor:
 
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.steps = played, 0
-        self.ledger = Ledger(played.size, played.rules.up_to)
+        self.ledger = notion_of(played.rules).Ledger(played.size, played.rules)
 
     def trial(self, step: Step) -> Fault | None:
         """What `add` would say, without adding the step."""

@@ -13,6 +13,7 @@ from ..model.properties import Agent
 from ..model.rules import Mode, Rules
 from ..model.values import Value, simplest
 from ..support.errors import InputError, shown
+from .efk.definition import is_efk
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -48,6 +49,9 @@ class CumulativeMatching:
             self._market.profiles[profile_index(self._market, t)].sides[side][index][k] for t, k in self._matches(j)
         ]
 
+    def _bundles_seen_by(self, i: Agent) -> list[list[Value]]:
+        return [self._values(i, j) for j in self.agents() if j[0] == i[0]]
+
     def _pairs(self) -> list[tuple[Agent, Agent]]:
         return [(i, j) for i, j in permutations(self.agents(), 2) if i[0] == j[0]]
 
@@ -68,7 +72,7 @@ class CumulativeMatching:
 
     def is_efk(self, k: int) -> bool:
         """No envy is left once the k best matches are removed from the envied bundle."""
-        return all(self.value(i, i) >= sum(sorted(self._values(i, j))[::-1][k:]) for i, j in self._pairs())
+        return all(is_efk(self._find(i)[1], self._bundles_seen_by(i), k) for i in self.agents())
 
     def is_ef1(self) -> bool:
         """Definition 2.1."""

@@ -8,12 +8,12 @@ from ...market.classes.renaming import Renaming, renaming_count, renamings
 from ...market.model.market import uniform_market
 from ...market.model.played import as_played
 from ...market.model.schedule import named, schedule_json
+from ...market.support.cnf import FALSE
 from ...market.support.deadline import Deadline
 from ...verify.certificates import certificate
 from ...verify.checker.classes.conditions import Condition, Vector, moved
 from ...verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
 from ...verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
-from ...verify.checker.cnf import FALSE
 from ...verify.engines.question import Answer
 from ...verify.engines.sat.cadical import Cadical, refute
 

@@ -4,9 +4,9 @@ from array import array
 from functools import cache
 from typing import Any
 
+from ...market.support.cnf import Cnf
 from ...market.support.compiled import compiled
 from ...market.support.deadline import Deadline
-from .cnf import Cnf
 from .untrusted import Rejected, require
 
 _UNFINISHED, _REFUTED = -1, -2

@@ -1,6 +1,6 @@
 """A lasso: fairness is possible for ever."""
 
-from ...market.fairness.ledger import Ledger
+from ...market.fairness import notion_of
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket
 from .schedules import play_fairly
@@ -12,7 +12,7 @@ def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
     prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
     require(played.kind == "static", "a lasso needs a static market")
     require(loop, "the loop is empty")
-    ledger = Ledger(played.size, played.rules.up_to)
+    ledger = notion_of(played.rules).Ledger(played.size, played.rules)
     play_fairly(played, ledger, prefix, 0)
     before = ledger.copy()
     play_fairly(played, ledger, prefix + loop, len(prefix))

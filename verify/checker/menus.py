@@ -8,7 +8,7 @@ from collections import deque
 from itertools import accumulate, pairwise
 from operator import sub
 
-from ...market.fairness.ledger import Ledger
+from ...market.fairness.efk.ledger import Ledger
 from ...market.formats.stored import stored_number, stored_steps
 from ...market.model.played import PlayedMarket
 from ...market.model.rules import Rules
@@ -22,7 +22,7 @@ def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | Non
     require(played.kind == "menu", "a strategy needs a menu")
     rules, scale = played.rules, played.scale
     steps, states = stored_steps(played, field(document, "steps", list)), field(document, "states", list)
-    start = Ledger(played.size, rules.up_to)
+    start = Ledger(played.size, rules)
     pairs = list(start.pairs())
     bounds = [
         [[simplest(stored_number(n) * scale) for n in pair] for pair in field(state, "envy", list)] for state in states
@@ -59,7 +59,7 @@ def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | Non
 
 
 def _at_bounds(played: PlayedMarket, rules: Rules, bounds: list[list[Value]]) -> Ledger:
-    ledger = Ledger(played.size, rules.up_to)
+    ledger = Ledger(played.size, rules)
     ledger.worth = [[row.copy() for row in side] for side in ledger.worth]
     ledger.best = [[row.copy() for row in side] for side in ledger.best]
     for (side, i, j), amounts in zip(ledger.pairs(), bounds):

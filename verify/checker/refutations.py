@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import cache
 from itertools import islice
 
-from ...market.fairness.ledger import Ledger
+from ...market.fairness import notion_of
 from ...market.formats.stored import stored_steps
 from ...market.model.bare_market import profile_index
 from ...market.model.played import PlayedMarket
@@ -52,7 +52,7 @@ def _longest_path(played: PlayedMarket, document: Untrusted, deadline: Deadline)
         require(len(listed) <= len(steps) + 50_000, "far more steps are allowed than the file lists")
         return listed
 
-    ledgers = {0: Ledger(played.size, played.rules.up_to)}
+    ledgers = {0: notion_of(played.rules).Ledger(played.size, played.rules)}
     keys: dict[int, Hashable] = {}
     depths = [0] * len(states)
     for state, branches in enumerate(states):

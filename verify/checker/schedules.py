@@ -1,6 +1,7 @@
 """A finite schedule: fairness is possible for so long."""
 
-from ...market.fairness.ledger import Ledger
+from ...market.fairness import notion_of
+from ...market.fairness.efk.ledger import Ledger
 from ...market.formats.stored import stored_steps
 from ...market.model.bare_market import profile_index
 from ...market.model.played import PlayedMarket
@@ -22,5 +23,5 @@ def play_fairly(played: PlayedMarket, ledger: Ledger, steps: list[Step], start: 
 def fair_length(played: PlayedMarket, document: Untrusted) -> int:
     """The length of the document's schedule, which must be fair."""
     steps = stored_steps(played, field(document, "schedule", list))
-    play_fairly(played, Ledger(played.size, played.rules.up_to), steps, 0)
+    play_fairly(played, notion_of(played.rules).Ledger(played.size, played.rules), steps, 0)
     return len(steps)

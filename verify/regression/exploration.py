@@ -10,12 +10,12 @@ from ...algorithms.calling import Caller, StepFailed
 from ...algorithms.history import History
 from ...algorithms.state import State, promises_of
 from ...market.fairness.auditing import Fault, first_fault
+from ...market.fairness.efk.packing import Packed
 from ...market.model.bare_market import profile_index
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played
 from ...market.model.profile import Step
 from ...market.support.deadline import Deadline
-from ..engines.explicit.arena import Packed
 from .picks import Script
 from .tracking import Tracker
 
@@ -97,7 +97,7 @@ class Explorer:
         self._agents = [self.tracker.agents(profile) for profile in self.played.exact.profiles]
 
     def _root(self) -> _Node:
-        return _Node(History(), self.tracker.arena.start, ())
+        return _Node(History(), self.tracker.packing.start, ())
 
     def _children(self, node: _Node, profile: int) -> Iterator[_Node | Failure]:
         script: Script | None = Script()
@@ -141,9 +141,9 @@ class Explorer:
         return Failure(market, steps, tuple(picks for _, picks in trail), fault)
 
     def _is_new(self, node: _Node, horizon: int, seen: set[Hashable]) -> bool:
-        envy, arena = node.envy, self.tracker.arena
+        envy, packing = node.envy, self.tracker.packing
         if self.promises.blind_to_credit:  # so far below 0, no envy can turn positive in the steps that are left
-            envy = arena.forget(envy, (horizon - len(node.trail)) * arena.top)
+            envy = packing.forget(envy, (horizon - len(node.trail)) * packing.top)
         key = envy, len(node.trail) if self.market.kind == "steps" else None
         if key in seen:
             return False

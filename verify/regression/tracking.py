@@ -2,12 +2,14 @@
 
 from itertools import permutations
 
+from ...market.fairness import notion_of
+from ...market.fairness.efk.packing import Move, Packed
 from ...market.model.bare_market import BareMarket
 from ...market.model.market import uniform_market
+from ...market.model.played import as_played
 from ...market.model.profile import Profile, Step, seen_from
 from ...market.model.rules import Rules
 from ...market.model.values import Value, common_denominator
-from ..engines.explicit.arena import Arena, Move, Packed
 
 _REMEMBERED = 500_000
 Row = tuple[Value, ...]
@@ -18,7 +20,7 @@ class Tracker:
 
     def __init__(self, size: tuple[int, int], values: frozenset[Value], rules: Rules) -> None:
         self.size, self.values, self.scale = size, values, common_denominator(values)
-        self.arena = Arena([uniform_market(size, int(max(values) * self.scale))], rules)
+        self.packing = notion_of(rules).Packing([as_played(uniform_market(size, int(max(values) * self.scale)), rules)])
         self._parts: dict[tuple[int, int, Row], dict[Step, int]] = {}
         self._stored = 0
 
@@ -33,28 +35,30 @@ class Tracker:
         self, state: Packed, agents: list[tuple[tuple[int, int, Row], dict[Step, int]]], step: Step
     ) -> Packed | None:
         """The next state, or None if it is unfair."""
-        arena, both = self.arena, 0
+        packing, both = self.packing, 0
         for key, parts in agents:
             if (part := parts.get(step)) is None:
                 part = parts[step] = self._part(*key, step)
             both += part
-        own = both >> arena.bits
-        result = arena.after(state, Move(step, both - (own << arena.bits), own, 0, 0))
-        return None if arena.above(result[-1], arena.bias) else result
+        own = both >> packing.bits
+        result = packing.after(state, Move(step, both - (own << packing.bits), own, 0, 0))
+        return None if packing.above(result[-1], packing.bias) else result
 
     def _part(self, side: int, i: int, row: Row, step: Step) -> int:
         """Agent i's fields of the move's `gain` and, above them, of its `own`."""
         self._stored += 1
-        arena, n = self.arena, self.size[side]
+        packing, n = self.packing, self.size[side]
         worth = {agent: int(row[partner] * self.scale) for agent, partner in seen_from(side, step)}
         first = side * self.size[0] ** 2 + i * n
         return sum(
-            (worth.get(j, 0) + (worth.get(i, 0) << arena.bits)) << (first + j) * arena.width for j in range(n) if j != i
+            (worth.get(j, 0) + (worth.get(i, 0) << packing.bits)) << (first + j) * packing.width
+            for j in range(n)
+            if j != i
         )
 
     def up_to_renaming(self, state: Packed) -> tuple[object, ...]:
         """For equal sides. Each side's agents can be renamed without regard to the other's."""
-        n, cells = self.size[0], list(zip(*map(self.arena.amounts, state)))
+        n, cells = self.size[0], list(zip(*map(self.packing.amounts, state)))
         forms = (
             min(tuple(cells[first + i * n + j] for i, j in permutations(order, 2)) for order in permutations(range(n)))
             for first in (0, n * n)

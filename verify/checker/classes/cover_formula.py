@@ -14,7 +14,7 @@ from ....market.classes.members import slots_of
 from ....market.classes.renaming import Renaming
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
-from ..cnf import FALSE, TRUE, Cnf
+from ....market.support.cnf import FALSE, TRUE, Cnf
 from .conditions import Condition, Outranks, Valuations, Vector, conditions_of
 
 Agent = tuple[int, int]  # (side, index)

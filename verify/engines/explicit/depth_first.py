@@ -5,21 +5,36 @@ ever. By Dickson's lemma every long enough fair path holds such a pair, so the s
 """
 
 from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from itertools import count
 
+from ....market.fairness.efk.packing import Packed
 from ....market.model.bare_market import profile_index
 from ....market.model.profile import Step
 from ....market.support.deadline import LimitReached
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
-from .arena import Arena, Packed
+from .arena import Arena
+
+
+@dataclass(slots=True)
+class _Frame:
+    """A state on the current path."""
+
+    state: Packed
+    untried: Iterator[tuple[Step, Packed]]
+    height: int = 0  # the most fair steps seen from here
+    was_cut: bool = False  # the depth limit hid some of what lies below
+
+    def take_in(self, height: int, was_cut: bool) -> None:
+        self.height, self.was_cut = max(self.height, height + 1), self.was_cut or was_cut
 
 
 class DepthFirst:
     """Resumable: what it has proved dead stays known from one call of `run` to the next."""
 
     def __init__(self, arena: Arena, question: Question) -> None:
-        self.arena, self.question = arena, question
-        self.static = arena.market.kind == "static"
+        self.arena, self.packing, self.question = arena, arena.packing, question
+        self.static = arena.played.kind == "static"
         self.lasts: dict[Hashable, int] = {}  # for each dead state, how many more fair steps it has
         self.visits = 0
         self._search = self._rounds()
@@ -34,9 +49,8 @@ class DepthFirst:
 
     def _rounds(self) -> Iterator[Answer | None]:
         horizon = self.question.horizon
-        n, m = self.arena.market.size
         for doubling in count():
-            limit = 4 * (n if self.arena.rules.mode == "rounds" else n * m) << doubling
+            limit = 4 * self.question.steps_to_make_every_pair() << doubling
             if horizon is not None and (limit > horizon or not self.static):
                 limit = horizon
             yield from self._round(limit, 50 << doubling)
@@ -45,71 +59,67 @@ class DepthFirst:
         return state if self.static else (state, depth)
 
     def _children(self, state: Packed, depth: int) -> Iterator[tuple[Step, Packed]]:
-        arena = self.arena
-        moves = arena.fair_moves(state, profile_index(arena.market, depth), self.question.deadline)
+        arena, packing = self.arena, self.packing
+        moves = arena.fair_moves(state, profile_index(arena.played, depth), self.question.deadline)
         if not isinstance(moves, list):
-            return ((move.step, arena.after(state, move)) for move in moves)
-        children = [(move.step, arena.after(state, move)) for move in moves]
+            return ((move.step, packing.after(state, move)) for move in moves)
+        children = [(move.step, packing.after(state, move)) for move in moves]
         if len(children) > 1:
-            children.sort(key=lambda child: arena.tension(child[1]))
+            children.sort(key=lambda child: packing.tension(child[1]))
         return iter(children)
 
     def _round(self, limit: int, cuts: int) -> Iterator[Answer | None]:
         """Search to a depth limit, and give up after it has cut off so many paths. None is a pause."""
-        arena, question, lasts, guards = self.arena, self.question, self.lasts, self.arena.guards
-        horizon = question.horizon
+        packing, horizon = self.packing, self.question.horizon
         if horizon == 0:
             yield Answer([])
         path: list[Step] = []
-        states, ceilings = [arena.start], [arena.start[0] | guards]
-        branches, heights, open_ended = [self._children(arena.start, 0)], [0], [False]
+        frames, ceilings = [_Frame(packing.start, self._children(packing.start, 0))], [packing.ceiling(packing.start)]
         unsettled: set[Packed] = set()
-        while branches and cuts:
-            depth = len(states)
-            step, state = next(branches[-1], ((), ()))
+        while frames and cuts:
+            depth, here = len(frames), frames[-1]
+            step, state = next(here.untried, ((), ()))
             if not state:
-                del branches[-1], ceilings[-1]
-                state, height, was_cut = states.pop(), heights.pop(), open_ended.pop()
-                if was_cut:
-                    unsettled.add(state)
+                del frames[-1], ceilings[-1], path[-1:]
+                if here.was_cut:
+                    unsettled.add(here.state)
                 else:
-                    lasts[self._key(state, depth - 1)] = height
-                if path:
-                    path.pop()
-                    heights[-1], open_ended[-1] = max(heights[-1], height + 1), open_ended[-1] or was_cut
-                elif not was_cut:
-                    yield Answer(self._longest_from([], state))
+                    self.lasts[self._key(here.state, depth - 1)] = here.height
+                if frames:
+                    frames[-1].take_in(here.height, here.was_cut)
+                elif not here.was_cut:
+                    yield Answer(self._longest_from([], here.state))
                 continue
             self.visits += 1
-            if not self.visits % 64 or arena.bits > 50_000:
-                question.deadline.report(f"{len(lasts):,} dead states, fair for {len(question.reached)} steps")
-                if (len(lasts) + len(unsettled) + depth) * arena.state_bytes > MEMORY:
-                    raise LimitReached(OUT_OF_MEMORY)
+            if not self.visits % 64 or packing.bits > 50_000:
+                self._mind_limits(len(unsettled) + depth)
                 yield None
-            if (known := lasts.get(self._key(state, depth))) is not None:
+            if (known := self.lasts.get(self._key(state, depth))) is not None:
                 if horizon is not None and depth + known >= horizon:
                     yield Answer(self._longest_from([*path, step], state)[:horizon])
-                heights[-1] = max(heights[-1], known + 1)
-                continue
-            if depth > len(question.reached):
-                question.note([*path, step])
-            if self.static:
-                envy = state[0]
-                for ancestor, ceiling in enumerate(ceilings):
-                    if (ceiling - envy) & guards == guards:
-                        yield Answer([*path, step], loop_from=ancestor)
-            if depth == horizon:
-                yield Answer([*path, step])
-            if depth == limit or state in unsettled:
-                open_ended[-1] = True
+                here.take_in(known, False)
+            elif answer := self._ending(path, step, state, ceilings):
+                yield answer
+            elif depth == limit or state in unsettled:
+                here.was_cut = True
                 cuts -= depth == limit
-                continue
-            path.append(step)
-            states.append(state)
-            ceilings.append(state[0] | guards)
-            branches.append(self._children(state, depth))
-            heights.append(0)
-            open_ended.append(False)
+            else:
+                path.append(step)
+                frames.append(_Frame(state, self._children(state, depth)))
+                ceilings.append(packing.ceiling(state))
+
+    def _mind_limits(self, other_states: int) -> None:
+        self.question.deadline.report(f"{len(self.lasts):,} dead states, fair for {len(self.question.reached)} steps")
+        if (len(self.lasts) + other_states) * self.packing.state_bytes > MEMORY:
+            raise LimitReached(OUT_OF_MEMORY)
+
+    def _ending(self, path: list[Step], step: Step, state: Packed, ceilings: list[int]) -> Answer | None:
+        """The answer, if this new state closes a loop or reaches the horizon."""
+        if len(path) >= len(self.question.reached):
+            self.question.note([*path, step])
+        if self.static and (start := self.packing.loop_start(ceilings, state)) is not None:
+            return Answer([*path, step], loop_from=start)
+        return Answer([*path, step]) if len(path) + 1 == self.question.horizon else None
 
     def _longest_from(self, path: list[Step], state: Packed) -> list[Step]:
         for left in reversed(range(self.lasts[self._key(state, len(path))])):

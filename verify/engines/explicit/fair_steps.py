@@ -1,51 +1,51 @@
 """The fair steps from one state of a large market, one at a time, without listing the allowed ones."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ....market.model.profile import Profile, Step
-from ....market.model.rules import Rules
-from ....market.model.steps import Options
+from ....market.fairness.efk.matrices import Amounts, EnvyMatrices
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Step
+from ....market.support.array_types import Flags, Whole
 from ....market.support.deadline import Deadline
 
 
-def fair_steps(
-    profile: Profile, rules: Rules, options: Options, fields: list[int], deadline: Deadline
-) -> Iterator[Step]:
-    """`fields` holds each side's envy matrix less K - 1 matches, and then each side's less K."""
-    n, m = profile.size
-    flat = np.array(fields, dtype=np.int64 if max(map(abs, fields)) < 2**61 else object)
-    levels = flat.reshape(2, -1)
-    removed, kept = ((level[: n * n].reshape(n, n), level[n * n :].reshape(m, m)) for level in levels)
-    values = profile.arrays
-    allowed = np.zeros((n, m), dtype=bool)
-    for i, row in enumerate(options):
+def allowed_flags(played: PlayedMarket, profile: int) -> Flags:
+    allowed = np.zeros(played.size, dtype=bool)
+    for i, row in enumerate(played.allowed_pairs(profile)):
         allowed[i, list(row)] = True
+    return allowed
+
+
+def fair_steps(played: PlayedMarket, profile: int, sides: list[EnvyMatrices], deadline: Deadline) -> Iterator[Step]:
+    values, allowed = played.profiles[profile].arrays, allowed_flags(played, profile)
     # Try first the matches that go to envious agents who like them.
-    need = [(side > 0).sum(axis=1) - (side > 0).sum(axis=0) + len(side) for side in removed]
+    need = [strained.sum(axis=1) - strained.sum(axis=0) + len(strained) for strained in (s.strained() for s in sides)]
     appeal = need[0][:, None] * (values[0] + 1) + (need[1][:, None] * (values[1] + 1)).T
+    if played.rules.mode == "time":
+        return _fair_matches(sides, values, allowed, appeal)
+    return _fair_rounds(sides, values, allowed, appeal, deadline)
 
-    def least_own(side: int, j: int, partner: int) -> Any:
-        """What each agent must get on this step to tolerate that j gets the partner."""
-        return np.minimum(kept[side][:, j] + values[side][:, partner], removed[side][:, j])
 
-    if rules.mode == "time":
-        for place in np.argsort(-appeal, axis=None, kind="stable").tolist():
-            i, k = divmod(place, m)
-            if allowed[i, k] and max(least_own(0, i, k).max(), least_own(1, k, i).max()) <= 0:
-                yield ((i, k),)
-        return
+def is_fair_match(sides: Sequence[EnvyMatrices], values: Sequence[Amounts], i: int, k: int) -> bool:
+    """Over time the others get nothing on this step, so they must need nothing."""
+    return bool(sides[0].least_own(values[0], i, k).max() <= 0 and sides[1].least_own(values[1], k, i).max() <= 0)
 
-    def compatible(side: int, j: int, partner: int) -> Any:
-        """The matches that can share a round with (j, partner), as seen from one side."""
-        tolerant = values[side] >= least_own(side, j, partner)[:, None]
-        theirs = np.minimum(kept[side][j][:, None] + values[side][j], removed[side][j][:, None])
-        return tolerant & (theirs <= values[side][j, partner])
 
-    # Backtracking with forward checking; the agent with the fewest options left goes first.
-    stack: list[tuple[Any, tuple[tuple[int, int], ...]]] = [(allowed, ())]
+def _fair_matches(sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole) -> Iterator[Step]:
+    for place in np.argsort(-appeal, axis=None, kind="stable").tolist():
+        i, k = divmod(place, allowed.shape[1])
+        if allowed[i, k] and is_fair_match(sides, values, i, k):
+            yield ((i, k),)
+
+
+def _fair_rounds(
+    sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole, deadline: Deadline
+) -> Iterator[Step]:
+    """Backtracking with forward checking; the agent with the fewest options left goes first."""
+    n = len(allowed)
+    stack: list[tuple[Flags, Step]] = [(allowed, ())]
     while stack:
         deadline.check()
         open_pairs, chosen = stack.pop()
@@ -58,7 +58,7 @@ def fair_steps(
         i = int(np.where(counts > 0, counts, n + 1).argmin())
         k = max(open_pairs[i].nonzero()[0].tolist(), key=appeal[i].__getitem__)
         open_pairs[i, k] = False
-        remaining = open_pairs & compatible(0, i, k) & compatible(1, k, i).T
+        remaining = open_pairs & sides[0].compatible(values[0], i, k) & sides[1].compatible(values[1], k, i).T
         remaining[i], remaining[:, k] = False, False
         if counts[i] > 1:
             stack.append((open_pairs, chosen))

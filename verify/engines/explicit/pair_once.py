@@ -3,16 +3,17 @@
 from collections.abc import Iterator
 from random import Random
 
+from ....market.fairness.efk.packing import Move, Packed
 from ....market.model.profile import Step
-from .arena import Arena, Move, Packed
+from .arena import Arena
 
 
 class PairOnce:
     """Depth-first search over sets of used pairs. Dead sets are remembered from one loop to the next."""
 
     def __init__(self, arena: Arena, moves: list[Move], random: Random | None = None) -> None:
-        self.arena, self.moves, self.random = arena, moves, random
-        n, m = arena.market.size
+        self.packing, self.moves, self.random = arena.packing, moves, random
+        n, m = arena.played.size
         self.mask = {move.step: sum(1 << i * m + k for i, k in move.step) for move in moves}
         self.everything = (1 << n * m) - 1
         self.dead: set[int] = set()
@@ -20,7 +21,7 @@ class PairOnce:
     def find(self, visits: int) -> list[Step] | None:
         """A loop, or None if there is none or this many visits did not find one."""
         path: list[Step] = []
-        stack = [(0, self.moves, self._children(self.arena.start, self.moves))]
+        stack = [(0, self.moves, self._children(self.packing.start, self.moves))]
         while stack and visits and 0 not in self.dead:
             used, unused, children = stack[-1]
             for step, state in children:
@@ -38,10 +39,9 @@ class PairOnce:
         return None
 
     def _children(self, state: Packed, unused: list[Move]) -> Iterator[tuple[Step, Packed]]:
-        arena = self.arena
-        moves = arena.fair_among(state, unused)
+        moves = self.packing.fair_among(state, unused)
         if self.random:
             self.random.shuffle(moves)
-            return ((move.step, arena.after(state, move)) for move in moves)
-        children = [(move.step, arena.after(state, move)) for move in moves]
-        return iter(sorted(children, key=lambda child: arena.tension(child[1])))
+            return ((move.step, self.packing.after(state, move)) for move in moves)
+        children = [(move.step, self.packing.after(state, move)) for move in moves]
+        return iter(sorted(children, key=lambda child: self.packing.tension(child[1])))

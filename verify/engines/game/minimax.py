@@ -8,8 +8,9 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 
+from ....market.fairness.efk.packing import Move, Packed
 from ....market.support.deadline import Deadline, LimitReached
-from ..explicit.arena import Arena, Move, Packed
+from ..explicit.arena import Arena
 from ..question import MEMORY, OUT_OF_MEMORY
 
 Option = tuple[Move, Packed]  # a move, and a state that is no easier than its result
@@ -25,7 +26,7 @@ class Strategy:
 
 class Game:
     def __init__(self, arena: Arena, deadline: Deadline) -> None:
-        self.arena, self.deadline = arena, deadline
+        self.arena, self.packing, self.deadline = arena, arena.packing, deadline
         self.lasts: dict[Packed, int] = {}  # the scheduler can force this many more fair steps
         self.falls: dict[Packed, tuple[int, int]] = {}  # the adversary stops this many, with this profile
         self.survived = self.work = 0
@@ -37,37 +38,40 @@ class Game:
     def solve(self, horizon: int | None) -> Strategy:
         """A strategy for the horizon or for ever or, if its horizon is shorter, for as long as is possible."""
         self._sort_out_profiles()
-        while self.survived != horizon and self.survives(self.arena.start, self.survived + 1):
+        while self.survived != horizon and self.survives(self.packing.start, self.survived + 1):
             self.survived += 1
             self.deadline.report(f"the adversary cannot win within {self.survived} steps")
             for credit in range(self.survived - 1 if self.survived != horizon else 0):
-                if lasting := self._safety(credit * self.arena.top, (self.work + 400_000) >> min(2 * credit, 6)):
+                if lasting := self._safety(credit * self.packing.top, (self.work + 400_000) >> min(2 * credit, 6)):
                     return lasting
         return Strategy(self.survived, self._bounded_reply)
 
     def _sort_out_profiles(self) -> None:
         first: dict[object, int] = {}
-        for profile in range(len(self.arena.market.profiles)):
+        for profile in range(len(self.arena.played.profiles)):
             self.deadline.check()
             moves = self.arena.listed(profile) or ()
-            self._offers.append(frozenset(self._effects.setdefault(move[1:3], len(self._effects)) for move in moves))
+            self._offers.append(
+                frozenset(self._effects.setdefault((move.gain, move.own), len(self._effects)) for move in moves)
+            )
             first.setdefault(self._offers[-1] or profile, profile)
         self._attacks = list(first.values())
 
     def options(self, state: Packed, profile: int) -> Iterable[Option]:
         """The fair moves and their results, the most promising first."""
-        arena = self.arena
         self.work += 1
         if not self.work % 256:
             self.deadline.check()
-            if (len(self.lasts) + len(self.falls)) * arena.state_bytes > MEMORY:
+            if (len(self.lasts) + len(self.falls)) * self.packing.state_bytes > MEMORY:
                 raise LimitReached(OUT_OF_MEMORY)
-        options = ((move, arena.after(state, move)) for move in arena.fair_moves(state, profile, self.deadline))
-        return sorted(options, key=lambda option: arena.tension(option[1])) if self._offers[profile] else options
+        options = (
+            (move, self.packing.after(state, move)) for move in self.arena.fair_moves(state, profile, self.deadline)
+        )
+        return sorted(options, key=lambda option: self.packing.tension(option[1])) if self._offers[profile] else options
 
     def _coarser(self, state: Packed) -> Iterator[Packed]:
         for credit in (0, 1, 2, 4):
-            if (coarse := self.arena.forget(state, credit * self.arena.top)) == state:
+            if (coarse := self.packing.forget(state, credit * self.packing.top)) == state:
                 return
             yield coarse
 
@@ -97,7 +101,7 @@ class Game:
                 continue
             for move, child in self.options(state, profile):
                 if (yield child, steps - 1):
-                    winning.add(self._effects.get(move[1:3]))
+                    winning.add(self._effects.get((move.gain, move.own)))
                     break
             else:
                 if state not in self.falls or steps < self.falls[state][0]:
@@ -110,7 +114,7 @@ class Game:
 
     def picks(self) -> tuple[int, ...]:
         """The profiles that a winning adversary uses."""
-        states, seen = [self.arena.start], {self.arena.start}
+        states, seen = [self.packing.start], {self.packing.start}
         for state in states:
             fresh = [child for _, child in self.options(state, self.falls[state][1]) if child not in seen]
             seen.update(fresh)
@@ -123,15 +127,15 @@ class Game:
 
     def _safety(self, credit: int, budget: int) -> Strategy | None:
         """With bounded credit the states are finitely many. Look for a set of them that need never be left."""
-        arena, began = self.arena, self.work
+        began = self.work
         # For each state, the effects that it relies on and where they lead.
-        plans: dict[Packed, dict[int | None, Packed]] = {arena.start: {}}
+        plans: dict[Packed, dict[int | None, Packed]] = {self.packing.start: {}}
         relying: defaultdict[Packed, set[Packed]] = defaultdict(set)
-        lost, pending = set(self.falls), {arena.start: None}
+        lost, pending = set(self.falls), {self.packing.start: None}
 
         def reply(state: Packed, profile: int, _: int = 0) -> Option:
             results = (
-                (move, arena.forget(child, floor))
+                (move, self.packing.forget(child, floor))
                 for move, child in self.options(state, profile)
                 for floor in sorted({0, credit})
             )
@@ -141,14 +145,14 @@ class Game:
                 raise LookupError
             return first if first[1] in plans else next((other for other in alive if other[1] in plans), first)
 
-        while pending and arena.start not in lost and self.work < began + budget and all(self._offers):
+        while pending and self.packing.start not in lost and self.work < began + budget and all(self._offers):
             state, _ = pending.popitem()
             plan = plans[state] = {effect: child for effect, child in plans[state].items() if child not in lost}
             try:
                 for profile in self._attacks:
                     if plan.keys().isdisjoint(self._offers[profile]):
                         move, child = reply(state, profile)
-                        plan[self._effects[move[1:3]]] = child
+                        plan[self._effects[(move.gain, move.own)]] = child
             except LookupError:
                 lost.add(state)
                 pending |= dict.fromkeys(sorted(relying.pop(state, set()) - lost))
@@ -158,4 +162,4 @@ class Game:
                 if child not in plans:
                     plans[child], pending[child] = {}, None
         self.work = began  # this attempt must not enlarge the next one's budget
-        return None if pending or arena.start in lost else Strategy(None, reply)
+        return None if pending or self.packing.start in lost else Strategy(None, reply)

@@ -50,10 +50,10 @@ def compiled_search(arena: Arena, question: Question, most_states: int | None = 
     """The answer for a static market with listed steps; None if it needs more room than the kernel has."""
     steps = [move.step for move in arena.listed(0) or ()]
     depth = 4000
-    if not steps or not fits_kernel(arena.top, depth):
+    if not steps or not fits_kernel(arena.packing.top, depth):
         return None
-    space = Workspace(arena.market.size, Rules(up_to=question.rules.up_to), steps, arena.top, depth)
-    left, right = (np.array(side, dtype=np.int64) for side in arena.market.profiles[0].sides)
+    space = Workspace(arena.played.size, Rules(up_to=question.rules.up_to), steps, arena.packing.top, depth)
+    left, right = (np.array(side, dtype=np.int64) for side in arena.played.profiles[0].sides)
     horizon = -1 if question.horizon is None else question.horizon
     capacity = min(most_states or space.most_states, space.most_states)
     count = kernel.load(left, right, space.steps, space.settings, space.pairs, space.moves, space.weights)

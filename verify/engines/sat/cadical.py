@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Self
 
+from ....market.support.cnf import Cnf
 from ....market.support.deadline import Deadline
-from ...checker.cnf import Cnf
 from ...checker.drat import check_proof
 
 

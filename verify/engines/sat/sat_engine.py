@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ....market.model.profile import Step
+from ....market.support.cnf import FALSE, Number
 from ....market.support.deadline import LimitReached
-from ...checker.cnf import FALSE, Number
 from ...checker.schedule_formula import ScheduleFormula
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from ..unrolling import Unrolling

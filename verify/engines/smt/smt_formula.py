@@ -1,36 +1,19 @@
-"""The schedule question in linear arithmetic, as portable SMT-LIB text. No user's name enters a term.
+"""The schedule question in linear arithmetic, as portable SMT-LIB text. No user's name enters a term."""
 
-It shares no logic with the CNF: envy and the K best matches are kept as in the definition.
-"""
+from collections.abc import Iterator
+from itertools import product
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, product
-
+from ....market.fairness import notion_of
 from ....market.model.bare_market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.values import Value
+from ....market.support.smtlib import apply, exactly_one
 
-
-def apply(operator: str, terms: Iterable[str], neutral: str) -> str:
-    """An n-ary term. Not every solver reads one with fewer than two arguments."""
-    listed = list(terms)
-    return f"({operator} {' '.join(listed)})" if len(listed) > 1 else listed[0] if listed else neutral
+Partners = tuple[list[list[str]], list[list[str]]]  # by side, agent and partner: the variable of that match
 
 
 def match(t: int, i: int, k: int) -> str:
     return f"x_{t}_{i}_{k}"
-
-
-def exactly_one(name: str, terms: Sequence[str]) -> Iterator[str]:
-    yield f"(assert {apply('or', terms, 'false')})"
-    if len(terms) <= 16:
-        yield from (f"(assert (not (and {one} {other})))" for one, other in combinations(terms, 2))
-        return
-    earlier = terms[0]
-    for place, term in enumerate(terms[1:]):
-        yield f"(assert (not (and {earlier} {term})))"
-        yield f"(declare-const {name}_{place} Bool) (assert (= {name}_{place} (or {earlier} {term})))"
-        earlier = f"{name}_{place}"
 
 
 class SmtText:
@@ -49,16 +32,23 @@ class SmtText:
         return "envy_{}_{}_{}_{}".format(t, *pair) if t else "0.0"
 
     def step(self, t: int) -> Iterator[str]:
-        current, (n, m) = profile_index(self.played, t - 1), self.played.size
-        profile = self.played.profiles[current]
+        n, m = self.played.size
         grid = [[match(t, i, k) for k in range(m)] for i in range(n)]
-        partners: list[Sequence[Sequence[str]]] = [grid, list(zip(*grid))]
-        for row, options in zip(grid, self.played.allowed_pairs(current)):
+        partners = grid, [list(column) for column in zip(*grid)]
+        yield from self._one_allowed_step(t, partners)
+        yield from self._fairness(t, partners)
+
+    def _one_allowed_step(self, t: int, partners: Partners) -> Iterator[str]:
+        grid = partners[0]
+        for row, options in zip(grid, self.played.allowed_pairs(profile_index(self.played, t - 1))):
             for k, name in enumerate(row):
                 yield f"(declare-const {name} Bool)" + ("" if k in options else f" (assert (not {name}))")
         everything = [[name for row in grid for name in row]]
         for number, group in enumerate([*grid, *partners[1]] if self.played.rules.mode == "rounds" else everything):
             yield from exactly_one(f"some_{t}_{number}", group)
+
+    def _fairness(self, t: int, partners: Partners) -> Iterator[str]:
+        profile, rules = self.played.profiles[profile_index(self.played, t - 1)], self.played.rules
 
         def gets(side: int, i: int, j: int) -> list[tuple[Value, str]]:
             """For each positive value of i's, from the least: j's match is worth at least that to i."""
@@ -76,14 +66,7 @@ class SmtText:
             yield from _amount(f"gain_{t}_{name}", gets(side, i, j))
             yield f"(declare-const {envy} Real)"
             yield f"(assert (= {envy} (- (+ {self.envy(t - 1, pair)} gain_{t}_{name}) gain_{t}_{side}_{i}_{i})))"
-            # The r-th best match so far is worth at most the old r-th best, unless the new one takes over.
-            best = [f"best_{t}_{name}_{r}" for r in range(min(t, self.played.rules.up_to))]
-            old = [f"best_{t - 1}_{name}_{r}" if r < t - 1 else "0.0" for r in range(len(best))]
-            for r, new in enumerate(best):
-                takes_over = [f"(<= {new} gain_{t}_{name})", *([f"(<= {new} {old[r - 1]})"] if r else [])]
-                yield f"(declare-const {new} Real)"
-                yield f"(assert (or (<= {new} {old[r]}) {apply('and', takes_over, 'true')}))"
-            yield f"(assert (<= {envy} {apply('+', best, '0.0')}))"
+            yield from notion_of(rules).pair_assertions(t, name, envy, f"gain_{t}_{name}", rules)
 
 
 def _amount(name: str, levels: list[tuple[Value, str]]) -> Iterator[str]:

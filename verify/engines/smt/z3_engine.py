@@ -7,9 +7,10 @@ from typing import Any
 import z3
 
 from ....market.model.profile import Step
+from ....market.support.smtlib import apply, exactly_one
 from ..question import Answer, Question
 from ..unrolling import Unrolling
-from .smt_formula import SmtText, apply, exactly_one, match
+from .smt_formula import SmtText, match
 from .z3_solver import model_of
 
 _WORK_PER_CONFLICT = 300

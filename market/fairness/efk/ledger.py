@@ -1,9 +1,10 @@
-"""The definition of fairness, kept up to date one step at a time."""
+"""EFk, kept up to date one step at a time."""
 
 from collections.abc import Hashable, Iterable, Iterator
 
-from ..model.profile import Profile, Step, seen_from
-from ..model.values import Value
+from ...model.profile import Profile, Step, seen_from
+from ...model.rules import Rules
+from ...model.values import Value
 
 
 class Ledger:
@@ -13,8 +14,8 @@ class Ledger:
     in X_j. A match keeps the value that it had on its own step.
     """
 
-    def __init__(self, size: tuple[int, int], up_to: int) -> None:
-        self.up_to = up_to
+    def __init__(self, size: tuple[int, int], rules: Rules) -> None:
+        self.rules, self.up_to = rules, rules.up_to
         self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in size]
         self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in size]
 
@@ -33,7 +34,7 @@ class Ledger:
                 ]
 
     def copy(self) -> "Ledger":
-        twin = Ledger((0, 0), self.up_to)
+        twin = Ledger((0, 0), self.rules)
         twin.worth, twin.best = [side.copy() for side in self.worth], [side.copy() for side in self.best]
         return twin
 

@@ -1,0 +1,8 @@
+from .arithmetic import pair_assertions
+from .clauses import AgentClauses
+from .definition import is_fair
+from .ledger import Ledger
+from .matrices import EnvyMatrices
+from .packing import Packing
+
+__all__ = ["AgentClauses", "EnvyMatrices", "Ledger", "Packing", "is_fair", "pair_assertions"]
