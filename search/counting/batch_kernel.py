@@ -1,57 +1,110 @@
 """Decide a batch of enumerated markets without leaving compiled code."""
 
-from typing import Any
+from typing import NamedTuple
 
-from ...market.support.compiled import compiled
-from ...verify.engines.kernel.depth_first_words import (
-    FOREVER,
-    LENGTH,
-    LOOP_FROM,
-    MAX_WEIGHT,
-    TOO_MANY_STATES,
-    decide,
-    load,
-    repeats,
-)
+import numpy as np
+
+from ...market.fairness.efk.words import Layout, advance, is_fair, no_more_envy, start
+from ...market.support.array_types import Ints, Words
+from ...market.support.compiled import compiled, helper
+from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON, TOO_MANY_STATES, Path, decide
+from ...verify.engines.kernel.moves import Moves, load
+from ...verify.engines.kernel.state_table import StateTable
+
+
+class Decoder(NamedTuple):
+    """From the rows of an enumerated market to its values."""
+
+    cells: Ints  # `[row, column]`
+    ratings: Ints  # `[cell]`: the row agent's value and the column agent's
+    own: Ints  # the row agents' values in the market at hand
+    theirs: Ints
+
+
+class RecentLassos(NamedTuple):
+    """Without weights all markets have the same steps, and one lasso suits thousands of them."""
+
+    order: Ints  # the lassos' numbers, the most useful first
+    lengths: Ints
+    loops_from: Ints
+    moves: Ints  # `[lasso, step]`
+
+
+def recent_lassos(count: int, most_steps: int) -> RecentLassos:
+    lengths, loops_from = np.zeros((2, count), dtype=np.int64)
+    return RecentLassos(np.arange(count), lengths, loops_from, np.zeros((count, most_steps), dtype=np.int64))
 
 
 @compiled
 def decide_batch(
-    batch: Any,
-    cells: Any,
-    ratings: Any,
-    market: Any,
-    work: Any,
-    small: Any,
-    large: Any,
-    lassos: Any,
-    outcomes: Any,
+    batch: Ints,
+    decoder: Decoder,
+    layout: Layout,
+    moves: Moves,
+    path: Path,
+    small: StateTable,
+    large: StateTable,
+    lassos: RecentLassos,
+    outcomes: Ints,
 ) -> None:
-    """`market` is (the rows' values, the columns' values), and `lassos` holds recent ones, the best first."""
-    steps, settings, pairs, moves, weights, stack, order = work
-    own, theirs = market
     for number in range(len(batch)):
-        for i in range(batch.shape[1]):
-            for k in range(cells.shape[1]):
-                cell = cells[batch[number, i], k]
-                own[i, k], theirs[k, i] = ratings[cell, 0], ratings[cell, 1]
-        count = load(own, theirs, steps, settings, pairs, moves, weights)
-        # Without weights all markets have the same steps, and one lasso suits thousands of them.
-        known = 0 if settings[MAX_WEIGHT] else len(lassos)
-        tried = 0
-        while tried < known and not repeats(lassos[tried], moves, settings, small[0]):
-            tried += 1
-        outcome = FOREVER
-        if tried == known:
-            # Most searches are tiny, and a small table stays in the processor's cache.
-            outcome = decide(moves, count, -1, settings, small[0], small[1], small[2], stack, order)
-            if outcome == TOO_MANY_STATES:
-                outcome = decide(moves, count, -1, settings, large[0], large[1], large[2], stack, order)
-            tried = known - 1
-            if known and outcome == FOREVER and settings[LENGTH] + 2 <= lassos.shape[1]:
-                lassos[tried, 0], lassos[tried, 1] = settings[LENGTH], settings[LOOP_FROM]
-                for t in range(settings[LENGTH]):
-                    lassos[tried, 2 + t] = stack[t, 1]
-        for place in range(lassos.shape[1] if tried > 0 else 0):
-            lassos[tried, place], lassos[tried // 2, place] = lassos[tried // 2, place], lassos[tried, place]
-        outcomes[number] = outcome
+        _decode(decoder, batch, number)
+        count = load(layout, moves, decoder.own, decoder.theirs)
+        if _some_lasso_suits(layout, moves.allowed, small.states, lassos):
+            outcomes[number] = FOREVER
+            continue
+        # Most searches are tiny, and a small table stays in the processor's cache.
+        for table in (small, large):
+            outcomes[number] = decide(layout, moves.allowed, count, NO_HORIZON, table, path)
+            if outcomes[number] != TOO_MANY_STATES:
+                break
+        if outcomes[number] == FOREVER and len(lassos.order):
+            _remember(path, lassos)
+
+
+@helper
+def _decode(decoder: Decoder, batch: Ints, number: int) -> None:
+    for i in range(batch.shape[1]):
+        for k in range(decoder.cells.shape[1]):
+            cell = decoder.cells[batch[number, i], k]
+            decoder.own[i, k], decoder.theirs[k, i] = decoder.ratings[cell, 0], decoder.ratings[cell, 1]
+
+
+@helper
+def _some_lasso_suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos) -> bool:
+    for place in range(len(lassos.order)):
+        if _suits(layout, moves, states, lassos, lassos.order[place]):
+            _promote(lassos, place)
+            return True
+    return False
+
+
+@helper
+def _suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos, lasso: int) -> bool:
+    """Play the lasso in row 0 of `states`, with the start of its loop kept in row 1."""
+    start(layout, states, 0)
+    for t in range(lassos.lengths[lasso]):
+        if t == lassos.loops_from[lasso]:
+            for w in range(layout.words):
+                states[1, w] = states[0, w]
+        if not is_fair(layout, states, 0, moves, lassos.moves[lasso, t]):
+            return False
+        advance(layout, states, 0, 0, moves, lassos.moves[lasso, t])
+    return bool(lassos.lengths[lasso] > 0 and no_more_envy(layout, states, 0, 1))
+
+
+@helper
+def _remember(path: Path, lassos: RecentLassos) -> None:
+    """Put the lasso just found in the place of the least useful one."""
+    status, last = path.status[0], len(lassos.order) - 1
+    if status.length <= lassos.moves.shape[1]:
+        lasso = lassos.order[last]
+        lassos.lengths[lasso], lassos.loops_from[lasso] = status.length, status.loop_from
+        for t in range(status.length):
+            lassos.moves[lasso, t] = path.frames[t].move
+    _promote(lassos, last)
+
+
+@helper
+def _promote(lassos: RecentLassos, place: int) -> None:
+    lassos.order[place], lassos.order[place // 2] = lassos.order[place // 2], lassos.order[place]

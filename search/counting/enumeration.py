@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import permutations
 from math import factorial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from ...market.classes.members import finite_values
 from ...market.classes.renaming import renaming_count
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
+from ...market.support.array_types import Ints
 from .burnside import class_count
+
+if TYPE_CHECKING:
+    from .orderly import RowTables
 
 MOST_CLASSES = 5_000_000_000
 _LARGEST_TABLE = 2**26
@@ -42,33 +46,31 @@ class Enumeration:
         self.kinds = _cell_kinds(markets, slots)
 
     @cached_property
-    def cells(self) -> Any:
+    def cells(self) -> Ints:
         """`[row, column]`: the cell."""
         return _digits(self.kinds, self.columns)
 
     @cached_property
-    def ratings(self) -> Any:
+    def ratings(self) -> Ints:
         """`[cell, whose, slot]`: the place among the values of the row agent's (0) or column agent's (1) rating."""
         digits = _digits(len(self.values), self.slots * (1 if self.markets.symmetric else 2))
         return np.stack([digits[:, : self.slots], digits[:, -self.slots :]], axis=1)
 
     @cached_property
-    def _tables(self) -> tuple[Any, Any, Any, Any]:
+    def _tables(self) -> "RowTables":
+        from .orderly import RowTables
+
         powers = self.kinds ** np.arange(self.columns)[::-1]
         images = np.empty((len(self.cells), factorial(self.columns)), dtype=np.int32)
         for place, order in enumerate(permutations(range(self.columns))):
             images[:, place] = self.cells @ powers[list(order)]
         least = images.min(axis=1)
         rows, minimisers = (images == least[:, None]).nonzero()
-        return (
-            images,
-            least,
-            np.searchsorted(rows, np.arange(len(images) + 1)),
-            np.ascontiguousarray(minimisers),
-        )
+        starts = np.searchsorted(rows, np.arange(len(images) + 1))
+        return RowTables(self.cells, images, least, starts, np.ascontiguousarray(minimisers))
 
     @cached_property
-    def _prefixes(self) -> Any:
+    def _prefixes(self) -> Ints:
         """The first rows of all markets, far enough to deal them out evenly among the shards."""
         prefixes = np.zeros((1, 0), dtype=np.int64)
         while len(prefixes) < 30 * self.shards and prefixes.shape[1] + 1 < self.length:
@@ -77,21 +79,20 @@ class Enumeration:
             prefixes = np.concatenate([rows for rows, _ in self._extend(prefixes, prefixes.shape[1] + 1)])
         return prefixes
 
-    def _extend(self, prefixes: Any, length: int) -> Iterator[tuple[Any, Any]]:
-        from .orderly import generate
+    def _extend(self, prefixes: Ints, length: int) -> Iterator[tuple[Ints, Ints]]:
+        from .orderly import generate, new_cursor
 
         flipped = np.arange(self.kinds if length == self.length == self.columns else 0)
         if not self.markets.symmetric:
             half = len(self.values) ** self.slots
             flipped = flipped % half * half + flipped // half
-        cursor, rows = np.array([0, -1]), np.zeros(length, dtype=np.int64)
-        count = _BATCH
+        cursor, count = new_cursor(length), _BATCH
         while count == _BATCH:
             found, automorphisms = (
                 np.empty((_BATCH, length), dtype=np.int64),
                 np.empty(_BATCH, dtype=np.int64),
             )
-            count = generate(prefixes, cursor, rows, self._tables, self.cells, flipped, found, automorphisms)
+            count = generate(prefixes, cursor, self._tables, flipped, found, automorphisms)
             yield found[:count], automorphisms[:count]
 
     def prepare(self) -> None:
@@ -99,7 +100,7 @@ class Enumeration:
         if self.kinds > 1:
             self._prefixes  # noqa: B018
 
-    def batches(self, shard: int) -> Iterator[tuple[Any, Any]]:
+    def batches(self, shard: int) -> Iterator[tuple[Ints, Ints]]:
         """Arrays of markets, as rows, and of their orbit sizes."""
         if self.kinds == 1:
             yield np.zeros((1, self.length), dtype=np.int64), np.ones(1, dtype=np.int64)
@@ -107,7 +108,7 @@ class Enumeration:
         for rows, automorphisms in self._extend(self._prefixes[shard :: self.shards].copy(), self.length):
             yield rows, renaming_count(self.markets.size) // automorphisms
 
-    def market(self, rows: Any) -> Market:
+    def market(self, rows: Ints | list[int]) -> Market:
         profiles = []
         for own, theirs in self.ratings[self.cells[rows]].transpose(3, 2, 0, 1).tolist():
             larger, smaller = (tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs))
@@ -121,5 +122,5 @@ class Enumeration:
                 yield from zip(map(self.market, rows), orbits.tolist())
 
 
-def _digits(base: int, places: int) -> Any:
+def _digits(base: int, places: int) -> Ints:
     return np.arange(base**places)[:, None] // base ** np.arange(places)[::-1] % base

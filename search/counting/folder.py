@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from typing import Any
+from collections.abc import Mapping
+from typing import cast
 
 from ...market.formats.input_files import FORMAT, FilePath, read_json, versioned
 from ...market.formats.output_files import make_folder, write_json
 from ...market.support.errors import InputError, notice
-from .shards import Job
+from .shards import Job, ShardRecord
 
 QUESTION, SUMMARY = "question.json", "census.json"
 
@@ -34,13 +35,13 @@ class Folder:
             write_json(self.path / QUESTION, self.question)
         self.shards = make_folder(self.path / "shards")
 
-    def _digest(self, record: dict[str, Any]) -> str:
+    def _digest(self, record: Mapping[str, object]) -> str:
         return hashlib.sha256(json.dumps([self.question, record], sort_keys=True).encode()).hexdigest()
 
-    def save(self, record: dict[str, Any]) -> None:
-        write_json(self.shards / f"{record['shard']}.json", record | {"sha256": self._digest(record)})
+    def save(self, record: ShardRecord) -> None:
+        write_json(self.shards / f"{record['shard']}.json", {**record, "sha256": self._digest(record)})
 
-    def load(self, shard: int) -> dict[str, Any] | None:
+    def load(self, shard: int) -> ShardRecord | None:
         """A shard's record, unless it is absent, damaged, or lacks the list that is now asked for."""
         if not (file := self.shards / f"{shard}.json").exists():
             return None
@@ -55,4 +56,4 @@ class Folder:
         ):
             notice("%s is damaged; its shard is decided again", file)
             return None
-        return None if self.job.list_impossible and record["impossible"] is None else record
+        return None if self.job.list_impossible and record["impossible"] is None else cast(ShardRecord, record)

@@ -4,15 +4,43 @@ A market is canonical if its rows are sorted and no renaming gives a smaller sor
 of a canonical market are canonical too, so a search that extends only canonical prefixes misses none.
 """
 
-from typing import Any
+from typing import NamedTuple
 
-from ...market.support.compiled import compiled
+import numpy as np
+from numpy.typing import NDArray
+
+from ...market.support.array_types import Ints, Records
+from ...market.support.compiled import compiled, helper
 
 
-@compiled
-def _ties(others: Any, rows: Any, count: int, tables: Any, scratch: Any) -> int:
+class RowTables(NamedTuple):
+    """What the orders of the columns make of each row."""
+
+    cells: Ints  # `[row, column]`
+    images: NDArray[np.int32]  # `[row, order]`
+    least: NDArray[np.int32]  # `[row]`: its least image
+    starts: Ints  # `minimisers[starts[row] : starts[row + 1]]` are the orders that give that image
+    minimisers: Ints
+
+
+class Cursor(NamedTuple):
+    """Where the generation left off, and room for it to work in."""
+
+    place: Records  # of one entry: the next `prefix`, and the `depth` of the row being varied
+    rows: Ints
+    columns: Ints
+    scratch: Ints
+
+
+def new_cursor(length: int) -> Cursor:
+    place = np.array([(0, -1)], dtype=[("prefix", np.int64), ("depth", np.int64)])
+    return Cursor(place, *np.zeros((3, length), dtype=np.int64))
+
+
+@helper
+def _ties(others: Ints, rows: Ints, count: int, tables: RowTables, scratch: Ints) -> int:
     """How many column orders turn `others` into `rows`; -1 if one gives something smaller."""
-    images, least, starts, minimisers = tables
+    _, images, least, starts, minimisers = tables
     ties = 0
     for place in range(count):
         if least[others[place]] < rows[0]:
@@ -40,61 +68,59 @@ def _ties(others: Any, rows: Any, count: int, tables: Any, scratch: Any) -> int:
     return ties
 
 
-@compiled
-def generate(
-    prefixes: Any,
-    cursor: Any,
-    rows: Any,
-    tables: Any,
-    cells: Any,
-    flipped: Any,
-    found: Any,
-    automorphisms: Any,
-) -> int:
-    """Fill `found` with canonical extensions of the prefixes, from where `cursor` and `rows` left off.
+@helper
+def _ties_with_sides_swapped(tables: RowTables, flipped: Ints, cursor: Cursor) -> int:
+    _, rows, columns, scratch = cursor
+    for k in range(len(rows)):
+        columns[k] = 0
+        for i in range(len(rows)):
+            columns[k] = columns[k] * len(flipped) + flipped[tables.cells[rows[i], k]]
+    return _ties(columns, rows, len(rows), tables, scratch)
 
-    `cursor` is (next prefix, row being varied), at first (0, -1). With a non-empty `flipped`, which
-    maps each cell to the one seen from the other side, the sides may be swapped as well.
+
+@helper
+def _orders_of_equal_rows(rows: Ints) -> int:
+    orders, equal = 1, 1
+    for place in range(1, len(rows)):
+        equal = equal + 1 if rows[place] == rows[place - 1] else 1
+        orders *= equal
+    return orders
+
+
+@compiled
+def generate(prefixes: Ints, cursor: Cursor, tables: RowTables, flipped: Ints, found: Ints, automorphisms: Ints) -> int:
+    """Fill `found` with canonical extensions of the prefixes, from where the cursor left off.
+
+    With a non-empty `flipped`, which maps each cell to the one seen from the other side, the sides may be swapped too.
     """
-    least, given, length = tables[1], prefixes.shape[1], found.shape[1]
-    scratch, columns = rows.copy(), rows.copy()
-    depth, count = cursor[1], 0
+    at, rows, given = cursor.place[0], cursor.rows, prefixes.shape[1]
+    depth, count = at.depth, 0
     while count < len(found):
         if depth < given:
-            if cursor[0] == len(prefixes):
+            if at.prefix == len(prefixes):
                 break
             for place in range(given):
-                rows[place] = prefixes[cursor[0], place]
-            cursor[0], depth = cursor[0] + 1, given
+                rows[place] = prefixes[at.prefix, place]
+            at.prefix, depth = at.prefix + 1, given
             rows[depth] = (rows[depth - 1] if depth else 0) - 1
         rows[depth] += 1
-        if rows[depth] == len(least):
+        if rows[depth] == len(tables.least):
             depth -= 1
             continue
-        if least[rows[depth]] < rows[0]:
+        if tables.least[rows[depth]] < rows[0]:
             continue
-        ties = _ties(rows, rows, depth + 1, tables, scratch)
+        ties = _ties(rows, rows, depth + 1, tables, cursor.scratch)
         if ties < 0:
             continue
-        if depth + 1 < length:
+        if depth + 1 < len(rows):
             depth += 1
             rows[depth] = rows[depth - 1] - 1
             continue
-        if len(flipped):
-            for k in range(length):
-                columns[k] = 0
-                for i in range(length):
-                    columns[k] = columns[k] * len(flipped) + flipped[cells[rows[i], k]]
-            swapped = _ties(columns, rows, length, tables, scratch)
-            if swapped < 0:
-                continue
-            ties += swapped
-        equal = 1
-        for place in range(length):
-            found[count, place] = rows[place]
-            equal = equal + 1 if place and rows[place] == rows[place - 1] else 1
-            ties *= equal
-        automorphisms[count] = ties
-        count += 1
-    cursor[1] = depth
+        swapped = _ties_with_sides_swapped(tables, flipped, cursor) if len(flipped) else 0
+        if swapped >= 0:
+            for place in range(len(rows)):
+                found[count, place] = rows[place]
+            automorphisms[count] = (ties + swapped) * _orders_of_equal_rows(rows)
+            count += 1
+    at.depth = depth
     return count

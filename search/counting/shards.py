@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from math import factorial
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
 from ...market.model.steps import allowed_steps
 from ...market.model.values import common_denominator
+from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
-from ...verify.engines.kernel.depth_first_words import FOREVER, STOP
+from ...verify.engines.kernel.decide import FOREVER
 from ...verify.engines.kernel.workspace import Workspace, fits_kernel
 from ...verify.engines.question import Question
 from ...verify.solving import decide
+from .batch_kernel import Decoder, decide_batch, recent_lassos
 from .enumeration import Enumeration
 
 _DEPTH = 1000
@@ -30,6 +32,20 @@ class Job:
     markets: MarketClass
     rules: Rules
     list_impossible: bool = False
+
+
+class Counts(TypedDict):
+    classes: int
+    markets: int
+    example: list[int]  # the rows of one market
+
+
+class ShardRecord(TypedDict):
+    """A finished shard, as it is stored. Each impossible market is its `longest`, its orbit's size, and its rows."""
+
+    shard: int
+    outcomes: dict[str, Counts]
+    impossible: list[list[int]] | None
 
 
 @lru_cache(maxsize=2)
@@ -56,37 +72,24 @@ class Decider:
         self.space = None
         if compile and fits_kernel(max(values), _DEPTH) and (rules.mode == "time" or factorial(n) <= 5040):
             steps = list(allowed_steps(uniform_market((n, m)).profiles[0], Rules(rules.mode)))
-            self.space = space = Workspace((n, m), rules, steps, max(values), _DEPTH)
-            self._arguments = (
-                enumeration.cells,
-                np.array(values)[enumeration.ratings[:, :, 0]],
-                (np.zeros((n, m), dtype=np.int64), np.zeros((m, n), dtype=np.int64)),
-                (
-                    space.steps,
-                    space.settings,
-                    space.pairs,
-                    space.moves,
-                    space.weights,
-                    space.stack,
-                    space.order,
-                ),
-                space.memory(1024),
-                space.memory(min(2**19, space.most_states)),
-                np.zeros((24, 2 + 2 * n * m), dtype=np.int64),
-            )
+            self.space = Workspace((n, m), rules, steps, max(values), _DEPTH)
+            ratings = np.array(values)[enumeration.ratings[:, :, 0]]
+            self._decoder = Decoder(enumeration.cells, ratings, np.zeros((n, m), np.int64), np.zeros((m, n), np.int64))
+            self._tables = self.space.table(1024), self.space.table(2**19)
+            self._lassos = recent_lassos(0 if rules.max_weight else 24, 2 * n * m)
 
     def stop(self) -> None:
         """From another thread: make the kernel return at once."""
         if self.space:
-            self.space.settings[STOP] = 1
+            self.space.stop()
 
-    def outcomes(self, batch: Any) -> Any:
+    def outcomes(self, batch: Ints) -> Ints:
         """For each market its `longest`, or FOREVER."""
         outcomes = np.full(len(batch), FOREVER - 1)
-        if self.space:
-            from .batch_kernel import decide_batch
-
-            decide_batch(batch, *self._arguments, outcomes)
+        if space := self.space:
+            decide_batch(
+                batch, self._decoder, space.layout, space.moves, space.path, *self._tables, self._lassos, outcomes
+            )
         self.deadline.check()
         for number in (outcomes < FOREVER).nonzero()[0]:
             self.deadline.check()
@@ -94,15 +97,15 @@ class Decider:
             outcomes[number] = len(answer.steps) if answer.loop_from is None else FOREVER
         return outcomes
 
-    def decided(self, shard: int) -> Iterator[tuple[Any, Any, Any]]:
+    def decided(self, shard: int) -> Iterator[tuple[Ints, Ints, Ints]]:
         for batch, orbits in self.enumeration.batches(shard):
             yield batch, orbits, self.outcomes(batch)
 
 
-def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> dict[str, Any]:
+def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> ShardRecord:
     """A shard's record, as JSON. It depends on the job and the shard alone, so it is safe to repeat."""
     enumeration = shared_enumeration(job.markets)
-    outcomes: dict[str, dict[str, Any]] = {}
+    outcomes: dict[str, Counts] = {}
     impossible: list[list[int]] = []
     for batch, orbits, longest in (decider or Decider(enumeration, job.rules, Deadline())).decided(shard):
         kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)

@@ -1,12 +1,12 @@
 """The census: every market of a class decided, and the totals held against Burnside's count."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Literal
 
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class, profile_count
@@ -19,6 +19,7 @@ from ...market.support.errors import InputError, counted, notice, whole_number
 from ...market.support.result import Document, Result
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, within_reach
+from .shards import Counts, ShardRecord
 
 
 @dataclass(frozen=True)
@@ -150,13 +151,13 @@ def _refuse_if_out_of_reach(markets: MarketClass) -> None:
 class _Tally:
     def __init__(self) -> None:
         self.shards: set[int] = set()
-        self.outcomes: dict[str, dict[str, Any]] = {}
+        self.outcomes: dict[str, Counts] = {}
 
-    def add(self, record: dict[str, Any]) -> None:
+    def add(self, record: ShardRecord) -> None:
         assert record["shard"] not in self.shards
         self.shards.add(record["shard"])
         for key, part in record["outcomes"].items():
-            total = self.outcomes.setdefault(key, part | {"classes": 0, "markets": 0})
+            total = self.outcomes.setdefault(key, {"classes": 0, "markets": 0, "example": part["example"]})
             total["classes"] += part["classes"]
             total["markets"] += part["markets"]
             total["example"] = min(total["example"], part["example"])  # whatever the order of the shards
@@ -174,9 +175,9 @@ class _Tally:
         return Census(verdict, enumeration.markets, rules, *counts, MappingProxyType(outcomes), limit)
 
 
-def _lines(enumeration: Enumeration, records: Iterator[dict[str, Any] | None]) -> Iterator[str]:
+def _lines(enumeration: Enumeration, records: Iterable[ShardRecord | None]) -> Iterator[str]:
     for record in records:
         assert record, "a shard has vanished from the folder"
-        for longest, orbit, *rows in record["impossible"]:
+        for longest, orbit, *rows in record["impossible"] or ():
             line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
             yield json.dumps(line) + "\n"

@@ -6,13 +6,13 @@ import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
 from itertools import islice
-from typing import Any
 
 from ...market.support.deadline import Deadline, LimitReached
 from ...market.support.errors import InputError
-from .shards import Decider, Job, decide_shard, shared_enumeration
+from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
 
-Records = Generator[dict[str, Any], None, None]
+Finished = Generator[ShardRecord, None, None]
+InFlight = set["futures.Future[ShardRecord]"]  # Dask's futures look the same
 
 
 def all_cores() -> int:
@@ -20,14 +20,14 @@ def all_cores() -> int:
 
 
 def _finished(
-    submit: Callable[[int], Any],
+    submit: Callable[[int], "futures.Future[ShardRecord]"],
     shards: Sequence[int],
     window: int,
-    wait: Callable[[set[Any]], Any],
+    wait: Callable[[InFlight], InFlight],
     deadline: Deadline,
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[ShardRecord]:
     """Keep a window of shards in flight, so that finished records never pile up."""
-    waiting, running = iter(shards), set[Any]()
+    waiting, running = iter(shards), InFlight()
     while running := running | set(map(submit, islice(waiting, window - len(running)))):
         for future in wait(running):
             running.remove(future)
@@ -35,18 +35,18 @@ def _finished(
         deadline.check()
 
 
-def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline) -> Records:
+def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline) -> Finished:
     """The kernel releases the interpreter lock, so threads run side by side, and none outlives a kill."""
     inner, local, deciders = deadline.quietly(), threading.local(), list[Decider]()
 
-    def work(shard: int) -> dict[str, Any]:
+    def work(shard: int) -> ShardRecord:
         if not hasattr(local, "decider"):
             local.decider = Decider(shared_enumeration(job.markets), job.rules, inner)
             deciders.append(local.decider)
         inner.check()
         return decide_shard(job, shard, local.decider)
 
-    def wait(running: set[Any]) -> Any:
+    def wait(running: InFlight) -> InFlight:
         return futures.wait(running, timeout=0.1, return_when=futures.FIRST_COMPLETED).done
 
     pool = futures.ThreadPoolExecutor(workers)
@@ -59,7 +59,7 @@ def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline
         pool.shutdown(cancel_futures=True)
 
 
-def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline) -> Records:
+def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline) -> Finished:
     """Dask gives a lost worker's shards to another. Workers need the same release of ef1."""
     try:
         import distributed
@@ -68,11 +68,11 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
         raise InputError('--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
 
-    def wait(running: set[Any]) -> Any:
+    def wait(running: InFlight) -> InFlight:
         try:
-            return distributed.wait(running, timeout=0.5, return_when="FIRST_COMPLETED").done
+            return set(distributed.wait(running, timeout=0.5, return_when="FIRST_COMPLETED").done)
         except TimeoutError:
-            return ()
+            return set()
 
     try:
         get_address_host_port(address)  # Client waits, and then fails noisily, on an address that it cannot parse
