@@ -4,21 +4,18 @@ from collections.abc import Iterator
 from itertools import chain, product
 
 from ..market.model.profile import Pair
-from .state import EndlessLoop, Promises, State
+from .promises import Promises
+from .state import State
 
 
 @Promises(anonymous=True, memoryless=True, blind_to_credit=True)
 def symmetric_cycles(state: State) -> list[Pair]:
-    """Algorithm 2. Propose a desired pair; whoever would then envy by more than 1 takes the match."""
-    x = state.pick(_desired_pairs(state))
-    seen = {x}
-    while thieves := _unbounded_enviers(state, x):
-        side, i = state.pick(thieves)
-        x = (i, x[1]) if side == 0 else (x[0], i)
-        if x in seen:
-            raise EndlessLoop
-        seen.add(x)
-    return [x]
+    """Algorithm 2, one match a call. Propose a desired pair; whoever would then envy by more than 1 takes the match."""
+    x = state.tentative([state.pick(_desired_pairs(state))], must_progress=True)  # line 3
+    while x.has_envy_above(1):  # line 4
+        side, i, j = state.pick(x.envy_above(1))
+        x.swap(side, i, j)  # line 5: i takes j's place
+    return x.pairs  # MakeMatch
 
 
 def _desired_pairs(state: State) -> Iterator[Pair]:
@@ -29,14 +26,3 @@ def _desired_pairs(state: State) -> Iterator[Pair]:
     if first := next(desired, None):
         return chain([first], desired)
     return product(range(len(left)), range(len(right)))
-
-
-def _unbounded_enviers(state: State, x: Pair) -> list[tuple[int, int]]:
-    """Each (side, i) with v_i(X_j^t) - v_i(X_i^t) > 1. Only an agent j in x^t can be so envied."""
-    values, envy, one = state._scaled
-    return [
-        (side, i)
-        for side, (j, k) in enumerate((x, x[::-1]))
-        for i, (before, gain) in enumerate(zip(envy[side][:, j].tolist(), values[side][:, k].tolist()))
-        if before + gain > one and i != j
-    ]

@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import TypeVar
 
 from ..market.support.errors import InputError, shown
-from .state import Picker, first_option
+from .picking import Picker, first_option
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 
@@ -22,8 +22,8 @@ def find_cycle_in_circuit(circuit: Sequence[Vertex], i: Vertex, *, pick: Picker 
     if i not in circuit:
         raise InputError(f"{shown(i)} is not in the circuit")
     after = 1 + pick([place for place, u in enumerate(circuit) if u == i])
-    d = [*circuit[after:], *circuit[:after]]
-    while len(set(d)) < len(d):
+    d = [*circuit[after:], *circuit[:after]]  # line 2
+    while len(set(d)) < len(d):  # line 3
         j, k = pick((j, k) for j, k in combinations(range(len(d)), 2) if d[j] == d[k])
-        d = d[: j + 1] + d[k + 1 :]
+        d = d[: j + 1] + d[k + 1 :]  # lines 4 and 5
     return d

@@ -12,16 +12,17 @@ def two_agents(state: State) -> list[Pair]:
     sizes = len(state.left), len(state.right)
     side = sizes.index(2 if 2 in sizes else min(sizes))
     n, m = sizes[side], sizes[1 - side]
+    # The pseudocode keeps its place in two loops. Here that is read off the past: a stage makes every pair once.
     phase, turn = divmod(len(state.past) % (n * m), m)
     stage_began = len(state.past) - phase * m - turn
     sigma = [step[0][1 - side] for step in state.past[stage_began : stage_began + m]]
 
-    i = (phase + turn) % n  # agent 1 starts the first phase, agent 2 the second, and they alternate
-    if phase == 0:
+    i = (phase + turn) % n  # agent 1 starts the first loop (line 6), agent 2 the second (line 16), and they alternate
+    if phase == 0:  # the while loop
         v_i = (state.left, state.right)[side][i]
         pool = sorted(set(range(m)) - set(sigma))
         favourite = max(v_i[k] for k in pool)
-        j = state.pick([k for k in pool if v_i[k] == favourite])
-    else:
-        j = sigma[turn]
-    return [(i, j) if side == 0 else (j, i)]
+        j = state.pick([k for k in pool if v_i[k] == favourite])  # line 8
+    else:  # the for loop
+        j = sigma[turn]  # line 18
+    return [(i, j) if side == 0 else (j, i)]  # MakeMatch

@@ -7,19 +7,20 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from operator import index
-from typing import Any
+from typing import cast
 
 from ..market.fairness.auditing import Fault
 from ..market.formats.written_schedules import legal_step
 from ..market.model.bare_market import BareMarket
-from ..market.model.profile import Step
+from ..market.model.profile import Pair, Step
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, shown
-from .state import Algorithm, EndlessLoop, State
+from .picking import EndlessLoop
+from .state import Algorithm, State
 
 
 class StepFailed(Exception):
@@ -47,7 +48,7 @@ class Caller:
         try:
             try:
                 self.began = time.monotonic()
-                answer: Any = self.algorithm(state)
+                answer: object = self.algorithm(state)
                 if isinstance(answer, Iterator):
                     answer = [pair for pair, _ in zip(answer, range(max(played.size) + 1))]
             finally:
@@ -110,7 +111,7 @@ class Caller:
                 signal.signal(signal.SIGUSR2, previous)
 
 
-def _legal(played: BareMarket, rules: Rules, answer: Any, known: dict[object, Step]) -> Step:
+def _legal(played: BareMarket, rules: Rules, answer: object, known: dict[object, Step]) -> Step:
     """In a small market the same few answers come millions of times, so they are validated once."""
     pairs = _pairs(answer, played.size)
     key = played.size, *pairs
@@ -121,9 +122,9 @@ def _legal(played: BareMarket, rules: Rules, answer: Any, known: dict[object, St
     return step
 
 
-def _pairs(answer: Any, size: tuple[int, int]) -> list[tuple[int, int]]:
+def _pairs(answer: object, size: tuple[int, int]) -> list[tuple[int, int]]:
     try:
-        pairs = [(index(i), index(k)) for i, k in answer]
+        pairs = [(index(i), index(k)) for i, k in cast(Iterable[Pair], answer)]
     except (TypeError, ValueError):
         raise InputError("a step is a list of (left index, right index) pairs") from None
     for i, k in pairs:

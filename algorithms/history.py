@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from math import lcm
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, NamedTuple, overload
 
 from ..market.model.profile import Profile, Step, seen_from
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    Array = NDArray[Any]
+    from ..market.support.array_types import Ints, Whole
 
 
 class Past(Sequence[Step]):
@@ -51,8 +49,8 @@ class Past(Sequence[Step]):
 class Scaled(NamedTuple):
     """A step's values and the envy before it, side by side, as whole multiples of 1/scale."""
 
-    values: "tuple[Array, ...]"
-    envy: "tuple[Array, ...]"
+    values: "tuple[Whole, ...]"
+    envy: "tuple[Whole, ...]"
     scale: int
 
 
@@ -62,7 +60,7 @@ class History:
     def __init__(self) -> None:
         self.past = Past([], 0)
         self._pending: tuple[History, Profile, Step] | None = None
-        self._envy: tuple[Array, ...] = ()
+        self._envy: tuple[Whole, ...] = ()
         self._scale = 1
         self._largest = 0  # a bound on the scaled envy
 
@@ -75,7 +73,7 @@ class History:
         import numpy as np
 
         self.settle()
-        values: tuple[Array, ...] = profile.arrays
+        values: tuple[Whole, ...] = profile.arrays
         envy = self._envy or tuple(np.zeros((n, n), dtype=np.int64) for n in profile.size)
         scale = lcm(self._scale, profile.denominator)
         if max(scale, self._bound(profile, scale)) >= 2**61:
@@ -102,7 +100,7 @@ class History:
             history._pending = None
 
 
-def _envy_after(envy: "Array", values: "Array", matches: list[tuple[int, int]]) -> "Array":
+def _envy_after(envy: "Whole", values: "Whole", matches: list[tuple[int, int]]) -> "Whole":
     if len(matches) == len(envy):
         return envy_after_round(envy, values, [partner for _, partner in sorted(matches)])
     ((agent, partner),) = matches
@@ -112,7 +110,7 @@ def _envy_after(envy: "Array", values: "Array", matches: list[tuple[int, int]]) 
     return envy
 
 
-def envy_after_round(envy: "Array", values: "Array", partners: "Sequence[int] | Array") -> "Array":
+def envy_after_round(envy: "Whole", values: "Whole", partners: "Sequence[int] | Ints") -> "Whole":
     gains = values.take(partners, axis=1)
-    result: Array = envy + gains - gains.diagonal()[:, None]
+    result: Whole = envy + gains - gains.diagonal()[:, None]
     return result

@@ -1,57 +1,57 @@
 """MaxWeightMatching of Algorithm 1: all the maximum-weight perfect matchings, as options to pick from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 from random import Random
 from typing import TYPE_CHECKING
 
 from ..market.model.matchings import best_assignment
-from ..market.model.profile import Profile
+from ..market.model.profile import Profile, Step
 from ..market.model.rules import Rules
 from ..market.model.steps import allowed_steps
-from .state import TooManyToList
+from .picking import TooManyToList
 
 if TYPE_CHECKING:
-    from .history import Array
+    from ..market.support.array_types import Whole
 
 _LISTED_UP_TO = 5
 
 
-class MaxWeightMatchings(TooManyToList[Sequence[int]]):
-    """Each matching gives every left agent's partner."""
-
+class MaxWeightMatchings(TooManyToList[Step]):
     def __init__(self, profile: Profile) -> None:
+        if profile.size[0] != profile.size[1]:
+            raise ValueError("a perfect matching needs equal sides")
         self.profile = profile
 
-    def __iter__(self) -> Iterator[Sequence[int]]:
+    def __iter__(self) -> Iterator[Step]:
         if len(self.profile.left) <= _LISTED_UP_TO:
             yield from _listed(self.profile)
             return
-        yield (first := tuple(_best(self._totals())))
+        yield (first := tuple(enumerate(_best(self._totals()))))
         yield from (other for other in _all(self.profile) if other != first)
 
-    def draw(self, random: Random) -> Sequence[int]:
+    def draw(self, random: Random) -> Step:
         n = len(self.profile.left)
         rows, columns = random.sample(range(n), n), random.sample(range(n), n)
         shuffled = _best(self._totals()[rows][:, columns])
-        return [columns[k] for _, k in sorted(zip(rows, shuffled))]
+        return tuple((i, columns[k]) for i, k in sorted(zip(rows, shuffled)))
 
-    def _totals(self) -> "Array":
+    def _totals(self) -> "Whole":
         left, right = self.profile.arrays
-        totals: Array = left + right.T
+        totals: Whole = left + right.T
         return totals
 
 
-def _all(profile: Profile) -> Iterator[tuple[int, ...]]:
-    return (tuple(k for _, k in step) for step in allowed_steps(profile, Rules(max_weight=True)))
+def _all(profile: Profile) -> Iterator[Step]:
+    return allowed_steps(profile, Rules(max_weight=True))
 
 
 @lru_cache(maxsize=4096)
-def _listed(profile: Profile) -> tuple[tuple[int, ...], ...]:
+def _listed(profile: Profile) -> tuple[Step, ...]:
     return tuple(_all(profile))
 
 
-def _best(totals: "Array") -> list[int]:
+def _best(totals: "Whole") -> list[int]:
     """With two weights this is a maximum matching of the good pairs (equation 1): O(n^2.5), by Hopcroft-Karp."""
     good = totals == totals.max()
     if len(totals) < 50 or not (good | (totals == totals.min())).all():

@@ -14,11 +14,8 @@ from ..market.support.errors import InputError
 from .calling import Caller
 from .catalogue import Entry, find_algorithm
 from .history import History
-from .state import Algorithm, Picker, State, first_option, seeded_picker
-
-
-def picker_for(seed: int | None) -> Picker:
-    return first_option if seed is None else seeded_picker(seed)
+from .picking import Picker, picker_for
+from .state import Algorithm, State
 
 
 def refuse_outside_assumptions(entry: Entry, market: Market) -> None:

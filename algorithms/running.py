@@ -17,8 +17,9 @@ from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
-from .playing import Player, picker_for, refuse_outside_assumptions
-from .state import Algorithm, Picker
+from .picking import Picker, picker_for
+from .playing import Player, refuse_outside_assumptions
+from .state import Algorithm
 
 
 @dataclass(frozen=True, repr=False)

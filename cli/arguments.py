@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 from ..market.classes.generation import FAMILIES
 from ..market.support.errors import InputError
@@ -14,15 +14,19 @@ _EXIT_CODES = """exit codes: 0 and 1 are the two verdicts, 2 is bad input, 3 is 
 example:
   ef1 solve examples/figure-4.json --max-weight"""
 Parser = argparse.ArgumentParser
+Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
 
 class _Parser(Parser):
+    def __init__(self, **options: Any) -> None:  # whatever argparse passes on
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: Parser, *_: Any, **__: Any) -> None:
+    def __call__(self, parser: Parser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
         print(f"ef1 {version('ef1')}")
@@ -54,140 +58,184 @@ def _class(command: Parser, size_required: bool = True) -> None:
     group.add_argument("--dynamic", choices=["offline", "online"], help="values change: in advance, or by an adversary")
 
 
-def parser() -> Parser:
-    style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
-    description = "Formal verification and exhaustive search for fair repeated matching."
-    root = _Parser(prog="ef1", description=description, epilog=_EXIT_CODES, **style)
-    root.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    subparsers = root.add_subparsers(required=True, metavar="COMMAND")
+def _command(
+    parent: Commands,
+    action: Callable[[argparse.Namespace], commands.Done],
+    summary: str,
+    example: str,
+    *,
+    long: bool = True,
+) -> Parser:
+    name = action.__name__
+    command = parent.add_parser(name, help=summary, description=summary, epilog=f"example:\n  ef1 {name} {example}")
+    command.set_defaults(command=action)
+    command.add_argument("--json", action="store_true", help="print the result as JSON")
+    if long:
+        command.add_argument("--timeout", type=float, metavar="SECONDS", help="answer unknown after this long")
+    return command
 
-    def command(action: Callable[..., Any], summary: str, example: str, *, long: bool = True) -> Parser:
-        name = action.__name__
-        new = subparsers.add_parser(
-            name, help=summary, description=summary, epilog=f"example:\n  ef1 {name} {example}", **style
-        )
-        new.set_defaults(command=action)
-        new.add_argument("--json", action="store_true", help="print the result as JSON")
-        if long:
-            new.add_argument("--timeout", type=float, metavar="SECONDS", help="answer unknown after this long")
-        return new
 
-    paper = command(
+def _paper(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.paper,
         "Check the paper's theorems and lemmas, and what it leaves open.",
         "--out certificates",
     )
-    paper.add_argument("--full", action="store_true", help="larger sizes and horizons, and the 5x5 counterexample")
-    paper.add_argument("--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable")
-    paper.add_argument("--out", metavar="DIR", help="write the certificates here")
+    command.add_argument("--full", action="store_true", help="larger sizes and horizons, and the 5x5 counterexample")
+    command.add_argument(
+        "--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable"
+    )
+    command.add_argument("--out", metavar="DIR", help="write the certificates here")
 
-    solve = command(commands.solve, "Decide whether a market can be kept fair.", "examples/figure-4.json --max-weight")
-    _market(solve)
-    _rules(solve)
-    solve.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
-    solve.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
-    solve.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
 
-    audit = command(
+def _solve(parent: Commands) -> None:
+    command = _command(
+        parent, commands.solve, "Decide whether a market can be kept fair.", "examples/figure-4.json --max-weight"
+    )
+    _market(command)
+    _rules(command)
+    command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
+    command.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
+    command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
+
+
+def _audit(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.audit,
         "Find the first unfair step of a schedule.",
         "examples/figure-4.json examples/schedule.json",
         long=False,
     )
-    _market(audit)
-    audit.add_argument("schedule", metavar="SCHEDULE", help="a JSON list of steps, or a result that holds one")
-    _rules(audit)
+    _market(command)
+    command.add_argument("schedule", metavar="SCHEDULE", help="a JSON list of steps, or a result that holds one")
+    _rules(command)
 
-    run = command(
+
+def _run(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.run,
         "Run an algorithm on a market, and audit it.",
         "two-agents examples/tutors.csv --steps 6",
     )
-    run.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
-    _market(run)
-    _rules(run, None)
-    run.add_argument("--steps", type=int, metavar="T", help="how many (default: all of a dynamic market's)")
-    run.add_argument("--seed", type=int, help="make random picks instead of first ones")
-    run.add_argument("--force", action="store_true", help="run outside the algorithm's assumptions")
-    run.add_argument("--expand", action="store_true", help="turn the rounds into an EF2-over-time schedule")
-    run.add_argument("-o", "--save", metavar="FILE", help="save the run, for ef1 report")
+    command.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
+    _market(command)
+    _rules(command, None)
+    command.add_argument("--steps", type=int, metavar="T", help="how many (default: all of a dynamic market's)")
+    command.add_argument("--seed", type=int, help="make random picks instead of first ones")
+    command.add_argument("--force", action="store_true", help="run outside the algorithm's assumptions")
+    command.add_argument("--expand", action="store_true", help="turn the rounds into an EF2-over-time schedule")
+    command.add_argument("-o", "--save", metavar="FILE", help="save the run, for ef1 report")
 
-    check = command(commands.check, "Verify a certificate from the definitions.", "docs/certificates/time-4x4-124.json")
-    check.add_argument("certificate", metavar="CERTIFICATE", help="a file; - is standard input")
 
-    search = command(
+def _check(parent: Commands) -> None:
+    command = _command(
+        parent, commands.check, "Verify a certificate from the definitions.", "docs/certificates/time-4x4-124.json"
+    )
+    command.add_argument("certificate", metavar="CERTIFICATE", help="a file; - is standard input")
+
+
+def _search(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.search,
         "Find a counterexample in a class, or prove that it has none.",
         "--size 4x4 --values 1,2,4 --mode time",
     )
-    _class(search)
-    _rules(search)
-    search.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
-    search.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
-    search.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
+    _class(command)
+    _rules(command)
+    command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
+    command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
+    command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
 
-    census = command(commands.census, "Decide every market of a class.", "--size 3x3 --values 0,1 --max-weight")
-    _class(census)
-    _rules(census)
-    census.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
-    census.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
-    census.add_argument("--workers", type=int, metavar="N", help="on this machine (default: all cores)")
-    census.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
-    test = command(
+def _census(parent: Commands) -> None:
+    command = _command(
+        parent, commands.census, "Decide every market of a class.", "--size 3x3 --values 0,1 --max-weight"
+    )
+    _class(command)
+    _rules(command)
+    command.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
+    command.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
+    command.add_argument("--workers", type=int, metavar="N", help="on this machine (default: all cores)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
+def _test(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.test,
         "Check an algorithm on a class, under every tie-break.",
         "two-agents --size 2x2 --values 0,1,2",
     )
-    test.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
-    _class(test, size_required=False)
-    _rules(test, None)
-    test.add_argument(
+    command.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
+    _class(command, size_required=False)
+    _rules(command, None)
+    command.add_argument(
         "--horizon", type=int, metavar="T", help="steps (default: one more than makes every pair; 8 at least)"
     )
-    test.add_argument(
+    command.add_argument(
         "--budget",
         type=int,
         metavar="CALLS",
         help="sample past this many (default 3,000,000; dynamic 1,000,000)",
     )
-    test.add_argument("--samples", type=int, default=2000, metavar="N", help="runs when sampling (default 2000)")
-    test.add_argument("--seed", type=int, default=0, help="for sampling (default 0)")
-    test.add_argument(
+    command.add_argument("--samples", type=int, default=2000, metavar="N", help="runs when sampling (default 2000)")
+    command.add_argument("--seed", type=int, default=0, help="for sampling (default 0)")
+    command.add_argument(
         "--step-timeout", type=float, default=5, metavar="SECONDS", help="a longer step is a hang (default 5)"
     )
-    test.add_argument("-o", "--save", metavar="FILE", help="save a failure here (default: the temporary folder)")
-    test.add_argument("--replay", metavar="FILE", help="run a saved failure again, instead of a class")
+    command.add_argument("-o", "--save", metavar="FILE", help="save a failure here (default: the temporary folder)")
+    command.add_argument("--replay", metavar="FILE", help="run a saved failure again, instead of a class")
 
-    export = command(
+
+def _export(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.export,
         "Write a question as DIMACS or SMT-LIB.",
         "examples/figure-4.json --max-weight --horizon 3 -o q.cnf --proof q.drat",
     )
-    _market(export)
-    _rules(export)
-    export.add_argument("--horizon", type=int, required=True, metavar="T", help="the number of steps")
-    export.add_argument("--format", choices=["dimacs", "smtlib"], help="default: smtlib for a .smt2 file, else dimacs")
-    export.add_argument("-o", "--output", required=True, metavar="FILE", help="where to write the formula")
-    export.add_argument("--proof", metavar="FILE", help="also write a DRAT proof, if there is no schedule")
+    _market(command)
+    _rules(command)
+    command.add_argument("--horizon", type=int, required=True, metavar="T", help="the number of steps")
+    command.add_argument("--format", choices=["dimacs", "smtlib"], help="default: smtlib for a .smt2 file, else dimacs")
+    command.add_argument("-o", "--output", required=True, metavar="FILE", help="where to write the formula")
+    command.add_argument("--proof", metavar="FILE", help="also write a DRAT proof, if there is no schedule")
 
-    report = command(
+
+def _report(parent: Commands) -> None:
+    command = _command(
+        parent,
         commands.report,
         "Draw a certificate, a saved run or a census.",
         "docs/certificates/time-4x4-124.json -o page.html",
     )
-    report.add_argument("source", metavar="CERTIFICATE_OR_RUN", help="a file, or a census folder; - is standard input")
-    report.add_argument(
+    command.add_argument("source", metavar="CERTIFICATE_OR_RUN", help="a file, or a census folder; - is standard input")
+    command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="ending in .html, .svg, .pdf, .png or .tex"
     )
 
-    generate = command(
-        commands.generate, "Write a seeded random market.", "symmetric-binary --size 5x5 --seed 1", long=False
+
+def _generate(parent: Commands) -> None:
+    command = _command(
+        parent, commands.generate, "Write a seeded random market.", "symmetric-binary --size 5x5 --seed 1", long=False
     )
-    generate.add_argument("family", nargs="?", default="additive", choices=FAMILIES, help="default: additive")
-    generate.add_argument("--size", required=True, metavar="NxM", help="agents on each side, as in 4x4")
-    generate.add_argument("--values", metavar="V,V,...", help="default: 0,1 for binary families, else 0 to 10")
-    generate.add_argument("--steps", type=int, metavar="T", help="a dynamic market with this many profiles")
-    generate.add_argument("--seed", type=int, default=0, help="default 0")
-    generate.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    command.add_argument("family", nargs="?", default="additive", choices=FAMILIES, help="default: additive")
+    command.add_argument("--size", required=True, metavar="NxM", help="agents on each side, as in 4x4")
+    command.add_argument("--values", metavar="V,V,...", help="default: 0,1 for binary families, else 0 to 10")
+    command.add_argument("--steps", type=int, metavar="T", help="a dynamic market with this many profiles")
+    command.add_argument("--seed", type=int, default=0, help="default 0")
+    command.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def parser() -> Parser:
+    description = "Formal verification and exhaustive search for fair repeated matching."
+    root = _Parser(prog="ef1", description=description, epilog=_EXIT_CODES)
+    root.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parent = root.add_subparsers(required=True, metavar="COMMAND")
+    for add in (_paper, _solve, _audit, _run, _check, _search, _census, _test, _export, _report, _generate):
+        add(parent)
     return root

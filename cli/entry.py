@@ -6,7 +6,6 @@ import sys
 import threading
 from _thread import interrupt_main
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from ..market.support.deadline import LimitReached
 from ..market.support.errors import InputError
@@ -30,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """The command line, as a function that returns the exit code."""
     log, notices = logging.getLogger("ef1"), Notices()
     log.addHandler(notices)
-    hook: Callable[[Any], object] = sys.unraisablehook
+    hook: Callable[[sys.UnraisableHookArgs], object] = sys.unraisablehook
     sys.unraisablehook = _keep_interrupt
     try:
         return _run(argv)

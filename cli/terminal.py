@@ -5,11 +5,14 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..market.formats.output_files import json_text
 from ..market.support.deadline import Progress
 from ..market.support.result import Result, printable
+
+if TYPE_CHECKING:
+    import rich.progress
 
 _QUIET_FOR = 0.5  # seconds before a bar appears
 _LINE_EVERY = 30  # seconds between plain lines, in a pipe
@@ -67,7 +70,7 @@ def progress_bar() -> Iterator[Progress]:
         painter.join()
 
 
-def _bar() -> Any:
+def _bar() -> "rich.progress.Progress":
     from rich import progress
     from rich.console import Console
 

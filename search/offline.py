@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from random import Random
-from typing import Any
 
 from ..market.classes.market_class import MarketClass
 from ..market.classes.members import entry_count, finite_values, slots_of, with_values
@@ -12,6 +11,7 @@ from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
 from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.result import Document
 from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
@@ -34,7 +34,7 @@ class Method(ABC):
     @abstractmethod
     def counterexamples(self) -> Iterator[Market]: ...
 
-    def evidence(self, deadline: Deadline) -> dict[str, Any]:
+    def evidence(self, deadline: Deadline) -> Document:
         raise NotImplementedError
 
     def fails(self, market: Market) -> bool:
@@ -60,7 +60,7 @@ class Covering(Method):
         except LimitReached as limit:
             raise LimitReached(f"{limit}, with {self.search.progress()}") from None
 
-    def evidence(self, deadline: Deadline) -> dict[str, Any]:
+    def evidence(self, deadline: Deadline) -> Document:
         return self.search.pool.certificate(deadline)
 
 
@@ -93,13 +93,13 @@ class Enumerating(Method):
             for batch, _, longest in decider.decided(shard)
         )
 
-    def evidence(self, deadline: Deadline) -> dict[str, Any]:
-        table = []
+    def evidence(self, deadline: Deadline) -> Document:
+        table: list[Document] = []
         for market, _ in Enumeration(self.markets, self.slots):
             deadline.check()
             answer = decide(question := Question(market, self.rules, self.horizon, deadline.quietly()))
             steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
-            parts = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
+            parts: Document = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
             table.append({"market": market.to_json(), **parts})
         return certificate("table", self.rules, class_=self.markets.to_json(), horizon=self.horizon, table=table)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from random import Random
-from typing import Any
 
 from ..market.classes.market_class import MarketClass
 from ..market.classes.members import all_profiles, entry_count, finite_values, profile_count, profile_from
@@ -12,6 +11,7 @@ from ..market.model.market import assemble
 from ..market.model.profile import Profile
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted
+from ..market.support.result import Document
 from ..verify.engines.question import Question
 from ..verify.solution import Solution
 from ..verify.solving import solved
@@ -50,7 +50,7 @@ def _menus(markets: MarketClass) -> Iterator[list[Profile]]:
         yield list(all_profiles(markets))
 
 
-def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> dict[str, Any]:
+def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:
     assert solution._evidence
     document = solution._evidence(deadline)
     del document["market"]

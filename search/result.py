@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from json import dumps
-from typing import Any, Literal
+from typing import Literal
 
 from ..market.classes.market_class import MarketClass
 from ..market.model.market import Market
@@ -32,7 +32,7 @@ class Finding(Result):
     limit: str | None = None
     _evidence: Evidence | None = field(default=None, compare=False)
 
-    def certificate(self, *, timeout: float | None = None) -> dict[str, Any]:
+    def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
         if self._evidence is None:
             raise InputError("an unknown verdict has no certificate")
@@ -76,7 +76,7 @@ def with_counterexample(blank: Finding, solution: Solution) -> Finding:
     if solution.verdict != "impossible":
         return replace(blank, limit=solution.limit)
 
-    def evidence(deadline: Deadline) -> dict[str, Any]:
+    def evidence(deadline: Deadline) -> Document:
         assert solution._evidence
         return solution._evidence(deadline) | {"class": blank.market_class.to_json()}
 

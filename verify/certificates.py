@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
-from typing import Any
 
 from ..market.fairness.efk.packing import Packed
 from ..market.formats.input_files import FORMAT
@@ -12,6 +11,7 @@ from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
 from ..market.model.values import to_json, unscaled
 from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.result import Document, Json
 from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game, Strategy
 from .engines.question import MEMORY, OUT_OF_MEMORY
@@ -19,14 +19,14 @@ from .engines.question import MEMORY, OUT_OF_MEMORY
 Node = tuple[Packed, int]  # a state, and whatever else tells it apart
 
 
-def certificate(kind: str, rules: Rules, **parts: Any) -> dict[str, Any]:
+def certificate(kind: str, rules: Rules, **parts: Json) -> Document:
     parts = {key.rstrip("_"): part for key, part in parts.items()}
     return {"format": FORMAT, "kind": kind, "rules": rules.to_json(), **parts}
 
 
 def _graph(
     arena: Arena, root: Node, branches_of: Callable[[Node], Iterable[tuple[Step, Node]]], deadline: Deadline
-) -> tuple[list[Node], dict[str, Any]]:
+) -> tuple[list[Node], Document]:
     """All that can be reached, with every branch leading to a later state."""
     nodes, numbers, steps = [root], {root: 0}, dict[Step, int]()
     graph: list[list[tuple[int, int]]] = []
@@ -53,7 +53,7 @@ def _graph(
     }
 
 
-def all_fair_states(arena: Arena, deadline: Deadline) -> dict[str, Any]:
+def all_fair_states(arena: Arena, deadline: Deadline) -> Document:
     """The refutation of an impossible market, static or known in advance."""
     tick = int(arena.played.kind == "steps")
 
@@ -65,7 +65,7 @@ def all_fair_states(arena: Arena, deadline: Deadline) -> dict[str, Any]:
     return _graph(arena, (arena.packing.start, 0), branches, deadline)[1]
 
 
-def adversary_states(game: Game) -> dict[str, Any]:
+def adversary_states(game: Game) -> Document:
     """The adversary's picks, and every fair reply to them."""
 
     def branches(node: Node) -> Iterable[tuple[Step, Node]]:
@@ -75,12 +75,12 @@ def adversary_states(game: Game) -> dict[str, Any]:
     return parts | {"picks": [game.falls[state][1] for state, _ in nodes]}
 
 
-def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> dict[str, Any]:
+def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> Document:
     """States of envy, each with its reply to every profile and the state that is then no easier."""
     nodes, numbers, steps = [(arena.packing.start, 0)], {arena.packing.start: 0}, dict[Step, int]()
     n, m = arena.played.size
     pairs = [at for at in range(n * n + m * m) if (at % (n + 1) if at < n * n else (at - n * n) % (m + 1))]
-    states = []
+    states: list[Document] = []
     for state, depth in nodes:
         deadline.report(f"writing the certificate: {len(nodes):,} states")
         if len(nodes) * len(arena.played.profiles) * 100 > MEMORY:

@@ -1,16 +1,20 @@
 """The SAT and SMT encodings for outside use: as files for other tools, and as judges of a given schedule."""
 
 import json
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal
 
 from ..market.formats.written_schedules import indexed
 from ..market.model.bare_market import describe, profile_index
 from ..market.model.market import Market, announce_dummies, checked_market
+from ..market.model.played import PlayedMarket
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.errors import InputError, counted, shown
 from ..market.support.result import Document, Result
+from .checker.schedule_formula import ScheduleFormula
 from .engines.portfolio import UNROLLINGS
 from .engines.question import Question
 from .engines.sat.cadical import refute
@@ -52,7 +56,6 @@ def export(
     rules, deadline = Rules(mode, max_weight, up_to), Deadline(timeout)
     steps = checked_horizon(horizon) or 0
     question = Question(checked_market(market), rules, steps, deadline)
-    names = question.played.names
     if format not in ("dimacs", "smtlib"):
         raise InputError(f"the format must be dimacs or smtlib, not {shown(format)}")
     if proof and format != "dimacs":
@@ -60,30 +63,44 @@ def export(
     profile_index(market, max(steps - 1, 0))
     announce_dummies(market.size, rules)
     scope = f"Satisfiable exactly if this {describe(market)} can be kept {rules} for {counted(steps, 'step')}."
-    # Names appear only in comments, as JSON, which has no line breaks.
-    legend = [
-        (t, i, k, f"step {t + 1} match {json.dumps([one, other])}")
-        for t in range(steps)
-        for i, one in enumerate(names[0])
-        for k, other in enumerate(names[1])
-    ]
     try:
         if format == "smtlib":
-            text = SmtText(question.played)
-            lines = [f"; {scope}", *(f"; {match(t + 1, i, k)} {what}" for t, i, k, what in legend)]
-            lines.append("(set-logic QF_LRA)")
-            for t in range(steps):
-                deadline.check()
-                lines += text.step(t + 1)
-            return Export("exported", scope, "\n".join([*lines, "(check-sat)", ""]))
+            return Export("exported", scope, _text(_smtlib(question, steps, scope)))
         formula = formula_for(question, steps)
-        lines = [f"c {scope}", *(f"c var {formula.match[t][i][k]} {what}" for t, i, k, what in legend)]
-        lines.append(f"p cnf {formula.cnf.variables} {len(formula.cnf.clauses)}")
-        lines += (" ".join(map(str, [*clause, 0])) for clause in formula.cnf.clauses)
         lemmas = refute(formula.cnf, deadline) if proof else None
+        return Export("exported", scope, _text(_dimacs(formula, scope)), _text(lemmas) if lemmas else None)
     except LimitReached as limit:
         return Export("unknown", scope, limit=str(limit))
-    return Export("exported", scope, "\n".join([*lines, ""]), "\n".join([*lemmas, ""]) if lemmas else None)
+
+
+def _text(lines: Iterable[str]) -> str:
+    return "\n".join([*lines, ""])
+
+
+def _legend(played: PlayedMarket, steps: int) -> Iterator[tuple[int, int, int, str]]:
+    """What each match variable means. Names appear only in comments, as JSON, which has no line breaks."""
+    for t, (i, one), (k, other) in product(range(steps), enumerate(played.names[0]), enumerate(played.names[1])):
+        yield t, i, k, f"step {t + 1} match {json.dumps([one, other])}"
+
+
+def _smtlib(question: Question, steps: int, scope: str) -> Iterator[str]:
+    yield f"; {scope}"
+    yield from (f"; {match(t + 1, i, k)} {what}" for t, i, k, what in _legend(question.played, steps))
+    yield "(set-logic QF_LRA)"
+    text = SmtText(question.played)
+    for t in range(steps):
+        question.deadline.check()
+        yield from text.step(t + 1)
+    yield "(check-sat)"
+
+
+def _dimacs(formula: ScheduleFormula, scope: str) -> Iterator[str]:
+    yield f"c {scope}"
+    yield from (
+        f"c var {formula.match[t][i][k]} {what}" for t, i, k, what in _legend(formula.played, len(formula.match))
+    )
+    yield f"p cnf {formula.cnf.variables} {len(formula.cnf.clauses)}"
+    yield from (" ".join(map(str, [*clause, 0])) for clause in formula.cnf.clauses)
 
 
 def satisfies_encoding(

@@ -1,7 +1,7 @@
 """Pages, figures and tables for a certificate, a saved run or a census."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -27,7 +27,7 @@ class Written(Result):
         return f"written: {self.path}. {self.claim}"
 
     def to_json(self) -> Document:
-        return dict(vars(self))
+        return asdict(self)
 
 
 def write_report(source: Mapping[str, object] | FilePath, output: FilePath, *, timeout: float | None = None) -> Result:

@@ -4,10 +4,9 @@ import warnings
 from fractions import Fraction
 from io import BytesIO
 from textwrap import fill
-from typing import Any
 
 import matplotlib
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ...market.model.profile import SIDES
@@ -28,7 +27,7 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
 }
-_NO_DATES: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": None}
+_NO_DATES: dict[str, dict[str, None] | None] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": None}
 
 
 def figure(subject: Subject, kind: str, *, alone: bool = True) -> bytes:
@@ -52,7 +51,7 @@ def _short(name: str, most: int = 14) -> str:
     return name if len(name) <= most else name[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def _market(part: Any, subject: Subject) -> None:
+def _market(part: SubFigure, subject: Subject) -> None:
     assert subject.market
     top = max(subject.market.values) or 1
     for side, (axes, rows) in enumerate(zip(part.subplots(1, 2), subject.market.profiles[0].sides)):
@@ -68,7 +67,7 @@ def _market(part: Any, subject: Subject) -> None:
                     axes.text(k, i, _short(str(value), 6), ha="center", va="center")
 
 
-def _envy(part: Any, subject: Subject) -> None:
+def _envy(part: SubFigure, subject: Subject) -> None:
     assert subject.played
     pairs, times = tightest_pairs(subject.moments, 3), range(len(subject.moments) + 1)
     top = max(subject.played.exact.values) or 1
@@ -87,7 +86,7 @@ def _envy(part: Any, subject: Subject) -> None:
     part.legend(*part.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
 
 
-def _histogram(part: Any, subject: Subject) -> None:
+def _histogram(part: SubFigure, subject: Subject) -> None:
     axes, (labels, classes, _) = part.subplots(), zip(*subject.histogram)
     axes.bar(range(len(labels)), classes, color=[_BLUE if label == "forever" else _RED for label in labels])
     every = 1 + len(labels) // 40
@@ -97,7 +96,7 @@ def _histogram(part: Any, subject: Subject) -> None:
     axes.yaxis.set_minor_formatter("")
 
 
-def _lassos(part: Any, subject: Subject) -> None:
+def _lassos(part: SubFigure, subject: Subject) -> None:
     assert subject.played
     (n, m), shown = subject.played.size, subject.lassos[:4]
     for number, (axes, (steps, _)) in enumerate(zip(part.subplots(1, len(shown), squeeze=False)[0], shown), 1):

@@ -4,7 +4,6 @@ from base64 import b64encode
 from fractions import Fraction
 from importlib.resources import files
 from math import hypot
-from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
@@ -38,7 +37,7 @@ def page(subject: Subject) -> str:
     )
 
 
-def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, Any]:
+def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
     """The two sides as rows of dots. Matches run between the rows, and envy arcs outside them."""
     assert subject.played
     size = subject.played.size

@@ -1,8 +1,9 @@
 """What a report shows, gathered from a stored document."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.auditing import first_fault
@@ -18,6 +19,7 @@ from ...market.support.result import printable
 from ...verify.drifts import Weight
 from ...verify.explanation import explain_dead_end, explain_drift
 from ...verify.timeline import Moment, timeline
+from .checked import Branches, Certificate, StrategyState
 
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
 _TREE_NODES = 400
@@ -64,13 +66,17 @@ class Subject:
         return f"{SIDES[side]}: {self.name(side, i)} toward {self.name(side, j)}"
 
 
-def subject_of(document: dict[str, Any], claim: str | None) -> Subject:
+def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
     """`claim` is the checker's, for a certificate."""
     rules = Rules.from_json(document.get("rules"))
     if claim is None:
         return (_run if document["kind"] == "run" else _census)(document, rules)
-    if "market" not in document:
-        return _class(document, rules, claim)
+    if "market" in document:
+        return _one_market(cast(Certificate, document), rules, claim)
+    return _class(cast(Certificate, document), MarketClass.from_json(document["class"]), rules, claim)
+
+
+def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
     market, kind = Market.from_json(document["market"]), document["kind"]
     impossible = kind in ("refutation", "adversary", "drift")
     headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
@@ -93,7 +99,7 @@ def subject_of(document: dict[str, Any], claim: str | None) -> Subject:
     return subject
 
 
-def _run(document: dict[str, Any], rules: Rules) -> Subject:
+def _run(document: Mapping[str, object], rules: Rules) -> Subject:
     """The schedule is audited afresh; only how the algorithm ended is taken from the file."""
     market = Market.from_json(document.get("market"))
     steps = indexed(market, rules, document.get("schedule"))
@@ -111,9 +117,10 @@ def _run(document: dict[str, Any], rules: Rules) -> Subject:
     return Subject(headline, claim, rules, market, played, steps, caption=caption)
 
 
-def _census(document: dict[str, Any], rules: Rules) -> Subject:
+def _census(document: Mapping[str, object], rules: Rules) -> Subject:
+    outcomes = cast(dict[str, dict[str, int]], document.get("outcomes"))
     try:
-        rows = [(str(key), int(o["classes"]), int(o["markets"])) for key, o in document["outcomes"].items()]
+        rows = [(str(key), int(each["classes"]), int(each["markets"])) for key, each in outcomes.items()]
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError('the census has no "outcomes" with "classes" and "markets"') from None
     extent = "All" if document.get("verdict") == "complete" else "Only part of the"
@@ -123,8 +130,8 @@ def _census(document: dict[str, Any], rules: Rules) -> Subject:
     return Subject("Census", claim, rules, histogram=rows)
 
 
-def _class(document: dict[str, Any], rules: Rules, claim: str) -> Subject:
-    agents = uniform_market(MarketClass.from_json(document["class"]).size)
+def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str) -> Subject:
+    agents = uniform_market(markets.size)
     subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules))
     for lasso in document.get("lassos", ()):
         steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])
@@ -138,39 +145,53 @@ def _class(document: dict[str, Any], rules: Rules, claim: str) -> Subject:
     return subject
 
 
-def _game(subject: Subject, document: dict[str, Any]) -> None:
+def _game(subject: Subject, document: Certificate) -> None:
     """One play of the game, and the adversary's tree if it wins."""
-    assert subject.market and subject.played
-    steps, states = indexed(subject.market, subject.rules, document["steps"]), document["states"]
-    menu, picks, state = subject.market, [], 0
+    assert subject.market
+    menu, steps = subject.market, indexed(subject.market, subject.rules, document["steps"])
     if document["kind"] == "adversary":
-        heights = [0] * len(states)
-        for number in reversed(range(len(states))):
-            heights[number] = max((heights[target] + 1 for _, target in states[number]), default=0)
         subject.tree = _tree(subject, document, steps)
-        while states[state]:
-            picks.append(document["picks"][state])
-            step, state = max(states[state], key=lambda branch: heights[branch[1]])
-            subject.steps.append(steps[step])
-        picks.append(document["picks"][state])
+        picks, replies = _longest_resistance(document)
     else:
-        for t in range(12 if document["horizon"] is None else min(document["horizon"], 12)):
-            picks.append((len(menu.profiles) - 1 - t) % len(menu.profiles))
-            step, state = states[state]["replies"][picks[-1]]
-            subject.steps.append(steps[step])
-    subject.played = as_played(
-        assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names), subject.rules
-    )
+        picks, replies = _some_play(document, len(menu.profiles))
+    subject.steps = [steps[reply] for reply in replies]
+    picked = assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names)
+    subject.played = as_played(picked, subject.rules)
     subject.caption = f"In this play the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}."
 
 
-def _tree(subject: Subject, document: dict[str, Any], steps: list[Step]) -> Branch:
+def _longest_resistance(document: Certificate) -> tuple[list[int], list[int]]:
+    """The adversary's picks, and the numbers of the replies that hold out longest."""
+    states = cast(Branches, document["states"])
+    heights = [0] * len(states)
+    for number in reversed(range(len(states))):
+        heights[number] = max((heights[target] + 1 for _, target in states[number]), default=0)
+    picks, replies, state = [document["picks"][0]], [], 0
+    while states[state]:
+        reply, state = max(states[state], key=lambda branch: heights[branch[1]])
+        picks.append(document["picks"][state])
+        replies.append(reply)
+    return picks, replies
+
+
+def _some_play(document: Certificate, profiles: int) -> tuple[list[int], list[int]]:
+    """Picks that go round the menu, and the numbers of the strategy's replies."""
+    states, horizon = cast(list[StrategyState], document["states"]), document["horizon"]
+    picks = [(profiles - 1 - t) % profiles for t in range(12 if horizon is None else min(horizon, 12))]
+    replies, state = [], 0
+    for pick in picks:
+        reply, state = states[state]["replies"][pick]
+        replies.append(reply)
+    return picks, replies
+
+
+def _tree(subject: Subject, document: Certificate, steps: list[Step]) -> Branch:
     root = Branch("", document["picks"][0] + 1, "", [])
-    queue = [(root, 0, 0)]
+    queue, states = [(root, 0, 0)], cast(Branches, document["states"])
     for branch, state, depth in queue:
-        for step, target in document["states"][state]:
+        for step, target in states[state]:
             cut = len(queue) >= _TREE_NODES or depth >= 30
-            note = "no reply is fair" if not document["states"][target] else "continued in the certificate" * cut
+            note = "no reply is fair" if not states[target] else "continued in the certificate" * cut
             branch.children.append(Branch(subject.step_text(steps[step]), document["picks"][target] + 1, note, []))
             queue += [] if cut else [(branch.children[-1], target, depth + 1)]
     return root

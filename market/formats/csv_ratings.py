@@ -9,7 +9,7 @@ from itertools import pairwise
 from ..model.bare_market import Names
 from ..model.entries import rating
 from ..model.market import Market, assemble
-from ..model.profile import SIDES, Profile
+from ..model.profile import SIDES, Matrix, Profile
 from ..model.values import Value
 from ..support import limits
 from ..support.errors import InputError, notice, shown
@@ -22,59 +22,61 @@ from .written_numbers import exact
 _GAPS = ("", "na", "n/a", "#n/a", "null")
 
 
+class _Ratings:
+    """The rows read so far."""
+
+    def __init__(self, sides: dict[str, int]) -> None:
+        self.sides = sides
+        self.found: dict[tuple[int, int, str, str], tuple[int, Value | None]] = {}  # by step, side, agent, partner
+        self.raters: list[dict[str, int]] = [{}, {}]  # each name with its first line
+        self.rated: list[dict[str, int]] = [{}, {}]
+        self._name, self._value = cache(as_name), cache(exact)
+
+    def add(self, line: int, cells: dict[str, str]) -> None:
+        side, agent, partner = (
+            self.sides[_label(cells["side"])],
+            self._name(cells["agent"]),
+            self._name(cells["partner"]),
+        )
+        key = (_step(cells.get("step", "1")), side, agent, partner)
+        if key in self.found:
+            raise InputError(f"{shown(agent)} rates {shown(partner)} twice, first on line {self.found[key][0]}")
+        self.found[key] = line, None if cells["value"].lower() in _GAPS else self._value(cells["value"])
+        self.raters[side].setdefault(agent, line)
+        self.rated[1 - side].setdefault(partner, line)
+
+    def matrix(self, names: Names, step: int, side: int, missing: Value | None, dynamic: bool) -> Matrix:
+        def lookup(i: int, k: int) -> Value:
+            line, value = self.found.get((step, side, names[side][i], names[1 - side][k]), (0, None))
+            value = missing if value is None else value
+            if value is None:
+                place = (f"line {line}: " if line else "") + (f"on step {step}, " if dynamic else "")
+                raise InputError(f"{place}{rating(names, side, i, k)} is missing (--missing VALUE fills gaps)")
+            return value
+
+        return tuple(tuple(lookup(i, k) for k in range(len(names[1 - side]))) for i in range(len(names[side])))
+
+
 def market_from_rows(rows: list[Row], missing: Value | None) -> Market:
-    sides = _sides(rows)
-    name_of, value_of = cache(as_name), cache(exact)
-    ratings: dict[tuple[int, int, str, str], tuple[int, Value | None]] = {}
-    raters: list[dict[str, int]] = [{}, {}]  # each name with its first line
-    rated: list[dict[str, int]] = [{}, {}]
+    ratings, dynamic = _Ratings(_sides(rows)), "step" in rows[0][1]
     for line, cells in rows:
         try:
-            side = sides[_label(cells["side"])]
-            agent, partner = name_of(cells["agent"]), name_of(cells["partner"])
-            key = (_step(cells.get("step", "1")), side, agent, partner)
-            if key in ratings:
-                raise InputError(f"{shown(agent)} rates {shown(partner)} twice, first on line {ratings[key][0]}")
-            ratings[key] = line, None if cells["value"].lower() in _GAPS else value_of(cells["value"])
+            ratings.add(line, cells)
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
-        raters[side].setdefault(agent, line)
-        rated[1 - side].setdefault(partner, line)
-
-    names: Names = (tuple(raters[0] | rated[0]), tuple(raters[1] | rated[1]))
-    steps = sorted({key[0] for key in ratings})
+    names: Names = (tuple(ratings.raters[0] | ratings.rated[0]), tuple(ratings.raters[1] | ratings.rated[1]))
+    steps = sorted({key[0] for key in ratings.found})
     check_size(len(names[0]), len(names[1]), len(steps))
     for side in (0, 1):
-        _check_names(side, raters[side], rated[side], missing is not None)
+        _check_names(side, ratings.raters[side], ratings.rated[side], missing is not None)
     for before, after in pairwise(steps):
         if after != before + 1:
             raise InputError(f"step {before + 1} has no ratings")
-    dynamic = "step" in rows[0][1]
-
-    def lookup(step: int, side: int, i: int, k: int) -> Value:
-        line, value = ratings.get((step, side, names[side][i], names[1 - side][k]), (0, None))
-        value = missing if value is None else value
-        if value is None:
-            place = (f"line {line}: " if line else "") + (f"on step {step}, " if dynamic else "")
-            raise InputError(f"{place}{rating(names, side, i, k)} is missing (--missing VALUE fills gaps)")
-        return value
-
-    profiles = [
-        Profile(
-            *(
-                tuple(
-                    tuple(lookup(step, side, i, k) for k in range(len(names[1 - side])))
-                    for i in range(len(names[side]))
-                )
-                for side in (0, 1)
-            )
-        )
-        for step in steps
-    ]
+    profiles = [Profile(*(ratings.matrix(names, step, side, missing, dynamic) for side in (0, 1))) for step in steps]
     try:
         return assemble(without_negatives(names, profiles), "steps" if dynamic else "static", names)
     except InputError as error:
-        lines = [line for line, value in ratings.values() if value is not None and value < 0]
+        lines = [line for line, value in ratings.found.values() if value is not None and value < 0]
         raise InputError(f"{error}; the first is on line {lines[0]}" if lines else str(error)) from None
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from json import dumps
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...market.classes.market_class import MarketClass
 from ...market.model.market import Market
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, LimitReached
+from ...market.support.result import Document
 from ...verify.checker import check
 from ...verify.engines.question import Question
+from ...verify.proofs.logic import Obligation
 from ...verify.solution import Solution
 from ...verify.solving import solved
 from ..class_search import find
@@ -37,8 +39,9 @@ class Shown(NamedTuple):
 class Bench:
     full: bool
     deadline: Deadline
-    certificates: dict[str, dict[str, Any]] = field(default_factory=dict)
-    proved: dict[object, Any] = field(default_factory=dict)
+    certificates: dict[str, Document] = field(default_factory=dict)
+    obligations: dict[object, dict[str, Obligation]] = field(default_factory=dict)  # by their maker and size
+    proved: set[object] = field(default_factory=set)
 
     def solve(self, market: Market, rules: Rules, horizon: int | None = None, engine: str = "auto") -> Solution:
         steps = len(market.profiles) if market.kind == "steps" else horizon

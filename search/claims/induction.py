@@ -14,9 +14,9 @@ def prove(bench: Bench, make: Maker, sizes: Iterable[Size], parts: str, needs: s
     """Prove the parts at each size, and see them fail at size `small` without each of the needs."""
 
     def obligations(size: Size) -> dict[str, Obligation]:
-        found: dict[str, Obligation] = bench.proved.get((make, size)) or make(*size)
-        bench.proved[make, size] = found
-        return found
+        if (make, size) not in bench.obligations:
+            bench.obligations[make, size] = make(*size)
+        return bench.obligations[make, size]
 
     for size in sizes:
         for part in parts.split(", "):
@@ -25,7 +25,7 @@ def prove(bench: Bench, make: Maker, sizes: Iterable[Size], parts: str, needs: s
                     obligations(size)[part].counter_model(bench.deadline) is None,
                     f"z3 refutes {part} at size {size}",
                 )
-                bench.proved[make, size, part] = True
+                bench.proved.add((make, size, part))
     for need in needs.split(", "):
         broken = (obligations(small)[part].counter_model(bench.deadline, [need]) for part in parts.split(", "))
         expect(any(model is not None for model in broken), f"the proof does not depend on: {need}")

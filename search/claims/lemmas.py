@@ -8,8 +8,8 @@ import networkx as nx
 from ...algorithms.algorithm3 import find_cycle_in_circuit
 from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
+from ...algorithms.picking import first_option
 from ...algorithms.running import audited_run
-from ...algorithms.state import first_option
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.auditing import first_fault
 from ...market.formats.written_schedules import indexed

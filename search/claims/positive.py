@@ -2,16 +2,18 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
+from ...algorithms.picking import Option, seeded_picker
+from ...algorithms.promises import promises_of
 from ...algorithms.running import audited_run
-from ...algorithms.state import Algorithm, State, promises_of, seeded_picker
+from ...algorithms.state import Algorithm, State
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import all_profiles
 from ...market.formats.written_schedules import indexed
 from ...market.model.market import Market, assemble
+from ...market.model.profile import Pair
 from ...market.model.properties import has_only_symmetric_cycles
 from ...market.model.rules import Rules
 from ...verify.engines.portfolio import UNROLLINGS
@@ -120,11 +122,11 @@ def most_iterations(bench: Bench, name: str, rules: Rules, markets: Iterable[Mar
     most = 0
 
     @promises_of(BUILT_IN[name].choose)
-    def counting(state: State) -> Any:
+    def counting(state: State) -> Iterable[Pair]:
         nonlocal most
         picks = itertools.count()
 
-        def pick(options: Iterable[Any]) -> Any:
+        def pick(options: Iterable[Option]) -> Option:
             next(picks)
             return state.pick(options)
 

@@ -1,7 +1,7 @@
 """Run the rows, and report them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from textwrap import wrap
 from typing import Literal
 
@@ -67,7 +67,7 @@ class PaperReport(Result):
         return lines
 
     def to_json(self) -> Document:
-        return {"verdict": self.verdict, "claims": [dict(vars(claim)) for claim in self.claims]}
+        return {"verdict": self.verdict, "claims": [asdict(claim) for claim in self.claims]}
 
 
 def reproduce_paper(

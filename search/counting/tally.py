@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class, profile_count
@@ -19,7 +19,10 @@ from ...market.support.errors import InputError, counted, notice, whole_number
 from ...market.support.result import Document, Result
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, within_reach
-from .shards import Counts, ShardRecord
+
+if TYPE_CHECKING:  # these compile the kernel
+    from .folder import Folder
+    from .shards import Counts, ShardRecord
 
 
 @dataclass(frozen=True)
@@ -104,30 +107,18 @@ def census(
     from .workers import all_cores, on_cluster, on_threads
 
     job, enumeration = Job(markets, rules, impossible is not None), Enumeration(markets)
-    tally, limit = _Tally(), None
+    tally = _Tally(enumeration)
     with ExitStack() as stack:
         if out is None and impossible is not None:
             out = stack.enter_context(TemporaryDirectory())  # the list may not fit in memory
         folder = None if out is None else Folder(out, job, enumeration.shards)
-        for record in filter(None, map(folder.load, range(enumeration.shards))) if folder else ():
-            tally.add(record)
-        if tally.shards:
-            notice("resuming: %d of %d shards are done", len(tally.shards), enumeration.shards)
-        todo = [shard for shard in range(enumeration.shards) if shard not in tally.shards]
+        todo = tally.resume(folder)
         if scheduler:
             records = on_cluster(job, todo, scheduler, deadline)
         else:
             records = on_threads(job, todo, workers or all_cores(), deadline)
-        try:
-            for record in stack.enter_context(closing(records)) if todo else ():
-                if folder:
-                    folder.save(record)
-                tally.add(record)
-                done = sum(outcome["classes"] for outcome in tally.outcomes.values())
-                deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
-        except LimitReached as reached:
-            limit = None if len(tally.shards) == enumeration.shards else str(reached)
-        result = tally.result(enumeration, rules, limit)
+        limit = tally.collect(stack.enter_context(closing(records)), folder, deadline) if todo else None
+        result = tally.result(rules, limit)
         if folder and not limit:
             write_json(folder.path / SUMMARY, result.to_json())
             if impossible is not None:
@@ -149,11 +140,35 @@ def _refuse_if_out_of_reach(markets: MarketClass) -> None:
 
 
 class _Tally:
-    def __init__(self) -> None:
+    def __init__(self, enumeration: Enumeration) -> None:
+        self.enumeration = enumeration
         self.shards: set[int] = set()
         self.outcomes: dict[str, Counts] = {}
 
-    def add(self, record: ShardRecord) -> None:
+    def resume(self, folder: "Folder | None") -> list[int]:
+        """Count the shards that the folder holds, and return the others."""
+        shards = range(self.enumeration.shards)
+        for record in filter(None, map(folder.load, shards)) if folder else ():
+            self.add(record)
+        if self.shards:
+            notice("resuming: %d of %d shards are done", len(self.shards), len(shards))
+        return [shard for shard in shards if shard not in self.shards]
+
+    def collect(self, records: Iterable["ShardRecord"], folder: "Folder | None", deadline: Deadline) -> str | None:
+        """Save and count shards as they finish. Returns the limit, if one cuts that short."""
+        total = self.enumeration.classes
+        try:
+            for record in records:
+                if folder:
+                    folder.save(record)
+                self.add(record)
+                done = sum(outcome["classes"] for outcome in self.outcomes.values())
+                deadline.report(f"{done:,} of {total:,} classes", done / total)
+        except LimitReached as reached:
+            return None if len(self.shards) == self.enumeration.shards else str(reached)
+        return None
+
+    def add(self, record: "ShardRecord") -> None:
         assert record["shard"] not in self.shards
         self.shards.add(record["shard"])
         for key, part in record["outcomes"].items():
@@ -162,7 +177,8 @@ class _Tally:
             total["markets"] += part["markets"]
             total["example"] = min(total["example"], part["example"])  # whatever the order of the shards
 
-    def result(self, enumeration: Enumeration, rules: Rules, limit: str | None) -> Census:
+    def result(self, rules: Rules, limit: str | None) -> Census:
+        enumeration = self.enumeration
         outcomes = {
             key: Outcome(total["classes"], total["markets"], enumeration.market(total["example"]))
             for key, total in sorted(self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1")))
@@ -175,7 +191,7 @@ class _Tally:
         return Census(verdict, enumeration.markets, rules, *counts, MappingProxyType(outcomes), limit)
 
 
-def _lines(enumeration: Enumeration, records: Iterable[ShardRecord | None]) -> Iterator[str]:
+def _lines(enumeration: Enumeration, records: Iterable["ShardRecord | None"]) -> Iterator[str]:
     for record in records:
         assert record, "a shard has vanished from the folder"
         for longest, orbit, *rows in record["impossible"] or ():

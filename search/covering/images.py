@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 from ...market.classes.renaming import Renaming
-from ...verify.checker.classes.conditions import moved
+from ...market.support.array_types import Flags
+from ...verify.checker.classes.conditions import Condition, moved
 from ...verify.checker.classes.cover_formula import Agent, Domain
 from .pool import Choice, Lasso
 
 
-def suited(domain: Domain, demands: list[tuple[Agent, Any]]) -> dict[int, Any]:
+def suited(domain: Domain, demands: list[tuple[Agent, Condition]]) -> dict[int, Flags]:
     """For each side, `[agent, valuation]`: whether the lasso is fair to that agent with that valuation."""
     result = {s: np.ones((domain.markets.size[s], len(v.all)), dtype=bool) for s, v in domain.sides.items()}
     for (side, i), condition in demands:
@@ -25,7 +25,7 @@ class ImageFinder:
         self.domain = domain
         self.orders = [list(permutations(range(n))) for n in domain.markets.size]
         self.numbers = {side: {v: n for n, v in enumerate(valuations.all)} for side, valuations in domain.sides.items()}
-        self.lassos: list[tuple[Lasso, dict[int, Any]]] = []
+        self.lassos: list[tuple[Lasso, dict[int, Flags]]] = []
         self._arrays = [np.array(orders) for orders in self.orders]
         self._inverse = [[tuple(np.argsort(order).tolist()) for order in orders] for orders in self.orders]
 

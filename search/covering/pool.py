@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...market.classes.renaming import Renaming, renaming_count, renamings
 from ...market.model.market import uniform_market
@@ -10,6 +9,7 @@ from ...market.model.played import as_played
 from ...market.model.schedule import named, schedule_json
 from ...market.support.cnf import FALSE
 from ...market.support.deadline import Deadline
+from ...market.support.result import Document
 from ...verify.certificates import certificate
 from ...verify.checker.classes.conditions import Condition, Vector, moved
 from ...verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
@@ -35,7 +35,7 @@ class Pool:
         self.eager = renaming_count(markets.size) <= ALL_IMAGES_UP_TO
         self.images = list(renamings(markets.size)) if self.eager else [next(renamings(markets.size))]  # the identity
         self.lassos: list[Lasso] = []
-        self.lemmas: list[list[dict[str, Any]]] = []
+        self.lemmas: list[list[Document]] = []
         self.shapes: list[set[Vector]] | None = None
         small = all(len(v.all) <= MOST_TO_COMPARE and v.partners <= 6 for v in domain.sides.values())
         if may_drop and small and markets.values is not None and not markets.symmetric:
@@ -85,7 +85,7 @@ class Pool:
         lasso.images += images
         self.formula.add_lasso(lasso.demands, images)
 
-    def add_lemma(self, atoms: list[Atom], terms: list[dict[str, Any]]) -> None:
+    def add_lemma(self, atoms: list[Atom], terms: list[Document]) -> None:
         self.lemmas.append(terms)
         self.formula.add_lemma(atoms, self.images)
 
@@ -118,15 +118,15 @@ class Pool:
                     kept = [shape in self.shapes[side] for shape in shapes]
         return sum(map(len, self.shapes)) > before
 
-    def certificate(self, deadline: Deadline) -> dict[str, Any]:
+    def certificate(self, deadline: Deadline) -> Document:
         """The cover, with a checked proof for the formula that the checker will rebuild."""
         markets, rules = self.domain.markets, self.domain.rules
         agents = as_played(uniform_market(markets.size), rules)
 
-        def listed(images: list[Renaming]) -> dict[str, Any]:
+        def listed(images: list[Renaming]) -> Document:
             return {} if self.eager else {"renamings": [[list(a), list(b), swap] for a, b, swap in images]}
 
-        lassos = []
+        lassos: list[Document] = []
         for lasso in self.lassos:
             steps, cut = schedule_json(named(agents, lasso.answer.steps)), lasso.answer.loop_from
             lassos.append({"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)})
@@ -135,7 +135,7 @@ class Pool:
             rules,
             class_=markets.to_json(),
             horizon=self.domain.horizon,
-            shapes=self.shapes and [[list(shape) for shape in sorted(side)] for side in self.shapes],
+            shapes=[[list(shape) for shape in sorted(side)] for side in self.shapes] if self.shapes else None,
             lassos=lassos,
             lemmas=[{"terms": terms, **listed(self.images)} for terms in self.lemmas],
         )

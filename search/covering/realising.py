@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import z3
 
 from ...market.model.values import common_denominator
 from ...market.support.deadline import Deadline
+from ...market.support.result import Document
 from ...market.support.smtlib import apply
 from ...verify.checker.classes.conditions import Condition, Outranks, Vector
 from ...verify.checker.classes.cover_formula import Agent, Atom, Domain
@@ -20,13 +21,13 @@ Entry = tuple[int, ...]
 
 class Lemma(NamedTuple):
     atoms: list[Atom]
-    terms: list[dict[str, Any]]
+    terms: list[Document]
 
 
 class _Inequality(NamedTuple):
     atom: Atom
     form: dict[Entry, int]  # positive for a condition, non-negative for a ranking
-    term: dict[str, Any]  # as a lemma states it
+    term: Document  # as a lemma states it
 
 
 def realise(
@@ -37,7 +38,7 @@ def realise(
     for agent, ranking in rankings.items():
         for low, high in pairwise(sorted(range(len(ranking)), key=ranking.__getitem__)):
             surplus = tuple((item == high) - (item == low) for item in range(len(ranking)))
-            term = {"agent": list(agent), "surplus": list(surplus)}
+            term: Document = {"agent": list(agent), "surplus": list(surplus)}
             inequalities.append(_Inequality((agent, Outranks(surplus)), _form(domain, agent, surplus), term))
     entries = sorted({domain.entry(agent, item) for agent, ranking in rankings.items() for item in range(len(ranking))})
     rows = [[inequality.form.get(entry, 0) for entry in entries] for inequality in inequalities]
@@ -58,7 +59,7 @@ def _excess(domain: Domain, agent: Agent, condition: Condition, ranking: Vector)
         removed[item] = min(room, condition.removable[item])
         room -= removed[item]
     form = _form(domain, agent, [entry - r for entry, r in zip(condition.surplus, removed)])
-    term = {"agent": list(agent), "surplus": list(condition.surplus), "removable": list(condition.removable)}
+    term: Document = {"agent": list(agent), "surplus": list(condition.surplus), "removable": list(condition.removable)}
     return _Inequality((agent, condition), form, term | {"removed": removed})
 
 

@@ -1,4 +1,5 @@
 import gc
+import re
 import weakref
 from fractions import Fraction
 from itertools import islice, product
@@ -11,10 +12,12 @@ from hypothesis import strategies as st
 from ef1.algorithms import find_cycle_in_circuit, play, run
 from ef1.market import CumulativeMatching, InputError, Market, Rules, audit, generate
 from ef1.market.formats.written_schedules import indexed
+from ef1.market.model.played import as_played
+from ef1.market.model.schedule import named
 from ef1.verify import satisfies_encoding, testing
 
 import brute
-from support import FIGURE_3, FIGURE_4, draw_schedule, markets
+from support import FIGURE_3, FIGURE_4, ROOT, draw_schedule, markets
 
 THEOREMS = st.one_of(
     st.tuples(st.just("symmetric-binary"), testing.markets("symmetric-binary", steps=8)),
@@ -132,3 +135,27 @@ def test_a_time_limit_stops_a_hanging_run():
             pass
 
     assert run(hang, FIGURE_4, 3, timeout=0.2).verdict == "unknown"
+
+
+@given(markets(("static",), most=4), st.sampled_from(["rounds", "time"]), st.data())
+def test_a_tentative_step_knows_the_envy_that_it_would_leave(market, mode, data):
+    steps, schedule = draw_schedule(data, market, mode)
+    states, played = [], as_played(market, Rules(mode))
+    run(lambda state: states.append(state) or steps[len(state.past)], market, len(steps), mode=mode)
+    x, bound = states[-1].tentative(steps[-1]), data.draw(st.sampled_from(sorted(market.values)))
+    for _ in range(4):
+        after = CumulativeMatching(market, [*schedule[:-1], *named(played, [x.pairs])], mode=mode)
+        expected = [
+            (side, i, j)
+            for number, (side, names) in enumerate(zip(("left", "right"), played.names))
+            for i, j in product(range(len(names)), sorted(pair[number] for pair in x.pairs))
+            if after.envy((side, names[i]), (side, names[j])) > bound
+        ]
+        assert list(x.envy_above(bound)) == expected and x.has_envy_above(bound) == bool(expected)
+        side = data.draw(st.integers(0, 1))
+        x.swap(("left", "right")[side], *(data.draw(st.integers(0, played.size[side] - 1)) for _ in "ij"))
+
+
+def test_the_paper_s_algorithms_use_nothing_private():
+    for file in (ROOT / "algorithms").glob("algorithm?.py"):
+        assert not re.search(r"\b(state|x)\._", file.read_text())

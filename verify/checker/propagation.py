@@ -4,6 +4,7 @@ Variable v is literal 2v, and its negation 2v + 1.
 """
 
 from array import array
+from collections.abc import Callable
 from typing import NamedTuple
 
 UNFINISHED, REFUTED = -1, -2
@@ -125,4 +126,4 @@ def _moved_on(watch: int, false: int, clauses: Clauses, watches: Watches, trail:
     return False
 
 
-HELPERS = (_follows, _add, _assign, _watch, _propagate, _moved_on)
+HELPERS: list[Callable[..., object]] = [_follows, _add, _assign, _watch, _propagate, _moved_on]

@@ -1,16 +1,16 @@
 """Obligations, and the vocabulary of envy graphs."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
+from typing import TypeAlias
 
 import z3
 
 from ...market.support.deadline import Deadline
 from ..engines.smt.z3_solver import model_of
 
-Term = Any
+Term: TypeAlias = z3.ExprRef  # or a plain number, which z3 takes as well
 Table = list[list[Term]]
 
 
@@ -22,12 +22,12 @@ class Obligation:
     facts: list[Term]
     goals: list[Term]
 
-    def _solver(self, without: Collection[str]) -> Any:
+    def _solver(self, without: Collection[str]) -> z3.Solver:
         solver = z3.SimpleSolver()
         solver.add(*self.facts, *(term for name, term in self.assumptions.items() if name not in without))
         return solver
 
-    def counter_model(self, deadline: Deadline, without: Collection[str] = ()) -> Any:
+    def counter_model(self, deadline: Deadline, without: Collection[str] = ()) -> z3.ModelRef | None:
         """A model of the assumptions in which a goal is false, or None: a proof."""
         solver = self._solver(without)
         assert model_of(solver, deadline) is not None, "the assumptions contradict each other"
@@ -40,7 +40,7 @@ class Obligation:
         return None
 
 
-def table(make: Any, name: str, rows: int, columns: int) -> Table:
+def table(make: Callable[[str], Term], name: str, rows: int, columns: int) -> Table:
     return [[make(f"{name}_{i}_{k}") for k in range(columns)] for i in range(rows)]
 
 

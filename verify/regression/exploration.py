@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ...algorithms.calling import Caller, StepFailed
 from ...algorithms.history import History
-from ...algorithms.state import State, promises_of
+from ...algorithms.promises import promises_of
+from ...algorithms.state import State
 from ...market.fairness.auditing import Fault, first_fault
 from ...market.fairness.efk.packing import Packed
 from ...market.model.bare_market import profile_index

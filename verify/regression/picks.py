@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from random import Random
-from typing import Any
 
-from ...algorithms.state import NO_OPTIONS, in_order
+from ...algorithms.picking import NO_OPTIONS, Option, in_order
 
 _DRAWN_FROM = 50
 
@@ -17,7 +16,7 @@ class Script:
         self.numbers, self.random = list(numbers), random
         self._has_more: list[bool] = []
 
-    def __call__(self, options: Iterable[Any]) -> Any:
+    def __call__(self, options: Iterable[Option]) -> Option:
         at = len(self._has_more)
         wanted = self.numbers[at] + 2 if at < len(self.numbers) else _DRAWN_FROM if self.random else 2
         listed = list(islice(in_order(options), wanted))

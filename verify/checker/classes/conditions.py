@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import permutations, product
 from math import factorial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ....market.classes.market_class import MarketClass
 from ....market.model.profile import Step, seen_from
 from ....market.model.rules import Rules
 from ....market.model.values import common_denominator
+from ....market.support.array_types import Flags, Whole
 
 MOST_VALUATIONS = 70_000
 Vector = tuple[int, ...]
@@ -63,7 +64,7 @@ class Valuations:
             # Values with a given ranking are a non-negative mix of its 0/1 cuts, and over that mix both
             # envy and allowance are linear. So they violate a condition only if one of the cuts does.
             cuts = np.array(self.all)[:, None, :] >= np.arange(self.items)[:, None]
-            self._probes: Any = cuts.astype(np.int64)
+            self._probes: Whole = cuts.astype(np.int64)
         else:
             self.all = list(product(range(len(markets.values)), repeat=self.items))
             scale = common_denominator(markets.values)
@@ -71,9 +72,9 @@ class Valuations:
             self._probes = np.array(whole, dtype=np.int64 if max(whole) < 2**31 else object)[np.array(self.all)][
                 :, None, :
             ]
-        self._violators: dict[Condition, Any] = {}
+        self._violators: dict[Condition, Flags] = {}
 
-    def violators(self, condition: Condition) -> Any:
+    def violators(self, condition: Condition) -> Flags:
         """For each valuation, whether it violates the condition; for a ranking, whether it may."""
         if condition not in self._violators:
             removable = np.sort(np.repeat(self._probes, condition.removable, axis=2), axis=2)
@@ -95,7 +96,7 @@ class Valuations:
                 closed.update(map(condition.renamed, permutations(range(self.partners))))
         return closed
 
-    def harder(self, conditions: Iterable[Condition]) -> Any:
+    def harder(self, conditions: Iterable[Condition]) -> Flags:
         """`[v, w]`: whether w violates each of the conditions, or of their renamings, that v does."""
         result = np.ones((len(self.all), len(self.all)), dtype=bool)
         for condition in self.renamings(conditions):

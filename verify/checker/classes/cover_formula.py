@@ -135,8 +135,12 @@ class CoverFormula:
         its columns are sorted, and no agent that could be renamed to the first has a lesser sorted row."""
         if 0 not in self.domain.sides:
             return
+        row = {valuation: self.domain.sides[0].columns(valuation) for valuation in self.selectors[0, 0]}
+        self._sort_rows(row)
+        self._sort_columns(row)
+
+    def _sort_rows(self, row: dict[Vector, list[Vector]]) -> None:
         cnf, (n, m), valuations = self.cnf, self.domain.markets.size, self.domain.sides[0]
-        row = {valuation: valuations.columns(valuation) for valuation in self.selectors[0, 0]}
         above: list[dict[Vector, int]] = []  # for each left agent: its row is greater than this one
         for i in range(n):
             later = FALSE
@@ -150,6 +154,9 @@ class CoverFormula:
                     cnf.add(-selector, -above[i - 1][valuation])
                 if side == 0 or n == m:
                     cnf.add(-selector, -above[0][valuations.shape(valuation)])
+
+    def _sort_columns(self, row: dict[Vector, list[Vector]]) -> None:
+        cnf, (n, m) = self.cnf, self.domain.markets.size
         for k in range(m - 1):
             tied = TRUE
             for i in range(n):

@@ -13,7 +13,7 @@ from ....market.support.deadline import Deadline, LimitReached
 from ..explicit.arena import Arena
 from ..question import MEMORY, OUT_OF_MEMORY
 
-Option = tuple[Move, Packed]  # a move, and a state that is no easier than its result
+Reply = tuple[Move, Packed]  # a move, and a state that is no easier than its result
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Strategy:
     """The scheduler's way to last `horizon` steps, or for ever."""
 
     horizon: int | None
-    reply: Callable[[Packed, int, int], Option]  # from the state, the profile and the steps still to go
+    reply: Callable[[Packed, int, int], Reply]  # from the state, the profile and the steps still to go
 
 
 class Game:
@@ -57,7 +57,7 @@ class Game:
             first.setdefault(self._offers[-1] or profile, profile)
         self._attacks = list(first.values())
 
-    def options(self, state: Packed, profile: int) -> Iterable[Option]:
+    def options(self, state: Packed, profile: int) -> Iterable[Reply]:
         """The fair moves and their results, the most promising first."""
         self.work += 1
         if not self.work % 256:
@@ -121,7 +121,7 @@ class Game:
             states += fresh
         return tuple(sorted({self.falls[state][1] for state in states}))
 
-    def _bounded_reply(self, state: Packed, profile: int, to_go: int) -> Option:
+    def _bounded_reply(self, state: Packed, profile: int, to_go: int) -> Reply:
         move, child = next(option for option in self.options(state, profile) if self.survives(option[1], to_go - 1))
         return move, next(target for target in (*self._coarser(child), child) if self.survives(target, to_go - 1))
 
@@ -133,7 +133,7 @@ class Game:
         relying: defaultdict[Packed, set[Packed]] = defaultdict(set)
         lost, pending = set(self.falls), {self.packing.start: None}
 
-        def reply(state: Packed, profile: int, _: int = 0) -> Option:
+        def reply(state: Packed, profile: int, _: int = 0) -> Reply:
             results = (
                 (move, self.packing.forget(child, floor))
                 for move, child in self.options(state, profile)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import islice, product
-from typing import Any
 
 import z3
 
@@ -31,14 +30,14 @@ class Z3Unrolling(Unrolling):
             self.question.deadline.check()
             self.solver.from_string("\n".join(chunk))
 
-    def _model(self, assumed: Iterable[str], effort: int | None) -> Any:
+    def _model(self, assumed: Iterable[str], effort: int | None) -> z3.ModelRef | None:
         assumptions = [z3.Bool(name, self.context) for name in assumed]
         return model_of(self.solver, self.question.deadline, assumptions, (effort or 0) * _WORK_PER_CONFLICT)
 
-    def _holds(self, model: Any, name: str) -> bool:
+    def _holds(self, model: z3.ModelRef, name: str) -> bool:
         return bool(z3.is_true(model.eval(z3.Bool(name, self.context), model_completion=True)))
 
-    def _steps(self, model: Any) -> list[Step]:
+    def _steps(self, model: z3.ModelRef) -> list[Step]:
         return [
             tuple(pair for pair in self.pairs if self._holds(model, match(t + 1, *pair))) for t in range(self.length)
         ]

@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ....market.support.deadline import Deadline, LimitReached
 from ..sat.cadical import Undecided
 
+if TYPE_CHECKING:
+    import z3
 
-def model_of(solver: Any, deadline: Deadline, assumptions: Sequence[Any] = (), work: int = 0) -> Any:
+
+def model_of(
+    solver: "z3.Solver", deadline: Deadline, assumptions: "Sequence[z3.BoolRef]" = (), work: int = 0
+) -> "z3.ModelRef | None":
     """A model, or None if there is none. `work` is a repeatable limit in z3's own units; 0 is none."""
     import z3
 
@@ -27,7 +32,7 @@ def model_of(solver: Any, deadline: Deadline, assumptions: Sequence[Any] = (), w
     raise LimitReached(f"z3 gave up: {solver.reason_unknown()}")
 
 
-def _interruptible_check(solver: Any, assumptions: Sequence[Any]) -> Any:
+def _interruptible_check(solver: "z3.Solver", assumptions: "Sequence[z3.BoolRef]") -> "z3.CheckSatResult":
     """z3 would swallow Ctrl-C and answer `unknown`, as it does for a spent budget. So it runs beside this thread."""
     import z3
 
@@ -43,5 +48,5 @@ def _interruptible_check(solver: Any, assumptions: Sequence[Any]) -> Any:
                 wait([running], timeout=0.05)
 
 
-def rational(model: Any, term: Any) -> Fraction:
+def rational(model: "z3.ModelRef", term: "z3.ArithRef") -> Fraction:
     return Fraction(model.eval(term, model_completion=True).as_string())
