@@ -1,35 +1,45 @@
-"""The steps of a run so far, and the envy that they left."""
+"""The steps of a run so far, their values, and what follows from them."""
 
-from collections.abc import Iterator, Sequence
-from math import lcm
-from typing import TYPE_CHECKING, NamedTuple, overload
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeVar, cast, overload
 
-from ..market.model.profile import Profile, Step, seen_from
+from ..market.fairness import notion_of
+from ..market.fairness.efk.ledger import Ledger
+from ..market.model.profile import Matrix, Profile, Step, seen_from
+from ..market.model.rules import Rules
+from ..market.model.values import simplest
 
 if TYPE_CHECKING:
-    from ..market.support.array_types import Ints, Whole
+    from .large_markets import ScaledEnvy
+
+Item = TypeVar("Item")
+Summary = TypeVar("Summary")
+_DEFAULT_RULES = Rules()
 
 
-class Past(Sequence[Step]):
-    """A read-only view of the first steps of a growing list, so that no step copies the ones before it."""
+class Past(Sequence[Item]):
+    """A read-only view of the first items of a growing list, so that no step copies the ones before it."""
 
-    def __init__(self, steps: list[Step], length: int) -> None:
-        self._steps, self._length = steps, length
+    __slots__ = ("_items", "_length")
+
+    def __init__(self, items: list[Item], length: int) -> None:
+        self._items, self._length = items, length
 
     def __len__(self) -> int:
         return self._length
 
     @overload
-    def __getitem__(self, index: int) -> Step: ...
+    def __getitem__(self, index: int) -> Item: ...
     @overload
-    def __getitem__(self, index: slice) -> tuple[Step, ...]: ...
-    def __getitem__(self, index: int | slice) -> Step | tuple[Step, ...]:
+    def __getitem__(self, index: slice) -> tuple[Item, ...]: ...
+    def __getitem__(self, index: int | slice) -> Item | tuple[Item, ...]:
         if isinstance(index, slice):
-            return tuple(self._steps[t] for t in range(self._length)[index])
-        return self._steps[range(self._length)[index]]
+            return tuple([self._items[t] for t in range(self._length)[index]])
+        return self._items[range(self._length)[index]]
 
-    def __iter__(self) -> Iterator[Step]:
-        return iter(self._steps[: self._length])
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._items[: self._length])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and len(other) == len(self) and list(self) == list(other)
@@ -40,77 +50,77 @@ class Past(Sequence[Step]):
     def __repr__(self) -> str:
         return repr(tuple(self))
 
-    def _then(self, step: Step) -> "Past":
-        steps = self._steps if len(self._steps) == self._length else self._steps[: self._length]
-        steps.append(step)
-        return Past(steps, self._length + 1)
-
-
-class Scaled(NamedTuple):
-    """A step's values and the envy before it, side by side, as whole multiples of 1/scale."""
-
-    values: "tuple[Whole, ...]"
-    envy: "tuple[Whole, ...]"
-    scale: int
+    def _then(self, item: Item) -> "Past[Item]":
+        items = self._items if len(self._items) == self._length else self._items[: self._length]
+        items.append(item)
+        return Past(items, self._length + 1)
 
 
 class History:
-    """Immutable, so that a checker can branch from it. Envy is worked out only when somebody asks."""
+    """A checker can branch from it. Envy and the like are worked out only when somebody asks, from where they were."""
 
-    def __init__(self) -> None:
-        self.past = Past([], 0)
-        self._pending: tuple[History, Profile, Step] | None = None
-        self._envy: tuple[Whole, ...] = ()
-        self._scale = 1
-        self._largest = 0  # a bound on the scaled envy
+    __slots__ = ("_summaries", "past", "profiles", "rules")
+
+    def __init__(self, rules: Rules = _DEFAULT_RULES) -> None:
+        self.rules = rules
+        self.past: Past[Step] = Past([], 0)
+        self.profiles: Past[Profile] = Past([], 0)  # of all the steps or, after `let_go`, of the later ones
+        self._summaries: dict[str, tuple[int, object]] = {}  # by name: of how many steps, and the summary
 
     def then(self, profile: Profile, step: Step) -> "History":
-        later = History()
-        later.past, later._pending = self.past._then(step), (self, profile, step)
+        later = History.__new__(History)
+        later.rules, later._summaries = self.rules, self._summaries
+        later.past, later.profiles = self.past._then(step), self.profiles._then(profile)
         return later
 
-    def scaled(self, profile: Profile) -> Scaled:
-        import numpy as np
+    @property
+    def is_whole(self) -> bool:
+        return len(self.profiles) == len(self.past)
 
-        self.settle()
-        values: tuple[Whole, ...] = profile.arrays
-        envy = self._envy or tuple(np.zeros((n, n), dtype=np.int64) for n in profile.size)
-        scale = lcm(self._scale, profile.denominator)
-        if max(scale, self._bound(profile, scale)) >= 2**61:
-            values, envy = (tuple(side.astype(object) for side in both) for both in (values, envy))
-        if scale != profile.denominator:
-            values = tuple(side * (scale // profile.denominator) for side in values)
-        if scale != self._scale:
-            envy = tuple(side * (scale // self._scale) for side in envy)
-        return Scaled(values, envy, scale)
+    def let_go(self, size: tuple[int, int]) -> None:
+        """Drop the profiles, keeping the envy, and the ledger if it is in use."""
+        self.scaled_envy(size)
+        if "ledger" in self._summaries:
+            self.ledger(size)
+        self.profiles = Past([], 0)
 
-    def _bound(self, profile: Profile, scale: int) -> int:
-        return self._largest * (scale // self._scale) + int(max(profile.values) * scale)
+    def envy(self, size: tuple[int, int]) -> tuple[Matrix, ...]:
+        """By plain arithmetic, which suits small markets and symbols."""
+        return self._summary("envy", lambda: tuple(((0,) * n,) * n for n in size), _envy_after)
 
-    def settle(self) -> None:
-        """Bring the envy up to date, and let go of earlier histories and their profiles."""
-        waiting, history = [], self
-        while history._pending:
-            waiting.append((history, *history._pending))
-            history = history._pending[0]
-        for history, before, profile, step in reversed(waiting):
-            values, envy, scale = before.scaled(profile)
-            history._envy = tuple(_envy_after(envy[s], values[s], seen_from(s, step)) for s in (0, 1))
-            history._scale, history._largest = scale, before._bound(profile, scale)
-            history._pending = None
+    def scaled_envy(self, size: tuple[int, int]) -> "ScaledEnvy":
+        from .large_markets import ScaledEnvy
 
+        return self._summary("scaled envy", lambda: ScaledEnvy.start(size), ScaledEnvy.after)
 
-def _envy_after(envy: "Whole", values: "Whole", matches: list[tuple[int, int]]) -> "Whole":
-    if len(matches) == len(envy):
-        return envy_after_round(envy, values, [partner for _, partner in sorted(matches)])
-    ((agent, partner),) = matches
-    envy = envy.astype(object if values.dtype == object else envy.dtype)
-    envy[:, agent] += values[:, partner]
-    envy[agent] -= values[agent, partner]
-    return envy
+    def ledger(self, size: tuple[int, int]) -> Ledger:
+        kind = notion_of(self.rules).Ledger
+        return self._summary("ledger", lambda: kind(size, self.rules), kind.after)
+
+    def _summary(
+        self, name: str, start: Callable[[], Summary], after: Callable[[Summary, Profile, Step], Summary]
+    ) -> Summary:
+        done, summary = cast(tuple[int, Summary], self._summaries.get(name) or (0, start()))
+        if (dropped := len(self.past) - len(self.profiles)) > done:
+            raise LookupError(LET_GO)
+        for t in range(done, len(self.past)):
+            summary = after(summary, self.profiles[t - dropped], self.past[t])
+        self._summaries = self._summaries | {name: (len(self.past), summary)}  # earlier histories share the old dict
+        return summary
 
 
-def envy_after_round(envy: "Whole", values: "Whole", partners: "Sequence[int] | Ints") -> "Whole":
-    gains = values.take(partners, axis=1)
-    result: Whole = envy + gains - gains.diagonal()[:, None]
-    return result
+LET_GO = "this endless run has let go of its old values; ask for them, or for allowances, from the first step on"
+
+
+def _envy_after(envy: tuple[Matrix, ...], profile: Profile, step: Step) -> tuple[Matrix, ...]:
+    sides = []
+    for side, (before, values) in enumerate(zip(envy, profile.sides)):
+        matches, rows = seen_from(side, step), []
+        own = dict(matches)
+        for i, v_i in enumerate(values):
+            row = [entry - v_i[own[i]] for entry in before[i]] if i in own else list(before[i])
+            for j, k in matches:
+                row[j] += v_i[k]
+            rows.append(tuple(row if Fraction not in map(type, row) else map(simplest, row)))
+        sides.append(tuple(rows))
+    return tuple(sides)

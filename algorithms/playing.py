@@ -69,7 +69,7 @@ def play(
     def steps() -> Iterator[tuple[tuple[str, str], ...]]:
         for market, profile in stream:
             step = player.step(market, profile)
-            player.history.settle()
+            player.history.let_go(profile.size)
             yield named(market, [step])[0]
 
     return steps()

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ..market.model.profile import Matrix, Pair, Profile, Step
-from ..market.model.values import Value, unscaled
+from ..market.model.values import Value
 from .history import History
 from .max_matchings import MaxWeightMatchings
 from .picking import Option, Picker
+from .tentative import PlainTentativeStep, TentativeStep
 
-if TYPE_CHECKING:
-    from .tentative import TentativeStep
+_SMALL = 12  # agents on a side, up to which plain arithmetic is quicker than numpy
 
 
 class State:
@@ -46,21 +45,27 @@ class State:
         return self._envy(1)
 
     def _envy(self, side: int) -> Matrix:
-        _, envy, scale = self._history.scaled(self._profile)
-        return tuple(tuple(unscaled(entry, scale) for entry in row) for row in envy[side].tolist())
+        size = self._profile.size
+        return self._history.envy(size)[side] if self._is_small() else self._history.scaled_envy(size).exact(side)
+
+    def _is_small(self) -> bool:
+        return max(self._profile.size) <= _SMALL and self._history.is_whole
 
     def max_weight_matchings(self) -> Iterable[Step]:
         """The perfect matchings of greatest total value, for `pick`. They are worked out only as far as needed."""
         return MaxWeightMatchings(self._profile)
 
-    def tentative(self, step: Iterable[Pair], *, must_progress: bool = False) -> "TentativeStep":
+    def tentative(self, step: Iterable[Pair], *, must_progress: bool = False) -> TentativeStep:
         """A step that can still be changed, and that keeps track of the envy which it would leave.
 
         With `must_progress`, swaps that come back to an earlier step end the run as a loop that need never stop.
         """
-        from .tentative import TentativeStep
+        profile, history = self._profile, self._history
+        if self._is_small():
+            return PlainTentativeStep(profile, history.envy(profile.size), step, must_progress)
+        from .large_markets import LargeTentativeStep
 
-        return TentativeStep(self._history.scaled(self._profile), step, must_progress)
+        return LargeTentativeStep(profile, history.scaled_envy(profile.size), step, must_progress)
 
 
 Algorithm = Callable[[State], Iterable[Pair]]

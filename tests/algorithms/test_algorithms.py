@@ -109,6 +109,7 @@ def test_expanded_rounds_are_ef2_but_need_not_be_ef1():
     assert run("symmetric-binary", Market.from_steps([market] * 3), expand=True).verdict == "fair"
 
 
+@pytest.mark.usefixtures("either_arithmetic")
 @given(markets(), st.sampled_from(["rounds", "time"]), st.data())
 def test_the_state_holds_the_exact_envy_and_past(market, mode, data):
     steps, schedule = draw_schedule(data, market, mode)
@@ -122,6 +123,7 @@ def test_the_state_holds_the_exact_envy_and_past(market, mode, data):
             assert [value for row in envy for value in row] == [x.envy(i, j) for i, j in product(agents, repeat=2)]
 
 
+@pytest.mark.usefixtures("either_arithmetic")
 def test_envy_stays_exact_when_denominators_pile_up():
     primes = [1000003, 1000033, 1000037, 1000039, 1000081]
     market, seen = Market.from_steps(Market([[Fraction(1, p)], [0]], symmetric=True) for p in primes), []
@@ -137,6 +139,12 @@ def test_a_time_limit_stops_a_hanging_run():
     assert run(hang, FIGURE_4, 3, timeout=0.2).verdict == "unknown"
 
 
+@pytest.fixture(params=[12, 0], ids=["plain", "numpy"])
+def either_arithmetic(request, monkeypatch):
+    monkeypatch.setattr("ef1.algorithms.state._SMALL", request.param)
+
+
+@pytest.mark.usefixtures("either_arithmetic")
 @given(markets(("static",), most=4), st.sampled_from(["rounds", "time"]), st.data())
 def test_a_tentative_step_knows_the_envy_that_it_would_leave(market, mode, data):
     steps, schedule = draw_schedule(data, market, mode)
