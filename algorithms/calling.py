@@ -1,26 +1,26 @@
-"""Call an algorithm that may be wrong in any way: an illegal step, an exception or a hang."""
+"""Call an algorithm that may be wrong in any way: an illegal step, a crash or a hang."""
 
-import ctypes
-import os
-import signal
-import sys
-import threading
 import time
-import traceback
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout
-from operator import index
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from itertools import islice
 from typing import cast
 
 from ..market.fairness.auditing import Fault
-from ..market.formats.written_schedules import legal_step
 from ..market.model.bare_market import BareMarket
-from ..market.model.profile import Pair, Step
+from ..market.model.profile import Step
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, shown
 from .picking import EndlessLoop
-from .state import Algorithm, State
+from .state import Algorithm, Choose, State
+from .step_forms import as_step
+from .user_code.crashes import crash
+from .user_code.loading import Siblings
+from .user_code.places import OwnCode
+from .user_code.prints import prints_to_stderr
+from .user_code.signatures import is_algorithm_class
+from .user_code.watchdog import Hang, interrupting
 
 
 class StepFailed(Exception):
@@ -30,29 +30,40 @@ class StepFailed(Exception):
         super().__init__(str(fault))
         self.fault = fault
 
-
-class Hang(BaseException):
-    """Raised inside an algorithm that has run too long. `except Exception` does not swallow it."""
+    def __reduce__(self) -> tuple[type["StepFailed"], tuple[Fault]]:
+        return StepFailed, (self.fault,)
 
 
 class Caller:
-    def __init__(self, algorithm: Algorithm, rules: Rules, step_timeout: float | None = None) -> None:
+    def __init__(
+        self, algorithm: Algorithm, rules: Rules, step_timeout: float | None = None, siblings: Siblings | None = None
+    ) -> None:
         self.algorithm, self.rules, self.step_timeout = algorithm, rules, step_timeout
+        self.siblings, self.own_code = siblings, OwnCode(algorithm)
+        self.makes_instances = is_algorithm_class(algorithm)
         self.began: float | None = None
         self.deadline = Deadline()
+        self._instance: Choose | None = None
         self._legal: dict[object, Step] = {}
+
+    def start_afresh(self) -> None:
+        """A class gets a new instance at its next call."""
+        self._instance = None
 
     def step(self, played: BareMarket, state: State) -> Step:
         """The algorithm's next step, which is legal; otherwise `StepFailed`."""
         number = len(state.past) + 1
         try:
-            try:
-                self.began = time.monotonic()
-                answer: object = self.algorithm(state)
-                if isinstance(answer, Iterator):
-                    answer = [pair for pair, _ in zip(answer, range(max(played.size) + 1))]
-            finally:
-                self.began = None
+            with self.siblings or _NO_SIBLINGS:
+                try:
+                    self.began = time.monotonic()
+                    if self._instance is None:
+                        self._instance = cast(Choose, self.algorithm() if self.makes_instances else self.algorithm)  # type: ignore[call-arg]
+                    answer: object = self._instance(state)
+                    if type(answer) is not list and isinstance(answer, Iterator):
+                        answer = list(islice(answer, max(played.size) + 2))
+                finally:
+                    self.began = None
         except EndlessLoop:
             message = "the swap loop returns to a tentative step that it had left, and so need never end"
             raise StepFailed(Fault(number, "termination", message)) from None
@@ -63,71 +74,48 @@ class Caller:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            outside = [frame for frame in frames if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
-            frame = (outside or frames)[-1]
-            place = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
-            message = f"the algorithm raises {type(error).__name__}: {error} ({place})"
-            raise StepFailed(Fault(number, "exception", message)) from error
+            raise StepFailed(crash(number, error, self.own_code, state._profile)) from error
         try:
-            return _legal(played, self.rules, answer, self._legal)
+            return self._checked(answer, played)
         except InputError as error:
             message = f"the algorithm returns the illegal step {shown(answer)}: {error}"
             raise StepFailed(Fault(number, "illegal-step", message)) from None
+
+    def _checked(self, answer: object, played: BareMarket) -> Step:
+        """In a small market the same few answers come millions of times, so they are validated once."""
+        if type(answer) is not list or len(answer) > 6 or not _is_plain_pairs(answer):
+            return as_step(answer, played.names, self.rules)
+        if (key := (played.size, *answer)) not in self._legal:
+            self._legal[key] = as_step(answer, played.names, self.rules)
+        return self._legal[key]
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """Work of ef1's within a call, which is not interrupted and does not count toward a hang."""
+        began, self.began, paused = self.began, None, time.monotonic()
+        try:
+            yield
+        finally:
+            self.began = None if began is None else began + time.monotonic() - paused
 
     @contextmanager
     def watched(self, deadline: Deadline) -> Iterator[None]:
         """Interrupt a step that hangs or passes the deadline, and keep its prints out of the results."""
         self.deadline, seconds = deadline, self.step_timeout or float("inf")
-        target, done = threading.get_ident(), threading.Event()
-        # A signal also wakes a sleeping or blocked algorithm, but only the main thread can take one.
-        by_signal = hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
 
         def overdue() -> bool:
             began = self.began
             return began is not None and (time.monotonic() - began > seconds or deadline.passed())
 
-        def interrupt(*_: object) -> None:
-            if overdue():
-                raise Hang
-
-        def watch() -> None:
-            while not done.wait(min(seconds / 4, 0.25)):
-                if overdue() and by_signal:
-                    signal.pthread_kill(target, signal.SIGUSR2)
-                elif overdue():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(target), ctypes.py_object(Hang))
-
-        previous = signal.signal(signal.SIGUSR2, interrupt) if by_signal else None
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            with redirect_stdout(sys.stderr):
-                yield
-        finally:
-            done.set()
-            watcher.join()
-            if by_signal:
-                signal.signal(signal.SIGUSR2, previous)
+        with interrupting(overdue, min(seconds / 4, 0.25)), prints_to_stderr():
+            yield
 
 
-def _legal(played: BareMarket, rules: Rules, answer: object, known: dict[object, Step]) -> Step:
-    """In a small market the same few answers come millions of times, so they are validated once."""
-    pairs = _pairs(answer, played.size)
-    key = played.size, *pairs
-    if (step := known.get(key)) is None:
-        step = legal_step(played.names, rules, pairs)
-        if len(pairs) <= 6:
-            known[key] = step
-    return step
+_NO_SIBLINGS = nullcontext()
 
 
-def _pairs(answer: object, size: tuple[int, int]) -> list[tuple[int, int]]:
-    try:
-        pairs = [(index(i), index(k)) for i, k in cast(Iterable[Pair], answer)]
-    except (TypeError, ValueError):
-        raise InputError("a step is a list of (left index, right index) pairs") from None
-    for i, k in pairs:
-        if not (0 <= i < size[0] and 0 <= k < size[1]):
-            raise InputError(f"the pair {(i, k)} is outside the {size[0]}x{size[1]} market")
-    return pairs
+def _is_plain_pairs(answer: list[object]) -> bool:
+    for pair in answer:
+        if type(pair) is not tuple or len(pair) != 2 or type(pair[0]) is not int or type(pair[1]) is not int:
+            return False
+    return True

@@ -1,14 +1,9 @@
 """Find an algorithm by name: the paper's, with their assumptions, or a user's."""
 
-import importlib
-import importlib.util
-import os
-import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import dataclass
-from pathlib import Path
-from types import ModuleType
+from functools import reduce
+from typing import cast
 
 from ..market.formats.names import suggestion
 from ..market.model.market import Market
@@ -19,7 +14,10 @@ from ..market.support.errors import InputError, shown
 from .algorithm1 import symmetric_binary
 from .algorithm2 import symmetric_cycles
 from .algorithm4 import two_agents
+from .calling import Caller
 from .state import Algorithm
+from .user_code.loading import Siblings, load
+from .user_code.signatures import check_signature
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,14 @@ class Entry:
     choose: Algorithm
     mode: Mode | None = None
     objection: Callable[[Market], str | None] = lambda market: None
+    siblings: Siblings | None = None
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.mode is not None
+
+    def caller(self, rules: Rules, step_timeout: float | None = None) -> Caller:
+        return Caller(self.choose, rules, step_timeout, self.siblings)
 
     def rules(self, mode: Mode | None, max_weight: bool, up_to: int) -> Rules:
         if mode and self.mode and mode != self.mode:
@@ -78,11 +84,10 @@ BUILT_IN = {
 
 
 def find_algorithm(algorithm: str | Algorithm) -> Entry:
-    """A built-in name, `file.py:function`, `module:function`, or the function itself."""
+    """A built-in name, `file.py:name` or `module:name`; or the function, callable object or class itself."""
     if callable(algorithm):
-        own = Entry(getattr(algorithm, "__name__", "the algorithm"), algorithm)
-        return next((entry for entry in BUILT_IN.values() if entry.choose is algorithm), own)
-    if algorithm in BUILT_IN:
+        return _entry(getattr(algorithm, "__name__", "the algorithm"), algorithm, None)
+    if isinstance(algorithm, str) and algorithm in BUILT_IN:
         return BUILT_IN[algorithm]
     source, _, name = str(algorithm).rpartition(":")
     if not source or not name:
@@ -90,29 +95,16 @@ def find_algorithm(algorithm: str | Algorithm) -> Entry:
             f"unknown algorithm {shown(algorithm)}{suggestion(str(algorithm), list(BUILT_IN))}; "
             f"use {', '.join(BUILT_IN)}, file.py:function or module:function"
         )
-    if source.endswith(".py") and not os.path.isfile(source):
-        raise InputError(f"the file {source} does not exist")
-    try:
-        with redirect_stdout(sys.stderr):
-            module = _load(source)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"cannot load {source}: {type(error).__name__}: {error}") from None
-    function = getattr(module, name, None)
+    module, siblings = load(source)
+    function = reduce(lambda owner, part: getattr(owner, part, None), name.split("."), cast(object, module))
     if not callable(function):
         raise InputError(f"{source} has no function {shown(name)}{suggestion(name, dir(module))}")
-    entry = find_algorithm(function)
-    return entry if entry.mode else Entry(algorithm, function)
+    return _entry(algorithm, function, siblings)
 
 
-def _load(source: str) -> ModuleType:
-    # The folder stays on the path, as under `python file.py`: the function may import its neighbours late.
-    folder = str(Path(source).resolve().parent if source.endswith(".py") else Path.cwd())
-    if folder not in sys.path:
-        sys.path.append(folder)
-    if not source.endswith(".py"):
-        return importlib.import_module(source)
-    spec = importlib.util.spec_from_file_location(f"ef1_user_{Path(source).stem}", source)
-    assert spec and spec.loader
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def _entry(name: str, algorithm: Algorithm, siblings: Siblings | None) -> Entry:
+    for entry in BUILT_IN.values():
+        if entry.choose is algorithm:
+            return entry
+    check_signature(name, algorithm)
+    return Entry(name, algorithm, siblings=siblings)

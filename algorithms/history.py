@@ -77,12 +77,19 @@ class History:
     def is_whole(self) -> bool:
         return len(self.profiles) == len(self.past)
 
+    def all_profiles(self) -> Sequence[Profile]:
+        if not self.is_whole:
+            raise LookupError(_LET_GO)
+        self._summaries = self._summaries | {"profiles": (0, None)}
+        return self.profiles
+
     def let_go(self, size: tuple[int, int]) -> None:
-        """Drop the profiles, keeping the envy, and the ledger if it is in use."""
-        self.scaled_envy(size)
-        if "ledger" in self._summaries:
-            self.ledger(size)
-        self.profiles = Past([], 0)
+        """Drop the profiles unless they are in use. The envy is kept, and the ledger if that is in use."""
+        if "profiles" not in self._summaries:
+            self.scaled_envy(size)
+            if "ledger" in self._summaries:
+                self.ledger(size)
+            self.profiles = Past([], 0)
 
     def envy(self, size: tuple[int, int]) -> tuple[Matrix, ...]:
         """By plain arithmetic, which suits small markets and symbols."""
@@ -102,14 +109,14 @@ class History:
     ) -> Summary:
         done, summary = cast(tuple[int, Summary], self._summaries.get(name) or (0, start()))
         if (dropped := len(self.past) - len(self.profiles)) > done:
-            raise LookupError(LET_GO)
+            raise LookupError(_LET_GO)
         for t in range(done, len(self.past)):
             summary = after(summary, self.profiles[t - dropped], self.past[t])
         self._summaries = self._summaries | {name: (len(self.past), summary)}  # earlier histories share the old dict
         return summary
 
 
-LET_GO = "this endless run has let go of its old values; ask for them, or for allowances, from the first step on"
+_LET_GO = "this endless run has let go of its old values; ask for them, or for allowances, from the first step on"
 
 
 def _envy_after(envy: tuple[Matrix, ...], profile: Profile, step: Step) -> tuple[Matrix, ...]:

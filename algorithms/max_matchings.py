@@ -25,7 +25,9 @@ class MaxWeightMatchings(TooManyToList[Step]):
 
     def __iter__(self) -> Iterator[Step]:
         if len(self.profile.left) <= _LISTED_UP_TO:
-            yield from _listed(self.profile)
+            yield from (
+                _listed(self.profile) if type(self.profile) is Profile else _all(self.profile)
+            )  # symbols have no hash
             return
         yield (first := tuple(enumerate(_best(self._totals()))))
         yield from (other for other in _all(self.profile) if other != first)

@@ -1,7 +1,8 @@
 """Drive an algorithm one step at a time, for as long as the values keep coming."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
+from math import prod
 
 from ..market.model.bare_market import BareMarket
 from ..market.model.market import Market, assemble
@@ -17,6 +18,8 @@ from .history import History
 from .picking import Picker, picker_for
 from .state import Algorithm, State
 
+_VALUES_KEPT = 1_000_000  # for an algorithm that may yet ask about the past
+
 
 def refuse_outside_assumptions(entry: Entry, market: Market) -> None:
     if objection := entry.objection(market):
@@ -24,13 +27,15 @@ def refuse_outside_assumptions(entry: Entry, market: Market) -> None:
 
 
 class Player:
-    """An algorithm in mid-run."""
+    """An algorithm in mid-run. `known` holds the profiles of all the steps, if it may see them in advance."""
 
-    def __init__(self, caller: Caller, picker: Picker) -> None:
-        self.caller, self.picker, self.history = caller, picker, History()
+    def __init__(self, caller: Caller, picker: Picker, known: Sequence[Profile] | None) -> None:
+        self.caller, self.picker, self.known, self.history = caller, picker, known, History(caller.rules)
 
     def step(self, played: BareMarket, profile: Profile) -> Step:
-        step = self.caller.step(played, State(profile, self.history, self.picker))
+        known, now = self.known, len(self.history.past)
+        state = State(profile, self.history, self.picker, lambda: None if known is None else known[now + 1 :])
+        step = self.caller.step(played, state)
         self.history = self.history.then(profile, step)
         return step
 
@@ -46,30 +51,34 @@ def play(
     """The algorithm's steps by name, unaudited: without end for a static market, else one for each profile.
 
     `markets` may be a stream of static markets over the same agents; each is read when its step is due.
-    A step that cannot be made raises `StepFailed`.
+    A step that cannot be made raises `StepFailed`. A class gets a new instance; an object is driven as it stands.
 
     >>> next(play("symmetric-binary", Market([[0, 1], [1, 0]], symmetric=True)))
     (('1', '4'), ('3', '2'))
     """
     entry = find_algorithm(algorithm)
     rules = entry.rules(mode, False, 1)
-    player = Player(Caller(entry.choose, rules), picker_for(seed))
+    known = None
     if isinstance(markets, Market):
         if markets.kind == "menu":
             raise InputError("pass the adversary's picks from a menu as a stream of static markets")
         if not force:
             refuse_outside_assumptions(entry, markets)
         played = with_dummies(markets, rules)
+        known = played.profiles if played.kind == "steps" else None
         profiles = repeat(played.profiles[0]) if played.kind == "static" else played.profiles
         stream: Iterable[tuple[BareMarket, Profile]] = zip(repeat(played), profiles)
     else:
         padded = (with_dummies(market, rules) for market in _checked(entry, markets, force))
         stream = ((market, market.profiles[0]) for market in padded)
+    player = Player(entry.caller(rules), picker_for(seed), known)
 
     def steps() -> Iterator[tuple[tuple[str, str], ...]]:
         for market, profile in stream:
             step = player.step(market, profile)
-            player.history.let_go(profile.size)
+            history = player.history
+            if known is None and (entry.is_built_in or len(history.past) * 2 * prod(profile.size) > _VALUES_KEPT):
+                history.let_go(profile.size)
             yield named(market, [step])[0]
 
     return steps()

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from .state import Algorithm
-
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
@@ -20,20 +18,25 @@ class Promises:
 
     def __call__(self, algorithm: Function) -> Function:
         # functools.wraps copies attributes to wrappers, which promised nothing: so record who did.
-        vars(algorithm)["_ef1_promises"] = algorithm, self
+        setattr(algorithm, "_ef1_promises", (algorithm, self))  # noqa: B010
         return algorithm
 
 
 def declare(*, anonymous: bool = False, memoryless: bool = False) -> Callable[[Function], Function]:
-    """Promise what lets `check_algorithm` skip work. A verdict that rests on a promise says so.
+    """Promise what lets `check_algorithm` skip work. It is spot-checked, and a verdict that rests on it says so.
 
     `anonymous`: renaming the agents, or swapping equal sides, renames the set of steps that the
-    algorithm can return over all picks. `memoryless`: that set depends on this step's values and the
-    envy so far, and not otherwise on `state.past`.
+    algorithm can return over all picks. `memoryless`: that set depends on this step's values, the
+    envy and the allowances, and not otherwise on the past.
     """
     return Promises(anonymous, memoryless)
 
 
-def promises_of(algorithm: Algorithm) -> Promises:
-    owner, promises = getattr(algorithm, "_ef1_promises", (None, None))
-    return promises if owner is algorithm and isinstance(promises, Promises) else Promises()
+def promises_of(algorithm: object) -> Promises:
+    """Those of a function or method; or of a class, on itself or on its `__call__`, which its instances share."""
+    kind = algorithm if isinstance(algorithm, type) else type(algorithm)
+    for candidate in (getattr(algorithm, "__func__", algorithm), kind, vars(kind).get("__call__")):
+        owner, promises = getattr(candidate, "_ef1_promises", (None, None))
+        if owner is candidate and isinstance(promises, Promises):
+            return promises
+    return Promises()

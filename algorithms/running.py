@@ -7,8 +7,9 @@ from typing import Literal
 from ..market.fairness.auditing import Auditor, Fault, first_fault
 from ..market.formats.input_files import FORMAT
 from ..market.formats.written_schedules import indexed
+from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import describe, profile_index
-from ..market.model.market import Market, announce_dummies, assemble, checked_market
+from ..market.model.market import Market, assemble
 from ..market.model.played import as_played, with_dummies
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
@@ -20,6 +21,7 @@ from .catalogue import find_algorithm
 from .picking import Picker, picker_for
 from .playing import Player, refuse_outside_assumptions
 from .state import Algorithm
+from .user_code.memory import left_as_it_was
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,7 +44,8 @@ class Run(Result):
         return f"unknown: {self.limit}; {scope} for {steps}" if self.limit else f"fair: {scope} for {steps}"
 
     def details(self) -> list[str]:
-        return schedule_lines(self.schedule)
+        crash = self.fault.traceback if self.fault else None
+        return [*schedule_lines(self.schedule), *(crash or "").splitlines()]
 
     def to_json(self) -> Document:
         return {
@@ -74,7 +77,8 @@ def run(
     """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else rounds.
 
     A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
-    and audits those over time, with one more match removed (paper, 2.1).
+    and audits those over time, with one more match removed (paper, 2.1). A class gets a new instance, and a
+    callable object is left as it was.
 
     >>> run("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
     'fair'
@@ -89,18 +93,31 @@ def run(
         raise InputError("--expand applies to rounds")
     if not force:
         refuse_outside_assumptions(entry, market)
+    in_advance = market.kind == "steps"
     if market.kind == "menu":
         menu, random = market.profiles, Random(seed)
         picks = [menu[t % len(menu)] if seed is None else random.choice(menu) for t in range(max(count, 1))]
         market = assemble(picks, "steps", market.names)
     profile_index(market, max(count - 1, 0))
     announce_dummies(market.size, rules)
-    result = audited_run(entry.name, Caller(entry.choose, rules), market, count, picker_for(seed), Deadline(timeout))
+    caller, picker = entry.caller(rules), picker_for(seed)
+    with left_as_it_was(caller):
+        result = audited_run(entry.name, caller, market, count, picker, Deadline(timeout), in_advance=in_advance)
     return _expanded(result) if expand and result.verdict == "fair" else result
 
 
-def audited_run(name: str, caller: Caller, market: Market, count: int, picker: Picker, deadline: Deadline) -> Run:
-    played, player = as_played(market, caller.rules), Player(caller, picker)
+def audited_run(
+    name: str,
+    caller: Caller,
+    market: Market,
+    count: int,
+    picker: Picker,
+    deadline: Deadline,
+    *,
+    in_advance: bool = False,
+) -> Run:
+    played = as_played(market, caller.rules)
+    player = Player(caller, picker, played.exact.profiles if in_advance else None)
     auditor = Auditor(played)
     fault, limit = None, None
     try:

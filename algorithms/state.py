@@ -1,33 +1,79 @@
 """What an algorithm sees."""
 
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
+from ..market.fairness.efk.ledger import Ledger
+from ..market.model.bare_market import paper_names
 from ..market.model.profile import Matrix, Pair, Profile, Step
-from ..market.model.values import Value
+from ..market.model.rules import Mode, Rules
+from ..market.model.steps import Options, allowed_pairs
+from ..market.model.values import Value, simplest
 from .history import History
 from .max_matchings import MaxWeightMatchings
 from .picking import Option, Picker
+from .step_forms import StepForm, as_step
 from .tentative import PlainTentativeStep, TentativeStep
+
+if TYPE_CHECKING:
+    from ..market.support.array_types import Floats
 
 _SMALL = 12  # agents on a side, up to which plain arithmetic is quicker than numpy
 
 
 class State:
-    """The argument of an algorithm, which returns its step as (left index, right index) pairs.
+    """The argument of an algorithm, which returns its step as (left index, right index) pairs, or in a like form.
 
     `left[i][k]` and `right[k][i]` are this step's values, and `past` holds the steps so far.
     """
 
-    def __init__(self, profile: Profile, history: History, picker: Picker) -> None:
+    def __init__(
+        self,
+        profile: Profile,
+        history: History,
+        picker: Picker,
+        coming: Callable[[], Sequence[Profile] | None] | None = None,
+    ) -> None:
         self.left: Matrix = profile.left
         self.right: Matrix = profile.right
         self.past: Sequence[Step] = history.past
-        self._profile, self._history, self._picker = profile, history, picker
+        self._profile, self._history, self._picker, self._coming = profile, history, picker, coming
 
     def pick(self, options: Iterable[Option]) -> Option:
         """Any one of the options. A run takes the first or a seeded one; a check explores them all."""
         return self._picker(options)
+
+    @property
+    def rules(self) -> Rules:
+        """The `mode`, `max_weight` and `up_to` by which the run is judged."""
+        return self._history.rules
+
+    @property
+    def mode(self) -> Mode:
+        """`rounds` asks for a perfect matching, and `time` for one match."""
+        return self._history.rules.mode
+
+    @property
+    def past_values(self) -> Sequence[Profile]:
+        """The values of the earlier steps, each with `left` and `right`."""
+        return self._history.all_profiles()
+
+    @property
+    def coming_values(self) -> Sequence[Profile] | None:
+        """The values of the later steps, if they change and are known in advance; otherwise None."""
+        return self._coming() if self._coming else None
+
+    @cached_property
+    def left_array(self) -> "Floats":
+        """`left` as a numpy array of floats, for numerical libraries. Fractions are rounded."""
+        return _floats(self.left)
+
+    @cached_property
+    def right_array(self) -> "Floats":
+        """The same for the right side."""
+        return _floats(self.right)
 
     @property
     def values(self) -> frozenset[Value]:
@@ -51,6 +97,41 @@ class State:
     def _is_small(self) -> bool:
         return max(self._profile.size) <= _SMALL and self._history.is_whole
 
+    @cached_property
+    def left_allowance(self) -> Matrix:
+        """`left_allowance[i][j]` is what i may remove from X_j before this step: the most envy that is fair."""
+        return self._allowance(0)
+
+    @cached_property
+    def right_allowance(self) -> Matrix:
+        """The same for the right side."""
+        return self._allowance(1)
+
+    def _allowance(self, side: int) -> Matrix:
+        ledger, agents = self._ledger, range(self._profile.size[side])
+        return tuple(tuple(_tidy(ledger.allowance(side, i, j)) for j in agents) for i in agents)
+
+    def is_fair(self, step: StepForm) -> bool:
+        """Whether the rules allow this step, and it would leave everyone treated fairly."""
+        pairs = as_step(step, paper_names(*self._profile.size), self.rules)
+        if any(k not in self._allowed[i] for i, k in pairs):
+            return False
+        after = self._ledger.after(self._profile, pairs)
+        return not after.violations(pairs) and all(after.envy(*pair) <= after.allowance(*pair) for pair in self._unfair)
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        return self._history.ledger(self._profile.size)
+
+    @cached_property
+    def _allowed(self) -> Options:
+        return allowed_pairs(self._profile, self.rules)
+
+    @cached_property
+    def _unfair(self) -> list[tuple[int, int, int]]:
+        """`run` and `play` go on after an unfair step."""
+        return [pair for pair in self._ledger.pairs() if self._ledger.envy(*pair) > self._ledger.allowance(*pair)]
+
     def max_weight_matchings(self) -> Iterable[Step]:
         """The perfect matchings of greatest total value, for `pick`. They are worked out only as far as needed."""
         return MaxWeightMatchings(self._profile)
@@ -68,4 +149,15 @@ class State:
         return LargeTentativeStep(profile, history.scaled_envy(profile.size), step, must_progress)
 
 
-Algorithm = Callable[[State], Iterable[Pair]]
+def _floats(matrix: Matrix) -> "Floats":
+    import numpy as np
+
+    return np.array(matrix, dtype=np.float64)
+
+
+def _tidy(amount: Value) -> Value:
+    return simplest(amount) if type(amount) is Fraction else amount
+
+
+Choose = Callable[[State], StepForm]
+Algorithm = Choose | Callable[[], Choose]  # or a class whose instances choose

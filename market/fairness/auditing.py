@@ -6,8 +6,9 @@ from dataclasses import asdict, dataclass
 from typing import Literal
 
 from ..formats.written_schedules import indexed
+from ..model.arguments import announce_dummies, checked_market
 from ..model.bare_market import profile_index
-from ..model.market import Market, announce_dummies, checked_market
+from ..model.market import Market
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import SIDES, Side, Step
 from ..model.rules import Mode, Rules
@@ -19,7 +20,7 @@ from . import notion_of
 
 @dataclass(frozen=True)
 class Fault:
-    """The first broken rule of a schedule. The agents and amounts are set when the rule is `envy`."""
+    """The first broken rule of a schedule. `envy` comes with the agents and amounts, `exception` with a traceback."""
 
     step: int
     rule: Literal["envy", "max-weight", "illegal-step", "exception", "termination"]
@@ -29,13 +30,15 @@ class Fault:
     envied: str | None = None
     envy: Value | None = None
     allowance: Value | None = None
+    traceback: str | None = None
 
     def __str__(self) -> str:
         return f"at step {self.step}, {self.message}"
 
     def to_json(self) -> Document:
         amounts = {"envy": self.envy, "allowance": self.allowance}
-        return asdict(self) | {key: None if value is None else to_json(value) for key, value in amounts.items()}
+        document = asdict(self) | {key: None if value is None else to_json(value) for key, value in amounts.items()}
+        return {key: value for key, value in document.items() if key != "traceback" or value}
 
 
 @dataclass(frozen=True, repr=False)

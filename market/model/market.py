@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING
 from ..formats.python_tables import read_profile, without_negatives
 from ..formats.stored import market_json
 from ..formats.written_numbers import exact
-from ..support.errors import InputError, notice, shown
+from ..support.errors import InputError
 from ..support.result import Document
 from .bare_market import BareMarket, Kind, Names, describe, paper_names
 from .profile import Matrix, Profile
-from .rules import Rules
 from .values import Value
 
 if TYPE_CHECKING:
@@ -99,17 +98,3 @@ def uniform_market(size: tuple[int, int], value: Value = 0) -> Market:
     """One value throughout, for where only the agents and the possible steps matter."""
     n, m = size
     return assemble([Profile(((value,) * m,) * n, ((value,) * n,) * m)])
-
-
-def checked_market(market: object) -> Market:
-    if not isinstance(market, Market):
-        raise InputError(f"expected a Market, not {shown(market)}")
-    return market
-
-
-def announce_dummies(size: tuple[int, int], rules: Rules) -> None:
-    n, m = size
-    if rules.mode == "rounds" and n != m:
-        side = "left" if n < m else "right"
-        dummies = "1 zero-valued dummy" if abs(n - m) == 1 else f"{abs(n - m)} zero-valued dummies"
-        notice("rounds need equal sides: the %s side is padded with %s", side, dummies)

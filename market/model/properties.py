@@ -4,10 +4,11 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ..formats.written_schedules import indexed
+from .arguments import checked_market
 from .bare_market import BareMarket, profile_index
 from .entries import asymmetry, rating
-from .market import Market, checked_market
-from .profile import SIDES, Side
+from .market import Market
+from .profile import SIDES, Profile, Side, Step
 from .rules import Rules
 from .values import Value, simplest
 
@@ -22,7 +23,7 @@ def weight(market: Market, pairs: object, *, step: int = 1) -> Value:
     single = isinstance(pairs, list | tuple) and len(pairs) == 1
     (matching,) = indexed(checked_market(market), Rules("time" if single else "rounds"), [pairs])
     profile = market.profiles[profile_index(market, step - 1)].padded()
-    return simplest(Fraction(sum(profile.left[i][k] + profile.right[k][i] for i, k in matching), 2))
+    return simplest(Fraction(total_value(profile, matching), 2))
 
 
 def is_symmetric(market: Market) -> bool:
@@ -95,3 +96,8 @@ def entry_outside(market: BareMarket, values: set[Value]) -> str | None:
 
 def _when(market: BareMarket, t: int) -> str:
     return "" if market.kind == "static" else f" in profile {t + 1}"
+
+
+def total_value(profile: Profile, step: Step) -> Value:
+    """Twice the paper's weight."""
+    return sum(profile.left[i][k] + profile.right[k][i] for i, k in step)

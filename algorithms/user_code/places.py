@@ -1,0 +1,41 @@
+"""Tell the user's own code from the libraries, and say where in it something happened."""
+
+import os
+import site
+import sys
+import sysconfig
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+_EF1 = Path(__file__).parent.parent.parent
+_EF1_FOLDERS = tuple(str(_EF1 / name) + os.sep for name in ("market", "algorithms", "verify", "search", "cli"))
+_INSTALLED = {*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")}
+_LIBRARIES = ("<frozen", *(folder + os.sep for folder in _INSTALLED))
+
+
+def is_ef1(file: str) -> bool:
+    return file.startswith(_EF1_FOLDERS)
+
+
+class OwnCode:
+    """Whatever is not installed as a library, and the algorithm's own package wherever that is."""
+
+    def __init__(self, algorithm: object) -> None:
+        while isinstance(algorithm, partial):
+            algorithm = algorithm.func
+        name = str(getattr(algorithm, "__module__", "")).partition(".")[0]
+        package = None if name in sys.stdlib_module_names else sys.modules.get(name)
+        folders = [folder + os.sep for folder in getattr(package, "__path__", ())]
+        self._package = tuple(filter(None, [*folders, getattr(package, "__file__", None)])) if name != "ef1" else ()
+
+    def __contains__(self, file: str | None) -> bool:
+        if file is None or is_ef1(file):
+            return False
+        return file.startswith(self._package) or not file.startswith(_LIBRARIES)
+
+    def place(self, frames: Sequence[tuple[str, int | None]]) -> str:
+        """Of the (file, line) frames inside a call, outermost first: the innermost of the user's own."""
+        own = [frame for frame in frames if frame[0] in self]
+        file, line = own[-1] if own else frames[0]
+        return f"{os.path.basename(file)}, line {line}"
