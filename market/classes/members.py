@@ -1,12 +1,16 @@
 """The profiles that a class contains, and how many they are."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import product
+from random import Random
 
 from ..model.profile import Profile, transposed
 from ..model.values import Value
 from ..support.errors import InputError, shown
 from .market_class import MarketClass
+
+QUICK_GAME = 512  # profiles
 
 
 def checked_class(markets: object) -> MarketClass:
@@ -51,3 +55,23 @@ def all_profiles(markets: MarketClass) -> Iterator[Profile]:
 def slots_of(markets: MarketClass, horizon: int | None) -> int:
     """How many profiles each market of the class has."""
     return max(horizon or 1, 1) if markets.dynamic == "offline" else 1
+
+
+def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
+    """Subclasses with few values, and then a finite class itself."""
+    values = markets.values or range(5)
+    yield from (with_values(markets, values[:count]) for count in range(2, min(len(values), 6)))
+    yield with_values(markets, values)
+
+
+def menus_within(markets: MarketClass, small: int, largest: int) -> Iterator[list[Profile]]:
+    """All profiles of the class, up to the `largest` menu. Past a `small` one, first some that may be enough to win."""
+    total = None if markets.values is None else profile_count(markets)
+    for part in small_parts(markets) if total is None or total > small else ():
+        if profile_count(part) <= small:
+            yield list(all_profiles(part))
+        else:
+            draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
+            yield [profile_from(part.size, draw()) for _ in range(QUICK_GAME)]
+    if total is not None and total <= largest:
+        yield list(all_profiles(markets))

@@ -7,7 +7,7 @@ from math import factorial, prod
 from typing import NamedTuple
 
 from ..model.bare_market import BareMarket
-from ..model.profile import Step
+from ..model.profile import Profile, Step
 from ..model.values import Value
 
 
@@ -23,6 +23,12 @@ class Renaming(NamedTuple):
         left, right = self.left, self.right
         pairs = ((left[i] if i < len(left) else i, right[k] if k < len(right) else k) for i, k in step)
         return tuple(sorted((k, i) if self.swap else (i, k) for i, k in pairs))
+
+    def profile(self, profile: Profile) -> Profile:
+        rows, columns = (sorted(range(len(order)), key=order.__getitem__) for order in (self.left, self.right))
+        left = tuple(tuple(profile.left[i][k] for k in columns) for i in rows)
+        right = tuple(tuple(profile.right[k][i] for i in rows) for k in columns)
+        return Profile(right, left) if self.swap else Profile(left, right)
 
 
 def renamings(size: tuple[int, int]) -> Iterator[Renaming]:

@@ -34,3 +34,8 @@ class Notion(Protocol):
 
     def pair_assertions(self, t: int, pair: str, envy: str, gain: str, rules: Rules) -> Iterator[str]:
         """SMT-LIB, for the z3 engine."""
+
+    def ways_to_be_unfair(
+        self, i: int, j: int, bundles: Sequence[Sequence[Value]], rules: Rules
+    ) -> Iterator[Iterator[Value]]:
+        """Linear inequalities, for running an algorithm on symbols."""

@@ -16,16 +16,24 @@ import brute
 from support import draw_schedule, markets
 
 
+def views(played, steps):
+    """Each agent, with its values for the matches in every bundle of its side."""
+    for side in (0, 1):
+        matches = [(t, j, k) for t, step in enumerate(steps) for j, k in seen_from(side, step)]
+        for i in range(played.size[side]):
+            values = [played.profiles[profile_index(played, t)].sides[side][i] for t in range(len(steps))]
+            yield i, [[values[t][k] for t, j, k in matches if j == owner] for owner in range(played.size[side])]
+
+
 def by_definition(played, steps):
     """Whether the matching after all the steps is fair."""
+    return all(notion_of(played.rules).is_fair(i, bundles, played.rules) for i, bundles in views(played, steps))
 
-    def bundles(side, i):
-        values = [played.profiles[profile_index(played, t)].sides[side][i] for t in range(len(steps))]
-        matches = [(t, j, k) for t, step in enumerate(steps) for j, k in seen_from(side, step)]
-        return [[values[t][k] for t, j, k in matches if j == owner] for owner in range(played.size[side])]
 
-    is_fair = notion_of(played.rules).is_fair
-    return all(is_fair(i, bundles(side, i), played.rules) for side in (0, 1) for i in range(played.size[side]))
+def by_inequalities(played, steps):
+    ways = notion_of(played.rules).ways_to_be_unfair
+    pairs = ((i, j, bundles) for i, bundles in views(played, steps) for j in range(len(bundles)))
+    return not any(min(amounts) > 0 for pair in pairs for amounts in ways(*pair, played.rules))
 
 
 def by_brute_force(played, steps):
@@ -71,6 +79,7 @@ FORMS = {
     "ledger": by_ledger,
     "packing": by_packing,
     "matrices": by_matrices,
+    "linear": by_inequalities,
     "clauses": by_encoding("sat"),
     "arithmetic": by_encoding("z3"),
 }

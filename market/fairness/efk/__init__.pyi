@@ -2,7 +2,8 @@ from .arithmetic import pair_assertions
 from .clauses import AgentClauses
 from .definition import is_fair
 from .ledger import Ledger
+from .linear import ways_to_be_unfair
 from .matrices import EnvyMatrices
 from .packing import Packing
 
-__all__ = ["AgentClauses", "EnvyMatrices", "Ledger", "Packing", "is_fair", "pair_assertions"]
+__all__ = ["AgentClauses", "EnvyMatrices", "Ledger", "Packing", "is_fair", "pair_assertions", "ways_to_be_unfair"]
