@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from itertools import product
 from math import log
 from pathlib import Path
@@ -25,6 +26,8 @@ HERE = Path(__file__).parent
 EF1 = [sys.executable, "-m", "ef1.cli"]
 COUNTEREXAMPLE = HERE.parent / "docs/certificates/time-4x4-124.json"
 BASELINE_LIMIT = 120
+RELEASED = "89a8e92"
+SCRATCH = tempfile.TemporaryDirectory()
 
 
 def process(*words, limit=None):
@@ -135,12 +138,45 @@ def input_size():
         yield f"{name}: {usual:.2f} s to {tenfold:.2f} s, {tenfold / usual:.1f}x"
 
 
+@cache
+def released():
+    """The command line of the released commit, on this environment's libraries."""
+    folder = Path(SCRATCH.name, "ef1")
+    folder.mkdir()
+    archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASED])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    python = ["env", f"PYTHONPATH={SCRATCH.name}", sys.executable]
+    assert SCRATCH.name in process(*python, "-c", "import ef1.market as m; print(m.__file__)")[2]
+    return [*python, "-m", "ef1.cli"]
+
+
+def testing():
+    natural = HERE.parent / "tests/cases/natural.py"
+    for work in (
+        "rotate --size 3x3",
+        "least_worst_envy --size 2x2 --values 0,1,2",
+        "least_worst_envy --size 3x3",
+        "take_turns --size 2x5 --values any --mode time",
+    ):
+        words = f"{natural}:{work}".rsplit(" ", work.count(" "))
+        times, told = [], []
+        for command in (EF1, released()):
+            seconds, _, output = process(*command, "test", *words, "--json", limit=BASELINE_LIMIT)
+            extent = output and ("exhaustive" if json.loads(output)["exhaustive"] else "sampled")
+            times.append(seconds)
+            told.append(f"{seconds:.1f} s, {extent or 'no verdict'}")
+        yield f"{work}: {told[0]}; released: {told[1]}; {times[1] / times[0]:.1f}x"
+
+
 def paper():
     seconds, memory, output = process(*EF1, "paper")
     yield f"ef1 paper: {seconds:.0f} s and {memory:.0f} MB; {output.splitlines()[0]}"
 
 
-PARTS = {part.__name__: part for part in (census, refutation, algorithm_1, start_up, large_markets, input_size, paper)}
+PARTS = {
+    part.__name__: part
+    for part in (census, refutation, algorithm_1, start_up, large_markets, input_size, testing, paper)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

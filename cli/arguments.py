@@ -8,7 +8,7 @@ from ..market.classes.generation import FAMILIES
 from ..market.support.errors import InputError
 from . import commands
 
-_ALGORITHM = "symmetric-binary, symmetric-cycles, two-agents, file.py:function or module:function"
+_ALGORITHM = "symmetric-binary, symmetric-cycles, two-agents, file.py:NAME or module:NAME"
 _EXIT_CODES = """exit codes: 0 and 1 are the two verdicts, 2 is bad input, 3 is unknown (a limit), 130 is Ctrl-C
 
 example:
@@ -188,6 +188,7 @@ def _test(parent: Commands) -> None:
         "--step-timeout", type=float, default=5, metavar="SECONDS", help="a longer step is a hang (default 5)"
     )
     command.add_argument("-o", "--save", metavar="FILE", help="save a failure here (default: the temporary folder)")
+    command.add_argument("--workers", type=int, metavar="N", help="processes for a long check (default: all cores)")
     command.add_argument("--replay", metavar="FILE", help="run a saved failure again, instead of a class")
 
 

@@ -105,7 +105,9 @@ def test(given: Namespace) -> Done:
     if given.replay:
         result = verify.replay(given.algorithm, given.replay, step_timeout=given.step_timeout)
     else:
-        options = _options(given, "horizon", "budget", "samples", "seed", "step_timeout", "timeout", "progress")
+        options = _options(
+            given, "horizon", "budget", "samples", "seed", "step_timeout", "workers", "timeout", "progress"
+        )
         result = verify.check_algorithm(given.algorithm, _class(given), **options)
 
     def save() -> None:
@@ -118,7 +120,7 @@ def test(given: Namespace) -> Done:
         write_json(path, result.to_json())
         notice("saved; to run it again: ef1 test %s --replay %s", given.algorithm, path)
 
-    return result, save if result.verdict == "fail" and (given.save or not given.replay) else None
+    return result, save if result.fault and (given.save or not given.replay) else None
 
 
 def export(given: Namespace) -> Done:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import count
 
 from ..market.classes.market_class import MarketClass
-from ..market.classes.members import checked_class, profile_count
+from ..market.classes.members import QUICK_GAME, checked_class, profile_count
 from ..market.classes.renaming import canonical
 from ..market.classes.shrinking import bulk, entries_of, shrink
-from ..market.model.market import Market, announce_dummies
+from ..market.model.arguments import announce_dummies
+from ..market.model.market import Market
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, counted
@@ -16,7 +17,7 @@ from ..verify.certificates import certificate
 from ..verify.engines.question import Question
 from ..verify.solving import solved
 from .offline import Probing, method_for
-from .online import QUICK_GAME, play_class
+from .online import play_class
 from .result import Finding, with_counterexample
 
 

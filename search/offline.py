@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from random import Random
 
 from ..market.classes.market_class import MarketClass
-from ..market.classes.members import entry_count, finite_values, slots_of, with_values
+from ..market.classes.members import entry_count, finite_values, slots_of, small_parts
 from ..market.classes.shrinking import market_from
 from ..market.model.market import Market
 from ..market.model.rules import Rules
@@ -112,13 +112,6 @@ class Probing(Method):
             part = method_for(markets, self.rules, self.horizon, self.deadline, every=False)
             yield from self.samples(markets) if isinstance(part, Probing) else part.counterexamples()
         raise LimitReached("the class is too large to exhaust, and the parts that were tried hold no counterexample")
-
-
-def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
-    """Subclasses with few values, and then a finite class itself."""
-    values = markets.values or range(5)
-    yield from (with_values(markets, values[:count]) for count in range(2, min(len(values), 6)))
-    yield with_values(markets, values)
 
 
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:

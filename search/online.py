@@ -1,29 +1,28 @@
 """An online class: the game in which the adversary may pick any of its profiles."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from random import Random
 
 from ..market.classes.market_class import MarketClass
-from ..market.classes.members import all_profiles, entry_count, finite_values, profile_count, profile_from
+from ..market.classes.members import (
+    menus_within,
+    profile_count,
+)
 from ..market.model.market import assemble
-from ..market.model.profile import Profile
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted
 from ..market.support.result import Document
 from ..verify.engines.question import Question
 from ..verify.solution import Solution
 from ..verify.solving import solved
-from .offline import small_parts
 from .result import Finding, with_counterexample
 
-QUICK_GAME, _SMALL_MENU, _LARGEST_MENU = 512, 7000, 300_000  # profiles
+_SMALL_MENU, _LARGEST_MENU = 7000, 300_000  # profiles
 
 
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
     markets = blank.market_class
-    for menu in _menus(markets):
+    for menu in menus_within(markets, _SMALL_MENU, _LARGEST_MENU):
         question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
         solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
         if solution.verdict == "unknown":
@@ -35,19 +34,6 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
         if whole:
             return replace(blank, verdict="none", _evidence=partial(_for_class, solution, markets))
     return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
-
-
-def _menus(markets: MarketClass) -> Iterator[list[Profile]]:
-    """All profiles of the class, if they are few enough. Where they are many, first some that may be enough to win."""
-    total = None if markets.values is None else profile_count(markets)
-    for part in small_parts(markets) if total is None or total > _SMALL_MENU else ():
-        if profile_count(part) <= _SMALL_MENU:
-            yield list(all_profiles(part))
-        else:
-            draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
-            yield [profile_from(part.size, draw()) for _ in range(QUICK_GAME)]
-    if total is not None and total <= _LARGEST_MENU:
-        yield list(all_profiles(markets))
 
 
 def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:

@@ -7,8 +7,9 @@ from itertools import product
 from typing import Literal
 
 from ..market.formats.written_schedules import indexed
+from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import describe, profile_index
-from ..market.model.market import Market, announce_dummies, checked_market
+from ..market.model.market import Market
 from ..market.model.played import PlayedMarket
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.support.deadline import Deadline, LimitReached

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import chain, cycle, islice
 from typing import Literal
 
+from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import profile_index
-from ..market.model.market import Market, announce_dummies, assemble, checked_market
+from ..market.model.market import Market, assemble
 from ..market.model.played import as_played
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.model.schedule import Schedule, named, schedule_json, schedule_lines

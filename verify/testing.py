@@ -1,5 +1,6 @@
 """For your own test suite: Hypothesis strategies for the paper's market classes, and two assertions."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..market.model.market import Market
 from ..market.support import limits
 from .regression.checking import check_algorithm
 
-__all__ = ["assert_fair", "assert_passes", "markets"]
+__all__ = ["OnlySampled", "assert_fair", "assert_passes", "markets"]
 
 
 def markets(
@@ -46,9 +47,23 @@ def assert_fair(algorithm: str | Algorithm, market: Market, steps: int | None = 
         raise AssertionError(f"{result}\non {market!r}")
 
 
-def assert_passes(algorithm: str | Algorithm, markets: MarketClass, **options: Any) -> None:
-    """Assert that an algorithm passes on a class. The options are those of `check_algorithm`."""
+class OnlySampled(UserWarning):
+    """`assert_passes` found no failure, but did not cover the whole class."""
+
+
+def assert_passes(
+    algorithm: str | Algorithm, markets: MarketClass, *, exhaustive: bool | None = None, **options: Any
+) -> None:
+    """Assert that an algorithm passes on a class. The options are those of `check_algorithm`.
+
+    A pass that is not exhaustive gives the warning `OnlySampled`. With `exhaustive=True` it fails, and with
+    `exhaustive=False` it is accepted in silence.
+    """
     __tracebackhide__ = True
     result = check_algorithm(algorithm, markets, **options)
     if result.verdict != "pass":
         raise AssertionError(str(result))
+    if exhaustive and not result.exhaustive:
+        raise AssertionError(f"an exhaustive pass was demanded, and this is only a {result}")
+    if exhaustive is None and not result.exhaustive:
+        warnings.warn(str(result), OnlySampled, stacklevel=2)

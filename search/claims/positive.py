@@ -2,22 +2,26 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from math import prod
+from typing import cast
 
 from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.picking import Option, seeded_picker
 from ...algorithms.promises import promises_of
 from ...algorithms.running import audited_run
-from ...algorithms.state import Algorithm, State
+from ...algorithms.state import Algorithm, Choose, State
+from ...algorithms.step_forms import StepForm
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import all_profiles
 from ...market.formats.written_schedules import indexed
 from ...market.model.market import Market, assemble
-from ...market.model.profile import Pair
 from ...market.model.properties import has_only_symmetric_cycles
 from ...market.model.rules import Rules
+from ...market.support.deadline import LimitReached
 from ...verify.engines.portfolio import UNROLLINGS
 from ...verify.engines.question import Question
+from ...verify.regression.checking import check_algorithm
 from ...verify.regression.exploration import Explorer
 from ..counting.enumeration import Enumeration
 from .bench import Bench, Row, Shown, expect, listed, pasted
@@ -105,13 +109,25 @@ def theorem_5_1(bench: Bench) -> Shown:
     )
 
 
+def _for_all_real_values(bench: Bench, algorithm: Algorithm, markets: MarketClass) -> None:
+    seconds = None if bench.deadline.seconds is None else max(bench.deadline.remaining(), 0)
+    result = check_algorithm(algorithm, markets, mode="time", horizon=prod(markets.size), timeout=seconds)
+    if result.verdict == "unknown":
+        raise LimitReached(result.scope)
+    expect(result.exhaustive, result.summary())
+
+
 def theorem_6_1(bench: Bench) -> Shown:
     classes = [MarketClass("2x2", "0,1,2"), MarketClass("2x3"), MarketClass("3x2")]
     classes += [MarketClass("2x4"), MarketClass("2x3", "1,2,4", symmetric=True)] if bench.full else []
     algorithm = BUILT_IN["two-agents"].choose
     count = sum(explore(bench, algorithm, TIME, representatives(each), 4 * max(each.size)) for each in classes)
     pinned = _pin(bench, "two-agents", TIME, representatives(MarketClass("2x2")), 8)
+    sizes = ["2x2", "2x3", "3x2", "2x4"] + ["2x5"] * bench.full
+    for size in sizes:
+        _for_all_real_values(bench, algorithm, MarketClass(size, "any"))
     return Shown(
+        f"the code itself is proved for all real values and every pick, on symbols, for one stage at {listed(sizes)}; "
         f"exhaustive, every pick, two stages, one labelling of each of {count:,} classes: {listed(classes)}; "
         f"{_pinned(pinned, '0/1 classes at 2x2')}; (i+1) mod 2 is read as the other agent"
     )
@@ -119,23 +135,22 @@ def theorem_6_1(bench: Bench) -> Shown:
 
 def most_iterations(bench: Bench, name: str, rules: Rules, markets: Iterable[Market], horizon: int) -> int:
     """The most iterations that the algorithm's while loop makes: each takes one pick, after the first."""
-    most = 0
+    algorithm, numbers_of_picks = cast(Choose, BUILT_IN[name].choose), set[int]()
 
-    @promises_of(BUILT_IN[name].choose)
-    def counting(state: State) -> Iterable[Pair]:
-        nonlocal most
+    @promises_of(algorithm)
+    def counting(state: State) -> StepForm:
         picks = itertools.count()
 
         def pick(options: Iterable[Option]) -> Option:
             next(picks)
             return state.pick(options)
 
-        step = BUILT_IN[name].choose(State(state._profile, state._history, pick))
-        most = max(most, next(picks) - 1)
+        step = algorithm(State(state._profile, state._history, pick))
+        numbers_of_picks.add(next(picks))
         return step
 
     explore(bench, counting, rules, markets, horizon)
-    return most
+    return max(numbers_of_picks) - 1
 
 
 THEOREM_3_1 = Row(

@@ -12,10 +12,12 @@ from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class, profile_count
 from ...market.formats.input_files import FORMAT, FilePath
 from ...market.formats.output_files import check_writable, write_file, write_json
-from ...market.model.market import Market, announce_dummies
+from ...market.model.arguments import announce_dummies
+from ...market.model.market import Market
 from ...market.model.rules import Mode, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, whole_number
+from ...market.support.processes import all_cores
 from ...market.support.result import Document, Result
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, within_reach
@@ -104,7 +106,7 @@ def census(
     announce_dummies(markets.size, rules)
     from .folder import SUMMARY, Folder
     from .shards import Job
-    from .workers import all_cores, on_cluster, on_threads
+    from .workers import on_cluster, on_threads
 
     job, enumeration = Job(markets, rules, impossible is not None), Enumeration(markets)
     tally = _Tally(enumeration)

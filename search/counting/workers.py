@@ -1,7 +1,6 @@
 """Run shards on this machine's cores or on a Dask cluster, and yield their records as they finish."""
 
 import logging
-import os
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
@@ -13,10 +12,6 @@ from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
 
 Finished = Generator[ShardRecord, None, None]
 InFlight = set["futures.Future[ShardRecord]"]  # Dask's futures look the same
-
-
-def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _finished(

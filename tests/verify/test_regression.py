@@ -172,7 +172,7 @@ def test_a_hang_is_caught_outside_the_main_thread_too():
 
 
 def test_sampling_says_so_and_shrinks():
-    passed = check_algorithm("two-agents", MarketClass("2x5", "any"), samples=40)
+    passed = check_algorithm("two-agents", MarketClass("2x5", "any"), samples=40, budget=1000)
     assert passed.verdict == "pass" and not passed.exhaustive and passed.scope.startswith("sampled")
     failed = check_algorithm(lambda state: [(i, i) for i in range(5)], MarketClass("5x5", "any"), samples=40)
     assert sum(failed.market.profiles[0].entries()) == 1

@@ -1,24 +1,37 @@
 """Test an algorithm on a class: in full where that is feasible, and by sampling past that."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from multiprocessing.connection import Connection
+from numbers import Real
+from weakref import WeakValueDictionary
 
-from ...algorithms.calling import Caller
-from ...algorithms.catalogue import find_algorithm
+from ...algorithms.catalogue import Entry, find_algorithm
 from ...algorithms.state import Algorithm
+from ...market.classes.bare_class import Dynamic
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class
 from ...market.formats.input_files import FilePath, versioned
-from ...market.model.market import Market, announce_dummies
+from ...market.model.arguments import announce_dummies, checked_seed
+from ...market.model.market import Market
+from ...market.model.played import with_dummies
 from ...market.model.rules import Mode, Rules, checked_horizon
+from ...market.model.schedule import named
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, shown, whole_number
-from .exploration import Explorer, OverBudget
-from .minimising import shrunk
-from .outcome import AlgorithmCheck, failed
-from .sweep import Sweep
+from ...market.support.processes import Forked, all_cores, can_fork
+from .blame import blame
+from .exploration import Explorer
+from .job import Job
+from .methods import concluded
+from .outcome import AlgorithmCheck
+from .runs import Failure, Picks
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
+_REPLAYS = 20  # of a failure, where the algorithm may not be a function of its state and picks
+_turns: "WeakValueDictionary[int, threading.RLock]" = WeakValueDictionary()
 
 
 def check_algorithm(
@@ -33,61 +46,51 @@ def check_algorithm(
     samples: int = 2000,
     seed: int = 0,
     step_timeout: float = 5,
+    workers: int | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> AlgorithmCheck:
     """Run an algorithm on every market of a class, with every pick and every move of an adversary.
 
-    If that needs more than `budget` calls of the algorithm, `samples` runs are drawn instead. The
-    default horizon is one step more than it takes to make every pair, and at least 8.
+    A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
+    than `budget` calls of the algorithm, `samples` runs are drawn instead. The default horizon is one step more
+    than it takes to make every pair, and at least 8.
 
-    >>> check_algorithm("two-agents", MarketClass("2x2", "0,1")).verdict
-    'pass'
+    >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
+    True
     """
     entry, (n, m) = find_algorithm(algorithm), checked_class(markets).size
     rules, deadline = entry.rules(mode, max_weight, up_to), Deadline(timeout, progress)
-    steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
-    steps = steps if horizon is None else checked_horizon(horizon) or 0
-    if budget is None:
-        budget = DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET
-    explorer = Explorer(
-        _caller(entry.choose, rules, step_timeout), deadline, whole_number(budget, "--budget", 0, 10**15)
+    steps = (
+        checked_horizon(max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m)) if horizon is None else horizon)
+        or 0
     )
-    whole_number(samples, "--samples", 1, 10**9)
+    calls = whole_number(
+        (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if budget is None else budget, "--budget", 0, 10**15
+    )
+    samples, seed = whole_number(samples, "--samples", 1, 10**9), checked_seed(seed)
+    workers = all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024)
     announce_dummies(markets.size, rules)
-    check, sweep = AlgorithmCheck("unknown", entry.name, rules, steps, ""), Sweep(explorer, markets, steps)
-    with explorer.caller.watched(deadline):
+    check = AlgorithmCheck("unknown", entry.name, rules, steps, "", dynamic=markets.dynamic)
+    with _exploring(entry, rules, step_timeout, deadline, calls, markets.dynamic) as explorer, ExitStack() as stack:
+        job = Job(explorer, markets, steps, workers)
+        untouched = (
+            stack.enter_context(_untouched_copy(explorer)) if explorer.memory.has_opaque_parts and can_fork() else None
+        )
         try:
-            failure, exhaustive = sweep.run(), sweep.repeatable
-            scope = sweep.scope(failure)
+            deadline.check()
+            scope, failure, exhaustive = concluded(job, samples, seed, entry.is_built_in)
         except LimitReached as limit:
-            return replace(check, scope=f"{limit}, with no failure so far; {sweep.covered()}")
-        except OverBudget:
-            from .sampling import sample
-
-            try:
-                (failure, runs), exhaustive = sample(explorer, markets, steps, samples, seed), False
-            except LimitReached as limit:
-                return replace(check, scope=f"{limit} while sampling, with no failure so far; {sweep.covered()}")
-            why = "the class is infinite" if markets.values is None else f"the budget is {budget:,} calls"
-            scope = (
-                f"sampled, not exhaustive ({why}): {counted(runs, 'run')} of {counted(steps, 'step')} drawn by "
-                f"Hypothesis with seed {seed} from {markets}" + (f"; {sweep.covered()}" if explorer.depth else "")
-            )
-        if failure and (markets.dynamic or not exhaustive):
-            failure = shrunk(explorer, failure, markets)
-        if failure and failure.fault.rule != "termination":
-            again = explorer.follow(failure.market, len(failure.picks), failure.picks, None)
-            if not again or again.steps != failure.steps:
-                scope += "; the run does not replay, so the algorithm is not a function of its state and picks"
-    check = replace(check, verdict="pass", scope=scope, exhaustive=exhaustive and not failure)
-    return failed(check, failure, markets, deadline.quietly()) if failure else check
-
-
-def _caller(algorithm: Algorithm, rules: Rules, step_timeout: float) -> Caller:
-    if not (isinstance(step_timeout, int | float) and step_timeout > 0):
-        raise InputError(f"--step-timeout must be a positive number of seconds, not {shown(step_timeout)}")
-    return Caller(algorithm, rules, step_timeout)
+            return replace(check, scope="; ".join(filter(None, [f"{limit}, with no failure so far", job.covered])))
+        if not failure:
+            return replace(check, verdict="pass", scope=scope, exhaustive=exhaustive)
+        if why := _why_it_does_not_replay(job, failure, untouched):
+            scope += f"; the run does not replay, since {why}"
+            if failure.is_about_fairness:
+                return _with_run(
+                    check, failure, scope=f"{entry.name} made an unfair run that does not replay, since {why}"
+                )
+    return _failed(replace(check, scope=scope), failure, markets, deadline.quietly())
 
 
 def replay(
@@ -95,16 +98,86 @@ def replay(
 ) -> AlgorithmCheck:
     """Run an algorithm on a saved failure's market with the same picks: `fail` again, or `pass` once mended."""
     document, entry = versioned(failure), find_algorithm(algorithm)
-    picks = document.get("picks")
-    if not isinstance(picks, list) or not all(
-        isinstance(step, list) and all(type(number) is int and 0 <= number < 10**9 for number in step) for step in picks
+    saved_picks = document.get("picks")
+    if not isinstance(saved_picks, list) or not all(
+        isinstance(step, list) and all(type(number) is int and 0 <= number < 10**9 for number in step)
+        for step in saved_picks
     ):
         raise InputError('this is no saved failure: it needs "picks", a list of option numbers for each step')
+    picks: Picks = tuple(map(tuple, saved_picks))
     market, saved = Market.from_json(document.get("market")), Rules.from_json(document.get("rules"))
     rules, deadline = entry.rules(saved.mode, saved.max_weight, saved.up_to), Deadline()
     horizon = max(checked_horizon(document.get("horizon")) or 0, len(picks)) if market.kind == "static" else len(picks)
-    explorer = Explorer(_caller(entry.choose, rules, step_timeout), deadline, 0)
-    with explorer.caller.watched(deadline):
-        found = explorer.follow(market, len(picks), picks, None)
-    check = AlgorithmCheck("pass", entry.name, rules, horizon, f"one saved run of {counted(len(picks), 'step')}")
-    return failed(check, found, None, deadline) if found else check
+    dynamic: Dynamic | None = (
+        None if market.kind == "static" else "offline" if document.get("dynamic") == "offline" else "online"
+    )
+    with _exploring(entry, rules, step_timeout, deadline, 0, dynamic) as explorer:
+        found = explorer.failure_of(market, len(picks), picks)
+    check = AlgorithmCheck(
+        "pass", entry.name, rules, horizon, f"one saved run of {counted(len(picks), 'step')}", dynamic=dynamic
+    )
+    return _failed(check, found, None, deadline) if found else check
+
+
+@contextmanager
+def _exploring(
+    entry: Entry, rules: Rules, step_timeout: float, deadline: Deadline, budget: int, dynamic: Dynamic | None
+) -> Iterator[Explorer]:
+    """Afterwards the algorithm's memory is as it was. Threads that check one and the same object take turns."""
+    if not (isinstance(step_timeout, Real) and step_timeout > 0):
+        raise InputError(f"--step-timeout must be a positive number of seconds, not {shown(step_timeout)}")
+    caller = entry.caller(rules, float(step_timeout))
+    with _turns.setdefault(id(entry.choose), threading.RLock()), caller.watched(deadline):
+        explorer = Explorer(caller, deadline, budget, in_advance=dynamic == "offline")
+        try:
+            yield explorer
+        finally:
+            explorer.memory.hand_back()
+
+
+def _untouched_copy(explorer: Explorer) -> Forked:
+    """Memory that cannot be put back is still as it was in a copy of the process, where a failure can be replayed."""
+
+    def replay_once(parent: Connection) -> None:
+        failure = parent.recv()
+        with explorer.caller.watched(explorer.deadline):
+            parent.send(_replays(explorer, failure))
+
+    return Forked(replay_once)
+
+
+def _replays(explorer: Explorer, failure: Failure) -> bool:
+    again = explorer.failure_of(failure.market, len(failure.picks), failure.picks)
+    return again is not None and (again.steps, again.fault.rule) == (failure.steps, failure.fault.rule)
+
+
+def _why_it_does_not_replay(job: Job, failure: Failure, untouched: Forked | None) -> str | None:
+    explorer = job.explorer
+    if "hangs" in failure.fault.message:
+        return None
+    job.note(explorer.doubt())
+    why = job.doubt or "it is not a function of its state and picks"
+    explorer.deadline = explorer.caller.deadline = Deadline()  # a few calls more, for a failure that was found in time
+    if explorer.memory.beyond_reset and failure.is_about_fairness:
+        if untouched is None:
+            return why
+        untouched.send(failure)
+        if not untouched.receive(explorer.deadline):
+            return why
+        if not explorer.memory.chance:
+            return None
+    return None if all(_replays(explorer, failure) for _ in range(_REPLAYS if job.doubt else 2)) else why
+
+
+def _with_run(check: AlgorithmCheck, failure: Failure, scope: str) -> AlgorithmCheck:
+    schedule = named(with_dummies(failure.market, check.rules), failure.steps)
+    return replace(
+        check, scope=scope, market=failure.market, schedule=schedule, picks=failure.picks, fault=failure.fault
+    )
+
+
+def _failed(check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline) -> AlgorithmCheck:
+    who, why, better = blame(failure, check.rules, check.horizon, markets, check.dynamic == "offline", deadline)
+    return replace(
+        _with_run(check, failure, check.scope), verdict="fail", blame=who, explanation=why, fair_schedule=better
+    )

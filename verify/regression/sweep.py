@@ -1,68 +1,160 @@
-"""The exhaustive part of a check, and an exact account of what it covered."""
+"""A check by enumeration: every market of a finite class, or every move of its adversary."""
 
-from ...market.classes.market_class import MarketClass
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import chain, islice
+from random import Random
+from statistics import fmean
+
+from ...algorithms.promises import Promises
 from ...market.classes.members import all_profiles, profile_count
-from ...market.model.market import Market, assemble
+from ...market.classes.shrinking import market_from
+from ...market.fairness.efk.packing import Packed
+from ...market.model.market import assemble
+from ...market.model.values import Value
 from ...market.support.errors import counted
-from .exploration import Explorer, Failure, OverBudget
-from .listing import every_market, listing_size, one_of_each
+from .exploration import Survey
+from .job import Job, Report
+from .listing import every_market, everything_in, listing_size, one_of_each, random_market
+from .runs import Failure
+from .worlds import LooksAhead
+
+_MARKETS_A_TASK = 32
+_MARKETS_TO_ESTIMATE = 24
+_MOST_PROFILES = 300_000
+
+
+def by_enumeration(job: Job, budget: int, patience: int | None) -> Report:
+    """With `patience`, a static class is only looked into for so many calls."""
+    if not job.markets.dynamic:
+        return Sweep(job, budget, 1, patience).run()
+    try:
+        return _against_the_adversary(job, budget)
+    except LooksAhead:
+        job.explorer.promises = Promises()  # they say nothing of the coming values
+        return Sweep(job, budget, job.horizon).run()
+
+
+def _against_the_adversary(job: Job, budget: int) -> Report:
+    explorer, markets, horizon = job.explorer, job.markets, job.horizon
+    if (profiles := profile_count(markets)) > min(budget, _MOST_PROFILES):
+        return Report(why=_over(job), needs=min(profiles**horizon, 1e30))
+    world = explorer.world(assemble(list(all_profiles(markets)), "menu"))
+    survey = explorer.survey(
+        world, horizon, budget if explorer.promises.memoryless else budget // 10, doing="the adversary"
+    )
+    job.covered = f"explored in full for {counted(survey.depth, 'step')}"
+    if (
+        not (survey.failure or survey.depth == horizon or explorer.promises.memoryless)
+        and survey.estimate <= 2 * budget
+    ):
+        survey = job.explore_whole(world, budget, "the adversary")
+    if survey.failure or survey.depth == horizon:
+        return _final(job, survey.failure)
+    return Report(why=_over(job), covered=job.covered, needs=survey.estimate)
+
+
+def _over(job: Job) -> str:
+    return f"the budget is {job.explorer.budget:,} calls"
+
+
+def _final(job: Job, failure: Failure | None, *, is_smallest: bool = False) -> Report:
+    steps, promises = counted(job.horizon, "step"), job.explorer.promises
+    if failure:
+        return Report(
+            failure, f"found by exploring {job.markets} for {steps}, with every pick", is_smallest=is_smallest
+        )
+    given = f" (given that it is {promises})" if str(promises) else ""
+    return Report(scope=f"{everything_in(job.markets)}, for {steps}, with every pick{given}")
+
+
+def mean_cost(job: Job, slots: int) -> float:
+    """Of exploring one market in full, from some random ones."""
+    explorer, random = job.explorer, Random(0)
+    worlds = (explorer.world(random_market(job.markets, slots, random)) for _ in range(_MARKETS_TO_ESTIMATE))
+    surveys = [explorer.survey(world, job.horizon, 500) for world in worlds]
+    return fmean(survey.cost if explorer.promises.memoryless else survey.estimate for survey in surveys)
 
 
 class Sweep:
-    def __init__(self, explorer: Explorer, markets: MarketClass, horizon: int) -> None:
-        self.explorer, self.markets, self.horizon = explorer, markets, horizon
-        self.up_to_renaming = explorer.promises.anonymous and min(markets.size) <= 6
-        self.done, self.repeatable = 0, True
+    """The sparsest markets come first. One with many runs is put off, so that it hides no cheap failure in another."""
 
-    def run(self) -> Failure | None:
-        explorer, markets = self.explorer, self.markets
-        if markets.values is None:
-            raise OverBudget
-        if markets.dynamic:
-            if profile_count(markets) > explorer.budget:
-                raise OverBudget
-            menu = assemble(list(all_profiles(markets)), "menu")
-            twice = min(self.horizon, 2 if len(menu.profiles) <= 64 else 1)
-            return self._explore_twice(menu, twice) or explorer.explore(menu, self.horizon)
-        total = listing_size(markets, self.up_to_renaming)
-        if total * (5 if self.up_to_renaming else self.horizon) > explorer.budget:
-            raise OverBudget
-        listed = one_of_each(markets) if self.up_to_renaming else None
-        total = len(listed) if listed else total
-        for market in listed or every_market(markets):
-            if not self.done % 64:
-                explorer.deadline.report(f"{self.done:,} of {total:,} markets", self.done / total)
-            explore = self._explore_twice if self.done % 256 < 4 else explorer.explore
-            if failure := explore(market, self.horizon):
-                return failure
-            self.done += 1
+    def __init__(self, job: Job, budget: int, slots: int, patience: int | None = None) -> None:
+        self.patience = patience or budget
+        self.job, self.explorer, self.budget, self.slots = job, job.explorer, budget, max(slots, 1)
+        self.done = self.cost = self.wasted = 0
+        self.put_off: list[tuple[Sequence[Value], Survey[Packed]]] = []
+        self.total = 0
+
+    def run(self) -> Report:
+        job, markets = self.job, self.job.markets
+        up_to_renaming = self.explorer.promises.anonymous and min(markets.size) <= 6
+        self.total = listing_size(markets, up_to_renaming) ** self.slots
+        if (least := self.total * (5 if up_to_renaming else job.horizon)) > self.budget:
+            return Report(why=_over(job), needs=min(least, 1e30))
+        listed = one_of_each(markets, self.explorer.deadline) if up_to_renaming else None
+        self.total = len(listed) if listed else self.total
+        each = mean_cost(job, self.slots) if self.total > 1000 else job.horizon
+        report = self._first_pass(iter(listed or every_market(markets, self.slots)), each)
+        if report := report or self._second_pass():
+            return report
+        if self.done != self.total:
+            raise AssertionError(f"{self.done} of {self.total} markets were explored")
+        return _final(job, None)
+
+    def _first_pass(self, markets: Iterator[Sequence[Value]], cost_each: float) -> Report | None:
+        allowance, expected = min(max(4 * self.budget // self.total, 200), 2000), 0.0
+        tasks = iter(lambda: list(islice(markets, _MARKETS_A_TASK)), [])
+        with closing(self.job.shared_out(partial(self._explore, allowance), tasks)) as results:
+            for entries, survey in chain.from_iterable(results):
+                if survey.failure:
+                    return _final(self.job, survey.failure, is_smallest=not self.put_off and self.slots == 1)
+                if survey.depth == self.job.horizon:
+                    self.done, self.cost = self.done + 1, self.cost + survey.cost
+                else:
+                    self.put_off.append((entries, survey))
+                    self.wasted += survey.cost
+                    expected += survey.cost if self.explorer.promises.memoryless else survey.estimate
+                seen = self._report_progress()
+                needs = self.cost + expected + (self.total - seen) * cost_each
+                hopeless = needs > 2 * self.budget and self.cost + self.wasted >= self.budget // 10
+                if hopeless or max(self.cost, self.wasted) > self.patience:
+                    return self._unfinished(needs)
+        return self._unfinished(needs) if needs > 3 * self.budget else None
+
+    def _second_pass(self) -> Report | None:
+        while self.put_off:
+            world = self.explorer.world(market_from(self.put_off[-1][0], self.job.markets))
+            survey = self.job.explore_whole(world, self.budget - self.cost, f"{self.done:,} of {self.total:,} markets")
+            if survey.failure:
+                return _final(self.job, survey.failure)
+            if survey.depth < self.job.horizon:
+                return self._unfinished(self.cost + survey.estimate * len(self.put_off))
+            self.put_off.pop()
+            self.done, self.cost = self.done + 1, self.cost + survey.cost
+            self._report_progress()
         return None
 
-    def _explore_twice(self, market: Market, horizon: int) -> Failure | None:
-        """An algorithm that tosses its own coins has runs that no exploration of its picks can see."""
-        if failure := self.explorer.explore(market, horizon):
-            return failure
-        digest = self.explorer.digest
-        failure = self.explorer.explore(market, horizon)
-        self.repeatable &= bool(failure) or digest == self.explorer.digest
-        return failure
+    def _explore(self, allowance: int, task: list[Sequence[Value]]) -> list[tuple[Sequence[Value], Survey[Packed]]]:
+        explorer, results = self.explorer, []
+        for entries in task:
+            world = explorer.world(market_from(entries, self.job.markets))
+            results.append((entries, survey := explorer.survey(world, self.job.horizon, allowance)))
+            if survey.failure:
+                break
+        return results
 
-    def covered(self) -> str:
-        if self.markets.dynamic:
-            return f"explored in full for {counted(self.explorer.depth, 'step')}"
-        return f"{counted(self.done, 'market')} explored in full"
+    def _report_progress(self) -> int:
+        seen = self.done + len(self.put_off)
+        if seen < 64 or not seen % 16:
+            self.job.covered = self._covered()
+            self.explorer.deadline.report(f"{seen:,} of {self.total:,} markets", seen / self.total)
+        return seen
 
-    def scope(self, failure: Failure | None) -> str:
-        markets, promises = self.markets, self.explorer.promises
-        steps = counted(self.horizon, "step")
-        if failure:
-            return f"found by exploring {markets} for {steps}, with every pick"
-        if markets.dynamic:
-            what = f"all {markets}, with every choice among {counted(profile_count(markets), 'profile')} on every step"
-        else:
-            what = f"all {profile_count(markets):,} {markets}"
-        given = f" (given that it is {promises})" if str(promises) else ""
-        scope = f"{what}, for {steps}, with every pick{given}"
-        if not self.repeatable:
-            return f"not exhaustive, since the algorithm made different steps from the same state: tried on {scope}"
-        return f"exhaustive: {scope}"
+    def _covered(self) -> str:
+        text = f"{self.done:,} of {counted(self.total, 'market')} explored in full"
+        return text + (f", and {len(self.put_off):,} more in part" if self.put_off else "")
+
+    def _unfinished(self, needs: float) -> Report:
+        return Report(why=_over(self.job), covered=self._covered(), needs=max(needs, self.budget))

@@ -1,0 +1,83 @@
+"""Whose fault a failure is: the algorithm's, only if another is known to do better."""
+
+from math import prod
+from typing import Literal, NamedTuple
+
+from ...market.classes.market_class import MarketClass
+from ...market.classes.members import QUICK_GAME, menus_within, profile_count
+from ...market.model.market import assemble
+from ...market.model.rules import Rules
+from ...market.model.schedule import Schedule
+from ...market.support.deadline import Deadline
+from ...market.support.errors import counted
+from ..engines.question import Question
+from ..solving import solved
+from .runs import Failure
+
+_SECONDS = 20  # for the games, which can be far harder than the check
+_LARGEST_MENU = 7000
+
+
+class Blame(NamedTuple):
+    who: Literal["algorithm", "market"] | None
+    explanation: str
+    fair_schedule: Schedule | None = None
+
+
+def blame(
+    failure: Failure, rules: Rules, horizon: int, markets: MarketClass | None, in_advance: bool, deadline: Deadline
+) -> Blame:
+    market = failure.market
+    steps = horizon if market.kind == "static" else len(market.profiles)
+    engine = "sat" if prod(market.size) <= 9 and steps <= 12 else "auto"
+    best = solved(Question(market, rules, steps, deadline), engine)
+    if best.verdict == "unknown":
+        return Blame(None, f"Whether a fair schedule existed is unknown: {best.limit}.")
+    if best.longest is not None:
+        return _nobody_could(failure, "this market", best.longest)
+    if market.kind == "static" or in_advance or (failure.fault.step == 1 and not failure.is_about_fairness):
+        return Blame("algorithm", "A fair schedule existed, and here it is:", best.schedule)
+    return _against_an_adversary(failure, rules, horizon, markets, best.schedule, deadline)
+
+
+def _against_an_adversary(
+    failure: Failure,
+    rules: Rules,
+    horizon: int,
+    markets: MarketClass | None,
+    hindsight: Schedule | None,
+    deadline: Deadline,
+) -> Blame:
+    """A schedule found with hindsight shows nothing: an algorithm must be fair whatever comes next."""
+    limited = Deadline(max(min(_SECONDS, deadline.remaining()), 0))
+    for menu in menus_within(markets, QUICK_GAME, _LARGEST_MENU) if markets else ():
+        game = solved(Question(assemble(menu, "menu"), rules, horizon, limited))
+        whole = markets and markets.values and len(menu) == profile_count(markets)
+        if game.longest is not None:
+            part = "this class" if whole else f"even a part of this class, of {counted(len(menu), 'profile')}"
+            return _nobody_could(
+                failure,
+                f"against an adversary who sees each step, {part}{'' if whole else ','}",
+                game.longest,
+                exact=bool(whole),
+            )
+        if game.verdict == "unknown":
+            break
+        if whole:
+            return Blame(
+                "algorithm",
+                "A fair schedule existed, and some algorithm is fair against every adversary. With hindsight:",
+                hindsight,
+            )
+    unknown = "Whether any algorithm could have passed is unknown. With hindsight, this schedule is fair:"
+    return Blame(None, unknown, hindsight)
+
+
+def _nobody_could(failure: Failure, what: str, longest: int, *, exact: bool = True) -> Blame:
+    limit = f"{what} allows at most {counted(longest, 'fair step')}."
+    too_soon = exact and failure.fault.step <= longest
+    if too_soon and not failure.is_about_fairness:
+        return Blame("algorithm", f"A fair step was possible up to here, although {limit}")
+    return Blame(
+        "market", f"No algorithm could have done this: {limit}" + " This one failed sooner than it had to." * too_soon
+    )

@@ -1,0 +1,98 @@
+"""The order in which a check tries its methods, and the account of what they covered."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...market.support.errors import counted, notice
+from .job import Job, Report
+from .listing import listing_size
+from .minimising import shrunk
+from .runs import Failure
+from .sampling import sample
+from .spot_checks import advice, refutations, repeat_some_runs
+from .sweep import by_enumeration
+
+_QUICK = 60_000  # calls: a class that takes no more is enumerated first
+_FIRST_SAMPLES = 50
+_ALWAYS_ASSUMED = "that no clock, file or library's memory steers it"
+
+
+class Conclusion(NamedTuple):
+    scope: str
+    failure: Failure | None = None
+    exhaustive: bool = False
+
+
+def concluded(job: Job, samples: int, seed: int, is_built_in: bool) -> Conclusion:
+    explorer, markets = job.explorer, job.markets
+    remarks = [] if is_built_in or markets.values is None else _drop_false_promises(job)
+    first = min(samples, _FIRST_SAMPLES) if markets.values is None else 0
+    failure, runs = sample(job, seed, range(first))
+    reports = [] if failure else _exhaustive_methods(job)
+    if reports and (last := reports[-1]).is_final:
+        if last.failure:
+            return Conclusion(last.scope, last.failure if last.is_smallest else shrunk(explorer, last.failure, markets))
+        repeat_some_runs(job)
+        job.note(explorer.doubt())
+        if job.doubt:
+            return Conclusion("; ".join([f"not exhaustive, since {job.doubt}", f"tried on {last.scope}", *remarks]))
+        assumed = " and ".join([*([] if is_built_in else [_ALWAYS_ASSUMED]), *last.assumptions])
+        return Conclusion(
+            "; ".join([f"exhaustive: {last.scope}", *[f"assuming {assumed}"] * bool(assumed), *remarks]), None, True
+        )
+    job.covered = "; ".join(report.covered for report in reports if report.covered)
+    if not failure:
+        failure, runs = sample(job, seed, range(first, samples))
+    drawn = f"{counted(runs, 'run')} of {counted(job.horizon, 'step')} drawn with seed {seed} from {markets}"
+    if failure:
+        return Conclusion(f"sampled: found in {drawn}", shrunk(explorer, failure, markets))
+    job.note(explorer.doubt())
+    shown = reports[-1] if markets.values is None else next(report for report in reports if report.is_enumeration)
+    parts = [f"sampled, not exhaustive ({job.doubt or shown.why}): {drawn}", job.covered, *remarks]
+    if not job.doubt and shown.needs:
+        parts.append(
+            advice(job, shown.needs) if shown.is_enumeration else "a greater --budget or a smaller --horizon would help"
+        )
+    return Conclusion("; ".join(filter(None, parts)))
+
+
+def _drop_false_promises(job: Job) -> list[str]:
+    explorer = job.explorer
+    false = refutations(job, explorer.promises)
+    explorer.promises = replace(explorer.promises, **dict.fromkeys(false, False))
+    remarks = [f"its promise to be {name} is false, and was not used: {where}" for name, where in false.items()]
+    for remark in remarks:
+        notice("%s", remark)
+    return remarks
+
+
+def _exhaustive_methods(job: Job) -> list[Report]:
+    """Their reports, up to the first that settles the matter."""
+    explorer, markets, budget = job.explorer, job.markets, job.explorer.budget
+    if markets.values is None:
+        return [_symbolic(job, budget)]
+    count = listing_size(markets, explorer.promises.anonymous and min(markets.size) <= 6 and not markets.dynamic)
+    least_calls = count ** min(job.horizon, 64) if markets.dynamic else count * job.horizon
+    # A log of the user's should hold numbers, and promises make enumeration cheaper than it looks.
+    if least_calls <= _QUICK or explorer.memory.reach.has_logs or (markets.dynamic and explorer.promises.memoryless):
+        enumerated = _enumerated(job, budget)
+        return [enumerated] if enumerated.is_final else [enumerated, _symbolic(job, budget // 4)]
+    symbolic = _symbolic(job, min(budget, least_calls) // 4)
+    if not symbolic.is_final:
+        return [symbolic, _enumerated(job, budget)]
+    if symbolic.failure and not markets.dynamic and (sparsest := _enumerated(job, budget, _QUICK)).failure:
+        return [sparsest]
+    return [symbolic]
+
+
+def _enumerated(job: Job, budget: int, patience: int | None = None) -> Report:
+    return replace(by_enumeration(job, budget, patience), is_enumeration=True)
+
+
+def _symbolic(job: Job, budget: int) -> Report:
+    job.note(job.explorer.doubt())
+    if job.doubt or not budget or len(job.markets.values or "any") == 1:
+        return Report(why=job.doubt or f"the budget is {job.explorer.budget:,} calls")
+    from .symbolic.proving import on_symbols
+
+    return on_symbols(job, budget)
