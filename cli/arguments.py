@@ -34,9 +34,22 @@ class _Version(argparse.Action):
 
 
 def _market(command: Parser) -> None:
-    command.add_argument("market", metavar="MARKET", help="a JSON, CSV or TSV file; - is standard input")
+    command.add_argument("market", metavar="MARKET", help="JSON, CSV, TSV, a workbook or PrefLib; - is standard input")
     group = command.add_argument_group("reading")
-    group.add_argument("--columns", metavar="ROLE=HEADER,...", help="headers for side, agent, partner, value, step")
+    group.add_argument(
+        "--columns",
+        metavar="ROLE=HEADER,...",
+        help="a row per rating: side, agent, partner, value; per pair: left, right, left_value, right_value, or one "
+        "value; per person: agent, side. Each may add step",
+    )
+    group.add_argument("--right", metavar="FILE", help="MARKET is the left side's matrix, and this the right side's")
+    group.add_argument("--symmetric", action="store_true", help="one side's values, such as one matrix, hold for both")
+    group.add_argument("--where", action="append", metavar="HEADER=VALUE", help="keep only those rows; repeatable")
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    group.add_argument(
+        "--right-sheet", metavar="NAME", help="the right side's matrix, in the same workbook or in --right"
+    )
+    group.add_argument("--ranks", action="store_true", help="lists and numbers are rankings; use their Borda scores")
     group.add_argument("--missing", metavar="VALUE", help="the value of a rating that is absent")
     group.add_argument("--encoding", help="for text that is not Unicode or Windows-1252, such as cp1250")
 
@@ -97,6 +110,7 @@ def _solve(parent: Commands) -> None:
     _rules(command)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
+    command.add_argument("--schedule", metavar="FILE", help="write the schedule as CSV")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
 
 
@@ -109,7 +123,10 @@ def _audit(parent: Commands) -> None:
         long=False,
     )
     _market(command)
-    command.add_argument("schedule", metavar="SCHEDULE", help="a JSON list of steps, or a result that holds one")
+    command.add_argument(
+        "schedule", metavar="SCHEDULE", help="a table with step, left and right; a JSON list of steps; or a result"
+    )
+    command.add_argument("--schedule-sheet", metavar="NAME", help="of the schedule's workbook")
     _rules(command)
 
 
@@ -128,6 +145,7 @@ def _run(parent: Commands) -> None:
     command.add_argument("--force", action="store_true", help="run outside the algorithm's assumptions")
     command.add_argument("--expand", action="store_true", help="turn the rounds into an EF2-over-time schedule")
     command.add_argument("-o", "--save", metavar="FILE", help="save the run, for ef1 report")
+    command.add_argument("--schedule", metavar="FILE", help="write the schedule as CSV")
 
 
 def _check(parent: Commands) -> None:

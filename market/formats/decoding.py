@@ -5,6 +5,7 @@ import re
 
 from ..support.errors import InputError, notice, shown
 
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,26 +16,32 @@ _MARKS = [
 
 
 def decoded(data: bytes, encoding: str | None) -> str:
-    text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    return checked_text(_decode(data, encoding))
+
+
+def checked_text(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise InputError("this is not a text file: it has a NUL character. Save a spreadsheet as CSV")
+        raise InputError("this is not a text file: it has a NUL character")
     if not text.strip():
         raise InputError("the file is empty")
     return text
 
 
 def _decode(data: bytes, encoding: str | None) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a spreadsheet or an archive; save it as CSV")
+    if data.startswith(WORKBOOK_MARKS):
+        raise InputError("this is a workbook or an archive, where text is expected")
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not encoding and data[:200].count(0) > len(data[:200]) // 5:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
         return data.decode(encoding or "utf-8")
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"unknown encoding {shown(encoding)}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        raise InputError(f"this is not valid {encoding}: {error}") from None
     # Some valid UTF-8 beside invalid bytes means two encodings in one file; then one name could pass for two.
     if not encoding and not re.search(rb"[\xc2-\xc5][\x80-\xbf]", data):
         try:

@@ -4,7 +4,8 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 from ..model.market import Market
-from ..support.errors import InputError, shown
+from ..support.errors import InputError, notice, shown
+from ..support.limits import check_size
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
 Node = TypeVar("Node", bound=Hashable)
 
 
-def market_from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str) -> Market:
+def market_from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str | None) -> Market:
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a networkx graph, not {shown(graph)}")
     if graph.is_multigraph():
         raise InputError("a multigraph could rate a pair twice: use a Graph or a DiGraph")
     chosen = dict.fromkeys(_marked_as_left(graph) if left is None else left)
@@ -22,11 +25,29 @@ def market_from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weig
     for one, other in graph.edges():
         if (one in chosen) == (other in chosen):
             raise InputError(f"the edge from {shown(one)} to {shown(other)} stays on one side")
-    sides = (
-        {node: {other: edge.get(weight, 1) for other, edge in graph[node].items()} for node in nodes}
-        for nodes in (chosen, [node for node in graph if node not in chosen])
-    )
-    return Market(*sides, missing=0)
+    _check_weights(graph, weight)
+    others = [node for node in graph if node not in chosen]
+    check_size(len(chosen), len(others))
+
+    def values(node: Node, partners: Iterable[Node]) -> dict[Node, object]:
+        return dict.fromkeys(partners, 0) | {
+            k: 1 if weight is None else edge.get(weight, 1) for k, edge in graph[node].items()
+        }
+
+    return Market({node: values(node, others) for node in chosen}, {node: values(node, chosen) for node in others})
+
+
+def _check_weights(graph: "nx.Graph[Node]", weight: str | None) -> None:
+    """An edge without the default key is worth 1, as in networkx. One without a key that was asked for is a mistake."""
+    bare = [(one, other) for one, other, edge in graph.edges(data=True) if weight not in edge]
+    if weight is None or not bare:
+        return
+    keys = sorted({str(key) for *_, edge in graph.edges(data=True) for key in edge})
+    fault = f"the edge from {shown(bare[0][0])} to {shown(bare[0][1])} has no {shown(weight)}"
+    if weight != "weight":
+        raise InputError(f"{fault}; the edges have {', '.join(map(shown, keys)) or 'no attributes'}")
+    if keys:
+        notice("%s, and is worth 1; the edges have %s", fault, ", ".join(map(shown, keys)))
 
 
 def _marked_as_left(graph: "nx.Graph[Node]") -> list[Node]:

@@ -1,11 +1,14 @@
-"""Read users' files: bytes, text, JSON, and the documents that ef1 has stored."""
+"""Read users' files: bytes, JSON, and the documents that ef1 has stored."""
 
+import gzip
 import json
 import lzma
 import os
 import sys
+import zlib
 from collections.abc import Mapping
 from contextlib import nullcontext
+from typing import cast
 
 from ..support import limits
 from ..support.errors import InputError, shown
@@ -15,25 +18,30 @@ FilePath = str | os.PathLike[str]
 FORMAT = 1  # of certificates, saved runs and census folders
 
 
-def label(path: FilePath) -> str:
-    return "standard input" if path == "-" else os.fspath(path)
-
-
-def read_text(path: FilePath, encoding: str | None = None) -> str:
-    """A file's text. `-` is standard input, and a name that ends in .xz is unpacked."""
+def read_bytes(path: FilePath) -> bytes:
+    """`-` is standard input, and a name that ends in .xz or .gz is unpacked."""
+    name = os.fspath(path).lower()
     try:
-        opener = lzma.open if os.fspath(path).endswith(".xz") else open
+        opener = lzma.open if name.endswith(".xz") else gzip.open if name.endswith(".gz") else open
         with nullcontext(sys.stdin.buffer) if path == "-" else opener(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except (OSError, EOFError, lzma.LZMAError) as error:
+            data = cast(bytes, file.read(limits.FILE_BYTES + 1))
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
-    if not encoding and data.startswith(b"{") and data.isascii() and b"\0" not in data and b"\x1a" not in data:
-        return data.decode()  # JSON as ef1 writes it
-    from .decoding import decoded
+    return data
 
-    return decoded(data, encoding)
+
+def read_json(path: FilePath) -> Json:
+    try:
+        data = read_bytes(path)
+        if data.startswith(b"{") and data.isascii() and b"\0" not in data and b"\x1a" not in data:
+            return parse_json(data.decode())  # as ef1 writes it
+        from .decoding import decoded
+
+        return parse_json(decoded(data, None))
+    except InputError as error:
+        raise InputError(f"{'standard input' if path == '-' else path}: {error}") from None
 
 
 def parse_json(text: str) -> Json:
@@ -64,13 +72,6 @@ def parse_json(text: str) -> Json:
     if level:
         raise too_deep
     return document
-
-
-def read_json(path: FilePath, encoding: str | None = None) -> Json:
-    try:
-        return parse_json(read_text(path, encoding))
-    except InputError as error:
-        raise InputError(f"{label(path)}: {error}") from None
 
 
 def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:

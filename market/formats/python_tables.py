@@ -1,133 +1,178 @@
-"""Turn rows, arrays and dicts of dicts into validated profiles."""
+"""Turn rows, arrays, data frames and dicts of dicts into validated profiles."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
-from typing import TYPE_CHECKING, cast
+from itertools import chain
+from typing import NamedTuple, TypeVar, cast
 
-from ..model.bare_market import Names, paper_names
+from ..model.bare_market import BareMarket, Names, paper_names
 from ..model.entries import asymmetry, rating
 from ..model.profile import SIDES, Matrix, Profile, transposed
 from ..model.values import Value
+from ..support.deadline import checkpoint
 from ..support.errors import InputError, notice, shown
 from ..support.limits import TOO_LARGE, check_size
-from .names import as_name, suggestion
-from .written_numbers import exact
+from .labels import Table, as_table
+from .names import look_alikes, suggestion
+from .rankings import BORDA, places_in, values_of_row
+from .written_numbers import exact, gap_value, is_gap, is_value
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+Entry = TypeVar("Entry")
 
-Table = dict[str, object] | list[object]  # by name, or in order
+
+def read_market_tables(left: object, right: object, symmetric: object, missing: object, ranks: bool) -> BareMarket:
+    if isinstance(symmetric, str | Collection):
+        raise InputError(f"symmetric must be true or false, not {shown(symmetric)}")
+    names, profile = read_profile(left, right, bool(symmetric), gap_value(missing), ranks)
+    return BareMarket(names, (profile,), "static", notes=(BORDA,) if ranks else ())
 
 
 def read_profile(
-    left: object, right: object, symmetric: bool, missing: Value | None, names: Names | None = None
+    left: object, right: object, symmetric: bool, missing: Value | None, ranks: bool, names: Names | None = None
 ) -> tuple[Names, Profile]:
     """One profile, whose values may still be negative. Given `names`, it must be over those agents."""
     if right is None and not symmetric:
         raise InputError('the right side\'s values are missing: give "right", or set "symmetric" to true')
-    if names is None and type(left).__name__ == "ndarray" and (right is None or not symmetric):
+    if names is None and not ranks and type(left).__name__ == "ndarray" and (right is None or not symmetric):
         from ..model.profile_arrays import from_small_integers
 
         if quick := from_small_integers(left, right):
             return paper_names(*quick.size), quick
-    tables = [_as_table(left, "left")] + ([] if right is None else [_as_table(right, "right")])
-    names = names or _names(tables)
+    tables = [_rows(left, 0, ranks)] + ([] if right is None else [_rows(right, 1, ranks)])
+    if names is None:
+        names = _names(tables)
+        _refuse_if_transposed(tables)
+        if missing is not None:
+            _refuse_look_alikes(tables, names)
     check_size(len(names[0]), len(names[1]))
-    matrices = [_matrix(table, side, names, missing) for side, table in enumerate(tables)]
+    if not ranks:
+        _notice_rankings(tables, names)
+    matrices = [_matrix(table, side, names, missing, ranks) for side, table in enumerate(tables)]
     profile = Profile(matrices[0], transposed(matrices[0]) if right is None else matrices[1])
     if symmetric and right is not None and (fault := asymmetry(profile, names)):
         raise InputError(f"the market is declared symmetric, but {fault}")
     return names, profile
 
 
-def without_negatives(names: Names, profiles: Sequence[Profile]) -> tuple[Profile, ...]:
-    """Negative values count as 0 in a symmetric market (paper, 1.3), and are refused elsewhere."""
-    at = next((t for t, profile in enumerate(profiles) if min(profile.values) < 0), None)
-    if at is None:
-        return tuple(profiles)
-    first = next(
-        f"{rating(names, side, i, k)} is {value}" + (f" in profile {at + 1}" if len(profiles) > 1 else "")
-        for side, matrix in enumerate(profiles[at].sides)
-        for i, row in enumerate(matrix)
-        for k, value in enumerate(row)
-        if value < 0
-    )
-    if any(asymmetry(profile, names) for profile in profiles):
-        raise InputError(f"{first}: negative values are allowed only in a symmetric market")
-    notice("negative values count as 0 in a symmetric market (%s)", first)
-    clipped = (tuple(tuple(max(v, 0) for v in row) for row in profile.left) for profile in profiles)
-    return tuple(Profile(left, transposed(left)) for left in clipped)
+class _Ranking(dict[str, object]):
+    """Places that came from a list, which may leave partners out."""
 
 
-def _as_table(table: object, place: str) -> Table:
-    if hasattr(table, "columns") and hasattr(table, "to_dict"):  # a data frame: agents down, partners across
-        table = table.to_dict("index")
-    if isinstance(table, Mapping):
-        by_name = {as_name(name): row for name, row in table.items()}
-        if len(by_name) < len(table):
-            twice = Counter(map(as_name, table)).most_common(1)[0][0]
-            raise InputError(f"{place}: the name {shown(twice)} appears twice")
-        return by_name
-    if getattr(table, "ndim", 0) > 0:
-        array = cast("NDArray[np.generic]", table)
-        # tolist() would widen a float32 and so change its shortest decimal.
-        return list((array.astype(str) if array.dtype.kind == "f" else array).tolist())
-    if isinstance(table, Sequence) and not isinstance(table, str | bytes):
-        return list(table)
-    raise InputError(f"{place}: expected a list or an object of values, not {shown(table)}")
+class _Side(NamedTuple):
+    agents: Table
+    rows: list[Table]
 
 
-def _names(tables: list[Table]) -> Names:
-    for side, table in zip(SIDES, tables):
-        if not table:
-            raise InputError(f"the {side} side has no agents")
-    left = tables[0]
-    if len(tables) == 2:
-        right = tables[1]
-    else:
-        rows = [_as_table(row, "left") for row in (left.values() if isinstance(left, dict) else left[:1])]
-        named: Table = {name: None for row in rows if isinstance(row, dict) for name in row}
-        right = named or rows[0]
+def _rows(given: object, side: int, ranks: bool) -> _Side:
+    agents, rows = as_table(given, SIDES[side]), list[Table]()
+    if not agents:
+        raise InputError(f"the {SIDES[side]} side has no agents")
+    check_size(len(agents), 1)
+    labels = agents if isinstance(agents, dict) else paper_names(len(agents), len(agents))[side]
+    for name, entries in zip(labels, agents.values() if isinstance(agents, dict) else agents):
+        checkpoint()
+        place = f"the row of {SIDES[side]} agent {shown(name)}"
+        row = as_table({} if entries is None else entries, place)
+        try:
+            rows.append(_Ranking(places_in(row)) if ranks and isinstance(row, list) else row)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+    return _Side(agents, rows)
+
+
+def _names(tables: list[_Side]) -> Names:
+    left, right = tables[0].agents, tables[-1].agents
+    if len(tables) == 1:
+        named: Table = {name: None for row in tables[0].rows if isinstance(row, dict) for name in row}
+        right = named or tables[0].rows[0]
         if not right:
             raise InputError("the right side has no agents")
     odd, even = paper_names(len(left), len(right))
     return tuple(left) if isinstance(left, dict) else odd, tuple(right) if isinstance(right, dict) else even
 
 
-def _in_order(table: Table, names: Sequence[str], side: int, place: str) -> list[object]:
-    """One entry for each of a side's agents; None where a name is absent."""
-    if isinstance(table, list):
+def _refuse_if_transposed(tables: list[_Side]) -> None:
+    def labels(table: Table) -> set[object]:
+        return set(table) if isinstance(table, dict) else {len(table)}
+
+    down, across = [labels(table.agents) for table in tables], [labels(table.rows[0]) for table in tables]
+    alike = type(tables[0].agents) is type(tables[0].rows[0])
+    if len(tables) == 2 and alike and down[0] == down[1] and across[0] == across[1] and not across[0] <= down[0]:
+        raise InputError(
+            '"right" looks transposed: it has the left agents down. It needs a row for each right agent, '
+            "with that agent's values for the left ones"
+        )
+
+
+def _refuse_look_alikes(tables: list[_Side], names: Names) -> None:
+    """Where gaps are filled, a second spelling would pass for a second agent. Two that one agent rates are two."""
+    for side in (0, 1):
+        raters = tables[1 - side].rows if 1 - side < len(tables) else []
+        for one, other in look_alikes(names[side], names[side], typos=False):
+            if not any(isinstance(row, list) or (one in row and other in row) for row in raters):
+                raise InputError(
+                    f"{SIDES[side]} agents {shown(one)} and {shown(other)} look like one name, and nobody rates both; "
+                    "spell it one way, or tell the two apart"
+                )
+
+
+def _notice_rankings(tables: list[_Side], names: Names) -> None:
+    def names_partners(row: Table, side: int) -> bool:
+        small = isinstance(row, list) and all(
+            isinstance(cell, str) or (type(cell) is int and cell < 10**18) for cell in row
+        )
+        return small and len(row) == len(names[1 - side]) and set(map(str, row)) == set(names[1 - side])
+
+    everyone = all(names_partners(row, side) for side, table in enumerate(tables) for row in table.rows)
+    if everyone and len(tables) == 2 and max(map(len, names)) > 1 and all(map(is_value, chain(*names))):
+        notice(
+            "every list holds just the other side's names. They are read as values; if they are rankings, add --ranks"
+        )
+
+
+def _in_order(
+    table: Table, entries: Sequence[Entry], names: Sequence[str], side: int, place: str
+) -> list[Entry | None]:
+    """The table's entries, one for each of a side's agents; None where a name is absent."""
+    if isinstance(table, list) and (not table.labels or set(table.labels) != set(names)):
         if len(table) != len(names):
             raise InputError(f"{place} has {len(table)} entries, but the {SIDES[side]} side has {len(names)} agents")
-        return table
-    known = set(names)
-    for name in table:
+        return list(entries)
+    by_label, known = dict(zip(table.labels if isinstance(table, list) else table, entries)), set(names)
+    for name in by_label:
         if name not in known:
             raise InputError(f"{place}: {shown(name)} is no {SIDES[side]} agent{suggestion(name, names)}")
-    return [table.get(name) for name in names]
+    return [by_label.get(name) for name in names]
 
 
-def _matrix(table: Table, side: int, names: Names, missing: Value | None) -> Matrix:
-    from_text = cache(exact)  # the same few spellings come again and again
+def _matrix(table: _Side, side: int, names: Names, missing: Value | None, ranks: bool) -> Matrix:
+    partners, rows = names[1 - side], []
+    from_text = cache(lambda text: None if is_gap(text) else exact(text))  # the same few spellings come again and again
 
-    def value(i: int, k: int, cell: object) -> Value:
-        if cell is None:
-            if missing is None:
-                raise InputError(f"{rating(names, side, i, k)} is missing (--missing VALUE fills gaps)")
-            return missing
+    def value(i: int, k: int, cell: object, may_lack: bool) -> Value | None:
         try:
-            return from_text(cell) if isinstance(cell, str) else exact(cell)
+            found = from_text(cell) if isinstance(cell, str) else None if is_gap(cell) else exact(cell)
         except InputError as error:
-            raise InputError(f"{rating(names, side, i, k)}: {error}") from None
+            hint = "; if each list names partners, best first, add --ranks" * (
+                isinstance(cell, str) and cell in partners
+            )
+            raise InputError(f"{rating(names, side, i, k)}: {error}{hint}") from None
+        if found is None and not may_lack:
+            why = f": {shown(cell)} is not a finite number" if str(cell).lower() == "nan" else ""
+            raise InputError(f"{rating(names, side, i, k)} is missing{why} (--missing VALUE fills gaps)")
+        return found
 
-    rows = []
-    for i, row in enumerate(_in_order(table, names[side], side, f'"{SIDES[side]}"')):
-        place = f"the row of {SIDES[side]} agent {shown(names[side][i])}"
-        cells = _in_order(_as_table({} if row is None else row, place), names[1 - side], 1 - side, place)
-        if set(map(type, cells)) == {int} and max(whole := cast(list[Value], cells)) < TOO_LARGE:
-            rows.append(tuple(whole))
-        else:
-            rows.append(tuple([value(i, k, cell) for k, cell in enumerate(cells)]))
+    for i, row in enumerate(_in_order(table.agents, table.rows, names[side], side, f'"{SIDES[side]}"')):
+        checkpoint()
+        place, row = f"the row of {SIDES[side]} agent {shown(names[side][i])}", {} if row is None else row
+        try:
+            cells = _in_order(row, row if isinstance(row, list) else list(row.values()), partners, 1 - side, place)
+        except InputError as error:
+            ranked = not ranks and isinstance(row, list) and all(isinstance(c, str) and c in partners for c in row)
+            raise InputError(f"{error}{'; if it ranks partners, add --ranks' * (ranked and bool(row))}") from None
+        if not ranks and set(map(type, cells)) == {int} and max(map(abs, whole := cast(list[int], cells))) < TOO_LARGE:
+            rows.append(tuple(cast(list[Value], whole)))
+            continue
+        found = [value(i, k, cell, missing is not None or isinstance(row, _Ranking)) for k, cell in enumerate(cells)]
+        rows.append(values_of_row(found, missing, ranks, place))
     return tuple(rows)

@@ -86,4 +86,4 @@ def stored_steps(played: PlayedMarket, schedule: list[list[list[str]]]) -> list[
             return steps
     from .written_schedules import indexed
 
-    return indexed(played.given, played.rules, schedule)
+    return indexed(played.given, played.rules, schedule, most_left_out=1)

@@ -10,6 +10,7 @@ from ..support import limits
 from ..support.errors import InputError, shown
 from ..support.limits import TOO_LARGE
 
+_GAPS = ("", "na", "n/a", "#n/a", "null", "nan", "<na>")
 _WORDS = {"yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
 _NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:e(?P<exponent>[+-]?\d+))?)", re.ASCII)
 
@@ -48,3 +49,21 @@ def _parse(text: str) -> Fraction:
         return Fraction(plain)
     except ZeroDivisionError:
         raise InputError(f"{shown(text)} divides by zero") from None
+
+
+def is_gap(cell: object) -> bool:
+    """An absent rating, as people and programs mark one."""
+    return cell is None or (not isinstance(cell, int | Fraction) and str(cell).strip().lower() in _GAPS)
+
+
+def is_value(text: str) -> bool:
+    """Whether a cell is a gap or looks like a value, with either decimal mark."""
+    plain = re.sub(r"\s*/\s*", "/", text.strip().lower().replace("\N{MINUS SIGN}", "-")).replace(",", ".")
+    return plain in _GAPS or plain in _WORDS or bool(_NUMBER.fullmatch(plain))
+
+
+def gap_value(missing: object) -> Value | None:
+    try:
+        return None if missing is None else exact(missing)
+    except InputError as error:
+        raise InputError(f"--missing: {error}") from None

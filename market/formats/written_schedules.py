@@ -1,6 +1,7 @@
 """From a schedule in users' names to legal steps by index."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from numbers import Integral
 
 from ..model.bare_market import BareMarket, Names
 from ..model.played import names_with_dummies
@@ -8,11 +9,32 @@ from ..model.profile import SIDES, Pair, Step
 from ..model.rules import Rules
 from ..support import limits
 from ..support.errors import InputError, shown
+from ..support.result import Json
 from .names import as_name, suggestion
 
 
-def indexed(market: BareMarket, rules: Rules, schedule: object) -> list[Step]:
-    """The steps of a schedule, by the agents' places in the market as played."""
+class LassoSteps(list[Json]):
+    """A prefix and one pass of its loop."""
+
+    def __init__(self, steps: Iterable[Json] = (), loop_from: int = 0) -> None:
+        super().__init__(steps)
+        self.loop_from = loop_from
+
+
+def steps_in(document: Json) -> Json:
+    """The schedule that a result, certificate or saved run holds; anything else as it is."""
+    if not isinstance(document, dict):
+        return document
+    prefix, loop = document.get("prefix"), document.get("loop")
+    if isinstance(prefix, list | tuple) and isinstance(loop, list | tuple):
+        return LassoSteps([*prefix, *loop], len(prefix)) if loop else prefix
+    held: Json = document.get("schedule", document)
+    return held
+
+
+def indexed(market: BareMarket, rules: Rules, schedule: object, *, most_left_out: int = limits.AGENTS) -> list[Step]:
+    """The steps of a schedule, by the agents' places in the market as played. Those who sit out get the dummies."""
+    schedule = schedule.tolist() if hasattr(schedule, "tolist") else schedule
     if not isinstance(schedule, list | tuple):
         raise InputError(f"a schedule is a list of steps, not {shown(schedule)}")
     if len(schedule) > limits.STEPS:
@@ -21,7 +43,7 @@ def indexed(market: BareMarket, rules: Rules, schedule: object) -> list[Step]:
     places = [{name: index for index, name in enumerate(side)} for side in names]
 
     def find(side: int, name: object) -> int:
-        if not isinstance(name, str | int) or isinstance(name, bool):
+        if not isinstance(name, str | Integral) or isinstance(name, bool):
             raise InputError(f"{shown(name)} is not a name")
         if (text := as_name(name)) not in places[side]:
             raise InputError(f"{shown(text)} is no {SIDES[side]} agent{suggestion(text, names[side])}")
@@ -33,12 +55,19 @@ def indexed(market: BareMarket, rules: Rules, schedule: object) -> list[Step]:
             if not isinstance(step, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in step):
                 raise InputError(f"expected a list of [left name, right name] pairs, not {shown(step)}")
             pairs = [(find(0, one), find(1, other)) for one, other in step]
-            if rules.mode == "rounds" and len(pairs) < len(names[0]):
-                pairs = _with_lone_dummy(market.size, pairs)
+            if rules.mode == "rounds" and 0 < len(names[0]) - len(pairs) <= most_left_out:
+                pairs = _with_dummies(market.size, pairs)
             steps.append(legal_step(names, rules, pairs))
         except InputError as error:
             raise InputError(f"step {number}: {error}") from None
     return steps
+
+
+def _with_dummies(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:
+    """If every real agent of the smaller side is matched, the others are given the free dummies, in order."""
+    free = [sorted(set(range(max(size))) - {pair[side] for pair in pairs}) for side in (0, 1)]
+    rest = list(zip(*free))
+    return [*pairs, *rest] if all(i >= size[0] or k >= size[1] for i, k in rest) else pairs
 
 
 def legal_step(names: Names, rules: Rules, pairs: Sequence[Pair]) -> Step:
@@ -54,15 +83,8 @@ def legal_step(names: Names, rules: Rules, pairs: Sequence[Pair]) -> Step:
                 raise InputError(f"{SIDES[side]} agent {shown(names[side][pair[side]])} is matched twice")
             matched.add(pair[side])
     if len(pairs) < len(names[0]):
-        idle = names[0][min(set(range(len(names[0]))) - {i for i, _ in pairs})]
-        raise InputError(f"a round is a perfect matching, and left agent {shown(idle)} is unmatched")
+        left, right = (names[s][min(set(range(len(names[s]))) - {pair[s] for pair in pairs})] for s in (0, 1))
+        raise InputError(
+            f"a round is a perfect matching, and left agent {shown(left)} is unmatched, as is {shown(right)}"
+        )
     return tuple(sorted(pairs))
-
-
-def _with_lone_dummy(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:
-    """A single dummy may be left out, since its partner is whoever remains."""
-    n = max(size)
-    if n - min(size) != 1 or len(pairs) != n - 1:
-        return pairs
-    i, k = (max(set(range(n)) - {pair[side] for pair in pairs}) for side in (0, 1))
-    return [*pairs, (i, k)] if i >= size[0] or k >= size[1] else pairs

@@ -1,6 +1,9 @@
-"""Checks and notices for the arguments that the public functions share."""
+"""Checks, notices and notes for the arguments that the public functions share."""
+
+from collections.abc import Sequence
 
 from ..support.errors import InputError, notice, shown
+from ..support.result import Document
 from .market import Market
 from .rules import Rules
 
@@ -11,11 +14,13 @@ def checked_market(market: object) -> Market:
     return market
 
 
-def checked_seed(seed: object) -> int:
-    """numpy's integers too, which `Random` refuses."""
-    if not hasattr(seed, "__index__"):
+def checked_seed(seed: object) -> int | float | str | bytes | None:
+    """Whatever `Random` takes, and numpy's integers, which it does not."""
+    if hasattr(seed, "__index__"):
+        return int(seed.__index__())
+    if not isinstance(seed, float | str | bytes | None):
         raise InputError(f"--seed must be a whole number, not {shown(seed)}")
-    return int(seed.__index__())
+    return seed
 
 
 def announce_dummies(size: tuple[int, int], rules: Rules) -> None:
@@ -24,3 +29,8 @@ def announce_dummies(size: tuple[int, int], rules: Rules) -> None:
         side = "left" if n < m else "right"
         dummies = "1 zero-valued dummy" if abs(n - m) == 1 else f"{abs(n - m)} zero-valued dummies"
         notice("rounds need equal sides: the %s side is padded with %s", side, dummies)
+
+
+def notes_json(notes: Sequence[str]) -> Document:
+    """For a result: how the market's numbers were changed in reading, if they were."""
+    return {"notes": list(notes)} if notes else {}

@@ -1,6 +1,6 @@
 """What a market consists of: named agents on two sides, and their values over time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -19,6 +19,7 @@ class BareMarket:
     names: Names
     profiles: tuple[Profile, ...]
     kind: Kind
+    notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
 
     @cached_property
     def size(self) -> tuple[int, int]:
@@ -35,13 +36,13 @@ def paper_names(n: int, m: int) -> Names:
 
 
 def describe(market: BareMarket) -> str:
-    size = "{}x{} market".format(*market.size)
-    if market.kind == "static":
-        return size
     profiles = counted(len(market.profiles), "profile")
-    if market.kind == "steps":
-        return f"{size} with {profiles} known in advance"
-    return f"{size} with an adversary's menu of {profiles}"
+    how = {
+        "static": "",
+        "steps": f" with {profiles} known in advance",
+        "menu": f" with an adversary's menu of {profiles}",
+    }
+    return "{}x{} market".format(*market.size) + how[market.kind] + "".join(f" ({note})" for note in market.notes)
 
 
 def profile_index(market: BareMarket, step: int) -> int:

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from ..formats.python_tables import read_profile, without_negatives
 from ..formats.stored import market_json
-from ..formats.written_numbers import exact
 from ..support.errors import InputError
 from ..support.result import Document
 from .bare_market import BareMarket, Kind, Names, describe, paper_names
+from .negatives import without_negatives
 from .profile import Matrix, Profile
 from .values import Value
 
@@ -23,29 +22,48 @@ if TYPE_CHECKING:
 class Market(BareMarket):
     """An immutable two-sided market with exact, additive, non-negative values.
 
-    Each side is a list of rows, a numpy array or a dict of dicts. Rows get the paper's names.
+    Each side is a list of rows, an array, a dict of dicts or a data frame. Rows get the paper's names. With
+    `ranks`, a list names partners, best first, and a number is a place. `notes` says where numbers were changed.
 
     >>> Market({"ann": {"x": 1, "y": 0.1}}, symmetric=True).right
     ((1,), (Fraction(1, 10),))
     """
 
-    def __init__(self, left: object, right: object = None, *, symmetric: bool = False, missing: object = None):
-        names, profile = read_profile(left, right, symmetric, None if missing is None else exact(missing))
-        super().__init__(names, without_negatives(names, [profile]), "static")
+    _as_given = cast(BareMarket | None, None)
+
+    def __init__(
+        self,
+        left: object,
+        right: object = None,
+        *,
+        symmetric: bool = False,
+        missing: object = None,
+        ranks: bool = False,
+    ):
+        from ..formats.python_tables import read_market_tables
+
+        self._become(read_market_tables(left, right, symmetric, missing, ranks))
+
+    def _become(self, read: BareMarket) -> None:
+        """Negative values count as 0. They are kept aside, so that a certificate has the numbers that were given."""
+        cleaned = without_negatives(read)
+        super().__init__(cleaned.names, cleaned.profiles, cleaned.kind, notes=cleaned.notes)
+        if cleaned is not read:
+            object.__setattr__(self, "_as_given", read)
 
     @staticmethod
     def from_steps(profiles: Iterable["Market | Mapping[str, object]"]) -> "Market":
         """A dynamic market whose profiles, one a step, are known in advance."""
-        return Market.from_json({"steps": list(profiles)})
+        return Market.from_json({"steps": _listed(profiles)})
 
     @staticmethod
     def from_menu(profiles: Iterable["Market | Mapping[str, object]"]) -> "Market":
         """A dynamic market in which an adversary picks one of the profiles before every step."""
-        return Market.from_json({"menu": list(profiles)})
+        return Market.from_json({"menu": _listed(profiles)})
 
     @staticmethod
     def from_graph(
-        graph: "nx.Graph[Node]", left: "Iterable[Node] | None" = None, *, weight: str = "weight"
+        graph: "nx.Graph[Node]", left: "Iterable[Node] | None" = None, *, weight: str | None = "weight"
     ) -> "Market":
         """A market from a bipartite networkx graph. An edge is worth its weight (or 1), a non-edge 0.
 
@@ -56,11 +74,11 @@ class Market(BareMarket):
         return market_from_graph(graph, left, weight)
 
     @staticmethod
-    def from_json(document: object, *, missing: object = None) -> "Market":
+    def from_json(document: object, *, missing: object = None, ranks: bool = False) -> "Market":
         """The market that a parsed market file describes."""
         from ..formats.json_market import market_from_json
 
-        return market_from_json(document, missing)
+        return market_from_json(document, missing, ranks)
 
     def to_json(self) -> Document:
         """The market as in a file."""
@@ -87,11 +105,29 @@ class Market(BareMarket):
         return f"Market.from_json({self.to_json()})"
 
 
-def assemble(profiles: Sequence[Profile], kind: Kind = "static", names: Names | None = None) -> Market:
+def assemble(
+    profiles: Sequence[Profile], kind: Kind = "static", names: Names | None = None, notes: tuple[str, ...] = ()
+) -> Market:
     """A market from profiles that are known to be valid, and so need no reading."""
     market = Market.__new__(Market)
-    BareMarket.__init__(market, names or paper_names(*profiles[0].size), tuple(profiles), kind)
+    BareMarket.__init__(market, names or paper_names(*profiles[0].size), tuple(profiles), kind, notes=notes)
     return market
+
+
+def market_as_read(profiles: Sequence[Profile], kind: Kind, names: Names, notes: Sequence[str] = ()) -> Market:
+    """A market from a reader's profiles, whose values may still be negative."""
+    market = Market.__new__(Market)
+    market._become(BareMarket(names, tuple(profiles), kind, notes=tuple(notes)))
+    return market
+
+
+def as_given(market: Market) -> Document:
+    """The market for a certificate or saved run: with any negative values that it was given."""
+    return market_json(market._as_given or market)
+
+
+def _listed(profiles: object) -> object:
+    return list(profiles) if isinstance(profiles, Iterable) and not isinstance(profiles, Mapping | str) else profiles
 
 
 def uniform_market(size: tuple[int, int], value: Value = 0) -> Market:

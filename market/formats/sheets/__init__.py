@@ -1,0 +1,1 @@
+"""Markets and schedules as tables: a file becomes a grid of cells, a layout turns that into ratings."""

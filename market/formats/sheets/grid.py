@@ -1,0 +1,151 @@
+"""The cells of a CSV or TSV file or of a sheet, and the header among them, however a spreadsheet saved it."""
+
+import csv
+import io
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+from ...support.deadline import checkpoint
+from ...support.errors import InputError, shown
+from ..names import suggestion, without_point_zero
+
+_DELIMITERS = ",;\t|"
+_TITLE_ROWS = 100
+
+Line = tuple[int, list[str]]  # its number in the file, and its cells
+
+
+def folded(header: str) -> str:
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFC", header)).casefold()
+
+
+class Grid(ABC):
+    @abstractmethod
+    def openings(self) -> Iterator[tuple[str, list[Line]]]:
+        """The first lines, under each delimiter that the file may have."""
+
+    @abstractmethod
+    def below(self, line: int, delimiter: str) -> Iterator[Line]:
+        """The lines after a header."""
+
+    def find(self, is_header: Callable[[list[str]], bool]) -> "Sheet | None":
+        """The table under the first such header. A title may stand above it."""
+        for delimiter, lines in self.openings():
+            for number, cells in lines:
+                if is_header(cells):
+                    return Sheet(self, delimiter, number, [cell.strip() for cell in cells])
+        return None
+
+    def with_columns(self, headers: Iterable[str]) -> "Sheet | None":
+        wanted = set(map(folded, headers))
+        return self.find(lambda cells: wanted <= set(map(folded, cells)))
+
+    def regular_opening(self) -> tuple[str, list[Line], int]:
+        """For where no header is known: the delimiter that splits the most lines alike, the lines, and that width."""
+
+        def regularity(opening: tuple[str, list[Line]]) -> tuple[int, int, int]:
+            widths = Counter(len(cells) for _, cells in opening[1] if len(cells) > 1)
+            width = max(widths, key=lambda width: (widths[width], width), default=1)
+            return widths[width], opening[0] != ",", width  # commas may be decimal ones
+
+        delimiter, lines = best = max(self.openings(), key=regularity)
+        return delimiter, [line for line in lines if any(map(str.strip, line[1]))], regularity(best)[2]
+
+
+class TextGrid(Grid):
+    def __init__(self, text: str, *, keep_line_ends: bool = False) -> None:
+        self.text, self._newline = text, "" if keep_line_ends else None
+        self._openings: dict[str, list[Line]] = {}
+
+    def openings(self) -> Iterator[tuple[str, list[Line]]]:
+        for delimiter in _DELIMITERS:
+            if delimiter not in self._openings:
+                self._openings[delimiter] = lines = list[Line]()
+                with suppress(InputError):  # under the wrong delimiter a line may be one overlong cell
+                    lines += islice(self._lines(delimiter, 0, strict=False), _TITLE_ROWS)
+            yield delimiter, [line for line in self._openings[delimiter] if "".join(line[1])[:4] != "sep="]
+
+    def below(self, line: int, delimiter: str) -> Iterator[Line]:
+        # The header's cells may have line breaks, and the title above it may have quotes of any kind.
+        after = next((number for number, _ in self._lines(delimiter, 0, strict=False) if number > line), None)
+        return iter(()) if after is None else self._lines(delimiter, after - 1, strict=True)
+
+    def _lines(self, delimiter: str, skipped: int, strict: bool) -> Iterator[Line]:
+        text = islice(io.StringIO(self.text, newline=self._newline), skipped, None)
+        reader, line = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=strict), skipped + 1
+        try:
+            for cells in reader:
+                yield line, cells
+                line = skipped + reader.line_num + 1
+        except csv.Error as error:
+            raise InputError(f"line {line}: broken quotes or an overlong cell ({error})") from None
+
+
+@dataclass
+class Sheet:
+    """A table: its header, and the rows below it that pass the filters."""
+
+    grid: Grid
+    delimiter: str  # empty for a workbook, whose numbers are no text
+    line: int
+    header: list[str]
+    filters: dict[int, set[str]] = field(default_factory=dict)
+
+    def place(self, name: str) -> int:
+        places = [at for at, header in enumerate(self.header) if folded(header) == folded(name)]
+        if len(places) > 1:
+            raise InputError(f"line {self.line}: the column {shown(name)} appears twice")
+        if not places:
+            raise InputError(f"line {self.line}: there is no column {shown(name)}{suggestion(name, self.header)}")
+        return places[0]
+
+    def has(self, name: str) -> bool:
+        return folded(name) in map(folded, self.header)
+
+    def keep_only(self, where: Mapping[str, set[str]]) -> None:
+        for header, values in where.items():
+            self.filters.setdefault(self.place(header), set()).update(map(_plain, values))
+
+    def rows(self, needed: int, last_value: int | None = None, *, raw: bool = False) -> list[Line]:
+        """Those that are not empty. Each has at least the cells needed, and is filled up to the header's width."""
+        rows, others = [], dict[str, None]()
+        for line, given in self.grid.below(self.line, self.delimiter):
+            if not line % 4096:
+                checkpoint()
+            cells = [cell.strip() for cell in given]
+            if any(cells):
+                self._check_width(line, cells, needed, last_value)
+                cells += [""] * (len(self.header) - len(cells))
+                refused = [cells[at] for at, values in self.filters.items() if _plain(cells[at]) not in values]
+                others.update(dict.fromkeys(refused))
+                rows += [] if refused else [(line, given if raw else cells)]
+        if others and not rows:
+            raise InputError(f"no row passes --where; the file has {shown(', '.join(others))}")
+        return rows
+
+    @cached_property
+    def width(self) -> int:
+        return max(at for at, name in enumerate(self.header) if name) + 1
+
+    def _check_width(self, line: int, cells: list[str], needed: int, last_value: int | None) -> None:
+        # An unquoted 0,5 shifts the cells after it, which may be empty.
+        split_number = (
+            last_value is not None and self.delimiter == "," and "".join(cells[last_value + 1 :][:1]).isdigit()
+        )
+        too_many = any(cells[len(self.header) :]) or (
+            split_number and (len(cells) > len(self.header) or last_value == self.width - 1)
+        )
+        if too_many or len(cells) < needed:
+            hint = f"; a cell that contains {shown(self.delimiter)} needs quotes" if too_many else ""
+            raise InputError(f"line {line} has {len(cells)} cells, but the header has {self.width}{hint}")
+
+
+def _plain(cell: str) -> str:
+    return without_point_zero(unicodedata.normalize("NFC", cell.strip()))
