@@ -6,12 +6,13 @@ from contextlib import contextmanager, nullcontext
 from itertools import islice
 from typing import cast
 
-from ..market.fairness.auditing import Fault
+from ..market.fairness.faults import Fault
 from ..market.model.bare_market import BareMarket
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, shown
+from ..market.support.timing import has_passed
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
 from .step_forms import as_step
@@ -74,6 +75,7 @@ class Caller:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
+            self.deadline.check()  # the time may have run out in the work that the state does for it
             raise StepFailed(crash(number, error, self.own_code, state._profile)) from error
         try:
             return self._checked(answer, played)
@@ -105,7 +107,7 @@ class Caller:
 
         def overdue() -> bool:
             began = self.began
-            return began is not None and (time.monotonic() - began > seconds or deadline.passed())
+            return began is not None and (time.monotonic() - began > seconds or has_passed(deadline))
 
         with interrupting(overdue, min(seconds / 4, 0.25)), prints_to_stderr():
             yield

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Generic, Protocol, TypeVar
 
+from ..market.model.arguments import checked_seed
+
 Option = TypeVar("Option")
 
 
@@ -37,7 +39,7 @@ def first_option(options: Iterable[Option]) -> Option:
 
 
 def seeded_picker(seed: int) -> Picker:
-    random = Random(seed)
+    random = Random(checked_seed(seed))
 
     def pick(options: Iterable[Option]) -> Option:
         if isinstance(options, TooManyToList):

@@ -1,21 +1,23 @@
 """A finite, audited run of an algorithm."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
-from ..market.fairness.auditing import Auditor, Fault, first_fault
+from ..market.fairness.faults import Auditor, Fault, first_fault
 from ..market.formats.input_files import FORMAT
 from ..market.formats.written_schedules import indexed
-from ..market.model.arguments import announce_dummies, checked_market
+from ..market.model.arguments import announce_dummies, checked_market, checked_seed, notes_json
 from ..market.model.bare_market import describe, profile_index
-from ..market.model.market import Market, assemble
+from ..market.model.market import Market, as_given, assemble
 from ..market.model.played import as_played, with_dummies
+from ..market.model.profile import Step
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
+from ..market.support.timing import in_force
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
 from .picking import Picker, picker_for
@@ -26,7 +28,7 @@ from .user_code.memory import left_as_it_was
 
 @dataclass(frozen=True, repr=False)
 class Run(Result):
-    """`fair` if every step asked for was made and is fair. `to_json()` is a saved run."""
+    """`fair`, and true, if every step asked for was made and is fair. `to_json()` is a saved run."""
 
     verdict: Literal["fair", "unfair", "unknown"]
     algorithm: str
@@ -36,9 +38,12 @@ class Run(Result):
     fault: Fault | None = None
     limit: str | None = None
 
+    def __bool__(self) -> bool:
+        return self.verdict == "fair"
+
     def summary(self) -> str:
         if self.fault:
-            return f"unfair: {self.fault} ({self.algorithm}, {self.rules})"
+            return f"unfair: {self.fault} ({'; '.join([f'{self.algorithm}, {self.rules}', *self.market.notes])})"
         scope = f"{self.algorithm} kept this {describe(self.market)} {self.rules}"
         steps = counted(len(self.schedule), "step")
         return f"unknown: {self.limit}; {scope} for {steps}" if self.limit else f"fair: {scope} for {steps}"
@@ -53,11 +58,12 @@ class Run(Result):
             "kind": "run",
             "verdict": self.verdict,
             "algorithm": self.algorithm,
-            "market": self.market.to_json(),
+            "market": as_given(self.market),
             "rules": self.rules.to_json(),
             "schedule": schedule_json(self.schedule),
             **(self.fault.to_json() if self.fault else {}),
             **({"limit": self.limit} if self.limit else {}),
+            **notes_json(self.market.notes),
         }
 
 
@@ -86,6 +92,7 @@ def run(
     entry = find_algorithm(algorithm)
     rules = entry.rules(mode, max_weight, up_to)
     checked_market(market)
+    deadline = Deadline(timeout)
     count = checked_horizon(len(market.profiles) if steps is None and market.kind == "steps" else steps, "--steps")
     if count is None:
         raise InputError("say how many steps to run, with --steps")
@@ -95,15 +102,19 @@ def run(
         refuse_outside_assumptions(entry, market)
     in_advance = market.kind == "steps"
     if market.kind == "menu":
-        menu, random = market.profiles, Random(seed)
+        menu, random = market.profiles, Random(checked_seed(seed))
         picks = [menu[t % len(menu)] if seed is None else random.choice(menu) for t in range(max(count, 1))]
-        market = assemble(picks, "steps", market.names)
+        market = assemble(picks, "steps", market.names, market.notes)
     profile_index(market, max(count - 1, 0))
     announce_dummies(market.size, rules)
     caller, picker = entry.caller(rules), picker_for(seed)
-    with left_as_it_was(caller):
-        result = audited_run(entry.name, caller, market, count, picker, Deadline(timeout), in_advance=in_advance)
-    return _expanded(result) if expand and result.verdict == "fair" else result
+    with left_as_it_was(caller), in_force(deadline):
+        result = audited_run(entry.name, caller, market, count, picker, deadline, in_advance=in_advance)
+    try:
+        with in_force(deadline):
+            return _expanded(result) if expand and result else result
+    except LimitReached as limit:
+        return replace(result, verdict="unknown", limit=f"{limit} before the single matches were audited")
 
 
 def audited_run(
@@ -116,21 +127,22 @@ def audited_run(
     *,
     in_advance: bool = False,
 ) -> Run:
-    played = as_played(market, caller.rules)
-    player = Player(caller, picker, played.exact.profiles if in_advance else None)
-    auditor = Auditor(played)
+    steps: list[Step] = []  # a step counts once it is audited
     fault, limit = None, None
     try:
+        played = as_played(market, caller.rules)
+        player, auditor = Player(caller, picker, played.exact.profiles if in_advance else None), Auditor(played)
         with caller.watched(deadline):
             for t in range(count):
                 deadline.check()
                 step = player.step(played, played.exact.profiles[profile_index(played, t)])
                 fault = fault or auditor.add(step)
+                steps.append(step)
     except StepFailed as failure:
         fault = fault or failure.fault
     except LimitReached as reached:
         limit = str(reached)
-    schedule = named(played, player.history.past)
+    schedule = named(played, steps) if steps else ()
     verdict: Literal["fair", "unfair", "unknown"] = "unfair" if fault else "unknown" if limit else "fair"
     return Run(verdict, name, market, caller.rules, schedule, fault, limit)
 
@@ -138,7 +150,12 @@ def audited_run(
 def _expanded(rounds: Run) -> Run:
     padded, rules = with_dummies(rounds.market, rounds.rules), Rules("time", up_to=rounds.rules.up_to + 1)
     matches_each = padded.size[0] if padded.kind == "steps" else 1
-    market = assemble([profile for profile in padded.profiles for _ in range(matches_each)], padded.kind, padded.names)
+    market = assemble(
+        [profile for profile in padded.profiles for _ in range(matches_each)],
+        padded.kind,
+        padded.names,
+        rounds.market.notes,
+    )
     schedule = expand_rounds(rounds.schedule)
     fault = first_fault(as_played(market, rules), indexed(market, rules, schedule))
     return Run("unfair" if fault else "fair", rounds.algorithm, market, rules, schedule, fault)

@@ -8,7 +8,16 @@ from typing import Any
 
 from .. import market, verify
 from .. import search as searches
-from ..market.formats.output_files import check_writable, json_text, write_file, write_json
+from ..market.formats.output_files import (
+    check_writable,
+    json_text,
+    without_packing,
+    write_certificate,
+    write_file,
+    write_json,
+)
+from ..market.formats.readers import check_schedule_name
+from ..market.model.schedule import Schedule
 from ..market.support.deadline import LimitReached
 from ..market.support.errors import InputError, notice
 from ..market.support.result import Result
@@ -18,7 +27,10 @@ Done = tuple[Result | None, Callable[[], None] | None]
 
 
 def _market(given: Namespace) -> market.Market:
-    return market.read_market(given.market, columns=given.columns, missing=given.missing, encoding=given.encoding)
+    if [given.market, given.right, getattr(given, "schedule", None)].count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    flags = ("columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks")
+    return market.read_market(given.market, **{flag: getattr(given, flag) for flag in flags})
 
 
 def _class(given: Namespace) -> market.MarketClass:
@@ -31,8 +43,10 @@ def _options(given: Namespace, *names: str) -> dict[str, Any]:
 
 def _outputs(given: Namespace, *paths: str | None) -> None:
     """Refuse at once an output that cannot be written, or that would replace an input or another output."""
-    taken = [getattr(given, name, None) for name in ("market", "source")]
+    taken = [getattr(given, name, None) for name in ("market", "right", "source")]
     taken.append(getattr(given, "algorithm", "").rpartition(":")[0])
+    if getattr(given, "schedule", None):
+        check_schedule_name(given.schedule)
     for path in filter(None, paths):
         check_writable(path)
         if any(other and os.path.realpath(other) == os.path.realpath(path) for other in taken):
@@ -40,48 +54,75 @@ def _outputs(given: Namespace, *paths: str | None) -> None:
         taken.append(path)
 
 
-def _certified(given: Namespace, compute: Callable[[], "verify.Solution | searches.Finding"]) -> Done:
-    _outputs(given, given.certificate)
-    began = time.monotonic()
-    result = compute()
+def _save_certificate(given: Namespace, result: "verify.Solution | searches.Finding", began: float) -> None:
+    if not given.certificate:
+        return
+    if result._evidence is None:
+        return notice("an unknown verdict has no certificate; %s was not written", given.certificate)
+    try:
+        left = None if given.timeout is None else max(given.timeout - (time.monotonic() - began), 1)
+        write_certificate(given.certificate, result.certificate(timeout=left))
+    except LimitReached as limit:
+        why = "the time limit was reached" if "time limit" in str(limit) else limit
+        raise LimitReached(f"the verdict stands, but {given.certificate} was not written: {why}") from None
 
-    def save() -> None:
-        if result._evidence is None:
-            return notice("an unknown verdict has no certificate; %s was not written", given.certificate)
-        try:
-            left = None if given.timeout is None else max(given.timeout - (time.monotonic() - began), 1)
-            write_json(given.certificate, result.certificate(timeout=left))
-        except LimitReached:
-            raise LimitReached(
-                f"the verdict stands, but a limit was reached before {given.certificate} was written"
-            ) from None
 
-    return result, save if given.certificate else None
+def _save_schedule(given: Namespace, schedule: Schedule | None, loop: Schedule = ()) -> None:
+    if given.schedule and schedule is None:
+        notice("this answer has no single schedule; %s was not written", given.schedule)
+    elif given.schedule:
+        market.write_schedule(given.schedule, schedule or (), loop=loop)
 
 
 def paper(given: Namespace) -> Done:
     options = {name: getattr(given, name) for name in ("full", "only", "out", "timeout", "progress")}
-    return searches.reproduce_paper(**options), None
+    if given.json:
+        return searches.reproduce_paper(**options), None
+    from .paper_table import Table, show_row
+
+    return Table(searches.reproduce_paper(**options, on_claim=show_row)), None
 
 
 def solve(given: Namespace) -> Done:
-    options = _options(given, "horizon", "engine", "timeout", "progress")
-    return _certified(given, lambda: verify.solve(_market(given), **options))
+    _outputs(given, given.certificate, given.schedule)
+    options, began = _options(given, "horizon", "engine", "timeout", "progress"), time.monotonic()
+    result = verify.solve(_market(given), **options)
+
+    def save() -> None:
+        _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
+        _save_certificate(given, result, began)
+
+    return result, save
 
 
 def audit(given: Namespace) -> Done:
-    if given.market == given.schedule == "-":
-        raise InputError("only one of the market and the schedule can come from standard input")
-    return market.audit(_market(given), market.read_schedule(given.schedule), **_options(given)), None
+    audited = _market(given)
+    schedule = market.read_schedule(
+        given.schedule,
+        encoding=given.encoding if _is_table(given.schedule) else None,
+        sheet=given.schedule_sheet,
+        market=audited,
+    )
+    return market.audit(audited, schedule, **_options(given)), None
+
+
+def _is_table(path: str) -> bool:
+    return without_packing(path).endswith((".csv", ".tsv"))
 
 
 def run(given: Namespace) -> Done:
     from .. import algorithms
 
-    _outputs(given, given.save)
+    _outputs(given, given.save, given.schedule)
     options = _options(given, "steps", "seed", "force", "expand", "timeout")
     result = algorithms.run(given.algorithm, _market(given), **options)
-    return result, (lambda: write_json(given.save, result.to_json())) if given.save else None
+
+    def save() -> None:
+        _save_schedule(given, result.schedule)
+        if given.save:
+            write_json(given.save, result.to_json())
+
+    return result, save
 
 
 def check(given: Namespace) -> Done:
@@ -89,8 +130,10 @@ def check(given: Namespace) -> Done:
 
 
 def search(given: Namespace) -> Done:
-    options = _options(given, "horizon", "timeout", "progress")
-    return _certified(given, lambda: searches.search(_class(given), find_all=given.all, **options))
+    _outputs(given, given.certificate)
+    options, began = _options(given, "horizon", "timeout", "progress"), time.monotonic()
+    result = searches.search(_class(given), find_all=given.all, **options)
+    return result, lambda: _save_certificate(given, result, began)
 
 
 def census(given: Namespace) -> Done:
@@ -125,7 +168,7 @@ def test(given: Namespace) -> Done:
 
 def export(given: Namespace) -> Done:
     _outputs(given, given.output, given.proof)
-    language = given.format or ("smtlib" if given.output.endswith(".smt2") else "dimacs")
+    language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
     options = _options(given, "horizon", "timeout")
     result = verify.export(_market(given), format=language, proof=bool(given.proof), **options)  # type: ignore[arg-type]
     if result.text:

@@ -1,6 +1,7 @@
 """Results on standard output; notices and progress on standard error. Nothing is read as markup."""
 
 import logging
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -16,11 +17,22 @@ if TYPE_CHECKING:
 
 _QUIET_FOR = 0.5  # seconds before a bar appears
 _LINE_EVERY = 30  # seconds between plain lines, in a pipe
+_drawing = threading.RLock()
 
 
 class Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(printable(f"note: {record.getMessage()}"), file=sys.stderr)
+        with above_the_bar():
+            print(printable(f"note: {record.getMessage()}"), file=sys.stderr)
+
+
+@contextmanager
+def above_the_bar() -> Iterator[None]:
+    """For lines that are printed while the work goes on. The bar's line is wiped, and is drawn again below them."""
+    with _drawing:
+        if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+            print("\r\x1b[2K", end="", file=sys.stderr, flush=True)
+        yield
 
 
 def show(result: Result, *, as_json: bool) -> None:
@@ -57,7 +69,10 @@ def progress_bar() -> Iterator[Progress]:
             task = bar.add_task("", total=None)
             while status and not finished.is_set():
                 doing, share = status
-                bar.update(task, description=doing, total=None if share is None else 1, completed=share, refresh=True)
+                with _drawing:
+                    bar.update(
+                        task, description=doing, total=None if share is None else 1, completed=share, refresh=True
+                    )
                 finished.wait(0.2)
 
     # A thread of its own, since a solver can be silent for minutes.
@@ -77,4 +92,12 @@ def _bar() -> "rich.progress.Progress":
     columns = progress.BarColumn(), progress.TimeElapsedColumn(), progress.TimeRemainingColumn()
     text = progress.TextColumn("{task.description}", markup=False)
     console = Console(stderr=True)
-    return progress.Progress(text, *columns, console=console, auto_refresh=False, transient=True, redirect_stdout=False)
+    return progress.Progress(
+        text,
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )

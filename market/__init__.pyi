@@ -1,9 +1,10 @@
 from .classes.generation import generate
 from .classes.market_class import MarketClass
 from .classes.renaming import same_up_to_renaming
-from .fairness.auditing import Audit, Fault, audit
+from .fairness.auditing import Audit, audit
 from .fairness.cumulative import CumulativeMatching
-from .formats.readers import read_market, read_schedule
+from .fairness.faults import Fault
+from .formats.readers import read_market, read_schedule, write_schedule
 from .model.market import Market
 from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric, weight
 from .model.rules import Rules
@@ -31,4 +32,5 @@ __all__ = [
     "read_schedule",
     "same_up_to_renaming",
     "weight",
+    "write_schedule",
 ]

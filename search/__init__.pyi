@@ -1,4 +1,5 @@
-from .claims.table import Claim, PaperReport, reproduce_paper
+from .claims.report import Claim, PaperReport
+from .claims.table import reproduce_paper
 from .class_search import search
 from .counting.tally import Census, Outcome, census
 from .result import Finding

@@ -1,7 +1,7 @@
 """Ways to look through a static or offline class at one horizon. Each yields counterexamples as it finds them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from random import Random
 
 from ..market.classes.market_class import MarketClass
@@ -10,8 +10,10 @@ from ..market.classes.shrinking import market_from
 from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
+from ..market.support.array_types import Ints
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.result import Document
+from ..market.support.timing import quietly
 from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
@@ -38,7 +40,7 @@ class Method(ABC):
         raise NotImplementedError
 
     def fails(self, market: Market) -> bool:
-        question = Question(market, self.rules, self.horizon, self.deadline.quietly())
+        question = Question(market, self.rules, self.horizon, quietly(self.deadline))
         question.deadline.check()
         return is_impossible(question, decide(question))
 
@@ -70,25 +72,31 @@ class Enumerating(Method):
         if enumeration.classes > _COMPILE_FROM and not self.every:
             yield from self.samples(self.markets)
         try:
-            for count, candidates in self._candidates(enumeration):
-                yield from filter(self.fails, candidates)
-                done += count
+            for batch, doubtful in self._candidates(enumeration):
+                before = done
+                for place in doubtful:
+                    done = before + place
+                    if self.fails(market := enumeration.market(batch[place])):
+                        done += 1
+                        yield market
+                done = before + len(batch)
                 self.deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
         except LimitReached as limit:
             raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes") from None
-        assert done == enumeration.classes, "the enumeration disagrees with Burnside's count"
+        if done != enumeration.classes:
+            raise AssertionError("the enumeration disagrees with Burnside's count")
 
-    def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[int, Iterator[Market]]]:
-        """Batches of markets, less those that the kernel shows to last long enough."""
+    def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[Ints, Iterable[int]]]:
+        """Batches of markets, each with the places of those that the kernel does not show to last long enough."""
         shards = range(enumeration.shards)
         if self.markets.dynamic or enumeration.classes < _COMPILE_FROM:
             batches = (batch for shard in shards for batch, _ in enumeration.batches(shard))
-            return ((len(batch), map(enumeration.market, batch)) for batch in batches)
+            return ((batch, range(len(batch))) for batch in batches)
         from .counting.shards import Decider
 
-        decider = Decider(enumeration, self.rules, self.deadline.quietly())
+        decider = Decider(enumeration, self.rules, quietly(self.deadline))
         return (
-            (len(batch), map(enumeration.market, batch[(longest >= 0) & (longest < (self.horizon or 2**62))]))
+            (batch, ((longest >= 0) & (longest < (self.horizon or 2**62))).nonzero()[0].tolist())
             for shard in shards
             for batch, _, longest in decider.decided(shard)
         )
@@ -97,7 +105,7 @@ class Enumerating(Method):
         table: list[Document] = []
         for market, _ in Enumeration(self.markets, self.slots):
             deadline.check()
-            answer = decide(question := Question(market, self.rules, self.horizon, deadline.quietly()))
+            answer = decide(question := Question(market, self.rules, self.horizon, quietly(deadline)))
             steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
             parts: Document = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
             table.append({"market": market.to_json(), **parts})

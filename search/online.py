@@ -12,6 +12,7 @@ from ..market.model.market import assemble
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted
 from ..market.support.result import Document
+from ..market.support.timing import quietly
 from ..verify.engines.question import Question
 from ..verify.solution import Solution
 from ..verify.solving import solved
@@ -47,7 +48,7 @@ def _small_menu(question: Question, solution: Solution) -> Solution:
     """Only profiles that the adversary needs in order to win as quickly."""
     assert solution.longest is not None
     horizon, menu = solution.longest + 1, [question.market.profiles[pick] for pick in solution._picks]
-    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=question.deadline.quietly())
+    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=quietly(question.deadline))
     best = solved(question)
     for profile in menu[::-1]:
         if rest := [other for other in best.market.profiles if other != profile]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import islice
 
-from ..market.fairness.auditing import Auditor
+from ..market.fairness.faults import Auditor
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step
@@ -24,7 +24,8 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
     lines = [f"Then every allowed step {len(steps) + 1} is unfair:"]
     for step in options[:_SHOWN]:
         fault = auditor.trial(step)
-        assert fault, "the schedule that was called the longest can be extended"
+        if not fault:
+            raise AssertionError("the schedule that was called the longest can be extended")
         lines.append(f"  after {step_text(named(played, [step])[0])}: {fault.message}")
     return lines + ["  and likewise after each of the others."] * (len(options) > _SHOWN)
 

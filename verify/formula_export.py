@@ -7,14 +7,15 @@ from itertools import product
 from typing import Literal
 
 from ..market.formats.written_schedules import indexed
-from ..market.model.arguments import announce_dummies, checked_market
+from ..market.model.arguments import announce_dummies, checked_market, notes_json
 from ..market.model.bare_market import describe, profile_index
 from ..market.model.market import Market
 from ..market.model.played import PlayedMarket
 from ..market.model.rules import Mode, Rules, checked_horizon
-from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.deadline import Deadline, LimitReached, checkpoint
 from ..market.support.errors import InputError, counted, shown
 from ..market.support.result import Document, Result
+from ..market.support.timing import in_force
 from .checker.schedule_formula import ScheduleFormula
 from .engines.portfolio import UNROLLINGS
 from .engines.question import Question
@@ -32,6 +33,7 @@ class Export(Result):
     text: str | None = None
     proof: str | None = None
     limit: str | None = None
+    notes: tuple[str, ...] = ()
 
     def summary(self) -> str:
         if self.limit:
@@ -39,7 +41,13 @@ class Export(Result):
         return f"exported: {self.scope}" + (" It is unsatisfiable, by a checked proof." if self.proof else "")
 
     def to_json(self) -> Document:
-        return {"verdict": self.verdict, "scope": self.scope, "proof": bool(self.proof), "limit": self.limit}
+        document: Document = {
+            "verdict": self.verdict,
+            "scope": self.scope,
+            "proof": bool(self.proof),
+            "limit": self.limit,
+        }
+        return document | notes_json(self.notes)
 
 
 def export(
@@ -65,17 +73,25 @@ def export(
     announce_dummies(market.size, rules)
     scope = f"Satisfiable exactly if this {describe(market)} can be kept {rules} for {counted(steps, 'step')}."
     try:
-        if format == "smtlib":
-            return Export("exported", scope, _text(_smtlib(question, steps, scope)))
-        formula = formula_for(question, steps)
-        lemmas = refute(formula.cnf, deadline) if proof else None
-        return Export("exported", scope, _text(_dimacs(formula, scope)), _text(lemmas) if lemmas else None)
+        with in_force(deadline):
+            if format == "smtlib":
+                return Export("exported", scope, _text(_smtlib(question, steps, scope)), notes=market.notes)
+            formula = formula_for(question, steps)
+            lemmas = refute(formula.cnf, deadline) if proof else None
+            return Export(
+                "exported", scope, _text(_dimacs(formula, scope)), _text(lemmas) if lemmas else None, notes=market.notes
+            )
     except LimitReached as limit:
         return Export("unknown", scope, limit=str(limit))
 
 
 def _text(lines: Iterable[str]) -> str:
-    return "\n".join([*lines, ""])
+    return "\n".join([*map(_in_time, lines), ""])
+
+
+def _in_time(line: str) -> str:
+    checkpoint()
+    return line
 
 
 def _legend(played: PlayedMarket, steps: int) -> Iterator[tuple[int, int, int, str]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..market.model.arguments import notes_json
 from ..market.model.bare_market import describe
 from ..market.model.market import Market
 from ..market.model.rules import Rules
@@ -73,4 +74,8 @@ class Solution(Result):
             "reached": self.reached,
         }
         question: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "horizon": self.horizon}
-        return question | {key: value for key, value in optional.items() if value is not None}
+        return (
+            question
+            | {key: value for key, value in optional.items() if value is not None}
+            | notes_json(self.market.notes)
+        )

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import profile_index
-from ..market.model.market import Market, assemble
+from ..market.model.market import Market, as_given, assemble
 from ..market.model.played import as_played
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.model.schedule import Schedule, named, schedule_json, schedule_lines
@@ -88,7 +88,7 @@ def solved(question: Question, engine: str = "auto") -> Solution:
         parts = {"horizon": horizon, "schedule": schedule_json(schedule)}
         solution = Solution("feasible", market, rules, horizon, schedule)
     kind = "lasso" if horizon is None else "schedule"
-    return replace(solution, _evidence=lambda _: certificate(kind, rules, market=market.to_json(), **parts))
+    return replace(solution, _evidence=lambda _: certificate(kind, rules, market=as_given(market), **parts))
 
 
 def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
@@ -107,7 +107,7 @@ def _unknown(question: Question, limit: str) -> Solution:
     solution = Solution("unknown", market, rules, question.horizon, schedule, limit=limit, reached=len(reached))
     if question.horizon is not None or not (drift := _drift(question, Deadline(_SECONDS_FOR_A_LAST_DRIFT))):
         return solution
-    document = certificate("drift", rules, market=market.to_json(), drift=[list(weight) for weight in drift])
+    document = certificate("drift", rules, market=as_given(market), drift=[list(weight) for weight in drift])
     explanation = "It cannot last for ever; what is unknown is how long it can.", *explain_drift(question.played, drift)
     return replace(solution, drift=drift, explanation=explanation, _evidence=lambda _: dict(document))
 
@@ -127,7 +127,7 @@ def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solut
             parts |= all_fair_states(Arena([question.played], rules), deadline)
         else:
             parts["proof"] = list(answer.proof)
-        return certificate("refutation", rules, market=market.to_json(), **parts)
+        return certificate("refutation", rules, market=as_given(market), **parts)
 
     solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
     return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
@@ -146,10 +146,10 @@ def _solved_game(question: Question) -> Solution:
         game.deadline = deadline
         replies = strategy_states(game.arena, strategy, deadline)
         if won:
-            return certificate("strategy", rules, market=market.to_json(), horizon=strategy.horizon, **replies)
+            return certificate("strategy", rules, market=as_given(market), horizon=strategy.horizon, **replies)
         attack = adversary_states(game)
         return certificate(
-            "adversary", rules, market=market.to_json(), longest=strategy.horizon, **attack, survival=replies
+            "adversary", rules, market=as_given(market), longest=strategy.horizon, **attack, survival=replies
         )
 
     if won:

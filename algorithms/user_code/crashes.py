@@ -4,7 +4,7 @@ import re
 import traceback
 from fractions import Fraction
 
-from ...market.fairness.auditing import Fault
+from ...market.fairness.faults import Fault
 from ...market.model.profile import Profile
 from .places import OwnCode, is_ef1
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, cast
 
 from ...market.classes.market_class import MarketClass
-from ...market.fairness.auditing import first_fault
+from ...market.fairness.faults import first_fault
 from ...market.formats.written_schedules import indexed
 from ...market.model.bare_market import describe, profile_index
 from ...market.model.market import Market, assemble, uniform_market

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import Literal, get_args
 
+from ..model.arguments import checked_seed
 from ..model.market import Market, assemble
 from ..model.profile import Profile
 from ..model.values import Value
@@ -33,7 +34,7 @@ def generate(
     shape = parse_size(size, limits.AGENTS)
     pool = family_values(family, shape, values, steps)
     check_size(*shape, steps or 1)
-    return drawn_market(family, shape, pool, steps, Random(seed).randrange)
+    return drawn_market(family, shape, pool, steps, Random(checked_seed(seed)).randrange)
 
 
 def family_values(

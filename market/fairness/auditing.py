@@ -1,117 +1,139 @@
 """Hold a schedule against the definition."""
 
-from collections.abc import Iterable
-from copy import copy
-from dataclasses import asdict, dataclass
-from typing import Literal
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, cast
 
-from ..formats.written_schedules import indexed
-from ..model.arguments import announce_dummies, checked_market
+from ..formats.written_schedules import indexed, steps_in
+from ..model.arguments import announce_dummies, checked_market, notes_json
 from ..model.bare_market import profile_index
 from ..model.market import Market
 from ..model.played import PlayedMarket, as_played
-from ..model.profile import SIDES, Side, Step
+from ..model.profile import SIDES, Profile, Step, seen_from
 from ..model.rules import Mode, Rules
-from ..model.values import Value, to_json, unscaled
-from ..support.errors import counted
-from ..support.result import Document, Result
+from ..model.values import Value, unscaled
+from ..support.errors import counted, whole_number
+from ..support.result import Document, Json, Result
 from . import notion_of
+from .faults import Auditor, Fault
 
-
-@dataclass(frozen=True)
-class Fault:
-    """The first broken rule of a schedule. `envy` comes with the agents and amounts, `exception` with a traceback."""
-
-    step: int
-    rule: Literal["envy", "max-weight", "illegal-step", "exception", "termination"]
-    message: str
-    side: Side | None = None
-    envier: str | None = None
-    envied: str | None = None
-    envy: Value | None = None
-    allowance: Value | None = None
-    traceback: str | None = None
-
-    def __str__(self) -> str:
-        return f"at step {self.step}, {self.message}"
-
-    def to_json(self) -> Document:
-        amounts = {"envy": self.envy, "allowance": self.allowance}
-        document = asdict(self) | {key: None if value is None else to_json(value) for key, value in amounts.items()}
-        return {key: value for key, value in document.items() if key != "traceback" or value}
+_WHICH_DUMMY = (
+    "those who sit out got the dummies in order, and another choice {} the verdict: name the dummies to settle it"
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Audit(Result):
-    """`fair`, or `unfair` with the first fault."""
+    """`fair`, or `unfair` with the first fault. It is true only if nothing is unfair.
+
+    Given a prefix and a loop, the verdict is on one pass, and `forever` on the loop repeated without end.
+    """
 
     verdict: Literal["fair", "unfair"]
     rules: Rules
     steps: int
     fault: Fault | None
+    forever: bool | None = None
+    about_the_loop: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.verdict == "fair" and self.forever is not False
 
     def summary(self) -> str:
+        notes = "".join(f" ({note})" for note in self.notes)
         if self.fault:
-            return f"unfair: {self.fault} ({self.rules})"
-        return f"fair: {self.rules} for the {counted(self.steps, 'step')} given"
+            return f"unfair: {self.fault} ({self.rules}){notes}"
+        not_for_ever = ", and not for ever" * (self.forever is False)
+        return f"fair: {self.rules} for the {counted(self.steps, 'step')} given{not_for_ever}{notes}"
+
+    def details(self) -> list[str]:
+        return [self.about_the_loop] if self.about_the_loop else []
 
     def to_json(self) -> Document:
-        fault = self.fault.to_json() if self.fault else {}
-        return {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps, **fault}
+        document: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps}
+        document |= self.fault.to_json() if self.fault else {}
+        document |= {"forever": self.forever, "about_the_loop": self.about_the_loop} if self.about_the_loop else {}
+        return document | notes_json(self.notes)
 
 
 def audit(
-    market: Market, schedule: object, *, mode: Mode = "rounds", max_weight: bool = False, up_to: int = 1
+    market: Market,
+    schedule: object,
+    *,
+    mode: Mode = "rounds",
+    max_weight: bool = False,
+    up_to: int = 1,
+    loop_from: int | None = None,
 ) -> Audit:
-    """Find the first unfair step of a schedule.
+    """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
+
+    A result's `to_json()` or a certificate can stand for the schedule, or the prefix and loop, that it holds.
 
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    rules = Rules(mode, max_weight, up_to)
-    steps = indexed(checked_market(market), rules, schedule)
+    rules, given = Rules(mode, max_weight, up_to), steps_in(cast(Json, schedule))
+    steps = indexed(checked_market(market), rules, given)
+    loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
+    if loop_from is not None:
+        loop_from = whole_number(loop_from, "loop_from", 0, len(steps) - 1)
     profile_index(market, max(len(steps) - 1, 0))
     announce_dummies(market.size, rules)
-    fault = first_fault(as_played(market, rules), steps)
-    return Audit("unfair" if fault else "fair", rules, len(steps), fault)
+    played = as_played(market, rules)
+    result = replace(_audited(played, steps, loop_from), notes=market.notes)
+    unnamed = [len(step) + 1 < played.size[0] and mode == "rounds" for step in cast(list[list[object]], given)]
+    if any(unnamed) and (doubt := _which_dummy(played, steps, unnamed, loop_from, result)):
+        return replace(result, notes=(*result.notes, _WHICH_DUMMY.format(doubt)))
+    return result
 
 
-def first_fault(played: PlayedMarket, steps: Iterable[Step]) -> Fault | None:
-    return next(filter(None, map(Auditor(played).add, steps)), None)
+def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> Audit:
+    auditor, cut = Auditor(played), len(steps) if loop_from is None else loop_from
+    fault = next(filter(None, map(auditor.add, steps[:cut])), None)
+    before = auditor.ledger.copy()
+    fault = fault or next(filter(None, map(auditor.add, steps[cut:])), None)
+    result = Audit("unfair" if fault else "fair", played.rules, len(steps), fault)
+    if loop_from is None:
+        return result
+    repeated = f"With the steps from {cut + 1} on repeated for ever"
+    if fault:
+        return replace(result, forever=False, about_the_loop=f"{repeated}: unfair, already in the first pass.")
+    if played.kind != "static":
+        return replace(result, about_the_loop=f"{repeated}: no answer, since the market's values end.")
+    for side, i, j in auditor.ledger.risen(before, steps[cut:]):
+        rise = unscaled(int(auditor.ledger.envy(side, i, j) - before.envy(side, i, j)), played.scale)
+        who = f"{SIDES[side]} agent {played.names[side][i]} for {played.names[side][j]}"
+        why = f"each pass raises the envy of {who} by {rise}, and its allowance is bounded"
+        return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the end, since {why}.")
+    return replace(result, forever=True, about_the_loop=f"{repeated}: fair, since a pass raises no envy.")
 
 
-class Auditor:
-    """Audits legal steps as they come, up to the first fault."""
+def _which_dummy(
+    played: PlayedMarket, steps: list[Step], unnamed: list[bool], loop_from: int | None, result: Audit
+) -> str | None:
+    """A real agent can envy a dummy. Every choice lies between its best and its worst of those who sit out."""
+    side = int(played.given.size[1] < played.given.size[0])  # the one with the dummies
+    real = played.given.size[side]
 
-    def __init__(self, played: PlayedMarket) -> None:
-        self.played, self.steps = played, 0
-        self.ledger = notion_of(played.rules).Ledger(played.size, played.rules)
+    def stays_fair(choose: Callable[[Iterable[Value]], Value]) -> tuple[bool, bool]:
+        ledger = before = notion_of(played.rules).Ledger(played.size, played.rules)
+        for t, step in enumerate(steps):
+            before = ledger.copy() if t == loop_from else before
+            sides = list(played.profiles[profile_index(played, t)].sides)
+            if out := {partner for agent, partner in seen_from(side, step) if agent >= real and unnamed[t]}:
+                chosen = (choose(row[k] for k in out) for row in sides[side])
+                sides[side] = tuple(
+                    tuple(one if k in out else v for k, v in enumerate(row)) for row, one in zip(sides[side], chosen)
+                )
+            ledger.add(Profile(*sides), step)
+            if ledger.violations(step):
+                return False, False
+        return True, loop_from is None or not ledger.risen(before, steps[loop_from:])
 
-    def trial(self, step: Step) -> Fault | None:
-        """What `add` would say, without adding the step."""
-        twin = copy(self)
-        twin.ledger = self.ledger.copy()
-        return twin.add(step)
-
-    def add(self, step: Step) -> Fault | None:
-        played = self.played
-        profile = profile_index(played, self.steps)
-        self.steps += 1
-        self.ledger.add(played.profiles[profile], step)
-        for side, i, j in self.ledger.violations(step):
-            return self._unfair_envy(side, i, j)
-        for i, k in played.barred_pairs(profile, step):
-            pair = f"{played.names[0][i]} with {played.names[1][k]}"
-            return Fault(self.steps, "max-weight", f"no step of maximum weight matches {pair}")
+    if result.fault and result.fault.rule == "max-weight":
         return None
-
-    def _unfair_envy(self, side: int, i: int, j: int) -> Fault:
-        names, scale, up_to = self.played.names[side], self.played.scale, self.played.rules.up_to
-        envy = unscaled(int(self.ledger.envy(side, i, j)), scale)
-        allowance = unscaled(int(self.ledger.allowance(side, i, j)), scale)
-        removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
-        message = (
-            f"{SIDES[side]} agent {names[i]} envies {names[j]} by {envy}, "
-            f"and removing {removed} takes away only {allowance}"
-        )
-        return Fault(self.steps, "envy", message, SIDES[side], names[i], names[j], envy, allowance)
+    found = (result.verdict == "fair", bool(result))
+    if stays_fair(min) != found:
+        return "might change"
+    return "would change" if stays_fair(max) != found else None

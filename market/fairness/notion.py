@@ -21,6 +21,10 @@ class Notion(Protocol):
         """The definition one step at a time, for the audit and the checker."""
 
     @property
+    def ArrayLedger(self) -> type[efk.Ledger]:
+        """The same in numpy, for the audit of a large market. The plain one will do."""
+
+    @property
     def Packing(self) -> type[efk.Packing]:
         """States as a few long integers, for the explicit engine, the game and `ef1 test`."""
 

@@ -2,10 +2,14 @@
 
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
+from math import inf
+from numbers import Real
 
 from .errors import InputError, shown
 
 Progress = Callable[[str, float | None], None]  # what is going on, and the share that is done if known
+IN_FORCE: "ContextVar[Deadline | None]" = ContextVar("deadline", default=None)
 
 
 class LimitReached(Exception):
@@ -13,33 +17,28 @@ class LimitReached(Exception):
 
 
 class Deadline:
+    """It also passes with its `outer` one, which is the one in force where it is made."""
+
     def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
-        if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+        if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
             raise InputError(f"--timeout must be a number of seconds, at least 0, not {shown(seconds)}")
-        self.seconds, self._progress = seconds, progress
-        self._end = float("inf") if seconds is None else time.monotonic() + seconds
-
-    def remaining(self) -> float:
-        return self._end - time.monotonic()
-
-    def passed(self) -> bool:
-        return time.monotonic() >= self._end
+        self.progress, self.outer = progress, IN_FORCE.get()
+        self.end = inf if seconds is None else time.monotonic() + float(seconds)
+        self.reason = f"the time limit of {float(seconds or 0):g} s was reached"
 
     def check(self) -> None:
-        if self.passed():
-            raise LimitReached(f"the time limit of {self.seconds or 0:g} s was reached")
-
-    def cancel(self) -> None:
-        """Let the time run out now, which stops the threads that share this deadline."""
-        self._end = float("-inf")
+        if time.monotonic() >= self.end:
+            raise LimitReached(self.reason)
+        if self.outer:
+            self.outer.check()
 
     def report(self, doing: str, share: float | None = None) -> None:
-        if self._progress:
-            self._progress(doing, share)
+        if self.progress:
+            self.progress(doing, share)
         self.check()
 
-    def quietly(self) -> "Deadline":
-        """The same limit, for an inner task whose progress is of no interest."""
-        inner = Deadline(self.seconds)
-        inner._end = self._end
-        return inner
+
+def checkpoint() -> None:
+    """For long loops that are handed no deadline."""
+    if deadline := IN_FORCE.get():
+        deadline.check()

@@ -1,5 +1,6 @@
 """Share work among forked processes. They inherit it, so it need not pickle, as a user's closure would not."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -38,6 +39,7 @@ class Forked:
         def work() -> None:
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
             self._ours.close()
+            logging.getLogger("ef1").disabled = True  # notices are the parent's to give
             with suppress(EOFError, ConnectionError):  # the parent has gone
                 try:
                     function(theirs)

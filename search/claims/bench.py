@@ -10,6 +10,7 @@ from ...market.model.market import Market
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, LimitReached
 from ...market.support.result import Document
+from ...market.support.timing import remaining
 from ...verify.checker import check
 from ...verify.engines.question import Question
 from ...verify.proofs.logic import Obligation
@@ -33,6 +34,7 @@ def expect(condition: object, otherwise: str) -> None:
 class Shown(NamedTuple):
     scope: str
     witness: str | None = None
+    witness_origin: str = "found by search"
 
 
 @dataclass
@@ -53,7 +55,9 @@ class Bench:
     def certify(self, name: str, result: Solution | Finding) -> None:
         assert result._evidence
         document = self.certificates[name] = result._evidence(self.deadline)
-        verdict = check(document)
+        verdict = check(document, timeout=max(remaining(self.deadline), 0))
+        if verdict.verdict == "unknown":
+            raise LimitReached(verdict.reason)
         expect(verdict.verdict == "valid", f"the checker rejects the certificate: {verdict.reason}")
 
 
@@ -62,6 +66,7 @@ class Row(NamedTuple):
     statement: str
     show: Callable[[Bench], Shown]
     only_in_full: bool = False
+    false_as_printed: str | None = None  # then the statement is the repaired one
 
 
 def _known(result: Verdict) -> Verdict:

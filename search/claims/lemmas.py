@@ -11,7 +11,7 @@ from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.picking import first_option
 from ...algorithms.running import audited_run
 from ...market.classes.market_class import MarketClass
-from ...market.fairness.auditing import first_fault
+from ...market.fairness.faults import first_fault
 from ...market.formats.written_schedules import indexed
 from ...market.model.market import assemble
 from ...market.model.played import as_played
@@ -78,7 +78,7 @@ def lemma_3_8(bench: Bench) -> Shown:
 def lemma_3_9(bench: Bench) -> Shown:
     scope = about_rounds(bench, "3.9", "symmetric, bounded, acyclic, maximum")
     return Shown(
-        f"needs X^(t-1) bounded, as Lemma 3.8 does; with that: {scope}",
+        f"false as printed; repaired with X^(t-1) bounded: {scope}",
         slips.cycle_after_a_maximum_matching(bench.deadline),
     )
 
@@ -149,9 +149,15 @@ def rounds_imply_ef2(bench: Bench) -> Shown:
     )
 
 
+_NO_BOUND = "it does not assume that X^(t-1) is bounded"
 LEMMAS = [
     Row("lemma-3.1", "A round keeps envy bounded and acyclic, ends, and has maximum weight", full_stage),
-    Row("lemma-3.2", "Binary values and (1-a)-bounded envy imply EF1", lemma_3_2),
+    Row(
+        "lemma-3.2",
+        "For bundles of equal size, binary values and (1-a)-bounded envy imply EF1",
+        lemma_3_2,
+        false_as_printed="it is stated for bundles of any sizes",
+    ),
     Row("lemma-3.3", "Bounded envy does not depend on a", lemma_3_3),
     Row(
         "lemma-3.4",
@@ -169,15 +175,31 @@ LEMMAS = [
         lambda b: Shown(about_rounds(b, "3.6", "binary, symmetric, bounded, maximum")),
     ),
     Row("lemma-3.7", "The swap loop makes at most 2n^2 iterations", lemma_3_7),
-    Row("lemma-3.8", "On a new envy cycle all weakly prefer the next one's match, and one strictly", lemma_3_8),
-    Row("lemma-3.9", "A round creates no envy cycle", lemma_3_9),
+    Row(
+        "lemma-3.8",
+        "If envy was bounded before a round, then on a new envy cycle all weakly prefer "
+        "the next one's match, and one strictly",
+        lemma_3_8,
+        false_as_printed=_NO_BOUND,
+    ),
+    Row(
+        "lemma-3.9",
+        "If envy was bounded before it, a round creates no envy cycle",
+        lemma_3_9,
+        false_as_printed=_NO_BOUND,
+    ),
     Row(
         "lemma-5.1",
         "0/1 values and envy of at most 1 imply EF1",
         lambda b: Shown(about_bundles(b, "5.1", "a is 0, bounded")),
     ),
     Row("lemma-5.2", "Algorithm 2's loop makes at most n + m iterations", lemma_5_2),
-    Row("lemma-5.3", "Every edge of a circuit lies on a cycle", lemma_5_3),
+    Row(
+        "lemma-5.3",
+        "Every edge of a directed circuit lies on a directed cycle",
+        lemma_5_3,
+        false_as_printed="it is applied to an undirected graph, where the result may be one edge walked twice",
+    ),
     Row(
         "lemma-6.1",
         "Each prefix and suffix of the picking order is EF1 for N",
@@ -185,5 +207,10 @@ LEMMAS = [
     ),
     Row("independence-from-a", "One run of Algorithm 1 is fair whatever each agent's a", independence_from_a),
     Row("rounds-imply-ef2", "EF1 over rounds implies EF2 over time", rounds_imply_ef2),
-    Row("algorithm-2-start", "Algorithm 2 can start when the desire graph is empty", algorithm_2_start),
+    Row(
+        "algorithm-2-start",
+        "With any pair as its first pairing, Algorithm 2 is fair when the desire graph is empty",
+        algorithm_2_start,
+        false_as_printed="it has no first pairing there",
+    ),
 ]

@@ -53,6 +53,9 @@ def _refute_and_rediscover(
         f"{len(enumerated):,} impossible classes "
         f"({sum(enumerated.values()):,} markets), the paper's among them; the search finds one from the class alone",
         pasted(found.market),
+        "found by search, and "
+        + ("a renaming of" if found.market and canonical(found.market) == canonical(figure) else "not")
+        + " the paper's instance",
     )
 
 
@@ -88,7 +91,11 @@ def figure_4_drift(bench: Bench) -> Shown:
     expect(solution.drift, "there is no drift")
     bench.certify("figure-4-drift", solution)
     terms = " + ".join(f"{number} envy({i}, {j})".removeprefix("1 ") for _, i, j, number in solution.drift or ())
-    return Shown("a = 0, all k and all time; a drift, verified by the checker", f"every allowed round raises {terms}")
+    return Shown(
+        "a = 0, all k and all time; a drift, verified by the checker",
+        f"every allowed round raises {terms}",
+        "computed on the paper's instance",
+    )
 
 
 def smaller_instance(bench: Bench) -> Shown:
@@ -106,6 +113,7 @@ def matching_2_and_5(bench: Bench) -> Shown:
     return Shown(
         f"all {len(rounds)} rounds. The proof says that such a round has weight 2; the conclusion stands",
         f"the heaviest is {step_text(heaviest)}, of weight {weight(FIGURE_4, heaviest)} < {best}",
+        "computed on the paper's instance",
     )
 
 

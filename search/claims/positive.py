@@ -19,6 +19,7 @@ from ...market.model.market import Market, assemble
 from ...market.model.properties import has_only_symmetric_cycles
 from ...market.model.rules import Rules
 from ...market.support.deadline import LimitReached
+from ...market.support.timing import remaining
 from ...verify.engines.portfolio import UNROLLINGS
 from ...verify.engines.question import Question
 from ...verify.regression.checking import check_algorithm
@@ -110,7 +111,7 @@ def theorem_5_1(bench: Bench) -> Shown:
 
 
 def _for_all_real_values(bench: Bench, algorithm: Algorithm, markets: MarketClass) -> None:
-    seconds = None if bench.deadline.seconds is None else max(bench.deadline.remaining(), 0)
+    seconds = max(remaining(bench.deadline), 0)
     result = check_algorithm(algorithm, markets, mode="time", horizon=prod(markets.size), timeout=seconds)
     if result.verdict == "unknown":
         raise LimitReached(result.scope)

@@ -1,22 +1,21 @@
-"""Run the rows, and report them."""
+"""Run the rows."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from textwrap import wrap
-from typing import Literal
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from ...market.formats.input_files import FilePath
 from ...market.formats.names import suggestion
 from ...market.formats.output_files import make_folder, write_json
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, counted, shown
-from ...market.support.result import Document, Result
+from ...market.support.errors import InputError, shown
+from ...market.support.timing import in_force
 from .bench import Bench, Refuted, Row
 from .beyond import BEYOND
 from .induction import FOR_ALL_TIME
 from .lemmas import LEMMAS
 from .negative import SHARPER, THEOREM_4_1, THEOREM_4_2
 from .positive import THEOREM_3_1, THEOREM_5_1, THEOREM_6_1
+from .report import Claim, PaperReport
 
 ROWS = [
     THEOREM_3_1,
@@ -29,45 +28,6 @@ ROWS = [
     *SHARPER,
     *BEYOND,
 ]
-Verdict = Literal["holds", "fails", "unknown"]
-
-
-@dataclass(frozen=True)
-class Claim:
-    """A row. Where the paper has a slip, the verdict is on the repaired statement, and `scope` says so."""
-
-    id: str
-    verdict: Verdict
-    statement: str
-    scope: str
-    witness: str | None = None
-
-
-@dataclass(frozen=True, repr=False)
-class PaperReport(Result):
-    """`holds` if every claim holds within its scope."""
-
-    verdict: Verdict
-    claims: tuple[Claim, ...]
-
-    def summary(self) -> str:
-        if self.verdict == "holds":
-            return f"holds: {counted(len(self.claims), 'claim')}, each within the scope and with the repairs stated"
-        return f"{self.verdict}: " + ", ".join(claim.id for claim in self.claims if claim.verdict == self.verdict)
-
-    def details(self) -> list[str]:
-        lines, indent = [], " " * 37
-        for claim in self.claims:
-            lines += [
-                "",
-                *wrap(f"{claim.id:<28} {claim.verdict:<7} {claim.statement}", 116, subsequent_indent=indent),
-            ]
-            lines += wrap(f"scope: {claim.scope}", 116, initial_indent=indent, subsequent_indent=indent)
-            lines += [f"{indent}witness: {claim.witness}"] if claim.witness else []
-        return lines
-
-    def to_json(self) -> Document:
-        return {"verdict": self.verdict, "claims": [asdict(claim) for claim in self.claims]}
 
 
 def reproduce_paper(
@@ -77,12 +37,16 @@ def reproduce_paper(
     out: FilePath | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    on_claim: Callable[[Claim], None] | None = None,
 ) -> PaperReport:
-    """Check the paper's claims, or those with the ids in `only`. Certificates go to the folder `out`."""
+    """Check the paper's claims, or those with the ids in `only`. Certificates go to the folder `out`.
+
+    `on_claim` is called with each as it is finished.
+    """
     wanted, ids = [only] if isinstance(only, str) else list(only or ()), [row.id for row in ROWS]
     for name in wanted:
         if name not in ids:
-            raise InputError(f"{shown(name)} is no claim{suggestion(name, ids)}")
+            raise InputError(f"{shown(name)} is no claim{suggestion(name, ids)}; the claims are {', '.join(ids)}")
     rows = [row for row in ROWS if (row.id in wanted if wanted else full or not row.only_in_full)]
     bench, folder = Bench(full, Deadline(timeout)), None if out is None else make_folder(out)
     claims = []
@@ -90,6 +54,8 @@ def reproduce_paper(
         if progress:
             progress(row.id, done / len(rows))
         claims.append(_claim(row, bench))
+        if on_claim:
+            on_claim(claims[-1])
         while folder and bench.certificates:
             name, document = bench.certificates.popitem()
             write_json(folder / f"{name}.json", document)
@@ -100,10 +66,13 @@ def reproduce_paper(
 
 
 def _claim(row: Row, bench: Bench) -> Claim:
+    claim = Claim(row.id, "holds", row.statement, "", false_as_printed=row.false_as_printed)
     try:
-        bench.deadline.check()
-        return Claim(row.id, "holds", row.statement, *row.show(bench))
+        with in_force(bench.deadline, 0):
+            bench.deadline.check()
+            scope, witness, origin = row.show(bench)
+        return replace(claim, scope=scope, witness=witness, witness_origin=origin if witness else None)
     except Refuted as refuted:
-        return Claim(row.id, "fails", row.statement, str(refuted))
+        return replace(claim, verdict="fails", scope=str(refuted))
     except LimitReached as limit:
-        return Claim(row.id, "unknown", row.statement, f"not checked: {limit}")
+        return replace(claim, verdict="unknown", scope=f"not checked: {limit}")

@@ -171,7 +171,8 @@ class _Tally:
         return None
 
     def add(self, record: "ShardRecord") -> None:
-        assert record["shard"] not in self.shards
+        if record["shard"] in self.shards:
+            raise AssertionError("a shard was counted twice")
         self.shards.add(record["shard"])
         for key, part in record["outcomes"].items():
             total = self.outcomes.setdefault(key, {"classes": 0, "markets": 0, "example": part["example"]})
@@ -195,7 +196,8 @@ class _Tally:
 
 def _lines(enumeration: Enumeration, records: Iterable["ShardRecord | None"]) -> Iterator[str]:
     for record in records:
-        assert record, "a shard has vanished from the folder"
+        if not record:
+            raise AssertionError("a shard has vanished from the folder")
         for longest, orbit, *rows in record["impossible"] or ():
             line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
             yield json.dumps(line) + "\n"

@@ -8,6 +8,7 @@ from itertools import islice
 
 from ...market.support.deadline import Deadline, LimitReached
 from ...market.support.errors import InputError
+from ...market.support.timing import cancel, quietly
 from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
 
 Finished = Generator[ShardRecord, None, None]
@@ -32,7 +33,7 @@ def _finished(
 
 def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline) -> Finished:
     """The kernel releases the interpreter lock, so threads run side by side, and none outlives a kill."""
-    inner, local, deciders = deadline.quietly(), threading.local(), list[Decider]()
+    inner, local, deciders = quietly(deadline), threading.local(), list[Decider]()
 
     def work(shard: int) -> ShardRecord:
         if not hasattr(local, "decider"):
@@ -48,7 +49,7 @@ def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline
     try:
         yield from _finished(lambda shard: pool.submit(work, shard), shards, 2 * workers, wait, deadline)
     finally:
-        inner.cancel()
+        cancel(inner)
         for decider in deciders:
             decider.stop()
         pool.shutdown(cancel_futures=True)

@@ -10,6 +10,7 @@ from ...market.model.profile import Profile, Step
 from ...market.model.values import Value
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
+from ...market.support.timing import quietly
 from ...verify.checker.classes.cover_formula import Agent, Domain
 from ...verify.engines.explicit.arena import Arena
 from ...verify.engines.explicit.depth_first import DepthFirst
@@ -44,7 +45,7 @@ class CoverSearch:
             if self._covered_by_images(choice):
                 continue
             for market in self._real_markets(choice) if self.domain.markets.values is None else [self._chosen(choice)]:
-                question = Question(market, self.domain.rules, self.domain.horizon, self.deadline.quietly())
+                question = Question(market, self.domain.rules, self.domain.horizon, quietly(self.deadline))
                 answer = self._best_loop([market]) or decide(question)
                 if is_impossible(question, answer):
                     yield market
@@ -123,7 +124,7 @@ class CoverSearch:
         cuts = [self._cut(rankings, least) for least in range(max(map(len, rankings.values())))]
         if answer := self._best_loop(cuts):
             return answer
-        question = Question(cuts[0], self.domain.rules, self.domain.horizon, self.deadline.quietly())
+        question = Question(cuts[0], self.domain.rules, self.domain.horizon, quietly(self.deadline))
         answer = DepthFirst(Arena(cuts, self.domain.rules), question).run(2000)
         return None if answer is None or is_impossible(question, answer) else answer
 

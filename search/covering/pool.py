@@ -140,5 +140,6 @@ class Pool:
             lemmas=[{"terms": terms, **listed(self.images)} for terms in self.lemmas],
         )
         proof = refute(rebuild(self.domain, document, deadline).cnf, deadline)
-        assert proof is not None, "the cover leaves a market out"
+        if proof is None:
+            raise AssertionError("the cover leaves a market out")
         return document | {"proof": proof}

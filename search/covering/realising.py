@@ -48,7 +48,8 @@ def realise(
         return dict(zip(entries, values))
     columns = [[-row[at] for row in rows] for at in range(len(entries))]
     weights = _solution([*columns, strict], [0] * len(entries) + [1], len(rows), deadline)
-    assert weights is not None, "by Farkas' lemma, one of the two systems has a solution"
+    if weights is None:
+        raise AssertionError("by Farkas' lemma, one of the two systems has a solution")
     used = [(inequality, weight) for inequality, weight in zip(inequalities, weights) if weight]
     return Lemma([each.atom for each, _ in used], [each.term | {"weight": weight} for each, weight in used])
 

@@ -1,10 +1,12 @@
 """Every form of a notion of fairness against its plain definition, and that against brute force."""
 
+from functools import partial
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ef1.market import Rules
+from ef1.market import Rules, audit
 from ef1.market.fairness import notion_of
 from ef1.market.model.bare_market import profile_index
 from ef1.market.model.played import as_played
@@ -13,7 +15,7 @@ from ef1.market.model.schedule import named
 from ef1.verify import satisfies_encoding
 
 import brute
-from support import draw_schedule, markets
+from support import draw_schedule, markets, rules
 
 
 def views(played, steps):
@@ -41,8 +43,8 @@ def by_brute_force(played, steps):
     return brute.is_fair(list(zip(profiles, steps)), played.rules.up_to)
 
 
-def by_ledger(played, steps):
-    ledger = notion_of(played.rules).Ledger(played.size, played.rules)
+def by_ledger(played, steps, form="Ledger"):
+    ledger = getattr(notion_of(played.rules), form)(played.size, played.rules)
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
     return not ledger.violations(steps[-1])
@@ -77,6 +79,7 @@ def by_encoding(engine):
 FORMS = {
     "brute force": by_brute_force,
     "ledger": by_ledger,
+    "array ledger": partial(by_ledger, form="ArrayLedger"),
     "packing": by_packing,
     "matrices": by_matrices,
     "linear": by_inequalities,
@@ -88,10 +91,21 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=100)
 @given(markets(length=6), st.builds(Rules, st.sampled_from(["rounds", "time"]), up_to=st.integers(1, 3)), st.data())
-def test_a_form_agrees_with_the_definition_up_to_the_first_unfair_step(form, market, rules, data):
-    played, (steps, _) = as_played(market, rules), draw_schedule(data, market, rules.mode, 6)
+def test_a_form_agrees_with_the_definition_up_to_the_first_unfair_step(form, market, chosen, data):
+    played, (steps, _) = as_played(market, chosen), draw_schedule(data, market, chosen.mode, 6)
     for length in range(1, len(steps) + 1):
         fair = by_definition(played, steps[:length])
         assert FORMS[form](played, steps[:length]) == fair
         if not fair:
             break
+
+
+@settings(max_examples=150)
+@given(markets(length=6), rules, st.data())
+def test_a_large_market_is_audited_as_a_small_one(market, options, data):
+    _, schedule = draw_schedule(data, market, options["mode"], 6)
+    loop_from = data.draw(st.integers(0, len(schedule) - 1))
+    plain = audit(market, schedule, loop_from=loop_from, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ef1.market.fairness.faults._LARGE", 0)
+        assert audit(market, schedule, loop_from=loop_from, **options) == plain

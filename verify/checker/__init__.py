@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...market.formats.input_files import FilePath, versioned
-from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
 from ...market.support.errors import InputError
 from ...market.support.result import Document, Result
 from .claims import proved_claim
@@ -14,11 +14,14 @@ from .untrusted import Rejected
 
 @dataclass(frozen=True, repr=False)
 class Check(Result):
-    """`valid` with the claim that was verified, or the reason why not."""
+    """`valid`, and true, with the claim that was verified, or the reason why not."""
 
     verdict: Literal["valid", "invalid", "unknown"]
     claim: str | None = None
     reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "valid"
 
     def summary(self) -> str:
         return f"{self.verdict}: {self.claim or self.reason}"
@@ -34,9 +37,10 @@ def check(
     progress: Progress | None = None,
 ) -> Check:
     """Verify a certificate, given as a dict or a path, from the definitions."""
-    document, deadline = versioned(certificate), Deadline(timeout, progress)
+    deadline, document = Deadline(timeout, progress), versioned(certificate)
     if document.get("kind") in ("run", "census"):
         raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
+    outer = IN_FORCE.set(deadline)
     try:
         return Check("valid", claim=proved_claim(document, deadline))
     except LimitReached as limit:
@@ -46,3 +50,5 @@ def check(
     except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as fault:
         # A part of the wrong shape can only stop the check, and never pass it.
         return Check("invalid", reason=f"the certificate is malformed ({fault})")
+    finally:
+        IN_FORCE.reset(outer)

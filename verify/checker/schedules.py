@@ -15,7 +15,7 @@ def play_fairly(played: PlayedMarket, ledger: Ledger, steps: list[Step], start: 
         profile = profile_index(played, t)
         ledger.add(played.profiles[profile], step)
         if ledger.violations(step) or played.barred_pairs(profile, step):
-            from ...market.fairness.auditing import first_fault
+            from ...market.fairness.faults import first_fault
 
             raise Rejected(f"the schedule is unfair: {first_fault(played, steps)}")
 

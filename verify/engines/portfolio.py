@@ -8,8 +8,9 @@ from dataclasses import replace
 from itertools import count
 from math import prod
 
-from ...market.fairness.auditing import Auditor
+from ...market.fairness.faults import Auditor
 from ...market.support.deadline import LimitReached
+from ...market.support.timing import has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
 from .explicit.pair_once import PairOnce
@@ -88,7 +89,7 @@ def auto(question: Question) -> Answer:
                         return answer
             except LimitReached:
                 workers.remove(worker)
-                if question.deadline.passed() or not workers:
+                if has_passed(question.deadline) or not workers:
                     raise
     raise AssertionError("unreachable")
 

@@ -30,7 +30,8 @@ class Obligation:
     def counter_model(self, deadline: Deadline, without: Collection[str] = ()) -> z3.ModelRef | None:
         """A model of the assumptions in which a goal is false, or None: a proof."""
         solver = self._solver(without)
-        assert model_of(solver, deadline) is not None, "the assumptions contradict each other"
+        if model_of(solver, deadline) is None:
+            raise AssertionError("the assumptions contradict each other")
         for goal in self.goals:
             solver.push()
             solver.add(z3.Not(goal))

@@ -10,6 +10,7 @@ from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
+from ...market.support.timing import quietly
 from ..engines.question import Question
 from ..solving import solved
 from .runs import Failure
@@ -49,7 +50,7 @@ def _against_an_adversary(
     deadline: Deadline,
 ) -> Blame:
     """A schedule found with hindsight shows nothing: an algorithm must be fair whatever comes next."""
-    limited = Deadline(max(min(_SECONDS, deadline.remaining()), 0))
+    limited = quietly(deadline, _SECONDS)
     for menu in menus_within(markets, QUICK_GAME, _LARGEST_MENU) if markets else ():
         game = solved(Question(assemble(menu, "menu"), rules, horizon, limited))
         whole = markets and markets.values and len(menu) == profile_count(markets)

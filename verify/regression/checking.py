@@ -22,6 +22,7 @@ from ...market.model.schedule import named
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, shown, whole_number
 from ...market.support.processes import Forked, all_cores, can_fork
+from ...market.support.timing import in_force, quietly
 from .blame import blame
 from .exploration import Explorer
 from .job import Job
@@ -68,11 +69,16 @@ def check_algorithm(
     calls = whole_number(
         (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if budget is None else budget, "--budget", 0, 10**15
     )
-    samples, seed = whole_number(samples, "--samples", 1, 10**9), checked_seed(seed)
+    samples = whole_number(samples, "--samples", 1, 10**9)
+    checked_seed(seed)
     workers = all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024)
     announce_dummies(markets.size, rules)
     check = AlgorithmCheck("unknown", entry.name, rules, steps, "", dynamic=markets.dynamic)
-    with _exploring(entry, rules, step_timeout, deadline, calls, markets.dynamic) as explorer, ExitStack() as stack:
+    with (
+        in_force(deadline),
+        _exploring(entry, rules, step_timeout, deadline, calls, markets.dynamic) as explorer,
+        ExitStack() as stack,
+    ):
         job = Job(explorer, markets, steps, workers)
         untouched = (
             stack.enter_context(_untouched_copy(explorer)) if explorer.memory.has_opaque_parts and can_fork() else None
@@ -84,13 +90,17 @@ def check_algorithm(
             return replace(check, scope="; ".join(filter(None, [f"{limit}, with no failure so far", job.covered])))
         if not failure:
             return replace(check, verdict="pass", scope=scope, exhaustive=exhaustive)
-        if why := _why_it_does_not_replay(job, failure, untouched):
+        try:
+            why = _why_it_does_not_replay(job, failure, untouched)
+        except LimitReached as limit:
+            return _with_run(check, failure, f"{limit} before a failing run was replayed")
+        if why:
             scope += f"; the run does not replay, since {why}"
             if failure.is_about_fairness:
                 return _with_run(
                     check, failure, scope=f"{entry.name} made an unfair run that does not replay, since {why}"
                 )
-    return _failed(replace(check, scope=scope), failure, markets, deadline.quietly())
+    return _failed(replace(check, scope=scope), failure, markets, quietly(deadline))
 
 
 def replay(

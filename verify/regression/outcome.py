@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...market.classes.bare_class import Dynamic
-from ...market.fairness.auditing import Fault
+from ...market.fairness.faults import Fault
 from ...market.formats.input_files import FORMAT
 from ...market.model.market import Market
 from ...market.model.rules import Rules
@@ -21,7 +21,7 @@ class AlgorithmCheck(Result):
     """`pass` within `scope`, which is a proof only if `exhaustive`; or `fail` with a run that replays.
 
     `blame` is "algorithm" if another is known to do better, "market" if none could have passed, and otherwise None.
-    An unfair run that does not replay is shown under the verdict `unknown`.
+    An unfair run that does not replay is shown under the verdict `unknown`. Only a pass is true.
     """
 
     verdict: Literal["pass", "fail", "unknown"]
@@ -38,6 +38,9 @@ class AlgorithmCheck(Result):
     fair_schedule: Schedule | None = None
     explanation: str | None = None
     dynamic: Dynamic | None = None  # of the class: whether the coming values could be seen
+
+    def __bool__(self) -> bool:
+        return self.verdict == "pass"
 
     def summary(self) -> str:
         if self.fault and self.verdict == "fail":

@@ -10,8 +10,8 @@ from ...algorithms.calling import Caller, StepFailed
 from ...algorithms.history import History
 from ...algorithms.state import State
 from ...algorithms.user_code.memory import Memory
-from ...market.fairness.auditing import Fault, first_fault
 from ...market.fairness.efk.packing import Packed
+from ...market.fairness.faults import Fault, first_fault
 from ...market.model.bare_market import profile_index
 from ...market.model.market import Market
 from ...market.model.played import as_played

@@ -10,8 +10,8 @@ from itertools import chain
 import numpy as np
 
 from ....market.fairness import notion_of
-from ....market.fairness.auditing import first_fault
 from ....market.fairness.efk.matrices import EnvyMatrices
+from ....market.fairness.faults import first_fault
 from ....market.model.bare_market import profile_index
 from ....market.model.profile import Step, seen_from
 from ....market.support.array_types import Floats

@@ -26,7 +26,8 @@ class Workspace:
     """For markets of one size, with whole values up to `top`, paths up to `depth`, and the given steps."""
 
     def __init__(self, size: tuple[int, int], rules: Rules, steps: Sequence[Step], top: int, depth: int) -> None:
-        assert fits_kernel(top, depth) and len(steps) < 2**MOVE_BITS
+        if not fits_kernel(top, depth) or len(steps) >= 2**MOVE_BITS:
+            raise OverflowError("the market does not fit the kernel")
         n, m = size
         self.layout = layout_for(size, top, depth)
         self.moves = Moves(

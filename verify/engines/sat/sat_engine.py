@@ -43,7 +43,8 @@ class SatUnrolling(Unrolling):
     def refutation(self) -> Sequence[str]:
         # A fresh solver, so that the proof is about the plain formula that the checker rebuilds.
         proof = refute(self.formula.cnf, self.question.deadline)
-        assert proof is not None, "two runs of the solver disagree"
+        if proof is None:
+            raise AssertionError("two runs of the solver disagree")
         return proof
 
     def lasso(self, pair_once: bool, effort: int) -> Answer | None:

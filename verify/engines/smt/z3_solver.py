@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ....market.support.deadline import Deadline, LimitReached
+from ....market.support.timing import remaining
 from ..sat.cadical import Undecided
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ def model_of(
     import z3
 
     deadline.check()
-    solver.set("timeout", int(min(max(deadline.remaining(), 0) * 1000 + 20, 2**32 - 1)))  # 0 would mean never
+    solver.set("timeout", int(min(max(remaining(deadline), 0) * 1000 + 20, 2**32 - 1)))  # 0 would mean never
     solver.set("rlimit", min(work, 2**31))
     outcome = _interruptible_check(solver, assumptions)
     if outcome == z3.sat:
