@@ -6,8 +6,8 @@ from functools import reduce
 from typing import cast
 
 from ..market.formats.names import suggestion
+from ..market.model.dummies import with_dummies
 from ..market.model.market import Market
-from ..market.model.played import with_dummies
 from ..market.model.properties import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
 from ..market.model.rules import Mode, Rules
 from ..market.support.errors import InputError, shown

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..market.model.profile import SIDES, Matrix, Pair, Profile, Side, Step, seen_from
-from ..market.model.values import Value, unscaled
+from ..market.model.scaling import unscaled
+from ..market.model.values import Value
 from ..market.support.array_types import Flags, Ints, Whole
 from .tentative import NOBODY, TentativeStep
 

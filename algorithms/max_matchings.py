@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..market.model.matchings import best_assignment
 from ..market.model.profile import Profile, Step
 from ..market.model.rules import Rules
-from ..market.model.steps import allowed_steps
+from ..market.model.weights import allowed_steps
 from .picking import TooManyToList
 
 if TYPE_CHECKING:

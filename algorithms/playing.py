@@ -5,8 +5,8 @@ from itertools import repeat
 from math import prod
 
 from ..market.model.bare_market import BareMarket
+from ..market.model.dummies import with_dummies
 from ..market.model.market import Market, assemble
-from ..market.model.played import with_dummies
 from ..market.model.profile import Profile, Step
 from ..market.model.rules import Mode
 from ..market.model.schedule import named

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..market.fairness.efk.ledger import Ledger
 from ..market.model.bare_market import paper_names
 from ..market.model.profile import Matrix, Pair, Profile, Step
+from ..market.model.rivals import rivals
 from ..market.model.rules import Mode, Rules
 from ..market.model.steps import Options, allowed_pairs
 from ..market.model.values import Value, simplest
@@ -130,7 +131,8 @@ class State:
     @cached_property
     def _unfair(self) -> list[tuple[int, int, int]]:
         """`run` and `play` go on after an unfair step."""
-        return [pair for pair in self._ledger.pairs() if self._ledger.envy(*pair) > self._ledger.allowance(*pair)]
+        ledger = self._ledger
+        return [pair for pair in rivals(self._profile.size) if ledger.envy(*pair) > ledger.allowance(*pair)]
 
     def max_weight_matchings(self) -> Iterable[Step]:
         """The perfect matchings of greatest total value, for `pick`. They are worked out only as far as needed."""

@@ -6,9 +6,10 @@ from .fairness.cumulative import CumulativeMatching
 from .fairness.faults import Fault
 from .formats.readers import read_market, read_schedule, write_schedule
 from .model.market import Market
-from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric, weight
+from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric
 from .model.rules import Rules
 from .model.schedule import expand_rounds
+from .model.weights import weight
 from .support.deadline import LimitReached
 from .support.errors import InputError
 

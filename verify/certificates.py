@@ -8,9 +8,10 @@ from ..market.formats.input_files import FORMAT
 from ..market.model.bare_market import profile_index
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
+from ..market.model.scaling import unscaled
 from ..market.model.schedule import named, schedule_json
-from ..market.model.values import to_json, unscaled
-from ..market.support.deadline import Deadline, LimitReached
+from ..market.model.values import to_json
+from ..market.support.deadline import Deadline, LimitReached, checkpoint
 from ..market.support.result import Document, Json
 from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game, Strategy
@@ -43,7 +44,10 @@ def _graph(
                 deadline.report(f"writing the certificate: {len(nodes):,} states")
                 if 200 * edges + len(nodes) * arena.packing.state_bytes > MEMORY:
                     raise LimitReached(OUT_OF_MEMORY)
-    order = list(TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order())
+    order = []
+    for number in TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order():
+        checkpoint()
+        order.append(number)
     order.reverse()
     place = {old: new for new, old in enumerate(order)}
     states = [[[step, place[child]] for step, child in graph[old]] for old in order]

@@ -8,6 +8,7 @@ from ..market.fairness import notion_of
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step
+from ..market.model.rivals import rivals
 from ..market.model.values import Value
 
 
@@ -27,7 +28,7 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     ledger, moments = notion_of(played.rules).Ledger(played.size, played.rules), []
     for t, step in enumerate(steps):
         ledger.add(played.exact.profiles[profile_index(played, t)], step)
-        moments.append({pair: Gap(ledger.envy(*pair), ledger.allowance(*pair)) for pair in ledger.pairs()})
+        moments.append({pair: Gap(ledger.envy(*pair), ledger.allowance(*pair)) for pair in rivals(played.size)})
     return moments
 
 

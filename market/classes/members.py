@@ -7,10 +7,11 @@ from random import Random
 
 from ..model.profile import Profile, transposed
 from ..model.values import Value
+from ..support.deadline import checkpoint
 from ..support.errors import InputError, shown
 from .market_class import MarketClass
 
-QUICK_GAME = 512  # profiles
+QUICK_GAME, LARGEST_MENU = 512, 300_000  # profiles
 
 
 def checked_class(markets: object) -> MarketClass:
@@ -49,6 +50,7 @@ def profile_from(size: tuple[int, int], entries: Sequence[Value]) -> Profile:
 
 def all_profiles(markets: MarketClass) -> Iterator[Profile]:
     for entries in product(finite_values(markets), repeat=entry_count(markets)):
+        checkpoint()
         yield profile_from(markets.size, entries)
 
 

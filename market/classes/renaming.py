@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..model.bare_market import BareMarket
 from ..model.profile import Profile, Step
 from ..model.values import Value
+from ..support.deadline import checkpoint
 
 
 class Renaming(NamedTuple):
@@ -50,16 +51,21 @@ Form = tuple[tuple[tuple[tuple[Value, Value], ...], ...], ...]
 def canonical(market: BareMarket) -> tuple[Form, int]:
     """A form that exactly the renamings of a market share, and how many different markets those are."""
     n, m = market.size
-    forms: Counter[Form] = Counter()
+    least: Form | None = None
+    ties = 0
     for side in (0, 1) if n == m else (int(n < m),):
         rows = [
             [tuple((p.sides[side][i][k], p.sides[1 - side][k][i]) for p in market.profiles) for k in range(min(n, m))]
             for i in range(max(n, m))
         ]
         for order in permutations(range(min(n, m))):
-            forms[tuple(sorted(tuple(row[k] for k in order) for row in rows))] += 1
-    least = min(forms)
-    automorphisms = forms[least] * prod(map(factorial, Counter(least).values()))
+            checkpoint()
+            form = tuple(sorted(tuple(row[k] for k in order) for row in rows))
+            if least is None or form < least:
+                least, ties = form, 0
+            ties += form == least
+    assert least is not None
+    automorphisms = ties * prod(map(factorial, Counter(least).values()))
     return least, renaming_count(market.size) // automorphisms
 
 

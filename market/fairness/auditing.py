@@ -11,7 +11,8 @@ from ..model.market import Market
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import SIDES, Profile, Step, seen_from
 from ..model.rules import Mode, Rules
-from ..model.values import Value, unscaled
+from ..model.scaling import unscaled
+from ..model.values import Value
 from ..support.errors import counted, whole_number
 from ..support.result import Document, Json, Result
 from . import notion_of

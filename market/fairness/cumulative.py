@@ -7,8 +7,8 @@ from ..formats.written_numbers import exact
 from ..formats.written_schedules import indexed
 from ..model.arguments import checked_market
 from ..model.bare_market import profile_index
+from ..model.dummies import with_dummies
 from ..model.market import Market
-from ..model.played import with_dummies
 from ..model.profile import SIDES, seen_from
 from ..model.properties import Agent
 from ..model.rules import Mode, Rules

@@ -8,7 +8,8 @@ from typing import Literal
 from ..model.bare_market import profile_index
 from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Side, Step
-from ..model.values import Value, to_json, unscaled
+from ..model.scaling import unscaled
+from ..model.values import Value, to_json
 from ..support.result import Document
 from . import notion_of
 from .efk.ledger import Ledger

@@ -8,6 +8,7 @@ import sys
 import zlib
 from collections.abc import Mapping
 from contextlib import nullcontext
+from itertools import chain
 from typing import cast
 
 from ..support import limits
@@ -68,7 +69,7 @@ def parse_json(text: str) -> Json:
     level = [document] if isinstance(document, dict | list) else []
     for _ in range(limits.NESTING + 1):
         inner = (item.values() if isinstance(item, dict) else item for item in level)
-        level = [item for items in inner for item in items if type(item) in (dict, list)]
+        level = [item for item in chain.from_iterable(inner) if type(item) is list or type(item) is dict]
     if level:
         raise too_deep
     return document

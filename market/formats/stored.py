@@ -16,6 +16,7 @@ from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Matrix, Profile, Step
 from ..model.values import Value, simplest, to_json
 from ..support import limits
+from ..support.deadline import checkpoint
 from ..support.limits import check_size
 from ..support.result import Document, Json
 
@@ -53,6 +54,7 @@ def _guess(document: Mapping[str, Any]) -> BareMarket:  # of any shape: the call
     keys = names if by_name else (range(len(left)), range(len(right)))
 
     def matrix(number: int, side: int) -> Matrix:
+        checkpoint()
         table = items[number][SIDES[side]]
         return tuple(tuple([stored_number(table[i][k]) for k in keys[1 - side]]) for i in keys[side])
 

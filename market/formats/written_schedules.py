@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 from ..model.bare_market import BareMarket, Names
-from ..model.played import names_with_dummies
+from ..model.dummies import names_with_dummies
 from ..model.profile import SIDES, Pair, Step
 from ..model.rules import Rules
 from ..support import limits

@@ -6,6 +6,7 @@ and the duals, which describe every optimal matching at once.
 
 from collections.abc import Iterator, Sequence
 
+from ..support.deadline import checkpoint
 from .steps import Options
 from .values import Value
 
@@ -20,6 +21,7 @@ def best_assignment(weights: Sequence[Sequence[Value]]) -> tuple[list[int], Opti
     right_price: list[Value] = [0] * n
     partner, owner = [-1] * n, [-1] * n
     for root in range(n):
+        checkpoint()
         distance = [left_price[root] + right_price[k] - weights[root][k] for k in range(n)]
         via, unreached, reached = [root] * n, list(range(n)), []
         while True:
@@ -51,6 +53,7 @@ def usable_pairs(options: Options, partner: Sequence[int]) -> Options:
     owner = {k: i for i, k in enumerate(partner)}
     reach = [sum(1 << owner[k] for k in row) for row in options]
     for middle in range(len(reach)):
+        checkpoint()
         bit, onward = 1 << middle, reach[middle]
         reach = [mask | onward if mask & bit else mask for mask in reach]
     return [[k for k in row if reach[owner[k]] >> i & 1] for i, row in enumerate(options)]

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count, islice
 
-from .bare_market import BareMarket, Names
+from .bare_market import BareMarket
 from .profile import Pair, Step
 from .rules import Rules
 from .steps import Options, allowed_pairs, steps_within
@@ -39,22 +38,10 @@ def as_played(market: BareMarket, rules: Rules) -> PlayedMarket:
     """A market that is already played under these rules is handed on as it is."""
     if isinstance(market, PlayedMarket) and market.rules == rules:
         return market
-    exact, scale = with_dummies(market, rules), common_denominator(market.values)
+    exact, scale = market, common_denominator(market.values)
+    if rules.mode == "rounds" and market.size[0] != market.size[1]:
+        from .dummies import with_dummies
+
+        exact = with_dummies(market, rules)
     whole = tuple(profile.times(scale) for profile in exact.profiles)
     return PlayedMarket(exact.names, whole, exact.kind, rules, scale, market, exact)
-
-
-def with_dummies(market: BareMarket, rules: Rules) -> BareMarket:
-    if (names := names_with_dummies(market, rules)) is market.names:
-        return market
-    return BareMarket(names, tuple(profile.padded() for profile in market.profiles), market.kind)
-
-
-def names_with_dummies(market: BareMarket, rules: Rules) -> Names:
-    """Rounds need equal sides. Dummies come last, with names that nobody else has."""
-    if rules.mode == "time" or market.size[0] == market.size[1]:
-        return market.names
-    taken = {*market.names[0], *market.names[1]}
-    dummies = (name for number in count(1) if (name := f"dummy{number}") not in taken)
-    left, right = (side + tuple(islice(dummies, max(market.size) - len(side))) for side in market.names)
-    return left, right

@@ -65,13 +65,6 @@ class Profile:
         )
         return Profile(left, right)
 
-    def padded(self) -> "Profile":
-        """Equal sides, by adding agents who value nobody and whom nobody values."""
-        n = max(self.size)
-        rows = (side + ((),) * (n - len(side)) for side in self.sides)
-        left, right = (tuple(row + (0,) * (n - len(row)) for row in side) for side in rows)
-        return Profile(left, right)
-
     @cached_property
     def arrays(self) -> "tuple[Whole, Whole]":
         """Both sides times the denominator."""

@@ -1,29 +1,17 @@
-"""Weight, the desire graph and the paper's assumptions about values, with the first entry that breaks each."""
+"""The desire graph and the paper's assumptions about values, with the first entry that breaks each."""
 
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from ..formats.written_schedules import indexed
-from .arguments import checked_market
-from .bare_market import BareMarket, profile_index
+from .bare_market import BareMarket
 from .entries import asymmetry, rating
 from .market import Market
-from .profile import SIDES, Profile, Side, Step
-from .rules import Rules
-from .values import Value, simplest
+from .profile import SIDES, Side
+from .values import Value
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Agent = tuple[Side, str]  # the two sides may use the same names
-
-
-def weight(market: Market, pairs: object, *, step: int = 1) -> Value:
-    """Definition 3.2: half the value of a round or single match, under the values of the given step."""
-    single = isinstance(pairs, list | tuple) and len(pairs) == 1
-    (matching,) = indexed(checked_market(market), Rules("time" if single else "rounds"), [pairs])
-    profile = market.profiles[profile_index(market, step - 1)].padded()
-    return simplest(Fraction(total_value(profile, matching), 2))
 
 
 def is_symmetric(market: Market) -> bool:
@@ -96,8 +84,3 @@ def entry_outside(market: BareMarket, values: set[Value]) -> str | None:
 
 def _when(market: BareMarket, t: int) -> str:
     return "" if market.kind == "static" else f" in profile {t + 1}"
-
-
-def total_value(profile: Profile, step: Step) -> Value:
-    """Twice the paper's weight."""
-    return sum(profile.left[i][k] + profile.right[k][i] for i, k in step)

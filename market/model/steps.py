@@ -35,7 +35,3 @@ def steps_within(options: Options, rules: Rules) -> Iterator[Step]:
     from .matchings import perfect_matchings
 
     return (tuple(enumerate(partners)) for partners in perfect_matchings(options))
-
-
-def allowed_steps(profile: Profile, rules: Rules) -> Iterator[Step]:
-    return steps_within(allowed_pairs(profile, rules), rules)

@@ -1,6 +1,7 @@
 """Exact values."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from math import lcm
 
@@ -13,10 +14,6 @@ Value = int | Fraction
 def simplest(value: Value) -> Value:
     """Whole numbers as `int`, which is many times faster than `Fraction`."""
     return value.numerator if value.denominator == 1 else value
-
-
-def unscaled(number: int, scale: int) -> Value:
-    return number if scale == 1 else simplest(Fraction(number, scale))
 
 
 def to_json(value: Value) -> int | str:
@@ -33,3 +30,8 @@ def common_denominator(values: Iterable[Value]) -> int:
                 f"the values' common denominator has more digits than the limit of {limits.COMMON_DENOMINATOR_DIGITS:,}"
             )
     return common
+
+
+def in_full(value: Value) -> str:
+    """As `str`, but past Python's limit of 4,300 digits, which sums of legal numbers can pass."""
+    return f"{Decimal(value.numerator):f}" + (f"/{Decimal(value.denominator):f}" if value.denominator != 1 else "")

@@ -3,26 +3,41 @@
 Stored proofs refer to these variables by number: their order is part of the certificate format.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, zip_longest
+
+from .deadline import checkpoint
 
 TRUE, FALSE = 1, -1
 Number = list[int]  # literals, least significant first
 
 
 class Cnf:
-    def __init__(self) -> None:
+    """`on_growth` is told now and then how many variables and literals there are."""
+
+    def __init__(self, on_growth: Callable[[int], None] | None = None) -> None:
+        self._on_growth, self._size, self._next_look = on_growth, 0, 0
         self.variables = 1
         self.clauses: list[list[int]] = [[TRUE]]
         self._gates: dict[tuple[object, ...], int] = {}
 
     def variable(self) -> int:
         self.variables += 1
+        self._grow(1)
         return self.variables
 
     def add(self, *literals: int) -> None:
+        self._grow(len(literals))
         if TRUE not in literals:
             self.clauses.append([literal for literal in literals if literal != FALSE] or [FALSE])
+
+    def _grow(self, amount: int) -> None:
+        self._size += amount
+        if self._size > self._next_look:
+            self._next_look = self._size + 50_000
+            checkpoint()
+            if self._on_growth:
+                self._on_growth(self._size)
 
     def exactly_one(self, literals: Sequence[int]) -> None:
         self.add(*literals)

@@ -1,7 +1,6 @@
 """What all results share: they print as their verdict, in a terminal and in a notebook."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import TypeAlias
 
 Json: TypeAlias = "bool | int | float | str | Sequence[Json] | Mapping[str, Json] | None"
@@ -22,12 +21,11 @@ class Result:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return "\n".join(map(printable, [self.summary(), *self.details()]))
+        from .display import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return "<p><b>{}</b></p><pre>{}</pre>".format(escape(self.summary()), escape("\n".join(self.details())))
+        from .display import as_html
 
-
-def printable(line: str) -> str:
-    """Control characters in users' names are spelled out, so that a terminal cannot obey them."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+        return as_html(self)

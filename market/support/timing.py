@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import inf
 
 from .deadline import IN_FORCE, Deadline
 
@@ -33,7 +32,7 @@ def has_passed(deadline: Deadline) -> bool:
 
 def cancel(deadline: Deadline, reason: str = "the work was called off") -> None:
     """Let the time run out now, for all that share this deadline or were made within it."""
-    deadline.end, deadline.reason = -inf, reason
+    deadline.end, deadline.reason = min(deadline.end, time.monotonic()), reason
 
 
 def quietly(deadline: Deadline, seconds: float | None = None) -> Deadline:
@@ -41,3 +40,15 @@ def quietly(deadline: Deadline, seconds: float | None = None) -> Deadline:
     inner = Deadline(seconds)
     inner.outer = deadline
     return inner
+
+
+@contextmanager
+def last_moments(deadline: Deadline) -> Iterator[Deadline]:
+    """The grace after a limit or Ctrl-C, for which the deadlines that have passed are set aside."""
+    moments = Deadline(min(max(remaining(deadline) + GRACE, 0.2), 20))
+    moments.outer = None if has_passed(deadline) else deadline
+    token = IN_FORCE.set(moments)
+    try:
+        yield moments
+    finally:
+        IN_FORCE.reset(token)

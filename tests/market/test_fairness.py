@@ -1,5 +1,5 @@
 from fractions import Fraction
-from itertools import permutations
+from itertools import permutations, product
 
 import networkx as nx
 import pytest
@@ -17,8 +17,9 @@ from ef1.market import (
     is_binary,
     weight,
 )
+from ef1.market.model.dummies import padded
 from ef1.market.model.matchings import perfect_matchings
-from ef1.market.model.steps import allowed_steps
+from ef1.market.model.weights import allowed_steps
 
 import brute
 from support import FIGURE_3, FIGURE_4, draw_schedule, markets, rules
@@ -89,7 +90,7 @@ def test_perfect_matchings_are_listed_in_order(options):
 
 @given(markets(("static",), most=5), st.sampled_from(["rounds", "time"]))
 def test_maximum_weight_steps(market, mode):
-    profile = market.profiles[0].padded() if mode == "rounds" else market.profiles[0]
+    profile = padded(market.profiles[0]) if mode == "rounds" else market.profiles[0]
     assert list(allowed_steps(profile, Rules(mode, True))) == brute.steps(profile.sides, mode, True)
 
 
@@ -107,3 +108,23 @@ def test_only_symmetric_cycles_by_listing_the_cycles(bits):
     graph = desire_graph(market)
     edges = [edge for cycle in nx.simple_cycles(graph) for edge in nx.utils.pairwise(cycle, cyclic=True)]
     assert has_only_symmetric_cycles(market) == all(graph.edges[edge]["symmetric"] for edge in edges)
+
+
+def test_an_audit_answers_for_the_whole_lasso():
+    market, there, back = Market([[1, 0], [1, 0]], [[0, 0]] * 2), IDENTITY[:2], [("1", "4"), ("3", "2")]
+    once = audit(market, {"prefix": [], "loop": [there]})
+    assert (once.verdict, once.to_json()["forever"], bool(once)) == ("fair", False, False)
+    assert "and not for ever" in once.summary() and "raises the envy of left agent 3 for 1 by 1" in str(once)
+    assert audit(market, [there, back, there], loop_from=1).forever and audit(market, [there]).forever is None
+
+
+@settings(max_examples=150)
+@given(st.lists(st.integers(0, 3), min_size=4, max_size=4), st.lists(st.integers(0, 3), min_size=2, max_size=3))
+def test_it_is_said_where_it_matters_which_dummy(values, partners):
+    market = Market([[0]] * 4, [values])
+    left = market.names[0]
+    result = audit(market, [[(left[i], "2")] for i in partners])
+    rounds = [[list(zip(order, range(4))) for order in permutations(range(4)) if order[0] == i] for i in partners]
+    verdicts = {brute.first_bad_step(market, schedule) is None for schedule in product(*rounds)}
+    assert bool(result) in verdicts and (len(verdicts) == 1 or "name the dummies" in result.summary())
+    assert verdicts != {True} or not result.notes

@@ -7,7 +7,7 @@ from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .schedules import fair_length
-from .untrusted import Untrusted, field, horizon_of, require
+from .untrusted import Untrusted, field, horizon_of, only_keys, require
 
 _KEYS = {
     "schedule": {"market", "horizon", "schedule"},
@@ -25,14 +25,17 @@ _KEYS = {
 def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     kind = field(document, "kind", str)
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
-    unknown = set(document) - _KEYS[kind] - {"format", "kind", "rules"}
-    require(not unknown, f"a {kind} certificate has no key {shown(min(unknown, default=''))}")
+    only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
     rules = Rules.from_json(document.get("rules"))
     if "market" not in document:
         from .classes.claims import about_class
 
         return about_class(kind, rules, document, deadline)
     market = stored_market(field(document, "market", dict))
+    if rules.mode == "rounds" and market.size[0] != market.size[1]:
+        from .proportion import require_room_for_dummies
+
+        require_room_for_dummies(market, document)
     claim = _about_market(kind, as_played(market, rules), document, deadline)
     if "class" in document:
         from ...market.classes.bare_class import stored_class
@@ -68,8 +71,7 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
         longest = exact_longest(played, document, deadline)
         claim = f"{can} {span(longest)}, and not for {longest + 1}."
     if kind == "drift" or "drift" in document:
-        from .drift import least_rise
+        from .drift import drift_claim
 
-        rise = least_rise(played, field(document, "drift", list))
-        claim += f" Every allowed step raises a weighted sum of envies by at least {rise}, so no EFk lasts, for any k."
+        claim += drift_claim(played, field(document, "drift", list))
     return claim

@@ -37,8 +37,12 @@ class _Script:
 
 
 def _read(cnf: Cnf, proof: list[str], deadline: Deadline) -> _Script:
-    code = {sign * v: 2 * v + (sign < 0) for v in range(1, cnf.variables + 1) for sign in (1, -1)}
-    spelled = {str(literal): number for literal, number in code.items()}
+    code: dict[int, int] = {}
+    spelled: dict[str, int] = {}
+    for v in range(1, cnf.variables + 1):
+        code[v], code[-v] = spelled[str(v)], spelled[str(-v)] = 2 * v, 2 * v + 1
+        if not v % 8192:
+            deadline.check()
     script = _Script(deadline)
     for clause in cnf.clauses:
         script.record({code[literal] for literal in clause}, False)

@@ -1,6 +1,5 @@
 """Refutations: so many fair steps are possible, and no more."""
 
-from collections.abc import Hashable
 from functools import cache
 from itertools import islice
 
@@ -9,7 +8,6 @@ from ...market.formats.stored import stored_steps
 from ...market.model.bare_market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from ...market.model.rules import checked_horizon
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
 from .schedules import fair_length
@@ -20,9 +18,9 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
     longest = field(document, "longest", int)
     require((document["kind"] == "adversary") == (played.kind == "menu"), "a menu, and only a menu, has an adversary")
     if played.kind == "menu":
-        from .menus import check_strategy
+        from .menus import check_survival
 
-        check_strategy(played, field(document, "survival", dict), checked_horizon(longest), deadline)
+        check_survival(played, field(document, "survival", dict), longest, deadline)
     else:
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
     if "proof" in document:
@@ -30,12 +28,12 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
 
         check_too_long(played, longest + 1, document, deadline)
     else:
-        most = _longest_path(played, document, deadline)
+        most = _longest_path(played, document)
         require(most == longest, f"the states allow {counted(most, 'fair step')}, not {longest}")
     return longest
 
 
-def _longest_path(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> int:
+def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
     """No fair schedule is longer than this. On a menu, that is so if the adversary follows `picks`.
 
     A file only says which step leads to which state. What a state is, which steps are allowed and which
@@ -48,15 +46,15 @@ def _longest_path(played: PlayedMarket, document: Untrusted, deadline: Deadline)
     @cache
     def allowed(profile: int) -> list[Step]:
         # Every first step is fair, so the file of a static market lists them all. This bounds the work.
-        listed = list(islice(played.allowed_steps(profile), len(steps) + 50_001))
-        require(len(listed) <= len(steps) + 50_000, "far more steps are allowed than the file lists")
+        most = len(steps) + min(50_000, 500_000 // played.size[0])
+        listed = list(islice(played.allowed_steps(profile), most + 1))
+        require(len(listed) <= most, "far more steps are allowed than the file lists")
         return listed
 
     ledgers = {0: notion_of(played.rules).Ledger(played.size, played.rules)}
-    keys: dict[int, Hashable] = {}
+    keys: dict[int, object] = {}
     depths = [0] * len(states)
     for state, branches in enumerate(states):
-        deadline.check()
         require(state in ledgers, f"no branch leads to state {state}")
         ledger, depth = ledgers.pop(state), depths[state]
         keys.pop(state, None)
@@ -73,6 +71,7 @@ def _longest_path(played: PlayedMarket, document: Untrusted, deadline: Deadline)
             key = after.key(), depth if played.kind == "steps" else None
             require(keys.setdefault(target, key) == key, f"different states are merged as state {target}")
             ledgers.setdefault(target, after)
+            require(max(played.size) <= 200 or len(ledgers) * max(played.size) <= 10**6, "the states are too large")
             depths[target] = max(depths[target], depth + 1)
             followed += 1
         require(followed == len(branches), f"state {state} has a branch that is no allowed, fair step")

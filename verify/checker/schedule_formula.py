@@ -8,14 +8,15 @@ from ...market.model.profile import Step
 from ...market.support.cnf import Cnf
 from ...market.support.deadline import Deadline
 from .drat import check_proof
+from .proportion import bounded_cnf
 from .untrusted import Untrusted, field, require
 
 
 class ScheduleFormula:
     """`match[t][i][k]` is true when left agent i meets right agent k on step t + 1."""
 
-    def __init__(self, played: PlayedMarket, deadline: Deadline) -> None:
-        self.played, self.rules, self.deadline, self.cnf = played, played.rules, deadline, Cnf()
+    def __init__(self, played: PlayedMarket, deadline: Deadline, cnf: Cnf | None = None) -> None:
+        self.played, self.rules, self.deadline, self.cnf = played, played.rules, deadline, cnf or Cnf()
         self.match: Matches = []
         self.agents = [CnfAgent(played, self.match, side, i) for side in (0, 1) for i in range(played.size[side])]
         self._fairness = [notion_of(played.rules).AgentClauses(self.cnf, agent) for agent in self.agents]
@@ -43,7 +44,7 @@ class ScheduleFormula:
 def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadline: Deadline) -> None:
     """The document's proof shows that no fair schedule has so many steps."""
     require("states" not in document and "steps" not in document, "a refutation has states or a proof, not both")
-    formula = ScheduleFormula(played, deadline)
+    formula = ScheduleFormula(played, deadline, bounded_cnf(document))
     for _ in range(steps):
         formula.extend()
     check_proof(formula.cnf, field(document, "proof", list), deadline)

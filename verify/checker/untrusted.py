@@ -35,3 +35,8 @@ def index(number: object, size: int, what: str) -> int:
 def horizon_of(document: Untrusted) -> int | None:
     require("horizon" in document, '"horizon" is missing')
     return checked_horizon(document["horizon"], '"horizon"')
+
+
+def only_keys(document: Untrusted, keys: set[str], what: str) -> None:
+    for key in sorted(set(document) - keys):
+        raise Rejected(f"{what} has no key {shown(key)}")

@@ -15,8 +15,8 @@ from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class
 from ...market.formats.input_files import FilePath, versioned
 from ...market.model.arguments import announce_dummies, checked_seed
+from ...market.model.dummies import with_dummies
 from ...market.model.market import Market
-from ...market.model.played import with_dummies
 from ...market.model.rules import Mode, Rules, checked_horizon
 from ...market.model.schedule import named
 from ...market.support.deadline import Deadline, LimitReached, Progress

@@ -8,7 +8,7 @@ from random import Random
 from statistics import fmean
 
 from ...algorithms.promises import Promises
-from ...market.classes.members import all_profiles, profile_count
+from ...market.classes.members import LARGEST_MENU, all_profiles, profile_count
 from ...market.classes.shrinking import market_from
 from ...market.fairness.efk.packing import Packed
 from ...market.model.market import assemble
@@ -22,7 +22,6 @@ from .worlds import LooksAhead
 
 _MARKETS_A_TASK = 32
 _MARKETS_TO_ESTIMATE = 24
-_MOST_PROFILES = 300_000
 
 
 def by_enumeration(job: Job, budget: int, patience: int | None) -> Report:
@@ -38,7 +37,7 @@ def by_enumeration(job: Job, budget: int, patience: int | None) -> Report:
 
 def _against_the_adversary(job: Job, budget: int) -> Report:
     explorer, markets, horizon = job.explorer, job.markets, job.horizon
-    if (profiles := profile_count(markets)) > min(budget, _MOST_PROFILES):
+    if (profiles := profile_count(markets)) > min(budget, LARGEST_MENU):
         return Report(why=_over(job), needs=min(profiles**horizon, 1e30))
     world = explorer.world(assemble(list(all_profiles(markets)), "menu"))
     survey = explorer.survey(

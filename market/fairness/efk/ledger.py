@@ -1,10 +1,12 @@
 """EFk, kept up to date one step at a time."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable
+from operator import sub
 
 from ...model.profile import Profile, Step, seen_from
 from ...model.rules import Rules
 from ...model.values import Value
+from ...support.deadline import checkpoint
 
 
 class Ledger:
@@ -24,6 +26,7 @@ class Ledger:
         for side, values in enumerate(profile.sides):
             worth, best = self.worth[side], self.best[side]
             for j, partner in seen_from(side, step):
+                checkpoint()
                 gains = [row[partner] for row in values]
                 worth[j] = [old + gain for old, gain in zip(worth[j], gains)]
                 best[j] = [
@@ -51,11 +54,6 @@ class Ledger:
         """What i may remove from X_j."""
         return sum(self.best[side][j][i])
 
-    def pairs(self) -> Iterator[tuple[int, int, int]]:
-        """Every (side, i, j) with two different agents."""
-        for side, rows in enumerate(self.worth):
-            yield from ((side, i, j) for i in range(len(rows)) for j in range(len(rows)) if i != j)
-
     def violations(self, last: Step) -> list[tuple[int, int, int]]:
         """The (side, i, j) that are unfair, if all was fair before `last`: only a grown bundle can be."""
         found = []
@@ -75,6 +73,12 @@ class Ledger:
         pairs = ((side, i, j) for side, j in grown for i in range(len(self.worth[side])))
         return sorted(pair for pair in pairs if self.envy(*pair) > earlier.envy(*pair))
 
-    def key(self) -> Hashable:
-        """All that decides which futures are fair."""
-        return tuple((self.envy(side, i, j), self.best[side][j][i]) for side, i, j in self.pairs())
+    def key(self) -> object:
+        """All that decides which futures are fair: for each bundle, the others' envy and their best matches in it."""
+        parts: list[object] = []
+        for worth, best in zip(self.worth, self.best):
+            own = [row[i] for i, row in enumerate(worth)]
+            unvalued = [-value for value in own], [()] * (len(own) - 1)  # shared, since at first most bundles are so
+            for j, tops in enumerate(best):
+                parts.append((list(map(sub, worth[j], own)), tops[:j] + tops[j + 1 :]) if any(tops) else unvalued)
+        return parts

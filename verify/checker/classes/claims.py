@@ -1,7 +1,7 @@
 """The claim that a whole class has no counterexample."""
 
 from ....market.classes.market_class import MarketClass
-from ....market.classes.members import all_profiles, profile_count
+from ....market.classes.members import LARGEST_MENU, all_profiles, profile_count
 from ....market.model.bare_market import BareMarket, paper_names
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
@@ -41,5 +41,6 @@ def _check_class_strategy(
     require(markets.dynamic, "a strategy is about a dynamic class")
     answered = len(field(field(document, "states", list)[0], "replies", list))
     require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
+    require(answered <= LARGEST_MENU, f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy")
     menu = BareMarket(paper_names(*markets.size), tuple(all_profiles(markets)), "menu")
     check_strategy(as_played(menu, rules), document, horizon, deadline)

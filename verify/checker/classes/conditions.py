@@ -4,7 +4,7 @@ An agent's valuation has a value for each item: a partner or, in an offline clas
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import permutations, product
 from math import factorial
 from typing import NamedTuple
@@ -16,12 +16,13 @@ from ....market.model.profile import Step, seen_from
 from ....market.model.rules import Rules
 from ....market.model.values import common_denominator
 from ....market.support.array_types import Flags, Whole
+from ....market.support.deadline import checkpoint
 
 MOST_VALUATIONS = 70_000
 Vector = tuple[int, ...]
 
 
-@cache
+@lru_cache(maxsize=2**18)
 def moved(vector: Vector, order: Vector) -> Vector:
     """The vector once partner k is called `order[k]`."""
     result, m = [0] * len(vector), len(order)
@@ -77,6 +78,7 @@ class Valuations:
     def violators(self, condition: Condition) -> Flags:
         """For each valuation, whether it violates the condition; for a ranking, whether it may."""
         if condition not in self._violators:
+            checkpoint()
             removable = np.sort(np.repeat(self._probes, condition.removable, axis=2), axis=2)
             excess = self._probes @ np.array(condition.surplus) - removable[:, :, -self.up_to :].sum(axis=2)
             self._violators[condition] = (excess > 0).any(axis=1)
@@ -92,6 +94,7 @@ class Valuations:
     def renamings(self, conditions: Iterable[Condition]) -> set[Condition]:
         closed: set[Condition] = set()
         for condition in conditions:
+            checkpoint()
             if condition not in closed:
                 closed.update(map(condition.renamed, permutations(range(self.partners))))
         return closed
@@ -100,6 +103,7 @@ class Valuations:
         """`[v, w]`: whether w violates each of the conditions, or of their renamings, that v does."""
         result = np.ones((len(self.all), len(self.all)), dtype=bool)
         for condition in self.renamings(conditions):
+            checkpoint()
             violators = self.violators(condition)
             result[violators] &= violators
         return result
@@ -116,6 +120,7 @@ def conditions_of(
     found: list[set[Condition]] = [set() for _ in range(markets.size[side])]
 
     def compare(bundles: list[list[int]], j: int, removed: int) -> None:
+        checkpoint()
         removable = tuple(min(number, removed) for number in bundles[j])
         for i, conditions in enumerate(found):
             surplus = tuple(theirs - mine for theirs, mine in zip(bundles[j], bundles[i]))

@@ -15,6 +15,7 @@ from ....market.classes.renaming import Renaming
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
 from ....market.support.cnf import FALSE, TRUE, Cnf
+from ....market.support.deadline import checkpoint
 from .conditions import Condition, Outranks, Valuations, Vector, conditions_of
 
 Agent = tuple[int, int]  # (side, index)
@@ -57,8 +58,8 @@ def partner_counts(markets: MarketClass, rules: Rules) -> dict[int, int]:
 class CoverFormula:
     """With `shapes`, the agents of a side have only valuations of the shapes listed for that side."""
 
-    def __init__(self, domain: Domain, shapes: Sequence[set[Vector]] | None) -> None:
-        self.domain, self.cnf = domain, Cnf()
+    def __init__(self, domain: Domain, shapes: Sequence[set[Vector]] | None, cnf: Cnf | None = None) -> None:
+        self.domain, self.cnf = domain, cnf or Cnf()
         self.kept = {
             side: [n for n, v in enumerate(valuations.all) if shapes is None or valuations.shape(v) in shapes[side]]
             for side, valuations in domain.sides.items()
@@ -93,6 +94,7 @@ class CoverFormula:
 
     def _add(self, atoms: Sequence[Atom], images: Iterable[Renaming], sign: int) -> None:
         for left, right, swap in images:
+            checkpoint()
             orders = tuple(left), tuple(right)
             clause = frozenset(
                 sign * self.literal(((side ^ swap, orders[side][i]), atom.renamed(orders[1 - side])))

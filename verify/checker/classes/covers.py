@@ -9,13 +9,16 @@ from ....market.classes.renaming import Renaming, renaming_count, renamings
 from ....market.formats.written_schedules import indexed
 from ....market.model.market import uniform_market
 from ....market.model.rules import Rules
+from ....market.support.cnf import Cnf
 from ....market.support.deadline import Deadline
 from ..drat import check_proof
-from ..untrusted import Untrusted, field, index, require
+from ..proportion import bounded_cnf
+from ..untrusted import Untrusted, field, index, only_keys, require
 from .conditions import MOST_VALUATIONS, Condition, Outranks, Vector, valuation_count
 from .cover_formula import Agent, Atom, CoverFormula, Domain, partner_counts
 
 MOST_IMAGES = 30_000  # with more renamings than this, a cover must list those that it uses
+_MOST_ITEMS = 1_000  # for one agent to value. Only a class with a single value can have so many
 MOST_TO_COMPARE = 1_500  # valuations, for dropping any
 
 
@@ -25,19 +28,25 @@ def check_cover(
     require(not rules.max_weight, "a cover says nothing about weights")
     for partners in partner_counts(markets, rules).values():
         count = valuation_count(markets, partners * slots_of(markets, horizon))
-        require(count <= MOST_VALUATIONS, "the class is too large for a cover")
-    formula = rebuild(Domain(markets, rules, horizon), document, deadline)
+        require(
+            count <= MOST_VALUATIONS and partners * slots_of(markets, horizon) <= _MOST_ITEMS,
+            "the class is too large for a cover",
+        )
+    formula = rebuild(Domain(markets, rules, horizon), document, deadline, bounded_cnf(document))
     check_proof(formula.cnf, field(document, "proof", list), deadline)
 
 
-def rebuild(domain: Domain, document: Untrusted, deadline: Deadline) -> CoverFormula:
+def rebuild(domain: Domain, document: Untrusted, deadline: Deadline, cnf: Cnf | None = None) -> CoverFormula:
     """The formula of a cover, once everything that goes into it is justified."""
     markets, horizon = domain.markets, domain.horizon
     agents = uniform_market(markets.size)
     lassos = []
     for lasso in field(document, "lassos", list):
         deadline.check()
-        prefix, loop = (indexed(agents, domain.rules, field(lasso, key, list)) for key in ("prefix", "loop"))
+        only_keys(lasso, {"prefix", "loop", "renamings"}, "a lasso of a cover")
+        prefix, loop = (
+            indexed(agents, domain.rules, field(lasso, key, list), most_left_out=1) for key in ("prefix", "loop")
+        )
         if markets.dynamic or not loop:
             require(not loop and len(prefix) == horizon, "a schedule of the cover does not span the horizon")
         lassos.append((domain.demands(prefix + loop, len(prefix) if loop else None), _images(lasso, markets)))
@@ -46,12 +55,13 @@ def rebuild(domain: Domain, document: Untrusted, deadline: Deadline) -> CoverFor
     if document.get("shapes") is not None:
         shapes = [{tuple(shape) for shape in side} for side in field(document, "shapes", list)]
         _check_dropping(domain, shapes, [demand for demands, _ in lassos for demand in demands])
-    formula = CoverFormula(domain, shapes)
+    formula = CoverFormula(domain, shapes, cnf)
     for demands, images in lassos:
         deadline.check()
         formula.add_lasso(demands, images)
     for lemma in field(document, "lemmas", list):
         deadline.check()
+        only_keys(lemma, {"terms", "renamings"}, "a lemma")
         formula.add_lemma(_lemma_atoms(domain, field(lemma, "terms", list)), _images(lemma, markets))
     return formula
 
@@ -91,6 +101,7 @@ def _lemma_atoms(domain: Domain, terms: list[Untrusted]) -> list[Atom]:
     atoms: list[Atom] = []
     total: Counter[tuple[int, ...]] = Counter()
     for term in terms:
+        only_keys(term, {"agent", "weight", "surplus", *["removable", "removed"] * ("removable" in term)}, "a term")
         side, i = field(term, "agent", list)
         agent = index(side, 2, "side"), index(i, domain.markets.size[side], "agent")
         require(agent in domain.agents and field(term, "weight", int) > 0, "a lemma has a bad agent or weight")

@@ -9,7 +9,7 @@ from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
 from ..lassos import check_lasso
 from ..schedules import fair_length
-from ..untrusted import Untrusted, field, require
+from ..untrusted import Untrusted, field, only_keys, require
 
 
 def check_table(
@@ -20,6 +20,7 @@ def check_table(
     sizes = {}
     for row in field(document, "table", list):
         deadline.check()
+        only_keys(row, {"market", *(("prefix", "loop") if "loop" in row else ("schedule",))}, "a row of a table")
         market = stored_market(field(row, "market", dict))
         require(
             market in markets and len(market.profiles) == slots_of(markets, horizon),

@@ -11,13 +11,12 @@ from ....market.classes.market_class import MarketClass
 from ....market.classes.members import entry_count, profile_from
 from ....market.classes.shrinking import market_from
 from ....market.fairness import notion_of
+from ....market.model.dummies import padded, with_dummies
 from ....market.model.market import Market, assemble, uniform_market
-from ....market.model.played import with_dummies
 from ....market.model.profile import Profile, Step, seen_from
-from ....market.model.properties import total_value
 from ....market.model.rules import Rules
-from ....market.model.steps import allowed_steps
 from ....market.model.values import Value, common_denominator, simplest
+from ....market.model.weights import allowed_steps, total_value
 from ....market.support.deadline import LimitReached
 from ..picks import Script
 from ..runs import Runner
@@ -43,7 +42,7 @@ class Symbols(World[Region]):
         self.solver = Solver(each * self.slots, markets.values, runner.deadline)
         symbols = cast(list[Value], [Symbol({variable: 1}, self) for variable in range(each * self.slots)])
         profiles = [profile_from(markets.size, symbols[at : at + each]) for at in range(0, len(symbols), each)]
-        self._profiles = [_SymbolicProfile(*(p.padded() if self.rules.mode == "rounds" else p).sides) for p in profiles]
+        self._profiles = [_SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
         self.start = self._region = Region((), {}, {})
         self._script = Script()
         self._ways: dict[tuple[Step, ...], list[list[Constraint]]] = {}  # in which the last of these steps can fail
