@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from ..market.classes.market_class import MarketClass
@@ -13,6 +14,8 @@ from ..market.model.market import Market
 from ..market.model.rules import Mode, Rules, checked_horizon
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, counted
+from ..market.support.result import Document
+from ..market.support.timing import in_force
 from ..verify.certificates import certificate
 from ..verify.engines.question import Question
 from ..verify.solving import solved
@@ -46,20 +49,27 @@ def search(
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
     announce_dummies(markets.size, rules)
-    return find(blank, deadline)
+    try:
+        with in_force(deadline):
+            return find(blank, deadline)
+    except LimitReached as limit:
+        return replace(blank, limit=str(limit))
 
 
 def find(blank: Finding, deadline: Deadline) -> Finding:
     """Fill in a finding that holds only the question."""
     markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
     if markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to):
-        trivial = certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
-        return replace(blank, verdict="none", _evidence=lambda _: dict(trivial))
+        return replace(blank, verdict="none", _evidence=partial(_trivial_evidence, markets, rules, horizon))
     if markets.dynamic == "online":
         return play_class(blank, deadline)
     if markets.dynamic and horizon is None:
         return _offline_at_any_horizon(blank, deadline)
     return _at_horizon(blank, deadline)
+
+
+def _trivial_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
+    return certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
 
 
 def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
@@ -76,14 +86,14 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
     except LimitReached as limit:
         return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
     if not found:
-        return replace(blank, verdict="none", _evidence=method.evidence)
+        return replace(blank, verdict="none", _evidence=method.evidence())
     listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
     smallest = listed[0]
     with suppress(LimitReached):
         for smaller in () if every else shrink(smallest, markets, method.fails):
             smallest = smaller
             deadline.report("making the counterexample smaller")
-    # It was decided once within the limit, so deciding it again for the record needs none.
+    # It was decided once within the limit. Deciding it again for the record has the grace that follows.
     solution = solved(Question(smallest, blank.rules, blank.horizon, Deadline()))
     return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution)
 

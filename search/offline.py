@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from functools import partial
 from random import Random
 
 from ..market.classes.market_class import MarketClass
@@ -18,9 +19,11 @@ from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
 from ..verify.engines.question import Question
+from ..verify.solution import Evidence
 from ..verify.solving import decide, is_impossible
 from .counting.enumeration import Enumeration, within_reach
 from .covering.loop import CoverSearch
+from .covering.pool import cover_evidence
 
 _SAMPLES = 3000
 _COMPILE_FROM = 20_000  # classes
@@ -36,7 +39,7 @@ class Method(ABC):
     @abstractmethod
     def counterexamples(self) -> Iterator[Market]: ...
 
-    def evidence(self, deadline: Deadline) -> Document:
+    def evidence(self) -> Evidence:
         raise NotImplementedError
 
     def fails(self, market: Market) -> bool:
@@ -62,8 +65,8 @@ class Covering(Method):
         except LimitReached as limit:
             raise LimitReached(f"{limit}, with {self.search.progress()}") from None
 
-    def evidence(self, deadline: Deadline) -> Document:
-        return self.search.pool.certificate(deadline)
+    def evidence(self) -> Evidence:
+        return partial(cover_evidence, self.markets, self.rules, self.horizon, self.search.pool.cover())
 
 
 class Enumerating(Method):
@@ -101,15 +104,19 @@ class Enumerating(Method):
             for batch, _, longest in decider.decided(shard)
         )
 
-    def evidence(self, deadline: Deadline) -> Document:
-        table: list[Document] = []
-        for market, _ in Enumeration(self.markets, self.slots):
-            deadline.check()
-            answer = decide(question := Question(market, self.rules, self.horizon, quietly(deadline)))
-            steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
-            parts: Document = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
-            table.append({"market": market.to_json(), **parts})
-        return certificate("table", self.rules, class_=self.markets.to_json(), horizon=self.horizon, table=table)
+    def evidence(self) -> Evidence:
+        return partial(_table_evidence, self.markets, self.rules, self.horizon)
+
+
+def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline) -> Document:
+    table: list[Document] = []
+    for market, _ in Enumeration(markets, slots_of(markets, horizon)):
+        deadline.check()
+        answer = decide(question := Question(market, rules, horizon, quietly(deadline)))
+        steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
+        parts: Document = {"schedule": steps} if cut is None else {"prefix": steps[:cut], "loop": steps[cut:]}
+        table.append({"market": market.to_json(), **parts})
+    return certificate("table", rules, class_=markets.to_json(), horizon=horizon, table=table)
 
 
 class Probing(Method):

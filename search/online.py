@@ -5,6 +5,7 @@ from functools import partial
 
 from ..market.classes.market_class import MarketClass
 from ..market.classes.members import (
+    LARGEST_MENU,
     menus_within,
     profile_count,
 )
@@ -18,12 +19,12 @@ from ..verify.solution import Solution
 from ..verify.solving import solved
 from .result import Finding, with_counterexample
 
-_SMALL_MENU, _LARGEST_MENU = 7000, 300_000  # profiles
+_SMALL_MENU = 7000  # profiles
 
 
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
     markets = blank.market_class
-    for menu in menus_within(markets, _SMALL_MENU, _LARGEST_MENU):
+    for menu in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
         question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
         solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
         if solution.verdict == "unknown":

@@ -1,6 +1,7 @@
 """The result of a search."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from json import dumps
 from typing import Literal
 
@@ -10,6 +11,7 @@ from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, counted, span
 from ..market.support.result import Document, Result
+from ..market.support.timing import in_force
 from ..verify.solution import Evidence, Solution
 
 
@@ -36,7 +38,8 @@ class Finding(Result):
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
         if self._evidence is None:
             raise InputError("an unknown verdict has no certificate")
-        return self._evidence(Deadline(timeout))
+        with in_force(deadline := Deadline(timeout), 0):
+            return self._evidence(deadline)
 
     def summary(self) -> str:
         if self.verdict == "unknown":
@@ -74,11 +77,13 @@ class Finding(Result):
 def with_counterexample(blank: Finding, solution: Solution) -> Finding:
     """Fill in a finding that holds only the question, from the solution of one market."""
     if solution.verdict != "impossible":
-        return replace(blank, limit=solution.limit)
-
-    def evidence(deadline: Deadline) -> Document:
-        assert solution._evidence
-        return solution._evidence(deadline) | {"class": blank.market_class.to_json()}
-
+        limit = f"{solution.limit}, while writing up the counterexample {dumps(solution.market.to_json())}"
+        return replace(blank, limit=limit)
+    evidence = partial(_within_class, solution, blank.market_class)
     found = replace(blank, verdict="counterexample", market=solution.market, longest=solution.longest)
     return replace(found, explanation=tuple(solution.details()), _evidence=evidence)
+
+
+def _within_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:
+    assert solution._evidence
+    return solution._evidence(deadline) | {"class": markets.to_json()}

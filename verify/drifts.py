@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import permutations
-from math import gcd
+from math import gcd, lcm
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Side
-from ..market.model.values import common_denominator
+from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.smtlib import apply
+from .checker.drift import least_rise
+from .checker.untrusted import Rejected
 from .engines.sat.cadical import Undecided
 from .engines.smt.z3_solver import model_of, rational
 
@@ -49,13 +51,29 @@ def find_drift(played: PlayedMarket, deadline: Deadline) -> tuple[Weight, ...] |
     if model is None:
         return None
     weights = _with_fewer_pairs(solver, variables, model, deadline)
-    scale = common_denominator(weights.values())
+    for whole in _in_whole_numbers(weights):
+        drift = tuple(
+            Weight(SIDES[side], played.names[side][i], played.names[side][j], whole[number])
+            for number, (side, i, j) in enumerate(pairs)
+            if whole.get(number)
+        )
+        with suppress(Rejected):
+            least_rise(played, drift)
+            return drift
+    raise LimitReached("the weights of a drift have too many digits")
+
+
+def _in_whole_numbers(weights: dict[int, Fraction]) -> Iterator[dict[int, int]]:
+    """The same proportions if those are short, and otherwise ever finer roundings, which may or may not be drifts."""
+    scale = lcm(*(weight.denominator for weight in weights.values()))
     unit = gcd(*(int(weight * scale) for weight in weights.values()))
-    return tuple(
-        Weight(SIDES[side], played.names[side][i], played.names[side][j], int(weights[number] * scale) // unit)
-        for number, (side, i, j) in enumerate(pairs)
-        if weights.get(number)
-    )
+    exact = {number: int(weight * scale) // unit for number, weight in weights.items()}
+    top = max(exact.values())
+    for digits in (2, 4, 8, 16, 64, 256, limits.DIGITS - 1) if top >= 10**12 else ():
+        if 10**digits < top:
+            yield {number: weight * 10**digits // top for number, weight in exact.items()}
+    if top < limits.TOO_LARGE:
+        yield exact
 
 
 def _linear_program(played: PlayedMarket, pairs: list[tuple[int, int, int]], deadline: Deadline) -> Iterator[str]:

@@ -8,6 +8,7 @@ from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step
 from ..market.model.schedule import named, step_text
+from ..market.model.values import in_full
 from ..market.support.errors import counted
 from .checker.drift import least_rise
 from .drifts import Weight
@@ -32,7 +33,7 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
 
 def explain_drift(played: PlayedMarket, drift: Sequence[Weight]) -> list[str]:
     rise = least_rise(played, drift)
-    lines = [f"Why: every allowed step adds at least {rise} to the sum of"]
+    lines = [f"Why: every allowed step adds at least {in_full(rise)} to the sum of"]
     for side, envier, envied, weight in drift[:_SHOWN]:
         lines.append(f"  {'' if weight == 1 else f'{weight} times '}the envy of {side} agent {envier} for {envied}")
     if len(drift) > _SHOWN:

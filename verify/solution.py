@@ -12,6 +12,7 @@ from ..market.model.schedule import Schedule, schedule_json, schedule_lines
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
+from ..market.support.timing import in_force
 from .drifts import Weight
 
 Evidence = Callable[[Deadline], Document]
@@ -44,7 +45,8 @@ class Solution(Result):
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
         if self._evidence is None:
             raise InputError("an unknown verdict has no certificate")
-        return self._evidence(Deadline(timeout))
+        with in_force(deadline := Deadline(timeout), 0):
+            return self._evidence(deadline)
 
     def summary(self) -> str:
         subject = f"this {describe(self.market)} can be kept {self.rules}"

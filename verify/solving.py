@@ -2,29 +2,31 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain, cycle, islice
 from typing import Literal
 
+from ..market.fairness.faults import Auditor
 from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import profile_index
-from ..market.model.market import Market, as_given, assemble
+from ..market.model.market import Market, assemble
 from ..market.model.played import as_played
 from ..market.model.rules import Mode, Rules, checked_horizon
-from ..market.model.schedule import Schedule, named, schedule_json, schedule_lines
+from ..market.model.schedule import Schedule, named, schedule_lines
+from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, shown
-from ..market.support.result import Document
-from .certificates import adversary_states, all_fair_states, certificate, strategy_states
+from ..market.support.timing import in_force, last_moments
 from .drifts import Weight, find_drift
 from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game
 from .engines.portfolio import ENGINES, is_sound
 from .engines.question import Answer, Question
+from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
 from .explanation import explain_dead_end, explain_drift
 from .solution import Solution
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
-_SECONDS_FOR_A_LAST_DRIFT = 2
 
 
 def solve(
@@ -59,6 +61,8 @@ def solve(
 def decide(question: Question, engine: str = "auto") -> Answer:
     """An engine's answer, once it has passed the audit."""
     answer = ENGINES[engine](question)
+    if not answer.audited:
+        question.note(answer.steps)
     if not (answer.audited or is_sound(question, answer)):
         raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
     return answer
@@ -69,26 +73,38 @@ def is_impossible(question: Question, answer: Answer) -> bool:
 
 
 def solved(question: Question, engine: str = "auto") -> Solution:
+    with in_force(question.deadline):
+        try:
+            return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
+        except LimitReached as limit:
+            reason = str(limit)
+    return _unknown(question, reason)
+
+
+def _solved(question: Question, engine: str) -> Solution:
     market, rules, horizon = question.market, question.rules, question.horizon
-    if market.kind == "menu":
-        return _solved_game(question)
-    try:
-        answer = decide(question, engine)
-    except LimitReached as limit:
-        return _unknown(question, str(limit))
+    answer = decide(question, engine)
+    if len(answer.steps) > limits.STEPS:
+        question.reached = list(answer.steps[: limits.STEPS])
+        raise LimitReached(f"the limit of {limits.STEPS:,} steps was reached")
     schedule = named(question.played, answer.steps)
     if is_impossible(question, answer):
         return _impossible(question, answer, schedule)
     prefix, loop = schedule[: answer.loop_from], schedule[answer.loop_from or 0 :]
     if horizon is None:
-        parts: Document = {"prefix": schedule_json(prefix), "loop": schedule_json(loop)}
-        solution = Solution("forever", market, rules, None, prefix=prefix, loop=loop)
-    else:
-        schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
-        parts = {"horizon": horizon, "schedule": schedule_json(schedule)}
-        solution = Solution("feasible", market, rules, horizon, schedule)
-    kind = "lasso" if horizon is None else "schedule"
-    return replace(solution, _evidence=lambda _: certificate(kind, rules, market=as_given(market), **parts))
+        return Solution(
+            "forever",
+            market,
+            rules,
+            None,
+            prefix=prefix,
+            loop=loop,
+            _evidence=partial(lasso_evidence, market, rules, prefix, loop),
+        )
+    schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
+    return Solution(
+        "feasible", market, rules, horizon, schedule, _evidence=partial(schedule_evidence, market, rules, schedule)
+    )
 
 
 def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
@@ -102,14 +118,29 @@ def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
 def _unknown(question: Question, limit: str) -> Solution:
     """The exact `longest` is out of reach, but a drift may still show that there is one."""
     market, rules = question.market, question.rules
-    reached = question.reached if is_sound(question, Answer(question.reached)) else []
-    schedule = named(question.played, reached)
-    solution = Solution("unknown", market, rules, question.horizon, schedule, limit=limit, reached=len(reached))
-    if question.horizon is not None or not (drift := _drift(question, Deadline(_SECONDS_FOR_A_LAST_DRIFT))):
-        return solution
-    document = certificate("drift", rules, market=as_given(market), drift=[list(weight) for weight in drift])
-    explanation = "It cannot last for ever; what is unknown is how long it can.", *explain_drift(question.played, drift)
-    return replace(solution, drift=drift, explanation=explanation, _evidence=lambda _: dict(document))
+    solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
+    with last_moments(question.deadline) as deadline, suppress(LimitReached):
+        if question.reached:
+            reached = _audited_part(question)
+            solution = replace(solution, schedule=reached, reached=len(reached))
+        if question.horizon is None and (drift := _drift(question, deadline)):
+            explanation = (
+                "It cannot last for ever; what is unknown is how long it can.",
+                *explain_drift(question.played, drift),
+            )
+            return replace(
+                solution, drift=drift, explanation=explanation, _evidence=partial(drift_evidence, market, rules, drift)
+            )
+    return solution
+
+
+def _audited_part(question: Question) -> Schedule:
+    """Of the longest schedule seen, as much as can be audited in time."""
+    auditor, fair = Auditor(question.played), 0
+    with suppress(LimitReached):
+        while fair < len(question.reached) and not auditor.add(question.reached[fair]):
+            fair += 1
+    return named(question.played, question.reached[:fair])
 
 
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
@@ -118,17 +149,7 @@ def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solut
     explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)
-
-    def evidence(deadline: Deadline) -> Document:
-        parts: Document = {"longest": len(schedule), "schedule": schedule_json(schedule)}
-        if drift:
-            parts["drift"] = [list(weight) for weight in drift]
-        if answer.proof is None:
-            parts |= all_fair_states(Arena([question.played], rules), deadline)
-        else:
-            parts["proof"] = list(answer.proof)
-        return certificate("refutation", rules, market=as_given(market), **parts)
-
+    evidence = partial(refutation_evidence, market, rules, schedule, drift, answer.proof)
     solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
     return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
 
@@ -141,17 +162,7 @@ def _solved_game(question: Question) -> Solution:
     except LimitReached as limit:
         return Solution("unknown", market, rules, horizon, limit=str(limit), reached=game.survived)
     won = strategy.horizon in (None, horizon)
-
-    def evidence(deadline: Deadline) -> Document:
-        game.deadline = deadline
-        replies = strategy_states(game.arena, strategy, deadline)
-        if won:
-            return certificate("strategy", rules, market=as_given(market), horizon=strategy.horizon, **replies)
-        attack = adversary_states(game)
-        return certificate(
-            "adversary", rules, market=as_given(market), longest=strategy.horizon, **attack, survival=replies
-        )
-
+    evidence = GameEvidence(market, rules, horizon, [(game, strategy)])
     if won:
         return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
     solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
@@ -160,7 +171,7 @@ def _solved_game(question: Question) -> Solution:
 
 def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
     """The adversary's strategy against the replies that last longest."""
-    game.deadline = Deadline()
+    game.deadline = Deadline()  # within the hard limit
     state, picks, steps = game.arena.packing.start, list[int](), []
     for to_go in reversed(range(game.survived)):
         picks.append(game.falls[state][1])

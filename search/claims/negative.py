@@ -7,11 +7,10 @@ from ...market.classes.renaming import canonical
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played
 from ...market.model.profile import Profile
-from ...market.model.properties import weight
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
-from ...market.model.steps import allowed_steps
 from ...market.model.values import Value
+from ...market.model.weights import allowed_steps, weight
 from ..offline import Enumerating
 from .bench import Bench, Row, Shown, expect, listed, pasted
 

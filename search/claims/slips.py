@@ -42,14 +42,15 @@ def reversed_sign() -> str:
 def _new_envy_cycle(deadline: Deadline, *, maximum: bool) -> str:
     """Three symmetric 0/1 rounds at 3x3. X^2 has no envy cycle; X^3 is bounded, and 1 and 3 envy each other,
     although 1 prefers its own last match. z3 finds them, and the plain definitions confirm them."""
-    likes, last = [table(z3.Int, f"like{t}", 3, 3) for t in range(3)], (0, 1, 2)
+    context = z3.Context()
+    likes, last = [table(z3.Int, f"like{t}", 3, 3, context) for t in range(3)], (0, 1, 2)
     entries = [like for profile in likes for row in profile for like in row]
     for matchings in product(permutations(range(3)), permutations(range(3)), [last]):
         envy = [[[0] * 3] * 3] * 2
         for values, x in zip(likes, matchings):
             state = SymbolicRound([values, flipped(values)], envy)
             envy = [state.envy_after(x, side) for side in (0, 1)]
-        solver = z3.SimpleSolver()
+        solver = z3.SimpleSolver(ctx=context)
         solver.add(*(z3.Or(like == 0, like == 1) for like in entries), sum(entries) <= 5)
         solver.add(*(goal for side in state.envy for goal in no_cycle(side)), *(bounded(side, 1) for side in envy))
         solver.add(envy[0][0][1] > 0, envy[0][1][0] > 0, likes[-1][0][0] > likes[-1][0][1])

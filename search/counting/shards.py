@@ -12,8 +12,8 @@ import numpy as np
 from ...market.classes.market_class import MarketClass
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
-from ...market.model.steps import allowed_steps
 from ...market.model.values import common_denominator
+from ...market.model.weights import allowed_steps
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
 from ...verify.engines.kernel.decide import FOREVER

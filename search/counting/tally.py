@@ -48,6 +48,13 @@ class Census(Result):
     outcomes: Mapping[str, Outcome]
     limit: str | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "outcomes", MappingProxyType(dict(self.outcomes)))
+
+    def __reduce__(self) -> tuple[type["Census"], tuple[object, ...]]:
+        counts = self.classes, self.markets
+        return Census, (self.verdict, self.market_class, self.rules, *counts, dict(self.outcomes), self.limit)
+
     def summary(self) -> str:
         if self.limit:
             total = class_count(self.market_class)
@@ -104,9 +111,10 @@ def census(
     if impossible is not None:
         check_writable(impossible, soon=out)
     announce_dummies(markets.size, rules)
+    from .cluster import on_cluster
     from .folder import SUMMARY, Folder
     from .shards import Job
-    from .workers import on_cluster, on_threads
+    from .workers import on_threads
 
     job, enumeration = Job(markets, rules, impossible is not None), Enumeration(markets)
     tally = _Tally(enumeration)
@@ -191,7 +199,7 @@ class _Tally:
         if not limit and counts != expected:
             raise AssertionError(f"the census found {counts} classes and markets, and counting gives {expected}")
         verdict: Literal["complete", "unknown"] = "unknown" if limit else "complete"
-        return Census(verdict, enumeration.markets, rules, *counts, MappingProxyType(outcomes), limit)
+        return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit)
 
 
 def _lines(enumeration: Enumeration, records: Iterable["ShardRecord | None"]) -> Iterator[str]:

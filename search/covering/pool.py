@@ -1,11 +1,14 @@
 """The lassos and lemmas found so far, and a SAT solver that proposes a market which escapes them all."""
 
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 
+from ...market.classes.market_class import MarketClass
 from ...market.classes.renaming import Renaming, renaming_count, renamings
 from ...market.model.market import uniform_market
 from ...market.model.played import as_played
+from ...market.model.rules import Rules
 from ...market.model.schedule import named, schedule_json
 from ...market.support.cnf import FALSE
 from ...market.support.deadline import Deadline
@@ -118,8 +121,8 @@ class Pool:
                     kept = [shape in self.shapes[side] for shape in shapes]
         return sum(map(len, self.shapes)) > before
 
-    def certificate(self, deadline: Deadline) -> Document:
-        """The cover, with a checked proof for the formula that the checker will rebuild."""
+    def cover(self) -> Document:
+        """The certificate, but for its proof."""
         markets, rules = self.domain.markets, self.domain.rules
         agents = as_played(uniform_market(markets.size), rules)
 
@@ -130,7 +133,7 @@ class Pool:
         for lasso in self.lassos:
             steps, cut = schedule_json(named(agents, lasso.answer.steps)), lasso.answer.loop_from
             lassos.append({"prefix": steps[:cut], "loop": [] if cut is None else steps[cut:], **listed(lasso.images)})
-        document = certificate(
+        return certificate(
             "cover",
             rules,
             class_=markets.to_json(),
@@ -139,7 +142,13 @@ class Pool:
             lassos=lassos,
             lemmas=[{"terms": terms, **listed(self.images)} for terms in self.lemmas],
         )
-        proof = refute(rebuild(self.domain, document, deadline).cnf, deadline)
-        if proof is None:
-            raise AssertionError("the cover leaves a market out")
-        return document | {"proof": proof}
+
+
+def cover_evidence(
+    markets: MarketClass, rules: Rules, horizon: int | None, cover: Document, deadline: Deadline
+) -> Document:
+    """With a checked proof for the formula that the checker will rebuild."""
+    proof = refute(rebuild(Domain(markets, rules, horizon), cover, deadline).cnf, deadline)
+    if proof is None:
+        raise AssertionError("the cover leaves a market out")
+    return deepcopy(cover) | {"proof": proof}

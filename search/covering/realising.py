@@ -74,10 +74,10 @@ def _solution(rows: list[list[int]], floors: list[int], size: int, deadline: Dea
     for row, floor in zip(rows, floors):
         terms = (f"(* {c} x{at})" if c > 0 else f"(* (- {-c}) x{at})" for at, c in enumerate(row) if c)
         text.append(f"(assert (>= {apply('+', terms, '0')} {floor}))")
-    solver = z3.SimpleSolver()
+    solver = z3.SimpleSolver(ctx=z3.Context())  # the global context is not safe among threads
     solver.from_string("\n".join(text))
     if (model := model_of(solver, deadline)) is None:
         return None
-    numbers: list[Fraction] = [rational(model, z3.Real(f"x{at}")) for at in range(size)]
+    numbers: list[Fraction] = [rational(model, z3.Real(f"x{at}", solver.ctx)) for at in range(size)]
     scale = common_denominator(numbers)
     return [int(number * scale) for number in numbers]

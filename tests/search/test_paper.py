@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -69,3 +70,29 @@ def test_an_instance_that_is_no_counterexample_fails_its_row(monkeypatch):
 
 def test_a_time_out_is_unknown():
     assert {claim.verdict for claim in reproduce_paper(timeout=0).claims} == {"unknown"}
+
+
+def test_a_refuted_lemma_is_shown_as_repaired(ef1, monkeypatch):
+    only = [word for name in ("lemma-3.2", "lemma-5.3", "theorem-4.2-proof") for word in ("--only", name)]
+    claims = ef1("paper", *only, "--json")[1]["claims"]
+    assert [(c["verdict"], bool(c["false_as_printed"]), "paper" in c["witness_origin"]) for c in claims] == [
+        ("holds", True, False),
+        ("holds", True, False),
+        ("holds", False, True),
+    ]
+    for width in (50, 80, 140):
+        monkeypatch.setenv("COLUMNS", str(width))
+        _, out, err = ef1("paper", *only)
+        assert max(map(len, out.splitlines())) <= width and out.startswith("holds: 3 claims")
+        assert re.search(r"lemma-3.2 +repaired", out) and err.startswith("lemma-3.2 repaired\n")
+    assert {row.id for row in ROWS if row.false_as_printed} == {
+        *(f"lemma-{n}" for n in (3.2, 3.8, 3.9, 5.3)),
+        "algorithm-2-start",
+    }
+
+
+def test_rows_come_as_they_finish_and_a_wrong_id_lists_them(ef1):
+    events = []
+    reproduce_paper(only=["lemma-3.2", "lemma-5.1"], progress=lambda id, _: events.append(id), on_claim=events.append)
+    assert [type(event).__name__ for event in events] == ["str", "Claim"] * 2
+    assert all(row.id in ef1("paper", "--only", "lemma-9")[2] for row in ROWS[::9])

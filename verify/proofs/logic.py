@@ -22,8 +22,13 @@ class Obligation:
     facts: list[Term]
     goals: list[Term]
 
+    @property
+    def context(self) -> z3.Context:
+        """Each family of obligations has its own, since z3's global one is not safe among threads."""
+        return next(term.ctx for term in (*self.facts, *self.assumptions.values()) if z3.is_expr(term))
+
     def _solver(self, without: Collection[str]) -> z3.Solver:
-        solver = z3.SimpleSolver()
+        solver = z3.SimpleSolver(ctx=self.context)
         solver.add(*self.facts, *(term for name, term in self.assumptions.items() if name not in without))
         return solver
 
@@ -34,15 +39,15 @@ class Obligation:
             raise AssertionError("the assumptions contradict each other")
         for goal in self.goals:
             solver.push()
-            solver.add(z3.Not(goal))
+            solver.add(z3.Not(goal, self.context))
             if (model := model_of(solver, deadline)) is not None:
                 return model
             solver.pop()
         return None
 
 
-def table(make: Callable[[str], Term], name: str, rows: int, columns: int) -> Table:
-    return [[make(f"{name}_{i}_{k}") for k in range(columns)] for i in range(rows)]
+def table(make: Callable[[str, z3.Context], Term], name: str, rows: int, columns: int, context: z3.Context) -> Table:
+    return [[make(f"{name}_{i}_{k}", context) for k in range(columns)] for i in range(rows)]
 
 
 def flipped(rows: Table) -> Table:
@@ -54,11 +59,13 @@ def pairs(n: int) -> Iterable[tuple[int, int]]:
 
 
 def every(terms: Iterable[Term]) -> Term:
-    return z3.And(z3.BoolVal(True), *terms)
+    listed = list(terms)
+    return z3.And(listed) if any(map(z3.is_expr, listed)) else all(listed)
 
 
 def some(terms: Iterable[Term]) -> Term:
-    return z3.Or(z3.BoolVal(False), *terms)
+    listed = list(terms)
+    return z3.Or(listed) if any(map(z3.is_expr, listed)) else any(listed)
 
 
 def bounded(envy: Table, bound: Term) -> Term:

@@ -62,9 +62,10 @@ class SymbolicRound:
 
 def obligations(n: int) -> dict[str, Obligation]:
     """By lemma. Together they are Lemma 3.1, and so Theorem 3.1 for n agents a side."""
-    values = [table(z3.Int, "left", n, n), table(z3.Int, "right", n, n)]
-    envy = [table(z3.Int, "left_envy", n, n), table(z3.Int, "right_envy", n, n)]
-    rank = table(z3.Int, "rank", 2, n)
+    context = z3.Context()
+    values = [table(z3.Int, "left", n, n, context), table(z3.Int, "right", n, n, context)]
+    envy = [table(z3.Int, "left_envy", n, n, context), table(z3.Int, "right_envy", n, n, context)]
+    rank = table(z3.Int, "rank", 2, n, context)
     state, x = SymbolicRound(values, envy), tuple(range(n))
     after, swaps = [state.envy_after(x, side) for side in (0, 1)], state.swaps(x)
     entries = [v for side in values for row in side for v in row]
@@ -127,8 +128,8 @@ def obligations(n: int) -> dict[str, Obligation]:
 
 def bundle_obligations() -> dict[str, Obligation]:
     """Lemmas 3.2, 3.3 and 5.1, about two bundles of any sizes, with any a. `liked` counts the matches worth 1."""
-    a, b = z3.Reals("a b")
-    size, other_size, liked, other_liked = z3.Ints("size other_size liked other_liked")
+    a, b = z3.Reals("a b", z3.Context())
+    size, other_size, liked, other_liked = z3.Ints("size other_size liked other_liked", a.ctx)
     facts = [
         a >= 0,
         a < 1,

@@ -24,7 +24,7 @@ def picks_favourites(values: Table, order: Sequence[int]) -> Term:
 def _bundles(values: Table, matches: Sequence[Pair], side: int, i: int, j: int) -> tuple[Term, list[Term]]:
     """i's envy for j, and i's values for j's matches."""
     mine, theirs = ([values[i][k] for agent, k in seen_from(side, matches) if agent == who] for who in (i, j))
-    return z3.RealVal(0) + sum(theirs) - sum(mine), theirs
+    return sum(theirs) - sum(mine), theirs
 
 
 def ef1(values: Table, matches: Sequence[Pair], side: int) -> Term:
@@ -33,7 +33,8 @@ def ef1(values: Table, matches: Sequence[Pair], side: int) -> Term:
 
 
 def obligations(m: int) -> dict[str, Obligation]:
-    values, matches = [table(z3.Real, "n", 2, m), table(z3.Real, "m", m, 2)], stage(range(m))
+    context = z3.Context()
+    values, matches = [table(z3.Real, "n", 2, m, context), table(z3.Real, "m", m, 2, context)], stage(range(m))
     assumed = {
         "favourites": picks_favourites(values[0], range(m)),
         "non-negative": every(v >= 0 for side in values for row in side for v in row),

@@ -61,9 +61,13 @@ def obligations(n: int, m: int) -> dict[str, Obligation]:
 
     The counts range over the reals, which proves more. With an empty desire graph all values are 0.
     """
-    state = SymbolicMatch([table(z3.Bool, "left", n, m), table(z3.Bool, "right", m, n)], table(z3.Real, "met", n, m))
+    context = z3.Context()
+    state = SymbolicMatch(
+        [table(z3.Bool, "left", n, m, context), table(z3.Bool, "right", m, n, context)],
+        table(z3.Real, "met", n, m, context),
+    )
     envy, x = [state.envy(side) for side in (0, 1)], (0, 0)
-    rank = [table(z3.Int, f"rank{side}", 1, size)[0] for side, size in enumerate((n, m))]
+    rank = [table(z3.Int, f"rank{side}", 1, size, context)[0] for side, size in enumerate((n, m))]
     facts = [count >= 0 for row in state.counts for count in row]
     only_desired = every(z3.Or(state.desired((i, k)), state.counts[i][k] == 0) for i, k in state.pairs)
     is_bounded, steals = every(bounded(side, 1) for side in envy), state.steals(x)

@@ -11,9 +11,12 @@ from itertools import count
 from ....market.fairness.efk.packing import Packed
 from ....market.model.bare_market import profile_index
 from ....market.model.profile import Step
-from ....market.support.deadline import LimitReached
+from ....market.support import limits
+from ....market.support.deadline import LimitReached, checkpoint
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from .arena import Arena
+
+_ALL_ANCESTORS, _LATEST_ANCESTORS = 512, 8
 
 
 @dataclass(slots=True)
@@ -37,6 +40,8 @@ class DepthFirst:
         self.static = arena.played.kind == "static"
         self.lasts: dict[Hashable, int] = {}  # for each dead state, how many more fair steps it has
         self.visits = 0
+        self._longest: list[Step] = []
+        self._shared = 0  # the first so many steps of that are those of the current path
         self._search = self._rounds()
 
     def run(self, visits: int | None = None) -> Answer | None:
@@ -51,6 +56,7 @@ class DepthFirst:
         horizon = self.question.horizon
         for doubling in count():
             limit = 4 * self.question.steps_to_make_every_pair() << doubling
+            limit <<= 2 * max(limit.bit_length() - 12, 0)  # each round walks a long forced path again, so they are few
             if horizon is not None and (limit > horizon or not self.static):
                 limit = horizon
             yield from self._round(limit, 50 << doubling)
@@ -76,11 +82,13 @@ class DepthFirst:
         path: list[Step] = []
         frames, ceilings = [_Frame(packing.start, self._children(packing.start, 0))], [packing.ceiling(packing.start)]
         unsettled: set[Packed] = set()
+        self._shared = 0
         while frames and cuts:
             depth, here = len(frames), frames[-1]
             step, state = next(here.untried, ((), ()))
             if not state:
                 del frames[-1], ceilings[-1], path[-1:]
+                self._shared = min(self._shared, len(path))
                 if here.was_cut:
                     unsettled.add(here.state)
                 else:
@@ -108,6 +116,24 @@ class DepthFirst:
                 frames.append(_Frame(state, self._children(state, depth)))
                 ceilings.append(packing.ceiling(state))
 
+    def _note(self, path: list[Step], step: Step) -> None:
+        """Keep the longest schedule so far, without copying the steps that it already has."""
+        if len(path) == limits.STEPS:
+            raise LimitReached(f"the limit of {limits.STEPS:,} steps was reached")
+        self._longest[self._shared :] = [*path[self._shared :], step]
+        self._shared, self.question.reached = len(path), self._longest
+
+    def _loop_start(self, ceilings: list[int], state: Packed) -> int | None:
+        """On a long path only the latest ancestors are tried, and those at depths that are powers of two.
+
+        Dickson's lemma holds among the latter alone, so the search still ends.
+        """
+        if (depth := len(ceilings)) <= _ALL_ANCESTORS:
+            return self.packing.loop_start(ceilings, state)
+        tried = [0, *(1 << bit for bit in range((depth - 1).bit_length())), *range(depth - _LATEST_ANCESTORS, depth)]
+        found = self.packing.loop_start([ceilings[at] for at in tried], state)
+        return None if found is None else tried[found]
+
     def _mind_limits(self, other_states: int) -> None:
         self.question.deadline.report(f"{len(self.lasts):,} dead states, fair for {len(self.question.reached)} steps")
         if (len(self.lasts) + other_states) * self.packing.state_bytes > MEMORY:
@@ -116,13 +142,14 @@ class DepthFirst:
     def _ending(self, path: list[Step], step: Step, state: Packed, ceilings: list[int]) -> Answer | None:
         """The answer, if this new state closes a loop or reaches the horizon."""
         if len(path) >= len(self.question.reached):
-            self.question.note([*path, step])
-        if self.static and (start := self.packing.loop_start(ceilings, state)) is not None:
+            self._note(path, step)
+        if self.static and (start := self._loop_start(ceilings, state)) is not None:
             return Answer([*path, step], loop_from=start)
         return Answer([*path, step]) if len(path) + 1 == self.question.horizon else None
 
     def _longest_from(self, path: list[Step], state: Packed) -> list[Step]:
         for left in reversed(range(self.lasts[self._key(state, len(path))])):
+            checkpoint()
             depth = len(path) + 1
             step, state = next(
                 child for child in self._children(state, depth - 1) if self.lasts[self._key(child[1], depth)] == left

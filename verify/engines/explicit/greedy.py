@@ -51,6 +51,12 @@ class Walk:
 
     def run(self, effort: int) -> Answer | None:
         """Walk, and back up further and further at dead ends, for about `effort` steps in all."""
+        try:
+            return self._walk(effort)
+        finally:
+            self._note()
+
+    def _walk(self, effort: int) -> Answer | None:
         sides = self.saved[0]
         for _ in range(effort):
             self.question.deadline.check()
@@ -68,7 +74,6 @@ class Walk:
                 self.saved[len(self.path)] = sides
             if answer := self._finished(sides):
                 return answer
-        self._note()
         return None
 
     def _back_up(self) -> Sides:
@@ -97,7 +102,8 @@ class Walk:
 
     def _note(self) -> None:
         question, path = self.question, self.path
-        if len(path) > 2 * len(question.reached) and not first_fault(question.played, path):
+        # Floats are exact on small whole numbers. Otherwise a path is audited first, which is done ever more rarely.
+        if self.unit <= 2**24 or (len(path) > 2 * len(question.reached) and not first_fault(question.played, path)):
             question.note(path)
 
     def _weights(self, sides: Sides) -> list[Floats]:

@@ -66,7 +66,7 @@ def compiled_search(arena: Arena, question: Question, most_states: int | None = 
     count, table = load(space.layout, space.moves, left, right), space.table(most_states or space.most_states)
     horizon = NO_HORIZON if question.horizon is None else question.horizon
     # The kernel runs beside this thread, which stays free to see the deadline and Ctrl-C.
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1, "ef1") as pool:
         running = pool.submit(decide, space.layout, space.moves.allowed, count, horizon, table, space.path)
         try:
             while not wait([running], timeout=0.05).done:

@@ -1,10 +1,13 @@
 """CaDiCaL through python-sat, with a deadline, Ctrl-C, and proofs that are checked."""
 
+import os
+import tempfile
 from collections.abc import Sequence
 from typing import Self
 
 from ....market.support.cnf import Cnf
 from ....market.support.deadline import Deadline
+from ....market.support.errors import InputError
 from ...checker.drat import check_proof
 
 
@@ -25,7 +28,23 @@ class Cadical:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._solver.delete()
+        if self._solver.prfile is None:
+            self._solver.delete()
+            return
+        # python-sat never closes the proof's C stream. What stayed in it would be written at exit, into whichever
+        # file had that descriptor by then. So it is flushed after the solver's last word, and before the file closes.
+        import pysolvers
+
+        if self._solver.cadical:
+            pysolvers.cadical195_del(self._solver.cadical, self._solver.prfile)
+            self._solver.cadical = None
+        self._flush()
+        self._solver.prfile.close()
+
+    def _flush(self) -> None:
+        import pysolvers
+
+        pysolvers.flushpr(self._solver.prfp)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> set[int] | None:
         """The true literals of a model, or None if there is no model."""
@@ -44,6 +63,7 @@ class Cadical:
                 outcome = self._solver.solve_limited(list(assumptions))
             except pysolvers.error:
                 self._abandon()
+                self.deadline.check()
                 raise KeyboardInterrupt from None
             if outcome is not None:
                 return set(self._solver.get_model()) if outcome else None
@@ -54,6 +74,17 @@ class Cadical:
         self._solver.set_phases(list(literals))
 
     def proof(self) -> list[str]:
+        self._flush()
+        # python-sat does not report a failed write, which cuts the proof short. One more write shows the cause.
+        descriptor = self._solver.prfile.fileno()
+        size = os.lseek(descriptor, 0, os.SEEK_END)
+        try:
+            for _ in range(2):  # the first may be cut short in silence too
+                os.write(descriptor, bytes(4096))
+        except OSError as error:
+            raise InputError(f"cannot write the solver's proof in {tempfile.gettempdir()}: {error.strerror}") from None
+        os.ftruncate(descriptor, size)
+        os.lseek(descriptor, size, os.SEEK_SET)
         lines = [line.strip() for line in self._solver.get_proof()]
         return lines if "0" in lines[-1:] else [*lines, "0"]
 
@@ -65,6 +96,7 @@ class Cadical:
         signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
         if hasattr(signal, "pthread_sigmask"):
             signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+        signal.raise_signal(signal.SIGINT)  # for the handler that should have had it
 
 
 def refute(cnf: Cnf, deadline: Deadline) -> list[str] | None:
