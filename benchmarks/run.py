@@ -1,5 +1,6 @@
 """Measure ef1 against its baselines, in one run: `python benchmarks/run.py [PART ...]`."""
 
+import io
 import json
 import os
 import platform
@@ -15,6 +16,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import openpyxl
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
@@ -111,30 +113,50 @@ def large_markets():
         yield f"{size} over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
 
 
+def sheets(n):
+    """One market in each layout: the name, the text and the options that read it."""
+    market = generate("additive", (n, n), values="0,0.5,1,2")
+    left, right = market.names
+    tables = [[[str(float(value)) for value in row] for row in side] for side in (market.left, market.right)]
+    people = [(side, agent, row) for side in (0, 1) for agent, row in zip(market.names[side], tables[side])]
+    rows = {
+        "a row per rating": [("side", "agent", "partner", "value")]
+        + [(side, agent, *rating) for side, agent, row in people for rating in zip(market.names[1 - side], row)],
+        "a row per pair": [("left", "right", "left_value", "right_value")]
+        + [(left[i], right[k], tables[0][i][k], tables[1][k][i]) for i, k in product(range(n), repeat=2)],
+        "a survey": [("side", "agent", *right, *left)]
+        + [(side, agent, *[""] * (n * side), *row, *[""] * (n - n * side)) for side, agent, row in people],
+        "a matrix": [("", *right)] + [(agent, *row) for agent, row in zip(left, tables[0])],
+    }
+    options = {"a survey": {"columns": "agent=agent,side=side"}, "a matrix": {"symmetric": True}}
+    for name, table in rows.items():
+        text = "".join(",".join(map(str, row)) + "\n" for row in table)
+        yield name, text.encode(), options.get(name, {})
+    book, packed = openpyxl.Workbook(), io.BytesIO()
+    for row in rows["a row per pair"]:
+        book.active.append(row)
+    book.save(packed)
+    yield "a workbook", packed.getvalue(), {}
+    orders = "".join(f"1: {','.join(str((i + k) % n + 1) for k in range(n))}\n" for i in range(n))
+    yield "PrefLib", f"# FILE NAME: a.soc\n# NUMBER ALTERNATIVES: {n}\n{orders}".encode(), {"ranks": True}
+    yield "JSON", json.dumps(market.to_json()).encode(), {}
+
+
 def input_size():
-    def reading(n, suffix):
-        document = generate("additive", (n, n), values="0,0.5,1,2").to_json()
-        rows = (
-            f"{side},{i},{k},{value}\n"
-            for side, table in document.items()
-            for i, row in enumerate(table)
-            for k, value in enumerate(row)
-        )
-        with tempfile.NamedTemporaryFile("w", suffix=suffix) as file:
-            file.write(json.dumps(document) if suffix == ".json" else "side,agent,partner,value\n" + "".join(rows))
-            file.flush()
-            return min(timed(read_market, file.name)[0] for _ in range(3))
+    def reading(data, options):
+        return min(timed(read_market, io.BytesIO(data), **options)[0] for _ in range(3))
 
     def auditing(steps):
         market = generate("additive", "22x22")
         schedule = solve(market, horizon=steps).schedule
         return min(timed(audit, market, schedule)[0] for _ in range(3))
 
-    for name, usual, tenfold in (
-        ("reading CSV, 20,000 to 200,000 ratings", reading(100, ".csv"), reading(316, ".csv")),
-        ("reading JSON, 20,000 to 200,000 ratings", reading(100, ".json"), reading(316, ".json")),
-        ("auditing 22x22, 1,000 to 10,000 rounds", auditing(1000), auditing(10_000)),
-    ):
+    times = {
+        f"reading {name}, 100x100 to 316x316": (reading(small, options), reading(large, options))
+        for (name, small, options), (_, large, _) in zip(sheets(100), sheets(316))
+    }
+    times["auditing 22x22, 1,000 to 10,000 rounds"] = auditing(1000), auditing(10_000)
+    for name, (usual, tenfold) in times.items():
         yield f"{name}: {usual:.2f} s to {tenfold:.2f} s, {tenfold / usual:.1f}x"
 
 

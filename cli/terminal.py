@@ -2,15 +2,17 @@
 
 import logging
 import os
+import stat
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
 
 from ..market.formats.output_files import json_text
 from ..market.support.deadline import Progress
-from ..market.support.result import Result, printable
+from ..market.support.display import printable
+from ..market.support.result import Result
 
 if TYPE_CHECKING:
     import rich.progress
@@ -35,8 +37,31 @@ def above_the_bar() -> Iterator[None]:
         yield
 
 
-def show(result: Result, *, as_json: bool) -> None:
-    write(json_text(result.to_json()) if as_json else f"{result}\n")
+def show(result: Result, *, as_json: bool, was_interrupted: bool) -> None:
+    text = json_text(result.to_json()) if as_json else f"{result}\n"
+    # Ctrl-C in a terminal has ended the other programs of a pipe as well.
+    if was_interrupted and sys.stderr.isatty() and _is_pipe(sys.stdout):
+        print(text, end="", file=sys.stderr)
+    else:
+        write(text)
+
+
+def _is_pipe(stream: TextIO) -> bool:
+    with suppress(OSError):
+        return stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode)
+    return False
+
+
+@contextmanager
+def notices_shown() -> Iterator[None]:
+    """Those of this thread, since another may be running a command of its own."""
+    log, handler, thread = logging.getLogger("ef1"), Notices(), threading.get_ident()
+    handler.addFilter(lambda record: record.thread == thread or str(record.threadName).startswith("ef1"))
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
 
 
 def write(text: str) -> None:

@@ -7,10 +7,13 @@ from typing import Literal
 
 from ...market.formats.input_files import FilePath, versioned
 from ...market.formats.output_files import write_file
+from ...market.support.deadline import Deadline
 from ...market.support.errors import InputError
 from ...market.support.result import Document, Result
+from ...market.support.timing import in_force
 from ...verify.checker import check
-from .subject import subject_of
+from .plotting import import_matplotlib
+from .subject import Subject, subject_of
 
 __all__ = ["write_report"]
 
@@ -32,7 +35,7 @@ class Written(Result):
 
 def write_report(source: Mapping[str, object] | FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
     """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid."""
-    suffix = Path(output).suffix.lower()
+    suffix, deadline = Path(output).suffix.lower(), Deadline(timeout)
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
     if not isinstance(source, Mapping) and Path(source).is_dir():
@@ -44,12 +47,18 @@ def write_report(source: Mapping[str, object] | FilePath, output: FilePath, *, t
         if (verdict := check(document, timeout=timeout)).verdict != "valid":
             return verdict
         claim = verdict.claim
-    subject = subject_of(document, claim)
+    with in_force(deadline):
+        return _written(subject_of(document, claim), output, suffix)
+
+
+def _written(subject: Subject, output: FilePath, suffix: str) -> Result:
     if suffix == ".tex":
         from .latex import tables
 
         write_file(output, tables(subject))
-    elif suffix in _FIGURES:
+        return Written(str(output), subject.claim)
+    import_matplotlib()
+    if suffix in _FIGURES:
         from .figure import figure
 
         write_file(output, figure(subject, suffix[1:]))

@@ -1,18 +1,17 @@
 """The figure of a report, by matplotlib."""
 
-import warnings
 from fractions import Fraction
 from io import BytesIO
 from textwrap import fill
 
-import matplotlib
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ...market.model.profile import SIDES
 from ...market.model.values import Value
-from ...market.support.result import printable
+from ...market.support.display import printable
 from ...verify.timeline import tightest_pairs
+from .plotting import plain_style
 from .subject import Subject
 
 _BLUE, _GREY, _RED = "#1f5fa8", "#7a8494", "#c62828"
@@ -32,8 +31,7 @@ _NO_DATES: dict[str, dict[str, None] | None] = {"svg": {"Date": None}, "pdf": {"
 
 def figure(subject: Subject, kind: str, *, alone: bool = True) -> bytes:
     """Alone, it has the claim and the market too; on a page those stand beside it."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with plain_style(_STYLE):
         with_market = alone and subject.market is not None and subject.market.kind == "static"
         rows = [_market] * with_market + [_envy] * any(subject.moments)
         rows += [_histogram] * bool(subject.histogram) + [_lassos] * bool(subject.lassos)

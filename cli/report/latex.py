@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ...market.model.profile import SIDES, Step
-from ...market.support.result import printable
+from ...market.support.display import printable
+from ...market.support.errors import notice
 from .subject import Subject
 
 _SPECIAL = str.maketrans(
@@ -12,10 +13,23 @@ _SPECIAL = str.maketrans(
     | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 )
+_LATIN_THAT_NEEDS_MORE = "Ð×Þð÷þĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ"  # noqa: RUF001
+_NEEDS = (
+    "some names have letters that need XeLaTeX or LuaLaTeX, with a font that has them; pdfLaTeX prints their numbers"
+)
+
+
+def _is_plain_latex(letter: str) -> bool:
+    """Whether pdfLaTeX can set it with no package."""
+    return letter.isascii() or ("\xc0" <= letter <= "\u017f" and letter not in _LATIN_THAT_NEEDS_MORE)
 
 
 def _text(text: object) -> str:
-    return printable(str(text)).translate(_SPECIAL)
+    """A letter that would stop pdfLaTeX stands as its number there, and as itself under XeLaTeX and LuaLaTeX."""
+    escaped = printable(str(text)).translate(_SPECIAL).replace("--", "-{}-")
+    return "".join(
+        c if _is_plain_latex(c) else rf"\ifdefined\Umathcode {c}\else{{[}}U+{ord(c):04X}{{]}}\fi{{}}" for c in escaped
+    )
 
 
 def _table(columns: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
@@ -53,4 +67,7 @@ def tables(subject: Subject) -> str:
     blocks += [_schedule(subject, *schedule) for schedule in schedules]
     if subject.histogram:
         blocks.append(_table("r|rr", ["longest", "classes", "markets"], subject.histogram))
-    return f"% {_text(subject.claim)}\n" + "\n\n\\medskip\n".join(blocks or [_text(subject.claim)]) + "\n"
+    body = "\n\n\\medskip\n".join(blocks or [_text(subject.claim)]) + "\n"
+    if needs_more := "\\Umathcode" in body:
+        notice("%s", _NEEDS)
+    return f"% {_text(subject.claim)}\n" + f"% Note: {_NEEDS}.\n" * needs_more + body

@@ -8,7 +8,7 @@ from math import hypot
 from jinja2 import Environment, StrictUndefined
 
 from ...market.model.profile import SIDES, Step
-from ...market.support.result import printable
+from ...market.support.display import printable
 from ...verify.timeline import Moment
 from .figure import figure
 from .subject import Subject

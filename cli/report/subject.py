@@ -14,8 +14,8 @@ from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Step
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
+from ...market.support.display import printable
 from ...market.support.errors import InputError, counted
-from ...market.support.result import printable
 from ...verify.drifts import Weight
 from ...verify.explanation import explain_dead_end, explain_drift
 from ...verify.timeline import Moment, timeline

@@ -60,7 +60,7 @@ def test_names_stay_text_in_figures_and_tables(hostile):
 
 def in_browser(page):
     if not (browser := shutil.which("chromium")):
-        assert not os.environ.get("EF1_REQUIRE_BROWSER")
+        assert not os.environ.get("EF1_REQUIRE_TOOLS")
         pytest.skip("needs chromium")
     quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
     flags = ["--headless", "--no-first-run", *(f"--disable-{part}" for part in quiet), "--user-data-dir=browser"]
