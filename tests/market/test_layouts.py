@@ -322,3 +322,22 @@ def test_solve_and_run_write_schedules_that_audit_reads(ef1):
     assert ef1("audit", tutors, "turned.csv", "--mode", "time")[0] == 0
     Path("late.csv").write_text("step,left,right\n1,Ada,algebra\n3,Ada,algebra\n")
     assert "step 2 has no matches" in ef1("audit", tutors, "late.csv", "--mode", "time")[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "told"),
+    [
+        ("name,x,y\na,1,2\nb,0,1\nTotal,1,3\n", "line 4: 'Total' looks like a summary"),
+        ("name,x,y,Sum\na,1,2,3\nb,0,1,1\n", "line 1: 'Sum' looks like a summary"),
+        ("x,y\n1.5,2\n0,1\n", "'1.5' looks like a value"),
+        ("name,x,y\na,#DIV/0!,2\nb,0,1\n", "line 2: '#DIV/0!' is not a finite number"),
+    ],
+)
+def test_what_is_no_part_of_a_matrix_is_named(text, told):
+    with pytest.raises(InputError, match=told):
+        read_market(io.StringIO(text), symmetric=True)
+
+
+def test_a_survey_s_headers_may_spell_names_in_another_case():
+    market = read_market(io.StringIO("who,side,ANN,BO\nAnn,a,,2\nBo,b,3,\n"), columns="agent=who")
+    assert market.to_json() == {"left": {"Ann": {"Bo": 2}}, "right": {"Bo": {"Ann": 3}}}

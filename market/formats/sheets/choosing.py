@@ -8,7 +8,7 @@ from .advice import advice
 from .grid import Grid, Line, TextGrid, folded
 from .layouts import LONG, row_per_pair, row_per_person, row_per_rating
 from .matrices import matrix_ratings, read_matrix
-from .ratings import Ratings
+from .ratings import Ratings, market_from_ratings
 
 
 def grid_of(source: Source, sheet: str | None, *, keep_line_ends: bool = False) -> Grid:
@@ -53,6 +53,11 @@ def ratings_in(
             return row_per_person(sheet, headers)
     if symmetric and not columns and not _is_another_layout(grid):
         return matrix_ratings(read_matrix(grid, where), 0, None, ranks=False)
+    if symmetric and not columns:
+        try:
+            market_from_ratings([matrix_ratings(read_matrix(grid, where), 0, None, ranks=False)], 0, True, False)
+        except InputError as fault:
+            raise InputError(f"as a matrix, {fault}. {advice(grid)}") from None
     raise _not_understood(grid, list(({role: role for role in layouts[0]} | columns).values()))
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 
@@ -151,6 +152,9 @@ def _partner_columns(
         if header and place not in taken:
             match = None if as_name(header) in people else QUESTION.fullmatch(header)
             asked[place] = (folded(match[1]), as_name(match[2].strip() or header)) if match else (None, as_name(header))
+    spellings = Counter(map(folded, people))
+    by_spelling = {folded(name): name for name in people if spellings[folded(name)] == 1}
+    asked = {place: (text, by_spelling.get(folded(name), name)) for place, (text, name) in asked.items()}
     essences = set(map(essence, people))
     questions = {text for text, name in asked.values() if essence(name) in essences} - {None}
     if question:

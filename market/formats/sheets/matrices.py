@@ -1,5 +1,6 @@
 """A matrix: agents down, and partners across."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,8 +8,10 @@ from ...support.errors import InputError, shown
 from ..labels import by_name
 from ..names import as_name, without_point_zero
 from ..written_numbers import is_value
-from .grid import Grid, Line, Sheet
+from .grid import Grid, Line, Sheet, folded
 from .ratings import Rating, Ratings
+
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 
 
 def matrix_sheet(grid: Grid) -> tuple[Sheet, int]:
@@ -64,7 +67,15 @@ def read_matrix(grid: Grid, where: Mapping[str, set[str]]) -> MatrixFile:
             raise InputError(f"line {line}: the row has no name")
         if unnamed := [at for at in others[:-1] if cells[at] and not sheet.header[at]]:
             raise InputError(f"line {line}: column {unnamed[0] + 1} has a value, and no name in the header")
-    return MatrixFile(sheet, rows, first, {at: as_name(sheet.header[at]) for at in others[:-1] if sheet.header[at]})
+        if re.fullmatch(r"[0-9]+[.,/][0-9]*[1-9][0-9]*", cells[first]):
+            raise InputError(f"line {line}: {shown(cells[first])} looks like a value, where the agent's name belongs")
+    partners = {at: as_name(sheet.header[at]) for at in others[:-1] if sheet.header[at]}
+    for line, name in [(line, cells[first]) for line, cells in rows] + [
+        (sheet.line, name) for name in partners.values()
+    ]:
+        if folded(name).rstrip(":") in _SUMMARIES:
+            raise InputError(f"line {line}: {shown(name)} looks like a summary and no agent; remove it, or rename it")
+    return MatrixFile(sheet, rows, first, partners)
 
 
 def matrix_ratings(matrix: MatrixFile, side: int, other: MatrixFile | None, ranks: bool) -> Ratings:
