@@ -10,10 +10,11 @@ from ..market.formats.written_schedules import indexed
 from ..market.model.arguments import announce_dummies, checked_market, checked_seed, notes_json
 from ..market.model.bare_market import describe, profile_index
 from ..market.model.dummies import with_dummies
+from ..market.model.horizons import checked_horizon
 from ..market.model.market import Market, as_given, assemble
 from ..market.model.played import as_played
 from ..market.model.profile import Step
-from ..market.model.rules import Mode, Rules, checked_horizon
+from ..market.model.rules import Mode, Rules
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.errors import InputError, counted

@@ -110,6 +110,8 @@ def _solve(parent: Commands) -> None:
     _rules(command)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
+    command.add_argument("--count", action="store_true", help="count the fair schedules of each length")
+    command.add_argument("--no-longest", action="store_true", help="stop at any proof that the market cannot last")
     command.add_argument("--schedule", metavar="FILE", help="write the schedule as CSV")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
 

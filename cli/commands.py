@@ -85,7 +85,10 @@ def paper(given: Namespace) -> Done:
 
 def solve(given: Namespace) -> Done:
     _outputs(given, given.certificate, given.schedule)
-    options, began = _options(given, "horizon", "engine", "timeout", "progress"), time.monotonic()
+    options, began = (
+        _options(given, "horizon", "engine", "count", "no_longest", "timeout", "progress"),
+        time.monotonic(),
+    )
     result = verify.solve(_market(given), **options)
 
     def save() -> None:

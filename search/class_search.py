@@ -10,8 +10,9 @@ from ..market.classes.members import QUICK_GAME, checked_class, profile_count
 from ..market.classes.renaming import canonical
 from ..market.classes.shrinking import bulk, entries_of, shrink
 from ..market.model.arguments import announce_dummies
+from ..market.model.horizons import checked_horizon
 from ..market.model.market import Market
-from ..market.model.rules import Mode, Rules, checked_horizon
+from ..market.model.rules import Mode, Rules
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document

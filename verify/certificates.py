@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 
 from ..market.fairness.efk.packing import Packed
-from ..market.formats.input_files import FORMAT
+from ..market.formats.input_files import FORMAT, NEWEST_FORMAT
 from ..market.model.bare_market import profile_index
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
@@ -22,7 +22,7 @@ Node = tuple[Packed, int]  # a state, and whatever else tells it apart
 
 def certificate(kind: str, rules: Rules, **parts: Json) -> Document:
     parts = {key.rstrip("_"): part for key, part in parts.items()}
-    return {"format": FORMAT, "kind": kind, "rules": rules.to_json(), **parts}
+    return {"format": NEWEST_FORMAT if "bound" in parts else FORMAT, "kind": kind, "rules": rules.to_json(), **parts}
 
 
 def _graph(

@@ -1,8 +1,9 @@
 """Find a drift: weights on pairs under which every allowed step raises the total envy."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations
 from math import gcd, lcm
@@ -12,7 +13,9 @@ from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Side
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.result import Document
 from ..market.support.smtlib import apply
+from .checker.bounds import excess
 from .checker.drift import least_rise
 from .checker.untrusted import Rejected
 from .engines.sat.cadical import Undecided
@@ -29,6 +32,22 @@ class Weight(NamedTuple):
     envier: str
     envied: str
     weight: int
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No fair schedule has more than `at_most` steps. The proof is a certificate's `bound`."""
+
+    drift: tuple[Weight, ...]
+    at_most: int
+    proof: Sequence[Document]
+
+
+def bound_by(played: PlayedMarket, drift: tuple[Weight, ...]) -> Bound:
+    """The last step before the weighted envy passes all allowances. Raises `Rejected` if this is no drift."""
+    rise = least_rise(played, drift)
+    at_most = -excess(played, [(0, term) for term in drift], (), ()) // rise
+    return Bound(drift, at_most, [{"envies": [[at_most + 1, *term] for term in drift], "conditions": []}])
 
 
 def find_drift(played: PlayedMarket, deadline: Deadline) -> tuple[Weight, ...] | None:

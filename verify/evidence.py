@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from ..market.model.market import Market, as_given
 from ..market.model.rules import Rules
 from ..market.model.schedule import Schedule, schedule_json
+from ..market.support import limits
 from ..market.support.deadline import Deadline
 from ..market.support.result import Document
 from .certificates import adversary_states, all_fair_states, certificate, strategy_states
-from .drifts import Weight
+from .drifts import Bound, Weight
 from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game, Strategy
+from .engines.question import Answer
 
 
 def lasso_evidence(market: Market, rules: Rules, prefix: Schedule, loop: Schedule, _: Deadline) -> Document:
@@ -24,8 +26,11 @@ def schedule_evidence(market: Market, rules: Rules, schedule: Schedule, _: Deadl
     )
 
 
-def drift_evidence(market: Market, rules: Rules, drift: Sequence[Weight], _: Deadline) -> Document:
-    return certificate("drift", rules, market=as_given(market), drift=[list(weight) for weight in drift])
+def drift_evidence(market: Market, rules: Rules, schedule: Schedule, bound: Bound, _: Deadline) -> Document:
+    parts: Document = {"drift": [list(weight) for weight in bound.drift]}
+    if bound.at_most < limits.TOO_LARGE:
+        parts |= {"schedule": schedule_json(schedule), "at_most": bound.at_most, "bound": list(bound.proof)}
+    return certificate("drift", rules, market=as_given(market), **parts)
 
 
 def refutation_evidence(
@@ -33,13 +38,18 @@ def refutation_evidence(
     rules: Rules,
     schedule: Schedule,
     drift: Sequence[Weight] | None,
-    proof: Sequence[str] | None,
+    answer: Answer,
     deadline: Deadline,
 ) -> Document:
     parts: Document = {"longest": len(schedule), "schedule": schedule_json(schedule)}
     if drift:
         parts["drift"] = [list(weight) for weight in drift]
-    parts |= all_fair_states(Arena([market], rules), deadline) if proof is None else {"proof": list(proof)}
+    if answer.bound is not None:
+        parts["bound"] = list(answer.bound)
+    elif answer.proof is not None:
+        parts["proof"] = list(answer.proof)
+    else:
+        parts |= all_fair_states(Arena([market], rules), deadline)
     return certificate("refutation", rules, market=as_given(market), **parts)
 
 

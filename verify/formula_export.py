@@ -9,9 +9,10 @@ from typing import Literal
 from ..market.formats.written_schedules import indexed
 from ..market.model.arguments import announce_dummies, checked_market, notes_json
 from ..market.model.bare_market import describe, profile_index
+from ..market.model.horizons import checked_horizon
 from ..market.model.market import Market
 from ..market.model.played import PlayedMarket
-from ..market.model.rules import Mode, Rules, checked_horizon
+from ..market.model.rules import Mode, Rules
 from ..market.support.deadline import Deadline, LimitReached, checkpoint
 from ..market.support.errors import InputError, counted, shown
 from ..market.support.result import Document, Result

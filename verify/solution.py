@@ -23,6 +23,7 @@ class Solution(Result):
     """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
     schedule that long; or `unknown` with the `limit` and the fair schedule that was reached.
 
+    Where `longest` is not known, it lies between `reached` and `at_most`, if that is set.
     On a menu there is no single schedule: the witness is the strategy in the certificate.
     """
 
@@ -40,6 +41,8 @@ class Solution(Result):
     reached: int | None = None
     _evidence: Evidence | None = field(default=None, compare=False)
     _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
+    at_most: int | None = None
+    counts: tuple[int, ...] | None = None  # of the fair schedules of 1, 2, ... steps
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
@@ -54,14 +57,17 @@ class Solution(Result):
             return f"forever: {subject} for all time"
         if self.verdict == "feasible":
             return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
-        if self.longest is not None:
+        if self.verdict == "impossible" and self.longest is not None:
             return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
-        reached = counted(self.reached or 0, "step") + (", and not for ever" if self.drift else "")
-        return f"unknown: {self.limit}; {subject} for at least {reached}"
+        known = f"{subject} for at least {counted(self.reached or 0, 'step')}"
+        known += "" if self.at_most is None else f" and at most {self.at_most:,}"
+        known += ", and not for ever" if self.drift else ""
+        return f"impossible: {known}" if self.verdict == "impossible" else f"unknown: {self.limit}; {known}"
 
     def details(self) -> list[str]:
         if self.loop is None:
-            return [*schedule_lines(self.schedule or ()), *self.explanation]
+            counts = [f"Fair schedules of 1, 2, ... steps: {', '.join(map(str, self.counts))}"] if self.counts else []
+            return [*counts, *schedule_lines(self.schedule or ()), *self.explanation]
         first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
         return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
 
@@ -74,6 +80,8 @@ class Solution(Result):
             "explanation": "\n".join(self.explanation) or None,
             "limit": self.limit,
             "reached": self.reached,
+            "at_most": self.at_most,
+            "counts": None if self.counts is None else list(self.counts),
         }
         question: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "horizon": self.horizon}
         return (

@@ -9,24 +9,27 @@ from typing import Literal
 from ..market.fairness.faults import Auditor
 from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import profile_index
+from ..market.model.horizons import checked_horizon
 from ..market.model.market import Market, assemble
 from ..market.model.played import as_played
-from ..market.model.rules import Mode, Rules, checked_horizon
+from ..market.model.rules import Mode, Rules
 from ..market.model.schedule import Schedule, named, schedule_lines
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, shown
 from ..market.support.timing import in_force, last_moments
-from .drifts import Weight, find_drift
+from .drifts import Bound, Weight, bound_by, find_drift
 from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game
 from .engines.portfolio import ENGINES, is_sound
 from .engines.question import Answer, Question
 from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
 from .explanation import explain_dead_end, explain_drift
+from .schedule_counts import schedule_counts
 from .solution import Solution
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
+_QUICK_STEPS, _SMALL_SIDE = 200, 12
 
 
 def solve(
@@ -37,10 +40,14 @@ def solve(
     up_to: int = 1,
     horizon: int | None = None,
     engine: EngineName = "auto",
+    count: bool = False,
+    no_longest: bool = False,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
     """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
+
+    `count` adds the number of fair schedules of each length. `no_longest` stops at any proof that there is none.
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
@@ -51,11 +58,29 @@ def solve(
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {shown(engine)}")
     if market.kind == "menu" and engine in ("sat", "z3"):
         raise InputError(f"a menu is a game, which the {engine} engine does not play; use --engine explicit")
+    if market.kind == "menu" and count:
+        raise InputError('--count needs the values of every step: list the adversary\'s picks as "steps"')
     if market.kind == "steps":
         horizon = len(market.profiles) if horizon is None else horizon
         profile_index(market, max(horizon - 1, 0))
     announce_dummies(market.size, rules)
-    return solved(Question(market, rules, horizon, Deadline(timeout, progress)), engine)
+    question = Question(market, rules, horizon, Deadline(timeout, progress), announces=not no_longest)
+    solution = solved(question, engine, no_longest)
+    return _with_counts(question, solution) if count and solution.verdict != "unknown" else solution
+
+
+def _with_counts(question: Question, solution: Solution) -> Solution:
+    if solution.verdict == "forever":
+        raise InputError(f"this market can be kept {solution.rules} for ever, so --count needs a --horizon")
+    counts: list[int] = []
+    try:
+        with in_force(question.deadline):
+            counts.extend(schedule_counts(question))
+    except LimitReached as limit:
+        reached = len(solution.schedule or ())
+        solution = replace(solution, verdict="unknown", limit=f"{limit} while counting", reached=reached)
+        solution = replace(solution, at_most=solution.at_most or solution.longest)
+    return replace(solution, counts=tuple(counts))
 
 
 def decide(question: Question, engine: str = "auto") -> Answer:
@@ -72,9 +97,11 @@ def is_impossible(question: Question, answer: Answer) -> bool:
     return answer.loop_from is None and len(answer.steps) != question.horizon
 
 
-def solved(question: Question, engine: str = "auto") -> Solution:
+def solved(question: Question, engine: str = "auto", no_longest: bool = False) -> Solution:
     with in_force(question.deadline):
         try:
+            if no_longest and (bound := _bound(question, question.deadline)) and question.is_ruled_out_by(bound):
+                return _without_longest(question, bound)
             return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
         except LimitReached as limit:
             reason = str(limit)
@@ -108,11 +135,41 @@ def _solved(question: Question, engine: str) -> Solution:
 
 
 def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
-    # Without a weight condition, the mix of all steps changes no envy, so there is no drift.
-    if question.market.kind == "static" and question.rules.max_weight:
-        with suppress(LimitReached):
-            return find_drift(question.played, deadline)
+    if question.bound:
+        return question.bound.drift
+    with suppress(LimitReached):
+        return find_drift(question.played, deadline) if question.may_drift() else None
     return None
+
+
+def _bound(question: Question, deadline: Deadline) -> Bound | None:
+    """What has been proved, or else what the best drift gives. Where floats find none in a small market, z3 may."""
+    question.announces = False
+    if question.may_drift() and not question.bound:
+        from .engines.bounds.closing import best_drift
+
+        best_drift(question, deadline)
+        if not question.bound and max(question.market.size) <= _SMALL_SIDE and (drift := _drift(question, deadline)):
+            question.tighten(bound_by(question.played, drift))
+    return question.bound
+
+
+def _without_longest(question: Question, bound: Bound) -> Solution:
+    from .engines.explicit.greedy import Walk
+
+    Walk(question, 0).run(min(bound.at_most, _QUICK_STEPS))
+    schedule = _audited_part(question)
+    solution = Solution(
+        "impossible", question.market, question.rules, question.horizon, schedule, reached=len(schedule)
+    )
+    return _bounded(question, solution, bound)
+
+
+def _bounded(question: Question, solution: Solution, bound: Bound) -> Solution:
+    evidence = partial(drift_evidence, question.market, question.rules, solution.schedule or (), bound)
+    explanation = tuple(explain_drift(question.played, bound.drift))
+    at_most = bound.at_most if bound.at_most < limits.TOO_LARGE else None
+    return replace(solution, drift=bound.drift, at_most=at_most, explanation=explanation, _evidence=evidence)
 
 
 def _unknown(question: Question, limit: str) -> Solution:
@@ -123,14 +180,10 @@ def _unknown(question: Question, limit: str) -> Solution:
         if question.reached:
             reached = _audited_part(question)
             solution = replace(solution, schedule=reached, reached=len(reached))
-        if question.horizon is None and (drift := _drift(question, deadline)):
-            explanation = (
-                "It cannot last for ever; what is unknown is how long it can.",
-                *explain_drift(question.played, drift),
-            )
-            return replace(
-                solution, drift=drift, explanation=explanation, _evidence=partial(drift_evidence, market, rules, drift)
-            )
+        if (bound := _bound(question, deadline)) and question.is_ruled_out_by(bound):
+            solution = _bounded(question, solution, bound)
+            opening = "It cannot last for ever; what is unknown is how long it can."
+            return replace(solution, explanation=(opening, *solution.explanation))
     return solution
 
 
@@ -149,7 +202,7 @@ def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solut
     explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)
-    evidence = partial(refutation_evidence, market, rules, schedule, drift, answer.proof)
+    evidence = partial(refutation_evidence, market, rules, schedule, drift, answer)
     solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
     return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
 

@@ -1,8 +1,9 @@
 """Find the first broken rule of a schedule."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass
+from itertools import takewhile
 from typing import Literal
 
 from ..model.bare_market import profile_index
@@ -84,3 +85,9 @@ class Auditor:
             f"and removing {removed} takes away only {allowance}"
         )
         return Fault(self.steps, "envy", message, SIDES[side], names[i], names[j], envy, allowance)
+
+
+def fair_part(played: PlayedMarket, steps: Sequence[Step]) -> list[Step]:
+    """The steps before the first fault."""
+    auditor = Auditor(played)
+    return list(takewhile(lambda step: not auditor.add(step), steps))

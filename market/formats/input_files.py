@@ -16,7 +16,7 @@ from ..support.errors import InputError, shown
 from ..support.result import Document, Json
 
 FilePath = str | os.PathLike[str]
-FORMAT = 1  # of certificates, saved runs and census folders
+FORMAT, NEWEST_FORMAT = 1, 2  # of stored work, which has the first unless it needs more
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -80,6 +80,6 @@ def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:
     document = read_json(source) if isinstance(source, str | os.PathLike) else source
     if not isinstance(document, Mapping) or "format" not in document:
         raise InputError('this is no certificate or saved run: it has no "format"')
-    if type(document["format"]) is not int or document["format"] != FORMAT:
-        raise InputError(f"unknown format {shown(document['format'])}; this release reads format {FORMAT}")
+    if type(document["format"]) is not int or not FORMAT <= document["format"] <= NEWEST_FORMAT:
+        raise InputError(f"unknown format {shown(document['format'])}; this release reads up to {NEWEST_FORMAT}")
     return dict(document)

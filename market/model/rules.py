@@ -36,7 +36,3 @@ class Rules:
         if not isinstance(document, dict) or set(document) != {"mode", "max_weight", "up_to"}:
             raise InputError('"rules" needs exactly the keys mode, max_weight and up_to')
         return Rules(**document)
-
-
-def checked_horizon(horizon: object, name: str = "--horizon") -> int | None:
-    return None if horizon is None else whole_number(horizon, name, 0, limits.STEPS)

@@ -5,15 +5,14 @@ from ...market.model.bare_market import describe
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
-from ...market.support.errors import counted, shown, span
-from .schedules import fair_length
-from .untrusted import Untrusted, field, horizon_of, only_keys, require
+from ...market.support.errors import shown, span
+from .untrusted import Untrusted, field, only_keys, require
 
 _KEYS = {
     "schedule": {"market", "horizon", "schedule"},
     "lasso": {"market", "prefix", "loop"},
-    "refutation": {"market", "longest", "schedule", "steps", "states", "proof", "drift", "class"},
-    "drift": {"market", "drift"},
+    "refutation": {"market", "longest", "schedule", "steps", "states", "proof", "bound", "drift", "class"},
+    "drift": {"market", "drift", "schedule", "at_most", "bound"},
     "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class"},
     "strategy": {"market", "class", "horizon", "steps", "states"},
     "cover": {"class", "horizon", "lassos", "shapes", "lemmas", "proof"},
@@ -49,22 +48,16 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
 def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
     subject = f"This {describe(played.given)}" + (", padded with dummies," if played.size != played.given.size else "")
     can = f"{subject} can be kept {played.rules}"
-    if kind == "schedule":
-        length = fair_length(played, document)
-        require(length == horizon_of(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")
-        return f"{can} {span(length)}."
-    if kind == "lasso":
-        from .lassos import check_lasso
+    if kind in ("schedule", "lasso", "strategy"):
+        from .possibilities import proved_span
 
-        prefix, loop = check_lasso(played, document)
-        return f"{can} for ever: {counted(prefix, 'step')}, then a loop of {loop}."
-    if kind == "strategy":
-        from .menus import check_strategy
-
-        check_strategy(played, document, horizon_of(document), deadline)
-        return f"{can} {span(horizon_of(document))}, whatever the adversary picks."
+        return f"{can} {proved_span(kind, played, document, deadline)}."
     if kind == "drift":
         claim = f"{subject} cannot be kept {played.rules} for ever."
+        if document.keys() & {"at_most", "bound", "schedule"}:
+            from .bounds import bounds_claim
+
+            claim += bounds_claim(played, document)
     else:
         from .refutations import exact_longest
 

@@ -12,9 +12,10 @@ from operator import sub
 
 from ...market.fairness.efk.ledger import Ledger
 from ...market.formats.stored import stored_number, stored_steps
+from ...market.model.horizons import checked_horizon
 from ...market.model.played import PlayedMarket
 from ...market.model.rivals import rivals
-from ...market.model.rules import Rules, checked_horizon
+from ...market.model.rules import Rules
 from ...market.model.values import Value, simplest
 from ...market.support.deadline import Deadline, checkpoint
 from .untrusted import Untrusted, field, index, only_keys, require

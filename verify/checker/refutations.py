@@ -23,7 +23,11 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
         check_survival(played, field(document, "survival", dict), longest, deadline)
     else:
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
-    if "proof" in document:
+    if "bound" in document:
+        from .bounds import check_bound
+
+        check_bound(played, longest + 1, document)
+    elif "proof" in document:
         from .schedule_formula import check_too_long
 
         check_too_long(played, longest + 1, document, deadline)

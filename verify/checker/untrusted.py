@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
-from ...market.model.rules import checked_horizon
 from ...market.support.errors import shown
 
 Untrusted = Mapping[str, object]
@@ -30,11 +29,6 @@ def index(number: object, size: int, what: str) -> int:
     if type(number) is not int or not 0 <= number < size:
         raise Rejected(f"{shown(number)} is no {what}")
     return number
-
-
-def horizon_of(document: Untrusted) -> int | None:
-    require("horizon" in document, '"horizon" is missing')
-    return checked_horizon(document["horizon"], '"horizon"')
 
 
 def only_keys(document: Untrusted, keys: set[str], what: str) -> None:

@@ -5,7 +5,7 @@ Effort is counted in states and conflicts, never in seconds, so the same questio
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice, repeat
 from math import prod
 
 from ...market.fairness.faults import Auditor
@@ -18,6 +18,7 @@ from .question import Answer, Engine, Question
 from .unrolling import Unrolling
 
 _VISITS_BEFORE_COMPILING = 150_000
+_TURNS_BEFORE_BOUNDS = 7
 
 
 def is_sound(question: Question, answer: Answer) -> bool:
@@ -56,13 +57,15 @@ def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
     moves = arena.listed(0) if static else None
     if moves and every_pair and (loop := PairOnce(arena, moves).find(3000)):
         yield Answer(loop, loop_from=0)
+    if not moves and question.may_drift():
+        yield None  # each visit is slow, so the bounds go first
     search = DepthFirst(arena, question)
     for doubling in count():
         yield search.run((2000 if moves else 200) << doubling)
         if moves and search.visits > _VISITS_BEFORE_COMPILING:
             from .kernel.workspace import compiled_search
 
-            yield compiled_search(arena, question, None if alone or not large else 1 << 17 + doubling)
+            yield compiled_search(arena, question, None if alone else 1 << 17 + doubling)
         for attempt in range(8 << doubling, 9 << doubling) if large else ():
             if answer := _guess(question, attempt):
                 yield answer
@@ -73,25 +76,36 @@ def explicit(question: Question) -> Answer:
 
 
 def auto(question: Question) -> Answer:
-    """Explicit search. In a large market it takes turns with SAT, which lists no steps and no states."""
-    if not _is_large(question):
+    """Explicit search. It takes turns with bounds from the counts and, in a large market, with SAT."""
+    large = _is_large(question)
+    if not (large or question.may_drift()):
         return explicit(question)
 
-    def sat_work() -> Iterator[Answer | None]:
-        yield from sat_unrolling(question).work(5000)
+    def bounds_work() -> Iterator[Answer | None]:
+        if not large:  # then the explicit search is nearly always done first, and has the plainer certificate
+            yield from [None] * _TURNS_BEFORE_BOUNDS
+        from .bounds.closing import closing_in
 
-    workers = [_explicit_work(question, alone=False), sat_work()]
-    for turn in count():
+        yield from closing_in(question)
+        yield from repeat(None)
+
+    def sat_work() -> Iterator[Answer | None]:
+        slices = sat_unrolling(question).work(5000)
+        for turn in count():
+            yield next(filter(None, islice(slices, 6 << turn)), None)
+
+    helpers = [bounds_work()] * question.may_drift()
+    searches = [_explicit_work(question, alone=False), *[sat_work()] * large]
+    workers = [searches[0], *helpers, *searches[1:]]
+    while True:
         for worker in workers.copy():
             try:
-                for _ in range(1 if worker is workers[0] else 6 << turn):
-                    if answer := next(worker):
-                        return answer
+                if answer := next(worker):
+                    return answer
             except LimitReached:
                 workers.remove(worker)
-                if has_passed(question.deadline) or not workers:
+                if has_passed(question.deadline) or workers in ([], helpers):
                     raise
-    raise AssertionError("unreachable")
 
 
 def sat_unrolling(question: Question) -> Unrolling:

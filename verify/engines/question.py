@@ -9,9 +9,15 @@ from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
+from ...market.support.errors import counted, notice
+from ...market.support.result import Document
+from ..drifts import Bound
 
 MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
 OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"
+_CANNOT_LAST = (
+    "this market cannot last for ever, nor more than %s; looking for the exact length (--no-longest skips that)"
+)
 
 
 @dataclass
@@ -23,6 +29,8 @@ class Question:
     horizon: int | None
     deadline: Deadline
     reached: list[Step] = field(default_factory=list)
+    bound: Bound | None = None  # the best that was proved so far
+    announces: bool = False  # whether to say at once that it cannot last
 
     @cached_property
     def played(self) -> PlayedMarket:
@@ -37,6 +45,18 @@ class Question:
         n, m = self.played.size
         return n if self.rules.mode == "rounds" else n * m
 
+    def may_drift(self) -> bool:
+        """Without a weight condition, the mix of all steps changes no envy."""
+        return self.market.kind == "static" and self.rules.max_weight
+
+    def is_ruled_out_by(self, bound: Bound) -> bool:
+        return self.horizon is None or bound.at_most < self.horizon
+
+    def tighten(self, bound: Bound) -> None:
+        if self.announces and not self.bound and len(self.reached) < bound.at_most and self.is_ruled_out_by(bound):
+            notice(_CANNOT_LAST, counted(bound.at_most, "step"))
+        self.bound = min(self.bound or bound, bound, key=lambda each: each.at_most)
+
     def note(self, steps: Sequence[Step]) -> None:
         if len(steps) > len(self.reached):
             self.reached = list(steps)
@@ -49,6 +69,7 @@ class Answer:
     steps: Sequence[Step]
     loop_from: int | None = None
     proof: Sequence[str] | None = None  # checked DRAT, that one more step is impossible
+    bound: Sequence[Document] | None = None  # or else a proof of that from the counts
     audited: bool = False  # it has been held against the definition already
 
 

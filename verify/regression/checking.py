@@ -16,8 +16,9 @@ from ...market.classes.members import checked_class
 from ...market.formats.input_files import FilePath, versioned
 from ...market.model.arguments import announce_dummies, checked_seed
 from ...market.model.dummies import with_dummies
+from ...market.model.horizons import checked_horizon
 from ...market.model.market import Market
-from ...market.model.rules import Mode, Rules, checked_horizon
+from ...market.model.rules import Mode, Rules
 from ...market.model.schedule import named
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, shown, whole_number

@@ -7,7 +7,8 @@ from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
 from ....market.support.errors import span
-from ..untrusted import Rejected, Untrusted, field, horizon_of, require
+from ..possibilities import horizon_of
+from ..untrusted import Rejected, Untrusted, field, require
 
 
 def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:

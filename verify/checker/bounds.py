@@ -1,0 +1,104 @@
+"""A bound from the counts: whatever number of times each pair is made, somebody is treated unfairly in time.
+
+The proof splits into cases by counts. In each, a weighted sum of envies and counts must stay small in any
+fair schedule, while the allowed steps force it to be larger.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from heapq import nlargest
+from typing import NamedTuple
+
+from ...market.formats.stored import stored_number
+from ...market.model.played import PlayedMarket
+from ...market.model.profile import Pair
+from ...market.model.values import Value
+from ...market.support.deadline import checkpoint
+from ...market.support.errors import span
+from .drift import Rises, Term, add_envy, least_step
+from .schedules import fair_length
+from .untrusted import Untrusted, field, index, only_keys, require
+
+DEEPEST = 500  # conditions in one case
+
+
+class Condition(NamedTuple):
+    """`sign` times the count of a pair after so many steps is at most `most`."""
+
+    steps: int
+    pair: Pair
+    sign: int
+    most: int
+
+
+def halves(steps: int, pair: Pair, most: int) -> tuple[Condition, Condition]:
+    return Condition(steps, pair, 1, most), Condition(steps, pair, -1, -most - 1)
+
+
+def bounds_claim(played: PlayedMarket, document: Untrusted) -> str:
+    reached, at_most = fair_length(played, document), field(document, "at_most", int)
+    check_bound(played, at_most + 1, document)
+    return f" It can be kept so {span(reached)}, and not for {at_most + 1:,}."
+
+
+def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
+    """That no fair schedule has so many steps."""
+    require(document["format"] != 1, 'format 1 has no "bound"')
+    require(not document.keys() & {"steps", "states", "proof"}, "a refutation has one reason only")
+    require(played.kind == "static" and steps > 0, "a bound needs a static market, and a length of at least 0")
+    open_cases: list[list[Condition]] = [[]]
+    for number, node in enumerate(field(document, "bound", list)):
+        require(open_cases, "the bound goes on after its last case")
+        case = open_cases.pop()
+        if "pair" in node:
+            only_keys(node, {"after", "pair", "most"}, "a split")
+            left, right = field(node, "pair", list)
+            pair = played.names[0].index(left), played.names[1].index(right)
+            after = index(node.get("after"), steps + 1, "step")
+            require(len(case) < DEEPEST, f"a case has more than {DEEPEST} conditions")
+            open_cases += [[*case, half] for half in reversed(halves(after, pair, field(node, "most", int)))]
+        else:
+            only_keys(node, {"envies", "conditions"}, "a case")
+            envies = [(index(after, steps + 1, "step"), tuple(term)) for after, *term in field(node, "envies", list)]
+            weights = list(map(stored_number, field(node, "conditions", list)))
+            require(len(weights) == len(case) and min(weights, default=0) >= 0, "each condition needs a weight")
+            require(excess(played, envies, case, weights) > 0, f"entry {number} of the bound does not refute its case")
+    require(not open_cases, "the bound leaves a case open")
+
+
+def excess(
+    played: PlayedMarket, envies: Sequence[tuple[int, Term]], case: Sequence[Condition], weights: Sequence[Value]
+) -> Value:
+    """The least that the weighted sum can be, less the most that fairness and the case let it be."""
+    terms = defaultdict(list)
+    for after, term in envies:
+        terms[after].append(term)
+    times = sorted({*terms, *(condition.steps for condition in case)}, reverse=True)
+    rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]
+    total: Value = 0
+    # A step adds to all that is measured after it. So go backward, and take each stretch of steps at its least.
+    for after, earlier in zip(times, [*times[1:], 0]):
+        checkpoint()
+        for term in terms[after]:
+            side, i, j, weight = add_envy(played, rises, term)
+            total -= weight * greatest_allowance(played, (side, i, j), after, case)
+        for (steps, (i, k), sign, most), weight in zip(case, weights):
+            if steps == after:
+                rises[i][k] += sign * weight
+                total -= weight * most
+        total += (after - earlier) * least_step(played, rises)
+    return total
+
+
+def greatest_allowance(
+    played: PlayedMarket, rivals: tuple[int, int, int], after: int, case: Sequence[Condition]
+) -> Value:
+    """Of i toward j, given how often j can have had each partner."""
+    (side, i, j), options, up_to = rivals, played.allowed_pairs(0), played.rules.up_to
+    partners = options[j] if side == 0 else [left for left, row in enumerate(options) if j in row]
+    copies = dict.fromkeys(partners, up_to)
+    for steps, pair, sign, most in case:
+        if sign == 1 and steps >= after and pair[side] == j and pair[1 - side] in copies:
+            copies[pair[1 - side]] = max(min(copies[pair[1 - side]], most), 0)
+    values = played.exact.profiles[0].sides[side][i]
+    return sum(nlargest(up_to, (values[partner] for partner, count in copies.items() for _ in range(count))))
