@@ -71,6 +71,11 @@ def _class(command: Parser, size_required: bool = True) -> None:
     group.add_argument("--dynamic", choices=["offline", "online"], help="values change: in advance, or by an adversary")
 
 
+def _cores(command: Parser) -> None:
+    command.add_argument("--workers", type=int, metavar="N", help="on this machine (default: all cores)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
 def _command(
     parent: Commands,
     action: Callable[[argparse.Namespace], commands.Done],
@@ -95,7 +100,7 @@ def _paper(parent: Commands) -> None:
         "Check the paper's theorems and lemmas, and what it leaves open.",
         "--out certificates",
     )
-    command.add_argument("--full", action="store_true", help="larger sizes and horizons, and the 5x5 counterexample")
+    command.add_argument("--full", action="store_true", help="larger sizes and horizons")
     command.add_argument(
         "--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable"
     )
@@ -169,6 +174,8 @@ def _search(parent: Commands) -> None:
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
+    command.add_argument("--out", metavar="DIR", help="record the hunt here; the same command resumes")
+    _cores(command)
 
 
 def _census(parent: Commands) -> None:
@@ -179,8 +186,7 @@ def _census(parent: Commands) -> None:
     _rules(command)
     command.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
     command.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
-    command.add_argument("--workers", type=int, metavar="N", help="on this machine (default: all cores)")
-    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    _cores(command)
 
 
 def _test(parent: Commands) -> None:

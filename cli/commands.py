@@ -134,7 +134,7 @@ def check(given: Namespace) -> Done:
 
 def search(given: Namespace) -> Done:
     _outputs(given, given.certificate)
-    options, began = _options(given, "horizon", "timeout", "progress"), time.monotonic()
+    options, began = _options(given, "horizon", "out", "workers", "scheduler", "timeout", "progress"), time.monotonic()
     result = searches.search(_class(given), find_all=given.all, **options)
     return result, lambda: _save_certificate(given, result, began)
 

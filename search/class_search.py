@@ -9,17 +9,20 @@ from ..market.classes.market_class import MarketClass
 from ..market.classes.members import QUICK_GAME, checked_class, profile_count
 from ..market.classes.renaming import canonical
 from ..market.classes.shrinking import bulk, entries_of, shrink
+from ..market.classes.symmetries import showing_symmetry
+from ..market.formats.input_files import FilePath
 from ..market.model.arguments import announce_dummies
 from ..market.model.horizons import checked_horizon
-from ..market.model.market import Market
+from ..market.model.market import Market, assemble
 from ..market.model.rules import Mode, Rules
 from ..market.support.deadline import Deadline, LimitReached, Progress
-from ..market.support.errors import InputError, counted
+from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
 from ..market.support.timing import in_force
 from ..verify.certificates import certificate
 from ..verify.engines.question import Question
 from ..verify.solving import solved
+from .hunting.turns import Resources, Turns
 from .offline import Probing, method_for
 from .online import play_class
 from .result import Finding, with_counterexample
@@ -33,13 +36,17 @@ def search(
     up_to: int = 1,
     horizon: int | None = None,
     find_all: bool = False,
+    out: FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> Finding:
     """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
     An offline class without a horizon is searched at growing horizons. `find_all` lists one
-    counterexample of each kind, up to renaming.
+    counterexample of each kind, up to renaming. The hunt among symmetric markets runs on `workers` threads or
+    the Dask cluster at `scheduler`, and resumes from the folder `out`.
 
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
@@ -49,15 +56,19 @@ def search(
     deadline = Deadline(timeout, progress)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
+    if workers is not None:
+        whole_number(workers, "--workers", 1, 1024)
+    if (out is not None or scheduler) and (find_all or markets.dynamic):
+        raise InputError("--out and --scheduler are for the hunt, which is for static values and not for --all")
     announce_dummies(markets.size, rules)
     try:
         with in_force(deadline):
-            return find(blank, deadline)
+            return find(blank, deadline, Resources(workers, scheduler, out))
     except LimitReached as limit:
         return replace(blank, limit=str(limit))
 
 
-def find(blank: Finding, deadline: Deadline) -> Finding:
+def find(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
     """Fill in a finding that holds only the question."""
     markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
     if markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to):
@@ -66,21 +77,22 @@ def find(blank: Finding, deadline: Deadline) -> Finding:
         return play_class(blank, deadline)
     if markets.dynamic and horizon is None:
         return _offline_at_any_horizon(blank, deadline)
-    return _at_horizon(blank, deadline)
+    return _at_horizon(blank, deadline, resources)
 
 
 def _trivial_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
     return certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
 
 
-def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
+def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
     markets, every = blank.market_class, blank.markets is not None
     method = method_for(markets, blank.rules, blank.horizon, deadline, every)
     if every and (isinstance(method, Probing) or min(markets.size) > 7):
         raise InputError("this class is too large for --all; without it, the search looks for one counterexample")
     found: dict[object, Market] = {}
+    turns = None if every or markets.dynamic else Turns(method, resources or Resources())
     try:
-        for market in method.counterexamples():
+        for market in filter(None, [turns.first_counterexample()]) if turns else method.counterexamples():
             found.setdefault(canonical(market)[0] if every else None, market)
             if not every:
                 break
@@ -91,9 +103,11 @@ def _at_horizon(blank: Finding, deadline: Deadline) -> Finding:
     listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
     smallest = listed[0]
     with suppress(LimitReached):
-        for smaller in () if every else shrink(smallest, markets, method.fails):
+        for smaller in () if every else shrink(smallest, markets, (turns or method).fails):
             smallest = smaller
             deadline.report("making the counterexample smaller")
+        if turns:
+            smallest = assemble([showing_symmetry(smallest).profile(smallest.profiles[0])], "static")
     # It was decided once within the limit. Deciding it again for the record has the grace that follows.
     solution = solved(Question(smallest, blank.rules, blank.horizon, Deadline()))
     return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution)

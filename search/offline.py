@@ -24,20 +24,24 @@ from ..verify.solving import decide, is_impossible
 from .counting.enumeration import Enumeration, within_reach
 from .covering.loop import CoverSearch
 from .covering.pool import cover_evidence
+from .pauses import Pause
 
 _SAMPLES = 3000
 _COMPILE_FROM = 20_000  # classes
 
 
 class Method(ABC):
-    """If `counterexamples` ends without any, the class has none, and `evidence` certifies that."""
+    """If `work` ends with no counterexample among its pauses, the class has none, and `evidence` certifies that."""
 
     def __init__(self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool):
         self.markets, self.rules, self.horizon = markets, rules, horizon
         self.deadline, self.every, self.slots = deadline, every, slots_of(markets, horizon)
 
     @abstractmethod
-    def counterexamples(self) -> Iterator[Market]: ...
+    def work(self) -> Iterator[Market | Pause]: ...
+
+    def counterexamples(self) -> Iterator[Market]:
+        return (found for found in self.work() if isinstance(found, Market))
 
     def evidence(self) -> Evidence:
         raise NotImplementedError
@@ -47,7 +51,7 @@ class Method(ABC):
         question.deadline.check()
         return is_impossible(question, decide(question))
 
-    def samples(self, markets: MarketClass) -> Iterator[Market]:
+    def samples(self, markets: MarketClass) -> Iterator[Market | Pause]:
         """Counterexamples among some seeded random markets. Under a weight condition they are common."""
         values, random = finite_values(markets), Random(0)
         for number in range(_SAMPLES):
@@ -55,13 +59,15 @@ class Method(ABC):
             entries = [random.choice(values) for _ in range(entry_count(markets) * self.slots)]
             if self.fails(market := market_from(entries, markets)):
                 yield market
+            if number % 100 == 99:
+                yield Pause(1)
 
 
 class Covering(Method):
-    def counterexamples(self) -> Iterator[Market]:
+    def work(self) -> Iterator[Market | Pause]:
         self.search = CoverSearch(Domain(self.markets, self.rules, self.horizon), self.deadline, every=self.every)
         try:
-            yield from self.search.counterexamples()
+            yield from self.search.work()
         except LimitReached as limit:
             raise LimitReached(f"{limit}, with {self.search.progress()}") from None
 
@@ -70,7 +76,7 @@ class Covering(Method):
 
 
 class Enumerating(Method):
-    def counterexamples(self) -> Iterator[Market]:
+    def work(self) -> Iterator[Market | Pause]:
         enumeration, done = Enumeration(self.markets, self.slots), 0
         if enumeration.classes > _COMPILE_FROM and not self.every:
             yield from self.samples(self.markets)
@@ -84,6 +90,7 @@ class Enumerating(Method):
                         yield market
                 done = before + len(batch)
                 self.deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
+                yield Pause(int(enumeration.classes > _COMPILE_FROM))
         except LimitReached as limit:
             raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes") from None
         if done != enumeration.classes:
@@ -122,10 +129,10 @@ def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, dea
 class Probing(Method):
     """For a class that cannot be exhausted. It can find a counterexample, and never shows that there is none."""
 
-    def counterexamples(self) -> Iterator[Market]:
+    def work(self) -> Iterator[Market | Pause]:
         for markets in small_parts(self.markets):
             part = method_for(markets, self.rules, self.horizon, self.deadline, every=False)
-            yield from self.samples(markets) if isinstance(part, Probing) else part.counterexamples()
+            yield from self.samples(markets) if isinstance(part, Probing) else part.work()
         raise LimitReached("the class is too large to exhaust, and the parts that were tried hold no counterexample")
 
 

@@ -76,7 +76,9 @@ class Finding(Result):
 
 def with_counterexample(blank: Finding, solution: Solution) -> Finding:
     """Fill in a finding that holds only the question, from the solution of one market."""
-    if solution.verdict != "impossible":
+    if solution.verdict not in ("impossible", "unknown"):
+        raise AssertionError("a market that was taken for a counterexample lasts")
+    if solution.verdict == "unknown":
         limit = f"{solution.limit}, while writing up the counterexample {dumps(solution.market.to_json())}"
         return replace(blank, limit=limit)
     evidence = partial(_within_class, solution, blank.market_class)

@@ -65,7 +65,6 @@ class Row(NamedTuple):
     id: str
     statement: str
     show: Callable[[Bench], Shown]
-    only_in_full: bool = False
     false_as_printed: str | None = None  # then the statement is the repaired one
 
 

@@ -5,7 +5,7 @@ from ...market.model.rules import Mode, Rules
 from .bench import Bench, Row, Shown, expect, pasted
 
 
-def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str, only_in_full: bool = False) -> Row:
+def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str) -> Row:
     def show(bench: Bench) -> Shown:
         found = bench.search(markets, Rules(mode))
         expect(found.verdict == verdict, found.summary())
@@ -15,7 +15,7 @@ def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: s
             return Shown(scope, pasted(found.market))
         return Shown(f"all {markets}, for all time, by a checked cover")
 
-    return Row(name, statement, show, only_in_full)
+    return Row(name, statement, show)
 
 
 BEYOND = [
@@ -53,6 +53,12 @@ BEYOND = [
         MarketClass("5x5", "0,1,2"),
         "rounds",
         "counterexample",
-        only_in_full=True,
+    ),
+    _row(
+        "time-5x5-impossible",
+        "EF1 over time can fail with the values 0, 1 and 2",
+        MarketClass("5x5", "0,1,2"),
+        "time",
+        "counterexample",
     ),
 ]

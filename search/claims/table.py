@@ -47,7 +47,7 @@ def reproduce_paper(
     for name in wanted:
         if name not in ids:
             raise InputError(f"{shown(name)} is no claim{suggestion(name, ids)}; the claims are {', '.join(ids)}")
-    rows = [row for row in ROWS if (row.id in wanted if wanted else full or not row.only_in_full)]
+    rows = [row for row in ROWS if row.id in wanted or not wanted]
     bench, folder = Bench(full, Deadline(timeout)), None if out is None else make_folder(out)
     claims = []
     for done, row in enumerate(rows):

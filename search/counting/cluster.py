@@ -1,33 +1,26 @@
-"""Run shards on a Dask cluster, which gives a lost worker's shards to another."""
+"""Run shards on a Dask cluster."""
 
-import logging
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError, Future
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from collections.abc import Sequence
+from concurrent.futures import Future
+from contextlib import suppress
 from math import inf
 from uuid import uuid4
 
-from ...market.support.deadline import Deadline, LimitReached
-from ...market.support.errors import InputError
+from ...market.support.deadline import Deadline
 from ...market.support.timing import cancel, has_passed, remaining
+from ..cluster import connected
 from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
 from .workers import Finished, InFlight, as_finished
 
-_NEEDS_EF1 = "is the same release of ef1 installed on the scheduler and on every worker?"
 _called_off: deque[str] = deque(maxlen=100)  # on a worker: the latest censuses that have ended
 
 
 def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline) -> Finished:
-    try:
-        import distributed
-        from distributed.comm import get_address_host_port
-    except ImportError:
-        raise InputError('--scheduler needs Dask: install ef1 with its extra, as in pip install ".[cluster]"') from None
-
     def wait(running: InFlight) -> InFlight:
+        import distributed
+
         try:
             return set(distributed.wait(running, timeout=0.2, return_when="FIRST_COMPLETED").done)
         except TimeoutError:
@@ -38,39 +31,12 @@ def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline
         return future
 
     census = uuid4().hex
-    with _silenced(logging.getLogger("distributed")):
+    with connected(address, __name__, deadline) as client:
         try:
-            get_address_host_port(address)  # Client waits, and then fails noisily, on an address that it cannot parse
-            client = distributed.Client(address, timeout=min(10, max(remaining(deadline), 0.5)), set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            deadline.check()
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        with client, client.as_current():
-            try:
-                # Dask retries for ever a task that a worker cannot load, so ask first.
-                client.run_on_scheduler(import_module, __name__)
-                client.run(import_module, __name__)
-                yield from as_finished(submit, shards, max(4 * sum(client.nthreads().values()), 64), wait, deadline)
-            except (CancelledError, distributed.KilledWorker, distributed.client.ClosedClientError, OSError) as error:
-                raise LimitReached(f"the cluster was lost ({type(error).__name__})") from None
-            except (ImportError, RuntimeError) as error:
-                if isinstance(error, RuntimeError) and "deserializ" not in str(error):
-                    raise
-                raise InputError(f"the cluster cannot load the census; {_NEEDS_EF1}") from None
-            finally:
-                with suppress(Exception):  # whatever has gone wrong with the cluster was reported above
-                    client.run(_call_off, census, on_error="ignore", callback_timeout=0.5)
-
-
-@contextmanager
-def _silenced(log: logging.Logger) -> Iterator[None]:
-    level = log.level
-    log.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        if level != logging.CRITICAL:  # else an overlapping census puts it back
-            log.setLevel(level)
+            yield from as_finished(submit, shards, max(4 * sum(client.nthreads().values()), 64), wait, deadline)
+        finally:
+            with suppress(Exception):  # whatever has gone wrong with the cluster is reported by `connected`
+                client.run(_call_off, census, on_error="ignore", callback_timeout=0.5)
 
 
 def _call_off(census: str) -> None:

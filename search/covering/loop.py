@@ -17,6 +17,7 @@ from ...verify.engines.explicit.depth_first import DepthFirst
 from ...verify.engines.explicit.pair_once import PairOnce
 from ...verify.engines.question import Answer, Question
 from ...verify.solving import decide, is_impossible
+from ..pauses import Pause
 from .images import ImageFinder, suited
 from .pool import Choice, Pool
 
@@ -37,11 +38,12 @@ class CoverSearch:
     def progress(self) -> str:
         return f"{counted(len(self.pool.lassos), 'lasso')} after {counted(self.proposals, 'proposal')}"
 
-    def counterexamples(self) -> Iterator[Market]:
-        """If this ends without any, the pool covers the class."""
-        while (choice := self.pool.propose()) is not None:
+    def work(self) -> Iterator[Market | Pause]:
+        """Counterexamples, and pauses. If this ends without any of the former, the pool covers the class."""
+        while (choice := (yield from self.pool.propose())) is not None:
             self.proposals += 1
             self.deadline.report(self.progress())
+            yield Pause(1)
             if self._covered_by_images(choice):
                 continue
             for market in self._real_markets(choice) if self.domain.markets.values is None else [self._chosen(choice)]:

@@ -1,6 +1,7 @@
 """The lassos and lemmas found so far, and a SAT solver that proposes a market which escapes them all."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
 
@@ -18,7 +19,8 @@ from ...verify.checker.classes.conditions import Condition, Vector, moved
 from ...verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
 from ...verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
 from ...verify.engines.question import Answer
-from ...verify.engines.sat.cadical import Cadical, refute
+from ...verify.engines.sat.cadical import Cadical, Undecided, refute
+from ..pauses import Pause
 
 ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal
 Choice = dict[Agent, Vector]
@@ -55,9 +57,13 @@ class Pool:
             self.deadline.check()
             self.formula.add_lasso(lasso.demands, lasso.images)
 
-    def propose(self) -> Choice | None:
+    def propose(self) -> Generator[Pause, None, Choice | None]:
         """A valuation for each agent that no lasso so far suits, or None if the class is covered."""
-        model = self.solver.solve()
+        while True:
+            with suppress(Undecided):
+                model = self.solver.solve(conflicts=5000)
+                break
+            yield Pause(5)
         if model is None:
             return None
         return {

@@ -75,6 +75,11 @@ def explicit(question: Question) -> Answer:
     return next(filter(None, _explicit_work(question, alone=True)))
 
 
+def briefly(question: Question) -> Answer | None:
+    """The explicit engine's first few slices of work."""
+    return next(filter(None, islice(_explicit_work(question, alone=False), 2)), None)
+
+
 def auto(question: Question) -> Answer:
     """Explicit search. It takes turns with bounds from the counts and, in a large market, with SAT."""
     large = _is_large(question)

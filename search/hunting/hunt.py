@@ -1,0 +1,99 @@
+"""Run the hunt's tasks on threads or a cluster, a turn at a time, and take their results in order."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from itertools import islice
+
+from ...market.classes.members import entry_count
+from ...market.classes.shrinking import market_from
+from ...market.model.market import Market, uniform_market
+from ...market.support.deadline import Deadline
+from ...market.support.timing import cancel, quietly
+from ..cluster import connected
+from .judge import Judge
+from .quarry import Quarry
+from .record import Record
+from .tasks import Tally, Task, tasks, work
+
+_OPENING = 60  # tasks of the first turn
+_per_thread = threading.local()
+
+
+class Hunt:
+    """Whatever the number of workers, it finds the counterexample of the first task that has one."""
+
+    def __init__(
+        self, quarry: Quarry, record: Record, deadline: Deadline, closing: ExitStack, workers: int | str
+    ) -> None:
+        """`workers` is a number of threads, or the address of a scheduler."""
+        self.quarry, self.record, self.deadline = quarry, record, deadline
+        self.judge = Judge(quarry, deadline)
+        self._tasks, self._running = islice(tasks(quarry), record.tasks, None), deque[Future[Tally]]()
+        self._submit: Callable[[Task], Future[Tally]]
+        closing.callback(record.save)
+        if isinstance(workers, str):
+            client = closing.enter_context(connected(workers, __name__, deadline))
+            self._submit = lambda task: client.submit(_on_a_worker, quarry, task, pure=False)
+            self._share = max(2 * sum(client.nthreads().values()), 2)
+        else:
+            self._submit, self._share = self._on_threads(workers, closing), workers
+        self._due = _OPENING
+
+    def _on_threads(self, workers: int, closing: ExitStack) -> Callable[[Task], Future[Tally]]:
+        """The kernel releases the interpreter lock."""
+        self.judge.fails(uniform_market(self.quarry.markets.size))  # compiles here, where Ctrl-C is heard
+        pool, inner, local = ThreadPoolExecutor(workers, "ef1"), quietly(self.deadline), threading.local()
+        judges: list[Judge] = []
+
+        def run(task: Task) -> Tally:
+            if not hasattr(local, "judge"):
+                local.judge = Judge(self.quarry, inner)
+                judges.append(local.judge)
+            inner.check()
+            return work(task, local.judge)
+
+        def stop() -> None:
+            cancel(inner)
+            for judge in judges:
+                judge.stop()
+            pool.shutdown(cancel_futures=True)
+
+        closing.callback(stop)
+        return lambda task: pool.submit(run, task)
+
+    def turn(self, length: int) -> Market | None:
+        """About `length` tasks for each worker. The next ones go on running after it."""
+        self._due += length * self._share
+        while self._due > 0:
+            self._running += map(
+                self._submit,
+                islice(self._tasks, max(min(self._due, 4 * self._share) + self._share - len(self._running), 0)),
+            )
+            if not self._running:
+                return None
+            tally = self._result(self._running.popleft())
+            if tally.found:
+                return market_from(tally.found[: entry_count(self.quarry.markets)], self.quarry.markets)
+            self.record.add(tally.markets, tally.undecided)
+            self._due -= 1
+        return None
+
+    def _result(self, future: Future[Tally]) -> Tally:
+        while True:
+            self.deadline.report(str(self.record))
+            with suppress(TimeoutError):
+                return future.result(timeout=0.1)
+
+    @property
+    def is_over(self) -> bool:
+        return self._due > 0 and not self._running
+
+
+def _on_a_worker(quarry: Quarry, task: Task) -> Tally:
+    """A task is short, so it need not be called off."""
+    if getattr(_per_thread, "quarry", None) != quarry:
+        _per_thread.quarry, _per_thread.judge = quarry, Judge(quarry, Deadline())
+    return work(task, _per_thread.judge)

@@ -1,0 +1,62 @@
+"""How far a hunt has got, in a file from which it resumes."""
+
+import json
+import time
+
+from ...market.formats.input_files import NEWEST_FORMAT, FilePath, versioned
+from ...market.formats.output_files import make_folder, write_json
+from ...market.support.errors import InputError, counted, notice
+from ...market.support.result import Document
+from .quarry import Quarry
+
+_NAME = "hunt.json"
+_SAVED_EVERY = 2  # seconds
+
+
+class Record:
+    """The first `tasks` tasks held no counterexample. Without a folder it is kept in memory only."""
+
+    def __init__(self, quarry: Quarry, out: FilePath | None) -> None:
+        self.tasks = self.markets = self.undecided = 0
+        self._saved = time.monotonic()
+        self._question: Document = {
+            "format": NEWEST_FORMAT,
+            "kind": "hunt",
+            "class": quarry.markets.to_json(),
+            "rules": quarry.rules.to_json(),
+            "horizon": quarry.horizon,
+        }
+        self._file = None if out is None else make_folder(out) / _NAME
+        if self._file and self._file.exists():
+            self._resume(versioned(self._file))
+        elif self._file and any(not entry.name.startswith(".") for entry in self._file.parent.iterdir()):
+            raise InputError(f"{out} is not empty and holds no hunt; choose another --out")
+        self.save()
+
+    def _resume(self, stored: dict[str, object]) -> None:
+        for key in (key for key in self._question if stored.get(key) != self._question[key]):
+            raise InputError(
+                f"{self._file} is of another question, with {key} {json.dumps(stored.get(key))}; choose another --out"
+            )
+        numbers = [stored.get(key) for key in ("tasks", "markets", "undecided")]
+        if len(whole := [number for number in numbers if type(number) is int and 0 <= number < 2**60]) < 3:
+            raise InputError(f"{self._file} is damaged: tasks, markets and undecided must be whole numbers")
+        self.tasks, self.markets, self.undecided = whole
+        notice("resuming: the hunt has tried %s", counted(self.markets, "market"))
+
+    def add(self, markets: int, undecided: int) -> None:
+        self.tasks, self.markets, self.undecided = self.tasks + 1, self.markets + markets, self.undecided + undecided
+        if time.monotonic() > self._saved + _SAVED_EVERY:
+            self.save()
+
+    def save(self) -> None:
+        self._saved = time.monotonic()
+        if self._file:
+            write_json(
+                self._file, self._question | {"tasks": self.tasks, "markets": self.markets, "undecided": self.undecided}
+            )
+
+    def __str__(self) -> str:
+        return f"the hunt tried {counted(self.markets, 'market')}" + f", and left {self.undecided:,} undecided" * bool(
+            self.undecided
+        )
