@@ -1,10 +1,11 @@
-"""The market and the schedule as LaTeX tables, to `\\input` into a paper. They need no package."""
+"""The market, the argument and the schedule in LaTeX, to `\\input` into a paper. They need no package."""
 
 from collections.abc import Iterable, Sequence
 
 from ...market.model.profile import SIDES, Step
 from ...market.support.display import printable
 from ...market.support.errors import notice
+from .argument_text import ArgumentText, CaseText, in_words
 from .subject import Subject
 
 _SPECIAL = str.maketrans(
@@ -26,7 +27,7 @@ def _is_plain_latex(letter: str) -> bool:
 
 def _text(text: object) -> str:
     """A letter that would stop pdfLaTeX stands as its number there, and as itself under XeLaTeX and LuaLaTeX."""
-    escaped = printable(str(text)).translate(_SPECIAL).replace("--", "-{}-")
+    escaped = printable(str(text)).translate(_SPECIAL).replace("--", "-{}-").replace("\N{EN DASH}", "{--}")
     return "".join(
         c if _is_plain_latex(c) else rf"\ifdefined\Umathcode {c}\else{{[}}U+{ord(c):04X}{{]}}\fi{{}}" for c in escaped
     )
@@ -50,6 +51,23 @@ def _schedule(subject: Subject, steps: Sequence[Step], loop_from: int | None) ->
     )
 
 
+def _argument(argument: ArgumentText) -> list[str]:
+    """As paragraphs, which break across pages."""
+
+    def case(each: CaseText) -> str:
+        fair = f"Fair: {'; '.join(each.fair)}." if each.fair else "A dead end."
+        unfair = f" Unfair: {'; '.join(each.unfair)}." * bool(each.unfair)
+        return rf"\noindent\textbf{{{each.label}}} \textit{{{_text(each.matching)}.}} {_text(fair + unfair)}\par"
+
+    blocks = ["\n".join(rf"\noindent {_text(line)}\par" for line in [argument.opening, *argument.symmetries])]
+    blocks.append(_table("r|rrr", ["step", "fair schedules", "cumulative matchings", "cases"], argument.totals))
+    for heading, cases in argument.levels:
+        blocks.append(
+            "\n".join([rf"\noindent\textbf{{{heading}}}\par\nobreak{{\small\raggedright", *map(case, cases), "}"])
+        )
+    return [*blocks, rf"\noindent {_text(argument.closing)}"]
+
+
 def tables(subject: Subject) -> str:
     blocks = []
     for number, profile in enumerate(subject.market.profiles if subject.market else (), 1):
@@ -63,6 +81,8 @@ def tables(subject: Subject) -> str:
             for side, rows in enumerate(profile.sides)
         )
         blocks.append("\n\\quad\n".join(pair))
+    if subject.argument and subject.played:
+        blocks += _argument(in_words(subject.argument, subject.played))
     schedules = subject.lassos + [(subject.steps, subject.loop_from)] * bool(subject.steps)
     blocks += [_schedule(subject, *schedule) for schedule in schedules]
     if subject.histogram:

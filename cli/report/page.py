@@ -10,7 +10,8 @@ from jinja2 import Environment, StrictUndefined
 from ...market.model.profile import SIDES, Step
 from ...market.support.display import printable
 from ...verify.timeline import Moment
-from .figure import figure
+from .argument_text import in_words
+from .figure import Panel, branching_panels, chart_panels, drawing, lasso_panels, market_panels
 from .subject import Subject
 
 _GRAPHS, _GRAPH_AGENTS, _LISTED_STEPS, _PROFILES, _TABLE_AGENTS = 60, 12, 2000, 24, 100
@@ -23,7 +24,6 @@ def page(subject: Subject) -> str:
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
     top = (max(subject.market.values) if subject.market else 0) or 1
-    has_chart = any(subject.moments) or subject.histogram
     return template.render(
         subject=subject,
         sides=SIDES,
@@ -33,8 +33,16 @@ def page(subject: Subject) -> str:
         shade=lambda value: f"{0.45 * float(Fraction(value, top)):.2f}",
         graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
         listed=list(enumerate(subject.steps, 1))[len(drawn) : _LISTED_STEPS],
-        chart=b64encode(figure(subject, "svg", alone=False)).decode() if has_chart else None,
+        chart=_image(chart_panels(subject)),
+        branching=_image(branching_panels(subject)),
+        argument=in_words(subject.argument, subject.played) if subject.argument and subject.played else None,
+        lassos=_image(lasso_panels(subject)),
+        examples=[(each.headline, _image(market_panels(each) + chart_panels(each))) for each in subject.examples],
     )
+
+
+def _image(panels: list[Panel]) -> str | None:
+    return f"data:image/svg+xml;base64,{b64encode(drawing(panels, 'svg')).decode()}" if panels else None
 
 
 def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:

@@ -16,13 +16,15 @@ from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
 from ...market.support.display import printable
 from ...market.support.errors import InputError, counted
+from ...search.covering.examples import suited_market
+from ...verify.argument import Argument, argument_for
 from ...verify.drifts import Weight
 from ...verify.explanation import explain_dead_end, explain_drift
 from ...verify.timeline import Moment, timeline
 from .checked import Branches, Certificate, StrategyState
 
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
-_TREE_NODES = 400
+_TREE_NODES, _EXAMPLES = 400, 3
 
 
 class Branch(NamedTuple):
@@ -46,6 +48,9 @@ class Subject:
     tree: Branch | None = None
     lassos: list[tuple[list[Step], int | None]] = field(default_factory=list)
     histogram: list[tuple[str, int, int]] = field(default_factory=list)
+    argument: Argument | None = None
+    attack: tuple[Branches, list[int], list[Step]] | None = None  # an adversary's states, picks and steps
+    examples: "list[Subject]" = field(default_factory=list)  # a cover's lassos in use
 
     @cached_property
     def moments(self) -> list[Moment]:
@@ -87,9 +92,11 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
         subject.steps = indexed(market, rules, document["prefix"] + document["loop"])
         subject.loop_from = len(document["prefix"])
         subject.caption = f"Steps {subject.loop_from + 1} to {len(subject.steps)} repeat for ever."
-    elif kind != "drift":
+    elif "schedule" in document:
         subject.steps = indexed(market, rules, document["schedule"])
     assert subject.played
+    if kind == "refutation":
+        subject.argument = argument_for(subject.played, len(subject.steps))
     if kind in ("refutation", "adversary"):
         subject.explanation = explain_dead_end(subject.played, subject.steps)
         subject.caption += f" One longest fair schedule, and one try at step {len(subject.steps) + 1}."
@@ -136,6 +143,10 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
     for lasso in document.get("lassos", ()):
         steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])
         subject.lassos.append((steps, len(lasso["prefix"]) if lasso["loop"] else None))
+    for number, (steps, loop_from) in enumerate(subject.lassos[:_EXAMPLES], 1):
+        if market := suited_market(markets, rules, steps, loop_from):
+            heading = f"Schedule {number} on a market that it keeps fair"
+            subject.examples.append(Subject(heading, "", rules, market, as_played(market, rules), steps, loop_from))
     subject.caption = {
         "cover": f"Every market is kept fair by a renaming of one of {counted(len(subject.lassos), 'schedule')}.",
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'class')}.",
@@ -151,6 +162,7 @@ def _game(subject: Subject, document: Certificate) -> None:
     menu, steps = subject.market, indexed(subject.market, subject.rules, document["steps"])
     if document["kind"] == "adversary":
         subject.tree = _tree(subject, document, steps)
+        subject.attack = cast(Branches, document["states"]), document["picks"], steps
         picks, replies = _longest_resistance(document)
     else:
         picks, replies = _some_play(document, len(menu.profiles))

@@ -1,0 +1,102 @@
+"""A complete argument in words, for the page and for LaTeX alike."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import groupby
+from typing import NamedTuple
+
+from ...market.classes.renaming import Renaming
+from ...market.classes.symmetries import cycles
+from ...market.model.played import PlayedMarket
+from ...market.model.profile import SIDES, Pair
+from ...market.support.display import printable
+from ...market.support.errors import counted
+from ...verify.argument import Argument, Case
+
+
+class CaseText(NamedTuple):
+    label: str
+    matching: str
+    fair: list[str]
+    unfair: list[str]
+
+
+class ArgumentText(NamedTuple):
+    opening: str
+    symmetries: list[str]
+    totals: list[tuple[int, int, int, int]]  # step, fair schedules, cumulative matchings, cases
+    levels: list[tuple[str, list[CaseText]]]
+    closing: str
+
+
+def case_label(level: int, place: int) -> str:
+    return f"{level}.{place + 1}"
+
+
+def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
+    levels, words = argument.levels, _Words(played)
+    best = "best match" if played.rules.up_to == 1 else f"{played.rules.up_to} best matches"
+    opening = (
+        "Whether a step is fair depends only on the matches made so far, the cumulative matching. "
+        "Each case below is one that some fair schedule reaches, and lists every allowed next step. "
+        f"An unfair step leaves an agent envious even after removing the other's {best}. "
+        "A fair step leads to a case of the next level"
+    )
+    if len(argument.symmetries) > 1:
+        opening += (
+            ", perhaps after renaming the agents by one of these symmetries, which leave all values as they are. "
+            "In a bracket each agent becomes the next, and the last the first"
+        )
+    totals = [
+        (t, sum(case.schedules for case in level), sum(case.images for case in level), len(level))
+        for t, level in enumerate([*levels[1:], []], 1)
+    ]
+    return ArgumentText(
+        opening + ".",
+        [f"s{number} = {words.symmetry(each)}" for number, each in enumerate(argument.symmetries[1:], 1)],
+        totals,
+        [
+            (f"After step {t}" if t else "At the start", [words.case(t, *each) for each in enumerate(level)])
+            for t, level in enumerate(levels)
+        ],
+        f"The last cases are all dead ends, so no fair schedule has {counted(len(levels), 'step')}.",
+    )
+
+
+class _Words:
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played = played
+        self.names = [[printable(name) for name in side] for side in played.names]
+        self.is_ambiguous = not set(self.names[0]).isdisjoint(self.names[1])
+
+    def agent(self, side: int, i: int) -> str:
+        return f"{SIDES[side]} " * self.is_ambiguous + self.names[side][i]
+
+    def pair(self, pair: Pair) -> str:
+        return f"{self.names[0][pair[0]]}\N{EN DASH}{self.names[1][pair[1]]}"
+
+    def step(self, step: Iterable[Pair]) -> str:
+        text = ", ".join(map(self.pair, step))
+        return text if self.played.rules.mode == "time" else f"({text})"
+
+    def symmetry(self, symmetry: Renaming) -> str:
+        moved = (cycle for cycle in cycles(symmetry) if len(cycle) > 1)
+        return " ".join(f"({', '.join(self.agent(*agent) for agent in cycle)})" for cycle in moved)
+
+    def matching(self, case: Case) -> str:
+        if self.played.kind == "steps":
+            by_step = groupby(case.matching, key=lambda match: match[0])
+            return ", then ".join(self.step(pair for _, pair in matches) for _, matches in by_step)
+        times = Counter(pair for _, pair in case.matching)
+        return ", ".join(self.pair(pair) + f" ({count} times)" * (count > 1) for pair, count in times.items())
+
+    def case(self, level: int, place: int, case: Case) -> CaseText:
+        fair = [
+            f"{self.step(step)} gives {case_label(level + 1, target)}" + f" by s{symmetry}" * bool(symmetry)
+            for step, symmetry, target in case.fair
+        ]
+        unfair = [
+            f"{self.agent(side, i)} envies {self.agent(side, j)} after {' or '.join(map(self.step, steps))}"
+            for (side, i, j), steps in case.unfair.items()
+        ]
+        return CaseText(case_label(level, place), self.matching(case) or "no matches", fair, unfair)

@@ -1,0 +1,80 @@
+"""Panels that show every way to go on, from left to right: a refutation's cases, and an adversary's tree."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from statistics import fmean
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import SubFigure
+
+from .palette import BLUE, PALE, RED, short
+from .subject import Subject
+
+Spot = tuple[float, float]
+_LABELLED, MOST_STATES = 16, 3000  # nodes in a column; in a tree that is drawn
+
+
+def _draw(axes: Axes, children: Sequence[Sequence[int]], labels: Sequence[str], meaning: str) -> list[Spot]:
+    """Node 0 is the start, and children come after their parents."""
+    depths, parents, columns = [0] * len(children), defaultdict(list), defaultdict(list)
+    for node, row in enumerate(children):
+        columns[depths[node]].append(node)
+        for child in row:
+            depths[child] = max(depths[child], depths[node] + 1)
+            parents[child].append(node)
+    spots: list[Spot] = [(0, 0)] * len(children)
+    for depth in range(1, len(columns)):
+        column = sorted(columns[depth], key=lambda node: fmean(spots[parent][1] for parent in parents[node]))
+        for place, node in enumerate(column):
+            spots[node] = depth, place - (len(column) - 1) / 2
+    tallest = max(map(len, columns.values()))
+    lines = [(spots[node], spots[child]) for node, row in enumerate(children) for child in sorted(set(row))]
+    axes.add_collection(LineCollection(lines, colors=PALE, linewidths=0.9 if tallest <= _LABELLED else 0.3, zorder=1))
+    labelled = tallest <= _LABELLED and any(labels)
+    size = 150 if labelled else 36 if tallest <= _LABELLED else 6
+    for is_dead, colour, marker, name in (
+        (False, BLUE, "o", meaning),
+        (True, RED, "s", "dead end: no next step is fair"),
+    ):
+        if chosen := [spot for spot, row in zip(spots, children) if is_dead != bool(row)]:
+            axes.scatter(
+                [x for x, _ in chosen], [y for _, y in chosen], size, colour, marker=marker, label=name, zorder=2
+            )
+    for spot, label in zip(spots, labels if labelled else ()):
+        axes.text(*spot, label, color="white", ha="center", va="center", fontsize=7)
+    axes.set(yticks=[], ylim=(tallest / 2 + 0.3, -tallest / 2 - 0.3))
+    axes.spines["left"].set_visible(False)
+    return spots
+
+
+def dying_out(part: SubFigure, subject: Subject) -> None:
+    assert subject.argument
+    levels, axes, children = subject.argument.levels, part.subplots(), list[list[int]]()
+    for level in levels:
+        first_child = len(children) + len(level)
+        children += ([first_child + sequel.case for sequel in case.fair] for case in level)
+    _draw(axes, children, (), "the matches so far" + ", up to symmetry" * (len(subject.argument.symmetries) > 1))
+    totals = [sum(case.schedules for case in level) for level in levels] + [0]
+    marked = sorted({*range(0, len(levels), -(-len(levels) // 12)), len(levels)})
+    axes.set(xticks=marked, xlim=(-0.4, len(levels) + 0.4), xlabel="step")
+    above = axes.secondary_xaxis("top")
+    above.set_xticks(marked, [f"{totals[t]:,}" if totals[t] < 10**7 else f"{Decimal(totals[t]):.1e}" for t in marked])
+    above.set_xlabel("fair schedules")
+    part.legend(loc="outside lower center", ncols=2, frameon=False)
+
+
+def adversary_tree(part: SubFigure, subject: Subject) -> None:
+    assert subject.attack
+    (states, picks, steps), axes = subject.attack, part.subplots()
+    children = [[target for _, target in branches] for branches in states]
+    spots = _draw(
+        axes, children, [str(pick + 1) for pick in picks], "the adversary picks a profile; lines are fair replies"
+    )
+    for (x, y), branches in zip(spots, states if len(states) <= 8 else ()):
+        for step, target in branches:
+            middle = (x + spots[target][0]) / 2, (y + spots[target][1]) / 2
+            axes.text(*middle, short(subject.step_text(steps[step]), 24), ha="center", va="bottom", fontsize=8)
+    axes.set(xlabel="steps played", xticks=range(0, int(max(spots)[0]) + 1, 1 + int(max(spots)[0]) // 20))
+    part.legend(loc="outside lower center", ncols=2, frameon=False)

@@ -1,0 +1,43 @@
+"""Panels with axes: envy by step, and a census."""
+
+from fractions import Fraction
+
+from matplotlib.figure import SubFigure
+from matplotlib.ticker import MaxNLocator
+
+from ...market.model.values import Value
+from ...verify.timeline import tightest_pairs
+from .palette import BLUE, GREY, RED, short
+from .subject import Subject
+
+
+def envy_chart(part: SubFigure, subject: Subject) -> None:
+    assert subject.played
+    pairs, times = tightest_pairs(subject.moments, 3), range(len(subject.moments) + 1)
+    top = max(subject.played.exact.values) or 1
+    unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
+    for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
+        gaps = [moment[pair] for moment in subject.moments]
+        envy, allowance = ([0.0, *(float(Fraction(v, unit)) for v in series)] for series in zip(*gaps))
+        axes.axhline(0, color="#d5d9e0", linewidth=0.8)
+        axes.plot(times, allowance, color=GREY, linestyle="--", label="allowance")
+        axes.plot(times, envy, color=BLUE, marker="o" if len(times) < 40 else "", markersize=3, label="envy")
+        if unfair := [t for t, gap in enumerate(gaps, 1) if gap.unfair]:
+            axes.plot(unfair, [envy[t] for t in unfair], "X", color=RED, markersize=8, label="unfair")
+        axes.set_title(short(subject.pair_text(*pair), 42))
+        axes.set_xlabel("step" if unit == 1 else "step (the greatest value is 1)")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    part.axes[0].set_ylabel("value")
+    part.legend(*part.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+
+
+def histogram(part: SubFigure, subject: Subject) -> None:
+    axes, (labels, classes, _) = part.subplots(), zip(*subject.histogram)
+    axes.bar(range(len(labels)), classes, color=[BLUE if label == "forever" else RED for label in labels])
+    every = 1 + len(labels) // 40
+    axes.set_xticks(range(0, len(labels), every), labels[::every], rotation=90 * (len(labels) > 15))
+    axes.set(
+        yscale="log", xlabel="longest fair schedule", ylabel="markets up to renaming (log scale)", ylim=(0.6, None)
+    )
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_minor_formatter("")

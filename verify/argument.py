@@ -1,0 +1,102 @@
+"""A refutation short enough to read: the cumulative matchings that survive each step, up to symmetry."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from ..market.classes.renaming import Renaming
+from ..market.classes.symmetries import symmetries
+from ..market.fairness import notion_of
+from ..market.fairness.efk.ledger import Ledger
+from ..market.model.bare_market import profile_index
+from ..market.model.played import PlayedMarket
+from ..market.model.profile import Pair, Step
+from ..market.support.deadline import checkpoint
+
+Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
+Rivals = tuple[int, int, int]  # side, envier, envied
+_MOST_AGENTS, _MOST_SYMMETRIES, _MOST_CASES, _MOST_LINES = 12, 48, 1000, 40_000
+
+
+class Sequel(NamedTuple):
+    """After a fair step, the symmetry with this number gives the case with this place on the next level."""
+
+    step: Step
+    symmetry: int
+    case: int
+
+
+@dataclass
+class Case:
+    matching: Matching
+    images: int  # how many cumulative matchings it stands for
+    schedules: int = 0  # that lead to any of those
+    fair: list[Sequel] = field(default_factory=list)
+    unfair: dict[Rivals, list[Step]] = field(default_factory=dict)
+
+
+class Argument(NamedTuple):
+    symmetries: list[Renaming]  # the first is the identity
+    levels: list[list[Case]]  # after 0, 1, ... steps. The last has only dead ends
+
+
+def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
+    """For a market whose `longest` has been checked. None if it would be too long to read."""
+    if max(played.size) > _MOST_AGENTS or longest > _MOST_CASES:
+        return None
+    group, levels = symmetries(played, _MOST_SYMMETRIES), [[Case((), 1, 1)]]
+    ledgers, lines = [notion_of(played.rules).Ledger(played.size, played.rules)], 0
+    while ledgers:
+        profile = profile_index(played, len(levels) - 1)
+        steps = list(islice(played.allowed_steps(profile), _MOST_LINES + 1))
+        if (lines := lines + len(steps) * len(ledgers)) > _MOST_LINES or sum(map(len, levels)) > _MOST_CASES:
+            return None
+        levels.append(_next_level(played, group, levels[-1], ledgers, profile, steps))
+        ledgers = [_ledger(played, case.matching) for case in levels[-1]]
+    if len(levels) != longest + 2:
+        raise AssertionError("the argument disagrees with the certificate")
+    return Argument(group, levels[:-1])
+
+
+def _image(matching: Matching, symmetry: Renaming) -> Matching:
+    return tuple(sorted((profile, symmetry.step((pair,))[0]) for profile, pair in matching))
+
+
+def _ledger(played: PlayedMarket, matching: Matching) -> Ledger:
+    ledger = notion_of(played.rules).Ledger(played.size, played.rules)
+    for profile, pair in matching:
+        ledger.add(played.profiles[profile], (pair,))
+    return ledger
+
+
+def _next_level(
+    played: PlayedMarket,
+    group: list[Renaming],
+    level: list[Case],
+    ledgers: list[Ledger],
+    profile: int,
+    steps: list[Step],
+) -> list[Case]:
+    """Also fills in what follows each case of this level."""
+    following: list[Case] = []
+    places: dict[Matching, int] = {}
+    known: dict[Matching, tuple[int, int]] = {}  # the symmetry that gives a case, and its place
+    for case, ledger in zip(level, ledgers):
+        violations = {step: ledger.after(played.profiles[profile], step).violations(step) for step in steps}
+        frequency = Counter(rivals for found in violations.values() for rivals in found)
+        for step, found in violations.items():
+            checkpoint()
+            if found:  # blame the commonest envy, so that the reader has few to verify
+                case.unfair.setdefault(max(found, key=frequency.__getitem__), []).append(step)
+                continue
+            matching = tuple(sorted([*case.matching, *((profile, pair) for pair in step)]))
+            if matching not in known:
+                images = [_image(matching, symmetry) for symmetry in group]
+                if (first := next((number for number, image in enumerate(images) if image in places), 0)) == 0:
+                    places[matching] = len(following)
+                    following.append(Case(matching, len(set(images))))
+                known[matching] = first, places[images[first]]
+            case.fair.append(Sequel(step, *known[matching]))
+            following[known[matching][1]].schedules += case.schedules
+    return following
