@@ -111,6 +111,48 @@ def large_markets():
         seconds, solution = timed(solve, generate("binary", size), mode=mode)
         checking, verdict = timed(check, solution.certificate())
         yield f"{size} over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
+    yield f"200x200 over rounds: {compared('solve', stored(generate('binary', '200x200')))}"
+
+
+def compared(*words, limit=BASELINE_LIMIT):
+    """The verdict and time of a command, beside those of the released commit."""
+    (own, _, told), (old, _, before) = (process(*ef1, *words, "--json", limit=limit) for ef1 in (EF1, released()))
+    now, then = (json.loads(output or '{"verdict": "no verdict"}') for output in (told, before))
+    longest = f", longest {now['longest']}" if "longest" in now else ""
+    return f"{now['verdict']}{longest} in {own:.1f} s; released: {then['verdict']} in {old:.1f} s; {old / own:.1f}x"
+
+
+def stored(market):
+    path = Path(SCRATCH.name, "market.json")
+    path.write_text(json.dumps(market.to_json()))
+    return path
+
+
+def opposite_sides():
+    for n, top, mode in ((12, 1, "rounds"), (14, 1, "rounds"), (14, 1, "time"), (8, 10, "rounds"), (10, 10, "time")):
+        left = np.random.default_rng(1).integers(top + 1, size=(n, n))
+        told = compared("solve", stored(Market(left, top - left.T)), "--mode", mode, "--timeout", 10)
+        yield f"{n}x{n}, values 0 to {top}, over {mode}: {told}"
+
+
+def hunt():
+    certificate = Path(SCRATCH.name, "found.json")
+    for ef1 in (EF1, released()):  # compile the kernels, if need be
+        process(*ef1, "search", "--size", "4x4", "--values", "1,2,4", "--mode", "time")
+    for flags in ("4x4 --values any --mode time", "5x5 --values 0,1,2 --mode time", "5x5 --values 0,1,2"):
+        yield f"{flags}: " + compared("search", "--size", *flags.split(), "--certificate", certificate, "--timeout", 30)
+
+
+def real_data():
+    """EF1_SPEED_DATING names a folder with waves of Fisman and Iyengar's experiment, which ef1 does not ship."""
+    if not (folder := os.environ.get("EF1_SPEED_DATING")):
+        yield "skipped: set EF1_SPEED_DATING to a folder with speed-dating-wave-1.csv and speed-dating-wave-21.csv"
+        return
+    columns = "side=gender,agent=iid,partner=pid,value=dec"
+    for wave, mode in product((1, 21), ("rounds", "time")):
+        words = [f"{folder}/speed-dating-wave-{wave}.csv", "--columns", columns, "--mode", mode, "--max-weight"]
+        quick = process(*EF1, "solve", *words, "--no-longest")[0]
+        yield f"wave {wave} over {mode}: {compared('solve', *words, '--timeout', 15)}; --no-longest {quick:.1f} s"
 
 
 def sheets(n):
@@ -197,7 +239,19 @@ def paper():
 
 PARTS = {
     part.__name__: part
-    for part in (census, refutation, algorithm_1, start_up, large_markets, input_size, testing, paper)
+    for part in (
+        census,
+        refutation,
+        algorithm_1,
+        start_up,
+        large_markets,
+        opposite_sides,
+        hunt,
+        real_data,
+        input_size,
+        testing,
+        paper,
+    )
 }
 
 if __name__ == "__main__":

@@ -18,12 +18,12 @@ from ..market.model.rules import Mode, Rules
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
-from ..market.support.timing import in_force
+from ..market.support.timing import in_force, quietly, remaining
 from ..verify.certificates import certificate
 from ..verify.engines.question import Question
 from ..verify.solving import solved
 from .hunting.turns import Resources, Turns
-from .offline import Probing, method_for
+from .offline import Method, Probing, method_for
 from .online import play_class
 from .result import Finding, with_counterexample
 
@@ -101,16 +101,31 @@ def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None 
     if not found:
         return replace(blank, verdict="none", _evidence=method.evidence())
     listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
-    smallest = listed[0]
-    with suppress(LimitReached):
-        for smaller in () if every else shrink(smallest, markets, (turns or method).fails):
-            smallest = smaller
-            deadline.report("making the counterexample smaller")
-        if turns:
-            smallest = assemble([showing_symmetry(smallest).profile(smallest.profiles[0])], "static")
     # It was decided once within the limit. Deciding it again for the record has the grace that follows.
-    solution = solved(Question(smallest, blank.rules, blank.horizon, Deadline()))
+    engine = "explicit" if turns and turns.hunt else "auto"
+    solution = solved(Question(listed[0], blank.rules, blank.horizon, Deadline()), engine)
+    if not every and (smallest := _tidied(listed[0], method, turns)) != listed[0]:
+        smaller = solved(Question(smallest, blank.rules, blank.horizon, Deadline()), engine)
+        solution = solution if smaller.verdict == "unknown" else smaller
     return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution)
+
+
+def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
+    """Shrunk, and in the order that shows its symmetry. Under a limit, most of the time is left for the certificate."""
+    share = quietly(method.deadline, max(remaining(method.deadline), 0) / 3)
+
+    def fails(candidate: Market) -> bool:
+        share.check()
+        method.deadline.report("making the counterexample smaller")
+        return (turns or method).fails(candidate)
+
+    with suppress(LimitReached):
+        for smaller in shrink(market, method.markets, fails):
+            market = smaller
+    with suppress(LimitReached):
+        if market.kind == "static":
+            market = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
+    return market
 
 
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:

@@ -11,7 +11,9 @@ from ef1.verify import check, satisfies_encoding, solve
 from ef1.verify.engines import portfolio as strategies
 from ef1.verify.engines.explicit import arena, depth_first
 from ef1.verify.engines.explicit.arena import Arena
+from ef1.verify.engines.explicit.beam import loop_by_beam
 from ef1.verify.engines.kernel.workspace import compiled_search
+from ef1.verify.engines.portfolio import is_sound
 from ef1.verify.engines.question import Answer, Question
 
 import brute
@@ -176,3 +178,11 @@ def test_an_engine_s_unfair_schedule_never_gets_out(monkeypatch):
 def test_dummies_get_unused_names():
     market = Market({"dummy1": {"x": 1, "y": 1}}, symmetric=True)
     assert as_played(market, Rules()).names[0] == ("dummy1", "dummy2")
+
+
+def test_sides_that_want_opposite_things():
+    left = generate("binary", "13x13").left
+    market = Market(left, [[1 - row[k] for row in left] for k in range(13)])
+    question = Question(market, Rules("time"), None, Deadline())
+    answer = loop_by_beam(Arena([market], question.rules), question, 150, 2.0)
+    assert len(set(answer.steps)) == 169 and is_sound(question, answer)

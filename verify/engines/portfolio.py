@@ -19,6 +19,7 @@ from .unrolling import Unrolling
 
 _VISITS_BEFORE_COMPILING = 150_000
 _TURNS_BEFORE_BOUNDS = 7
+_BEAM_PAIRS = 600
 
 
 def is_sound(question: Question, answer: Answer) -> bool:
@@ -62,6 +63,12 @@ def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
     search = DepthFirst(arena, question)
     for doubling in count():
         yield search.run((2000 if moves else 200) << doubling)
+        if large and moves and every_pair and question.rules.mode == "time" and len(moves) <= _BEAM_PAIRS:
+            from .explicit.beam import loop_by_beam
+
+            for sharpness in (2.0, 1.0, 4.0):
+                if answer := loop_by_beam(arena, question, 150 << min(doubling, 4), sharpness):
+                    yield answer
         if moves and search.visits > _VISITS_BEFORE_COMPILING:
             from .kernel.workspace import compiled_search
 
