@@ -129,7 +129,7 @@ def stored(market):
 
 
 def opposite_sides():
-    for n, top, mode in ((12, 1, "rounds"), (14, 1, "rounds"), (14, 1, "time"), (8, 10, "rounds"), (10, 10, "time")):
+    for n, top, mode in ((14, 1, "rounds"), (14, 1, "time"), (10, 10, "rounds"), (8, 10, "time")):
         left = np.random.default_rng(1).integers(top + 1, size=(n, n))
         told = compared("solve", stored(Market(left, top - left.T)), "--mode", mode, "--timeout", 10)
         yield f"{n}x{n}, values 0 to {top}, over {mode}: {told}"

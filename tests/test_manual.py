@@ -90,10 +90,10 @@ def test_a_cell_is_found_again(flags, answer, file, ef1):
 
 
 def test_the_counterexamples_on_show():
-    over_time, over_rounds, weighted = (Market.from_json(json.loads(block)) for block in blocks(RESULTS, "json"))
+    *over_time, over_rounds, weighted = (Market.from_json(json.loads(block)) for block in blocks(RESULTS, "json"))
     lengths = (
-        solve(over_time, mode="time").longest,
+        *(solve(market, mode="time", engine="explicit").longest for market in over_time),
         solve(over_rounds).longest,
         solve(weighted, max_weight=True).longest,
     )
-    assert lengths == (8, 8, 1)
+    assert lengths == (8, 9, 9, 8, 1)

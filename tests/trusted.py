@@ -31,6 +31,7 @@ def samples():
         "The same with maximum weight, a `drift` and a `class`": weighted | {"class": MarketClass("3x3").to_json()},
         "`refutation` with `proof`": solve(figure_3, engine="sat").certificate(),
         "`drift`": {key: weighted[key] for key in ("format", "rules", "market", "drift")} | {"kind": "drift"},
+        "`drift` with `bound`": read_json(ROOT / "tests/data/format-2/at-most.json"),
         "`strategy`": solve(menu, mode="time", horizon=3).certificate(),
         "`adversary`": solve(menu).certificate(),
         "`cover`": search(MarketClass("2x2")).certificate(),

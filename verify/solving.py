@@ -100,8 +100,8 @@ def is_impossible(question: Question, answer: Answer) -> bool:
 def solved(question: Question, engine: str = "auto", no_longest: bool = False) -> Solution:
     with in_force(question.deadline):
         try:
-            if no_longest and (bound := _bound(question, question.deadline)) and question.is_ruled_out_by(bound):
-                return _without_longest(question, bound)
+            if no_longest and question.may_drift() and (solution := _without_longest(question)):
+                return solution
             return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
         except LimitReached as limit:
             reason = str(limit)
@@ -154,15 +154,19 @@ def _bound(question: Question, deadline: Deadline) -> Bound | None:
     return question.bound
 
 
-def _without_longest(question: Question, bound: Bound) -> Solution:
+def _without_longest(question: Question) -> Solution | None:
+    """After one quick walk for a lower bound. None unless a drift settles the question."""
     from .engines.explicit.greedy import Walk
 
-    Walk(question, 0).run(min(bound.at_most, _QUICK_STEPS))
+    if question.horizon == 0 or Walk(question, 0).run(_QUICK_STEPS):
+        return None
+    if not (bound := _bound(question, question.deadline)) or not question.is_ruled_out_by(bound):
+        return None
     schedule = _audited_part(question)
-    solution = Solution(
-        "impossible", question.market, question.rules, question.horizon, schedule, reached=len(schedule)
-    )
-    return _bounded(question, solution, bound)
+    if len(schedule) == bound.at_most:
+        return _impossible(question, Answer(question.reached[: bound.at_most], bound=bound.proof), schedule)
+    blank = Solution("impossible", question.market, question.rules, question.horizon, schedule, reached=len(schedule))
+    return _bounded(question, blank, bound)
 
 
 def _bounded(question: Question, solution: Solution, bound: Bound) -> Solution:

@@ -31,7 +31,7 @@ class Hunt:
         """`workers` is a number of threads, or the address of a scheduler."""
         self.quarry, self.record, self.deadline = quarry, record, deadline
         self.judge = Judge(quarry, deadline)
-        self._tasks, self._running = islice(tasks(quarry), record.tasks, None), deque[Future[Tally]]()
+        self._tasks, self._running = islice(tasks(quarry), record.tasks, None), deque[tuple[Task, Future[Tally]]]()
         self._submit: Callable[[Task], Future[Tally]]
         closing.callback(record.save)
         if isinstance(workers, str):
@@ -65,20 +65,20 @@ class Hunt:
         return lambda task: pool.submit(run, task)
 
     def turn(self, length: int) -> Market | None:
-        """About `length` tasks for each worker. The next ones go on running after it."""
+        """About `length` usual tasks for each worker. The next ones go on running after it."""
         self._due += length * self._share
         while self._due > 0:
-            self._running += map(
-                self._submit,
-                islice(self._tasks, max(min(self._due, 4 * self._share) + self._share - len(self._running), 0)),
+            ahead = 4 * self._share if self._due > self._share else self._share + 1
+            self._running += (
+                (task, self._submit(task)) for task in islice(self._tasks, max(ahead - len(self._running), 0))
             )
             if not self._running:
                 return None
-            tally = self._result(self._running.popleft())
-            if tally.found:
+            task, future = self._running.popleft()
+            if (tally := self._result(future)).found:
                 return market_from(tally.found[: entry_count(self.quarry.markets)], self.quarry.markets)
             self.record.add(tally.markets, tally.undecided)
-            self._due -= 1
+            self._due -= task.weight
         return None
 
     def _result(self, future: Future[Tally]) -> Tally:

@@ -23,7 +23,7 @@ from .dives import GAVE_UP, Diver, dive_batch
 from .quarry import Quarry
 
 FAILS, UNDECIDED = -1, 2**40  # otherwise a market lasts, and its rating is the effort of showing that
-_TABLE_BYTES = 2**28
+_TABLE_BYTES, _HARD_WORK = 2**28, 10**9  # for one market
 
 
 def is_compiled(quarry: Quarry) -> bool:
@@ -39,10 +39,10 @@ class Judge:
         if is_compiled(quarry):
             steps = list(allowed_steps(uniform_market(quarry.size).profiles[0], Rules(quarry.rules.mode)))
             self.space = space = Workspace(quarry.size, quarry.rules, steps, quarry.top, quarry.depth)
-            self.tables = (
-                space.table(2**10),
-                space.table(1 << (_TABLE_BYTES // (8 * space.state_words)).bit_length() - 1),
-            )
+            cost = quarry.moves * space.layout.words  # of one step, in words
+            most_states = max(min(_TABLE_BYTES // (8 * space.state_words), _HARD_WORK // cost), 2**10)
+            self.tables = space.table(2**10), space.table(1 << most_states.bit_length() - 1)
+            self.long_dive = min(3000 * quarry.loop, _HARD_WORK // 4 // cost)
             length = min(3 * quarry.loop + 6, quarry.depth)
             states, taken = np.zeros((length, space.state_words), np.uint64), np.zeros(length, np.int64)
             self.diver = Diver(
@@ -83,7 +83,7 @@ class Judge:
 
     def _hard_rating(self, space: Workspace, lefts: Ints, rights: Ints) -> int:
         spent = 60 * self.quarry.loop
-        for table, budget in zip(self.tables, (3000 * self.quarry.loop, 0)):
+        for table, budget in zip(self.tables, (self.long_dive, 0)):
             count = load(space.layout, space.moves, lefts[0], rights[0])
             outcome = decide(space.layout, space.moves.allowed, count, self.horizon, table, space.path)
             spent += int(space.path.status["used"][0])

@@ -25,6 +25,7 @@ class Task(NamedTuple):
     family: Family
     part: int  # how many tasks the family had before
     markets: int
+    weight: int = 1  # as so many of the usual ones
 
 
 @dataclass
@@ -51,9 +52,8 @@ def tasks(quarry: Quarry) -> Iterator[Task]:
         for family, part in list(active.items()):
             active[family] += 1
             if family.size > _LISTED_UP_TO:
-                yield Task(
-                    family, part, max(batch, 128 * is_compiled(quarry)) << min(part // 4, 3)
-                )  # later climbs go further
+                markets = max(batch, 128 * is_compiled(quarry)) << min(part // 4, 3)  # later climbs go further
+                yield Task(family, part, markets, markets // batch)
                 continue
             yield Task(family, part, batch)
             if active[family] * batch >= family.size:

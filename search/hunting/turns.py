@@ -1,6 +1,6 @@
 """Let the hunt take turns with a method that can exhaust the class."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import repeat
@@ -53,16 +53,20 @@ class Turns:
         at_once = self.resources.scheduler or self.resources.out
         large = prod(self.quarry.markets.size) >= _LARGE and not self.quarry.rules.max_weight
         credit = 0 if at_once or large else _HEAD_START
-        for pause in self._pauses():
+        for pause in (pauses := self._pauses()):
             if isinstance(pause, Market):
                 return pause
             if (credit := credit - pause.work) < 0:
-                if found := self._hunt(closing).turn(-credit):
-                    return found
+                try:
+                    if found := self._hunt(closing).turn(-credit):
+                        return found
+                except LimitReached as limit:
+                    pauses.throw(limit)  # the method adds how far it got
+                    raise
                 credit = 0
         return None
 
-    def _pauses(self) -> Iterator[Market | Pause]:
+    def _pauses(self) -> Generator[Market | Pause, None, None]:
         """The method's. If it gives up, the hunt goes on alone: for some turns, or until a time limit."""
         yield Pause(1)
         try:
