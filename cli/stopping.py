@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from ..market.support.deadline import Deadline, LimitReached
-from ..market.support.timing import GRACE, cancel, in_force
+from ..market.support.timing import GRACE, cancel, in_force, watched
 
 _OVERDUE = GRACE + 0.5  # seconds, after which work that does not look at the clock is interrupted
 
@@ -27,7 +27,7 @@ class Stopper:
                 if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
                     stack.enter_context(_handling(signal.SIGINT, self._interrupt))
                 stack.enter_context(_handling(signal.SIGUSR1, self._force))
-                stack.enter_context(self._watching())
+                stack.enter_context(watched(self._watch))
             yield
 
     def is_overdue(self) -> bool:
@@ -44,23 +44,11 @@ class Stopper:
         if self.is_overdue():
             raise LimitReached(self.limit.reason)
 
-    @contextmanager
-    def _watching(self) -> Iterator[None]:
-        done, main = threading.Event(), threading.get_ident()
-
-        def watch() -> None:
-            while not done.wait(0.1):
-                if self.is_overdue():
-                    signal.pthread_kill(main, signal.SIGUSR1)
-                    done.wait(0.5)
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
+    def _watch(self, done: threading.Event) -> None:
+        while not done.wait(0.1):
+            if self.is_overdue():
+                signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGUSR1)
+                done.wait(0.5)
 
 
 @contextmanager

@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ...market.support.timing import watched
+
 
 class Hang(BaseException):
     """Raised inside an algorithm that has run too long. `except Exception` does not swallow it."""
@@ -14,7 +16,7 @@ class Hang(BaseException):
 @contextmanager
 def interrupting(overdue: Callable[[], bool], interval: float) -> Iterator[None]:
     """Raise `Hang` in this thread whenever `overdue`, which is asked every so many seconds."""
-    target, done = threading.get_ident(), threading.Event()
+    target = threading.get_ident()
     # A signal also wakes a sleeping or blocked algorithm, but only the main thread can take one.
     by_signal = hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
 
@@ -22,7 +24,7 @@ def interrupting(overdue: Callable[[], bool], interval: float) -> Iterator[None]
         if overdue():
             raise Hang
 
-    def watch() -> None:
+    def watch(done: threading.Event) -> None:
         while not done.wait(interval):
             if overdue() and by_signal:
                 signal.pthread_kill(target, signal.SIGUSR2)
@@ -30,12 +32,9 @@ def interrupting(overdue: Callable[[], bool], interval: float) -> Iterator[None]
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(target), ctypes.py_object(Hang))
 
     previous = signal.signal(signal.SIGUSR2, interrupt) if by_signal else None
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
     try:
-        yield
+        with watched(watch):
+            yield
     finally:
-        done.set()
-        watcher.join()
         if by_signal:
             signal.signal(signal.SIGUSR2, previous)

@@ -1,7 +1,8 @@
 """Work with deadlines: put one in force, derive another, cancel it."""
 
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .deadline import IN_FORCE, Deadline
@@ -52,3 +53,16 @@ def last_moments(deadline: Deadline) -> Iterator[Deadline]:
         yield moments
     finally:
         IN_FORCE.reset(token)
+
+
+@contextmanager
+def watched(watch: Callable[[threading.Event], None]) -> Iterator[None]:
+    """Run `watch` in a thread meanwhile. Its event is set at the end, and then it must return."""
+    done = threading.Event()
+    watcher = threading.Thread(target=watch, args=[done], daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()

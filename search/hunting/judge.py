@@ -23,7 +23,7 @@ from .dives import GAVE_UP, Diver, dive_batch
 from .quarry import Quarry
 
 FAILS, UNDECIDED = -1, 2**40  # otherwise a market lasts, and its rating is the effort of showing that
-_TABLE_BYTES, _HARD_WORK = 2**28, 10**9  # for one market
+_TABLE_BYTES, _HARD_WORK = 2**28, 2 * 10**8  # for one market
 
 
 def is_compiled(quarry: Quarry) -> bool:
