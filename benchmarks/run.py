@@ -111,12 +111,14 @@ def large_markets():
         seconds, solution = timed(solve, generate("binary", size), mode=mode)
         checking, verdict = timed(check, solution.certificate())
         yield f"{size} over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
-    yield f"200x200 over rounds: {compared('solve', stored(generate('binary', '200x200')))}"
+    for family in ("binary", "additive"):
+        yield f"200x200 {family} over rounds: {compared('solve', stored(generate(family, '200x200')), runs=3)}"
 
 
-def compared(*words, limit=BASELINE_LIMIT):
-    """The verdict and time of a command, beside those of the released commit."""
-    (own, _, told), (old, _, before) = (process(*ef1, *words, "--json", limit=limit) for ef1 in (EF1, released()))
+def compared(*words, runs=1):
+    """The verdict and median time of a command, beside those of the released commit."""
+    pairs = [[process(*ef1, *words, "--json", limit=BASELINE_LIMIT) for ef1 in (EF1, released())] for _ in range(runs)]
+    (own, _, told), (old, _, before) = (sorted(each)[runs // 2] for each in zip(*pairs))
     now, then = (json.loads(output or '{"verdict": "no verdict"}') for output in (told, before))
     longest = f", longest {now['longest']}" if "longest" in now else ""
     return f"{now['verdict']}{longest} in {own:.1f} s; released: {then['verdict']} in {old:.1f} s; {old / own:.1f}x"

@@ -147,13 +147,20 @@ class Walk:
 
         weights = self._weights(sides)
         for _ in range(30):
-            step = tuple(enumerate(linear_sum_assignment(self._prices(weights))[1].tolist()))
+            step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
             after = self._after(sides, step)
             unfair = [side.unfair() for side in after]
             if not any(side.any() for side in unfair):
                 return step, after
             weights = [np.where(wronged, 2 * w, w) for wronged, w in zip(unfair, weights)]
         return None
+
+
+def _levelled(prices: Floats) -> Floats:
+    """With the same cheapest assignment, which scipy finds much sooner once no row or column is dear throughout."""
+    prices -= prices.min(axis=1, keepdims=True)
+    prices -= prices.min(axis=0)
+    return prices
 
 
 def _cheapest_first(prices: Floats) -> Iterator[int]:
