@@ -9,10 +9,9 @@ from ..market.classes.market_class import MarketClass
 from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
-from ..market.support.errors import InputError, counted, span
+from ..market.support.errors import counted, span
 from ..market.support.result import Document, Result
-from ..market.support.timing import in_force
-from ..verify.solution import Evidence, Solution
+from ..verify.solution import Evidence, Solution, certificate_from
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,10 +35,7 @@ class Finding(Result):
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
-        if self._evidence is None:
-            raise InputError("an unknown verdict has no certificate")
-        with in_force(deadline := Deadline(timeout), 0):
-            return self._evidence(deadline)
+        return certificate_from(self._evidence, timeout)
 
     def summary(self) -> str:
         if self.verdict == "unknown":

@@ -18,6 +18,13 @@ from .drifts import Weight
 Evidence = Callable[[Deadline], Document]
 
 
+def certificate_from(evidence: Evidence | None, timeout: float | None) -> Document:
+    if evidence is None:
+        raise InputError("an unknown verdict has no certificate")
+    with in_force(deadline := Deadline(timeout), 0):
+        return evidence(deadline)
+
+
 @dataclass(frozen=True, repr=False)
 class Solution(Result):
     """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
@@ -46,10 +53,7 @@ class Solution(Result):
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
-        if self._evidence is None:
-            raise InputError("an unknown verdict has no certificate")
-        with in_force(deadline := Deadline(timeout), 0):
-            return self._evidence(deadline)
+        return certificate_from(self._evidence, timeout)
 
     def summary(self) -> str:
         subject = f"this {describe(self.market)} can be kept {self.rules}"

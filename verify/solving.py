@@ -6,12 +6,13 @@ from functools import partial
 from itertools import chain, cycle, islice
 from typing import Literal
 
-from ..market.fairness.faults import Auditor
+from ..market.fairness.faults import fair_part
 from ..market.model.arguments import announce_dummies, checked_market
 from ..market.model.bare_market import profile_index
 from ..market.model.horizons import checked_horizon
 from ..market.model.market import Market, assemble
 from ..market.model.played import as_played
+from ..market.model.profile import Step
 from ..market.model.rules import Mode, Rules
 from ..market.model.schedule import Schedule, named, schedule_lines
 from ..market.support import limits
@@ -193,11 +194,10 @@ def _unknown(question: Question, limit: str) -> Solution:
 
 def _audited_part(question: Question) -> Schedule:
     """Of the longest schedule seen, as much as can be audited in time."""
-    auditor, fair = Auditor(question.played), 0
+    fair: list[Step] = []
     with suppress(LimitReached):
-        while fair < len(question.reached) and not auditor.add(question.reached[fair]):
-            fair += 1
-    return named(question.played, question.reached[:fair])
+        fair.extend(fair_part(question.played, question.reached))
+    return named(question.played, fair)
 
 
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:

@@ -52,7 +52,7 @@ class Reach:
         self.generators: dict[str, object] = {}  # of random numbers, by the name under which each was met
         self.opaque: dict[str, object] = {}  # whatever cannot be put back
         self.functions: dict[str, str] = {}  # the libraries', from their own names to those under which they were met
-        self.has_logs = self.has_data = False
+        self.has_logs = False
         self._seen: dict[int, object] = {}
         self._namespaces: set[int] = set()
         self._pending: list[tuple[str, object]] = []
@@ -164,7 +164,6 @@ class Reach:
         else:
             return False
         self.holders.append(holder)
-        self.has_data = True
         self._pending += [(name, item) for item in holder.saved]
         return True
 
@@ -181,7 +180,6 @@ class Reach:
         ]
         self._hold_attributes(thing, slots)
         self._pending.append((kind.__name__, kind))
-        self.has_data = True
         return True
 
     def _visit_wrapper(self, name: str, thing: object) -> bool:
@@ -199,7 +197,6 @@ class Reach:
         wrapped = getattr(getattr(thing, "__wrapped__", None), "__code__", None)
         if self.into_code and hasattr(thing, "cache_clear") and wrapped and wrapped.co_filename in self.own:
             self.holders.append(Cache(cast(Cached, thing)))
-            self.has_data = True
         return True
 
 

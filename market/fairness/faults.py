@@ -1,6 +1,6 @@
 """Find the first broken rule of a schedule."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import asdict, dataclass
 from itertools import takewhile
@@ -87,7 +87,7 @@ class Auditor:
         return Fault(self.steps, "envy", message, SIDES[side], names[i], names[j], envy, allowance)
 
 
-def fair_part(played: PlayedMarket, steps: Sequence[Step]) -> list[Step]:
-    """The steps before the first fault."""
+def fair_part(played: PlayedMarket, steps: Iterable[Step]) -> Iterator[Step]:
+    """The steps before the first fault, each as it passes the audit."""
     auditor = Auditor(played)
-    return list(takewhile(lambda step: not auditor.add(step), steps))
+    return takewhile(lambda step: not auditor.add(step), steps)

@@ -1,12 +1,12 @@
 """Run shards on this machine's cores, and yield their records as they finish."""
 
-import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
+from functools import partial
 from itertools import islice
 
 from ...market.support.deadline import Deadline
-from ...market.support.timing import cancel, quietly
+from ..threads import thread_pool
 from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
 
 Finished = Generator[ShardRecord, None, None]
@@ -30,24 +30,13 @@ def as_finished(
 
 
 def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline) -> Finished:
-    """The kernel releases the interpreter lock, so threads run side by side, and none outlives a kill."""
-    inner, local, deciders = quietly(deadline), threading.local(), list[Decider]()
+    """Unlike processes, no thread outlives a kill."""
 
-    def work(shard: int) -> ShardRecord:
-        if not hasattr(local, "decider"):
-            local.decider = Decider(shared_enumeration(job.markets), job.rules, inner)
-            deciders.append(local.decider)
-        inner.check()
-        return decide_shard(job, shard, local.decider)
+    def decider(inner: Deadline) -> Decider:
+        return Decider(shared_enumeration(job.markets), job.rules, inner)
 
     def wait(running: InFlight) -> InFlight:
         return futures.wait(running, timeout=0.1, return_when=futures.FIRST_COMPLETED).done
 
-    pool = futures.ThreadPoolExecutor(workers, "ef1")
-    try:
-        yield from as_finished(lambda shard: pool.submit(work, shard), shards, 2 * workers, wait, deadline)
-    finally:
-        cancel(inner)
-        for decider in deciders:
-            decider.stop()
-        pool.shutdown(cancel_futures=True)
+    with thread_pool(workers, deadline, decider, partial(decide_shard, job)) as submit:
+        yield from as_finished(submit, shards, 2 * workers, wait, deadline)

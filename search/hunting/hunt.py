@@ -3,16 +3,17 @@
 import threading
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from functools import partial
 from itertools import islice
 
 from ...market.classes.members import entry_count
 from ...market.classes.shrinking import market_from
 from ...market.model.market import Market, uniform_market
 from ...market.support.deadline import Deadline
-from ...market.support.timing import cancel, quietly
 from ..cluster import connected
+from ..threads import thread_pool
 from .judge import Judge
 from .quarry import Quarry
 from .record import Record
@@ -39,30 +40,10 @@ class Hunt:
             self._submit = lambda task: client.submit(_on_a_worker, quarry, task, pure=False)
             self._share = max(2 * sum(client.nthreads().values()), 2)
         else:
-            self._submit, self._share = self._on_threads(workers, closing), workers
+            self.judge.fails(uniform_market(quarry.markets.size))  # compiles here, where Ctrl-C is heard
+            self._submit = closing.enter_context(thread_pool(workers, deadline, partial(Judge, quarry), work))
+            self._share = workers
         self._due = _OPENING
-
-    def _on_threads(self, workers: int, closing: ExitStack) -> Callable[[Task], Future[Tally]]:
-        """The kernel releases the interpreter lock."""
-        self.judge.fails(uniform_market(self.quarry.markets.size))  # compiles here, where Ctrl-C is heard
-        pool, inner, local = ThreadPoolExecutor(workers, "ef1"), quietly(self.deadline), threading.local()
-        judges: list[Judge] = []
-
-        def run(task: Task) -> Tally:
-            if not hasattr(local, "judge"):
-                local.judge = Judge(self.quarry, inner)
-                judges.append(local.judge)
-            inner.check()
-            return work(task, local.judge)
-
-        def stop() -> None:
-            cancel(inner)
-            for judge in judges:
-                judge.stop()
-            pool.shutdown(cancel_futures=True)
-
-        closing.callback(stop)
-        return lambda task: pool.submit(run, task)
 
     def turn(self, length: int) -> Market | None:
         """About `length` usual tasks for each worker. The next ones go on running after it."""

@@ -77,7 +77,8 @@ def _turn(question: Question, counts: Counts, arena: Arena, drift: Floats, turn:
     most = min(most, _bound(question).at_most)
     while not moves and len(question.reached) < most and counts.envy.nnz * most <= _MOST_COEFFICIENTS:
         before = len(question.reached)
-        question.note(fair_part(question.played, by_integer_program(counts, before + 1, 50 << 2 * turn)))
+        proposed = by_integer_program(counts, before + 1, 50 << 2 * turn)
+        question.note(list(fair_part(question.played, proposed)))
         yield
         if len(question.reached) == before:
             break
