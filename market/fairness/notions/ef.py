@@ -1,0 +1,54 @@
+"""EFk (Definition 2.1, for any k): no envy is left once at most k matches are removed.
+
+Without negative values, those are the k best of the envied bundle. With them, one's own chores may go as well.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+from ...model.values import Value
+from .notion import Bundles, Comparison, Effect, Notion, other_bundles
+
+
+class EnvyFree(Notion):
+    takes_up_to = takes_signed = follows_from_efk = True
+
+    @property
+    def name(self) -> str:
+        return f"EF{self.rules.up_to}"
+
+    def is_fair(self, i: int, bundles: Bundles) -> bool:
+        return is_efk(i, bundles, self.rules.up_to)
+
+    def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
+        return _best_removal(mine, theirs, self.rules.up_to)
+
+    def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
+        for j in rivals:
+            envy, up_to = sum(bundles[j]) - sum(bundles[i]), self.rules.up_to
+            if self.rules.signed:
+                reliefs = [*bundles[j], *(-value for value in bundles[i]), *[0] * up_to]
+                yield (envy - sum(removed) for removed in combinations(reliefs, up_to))
+            elif len(bundles[j]) > up_to:  # it is best to remove as many as one may
+                yield (envy - sum(removed) for removed in combinations(bundles[j], up_to))
+
+    def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
+        rise = value if holder == comparison.rival else -value
+        return rise, rise if rise > 0 else None
+
+    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+        up_to = self.rules.up_to
+        removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
+        if self.rules.signed:
+            removed = f"{'a match' if up_to == 1 else f'{up_to} matches'} from either bundle"
+        return f"envies {rival} by {envy}, and removing {removed} takes away only {allowance}"
+
+
+def is_efk(i: int, bundles: Bundles, k: int) -> bool:
+    mine = bundles[i]
+    return all(sum(theirs) - sum(mine) <= _best_removal(mine, theirs, k) for theirs in other_bundles(i, bundles))
+
+
+def _best_removal(mine: Sequence[Value], theirs: Sequence[Value], k: int) -> Value:
+    reliefs = [value for value in theirs if value > 0] + [-value for value in mine if value < 0]
+    return sum(sorted(reliefs, reverse=True)[:k])

@@ -1,0 +1,43 @@
+"""EFX: removing any match that the agent values ends its envy. EFX0: removing any match at all does."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ...model.values import Value
+from .notion import Bundles, Comparison, Effect, Notion, other_bundles
+
+
+class Efx(Notion):
+    name, _removed = "EFX", "the least positive match"
+    allows_the_least_relief = True
+
+    def _must_do(self, value: Value) -> bool:
+        """Whether removing a match of this value must end the envy."""
+        return value > 0
+
+    def is_fair(self, i: int, bundles: Bundles) -> bool:
+        mine = bundles[i]
+        return all(sum(theirs) - sum(mine) <= self.allowance(mine, theirs) for theirs in other_bundles(i, bundles))
+
+    def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
+        return min(filter(self._must_do, theirs), default=0)
+
+    def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
+        for j in rivals:
+            for value in bundles[j]:
+                envy_left = sum(bundles[j]) - value - sum(bundles[i])
+                yield [envy_left] if self._must_do(0) else [envy_left, value]
+
+    def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
+        if holder == comparison.agent:
+            return -value, None
+        return value, value if self._must_do(value) else None
+
+    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+        return f"envies {rival} by {envy}, and removing {self._removed} takes away only {allowance}"
+
+
+class Efx0(Efx):
+    name, _removed = "EFX0", "the least match"
+
+    def _must_do(self, value: Value) -> bool:
+        return True

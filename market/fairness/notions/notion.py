@@ -1,0 +1,83 @@
+"""What a notion of fairness is: a plain definition, and the same as a list of comparisons.
+
+In a comparison, every match adds an amount to an agent's envy, and may offer a relief. The allowance is the sum of
+the K greatest reliefs or, in some notions, the least one. Fair means that no envy is above its allowance.
+The audit, the checker and all engines work from the comparisons, and the tests hold those against the definition.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from ...model.profile import SIDES
+from ...model.rules import Rules
+from ...model.values import Value
+from ...support.errors import InputError
+
+Bundles = Sequence[Sequence[Value]]  # `[j]` holds one agent's value for each match of agent j, on its own side
+Effect = tuple[int, int | None]  # what a match adds to the envy, and its relief if it has one
+
+
+class Comparison(NamedTuple):
+    side: int
+    agent: int
+    rival: int | None = None  # None stands for the whole side
+    least: int | None = None  # if set, matches worth this much or more are counted, and not added up
+
+
+class Notion(ABC):
+    takes_up_to = takes_signed = False
+    follows_from_efk = False  # with no negative values
+    allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
+    rule: Literal["envy", "proportionality"] = "envy"  # of a fault
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    def check_rules(self) -> None:
+        if self.rules.up_to != 1 and not self.takes_up_to:
+            raise InputError(f"--up-to is for ef and sd-ef; {self.name} itself says how much may be removed")
+        if self.rules.signed and not self.takes_signed:
+            raise InputError(f"--signed goes with --fairness ef only; {self.name} is defined here for goods")
+
+    @abstractmethod
+    def is_fair(self, i: int, bundles: Bundles) -> bool:
+        """The definition: whether agent i is treated fairly."""
+
+    @abstractmethod
+    def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
+        """For unknown values: i is treated unfairly exactly if all the amounts of one of these ways are positive.
+
+        Values may only be added, subtracted and multiplied by numbers here.
+        """
+
+    def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
+        """For algorithms: the most envy that is fair, where the notion has such an amount."""
+        raise InputError(f"{self.name} has no allowance for the envy of a pair; use state.is_fair")
+
+    def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
+        """Those of an agent who has these values, among so many on its side."""
+        return (Comparison(side, i, j) for j in range(agents) if j != i and any(values))
+
+    @abstractmethod
+    def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
+        """Of a match that goes to the comparison's agent or to a rival, and that has this value to the agent."""
+
+    def unit(self, scale: int, agents: int) -> int:
+        """What 1 in the user's terms is in the amounts of `effect`, if values were multiplied by the scale."""
+        return scale
+
+    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
+        return f"the envy of {SIDES[side]} agent {agent} for {rival}"
+
+    @abstractmethod
+    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+        """What follows the name of an agent who is treated unfairly."""
+
+
+def other_bundles(i: int, bundles: Bundles) -> list[Sequence[Value]]:
+    return [bundle for j, bundle in enumerate(bundles) if j != i]

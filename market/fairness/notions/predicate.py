@@ -1,0 +1,48 @@
+"""A user's own property: a Python function from a `CumulativeMatching` to true or false."""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import NoReturn
+
+from ...model.rules import Rules
+from ...model.values import Value
+from ...support.errors import InputError
+from .notion import Bundles, Comparison, Effect, Notion
+
+
+class OwnPredicate(Notion):
+    """It has no comparisons. `fairness/own.py` asks the function instead."""
+
+    takes_signed = True
+
+    @property
+    def name(self) -> str:
+        name = getattr(self.rules.fairness, "__name__", type(self.rules.fairness).__name__)
+        return f"fair by the predicate {name} (resting on that code, with no certificate)"
+
+    def check_rules(self) -> None:
+        if self.rules.up_to != 1 or self.rules.side:
+            raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
+
+    def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
+        return iter(())
+
+    def is_fair(self, i: int, bundles: Bundles) -> bool:
+        refuse_predicate()
+
+    def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
+        refuse_predicate()
+
+    def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
+        refuse_predicate()
+
+    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+        refuse_predicate()
+
+
+def refuse_predicate() -> NoReturn:
+    raise InputError("a predicate is for audit, solve with the explicit engine, and search; this needs a named notion")
+
+
+def named_notion(rules: Rules) -> Rules:
+    """The same rules, for where a predicate cannot be used."""
+    return refuse_predicate() if callable(rules.fairness) else rules

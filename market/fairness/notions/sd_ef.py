@@ -1,0 +1,57 @@
+"""SD-EFk, or ordinal EFk: for every c, another bundle has at most k more matches worth c or more than one's own."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, product
+
+from ...model.profile import SIDES
+from ...model.values import Value
+from .notion import Bundles, Comparison, Effect, Notion, other_bundles
+
+
+class SdEnvyFree(Notion):
+    """For each c this is EFk, with the value 1 for a match worth c or more and 0 for any other."""
+
+    takes_up_to = True
+
+    @property
+    def name(self) -> str:
+        return f"SD-EF{self.rules.up_to}"
+
+    def is_fair(self, i: int, bundles: Bundles) -> bool:
+        def count(bundle: Sequence[Value], c: Value) -> int:
+            return sum(value >= c for value in bundle)
+
+        return all(
+            count(theirs, c) <= count(bundles[i], c) + self.rules.up_to
+            for theirs in other_bundles(i, bundles)
+            for c in theirs
+        )
+
+    def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
+        """A way for each guess at which matches are worth c or more. Those that share one object go together."""
+        for j in rivals:
+            values = list({id(value): value for value in chain(bundles[i], bundles[j])}.values())
+            for guess in product((False, True), repeat=len(values)):
+                high = {id(value) for value, is_high in zip(values, guess) if is_high}
+                theirs = [value for value in bundles[j] if id(value) in high]
+                low = [value for value in bundles[i] if id(value) not in high]
+                surplus = len(theirs) - (len(bundles[i]) - len(low)) - self.rules.up_to
+                yield [surplus, *(one - other for one in theirs for other in low if surplus > 0)]
+
+    def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
+        return (Comparison(side, i, j, least) for j in range(agents) if j != i for least in sorted(values))
+
+    def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
+        assert comparison.least is not None
+        if value < comparison.least:
+            return 0, None
+        return (1, 1) if holder == comparison.rival else (-1, None)
+
+    def unit(self, scale: int, agents: int) -> int:
+        return 1
+
+    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
+        return f"the lead of {rival} over {SIDES[side]} agent {agent}, in matches worth {least} or more to {agent}"
+
+    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+        return f"is {envy} matches behind {rival} in those that it values at {least} or more, and may be {allowance}"

@@ -1,0 +1,103 @@
+"""The wider rules by brute force, from their definitions. This shares no code with the package."""
+
+from fractions import Fraction
+from itertools import combinations
+
+import brute
+
+
+def envy_ends(mine, theirs, up_to):
+    """By removing at most so many matches from either bundle."""
+    matches = [(value, 1) for value in theirs] + [(value, -1) for value in mine]
+    return any(
+        sum(value * sign for at, (value, sign) in enumerate(matches) if at not in removed) <= 0
+        for count in range(up_to + 1)
+        for removed in combinations(range(len(matches)), count)
+    )
+
+
+def fair_to(i, bundles, fairness, up_to):
+    mine, others = bundles[i], bundles[:i] + bundles[i + 1 :]
+    if fairness == "ef":
+        return all(envy_ends(mine, theirs, up_to) for theirs in others)
+    if fairness in ("efx", "efx0"):
+        return all(sum(b) - v <= sum(mine) for b in others for v in b if v > 0 or fairness == "efx0")
+    if fairness == "prop1":
+        share = Fraction(sum(map(sum, bundles)), len(bundles))
+        return any(sum(mine) + value >= share for theirs in [[0], *others] for value in theirs)
+    # By dominance: less its k best, the other bundle is no better than mine at any place.
+    best_first = sorted(mine, reverse=True)
+    rests = [sorted(theirs, reverse=True)[up_to:] for theirs in others]
+    return all(len(rest) <= len(mine) and all(a >= b for a, b in zip(best_first, rest)) for rest in rests)
+
+
+class Question:
+    """Names in `forbid` and `after` are the paper's: left 1, 3, ...; right 2, 4, ...; and dummies."""
+
+    def __init__(self, market, mode="rounds", max_weight=False, up_to=1, **wider):
+        self.market, self.mode, self.max_weight, self.up_to, self.wider = market, mode, max_weight, up_to, wider
+        self.profiles = brute.profiles_of(market, mode)
+        self.forbidden = set(map(self.pair, wider.get("forbid", ())))
+        self.start = [
+            (self.offered(t)[0], tuple(map(self.pair, step))) for t, step in enumerate(wider.get("after", ()))
+        ]
+
+    def pair(self, names):
+        return tuple(
+            size + int(name[5:]) - 1 if name.startswith("dummy") else (int(name) - 1) // 2
+            for name, size in zip(names, self.market.size)
+        )
+
+    def offered(self, t):
+        return self.profiles[t : t + 1] if self.market.kind == "steps" else self.profiles
+
+    def allowed(self, history, profile):
+        barred = self.forbidden | {pair for _, step in history for pair in step if self.wider.get("no_repeats")}
+        steps = [step for step in brute.steps(profile, self.mode, False) if barred.isdisjoint(step)]
+        weights = [sum(profile[0][i][k] + profile[1][k][i] for i, k in step) for step in steps]
+        return [step for step, weight in zip(steps, weights) if not self.max_weight or weight == max(weights)]
+
+    def is_fair(self, history):
+        for side, name in enumerate(("left", "right")):
+            agents = range(len(history[0][0][side]))
+            for i in agents if self.wider.get("side") in (None, name) else ():
+                bundles = [
+                    [profile[side][i][pair[1 - side]] for profile, step in history for pair in step if pair[side] == j]
+                    for j in agents
+                ]
+                if not fair_to(i, bundles, self.wider.get("fairness", "ef"), self.up_to):
+                    return False
+        return True
+
+    def sequels(self, history, profile):
+        longer = ([*history, (profile, step)] for step in self.allowed(history, profile))
+        return filter(self.is_fair, longer)
+
+    def counts(self, horizon):
+        level, counts = [self.start], []
+        while level and len(counts) < horizon:
+            level = [each for history in level for each in self.sequels(history, self.offered(len(history))[0])]
+            counts.append(len(level))
+        return counts
+
+    def longest(self, horizon, history=None):
+        """Of the new steps, up to the horizon. On a menu, against the best adversary."""
+        history = self.start if history is None else history
+
+        def best_reply(profile):
+            best = 0
+            for each in self.sequels(history, profile):
+                if (best := max(best, 1 + self.longest(horizon - 1, each))) == horizon:
+                    break
+            return best
+
+        return min(map(best_reply, self.offered(len(history)))) if horizon else 0
+
+    def first_bad_step(self, schedule):
+        """For a schedule of names; counted from 1."""
+        history = self.start
+        for t, names in enumerate(schedule, 1):
+            (profile,), step = self.offered(len(history)), tuple(sorted(map(self.pair, names)))
+            if step not in self.allowed(history, profile) or not self.is_fair(history := [*history, (profile, step)]):
+                return t
+        return None
