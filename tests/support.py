@@ -29,15 +29,21 @@ POOLS = [
     [0, 7, 19, 26, 45],
     [10**30, 10**30 + 1, 2 * 10**30 + 1, Fraction(1, 10**9)],
 ]
+SIGNED_POOLS = [[-1, 0], [-1, -2, -5], [-3, -1, 0, 2], [Fraction(-1, 2), Fraction(1, 3)], [-(10**30), 0, 10**30 + 1]]
 
 
 @st.composite
-def markets(draw, kinds=("static", "steps"), most=3, length=4):
+def markets(draw, kinds=("static", "steps"), most=3, length=4, signed=False):
     n, m = draw(st.integers(1, most)), draw(st.integers(1, most))
-    values, kind = st.sampled_from(draw(st.sampled_from(POOLS[1:] + POOLS[:1]))), draw(st.sampled_from(kinds))
+    values, kind = (
+        st.sampled_from(draw(st.sampled_from(SIGNED_POOLS if signed else POOLS[1:] + POOLS[:1]))),
+        draw(st.sampled_from(kinds)),
+    )
 
     def profile():
-        return Market(*([[draw(values) for _ in range(b)] for _ in range(a)] for a, b in ((n, m), (m, n))))
+        return Market(
+            *([[draw(values) for _ in range(b)] for _ in range(a)] for a, b in ((n, m), (m, n))), signed=signed
+        )
 
     if kind == "static":
         return profile()
@@ -58,6 +64,30 @@ def draw_schedule(data, market, mode, length=4):
     options = brute.steps(brute.profiles_of(market, mode)[0], mode, False)
     steps = data.draw(st.lists(st.sampled_from(options), min_size=1, max_size=length))
     return steps, named(as_played(market, Rules(mode)), steps)
+
+
+@st.composite
+def wider_questions(draw, kinds=("static", "steps"), most=3, length=6):
+    """A market, and keywords that mix all the rules that go together. A history leaves four steps' values."""
+
+    def sometimes():
+        return draw(st.integers(0, 3)) == 3
+
+    fairness = draw(st.sampled_from(["efx", "sd-ef", "prop1", "efx0", "ef", "ef", "ef"]))
+    options = {"fairness": fairness, "mode": draw(st.sampled_from(["rounds", "time"]))}
+    options["signed"] = fairness == "ef" and draw(st.booleans())
+    options["up_to"] = draw(st.sampled_from([1, 1, 2, 3])) if fairness in ("ef", "sd-ef") else 1
+    market = draw(markets(kinds, most, length, options["signed"]))
+    options["side"] = draw(st.sampled_from([None, None, "left", "right"]))
+    options["no_repeats"] = sometimes()
+    options["max_weight"] = not options["no_repeats"] and sometimes()
+    played = as_played(market, Rules(options["mode"]))
+    if sometimes():
+        options["forbid"] = draw(st.lists(st.tuples(*map(st.sampled_from, played.names)), min_size=1, max_size=3))
+    if market.kind != "menu" and sometimes():
+        steps = st.sampled_from(list(played.allowed_steps(0)))
+        options["after"] = named(played, draw(st.lists(steps, min_size=1, max_size=length - 4)))
+    return market, options
 
 
 def through_json(document):

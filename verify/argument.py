@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 from ..market.classes.renaming import Renaming
 from ..market.classes.symmetries import symmetries
-from ..market.fairness import notion_of
-from ..market.fairness.efk.ledger import Ledger
+from ..market.fairness import forms_of
+from ..market.fairness.forms import Ledger, Violation
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Pair, Step
 from ..market.support.deadline import checkpoint
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
-Rivals = tuple[int, int, int]  # side, envier, envied
 _MOST_AGENTS, _MOST_SYMMETRIES, _MOST_CASES, _MOST_LINES = 12, 48, 1000, 40_000
 
 
@@ -33,7 +32,7 @@ class Case:
     images: int  # how many cumulative matchings it stands for
     schedules: int = 0  # that lead to any of those
     fair: list[Sequel] = field(default_factory=list)
-    unfair: dict[Rivals, list[Step]] = field(default_factory=dict)
+    unfair: dict[Violation, list[Step]] = field(default_factory=dict)
 
 
 class Argument(NamedTuple):
@@ -45,8 +44,8 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
     """For a market whose `longest` has been checked. None if it would be too long to read."""
     if max(played.size) > _MOST_AGENTS or longest > _MOST_CASES:
         return None
-    group, levels = symmetries(played, _MOST_SYMMETRIES), [[Case((), 1, 1)]]
-    ledgers, lines = [notion_of(played.rules).Ledger(played.size, played.rules)], 0
+    group, levels = _symmetries(played), [[Case((), 1, 1)]]
+    ledgers, lines = [forms_of(played.rules).Ledger(played)], 0
     while ledgers:
         profile = profile_index(played, len(levels) - 1)
         steps = list(islice(played.allowed_steps(profile), _MOST_LINES + 1))
@@ -59,12 +58,18 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
     return Argument(group, levels[:-1])
 
 
+def _symmetries(played: PlayedMarket) -> list[Renaming]:
+    """Those that keep the rules as they are, too."""
+    rules, group = played.rules, symmetries(played.exact, _MOST_SYMMETRIES)
+    return group[:1] if rules.forbid or rules.after else [each for each in group if not (each.swap and rules.side)]
+
+
 def _image(matching: Matching, symmetry: Renaming) -> Matching:
     return tuple(sorted((profile, symmetry.step((pair,))[0]) for profile, pair in matching))
 
 
 def _ledger(played: PlayedMarket, matching: Matching) -> Ledger:
-    ledger = notion_of(played.rules).Ledger(played.size, played.rules)
+    ledger = forms_of(played.rules).Ledger(played)
     for profile, pair in matching:
         ledger.add(played.profiles[profile], (pair,))
     return ledger

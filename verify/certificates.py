@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 
-from ..market.fairness.efk.packing import Packed
-from ..market.formats.input_files import FORMAT, NEWEST_FORMAT
+from ..market.fairness.forms import Packed
+from ..market.formats.versions import stamped
 from ..market.model.bare_market import profile_index
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
-from ..market.model.scaling import unscaled
 from ..market.model.schedule import named, schedule_json
 from ..market.model.values import to_json
 from ..market.support.deadline import Deadline, LimitReached, checkpoint
@@ -22,7 +21,7 @@ Node = tuple[Packed, int]  # a state, and whatever else tells it apart
 
 def certificate(kind: str, rules: Rules, **parts: Json) -> Document:
     parts = {key.rstrip("_"): part for key, part in parts.items()}
-    return {"format": NEWEST_FORMAT if "bound" in parts else FORMAT, "kind": kind, "rules": rules.to_json(), **parts}
+    return stamped({"kind": kind, "rules": rules.to_json(), **parts})
 
 
 def _graph(
@@ -82,8 +81,6 @@ def adversary_states(game: Game) -> Document:
 def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> Document:
     """States of envy, each with its reply to every profile and the state that is then no easier."""
     nodes, numbers, steps = [(arena.packing.start, 0)], {arena.packing.start: 0}, dict[Step, int]()
-    n, m = arena.played.size
-    pairs = [at for at in range(n * n + m * m) if (at % (n + 1) if at < n * n else (at - n * n) % (m + 1))]
     states: list[Document] = []
     for state, depth in nodes:
         deadline.report(f"writing the certificate: {len(nodes):,} states")
@@ -97,7 +94,6 @@ def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> Doc
                 nodes.append((child, depth + 1))
             target = None if depth + 1 == strategy.horizon else numbers[child]
             replies.append([steps.setdefault(move.step, len(steps)), target])
-        levels = [arena.packing.amounts(level) for level in state]
-        envy = [[to_json(unscaled(level[at], arena.played.scale)) for level in levels] for at in pairs]
+        envy = [list(map(to_json, row)) for row in arena.packing.standing(state)]
         states.append({"envy": envy, "replies": replies})
     return {"steps": schedule_json(named(arena.played, steps)), "states": states}

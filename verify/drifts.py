@@ -1,20 +1,21 @@
 """Find a drift: weights on pairs under which every allowed step raises the total envy."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import permutations
 from math import gcd, lcm
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..market.fairness.forms import Violation
+from ..market.fairness.wording import in_names
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Side
+from ..market.model.values import to_json
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.result import Document
-from ..market.support.smtlib import apply
+from ..market.support.smtlib import apply, real
 from .checker.bounds import excess
 from .checker.drift import least_rise
 from .checker.untrusted import Rejected
@@ -24,44 +25,59 @@ from .engines.smt.z3_solver import model_of, rational
 if TYPE_CHECKING:
     import z3
 
+    from ..market.fairness.general.comparisons import Comparisons
+
 _PAIRS_WITHOUT_BUDGET, _EFFORT_IF_LARGE, _EFFORT_TO_SHORTEN = 1000, 3_000_000, 200_000
 
 
 class Weight(NamedTuple):
     side: Side
     envier: str
-    envied: str
+    envied: str | None  # None under PROP1, which compares with the whole side
     weight: int
+
+
+class CountWeight(NamedTuple):
+    """On a comparison that counts the matches worth `least` or more."""
+
+    side: Side
+    envier: str
+    envied: str | None
+    weight: int
+    least: int | str
+
+
+Drift = tuple[Weight | CountWeight, ...]
 
 
 @dataclass(frozen=True)
 class Bound:
     """No fair schedule has more than `at_most` steps. The proof is a certificate's `bound`."""
 
-    drift: tuple[Weight, ...]
+    drift: Drift
     at_most: int
     proof: Sequence[Document]
 
 
-def bound_by(played: PlayedMarket, drift: tuple[Weight, ...]) -> Bound:
+def bound_by(played: PlayedMarket, drift: Drift) -> Bound:
     """The last step before the weighted envy passes all allowances. Raises `Rejected` if this is no drift."""
     rise = least_rise(played, drift)
+    if not played.rules.is_efk:
+        return Bound(drift, limits.TOO_LARGE, [])  # it cannot last, and no more is known
     at_most = -excess(played, [(0, term) for term in drift], (), ()) // rise
     return Bound(drift, at_most, [{"envies": [[at_most + 1, *term] for term in drift], "conditions": []}])
 
 
-def find_drift(played: PlayedMarket, deadline: Deadline) -> tuple[Weight, ...] | None:
+def find_drift(played: PlayedMarket, deadline: Deadline) -> Drift | None:
     """A drift with few pairs and whole weights, or None if there is none. Exact linear programming, in z3."""
     import z3
 
-    pairs = [
-        (side, i, j)
-        for side, values in enumerate(played.profiles[0].sides)
-        for i, j in permutations(range(len(values)), 2)
-        if any(values[i])
-    ]
+    from ..market.fairness.general.comparisons import Comparisons
+
+    comparisons = Comparisons(played)
+    pairs = comparisons.all
     solver = z3.SimpleSolver(ctx=z3.Context())
-    solver.from_string("\n".join(_linear_program(played, pairs, deadline)))
+    solver.from_string("\n".join(_linear_program(comparisons, deadline)))
     variables = [z3.Real(f"y{number}", solver.ctx) for number in range(len(pairs))]
     try:
         model = model_of(solver, deadline, work=0 if len(pairs) <= _PAIRS_WITHOUT_BUDGET else _EFFORT_IF_LARGE)
@@ -70,16 +86,20 @@ def find_drift(played: PlayedMarket, deadline: Deadline) -> tuple[Weight, ...] |
     if model is None:
         return None
     weights = _with_fewer_pairs(solver, variables, model, deadline)
-    for whole in _in_whole_numbers(weights):
-        drift = tuple(
-            Weight(SIDES[side], played.names[side][i], played.names[side][j], whole[number])
-            for number, (side, i, j) in enumerate(pairs)
-            if whole.get(number)
-        )
+    # The weights are on a ledger's amounts, and those of a drift on the user's.
+    units = [comparisons.notion.unit(1, played.size[each.side]) for each in pairs]
+    for whole in _in_whole_numbers({number: weight * units[number] for number, weight in weights.items()}):
+        drift = tuple(_term(played, each, whole[number]) for number, each in enumerate(pairs) if whole.get(number))
         with suppress(Rejected):
             least_rise(played, drift)
             return drift
     raise LimitReached("the weights of a drift have too many digits")
+
+
+def _term(played: PlayedMarket, comparison: Violation, weight: int) -> Weight | CountWeight:
+    side, agent, rival, least = in_names(played, comparison)
+    term = Weight(SIDES[side], agent, rival, weight)
+    return term if least is None else CountWeight(*term, to_json(least))
 
 
 def _in_whole_numbers(weights: dict[int, Fraction]) -> Iterator[dict[int, int]]:
@@ -95,28 +115,22 @@ def _in_whole_numbers(weights: dict[int, Fraction]) -> Iterator[dict[int, int]]:
         yield exact
 
 
-def _linear_program(played: PlayedMarket, pairs: list[tuple[int, int, int]], deadline: Deadline) -> Iterator[str]:
-    """A weight y for each (side, envier, envied), such that every allowed step adds at least 1."""
-    options = played.allowed_pairs(0)
-    usable = {(side, (i, k)[side], (k, i)[side]) for i, row in enumerate(options) for k in row for side in (0, 1)}
-    terms = defaultdict(list)  # by (side, agent, partner): what that agent's getting the partner adds
-    for number, (side, i, j) in enumerate(pairs):
-        deadline.check()
-        yield f"(declare-const y{number} Real) (assert (>= y{number} 0.0))"
-        for partner, value in enumerate(played.profiles[0].sides[side][i]):
-            if value and (side, j, partner) in usable:
-                terms[side, j, partner].append(f"(* {value}.0 y{number})")
-            if value and (side, i, partner) in usable:
-                terms[side, i, partner].append(f"(* (- {value}.0) y{number})")
+def _linear_program(comparisons: "Comparisons", deadline: Deadline) -> Iterator[str]:
+    """A weight y for each comparison, such that every allowed step adds at least 1."""
+    played = comparisons.played
+    yield from (f"(declare-const y{n} Real) (assert (>= y{n} 0.0))" for n in range(len(comparisons.all)))
     # By duality, every allowed round adds at least 1 exactly if there are prices on the agents that sum
     # to 1, such that each allowed match adds at least the prices of its two agents.
     prices = [f"p{side}_{i}" for side in (0, 1) for i in range(played.size[side])]
     yield from (f"(declare-const {price} Real)" for price in prices)
     yield f"(assert (= (+ {' '.join(prices)}) 1.0))"
-    for i, row in enumerate(options):
+    for i, row in enumerate(played.allowed_pairs(0)):
         for k in row:
+            deadline.check()
+            effects = comparisons.effects(played.profiles[0], (i, k))
+            terms = [f"(* {real(rise)} y{number})" for number, rise, _ in effects if rise]
             floor = f"(+ p0_{i} p1_{k})" if played.rules.mode == "rounds" else "1.0"
-            yield f"(assert (>= {apply('+', terms[0, i, k] + terms[1, k, i], '0.0')} {floor}))"
+            yield f"(assert (>= {apply('+', terms, '0.0')} {floor}))"
 
 
 def _with_fewer_pairs(

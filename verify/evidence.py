@@ -1,19 +1,22 @@
 """The certificate behind each verdict of `solve`. It is worked out only on request, from parts that pickle."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
+from ..market.formats.versions import stamped
 from ..market.model.market import Market, as_given
+from ..market.model.played import PlayedMarket, as_played
 from ..market.model.rules import Rules
 from ..market.model.schedule import Schedule, schedule_json
 from ..market.support import limits
 from ..market.support.deadline import Deadline
 from ..market.support.result import Document
 from .certificates import adversary_states, all_fair_states, certificate, strategy_states
-from .drifts import Bound, Weight
-from .engines.explicit.arena import Arena
+from .drifts import Bound, Drift
+from .engines.explicit.arena import LISTED, Arena
 from .engines.game.minimax import Game, Strategy
-from .engines.question import Answer
+from .engines.question import Answer, Question
+from .solution import Evidence
 
 
 def lasso_evidence(market: Market, rules: Rules, prefix: Schedule, loop: Schedule, _: Deadline) -> Document:
@@ -37,7 +40,7 @@ def refutation_evidence(
     market: Market,
     rules: Rules,
     schedule: Schedule,
-    drift: Sequence[Weight] | None,
+    drift: Drift | None,
     answer: Answer,
     deadline: Deadline,
 ) -> Document:
@@ -48,9 +51,25 @@ def refutation_evidence(
         parts["bound"] = list(answer.bound)
     elif answer.proof is not None:
         parts["proof"] = list(answer.proof)
+    elif not rules.is_efk and _too_many_to_list(as_played(market, rules)):
+        from .engines.sat.cadical import refute
+        from .engines.sat.sat_engine import formula_for
+
+        formula = formula_for(Question(market, rules, len(schedule) + 1, deadline), len(schedule) + 1)
+        parts["proof"] = refute(formula.cnf, deadline)
     else:
         parts |= all_fair_states(Arena([market], rules), deadline)
     return certificate("refutation", rules, market=as_given(market), **parts)
+
+
+def _too_many_to_list(played: PlayedMarket) -> bool:
+    """The checker tries every allowed step, and needs them listed if they are many. Unfair first steps are not."""
+    profiles = range(len(played.profiles) if played.rules.max_weight else 1)
+    return any(next(islice(played.allowed_steps(at), LISTED, None), None) for at in profiles)
+
+
+def least_evidence(lasts: Evidence, fails: Evidence, deadline: Deadline) -> Document:
+    return stamped(lasts(deadline) | {"below": fails(deadline)})
 
 
 @dataclass

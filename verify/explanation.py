@@ -1,17 +1,18 @@
 """An impossibility in words: who is forced to envy whom, and why."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from ..market.fairness.faults import Auditor
+from ..market.fairness.notions import notion_of
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
-from ..market.model.profile import Step
+from ..market.model.profile import SIDES, Step
 from ..market.model.schedule import named, step_text
+from ..market.model.steps import steps_within
 from ..market.model.values import in_full
 from ..market.support.errors import counted
-from .checker.drift import least_rise
-from .drifts import Weight
+from .checker.drift import Term, least_rise, nothing_lasts
 
 _SHOWN = 8
 
@@ -21,8 +22,9 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
     auditor = Auditor(played)
     for step in steps:
         auditor.add(step)
-    options = list(islice(played.allowed_steps(profile_index(played, len(steps))), _SHOWN + 1))
-    lines = [f"Then every allowed step {len(steps) + 1} is unfair:"]
+    if not (options := list(islice(next_steps(played, steps), _SHOWN + 1))):
+        return [f"{'Then the' if steps else 'The'} pairs that may still be made are not enough for a step."]
+    lines = [f"Then every allowed step {len(steps) + 1} is unfair:" if steps else "Every allowed first step is unfair:"]
     for step in options[:_SHOWN]:
         fault = auditor.trial(step)
         if not fault:
@@ -31,11 +33,21 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
     return lines + ["  and likewise after each of the others."] * (len(options) > _SHOWN)
 
 
-def explain_drift(played: PlayedMarket, drift: Sequence[Weight]) -> list[str]:
-    rise = least_rise(played, drift)
+def next_steps(played: PlayedMarket, steps: Sequence[Step]) -> Iterator[Step]:
+    """Those that are allowed after a schedule, and repeat no pair if that is the rule."""
+    options = played.allowed_pairs(profile_index(played, len(steps)))
+    if played.rules.no_repeats:
+        made = {pair for step in (*(step for _, step in played.history), *steps) for pair in step}
+        options = [[k for k in row if (i, k) not in made] for i, row in enumerate(options)]
+    return steps_within(options, played.rules)
+
+
+def explain_drift(played: PlayedMarket, drift: Sequence[Term]) -> list[str]:
+    rise, notion = least_rise(played, drift), notion_of(played.rules)
     lines = [f"Why: every allowed step adds at least {in_full(rise)} to the sum of"]
-    for side, envier, envied, weight in drift[:_SHOWN]:
-        lines.append(f"  {'' if weight == 1 else f'{weight} times '}the envy of {side} agent {envier} for {envied}")
+    for side, envier, envied, weight, *least in drift[:_SHOWN]:
+        subject = notion.subject(SIDES.index(side), envier, envied, least[0] if least else None)
+        lines.append(f"  {'' if weight == 1 else f'{weight} times '}{subject}")
     if len(drift) > _SHOWN:
         lines.append(f"  and {counted(len(drift) - _SHOWN, 'further term')}")
-    return [*lines, "so that envy grows without bound, and no EFk lasts, for any k."]
+    return [*lines, f"so that envy grows without bound, and {nothing_lasts(played)}."]

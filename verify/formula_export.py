@@ -4,16 +4,19 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Literal
+from typing import Literal, Unpack
 
+from ..market.fairness.notions.predicate import named_notion
 from ..market.formats.written_schedules import indexed
-from ..market.model.arguments import announce_dummies, checked_market, notes_json
+from ..market.model.arguments import announce_dummies, notes_json, posed
 from ..market.model.bare_market import describe, profile_index
 from ..market.model.horizons import checked_horizon
 from ..market.model.market import Market
 from ..market.model.played import PlayedMarket
 from ..market.model.rules import Mode, Rules
+from ..market.model.wider_rules import WiderRules
 from ..market.support.deadline import Deadline, LimitReached, checkpoint
+from ..market.support.display import printable
 from ..market.support.errors import InputError, counted, shown
 from ..market.support.result import Document, Result
 from ..market.support.timing import in_force
@@ -61,16 +64,17 @@ def export(
     format: Literal["dimacs", "smtlib"] = "dimacs",
     proof: bool = False,
     timeout: float | None = None,
+    **wider: Unpack[WiderRules],
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
-    rules, deadline = Rules(mode, max_weight, up_to), Deadline(timeout)
+    (market, rules), deadline = posed(market, named_notion(Rules(mode, max_weight, up_to, **wider))), Deadline(timeout)
     steps = checked_horizon(horizon) or 0
-    question = Question(checked_market(market), rules, steps, deadline)
+    question = Question(market, rules, steps, deadline)
     if format not in ("dimacs", "smtlib"):
         raise InputError(f"the format must be dimacs or smtlib, not {shown(format)}")
     if proof and format != "dimacs":
         raise InputError("--proof needs --format dimacs")
-    profile_index(market, max(steps - 1, 0))
+    profile_index(market, max(len(rules.after) + steps - 1, 0))
     announce_dummies(market.size, rules)
     scope = f"Satisfiable exactly if this {describe(market)} can be kept {rules} for {counted(steps, 'step')}."
     try:
@@ -102,7 +106,7 @@ def _legend(played: PlayedMarket, steps: int) -> Iterator[tuple[int, int, int, s
 
 
 def _smtlib(question: Question, steps: int, scope: str) -> Iterator[str]:
-    yield f"; {scope}"
+    yield f"; {printable(scope)}"
     yield from (f"; {match(t + 1, i, k)} {what}" for t, i, k, what in _legend(question.played, steps))
     yield "(set-logic QF_LRA)"
     text = SmtText(question.played)
@@ -113,7 +117,7 @@ def _smtlib(question: Question, steps: int, scope: str) -> Iterator[str]:
 
 
 def _dimacs(formula: ScheduleFormula, scope: str) -> Iterator[str]:
-    yield f"c {scope}"
+    yield f"c {printable(scope)}"
     yield from (
         f"c var {formula.match[t][i][k]} {what}" for t, i, k, what in _legend(formula.played, len(formula.match))
     )
@@ -129,10 +133,11 @@ def satisfies_encoding(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
+    **wider: Unpack[WiderRules],
 ) -> bool:
     """Pin a schedule, such as an algorithm's run, into an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
-    rules = Rules(mode, max_weight, up_to)
-    steps = indexed(checked_market(market), rules, schedule)
+    market, rules = posed(market, named_notion(Rules(mode, max_weight, up_to, **wider)))
+    steps = indexed(market, rules, schedule)
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

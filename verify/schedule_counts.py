@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
-from ..market.fairness.efk.packing import Packed
+from ..market.fairness.forms import Packed
 from ..market.model.bare_market import profile_index
 from ..market.support import limits
 from ..market.support.deadline import LimitReached

@@ -13,12 +13,14 @@ from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
 from ..market.support.timing import in_force
-from .drifts import Weight
+from .drifts import Drift
 
 Evidence = Callable[[Deadline], Document]
 
 
-def certificate_from(evidence: Evidence | None, timeout: float | None) -> Document:
+def certificate_from(evidence: Evidence | None, rules: Rules, timeout: float | None) -> Document:
+    if callable(rules.fairness):
+        raise InputError("a verdict that rests on a predicate has no certificate")
     if evidence is None:
         raise InputError("an unknown verdict has no certificate")
     with in_force(deadline := Deadline(timeout), 0):
@@ -42,7 +44,7 @@ class Solution(Result):
     prefix: Schedule | None = None
     loop: Schedule | None = None
     longest: int | None = None
-    drift: tuple[Weight, ...] | None = None
+    drift: Drift | None = None
     explanation: tuple[str, ...] = ()
     limit: str | None = None
     reached: int | None = None
@@ -50,12 +52,17 @@ class Solution(Result):
     _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
     at_most: int | None = None
     counts: tuple[int, ...] | None = None  # of the fair schedules of 1, 2, ... steps
+    least: bool = False  # `up_to="least"` was asked and settled: no smaller k lasts or, if impossible, none at all
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
-        return certificate_from(self._evidence, timeout)
+        return certificate_from(self._evidence, self.rules, timeout)
 
     def summary(self) -> str:
+        others = ", and no k lasts" if self.verdict == "impossible" else f"; the least such k is {self.rules.up_to}"
+        return self._under_its_rules() + others * self.least
+
+    def _under_its_rules(self) -> str:
         subject = f"this {describe(self.market)} can be kept {self.rules}"
         if self.verdict == "forever":
             return f"forever: {subject} for all time"
@@ -91,5 +98,6 @@ class Solution(Result):
         return (
             question
             | {key: value for key, value in optional.items() if value is not None}
+            | ({"least_up_to": None if self.verdict == "impossible" else self.rules.up_to} if self.least else {})
             | notes_json(self.market.notes)
         )

@@ -1,36 +1,27 @@
 """Decide one market: for a horizon, or for all time."""
 
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain, cycle, islice
-from typing import Literal
+from typing import Literal, Unpack, cast
 
-from ..market.fairness.faults import fair_part
-from ..market.model.arguments import announce_dummies, checked_market
-from ..market.model.bare_market import profile_index
+from ..market.fairness.notions.predicate import refuse_predicate
+from ..market.model.arguments import announce_dummies, horizon_for, posed
 from ..market.model.horizons import checked_horizon
-from ..market.model.market import Market, assemble
-from ..market.model.played import as_played
-from ..market.model.profile import Step
+from ..market.model.market import Market
 from ..market.model.rules import Mode, Rules
-from ..market.model.schedule import Schedule, named, schedule_lines
+from ..market.model.wider_rules import WiderRules
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, shown
-from ..market.support.timing import in_force, last_moments
-from .drifts import Bound, Weight, bound_by, find_drift
-from .engines.explicit.arena import Arena
-from .engines.game.minimax import Game
-from .engines.portfolio import ENGINES, is_sound
-from .engines.question import Answer, Question
-from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
-from .explanation import explain_dead_end, explain_drift
+from ..market.support.timing import in_force
+from .deciding import solved
+from .engines.portfolio import ENGINES
+from .engines.question import Question
+from .evidence import least_evidence
 from .schedule_counts import schedule_counts
 from .solution import Solution
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
-_QUICK_STEPS, _SMALL_SIDE = 200, 12
 
 
 def solve(
@@ -38,36 +29,70 @@ def solve(
     *,
     mode: Mode = "rounds",
     max_weight: bool = False,
-    up_to: int = 1,
+    up_to: int | Literal["least"] = 1,
     horizon: int | None = None,
     engine: EngineName = "auto",
     count: bool = False,
     no_longest: bool = False,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **wider: Unpack[WiderRules],
 ) -> Solution:
     """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
 
     `count` adds the number of fair schedules of each length. `no_longest` stops at any proof that there is none.
+    `up_to="least"` looks for the least k that lasts. The further keywords are `fairness` (a name, or a predicate on
+    the `CumulativeMatching`), `signed`, `side`, `forbid` (pairs of names), `no_repeats` and `after` (a schedule).
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
     """
-    rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
-    checked_market(market)
+    wants_least = isinstance(up_to, str) and up_to == "least"
+    market, rules = posed(market, Rules(mode, max_weight, 1 if wants_least else cast(int, up_to), **wider))
+    _refuse_what_cannot_be_done(market, rules, engine, count)
+    if wants_least:
+        Rules(mode, max_weight, 2, **wider)  # refused where there is no k
+    deadline = Deadline(timeout, progress)
+    question = Question(
+        market, rules, horizon_for(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest
+    )
+    announce_dummies(market.size, rules)
+    question, solution = _least(question, engine) if wants_least else (question, solved(question, engine, no_longest))
+    return _with_counts(question, solution) if count and solution.verdict != "unknown" else solution
+
+
+def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count: bool) -> None:
     if engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}, not {shown(engine)}")
     if market.kind == "menu" and engine in ("sat", "z3"):
         raise InputError(f"a menu is a game, which the {engine} engine does not play; use --engine explicit")
     if market.kind == "menu" and count:
         raise InputError('--count needs the values of every step: list the adversary\'s picks as "steps"')
-    if market.kind == "steps":
-        horizon = len(market.profiles) if horizon is None else horizon
-        profile_index(market, max(horizon - 1, 0))
-    announce_dummies(market.size, rules)
-    question = Question(market, rules, horizon, Deadline(timeout, progress), announces=not no_longest)
-    solution = solved(question, engine, no_longest)
-    return _with_counts(question, solution) if count and solution.verdict != "unknown" else solution
+    if callable(rules.fairness) and engine in ("sat", "z3"):
+        refuse_predicate()
+
+
+def _least(first: Question, engine: str) -> tuple[Question, Solution]:
+    """The first k that lasts, or the first that shows that none does."""
+    rules, below = first.rules, None
+    for k in range(1, limits.UP_TO + 1):
+        question = Question(first.market, replace(rules, up_to=k), first.horizon, first.deadline)
+        solution = solved(question, engine, no_longest=True)
+        if solution.verdict == "unknown":
+            return question, replace(solution, limit=f"{solution.limit}{f' (no k below {k} lasts)' * (k > 1)}")
+        if solution.verdict != "impossible":
+            lasts = solution._evidence
+            assert lasts
+            return question, replace(
+                solution, least=True, _evidence=partial(least_evidence, lasts, below) if below else lasts
+            )
+        # If both bundles can be removed whole, what stops the schedule is not fairness.
+        removable = None if solution.longest is None else (len(rules.after) + solution.longest + 1) * (1 + rules.signed)
+        if (solution.drift and first.horizon is None) or (removable is not None and k >= removable):
+            return question, replace(solution, least=True)
+        below = solution._evidence
+    limit = f"no k up to the limit of {limits.UP_TO} lasts"
+    return question, replace(solution, verdict="unknown", limit=limit, reached=solution.longest or solution.reached)
 
 
 def _with_counts(question: Question, solution: Solution) -> Solution:
@@ -79,165 +104,6 @@ def _with_counts(question: Question, solution: Solution) -> Solution:
             counts.extend(schedule_counts(question))
     except LimitReached as limit:
         reached = len(solution.schedule or ())
-        solution = replace(solution, verdict="unknown", limit=f"{limit} while counting", reached=reached)
+        solution = replace(solution, verdict="unknown", limit=f"{limit} while counting", reached=reached, least=False)
         solution = replace(solution, at_most=solution.at_most or solution.longest)
     return replace(solution, counts=tuple(counts))
-
-
-def decide(question: Question, engine: str = "auto") -> Answer:
-    """An engine's answer, once it has passed the audit."""
-    answer = ENGINES[engine](question)
-    if not answer.audited:
-        question.note(answer.steps)
-    if not (answer.audited or is_sound(question, answer)):
-        raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
-    return answer
-
-
-def is_impossible(question: Question, answer: Answer) -> bool:
-    return answer.loop_from is None and len(answer.steps) != question.horizon
-
-
-def solved(question: Question, engine: str = "auto", no_longest: bool = False) -> Solution:
-    with in_force(question.deadline):
-        try:
-            if no_longest and question.may_drift() and (solution := _without_longest(question)):
-                return solution
-            return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
-        except LimitReached as limit:
-            reason = str(limit)
-    return _unknown(question, reason)
-
-
-def _solved(question: Question, engine: str) -> Solution:
-    market, rules, horizon = question.market, question.rules, question.horizon
-    answer = decide(question, engine)
-    if len(answer.steps) > limits.STEPS:
-        question.reached = list(answer.steps[: limits.STEPS])
-        raise LimitReached(f"the limit of {limits.STEPS:,} steps was reached")
-    schedule = named(question.played, answer.steps)
-    if is_impossible(question, answer):
-        return _impossible(question, answer, schedule)
-    prefix, loop = schedule[: answer.loop_from], schedule[answer.loop_from or 0 :]
-    if horizon is None:
-        return Solution(
-            "forever",
-            market,
-            rules,
-            None,
-            prefix=prefix,
-            loop=loop,
-            _evidence=partial(lasso_evidence, market, rules, prefix, loop),
-        )
-    schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
-    return Solution(
-        "feasible", market, rules, horizon, schedule, _evidence=partial(schedule_evidence, market, rules, schedule)
-    )
-
-
-def _drift(question: Question, deadline: Deadline) -> tuple[Weight, ...] | None:
-    if question.bound:
-        return question.bound.drift
-    with suppress(LimitReached):
-        return find_drift(question.played, deadline) if question.may_drift() else None
-    return None
-
-
-def _bound(question: Question, deadline: Deadline) -> Bound | None:
-    """What has been proved, or else what the best drift gives. Where floats find none in a small market, z3 may."""
-    question.announces = False
-    if question.may_drift() and not question.bound:
-        from .engines.bounds.closing import best_drift
-
-        best_drift(question, deadline)
-        if not question.bound and max(question.market.size) <= _SMALL_SIDE and (drift := _drift(question, deadline)):
-            question.tighten(bound_by(question.played, drift))
-    return question.bound
-
-
-def _without_longest(question: Question) -> Solution | None:
-    """After one quick walk for a lower bound. None unless a drift settles the question."""
-    from .engines.explicit.greedy import Walk
-
-    if question.horizon == 0 or Walk(question, 0).run(_QUICK_STEPS):
-        return None
-    if not (bound := _bound(question, question.deadline)) or not question.is_ruled_out_by(bound):
-        return None
-    schedule = _audited_part(question)
-    if len(schedule) == bound.at_most:
-        return _impossible(question, Answer(question.reached[: bound.at_most], bound=bound.proof), schedule)
-    blank = Solution("impossible", question.market, question.rules, question.horizon, schedule, reached=len(schedule))
-    return _bounded(question, blank, bound)
-
-
-def _bounded(question: Question, solution: Solution, bound: Bound) -> Solution:
-    evidence = partial(drift_evidence, question.market, question.rules, solution.schedule or (), bound)
-    explanation = tuple(explain_drift(question.played, bound.drift))
-    at_most = bound.at_most if bound.at_most < limits.TOO_LARGE else None
-    return replace(solution, drift=bound.drift, at_most=at_most, explanation=explanation, _evidence=evidence)
-
-
-def _unknown(question: Question, limit: str) -> Solution:
-    """The exact `longest` is out of reach, but a drift may still show that there is one."""
-    market, rules = question.market, question.rules
-    solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
-    with last_moments(question.deadline) as deadline, suppress(LimitReached):
-        if question.reached:
-            reached = _audited_part(question)
-            solution = replace(solution, schedule=reached, reached=len(reached))
-        if (bound := _bound(question, deadline)) and question.is_ruled_out_by(bound):
-            solution = _bounded(question, solution, bound)
-            opening = "It cannot last for ever; what is unknown is how long it can."
-            return replace(solution, explanation=(opening, *solution.explanation))
-    return solution
-
-
-def _audited_part(question: Question) -> Schedule:
-    """Of the longest schedule seen, as much as can be audited in time."""
-    fair: list[Step] = []
-    with suppress(LimitReached):
-        fair.extend(fair_part(question.played, question.reached))
-    return named(question.played, fair)
-
-
-def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
-    market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
-    explanation = explain_dead_end(question.played, answer.steps)
-    explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
-    if drift:
-        explanation += explain_drift(question.played, drift)
-    evidence = partial(refutation_evidence, market, rules, schedule, drift, answer)
-    solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
-    return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
-
-
-def _solved_game(question: Question) -> Solution:
-    market, rules, horizon = question.market, question.rules, question.horizon
-    game = Game(Arena([question.played], rules), question.deadline)
-    try:
-        strategy = game.solve(horizon)
-    except LimitReached as limit:
-        return Solution("unknown", market, rules, horizon, limit=str(limit), reached=game.survived)
-    won = strategy.horizon in (None, horizon)
-    evidence = GameEvidence(market, rules, horizon, [(game, strategy)])
-    if won:
-        return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
-    solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
-    return replace(solution, explanation=_sample_play(game, market), _picks=game.picks())
-
-
-def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
-    """The adversary's strategy against the replies that last longest."""
-    game.deadline = Deadline()  # within the hard limit
-    state, picks, steps = game.arena.packing.start, list[int](), []
-    for to_go in reversed(range(game.survived)):
-        picks.append(game.falls[state][1])
-        move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
-        steps.append(move.step)
-    picks.append(game.falls[state][1])
-    picked = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
-    return (
-        f"One play: the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}, and the replies are",
-        *schedule_lines(named(game.arena.played, steps)),
-        *explain_dead_end(as_played(picked, game.arena.played.rules), steps),
-    )

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
-from ..market.fairness import notion_of
+from ..market.fairness import forms_of
+from ..market.fairness.forms import Ledger, Violation
+from ..market.fairness.general.comparisons import Comparisons
+from ..market.fairness.wording import in_values
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
-from ..market.model.profile import Step
+from ..market.model.profile import SIDES, Step
 from ..market.model.rivals import rivals
 from ..market.model.values import Value
 
@@ -21,21 +24,28 @@ class Gap(NamedTuple):
         return self.envy > self.allowance
 
 
-Moment = dict[tuple[int, int, int], Gap]  # by (side, envier, envied)
+Moment = dict[Violation, Gap]  # by comparison: (side, envier, envied), or all the fields of one
 
 
 def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
-    ledger, moments = notion_of(played.rules).Ledger(played.size, played.rules), []
+    rules, ledger, moments = played.rules, forms_of(played.rules).Ledger(played), []
+    pairs = [pair for pair in rivals(played.size) if rules.side in (None, SIDES[pair[0]])]
+    compared: Sequence[Violation] = pairs if rules.is_efk else Comparisons(played).all
     for t, step in enumerate(steps):
-        ledger.add(played.exact.profiles[profile_index(played, t)], step)
-        moments.append({pair: Gap(ledger.envy(*pair), ledger.allowance(*pair)) for pair in rivals(played.size)})
+        ledger.add(played.profiles[profile_index(played, t)], step)
+        moments.append({each: _gap(played, ledger, each) for each in compared})
     return moments
 
 
-def tightest_pairs(moments: Sequence[Moment], count: int) -> list[tuple[int, int, int]]:
+def _gap(played: PlayedMarket, ledger: Ledger, comparison: Violation) -> Gap:
+    amounts = ledger.envy(*comparison), ledger.allowance(*comparison)
+    return Gap(*(in_values(played, comparison[0] or 0, amount) for amount in amounts))
+
+
+def tightest_pairs(moments: Sequence[Moment], count: int) -> list[Violation]:
     """Those that become unfair first, and then those that are envious most often."""
 
-    def tightness(pair: tuple[int, int, int]) -> tuple[int, int]:
+    def tightness(pair: Violation) -> tuple[int, int]:
         gaps = [moment[pair] for moment in moments]
         first = next((t for t, gap in enumerate(gaps) if gap.unfair), len(gaps))
         return -first, sum(gap.envy > 0 for gap in gaps)

@@ -1,13 +1,14 @@
-"""What "fair" means. Each notion has a folder, and `notion.py` says what must be in it."""
+"""What "fair" means is in `notions/`. The forms in which it is computed are listed in `forms.py`."""
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, cast
 
 from ..model.rules import Rules
-from . import efk
 
 if TYPE_CHECKING:
-    from .notion import Notion
+    from .forms import Forms
 
 
-def notion_of(rules: Rules) -> "Notion":
-    return efk
+def forms_of(rules: Rules) -> "Forms":
+    package = ".efk" if rules.is_efk else ".own" if callable(rules.fairness) else ".general"
+    return cast("Forms", import_module(package, __name__))

@@ -2,21 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, cast
+from typing import Literal, Unpack, cast
 
 from ..formats.written_schedules import indexed, steps_in
-from ..model.arguments import announce_dummies, checked_market, notes_json
+from ..model.arguments import announce_dummies, notes_json, posed
 from ..model.bare_market import profile_index
 from ..model.market import Market
 from ..model.played import PlayedMarket, as_played
-from ..model.profile import SIDES, Profile, Step, seen_from
+from ..model.profile import Profile, Step, seen_from
 from ..model.rules import Mode, Rules
-from ..model.scaling import unscaled
 from ..model.values import Value
+from ..model.wider_rules import WiderRules
 from ..support.errors import counted, whole_number
 from ..support.result import Document, Json, Result
-from . import notion_of
+from . import forms_of
 from .faults import Auditor, Fault
+from .wording import in_values, what_is_compared
 
 _WHICH_DUMMY = (
     "those who sit out got the dummies in order, and another choice {} the verdict: name the dummies to settle it"
@@ -66,20 +67,22 @@ def audit(
     max_weight: bool = False,
     up_to: int = 1,
     loop_from: int | None = None,
+    **wider: Unpack[WiderRules],
 ) -> Audit:
     """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
 
     A result's `to_json()` or a certificate can stand for the schedule, or the prefix and loop, that it holds.
+    The further keywords are `fairness`, `signed`, `side`, `forbid`, `no_repeats` and `after`, as for `solve`.
 
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    rules, given = Rules(mode, max_weight, up_to), steps_in(cast(Json, schedule))
-    steps = indexed(checked_market(market), rules, given)
+    (market, rules), given = posed(market, Rules(mode, max_weight, up_to, **wider)), steps_in(cast(Json, schedule))
+    steps = indexed(market, rules, given)
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
     if loop_from is not None:
         loop_from = whole_number(loop_from, "loop_from", 0, len(steps) - 1)
-    profile_index(market, max(len(steps) - 1, 0))
+    profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
     announce_dummies(market.size, rules)
     played = as_played(market, rules)
     result = replace(_audited(played, steps, loop_from), notes=market.notes)
@@ -102,11 +105,14 @@ def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> 
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair, already in the first pass.")
     if played.kind != "static":
         return replace(result, about_the_loop=f"{repeated}: no answer, since the market's values end.")
-    for side, i, j in auditor.ledger.risen(before, steps[cut:]):
-        rise = unscaled(int(auditor.ledger.envy(side, i, j) - before.envy(side, i, j)), played.scale)
-        who = f"{SIDES[side]} agent {played.names[side][i]} for {played.names[side][j]}"
-        why = f"each pass raises the envy of {who} by {rise}, and its allowance is bounded"
+    for each in auditor.ledger.risen(before, steps[cut:]):
+        rise = in_values(played, each[0] or 0, auditor.ledger.envy(*each) - before.envy(*each))
+        why = f"each pass raises {what_is_compared(played, each)} by {rise}, and its allowance is bounded"
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the end, since {why}.")
+    if fault := next(filter(None, map(auditor.add, steps[cut:] * (before.passes - 1))), None):
+        return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the second pass, {fault}.")
+    if callable(played.rules.fairness):
+        return replace(result, about_the_loop=f"{repeated}: no answer, since a predicate is asked of finite schedules.")
     return replace(result, forever=True, about_the_loop=f"{repeated}: fair, since a pass raises no envy.")
 
 
@@ -118,7 +124,7 @@ def _which_dummy(
     real = played.given.size[side]
 
     def stays_fair(choose: Callable[[Iterable[Value]], Value]) -> tuple[bool, bool]:
-        ledger = before = notion_of(played.rules).Ledger(played.size, played.rules)
+        ledger = before = forms_of(played.rules).Ledger(played)
         for t, step in enumerate(steps):
             before = ledger.copy() if t == loop_from else before
             sides = list(played.profiles[profile_index(played, t)].sides)
@@ -134,6 +140,8 @@ def _which_dummy(
 
     if result.fault and result.fault.rule == "max-weight":
         return None
+    if not played.rules.is_efk or played.rules.forbid:  # then the two extremes need not enclose the other choices
+        return "might change"
     found = (result.verdict == "fair", bool(result))
     if stays_fair(min) != found:
         return "might change"

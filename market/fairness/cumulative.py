@@ -1,20 +1,21 @@
 """The paper's definitions on a cumulative matching, plainly and by name. Speed is no concern here."""
 
+from collections.abc import Sequence
 from itertools import permutations
 from typing import TYPE_CHECKING
 
 from ..formats.written_numbers import exact
 from ..formats.written_schedules import indexed
 from ..model.arguments import checked_market
-from ..model.bare_market import profile_index
+from ..model.bare_market import BareMarket, profile_index
 from ..model.dummies import with_dummies
 from ..model.market import Market
-from ..model.profile import SIDES, seen_from
+from ..model.profile import SIDES, Step, seen_from
 from ..model.properties import Agent
 from ..model.rules import Mode, Rules
 from ..model.values import Value, simplest
 from ..support.errors import InputError, shown
-from .efk.definition import is_efk
+from .notions.ef import is_efk
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -59,6 +60,10 @@ class CumulativeMatching:
     def agents(self) -> list[Agent]:
         return [(side, name) for side, names in zip(SIDES, self._market.names) for name in names]
 
+    def values(self, i: Agent, j: Agent) -> tuple[Value, ...]:
+        """Agent i's value for each match in X_j, in the order of matching."""
+        return tuple(self._values(i, j))
+
     def bundle(self, i: Agent) -> tuple[str, ...]:
         """X_i, a multiset, in the order of matching."""
         return tuple(self._market.names[1 - self._find(i)[0]][k] for _, k in self._matches(i))
@@ -72,7 +77,7 @@ class CumulativeMatching:
         return simplest(self.value(i, j) - self.value(i, i))
 
     def is_efk(self, k: int) -> bool:
-        """No envy is left once the k best matches are removed from the envied bundle."""
+        """No envy is left once at most k matches are removed: the best of the envied bundle, or one's own chores."""
         return all(is_efk(self._find(i)[1], self._bundles_seen_by(i), k) for i in self.agents())
 
     def is_ef1(self) -> bool:
@@ -91,3 +96,10 @@ class CumulativeMatching:
         graph.add_nodes_from(self.agents())
         graph.add_edges_from((i, j, {"envy": e}) for i, j in self._pairs() if (e := self.envy(i, j)) > 0)
         return graph
+
+
+def cumulative_matching(market: BareMarket, steps: Sequence[Step]) -> CumulativeMatching:
+    """From a market that has its dummies, and steps that are known to be legal."""
+    matching = CumulativeMatching.__new__(CumulativeMatching)
+    matching._market, matching._steps = market, list(steps)
+    return matching

@@ -4,18 +4,30 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import asdict, dataclass
 from itertools import takewhile
-from typing import Literal
+from typing import Literal, cast
 
 from ..model.bare_market import profile_index
 from ..model.played import PlayedMarket
-from ..model.profile import SIDES, Side, Step
-from ..model.scaling import unscaled
+from ..model.profile import SIDES, Pair, Side, Step
 from ..model.values import Value, to_json
 from ..support.result import Document
-from . import notion_of
-from .efk.ledger import Ledger
+from . import forms_of
+from .forms import Violation
+from .notions import notion_of
+from .wording import in_names, in_values
 
-_LARGE = 40  # agents on a side, from where numpy repays its import
+Rule = Literal[
+    "envy",
+    "proportionality",
+    "predicate",
+    "max-weight",
+    "forbid",
+    "no-repeats",
+    "illegal-step",
+    "exception",
+    "termination",
+]
+CRASHES = ("illegal-step", "exception", "termination")  # an algorithm made no step to judge
 
 
 @dataclass(frozen=True)
@@ -23,7 +35,7 @@ class Fault:
     """The first broken rule of a schedule. `envy` comes with the agents and amounts, `exception` with a traceback."""
 
     step: int
-    rule: Literal["envy", "max-weight", "illegal-step", "exception", "termination"]
+    rule: Rule
     message: str
     side: Side | None = None
     envier: str | None = None
@@ -41,11 +53,6 @@ class Fault:
         return {key: value for key, value in document.items() if key != "traceback" or value}
 
 
-def ledger_for(played: PlayedMarket) -> Ledger:
-    notion = notion_of(played.rules)
-    return (notion.ArrayLedger if max(played.size) >= _LARGE else notion.Ledger)(played.size, played.rules)
-
-
 def first_fault(played: PlayedMarket, steps: Iterable[Step]) -> Fault | None:
     return next(filter(None, map(Auditor(played).add, steps)), None)
 
@@ -55,7 +62,7 @@ class Auditor:
 
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.steps = played, 0
-        self.ledger = ledger_for(played)
+        self.ledger = forms_of(played.rules).quick_ledger(played)
 
     def trial(self, step: Step) -> Fault | None:
         """What `add` would say, without adding the step."""
@@ -68,23 +75,29 @@ class Auditor:
         profile = profile_index(played, self.steps)
         self.steps += 1
         self.ledger.add(played.profiles[profile], step)
-        for side, i, j in self.ledger.violations(step):
-            return self._unfair_envy(side, i, j)
-        for i, k in played.barred_pairs(profile, step):
-            pair = f"{played.names[0][i]} with {played.names[1][k]}"
-            return Fault(self.steps, "max-weight", f"no step of maximum weight matches {pair}")
+        for pair in step if played.rules.forbid else ():
+            if (played.names[0][pair[0]], played.names[1][pair[1]]) in played.rules.forbid:
+                return Fault(self.steps, "forbid", f"it is forbidden to match {self._pair(pair)}")
+        for violation in self.ledger.violations(step):
+            return self._fault(violation)
+        for pair in played.barred_pairs(profile, step):
+            return Fault(self.steps, "max-weight", f"no step of maximum weight matches {self._pair(pair)}")
         return None
 
-    def _unfair_envy(self, side: int, i: int, j: int) -> Fault:
-        names, scale, up_to = self.played.names[side], self.played.scale, self.played.rules.up_to
-        envy = unscaled(int(self.ledger.envy(side, i, j)), scale)
-        allowance = unscaled(int(self.ledger.allowance(side, i, j)), scale)
-        removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
-        message = (
-            f"{SIDES[side]} agent {names[i]} envies {names[j]} by {envy}, "
-            f"and removing {removed} takes away only {allowance}"
-        )
-        return Fault(self.steps, "envy", message, SIDES[side], names[i], names[j], envy, allowance)
+    def _pair(self, pair: Pair) -> str:
+        return f"{self.played.names[0][pair[0]]} with {self.played.names[1][pair[1]]}"
+
+    def _fault(self, violation: Violation) -> Fault:
+        if not violation:
+            return Fault(self.steps, "predicate", "the predicate does not hold")
+        if len(violation) == 2:
+            return Fault(self.steps, "no-repeats", f"it is a repeat to match {self._pair(cast(Pair, violation))}")
+        played, notion = self.played, notion_of(self.played.rules)
+        side, agent, rival, least = in_names(played, violation)
+        envy = in_values(played, side, self.ledger.envy(*violation))
+        allowance = in_values(played, side, self.ledger.allowance(*violation))
+        message = f"{SIDES[side]} agent {agent} {notion.complaint(rival, least, envy, allowance)}"
+        return Fault(self.steps, notion.rule, message, SIDES[side], agent, rival, envy, allowance)
 
 
 def fair_part(played: PlayedMarket, steps: Iterable[Step]) -> Iterator[Step]:

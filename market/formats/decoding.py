@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from ..support.errors import InputError, notice, shown
+from ..support.errors import InputError, shown
+from ..support.notices import notice
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = [

@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
 from ..model.market import Market
-from ..support.errors import InputError, notice, shown
+from ..support.errors import InputError, shown
 from ..support.limits import check_size
+from ..support.notices import notice
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 Node = TypeVar("Node", bound=Hashable)
 
 
-def market_from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str | None) -> Market:
+def market_from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str | None, signed: bool) -> Market:
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, not {shown(graph)}")
     if graph.is_multigraph():
@@ -34,7 +35,9 @@ def market_from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weig
             k: 1 if weight is None else edge.get(weight, 1) for k, edge in graph[node].items()
         }
 
-    return Market({node: values(node, others) for node in chosen}, {node: values(node, chosen) for node in others})
+    return Market(
+        {node: values(node, others) for node in chosen}, {node: values(node, chosen) for node in others}, signed=signed
+    )
 
 
 def _check_weights(graph: "nx.Graph[Node]", weight: str | None) -> None:

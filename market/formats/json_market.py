@@ -15,7 +15,9 @@ from .written_numbers import gap_value
 _REMARKS = ("name", "description", "comment", "source")
 
 
-def market_from_json(document: object, missing: object, ranks: bool = False, symmetric: bool = False) -> Market:
+def market_from_json(
+    document: object, missing: object, ranks: bool = False, symmetric: bool = False, signed: bool = False
+) -> Market:
     fields = _fields(document, ("left", "right", "symmetric", "steps", "menu")) | (
         {"symmetric": True} if symmetric else {}
     )
@@ -23,11 +25,18 @@ def market_from_json(document: object, missing: object, ranks: bool = False, sym
     if len(kinds) != 1 or ("right" in fields and kinds != ["left"]):
         raise InputError('a market needs either "left" and "right", or "steps", or "menu"')
     if kinds == ["left"]:
-        return Market(fields["left"], fields.get("right"), symmetric=_symmetric(fields), missing=missing, ranks=ranks)
-    return _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks)
+        return Market(
+            fields["left"],
+            fields.get("right"),
+            symmetric=_symmetric(fields),
+            missing=missing,
+            ranks=ranks,
+            signed=signed,
+        )
+    return _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks, signed)
 
 
-def _dynamic_market(fields: Mapping[str, object], kind: Kind, missing: object, ranks: bool) -> Market:
+def _dynamic_market(fields: Mapping[str, object], kind: Kind, missing: object, ranks: bool, signed: bool) -> Market:
     items = fields[kind]
     if not isinstance(items, list | tuple) or not items:
         raise InputError(f'"{kind}" must be a list of at least one profile')
@@ -42,7 +51,8 @@ def _dynamic_market(fields: Mapping[str, object], kind: Kind, missing: object, r
             raise InputError(f'profile {number} of "{kind}": {error}') from None
         profiles.append(profile)
     notes = [*[BORDA] * ranks, *(note for item in items if isinstance(item, Market) for note in item.notes)]
-    return market_as_read(profiles, kind, cast(Names, names), list(dict.fromkeys(notes)))
+    signed = signed or any(isinstance(item, Market) and min(item.values) < 0 for item in items)
+    return market_as_read(profiles, kind, cast(Names, names), list(dict.fromkeys(notes)), signed)
 
 
 def _fields(document: object, keys: tuple[str, ...]) -> dict[str, object]:

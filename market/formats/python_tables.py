@@ -10,8 +10,9 @@ from ..model.entries import asymmetry, rating
 from ..model.profile import SIDES, Matrix, Profile, transposed
 from ..model.values import Value
 from ..support.deadline import checkpoint
-from ..support.errors import InputError, notice, shown
+from ..support.errors import InputError, shown
 from ..support.limits import TOO_LARGE, check_size
+from ..support.notices import notice
 from .labels import Table, as_table
 from .names import look_alikes, suggestion
 from .rankings import BORDA, places_in, values_of_row

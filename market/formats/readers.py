@@ -12,11 +12,6 @@ from .input_files import FilePath, parse_json
 from .json_market import market_from_json
 from .output_files import without_packing, write_file, write_json
 from .preflib import is_preflib, market_from_preflib
-from .sheets.choosing import grid_of, parse_where, ratings_in
-from .sheets.layouts import parse_columns
-from .sheets.matrices import matrix_ratings, read_matrix, refuse_if_transposed
-from .sheets.ratings import market_from_ratings
-from .sheets.schedules import schedule_csv, schedule_in
 from .sources import Readable, Source, opened
 from .written_numbers import gap_value
 from .written_schedules import LassoSteps, steps_in
@@ -36,9 +31,15 @@ def read_market(
     sheet: str | None = None,
     right_sheet: str | None = None,
     ranks: bool = False,
+    signed: bool = False,
 ) -> Market:
     """Read a market from JSON, CSV, TSV, a workbook or PrefLib: a path, an open file, or `-` for standard input."""
-    headers, wanted, gap = parse_columns(columns), parse_where(where), gap_value(missing)
+    headers, wanted, gap = dict[str, str](), dict[str, set[str]](), gap_value(missing)
+    if columns is not None or where is not None:  # the readers of sheets are loaded only if needed
+        from .sheets.choosing import parse_where
+        from .sheets.layouts import parse_columns
+
+        headers, wanted = parse_columns(columns), parse_where(where)
     two_matrices = right is not None or right_sheet is not None
     if two_matrices and headers:
         raise InputError("--right is for a matrix, which takes no --columns")
@@ -58,11 +59,15 @@ def read_market(
             return (
                 _from_preflib(source, gap, ranks, symmetric)
                 if is_preflib(source)
-                else _from_json(source, gap, ranks, symmetric)
+                else _from_json(source, gap, ranks, symmetric, signed)
             )
+        from .sheets.choosing import grid_of, ratings_in
+        from .sheets.matrices import matrix_ratings, read_matrix, refuse_if_transposed
+        from .sheets.ratings import market_from_ratings
+
         if not two_matrices:
             ratings = ratings_in(grid_of(source, sheet), headers, wanted, gap is not None, symmetric)
-            return market_from_ratings([ratings], gap, symmetric, ranks)
+            return market_from_ratings([ratings], gap, symmetric, ranks, signed)
         left = read_matrix(grid_of(source, sheet), wanted)
     with nullcontext(source) if right is None else opened(right, encoding) as other:
         theirs = read_matrix(grid_of(other, sheet if right_sheet is None else right_sheet), wanted)
@@ -70,17 +75,17 @@ def read_market(
         right_ratings = matrix_ratings(theirs, 1, left, ranks)
     left_ratings = matrix_ratings(left, 0, theirs, ranks)
     left_ratings.where, right_ratings.where = " of the left matrix", " of the right matrix"
-    return market_from_ratings([left_ratings, right_ratings], gap, symmetric, ranks)
+    return market_from_ratings([left_ratings, right_ratings], gap, symmetric, ranks, signed)
 
 
-def _from_json(source: Source, missing: Value | None, ranks: bool, symmetric: bool) -> Market:
+def _from_json(source: Source, missing: Value | None, ranks: bool, symmetric: bool, signed: bool) -> Market:
     document = parse_json(source.text)
     if isinstance(document, dict) and "market" in document:
         # Results, certificates and saved runs hold their market under this key, as values, however those were read.
         return market_from_json(
-            document["market"], missing, ranks and not {"format", "verdict"} & document.keys(), symmetric
+            document["market"], missing, ranks and not {"format", "verdict"} & document.keys(), symmetric, signed
         )
-    return market_from_json(document, missing, ranks, symmetric)
+    return market_from_json(document, missing, ranks, symmetric, signed)
 
 
 def _from_preflib(source: Source, missing: Value | None, ranks: bool, symmetric: bool) -> Market:
@@ -100,6 +105,9 @@ def read_schedule(
     """
     with opened(path, encoding) as source:
         if not source.is_json and (source.is_workbook or not source.name.endswith(".json")):
+            from .sheets.choosing import grid_of
+            from .sheets.schedules import schedule_in
+
             steps, loop_from = schedule_in(
                 grid_of(source, sheet, keep_line_ends=True), market.names if market else None
             )
@@ -113,6 +121,8 @@ def write_schedule(path: FilePath, schedule: Schedule, *, loop: Schedule = ()) -
     if name.endswith(".json"):
         lasso = {"prefix": schedule_json(schedule), "loop": schedule_json(loop)}
         return write_json(path, lasso if loop else {"schedule": lasso["prefix"]})
+    from .sheets.schedules import schedule_csv
+
     write_file(
         path, schedule_csv((*schedule, *loop), len(schedule) if loop else None, "\t" if name.endswith(".tsv") else ",")
     )

@@ -34,14 +34,14 @@ def market_json(market: BareMarket) -> Document:
     return profiles[0] if market.kind == "static" else {market.kind: profiles}
 
 
-def stored_market(document: Mapping[str, object]) -> BareMarket:
+def stored_market(document: Mapping[str, object], signed: bool = False) -> BareMarket:
     with suppress(ValueError, LookupError, TypeError, AttributeError):
         market = _guess(document)
         if market_json(market) == document and min(market.values) >= 0 and all(map(_is_plain, chain(*market.names))):
             return market
     from .json_market import market_from_json
 
-    return market_from_json(document, None)
+    return market_from_json(document, None, signed=signed)
 
 
 def _guess(document: Mapping[str, Any]) -> BareMarket:  # of any shape: the caller catches a wrong one

@@ -1,6 +1,6 @@
 """From a schedule in users' names to legal steps by index."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 
 from ..model.bare_market import BareMarket, Names
@@ -40,16 +40,7 @@ def indexed(market: BareMarket, rules: Rules, schedule: object, *, most_left_out
     if len(schedule) > limits.STEPS:
         raise InputError(f"the schedule has {len(schedule):,} steps; the limit is {limits.STEPS:,}")
     names = names_with_dummies(market, rules)
-    places = [{name: index for index, name in enumerate(side)} for side in names]
-
-    def find(side: int, name: object) -> int:
-        if not isinstance(name, str | Integral) or isinstance(name, bool):
-            raise InputError(f"{shown(name)} is not a name")
-        if (text := as_name(name)) not in places[side]:
-            raise InputError(f"{shown(text)} is no {SIDES[side]} agent{suggestion(text, names[side])}")
-        return places[side][text]
-
-    steps = []
+    find, steps = place_of(names), []
     for number, step in enumerate(schedule, 1):
         try:
             if not isinstance(step, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in step):
@@ -61,6 +52,21 @@ def indexed(market: BareMarket, rules: Rules, schedule: object, *, most_left_out
         except InputError as error:
             raise InputError(f"step {number}: {error}") from None
     return steps
+
+
+def place_of(names: Names) -> Callable[[int, object], int]:
+    """From a side and a name to the agent's index."""
+    places = [{name: index for index, name in enumerate(side)} for side in names]
+
+    def find(side: int, name: object) -> int:
+        if not isinstance(name, str | Integral) or isinstance(name, bool):
+            raise InputError(f"{shown(name)} is not a name")
+        if (text := as_name(name)) not in places[side]:
+            hint = f" (it is a {SIDES[1 - side]} agent)" * (text in places[1 - side])
+            raise InputError(f"{shown(text)} is no {SIDES[side]} agent{hint or suggestion(text, names[side])}")
+        return places[side][text]
+
+    return find
 
 
 def _with_dummies(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:

@@ -1,17 +1,57 @@
 """Checks, notices and notes for the arguments that the public functions share."""
 
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 
-from ..support.errors import InputError, notice, shown
+from ..support.errors import InputError, shown
+from ..support.notices import notice
 from ..support.result import Document
-from .market import Market
+from .bare_market import BareMarket, profile_index
+from .dummies import with_dummies
+from .market import Market, signed_or_not
+from .played import as_played
 from .rules import Rules
+from .schedule import named
+
+_DUMMIES_IN_ORDER = "those who sat out in the history got the dummies in order"
 
 
 def checked_market(market: object) -> Market:
     if not isinstance(market, Market):
         raise InputError(f"expected a Market, not {shown(market)}")
     return market
+
+
+def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
+    """The market with its negative values as the rules take them, and the rules with their history in full."""
+    checked = signed_or_not(checked_market(market), rules.signed)
+    if not rules.is_wider:
+        return checked, rules
+    from .wider_play import forbidden_pairs, history_steps
+
+    forbidden_pairs(checked, rules)
+    steps = history_steps(checked, rules)
+    if any(len(given) + 1 < len(step) for given, step in zip(rules.after, steps)):
+        checked = copy(checked)
+        object.__setattr__(checked, "notes", (*checked.notes, _DUMMIES_IN_ORDER))
+    return checked, replace(rules, after=named(with_dummies(checked, rules), steps))
+
+
+def horizon_for(market: BareMarket, rules: Rules, given: int | None) -> int | None:
+    """By default all time, or until the values or the pairs run out."""
+    horizon = given
+    if given is None and rules.no_repeats:
+        from .rotas import rota_length
+
+        horizon = rota_length(as_played(market, rules))
+    if market.kind == "steps":
+        known = len(market.profiles) - len(rules.after)
+        horizon = min(horizon or known, known) if given is None else given
+        profile_index(market, max(len(rules.after) + horizon - 1, 0))
+    if horizon is None and callable(rules.fairness):
+        raise InputError("a predicate needs a horizon: nothing is known of how it behaves in the long run")
+    return horizon
 
 
 def checked_seed(seed: object) -> int | float | str | bytes | None:

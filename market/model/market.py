@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Market(BareMarket):
-    """An immutable two-sided market with exact, additive, non-negative values.
+    """An immutable two-sided market with exact, additive values, which may be negative only if `signed`.
 
     Each side is a list of rows, an array, a dict of dicts or a data frame. Rows get the paper's names. With
     `ranks`, a list names partners, best first, and a number is a place. `notes` says where numbers were changed.
@@ -39,31 +39,36 @@ class Market(BareMarket):
         symmetric: bool = False,
         missing: object = None,
         ranks: bool = False,
+        signed: bool = False,
     ):
         from ..formats.python_tables import read_market_tables
 
-        self._become(read_market_tables(left, right, symmetric, missing, ranks))
+        self._become(read_market_tables(left, right, symmetric, missing, ranks), signed)
 
-    def _become(self, read: BareMarket) -> None:
-        """Negative values count as 0. They are kept aside, so that a certificate has the numbers that were given."""
-        cleaned = without_negatives(read)
+    def _become(self, read: BareMarket, signed: bool) -> None:
+        """Negative values that count as 0 are kept aside, so that a certificate has the numbers that were given."""
+        cleaned = read if signed else without_negatives(read)
         super().__init__(cleaned.names, cleaned.profiles, cleaned.kind, notes=cleaned.notes)
         if cleaned is not read:
             object.__setattr__(self, "_as_given", read)
 
     @staticmethod
-    def from_steps(profiles: Iterable["Market | Mapping[str, object]"]) -> "Market":
+    def from_steps(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
         """A dynamic market whose profiles, one a step, are known in advance."""
-        return Market.from_json({"steps": _listed(profiles)})
+        return Market.from_json({"steps": _listed(profiles)}, signed=signed)
 
     @staticmethod
-    def from_menu(profiles: Iterable["Market | Mapping[str, object]"]) -> "Market":
+    def from_menu(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
         """A dynamic market in which an adversary picks one of the profiles before every step."""
-        return Market.from_json({"menu": _listed(profiles)})
+        return Market.from_json({"menu": _listed(profiles)}, signed=signed)
 
     @staticmethod
     def from_graph(
-        graph: "nx.Graph[Node]", left: "Iterable[Node] | None" = None, *, weight: str | None = "weight"
+        graph: "nx.Graph[Node]",
+        left: "Iterable[Node] | None" = None,
+        *,
+        weight: str | None = "weight",
+        signed: bool = False,
     ) -> "Market":
         """A market from a bipartite networkx graph. An edge is worth its weight (or 1), a non-edge 0.
 
@@ -71,14 +76,14 @@ class Market(BareMarket):
         """
         from ..formats.graphs import market_from_graph
 
-        return market_from_graph(graph, left, weight)
+        return market_from_graph(graph, left, weight, signed)
 
     @staticmethod
-    def from_json(document: object, *, missing: object = None, ranks: bool = False) -> "Market":
+    def from_json(document: object, *, missing: object = None, ranks: bool = False, signed: bool = False) -> "Market":
         """The market that a parsed market file describes."""
         from ..formats.json_market import market_from_json
 
-        return market_from_json(document, missing, ranks)
+        return market_from_json(document, missing, ranks, signed=signed)
 
     def to_json(self) -> Document:
         """The market as in a file."""
@@ -102,7 +107,7 @@ class Market(BareMarket):
     def __repr__(self) -> str:
         if sum(self.size) * len(self.profiles) > 40:
             return f"<Market: {describe(self)}>"
-        return f"Market.from_json({self.to_json()})"
+        return f"Market.from_json({self.to_json()}{', signed=True' * (min(self.values) < 0)})"
 
 
 def assemble(
@@ -114,10 +119,12 @@ def assemble(
     return market
 
 
-def market_as_read(profiles: Sequence[Profile], kind: Kind, names: Names, notes: Sequence[str] = ()) -> Market:
+def market_as_read(
+    profiles: Sequence[Profile], kind: Kind, names: Names, notes: Sequence[str] = (), signed: bool = False
+) -> Market:
     """A market from a reader's profiles, whose values may still be negative."""
     market = Market.__new__(Market)
-    market._become(BareMarket(names, tuple(profiles), kind, notes=tuple(notes)))
+    market._become(BareMarket(names, tuple(profiles), kind, notes=tuple(notes)), signed)
     return market
 
 
@@ -134,3 +141,11 @@ def uniform_market(size: tuple[int, int], value: Value = 0) -> Market:
     """One value throughout, for where only the agents and the possible steps matter."""
     n, m = size
     return assemble([Profile(((value,) * m,) * n, ((value,) * n,) * m)])
+
+
+def signed_or_not(market: Market, signed: bool) -> Market:
+    """The market as it would have been read with `signed`, whichever way it was."""
+    given = market._as_given or market
+    if (signed and given is market) or (not signed and min(market.values) >= 0):
+        return market
+    return market_as_read(given.profiles, given.kind, given.names, given.notes, signed)

@@ -1,8 +1,9 @@
-"""Negative values count as 0 in a symmetric market (paper, 1.3), and are refused elsewhere."""
+"""Negative values count as 0 in a symmetric market (paper, 1.3), and are refused elsewhere, unless --signed."""
 
 from dataclasses import replace
 
-from ..support.errors import InputError, notice
+from ..support.errors import InputError
+from ..support.notices import notice
 from .bare_market import BareMarket
 from .entries import rating
 from .profile import Profile, transposed
@@ -23,7 +24,7 @@ def without_negatives(market: BareMarket) -> BareMarket:
         if value < 0
     )
     if not all(profile.is_symmetric() for profile in profiles):
-        raise InputError(f"{first}: negative values are allowed only in a symmetric market")
+        raise InputError(f"{first}: without --signed, negative values are allowed only in a symmetric market")
     notice("%s in a symmetric market (%s)", NEGATIVES, first)
     clipped = (tuple(tuple(max(v, 0) for v in row) for row in profile.left) for profile in profiles)
     return replace(

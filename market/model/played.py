@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from .bare_market import BareMarket
-from .profile import Pair, Step
+from .profile import Pair, Profile, Step
 from .rules import Rules
 from .steps import Options, allowed_pairs, steps_within
 from .values import common_denominator
@@ -18,6 +18,7 @@ class PlayedMarket(BareMarket):
     scale: int  # `profiles` holds the values times this
     given: BareMarket
     exact: BareMarket  # with the dummies, and not scaled
+    history: tuple[tuple[Profile, Step], ...] = ()  # under --after. `profiles` are then those of the new steps
     _allowed: dict[int, Options] = field(default_factory=dict, compare=False)
 
     def allowed_pairs(self, profile: int) -> Options:
@@ -44,4 +45,9 @@ def as_played(market: BareMarket, rules: Rules) -> PlayedMarket:
 
         exact = with_dummies(market, rules)
     whole = tuple(profile.times(scale) for profile in exact.profiles)
-    return PlayedMarket(exact.names, whole, exact.kind, rules, scale, market, exact)
+    played = PlayedMarket(exact.names, whole, exact.kind, rules, scale, market, exact)
+    if rules.is_wider:
+        from .wider_play import under_wider_rules
+
+        return under_wider_rules(played)
+    return played

@@ -4,12 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from .values import Value, common_denominator
-
-if TYPE_CHECKING:
-    from ..support.array_types import Whole
 
 Matrix = tuple[tuple[Value, ...], ...]
 Pair = tuple[int, int]  # (left index, right index)
@@ -64,10 +61,3 @@ class Profile:
             tuple(tuple(v.numerator * (scale // v.denominator) for v in row) for row in side) for side in self.sides
         )
         return Profile(left, right)
-
-    @cached_property
-    def arrays(self) -> "tuple[Whole, Whole]":
-        """Both sides times the denominator."""
-        from .profile_arrays import whole_arrays
-
-        return whole_arrays(self)

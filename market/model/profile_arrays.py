@@ -5,9 +5,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.array_types import Whole
+from ..support.array_types import Flags, Whole
 from ..support.limits import check_size
+from .played import PlayedMarket
 from .profile import Profile
+from .scaling import magnitude
 from .values import Value
 
 
@@ -23,10 +25,6 @@ class ArrayProfile(Profile):
         occurrences = sum(np.bincount(side.ravel(), minlength=256) for side in self._small)
         return frozenset(np.flatnonzero(occurrences).tolist())
 
-    @cached_property
-    def arrays(self) -> tuple[Whole, Whole]:
-        return self._small[0].astype(np.int64), self._small[1].astype(np.int64)
-
     def is_symmetric(self) -> bool:
         return bool((self._small[0] == self._small[1].T).all())
 
@@ -36,9 +34,18 @@ class ArrayProfile(Profile):
     __hash__ = Profile.__hash__
 
 
-def whole_arrays(profile: Profile) -> tuple[Whole, Whole]:
-    """Both sides times the denominator. Numbers that could overflow stay Python integers."""
-    kind = np.int64 if max(profile.values) * profile.denominator < 2**31 else object
+def arrays_of(profile: Profile) -> tuple[Whole, Whole]:
+    """Both sides times the denominator, kept with the profile. Numbers that could overflow stay Python integers."""
+    kept: dict[str, tuple[Whole, Whole]] = vars(profile)
+    if "_arrays" not in kept:
+        kept["_arrays"] = _whole_arrays(profile)
+    return kept["_arrays"]
+
+
+def _whole_arrays(profile: Profile) -> tuple[Whole, Whole]:
+    if isinstance(profile, ArrayProfile):
+        return profile._small[0].astype(np.int64), profile._small[1].astype(np.int64)
+    kind = np.int64 if magnitude(profile.values) * profile.denominator < 2**31 else object
     whole = profile.times(profile.denominator)
     return np.array(whole.left, dtype=kind), np.array(whole.right, dtype=kind)
 
@@ -54,3 +61,10 @@ def from_small_integers(left: object, right: object) -> Profile | None:
         return None
     check_size(len(left), len(right))
     return ArrayProfile(*(np.array(side, dtype=np.uint8, order="C") for side in (left, right)))
+
+
+def allowed_flags(played: PlayedMarket, profile: int) -> Flags:
+    allowed = np.zeros(played.size, dtype=bool)
+    for i, row in enumerate(played.allowed_pairs(profile)):
+        allowed[i, list(row)] = True
+    return allowed

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import permutations
-from operator import add
+from operator import add, contains
 
 from .profile import Profile, Step, transposed
 from .rules import Rules
@@ -15,23 +15,19 @@ def allowed_pairs(profile: Profile, rules: Rules) -> Options:
     n, m = profile.size
     if not rules.max_weight:
         return [range(m)] * n
-    from .matchings import best_assignment, usable_pairs
+    from .matchings import heaviest
 
     whole = profile.times(profile.denominator)
-    totals = [list(map(add, row, column)) for row, column in zip(whole.left, transposed(whole.right))]
-    if rules.mode == "time":
-        best = max(map(max, totals))
-        return [[k for k in range(m) if row[k] == best] for row in totals]
-    partner, tight = best_assignment(totals)
-    return usable_pairs(tight, partner)
+    return heaviest([list(map(add, *rows)) for rows in zip(whole.left, transposed(whole.right))], rules.mode)
 
 
 def steps_within(options: Options, rules: Rules) -> Iterator[Step]:
     """Every step whose pairs are all among the options, lazily."""
     if rules.mode == "time":
         return (((i, k),) for i, row in enumerate(options) for k in row)
-    if all(len(row) == len(options) for row in options):
-        return (tuple(enumerate(partners)) for partners in permutations(range(len(options))))
-    from .matchings import perfect_matchings
+    if len(options) <= 4 or all(len(row) == len(options) for row in options):
+        every = permutations(range(len(options)))
+        return (tuple(enumerate(partners)) for partners in every if all(map(contains, options, partners)))
+    from .many_matchings import perfect_matchings
 
     return (tuple(enumerate(partners)) for partners in perfect_matchings(options))

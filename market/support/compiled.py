@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
-from .errors import notice
+from .notices import notice
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")

@@ -1,8 +1,4 @@
-"""The one error for bad input, the channel for notices, and the wording that messages share."""
-
-import logging
-
-notice = logging.getLogger("ef1").warning
+"""The one error for bad input, and the wording that messages share."""
 
 
 class InputError(ValueError):

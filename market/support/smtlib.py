@@ -20,3 +20,7 @@ def exactly_one(name: str, terms: Sequence[str]) -> Iterator[str]:
         yield f"(assert (not (and {earlier} {term})))"
         yield f"(declare-const {name}_{place} Bool) (assert (= {name}_{place} (or {earlier} {term})))"
         earlier = f"{name}_{place}"
+
+
+def real(number: int) -> str:
+    return f"{number}.0" if number >= 0 else f"(- {-number}.0)"

@@ -18,7 +18,7 @@ from ef1.market import (
     weight,
 )
 from ef1.market.model.dummies import padded
-from ef1.market.model.matchings import perfect_matchings
+from ef1.market.model.many_matchings import perfect_matchings
 from ef1.market.model.weights import allowed_steps
 
 import brute

@@ -11,6 +11,7 @@ from hypothesis import given
 from ef1.market import InputError, Market, MarketClass, generate, has_only_symmetric_cycles, is_binary, is_symmetric
 from ef1.market.classes.renaming import canonical
 from ef1.market.formats.written_numbers import exact
+from ef1.market.model.profile_arrays import arrays_of
 
 import brute
 from support import markets, through_json
@@ -51,7 +52,7 @@ def test_inputs_are_neither_changed_nor_shared():
     market, other = Market(left, symmetric=True), Market(array, symmetric=True)
     assert left == before
     left[1][0] = array[0, 0] = 9
-    assert market.left == ((Fraction(1, 2), 0), (2, 3)) and other.profiles[0].arrays[0][0, 0] == 1
+    assert market.left == ((Fraction(1, 2), 0), (2, 3)) and arrays_of(other.profiles[0])[0][0, 0] == 1
     with pytest.raises(AttributeError):
         market.kind = "menu"
 

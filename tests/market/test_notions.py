@@ -1,21 +1,27 @@
-"""Every form of a notion of fairness against its plain definition, and that against brute force."""
+"""Every form of every notion of fairness against its plain definition, and that against brute force."""
 
-from functools import partial
-
+import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ef1.market import Rules, audit
-from ef1.market.fairness import notion_of
+from ef1.market.fairness import forms_of
+from ef1.market.fairness.efk.array_ledger import ArrayLedger
+from ef1.market.fairness.notions import notion_of
 from ef1.market.model.bare_market import profile_index
 from ef1.market.model.played import as_played
 from ef1.market.model.profile import seen_from
 from ef1.market.model.schedule import named
 from ef1.verify import satisfies_encoding
 
-import brute
+from brute_wider import fair_to
 from support import draw_schedule, markets, rules
+
+NOTIONS = [
+    *({"fairness": name} for name in ("efx", "efx0", "prop1")),
+    *({"up_to": k, **more} for k in (1, 2, 3) for more in ({}, {"signed": True}, {"fairness": "sd-ef"})),
+]
 
 
 def views(played, steps):
@@ -29,29 +35,33 @@ def views(played, steps):
 
 def by_definition(played, steps):
     """Whether the matching after all the steps is fair."""
-    return all(notion_of(played.rules).is_fair(i, bundles, played.rules) for i, bundles in views(played, steps))
+    return all(notion_of(played.rules).is_fair(i, bundles) for i, bundles in views(played, steps))
 
 
 def by_inequalities(played, steps):
     ways = notion_of(played.rules).ways_to_be_unfair
-    pairs = ((i, j, bundles) for i, bundles in views(played, steps) for j in range(len(bundles)))
-    return not any(min(amounts) > 0 for pair in pairs for amounts in ways(*pair, played.rules))
+    asked = ((i, set(range(len(bundles))) - {i}, bundles) for i, bundles in views(played, steps))
+    return not any(min(amounts) > 0 for each in asked for amounts in ways(*each))
 
 
 def by_brute_force(played, steps):
-    profiles = brute.profiles_of(played.given, played.rules.mode) * len(steps)
-    return brute.is_fair(list(zip(profiles, steps)), played.rules.up_to)
+    return all(fair_to(*view, played.rules.fairness, played.rules.up_to) for view in views(played, steps))
 
 
-def by_ledger(played, steps, form="Ledger"):
-    ledger = getattr(notion_of(played.rules), form)(played.size, played.rules)
+def by_ledger(played, steps, ledger=None):
+    ledger = ledger or forms_of(played.rules).Ledger(played)
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
     return not ledger.violations(steps[-1])
 
 
+def by_array_ledger(played, steps):
+    assume(played.rules.is_efk)
+    return by_ledger(played, steps, ArrayLedger(played))
+
+
 def by_packing(played, steps):
-    packing = notion_of(played.rules).Packing([played])
+    packing = forms_of(played.rules).Packing([played])
     *moves, last = (packing.move(profile_index(played, t), step) for t, step in enumerate(steps))
     state = packing.start
     for move in moves:
@@ -59,15 +69,16 @@ def by_packing(played, steps):
     return bool(packing.fair_among(state, [last]))
 
 
-def by_matrices(played, steps):
-    start = notion_of(played.rules).EnvyMatrices.start
-    sides = [start(n, played.rules) for n in played.size]
-    for side in (0, 1):
-        sides[side] = sides[side]._replace(levels=[level.astype(int).astype(object) for level in sides[side].levels])
-        for t, step in enumerate(steps):
-            values = played.profiles[profile_index(played, t)].arrays[side].astype(object)
-            sides[side] = sides[side].after(values, seen_from(side, step))
-    return not any(side.unfair().any() for side in sides)
+def by_estimates(played, steps):
+    estimates = forms_of(played.rules).Estimates(played)
+    assume(estimates.is_exact)
+    state = estimates.start
+    for t, step in enumerate(steps):
+        estimates.load(profile_index(played, t))
+        before, state = state, estimates.after(state, step)
+    fair = not any(map(np.any, estimates.unfair(state)))
+    assert played.rules.mode == "rounds" or estimates.is_fair_match(before, steps[-1][0]) == fair
+    return fair
 
 
 def by_encoding(engine):
@@ -79,9 +90,9 @@ def by_encoding(engine):
 FORMS = {
     "brute force": by_brute_force,
     "ledger": by_ledger,
-    "array ledger": partial(by_ledger, form="ArrayLedger"),
+    "array ledger": by_array_ledger,
     "packing": by_packing,
-    "matrices": by_matrices,
+    "estimates": by_estimates,
     "linear": by_inequalities,
     "clauses": by_encoding("sat"),
     "arithmetic": by_encoding("z3"),
@@ -89,10 +100,11 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@settings(max_examples=100)
-@given(markets(length=6), st.builds(Rules, st.sampled_from(["rounds", "time"]), up_to=st.integers(1, 3)), st.data())
-def test_a_form_agrees_with_the_definition_up_to_the_first_unfair_step(form, market, chosen, data):
-    played, (steps, _) = as_played(market, chosen), draw_schedule(data, market, chosen.mode, 6)
+@settings(max_examples=200)
+@given(st.sampled_from(NOTIONS), st.sampled_from(["rounds", "time"]), st.data())
+def test_a_form_agrees_with_the_definition_up_to_the_first_unfair_step(form, notion, mode, data):
+    market = data.draw(markets(length=6, signed="signed" in notion))
+    played, (steps, _) = as_played(market, Rules(mode, **notion)), draw_schedule(data, market, mode, 6)
     for length in range(1, len(steps) + 1):
         fair = by_definition(played, steps[:length])
         assert FORMS[form](played, steps[:length]) == fair
@@ -107,5 +119,5 @@ def test_a_large_market_is_audited_as_a_small_one(market, options, data):
     loop_from = data.draw(st.integers(0, len(schedule) - 1))
     plain = audit(market, schedule, loop_from=loop_from, **options)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ef1.market.fairness.faults._LARGE", 0)
+        patch.setattr("ef1.market.fairness.efk.quick._LARGE", 0)
         assert audit(market, schedule, loop_from=loop_from, **options) == plain

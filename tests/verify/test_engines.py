@@ -13,8 +13,8 @@ from ef1.verify.engines.explicit import arena, depth_first
 from ef1.verify.engines.explicit.arena import Arena
 from ef1.verify.engines.explicit.beam import loop_by_beam
 from ef1.verify.engines.kernel.workspace import compiled_search
-from ef1.verify.engines.portfolio import is_sound
 from ef1.verify.engines.question import Answer, Question
+from ef1.verify.engines.soundness import is_sound
 
 import brute
 from support import FIGURE_3, FIGURE_4, REFERENCE, ROOT, draw_schedule, markets, rules, through_json
@@ -88,7 +88,7 @@ def test_the_kernel_agrees_with_the_exact_engine(market, options, horizon):
         assert answer is None
     elif answer:
         exact = strategies.explicit(question)
-        assert strategies.is_sound(question, answer)
+        assert is_sound(question, answer)
         assert (
             len({min(len(a.steps) if a.loop_from is None else 10**6, horizon or 10**6) for a in (answer, exact)}) == 1
         )
@@ -184,5 +184,5 @@ def test_sides_that_want_opposite_things():
     left = generate("binary", "13x13").left
     market = Market(left, [[1 - row[k] for row in left] for k in range(13)])
     question = Question(market, Rules("time"), None, Deadline())
-    answer = loop_by_beam(Arena([market], question.rules), question, 150, 2.0)
-    assert len(set(answer.steps)) == 169 and is_sound(question, answer)
+    loop = loop_by_beam(Arena([market], question.rules), question, 150, 2.0)
+    assert len(set(loop)) == 169 and is_sound(question, Answer(loop, loop_from=0))

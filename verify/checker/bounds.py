@@ -14,7 +14,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.profile import Pair
 from ...market.model.values import Value
 from ...market.support.deadline import checkpoint
-from ...market.support.errors import span
+from ...market.support.errors import counted, span
 from .drift import Rises, Term, add_envy, least_step
 from .schedules import fair_length
 from .untrusted import Untrusted, field, index, only_keys, require
@@ -45,6 +45,9 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
     """That no fair schedule has so many steps."""
     require(document["format"] != 1, 'format 1 has no "bound"')
     require(not document.keys() & {"steps", "states", "proof"}, "a refutation has one reason only")
+    if played.rules.no_repeats:
+        return _check_used_up(played, steps, document)
+    require(played.rules.is_efk, "a bound from the counts is for EFk with no negative value and no history")
     require(played.kind == "static" and steps > 0, "a bound needs a static market, and a length of at least 0")
     open_cases: list[list[Condition]] = [[]]
     for number, node in enumerate(field(document, "bound", list)):
@@ -64,6 +67,13 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
             require(len(weights) == len(case) and min(weights, default=0) >= 0, "each condition needs a weight")
             require(excess(played, envies, case, weights) > 0, f"entry {number} of the bound does not refute its case")
     require(not open_cases, "the bound leaves a case open")
+
+
+def _check_used_up(played: PlayedMarket, steps: int, document: Untrusted) -> None:
+    from ...market.model.wider_play import steps_without_repeats
+
+    require(document["bound"] == [], "without repeats, a bound has no cases")
+    require(steps > steps_without_repeats(played), f"there are pairs enough for {counted(steps, 'step')}")
 
 
 def excess(

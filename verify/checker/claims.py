@@ -9,12 +9,12 @@ from ...market.support.errors import shown, span
 from .untrusted import Untrusted, field, only_keys, require
 
 _KEYS = {
-    "schedule": {"market", "horizon", "schedule"},
-    "lasso": {"market", "prefix", "loop"},
+    "schedule": {"market", "horizon", "schedule", "below"},
+    "lasso": {"market", "prefix", "loop", "below"},
     "refutation": {"market", "longest", "schedule", "steps", "states", "proof", "bound", "drift", "class"},
     "drift": {"market", "drift", "schedule", "at_most", "bound"},
     "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class"},
-    "strategy": {"market", "class", "horizon", "steps", "states"},
+    "strategy": {"market", "class", "horizon", "steps", "states", "below"},
     "cover": {"class", "horizon", "lassos", "shapes", "lemmas", "proof"},
     "table": {"class", "horizon", "table"},
     "trivial": {"class", "horizon"},
@@ -26,11 +26,12 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
     rules = Rules.from_json(document.get("rules"))
+    require(document["format"] != 1 or not rules.is_wider, "format 1 has no such rules")
     if "market" not in document:
         from .classes.claims import about_class
 
         return about_class(kind, rules, document, deadline)
-    market = stored_market(field(document, "market", dict))
+    market = stored_market(field(document, "market", dict), rules.signed)
     if rules.mode == "rounds" and market.size[0] != market.size[1]:
         from .proportion import require_room_for_dummies
 

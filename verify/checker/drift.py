@@ -1,16 +1,17 @@
 """A drift: a weighted sum of envies that every allowed step raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ...market.formats.stored import stored_number
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
-from ...market.model.profile import SIDES, Side
+from ...market.model.profile import SIDES
 from ...market.model.values import Value, in_full
 from ...market.support.deadline import checkpoint
 from .untrusted import require
 
-Term = tuple[Side, str, str, object]  # the envier's side, the envier, the envied, and a weight
+Term = Sequence[Any]  # untrusted: the envier's side, the envier, the envied, and a weight
 Rises = list[list[Value]]  # what each single match adds to a weighted sum
 
 
@@ -20,10 +21,15 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
     Some envy then grows without bound, while no allowance passes k times the greatest value.
     """
     require(played.kind == "static", "a drift needs a static market")
-    require(played.rules.max_weight, "all steps together change no envy, so without maximum weight this is no drift")
+    require(played.rules.max_weight or played.rules.forbid, "all steps together change no envy, so this is no drift")
     rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]
-    for term in terms:
-        add_envy(played, rises, term)
+    if played.rules.is_efk:
+        for term in terms:
+            add_envy(played, rises, term)
+    else:
+        from .wider_drift import add_comparisons
+
+        add_comparisons(played, rises, terms)
     least = least_step(played, rises)
     require(least > 0, f"an allowed step changes the weighted envy by {in_full(least)}, so this is no drift")
     return least
@@ -34,6 +40,7 @@ def add_envy(played: PlayedMarket, rises: Rises, term: Term) -> tuple[int, int, 
     checkpoint()
     side, weight = SIDES.index(term[0]), stored_number(term[3])
     require(len(term) == 4 and weight >= 0, "a weight of the drift is negative, or not the last of four parts")
+    require(played.rules.side in (None, term[0]), "a weight is on the side that need not be treated fairly")
     i, j = played.names[side].index(term[1]), played.names[side].index(term[2])
     for partner, value in enumerate(played.exact.profiles[0].sides[side][i]):
         for agent, sign in ((j, 1), (i, -1)):
@@ -51,6 +58,10 @@ def least_step(played: PlayedMarket, rises: Rises) -> Value:
     return sum(rises[i][k] for i, k in enumerate(best_assignment(costs)[0]))
 
 
+def nothing_lasts(played: PlayedMarket) -> str:
+    return "no EFk lasts, for any k" if played.rules.is_efk else "no bounded allowance is enough"
+
+
 def drift_claim(played: PlayedMarket, terms: Iterable[Term]) -> str:
     rise = in_full(least_rise(played, terms))
-    return f" Every allowed step raises a weighted sum of envies by at least {rise}, so no EFk lasts, for any k."
+    return f" Every allowed step raises a weighted sum of envies by at least {rise}, so {nothing_lasts(played)}."

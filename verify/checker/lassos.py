@@ -1,6 +1,6 @@
 """A lasso: fairness is possible for ever."""
 
-from ...market.fairness import notion_of
+from ...market.fairness import forms_of
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket
 from .schedules import play_fairly
@@ -8,14 +8,16 @@ from .untrusted import Rejected, Untrusted, field, require
 
 
 def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
-    """A fair pass of the loop that raises no envy can be repeated, because allowances never fall."""
+    """Once no allowance falls any more, a fair pass of the loop that raises no envy can be repeated."""
     prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
     require(played.kind == "static", "a lasso needs a static market")
     require(loop, "the loop is empty")
-    ledger = notion_of(played.rules).Ledger(played.size, played.rules)
+    ledger = forms_of(played.rules).Ledger(played)
     play_fairly(played, ledger, prefix, 0)
     before = ledger.copy()
-    play_fairly(played, ledger, prefix + loop, len(prefix))
-    for side, i, j in ledger.risen(before, loop):
-        raise Rejected(f"the loop raises the envy of {played.names[side][i]} for {played.names[side][j]}")
+    play_fairly(played, ledger, prefix + loop * ledger.passes, len(prefix))
+    for comparison in ledger.risen(before, loop):
+        from ...market.fairness.wording import what_is_compared
+
+        raise Rejected(f"the loop raises {what_is_compared(played, comparison)}")
     return len(prefix), len(loop)

@@ -14,6 +14,11 @@ def horizon_of(document: Untrusted) -> int | None:
 
 
 def proved_span(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
+    if "below" in document:
+        from .least import no_smaller_k
+
+        without = {key: part for key, part in document.items() if key != "below"}
+        return proved_span(kind, played, without, deadline) + no_smaller_k(played, document, deadline)
     if kind == "schedule":
         length = fair_length(played, document)
         require(length == horizon_of(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")

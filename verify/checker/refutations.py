@@ -3,7 +3,7 @@
 from functools import cache
 from itertools import islice
 
-from ...market.fairness import notion_of
+from ...market.fairness import forms_of
 from ...market.formats.stored import stored_steps
 from ...market.model.bare_market import profile_index
 from ...market.model.played import PlayedMarket
@@ -49,13 +49,12 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
 
     @cache
     def allowed(profile: int) -> list[Step]:
-        # Every first step is fair, so the file of a static market lists them all. This bounds the work.
-        most = len(steps) + min(50_000, 500_000 // played.size[0])
+        most = len(steps) + min(50_000, 500_000 // played.size[0])  # this bounds the work
         listed = list(islice(played.allowed_steps(profile), most + 1))
         require(len(listed) <= most, "far more steps are allowed than the file lists")
         return listed
 
-    ledgers = {0: notion_of(played.rules).Ledger(played.size, played.rules)}
+    ledgers = {0: forms_of(played.rules).Ledger(played)}
     keys: dict[int, object] = {}
     depths = [0] * len(states)
     for state, branches in enumerate(states):

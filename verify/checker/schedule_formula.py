@@ -1,7 +1,6 @@
 """The CNF that is satisfiable exactly when a fair schedule of T steps exists."""
 
-from ...market.fairness import notion_of
-from ...market.fairness.cnf_agent import CnfAgent, Matches
+from ...market.fairness import forms_of
 from ...market.model.bare_market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
@@ -17,9 +16,8 @@ class ScheduleFormula:
 
     def __init__(self, played: PlayedMarket, deadline: Deadline, cnf: Cnf | None = None) -> None:
         self.played, self.rules, self.deadline, self.cnf = played, played.rules, deadline, cnf or Cnf()
-        self.match: Matches = []
-        self.agents = [CnfAgent(played, self.match, side, i) for side in (0, 1) for i in range(played.size[side])]
-        self._fairness = [notion_of(played.rules).AgentClauses(self.cnf, agent) for agent in self.agents]
+        self.match: list[list[list[int]]] = []
+        self.fairness = forms_of(played.rules).clauses_for(played, self.cnf, self.match)
 
     def extend(self) -> None:
         """Add one step. Clauses are only ever added, so a solver can go on from where it was."""
@@ -33,7 +31,7 @@ class ScheduleFormula:
         everything = [[literal for row in match for literal in row]]
         for group in [*match, *zip(*match)] if self.rules.mode == "rounds" else everything:
             cnf.exactly_one(group)
-        for clauses in self._fairness:
+        for clauses in self.fairness:
             self.deadline.check()
             clauses.stay_fair(len(self.match) - 1)
 

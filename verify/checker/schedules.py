@@ -1,15 +1,19 @@
 """A finite schedule: fairness is possible for so long."""
 
-from ...market.fairness import notion_of
-from ...market.fairness.efk.ledger import Ledger
+from typing import TYPE_CHECKING
+
+from ...market.fairness import forms_of
 from ...market.formats.stored import stored_steps
 from ...market.model.bare_market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from .untrusted import Rejected, Untrusted, field
 
+if TYPE_CHECKING:
+    from ...market.fairness.forms import Ledger
 
-def play_fairly(played: PlayedMarket, ledger: Ledger, steps: list[Step], start: int) -> None:
+
+def play_fairly(played: PlayedMarket, ledger: "Ledger", steps: list[Step], start: int) -> None:
     """Add the steps from `start` on to the ledger. Each must be allowed and fair."""
     for t, step in enumerate(steps[start:], start):
         profile = profile_index(played, t)
@@ -23,5 +27,5 @@ def play_fairly(played: PlayedMarket, ledger: Ledger, steps: list[Step], start: 
 def fair_length(played: PlayedMarket, document: Untrusted) -> int:
     """The length of the document's schedule, which must be fair."""
     steps = stored_steps(played, field(document, "schedule", list))
-    play_fairly(played, notion_of(played.rules).Ledger(played.size, played.rules), steps, 0)
+    play_fairly(played, forms_of(played.rules).Ledger(played), steps, 0)
     return len(steps)

@@ -4,17 +4,16 @@ Effort is counted in states and conflicts, never in seconds, so the same questio
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count, islice, repeat
 from math import prod
 
-from ...market.fairness.faults import Auditor
 from ...market.support.deadline import LimitReached
 from ...market.support.timing import has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
 from .explicit.pair_once import PairOnce
 from .question import Answer, Engine, Question
+from .soundness import from_every_pair, if_sound
 from .unrolling import Unrolling
 
 _VISITS_BEFORE_COMPILING = 150_000
@@ -22,44 +21,33 @@ _TURNS_BEFORE_BOUNDS = 7
 _BEAM_PAIRS = 600
 
 
-def is_sound(question: Question, answer: Answer) -> bool:
-    """Hold an answer's schedule, and its loop, against the definition."""
-    auditor, cut = Auditor(question.played), len(answer.steps) if answer.loop_from is None else answer.loop_from
-    if any(map(auditor.add, answer.steps[:cut])):
-        return False
-    if answer.loop_from is None:
-        return True
-    before, loop = auditor.ledger.copy(), answer.steps[cut:]
-    return bool(loop) and not any(map(auditor.add, loop)) and not auditor.ledger.risen(before, loop)
-
-
 def _is_large(question: Question) -> bool:
-    return prod(question.played.size) > 25
+    """Then guesses and SAT take part. Neither can read a predicate."""
+    return prod(question.played.size) > 25 and not callable(question.rules.fairness)
 
 
 def _guess(question: Question, attempt: int) -> Answer | None:
     from .explicit.greedy import Walk
 
     loop = question.steps_to_make_every_pair()
-    wanted = len(question.market.profiles) if question.market.kind == "steps" else loop
-    answer = Walk(question, attempt).run(2 * wanted + 100)
-    return replace(answer, audited=True) if answer and is_sound(question, answer) else None
+    wanted = len(question.played.profiles) if question.market.kind == "steps" else loop
+    return if_sound(question, Walk(question, attempt).run(2 * wanted + 100))
 
 
 def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
     """Work toward the answer in slices of growing size."""
     static, large, every_pair = question.played.kind == "static", _is_large(question), question.may_make_every_pair()
     if large and question.horizon != 0:
-        for attempt in range(8 if every_pair else 1):
+        for attempt in range(1 if not static or (question.rules.max_weight and not every_pair) else 8):
             question.deadline.report("looking for a loop")
             if answer := _guess(question, attempt):
                 yield answer
     arena = Arena([question.played], question.rules)
     moves = arena.listed(0) if static else None
-    if moves and every_pair and (loop := PairOnce(arena, moves).find(3000)):
-        yield Answer(loop, loop_from=0)
-    if not moves and question.may_drift():
-        yield None  # each visit is slow, so the bounds go first
+    if moves and every_pair and (answer := from_every_pair(question, PairOnce(arena, moves).find(3000))):
+        yield answer
+    if (not moves or question.rules.forbid) and question.may_bound():
+        yield None  # each visit is slow or has many moves, so the bounds go first
     search = DepthFirst(arena, question)
     for doubling in count():
         yield search.run((2000 if moves else 200) << doubling)
@@ -67,9 +55,11 @@ def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
             from .explicit.beam import loop_by_beam
 
             for sharpness in (2.0, 1.0, 4.0):
-                if answer := loop_by_beam(arena, question, 150 << min(doubling, 4), sharpness):
+                if answer := from_every_pair(
+                    question, loop_by_beam(arena, question, 150 << min(doubling, 4), sharpness)
+                ):
                     yield answer
-        if moves and search.visits > _VISITS_BEFORE_COMPILING:
+        if moves and question.rules.is_efk and search.visits > _VISITS_BEFORE_COMPILING:
             from .kernel.workspace import compiled_search
 
             yield compiled_search(arena, question, None if alone else 1 << 17 + doubling)
@@ -90,11 +80,13 @@ def briefly(question: Question) -> Answer | None:
 def auto(question: Question) -> Answer:
     """Explicit search. It takes turns with bounds from the counts and, in a large market, with SAT."""
     large = _is_large(question)
-    if not (large or question.may_drift()):
+    if not (large or question.may_bound()):
         return explicit(question)
 
     def bounds_work() -> Iterator[Answer | None]:
-        if not large:  # then the explicit search is nearly always done first, and has the plainer certificate
+        if (
+            not large and not question.rules.forbid
+        ):  # then the explicit search is nearly always done first, and has the plainer certificate
             yield from [None] * _TURNS_BEFORE_BOUNDS
         from .bounds.closing import closing_in
 
@@ -106,7 +98,7 @@ def auto(question: Question) -> Answer:
         for turn in count():
             yield next(filter(None, islice(slices, 6 << turn)), None)
 
-    helpers = [bounds_work()] * question.may_drift()
+    helpers = [bounds_work()] * question.may_bound()
     searches = [_explicit_work(question, alone=False), *[sat_work()] * large]
     workers = [searches[0], *helpers, *searches[1:]]
     while True:

@@ -9,7 +9,8 @@ from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
-from ...market.support.errors import counted, notice
+from ...market.support.errors import counted
+from ...market.support.notices import notice
 from ...market.support.result import Document
 from ..drifts import Bound
 
@@ -18,6 +19,11 @@ OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"
 _CANNOT_LAST = (
     "this market cannot last for ever, nor more than %s; looking for the exact length (--no-longest skips that)"
 )
+
+
+def may_loop(rules: Rules) -> bool:
+    """Whether steps that were fair can be known to stay fair when they are repeated."""
+    return not rules.no_repeats and not callable(rules.fairness)
 
 
 @dataclass
@@ -37,17 +43,27 @@ class Question:
         return as_played(self.market, self.rules)
 
     def may_make_every_pair(self) -> bool:
-        """Whether a loop may make every pair once. A weight condition allows that if all steps tie."""
-        played = self.played
-        return played.kind == "static" and all(len(row) == played.size[1] for row in played.allowed_pairs(0))
+        """Whether to look for a schedule that makes every pair once. A weight condition allows one if all tie."""
+        played, rules = self.played, self.rules
+        if played.kind != "static" or callable(rules.fairness) or (rules.no_repeats and rules.after):
+            return False
+        return all(len(row) == played.size[1] for row in played.allowed_pairs(0))
 
     def steps_to_make_every_pair(self) -> int:
         n, m = self.played.size
         return n if self.rules.mode == "rounds" else n * m
 
     def may_drift(self) -> bool:
-        """Without a weight condition, the mix of all steps changes no envy."""
-        return self.market.kind == "static" and self.rules.max_weight
+        """If all steps are allowed, their mix changes no envy."""
+        restricted = self.rules.max_weight or bool(self.rules.forbid)
+        return self.market.kind == "static" and may_loop(self.rules) and restricted and self._has_a_step()
+
+    def _has_a_step(self) -> bool:
+        return not self.rules.forbid or any(self.played.allowed_pairs(0))
+
+    def may_bound(self) -> bool:
+        """Whether the bounds from the counts apply."""
+        return self.rules.is_efk and self.may_drift()
 
     def is_ruled_out_by(self, bound: Bound) -> bool:
         return self.horizon is None or bound.at_most < self.horizon

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ...market.model.profile import Step
-from .question import Answer, Question
+from .question import Answer, Question, may_loop
 from .sat.cadical import Undecided
+from .soundness import if_sound
 
 
 class Unrolling(ABC):
@@ -62,10 +63,10 @@ class Unrolling(ABC):
             # A lasso of some length gives one of every greater length, so lengths can be skipped. Showing
             # that there is none can be very hard, and is not needed: hence the budget, which grows.
             far_to_go = question.horizon is None or question.horizon > len(steps) + 30
-            if question.market.kind == "static" and far_to_go:
+            if question.market.kind == "static" and may_loop(question.rules) and far_to_go:
                 with suppress(Undecided):
                     if len(steps) == pair_once and question.may_make_every_pair():
-                        yield self.lasso(True, 200_000)
+                        yield if_sound(question, self.lasso(True, 200_000))
                     if len(steps) >= next_try:
                         next_try = len(steps) * 4 // 3 + 1
                         yield self.lasso(False, 100 * len(steps) ** 2)

@@ -1,4 +1,4 @@
-"""EFk, envy-freeness up to k matches. `__init__.pyi` lists its definition, and the forms that must agree with it."""
+"""Fast forms of EFk for goods, from a fresh start. `__init__.pyi` lists them."""
 
 from ...support.lazy_names import on_demand
 

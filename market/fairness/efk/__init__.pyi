@@ -1,19 +1,9 @@
-from .arithmetic import pair_assertions
-from .array_ledger import ArrayLedger
-from .clauses import AgentClauses
-from .definition import is_fair
+from .arithmetic import Arithmetic
+from .clauses import clauses_for
+from .estimates import Estimates
 from .ledger import Ledger
-from .linear import ways_to_be_unfair
-from .matrices import EnvyMatrices
 from .packing import Packing
+from .quick import quick_ledger
+from .standings import Standings
 
-__all__ = [
-    "AgentClauses",
-    "ArrayLedger",
-    "EnvyMatrices",
-    "Ledger",
-    "Packing",
-    "is_fair",
-    "pair_assertions",
-    "ways_to_be_unfair",
-]
+__all__ = ["Arithmetic", "Estimates", "Ledger", "Packing", "Standings", "clauses_for", "quick_ledger"]

@@ -5,8 +5,9 @@ from typing import cast
 
 import numpy as np
 
+from ...model.played import PlayedMarket
 from ...model.profile import Profile, Step
-from ...model.rules import Rules
+from ...model.profile_arrays import arrays_of
 from ...model.values import Value
 from ...support.deadline import checkpoint
 from .ledger import Ledger
@@ -15,14 +16,13 @@ from .ledger import Ledger
 class ArrayLedger(Ledger):
     """For the audit. Row j of the worth, and of each level of best matches, is what everyone makes of X_j."""
 
-    def __init__(self, size: tuple[int, int], rules: Rules) -> None:
-        self.rules, self.up_to = rules, rules.up_to
-        self._worth = [np.zeros((n, n), dtype=np.int64) for n in size]
-        self._best = [np.zeros((rules.up_to, n, n), dtype=np.int64) for n in size]
+    def __init__(self, played: PlayedMarket) -> None:
+        self._worth = [np.zeros((n, n), dtype=np.int64) for n in played.size]
+        self._best = [np.zeros((played.rules.up_to, n, n), dtype=np.int64) for n in played.size]
 
     def add(self, profile: Profile, step: Step) -> None:
         checkpoint()
-        for side, values in enumerate(profile.arrays):
+        for side, values in enumerate(arrays_of(profile)):
             if values.dtype == object and self._worth[side].dtype != object:
                 self._worth[side], self._best[side] = self._worth[side].astype(object), self._best[side].astype(object)
             agents, partners = self._agents(side, step), self._agents(1 - side, step)
@@ -37,7 +37,7 @@ class ArrayLedger(Ledger):
         return slice(step[0][side], step[0][side] + 1) if len(step) == 1 else [pair[side] for pair in step]
 
     def copy(self) -> "ArrayLedger":
-        twin = ArrayLedger((0, 0), self.rules)
+        twin = ArrayLedger.__new__(ArrayLedger)
         twin._worth, twin._best = [side.copy() for side in self._worth], [side.copy() for side in self._best]
         return twin
 

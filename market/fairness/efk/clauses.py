@@ -6,10 +6,12 @@ Let e_r(t) be i's envy for j after t steps, less the r best matches in j's bundl
     e_r(t) = min(e_r(t-1) + gain, e_(r-1)(t-1)) - own,    and fair means e_K(t) <= 0.
 """
 
+from collections.abc import Sequence
 from itertools import zip_longest
 
+from ...model.played import PlayedMarket
 from ...support.cnf import FALSE, TRUE, Cnf, Number
-from ..cnf_agent import CnfAgent
+from .cnf_agent import CnfAgent, Matches
 
 
 class AgentClauses:
@@ -29,6 +31,18 @@ class AgentClauses:
                 self._in_unary(t, j)
         elif self.agent.others:
             self._in_binary(t)
+
+    def stay_fair_for_ever(self, in_loop: Sequence[int]) -> None:
+        """The steps of the loop add to no envy."""
+        cnf, agent, worth = self.cnf, self.agent, list[Number]()
+        for j in [agent.i, *agent.others]:
+            total: Number = []
+            for t, counts in enumerate(in_loop):
+                gain = [cnf.choose(counts, bit, FALSE) for bit in cnf.selected(agent.options(t, j))]
+                total = cnf.plus(total, gain, agent.top * (t + 1))
+            worth.append(total)
+        for theirs in worth[1:]:
+            cnf.add(cnf.at_most(theirs, worth[0]))
 
     def _in_binary(self, t: int) -> None:
         """`rest[j][r]` is the worth of j's bundle less at most r matches, which the solver selects."""
@@ -85,3 +99,7 @@ class AgentClauses:
             for own in levels
             if in_rounds or not (gain and own)
         ]
+
+
+def clauses_for(played: PlayedMarket, cnf: Cnf, match: Matches) -> list[AgentClauses]:
+    return [AgentClauses(cnf, CnfAgent(played, match, side, i)) for side in (0, 1) for i in range(played.size[side])]

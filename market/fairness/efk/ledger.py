@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from operator import sub
 
+from ...model.played import PlayedMarket
 from ...model.profile import Profile, Step, seen_from
-from ...model.rules import Rules
 from ...model.values import Value
 from ...support.deadline import checkpoint
 
@@ -16,10 +16,12 @@ class Ledger:
     in X_j. A match keeps the value that it had on its own step.
     """
 
-    def __init__(self, size: tuple[int, int], rules: Rules) -> None:
-        self.rules, self.up_to = rules, rules.up_to
-        self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in size]
-        self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in size]
+    passes = 1
+
+    def __init__(self, played: PlayedMarket) -> None:
+        self.up_to = played.rules.up_to
+        self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in played.size]
+        self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in played.size]
 
     def add(self, profile: Profile, step: Step) -> None:
         # Rows are replaced and never changed, so that copies can share them.
@@ -37,7 +39,8 @@ class Ledger:
                 ]
 
     def copy(self) -> "Ledger":
-        twin = Ledger((0, 0), self.rules)
+        twin = Ledger.__new__(Ledger)
+        twin.up_to = self.up_to
         twin.worth, twin.best = [side.copy() for side in self.worth], [side.copy() for side in self.best]
         return twin
 

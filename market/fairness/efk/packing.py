@@ -1,8 +1,7 @@
 """EFk with the states packed, so that one operation on a long integer treats all pairs at once.
 
 A state has a level for each r = 0..K: every ordered pair's envy, less the r best matches of the envied bundle.
-Fair means that level K is nowhere above 0. A level is one integer with a field per pair: a guard bit, and then
-the amount plus a bias. Subtracting two levels leaves a field's guard bit standing unless the difference is negative.
+Fair means that level K is nowhere above 0. A level is one integer with a field per pair: each side's matrix, by rows.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,12 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...model.played import PlayedMarket
 from ...model.profile import Step
+from ...model.rivals import rivals
+from ...model.scaling import unscaled
+from ...model.values import Value
+from ...support.deadline import Deadline
+from ..fields import Fields
+from ..forms import Packed
 
 if TYPE_CHECKING:
     from .matrices import EnvyMatrices
-
-Packed = tuple[int, ...]
-DEPTH_BITS = 25  # fields have room for more steps than fit in memory
 
 
 class Move(NamedTuple):
@@ -26,27 +28,24 @@ class Move(NamedTuple):
     keep_test: int  # less the state, this keeps its guard bit where the pair is fair if j's match is kept
     remove_test: int  # and this, if j's match is removed
 
+    @property
+    def effect(self) -> tuple[int, int]:
+        return self.gain, self.own
 
-class Packing:
+
+class Packing(Fields):
     """Given several layers, markets of one size, a step is fair only if it is fair in all of them."""
 
     def __init__(self, layers: Sequence[PlayedMarket]) -> None:
         self.layers, self.size = layers, layers[0].size
-        self.top = int(max(max(layer.values) for layer in layers))
-        self.width = width = self.top.bit_length() + DEPTH_BITS + 2
         n, m = self.size
-        self._layer_bits = (n * n + m * m) * width
-        self.bits = self._layer_bits * len(layers)
-        self.ones = self._ones(self.bits // width)
-        self.guards, self.bias = self.ones << width - 1, self.ones << width - 2
+        super().__init__((n * n + m * m) * len(layers), int(max(max(layer.values) for layer in layers)))
+        self._layer_bits = self.bits // len(layers)
         self.start: Packed = (self.bias,) * (layers[0].rules.up_to + 1)
         self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
         self._columns: dict[tuple[int, int, int], int] = {}
-        self._side_begins = (0, n * n * width)
+        self._side_begins = (0, n * n * self.width)
         self._row_of_ones = (self._ones(n), self._ones(m))
-
-    def _ones(self, fields: int) -> int:
-        return ((1 << fields * self.width) - 1) // ((1 << self.width) - 1)
 
     def _column(self, profile: int, side: int, partner: int) -> int:
         """Everyone's value for a partner, in the fields (i, 0)."""
@@ -93,37 +92,31 @@ class Packing:
         return tuple(result)
 
     def ceiling(self, state: Packed) -> int:
-        """What `loop_start` needs to know of a state on the path."""
         return state[0] | self.guards
 
     def loop_start(self, ceilings: Sequence[int], state: Packed) -> int | None:
-        """The first earlier state with nowhere less envy than this. The steps since then can repeat for ever."""
+        """Allowances never fall, so only the envy is compared."""
         envy, guards = state[0], self.guards
         for depth, ceiling in enumerate(ceilings):
             if (ceiling - envy) & guards == guards:
                 return depth
         return None
 
-    def above(self, amounts: int, floor: int) -> int:
-        """In each field, how far `amounts` is above `floor`, or 0."""
-        difference = (amounts | self.guards) - floor
-        signs = difference & self.guards
-        return difference & (signs - (signs >> self.width - 1))
-
-    def tension(self, state: Packed) -> int:
-        """A convex measure of envy: states with less of it tend to last longer."""
-        envy, near = state[0], self.bias - self.top * self.ones
-        return (3 * self.above(envy, self.bias) + self.above(envy, near)) % ((1 << self.width) - 1)
-
     def forget(self, state: Packed, credit: int) -> Packed:
         """Raise every amount to at least -credit."""
         floor = self.bias - credit * self.ones
         return tuple([level + self.above(floor, level) for level in state])
 
-    def amounts(self, level: int) -> list[int]:
-        """The fields of one level: each side's matrix, row by row."""
-        bits, bias = format(level, f"0{self.bits}b"), 1 << self.width - 2
-        return [int(bits[at : at + self.width], 2) - bias for at in range(0, self.bits, self.width)][::-1]
+    def standing(self, state: Packed) -> list[list[Value]]:
+        n, scale = self.size[0], self.layers[0].scale
+        places = (side * n * n + i * self.size[side] + j for side, i, j in rivals(self.size))
+        levels = [self.amounts(level) for level in state]
+        return [[unscaled(level[at], scale) for level in levels] for at in places]
+
+    def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterable[Step]:
+        from .fair_steps import fair_steps
+
+        return fair_steps(self.layers[0], profile, self.matrices(state), deadline)
 
     def matrices(self, state: Packed) -> "list[EnvyMatrices]":
         """Each side of the first layer, with the last two levels, which decide whether a step is fair."""

@@ -15,8 +15,9 @@ from ...model.market import Market, market_as_read
 from ...model.profile import SIDES, Matrix, Profile, transposed
 from ...model.values import Value
 from ...support.deadline import checkpoint
-from ...support.errors import InputError, notice, shown
+from ...support.errors import InputError, shown
 from ...support.limits import check_size
+from ...support.notices import notice
 from ..names import as_name, look_alikes, suggestion, without_point_zero
 from ..rankings import BORDA, values_of_row
 from ..written_numbers import exact, is_gap
@@ -67,7 +68,9 @@ class Ratings:
         return ""
 
 
-def market_from_ratings(parts: Sequence[Ratings], missing: Value | None, symmetric: bool, ranks: bool) -> Market:
+def market_from_ratings(
+    parts: Sequence[Ratings], missing: Value | None, symmetric: bool, ranks: bool, signed: bool = False
+) -> Market:
     """From one file's ratings, or from the left side's and the right side's."""
     table = _Table(parts)
     symmetric |= parts[0].symmetric
@@ -88,7 +91,7 @@ def market_from_ratings(parts: Sequence[Ratings], missing: Value | None, symmetr
         if symmetric and (fault := asymmetry(profiles[-1], names)):
             raise InputError(f"the market is declared symmetric, but {fault}")
     try:
-        return market_as_read(profiles, "steps" if table.is_dynamic else "static", names, [BORDA] * ranks)
+        return market_as_read(profiles, "steps" if table.is_dynamic else "static", names, [BORDA] * ranks, signed)
     except InputError as error:
         lines = [
             table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0

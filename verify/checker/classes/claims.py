@@ -1,5 +1,6 @@
 """The claim that a whole class has no counterexample."""
 
+from ....market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
 from ....market.classes.market_class import MarketClass
 from ....market.classes.members import LARGEST_MENU, all_profiles, profile_count
 from ....market.model.bare_market import BareMarket, paper_names
@@ -13,17 +14,21 @@ from ..untrusted import Rejected, Untrusted, field, require
 
 def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
     markets, horizon = MarketClass.from_json(field(document, "class", dict)), horizon_of(document)
+    require("below" not in document, '"below" is about one market')
+    require(document["format"] != 1 or not markets.identical, "format 1 has no such class")
+    require_no_names(markets, rules)
     if kind == "trivial":
-        # With one agent a side nobody can be envied, and a bundle of at most K matches can be removed whole.
-        require(markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to), "the claim is not trivial")
+        require(is_trivial(markets, rules, horizon), "the claim is not trivial")
     elif kind == "strategy":
-        _check_class_strategy(markets, rules, horizon, document, deadline)
+        _check_class_strategy(deciding_part(markets, rules), rules, horizon, document, deadline)
     elif kind in ("cover", "table"):
         require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
         if kind == "cover":
             from .covers import check_cover
 
-            check_cover(markets, rules, horizon, document, deadline)
+            if (efk := stricter_efk(markets, rules)) is None:
+                raise Rejected("a cover is about EFk, from which these rules do not follow")
+            check_cover(markets, efk, horizon, document, deadline)
         else:
             from .tables import check_table
 

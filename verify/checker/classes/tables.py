@@ -1,5 +1,6 @@
 """A table: a schedule for every market of a class, up to renaming."""
 
+from ....market.classes.class_rules import deciding_part, may_swap_sides
 from ....market.classes.market_class import MarketClass
 from ....market.classes.members import profile_count, slots_of
 from ....market.classes.renaming import canonical
@@ -17,11 +18,11 @@ def check_table(
 ) -> None:
     """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
     require(min(markets.size) <= 8, "the class is too large for a table")
-    sizes = {}
+    sizes, markets = {}, deciding_part(markets, rules)
     for row in field(document, "table", list):
         deadline.check()
         only_keys(row, {"market", *(("prefix", "loop") if "loop" in row else ("schedule",))}, "a row of a table")
-        market = stored_market(field(row, "market", dict))
+        market = stored_market(field(row, "market", dict), rules.signed)
         require(
             market in markets and len(market.profiles) == slots_of(markets, horizon),
             "a market is not in the class",
@@ -31,7 +32,7 @@ def check_table(
             check_lasso(played, row)
         else:
             require(horizon is not None and fair_length(played, row) >= horizon, "a schedule is too short")
-        form, size = canonical(market)
+        form, size = canonical(market, may_swap_sides(rules))
         sizes[form] = size
     require(sizes, "the table is empty")
     total = profile_count(markets) ** slots_of(markets, horizon)

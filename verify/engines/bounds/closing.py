@@ -13,11 +13,11 @@ from ...drifts import Bound, bound_by
 from ..explicit.arena import Arena
 from ..question import MEMORY, Answer, Question
 from .counts import DIGITS_TRIED, Counts
-from .long_schedules import by_beam, by_integer_program
+from .long_schedules import by_beam, by_integer_program, toward_final_counts
 from .splitting import Splitter
 
 _TURNS = 6
-_LONGEST_BEAM = 2000  # steps
+_LONGEST_BEAM, _LONGEST_WALK = 2000, 10_000  # steps
 _MOST_COEFFICIENTS = 5_000_000
 
 
@@ -67,6 +67,8 @@ def _bound(question: Question) -> Bound:
 def _turn(question: Question, counts: Counts, arena: Arena, drift: Floats, turn: int) -> Iterator[None]:
     """Pauses whenever either end may have moved."""
     yield
+    if question.rules.forbid:
+        yield from _by_final_counts(question, counts, turn)
     moves, most = arena.listed(0), min(_bound(question).at_most, question.horizon or _LONGEST_BEAM)
     if moves and most < _LONGEST_BEAM:
         room = MEMORY // 8 // (arena.packing.state_bytes + 24 * (len(moves) + len(drift)) + 100 * most)
@@ -84,6 +86,16 @@ def _turn(question: Question, counts: Counts, arena: Arena, drift: Floats, turn:
             break
     for doubling in range(1, turn + 2):
         yield from _lower(question, counts, 1 << doubling, turn)
+
+
+def _by_final_counts(question: Question, counts: Counts, turn: int) -> Iterator[None]:
+    """Where few pairs are barred, envy grows slowly and schedules are long. Aim at the bound, and then bisect."""
+    length = too_long = min(_bound(question).at_most, question.horizon or _LONGEST_WALK, _LONGEST_WALK)
+    while len(question.reached) < length:
+        toward_final_counts(counts, question, length, 50 << 2 * turn)
+        yield
+        too_long = length if len(question.reached) < length else too_long
+        length = (len(question.reached) + too_long) // 2
 
 
 def _lower(question: Question, counts: Counts, stages: int, turn: int) -> Iterator[None]:

@@ -52,7 +52,8 @@ class Counts:
         rows = []
         for side, i, j in rivals(self.played.size):
             self.deadline.check()
-            if allowance := greatest_allowance(self.played, (side, i, j), 0, ()):
+            counts = self.played.rules.side in (None, SIDES[side])
+            if counts and (allowance := greatest_allowance(self.played, (side, i, j), 0, ())):
                 values = self.played.exact.profiles[0].sides[side][i]
                 worth = (
                     (at, sign * values[self.pairs[at][1 - side]])

@@ -3,13 +3,16 @@
 import numpy as np
 from scipy import sparse
 
-from ....market.fairness.efk.packing import Packed
+from ....market.fairness.forms import Packed
 from ....market.model.profile import Step
 from ....market.support.array_types import Floats
 from ..explicit.arena import Arena
+from ..explicit.greedy import Walk
+from ..question import Question
 from .counts import Counts
 from .highs import optimise
 
+_WALKS = 6
 _TRIES = 100  # for each place in the beam
 
 
@@ -48,7 +51,25 @@ def by_beam(counts: Counts, arena: Arena, drift: Floats, width: int, sharpness: 
 
 def by_integer_program(counts: Counts, length: int, nodes: int) -> list[Step]:
     """For rounds that are too many to list. It takes each allowance at its greatest, so it may be unfair in the end."""
-    rows, limits, equalities, totals = counts.constraints(range(1, length + 1), ())
+    if (whole := _whole_counts(counts, range(1, length + 1), nodes)) is None:
+        return []
+    made = np.diff(whole, axis=0, prepend=0)
+    return [tuple(counts.pairs[at] for at in step.nonzero()[0]) for step in made]
+
+
+def toward_final_counts(counts: Counts, question: Question, length: int, nodes: int) -> None:
+    """Find fair counts for the last step alone, and walk toward them. The question notes how far that gets."""
+    if (whole := _whole_counts(counts, range(length, length + 1), nodes)) is None:
+        return
+    quota = np.zeros(counts.played.size)
+    quota[tuple(zip(*counts.pairs))] = whole[0]
+    for attempt in range(_WALKS):
+        if len(question.reached) < length:
+            Walk(question, attempt, quota).run(3 * length)
+
+
+def _whole_counts(counts: Counts, times: range, nodes: int) -> Floats | None:
+    rows, limits, equalities, totals = counts.constraints(times, ())
     problem: dict[str, object] = {
         "c": np.zeros(rows.shape[1]),
         "integrality": 1,
@@ -56,7 +77,4 @@ def by_integer_program(counts: Counts, length: int, nodes: int) -> list[Step]:
         "options": {"node_limit": nodes},
     }
     found = optimise("milp", problem, counts.deadline, apart=True)
-    if found is None or found.x is None:
-        return []
-    made = np.diff(found.x.round().reshape(length, -1), axis=0, prepend=0)
-    return [tuple(counts.pairs[at] for at in step.nonzero()[0]) for step in made]
+    return None if found is None or found.x is None else found.x.round().reshape(len(times), -1)

@@ -1,10 +1,10 @@
 """The fair moves from each state of a market."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from ....market.fairness import notion_of
-from ....market.fairness.efk.packing import Move, Packed
+from ....market.fairness import forms_of
+from ....market.fairness.forms import Move, Packed
 from ....market.model.bare_market import BareMarket
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
@@ -18,13 +18,13 @@ class Arena:
 
     def __init__(self, markets: Sequence[BareMarket], rules: Rules) -> None:
         layers = [as_played(market, rules) for market in markets]
-        self.played, self.packing = layers[0], notion_of(rules).Packing(layers)
+        self.played, self.packing = layers[0], forms_of(rules).Packing(layers)
         self._listed: dict[int, list[Move] | None] = {}
 
     def listed(self, profile: int) -> list[Move] | None:
         """All allowed moves, unless they are too many or too large to keep."""
         if profile not in self._listed:
-            most = min(LISTED, 2**29 // self.packing.bits)
+            most = min(LISTED, 2**29 // max(self.packing.bits, 1))
             steps = list(islice(self.played.allowed_steps(profile), most + 1))
             self._listed[profile] = None if len(steps) > most else [self.packing.move(profile, step) for step in steps]
         return self._listed[profile]
@@ -33,8 +33,9 @@ class Arena:
         """A list if the moves are listed, and else one at a time."""
         if (moves := self.listed(profile)) is not None:
             return self.packing.fair_among(state, moves)
-        from .fair_steps import fair_steps
+        return filter(None, self.moves_and_pauses(state, profile, deadline))
 
-        packing = self.packing
-        in_first_layer = fair_steps(self.played, profile, packing.matrices(state), deadline)
-        return (move for step in in_first_layer for move in packing.fair_among(state, [packing.move(profile, step)]))
+    def moves_and_pauses(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Move | None]:
+        """The fair moves without listing the allowed ones, and None now and then while the next is hard to find."""
+        for step in self.packing.candidates(state, profile, deadline):
+            yield from self.packing.fair_among(state, [self.packing.move(profile, step)]) if step else [None]

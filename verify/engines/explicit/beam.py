@@ -5,15 +5,15 @@ Where the sides want opposite things, one greedy walk soon gets stuck. Floats on
 
 import numpy as np
 
-from ....market.fairness.efk.packing import Packed
+from ....market.fairness.forms import Packed
 from ....market.model.profile import Step
-from ..question import Answer, Question
+from ..question import Question
 from .arena import Arena
 
 _TRIES = 8  # for each place in the beam
 
 
-def loop_by_beam(arena: Arena, question: Question, width: int, sharpness: float) -> Answer | None:
+def loop_by_beam(arena: Arena, question: Question, width: int, sharpness: float) -> list[Step] | None:
     moves, packing = arena.listed(0) or [], arena.packing
     rises = np.array(
         [[amount / packing.top for amount in packing.amounts(packing.after(packing.start, move)[0])] for move in moves]
@@ -36,4 +36,4 @@ def loop_by_beam(arena: Arena, question: Question, width: int, sharpness: float)
         envies, made = envies[parents] + rises[taken], made[parents]
         made[np.arange(len(taken)), taken] = True
         question.note(paths[0][1])
-    return Answer(paths[0][1], loop_from=0)
+    return paths[0][1]

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from ....market.fairness.efk.packing import Packed
+from ....market.fairness.forms import Packed
 from ....market.model.bare_market import profile_index
 from ....market.model.profile import Step
 from ....market.support import limits
@@ -65,11 +65,12 @@ class DepthFirst:
         return state if self.static else (state, depth)
 
     def _children(self, state: Packed, depth: int) -> Iterator[tuple[Step, Packed]]:
+        """An empty step is a pause."""
         arena, packing = self.arena, self.packing
-        moves = arena.fair_moves(state, profile_index(arena.played, depth), self.question.deadline)
-        if not isinstance(moves, list):
-            return ((move.step, packing.after(state, move)) for move in moves)
-        children = [(move.step, packing.after(state, move)) for move in moves]
+        if (moves := arena.listed(profile := profile_index(arena.played, depth))) is None:
+            found = arena.moves_and_pauses(state, profile, self.question.deadline)
+            return ((move.step, packing.after(state, move)) if move else ((), state) for move in found)
+        children = [(move.step, packing.after(state, move)) for move in packing.fair_among(state, moves)]
         if len(children) > 1:
             children.sort(key=lambda child: packing.tension(child[1]))
         return iter(children)
@@ -102,6 +103,8 @@ class DepthFirst:
             if not self.visits % 64 or packing.bits > 50_000:
                 self._mind_limits(len(unsettled) + depth)
                 yield None
+            if not step:
+                continue
             if (known := self.lasts.get(self._key(state, depth))) is not None:
                 if horizon is not None and depth + known >= horizon:
                     yield Answer(self._longest_from([*path, step], state)[:horizon])
@@ -151,8 +154,7 @@ class DepthFirst:
         for left in reversed(range(self.lasts[self._key(state, len(path))])):
             checkpoint()
             depth = len(path) + 1
-            step, state = next(
-                child for child in self._children(state, depth - 1) if self.lasts[self._key(child[1], depth)] == left
-            )
+            children = (child for child in self._children(state, depth - 1) if child[0])
+            step, state = next(child for child in children if self.lasts[self._key(child[1], depth)] == left)
             path.append(step)
         return path

@@ -9,45 +9,47 @@ from itertools import chain
 
 import numpy as np
 
-from ....market.fairness import notion_of
-from ....market.fairness.efk.matrices import EnvyMatrices
+from ....market.fairness import forms_of
 from ....market.fairness.faults import first_fault
 from ....market.model.bare_market import profile_index
-from ....market.model.profile import Step, seen_from
+from ....market.model.profile import Step
+from ....market.model.profile_arrays import allowed_flags
 from ....market.support.array_types import Floats
 from ..question import Answer, Question
-from .fair_steps import allowed_flags, is_fair_match
 
-Sides = list[EnvyMatrices]
+State = object  # of the estimates
 _SETBACKS = 40  # in a row, after which a fresh walk is more promising
 
 
 class Walk:
-    def __init__(self, question: Question, attempt: int) -> None:
+    """With a `quota`, it makes each pair that often at most, and at an even pace."""
+
+    def __init__(self, question: Question, attempt: int, quota: Floats | None = None) -> None:
+        self.quota = quota
         self.question, self.rules = question, question.rules
         self.market = question.played
         self.random = np.random.default_rng(attempt)
         # Attempts differ: whether each pair is made once, whether in whole rounds, and how sharply envy is priced.
-        self.once = question.may_make_every_pair() and attempt % 5 != 4
+        self.once = self.rules.no_repeats or (question.may_make_every_pair() and attempt % 5 != 4)
         self.in_rounds = self.once and attempt % 2 == 1
         self.plan: list[int] = []
         self.sharpness = (2.0, 4.0, 1.0)[attempt % 3]
         self.noise = 0.02 * (attempt > 0)
-        self.unit = 1 << int(max(self.market.values)).bit_length()  # a power of two keeps small values exact
+        self.estimates = forms_of(self.rules).Estimates(self.market)
         self.used = np.zeros(self.market.size)
+        for _, step in self.market.history if self.rules.no_repeats else ():
+            self.used[tuple(zip(*step))] = 1
         self._profile = -1
         self.path: list[Step] = []
         self.deepest = self.setbacks = 0
         # Every state of a short path is saved, and a sample of a long one.
-        self.saved = {0: [notion_of(self.rules).EnvyMatrices.start(n, self.rules) for n in self.market.size]}
+        self.saved = {0: self.estimates.start}
         self.stride = 1 + sum(n * n for n in self.market.size) // 2000 * (self.rules.mode == "time")
 
     def _load(self, t: int) -> None:
         if self._profile != (number := profile_index(self.market, t)):
-            self._profile, profile = number, self.market.profiles[number]
-            self.values = [np.array([[v / self.unit for v in row] for row in side]) for side in profile.sides]
-            self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
-            self.allowed = allowed_flags(self.market, number)
+            self.estimates.load(number)
+            self._profile, self.allowed = number, allowed_flags(self.market, number)
 
     def run(self, effort: int) -> Answer | None:
         """Walk, and back up further and further at dead ends, for about `effort` steps in all."""
@@ -57,26 +59,26 @@ class Walk:
             self._note()
 
     def _walk(self, effort: int) -> Answer | None:
-        sides = self.saved[0]
+        state = self.saved[0]
         for _ in range(effort):
             self.question.deadline.check()
             self._load(len(self.path))
-            found = self._round(sides) if self.rules.mode == "rounds" else self._match(sides)
+            found = self._round(state) if self.rules.mode == "rounds" else self._match(state)
             if self.setbacks > _SETBACKS:
                 break
             if found is None:
-                sides = self._back_up()
+                state = self._back_up()
                 continue
-            step, sides = found
+            step, state = found
             self.path.append(step)
             self.used[tuple(zip(*step))] += 1
             if len(self.path) % self.stride == 0:
-                self.saved[len(self.path)] = sides
-            if answer := self._finished(sides):
+                self.saved[len(self.path)] = state
+            if answer := self._finished(state):
                 return answer
         return None
 
-    def _back_up(self) -> Sides:
+    def _back_up(self) -> State:
         """Undo some steps, the more the longer the walk has been stuck, and go on with more noise."""
         self._note()
         path = self.path
@@ -86,47 +88,49 @@ class Walk:
         for step in path[keep:]:
             self.used[tuple(zip(*step))] -= 1
         del path[keep:], self.plan[:]
-        self.saved = {depth: sides for depth, sides in self.saved.items() if depth <= keep}
+        self.saved = {depth: state for depth, state in self.saved.items() if depth <= keep}
         self.noise = min(0.05 * self.setbacks, 0.5)
         return self.saved[keep]
 
-    def _finished(self, sides: Sides) -> Answer | None:
+    def _finished(self, state: State) -> Answer | None:
         if len(self.path) == self.question.horizon:
             return Answer(self.path)
+        if self.quota is not None:
+            return Answer(self.path) if (self.used == self.quota).all() else None
         if self.once:
-            return Answer(self.path, loop_from=0) if self.used.all() else None
+            return Answer(self.path, loop_from=0) if self.used.all() and not self.rules.no_repeats else None
+        envies = self.estimates.envies
         for depth in {0, *list(self.saved)[-50:]} if self.market.kind == "static" else ():
-            if depth < len(self.path) and all((a.envy <= b.envy).all() for a, b in zip(sides, self.saved[depth])):
+            if depth < len(self.path) and all((a <= b).all() for a, b in zip(envies(state), envies(self.saved[depth]))):
                 return Answer(self.path, loop_from=depth)
         return None
 
     def _note(self) -> None:
         question, path = self.question, self.path
         # Floats are exact on small whole numbers. Otherwise a path is audited first, which is done ever more rarely.
-        if self.unit <= 2**24 or (len(path) > 2 * len(question.reached) and not first_fault(question.played, path)):
+        if self.estimates.is_exact or (
+            len(path) > 2 * len(question.reached) and not first_fault(question.played, path)
+        ):
             question.note(path)
 
-    def _weights(self, sides: Sides) -> list[Floats]:
-        return [np.exp(self.sharpness * np.clip(side.envy / top, -6, 6)) / top for side, top in zip(sides, self.tops)]
-
     def _prices(self, weights: list[Floats]) -> Floats:
-        left, right = (w.T @ v - w.sum(axis=1, keepdims=True) * v for w, v in zip(weights, self.values))
-        prices = left + right.T
+        prices = self.estimates.prices(weights)
         spread = prices.std() + 1e-9
         if self.noise:
             prices += self.noise * spread * self.random.standard_normal(prices.shape)
+        if self.quota is not None:
+            share = (self.used.sum() + (self.market.size[0] if self.rules.mode == "rounds" else 1)) / self.quota.sum()
+            ahead = self.used + 0.5 - share * self.quota
+            return np.where(self.used < self.quota, prices + spread * ahead, np.inf)
         prices += 0.01 * spread * self.used
         return np.where(self.allowed & (self.used == 0) if self.once else self.allowed, prices, np.inf)
 
-    def _after(self, sides: Sides, step: Step) -> Sides:
-        return [sides[side].after(self.values[side], seen_from(side, step)) for side in (0, 1)]
-
-    def _match(self, sides: Sides) -> tuple[Step, Sides] | None:
-        prices = self._prices(self._weights(sides))
+    def _match(self, state: State) -> tuple[Step, State] | None:
+        prices = self._prices(self.estimates.weights(state, self.sharpness))
         for place in chain(self._planned(prices) if self.in_rounds else (), _cheapest_first(prices)):
             pair = divmod(place, prices.shape[1])
-            if is_fair_match(sides, self.values, *pair):
-                return (pair,), self._after(sides, (pair,))
+            if self.estimates.is_fair_match(state, pair):
+                return (pair,), self.estimates.after(state, (pair,))
         return None
 
     def _planned(self, prices: Floats) -> list[int]:
@@ -136,20 +140,23 @@ class Walk:
         self.plan = [place for place in self.plan if not self.used.flat[place]]
         if not self.plan:
             free = np.isfinite(prices)
-            reach = 2 * np.abs(prices[free]).max() + 1
+            reach = 2 * np.abs(prices[free]).max(initial=0) + 1
             served = self.used.sum(axis=1, keepdims=True) + self.used.sum(axis=0)
             rows, columns = linear_sum_assignment(np.where(free, prices / reach + served, 1e6))
             self.plan = [i * prices.shape[1] + k for i, k in zip(rows.tolist(), columns.tolist()) if free[i, k]]
         return sorted(self.plan, key=prices.flat.__getitem__)
 
-    def _round(self, sides: Sides) -> tuple[Step, Sides] | None:
+    def _round(self, state: State) -> tuple[Step, State] | None:
         from scipy.optimize import linear_sum_assignment
 
-        weights = self._weights(sides)
+        weights = self.estimates.weights(state, self.sharpness)
         for _ in range(30):
-            step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
-            after = self._after(sides, step)
-            unfair = [side.unfair() for side in after]
+            try:
+                step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
+            except ValueError:  # the pairs that are left make no round
+                return None
+            after = self.estimates.after(state, step)
+            unfair = self.estimates.unfair(after)
             if not any(side.any() for side in unfair):
                 return step, after
             weights = [np.where(wronged, 2 * w, w) for wronged, w in zip(unfair, weights)]
@@ -158,11 +165,12 @@ class Walk:
 
 def _levelled(prices: Floats) -> Floats:
     """With the same cheapest assignment, which scipy finds much sooner once no row or column is dear throughout."""
-    prices -= prices.min(axis=1, keepdims=True)
-    prices -= prices.min(axis=0)
+    for axis in (1, 0):
+        prices -= np.nan_to_num(prices.min(axis=axis, keepdims=True), posinf=0)
     return prices
 
 
 def _cheapest_first(prices: Floats) -> Iterator[int]:
-    yield int(prices.argmin())  # usually fair, which saves the sort
+    if np.isfinite(prices.flat[cheapest := int(prices.argmin())]):
+        yield cheapest  # usually fair, which saves the sort
     yield from np.argsort(prices, axis=None)[: np.isfinite(prices).sum()].tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from random import Random
 
-from ....market.fairness.efk.packing import Move, Packed
+from ....market.fairness.forms import Move, Packed
 from ....market.model.profile import Step
 from .arena import Arena
 

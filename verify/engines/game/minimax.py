@@ -5,13 +5,13 @@ which deep credit is forgotten: there are few of those, and a win there is a win
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
-from ....market.fairness.efk.packing import Move, Packed
+from ....market.fairness.forms import Move, Packed
 from ....market.support.deadline import Deadline, LimitReached
 from ..explicit.arena import Arena
-from ..question import MEMORY, OUT_OF_MEMORY
+from ..question import MEMORY, OUT_OF_MEMORY, may_loop
 
 Reply = tuple[Move, Packed]  # a move, and a state that is no easier than its result
 
@@ -31,7 +31,7 @@ class Game:
         self.falls: dict[Packed, tuple[int, int]] = {}  # the adversary stops this many, with this profile
         self.survived = self.work = 0
         # Many moves have the same effect on the state, and many profiles offer the same effects.
-        self._effects: dict[tuple[int, int], int] = {}
+        self._effects: dict[Hashable, int] = {}
         self._offers: list[frozenset[int]] = []
         self._attacks: list[int] = []  # profiles that differ; the one that worked last comes first
 
@@ -41,7 +41,9 @@ class Game:
         while self.survived != horizon and self.survives(self.packing.start, self.survived + 1):
             self.survived += 1
             self.deadline.report(f"the adversary cannot win within {self.survived} steps")
-            for credit in range(self.survived - 1 if self.survived != horizon else 0):
+            for credit in range(
+                self.survived - 1 if self.survived != horizon and may_loop(self.arena.played.rules) else 0
+            ):
                 if lasting := self._safety(credit * self.packing.top, (self.work + 400_000) >> min(2 * credit, 6)):
                     return lasting
         return Strategy(self.survived, self._bounded_reply)
@@ -51,9 +53,7 @@ class Game:
         for profile in range(len(self.arena.played.profiles)):
             self.deadline.check()
             moves = self.arena.listed(profile) or ()
-            self._offers.append(
-                frozenset(self._effects.setdefault((move.gain, move.own), len(self._effects)) for move in moves)
-            )
+            self._offers.append(frozenset(self._effects.setdefault(move.effect, len(self._effects)) for move in moves))
             first.setdefault(self._offers[-1] or profile, profile)
         self._attacks = list(first.values())
 
@@ -101,7 +101,7 @@ class Game:
                 continue
             for move, child in self.options(state, profile):
                 if (yield child, steps - 1):
-                    winning.add(self._effects.get((move.gain, move.own)))
+                    winning.add(self._effects.get(move.effect))
                     break
             else:
                 if state not in self.falls or steps < self.falls[state][0]:
@@ -152,7 +152,7 @@ class Game:
                 for profile in self._attacks:
                     if plan.keys().isdisjoint(self._offers[profile]):
                         move, child = reply(state, profile)
-                        plan[self._effects[(move.gain, move.own)]] = child
+                        plan[self._effects[move.effect]] = child
             except LookupError:
                 lost.add(state)
                 pending |= dict.fromkeys(sorted(relying.pop(state, set()) - lost))

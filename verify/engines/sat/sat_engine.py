@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ....market.model.profile import Step
-from ....market.support.cnf import FALSE, Number
 from ....market.support.deadline import LimitReached
 from ...checker.schedule_formula import ScheduleFormula
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
@@ -49,7 +48,7 @@ class SatUnrolling(Unrolling):
 
     def lasso(self, pair_once: bool, effort: int) -> Answer | None:
         formula = formula_for(self.question, len(self.formula.match))
-        in_loop = _each_pair_once(formula) if pair_once else _loop_without_envy(formula)
+        in_loop = _each_pair_once(formula) if pair_once else _repeatable_loop(formula)
         with Cadical(formula.cnf, self.question.deadline) as solver:
             model = solver.solve((), effort)
         if model is None:
@@ -71,22 +70,14 @@ def _each_pair_once(formula: ScheduleFormula) -> list[int]:
     return []
 
 
-def _loop_without_envy(formula: ScheduleFormula) -> list[int]:
-    """Demand that the last steps, from some point on, add to no envy. Returns which steps those are."""
+def _repeatable_loop(formula: ScheduleFormula) -> list[int]:
+    """Demand that the last steps, from some point on, can be repeated. Returns which steps those are."""
     cnf = formula.cnf
     in_loop = [cnf.variable() for _ in formula.match]
     cnf.add(in_loop[-1])
     for earlier, later in pairwise(in_loop):
         cnf.add(-earlier, later)
-    for agent in formula.agents:
+    for clauses in formula.fairness:
         formula.deadline.check()
-        worth: list[Number] = []
-        for j in [agent.i, *agent.others]:
-            total: Number = []
-            for t, counts in enumerate(in_loop):
-                gain = [cnf.choose(counts, bit, FALSE) for bit in cnf.selected(agent.options(t, j))]
-                total = cnf.plus(total, gain, agent.top * (t + 1))
-            worth.append(total)
-        for theirs in worth[1:]:
-            cnf.add(cnf.at_most(theirs, worth[0]))
+        clauses.stay_fair_for_ever(in_loop)
     return in_loop

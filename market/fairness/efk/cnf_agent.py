@@ -1,9 +1,9 @@
-"""One agent's view of a schedule in CNF, from which a notion builds its clauses."""
+"""One agent's view of a schedule in CNF."""
 
 from math import gcd
 
-from ..model.bare_market import profile_index
-from ..model.played import PlayedMarket
+from ...model.bare_market import profile_index
+from ...model.played import PlayedMarket
 
 Matches = list[list[list[int]]]  # `[t][i][k]` is true when left agent i meets right agent k on step t + 1
 

@@ -4,22 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ....market.fairness.efk.matrices import Amounts, EnvyMatrices
-from ....market.model.played import PlayedMarket
-from ....market.model.profile import Step
-from ....market.support.array_types import Flags, Whole
-from ....market.support.deadline import Deadline
-
-
-def allowed_flags(played: PlayedMarket, profile: int) -> Flags:
-    allowed = np.zeros(played.size, dtype=bool)
-    for i, row in enumerate(played.allowed_pairs(profile)):
-        allowed[i, list(row)] = True
-    return allowed
+from ...model.played import PlayedMarket
+from ...model.profile import Step
+from ...model.profile_arrays import allowed_flags, arrays_of
+from ...support.array_types import Flags, Whole
+from ...support.deadline import Deadline
+from .matrices import Amounts, EnvyMatrices
 
 
 def fair_steps(played: PlayedMarket, profile: int, sides: list[EnvyMatrices], deadline: Deadline) -> Iterator[Step]:
-    values, allowed = played.profiles[profile].arrays, allowed_flags(played, profile)
+    values, allowed = arrays_of(played.profiles[profile]), allowed_flags(played, profile)
     # Try first the matches that go to envious agents who like them.
     need = [strained.sum(axis=1) - strained.sum(axis=0) + len(strained) for strained in (s.strained() for s in sides)]
     appeal = need[0][:, None] * (values[0] + 1) + (need[1][:, None] * (values[1] + 1)).T

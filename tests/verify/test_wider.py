@@ -1,0 +1,104 @@
+"""The wider rules on one market: every engine against the reference and against brute force."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ef1.market import Market, audit
+from ef1.verify import check, satisfies_encoding, solve
+
+from brute_wider import Question
+from support import ROOT, draw_schedule, through_json, wider_questions
+
+# Answers computed by a separate program, written from the definitions.
+QUESTIONS = [json.loads(line) for line in (ROOT / "tests/data/questions.jsonl").read_text().splitlines()]
+ENGINES = ["auto", "explicit", "sat", "z3"]
+
+
+def certified(solution):
+    certificate = through_json(solution.certificate())
+    assert certificate["format"] == 2 or not solution.rules.is_wider
+    verdict = check(certificate)
+    assert verdict, verdict.reason
+    assert str(solution.rules) in verdict.claim and str(solution.rules) in solution.summary()
+    return verdict.claim
+
+
+@pytest.mark.parametrize("number", range(len(QUESTIONS)))
+def test_a_reference_question(number):
+    options = dict(QUESTIONS[number])
+    market, counts = Market.from_json(options.pop("market"), signed="signed" in options), options.pop("counts")
+    for engine in ENGINES:
+        solution = solve(market, engine=engine, count=True, **options)
+        assert list(solution.counts) == counts
+        assert (solution.verdict, solution.longest) == (
+            ("feasible", None) if counts[-1] else ("impossible", len(counts) - 1)
+        )
+        certified(solution)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@settings(max_examples=150)
+@given(wider_questions())
+def test_an_engine_agrees_with_brute_force(engine, question):
+    market, options = question
+    solution, truth = solve(market, horizon=4, engine=engine, **options), Question(market, **options)
+    assert len(solution.schedule) == truth.longest(4) and truth.first_bad_step(solution.schedule) is None
+    assert solution.verdict == ("feasible" if len(solution.schedule) == 4 else "impossible")
+    certified(solution)
+
+
+@settings(max_examples=100)
+@given(wider_questions())
+def test_counts_agree_with_brute_force(question):
+    market, options = question
+    assert list(solve(market, horizon=3, count=True, **options).counts) == Question(market, **options).counts(3)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@given(data=st.data())
+def test_a_static_market_is_decided_for_all_time(engine, data):
+    market, options = data.draw(wider_questions(["static"], most=3 if engine == "explicit" else 2))
+    if max(market.values) - min(market.values) > 50 or 0 < min(map(abs, market.values - {0}), default=1) < 0.1:
+        market = Market(*([[int(value) % 3 for value in row] for row in side] for side in (market.left, market.right)))
+    solution, truth = solve(market, engine=engine, **options), Question(market, **options)
+    certified(solution)
+    if solution.verdict == "forever":
+        assert truth.first_bad_step((solution.prefix + solution.loop * 4)[:14]) is None
+    else:
+        assert solution.longest == solve(market, horizon=solution.horizon or 500, **options).longest
+        if len(solution.schedule) < 5 and not solution.horizon:
+            assert truth.longest(5) == solution.longest
+
+
+@settings(max_examples=100)
+@given(wider_questions(["menu"], most=2))
+def test_the_game_agrees_with_brute_force(question):
+    market, options = question
+    solution = solve(market, horizon=4, **options)
+    assert (4 if solution.verdict == "feasible" else solution.longest) == Question(market, **options).longest(4)
+    certified(solution)
+
+
+@settings(max_examples=200)
+@given(wider_questions(), st.data())
+def test_the_audit_and_the_encodings_agree_with_brute_force(question, data):
+    market, options = question
+    _, schedule = draw_schedule(data, market, options["mode"])
+    result, bad = audit(market, schedule, **options), Question(market, **options).first_bad_step(schedule)
+    assert (result.fault and result.fault.step) == bad
+    assert {satisfies_encoding(market, schedule, engine, **options) for engine in ("sat", "z3")} == {bad is None}
+
+
+@given(wider_questions())
+def test_steps_that_are_not_listed_give_the_same_counts(question):
+    market, options = question
+    listed = solve(market, horizon=3, count=True, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ef1.verify.engines.explicit.arena.LISTED", 0)
+        patch.setattr("ef1.verify.engines.portfolio._is_large", lambda _: True)
+        unlisted = solve(market, horizon=3, count=True, **options)
+    assert (unlisted.counts, unlisted.longest) == (listed.counts, listed.longest)
+    certified(unlisted)

@@ -1,0 +1,202 @@
+"""From a question to its solution: call an engine, audit its answer, and explain it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import chain, cycle, islice
+
+from ..market.fairness.faults import fair_part
+from ..market.model.market import Market, assemble
+from ..market.model.played import as_played
+from ..market.model.profile import Step
+from ..market.model.schedule import Schedule, named, schedule_lines
+from ..market.support import limits
+from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.timing import in_force, last_moments
+from .drifts import Bound, Drift, bound_by, find_drift
+from .engines.explicit.arena import Arena
+from .engines.game.minimax import Game
+from .engines.portfolio import ENGINES
+from .engines.question import Answer, Engine, Question
+from .engines.soundness import is_sound
+from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
+from .explanation import explain_dead_end, explain_drift
+from .solution import Solution
+
+_QUICK_STEPS, _SMALL_SIDE = 200, 12
+
+
+def decide(question: Question, engine: str = "auto") -> Answer:
+    """An engine's answer, once it has passed the audit."""
+    answer = _without_repeats(question, ENGINES[engine]) if question.rules.no_repeats else ENGINES[engine](question)
+    if not answer.audited:
+        question.note(answer.steps)
+    if not (answer.audited or is_sound(question, answer)):
+        raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
+    return answer
+
+
+def _without_repeats(question: Question, engine: Engine) -> Answer:
+    """An engine would be slow to see that the pairs run out, so it is not asked for more than they can fill."""
+    from ..market.model.wider_play import steps_without_repeats
+
+    asked, most = question.horizon, steps_without_repeats(question.played)
+    if asked is not None and asked <= most:
+        return engine(question)
+    question.horizon = most
+    try:
+        answer = engine(question)
+    finally:
+        question.horizon = asked
+    return replace(answer, bound=[]) if len(answer.steps) == most else answer
+
+
+def is_impossible(question: Question, answer: Answer) -> bool:
+    return answer.loop_from is None and len(answer.steps) != question.horizon
+
+
+def solved(question: Question, engine: str = "auto", no_longest: bool = False) -> Solution:
+    with in_force(question.deadline):
+        try:
+            if no_longest and question.may_drift() and (solution := _without_longest(question)):
+                return solution
+            return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
+        except LimitReached as limit:
+            reason = str(limit)
+    return _unknown(question, reason)
+
+
+def _solved(question: Question, engine: str) -> Solution:
+    market, rules, horizon = question.market, question.rules, question.horizon
+    answer = decide(question, engine)
+    if len(answer.steps) > limits.STEPS:
+        question.reached = list(answer.steps[: limits.STEPS])
+        raise LimitReached(f"the limit of {limits.STEPS:,} steps was reached")
+    schedule = named(question.played, answer.steps)
+    if is_impossible(question, answer):
+        return _impossible(question, answer, schedule)
+    prefix, loop = schedule[: answer.loop_from], schedule[answer.loop_from or 0 :]
+    if horizon is None:
+        return Solution(
+            "forever",
+            market,
+            rules,
+            None,
+            prefix=prefix,
+            loop=loop,
+            _evidence=partial(lasso_evidence, market, rules, prefix, loop),
+        )
+    schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
+    return Solution(
+        "feasible", market, rules, horizon, schedule, _evidence=partial(schedule_evidence, market, rules, schedule)
+    )
+
+
+def _drift(question: Question, deadline: Deadline) -> Drift | None:
+    if question.bound:
+        return question.bound.drift
+    with suppress(LimitReached):
+        return find_drift(question.played, deadline) if question.may_drift() else None
+    return None
+
+
+def _bound(question: Question, deadline: Deadline) -> Bound | None:
+    """What has been proved, or else what the best drift gives. Where floats find none in a small market, z3 may."""
+    question.announces = False
+    if question.may_drift() and not question.bound:
+        from .engines.bounds.closing import best_drift
+
+        if question.may_bound():
+            best_drift(question, deadline)
+        by_z3 = max(question.market.size) <= _SMALL_SIDE or not question.may_bound()
+        if not question.bound and by_z3 and (drift := _drift(question, deadline)):
+            question.tighten(bound_by(question.played, drift))
+    return question.bound
+
+
+def _without_longest(question: Question) -> Solution | None:
+    """After one quick walk for a lower bound. None unless a drift settles the question."""
+    from .engines.explicit.greedy import Walk
+
+    if question.horizon == 0 or Walk(question, 0).run(_QUICK_STEPS):
+        return None
+    if not (bound := _bound(question, question.deadline)) or not question.is_ruled_out_by(bound):
+        return None
+    schedule = _audited_part(question)
+    if len(schedule) == bound.at_most:
+        return _impossible(question, Answer(question.reached[: bound.at_most], bound=bound.proof), schedule)
+    blank = Solution("impossible", question.market, question.rules, question.horizon, schedule, reached=len(schedule))
+    return _bounded(question, blank, bound)
+
+
+def _bounded(question: Question, solution: Solution, bound: Bound) -> Solution:
+    evidence = partial(drift_evidence, question.market, question.rules, solution.schedule or (), bound)
+    explanation = tuple(explain_drift(question.played, bound.drift))
+    at_most = bound.at_most if bound.at_most < limits.TOO_LARGE else None
+    return replace(solution, drift=bound.drift, at_most=at_most, explanation=explanation, _evidence=evidence)
+
+
+def _unknown(question: Question, limit: str) -> Solution:
+    """The exact `longest` is out of reach, but a drift may still show that there is one."""
+    market, rules = question.market, question.rules
+    solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
+    with last_moments(question.deadline) as deadline, suppress(LimitReached):
+        if question.reached:
+            reached = _audited_part(question)
+            solution = replace(solution, schedule=reached, reached=len(reached))
+        if (bound := _bound(question, deadline)) and question.is_ruled_out_by(bound):
+            solution = _bounded(question, solution, bound)
+            opening = "It cannot last for ever; what is unknown is how long it can."
+            return replace(solution, explanation=(opening, *solution.explanation))
+    return solution
+
+
+def _audited_part(question: Question) -> Schedule:
+    """Of the longest schedule seen, as much as can be audited in time."""
+    fair: list[Step] = []
+    with suppress(LimitReached):
+        fair.extend(fair_part(question.played, question.reached))
+    return named(question.played, fair)
+
+
+def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
+    market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
+    explanation = explain_dead_end(question.played, answer.steps)
+    explanation += ["Every other fair schedule meets such a dead end as well, and no later."] * bool(schedule)
+    if drift:
+        explanation += explain_drift(question.played, drift)
+    evidence = partial(refutation_evidence, market, rules, schedule, drift, answer)
+    solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
+    return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
+
+
+def _solved_game(question: Question) -> Solution:
+    market, rules, horizon = question.market, question.rules, question.horizon
+    game = Game(Arena([question.played], rules), question.deadline)
+    try:
+        strategy = game.solve(horizon)
+    except LimitReached as limit:
+        return Solution("unknown", market, rules, horizon, limit=str(limit), reached=game.survived)
+    won = strategy.horizon in (None, horizon)
+    evidence = GameEvidence(market, rules, horizon, [(game, strategy)])
+    if won:
+        return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
+    solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
+    return replace(solution, explanation=_sample_play(game, market), _picks=game.picks())
+
+
+def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
+    """The adversary's strategy against the replies that last longest."""
+    game.deadline = Deadline()  # within the hard limit
+    state, picks, steps = game.arena.packing.start, list[int](), []
+    for to_go in reversed(range(game.survived)):
+        picks.append(game.falls[state][1])
+        move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
+        steps.append(move.step)
+    picks.append(game.falls[state][1])
+    picked = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
+    return (
+        f"One play: the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}, and the replies are",
+        *schedule_lines(named(game.arena.played, steps)),
+        *explain_dead_end(as_played(picked, game.arena.played.rules), steps),
+    )
