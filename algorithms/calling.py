@@ -53,7 +53,7 @@ class Caller:
 
     def step(self, played: BareMarket, state: State) -> Step:
         """The algorithm's next step, which is legal; otherwise `StepFailed`."""
-        number = len(state.past) + 1
+        number = len(state.past) - len(self.rules.after) + 1
         try:
             with self.siblings or _NO_SIBLINGS:
                 try:

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import cast
+from typing import Unpack, cast
 
+from ..market.fairness.notions.predicate import named_notion
 from ..market.formats.names import suggestion
 from ..market.model.dummies import with_dummies
 from ..market.model.market import Market
 from ..market.model.properties import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
 from ..market.model.rules import Mode, Rules
+from ..market.model.wider_rules import WiderRules
 from ..market.support.errors import InputError, shown
 from .algorithm1 import symmetric_binary
 from .algorithm2 import symmetric_cycles
@@ -35,15 +37,17 @@ class Entry:
     def caller(self, rules: Rules, step_timeout: float | None = None) -> Caller:
         return Caller(self.choose, rules, step_timeout, self.siblings)
 
-    def rules(self, mode: Mode | None, max_weight: bool, up_to: int) -> Rules:
+    def rules(self, mode: Mode | None, max_weight: bool, up_to: int, **wider: Unpack[WiderRules]) -> Rules:
         if mode and self.mode and mode != self.mode:
             raise InputError(f"{self.name} works with --mode {self.mode}, not {mode}")
-        return Rules(mode or self.mode or "rounds", max_weight, up_to)
+        return named_notion(Rules(mode or self.mode or "rounds", max_weight, up_to, **wider))
 
 
 def _outside_theorem_3_1(market: Market) -> str | None:
     if fault := why_not_symmetric(market):
         return f"symmetric values, but {fault}"
+    if min(market.values) < 0:
+        return "values of at least 0, but some are negative"
     if fault := why_not_binary(market):
         return f"binary values (a or 1, with a below 1), but {fault}"
     if why_not_binary(with_dummies(market, Rules())):
@@ -68,6 +72,8 @@ def _outside_theorem_5_1(market: Market) -> str | None:
 def _outside_theorem_6_1(market: Market) -> str | None:
     if market.kind != "static":
         return "static values, but the market is dynamic"
+    if min(market.values) < 0:
+        return "values of at least 0, but some are negative"
     if 2 not in market.size:
         return "two agents on one side, but the sides have {} and {}".format(*market.size)
     return None

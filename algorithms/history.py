@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar, cast, overload
 
-from ..market.fairness import notion_of
 from ..market.fairness.efk.ledger import Ledger
-from ..market.model.profile import Matrix, Profile, Step, seen_from
+from ..market.model.bare_market import BareMarket
+from ..market.model.market import uniform_market
+from ..market.model.played import as_played
+from ..market.model.profile import Matrix, Pair, Profile, Step, seen_from
 from ..market.model.rules import Rules
-from ..market.model.values import simplest
+from ..market.model.values import Value, simplest
 
 if TYPE_CHECKING:
     from .large_markets import ScaledEnvy
@@ -59,17 +62,17 @@ class Past(Sequence[Item]):
 class History:
     """A checker can branch from it. Envy and the like are worked out only when somebody asks, from where they were."""
 
-    __slots__ = ("_summaries", "past", "profiles", "rules")
+    __slots__ = ("_summaries", "forbidden", "past", "profiles", "rules")
 
     def __init__(self, rules: Rules = _DEFAULT_RULES) -> None:
-        self.rules = rules
+        self.rules, self.forbidden = rules, frozenset[Pair]()
         self.past: Past[Step] = Past([], 0)
         self.profiles: Past[Profile] = Past([], 0)  # of all the steps or, after `let_go`, of the later ones
         self._summaries: dict[str, tuple[int, object]] = {}  # by name: of how many steps, and the summary
 
     def then(self, profile: Profile, step: Step) -> "History":
         later = History.__new__(History)
-        later.rules, later._summaries = self.rules, self._summaries
+        later.rules, later.forbidden, later._summaries = self.rules, self.forbidden, self._summaries
         later.past, later.profiles = self.past._then(step), self.profiles._then(profile)
         return later
 
@@ -101,8 +104,15 @@ class History:
         return self._summary("scaled envy", lambda: ScaledEnvy.start(size), ScaledEnvy.after)
 
     def ledger(self, size: tuple[int, int]) -> Ledger:
-        kind = notion_of(self.rules).Ledger
-        return self._summary("ledger", lambda: kind(size, self.rules), kind.after)
+        return self._summary("ledger", lambda: _empty_ledger(size, self.rules.up_to), Ledger.after)
+
+    def bundles(self, side: int, i: int, agents: int) -> list[list[Value]]:
+        """Agent i's value for each match in each bundle of its side."""
+        bundles: list[list[Value]] = [[] for _ in range(agents)]
+        for profile, step in zip(self.all_profiles(), self.past):
+            for j, k in seen_from(side, step):
+                bundles[j].append(profile.sides[side][i][k])
+        return bundles
 
     def _summary(
         self, name: str, start: Callable[[], Summary], after: Callable[[Summary, Profile, Step], Summary]
@@ -114,6 +124,23 @@ class History:
             summary = after(summary, self.profiles[t - dropped], self.past[t])
         self._summaries = self._summaries | {name: (len(self.past), summary)}  # earlier histories share the old dict
         return summary
+
+
+@lru_cache(maxsize=8)
+def _empty_ledger(size: tuple[int, int], up_to: int) -> Ledger:
+    return Ledger(as_played(uniform_market(size), Rules("time", up_to=up_to)))
+
+
+def opening(agents: BareMarket, rules: Rules, profile_of: Callable[[int], Profile]) -> History:
+    """Where a run starts: with the steps of `after`, if any. The market has its dummies."""
+    history = History(rules)
+    if rules.is_wider:
+        from ..market.model.wider_play import forbidden_pairs, history_steps
+
+        history.forbidden = forbidden_pairs(agents, rules)
+        for t, step in enumerate(history_steps(agents, rules) if rules.after else ()):
+            history = history.then(profile_of(t), step)
+    return history
 
 
 _LET_GO = "this endless run has let go of its old values; ask for them, or for allowances, from the first step on"

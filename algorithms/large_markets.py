@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..market.model.profile import SIDES, Matrix, Pair, Profile, Side, Step, seen_from
-from ..market.model.scaling import unscaled
+from ..market.model.profile_arrays import arrays_of
+from ..market.model.scaling import magnitude, unscaled
 from ..market.model.values import Value
 from ..market.support.array_types import Flags, Ints, Whole
 from .tentative import NOBODY, TentativeStep
@@ -27,8 +28,8 @@ class ScaledEnvy(NamedTuple):
     def beside(self, profile: Profile) -> "tuple[ScaledEnvy, tuple[Whole, ...]]":
         """The envy and a step's values on one scale, with room for adding the two."""
         envy, scale = self.sides, lcm(self.scale, profile.denominator)
-        values: tuple[Whole, ...] = profile.arrays
-        largest = self.largest * (scale // self.scale) + int(max(profile.values) * scale)
+        values: tuple[Whole, ...] = arrays_of(profile)
+        largest = self.largest * (scale // self.scale) + int(magnitude(profile.values) * scale)
         if max(scale, largest) >= 2**61 or values[0].dtype == object:
             values, envy = (tuple(side.astype(object) for side in both) for both in (values, envy))
         if scale != profile.denominator:

@@ -39,7 +39,9 @@ class MaxWeightMatchings(TooManyToList[Step]):
         return tuple((i, columns[k]) for i, k in sorted(zip(rows, shuffled)))
 
     def _totals(self) -> "Whole":
-        left, right = self.profile.arrays
+        from ..market.model.profile_arrays import arrays_of
+
+        left, right = arrays_of(self.profile)
         totals: Whole = left + right.T
         return totals
 

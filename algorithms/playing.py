@@ -29,8 +29,8 @@ def refuse_outside_assumptions(entry: Entry, market: Market) -> None:
 class Player:
     """An algorithm in mid-run. `known` holds the profiles of all the steps, if it may see them in advance."""
 
-    def __init__(self, caller: Caller, picker: Picker, known: Sequence[Profile] | None) -> None:
-        self.caller, self.picker, self.known, self.history = caller, picker, known, History(caller.rules)
+    def __init__(self, caller: Caller, picker: Picker, known: Sequence[Profile] | None, history: History) -> None:
+        self.caller, self.picker, self.known, self.history = caller, picker, known, history
 
     def step(self, played: BareMarket, profile: Profile) -> Step:
         known, now = self.known, len(self.history.past)
@@ -71,7 +71,7 @@ def play(
     else:
         padded = (with_dummies(market, rules) for market in _checked(entry, markets, force))
         stream = ((market, market.profiles[0]) for market in padded)
-    player = Player(entry.caller(rules), picker_for(seed), known)
+    player = Player(entry.caller(rules), picker_for(seed), known, History(rules))
 
     def steps() -> Iterator[tuple[tuple[str, str], ...]]:
         for market, profile in stream:

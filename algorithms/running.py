@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from random import Random
-from typing import Literal
+from typing import Literal, Unpack
 
 from ..market.fairness.faults import Auditor, Fault, first_fault
-from ..market.formats.input_files import FORMAT
+from ..market.formats.versions import stamped
 from ..market.formats.written_schedules import indexed
-from ..market.model.arguments import announce_dummies, checked_market, checked_seed, notes_json
+from ..market.model.arguments import announce_dummies, checked_seed, horizon_for, notes_json, posed
 from ..market.model.bare_market import describe, profile_index
 from ..market.model.dummies import with_dummies
 from ..market.model.horizons import checked_horizon
@@ -16,12 +16,14 @@ from ..market.model.played import as_played
 from ..market.model.profile import Step
 from ..market.model.rules import Mode, Rules
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
+from ..market.model.wider_rules import WiderRules
 from ..market.support.deadline import Deadline, LimitReached
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
 from ..market.support.timing import in_force
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
+from .history import opening
 from .picking import Picker, picker_for
 from .playing import Player, refuse_outside_assumptions
 from .state import Algorithm
@@ -55,18 +57,19 @@ class Run(Result):
         return [*schedule_lines(self.schedule), *(crash or "").splitlines()]
 
     def to_json(self) -> Document:
-        return {
-            "format": FORMAT,
-            "kind": "run",
-            "verdict": self.verdict,
-            "algorithm": self.algorithm,
-            "market": as_given(self.market),
-            "rules": self.rules.to_json(),
-            "schedule": schedule_json(self.schedule),
-            **(self.fault.to_json() if self.fault else {}),
-            **({"limit": self.limit} if self.limit else {}),
-            **notes_json(self.market.notes),
-        }
+        return stamped(
+            {
+                "kind": "run",
+                "verdict": self.verdict,
+                "algorithm": self.algorithm,
+                "market": as_given(self.market),
+                "rules": self.rules.to_json(),
+                "schedule": schedule_json(self.schedule),
+                **(self.fault.to_json() if self.fault else {}),
+                **({"limit": self.limit} if self.limit else {}),
+                **notes_json(self.market.notes),
+            }
+        )
 
 
 def run(
@@ -81,25 +84,27 @@ def run(
     force: bool = False,
     expand: bool = False,
     timeout: float | None = None,
+    **wider: Unpack[WiderRules],
 ) -> Run:
     """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else rounds.
 
     A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
     and audits those over time, with one more match removed (paper, 2.1). A class gets a new instance, and a
-    callable object is left as it was.
+    callable object is left as it was. The further keywords are those of `solve`, from `fairness` to `after`.
 
     >>> run("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
     'fair'
     """
     entry = find_algorithm(algorithm)
-    rules = entry.rules(mode, max_weight, up_to)
-    checked_market(market)
+    market, rules = posed(market, entry.rules(mode, max_weight, up_to, **wider))
     deadline = Deadline(timeout)
-    count = checked_horizon(len(market.profiles) if steps is None and market.kind == "steps" else steps, "--steps")
+    count = horizon_for(market, rules, checked_horizon(steps, "--steps"))
     if count is None:
         raise InputError("say how many steps to run, with --steps")
     if expand and rules.mode != "rounds":
         raise InputError("--expand applies to rounds")
+    if expand and rules.is_wider:
+        raise InputError("--expand rests on the paper's remark about EFk, which says nothing of these rules")
     if not force:
         refuse_outside_assumptions(entry, market)
     in_advance = market.kind == "steps"
@@ -107,7 +112,6 @@ def run(
         menu, random = market.profiles, Random(checked_seed(seed))
         picks = [menu[t % len(menu)] if seed is None else random.choice(menu) for t in range(max(count, 1))]
         market = assemble(picks, "steps", market.names, market.notes)
-    profile_index(market, max(count - 1, 0))
     announce_dummies(market.size, rules)
     caller, picker = entry.caller(rules), picker_for(seed)
     with left_as_it_was(caller), in_force(deadline):
@@ -133,7 +137,9 @@ def audited_run(
     fault, limit = None, None
     try:
         played = as_played(market, caller.rules)
-        player, auditor = Player(caller, picker, played.exact.profiles if in_advance else None), Auditor(played)
+        whole = with_dummies(market, caller.rules)
+        history = opening(whole, caller.rules, lambda t: whole.profiles[profile_index(whole, t)])
+        player, auditor = Player(caller, picker, whole.profiles if in_advance else None, history), Auditor(played)
         with caller.watched(deadline):
             for t in range(count):
                 deadline.check()

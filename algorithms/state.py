@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..market.fairness.efk.ledger import Ledger
+from ..market.fairness.notions import notion_of
 from ..market.model.bare_market import paper_names
-from ..market.model.profile import Matrix, Pair, Profile, Step
+from ..market.model.profile import SIDES, Matrix, Pair, Profile, Step
 from ..market.model.rivals import rivals
 from ..market.model.rules import Mode, Rules
-from ..market.model.steps import Options, allowed_pairs
+from ..market.model.steps import Options, steps_within
 from ..market.model.values import Value, simplest
+from ..market.model.wider_play import allowed_without
 from .history import History
 from .max_matchings import MaxWeightMatchings
 from .picking import Option, Picker
@@ -48,13 +50,18 @@ class State:
 
     @property
     def rules(self) -> Rules:
-        """The `mode`, `max_weight` and `up_to` by which the run is judged."""
+        """Those by which the run is judged: `mode`, `max_weight`, `up_to`, `fairness` and so on."""
         return self._history.rules
 
     @property
     def mode(self) -> Mode:
         """`rounds` asks for a perfect matching, and `time` for one match."""
         return self._history.rules.mode
+
+    @cached_property
+    def forbidden(self) -> frozenset[Pair]:
+        """The pairs that this step must not make: those of `forbid` and, with `no_repeats`, the earlier ones."""
+        return self._history.forbidden.union(*(self.past if self.rules.no_repeats else ()))
 
     @property
     def past_values(self) -> Sequence[Profile]:
@@ -109,7 +116,14 @@ class State:
         return self._allowance(1)
 
     def _allowance(self, side: int) -> Matrix:
-        ledger, agents = self._ledger, range(self._profile.size[side])
+        agents = range(self._profile.size[side])
+        if not self.rules.is_efk:
+            views, allowance = (
+                (self._history.bundles(side, i, len(agents)) for i in agents),
+                notion_of(self.rules).allowance,
+            )
+            return tuple(tuple(_tidy(allowance(seen[i], theirs)) for theirs in seen) for i, seen in enumerate(views))
+        ledger = self._ledger
         return tuple(tuple(_tidy(ledger.allowance(side, i, j)) for j in agents) for i in agents)
 
     def is_fair(self, step: StepForm) -> bool:
@@ -117,8 +131,19 @@ class State:
         pairs = as_step(step, paper_names(*self._profile.size), self.rules)
         if any(k not in self._allowed[i] for i, k in pairs):
             return False
+        if self.rules.is_wider:
+            return self.forbidden.isdisjoint(pairs) and self._is_fair_by_definition(pairs)
         after = self._ledger.after(self._profile, pairs)
         return not after.violations(pairs) and all(after.envy(*pair) <= after.allowance(*pair) for pair in self._unfair)
+
+    def _is_fair_by_definition(self, step: Step) -> bool:
+        notion, after = notion_of(self.rules), self._history.then(self._profile, step)
+        return all(
+            notion.is_fair(i, after.bundles(side, i, n))
+            for side, n in enumerate(self._profile.size)
+            if self.rules.side in (None, SIDES[side])
+            for i in range(n)
+        )
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -126,7 +151,7 @@ class State:
 
     @cached_property
     def _allowed(self) -> Options:
-        return allowed_pairs(self._profile, self.rules)
+        return allowed_without(self._profile, self.rules, self._history.forbidden)
 
     @cached_property
     def _unfair(self) -> list[tuple[int, int, int]]:
@@ -136,6 +161,8 @@ class State:
 
     def max_weight_matchings(self) -> Iterable[Step]:
         """The perfect matchings of greatest total value, for `pick`. They are worked out only as far as needed."""
+        if self.rules.is_wider and self.forbidden:  # then it is among the rounds that remain
+            return steps_within(allowed_without(self._profile, Rules(max_weight=True), self.forbidden), Rules())
         return MaxWeightMatchings(self._profile)
 
     def tentative(self, step: Iterable[Pair], *, must_progress: bool = False) -> TentativeStep:

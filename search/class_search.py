@@ -4,28 +4,33 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from typing import Unpack
 
+from ..market.classes.class_rules import is_trivial, may_swap_sides, require_no_names
 from ..market.classes.market_class import MarketClass
 from ..market.classes.members import QUICK_GAME, checked_class, profile_count
 from ..market.classes.renaming import canonical
 from ..market.classes.shrinking import bulk, entries_of, shrink
 from ..market.classes.symmetries import showing_symmetry
 from ..market.formats.input_files import FilePath
-from ..market.model.arguments import announce_dummies
+from ..market.model.arguments import announce_dummies, horizon_for
 from ..market.model.horizons import checked_horizon
-from ..market.model.market import Market, assemble
+from ..market.model.market import Market, assemble, uniform_market
 from ..market.model.rules import Mode, Rules
+from ..market.model.wider_rules import WiderRules
 from ..market.support.deadline import Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
 from ..market.support.timing import in_force, quietly, remaining
 from ..verify.certificates import certificate
+from ..verify.deciding import solved
 from ..verify.engines.question import Question
-from ..verify.solving import solved
 from .hunting.turns import Resources, Turns
 from .offline import Method, Probing, method_for
 from .online import play_class
 from .result import Finding, with_counterexample
+
+_ONLINE_SECONDS = 10
 
 
 def search(
@@ -41,18 +46,22 @@ def search(
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **wider: Unpack[WiderRules],
 ) -> Finding:
     """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
     An offline class without a horizon is searched at growing horizons. `find_all` lists one
     counterexample of each kind, up to renaming. The hunt among symmetric markets runs on `workers` threads or
     the Dask cluster at `scheduler`, and resumes from the folder `out`.
+    The further keywords are `fairness`, `signed`, `side` and `no_repeats`, as for `solve`.
 
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
-    rules, horizon = Rules(mode, max_weight, up_to), checked_horizon(horizon)
-    blank = Finding("unknown", checked_class(markets), rules, horizon, markets=() if find_all else None)
+    rules = Rules(mode, max_weight, up_to, **wider)
+    require_no_names(checked_class(markets), rules)
+    horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
+    blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
     deadline = Deadline(timeout, progress)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
@@ -60,6 +69,8 @@ def search(
         whole_number(workers, "--workers", 1, 1024)
     if (out is not None or scheduler) and (find_all or markets.dynamic):
         raise InputError("--out and --scheduler are for the hunt, which is for static values and not for --all")
+    if (out is not None or scheduler) and not _can_hunt(markets, rules):
+        raise InputError("--out and --scheduler are for the hunt, which takes neither a predicate nor --identical")
     announce_dummies(markets.size, rules)
     try:
         with in_force(deadline):
@@ -71,13 +82,17 @@ def search(
 def find(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
     """Fill in a finding that holds only the question."""
     markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
-    if markets.size == (1, 1) or (horizon is not None and horizon <= rules.up_to):
+    if is_trivial(markets, rules, horizon):
         return replace(blank, verdict="none", _evidence=partial(_trivial_evidence, markets, rules, horizon))
     if markets.dynamic == "online":
         return play_class(blank, deadline)
     if markets.dynamic and horizon is None:
         return _offline_at_any_horizon(blank, deadline)
     return _at_horizon(blank, deadline, resources)
+
+
+def _can_hunt(markets: MarketClass, rules: Rules) -> bool:
+    return not markets.identical and not callable(rules.fairness)
 
 
 def _trivial_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
@@ -90,10 +105,11 @@ def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None 
     if every and (isinstance(method, Probing) or min(markets.size) > 7):
         raise InputError("this class is too large for --all; without it, the search looks for one counterexample")
     found: dict[object, Market] = {}
-    turns = None if every or markets.dynamic else Turns(method, resources or Resources())
+    hunts = not every and not markets.dynamic and _can_hunt(markets, blank.rules)
+    turns = Turns(method, resources or Resources()) if hunts else None
     try:
         for market in filter(None, [turns.first_counterexample()]) if turns else method.counterexamples():
-            found.setdefault(canonical(market)[0] if every else None, market)
+            found.setdefault(canonical(market, may_swap_sides(blank.rules))[0] if every else None, market)
             if not every:
                 break
     except LimitReached as limit:
@@ -123,21 +139,27 @@ def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
         for smaller in shrink(market, method.markets, fails):
             market = smaller
     with suppress(LimitReached):
-        if market.kind == "static":
+        if market.kind == "static" and not callable(method.rules.fairness):
             market = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
     return market
 
 
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
     markets = blank.market_class
-    for horizon in count(blank.rules.up_to + 1):
+    first = next(horizon for horizon in count(1) if not is_trivial(markets, blank.rules, horizon))
+    for horizon in count(first):
         found = _at_horizon(replace(blank, horizon=horizon), deadline)
         if found.verdict == "unknown":
             return replace(blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}")
         if found.verdict == "counterexample":
             return found
         # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
-        quick = horizon == blank.rules.up_to + 1 and markets.values and profile_count(markets) <= QUICK_GAME
-        if quick and (online := play_class(blank, deadline)).verdict == "none":
+        quick = horizon == first and markets.values and profile_count(markets) <= QUICK_GAME
+        if quick and (online := _briefly_online(blank, deadline)).verdict == "none":
             return online
     raise AssertionError("unreachable")
+
+
+def _briefly_online(blank: Finding, deadline: Deadline) -> Finding:
+    """Under the wider rules a scheduler may last for ever with no bound on its credit, and then the game never ends."""
+    return play_class(blank, quietly(deadline, _ONLINE_SECONDS) if blank.rules.is_wider else deadline)

@@ -5,9 +5,12 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from random import Random
 
+from ..market.classes.class_rules import deciding_part, stricter_efk
 from ..market.classes.market_class import MarketClass
-from ..market.classes.members import entry_count, finite_values, slots_of, small_parts
+from ..market.classes.members import altered, entry_count, finite_values, profile_count, slots_of, small_parts
 from ..market.classes.shrinking import market_from
+from ..market.fairness.notions.predicate import refuse_predicate
+from ..market.formats.versions import stamped
 from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
@@ -18,10 +21,10 @@ from ..market.support.timing import quietly
 from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
+from ..verify.deciding import decide, is_impossible
 from ..verify.engines.question import Question
 from ..verify.solution import Evidence
-from ..verify.solving import decide, is_impossible
-from .counting.enumeration import Enumeration, within_reach
+from .counting.enumeration import Enumeration, enumeration_of, within_reach
 from .covering.loop import CoverSearch
 from .covering.pool import cover_evidence
 from .pauses import Pause
@@ -77,7 +80,8 @@ class Covering(Method):
 
 class Enumerating(Method):
     def work(self) -> Iterator[Market | Pause]:
-        enumeration, done = Enumeration(self.markets, self.slots), 0
+        listed = self.markets if self.every else deciding_part(self.markets, self.rules)
+        enumeration, done = enumeration_of(listed, self.rules, self.slots), 0
         if enumeration.classes > _COMPILE_FROM and not self.every:
             yield from self.samples(self.markets)
         try:
@@ -85,21 +89,30 @@ class Enumerating(Method):
                 before = done
                 for place in doubtful:
                     done = before + place
+                    if self.rules.is_wider and done % 256 == 255:  # without the kernel, a batch takes long
+                        yield self._pause(done, enumeration.classes)
                     if self.fails(market := enumeration.market(batch[place])):
                         done += 1
                         yield market
                 done = before + len(batch)
-                self.deadline.report(f"{done:,} of {enumeration.classes:,} classes", done / enumeration.classes)
-                yield Pause(int(enumeration.classes > _COMPILE_FROM))
+                yield self._pause(done, enumeration.classes)
         except LimitReached as limit:
             raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes") from None
         if done != enumeration.classes:
             raise AssertionError("the enumeration disagrees with Burnside's count")
 
+    def _pause(self, done: int, classes: int) -> Pause:
+        self.deadline.report(f"{done:,} of {classes:,} classes", done / classes)
+        return Pause(int(classes > _COMPILE_FROM))
+
     def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[Ints, Iterable[int]]]:
         """Batches of markets, each with the places of those that the kernel does not show to last long enough."""
         shards = range(enumeration.shards)
-        if self.markets.dynamic or enumeration.classes < _COMPILE_FROM:
+        if (
+            self.markets.dynamic
+            or enumeration.classes < _COMPILE_FROM
+            or not is_papers_question(self.markets, self.rules)
+        ):
             batches = (batch for shard in shards for batch, _ in enumeration.batches(shard))
             return ((batch, range(len(batch))) for batch in batches)
         from .counting.shards import Decider
@@ -117,7 +130,7 @@ class Enumerating(Method):
 
 def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline) -> Document:
     table: list[Document] = []
-    for market, _ in Enumeration(markets, slots_of(markets, horizon)):
+    for market, _ in enumeration_of(deciding_part(markets, rules), rules, slots_of(markets, horizon)):
         deadline.check()
         answer = decide(question := Question(market, rules, horizon, quietly(deadline)))
         steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
@@ -136,12 +149,69 @@ class Probing(Method):
         raise LimitReached("the class is too large to exhaust, and the parts that were tried hold no counterexample")
 
 
+class Listing(Method):
+    """Every market as it is labelled, since a predicate may tell the agents apart."""
+
+    def work(self) -> Iterator[Market | Pause]:
+        total = profile_count(self.markets) ** self.slots
+        if total > _COMPILE_FROM and not self.every:
+            yield from self.samples(self.markets)
+        for done, market in enumerate(self.markets.members(steps=self.slots if self.markets.dynamic else None)):
+            self.deadline.report(f"{done:,} of {total:,} markets", done / total)
+            if self.fails(market):
+                yield market
+
+    def evidence(self) -> Evidence:
+        return _no_evidence
+
+
+def _no_evidence(_: Deadline) -> Document:
+    refuse_predicate()
+
+
+class CoveringWithEfk(Method):
+    """If the whole class of that size and those values can be kept EFk, that settles the question too."""
+
+    def work(self) -> Iterator[Market | Pause]:
+        efk, whole = stricter_efk(self.markets, self.rules), altered(self.markets, identical=False)
+        assert efk
+        self.method: Method = Covering(whole, efk, self.horizon, self.deadline, every=False)
+        for found in self.method.work():
+            if isinstance(found, Market):
+                self.method = _without_a_cover(self.markets, self.rules, self.horizon, self.deadline, self.every)
+                yield from self.method.work()
+                return
+            yield found
+
+    def evidence(self) -> Evidence:
+        return partial(_restated, self.method.evidence(), self.markets, self.rules)
+
+
+def _restated(evidence: Evidence, markets: MarketClass, rules: Rules, deadline: Deadline) -> Document:
+    return stamped(evidence(deadline) | {"rules": rules.to_json(), "class": markets.to_json()})
+
+
+def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
+    """The kernel and the covers know no other."""
+    return not rules.is_wider and not markets.identical
+
+
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:
-    slots = slots_of(markets, horizon)
+    slots, question = slots_of(markets, horizon), (markets, rules, horizon, deadline, every)
     valuations = (valuation_count(markets, m * slots) for m in partner_counts(markets, rules).values())
-    kind: type[Method] = Probing
     if not rules.max_weight and max(valuations, default=0) <= MOST_VALUATIONS:
-        kind = Covering
-    elif markets.values is not None and within_reach(markets, slots):
-        kind = Enumerating
+        if is_papers_question(markets, rules):
+            return Covering(*question)
+        is_small = markets.values and within_reach(deciding_part(markets, rules), slots, _COMPILE_FROM)
+        if stricter_efk(markets, rules) and not is_small and not every:
+            return CoveringWithEfk(*question)
+    return _without_a_cover(*question)
+
+
+def _without_a_cover(
+    markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool
+) -> Method:
+    kind: type[Method] = Probing
+    if markets.values and within_reach(markets if every else deciding_part(markets, rules), slots_of(markets, horizon)):
+        kind = Listing if callable(rules.fairness) else Enumerating
     return kind(markets, rules, horizon, deadline, every)

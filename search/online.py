@@ -3,27 +3,29 @@
 from dataclasses import replace
 from functools import partial
 
+from ..market.classes.class_rules import deciding_part
 from ..market.classes.market_class import MarketClass
 from ..market.classes.members import (
     LARGEST_MENU,
     menus_within,
     profile_count,
 )
+from ..market.formats.versions import stamped
 from ..market.model.market import assemble
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted
 from ..market.support.result import Document
 from ..market.support.timing import quietly
+from ..verify.deciding import solved
 from ..verify.engines.question import Question
 from ..verify.solution import Solution
-from ..verify.solving import solved
 from .result import Finding, with_counterexample
 
 _SMALL_MENU = 7000  # profiles
 
 
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
-    markets = blank.market_class
+    markets = deciding_part(blank.market_class, blank.rules)
     for menu in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
         question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
         solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
@@ -34,7 +36,7 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
         if solution.verdict == "impossible":
             return with_counterexample(blank, _small_menu(question, solution))
         if whole:
-            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, markets))
+            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class))
     return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
 
 
@@ -42,7 +44,7 @@ def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> 
     assert solution._evidence
     document = solution._evidence(deadline)
     del document["market"]
-    return document | {"class": markets.to_json()}
+    return stamped(document | {"class": markets.to_json()})
 
 
 def _small_menu(question: Question, solution: Solution) -> Solution:

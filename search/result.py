@@ -6,6 +6,7 @@ from json import dumps
 from typing import Literal
 
 from ..market.classes.market_class import MarketClass
+from ..market.formats.versions import stamped
 from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
@@ -35,7 +36,7 @@ class Finding(Result):
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
-        return certificate_from(self._evidence, timeout)
+        return certificate_from(self._evidence, self.rules, timeout)
 
     def summary(self) -> str:
         if self.verdict == "unknown":
@@ -84,4 +85,4 @@ def with_counterexample(blank: Finding, solution: Solution) -> Finding:
 
 def _within_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:
     assert solution._evidence
-    return solution._evidence(deadline) | {"class": markets.to_json()}
+    return stamped(solution._evidence(deadline) | {"class": markets.to_json()})

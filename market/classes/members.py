@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from random import Random
 
 from ..model.profile import Profile, transposed
@@ -21,7 +21,12 @@ def checked_class(markets: object) -> MarketClass:
 
 
 def with_values(markets: MarketClass, values: Iterable[Value] | None) -> MarketClass:
-    return MarketClass(markets.size, values, symmetric=markets.symmetric, dynamic=markets.dynamic)
+    return altered(markets, values="any" if values is None else values)
+
+
+def altered(markets: MarketClass, **changes: object) -> MarketClass:
+    """The changes have the keys of its JSON."""
+    return MarketClass.from_json({**markets.to_json(), **changes})
 
 
 def finite_values(markets: MarketClass) -> tuple[Value, ...]:
@@ -32,6 +37,8 @@ def finite_values(markets: MarketClass) -> tuple[Value, ...]:
 
 def entry_count(markets: MarketClass) -> int:
     """How many values one profile has that can be chosen freely."""
+    if markets.identical:
+        return 1 if markets.symmetric else sum(markets.size)
     return markets.size[0] * markets.size[1] * (1 if markets.symmetric else 2)
 
 
@@ -48,10 +55,24 @@ def profile_from(size: tuple[int, int], entries: Sequence[Value]) -> Profile:
     return Profile(left, tuple(tuple(entries[(m + k) * n : (m + k + 1) * n]) for k in range(m)))
 
 
+def member_profile(markets: MarketClass, entries: Sequence[Value]) -> Profile:
+    """From the values that can be chosen freely. If agents are identical, those are one row of each side."""
+    if not markets.identical:
+        return profile_from(markets.size, entries)
+    n, m = markets.size
+    rows = list(entries) * (n + m) if markets.symmetric else entries
+    return Profile((tuple(rows[:m]),) * n, (tuple(rows[m : m + n]),) * m)
+
+
+def free_entries(markets: MarketClass, profile: Profile) -> list[Value]:
+    entries = (*profile.left[0], *profile.right[0]) if markets.identical else profile.entries()
+    return list(islice(entries, entry_count(markets)))
+
+
 def all_profiles(markets: MarketClass) -> Iterator[Profile]:
     for entries in product(finite_values(markets), repeat=entry_count(markets)):
         checkpoint()
-        yield profile_from(markets.size, entries)
+        yield member_profile(markets, entries)
 
 
 def slots_of(markets: MarketClass, horizon: int | None) -> int:
@@ -74,6 +95,6 @@ def menus_within(markets: MarketClass, small: int, largest: int) -> Iterator[lis
             yield list(all_profiles(part))
         else:
             draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
-            yield [profile_from(part.size, draw()) for _ in range(QUICK_GAME)]
+            yield [member_profile(part, draw()) for _ in range(QUICK_GAME)]
     if total is not None and total <= largest:
         yield list(all_profiles(markets))

@@ -40,20 +40,20 @@ def renamings(size: tuple[int, int]) -> Iterator[Renaming]:
             yield from (Renaming(left, right, swap) for right in permutations(range(m)))
 
 
-def renaming_count(size: tuple[int, int]) -> int:
+def renaming_count(size: tuple[int, int], swap: bool = True) -> int:
     n, m = size
-    return factorial(n) * factorial(m) * (2 if n == m else 1)
+    return factorial(n) * factorial(m) * (2 if n == m and swap else 1)
 
 
 Form = tuple[tuple[tuple[tuple[Value, Value], ...], ...], ...]
 
 
-def canonical(market: BareMarket) -> tuple[Form, int]:
+def canonical(market: BareMarket, swap: bool = True) -> tuple[Form, int]:
     """A form that exactly the renamings of a market share, and how many different markets those are."""
     n, m = market.size
     least: Form | None = None
     ties = 0
-    for side in (0, 1) if n == m else (int(n < m),):
+    for side in (0, 1) if n == m and swap else (int(n < m),):
         rows = [
             [tuple((p.sides[side][i][k], p.sides[1 - side][k][i]) for p in market.profiles) for k in range(min(n, m))]
             for i in range(max(n, m))
@@ -66,7 +66,7 @@ def canonical(market: BareMarket) -> tuple[Form, int]:
             ties += form == least
     assert least is not None
     automorphisms = ties * prod(map(factorial, Counter(least).values()))
-    return least, renaming_count(market.size) // automorphisms
+    return least, renaming_count(market.size, swap) // automorphisms
 
 
 def same_up_to_renaming(one: BareMarket, other: BareMarket) -> bool:

@@ -7,18 +7,18 @@ from math import comb
 from ..model.market import Market, assemble
 from ..model.values import Value, common_denominator, simplest
 from .market_class import MarketClass
-from .members import entry_count, profile_from
+from .members import entry_count, free_entries, member_profile
 
 _TRIED_IN_FULL = 25_000
 
 
 def entries_of(market: Market, markets: MarketClass) -> list[Value]:
-    return [v for profile in market.profiles for v in list(profile.entries())[: entry_count(markets)]]
+    return [v for profile in market.profiles for v in free_entries(markets, profile)]
 
 
 def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
     each = entry_count(markets)
-    profiles = [profile_from(markets.size, entries[at : at + each]) for at in range(0, len(entries), each)]
+    profiles = [member_profile(markets, entries[at : at + each]) for at in range(0, len(entries), each)]
     return assemble(profiles, "steps" if markets.dynamic else "static")
 
 
@@ -86,7 +86,7 @@ def _changes(
     n, m = markets.size
     rows = [range(i * m, (i + 1) * m) for i in range(n)]
     rows += [] if markets.symmetric else [range(n * m + k * n, n * m + (k + 1) * n) for k in range(m)]
-    for start, row in product(range(0, len(entries), entry_count(markets)), rows):
+    for start, row in product(range(0, len(entries), entry_count(markets)), () if markets.identical else rows):
         levels = sorted({entries[start + at] for at in row})
         for new in combinations((markets.values or range(7))[:7], len(levels)):
             yield {start + at: new[levels.index(entries[start + at])] for at in row}

@@ -12,10 +12,10 @@ from ...market.support.deadline import Deadline, LimitReached
 from ...market.support.result import Document
 from ...market.support.timing import remaining
 from ...verify.checker import check
+from ...verify.deciding import solved
 from ...verify.engines.question import Question
 from ...verify.proofs.logic import Obligation
 from ...verify.solution import Solution
-from ...verify.solving import solved
 from ..class_search import find
 from ..result import Finding
 

@@ -15,6 +15,7 @@ from .induction import FOR_ALL_TIME
 from .lemmas import LEMMAS
 from .negative import SHARPER, THEOREM_4_1, THEOREM_4_2
 from .positive import THEOREM_3_1, THEOREM_5_1, THEOREM_6_1
+from .remarks import EFX_REMARK
 from .report import Claim, PaperReport
 
 ROWS = [
@@ -25,6 +26,7 @@ ROWS = [
     THEOREM_6_1,
     *FOR_ALL_TIME,
     *LEMMAS,
+    EFX_REMARK,
     *SHARPER,
     *BEYOND,
 ]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from math import factorial, gcd, prod
+from math import comb, factorial, gcd, prod
 
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import finite_values
@@ -27,9 +27,12 @@ def _cycle_types(n: int) -> list[tuple[tuple[int, ...], int]]:
     ]
 
 
-def class_count(markets: MarketClass, slots: int = 1) -> int:
-    """`slots` is the number of profiles in each market."""
+def class_count(markets: MarketClass, slots: int = 1, swap: bool = True) -> int:
+    """`slots` is the number of profiles in each market. With `swap`, equal sides may change places."""
     (n, m), values = markets.size, len(finite_values(markets)) ** slots
+    if markets.identical:  # a multiset of values for each side
+        left, right = comb(values + m - 1, m), comb(values + n - 1, n)
+        return int(values) if markets.symmetric else comb(left + 1, 2) if n == m and swap else left * right
     per_pair = values if markets.symmetric else values**2
     fixed = sum(
         many * more * per_pair ** sum(gcd(a, b) for a in rows for b in columns)
@@ -37,9 +40,9 @@ def class_count(markets: MarketClass, slots: int = 1) -> int:
         for columns, more in _cycle_types(m)
     )
     # A renaming that swaps the sides, done twice, permutes the left side; n! of them give each permutation.
-    for cycles, many in _cycle_types(n) if n == m else ():
+    for cycles, many in _cycle_types(n) if n == m and swap else ():
         orbits = sum(gcd(a, b) for a in cycles for b in cycles)
         if markets.symmetric:
             orbits = (orbits + sum(a % 2 for a in cycles)) // 2
         fixed += factorial(n) * many * values**orbits
-    return int(fixed // renaming_count(markets.size))
+    return int(fixed // renaming_count(markets.size, swap))

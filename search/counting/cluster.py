@@ -46,7 +46,7 @@ def _call_off(census: str) -> None:
 def _on_a_worker(job: Job, shard: int, census: str, seconds: float) -> ShardRecord:
     """Dask lets a shard run on after its client has left. So it stops itself, when called off or out of time."""
     deadline, done = Deadline(None if seconds == inf else max(seconds, 0)), threading.Event()
-    decider = Decider(shared_enumeration(job.markets), job.rules, deadline)
+    decider = Decider(shared_enumeration(job), job.rules, deadline)
 
     def watch() -> None:
         while not done.wait(0.1):

@@ -1,18 +1,23 @@
 """One market of each class up to renaming, with the size of its orbit, streamed in shards."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import permutations
-from math import factorial
+from itertools import islice, permutations
+from math import factorial, prod
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...market.classes.class_rules import may_swap_sides
+from ...market.classes.listing import by_step, identical_members
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import finite_values
 from ...market.classes.renaming import renaming_count
+from ...market.classes.shrinking import market_from
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
+from ...market.model.rules import Rules
 from ...market.support.array_types import Ints
 from .burnside import class_count
 
@@ -32,15 +37,17 @@ def within_reach(markets: MarketClass, slots: int = 1, most: int = MOST_CLASSES)
     kinds, columns = _cell_kinds(markets, min(slots, 64)), min(markets.size)
     if kinds == 1:
         return True
+    if markets.identical:
+        return columns <= 7 and class_count(markets, min(slots, 64)) <= most
     return kinds**columns * factorial(columns) <= _LARGEST_TABLE and class_count(markets, slots) <= most
 
 
 class Enumeration:
     """Rows are the agents of the larger side. Census folders rely on the numbering of the shards."""
 
-    def __init__(self, markets: MarketClass, slots: int = 1) -> None:
+    def __init__(self, markets: MarketClass, slots: int = 1, swap: bool = True) -> None:
         self.markets, self.slots, self.values = markets, slots, finite_values(markets)
-        self.classes = class_count(markets, slots)
+        self.swap, self.classes = swap, class_count(markets, slots, swap)
         self.shards = max(min(self.classes // 500, 16), min(self.classes // 20_000, 20_000), 1)
         self.length, self.columns = max(markets.size), min(markets.size)
         self.kinds = _cell_kinds(markets, slots)
@@ -82,7 +89,7 @@ class Enumeration:
     def _extend(self, prefixes: Ints, length: int) -> Iterator[tuple[Ints, Ints]]:
         from .orderly import generate, new_cursor
 
-        flipped = np.arange(self.kinds if length == self.length == self.columns else 0)
+        flipped = np.arange(self.kinds if length == self.length == self.columns and self.swap else 0)
         if not self.markets.symmetric:
             half = len(self.values) ** self.slots
             flipped = flipped % half * half + flipped // half
@@ -106,7 +113,7 @@ class Enumeration:
             yield np.zeros((1, self.length), dtype=np.int64), np.ones(1, dtype=np.int64)
             return
         for rows, automorphisms in self._extend(self._prefixes[shard :: self.shards].copy(), self.length):
-            yield rows, renaming_count(self.markets.size) // automorphisms
+            yield rows, renaming_count(self.markets.size, self.swap) // automorphisms
 
     def market(self, rows: Ints | list[int]) -> Market:
         profiles = []
@@ -120,6 +127,40 @@ class Enumeration:
         for shard in range(self.shards):
             for rows, orbits in self.batches(shard):
                 yield from zip(map(self.market, rows), orbits.tolist())
+
+
+class _OfIdentical(Enumeration):
+    """A market's "rows" are the places among the values of its free entries."""
+
+    def __init__(self, markets: MarketClass, slots: int, swap: bool) -> None:
+        super().__init__(markets, slots, swap)
+        self.shards = min(self.shards, 16)
+
+    def prepare(self) -> None:
+        """The shards share nothing."""
+
+    def batches(self, shard: int) -> Iterator[tuple[Ints, Ints]]:
+        listed = islice(self._with_orbits(), shard, None, self.shards)
+        while batch := list(islice(listed, _BATCH)):
+            rows, orbits = zip(*batch)
+            yield np.array(rows), np.array(orbits)
+
+    def _with_orbits(self) -> Iterator[tuple[list[int], int]]:
+        swaps = self.swap and self.length == self.columns and not self.markets.symmetric
+        for left, right in identical_members(self.markets, self.slots):
+            if not swaps or tuple(left) <= tuple(right):
+                orders = (factorial(len(row)) // prod(map(factorial, Counter(row).values())) for row in (left, right))
+                yield (
+                    list(map(self.values.index, by_step([*left, *right]))),
+                    prod(orders) * (1 + (swaps and left != right)),
+                )
+
+    def market(self, rows: Ints | list[int]) -> Market:
+        return market_from([self.values[place] for place in rows], self.markets)
+
+
+def enumeration_of(markets: MarketClass, rules: Rules, slots: int = 1) -> Enumeration:
+    return (_OfIdentical if markets.identical else Enumeration)(markets, slots, may_swap_sides(rules))
 
 
 def _digits(base: int, places: int) -> Ints:

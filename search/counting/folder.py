@@ -5,9 +5,11 @@ import json
 from collections.abc import Mapping
 from typing import cast
 
-from ...market.formats.input_files import FORMAT, FilePath, read_json, versioned
+from ...market.formats.input_files import FilePath, read_json, versioned
 from ...market.formats.output_files import make_folder, write_json
-from ...market.support.errors import InputError, notice
+from ...market.formats.versions import stamped
+from ...market.support.errors import InputError
+from ...market.support.notices import notice
 from .shards import Job, ShardRecord
 
 QUESTION, SUMMARY = "question.json", "census.json"
@@ -16,15 +18,12 @@ QUESTION, SUMMARY = "question.json", "census.json"
 class Folder:
     def __init__(self, path: FilePath, job: Job, shards: int) -> None:
         self.path, self.job = make_folder(path), job
-        self.question = {
-            "format": FORMAT,
-            "class": job.markets.to_json(),
-            "rules": job.rules.to_json(),
-            "shards": shards,
-        }
+        self.question = stamped({"class": job.markets.to_json(), "rules": job.rules.to_json(), "shards": shards})
         if (self.path / QUESTION).exists():
             stored = versioned(self.path / QUESTION)
-            if differing := [key for key in self.question if stored.get(key) != self.question[key]]:
+            if differing := [
+                key for key in ("class", "rules", "shards", "format") if stored.get(key) != self.question[key]
+            ]:
                 raise InputError(
                     f"{path} holds a census of another question, with {differing[0]} "
                     f"{json.dumps(stored.get(differing[0]))}; choose another --out"

@@ -16,12 +16,12 @@ from ...market.model.values import common_denominator
 from ...market.model.weights import allowed_steps
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
+from ...verify.deciding import decide
 from ...verify.engines.kernel.decide import FOREVER
 from ...verify.engines.kernel.workspace import Workspace, fits_kernel
 from ...verify.engines.question import Question
-from ...verify.solving import decide
 from .batch_kernel import Decoder, decide_batch, recent_lassos
-from .enumeration import Enumeration
+from .enumeration import Enumeration, enumeration_of
 
 _DEPTH = 1000
 _lock = threading.Lock()
@@ -49,15 +49,15 @@ class ShardRecord(TypedDict):
 
 
 @lru_cache(maxsize=2)
-def _enumeration(markets: MarketClass) -> Enumeration:
-    enumeration = Enumeration(markets)
+def _enumeration(markets: MarketClass, rules: Rules) -> Enumeration:
+    enumeration = enumeration_of(markets, rules)
     enumeration.prepare()
     return enumeration
 
 
-def shared_enumeration(markets: MarketClass) -> Enumeration:
+def shared_enumeration(job: Job) -> Enumeration:
     with _lock:
-        return _enumeration(markets)
+        return _enumeration(job.markets, job.rules)
 
 
 class Decider:
@@ -70,6 +70,7 @@ class Decider:
         n = enumeration.length
         m = n if rules.mode == "rounds" else enumeration.columns
         self.space = None
+        compile = compile and not rules.is_wider and not enumeration.markets.identical
         if compile and fits_kernel(max(values), _DEPTH) and (rules.mode == "time" or factorial(n) <= 5040):
             steps = list(allowed_steps(uniform_market((n, m)).profiles[0], Rules(rules.mode)))
             self.space = Workspace((n, m), rules, steps, max(values), _DEPTH)
@@ -104,7 +105,7 @@ class Decider:
 
 def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> ShardRecord:
     """A shard's record, as JSON. It depends on the job and the shard alone, so it is safe to repeat."""
-    enumeration = shared_enumeration(job.markets)
+    enumeration = shared_enumeration(job)
     outcomes: dict[str, Counts] = {}
     impossible: list[list[int]] = []
     for batch, orbits, longest in (decider or Decider(enumeration, job.rules, Deadline())).decided(shard):

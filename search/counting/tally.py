@@ -6,21 +6,26 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Unpack
 
+from ...market.classes.class_rules import may_swap_sides, require_no_names
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class, profile_count
-from ...market.formats.input_files import FORMAT, FilePath
+from ...market.fairness.notions.predicate import named_notion
+from ...market.formats.input_files import FilePath
 from ...market.formats.output_files import check_writable, write_file, write_json
+from ...market.formats.versions import stamped
 from ...market.model.arguments import announce_dummies
 from ...market.model.market import Market
 from ...market.model.rules import Mode, Rules
+from ...market.model.wider_rules import WiderRules
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, counted, notice, whole_number
+from ...market.support.errors import InputError, counted, whole_number
+from ...market.support.notices import notice
 from ...market.support.processes import all_cores
 from ...market.support.result import Document, Result
 from .burnside import class_count
-from .enumeration import MOST_CLASSES, Enumeration, within_reach
+from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
 
 if TYPE_CHECKING:  # these compile the kernel
     from .folder import Folder
@@ -57,7 +62,7 @@ class Census(Result):
 
     def summary(self) -> str:
         if self.limit:
-            total = class_count(self.market_class)
+            total = class_count(self.market_class, swap=may_swap_sides(self.rules))
             return f"unknown: {self.limit}, with {self.classes:,} of {counted(total, 'class')} decided"
         counts = f"{counted(self.classes, 'class')} ({counted(self.markets, 'market')})"
         return f"complete: all {counts} of {self.market_class}, decided for {self.rules}"
@@ -67,18 +72,19 @@ class Census(Result):
         return ["{:>9} {:>15} {:>19}".format(*row) for row in [("longest", "classes", "markets"), *rows]]
 
     def to_json(self) -> Document:
-        return {
-            "format": FORMAT,
-            "kind": "census",
-            "verdict": self.verdict,
-            "class": self.market_class.to_json(),
-            "rules": self.rules.to_json(),
-            "classes": self.classes,
-            "markets": self.markets,
-            "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
-            "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
-            **({"limit": self.limit} if self.limit else {}),
-        }
+        return stamped(
+            {
+                "kind": "census",
+                "verdict": self.verdict,
+                "class": self.market_class.to_json(),
+                "rules": self.rules.to_json(),
+                "classes": self.classes,
+                "markets": self.markets,
+                "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
+                "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
+                **({"limit": self.limit} if self.limit else {}),
+            }
+        )
 
 
 def census(
@@ -93,17 +99,20 @@ def census(
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **wider: Unpack[WiderRules],
 ) -> Census:
     """Decide every market of a finite, static class, up to renaming.
 
     `out` is a folder from which an interrupted census resumes. `impossible` is a file for one market of
     every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster.
+    The further keywords are `fairness`, `signed`, `side` and `no_repeats`, as for `solve`.
 
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """
-    rules, deadline = Rules(mode, max_weight, up_to), Deadline(timeout, progress)
+    rules, deadline = named_notion(Rules(mode, max_weight, up_to, **wider)), Deadline(timeout, progress)
     _refuse_if_out_of_reach(checked_class(markets))
+    require_no_names(markets, rules)
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
         if scheduler:
@@ -116,7 +125,7 @@ def census(
     from .shards import Job
     from .workers import on_threads
 
-    job, enumeration = Job(markets, rules, impossible is not None), Enumeration(markets)
+    job, enumeration = Job(markets, rules, impossible is not None), enumeration_of(markets, rules)
     tally = _Tally(enumeration)
     with ExitStack() as stack:
         if out is None and impossible is not None:

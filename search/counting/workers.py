@@ -33,7 +33,7 @@ def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline
     """Unlike processes, no thread outlives a kill."""
 
     def decider(inner: Deadline) -> Decider:
-        return Decider(shared_enumeration(job.markets), job.rules, inner)
+        return Decider(shared_enumeration(job), job.rules, inner)
 
     def wait(running: InFlight) -> InFlight:
         return futures.wait(running, timeout=0.1, return_when=futures.FIRST_COMPLETED).done

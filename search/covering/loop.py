@@ -12,11 +12,11 @@ from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
 from ...market.support.timing import quietly
 from ...verify.checker.classes.cover_formula import Agent, Domain
+from ...verify.deciding import decide, is_impossible
 from ...verify.engines.explicit.arena import Arena
 from ...verify.engines.explicit.depth_first import DepthFirst
 from ...verify.engines.explicit.pair_once import PairOnce
 from ...verify.engines.question import Answer, Question
-from ...verify.solving import decide, is_impossible
 from ..pauses import Pause
 from .images import ImageFinder, suited
 from .pool import Choice, Pool

@@ -12,13 +12,13 @@ from ...market.model.values import Value, common_denominator
 from ...market.model.weights import allowed_steps
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
+from ...verify.deciding import is_impossible
 from ...verify.engines.explicit.arena import LISTED
 from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, decide
 from ...verify.engines.kernel.moves import load
 from ...verify.engines.kernel.workspace import Workspace, fits_kernel
 from ...verify.engines.portfolio import briefly
 from ...verify.engines.question import Question
-from ...verify.solving import is_impossible
 from .dives import GAVE_UP, Diver, dive_batch
 from .quarry import Quarry
 
@@ -27,7 +27,7 @@ _TABLE_BYTES, _HARD_WORK = 2**28, 2 * 10**8  # for one market
 
 
 def is_compiled(quarry: Quarry) -> bool:
-    return quarry.moves <= LISTED and fits_kernel(quarry.top, quarry.depth)
+    return not quarry.rules.is_wider and quarry.moves <= LISTED and fits_kernel(quarry.top, quarry.depth)
 
 
 class Judge:

@@ -42,8 +42,10 @@ def _families(quarry: Quarry) -> list[Family]:
 
 def tasks(quarry: Quarry) -> Iterator[Task]:
     """In passes over ever more families. It ends only if every family is small enough to list."""
-    batch = max(_WORK // (quarry.moves * quarry.loop * prod(quarry.size)), 32) if is_compiled(quarry) else 2
-    batch = min(batch, 4000)
+    usual = _WORK // (quarry.moves * quarry.loop * prod(quarry.size))
+    batch = min(max(usual, 32), 4000) if is_compiled(quarry) else 2
+    if quarry.rules.is_wider:  # the Python engine is some hundred times slower than the kernel
+        batch = min(max(usual // 200, 2), 32)
     waiting, active = iter(_families(quarry)), dict[Family, int]()
     while True:
         active |= {family: 0 for _, family in zip(range(_NEW_IN_A_PASS), waiting)}

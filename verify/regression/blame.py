@@ -11,8 +11,8 @@ from ...market.model.schedule import Schedule
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
 from ...market.support.timing import quietly
+from ..deciding import solved
 from ..engines.question import Question
-from ..solving import solved
 from .runs import Failure
 
 _SECONDS = 20  # for the games, which can be far harder than the check

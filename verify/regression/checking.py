@@ -6,20 +6,23 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from numbers import Real
+from typing import Unpack
 from weakref import WeakValueDictionary
 
 from ...algorithms.catalogue import Entry, find_algorithm
 from ...algorithms.state import Algorithm
 from ...market.classes.bare_class import Dynamic
+from ...market.classes.class_rules import require_signed_if_negative
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import checked_class
 from ...market.formats.input_files import FilePath, versioned
-from ...market.model.arguments import announce_dummies, checked_seed
+from ...market.model.arguments import announce_dummies, checked_seed, horizon_for, posed
 from ...market.model.dummies import with_dummies
 from ...market.model.horizons import checked_horizon
-from ...market.model.market import Market
+from ...market.model.market import Market, uniform_market
 from ...market.model.rules import Mode, Rules
 from ...market.model.schedule import named
+from ...market.model.wider_rules import WiderRules, wider_keywords
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, shown, whole_number
 from ...market.support.processes import Forked, all_cores, can_fork
@@ -51,22 +54,25 @@ def check_algorithm(
     workers: int | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **wider: Unpack[WiderRules],
 ) -> AlgorithmCheck:
     """Run an algorithm on every market of a class, with every pick and every move of an adversary.
 
     A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
     than `budget` calls of the algorithm, `samples` runs are drawn instead. The default horizon is one step more
-    than it takes to make every pair, and at least 8.
+    than it takes to make every pair, and at least 8. The further keywords are those of `solve`, from `fairness` on.
 
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
     """
     entry, (n, m) = find_algorithm(algorithm), checked_class(markets).size
-    rules, deadline = entry.rules(mode, max_weight, up_to), Deadline(timeout, progress)
-    steps = (
-        checked_horizon(max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m)) if horizon is None else horizon)
-        or 0
-    )
+    agents, rules = posed(uniform_market((n, m)), entry.rules(mode, max_weight, up_to, **wider))
+    require_signed_if_negative(markets, rules)
+    if rules.after and markets.dynamic:
+        raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
+    deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
+    if steps is None:
+        steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
     calls = whole_number(
         (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if budget is None else budget, "--budget", 0, 10**15
     )
@@ -81,6 +87,7 @@ def check_algorithm(
         ExitStack() as stack,
     ):
         job = Job(explorer, markets, steps, workers)
+        explorer.promises = job.usable(explorer.promises)
         untouched = (
             stack.enter_context(_untouched_copy(explorer)) if explorer.memory.has_opaque_parts and can_fork() else None
         )
@@ -116,8 +123,11 @@ def replay(
     ):
         raise InputError('this is no saved failure: it needs "picks", a list of option numbers for each step')
     picks: Picks = tuple(map(tuple, saved_picks))
-    market, saved = Market.from_json(document.get("market")), Rules.from_json(document.get("rules"))
-    rules, deadline = entry.rules(saved.mode, saved.max_weight, saved.up_to), Deadline()
+    saved, deadline = Rules.from_json(document.get("rules")), Deadline()
+    rules = entry.rules(saved.mode, saved.max_weight, saved.up_to, **wider_keywords(saved))
+    market, rules = posed(Market.from_json(document.get("market"), signed=saved.signed), rules)
+    if rules.after and market.kind != "static":
+        raise InputError("this is no saved failure: a test goes on from a history only with static values")
     horizon = max(checked_horizon(document.get("horizon")) or 0, len(picks)) if market.kind == "static" else len(picks)
     dynamic: Dynamic | None = (
         None if market.kind == "static" else "offline" if document.get("dynamic") == "offline" else "online"

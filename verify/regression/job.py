@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import TypeVar
 
+from ...algorithms.promises import Promises
 from ...market.classes.market_class import MarketClass
 from ...market.support.processes import in_order_of_tasks
 from .exploration import Explorer, Survey
@@ -43,6 +44,14 @@ class Job:
     workers: int
     doubt: str | None = None  # from any process: why the runs seen may not stand for all
     covered: str = ""  # so far, for when a limit is reached
+
+    def usable(self, promises: Promises) -> Promises:
+        """Renaming must keep the class and the rules as they are, and deep credit must not matter to fairness."""
+        rules = self.explorer.rules
+        may_rename = not (rules.side or rules.forbid or rules.after or self.markets.identical)
+        return Promises(
+            promises.anonymous and may_rename, promises.memoryless, promises.blind_to_credit and not rules.is_wider
+        )
 
     def note(self, doubt: str | None) -> None:
         self.doubt = self.doubt or doubt

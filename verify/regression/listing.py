@@ -1,17 +1,16 @@
 """The markets of a class, the sparsest first, so that the first failure is a smallest one."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement, product
 from math import comb
 from random import Random
 
+from ...market.classes.listing import sorted_members
 from ...market.classes.market_class import MarketClass
 from ...market.classes.members import entry_count, finite_values, profile_count
 from ...market.classes.renaming import canonical
 from ...market.classes.shrinking import bulk, market_from, sparse_entries
 from ...market.model.market import Market
 from ...market.model.values import Value
-from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
 
 
@@ -42,16 +41,7 @@ def everything_in(markets: MarketClass) -> str:
     return f"all {profile_count(markets):,} {markets}"
 
 
-def one_of_each(markets: MarketClass, deadline: Deadline | None = None) -> list[list[Value]]:
-    """Up to renaming. Every market has a renaming whose rows and columns are both sorted."""
-    (n, m), values = markets.size, finite_values(markets)
-    cells = list(product(values, repeat=1 if markets.symmetric else 2))
-    found = {}
-    for rows in combinations_with_replacement(product(cells, repeat=m), n):
-        if deadline:
-            deadline.check()
-        if (columns := list(zip(*rows))) == sorted(columns):
-            entries = [cell[0] for row in rows for cell in row]
-            entries += [value for column in columns for cell in column for value in cell[1:]]
-            found[canonical(market_from(entries, markets))[0]] = entries
+def one_of_each(markets: MarketClass) -> list[list[Value]]:
+    """Up to renaming."""
+    found = {canonical(market_from(entries, markets))[0]: entries for entries in sorted_members(markets, 1)}
     return sorted(found.values(), key=lambda entries: bulk(entries, markets))

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...market.support.errors import counted, notice
+from ...market.support.errors import counted
+from ...market.support.notices import notice
 from .job import Job, Report
 from .listing import listing_size
 from .minimising import shrunk

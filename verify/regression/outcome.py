@@ -6,7 +6,7 @@ from typing import Literal
 
 from ...market.classes.bare_class import Dynamic
 from ...market.fairness.faults import Fault
-from ...market.formats.input_files import FORMAT
+from ...market.formats.versions import stamped
 from ...market.model.market import Market
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines
@@ -68,16 +68,17 @@ class AlgorithmCheck(Result):
         document = {key: getattr(self, key) for key in keys} | {"rules": self.rules.to_json()}
         if not (self.market and self.fault):
             return document
-        return {
-            "format": FORMAT,
-            "kind": "run",
-            **document,
-            "market": self.market.to_json(),
-            "schedule": schedule_json(self.schedule or ()),
-            "picks": [list(numbers) for numbers in self.picks or ()],
-            **self.fault.to_json(),
-            "blame": self.blame,
-            "fair_schedule": self.fair_schedule and schedule_json(self.fair_schedule),
-            "explanation": self.explanation,
-            "dynamic": self.dynamic,
-        }
+        return stamped(
+            {
+                "kind": "run",
+                **document,
+                "market": self.market.to_json(),
+                "schedule": schedule_json(self.schedule or ()),
+                "picks": [list(numbers) for numbers in self.picks or ()],
+                **self.fault.to_json(),
+                "blame": self.blame,
+                "fair_schedule": self.fair_schedule and schedule_json(self.fair_schedule),
+                "explanation": self.explanation,
+                "dynamic": self.dynamic,
+            }
+        )

@@ -7,11 +7,11 @@ from random import Random
 from typing import Generic, NamedTuple
 
 from ...algorithms.calling import Caller, StepFailed
-from ...algorithms.history import History
+from ...algorithms.history import History, opening
 from ...algorithms.state import State
 from ...algorithms.user_code.memory import Memory
-from ...market.fairness.efk.packing import Packed
-from ...market.fairness.faults import Fault, first_fault
+from ...market.fairness.faults import CRASHES, Fault, first_fault
+from ...market.fairness.forms import Packed
 from ...market.model.bare_market import profile_index
 from ...market.model.market import Market
 from ...market.model.played import as_played
@@ -19,7 +19,7 @@ from ...market.model.profile import Step
 from ...market.support.deadline import Deadline
 from .picks import Replay, Script
 from .tracking import Tracker
-from .worlds import Knowledge, Numbers, Stop, World
+from .worlds import Knowledge, Numbers, PaperNumbers, Stop, WiderNumbers, World
 
 Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
 
@@ -36,7 +36,7 @@ class Failure:
 
     @property
     def is_about_fairness(self) -> bool:
-        return self.fault.rule in ("envy", "max-weight")
+        return self.fault.rule not in CRASHES
 
 
 class Node(NamedTuple, Generic[Knowledge]):
@@ -65,12 +65,17 @@ class Runner:
         return self.memory.doubt() or (None if self.is_repeatable else unrepeatable)
 
     def world(self, market: Market) -> Numbers:
-        world = Numbers(market, self.rules, self._tracker, self.in_advance)
+        if self.rules.is_wider:
+            return WiderNumbers(market, self.rules, self.in_advance)
+        world = PaperNumbers(market, self.rules, self._tracker, self.in_advance)
         self._tracker = world.tracker
         return world
 
     def root(self, world: World[Knowledge]) -> Node[Knowledge]:
-        return Node(History(self.rules), world.start, ())
+        return Node(self._opening(world), world.start, ())
+
+    def _opening(self, world: World[Knowledge]) -> History:
+        return opening(world.agents, self.rules, lambda _: world.profile(0))  # only static values have a history
 
     def children(
         self, world: World[Knowledge], node: Node[Knowledge], profile: int
@@ -138,8 +143,8 @@ class Runner:
     def _bring_memory_to(self, world: World[Knowledge], node: Node[Knowledge]) -> None:
         """Start fresh, and make the run's calls again. That works whatever the memory is made of."""
         self.memory.put_back()
-        history = History(self.rules)
-        for (profile, picks), step in zip(node.trail, node.history.past):
+        history = self._opening(world)
+        for (profile, picks), step in zip(node.trail, node.history.past[len(history.past) :]):
             self.is_repeatable &= self._ask(world, node.knowledge, history, profile, Replay(picks))[0] == step
             history = history.then(world.profile(profile), step)
 
@@ -158,7 +163,8 @@ class Runner:
                 return Node(history, known, trail)
         profiles, picks = zip(*trail)
         market = world.witness(profiles)
-        fault = step if isinstance(step, Fault) else first_fault(as_played(market, self.rules), history.past)
+        steps = history.past[len(self.rules.after) :]
+        fault = step if isinstance(step, Fault) else first_fault(as_played(market, self.rules), steps)
         if fault is None:
             raise AssertionError("the audit accepts a run that was found unfair")
-        return Failure(market, tuple(history.past), picks, fault, world.was_read_ahead)
+        return Failure(market, steps, picks, fault, world.was_read_ahead)

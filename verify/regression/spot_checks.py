@@ -8,11 +8,10 @@ from itertools import islice
 from random import Random
 
 from ...algorithms.promises import Promises
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import all_profiles, profile_count, with_values
+from ...market.classes.members import all_profiles, altered, profile_count, with_values
 from ...market.classes.renaming import Renaming, canonical, renaming_count
 from ...market.classes.shrinking import market_from
-from ...market.fairness.efk.packing import Packed
+from ...market.fairness.forms import Packed
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, Step
 from .exploration import Explorer
@@ -20,7 +19,7 @@ from .job import Job
 from .listing import every_market, listing_size, random_market
 from .runs import Failure, Node
 from .sweep import mean_cost
-from .worlds import LooksAhead, Numbers
+from .worlds import LooksAhead, World
 
 _MOST_MARKETS, _MOST_SCRIPTS = 64, 200
 
@@ -56,7 +55,7 @@ def _markets(job: Job) -> Iterator[Market]:
     """Sparse ones, which have many ties, and random ones. A sequence has few profiles, so that states come again."""
     markets, random = with_values(job.markets, job.markets.values or range(4)), Random(0)
     count = min(max(profile_count(markets) // 4, 4), _MOST_MARKETS)
-    static = MarketClass(markets.size, markets.values, symmetric=markets.symmetric)
+    static = altered(markets, dynamic=None)
     sparse = [market_from(entries, static) for entries in islice(every_market(static), count // 2)]
     for market in sparse + [random_market(static, 1, random) for _ in range(count // 2)]:
         two = market.profiles + random_market(static, 1, random).profiles
@@ -87,7 +86,7 @@ def _walk(job: Job, market: Market, promises: Promises, random: Random) -> Itera
                 twin = images.get(renaming.step(step))
 
 
-def _steps(explorer: Explorer, world: Numbers, node: Node[Packed], profile: int) -> dict[Step, Node[Packed]]:
+def _steps(explorer: Explorer, world: World[Packed], node: Node[Packed], profile: int) -> dict[Step, Node[Packed]]:
     found = {}
     for number, (child, _) in enumerate(explorer.children(world, node, profile)):
         if isinstance(child, Failure) or number > _MOST_SCRIPTS:
@@ -101,10 +100,14 @@ def advice(job: Job, needs: float) -> str:
     """How a check by enumeration could be made exhaustive."""
     declared = job.explorer.promises
     more_calls = f"a --budget of {_roughly(needs)} or more" if needs < 1e13 else "a smaller class or --horizon"
-    false = refutations(job, Promises(anonymous=not declared.anonymous, memoryless=not declared.memoryless))
+    false = refutations(job, job.usable(Promises(anonymous=not declared.anonymous, memoryless=not declared.memoryless)))
     for names in (["memoryless"], ["anonymous"], ["anonymous", "memoryless"]):
         promises = replace(declared, **dict.fromkeys(names, True))
-        if promises != declared and false.keys().isdisjoint(names) and _would_fit(job, promises):
+        if (
+            job.usable(promises) == promises != declared
+            and false.keys().isdisjoint(names)
+            and _would_fit(job, promises)
+        ):
             decorator = f"@declare({', '.join(f'{name}=True' for name in names)})"
             return f"the promise {decorator}, if true, should make it exhaustive; without it, that takes {more_calls}"
     untrue = f"it is not {' and not '.join(sorted(false))}, and " if false else ""

@@ -10,7 +10,7 @@ from statistics import fmean
 from ...algorithms.promises import Promises
 from ...market.classes.members import LARGEST_MENU, all_profiles, profile_count
 from ...market.classes.shrinking import market_from
-from ...market.fairness.efk.packing import Packed
+from ...market.fairness.forms import Packed
 from ...market.model.market import assemble
 from ...market.model.values import Value
 from ...market.support.errors import counted
@@ -92,7 +92,7 @@ class Sweep:
         self.total = listing_size(markets, up_to_renaming) ** self.slots
         if (least := self.total * (5 if up_to_renaming else job.horizon)) > self.budget:
             return Report(why=_over(job), needs=min(least, 1e30))
-        listed = one_of_each(markets, self.explorer.deadline) if up_to_renaming else None
+        listed = one_of_each(markets) if up_to_renaming else None
         self.total = len(listed) if listed else self.total
         each = mean_cost(job, self.slots) if self.total > 1000 else job.horizon
         report = self._first_pass(iter(listed or every_market(markets, self.slots)), each)

@@ -2,8 +2,8 @@
 
 from itertools import permutations
 
-from ...market.fairness import notion_of
-from ...market.fairness.efk.packing import Move, Packed
+from ...market.fairness.efk.packing import Move, Packing
+from ...market.fairness.forms import Packed
 from ...market.model.bare_market import BareMarket
 from ...market.model.market import uniform_market
 from ...market.model.played import as_played
@@ -20,7 +20,7 @@ class Tracker:
 
     def __init__(self, size: tuple[int, int], values: frozenset[Value], rules: Rules) -> None:
         self.size, self.values, self.scale = size, values, common_denominator(values)
-        self.packing = notion_of(rules).Packing([as_played(uniform_market(size, int(max(values) * self.scale)), rules)])
+        self.packing = Packing([as_played(uniform_market(size, int(max(values) * self.scale)), rules)])
         self._parts: dict[tuple[int, int, Row], dict[Step, int]] = {}
         self._stored = 0
 

@@ -2,11 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import chain, islice
 from typing import Generic, NoReturn, TypeVar
 
 from ...algorithms.history import History
 from ...algorithms.promises import Promises
-from ...market.fairness.efk.packing import Packed
+from ...market.fairness import forms_of
+from ...market.fairness.forms import Packed
 from ...market.model.bare_market import BareMarket, profile_index
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played
@@ -80,18 +84,12 @@ class World(ABC, Generic[Knowledge]):
 
 
 class Numbers(World[Packed]):
-    """One market. A menu must be a whole class, since its states are merged up to renaming."""
+    """One market."""
 
-    def __init__(self, market: Market, rules: Rules, tracker: Tracker | None, in_advance: bool) -> None:
+    def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__()
         self.market, self.in_advance = market, in_advance
         self.agents = self.played = as_played(market, rules)
-        exact = self.played.exact
-        if tracker is None or not tracker.suits(exact):
-            known = tracker.values if tracker and len(tracker.values) < 20 else frozenset()
-            tracker = Tracker(exact.size, exact.values | known, rules)
-        self.tracker, self.start = tracker, tracker.packing.start
-        self._rows = [tracker.agents(profile) for profile in exact.profiles]
 
     def choices(self, depth: int) -> Sequence[int]:
         return range(len(self.market.profiles)) if self.market.kind == "menu" else [profile_index(self.market, depth)]
@@ -107,16 +105,29 @@ class Numbers(World[Packed]):
         self.was_read_ahead = True
         return self.played.exact.profiles[depth + 1 :]
 
+    def witness(self, profiles: Sequence[int]) -> Market:
+        if self.market.kind == "static" or self.was_read_ahead:
+            return self.market
+        return assemble([self.market.profiles[number] for number in profiles], "steps", self.market.names)
+
+
+class PaperNumbers(Numbers):
+    """Under the paper's rules. A menu must be a whole class, since its states are merged up to renaming."""
+
+    def __init__(self, market: Market, rules: Rules, tracker: Tracker | None, in_advance: bool) -> None:
+        super().__init__(market, rules, in_advance)
+        exact = self.played.exact
+        if tracker is None or not tracker.suits(exact):
+            known = tracker.values if tracker and len(tracker.values) < 20 else frozenset()
+            tracker = Tracker(exact.size, exact.values | known, rules)
+        self.tracker, self.start = tracker, tracker.packing.start
+        self._rows = [tracker.agents(profile) for profile in exact.profiles]
+
     def after(self, knowledge: Packed, history: History, profile: int) -> Packed | None:
         step = history.past[-1]
         if self.played.rules.max_weight and self.played.barred_pairs(profile, step):
             return None
         return self.tracker.after(knowledge, self._rows[profile], step)
-
-    def witness(self, profiles: Sequence[int]) -> Market:
-        if self.market.kind == "static" or self.was_read_ahead:
-            return self.market
-        return assemble([self.market.profiles[number] for number in profiles], "steps", self.market.names)
 
     def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
         packing, (n, m) = self.tracker.packing, self.market.size
@@ -125,3 +136,25 @@ class Numbers(World[Packed]):
         yield knowledge, depth if self.market.kind == "steps" else None
         if self.market.kind == "menu" and promises.anonymous and n == m <= 5:
             yield self.tracker.up_to_renaming(knowledge)
+
+
+class WiderNumbers(Numbers):
+    """Under the wider rules. Beside their state, two more settle the envy and allowances that an algorithm can see."""
+
+    def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
+        super().__init__(market, rules, in_advance)
+        seen = replace(rules, side=None), replace(rules, side=None, fairness="ef", signed=True)
+        layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
+        self._packings = [forms_of(layer.rules).Packing([layer]) for layer in layers]
+        self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])
+        self.start = tuple(chain(*(packing.start for packing in self._packings)))
+
+    def after(self, knowledge: Packed, history: History, profile: int) -> Packed | None:
+        step, rest = history.past[-1], iter(knowledge)
+        states, moves = [tuple(islice(rest, len(each.start))) for each in self._packings], self._moves(profile, step)
+        if self.played.barred_pairs(profile, step) or not self._packings[0].fair_among(states[0], moves[:1]):
+            return None
+        return tuple(chain(*(each.after(state, move) for each, state, move in zip(self._packings, states, moves))))
+
+    def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
+        yield knowledge, depth if self.market.kind == "steps" else None

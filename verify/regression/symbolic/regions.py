@@ -32,26 +32,30 @@ def constraint(terms: Terms, signs: Signs) -> Constraint:
 class Region:
     """The markets on which a run goes one way. It is never empty: `point` is one of them."""
 
-    __slots__ = ("constraints", "parts", "point", "signs")
+    __slots__ = ("constraints", "parts", "point", "signed", "signs")
 
-    def __init__(self, constraints: tuple[Constraint, ...], point: Point, signs: dict[Form, Signs]) -> None:
-        self.constraints, self.point = constraints, point
+    def __init__(
+        self, constraints: tuple[Constraint, ...], point: Point, signs: dict[Form, Signs], signed: bool
+    ) -> None:
+        self.constraints, self.point, self.signed = constraints, point, signed  # whether values can be negative
         self.signs = signs  # that each form can have here, as far as is known
         self.parts: dict[Constraint, tuple[Region, Region]] = {}  # where it holds, and where it does not
 
     def possible(self, form: Form) -> Signs:
         if (known := self.signs.get(form)) is not None:
             return known
-        if any(coefficient < 0 for _, coefficient in form):
+        if any(coefficient < 0 or (self.signed and variable != CONSTANT) for variable, coefficient in form):
             return _ALL
         return EQUAL if not form else ABOVE if form[-1][0] == CONSTANT else ABOVE | EQUAL  # no value is negative
 
     def within(self, form: Form, signs: Signs, point: Point) -> "Region":
-        return Region((*self.constraints, (form, signs)), point, self.signs | {form: signs & self.possible(form)})
+        return Region(
+            (*self.constraints, (form, signs)), point, self.signs | {form: signs & self.possible(form)}, self.signed
+        )
 
 
 class Solver:
-    """Over so many variables, each non-negative and, given `values`, one of those."""
+    """Over so many variables, each one of the `values`, or else non-negative."""
 
     def __init__(self, variables: int, values: Sequence[Value] | None, deadline: Deadline) -> None:
         self.values, self.deadline, self.least = values, deadline, values[0] if values else 0

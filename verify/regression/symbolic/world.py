@@ -8,12 +8,12 @@ from typing import NoReturn, cast
 from ....algorithms import calling
 from ....algorithms.history import History
 from ....market.classes.market_class import MarketClass
-from ....market.classes.members import entry_count, profile_from
+from ....market.classes.members import entry_count, member_profile
 from ....market.classes.shrinking import market_from
-from ....market.fairness import notion_of
+from ....market.fairness.notions import notion_of
 from ....market.model.dummies import padded, with_dummies
 from ....market.model.market import Market, assemble, uniform_market
-from ....market.model.profile import Profile, Step, seen_from
+from ....market.model.profile import SIDES, Profile, Step
 from ....market.model.rules import Rules
 from ....market.model.values import Value, common_denominator, simplest
 from ....market.model.weights import allowed_steps, total_value
@@ -41,9 +41,9 @@ class Symbols(World[Region]):
         each = entry_count(markets)
         self.solver = Solver(each * self.slots, markets.values, runner.deadline)
         symbols = cast(list[Value], [Symbol({variable: 1}, self) for variable in range(each * self.slots)])
-        profiles = [profile_from(markets.size, symbols[at : at + each]) for at in range(0, len(symbols), each)]
+        profiles = [member_profile(markets, symbols[at : at + each]) for at in range(0, len(symbols), each)]
         self._profiles = [_SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
-        self.start = self._region = Region((), {}, {})
+        self.start = self._region = Region((), {}, {}, self.solver.least < 0)
         self._script = Script()
         self._ways: dict[tuple[Step, ...], list[list[Constraint]]] = {}  # in which the last of these steps can fail
         self._unfair: tuple[list[list[Constraint]], Point] | None = None
@@ -127,22 +127,17 @@ class Symbols(World[Region]):
         return found
 
     def _ways_to_fail(self, history: History) -> Iterator[Iterable[Value]]:
-        """The last step fails if all the amounts of one way are positive. Only a grown bundle can be envied anew."""
-        step, profile, notion = history.past[-1], history.profiles[-1], notion_of(self.rules)
+        """The last step fails if all the amounts of one way are positive."""
+        rules, step, profile, notion = self.rules, history.past[-1], history.profiles[-1], notion_of(self.rules)
+        if history.forbidden.union(*(history.past[:-1] if rules.no_repeats else ())).intersection(step):
+            yield []
         for side, n in enumerate(self.agents.size):
-            matches = [
-                (values.sides[side], j, k)
-                for values, made in zip(history.profiles, history.past)
-                for j, k in seen_from(side, made)
-            ]
-            for i in range(n):
-                bundles: list[list[Value]] = [[] for _ in range(n)]
-                for values, j, k in matches:
-                    bundles[j].append(values[i][k])
-                for j in {pair[side] for pair in step} - {i}:
-                    yield from notion.ways_to_be_unfair(i, j, bundles, self.rules)
-        if self.rules.max_weight:
-            for other in allowed_steps(profile, Rules(self.rules.mode)):
+            # Under EFk, and from a fair state, only a grown bundle can be envied too much.
+            rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
+            for i in range(n) if rules.side in (None, SIDES[side]) else ():
+                yield from notion.ways_to_be_unfair(i, rivals - {i}, history.bundles(side, i, n))
+        if rules.max_weight:
+            for other in filter(history.forbidden.isdisjoint, allowed_steps(profile, Rules(rules.mode))):
                 yield [total_value(profile, other) - total_value(profile, step)]
 
     def witness(self, profiles: Sequence[int]) -> Market:

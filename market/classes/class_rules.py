@@ -1,0 +1,47 @@
+"""What the rules mean for a class of markets. The search and the checker must agree on all of it."""
+
+from ..fairness.notions import notion_of
+from ..model.rules import Rules
+from ..support.errors import InputError
+from .market_class import MarketClass
+from .members import altered
+
+
+def require_signed_if_negative(markets: MarketClass, rules: Rules) -> None:
+    if markets.values and markets.values[0] < 0 and not rules.signed:
+        raise InputError("the class has negative values, which need --signed")
+
+
+def require_no_names(markets: MarketClass, rules: Rules) -> None:
+    """For a class that is taken up to renaming."""
+    require_signed_if_negative(markets, rules)
+    for flag, given in (("--forbid", rules.forbid), ("--after", rules.after)):
+        if given:
+            raise InputError(f"{flag} names agents, and here a class is taken up to renaming; use `ef1 solve`")
+
+
+def may_swap_sides(rules: Rules) -> bool:
+    return rules.side is None
+
+
+def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
+    """Nobody can be envied, or a bundle of at most K goods can be removed whole."""
+    if rules.no_repeats or callable(rules.fairness):
+        return horizon == 0
+    return markets.size == (1, 1) or (horizon is not None and horizon <= (0 if rules.signed else rules.up_to))
+
+
+def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
+    """If one side's values play no part, the symmetric markets already have all values of the other side."""
+    one_sided = rules.side or (rules.mode == "time" and 1 in markets.size)
+    if rules.is_wider and one_sided and not (rules.max_weight or markets.identical or callable(rules.fairness)):
+        return altered(markets, symmetric=True)
+    return markets
+
+
+def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:
+    """The paper's rules, if what is fair by those is fair by these."""
+    has_chores = markets.values is not None and markets.values[0] < 0
+    if not notion_of(rules).follows_from_efk or has_chores or rules.no_repeats or rules.forbid or rules.after:
+        return None
+    return Rules(rules.mode, rules.max_weight, rules.up_to)
