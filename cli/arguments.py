@@ -1,10 +1,12 @@
 """The commands and their flags. argparse, because start-up time is most of a small question's time."""
 
 import argparse
+import re
 from collections.abc import Callable
 from typing import Any, NoReturn, TypeAlias
 
 from ..market.classes.generation import FAMILIES
+from ..market.fairness.notions import NOTIONS
 from ..market.support.errors import InputError
 from . import commands
 
@@ -20,6 +22,7 @@ Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 class _Parser(Parser):
     def __init__(self, **options: Any) -> None:  # whatever argparse passes on
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # as from Python 3.14, so that -1,0 is a value
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -54,13 +57,29 @@ def _market(command: Parser) -> None:
     group.add_argument("--encoding", help="for text that is not Unicode or Windows-1252, such as cp1250")
 
 
-def _rules(command: Parser, mode: str | None = "rounds") -> None:
+def _up_to(text: str) -> int | str:
+    try:
+        return text if text == "least" else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"invalid int value: {text!r}") from None
+
+
+def _rules(command: Parser, mode: str | None = "rounds", *, least: bool = False) -> None:
     group = command.add_argument_group("rules")
     default = mode or "a built-in algorithm's own, else rounds"
     explained = f"a step is a perfect matching or a single match (default: {default})"
     group.add_argument("--mode", choices=["rounds", "time"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
-    group.add_argument("--up-to", type=int, default=1, metavar="K", help="remove the K best matches: EFk (default 1)")
+    explained = "remove the K best matches: EFk (default 1)" + "; least finds the least K that lasts" * least
+    group.add_argument("--up-to", type=_up_to, default=1, metavar="K", help=explained)
+    group.add_argument("--fairness", choices=list(NOTIONS), default="ef", help="the notion (default: ef, that is EFk)")
+    group.add_argument("--signed", action="store_true", help="keep negative values, as chores")
+    group.add_argument("--side", choices=["left", "right"], help="only this side must be treated fairly")
+    group.add_argument(
+        "--forbid", action="append", nargs=2, metavar=("LEFT", "RIGHT"), help="never this pair; repeatable"
+    )
+    group.add_argument("--no-repeats", action="store_true", help="no pair twice; by default, until all are made")
+    group.add_argument("--after", metavar="SCHEDULE", help="go on from this history; only new steps are counted")
 
 
 def _class(command: Parser, size_required: bool = True) -> None:
@@ -68,6 +87,7 @@ def _class(command: Parser, size_required: bool = True) -> None:
     group.add_argument("--size", required=size_required, metavar="NxM", help="agents on each side, as in 4x4")
     group.add_argument("--values", default="0,1", metavar="V,V,...", help="as in 0,1/2,1, or any (default 0,1)")
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
+    group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")
     group.add_argument("--dynamic", choices=["offline", "online"], help="values change: in advance, or by an adversary")
 
 
@@ -112,7 +132,7 @@ def _solve(parent: Commands) -> None:
         parent, commands.solve, "Decide whether a market can be kept fair.", "examples/figure-4.json --max-weight"
     )
     _market(command)
-    _rules(command)
+    _rules(command, least=True)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
     command.add_argument("--count", action="store_true", help="count the fair schedules of each length")

@@ -19,31 +19,44 @@ from ..market.formats.output_files import (
 from ..market.formats.readers import check_schedule_name
 from ..market.model.schedule import Schedule
 from ..market.support.deadline import LimitReached
-from ..market.support.errors import InputError, notice
-from ..market.support.result import Result
+from ..market.support.errors import InputError
+from ..market.support.notices import notice
+from ..market.support.result import Json, Result
 from .terminal import write
 
 Done = tuple[Result | None, Callable[[], None] | None]
 
 
 def _market(given: Namespace) -> market.Market:
-    if [given.market, given.right, getattr(given, "schedule", None)].count("-") > 1:
+    if [given.market, given.right, getattr(given, "schedule", None), given.after].count("-") > 1:
         raise InputError("only one file can come from standard input")
-    flags = ("columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks")
+    flags = ("columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks", "signed")
     return market.read_market(given.market, **{flag: getattr(given, flag) for flag in flags})
 
 
 def _class(given: Namespace) -> market.MarketClass:
-    return market.MarketClass(given.size, given.values, symmetric=given.symmetric, dynamic=given.dynamic)
+    flags = {flag: getattr(given, flag) for flag in ("symmetric", "dynamic", "identical", "signed")}
+    return market.MarketClass(given.size, given.values, **flags)
 
 
 def _options(given: Namespace, *names: str) -> dict[str, Any]:
-    return {name: getattr(given, name) for name in ("mode", "max_weight", "up_to", *names)}
+    rules = ("mode", "max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats")
+    return {name: getattr(given, name) for name in (*rules, *names)}
+
+
+def _schedule(given: Namespace, path: str, of: market.Market | None, sheet: str | None = None) -> Json:
+    is_table = without_packing(path).endswith((".csv", ".tsv"))
+    encoding = getattr(given, "encoding", None) if is_table else None
+    return market.read_schedule(path, encoding=encoding, sheet=sheet, market=of)
+
+
+def _history(given: Namespace, of: market.Market | None = None) -> Any:  # of any shape: the rules refuse a wrong one
+    return () if given.after is None else _schedule(given, given.after, of)
 
 
 def _outputs(given: Namespace, *paths: str | None) -> None:
     """Refuse at once an output that cannot be written, or that would replace an input or another output."""
-    taken = [getattr(given, name, None) for name in ("market", "right", "source")]
+    taken = [getattr(given, name, None) for name in ("market", "right", "source", "after")]
     taken.append(getattr(given, "algorithm", "").rpartition(":")[0])
     if getattr(given, "schedule", None):
         check_schedule_name(given.schedule)
@@ -89,7 +102,7 @@ def solve(given: Namespace) -> Done:
         _options(given, "horizon", "engine", "count", "no_longest", "timeout", "progress"),
         time.monotonic(),
     )
-    result = verify.solve(_market(given), **options)
+    result = verify.solve(asked := _market(given), **options, after=_history(given, asked))
 
     def save() -> None:
         _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
@@ -100,17 +113,8 @@ def solve(given: Namespace) -> Done:
 
 def audit(given: Namespace) -> Done:
     audited = _market(given)
-    schedule = market.read_schedule(
-        given.schedule,
-        encoding=given.encoding if _is_table(given.schedule) else None,
-        sheet=given.schedule_sheet,
-        market=audited,
-    )
-    return market.audit(audited, schedule, **_options(given)), None
-
-
-def _is_table(path: str) -> bool:
-    return without_packing(path).endswith((".csv", ".tsv"))
+    schedule = _schedule(given, given.schedule, audited, given.schedule_sheet)
+    return market.audit(audited, schedule, **_options(given), after=_history(given, audited)), None
 
 
 def run(given: Namespace) -> Done:
@@ -118,7 +122,7 @@ def run(given: Namespace) -> Done:
 
     _outputs(given, given.save, given.schedule)
     options = _options(given, "steps", "seed", "force", "expand", "timeout")
-    result = algorithms.run(given.algorithm, _market(given), **options)
+    result = algorithms.run(given.algorithm, asked := _market(given), **options, after=_history(given, asked))
 
     def save() -> None:
         _save_schedule(given, result.schedule)
@@ -135,13 +139,13 @@ def check(given: Namespace) -> Done:
 def search(given: Namespace) -> Done:
     _outputs(given, given.certificate)
     options, began = _options(given, "horizon", "out", "workers", "scheduler", "timeout", "progress"), time.monotonic()
-    result = searches.search(_class(given), find_all=given.all, **options)
+    result = searches.search(_class(given), find_all=given.all, **options, after=_history(given))
     return result, lambda: _save_certificate(given, result, began)
 
 
 def census(given: Namespace) -> Done:
     options = _options(given, "out", "impossible", "workers", "scheduler", "timeout", "progress")
-    return searches.census(_class(given), **options), None
+    return searches.census(_class(given), **options, after=_history(given)), None
 
 
 def test(given: Namespace) -> Done:
@@ -154,7 +158,7 @@ def test(given: Namespace) -> Done:
         options = _options(
             given, "horizon", "budget", "samples", "seed", "step_timeout", "workers", "timeout", "progress"
         )
-        result = verify.check_algorithm(given.algorithm, _class(given), **options)
+        result = verify.check_algorithm(given.algorithm, _class(given), **options, after=_history(given))
 
     def save() -> None:
         from tempfile import mkstemp
@@ -173,7 +177,8 @@ def export(given: Namespace) -> Done:
     _outputs(given, given.output, given.proof)
     language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
     options = _options(given, "horizon", "timeout")
-    result = verify.export(_market(given), format=language, proof=bool(given.proof), **options)  # type: ignore[arg-type]
+    options.update(format=language, proof=bool(given.proof))
+    result = verify.export(asked := _market(given), **options, after=_history(given, asked))
     if result.text:
         write_file(given.output, result.text)
         if result.proof:

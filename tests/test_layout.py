@@ -85,3 +85,19 @@ def test_runs_and_census_folders_of_format_1(tmp_path, caplog):
     shutil.copytree(STORED / "half-a-census", tmp_path / "census")
     assert census(MarketClass("3x3"), max_weight=True, out=tmp_path / "census").outcomes["forever"].classes == 2051
     assert "resuming: 4 of 8" in caplog.text and "damaged" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["wider-lasso", "wider-proof", "chores-proof", "wider-drift", "wider-strategy", "wider-table", "used-up", "least"],
+)
+def test_certificates_with_the_further_rules(name):
+    assert check(STORED.with_name("format-2") / f"{name}.json").verdict == "valid"
+
+
+def test_runs_and_census_folders_with_the_further_rules(tmp_path, caplog):
+    assert replay("two-agents", STORED.with_name("format-2") / "wider-failure.json").verdict == "fail"
+    shutil.copytree(STORED.with_name("format-2") / "wider-census", tmp_path / "census")
+    markets = MarketClass("2x2", "1,3", identical=True)
+    assert census(markets, fairness="efx", side="left", out=tmp_path / "census").markets == 16
+    assert "resuming: 1 of 1" in caplog.text

@@ -13,7 +13,7 @@ import sys
 import pytest
 
 from ef1.cli.arguments import parser
-from ef1.market import Market, MarketClass
+from ef1.market import Market, MarketClass, Rules
 from ef1.market.formats.input_files import read_json
 from ef1.verify import check, solve
 
@@ -70,8 +70,11 @@ def test_the_example_project():
 @pytest.mark.parametrize(("flags", "answer", "file"), CELLS, ids=[cell[2] for cell in CELLS])
 def test_a_stored_certificate_proves_its_cell(flags, answer, file):
     given, document = parser().parse_args(["search", *flags.split()]), read_json(ROOT / "docs" / file)
-    markets = MarketClass(given.size, given.values, symmetric=given.symmetric, dynamic=given.dynamic)
-    assert document["rules"] == {"mode": given.mode, "max_weight": False, "up_to": given.up_to}
+    markets = MarketClass(
+        given.size, given.values, symmetric=given.symmetric, dynamic=given.dynamic, signed=given.signed
+    )
+    assert document["rules"] == Rules(given.mode, False, given.up_to, given.fairness, given.signed).to_json()
+    assert "`longest`" not in answer or answer.endswith(f"`longest` {document['longest']}")
     claim = check(document).claim
     if answer.startswith("always"):
         assert claim.startswith(f"All {markets} can") and claim.endswith("for ever.")

@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ...market.classes.renaming import Renaming
 from ...market.classes.symmetries import cycles
+from ...market.fairness.forms import Violation
+from ...market.fairness.wording import what_is_compared
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
 from ...market.support.display import printable
@@ -36,10 +38,13 @@ def case_label(level: int, place: int) -> str:
 def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
     levels, words = argument.levels, _Words(played)
     best = "best match" if played.rules.up_to == 1 else f"{played.rules.up_to} best matches"
+    unfair = f"leaves an agent envious even after removing the other's {best}"
+    if not played.rules.is_efk:
+        unfair = f"breaks {played.rules}"
     opening = (
         "Whether a step is fair depends only on the matches made so far, the cumulative matching. "
         "Each case below is one that some fair schedule reaches, and lists every allowed next step. "
-        f"An unfair step leaves an agent envious even after removing the other's {best}. "
+        f"An unfair step {unfair}. "
         "A fair step leads to a case of the next level"
     )
     if len(argument.symmetries) > 1:
@@ -90,13 +95,21 @@ class _Words:
         times = Counter(pair for _, pair in case.matching)
         return ", ".join(self.pair(pair) + f" ({count} times)" * (count > 1) for pair, count in times.items())
 
+    def violation(self, violation: Violation) -> str:
+        if len(violation) == 2:
+            return f"{self.pair(cast(Pair, violation))} is made twice"
+        if not self.played.rules.is_efk:
+            return printable(f"{what_is_compared(self.played, violation)} passes its allowance")
+        side, i, j = cast(tuple[int, int, int], violation)
+        return f"{self.agent(side, i)} envies {self.agent(side, j)}"
+
     def case(self, level: int, place: int, case: Case) -> CaseText:
         fair = [
             f"{self.step(step)} gives {case_label(level + 1, target)}" + f" by s{symmetry}" * bool(symmetry)
             for step, symmetry, target in case.fair
         ]
         unfair = [
-            f"{self.agent(side, i)} envies {self.agent(side, j)} after {' or '.join(map(self.step, steps))}"
-            for (side, i, j), steps in case.unfair.items()
+            f"{self.violation(violation)} after {' or '.join(map(self.step, steps))}"
+            for violation, steps in case.unfair.items()
         ]
         return CaseText(case_label(level, place), self.matching(case) or "no matches", fair, unfair)

@@ -5,6 +5,7 @@ from fractions import Fraction
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from ...market.model.scaling import magnitude
 from ...market.model.values import Value
 from ...verify.timeline import tightest_pairs
 from .palette import BLUE, GREY, RED, short
@@ -14,7 +15,7 @@ from .subject import Subject
 def envy_chart(part: SubFigure, subject: Subject) -> None:
     assert subject.played
     pairs, times = tightest_pairs(subject.moments, 3), range(len(subject.moments) + 1)
-    top = max(subject.played.exact.values) or 1
+    top = magnitude(subject.played.exact.values) or 1
     unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
     for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
         gaps = [moment[pair] for moment in subject.moments]

@@ -8,7 +8,6 @@ from matplotlib.figure import SubFigure
 from matplotlib.image import AxesImage
 
 from ...market.model.profile import SIDES
-from ...market.model.values import Value
 from .palette import SHADES, short
 from .subject import Subject
 
@@ -44,24 +43,24 @@ def profiles_shown(subject: Subject) -> list[int]:
 def market_grids(part: SubFigure, subject: Subject) -> None:
     assert subject.market
     market, shown = subject.market, profiles_shown(subject)
-    top: Value = max(market.values) or 1
+    least, top = subject.shades
     columns = min(len(shown), PROFILES_IN_A_ROW)
     places = list(part.subplots(-(-len(shown) // columns), 2 * columns, squeeze=False).flat)
     for axes, (number, side) in zip(places, ((number, side) for number in shown for side in (0, 1))):
         rows = market.profiles[number].sides[side]
-        shares = [[float(Fraction(value, top)) for value in row] for row in rows]
+        shares = [[subject.shade(value) for value in row] for row in rows]
         image = _grid(axes, subject, side, shares, [list(map(str, row)) for row in rows])
         which = {"steps": f"step {number + 1}: ", "menu": f"profile {number + 1}: "}.get(market.kind)
         axes.set_title(f"{which}{SIDES[side]}" if which else f"values of the {SIDES[side]} agents (rows)")
     for axes in places[2 * len(shown) :]:
         axes.set_axis_off()
-    marks = sorted({0, *market.values}) if len(market.values) <= 5 else [0, Fraction(top, 2), top]
+    marks = sorted({0, *market.values}) if len(market.values) <= 5 else [least, Fraction(least + top, 2), top]
     key = part.colorbar(
         image, ax=places, shrink=0.8, label="value" if market.kind == "static" else "value to the row's agent"
     )
     for axes in places:
         axes.set_anchor("C")  # the key pulls them toward itself
-    key.set_ticks([float(Fraction(mark, top)) for mark in marks], labels=[short(str(mark), 8) for mark in marks])
+    key.set_ticks([subject.shade(mark) for mark in marks], labels=[short(str(mark), 8) for mark in marks])
     if len(shown) < len(set(subject.attack[1]) if subject.attack else market.profiles):
         part.supxlabel(f"the first {len(shown)} profiles", fontsize=9)
 

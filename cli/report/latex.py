@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ...market.model.profile import SIDES, Step
 from ...market.support.display import printable
-from ...market.support.errors import notice
+from ...market.support.notices import notice
 from .argument_text import ArgumentText, CaseText, in_words
 from .subject import Subject
 
@@ -81,6 +81,7 @@ def tables(subject: Subject) -> str:
             for side, rows in enumerate(profile.sides)
         )
         blocks.append("\n\\quad\n".join(pair))
+    blocks += [rf"\noindent {_text(line)}\par" for line in subject.conditions]
     if subject.argument and subject.played:
         blocks += _argument(in_words(subject.argument, subject.played))
     schedules = subject.lassos + [(subject.steps, subject.loop_from)] * bool(subject.steps)

@@ -1,9 +1,9 @@
 """The HTML page of a report: one file, with no script and nothing to fetch."""
 
 from base64 import b64encode
-from fractions import Fraction
 from importlib.resources import files
 from math import hypot
+from typing import cast
 
 from jinja2 import Environment, StrictUndefined
 
@@ -23,14 +23,13 @@ def page(subject: Subject) -> str:
     template = environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
-    top = (max(subject.market.values) if subject.market else 0) or 1
     return template.render(
         subject=subject,
         sides=SIDES,
         profiles=subject.market.profiles[:_PROFILES]
         if subject.market and max(subject.market.size) <= _TABLE_AGENTS
         else (),
-        shade=lambda value: f"{0.45 * float(Fraction(value, top)):.2f}",
+        shade=lambda value: f"{0.45 * subject.shade(value):.2f}",
         graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
         listed=list(enumerate(subject.steps, 1))[len(drawn) : _LISTED_STEPS],
         chart=_image(chart_panels(subject)),
@@ -51,15 +50,19 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
     size = subject.played.size
     width, reach = 76 * max(*size, 3), 14 + 9 * max(size)
     spots = [[(width * (i + 0.5) / n, reach + 14 + 84 * side) for i in range(n)] for side, n in enumerate(size)]
-    arcs = []
-    for (side, i, j), gap in moment.items():
-        if gap.envy > 0:
+    arcs, faults = [], []
+    for comparison, gap in moment.items():
+        if gap.envy <= 0:
+            continue
+        title = f"{subject.pair_text(*comparison)}: envy {gap.envy}, allowance {gap.allowance}"
+        faults += [title] * gap.unfair
+        if None not in comparison[:3]:
+            side, i, j = cast(tuple[int, ...], comparison[:3])
             (x1, y), (x2, _) = spots[side][i], spots[side][j]
             rise = (2 * side - 1) * (14 + 15 * abs(i - j) + 12 * (i > j))
             # Start and end on the rims of the dots.
             dx, dy = (9 * part / hypot((x2 - x1) / 2, rise) for part in ((x2 - x1) / 2, rise))
             path = f"M{x1 + dx:.0f},{y + dy:.0f} Q{(x1 + x2) / 2:.0f},{y + rise} {x2 - dx:.0f},{y + dy:.0f}"
-            title = f"{subject.pair_text(side, i, j)}: envy {gap.envy}, allowance {gap.allowance}"
             arcs.append({"path": path, "title": title, "unfair": gap.unfair})
     return {
         "width": width,
@@ -70,5 +73,5 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
         "matches": [(*spots[0][i], *spots[1][k]) for i, k in step],
         "arcs": arcs,
         "text": subject.step_text(step),
-        "faults": [arc["title"] for arc in arcs if arc["unfair"]],
+        "faults": faults,
     }

@@ -2,24 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple, cast
 
 from ...market.classes.market_class import MarketClass
-from ...market.fairness.faults import first_fault
+from ...market.fairness.faults import CRASHES, first_fault
+from ...market.fairness.wording import in_names
 from ...market.formats.written_schedules import indexed
-from ...market.model.bare_market import describe, profile_index
+from ...market.model.bare_market import describe
 from ...market.model.market import Market, assemble, uniform_market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Step
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
+from ...market.model.values import Value
 from ...market.support.display import printable
 from ...market.support.errors import InputError, counted
 from ...search.covering.examples import suited_market
 from ...verify.argument import Argument, argument_for
-from ...verify.drifts import Weight
-from ...verify.explanation import explain_dead_end, explain_drift
+from ...verify.explanation import explain_dead_end, explain_drift, next_steps
 from ...verify.timeline import Moment, timeline
 from .checked import Branches, Certificate, StrategyState
 
@@ -67,8 +70,30 @@ class Subject:
         assert self.played
         return printable(step_text(named(self.played, [step])[0]))
 
-    def pair_text(self, side: int, i: int, j: int) -> str:
-        return f"{SIDES[side]}: {self.name(side, i)} toward {self.name(side, j)}"
+    def pair_text(self, *comparison: int | None) -> str:
+        assert self.played
+        side, agent, rival, least = in_names(self.played, comparison)
+        counted_from = "" if least is None else f", counting from {least}"
+        return printable(f"{SIDES[side]}: {agent} toward {'its share' if rival is None else rival}{counted_from}")
+
+    @property
+    def conditions(self) -> list[str]:
+        """What the claim only counts: the forbidden pairs, and the history."""
+        forbidden = [f"Forbidden: {step_text(tuple(self.rules.forbid))}"] * bool(self.rules.forbid)
+        return forbidden + [
+            f"History, step {t}: {step_text(tuple(step))}" for t, step in enumerate(self.rules.after, 1)
+        ]
+
+    @cached_property
+    def shades(self) -> tuple[Value, Value]:
+        """The values that get the lightest and the darkest shade."""
+        values = self.market.values if self.market else {0}
+        least = min(0, *values)
+        return least, max(0, *values) if any(values) else 1
+
+    def shade(self, value: Value) -> float:
+        least, most = self.shades
+        return float(Fraction(value - least, most - least))
 
 
 def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
@@ -82,7 +107,7 @@ def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
 
 
 def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
-    market, kind = Market.from_json(document["market"]), document["kind"]
+    market, kind = Market.from_json(document["market"], signed=rules.signed), document["kind"]
     impossible = kind in ("refutation", "adversary", "drift")
     headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
     subject = Subject(headline, claim, rules, market, as_played(market, rules))
@@ -99,16 +124,19 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
         subject.argument = argument_for(subject.played, len(subject.steps))
     if kind in ("refutation", "adversary"):
         subject.explanation = explain_dead_end(subject.played, subject.steps)
-        subject.caption += f" One longest fair schedule, and one try at step {len(subject.steps) + 1}."
-        subject.steps.append(next(subject.played.allowed_steps(profile_index(subject.played, len(subject.steps)))))
+        tries = list(islice(next_steps(subject.played, subject.steps), 1))
+        subject.caption += (
+            f" One longest fair schedule{f', and one try at step {len(subject.steps) + 1}' * len(tries)}."
+        )
+        subject.steps += tries
     if "drift" in document:
-        subject.explanation += explain_drift(subject.played, [Weight(*weight) for weight in document["drift"]])
+        subject.explanation += explain_drift(subject.played, document["drift"])
     return subject
 
 
 def _run(document: Mapping[str, object], rules: Rules) -> Subject:
     """The schedule is audited afresh; only how the algorithm ended is taken from the file."""
-    market = Market.from_json(document.get("market"))
+    market = Market.from_json(document.get("market"), signed=rules.signed)
     steps = indexed(market, rules, document.get("schedule"))
     played = as_played(market, rules)
     if fault := first_fault(played, steps):
@@ -118,7 +146,7 @@ def _run(document: Mapping[str, object], rules: Rules) -> Subject:
             "Fair",
             f"This run keeps the {describe(market)} {rules} for {counted(len(steps), 'step')}.",
         )
-        if document.get("rule") in ("illegal-step", "exception", "termination"):
+        if document.get("rule") in CRASHES:
             headline, claim = "Failed", f"{claim} Then, as recorded, {document.get('message')}."
     caption = f"Recorded as a run of {document.get('algorithm')}."
     return Subject(headline, claim, rules, market, played, steps, caption=caption)
