@@ -157,6 +157,31 @@ def real_data():
         yield f"wave {wave} over {mode}: {compared('solve', *words, '--timeout', 15)}; --no-longest {quick:.1f} s"
 
 
+def rotas():
+    """The further rules at real sizes: the slowest of the four waves, and sequences of 25 items for three agents."""
+    for name, least, most, rules in (("goods", 0, 1000, {}), ("chores", -1000, -1, {"signed": True})):
+        tables = (np.random.default_rng(seed).integers(least, most + 1, size=(25, 3, 1)) for seed in range(20))
+        lists = ([{"left": step, "right": [[0] * 3]} for step in table] for table in tables)
+        times = [timed(solve, Market.from_steps(each, signed=True), mode="time", **rules)[0] for each in lists]
+        yield f"25 {name} for three agents, the slowest of 20: {max(times):.2f} s"
+    for mode in ("rounds", "time") if (folder := os.environ.get("EF1_SPEED_DATING")) else ():
+        times, unsettled = {"--no-repeats": [], "--after": [], "--forbid": []}, []
+        for wave in (6, 20, 1, 21):
+            path = f"{folder}/speed-dating-wave-{wave}.csv"
+            market = read_market(path, columns="side=gender,agent=iid,partner=pid,value=dec")
+            seconds, rota = timed(solve, market, mode=mode, no_repeats=True)
+            half = rota.schedule[: len(rota.schedule) // 2]
+            times["--no-repeats"].append(seconds)
+            times["--after"] += [
+                timed(solve, market, mode=mode, after=half, no_repeats=once)[0] for once in (True, False)
+            ]
+            for pair in product(*market.names):
+                seconds, solution = timed(solve, market, mode=mode, forbid=[pair], timeout=30)
+                (unsettled if solution.verdict == "unknown" else times["--forbid"]).append(seconds)
+        slowest = ", ".join(f"{flag} {max(each):.1f} s" for flag, each in times.items())
+        yield f"over {mode}: {slowest}; {len(unsettled)} of {len(unsettled) + len(times['--forbid'])} pairs unknown"
+
+
 def sheets(n):
     """One market in each layout: the name, the text and the options that read it."""
     market = generate("additive", (n, n), values="0,0.5,1,2")
@@ -250,6 +275,7 @@ PARTS = {
         opposite_sides,
         hunt,
         real_data,
+        rotas,
         input_size,
         testing,
         paper,
