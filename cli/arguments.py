@@ -125,6 +125,9 @@ def _paper(parent: Commands) -> None:
         "--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable"
     )
     command.add_argument("--out", metavar="DIR", help="write the certificates here")
+    command.add_argument(
+        "--coq", metavar="DIR", help="write Coq proofs of Theorems 3.1, 5.1 and 6.1 here, at every size"
+    )
 
 
 def _solve(parent: Commands) -> None:
@@ -242,14 +245,20 @@ def _export(parent: Commands) -> None:
     command = _command(
         parent,
         commands.export,
-        "Write a question as DIMACS or SMT-LIB.",
+        "Write a question as DIMACS or SMT-LIB, or a certificate as a Coq proof.",
         "examples/figure-4.json --max-weight --horizon 3 -o q.cnf --proof q.drat",
     )
     _market(command)
     _rules(command)
-    command.add_argument("--horizon", type=int, required=True, metavar="T", help="the number of steps")
+    command.add_argument("--horizon", type=int, metavar="T", help="the number of steps, for a formula")
     command.add_argument("--format", choices=["dimacs", "smtlib"], help="default: smtlib for a .smt2 file, else dimacs")
-    command.add_argument("-o", "--output", required=True, metavar="FILE", help="where to write the formula")
+    command.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="where to write; Name.v is Coq, and MARKET then a certificate",
+    )
     command.add_argument("--proof", metavar="FILE", help="also write a DRAT proof, if there is no schedule")
 
 

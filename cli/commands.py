@@ -1,6 +1,7 @@
 """Each command is one call of the library. It returns the result, and what to write once that is printed."""
 
 import os
+import re
 import time
 from argparse import Namespace
 from collections.abc import Callable
@@ -88,7 +89,7 @@ def _save_schedule(given: Namespace, schedule: Schedule | None, loop: Schedule =
 
 
 def paper(given: Namespace) -> Done:
-    options = {name: getattr(given, name) for name in ("full", "only", "out", "timeout", "progress")}
+    options = {name: getattr(given, name) for name in ("full", "only", "out", "coq", "timeout", "progress")}
     if given.json:
         return searches.reproduce_paper(**options), None
     from .paper_table import Table, show_row
@@ -175,6 +176,10 @@ def test(given: Namespace) -> Done:
 
 def export(given: Namespace) -> Done:
     _outputs(given, given.output, given.proof)
+    if without_packing(given.output).endswith(".v"):
+        return _export_coq(given), None
+    if given.horizon is None:
+        raise InputError("a formula needs --horizon; for Coq, give a certificate and -o Name.v")
     language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
     options = _options(given, "horizon", "timeout")
     options.update(format=language, proof=bool(given.proof))
@@ -186,6 +191,23 @@ def export(given: Namespace) -> Done:
         elif given.proof:
             notice("a fair schedule exists, so there is no proof; %s was not written", given.proof)
     return result, None
+
+
+def _export_coq(given: Namespace) -> Result:
+    from .arguments import parser
+
+    plain = parser().parse_args(["export", "-", "-o", "-"])
+    for name in sorted(vars(plain).keys() - {"market", "output", "json", "timeout"}):
+        if getattr(given, name) != getattr(plain, name):
+            raise InputError(
+                f"--{name.replace('_', '-')} does not apply to Coq: the certificate holds the whole question"
+            )
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*\.v", os.path.basename(given.output)):
+        raise InputError(f"cannot write {given.output}: Coq needs a name of letters, digits and _, such as Verdict.v")
+    result = verify.export_coq(given.market, timeout=given.timeout)
+    if isinstance(result, verify.Export) and result.text:
+        write_file(given.output, result.text)
+    return result
 
 
 def report(given: Namespace) -> Done:

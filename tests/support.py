@@ -1,10 +1,14 @@
 """Instances and strategies that several test modules use."""
 
 import json
+import os
+import shutil
+import subprocess
 import sys
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
 from hypothesis import strategies as st
 
 from ef1.market import Market, Rules, read_market
@@ -92,3 +96,18 @@ def wider_questions(draw, kinds=("static", "steps"), most=3, length=6):
 
 def through_json(document):
     return json.loads(json.dumps(document))
+
+
+def needs(*programs):
+    """Skip without them, except where `.ci/run` demands that they are there."""
+    missing = not all(map(shutil.which, programs)) and not os.environ.get("EF1_REQUIRE_TOOLS")
+    return pytest.mark.skipif(missing, reason=f"needs {' and '.join(programs)}")
+
+
+def coqc(text, folder):
+    """Coq's output, or None if it rejects the file."""
+    (folder / "Tested.v").write_text(text, encoding="utf-8")
+    done = subprocess.run(["coqc", "Tested.v"], cwd=folder, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0 or "Error" in done.stderr
+    print(done.stderr)
+    return None if done.returncode else done.stdout + done.stderr

@@ -1,4 +1,5 @@
 from .checker import Check, check
+from .coq.exporting import export_coq
 from .formula_export import Export, export, satisfies_encoding
 from .regression.checking import check_algorithm, replay
 from .regression.outcome import AlgorithmCheck
@@ -13,6 +14,7 @@ __all__ = [
     "check",
     "check_algorithm",
     "export",
+    "export_coq",
     "replay",
     "satisfies_encoding",
     "solve",

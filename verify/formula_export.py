@@ -30,7 +30,7 @@ from .engines.smt.smt_formula import SmtText, match
 
 @dataclass(frozen=True, repr=False)
 class Export(Result):
-    """`text` is satisfiable exactly if a fair schedule exists. `proof` is DRAT, if asked for and there is one."""
+    """The file's `text`, and in `scope` what it says. `proof` is DRAT, if asked for and there is one."""
 
     verdict: Literal["exported", "unknown"]
     scope: str

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ...market.formats.input_files import FilePath
 from ...market.formats.names import suggestion
-from ...market.formats.output_files import make_folder, write_json
+from ...market.formats.output_files import make_folder, write_file, write_json
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, shown
 from ...market.support.timing import in_force
+from ...verify.coq.sources import theorem_files
 from .bench import Bench, Refuted, Row
 from .beyond import BEYOND
 from .induction import FOR_ALL_TIME
@@ -37,13 +38,15 @@ def reproduce_paper(
     full: bool = False,
     only: Iterable[str] | None = None,
     out: FilePath | None = None,
+    coq: FilePath | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
     on_claim: Callable[[Claim], None] | None = None,
 ) -> PaperReport:
     """Check the paper's claims, or those with the ids in `only`. Certificates go to the folder `out`.
 
-    `on_claim` is called with each as it is finished.
+    `on_claim` is called with each as it is finished. The folder `coq` gets Theorems 3.1, 5.1 and 6.1 with their proofs
+    at every size, for Coq to check; no verdict here rests on them.
     """
     wanted, ids = [only] if isinstance(only, str) else list(only or ()), [row.id for row in ROWS]
     for name in wanted:
@@ -51,6 +54,9 @@ def reproduce_paper(
             raise InputError(f"{shown(name)} is no claim{suggestion(name, ids)}; the claims are {', '.join(ids)}")
     rows = [row for row in ROWS if row.id in wanted or not wanted]
     bench, folder = Bench(full, Deadline(timeout)), None if out is None else make_folder(out)
+    if coq is not None:
+        for name, text in theorem_files().items():
+            write_file(make_folder(coq) / name, text)
     claims = []
     for done, row in enumerate(rows):
         if progress:

@@ -104,11 +104,17 @@ def greatest_allowance(
     played: PlayedMarket, rivals: tuple[int, int, int], after: int, case: Sequence[Condition]
 ) -> Value:
     """Of i toward j, given how often j can have had each partner."""
-    (side, i, j), options, up_to = rivals, played.allowed_pairs(0), played.rules.up_to
+    side, i, j = rivals
+    values, copies = played.exact.profiles[0].sides[side][i], possible_copies(played, side, j, after, case)
+    return sum(nlargest(played.rules.up_to, (values[partner] for partner, n in copies.items() for _ in range(n))))
+
+
+def possible_copies(played: PlayedMarket, side: int, j: int, after: int, case: Sequence[Condition]) -> dict[int, int]:
+    """How often j can have had each partner after so many steps, as far as K."""
+    options = played.allowed_pairs(0)
     partners = options[j] if side == 0 else [left for left, row in enumerate(options) if j in row]
-    copies = dict.fromkeys(partners, up_to)
+    copies = dict.fromkeys(partners, played.rules.up_to)
     for steps, pair, sign, most in case:
         if sign == 1 and steps >= after and pair[side] == j and pair[1 - side] in copies:
             copies[pair[1 - side]] = max(min(copies[pair[1 - side]], most), 0)
-    values = played.exact.profiles[0].sides[side][i]
-    return sum(nlargest(up_to, (values[partner] for partner, count in copies.items() for _ in range(count))))
+    return copies

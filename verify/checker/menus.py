@@ -25,7 +25,7 @@ def check_survival(played: PlayedMarket, survival: Untrusted, longest: int, dead
     check_strategy(played, survival, checked_horizon(longest), deadline)
 
 
-def _amount(number: object) -> Value:
+def stored_amount(number: object) -> Value:
     """An envy is a sum of values, and so may have more digits than any one of them."""
     checkpoint()
     if isinstance(number, str) and re.fullmatch(r"-?[0-9]{1,4100}(/[1-9][0-9]{0,3100})?", number):
@@ -43,7 +43,7 @@ def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | Non
         covered = len(field(state, "envy", list)) == standings.rows
         require(covered, "a state does not cover every pair")
     start = forms_of(played.rules).Ledger(played)
-    bounds = [[list(map(_amount, row)) for row in field(state, "envy", list)] for state in states]
+    bounds = [[list(map(stored_amount, row)) for row in field(state, "envy", list)] for state in states]
 
     def within(ledger: "Ledger", state: int) -> bool:
         return all(a <= b for row, limits in zip(standings.of(ledger), bounds[state]) for a, b in zip(row, limits))

@@ -1,0 +1,196 @@
+"""Coq accepts the export of every kind of certificate about one market, and rejects a false one."""
+
+import json
+import re
+from functools import cache, reduce
+from itertools import islice
+from random import Random
+
+import pytest
+
+from ef1.market import InputError, Market, MarketClass, Rules, generate
+from ef1.market.formats.input_files import read_json
+from ef1.market.model.schedule import named
+from ef1.market.support.deadline import Deadline
+from ef1.search import search
+from ef1.verify import export_coq, solve
+from ef1.verify.coq.sources import source
+from ef1.verify.engines.bounds.closing import closing_in
+from ef1.verify.engines.question import Question
+from ef1.verify.evidence import refutation_evidence
+
+from support import EXAMPLES, FIGURE_3, FIGURE_4, POOLS, ROOT, coqc, needs
+
+CLOSED = "Closed under the global context\n"
+LIBRARY = source("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")
+MENU = Market.from_menu(Market(*profile.sides) for profile in FIGURE_3.profiles)
+HOSTILE = ["*) Axiom no : False. (*", '"', "Zoë\n(* \\", "\u202e\U0001f600"]
+
+
+def stored(name):
+    return read_json(ROOT / name)
+
+
+@cache
+def samples():
+    weighted = solve(FIGURE_4, max_weight=True).certificate()
+    named = Market({one: dict.fromkeys(HOSTILE[1:], "1/3") for one in HOSTILE[:2]}, symmetric=True)
+    return {
+        "figure 3": solve(FIGURE_3).certificate(),
+        "figure 4": weighted,
+        "4x4": stored("docs/certificates/time-4x4-124.json"),
+        "lasso": solve(FIGURE_4, mode="time").certificate(),
+        "drift": {key: weighted[key] for key in ("format", "rules", "market", "drift")} | {"kind": "drift"},
+        "adversary": stored("docs/certificates/time-2x2-online.json"),
+        "strategy": solve(MENU, mode="time", up_to=2).certificate(),
+        "names, dummies and fractions": solve(named).certificate(),
+        "proof": stored("tests/data/format-1/proof.json"),
+        "bound": solve(generate("binary", "8x8", seed=8), mode="time", max_weight=True).certificate(),
+        "least": stored("tests/data/format-2/least.json"),
+    }
+
+
+def own_parts(text):
+    """The file without what all files share."""
+    for part in ("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds"):
+        text = text.replace(source(part), "")
+    return text
+
+
+def together(texts):
+    """Many exports for the price of one."""
+    modules = (f"Module Case{n}.\n{own_parts(text)}\nEnd Case{n}.\n" for n, text in enumerate(texts))
+    return LIBRARY + "".join(modules)
+
+
+@needs("coqc")
+@pytest.mark.parametrize("name", ["figure 4", "adversary", "names, dummies and fractions"])
+def test_a_file_stands_alone(name, ef1, tmp_path):
+    (tmp_path / "c.json").write_text(json.dumps(samples()[name]))
+    code, result, _ = ef1("export", "c.json", "-o", "Verdict.v", "--json")
+    text = (tmp_path / "Verdict.v").read_text(encoding="utf-8")
+    assert (code, result["verdict"]) == (0, "exported") and text.endswith("Print Assumptions verdict.\n")
+    assert coqc(text, tmp_path) == CLOSED
+
+
+@needs("coqc")
+def test_every_kind(tmp_path):
+    assert "pair" in samples()["bound"]["bound"][0]
+    assert coqc(together(export_coq(each).text for each in samples().values()), tmp_path) == CLOSED * len(samples())
+
+
+def random_certificates(count):
+    for seed in range(count):
+        random = Random(seed)
+        kind, size = random.choice(["static", "static", "steps", "menu"]), (random.randint(1, 3), random.randint(1, 3))
+        market = generate(
+            "additive", size, values=random.choice(POOLS[1:]), steps=None if kind == "static" else 3, seed=seed
+        )
+        market = Market.from_menu(Market(*each.sides) for each in market.profiles) if kind == "menu" else market
+        rules = {
+            "mode": random.choice(["rounds", "time"]),
+            "max_weight": random.random() < 0.6,
+            "up_to": random.choice([1, 1, 2]),
+        }
+        horizon = (
+            random.choice([0, 1, 4]) if kind == "menu" else random.choice([None, 3]) if max(market.values) < 9 else 3
+        )
+        yield solve(market, horizon=horizon, **rules).certificate()
+
+
+@needs("coqc")
+@pytest.mark.parametrize("count", [16, pytest.param(100, marks=pytest.mark.slow)])
+def test_random_markets_and_rules(count, tmp_path):
+    assert coqc(together(export_coq(each).text for each in random_certificates(count)), tmp_path) == CLOSED * count
+
+
+@needs("coqc")
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["time-5x5-012.json.xz", "rounds-5x5-012.json"])
+def test_the_larger_counterexamples(name, tmp_path):
+    assert coqc(export_coq(ROOT / "docs/certificates" / name).text, tmp_path) == CLOSED
+
+
+FALSE = [
+    ("4x4", r"\[\[1; 2; 4; 4\]", "[[1; 2; 4; 1]"),
+    ("4x4", "X 9", "X 8"),
+    ("4x4", "X 8", "X 9"),
+    ("figure 4", "EF 1", "EF 2"),
+    ("figure 3", "mode := Rounds", "mode := Time"),
+    ("figure 4", "max_weight := true", "max_weight := false"),
+    ("lasso", "max_weight := false", "max_weight := true"),
+    ("lasso", "Definition loop : list step :=", "Definition loop : list step := [(0, 1)] ::"),
+    ("drift", r"\(Left, \((\d), (\d)\)", r"(Left, (\2, \1)"),
+    ("adversary", r"menu \[\] 6", "menu [] 5"),
+    ("adversary", r"menu \[\] 5", "menu [] 6"),
+    ("strategy", "EF 2", "EF 1"),
+    ("bound", r"Split (\d+) (\d+) (\d+) \d+", r"Split \1 \2 \3 99"),
+    ("bound", r"(~ exists X, .* X |\(prices_at 0\) )\d+", r"\g<1>2"),
+]
+
+
+def as_one_tactic(text):
+    """The file up to its proof, and that proof."""
+    parts = re.findall(r"\{ (refine .*?)\. vm_compute\. reflexivity\. \}", text, re.DOTALL)
+    proofs = [f"({part}; vm_compute; reflexivity)" for part in parts]
+    return text[: text.index("Proof.")], reduce(lambda rest, first: f"(split; [{first} | {rest}])", reversed(proofs))
+
+
+@needs("coqc")
+def test_coq_rejects_a_changed_value_length_or_rule(tmp_path):
+    """`Fail` succeeds only if the proof does not, which lets one run of Coq show it for all."""
+    texts = {name: own_parts(export_coq(samples()[name]).text) for name, _, _ in FALSE}
+    true = ["{}{}. Qed.\n".format(*as_one_tactic(text)) for text in texts.values()]
+    false = ["{}Fail {}. Abort.\n".format(*as_one_tactic(re.sub(old, new, texts[name]))) for name, old, new in FALSE]
+    assert coqc(together(true + false), tmp_path) == ""
+    assert coqc(together([texts["4x4"].replace("X 9", "X 8")]), tmp_path) is None
+
+
+def certificates_by_bounds(count):
+    for seed in range(count):
+        random = Random(seed)
+        market = generate("additive", (4, random.randint(4, 5)), values=random.choice(["0,1", "0,1/2,1"]), seed=seed)
+        rules = Rules(random.choice(["rounds", "time"]), True, random.choice([1, 1, 2]))
+        question = Question(market, rules, None, Deadline())
+        if answer := next(filter(None, islice(closing_in(question), 1)), None):
+            schedule = named(question.played, answer.steps)
+            yield refutation_evidence(market, rules, schedule, None, answer, Deadline())
+
+
+@needs("coqc")
+@pytest.mark.parametrize("count", [150, pytest.param(800, marks=pytest.mark.slow)])
+def test_bounds_from_the_counts(count, tmp_path):
+    certificates = [each for each in certificates_by_bounds(count) if len(each["bound"]) > 1]
+    assert len(certificates) >= 5
+    assert coqc(together(export_coq(each).text for each in certificates), tmp_path) == CLOSED * len(certificates)
+
+
+@pytest.mark.parametrize(
+    ("certificate", "reason"),
+    [
+        (lambda: search(MarketClass("2x2")).certificate(), "about a class"),
+        (lambda: solve(FIGURE_4, fairness="efx", side="left").certificate(), "do not have the rule fairness, side"),
+        (lambda: stored("tests/data/format-1/failure.json"), "no certificate"),
+        (lambda: solve(Market([[1]], symmetric=True), horizon=30_000).certificate(), "30,000 steps"),
+    ],
+)
+def test_what_cannot_be_exported_is_refused(certificate, reason):
+    with pytest.raises(InputError, match=reason):
+        export_coq(certificate())
+
+
+def test_a_search_that_is_too_long_for_coq_is_refused(monkeypatch):
+    monkeypatch.setattr("ef1.verify.coq.effort._MOST_WORK", 20_000)
+    with pytest.raises(InputError, match="must list all fair states"):
+        export_coq(samples()["4x4"])
+
+
+def test_the_command_refuses_what_coq_would_not_take(ef1, tmp_path):
+    good = ROOT / "docs/certificates/time-4x4-124.json"
+    assert "Coq needs a name" in ef1("export", good, "-o", "my-proof.v")[2]
+    assert "--horizon does not apply" in ef1("export", good, "-o", "P.v", "--horizon", 3)[2]
+    assert "no certificate" in ef1("export", EXAMPLES / "figure-4.json", "-o", "P.v")[2]
+    assert "needs --horizon" in ef1("export", good, "-o", "q.cnf")[2]
+    (tmp_path / "false.json").write_text(json.dumps(samples()["4x4"] | {"longest": 7}))
+    assert ef1("export", "false.json", "-o", "P.v")[:2] == (1, "invalid: the schedule is not of the length claimed\n")
+    assert ef1("export", good, "-o", "P.v", "--timeout", 0)[0] == 3 and not (tmp_path / "P.v").exists()

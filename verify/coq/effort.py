@@ -1,0 +1,51 @@
+"""Refuse a file that Coq would not get through in some minutes. Work is counted in comparisons of two bundles."""
+
+from ...market.fairness.forms import Packed
+from ...market.model.bare_market import profile_index
+from ...market.model.played import PlayedMarket
+from ...market.support.deadline import checkpoint
+from ...market.support.errors import InputError, counted
+from ..engines.explicit.arena import LISTED, Arena
+
+_MOST_STEPS = 20_000  # Coq counts them in unary
+_MOST_WORK = 2_000_000_000
+_MOST_BYTES = 20_000_000
+
+
+def _too_large(why: str) -> InputError:
+    return InputError(f"this certificate is too large for Coq: {why}")
+
+
+def _pairs(played: PlayedMarket) -> int:
+    return sum(n * n for n in played.size) * played.rules.up_to
+
+
+def refuse_many_steps(played: PlayedMarket, steps: int) -> None:
+    if steps > _MOST_STEPS:
+        raise _too_large(f"it is about {steps:,} steps, and the limit is {_MOST_STEPS:,}")
+    lookup = max(played.size) ** (2 if played.rules.mode == "rounds" else 1) // 10  # agents are counted in unary too
+    if steps * _pairs(played) * lookup > _MOST_WORK:
+        raise _too_large("it has {} of a {}x{} market".format(counted(steps, "step"), *played.size))
+
+
+def refuse_long_search(played: PlayedMarket, steps: int) -> None:
+    """Coq lists all fair states of each length, and tries every allowed step from each."""
+    arena, work = Arena([played], played.rules), 0
+    states = {arena.packing.start}
+    for t in range(steps):
+        if (moves := arena.listed(profile_index(played, t))) is None:
+            raise _too_large(f"its refutation must try every allowed step, and there are more than {LISTED:,}")
+        if (work := work + len(states) * len(moves) * _pairs(played)) > _MOST_WORK:
+            raise _too_large(
+                f"its refutation must list all fair states, and after {counted(t, 'step')} there are {len(states):,}"
+            )
+        following = set[Packed]()
+        for state in states:
+            checkpoint()
+            following.update(arena.packing.after(state, move) for move in arena.packing.fair_among(state, moves))
+        states = following
+
+
+def refuse_long_text(text: str) -> None:
+    if len(text) > _MOST_BYTES:
+        raise _too_large(f"the file would have {len(text) // 10**6} MB, and the limit is {_MOST_BYTES // 10**6}")

@@ -1,0 +1,51 @@
+"""Python data as Coq terms, and users' text as Coq comments."""
+
+from collections.abc import Iterable, Sequence
+from textwrap import fill
+
+from ...market.model.profile import SIDES, Step
+from ...market.model.values import Value, in_full
+from ...market.support.deadline import checkpoint
+
+_LONGEST_LIST = 500  # Coq's parser recurses on a list's length
+
+
+def listed(items: Iterable[str], separator: str = "; ") -> str:
+    terms = list(items)
+    checkpoint()
+    parts = [f"[{separator.join(terms[at : at + _LONGEST_LIST])}]" for at in range(0, len(terms), _LONGEST_LIST)]
+    return f"({' ++ '.join(parts)})" if len(parts) > 1 else parts[0] if parts else "[]"
+
+
+def in_lines(items: Iterable[str]) -> str:
+    return listed(items, ";\n   ")
+
+
+def integer(number: Value) -> str:
+    return in_full(number) if number >= 0 else f"({in_full(number)})"
+
+
+def integers(rows: Iterable[Iterable[Value]]) -> str:
+    return f"{listed(listed(map(in_full, row)) for row in rows)}%Z"
+
+
+def step_term(step: Step) -> str:
+    return listed(f"({i}, {k})" for i, k in step)
+
+
+def side_term(side: int) -> str:
+    return SIDES[side].title()
+
+
+def comment(*paragraphs: str) -> str:
+    """Anything that Coq's lexer could take for more than text is spelled as its code point."""
+    safe = (
+        "".join(c if c.isalnum() or c in " .,:;'-/=_{}" else f"<U+{ord(c):04X}>" for c in text) for text in paragraphs
+    )
+    return "(* " + "\n   ".join(fill(text, 112, subsequent_indent="     ") for text in safe) + " *)"
+
+
+def legend(names: Sequence[Sequence[str]]) -> list[str]:
+    return [
+        f"{side_term(side)}: " + ", ".join(f"{i} is {name}" for i, name in enumerate(names[side])) for side in (0, 1)
+    ]
