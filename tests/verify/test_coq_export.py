@@ -111,6 +111,14 @@ def test_the_larger_counterexamples(name, tmp_path):
     assert coqc(export_coq(ROOT / "docs/certificates" / name).text, tmp_path) == CLOSED
 
 
+@needs("coqc")
+@pytest.mark.parametrize("name", ["time-3x3-any", pytest.param("rounds-3x3-any", marks=pytest.mark.slow)])
+def test_a_cover_for_all_values(name, tmp_path):
+    text = export_coq(ROOT / f"docs/certificates/{name}.json").text
+    with_one_loop = "Goal check_cover (EF 1) (firstn 1 loops) = false. vm_compute. reflexivity. Qed.\n"
+    assert coqc(text + with_one_loop * name.startswith("time"), tmp_path) == CLOSED
+
+
 FALSE = [
     ("4x4", r"\[\[1; 2; 4; 4\]", "[[1; 2; 4; 1]"),
     ("4x4", "X 9", "X 8"),
@@ -169,6 +177,7 @@ def test_bounds_from_the_counts(count, tmp_path):
     ("certificate", "reason"),
     [
         (lambda: search(MarketClass("2x2")).certificate(), "about a class"),
+        (lambda: stored("docs/certificates/time-4x4-ef2.json"), "every loop on every way"),
         (lambda: solve(FIGURE_4, fairness="efx", side="left").certificate(), "do not have the rule fairness, side"),
         (lambda: stored("tests/data/format-1/failure.json"), "no certificate"),
         (lambda: solve(Market([[1]], symmetric=True), horizon=30_000).certificate(), "30,000 steps"),

@@ -136,7 +136,7 @@ def test_a_step_that_is_not_the_algorithms_is_told_apart(tmp_path):
     same_twice = f"replay (in_rounds 2) 1 {values} [({values}, [(0, 0); (1, 1)])] [] [(0, 0); (1, 1)]"
     no_favourite = f"Goal ~ algorithm4 Left 2 {values} (fun _ => []) 0 [(0, 1)].\n"
     no_favourite += "Proof. intros (j & [= <-] & _ & best). now apply (best 0); [split; [lia | easy] |]. Qed.\n"
-    definitions = source("Definitions", "Algorithms", "Swaps", "Algorithm1", "Algorithm4", "Steps", "Sums")
+    definitions = source("Definitions", "Algorithms", "Swaps", "Algorithm1", "Algorithm4", "Steps", "Sums", "Envy")
     assert (
         coqc(f"{definitions}{helpers('Replay')}Goal {same_twice} = None. reflexivity. Qed.\n{no_favourite}", tmp_path)
         == ""

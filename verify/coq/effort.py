@@ -49,3 +49,8 @@ def refuse_long_search(played: PlayedMarket, steps: int) -> None:
 def refuse_long_text(text: str) -> None:
     if len(text) > _MOST_BYTES:
         raise _too_large(f"the file would have {len(text) // 10**6} MB, and the limit is {_MOST_BYTES // 10**6}")
+
+
+def refuse_many_cases(cases: int) -> None:
+    if cases > _MOST_WORK:
+        raise _too_large("it would have to try every loop on every way in which the agents can rank their partners")

@@ -1,6 +1,6 @@
 """From a certificate to a Coq file that proves what it says."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...market.formats.input_files import FilePath, versioned
@@ -15,6 +15,7 @@ from ...market.support.timing import in_force
 from ..checker import Check, check
 from ..formula_export import Export
 from .claims import Claims, Part
+from .covers import cover_part
 from .effort import refuse_long_text
 from .prices import weight_prices
 from .sources import source
@@ -22,13 +23,11 @@ from .terms import comment, in_lines, integers, legend
 
 
 def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float | None = None) -> Export | Check:
-    """A Coq file that stands alone, as `text`, for a certificate about one market under the paper's rules.
+    """A Coq file that stands alone, as `text`, for a certificate under the paper's rules.
 
     The certificate is checked first. If it is not found valid, that verdict is returned instead.
     """
     deadline, document = Deadline(timeout), versioned(certificate)
-    if "market" not in document and document.get("kind") not in ("run", "census"):
-        raise InputError("this is about a class of markets, and only what is said of one market can be exported to Coq")
     if not (verdict := check(document, timeout=timeout)):
         return verdict
     if (rules := Rules.from_json(document["rules"])).is_wider:
@@ -36,44 +35,55 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
         raise InputError(f"the Coq definitions are those of the paper, which do not have the rule {names}")
     try:
         with in_force(deadline, 0):
-            return _exported(document, rules)
+            return (_of_a_market if "market" in document else _of_a_class)(document, rules)
     except LimitReached as limit:
         return Export("unknown", verdict.claim or "", limit=str(limit))
 
 
-def _exported(document: Any, rules: Rules) -> Export:  # as checked
+def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
     market = stored_market(document["market"])
     parts = list(Claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
         parts += Claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
-    theories = dict.fromkeys(("Steps", "States", *(name for part in parts for name in part.theories)))
-    blocks = [
-        source("Definitions"),
-        *_market(played),
-        "",
-        source(*theories),
-        *_evidence(played, parts),
-        *_theorem(parts),
-    ]
-    refuse_long_text(text := "\n".join(blocks))
-    subject = f"this {describe(market)}{', padded with dummies,' * (played.size != market.size)} over {rules.mode}"
-    subject += " with maximum-weight steps" * rules.max_weight
-    scope = f"A Coq file, for coqc to check, which states of {subject}: {' '.join(part.words for part in parts)}"
-    return Export("exported", scope, text, notes=market.notes)
+    subject = f"this {describe(market)}{', padded with dummies,' * (played.size != market.size)}"
+    text = _file([*_market(played)], ["States"], [*_prices(played)], parts)
+    return Export("exported", _scope(subject, rules, parts), text, notes=market.notes)
+
+
+def _of_a_class(document: Any, rules: Rules) -> Export:  # as checked
+    parts, size = [cover_part(document, rules)], document["class"]["size"]
+    text = _file([comment("DEFINITIONS. The rules."), _rules(size, rules)], [], [], parts)
+    return Export("exported", _scope("static {}x{} markets".format(*size), rules, parts), text)
+
+
+def _scope(subject: str, rules: Rules, parts: list[Part]) -> str:
+    steps = f"over {rules.mode}" + " with maximum-weight steps" * rules.max_weight
+    return f"A Coq file, for coqc to check. It says of {subject} {steps}: {' '.join(part.words for part in parts)}"
+
+
+def _file(question: list[str], theories: list[str], evidence: list[str], parts: list[Part]) -> str:
+    proofs = source(*dict.fromkeys(("Steps", *theories, *(name for part in parts for name in part.theories))))
+    opening = ["(* PROOF. The evidence. Nothing is believed of it. *)\n", 'Set Warnings "-abstract-large-number".']
+    evidence = [*opening, *evidence, *(definition for part in parts for definition in part.evidence)]
+    refuse_long_text(text := "\n".join([source("Definitions"), *question, "", proofs, *evidence, *_theorem(parts)]))
+    return text
+
+
+def _rules(size: Sequence[int], rules: Rules) -> str:
+    return (
+        f"\nDefinition EF (k : nat) := {{| lefts := {size[0]}; rights := {size[1]}; mode := {rules.mode.title()}; "
+        f"max_weight := {str(rules.max_weight).lower()}; up_to := k |}}."
+    )
 
 
 def _market(played: PlayedMarket) -> Iterator[str]:
-    (n, m), rules = played.size, played.rules
     tables = [f"({integers(profile.left)},\n    {integers(profile.right)})" for profile in played.profiles]
     yield comment(
         "DEFINITIONS. The market and its rules.",
         *legend(played.names),
         *(note.capitalize() for note in played.given.notes),
     )
-    yield (
-        f"\nDefinition EF (k : nat) := {{| lefts := {n}; rights := {m}; mode := {rules.mode.title()}; "
-        f"max_weight := {str(rules.max_weight).lower()}; up_to := k |}}."
-    )
+    yield _rules(played.size, played.rules)
     yield f"Definition denominator := {in_full(played.scale)}%positive."
     if played.kind == "static":
         yield f"Definition values : tables :=\n   {tables[0]}."
@@ -86,15 +96,12 @@ def _market(played: PlayedMarket) -> Iterator[str]:
         yield "Definition market (t : nat) : profile := over denominator (nth t values ([], []))."
 
 
-def _evidence(played: PlayedMarket, parts: list[Part]) -> Iterator[str]:
-    yield "(* PROOF. The evidence. Nothing is believed of it. *)\n"
-    yield 'Set Warnings "-abstract-large-number".'
+def _prices(played: PlayedMarket) -> Iterator[str]:
     yield f"Definition all_prices := {in_lines(weight_prices(played, at) for at in range(len(played.profiles)))}."
     if played.kind == "static":
         yield "Definition values_at (t : nat) := values.\nDefinition prices_at (t : nat) := hd no_prices all_prices."
     elif played.kind == "steps":
         yield "Definition values_at t := nth t values ([], []).\nDefinition prices_at t := nth t all_prices no_prices."
-    yield from (definition for part in parts for definition in part.evidence)
 
 
 def _theorem(parts: list[Part]) -> Iterator[str]:

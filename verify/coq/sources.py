@@ -4,9 +4,9 @@ from importlib.resources import files
 
 # The definitions come first, so that a reader can stop where the proof begins.
 THEOREMS = {
-    "Theorem_3_1": ("Definitions", "Algorithms", "Swaps", "Algorithm1", "Steps", "Sums", "Loops", "Proof1"),
-    "Theorem_5_1": ("Definitions", "Algorithms", "Swaps", "Algorithm2", "Steps", "Sums", "Loops", "Proof2"),
-    "Theorem_6_1": ("Definitions", "Algorithms", "Algorithm4", "Steps", "Sums", "Proof4"),
+    "Theorem_3_1": ("Definitions", "Algorithms", "Swaps", "Algorithm1", "Steps", "Sums", "Envy", "Loops", "Proof1"),
+    "Theorem_5_1": ("Definitions", "Algorithms", "Swaps", "Algorithm2", "Steps", "Sums", "Envy", "Loops", "Proof2"),
+    "Theorem_6_1": ("Definitions", "Algorithms", "Algorithm4", "Steps", "Sums", "Envy", "Proof4"),
 }
 
 

@@ -1,0 +1,37 @@
+"""A cover for all values, where the agents' rankings alone decide which loop is fair."""
+
+from math import factorial
+from typing import Any
+
+from ...market.classes.market_class import MarketClass
+from ...market.classes.renaming import renaming_count, renamings
+from ...market.formats.written_schedules import indexed
+from ...market.model.market import uniform_market
+from ...market.model.rules import Rules
+from ...market.support.errors import InputError
+from .claims import Part
+from .effort import refuse_many_cases
+from .terms import in_lines, listed, step_term
+
+
+def cover_part(document: Any, rules: Rules) -> Part:  # as checked
+    markets, lassos = MarketClass.from_json(document["class"]), document.get("lassos", ())
+    n, m = markets.size
+    is_plain = markets == MarketClass(markets.size, "any") and (n == m or rules.mode == "time")
+    only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
+    if not is_plain or not only_loops or document["lemmas"]:
+        raise InputError(
+            "this is about a class of markets. Of those, only a cover for all static values can be exported to Coq, "
+            "if it needs no lemma, prefix or dummy"
+        )
+    refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
+    loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]
+    images = dict.fromkeys(tuple(map(each.step, loop)) for loop in loops for each in renamings(markets.size))
+    named = f"(EF {rules.up_to})"
+    return Part(
+        f"For any rational values of at least 0, one schedule is EF{rules.up_to} for every length.",
+        f"forall v : profile, (forall s i k, 0 <= v s i k)%Q -> exists X, forall T, fair_for {named} (fun _ => v) X T",
+        ("Sums", "Covers"),
+        [f"Definition loops : list (list step) :=\n  {in_lines(listed(map(step_term, loop)) for loop in images)}."],
+        f"cover_sound {named} loops",
+    )
