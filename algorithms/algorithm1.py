@@ -5,7 +5,7 @@ from .promises import Promises
 from .state import State
 
 
-@Promises(anonymous=True, memoryless=True, blind_to_credit=True)
+@Promises(anonymous=True, memoryless=True, guided_only_by_positive_envy=True)
 def symmetric_binary(state: State) -> list[Pair]:
     """Algorithm 1, one round a call. Start from a maximum weight matching, and swap until envy is at most 1 - a."""
     one_minus_a = max(state.values) - min(state.values)  # 0 if only one occurs, and then no round changes any envy

@@ -8,7 +8,7 @@ from .promises import Promises
 from .state import State
 
 
-@Promises(anonymous=True, memoryless=True, blind_to_credit=True)
+@Promises(anonymous=True, memoryless=True, guided_only_by_positive_envy=True)
 def symmetric_cycles(state: State) -> list[Pair]:
     """Algorithm 2, one match a call. Propose a desired pair; whoever would then envy by more than 1 takes the match."""
     x = state.tentative([state.pick(_desired_pairs(state))], must_progress=True)  # line 3

@@ -11,7 +11,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 class Promises:
     anonymous: bool = False
     memoryless: bool = False
-    blind_to_credit: bool = False  # envy matters to it only by passing a bound that is at least 0
+    guided_only_by_positive_envy: bool = False  # envy matters to it only by passing a bound that is at least 0
 
     def __str__(self) -> str:
         return ", ".join(name.replace("_", " ") for name, promised in vars(self).items() if promised)

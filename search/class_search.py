@@ -161,5 +161,5 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
 
 
 def _briefly_online(blank: Finding, deadline: Deadline) -> Finding:
-    """Under the wider rules a scheduler may last for ever with no bound on its credit, and then the game never ends."""
+    """Under the wider rules a scheduler may last while some envy falls without bound, so that the game never ends."""
     return play_class(blank, quietly(deadline, _ONLINE_SECONDS) if blank.rules.is_wider else deadline)

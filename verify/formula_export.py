@@ -135,7 +135,7 @@ def satisfies_encoding(
     up_to: int = 1,
     **wider: Unpack[WiderRules],
 ) -> bool:
-    """Pin a schedule, such as an algorithm's run, into an encoding. It must agree with `audit`."""
+    """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
     market, rules = posed(market, named_notion(Rules(mode, max_weight, up_to, **wider)))

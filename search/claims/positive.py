@@ -41,8 +41,8 @@ def explore(bench: Bench, algorithm: Algorithm, rules: Rules, markets: Iterable[
     return count
 
 
-def _pin(bench: Bench, name: str, rules: Rules, markets: Iterable[Market], horizon: int) -> int:
-    """Pin a seeded run on each market into both encodings."""
+def _encode_runs(bench: Bench, name: str, rules: Rules, markets: Iterable[Market], horizon: int) -> int:
+    """Hold a seeded run on each market against both encodings."""
     count = 0
     for count, market in enumerate(markets, 1):
         run = audited_run(
@@ -67,7 +67,7 @@ def _given(algorithm: Algorithm) -> str:
     return f"given that the code is {promises_of(algorithm)}"
 
 
-def _pinned(count: int, which: str) -> str:
+def _encoded(count: int, which: str) -> str:
     return f"a run on each of the {count} {which} satisfies the SAT and z3 encodings"
 
 
@@ -81,11 +81,11 @@ def theorem_3_1(bench: Bench) -> Shown:
     for n, horizon in adversaries.items():
         menu = assemble(list(all_profiles(MarketClass((n, n), symmetric=True))), "menu")
         explore(bench, algorithm, ROUNDS, [menu], horizon)
-    pinned = _pin(bench, "symmetric-binary", ROUNDS, representatives(*static[:4]), 6)
+    encoded = _encode_runs(bench, "symmetric-binary", ROUNDS, representatives(*static[:4]), 6)
     return Shown(
         f"exhaustive, every pick: all {count} symmetric markets up to renaming with a = 0 or 1/2, for 8 rounds at 2x2 "
         f"and 3x3 and {rounds} at 4x4; every adversary with a = 0, for {adversaries[2]} rounds at 2x2 and "
-        f"{adversaries[3]} at 3x3; {_given(algorithm)}; {_pinned(pinned, 'up to 3x3')}"
+        f"{adversaries[3]} at 3x3; {_given(algorithm)}; {_encoded(encoded, 'up to 3x3')}"
     )
 
 
@@ -102,11 +102,11 @@ def theorem_5_1(bench: Bench) -> Shown:
     algorithm, steps = BUILT_IN["symmetric-cycles"].choose, 8 if bench.full else 5
     explore(bench, algorithm, TIME, (market for market, _ in small), 8)
     explore(bench, algorithm, TIME, (market for market, _ in large), steps)
-    pinned = _pin(bench, "symmetric-cycles", TIME, (market for market, _ in small), 8)
+    encoded = _encode_runs(bench, "symmetric-cycles", TIME, (market for market, _ in small), 8)
     return Shown(
         f"exhaustive, every pick, up to renaming: 0/1 markets with only symmetric cycles, for 8 steps at 2x2 and 2x3, "
         f"and {steps} at 3x3 ({len(large)} classes, {sum(orbit for _, orbit in large):,} markets); "
-        f"{_given(algorithm)}; {_pinned(pinned, 'below 3x3')}"
+        f"{_given(algorithm)}; {_encoded(encoded, 'below 3x3')}"
     )
 
 
@@ -123,14 +123,14 @@ def theorem_6_1(bench: Bench) -> Shown:
     classes += [MarketClass("2x4"), MarketClass("2x3", "1,2,4", symmetric=True)] if bench.full else []
     algorithm = BUILT_IN["two-agents"].choose
     count = sum(explore(bench, algorithm, TIME, representatives(each), 4 * max(each.size)) for each in classes)
-    pinned = _pin(bench, "two-agents", TIME, representatives(MarketClass("2x2")), 8)
+    encoded = _encode_runs(bench, "two-agents", TIME, representatives(MarketClass("2x2")), 8)
     sizes = ["2x2", "2x3", "3x2", "2x4"] + ["2x5"] * bench.full
     for size in sizes:
         _for_all_real_values(bench, algorithm, MarketClass(size, "any"))
     return Shown(
         f"the code itself is proved for all real values and every pick, on symbols, for one stage at {listed(sizes)}; "
         f"exhaustive, every pick, two stages, one labelling of each of {count:,} classes: {listed(classes)}; "
-        f"{_pinned(pinned, '0/1 classes at 2x2')}; (i+1) mod 2 is read as the other agent"
+        f"{_encoded(encoded, '0/1 classes at 2x2')}; (i+1) mod 2 is read as the other agent"
     )
 
 

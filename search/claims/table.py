@@ -8,6 +8,7 @@ from ...market.formats.names import suggestion
 from ...market.formats.output_files import make_folder, write_file, write_json
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, shown
+from ...market.support.notices import notice
 from ...market.support.timing import in_force
 from ...verify.coq.sources import theorem_files
 from .bench import Bench, Refuted, Row
@@ -57,6 +58,7 @@ def reproduce_paper(
     if coq is not None:
         for name, text in theorem_files().items():
             write_file(make_folder(coq) / name, text)
+        notice("The three theorems are written for Coq. Run coqc on each file; no row below rests on them.")
     claims = []
     for done, row in enumerate(rows):
         if progress:

@@ -36,7 +36,7 @@ class CoverSearch:
         self.proposals = 0
 
     def progress(self) -> str:
-        return f"{counted(len(self.pool.lassos), 'lasso')} after {counted(self.proposals, 'proposal')}"
+        return f"{counted(len(self.pool.lassos), 'lasso')} from {counted(self.proposals, 'market')} tried"
 
     def work(self) -> Iterator[Market | Pause]:
         """Counterexamples, and pauses. If this ends without any of the former, the pool covers the class."""

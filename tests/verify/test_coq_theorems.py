@@ -21,7 +21,8 @@ def helpers(*names):
 
 
 def test_the_command_writes_them_and_they_assume_nothing(ef1, tmp_path):
-    assert ef1("paper", "--only", "figure-4-drift", "--coq", "proofs")[0] == 0
+    code, _, notices = ef1("paper", "--only", "figure-4-drift", "--coq", "proofs")
+    assert code == 0 and "Run coqc" in notices
     assert {file.name: file.read_text() for file in (tmp_path / "proofs").iterdir()} == FILES
     assert sorted(FILES) == ["Theorem_3_1.v", "Theorem_5_1.v", "Theorem_6_1.v"]
     for text in [*FILES.values(), *(file.read_text() for file in (ROOT / "verify/coq/theories").iterdir())]:

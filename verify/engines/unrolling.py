@@ -22,7 +22,7 @@ class Unrolling(ABC):
 
     @abstractmethod
     def schedule(self, pinned: Sequence[Step] = (), effort: int | None = None) -> list[Step] | None:
-        """A fair schedule that starts with the pinned steps, or None. `Undecided` when the effort is spent."""
+        """A fair schedule that starts with the given steps, or None. `Undecided` when the effort is spent."""
 
     @abstractmethod
     def lasso(self, pair_once: bool, effort: int) -> Answer | None:

@@ -46,11 +46,13 @@ class Job:
     covered: str = ""  # so far, for when a limit is reached
 
     def usable(self, promises: Promises) -> Promises:
-        """Renaming must keep the class and the rules as they are, and deep credit must not matter to fairness."""
+        """Renaming must keep the class and the rules as they are, and envy far below 0 must not matter to fairness."""
         rules = self.explorer.rules
         may_rename = not (rules.side or rules.forbid or rules.after or self.markets.identical)
         return Promises(
-            promises.anonymous and may_rename, promises.memoryless, promises.blind_to_credit and not rules.is_wider
+            promises.anonymous and may_rename,
+            promises.memoryless,
+            promises.guided_only_by_positive_envy and not rules.is_wider,
         )
 
     def note(self, doubt: str | None) -> None:

@@ -131,7 +131,7 @@ class PaperNumbers(Numbers):
 
     def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
         packing, (n, m) = self.tracker.packing, self.market.size
-        if promises.blind_to_credit:  # so far below 0, no envy can turn positive in the steps that are left
+        if promises.guided_only_by_positive_envy:  # envy this far below 0 cannot turn positive in time
             knowledge = packing.forget(knowledge, (horizon - depth) * packing.top)
         yield knowledge, depth if self.market.kind == "steps" else None
         if self.market.kind == "menu" and promises.anonymous and n == m <= 5:

@@ -83,7 +83,9 @@ def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tup
     """A lasso that suits a kept valuation suits any dropped one that violates no more than it does."""
     markets = domain.markets
     require(markets.values is not None and not markets.symmetric, "this class allows no dropping of valuations")
-    require(markets.size[0] != markets.size[1] or shapes[0] == shapes[1], "equal sides must keep the same shapes")
+    require(
+        markets.size[0] != markets.size[1] or shapes[0] == shapes[1], "equal sides must have the same list in `shapes`"
+    )
     for side, valuations in domain.sides.items():
         require(
             len(valuations.all) <= MOST_TO_COMPARE and valuations.partners <= 7,

@@ -1,4 +1,4 @@
-"""Depth-first search with an ancestor test, memoised dead states and growing depth limits.
+"""Depth-first search with an ancestor test, a memo of states that cannot last, and growing depth limits.
 
 If a path reaches a state whose envy is nowhere above an ancestor's, the steps between them repeat for
 ever. By Dickson's lemma every long enough fair path holds such a pair, so the search always ends.
@@ -138,7 +138,9 @@ class DepthFirst:
         return None if found is None else tried[found]
 
     def _mind_limits(self, other_states: int) -> None:
-        self.question.deadline.report(f"{len(self.lasts):,} dead states, fair for {len(self.question.reached)} steps")
+        self.question.deadline.report(
+            f"{len(self.lasts):,} states ruled out, fair for {len(self.question.reached)} steps"
+        )
         if (len(self.lasts) + other_states) * self.packing.state_bytes > MEMORY:
             raise LimitReached(OUT_OF_MEMORY)
 

@@ -1,7 +1,7 @@
 """The game on a menu: before every step, an adversary picks the profile.
 
 Raising a state's envy only makes it harder. So the scheduler first tries to win from coarse states, in
-which deep credit is forgotten: there are few of those, and a win there is a win here.
+which envy far below 0 is raised to a floor, minus the `credit`: there are few of those, and a win there is a win here.
 """
 
 from collections import defaultdict
