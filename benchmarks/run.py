@@ -259,6 +259,24 @@ def testing():
         yield f"{work}: {told[0]}; released: {told[1]}; {times[1] / times[0]:.1f}x"
 
 
+def coq():
+    if not shutil.which("coqc"):
+        yield "skipped: it needs coqc"
+        return
+    folder = Path(SCRATCH.name, "coq")
+    process(*EF1, "paper", "--only", "figure-4-drift", "--coq", folder)
+    checking = {}
+    for name in ("time-4x4-124.json", "time-5x5-012.json.xz", "rounds-5x5-012.json", "time-3x3-any.json"):
+        file = folder / f"{name.split('.')[0].replace('-', '_')}.v"
+        process(*EF1, "export", COUNTEREXAMPLE.with_name(name), "-o", file)
+        checking[file] = process(*EF1, "check", COUNTEREXAMPLE.with_name(name))[0]
+    for file in sorted(folder.glob("*.v")):
+        seconds, memory, output = process("coqc", file)
+        assert output == "Closed under the global context\n"
+        ratio = f", {seconds / checking[file]:.0f}x ef1 check" if file in checking else ""
+        yield f"{file.name}: {seconds:.1f} s and {memory:.0f} MB{ratio}"
+
+
 def paper():
     seconds, memory, output = process(*EF1, "paper")
     yield f"ef1 paper: {seconds:.0f} s and {memory:.0f} MB; {output.splitlines()[0]}"
@@ -278,6 +296,7 @@ PARTS = {
         rotas,
         input_size,
         testing,
+        coq,
         paper,
     )
 }
