@@ -203,7 +203,9 @@ def _export_coq(given: Namespace) -> Result:
                 f"--{name.replace('_', '-')} does not apply to Coq: the certificate holds the whole question"
             )
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*\.v", os.path.basename(given.output)):
-        raise InputError(f"cannot write {given.output}: Coq needs a name of letters, digits and _, such as Verdict.v")
+        raise InputError(
+            f"cannot write {given.output}: Coq needs a name like Verdict.v, of a letter and then letters, digits or _"
+        )
     result = verify.export_coq(given.market, timeout=given.timeout)
     if isinstance(result, verify.Export) and result.text:
         write_file(given.output, result.text)

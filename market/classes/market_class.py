@@ -75,12 +75,8 @@ class MarketClass(BareClass):
 
     @staticmethod
     def from_json(document: object) -> "MarketClass":
-        if not isinstance(document, dict) or set(document) - {"identical"} != {
-            "size",
-            "values",
-            "symmetric",
-            "dynamic",
-        }:
+        needed = {"size", "values", "symmetric", "dynamic"}
+        if not isinstance(document, dict) or set(document) - {"identical"} != needed:
             raise InputError('"class" needs exactly the keys size, values, symmetric and dynamic')
         if document["values"] is None:
             raise InputError('the values of a class are a list, or "any"')

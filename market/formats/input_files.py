@@ -79,7 +79,7 @@ def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:
     """A stored document, from memory or a file, in a format that this release knows."""
     document = read_json(source) if isinstance(source, str | os.PathLike) else source
     if not isinstance(document, Mapping) or "format" not in document:
-        raise InputError('this is no certificate or saved run: it has no "format"')
+        raise InputError('this is no certificate or saved run: it has no "format"; solve --certificate makes one')
     if type(document["format"]) is not int or not FORMAT <= document["format"] <= NEWEST_FORMAT:
         raise InputError(f"unknown format {shown(document['format'])}; this release reads up to {NEWEST_FORMAT}")
     return dict(document)

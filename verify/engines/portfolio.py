@@ -84,9 +84,8 @@ def auto(question: Question) -> Answer:
         return explicit(question)
 
     def bounds_work() -> Iterator[Answer | None]:
-        if (
-            not large and not question.rules.forbid
-        ):  # then the explicit search is nearly always done first, and has the plainer certificate
+        # Here the explicit search is nearly always done first, and has the plainer certificate.
+        if not large and not question.rules.forbid:
             yield from [None] * _TURNS_BEFORE_BOUNDS
         from .bounds.closing import closing_in
 

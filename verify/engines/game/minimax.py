@@ -41,9 +41,8 @@ class Game:
         while self.survived != horizon and self.survives(self.packing.start, self.survived + 1):
             self.survived += 1
             self.deadline.report(f"the adversary cannot win within {self.survived} steps")
-            for credit in range(
-                self.survived - 1 if self.survived != horizon and may_loop(self.arena.played.rules) else 0
-            ):
+            may_last = self.survived != horizon and may_loop(self.arena.played.rules)
+            for credit in range(self.survived - 1 if may_last else 0):
                 if lasting := self._safety(credit * self.packing.top, (self.work + 400_000) >> min(2 * credit, 6)):
                     return lasting
         return Strategy(self.survived, self._bounded_reply)
