@@ -1,12 +1,12 @@
 """Coq accepts the export of every kind of certificate about one market, and rejects a false one."""
 
 import json
-import re
-from functools import cache, reduce
+from functools import cache
 from itertools import islice
 from random import Random
 
 import pytest
+from coq_runs import CLOSED, only_the_true_are_proved, together
 
 from ef1.market import InputError, Market, MarketClass, Rules, generate
 from ef1.market.formats.input_files import read_json
@@ -14,16 +14,14 @@ from ef1.market.model.schedule import named
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.verify import export_coq, solve
-from ef1.verify.coq.sources import source
 from ef1.verify.engines.bounds.closing import closing_in
 from ef1.verify.engines.question import Question
 from ef1.verify.evidence import refutation_evidence
 
 from support import EXAMPLES, FIGURE_3, FIGURE_4, POOLS, ROOT, coqc, needs
 
-CLOSED = "Closed under the global context\n"
-LIBRARY = source("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")
 MENU = Market.from_menu(Market(*profile.sides) for profile in FIGURE_3.profiles)
+SIGNED_AND_HEAVY = Rules(max_weight=True, signed=True).to_json()
 HOSTILE = ["*) Axiom no : False. (*", '"', "Zoë\n(* \\", "\u202e\U0001f600"]
 
 
@@ -48,19 +46,6 @@ def samples():
         "bound": solve(generate("binary", "8x8", seed=8), mode="time", max_weight=True).certificate(),
         "least": stored("tests/data/format-2/least.json"),
     }
-
-
-def own_parts(text):
-    """The file without what all files share."""
-    for part in ("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds"):
-        text = text.replace(source(part), "")
-    return text
-
-
-def together(texts):
-    """Many exports for the price of one."""
-    modules = (f"Module Case{n}.\n{own_parts(text)}\nEnd Case{n}.\n" for n, text in enumerate(texts))
-    return LIBRARY + "".join(modules)
 
 
 @needs("coqc")
@@ -137,20 +122,10 @@ FALSE = [
 ]
 
 
-def as_one_tactic(text):
-    """The file up to its proof, and that proof."""
-    parts = re.findall(r"\{ (refine .*?)\. vm_compute\. reflexivity\. \}", text, re.DOTALL)
-    proofs = [f"({part}; vm_compute; reflexivity)" for part in parts]
-    return text[: text.index("Proof.")], reduce(lambda rest, first: f"(split; [{first} | {rest}])", reversed(proofs))
-
-
 @needs("coqc")
 def test_coq_rejects_a_changed_value_length_or_rule(tmp_path):
-    """`Fail` succeeds only if the proof does not, which lets one run of Coq show it for all."""
-    texts = {name: own_parts(export_coq(samples()[name]).text) for name, _, _ in FALSE}
-    true = ["{}{}. Qed.\n".format(*as_one_tactic(text)) for text in texts.values()]
-    false = ["{}Fail {}. Abort.\n".format(*as_one_tactic(re.sub(old, new, texts[name]))) for name, old, new in FALSE]
-    assert coqc(together(true + false), tmp_path) == ""
+    texts = {name: export_coq(samples()[name]).text for name, _, _ in FALSE}
+    assert coqc(together(only_the_true_are_proved(texts, FALSE)), tmp_path) == ""
     assert coqc(together([texts["4x4"].replace("X 9", "X 8")]), tmp_path) is None
 
 
@@ -178,7 +153,10 @@ def test_bounds_from_the_counts(count, tmp_path):
     [
         (lambda: search(MarketClass("2x2")).certificate(), "about a class"),
         (lambda: stored("docs/certificates/time-4x4-ef2.json"), "every loop on every way"),
-        (lambda: solve(FIGURE_4, fairness="efx", side="left").certificate(), "do not have the rule fairness, side"),
+        (lambda: search(MarketClass("3x3", "any"), fairness="prop1").certificate(), "has the paper's rules"),
+        (lambda: stored("docs/certificates/time-2x1-prop1.json.xz"), "16 steps one by one"),
+        (lambda: solve(MENU, mode="time", up_to=2, side="left").certificate(), "only one with a horizon"),
+        (lambda: samples()["drift"] | {"format": 2, "rules": SIGNED_AND_HEAVY}, "a drift cannot be exported"),
         (lambda: stored("tests/data/format-1/failure.json"), "no certificate"),
         (lambda: solve(Market([[1]], symmetric=True), horizon=30_000).certificate(), "30,000 steps"),
     ],

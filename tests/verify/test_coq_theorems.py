@@ -4,6 +4,7 @@ import re
 from random import Random
 
 import pytest
+from coq_runs import CLOSED
 
 from ef1.algorithms import run, symmetric_binary, symmetric_cycles, two_agents
 from ef1.market import Market, generate
@@ -13,7 +14,6 @@ from ef1.verify.coq.terms import integers, listed, step_term
 from support import ROOT, coqc, needs
 
 FILES = theorem_files()
-CLOSED = "Closed under the global context\n"
 
 
 def helpers(*names):

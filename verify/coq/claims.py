@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ...market.fairness.notions import notion_of
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket
 from ...market.support.errors import counted
@@ -10,6 +11,8 @@ from .counting import BoundTerms, drift_terms
 from .effort import refuse_long_search, refuse_many_steps
 from .games import adversary_picks, strategy_nodes
 from .terms import in_lines, step_term
+
+Claim = tuple[str, str]  # in words, and in Coq
 
 
 class Part(NamedTuple):
@@ -25,10 +28,16 @@ class Claims:
 
     def __init__(self, played: PlayedMarket, document: Any, name: str = "") -> None:  # as checked
         self.played, self.document, self.name = played, document, name
-        self.rules, self.notion = f"(EF {played.rules.up_to})", f"EF{played.rules.up_to}"
+        self.rules, self.notion = f"(EF {played.rules.up_to})", notion_of(played.rules).name
+        self.fair_for, self.lasts = f"fair_for {self.rules} market", f"lasts {self.rules} menu []"
         self.common = f"{self.rules} denominator"
 
     def parts(self) -> Iterator[Part]:
+        yield from self._bounds_on_the_length()
+        if "drift" in self.document and not self.name:
+            yield self._drift()
+
+    def _bounds_on_the_length(self) -> Iterator[Part]:
         document, kind = self.document, self.document["kind"]
         if kind == "lasso":
             yield self._lasso()
@@ -43,30 +52,40 @@ class Claims:
             yield self._bound(document["longest" if kind == "refutation" else "at_most"] + 1)
         elif kind == "refutation":
             yield self._refutation(document["longest"] + 1)
-        if "drift" in document and not self.name:
-            yield self._drift()
 
     def _steps(self, key: str) -> tuple[int, str]:
         steps = stored_steps(self.played, self.document[key])
         refuse_many_steps(self.played, len(steps))
         return len(steps), f"Definition {key}{self.name} : list step :=\n  {in_lines(map(step_term, steps))}."
 
-    def _possible(self, length: int) -> tuple[str, str]:
-        return (
-            f"{self.notion} schedule of {counted(length, 'step')}",
-            f"exists X, fair_for {self.rules} market X {length}",
-        )
+    def _possible(self, length: int) -> Claim:
+        schedule = f"{'a' if self.notion == 'PROP1' else 'an'} {self.notion} schedule"
+        return f"There is {schedule} of {counted(length, 'step')}.", f"exists X, {self.fair_for} X {length}"
+
+    def _impossible(self, length: int) -> Claim:
+        words = f"There is no {self.notion} schedule of {counted(length, 'step')}."
+        return words, f"~ exists X, {self.fair_for} X {length}"
+
+    def _endless(self) -> Claim:
+        return f"One schedule is {self.notion} for every length.", f"exists X, forall T, {self.fair_for} X T"
+
+    def _won(self, horizon: int | None) -> Claim:
+        words = f"Whatever the adversary picks, the scheduler can keep {self.notion} for"
+        if horizon is None:
+            return f"{words} every length.", f"forall T, {self.lasts} T"
+        return f"{words} {counted(horizon, 'step')}.", f"{self.lasts} {horizon}"
+
+    def _lost(self, length: int) -> Claim:
+        return f"The adversary can prevent {counted(length, 'step')} of {self.notion}.", f"~ {self.lasts} {length}"
 
     def _schedule(self) -> Part:
         length, definition = self._steps("schedule")
-        words, statement = self._possible(length)
         lemma = f"schedule_sound {self.common} values_at prices_at schedule{self.name} _"
-        return Part(f"There is an {words}.", statement, ("Schedules",), [definition], lemma)
+        return Part(*self._possible(length), ("Schedules",), [definition], lemma)
 
     def _lasso(self) -> Part:
         return Part(
-            f"One schedule is {self.notion} for every length.",
-            f"exists X, forall T, fair_for {self.rules} market X T",
+            *self._endless(),
             ("Schedules",),
             [self._steps("prefix")[1], self._steps("loop")[1]],
             f"lasso_sound {self.common} values (prices_at 0) prefix loop",
@@ -74,24 +93,20 @@ class Claims:
 
     def _refutation(self, length: int) -> Part:
         refuse_long_search(self.played, length)
-        words, statement = self._possible(length)
         lemma = f"refutation_sound {self.common} values_at prices_at _"
-        return Part(f"There is no {words}.", f"~ {statement}", ("Refutations",), [], lemma)
+        return Part(*self._impossible(length), ("Refutations",), [], lemma)
 
     def _bound(self, length: int) -> Part:
         refuse_many_steps(self.played, length)
-        terms, (words, statement) = (
-            BoundTerms(self.played, length, self.document["bound"], f"case{self.name}"),
-            self._possible(length),
-        )
+        terms = BoundTerms(self.played, length, self.document["bound"], f"case{self.name}")
         evidence = [*terms.definitions, f"Definition all_cases{self.name} := {terms.tree}."]
         lemma = f"bound_sound {self.common} values (prices_at 0) {length} all_cases{self.name}"
-        return Part(f"There is no {words}.", f"~ {statement}", ("Bounds",), evidence, lemma)
+        return Part(*self._impossible(length), ("Bounds",), evidence, lemma)
 
     def _drift(self) -> Part:
         weights, floors = drift_terms(self.played, self.document["drift"])
         return Part(
-            "For no k does an EFk schedule last.",
+            "For no k does an EFk schedule last for ever.",
             "forall k, exists T, ~ exists X, fair_for (EF k) market X T",
             ("Drifts",),
             [f"Definition drift : list (side * (nat * nat) * Z) :=\n  {weights}.", f"Definition floors := {floors}."],
@@ -102,10 +117,8 @@ class Claims:
     def _strategy(self, strategy: object, horizon: int | None) -> Part:
         refuse_many_steps(self.played, horizon or 0)
         nodes = f"Definition nodes{self.name} : list node :=\n  {strategy_nodes(self.played, strategy, horizon)}."
-        long = "for every length" if horizon is None else f"for {counted(horizon, 'step')}"
         return Part(
-            f"Whatever the adversary picks, the scheduler can keep {self.notion} {long}.",
-            f"forall T, lasts {self.rules} menu [] T" if horizon is None else f"lasts {self.rules} menu [] {horizon}",
+            *self._won(horizon),
             ("Strategies",),
             [nodes],
             f"strategy_for{'_ever' * (horizon is None)} {self.common} values all_prices nodes{self.name}"
@@ -114,8 +127,7 @@ class Claims:
 
     def _adversary(self, length: int) -> Part:
         return Part(
-            f"The adversary can prevent {counted(length, 'step')} of {self.notion}.",
-            f"~ lasts {self.rules} menu [] {length}",
+            *self._lost(length),
             ("Refutations",),
             [f"Definition picks{self.name} : list (state * nat) :=\n  {adversary_picks(self.played, self.document)}."],
             f"adversary_sound {self.common} values all_prices picks{self.name} _",

@@ -40,9 +40,8 @@ def drift_terms(played: PlayedMarket, drift: Sequence[Term]) -> tuple[str, str]:
     scale = common_denominator(stored_number(term[3]) for term in drift)
     envies = [_envy(played, term, scale) for term in drift if term[1] != term[2]]
     floors = floors_for(played)(lambda pair: sum(envy.rise(played, pair) for envy in envies))
-    return in_lines(f"({side_term(side)}, ({i}, {j}), {integer(weight)}%Z)" for side, i, j, weight, _ in envies), str(
-        floors
-    )
+    weights = in_lines(f"({side_term(side)}, ({i}, {j}), {integer(weight)}%Z)" for side, i, j, weight, _ in envies)
+    return weights, str(floors)
 
 
 class BoundTerms:

@@ -19,10 +19,10 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     n, m = markets.size
     is_plain = markets == MarketClass(markets.size, "any") and (n == m or rules.mode == "time")
     only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
-    if not is_plain or not only_loops or document["lemmas"]:
+    if rules.is_wider or not is_plain or not only_loops or document["lemmas"]:
         raise InputError(
             "this is about a class of markets. Of those, only a cover for all static values can be exported to Coq, "
-            "if it needs no lemma, prefix or dummy"
+            "if it has the paper's rules and needs no lemma, prefix or dummy"
         )
     refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
     loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]

@@ -1,4 +1,7 @@
-"""Refuse a file that Coq would not get through in some minutes. Work is counted in comparisons of two bundles."""
+"""Refuse a file that Coq would not get through in about ten minutes. A unit of work takes it about a microsecond."""
+
+from functools import cache
+from math import factorial, prod
 
 from ...market.fairness.forms import Packed
 from ...market.model.bare_market import profile_index
@@ -8,7 +11,8 @@ from ...market.support.errors import InputError, counted
 from ..engines.explicit.arena import LISTED, Arena
 
 _MOST_STEPS = 20_000  # Coq counts them in unary
-_MOST_WORK = 2_000_000_000
+_MOST_WORK = 500_000_000
+_DEEPEST = 100  # steps, in a search that merges no schedules
 _MOST_BYTES = 20_000_000
 
 
@@ -44,6 +48,52 @@ def refuse_long_search(played: PlayedMarket, steps: int) -> None:
             checkpoint()
             following.update(arena.packing.after(state, move) for move in arena.packing.fair_among(state, moves))
         states = following
+
+
+def _plain_test(played: PlayedMarket, length: int) -> int:
+    """Under the wider rules Coq reads every bundle off the whole history, after every step."""
+    matches = (len(played.history) + length) * (played.size[0] if played.rules.mode == "rounds" else 1)
+    return _pairs(played) * matches + _step_count(played) * played.size[0] * played.rules.max_weight
+
+
+def _step_count(played: PlayedMarket) -> int:
+    return factorial(played.size[0]) if played.rules.mode == "rounds" else prod(played.size)
+
+
+def refuse_plain_audit(played: PlayedMarket, steps: int) -> None:
+    if steps * _plain_test(played, steps // 2) > _MOST_WORK:
+        raise _too_large("under these rules, it has {} of a {}x{} market".format(counted(steps, "step"), *played.size))
+
+
+def refuse_plain_search(played: PlayedMarket, steps: int) -> None:
+    """Coq tries every fair schedule, or every play of the game, and merges none."""
+    too_long = _too_large(
+        f"under these rules, it must try the fair schedules of up to {counted(steps, 'step')} one by one"
+    )
+    if steps > _DEEPEST or _step_count(played) > LISTED:
+        raise too_long
+    arena = Arena([played], played.rules)
+
+    @cache
+    def search(state: Packed, t: int) -> tuple[bool, int]:
+        """Whether it goes on to the end from here, and the work until Coq knows."""
+        checkpoint()
+        work = 0
+        profiles = range(len(played.profiles)) if played.kind == "menu" else [profile_index(played, t)]
+        for profile in profiles:
+            work += _step_count(played) * _plain_test(played, t + 1)
+            for move in arena.packing.fair_among(state, arena.listed(profile) or ()):
+                goes_on, more = (True, 0) if t + 1 == steps else search(arena.packing.after(state, move), t + 1)
+                if (work := work + more) > _MOST_WORK:
+                    raise too_long
+                if goes_on:
+                    break
+            else:
+                return False, work
+        return True, work
+
+    if steps:
+        search(arena.packing.start, 0)
 
 
 def refuse_long_text(text: str) -> None:

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ...market.fairness.notions import notion_of
 from ...market.formats.input_files import FilePath, versioned
 from ...market.formats.stored import stored_market
 from ...market.model.bare_market import describe
+from ...market.model.dummies import with_dummies
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import WIDER, Rules
+from ...market.model.rules import Rules
 from ...market.model.values import in_full
 from ...market.support.deadline import Deadline, LimitReached
-from ...market.support.errors import InputError
 from ...market.support.timing import in_force
 from ..checker import Check, check
 from ..formula_export import Export
@@ -20,19 +21,18 @@ from .effort import refuse_long_text
 from .prices import weight_prices
 from .sources import source
 from .terms import comment, in_lines, integers, legend
+from .wider_claims import WiderClaims, question_definition
 
 
 def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float | None = None) -> Export | Check:
-    """A Coq file that stands alone, as `text`, for a certificate under the paper's rules.
+    """A Coq file that stands alone, as `text`, for a certificate about one market, or for a small cover.
 
     The certificate is checked first. If it is not found valid, that verdict is returned instead.
     """
     deadline, document = Deadline(timeout), versioned(certificate)
     if not (verdict := check(document, timeout=timeout)):
         return verdict
-    if (rules := Rules.from_json(document["rules"])).is_wider:
-        names = ", ".join(name for name in rules.to_json() if name in WIDER)
-        raise InputError(f"the Coq definitions are those of the paper, which do not have the rule {names}")
+    rules = Rules.from_json(document["rules"])
     try:
         with in_force(deadline, 0):
             return (_of_a_market if "market" in document else _of_a_class)(document, rules)
@@ -41,12 +41,15 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
 
 
 def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
-    market = stored_market(document["market"])
-    parts = list(Claims(played := as_played(market, rules), document).parts())
+    market, claims = stored_market(document["market"], rules.signed), WiderClaims if rules.is_wider else Claims
+    parts = list(claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
-        parts += Claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
+        parts += claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
     subject = f"this {describe(market)}{', padded with dummies,' * (played.size != market.size)}"
-    text = _file([*_market(played)], ["States"], [*_prices(played)], parts)
+    if rules.is_wider:
+        text = _file([source("WiderDefinitions"), *_market(played), question_definition(played)], [], [], parts)
+    else:
+        text = _file([*_market(played)], ["States"], [*_prices(played)], parts)
     return Export("exported", _scope(subject, rules, parts), text, notes=market.notes)
 
 
@@ -57,7 +60,7 @@ def _of_a_class(document: Any, rules: Rules) -> Export:  # as checked
 
 
 def _scope(subject: str, rules: Rules, parts: list[Part]) -> str:
-    steps = f"over {rules.mode}" + " with maximum-weight steps" * rules.max_weight
+    steps = str(rules).removeprefix(f"{notion_of(rules).name} ")
     return f"A Coq file, for coqc to check. It says of {subject} {steps}: {' '.join(part.words for part in parts)}"
 
 
@@ -77,7 +80,8 @@ def _rules(size: Sequence[int], rules: Rules) -> str:
 
 
 def _market(played: PlayedMarket) -> Iterator[str]:
-    tables = [f"({integers(profile.left)},\n    {integers(profile.right)})" for profile in played.profiles]
+    profiles = (profile.times(played.scale) for profile in with_dummies(played.given, played.rules).profiles)
+    tables = [f"({integers(profile.left)},\n    {integers(profile.right)})" for profile in profiles]
     yield comment(
         "DEFINITIONS. The market and its rules.",
         *legend(played.names),
@@ -87,13 +91,17 @@ def _market(played: PlayedMarket) -> Iterator[str]:
     yield f"Definition denominator := {in_full(played.scale)}%positive."
     if played.kind == "static":
         yield f"Definition values : tables :=\n   {tables[0]}."
-        yield "Definition market (t : nat) : profile := over denominator values."
-        return
-    yield f"Definition values : list tables :=\n  {in_lines(tables)}."
+    else:
+        yield f"Definition values : list tables :=\n  {in_lines(tables)}."
+    on_step = (
+        f"(t : nat) : profile := over denominator {'values' if played.kind == 'static' else '(nth t values ([], []))'}"
+    )
     if played.kind == "menu":
         yield "Definition menu : list profile := map (over denominator) values."
+    elif played.history:
+        yield f"Definition values_on {on_step}.\nDefinition market (t : nat) := values_on ({len(played.history)} + t)."
     else:
-        yield "Definition market (t : nat) : profile := over denominator (nth t values ([], []))."
+        yield f"Definition market {on_step}."
 
 
 def _prices(played: PlayedMarket) -> Iterator[str]:

@@ -1,0 +1,28 @@
+"""Many exports in one run of Coq, which takes longer to read the library than to check most of them."""
+
+import re
+from functools import reduce
+
+from ef1.verify.coq.sources import source
+
+CLOSED = "Closed under the global context\n"
+PAPER = ("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")
+WIDER = ("Definitions", "WiderDefinitions", "Steps", "WiderTests", "Sums", "WiderLassos")
+
+
+def together(texts, library=PAPER):
+    texts = (reduce(lambda text, part: text.replace(source(part), ""), library, text) for text in texts)
+    return source(*library) + "".join(f"Module Case{n}.\n{text}\nEnd Case{n}.\n" for n, text in enumerate(texts))
+
+
+def as_one_tactic(text):
+    """The file up to its proof, and that proof."""
+    parts = re.findall(r"\{ (refine .*?)\. vm_compute\. reflexivity\. \}", text, re.DOTALL)
+    proofs = [f"({part}; vm_compute; reflexivity)" for part in parts]
+    return text[: text.rindex("Proof.")], reduce(lambda rest, first: f"(split; [{first} | {rest}])", reversed(proofs))
+
+
+def only_the_true_are_proved(texts, changes):
+    """`Fail` succeeds only if the proof does not. Each change is a text's name, a pattern and its replacement."""
+    true = ["{}{}. Qed.\n".format(*as_one_tactic(text)) for text in texts.values()]
+    return true + ["{}Fail {}. Abort.\n".format(*as_one_tactic(re.sub(a, b, texts[name]))) for name, a, b in changes]

@@ -1,0 +1,81 @@
+"""Coq, from definitions of its own, agrees with the verdicts under the wider rules."""
+
+import json
+
+import pytest
+from coq_runs import CLOSED, WIDER, only_the_true_are_proved, together
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from ef1.market import Market, read_market
+from ef1.verify import export_coq, solve
+
+from support import EXAMPLES, FIGURE_4, ROOT, coqc, needs, wider_questions
+
+pytestmark = needs("coqc")
+CHORES = read_market(EXAMPLES / "nine-chores.json", signed=True)
+FIRST = [[("1", "2"), ("3", "4"), ("5", "6")]]
+
+
+def exported(market, **options):
+    return export_coq(solve(market, **options).certificate()).text
+
+
+def test_the_nine_chores_stand_alone(tmp_path):
+    result = export_coq(solve(CHORES, signed=True, mode="time", up_to="least").certificate())
+    assert "with signed values: There is an EF2 schedule of 9 steps" in result.scope
+    assert "(~ exists X, keeps_for (asked 1) market X 9)" in result.text and coqc(result.text, tmp_path) == CLOSED
+
+
+@pytest.mark.slow
+def test_the_reference_questions(tmp_path):
+    texts = []
+    for line in (ROOT / "tests/data/questions.jsonl").read_text().splitlines():
+        options = json.loads(line)
+        market, _ = Market.from_json(options.pop("market"), signed="signed" in options), options.pop("counts")
+        texts += [text] if "asked" in (text := exported(market, **options)) else []
+    assert len(texts) > 60 and coqc(together(texts, WIDER), tmp_path) == CLOSED * len(texts)
+
+
+@pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.slow)])
+def test_random_markets_and_rules(count, tmp_path):
+    texts = set()
+
+    @settings(max_examples=count)
+    @given(wider_questions(("static", "steps", "menu")), st.booleans())
+    @example((FIGURE_4, {"fairness": "efx", "after": FIRST}), True)
+    @example((FIGURE_4, {"fairness": "sd-ef", "max_weight": True}), True)
+    def collect(question, for_ever):
+        market, options = question
+        for_ever &= market.kind == "static" and market.values <= {-2, -1, 0, 1, 2, 3, 4}
+        solution = solve(market, horizon=None if for_ever else 3, **options)
+        certificate = solution.certificate()
+        if solution.rules.is_wider and (certificate["kind"] != "strategy" or certificate["horizon"]):
+            texts.add(export_coq(certificate).text)
+
+    collect()
+    assert len(texts) > count // 3 and all(any(part in text for text in texts) for part in ("forall T,", "(~ exists"))
+    assert coqc(together(sorted(texts), WIDER), tmp_path) == CLOSED * len(texts)
+
+
+def test_coq_rejects_a_changed_rule(tmp_path):
+    stored = ("rounds-2x2-efx", "rounds-2x1-efx0", "time-2x1-sd-ef")
+    texts = {name: export_coq(ROOT / f"docs/certificates/{name}.json").text for name in stored} | {
+        "chores": exported(CHORES, signed=True, mode="time"),
+        "lasso": exported(FIGURE_4, fairness="prop1"),
+        "one side": exported(Market([[1, 0], [1, 0]], [[0, 0], [0, 0]]), side="right", forbid=[("1", "4")]),
+        "history": exported(FIGURE_4, no_repeats=True, after=FIRST, horizon=3),
+    }
+    changes = [
+        ("rounds-2x2-efx", ":= EFX;", ":= Goods;"),
+        ("rounds-2x1-efx0", ":= EFX0;", ":= EFX;"),
+        ("time-2x1-sd-ef", ":= SD;", ":= PROP1;"),
+        ("chores", ":= Signed;", ":= Goods;"),
+        ("chores", "X 9", "X 8"),
+        ("lasso", "no_repeats := false", "no_repeats := true"),
+        ("lasso", r"forbidden := \[\]", "forbidden := [(0, 0)]"),
+        ("one side", r"sides := \[Right\]", "sides := [Left]"),
+        ("history", r"past := .* \|}", "past := [] |}"),
+        ("history", "no_repeats := true", "no_repeats := false"),
+    ]
+    assert coqc(together(only_the_true_are_proved(texts, changes), WIDER), tmp_path) == ""
