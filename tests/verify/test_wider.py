@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from ef1.market import Market, audit
 from ef1.verify import check, satisfies_encoding, solve
+from ef1.verify.engines.game.minimax import Game
 
 from brute_wider import Question
 from support import ROOT, draw_schedule, through_json, wider_questions
@@ -102,3 +103,15 @@ def test_steps_that_are_not_listed_give_the_same_counts(question):
         unlisted = solve(market, horizon=3, count=True, **options)
     assert (unlisted.counts, unlisted.longest) == (listed.counts, listed.longest)
     certified(unlisted)
+
+
+def test_a_short_game_does_not_look_long_for_a_strategy_for_ever(monkeypatch):
+    menu = [
+        {"left": [[26, 19, 26], [26, 26, 26]], "right": [[0, 26], [19, 19], [45, 7]]},
+        {"left": [[45, 26, 0], [19, 45, 7]], "right": [[45, 19], [45, 19], [7, 19]]},
+        {"left": [[26, 26, 45], [26, 0, 19]], "right": [[0, 26], [45, 45], [0, 45]]},
+    ]
+    calls, options = [], Game.options
+    monkeypatch.setattr(Game, "options", lambda *arguments: calls.append(None) or options(*arguments))
+    solution = solve(Market.from_menu(menu), mode="time", fairness="prop1", horizon=3)
+    assert solution.verdict == "feasible" and len(calls) < 18**3 and "for 3 steps" in certified(solution)

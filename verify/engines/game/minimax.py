@@ -13,6 +13,7 @@ from ....market.support.deadline import Deadline, LimitReached
 from ..explicit.arena import Arena
 from ..question import MEMORY, OUT_OF_MEMORY, may_loop
 
+_HEAD_START = 400_000
 Reply = tuple[Move, Packed]  # a move, and a state that is no easier than its result
 
 
@@ -43,9 +44,17 @@ class Game:
             self.deadline.report(f"the adversary cannot win within {self.survived} steps")
             may_last = self.survived != horizon and may_loop(self.arena.played.rules)
             for credit in range(self.survived - 1 if may_last else 0):
-                if lasting := self._safety(credit * self.packing.top, (self.work + 400_000) >> min(2 * credit, 6)):
+                budget = (self.work + self._head_start(horizon)) >> min(2 * credit, 6)
+                if lasting := self._safety(credit * self.packing.top, budget):
                     return lasting
         return Strategy(self.survived, self._bounded_reply)
+
+    def _head_start(self, horizon: int | None) -> int:
+        """A strategy for ever is worth no more work than it would save on the way to the horizon."""
+        if horizon is None:
+            return _HEAD_START
+        growth: int = max(len(self._attacks), 2) ** min(horizon - self.survived, 20)
+        return min(_HEAD_START, self.work * growth)
 
     def _sort_out_profiles(self) -> None:
         first: dict[object, int] = {}
