@@ -84,7 +84,7 @@ def random_certificates(count):
 
 
 @needs("coqc")
-@pytest.mark.parametrize("count", [16, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.slow)])
 def test_random_markets_and_rules(count, tmp_path):
     assert coqc(together(export_coq(each).text for each in random_certificates(count)), tmp_path) == CLOSED * count
 

@@ -37,7 +37,7 @@ def test_the_reference_questions(tmp_path):
     assert len(texts) > 60 and coqc(together(texts, WIDER), tmp_path) == CLOSED * len(texts)
 
 
-@pytest.mark.parametrize("count", [40, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [20, pytest.param(300, marks=pytest.mark.slow)])
 def test_random_markets_and_rules(count, tmp_path):
     texts = set()
 

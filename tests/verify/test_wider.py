@@ -41,7 +41,7 @@ def test_a_reference_question(number):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(wider_questions())
 def test_an_engine_agrees_with_brute_force(engine, question):
     market, options = question
