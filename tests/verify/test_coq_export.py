@@ -99,9 +99,10 @@ def test_the_larger_counterexamples(name, tmp_path):
 @needs("coqc")
 @pytest.mark.parametrize("name", ["time-3x3-any", pytest.param("rounds-3x3-any", marks=pytest.mark.slow)])
 def test_a_cover_for_all_values(name, tmp_path):
-    text = export_coq(ROOT / f"docs/certificates/{name}.json").text
+    result = export_coq(ROOT / f"docs/certificates/{name}.json")
+    assert "Each one with rational values of at least 0 has a schedule" in result.scope
     with_one_loop = "Goal check_cover (EF 1) (firstn 1 loops) = false. vm_compute. reflexivity. Qed.\n"
-    assert coqc(text + with_one_loop * name.startswith("time"), tmp_path) == CLOSED
+    assert coqc(result.text + with_one_loop * name.startswith("time"), tmp_path) == CLOSED
 
 
 FALSE = [

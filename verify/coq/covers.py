@@ -29,7 +29,7 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     images = dict.fromkeys(tuple(map(each.step, loop)) for loop in loops for each in renamings(markets.size))
     named = f"(EF {rules.up_to})"
     return Part(
-        f"For any rational values of at least 0, one schedule is EF{rules.up_to} for every length.",
+        f"Each one with rational values of at least 0 has a schedule that is EF{rules.up_to} for every length.",
         f"forall v : profile, (forall s i k, 0 <= v s i k)%Q -> exists X, forall T, fair_for {named} (fun _ => v) X T",
         ("Sums", "Covers"),
         [f"Definition loops : list (list step) :=\n  {in_lines(listed(map(step_term, loop)) for loop in images)}."],
