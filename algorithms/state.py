@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from ..market.fairness.efk.ledger import Ledger
 from ..market.fairness.notions import notion_of
 from ..market.model.bare_market import paper_names
-from ..market.model.profile import SIDES, Matrix, Pair, Profile, Step
+from ..market.model.profile import Matrix, Pair, Profile, Step
 from ..market.model.rivals import rivals
 from ..market.model.rules import Mode, Rules
 from ..market.model.steps import Options, steps_within
 from ..market.model.values import Value, simplest
 from ..market.model.wider_play import allowed_without
+from ..market.model.wider_rules import judged_sides
 from .history import History
 from .max_matchings import MaxWeightMatchings
 from .picking import Option, Picker
@@ -137,12 +138,11 @@ class State:
         return not after.violations(pairs) and all(after.envy(*pair) <= after.allowance(*pair) for pair in self._unfair)
 
     def _is_fair_by_definition(self, step: Step) -> bool:
-        notion, after = notion_of(self.rules), self._history.then(self._profile, step)
+        notion, after, size = notion_of(self.rules), self._history.then(self._profile, step), self._profile.size
         return all(
-            notion.is_fair(i, after.bundles(side, i, n))
-            for side, n in enumerate(self._profile.size)
-            if self.rules.side in (None, SIDES[side])
-            for i in range(n)
+            notion.is_fair(i, after.bundles(side, i, size[side]))
+            for side in judged_sides(self.rules)
+            for i in range(size[side])
         )
 
     @cached_property

@@ -10,9 +10,10 @@ from ..market.fairness.general.comparisons import Comparisons
 from ..market.fairness.wording import in_values
 from ..market.model.bare_market import profile_index
 from ..market.model.played import PlayedMarket
-from ..market.model.profile import SIDES, Step
+from ..market.model.profile import Step
 from ..market.model.rivals import rivals
 from ..market.model.values import Value
+from ..market.model.wider_rules import judged_sides
 
 
 class Gap(NamedTuple):
@@ -29,7 +30,7 @@ Moment = dict[Violation, Gap]  # by comparison: (side, envier, envied), or all t
 
 def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     rules, ledger, moments = played.rules, forms_of(played.rules).Ledger(played), []
-    pairs = [pair for pair in rivals(played.size) if rules.side in (None, SIDES[pair[0]])]
+    pairs = [pair for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
     compared: Sequence[Violation] = pairs if rules.is_efk else Comparisons(played).all
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)

@@ -7,6 +7,7 @@ from ..fairness.notions import NOTIONS, notion_of
 from ..formats.names import as_name
 from ..support.errors import InputError, counted, shown
 from ..support.result import Document, Json
+from .profile import SIDES
 from .rules import WIDER, Rules
 
 NamedPair = tuple[str, str]
@@ -26,6 +27,11 @@ class WiderRules(TypedDict, total=False):
 
 def wider_keywords(rules: Rules) -> WiderRules:
     return cast(WiderRules, {name: getattr(rules, name) for name in WIDER})
+
+
+def judged_sides(rules: Rules) -> tuple[int, ...]:
+    """The sides that must be treated fairly."""
+    return (0, 1) if rules.side is None else (SIDES.index(rules.side),)
 
 
 def settle(rules: Rules) -> None:

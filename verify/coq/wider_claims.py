@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...market.model.played import PlayedMarket
-from ...market.model.profile import SIDES
 from ...market.model.wider_play import forbidden_pairs
+from ...market.model.wider_rules import judged_sides
 from ...market.support.errors import InputError
 from .claims import Claims, Part
 from .effort import refuse_plain_audit, refuse_plain_search
@@ -18,7 +18,7 @@ _TESTS = ("WiderTests",)
 def question_definition(played: PlayedMarket) -> str:
     rules = played.rules
     notion = "Signed" if rules.signed else _NOTIONS[str(rules.fairness)]
-    sides = listed(side_term(side) for side in (0, 1) if rules.side in (None, SIDES[side]))
+    sides = listed(map(side_term, judged_sides(rules)))
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
     past = listed(f"(values_on {t}, {step_term(step)})" for t, (_, step) in reversed(list(enumerate(played.history))))
     return (

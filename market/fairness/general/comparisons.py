@@ -5,7 +5,8 @@ from itertools import chain
 from typing import cast
 
 from ...model.played import PlayedMarket
-from ...model.profile import SIDES, Pair, Profile
+from ...model.profile import Pair, Profile
+from ...model.wider_rules import judged_sides
 from ...support.deadline import checkpoint
 from ..notions import notion_of
 from ..notions.notion import Comparison, Effect
@@ -19,8 +20,8 @@ class Comparisons:
         profiles = [*played.profiles, *(profile for profile, _ in played.history if played.kind == "steps")]
         self.all: list[Comparison] = []
         self.top = 1  # no match adds more to an envy, takes more from it, or offers a greater relief
-        for side, n in enumerate(played.size):
-            for i in range(n) if played.rules.side in (None, SIDES[side]) else ():
+        for side in judged_sides(played.rules):
+            for i in range(n := played.size[side]):
                 checkpoint()
                 values = cast(set[int], set(chain(*(profile.sides[side][i] for profile in profiles))))
                 self.all += self.notion.comparisons(side, i, n, values)

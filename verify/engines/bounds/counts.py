@@ -11,6 +11,7 @@ from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES
 from ....market.model.rivals import rivals
 from ....market.model.values import Value
+from ....market.model.wider_rules import judged_sides
 from ....market.support.array_types import Floats
 from ....market.support.deadline import Deadline
 from ...checker.bounds import Condition, greatest_allowance
@@ -49,11 +50,10 @@ class Counts:
         self.per_step = self._matrix([dict.fromkeys(places, 1.0) for places in totals])  # each step adds 1 to each
 
     def _envy(self) -> sparse.csr_array:
-        rows = []
+        rows, judged = [], judged_sides(self.played.rules)
         for side, i, j in rivals(self.played.size):
             self.deadline.check()
-            counts = self.played.rules.side in (None, SIDES[side])
-            if counts and (allowance := greatest_allowance(self.played, (side, i, j), 0, ())):
+            if side in judged and (allowance := greatest_allowance(self.played, (side, i, j), 0, ())):
                 values = self.played.exact.profiles[0].sides[side][i]
                 worth = (
                     (at, sign * values[self.pairs[at][1 - side]])

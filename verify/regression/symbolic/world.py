@@ -13,10 +13,11 @@ from ....market.classes.shrinking import market_from
 from ....market.fairness.notions import notion_of
 from ....market.model.dummies import padded, with_dummies
 from ....market.model.market import Market, assemble, uniform_market
-from ....market.model.profile import SIDES, Profile, Step
+from ....market.model.profile import Profile, Step
 from ....market.model.rules import Rules
 from ....market.model.values import Value, common_denominator, simplest
 from ....market.model.weights import allowed_steps, total_value
+from ....market.model.wider_rules import judged_sides
 from ....market.support.deadline import LimitReached
 from ..picks import Script
 from ..runs import Runner
@@ -131,10 +132,11 @@ class Symbols(World[Region]):
         rules, step, profile, notion = self.rules, history.past[-1], history.profiles[-1], notion_of(self.rules)
         if history.forbidden.union(*(history.past[:-1] if rules.no_repeats else ())).intersection(step):
             yield []
-        for side, n in enumerate(self.agents.size):
+        for side in judged_sides(rules):
+            n = self.agents.size[side]
             # Under EFk, and from a fair state, only a grown bundle can be envied too much.
             rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
-            for i in range(n) if rules.side in (None, SIDES[side]) else ():
+            for i in range(n):
                 yield from notion.ways_to_be_unfair(i, rivals - {i}, history.bundles(side, i, n))
         if rules.max_weight:
             for other in filter(history.forbidden.isdisjoint, allowed_steps(profile, Rules(rules.mode))):
