@@ -8,6 +8,7 @@ import z3
 
 from ....market.model.values import Value, simplest
 from ....market.support.deadline import Deadline
+from ....market.support.timing import has_passed
 from ...engines.smt.z3_solver import rational
 from ..worlds import CannotFollow
 from .symbols import ABOVE, BELOW, CONSTANT, EQUAL, Signs, Terms
@@ -20,6 +21,7 @@ _RELATIONS = {BELOW: operator.lt, EQUAL: operator.eq, ABOVE: operator.gt}
 _RELATIONS |= {BELOW | EQUAL: operator.le, ABOVE | EQUAL: operator.ge, BELOW | ABOVE: operator.ne}
 _WORK = 20_000_000  # in z3's units, for one question
 _WORK_TO_SHRINK = 300_000
+_SMALL = 2**20  # for the sum of the values
 
 
 def constraint(terms: Terms, signs: Signs) -> Constraint:
@@ -93,15 +95,22 @@ class Solver:
 
     def small_point(self, region: Region, ways: Sequence[Sequence[Constraint]], fallback: Point) -> Point:
         """Such a point with whole values of a small sum, if one is found with little work."""
-        solver, best = z3.SimpleSolver(ctx=self._context), fallback
+        if self.values is not None:
+            return fallback
+        constraints, best = [*region.constraints, *chain(*ways)], fallback
+        used = sorted({variable for form, _ in constraints for variable, _ in form} - {CONSTANT})
+        whole = {variable: z3.Int(f"n{variable}", self._context) for variable in used}
+        # z3 is far better at integers than at reals that are said to be whole.
+        in_reals = z3.And(*map(self._formula, region.constraints), self._any_way(ways))
+        solver = z3.SimpleSolver(ctx=self._context)
         solver.set("rlimit", _WORK_TO_SHRINK, "ctrl_c", False)
-        solver.add(*map(self._formula, region.constraints), self._any_way(ways))
-        solver.add(*(z3.And(variable >= 0, z3.IsInt(variable)) for variable in self._variables))
-        low, high = 0, None
-        while self.values is None and (high is None or low < high) and low < 2**64:
-            bound = 2 * low + 1 if high is None else (low + high) // 2
-            if solver.check(z3.Sum(self._variables) <= bound) == z3.sat:
-                best = self._read(solver.model(), chain(region.constraints, *ways))
+        solver.add(z3.substitute(in_reals, *((self._variables[each], z3.ToReal(whole[each])) for each in used)))
+        solver.add(*(number >= 0 for number in whole.values()))
+        low, high = 0, _SMALL
+        while used and low < high and not has_passed(self.deadline):
+            bound = 2 * low + 1 if best is fallback else (low + high) // 2
+            if solver.check(z3.Sum(*whole.values()) <= bound) == z3.sat:
+                best = {each: simplest(rational(solver.model(), number)) for each, number in whole.items()}
                 high = int(sum(best.values()))
             else:
                 low = bound + 1

@@ -9,6 +9,7 @@ from math import isinf, isnan
 from numbers import Integral, Number, Rational, Real
 from typing import NoReturn, Protocol, cast
 
+from ....market.model.profile import Profile
 from ....market.model.values import Value, simplest
 
 Terms = dict[int, Value]  # the coefficient of each variable, none of them 0
@@ -16,7 +17,8 @@ CONSTANT = -1  # the variable that is always 1
 Signs = frozenset[int]
 BELOW, EQUAL, ABOVE = frozenset({-1}), frozenset({0}), frozenset({1})
 _FLOATS = "it computes in floats, which round; use Fraction"
-_ARRAY_PROTOCOL = ("__array__", "__array_struct__", "__array_interface__")
+_ARRAYS = "it puts a value in a numpy array or adds a numpy number to it, and those cut, wrap and round"
+HALVING = "that dividing by a power of two is exact, as it is for whole numbers below 2^53"
 _FRACTION_OPERATORS = ("forward", "reverse", "_richcmp", "__eq__")
 
 
@@ -30,6 +32,10 @@ class Oracle(Protocol):
 
     @property
     def is_listening(self) -> bool: ...
+
+
+class SymbolicProfile(Profile):
+    denominator = 1
 
 
 def combined(one: Terms, other: Terms, factor: int = 1) -> Terms:
@@ -56,6 +62,8 @@ def terms_of(number: object) -> Terms | None:
 
 def _comparison(signs: Signs) -> Callable[["Symbol", object], bool]:
     def compare(self: "Symbol", other: object) -> bool:
+        if type(other).__module__ == "numpy" and not isinstance(other, Integral):
+            self._oracle.cannot_follow(_ARRAYS)  # it would round the value to its own type
         if type(other) is not Symbol and isinstance(other, Real | Decimal) and not isinstance(other, Rational):
             if isnan(other) or isinf(other):
                 return signs == BELOW | ABOVE if isnan(other) else (-1 if float(other) > 0 else 1) in signs
@@ -84,6 +92,8 @@ class Symbol:
         return Symbol(terms, self._oracle) if len(terms) > (CONSTANT in terms) else simplest(terms.get(CONSTANT, 0))
 
     def _operand(self, other: object) -> Terms | None:
+        if type(other).__module__ == "numpy":
+            self._oracle.cannot_follow(_ARRAYS)
         if (terms := terms_of(other)) is None and isinstance(other, Number):
             self._oracle.cannot_follow(_FLOATS)
         return terms
@@ -110,7 +120,7 @@ class Symbol:
 
     def __truediv__(self, other: object) -> "Symbol | Value":
         if type(other) is int and other > 0 and other.bit_count() == 1:
-            self._oracle.assume("that dividing by a power of two is exact, as it is below 2^53")
+            self._oracle.assume(HALVING)
         elif type(other) is not Fraction:
             self._oracle.cannot_follow("it divides by a value" if type(other) is Symbol else _FLOATS)
         return self * (1 / Fraction(other))
@@ -159,9 +169,9 @@ class Symbol:
         return repr(self)
 
     def __getattr__(self, name: str) -> NoReturn:
-        if name in _ARRAY_PROTOCOL:
-            self._oracle.assume("that numpy's 64-bit integers do not overflow")
-        elif not name.startswith("__") and self._oracle.is_listening:
+        if name.startswith("__array") and self._oracle.is_listening:
+            self._oracle.cannot_follow(_ARRAYS)
+        if not name.startswith("__") and self._oracle.is_listening:
             self._oracle.cannot_follow(f"it asks a value for its {name}")
         raise AttributeError(name)
 
