@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import islice
+from math import inf
 from typing import cast
 
 from ..market.fairness.faults import Fault
@@ -42,7 +43,9 @@ class Caller:
         self.algorithm, self.rules, self.step_timeout = algorithm, rules, step_timeout
         self.siblings, self.own_code = siblings, OwnCode(algorithm)
         self.makes_instances = is_algorithm_class(algorithm)
+        self.time_allowed = step_timeout or inf  # for the next call; more than the time-out, for one-off work
         self.began: float | None = None
+        self.took = 0.0  # the last call
         self.deadline = Deadline()
         self._instance: Choose | None = None
         self._legal: dict[object, Step] = {}
@@ -64,14 +67,13 @@ class Caller:
                     if type(answer) is not list and isinstance(answer, Iterator):
                         answer = list(islice(answer, max(played.size) + 2))
                 finally:
-                    self.began = None
+                    self.took, self.began = time.monotonic() - (self.began or 0), None
         except EndlessLoop:
             message = "the swap loop returns to a tentative step that it had left, and so need never end"
             raise StepFailed(Fault(number, "termination", message)) from None
         except Hang:
             self.deadline.check()
-            message = f"the algorithm hangs: no answer within {self.step_timeout:g} s"
-            raise StepFailed(Fault(number, "termination", message)) from None
+            raise StepFailed(self.hang(number)) from None
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -82,6 +84,9 @@ class Caller:
         except InputError as error:
             message = f"the algorithm returns the illegal step {shown(answer)}: {error}"
             raise StepFailed(Fault(number, "illegal-step", message)) from None
+
+    def hang(self, number: int) -> Fault:
+        return Fault(number, "termination", f"{_HANGS}: no answer within {self.step_timeout:g} s")
 
     def _checked(self, answer: object, played: BareMarket) -> Step:
         """In a small market the same few answers come millions of times, so they are validated once."""
@@ -103,17 +108,22 @@ class Caller:
     @contextmanager
     def watched(self, deadline: Deadline) -> Iterator[None]:
         """Interrupt a step that hangs or passes the deadline, and keep its prints out of the results."""
-        self.deadline, seconds = deadline, self.step_timeout or float("inf")
+        self.deadline = deadline
 
         def overdue() -> bool:
             began = self.began
-            return began is not None and (time.monotonic() - began > seconds or has_passed(deadline))
+            return began is not None and (time.monotonic() - began > self.time_allowed or has_passed(deadline))
 
-        with interrupting(overdue, min(seconds / 4, 0.25)), prints_to_stderr():
+        with interrupting(overdue, min(self.time_allowed / 4, 0.25)), prints_to_stderr():
             yield
 
 
 _NO_SIBLINGS = nullcontext()
+_HANGS = "the algorithm hangs"
+
+
+def is_hang(outcome: Step | Fault) -> bool:
+    return isinstance(outcome, Fault) and outcome.message.startswith(_HANGS)
 
 
 def _is_plain_pairs(answer: list[object]) -> bool:

@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -9,6 +10,22 @@ settings.register_profile(
     "ef1", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("ef1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    cases = Counter()
+    for item in items:
+        if marker := item.get_closest_marker("slow_after"):
+            cases[item.function] += 1
+            if cases[item.function] > marker.args[0]:
+                item.add_marker("slow")
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """A call that does not return is a hang after six step time-outs, without the usual 20 seconds at least."""
+    monkeypatch.setattr("ef1.verify.regression.clock.PATIENCE", 0)
 
 
 @pytest.fixture

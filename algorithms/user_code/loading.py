@@ -26,9 +26,10 @@ class Siblings:
         self.folder = str(folder)
         importlib.invalidate_caches()
         found = (module.name for module in pkgutil.iter_modules([self.folder]))
-        self.names = {name for name in found if not (BuiltinImporter.find_spec(name) or FrozenImporter.find_spec(name))}
-        self._contested = {name for name in self.names - {"__main__"} if self._is_also_elsewhere(name)}
+        names = {name for name in found if not (BuiltinImporter.find_spec(name) or FrozenImporter.find_spec(name))}
+        self._contested = {name for name in names - {"__main__"} if self._is_also_elsewhere(name)}
         self._set_aside: dict[str, ModuleType] = {}
+        self.loaded_before = dict(sys.modules)  # the user's modules among these may have been used already
 
     def _is_also_elsewhere(self, name: str) -> bool:
         ours = PathFinder.find_spec(name, [self.folder])

@@ -1,138 +1,196 @@
-"""An algorithm's memory: put back for each fresh run where that can be done, and noticed where it cannot."""
+"""An algorithm's memory, and what else could steer it: chance, the order of sets, and tests of identity."""
 
+import builtins
 import importlib
+import inspect
+import operator
 import pickle
 import random
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
-from itertools import chain
+from fractions import Fraction
+from itertools import chain, tee
 from types import FunctionType
+from typing import cast
 
 from ..calling import Caller
-from .bytecode import Usage
-from .holders import IteratorAttribute
-from .reach import Reach
+from .bytecode import Operand, Usage
+from .picture import ABSENT, Picture
+from .reach import Code, Reach, named_in_libraries
 
-_SOURCES_OF_CHANCE = (
-    "Random",
-    "SystemRandom",
-    "default_rng",
-    "RandomState",
-    "secrets",
-    "urandom",
-    "getrandom",
-    "uuid4",
-)
-_USE_PICK = "make its choices through state.pick, and every one is explored"
+_MAKERS_OF_CHANCE = {"Random", "SystemRandom", "secrets", "urandom", "getrandom", "uuid1", "uuid4", "default_rng"}
+_MAKERS_OF_CHANCE |= {"RandomState", "SeedSequence", "PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"}
+_MODULE_RANDOM = "the module random"
+_MAKERS_OF_SETS = {"set", "frozenset", "hash", "keys", "networkx"}
+_TESTS_OF_IDENTITY = {"type": type, "id": id, "is_": operator.is_, "is_not": operator.is_not}
 
 
 class Memory:
-    """Everything that the algorithm can reach, as it stands now."""
+    """All that the algorithm can reach, as it stands now.
 
-    def __init__(self, caller: Caller) -> None:
-        self.caller, self.usage = caller, Usage()
+    With `whole`, that is every global of the user's modules. Otherwise it is those that its code names, since
+    the others, in a notebook or a test module, are the caller's. `modules` are those that its calls import.
+    """
+
+    def __init__(self, caller: Caller, *, whole: bool, modules: Collection[str] = ()) -> None:
+        self.caller = caller
         with caller.siblings or nullcontext():
-            self.reach = _whole_reach(caller, self.usage)
-        self._copies = [IteratorAttribute(*attribute) for attribute in self.reach.iterators]
-        self._holders = [*self.reach.holders, *self._copies]
-        self.put_back()  # which empties the caches
-        self._opaque = {name: _fingerprint(thing) for name, thing in self.reach.opaque.items()}
-        self._modules, self._generators = set(sys.modules), self._generator_states()
-        self.chance = self._own_generator()  # how it is seen to use randomness
-        self.beyond_reset = next((name for name, state in self._opaque.items() if state is None), None)
+            self.code, self._named = _named_reach(caller, modules)
+            roots = [("the algorithm", caller.algorithm), *self._named.modules.items()]
+            self.reach = Reach(caller.own_code).walk(roots) if whole else self._named
+            self._loaded = set(sys.modules)
+            self._in_libraries = named_in_libraries(self._named, self.code)
+        for holder in self.reach.holders:
+            if holder.form == "members" and "pop" in self.code.names:
+                holder.write = None  # a set remembers where it last popped
+        self.picture = Picture(self.reach.holders)
+        self._count_loaded, self._generators = len(sys.modules), self._generator_states()
+        self._chance = self._maker_of_chance()
 
     @property
-    def has_opaque_parts(self) -> bool:
-        return bool(self._opaque)
+    def is_reversible(self) -> bool:
+        """Whether there is a way to put back whatever a call may change."""
+        return not (self.reach.not_understood or self.code.imports) and all(each.write for each in self.reach.holders)
 
-    def has_changed(self) -> bool:
-        """To be asked after every call, since a later one may undo the change."""
-        for name, state in self._opaque.items():
-            if not self.beyond_reset and _fingerprint(self.reach.opaque[name]) != state:
-                self.beyond_reset = name
-        for holder in self._holders:
-            if holder.has_changed():
-                return True
-        return self.caller.makes_instances
+    def left_in_a_library(self) -> str | None:
+        """The name of something that has changed there. That is not ef1's to put back."""
+        with self.caller.siblings or nullcontext():
+            return next((holder.name for holder in self._in_libraries if holder.has_changed()), None)
 
-    def put_back(self) -> None:
-        self.caller.start_afresh()
-        for holder in self._holders:
-            if holder.has_changed():
-                holder.put_back()
+    def late_modules(self) -> set[str]:
+        """The user's modules that calls have imported since the picture was taken."""
+        if len(sys.modules) == self._count_loaded:
+            return set()
+        self._count_loaded = len(sys.modules)
+        with self.caller.siblings or nullcontext():
+            fresh = {name: module for name, module in list(sys.modules.items()) if name not in self._loaded}
+            self._loaded |= fresh.keys()
+            return {name for name, module in fresh.items() if _is_importable_own(self.caller, module)}
 
-    def hand_back(self) -> None:
-        """Leave the user's objects as they were found."""
-        self.put_back()
-        for copy in self._copies:
-            copy.hand_back()
+    def chance(self) -> str | None:
+        """How it is seen to draw random numbers. A generator that was used even once has moved on."""
+        if not self._chance:
+            now = self._generator_states()
+            self._chance = next((name for name, state in self._generators.items() if now[name] != state), None)
+        return self._chance
 
-    def after_fork(self) -> None:
-        """Python seeds `random` again in a new process."""
-        self._generators = self._generator_states()
-
-    def doubt(self) -> str | None:
-        """Why the calls so far may not stand for all runs. A generator that was used even once has moved on."""
-        now = self._generator_states()
-        self.chance = self.chance or next(
-            (name for name in now if self._generators.get(name, now[name]) != now[name]), None
-        )
-        self._generators = now
-        if len(sys.modules) != len(self._modules):
-            fresh, self._modules = sorted(sys.modules.keys() - self._modules), set(sys.modules)
-            late = (name for name in fresh if getattr(sys.modules.get(name), "__file__", None) in self.caller.own_code)
-            self.beyond_reset = self.beyond_reset or next(late, None)
-        if self.chance:
-            return f"it draws random numbers ({self.chance}); {_USE_PICK}"
-        if self.beyond_reset:
-            return (
-                f"it may remember earlier runs in `{self.beyond_reset}`, which ef1 cannot reset; "
-                "pass a class that makes this in __init__"
-            )
-        return None
+    def undo_reseeding(self) -> None:
+        """A fork seeds `random` anew, though the user's file may have set the seed."""
+        random.setstate(cast(tuple[object, ...], self._generators[_MODULE_RANDOM]))
 
     def _generator_states(self) -> dict[str, object]:
-        states: dict[str, object] = {"the module random": random.getstate()}
+        states: dict[str, object] = {_MODULE_RANDOM: random.getstate()}
         if "numpy.random" in sys.modules:
-            states["numpy.random"] = _fingerprint(sys.modules["numpy.random"].get_state())
-        return states | {f"`{name}`": _fingerprint(generator) for name, generator in self.reach.generators.items()}
+            states["numpy.random"] = _pickled(sys.modules["numpy.random"].get_state())
+        return states | {f"`{name}`": _pickled(generator) for name, generator in self.reach.generators.items()}
 
-    def _own_generator(self) -> str | None:
-        """One that is made during a call leaves no trace, so the code that would make it counts as its use."""
-        systems = (name for name, each in self.reach.generators.items() if isinstance(each, random.SystemRandom))
-        named = (name for name in _SOURCES_OF_CHANCE if name in self.usage.read or name in self.reach.functions)
-        return next((f"`{name}`" for name in chain(named, systems)), None)
+    def _maker_of_chance(self) -> str | None:
+        """A generator that is made during a call leaves no trace, so the code that would make it counts as its use."""
+        systems = [name for name, each in self._named.generators.items() if isinstance(each, random.SystemRandom)]
+        return next((f"`{name}`" for name in chain(sorted(_MAKERS_OF_CHANCE & self._names_used()), systems)), None)
+
+    def _names_used(self) -> set[str]:
+        """With the libraries' own names for what it has imported under others."""
+        things = self._named.from_libraries
+        names = (getattr(thing, name, None) for thing in things for name in ("__name__", "__module__"))
+        return self.code.read | {part for name in names if isinstance(name, str) for part in name.split(".")}
+
+    @property
+    def may_depend_on_hashes(self) -> bool:
+        """A hint that more hash seeds are worth trying: it makes sets, or keeps names that may have come from one."""
+        return (
+            not _MAKERS_OF_SETS.isdisjoint(self._names_used())
+            or any(usage.builds_sets for _, usage in self._written_functions())
+            or any(
+                holder.form == "members" or (holder.form == "items" and _has_several_names(holder.saved))
+                for holder in self._named.holders
+                if not holder.name.startswith("_")
+            )
+        )
+
+    def test_of_identity(self) -> str | None:
+        """Where it may ask which object, or what type, a value is. A symbol cannot notice that."""
+        for function, usage in self._written_functions():
+            found = [
+                (f"it calls {name}()", usage.global_lines[name])
+                for name in ("type", "id")
+                if name in usage.global_lines
+            ]
+            found += [
+                ("it compares with `is`", line)
+                for line, operands in usage.identity_tests
+                if not any(self._is_no_value(operand, function) for operand in operands)
+            ]
+            if not usage.names.isdisjoint(("is_", "is_not")):
+                found.append(("it compares with `is`", function.__code__.co_firstlineno))
+            for why, line in found:
+                return f"{why} ({self.caller.own_code.place([(function.__code__.co_filename, line)])})"
+        for name, test in _TESTS_OF_IDENTITY.items():
+            if any(thing is test for thing in self._named.from_libraries):
+                return f"it has {name}() under another name"
+        return None
+
+    def _written_functions(self) -> Iterator[tuple[FunctionType, Usage]]:
+        """Not the methods that `dataclass` writes, whose tests are of classes and of its own marks."""
+        for function, usage in self.code.functions.items():
+            if not function.__code__.co_qualname.startswith("__create_fn__."):
+                yield function, usage
+
+    def _is_no_value(self, operand: Operand, function: FunctionType) -> bool:
+        """Whether it is certain to be something like None, a class or a member of an enum."""
+        if operand.attributes[-1:] == ("__class__",) or operand == Operand("LOAD_FAST", "self", ()):
+            return True
+        thing = operand.start
+        if operand.load != "LOAD_CONST":
+            if operand.load == "LOAD_FAST" or not self.code.stored.isdisjoint([thing, *operand.attributes]):
+                return False
+            thing = _variables(function, operand.load).get(str(thing), ABSENT)
+        for name in operand.attributes:
+            members = vars(thing).get("_member_map_", {}) if isinstance(thing, type) else {}
+            thing = members.get(name, inspect.getattr_static(thing, name, ABSENT))
+            if hasattr(type(thing), "__get__") and not isinstance(thing, FunctionType):
+                return False  # a property may give anything
+        return thing is not ABSENT and type(thing) not in (int, Fraction)
 
 
-def _whole_reach(caller: Caller, usage: Usage) -> Reach:
+def _has_several_names(items: Sequence[object]) -> bool:
+    return sum(isinstance(item, str) for item in items) > 1
+
+
+def _variables(function: FunctionType, load: str) -> dict[str, object]:
+    if load == "LOAD_GLOBAL":
+        return vars(builtins) | function.__globals__
+    variables = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
+        with suppress(ValueError):  # not yet assigned
+            variables[name] = cell.cell_contents
+    return variables
+
+
+def _named_reach(caller: Caller, modules: Collection[str]) -> tuple[Code, Reach]:
     """The names that the code uses decide which globals are followed, and those lead to more code."""
+    code = Code()
     while True:
-        known = len(usage)
-        roots = [("the algorithm", caller.algorithm), *_modules_imported_in_calls(caller, usage)]
-        reach = Reach(caller.own_code, usage).walk(roots)
-        if len(usage) == known:
-            return reach
+        known, names = len(code.functions), code.names
+        if "random" in code.read and ("numpy" in sys.modules or "numpy" in code.read):
+            importlib.import_module("numpy.random")  # so that its generator is seen before it is used
+        imported = [
+            (name, module)
+            for name, module in list(sys.modules.items())
+            if name in modules or (code.imports and (name in names or name.rpartition(".")[2] in names))
+            if inspect.ismodule(module) and caller.own_code.has_module(module)
+        ]
+        reach = Reach(caller.own_code, code).walk([("the algorithm", caller.algorithm), *imported])
+        if len(code.functions) == known:
+            return code, reach
 
 
-def _modules_imported_in_calls(caller: Caller, usage: Usage) -> list[tuple[str, object]]:
-    """They are imported now, so that their memory is seen before it is used."""
-    names = usage.imported | (usage.texts if {"import_module", "__import__", "modules"} & usage.read else set())
-    if "random" in usage.read and ("numpy" in sys.modules or "numpy" in names):
-        importlib.import_module("numpy.random")
-    for name in sorted(names):
-        if caller.siblings and name.partition(".")[0] in caller.siblings.names:
-            with suppress(Exception):  # the call that imports it will report this
-                importlib.import_module(name)
-    names |= usage.read if usage.imported else set()
-    return [
-        (name, module)
-        for name, module in list(sys.modules.items())
-        if (name in names or name.rpartition(".")[2] in names) and getattr(module, "__file__", None) in caller.own_code
-    ]
+def _is_importable_own(caller: Caller, module: object) -> bool:
+    return inspect.ismodule(module) and bool(vars(module).get("__spec__")) and caller.own_code.has_module(module)
 
 
-def _fingerprint(thing: object) -> bytes | None:
+def _pickled(thing: object) -> bytes | None:
     try:
         return pickle.dumps(thing)
     except Exception:  # pickling runs code of any kind
@@ -145,16 +203,24 @@ def left_as_it_was(caller: Caller) -> Iterator[None]:
     if isinstance(caller.algorithm, FunctionType | type):
         yield
         return
-    usage = Usage()
     with caller.siblings or nullcontext():
-        _whole_reach(caller, usage)
-    reach = Reach(caller.own_code, usage, into_code=False).walk([("the algorithm", caller.algorithm)])
-    copies = [IteratorAttribute(*attribute) for attribute in reach.iterators]
+        code, _ = _named_reach(caller, ())
+    reach = Reach(caller.own_code, code, into_code=False).walk([("the algorithm", caller.algorithm)])
+    # An iterator cannot be wound back, so the run gets one of two that give the same items.
+    unused = []
+    for holder in reach.holders:
+        if isinstance(attributes := holder.container, dict):
+            for name in [name for name, value in attributes.items() if _is_plain_iterator(value)]:
+                attributes[name], twin = tee(attributes[name])
+                unused.append((attributes, name, twin))
     try:
         yield
     finally:
-        for holder in reach.holders:
-            if holder.has_changed():
-                holder.put_back()
-        for copy in copies:
-            copy.hand_back()
+        Picture(reach.holders).put_back(in_libraries=not reach.not_understood)
+        for attributes, name, twin in unused:
+            attributes[name] = twin
+
+
+def _is_plain_iterator(thing: object) -> bool:
+    is_built_in = type(thing).__module__ in ("itertools", "builtins")
+    return isinstance(thing, Iterator) and is_built_in and not inspect.isgenerator(thing)

@@ -1,5 +1,6 @@
 """Tell the user's own code from the libraries, and say where in it something happened."""
 
+import inspect
 import os
 import site
 import sys
@@ -7,6 +8,7 @@ import sysconfig
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 _EF1 = Path(__file__).parent.parent.parent
 _EF1_FOLDERS = tuple(str(_EF1 / name) + os.sep for name in ("market", "algorithms", "verify", "search", "cli"))
@@ -33,6 +35,28 @@ class OwnCode:
         if file is None or is_ef1(file):
             return False
         return file.startswith(self._package) or not file.startswith(_LIBRARIES)
+
+    def has_module(self, module: ModuleType) -> bool:
+        """One without a file is judged by its folders or its package. One that no import made is the user's."""
+        known = vars(module)
+        name = str(known.get("__name__"))
+        if name == "__main__" or sys.modules.get(name) is not module:
+            return name.partition(".")[0] not in sys.stdlib_module_names
+        if files := [known["__file__"]] if known.get("__file__") else list(known.get("__path__") or ()):
+            return name.partition(".")[0] != "ef1" and any(
+                os.path.join(file, "") in self or file in self for file in files
+            )
+        if "." in name and (package := sys.modules.get(name.partition(".")[0])):
+            return self.has_module(package)
+        return known.get("__spec__") is None
+
+    def place_of_call(self, caller_file: str) -> str:
+        """Where the user's code is now, within the call that the given file has made."""
+        frames, frame = [], inspect.currentframe()
+        while frame and frame.f_code.co_filename != caller_file:
+            frames.append((frame.f_code.co_filename, frame.f_lineno))
+            frame = frame.f_back
+        return self.place(frames[::-1])
 
     def place(self, frames: Sequence[tuple[str, int | None]]) -> str:
         """Of the (file, line) frames inside a call, outermost first: the innermost of the user's own."""

@@ -1,221 +1,362 @@
-"""Find all that an algorithm can reach and change: its object, its closures, its globals, and so on from there."""
+"""Walk all that an algorithm can reach, along the garbage collector's references.
+
+Nothing here lists where memory may hide. It lists the types whose whole state is known, and any other object is
+reported as not understood. The walk stops at the libraries' own modules, classes and functions.
+"""
 
 import array
-import logging
-import os
-import pickle
-import re
+import gc
+import struct
 import sys
 import threading
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
-from copy import deepcopy
-from enum import Enum
-from functools import cached_property, partial
+import types
+import weakref
+from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache, partial
 from itertools import count
-from numbers import Number
-from pathlib import PurePath
+from operator import attrgetter, itemgetter, methodcaller
 from random import Random
-from types import (
-    BuiltinFunctionType,
-    FunctionType,
-    GetSetDescriptorType,
-    MemberDescriptorType,
-    MethodType,
-    MethodWrapperType,
-    ModuleType,
-)
-from typing import cast
+from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, ModuleType
+from typing import Any
 
-from .bytecode import ADDERS, Usage
-from .holders import Array, Attributes, Cache, Cached, Cell, Entries, Holder, Items, Members, Variables
+from . import picture
+from .bytecode import ADDERS, Usage, usage_of
+from .picture import ABSENT, Holder
 from .places import OwnCode
 
-_CONSTANT = (Number, str, bytes, range, slice, Enum, PurePath, re.Pattern, GetSetDescriptorType, MemberDescriptorType)
-_OUTPUT = (logging.Logger, logging.LoggerAdapter, type(threading.Lock()), type(threading.RLock()))
+_CONSTANTS = {object, type(None), type(...), type(NotImplemented), bool, int, float, complex, str, bytes, range}
+_CONSTANTS |= {types.CodeType, types.GetSetDescriptorType, MemberDescriptorType, struct.Struct}
+_CONSTANTS |= {types.WrapperDescriptorType, types.MethodDescriptorType, types.ClassMethodDescriptorType}
+_CONSTANTS_BY_NAME = {"re.Pattern", "decimal.Decimal", "_abc._abc_data", "numpy.ufunc"}
+_CONSTANTS_BY_NAME |= {"_collections._tuplegetter", "collections._tuplegetter"}
+_MODULES_OF_CONSTANTS = ("datetime", "typing", "numpy.dtypes")
+# Their referents are all that they hold, and never change.
+_FROZEN = {tuple, frozenset, slice, property, staticmethod, classmethod, partial, attrgetter, itemgetter, methodcaller}
+_FROZEN |= {types.MethodType, types.MethodWrapperType, types.MappingProxyType, types.SimpleNamespace}
+_FROZEN |= {types.GenericAlias, types.UnionType, type({}.keys()), type({}.values()), type({}.items())}
+# What these hold is a library's own memory, like that of its modules.
+_SERVICES = {"logging.Logger", "logging.LoggerAdapter", "concurrent.futures._base.Executor", "pathlib.PurePath"}
+_SERVICES |= {"pathlib._local.PurePath", "numba.core.dispatcher.Dispatcher", "numba.np.ufunc.dufunc.DUFunc"}
+_LOCKS = (type(threading.Lock()), type(threading.RLock()))
+_CACHE = type(cache(len))
+_MANAGED_DICT, _IMMUTABLE_TYPE = 1 << 4, 1 << 8  # CPython's flags of a type
 _LOGS = (list, set, dict, deque, Counter, defaultdict, int, float, count)
-_PLAIN_PYTHON = ("collections", "types", "argparse", "networkx")  # libraries whose objects are their attributes
-_INERT = ("typing", "dataclasses", "abc", "_abc", "datetime", "operator", "_operator", "_collections", "_struct", "ef1")
-_PARTS = ("__func__", "__self__", "__wrapped__", "py_func", "pyfunc", "func", "fget", "fset")
+_OF_A_FUNCTION = ["__dict__", "__defaults__", "__kwdefaults__", "__code__", "__doc__", "__name__", "__qualname__"]
+_OF_THE_IMPORT = {"__builtins__", "__loader__", "__spec__", "__path__", "__warningregistry__", "__slotnames__"}
+# With these, code gets at attributes without naming them; and with these, at any global.
+_REFLECTION = {"vars", "getattr", "setattr", "locals", "__dict__", "attrgetter", "asdict", "astuple", "getmembers"}
+_WIDE_REFLECTION = {"globals", "eval", "exec", "__globals__", "f_globals", "modules", "import_module", "__import__"}
+
+Roots = Iterable[tuple[str, object]]
+
+
+class Code:
+    """The user's functions that a walk has met, and what they do with names."""
+
+    def __init__(self) -> None:
+        self.functions: dict[FunctionType, Usage] = {}
+        self.names, self.read, self.stored = set[str](), set[str](), set[str]()
+
+    def add(self, function: FunctionType) -> Usage:
+        if function not in self.functions:
+            usage = self.functions[function] = usage_of(function.__code__)
+            self.names |= usage.names | usage.texts
+            self.read |= usage.read
+            self.stored |= usage.stored
+        return self.functions[function]
+
+    @property
+    def imports(self) -> bool:
+        """Whether its calls may get at modules that its globals do not hold."""
+        return any(usage.imports for usage in self.functions.values()) or not self.read.isdisjoint(_WIDE_REFLECTION)
+
+    @property
+    def is_reflective(self) -> bool:
+        return not self.read.isdisjoint(_REFLECTION | _WIDE_REFLECTION)
 
 
 class Reach:
-    """One walk. The libraries' own functions, classes and modules are taken to remember nothing.
+    """One walk. Given the `code`, it follows only the globals that this names, and leaves its logs out."""
 
-    Without `into_code`, only the object itself is walked, and none of its code.
-    """
-
-    def __init__(self, own: OwnCode, usage: Usage, *, into_code: bool = True) -> None:
-        self.own, self.usage, self.into_code = own, usage, into_code
+    def __init__(self, own: OwnCode, code: Code | None = None, *, into_code: bool = True) -> None:
+        self.own, self.code, self.into_code = own, code, into_code
         self.holders: list[Holder] = []
-        self.iterators: list[tuple[object, str]] = []  # attributes that can be copied
-        self.generators: dict[str, object] = {}  # of random numbers, by the name under which each was met
-        self.opaque: dict[str, object] = {}  # whatever cannot be put back
-        self.functions: dict[str, str] = {}  # the libraries', from their own names to those under which they were met
+        self.not_understood: dict[str, object] = {}  # by the name under which each was met
+        self.generators: dict[str, object] = {}  # of random numbers
+        self.from_libraries: list[object] = []  # the modules, classes, functions and services at which it stopped
+        self.modules: dict[str, ModuleType] = {}  # the user's, whose code or globals were met
         self.has_logs = False
         self._seen: dict[int, object] = {}
-        self._namespaces: set[int] = set()
-        self._pending: list[tuple[str, object]] = []
+        self._named: dict[int, tuple[dict[str, object], set[str]]] = {}  # for each namespace, what is followed
+        self._pending: list[tuple[str, object, bool]] = []
+        self._name, self._is_in_library = "", False  # of the thing being visited
 
-    def walk(self, roots: Iterable[tuple[str, object]]) -> "Reach":
-        self._pending += roots
+    def walk(self, roots: Roots) -> "Reach":
+        self._follow(roots)
         while self._pending:
-            name, thing = self._pending.pop()
-            if id(thing) not in self._seen and thing is not None and not isinstance(thing, _CONSTANT + _OUTPUT):
+            self._name, thing, self._is_in_library = self._pending.pop()
+            if id(thing) not in self._seen:
                 self._seen[id(thing)] = thing
-                self._visit(name, thing)
+                self._visit(thing)
+        self.holders += [
+            picture.of_variables(namespace, sorted(names))
+            for key, (namespace, names) in self._named.items()
+            if key not in self._seen
+        ]
         return self
 
-    def _visit(self, name: str, thing: object) -> None:
-        if isinstance(thing, FunctionType | ModuleType | type):
-            if self.into_code:
-                self._visit_code(name, thing)
-        elif isinstance(thing, Random) or type(thing).__module__.startswith("numpy.random"):
-            self.generators[name] = thing
-        else:
-            known = self._visit_container(name, thing) | self._visit_instance(thing)  # a subclass of list is both
-            if not (known or self._visit_wrapper(name, thing) or _is_inert(thing)):
-                self.opaque[name] = thing
-
-    def _visit_code(self, name: str, thing: FunctionType | ModuleType | type) -> None:
-        if isinstance(thing, FunctionType):
-            self._visit_function(name, thing)
-        elif not self._is_own(thing):
-            self.functions[thing.__name__] = name
-        elif isinstance(thing, ModuleType):
-            self._visit_globals(vars(thing))
-        else:
-            self._pending += [(base.__name__, base) for base in thing.__bases__]
-            self._hold_attributes(thing, ())
-
-    def _is_own(self, thing: ModuleType | type) -> bool:
-        if isinstance(thing, ModuleType):
-            return vars(thing).get("__file__") in self.own or thing.__name__ == "__main__"
-        module = sys.modules.get(thing.__module__)
-        methods = (each.__code__.co_filename for each in vars(thing).values() if isinstance(each, FunctionType))
-        return module is None or self._is_own(module) or any(f in self.own and os.path.isfile(f) for f in methods)
-
-    def _visit_function(self, name: str, function: FunctionType) -> None:
-        code = function.__code__
-        cells = list(zip(code.co_freevars, map(Cell, function.__closure__ or ())))
-        if code.co_filename not in self.own:
-            # A library's decorator may hold a function of the user's.
-            self.functions[function.__name__] = name
-            inside = (value for _, cell in cells for value in cell.saved)
-            self._pending += [(name, each) for each in (*inside, vars(function).get("__wrapped__")) if callable(each)]
-            return
-        self.usage.add(code)
-        self._visit_globals(function.__globals__)
-        self._hold_attributes(function, ())
+    def _follow(self, things: Roots) -> None:
         self._pending += [
-            (name, each) for each in (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
-        ]
-        for variable, cell in cells:
-            if not (cell.saved and self._is_log(variable, cell.saved[0])):
-                self.holders.append(cell)
-                self._pending += [(variable, value) for value in cell.saved]
-
-    def _visit_globals(self, namespace: dict[str, object]) -> None:
-        if id(namespace) in self._namespaces:
-            return
-        self._namespaces.add(id(namespace))
-        if self.usage.is_reflective:
-            hidden = {name for name in namespace if name.startswith(("_", "@")) and name not in self.usage.mentioned}
-            whole = Attributes(namespace, (), {*hidden, "__warningregistry__"})
-            self.holders.append(whole)
-            named = self.usage.mentioned | self.usage.texts
-            self._pending += [item for item in whole.at_start.items() if item[0] in named or "globals" in named]
-        else:
-            names = sorted(name for name in self.usage.mentioned if not self._is_log(name, namespace.get(name)))
-            self.holders.append(Variables(namespace, names))
-            self._pending += [(name, namespace.get(name)) for name in names]
-
-    def _is_log(self, name: str, value: object) -> bool:
-        """A list or counter that the code only adds to cannot steer it. It is the user's record, and is left alone."""
-        usage = self.usage
-        found = type(value) in _LOGS and name in usage.mentioned and name not in usage.read and not usage.is_reflective
-        self.has_logs |= found
-        return found
-
-    def _hold_attributes(self, owner: object, slots: Sequence[str]) -> None:
-        namespace = getattr(owner, "__dict__", {})
-        copied = [name for name, value in namespace.items() if type(namespace) is dict and _is_copyable_iterator(value)]
-        logs = [name for name, value in namespace.items() if self._is_log(name, value)]
-        self.iterators += [(owner, name) for name in copied if name not in logs]
-        self.holders.append(holder := Attributes(owner, slots, {*copied, *logs}))
-        self._pending += [
-            (name, value) for name, value in holder.at_start.items() if not name.startswith("__") or callable(value)
+            (name, thing, self._is_in_library)
+            for name, thing in things
+            if type(thing) not in _CONSTANTS and name not in _OF_THE_IMPORT
         ]
 
-    def _visit_container(self, name: str, thing: object) -> bool:
-        holder: Holder
-        if isinstance(thing, tuple | frozenset):
-            self._pending += [(name, item) for item in thing]
-            return True
-        if isinstance(thing, list | deque | bytearray | array.array):
-            holder = Items(cast(list[object], thing))
-        elif isinstance(thing, dict):
-            holder = Entries(thing)
-            self._pending.append((name, getattr(thing, "default_factory", None)))
-        elif isinstance(thing, set):
-            holder = Members(thing)
-        elif "numpy" in sys.modules and isinstance(thing, sys.modules["numpy"].ndarray):
-            holder = Array(thing)
-        else:
-            return False
+    def _follow_parts(self, parts: Iterable[object]) -> None:
+        self._follow((self._name, part) for part in parts)
+
+    def _hold(self, holder: Holder, *, has_names: bool = False) -> None:
+        holder.name, holder.is_in_library = self._name, self._is_in_library
         self.holders.append(holder)
-        self._pending += [(name, item) for item in holder.saved]
-        return True
+        if has_names:
+            self._follow((str(name), value) for name, value in holder.entries())
+        else:
+            self._follow_parts(holder.saved)
 
-    def _visit_instance(self, thing: object) -> bool:
+    def _visit(self, thing: Any) -> None:
         kind = type(thing)
-        plain = kind.__module__.partition(".")[0] in _PLAIN_PYTHON and hasattr(thing, "__dict__")
-        if not (plain or self._is_own(kind)):
-            return False
-        slots = [
-            name
-            for base in kind.__mro__
-            for name, each in vars(base).items()
-            if isinstance(each, MemberDescriptorType) and not name.startswith("__")
-        ]
-        self._hold_attributes(thing, slots)
-        self._pending.append((kind.__name__, kind))
-        return True
+        if issubclass(kind, ModuleType | type) or kind is FunctionType:
+            if self.into_code:
+                self._visit_code(thing)
+        elif issubclass(kind, Random) or str(kind.__module__).startswith("numpy.random"):
+            self.generators[self._name] = thing
+        elif kind is BuiltinFunctionType:
+            self._visit_built_in_method(thing)
+        elif self._is_library_name(thing):
+            self.from_libraries.append(thing)
+        elif kind is dict and "__name__" in thing and vars(sys.modules.get(str(thing["__name__"]), sys)) is thing:
+            if self.own.has_module(sys.modules[thing["__name__"]]):
+                del self._seen[id(thing)]
+                self._visit_namespace(thing, None)
+        elif not self._is_service(thing):
+            self._visit_object(thing)
+        elif kind is not Fraction:
+            self.from_libraries.append(thing)
 
-    def _visit_wrapper(self, name: str, thing: object) -> bool:
-        """Bound methods, partials, properties, caches, and the libraries' functions of other types."""
-        wrappers = (MethodType, BuiltinFunctionType, MethodWrapperType, partial, property, cached_property, classmethod)
-        if not (isinstance(thing, wrappers) or (callable(thing) and hasattr(thing, "__name__"))):
-            return False
-        if isinstance(thing, BuiltinFunctionType) and thing.__name__ in ADDERS and type(thing.__self__) in _LOGS:
+    def _visit_code(self, thing: ModuleType | type | FunctionType) -> None:
+        if isinstance(thing, ModuleType) and self.own.has_module(thing):
+            self._visit_namespace(vars(thing), self.code.names if self.code and not self.code.is_reflective else None)
+        elif isinstance(thing, ModuleType) or self._is_library_name(thing) or _is_immutable_type(thing):
+            self.from_libraries.append(thing)
+        elif isinstance(thing, type):
+            self._name, self._is_in_library = thing.__name__, False
+            self._hold(picture.of_namespace(thing, self._logs(vars(thing).items())), has_names=True)
+            relatives = [type(thing), *thing.__bases__]
+            self._follow_parts(each for each in relatives if not _is_immutable_type(each))
+            if not self.code or "__subclasses__" in self.code.names:
+                self._follow_parts(type.__subclasses__(thing))
+        else:
+            self._visit_function(thing)
+
+    def _visit_function(self, function: FunctionType) -> None:
+        """One of a library's is met here if it was made for the user, as a decorator's wrapper is."""
+        module = sys.modules.get(function.__globals__.get("__name__", ""))
+        if not (module and vars(module) is function.__globals__) or self.own.has_module(module):
+            names = None
+            if self.code:
+                usage = self.code.add(function)
+                names = None if _WIDE_REFLECTION & self.code.read else usage.maybe_global
+            self._visit_namespace(function.__globals__, names)
+        for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
+            holder = picture.of_cell(name, cell)
+            if id(cell) not in self._seen and not self._logs(holder.entries()):
+                self._seen[id(cell)] = cell
+                self._hold(holder, has_names=True)
+        self._visit_attributes(vars(function))
+        self._follow_parts([function.__defaults__, function.__kwdefaults__])
+        self.holders.append(picture.of_attributes(function, _OF_A_FUNCTION))
+        self.holders[-1].name = f"__dict__ of {function.__name__}"
+        if self.code is None or "__annotations__" in self.code.names:
+            with suppress(NameError):  # from 3.14 they are evaluated only now
+                self._follow([("__annotations__", function.__annotations__)])
+
+    def _visit_namespace(self, namespace: dict[str, Any], names: set[str] | None) -> None:
+        """All of a module's globals, or those with some names."""
+        module = sys.modules.get(namespace.get("__name__", ""))
+        if module and vars(module) is namespace:
+            self.modules[module.__name__] = module
+        if id(namespace) in self._seen:
+            return
+        if names is None:
+            self._seen[id(namespace)] = namespace
+            namespace.setdefault("__warningregistry__", {})  # or a first warning would count as a change
+            self._hold(picture.of_namespace(namespace), has_names=True)
+        else:
+            variables = [(name, namespace.get(name, ABSENT)) for name in sorted(names - _OF_THE_IMPORT)]
+            followed = {name for name, _ in variables} - self._logs(variables)
+            self._named.setdefault(id(namespace), (namespace, set()))[1].update(followed)
+            self._follow(variable for variable in variables if variable[0] in followed)
+
+    def _visit_attributes(self, attributes: dict[str, object]) -> None:
+        if id(attributes) not in self._seen:
+            self._seen[id(attributes)] = attributes
+            self._hold(picture.of_dict(attributes, self._logs(attributes.items())), has_names=True)
+
+    def _logs(self, variables: Iterable[tuple[Any, object]]) -> set[str]:
+        """A list or counter that the code only adds to cannot steer it. It is the user's record, and is left alone."""
+        code = self.code
+        if code is None or code.is_reflective or self._is_in_library:
+            return set()
+        logs = {name for name, value in variables if type(value) in _LOGS and name in code.names} - code.read
+        logs = {name for name in logs if any(name in usage.names for usage in code.functions.values())}
+        self.has_logs |= bool(logs)
+        return logs
+
+    def _visit_built_in_method(self, method: BuiltinFunctionType) -> None:
+        owner = method.__self__
+        if owner is None or isinstance(owner, ModuleType):
+            self.from_libraries.append(method)
+        elif self.code and method.__name__ in ADDERS and type(owner) in _LOGS and "__self__" not in self.code.names:
             self.has_logs = True  # such as `record = calls.append`
+        else:
+            self._follow_parts([owner])
+
+    def _is_library_name(self, thing: Any) -> bool:
+        """Whether it is the class or function that a library has under that name."""
+        if not callable(thing):
+            return False
+        with suppress(Exception):  # a user's `__getattr__` may raise anything
+            module = sys.modules[thing.__module__]
+            found: Any = module
+            for name in thing.__qualname__.split("."):
+                found = vars(found)[name]
+                found = found.__func__ if isinstance(found, staticmethod | classmethod) else found
+            return found is thing and not self.own.has_module(module)
+        return False
+
+    def _is_service(self, thing: object) -> bool:
+        """Or a constant that caches something about itself."""
+        kind = type(thing)
+        if kind is Fraction or any(
+            thing is stream for stream in (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
+        ):
             return True
-        self.functions[getattr(thing, "__name__", "")] = name
-        self._pending += [(name, getattr(thing, part, None)) for part in _PARTS]
-        if isinstance(thing, partial):
-            self._pending += [(name, each) for each in (*thing.args, *thing.keywords.values())]
-        wrapped = getattr(getattr(thing, "__wrapped__", None), "__code__", None)
-        if self.into_code and hasattr(thing, "cache_clear") and wrapped and wrapped.co_filename in self.own:
-            self.holders.append(Cache(cast(Cached, thing)))
+        is_known = str(kind.__module__).startswith("ef1.") or not _SERVICES.isdisjoint(map(_full_name, kind.__mro__))
+        return is_known and self._is_library_name(kind)
+
+    def _visit_object(self, thing: Any) -> None:
+        kind, core = type(thing), _compiled_core(type(thing))
+        is_library_class = _is_immutable_type(kind) or self._is_library_name(kind)
+        self._is_in_library |= is_library_class and core is object
+        if not self._visit_core(thing, core):
+            self.not_understood[self._name] = thing
+        if not is_library_class:
+            self._follow_parts([kind])
+        changeable = [] if _is_immutable_type(kind) else ["__class__"]
+        if kind.__dictoffset__:
+            with suppress(AttributeError):
+                self._visit_attributes(object.__getattribute__(thing, "__dict__"))
+                changeable.append("__dict__")
+        if changeable:
+            self.holders.append(picture.of_attributes(thing, changeable))
+            self.holders[-1].name = f"__class__ of {self._name}"
+        for base in kind.__mro__:
+            for name, slot in vars(base).items() if "__slots__" in vars(base) else ():
+                if isinstance(slot, MemberDescriptorType):
+                    holder = picture.of_slot(thing, name, slot)
+                    if not self._logs(holder.entries()):
+                        self._hold(holder, has_names=True)
+
+    def _visit_core(self, thing: Any, core: type) -> bool:
+        """The part of an object that its attributes do not show. False if that is not understood."""
+        numpy = sys.modules.get("numpy")
+        if core in _CONSTANTS or _full_name(core) in _CONSTANTS_BY_NAME or core.__module__ in _MODULES_OF_CONSTANTS:
+            pass
+        elif core in _FROZEN or issubclass(core, tuple):
+            attributes = vars(thing) if type(thing).__dictoffset__ else None
+            self._follow_parts(part for part in gc.get_referents(thing) if part is not attributes and part is not core)
+        elif core in (list, deque, set):
+            self._hold(picture.of_items(thing, core))
+        elif core in (dict, OrderedDict, defaultdict):
+            self._hold(picture.of_dict(thing))
+            if core is defaultdict:
+                self._hold(picture.of_attributes(thing, ["default_factory"]))
+        elif core is types.CellType:
+            self._hold(picture.of_cell(self._name, thing))
+        elif core is weakref.ref:
+            self._follow_parts([weakref.ref.__call__(thing)])
+        elif core in (bytearray, array.array):
+            self._hold(picture.of_bytes(thing))
+        elif core is _CACHE:
+            self._visit_cache(thing)
+        elif core in _LOCKS:
+            self._hold(Holder(lambda: ("unlocked" in repr(thing),), None))
+        elif numpy and core is numpy.ndarray and not thing.dtype.names:
+            self._hold(picture.of_array(thing.view(core)))
+            self._follow_parts([thing.base, *(thing.flat if thing.dtype == object else ())])
+        else:
+            return bool(numpy) and issubclass(core, sys.modules["numpy"].number | sys.modules["numpy"].bool_)
         return True
 
+    def _visit_cache(self, function: Any) -> None:
+        """A function under `functools.cache`. One of bounded size can be emptied, and not otherwise be set."""
+        _, _, bound, size = function.cache_info()
+        if not size:
+            self._hold(Holder(lambda: tuple(function.cache_info()), lambda _: function.cache_clear(), "copied"))
+            return
+        parts = [part for part in gc.get_referents(function) if part is not vars(function)]
+        self._follow_parts(part for part in parts if not _is_index_of_links(part))
+        if bound is not None:
+            self._hold(Holder(lambda: (function.cache_info().misses,), None, "copied"))
 
-def _is_inert(thing: object) -> bool:
-    streams = (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
-    return (
-        type(thing) is object
-        or any(thing is stream for stream in streams)
-        or type(thing).__module__.partition(".")[0] in _INERT
-        or type(thing).__module__ in ("numpy", "numpy.dtypes")
-        or type(thing).__name__ in ("GenericAlias", "UnionType", "ellipsis", "NotImplementedType")
-    )
+
+def named_in_libraries(reach: Reach, code: Code) -> list[Holder]:
+    """One step past the border: whatever the code names in a library's module, class or service, as `os.environ`."""
+    names, holders, seen, values = sorted(code.names - _OF_THE_IMPORT), [], set(), []
+    owners = reach.from_libraries + [sys.modules[name] for name in names if code.imports and name in sys.modules]
+    for owner in owners:
+        if id(owner) in seen or not type(owner).__dictoffset__:
+            continue
+        seen.add(id(owner))
+        namespace = vars(owner)
+        for name in names:
+            holders.append(Holder(partial(_unless_module, namespace, name), None, name=name))
+            if isinstance(value := namespace.get(name), ModuleType | type):
+                owners.append(value)
+            elif value is not None:
+                values.append((name, value))
+    return holders + Reach(reach.own, into_code=False).walk(values).holders
 
 
-def _is_copyable_iterator(thing: object) -> bool:
-    if not isinstance(thing, Iterator) or type(thing).__module__ not in ("itertools", "builtins"):
-        return False
-    try:
-        deepcopy(thing)
-    except (TypeError, pickle.PickleError):
-        return False
-    return True
+def _unless_module(namespace: Mapping[str, object], name: str) -> tuple[object]:
+    """A submodule may be imported at any time."""
+    value = namespace.get(name, ABSENT)
+    return (ABSENT if isinstance(value, ModuleType) else value,)
+
+
+def _is_index_of_links(thing: object) -> bool:
+    return type(thing) is dict and type(next(iter(thing.values()), None)).__name__ == "_lru_list_elem"
+
+
+def _full_name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _is_immutable_type(thing: object) -> bool:
+    return isinstance(thing, type) and bool(thing.__flags__ & _IMMUTABLE_TYPE)
+
+
+def _compiled_core(kind: type) -> type:
+    """The compiled type that a class extends: the first whose objects have room for more than their attributes."""
+    while (base := kind.__base__) and not _is_immutable_type(kind):
+        slots = sum(isinstance(each, MemberDescriptorType) for each in vars(kind).values())
+        pointers = slots if "__slots__" in vars(kind) else 0
+        pointers += kind.__weakrefoffset__ > 0 >= base.__weakrefoffset__
+        pointers += bool(kind.__dictoffset__ and not base.__dictoffset__ and not kind.__flags__ & _MANAGED_DICT)
+        if kind.__basicsize__ - base.__basicsize__ > pointers * struct.calcsize("P"):
+            break
+        kind = base
+    return kind

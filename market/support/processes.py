@@ -1,23 +1,31 @@
-"""Share work among forked processes. They inherit it, so it need not pickle, as a user's closure would not."""
+"""Another process, and messages to and from it.
+
+A new interpreter is safe on every system, whatever threads this one has. It is not made by `multiprocessing`, which
+would run the user's main script again.
+"""
 
 import logging
-import multiprocessing
 import os
+import pickle
 import signal
+import subprocess
 import sys
 import threading
+import time
 import warnings
-from collections.abc import Callable, Generator, Iterator
-from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
-from functools import partial
-from itertools import cycle, islice
-from multiprocessing.connection import Connection
-from typing import Self, TypeVar, cast
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import inf
+from queue import Empty, SimpleQueue
+from typing import Any, BinaryIO, NoReturn
 
 from .deadline import Deadline, LimitReached
 
-Task = TypeVar("Task")
-Done = TypeVar("Done")
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve_parent; serve_parent()"
+_LENGTH = 8  # bytes, before each message
+_GONE = object()
+is_child = False
 
 
 def all_cores() -> int:
@@ -25,76 +33,190 @@ def all_cores() -> int:
 
 
 def can_fork() -> bool:
-    """Another thread could hold a lock at that moment, and a daemon may have no children."""
-    is_main = threading.current_thread() is threading.main_thread()
-    return sys.platform == "linux" and is_main and not multiprocessing.current_process().daemon
+    """Elsewhere the system's own libraries do not survive it."""
+    return sys.platform == "linux" and hasattr(os, "fork")
 
 
-class Forked:
-    """A copy of this process as it is now, which runs a function that can talk to it. It ends with the `with` block."""
+def has_one_thread() -> bool:
+    """Counting those that compiled libraries have started. A fork keeps only one, and the locks of the others."""
+    with suppress(OSError):
+        return len(os.listdir("/proc/self/task")) == 1
+    return False
 
-    def __init__(self, function: Callable[[Connection], None]) -> None:
-        self._ours, theirs = multiprocessing.Pipe()
 
-        def work() -> None:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
-            self._ours.close()
-            logging.getLogger("ef1").disabled = True  # notices are the parent's to give
-            with suppress(EOFError, ConnectionError):  # the parent has gone
-                try:
-                    function(theirs)
-                except Exception as error:
-                    theirs.send(error)
+class ProcessDied(LimitReached):
+    def __init__(self, message: str = "a process that ran the algorithm died") -> None:
+        super().__init__(message)
 
-        self._process = multiprocessing.get_context("fork").Process(target=work, daemon=True)
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # ef1's own threads hold no lock
-            self._process.start()
-        theirs.close()
 
-    def __enter__(self) -> Self:
-        return self
+class Channel:
+    """Without a buffer, so that a forked process can take it over for a while."""
 
-    def __exit__(self, *_: object) -> None:
-        self._process.kill()
-        self._process.join()
-        self._ours.close()
+    def __init__(self, incoming: BinaryIO, outgoing: BinaryIO) -> None:
+        self.incoming, self.outgoing = incoming, outgoing
 
     def send(self, message: object) -> None:
-        self._ours.send(message)
+        body = pickle.dumps(message)
+        rest = memoryview(len(body).to_bytes(_LENGTH) + body)
+        while rest:
+            rest = rest[self.outgoing.write(rest) :]
 
-    def receive(self, deadline: Deadline) -> object:
-        """Its next message. An exception there is raised here."""
-        while not self._ours.poll(0.1):
+    def receive(self) -> Any:  # whatever was sent
+        return pickle.loads(self.receive_bytes())
+
+    def receive_bytes(self) -> bytes:
+        return self._read(int.from_bytes(self._read(_LENGTH)))
+
+    def _read(self, size: int) -> bytes:
+        parts = []
+        while size:
+            parts.append(part := self.incoming.read(size))
+            if not part:
+                raise EOFError
+            size -= len(part)
+        return b"".join(parts)
+
+
+Service = Callable[[Channel], None]
+
+
+class Process:
+    """It runs a service, which talks to this process, until it is closed."""
+
+    def __init__(self, channel: Channel, end: Callable[[], None]) -> None:
+        self._channel, self._end = channel, end
+        self._messages: SimpleQueue[object] = SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError), self._channel.incoming:
+            while True:
+                self._messages.put(self._channel.receive_bytes())
+        self._messages.put(_GONE)
+
+    def send(self, message: object) -> None:
+        with suppress(OSError):  # that it has gone shows when its answer is awaited
+            self._channel.send(message)
+
+    @property
+    def has_message(self) -> bool:
+        return not self._messages.empty()
+
+    def receive(self, deadline: Deadline, seconds: float = inf) -> Any:  # whatever was sent
+        """Its next message. An exception that it sends is raised here, and `TimeoutError` after the seconds."""
+        end = time.monotonic() + seconds
+        while True:
+            with suppress(Empty):
+                body = self._messages.get(timeout=0.05)
+                break
             deadline.check()
-        try:
-            message: object = self._ours.recv()
-        except (EOFError, ConnectionError):
-            raise LimitReached("a worker process died; --workers 1 keeps the work in one process") from None
+            if time.monotonic() > end:
+                raise TimeoutError
+        message = pickle.loads(body) if isinstance(body, bytes) else ProcessDied()
+        if body is _GONE:
+            self._messages.put(_GONE)
         if isinstance(message, Exception):
             raise message
         return message
 
+    def close(self) -> None:
+        if not self._channel.outgoing.closed:
+            self._end()
+            self._channel.outgoing.close()
 
-def in_order_of_tasks(
-    function: Callable[[Task], Done],
-    tasks: Iterator[Task],
-    workers: int,
-    deadline: Deadline,
-    around: Callable[[], AbstractContextManager[None]] = nullcontext,
-) -> Generator[Done, None, None]:
-    """`map`, with each worker on its share of its own copy of the tasks, inside `around`."""
-    if workers == 1 or not can_fork():
-        yield from map(function, tasks)
-        return
 
-    def work(first: int, parent: Connection) -> None:
-        with around():
-            for task in islice(tasks, first, None, workers):
-                parent.send((function(task),))
-        parent.send(())
+@dataclass(frozen=True)
+class Surroundings:
+    """Where a new interpreter starts. They are noted early, since a user's code may change this process's."""
 
-    with ExitStack() as stack:
-        for worker in cycle([stack.enter_context(Forked(partial(work, first))) for first in range(workers)]):
-            if not (done := cast(tuple[Done, ...], worker.receive(deadline))):
-                return
-            yield done[0]
+    folder: str = field(default_factory=os.getcwd)
+    environment: tuple[tuple[str, str], ...] = field(default_factory=lambda: tuple(os.environ.items()))
+    import_path: tuple[str, ...] = field(default_factory=lambda: tuple(map(str, sys.path)))
+
+
+def new_interpreter(
+    service: Service, surroundings: Surroundings, environment: Mapping[str, str], *, is_quiet: bool = False
+) -> Process:
+    """With this one's options. What it prints goes to standard error, or nowhere."""
+    options = [f"-W{option}" for option in sys.warnoptions] + ["-O"] * sys.flags.optimize
+    options += ["-B"] if sys.dont_write_bytecode else []
+    child = subprocess.Popen(
+        [sys.executable or "", "-P", *options, "-c", _START, *surroundings.import_path],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL if is_quiet else None,
+        bufsize=0,
+        cwd=surroundings.folder,
+        env={**dict(surroundings.environment), **environment},
+        start_new_session=True,
+    )
+
+    def end() -> None:
+        _kill_group(child.pid)
+        child.kill()
+        child.wait()
+
+    process = Process(Channel(child.stdout, child.stdin), end)  # type: ignore[arg-type]
+    process.send((service, sys.argv))
+    return process
+
+
+def serve_parent() -> NoReturn:
+    """The main program of a new interpreter. The user's code must not get at the pipes, so they move."""
+    channel = _channel(os.dup(0), os.dup(1))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    service, sys.argv = channel.receive()
+    serve_and_exit(service, channel)
+
+
+def forked_copy(service: Service) -> Process:
+    """This process as it is now, less its other threads. So the copy may wait for ever, and that shows nothing."""
+    (their_in, our_out), (our_in, their_out) = os.pipe(), os.pipe()
+    sys.stderr.flush()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        pid = os.fork()
+    for descriptor in (their_in, their_out) if pid else (our_in, our_out):
+        os.close(descriptor)
+    if not pid:
+        os.setsid()
+        sys.stdout = sys.stderr
+        serve_and_exit(service, _channel(their_in, their_out))
+
+    def end() -> None:
+        with suppress(OSError):
+            os.kill(pid, signal.SIGKILL)
+            _kill_group(pid)
+            os.waitpid(pid, 0)
+
+    return Process(_channel(our_in, our_out), end)
+
+
+def serve_and_exit(service: Service, channel: Channel) -> NoReturn:
+    """It exits at once, without waiting for threads that the user's code has left running."""
+    global is_child
+    is_child, code = True, 1
+    try:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+        logging.getLogger("ef1").disabled = True  # and so are notices
+        try:
+            service(channel)
+        except (EOFError, BrokenPipeError):  # the parent has gone
+            pass
+        except Exception as error:
+            channel.send(error)
+        code = 0
+        sys.stderr.flush()
+    finally:
+        os._exit(code)
+
+
+def _channel(incoming: int, outgoing: int) -> Channel:
+    return Channel(open(incoming, "rb", buffering=0), open(outgoing, "wb", buffering=0))
+
+
+def _kill_group(pid: int) -> None:
+    """With whatever it has forked."""
+    if hasattr(os, "killpg"):
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)

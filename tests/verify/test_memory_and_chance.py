@@ -4,6 +4,7 @@ import functools
 import itertools
 import os
 import random
+import sys
 import time
 from collections import deque
 from dataclasses import dataclass, field
@@ -111,6 +112,7 @@ PLACES = {
 }
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("place", PLACES)
 def test_memory_is_found_wherever_it_is_kept(place):
     for _ in range(2):
@@ -134,6 +136,7 @@ class Yielding:
         return next(self.rounds)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("algorithm", [natural.offset, natural.Offset, Cycling(), Cycling, Yielding()])
 def test_each_branch_goes_on_from_its_own_memory(algorithm):
     assert check_algorithm(algorithm, SMALL).exhaustive
@@ -150,7 +153,7 @@ def test_a_pick_that_is_only_remembered_is_a_branch_of_its_own():
     assert check_algorithm(Sly, SMALL).picks[0] == (1,)
 
 
-def test_memory_that_cannot_be_reset_gives_neither_a_proof_nor_a_false_failure():
+def with_a_coroutine():
     def coroutine():
         first = yield
         while True:  # fair in a fresh run, and unfair on any other market than the first
@@ -160,8 +163,24 @@ def test_memory_that_cannot_be_reset_gives_neither_a_proof_nor_a_false_failure()
 
     steps = coroutine()
     next(steps)
-    result = check_algorithm(lambda state: steps.send(state), SMALL)
+    return lambda state: steps.send(state)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_memory_that_cannot_be_reset_or_pickled_is_copied_with_the_process():
+    result = check_algorithm(with_a_coroutine(), MarketClass("2x2", symmetric=True))
+    assert result.exhaustive and "from its memory as it stands, and in no new interpreter" in result.scope
+    calls = itertools.count()
+    assert check_algorithm(lambda state: rotate(state) if next(calls) else None, SMALL).fault.step == 1
+
+
+def test_without_fork_such_memory_gives_neither_a_proof_nor_a_false_failure(monkeypatch):
+    monkeypatch.setattr("ef1.verify.regression.subject.can_fork", lambda: False)
+    result = check_algorithm(with_a_coroutine(), SMALL)
     assert result.verdict == "unknown" and "`steps`" in result.scope and "breaks" not in str(result)
+    starts = itertools.count()
+    result = check_algorithm(lambda state: rotate(state) if next(starts) >= 0 else None, SMALL)
+    assert result.verdict == "pass" and not result.exhaustive and "`starts`" in result.scope
 
 
 def test_a_log_is_the_user_s_and_no_memory():
@@ -179,6 +198,7 @@ def test_a_log_is_the_user_s_and_no_memory():
 RNG, OWN = np.random.default_rng(0), random.Random(0)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "coin",
     [
@@ -189,6 +209,7 @@ RNG, OWN = np.random.default_rng(0), random.Random(0)
         lambda: np.random.default_rng().random(),
         lambda: random.SystemRandom().random(),
         lambda: os.urandom(1)[0],
+        lambda: np.random.Generator(np.random.Philox()).random(),
     ],
 )
 @pytest.mark.parametrize("values", ["1", "any"])
@@ -199,6 +220,7 @@ def test_chance_is_noticed_although_it_changes_nothing(coin, values):
     assert result.verdict == "pass" and not result.exhaustive and "state.pick" in result.scope
 
 
+@pytest.mark.slow
 def test_the_rarely_random_algorithm_and_one_coin_in_a_worker():
     assert not check_algorithm(natural.rarely_random, MarketClass("2x2", "1")).exhaustive
 
@@ -210,6 +232,7 @@ def test_the_rarely_random_algorithm_and_one_coin_in_a_worker():
     assert not check_algorithm(tosses_once, MarketClass("2x2", "0,1,2"), workers=2).exhaustive
 
 
+@pytest.mark.slow
 def test_an_unfair_run_that_does_not_replay_is_no_breach():
     result = check_algorithm(lambda state: shifted(2, random.randrange(2)), SMALL)
     assert result.verdict == "unknown" and "does not replay" in result.summary() and "breaks" not in str(result)

@@ -20,6 +20,7 @@ import brute
 from mutants import algorithm_1, algorithm_2, algorithm_4, mutant
 from support import through_json
 
+pytestmark = pytest.mark.usefixtures("impatient")
 SYMMETRIC_2, SYMMETRIC_3 = MarketClass("2x2", symmetric=True), MarketClass("3x3", symmetric=True)
 ROUNDS, TIME = {"max_weight": True}, {"mode": "time"}
 # The class, the rules, the horizon, and the fewest likes with which the fault shows.
@@ -48,6 +49,7 @@ def likes(left, right, symmetric):
     return sum(map(sum, left if symmetric else left + right))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("algorithm", "fault", "markets", "options", "horizon", "fewest"), MUTANTS)
 def test_mutants_are_caught_with_a_minimal_witness(algorithm, fault, markets, options, horizon, fewest):
     broken = mutant(algorithm, fault)
@@ -66,6 +68,7 @@ def test_mutants_are_caught_with_a_minimal_witness(algorithm, fault, markets, op
     assert replay(algorithm, saved).verdict == "pass"
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     ("algorithm", "markets", "options"),
     [
@@ -88,6 +91,7 @@ def rotate(state):
     return [(i, (i + len(state.past)) % 2) for i in range(2)]
 
 
+@pytest.mark.slow
 def test_every_labelled_market_history_and_pick_is_seen():
     seen = set()
 
@@ -115,6 +119,7 @@ def test_promises_are_used_stated_and_not_inherited():
     assert len(one_of_each(MarketClass("3x3"))) == 4172
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dynamic", [None, "online"])
 @pytest.mark.parametrize("name", ["symmetric-binary", "symmetric-cycles"])
 @pytest.mark.parametrize(("values", "symmetric"), [("0,1", False), ("0,1,2", True), ("1/2,1", True)])
@@ -145,6 +150,7 @@ def spin(state):
             continue
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("algorithm", "rule"),
     [
@@ -165,6 +171,7 @@ def test_misbehaviour_is_a_failure_with_its_input(algorithm, rule):
     assert (result.verdict, result.fault.rule, result.market.values) == ("fail", rule, {0})
 
 
+@pytest.mark.slow
 def test_a_hang_is_caught_outside_the_main_thread_too():
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(check_algorithm, spin, MarketClass("2x2"), step_timeout=0.3).result()
@@ -180,24 +187,6 @@ def test_sampling_says_so_and_shrinks():
         lambda state: [(i, i) for i in range(4)], MarketClass("4x4", dynamic="online"), samples=40
     )
     assert len(dynamic.market.profiles) == 2
-
-
-def test_private_randomness_is_not_called_exhaustive():
-    starts = itertools.count()
-    offset = [0]
-
-    def tossing(state):
-        offset[0] = offset[0] if state.past else next(starts)
-        return [(i, (i + len(state.past) + offset[0]) % 2) for i in range(2)]
-
-    result = check_algorithm(tossing, MarketClass("2x2"))
-    assert result.verdict == "pass" and not result.exhaustive
-
-
-def test_a_failure_that_does_not_replay_says_so():
-    calls = itertools.count()
-    result = check_algorithm(lambda state: rotate(state) if next(calls) else None, MarketClass("2x2"))
-    assert result.verdict == "fail" and "does not replay" in result.scope
 
 
 def test_a_time_out_is_no_pass():

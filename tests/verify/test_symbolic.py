@@ -1,9 +1,13 @@
 """Algorithms on symbolic values, held against enumeration."""
 
+import enum
 import math
+import operator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import permutations, product
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -24,6 +28,7 @@ import natural
 from support import through_json
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("size", ["2x3", "2x4", "2x5"])
 def test_taking_turns_is_proved_for_all_real_values(size):
     result = check_algorithm(natural.take_turns, MarketClass(size, "any"), mode="time")
@@ -71,6 +76,7 @@ def scored(weights, careful, lazily):
     return choose
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(
     st.builds(
@@ -114,6 +120,7 @@ def test_symbols_see_exactly_the_runs_that_enumeration_sees(algorithm, question,
         assert made[True] == made[False]
 
 
+@pytest.mark.slow
 def test_forks_and_refusals_are_invisible_to_except():
     def guarded(state):
         try:
@@ -131,13 +138,17 @@ def test_forks_and_refusals_are_invisible_to_except():
     assert not check_algorithm(swallowing, markets, mode="time", samples=5).exhaustive
 
 
+ONE = 1
+
+
 def caught(value):
     try:
-        return np.isfinite([value]).all()
+        return int.__add__(value, 0) is not None
     except TypeError:
         return False
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("use", "why"),
     [
@@ -155,6 +166,15 @@ def caught(value):
         (lambda v: Fraction(v), "type"),
         (lambda v: type(v), "type()"),
         (lambda v, w=0: v is w, "`is`"),
+        (lambda v: v is (v + 0 if v else None), "`is`"),
+        (lambda v: v is ONE, "`is`"),
+        (lambda v: operator.is_(v, 1), "`is`"),
+        (lambda v: np.array([v]), "numpy"),
+        (lambda v: np.where(True, v, 0), "numpy"),
+        (lambda v: v + np.int8(1), "numpy"),
+        (lambda v: np.int8(1) * v, "numpy"),
+        (lambda v: v - np.ones(2, int), "numpy"),
+        (lambda v: v < np.float32(1), "numpy"),
     ],
 )
 def test_what_cannot_be_followed_is_named_with_its_line(use, why):
@@ -165,6 +185,7 @@ def test_what_cannot_be_followed_is_named_with_its_line(use, why):
     assert why in result.scope and f"(test_symbolic.py, line {use.__code__.co_firstlineno})" in result.scope
 
 
+@pytest.mark.slow
 def test_code_that_tells_symbols_from_numbers_is_no_proof():
     result = check_algorithm(
         lambda state: natural.shifted(2, len(state.past) + caught(state.left[0][0])),
@@ -174,13 +195,38 @@ def test_code_that_tells_symbols_from_numbers_is_no_proof():
     assert not result.exhaustive and "otherwise than on symbols" in result.scope
 
 
+class Colour(enum.Enum):
+    RED = 1
+    BLUE = 2
+
+
+@dataclass(frozen=True)
+class Offer:
+    value: int
+    notes: list = field(default_factory=list)
+    colour: Colour = Colour.RED
+
+    @property
+    def kind(self):
+        return type(self).__name__
+
+
+class Match(NamedTuple):
+    left: int
+    right: int
+
+
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "use",
     [
         lambda v: v < math.inf and not v <= -math.inf and v != math.nan and (v > 0.5) == (2 * v > 1),
         lambda v: abs(1 - v) >= 0 and -v <= 0 and +v == v and bool(v + 1),
         lambda v: Fraction(1, 3) * v + v / Fraction(3, 2) == v and Fraction(-1, 2) < v,
-        lambda v: v / 2 + v / 2 >= 0 and np.array([v, 1]).sum() == v + np.int64(1),
+        lambda v: v / 2 + v / 2 >= 0 and v > np.int64(-1),
+        lambda v: Offer(v).value == v and Offer(v) == Offer(v) and not Offer(v).notes,
+        lambda v: Offer(v).colour is Colour.RED and Colour.BLUE is not v and Offer(v).kind == "Offer",
+        lambda v: Match(v, 1)._replace(right=2).left == v and any(w >= 0 for w in Match(v, 1)),
         lambda v: v is not None and v != "v",
     ],
 )
@@ -191,9 +237,28 @@ def test_what_can_be_followed(use):
     assert result.exhaustive, result
 
 
+def halving(state):
+    return [state.left[0][0] / 2, natural.rotate(state)][1]
+
+
 def test_what_a_proof_assumes_is_named():
-    result = check_algorithm(lambda s: [np.array(s.left) / 2, natural.rotate(s)][1], MarketClass("2x2", "any"))
-    assert result.exhaustive and "power of two" in result.scope and "overflow" in result.scope
+    result = check_algorithm(halving, MarketClass("2x2", "any"))
+    assert result.exhaustive and "power of two" in result.scope
+
+
+def test_halves_of_values_that_floats_would_round_are_not_followed():
+    job = Job(Explorer(Caller(halving, Rules()), Deadline(), 10**6), MarketClass("2x2", "1/3,1"), 2, 1)
+    assert "floats would round" in on_symbols(job, 10**6).why
+
+
+@pytest.mark.slow
+def test_an_unknown_version_of_python_proves_less_and_nothing_false(monkeypatch):
+    monkeypatch.setattr("ef1.algorithms.user_code.bytecode.IS_KNOWN", False)
+    everything, colour = MarketClass("2x2", "any"), Colour.RED
+    assert check_algorithm(lambda state: natural.shifted(2, len(state.past)), everything).exhaustive
+    for use in (lambda v, w=0: v is w, lambda v: type(v), lambda v: v is colour):
+        assert not check_algorithm(lambda s, use=use: [use(s.left[0][0]), [0, 1]][1], everything, horizon=1).exhaustive
+    assert check_algorithm(natural.planner, MarketClass("2x2")).verdict == "fail"
 
 
 def test_too_many_paths_are_sampled_and_say_how_far_the_proof_got():

@@ -1,15 +1,10 @@
 """Test an algorithm on a class: in full where that is feasible, and by sampling past that."""
 
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
 from dataclasses import replace
-from multiprocessing.connection import Connection
-from numbers import Real
 from typing import Unpack
-from weakref import WeakValueDictionary
 
-from ...algorithms.catalogue import Entry, find_algorithm
 from ...algorithms.state import Algorithm
 from ...market.classes.bare_class import Dynamic
 from ...market.classes.class_rules import require_signed_if_negative
@@ -24,19 +19,22 @@ from ...market.model.rules import Mode, Rules
 from ...market.model.schedule import named
 from ...market.model.wider_rules import WiderRules, wider_keywords
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, counted, shown, whole_number
-from ...market.support.processes import Forked, all_cores, can_fork
+from ...market.support.errors import InputError, counted, whole_number
+from ...market.support.processes import all_cores
 from ...market.support.timing import in_force, quietly
 from .blame import blame
+from .confirming import Disagreement, confirmed, in_any_interpreter, replays
 from .exploration import Explorer
+from .hosts import CannotReset
 from .job import Job
-from .methods import concluded
+from .methods import Conclusion, concluded
+from .minimising import shrunk
 from .outcome import AlgorithmCheck
 from .runs import Failure, Picks
+from .subject import Subject
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
-_REPLAYS = 20  # of a failure, where the algorithm may not be a function of its state and picks
-_turns: "WeakValueDictionary[int, threading.RLock]" = WeakValueDictionary()
+_SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
 
 
 def check_algorithm(
@@ -65,57 +63,45 @@ def check_algorithm(
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
     """
-    entry, (n, m) = find_algorithm(algorithm), checked_class(markets).size
-    agents, rules = posed(uniform_market((n, m)), entry.rules(mode, max_weight, up_to, **wider))
-    require_signed_if_negative(markets, rules)
-    if rules.after and markets.dynamic:
-        raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
-    deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
-    if steps is None:
-        steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
-    calls = whole_number(
-        (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if budget is None else budget, "--budget", 0, 10**15
-    )
-    samples = whole_number(samples, "--samples", 1, 10**9)
-    checked_seed(seed)
-    workers = all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024)
-    announce_dummies(markets.size, rules)
-    check = AlgorithmCheck("unknown", entry.name, rules, steps, "", dynamic=markets.dynamic)
-    with (
-        in_force(deadline),
-        _exploring(entry, rules, step_timeout, deadline, calls, markets.dynamic) as explorer,
-        ExitStack() as stack,
-    ):
-        job = Job(explorer, markets, steps, workers)
-        explorer.promises = job.usable(explorer.promises)
-        untouched = (
-            stack.enter_context(_untouched_copy(explorer)) if explorer.memory.has_opaque_parts and can_fork() else None
-        )
-        try:
-            deadline.check()
-            scope, failure, exhaustive = concluded(job, samples, seed, entry.is_built_in)
-        except LimitReached as limit:
-            return replace(check, scope="; ".join(filter(None, [f"{limit}, with no failure so far", job.covered])))
-        if not failure:
-            return replace(check, verdict="pass", scope=scope, exhaustive=exhaustive)
-        try:
-            why = _why_it_does_not_replay(job, failure, untouched)
-        except LimitReached as limit:
-            return _with_run(check, failure, f"{limit} before a failing run was replayed")
-        if why:
-            scope += f"; the run does not replay, since {why}"
-            if failure.is_about_fairness:
-                return _with_run(
-                    check, failure, scope=f"{entry.name} made an unfair run that does not replay, since {why}"
-                )
-    return _failed(replace(check, scope=scope), failure, markets, quietly(deadline))
+    with Subject(algorithm) as subject:
+        entry, (n, m) = subject.entry, checked_class(markets).size
+        agents, rules = posed(uniform_market((n, m)), entry.rules(mode, max_weight, up_to, **wider))
+        require_signed_if_negative(markets, rules)
+        if rules.after and markets.dynamic:
+            raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
+        deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
+        if steps is None:
+            steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
+        if budget is None:
+            budget = DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET
+        calls, samples = whole_number(budget, "--budget", 0, 10**15), whole_number(samples, "--samples", 1, 10**9)
+        checked_seed(seed)
+        cores = all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024)
+        announce_dummies(markets.size, rules)
+
+        def attempt(explorer: Explorer, doubt: str | None) -> Conclusion:
+            with closing(Job(explorer, markets, steps, cores, subject, doubt)) as job:
+                explorer.promises = job.usable(explorer.promises)
+                explorer.clock.for_slow_starts = calls * _SECONDS_PER_CALL
+                try:
+                    return concluded(job, subject, samples, seed)
+                except LimitReached as limit:
+                    if not (failure := explorer.failure or explorer.symbolic_failure):
+                        covered = f"; {job.covered}" if job.covered else ""
+                        raise LimitReached(f"{limit}, with no failure so far{covered}") from None
+                    return Conclusion(f"found among {markets} before {limit}", failure)
+
+        check = AlgorithmCheck("unknown", entry.name, rules, steps, "", dynamic=markets.dynamic)
+        with in_force(deadline), subject.under_test(rules, step_timeout, deadline):
+            check, failure = _verdict(check, subject, attempt, calls, markets)
+    return _failed(check, failure, markets, quietly(deadline)) if failure else check
 
 
 def replay(
     algorithm: str | Algorithm, failure: Mapping[str, object] | FilePath, *, step_timeout: float = 5
 ) -> AlgorithmCheck:
     """Run an algorithm on a saved failure's market with the same picks: `fail` again, or `pass` once mended."""
-    document, entry = versioned(failure), find_algorithm(algorithm)
+    document = versioned(failure)
     saved_picks = document.get("picks")
     if not isinstance(saved_picks, list) or not all(
         isinstance(step, list) and all(type(number) is int and 0 <= number < 10**9 for number in step)
@@ -124,70 +110,73 @@ def replay(
         raise InputError('this is no saved failure: it needs "picks", a list of option numbers for each step')
     picks: Picks = tuple(map(tuple, saved_picks))
     saved, deadline = Rules.from_json(document.get("rules")), Deadline()
-    rules = entry.rules(saved.mode, saved.max_weight, saved.up_to, **wider_keywords(saved))
-    market, rules = posed(Market.from_json(document.get("market"), signed=saved.signed), rules)
+    market, rules = posed(Market.from_json(document.get("market"), signed=saved.signed), saved)
     if rules.after and market.kind != "static":
         raise InputError("this is no saved failure: a test goes on from a history only with static values")
     horizon = max(checked_horizon(document.get("horizon")) or 0, len(picks)) if market.kind == "static" else len(picks)
     dynamic: Dynamic | None = (
         None if market.kind == "static" else "offline" if document.get("dynamic") == "offline" else "online"
     )
-    with _exploring(entry, rules, step_timeout, deadline, 0, dynamic) as explorer:
-        found = explorer.failure_of(market, len(picks), picks)
-    check = AlgorithmCheck(
-        "pass", entry.name, rules, horizon, f"one saved run of {counted(len(picks), 'step')}", dynamic=dynamic
-    )
+    with Subject(algorithm) as subject:
+        subject.entry.rules(saved.mode, saved.max_weight, saved.up_to, **wider_keywords(saved))
+
+        def attempt(explorer: Explorer, _: str | None) -> Conclusion:
+            found = in_any_interpreter(explorer, subject, market, picks)
+            return Conclusion(f"one saved run of {counted(len(picks), 'step')}", found, is_smallest=True)
+
+        check = AlgorithmCheck("unknown", subject.entry.name, rules, horizon, "", dynamic=dynamic)
+        with subject.under_test(rules, step_timeout, deadline):
+            check, found = _verdict(check, subject, attempt, 0, None)
     return _failed(check, found, None, deadline) if found else check
 
 
-@contextmanager
-def _exploring(
-    entry: Entry, rules: Rules, step_timeout: float, deadline: Deadline, budget: int, dynamic: Dynamic | None
-) -> Iterator[Explorer]:
-    """Afterwards the algorithm's memory is as it was. Threads that check one and the same object take turns."""
-    if not (isinstance(step_timeout, Real) and step_timeout > 0):
-        raise InputError(f"--step-timeout must be a positive number of seconds, not {shown(step_timeout)}")
-    caller = entry.caller(rules, float(step_timeout))
-    with _turns.setdefault(id(entry.choose), threading.RLock()), caller.watched(deadline):
-        explorer = Explorer(caller, deadline, budget, in_advance=dynamic == "offline")
-        try:
-            yield explorer
-        finally:
-            explorer.memory.hand_back()
-
-
-def _untouched_copy(explorer: Explorer) -> Forked:
-    """Memory that cannot be put back is still as it was in a copy of the process, where a failure can be replayed."""
-
-    def replay_once(parent: Connection) -> None:
-        failure = parent.recv()
-        with explorer.caller.watched(explorer.deadline):
-            parent.send(_replays(explorer, failure))
-
-    return Forked(replay_once)
-
-
-def _replays(explorer: Explorer, failure: Failure) -> bool:
-    again = explorer.failure_of(failure.market, len(failure.picks), failure.picks)
-    return again is not None and (again.steps, again.fault.rule) == (failure.steps, failure.fault.rule)
-
-
-def _why_it_does_not_replay(job: Job, failure: Failure, untouched: Forked | None) -> str | None:
-    explorer = job.explorer
-    if "hangs" in failure.fault.message:
-        return None
-    job.note(explorer.doubt())
-    why = job.doubt or "it is not a function of its state and picks"
-    explorer.deadline = explorer.caller.deadline = Deadline()  # a few calls more, for a failure that was found in time
-    if explorer.memory.beyond_reset and failure.is_about_fairness:
-        if untouched is None:
-            return why
-        untouched.send(failure)
-        if not untouched.receive(explorer.deadline):
-            return why
-        if not explorer.memory.chance:
-            return None
-    return None if all(_replays(explorer, failure) for _ in range(_REPLAYS if job.doubt else 2)) else why
+def _verdict(
+    check: AlgorithmCheck,
+    subject: Subject,
+    attempt: Callable[[Explorer, str | None], Conclusion],
+    budget: int,
+    markets: MarketClass | None,
+) -> tuple[AlgorithmCheck, Failure | None]:
+    """Try by the shortcut. If that is seen to give other runs than a new interpreter does, begin again without it."""
+    doubt, failure = None, None
+    unexplained: AlgorithmCheck | None = None  # a failing run that the shortcut's leftover memory does not account for
+    try:
+        subject.choose_host()
+        while True:
+            caller = subject.caller
+            explorer = Explorer(
+                caller, caller.deadline, budget, in_advance=check.dynamic == "offline", host=subject.host
+            )
+            try:
+                explorer.deadline.check()
+                scope, failure, exhaustive, is_smallest = attempt(explorer, doubt)
+            except CannotReset as error:
+                subject.leave_the_shortcut(error.why, error.modules)
+                continue
+            except Disagreement as error:
+                subject.leave_the_shortcut(doubt := str(error))
+                continue
+            if not failure:
+                return unexplained or replace(check, verdict="pass", scope=scope, exhaustive=exhaustive), None
+            if found := confirmed(explorer, subject, failure):
+                if markets and not is_smallest:
+                    with suppress(LimitReached):
+                        smaller = shrunk(explorer, found.failure, markets)
+                        found = (smaller != found.failure and confirmed(explorer, subject, smaller)) or found
+                return replace(check, scope=scope + found.remark), found.failure
+            why = explorer.doubt() or doubt or "it is not a function of its state and picks"
+            kind = "an unfair run" if failure.is_about_fairness else "a failing run"
+            unknown = _with_run(check, failure, f"{check.algorithm} made {kind} that does not replay, since {why}")
+            if explorer.doubt() or not replays(explorer, failure):
+                unexplained = unknown
+            doubt, failure = "a run failed on what earlier runs had left behind, and not in a new interpreter", None
+            if not (subject.can_leave_the_shortcut()):
+                return unknown, None
+            subject.leave_the_shortcut(doubt)
+    except LimitReached as limit:
+        if failure:
+            return _with_run(check, failure, f"{limit} before a failing run was confirmed"), None
+        return unexplained or replace(check, scope=str(limit)), None
 
 
 def _with_run(check: AlgorithmCheck, failure: Failure, scope: str) -> AlgorithmCheck:

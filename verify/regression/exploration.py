@@ -11,6 +11,7 @@ from ...algorithms.calling import Caller
 from ...algorithms.promises import promises_of
 from ...market.model.market import Market
 from ...market.support.deadline import Deadline
+from .hosts import Host
 from .runs import Failure, Node, Runner
 from .worlds import CannotFollow, Knowledge, World
 
@@ -34,8 +35,10 @@ class Survey(Generic[Knowledge]):
 
 
 class Explorer(Runner):
-    def __init__(self, caller: Caller, deadline: Deadline, budget: int, *, in_advance: bool = False) -> None:
-        super().__init__(caller, deadline, in_advance)
+    def __init__(
+        self, caller: Caller, deadline: Deadline, budget: int, *, in_advance: bool = False, host: Host | None = None
+    ) -> None:
+        super().__init__(caller, deadline, in_advance, host)
         self.budget, self.promises = budget, promises_of(caller.algorithm)
 
     def explore(self, market: Market, horizon: int) -> Failure | None:
@@ -116,7 +119,7 @@ class Explorer(Runner):
     def _compare_with_numbers(self, world: World[Knowledge], node: Node[Knowledge]) -> None:
         """Code can tell symbols from numbers without a trace, say by catching a library's TypeError."""
         if market := world.example(node.knowledge):
-            ending = self.follow(market, len(node.trail), tuple(picks for _, picks in node.trail))
+            ending = self.follow(market, len(node.trail), node.picks)
             if isinstance(ending, Failure) or ending.history.past != node.history.past:
                 raise CannotFollow(f"on {json.dumps(market.to_json())} it acts otherwise than on symbols")
 

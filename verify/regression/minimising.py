@@ -2,11 +2,14 @@
 
 from contextlib import suppress
 
+from ...algorithms.calling import is_hang
 from ...market.classes.market_class import MarketClass
 from ...market.classes.shrinking import shrink
 from ...market.model.market import Market, assemble
 from ...market.support.deadline import LimitReached
+from .clock import StartsSlowly
 from .exploration import Explorer
+from .hosts import CannotReset
 from .runs import Failure
 
 _CALLS, _CALLS_A_MARKET, _HANGS = 150_000, 300, 2
@@ -28,7 +31,7 @@ class _Shrinker:
         found = explorer.failure_of(market, steps, failure.picks)
         if not found and any(failure.picks):
             found = explorer.survey(explorer.world(market), steps, _CALLS_A_MARKET).failure
-        self.hangs += bool(found and "hangs" in found.fault.message)
+        self.hangs += bool(found and is_hang(found.fault))
         if not found or found.fault.rule != failure.fault.rule:
             return False
         self.failure = found
@@ -48,7 +51,7 @@ class _Shrinker:
 
 def shrunk(explorer: Explorer, failure: Failure, markets: MarketClass) -> Failure:
     shrinker = _Shrinker(explorer, failure, markets)
-    with suppress(LimitReached):
+    with suppress(LimitReached, CannotReset, StartsSlowly):
         while shrinker.without_a_profile() or shrinker.with_smaller_values():
             pass
     return shrinker.failure

@@ -42,6 +42,10 @@ class Script:
         self._has_more.append(number + 1 < ways)
         return number
 
+    def catch_up_with(self, copy: "Script") -> None:
+        """A copy of this one has been used in another process."""
+        vars(self).update(vars(copy))
+
     def following(self) -> "Script | None":
         """The next script in depth-first order, or None once every combination has been tried."""
         for at in reversed(range(len(self._has_more))):
@@ -56,6 +60,13 @@ class Replay(Script):
     def __init__(self, picks: Sequence[int] = (), random: Random | None = None) -> None:
         super().__init__()
         self.picks, self.random = picks, random
+
+    def catch_up_with(self, copy: Script) -> None:
+        random = self.random  # which the later steps share
+        super().catch_up_with(copy)
+        if random and self.random:
+            random.setstate(self.random.getstate())
+        self.random = random
 
     def __call__(self, options: Iterable[Option]) -> Option:
         given = self.picks[len(self.taken)] if len(self.taken) < len(self.picks) else None

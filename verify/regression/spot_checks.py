@@ -8,7 +8,7 @@ from itertools import islice
 from random import Random
 
 from ...algorithms.promises import Promises
-from ...market.classes.members import all_profiles, altered, profile_count, with_values
+from ...market.classes.members import altered, profile_count, with_values
 from ...market.classes.renaming import Renaming, canonical, renaming_count
 from ...market.classes.shrinking import market_from
 from ...market.fairness.forms import Packed
@@ -18,40 +18,29 @@ from .exploration import Explorer
 from .job import Job
 from .listing import every_market, listing_size, random_market
 from .runs import Failure, Node
-from .sweep import mean_cost
+from .sweep import mean_cost, whole_menu
 from .worlds import LooksAhead, World
 
 _MOST_MARKETS, _MOST_SCRIPTS = 64, 200
 
 
-def repeat_some_runs(job: Job) -> None:
-    """This notices most of what steers an algorithm unseen, such as a clock."""
-    explorer = job.explorer
-    for number, market in enumerate(_markets(job)):
-        first = explorer.follow(market, job.horizon, (), Random(number))
-        if isinstance(first, Failure):
-            return
-        again = explorer.follow(market, job.horizon, tuple(picks for _, picks in first.trail))
-        explorer.is_repeatable &= not isinstance(again, Failure) and again.history.past == first.history.past
-
-
 def refutations(job: Job, promises: Promises) -> dict[str, str]:
     """For each promise that is seen to be false, where."""
     found: dict[str, str] = {}
-    for number, market in enumerate(_markets(job) if str(promises) else ()):
+    for number, market in enumerate(some_markets(job) if str(promises) else ()):
         with suppress(_NoComparison, LooksAhead):
             for name, where in _walk(job, market, promises, Random(number)):
                 found.setdefault(name, f"on {json.dumps(market.to_json())}, {where}")
-        if len(found) == promises.anonymous + promises.memoryless:
+        if len(found) == promises.anonymous + promises.memoryless or job.explorer.failure:
             break
     return found
 
 
 class _NoComparison(Exception):
-    """The picks are too many, or the algorithm fails here, which the check proper will find."""
+    """The picks are too many, or the algorithm fails here, and the explorer keeps that failure."""
 
 
-def _markets(job: Job) -> Iterator[Market]:
+def some_markets(job: Job) -> Iterator[Market]:
     """Sparse ones, which have many ties, and random ones. A sequence has few profiles, so that states come again."""
     markets, random = with_values(job.markets, job.markets.values or range(4)), Random(0)
     count = min(max(profile_count(markets) // 4, 4), _MOST_MARKETS)
@@ -121,8 +110,7 @@ def _would_fit(job: Job, promises: Promises) -> bool:
         if markets.dynamic:
             if not promises.memoryless or profile_count(markets) > explorer.budget // 100:
                 return False
-            world = explorer.world(assemble(list(all_profiles(markets)), "menu"))
-            survey = explorer.survey(world, job.horizon, explorer.budget // 10)
+            survey = explorer.survey(whole_menu(job), job.horizon, explorer.budget // 10)
             return survey.cost * (job.horizon / max(survey.depth, 1)) ** 3 <= explorer.budget
         if listing_size(markets, promises.anonymous) * 5 > explorer.budget:
             return False

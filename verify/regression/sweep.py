@@ -18,7 +18,7 @@ from .exploration import Survey
 from .job import Job, Report
 from .listing import every_market, everything_in, listing_size, one_of_each, random_market
 from .runs import Failure
-from .worlds import LooksAhead
+from .worlds import LooksAhead, Numbers
 
 _MARKETS_A_TASK = 32
 _MARKETS_TO_ESTIMATE = 24
@@ -39,7 +39,7 @@ def _against_the_adversary(job: Job, budget: int) -> Report:
     explorer, markets, horizon = job.explorer, job.markets, job.horizon
     if (profiles := profile_count(markets)) > min(budget, LARGEST_MENU):
         return Report(why=_over(job), needs=min(profiles**horizon, 1e30))
-    world = explorer.world(assemble(list(all_profiles(markets)), "menu"))
+    world = whole_menu(job)
     survey = explorer.survey(
         world, horizon, budget if explorer.promises.memoryless else budget // 10, doing="the adversary"
     )
@@ -48,10 +48,27 @@ def _against_the_adversary(job: Job, budget: int) -> Report:
         not (survey.failure or survey.depth == horizon or explorer.promises.memoryless)
         and survey.estimate <= 2 * budget
     ):
-        survey = job.explore_whole(world, budget, "the adversary")
+        survey = job.explore_whole(world, whole_menu, budget, "the adversary")
     if survey.failure or survey.depth == horizon:
         return _final(job, survey.failure)
     return Report(why=_over(job), covered=job.covered, needs=survey.estimate)
+
+
+def whole_menu(job: Job) -> Numbers:
+    return job.explorer.world(assemble(list(all_profiles(job.markets)), "menu"))
+
+
+def _one_market(entries: Sequence[Value], job: Job) -> Numbers:
+    return job.explorer.world(market_from(entries, job.markets))
+
+
+def _explore(allowance: int, job: Job, task: list[Sequence[Value]]) -> list[tuple[Sequence[Value], Survey[Packed]]]:
+    results = []
+    for entries in task:
+        results.append((entries, survey := job.explorer.survey(_one_market(entries, job), job.horizon, allowance)))
+        if survey.failure:
+            break
+    return results
 
 
 def _over(job: Job) -> str:
@@ -72,7 +89,11 @@ def mean_cost(job: Job, slots: int) -> float:
     """Of exploring one market in full, from some random ones."""
     explorer, random = job.explorer, Random(0)
     worlds = (explorer.world(random_market(job.markets, slots, random)) for _ in range(_MARKETS_TO_ESTIMATE))
-    surveys = [explorer.survey(world, job.horizon, 500) for world in worlds]
+    surveys = []
+    for world in worlds:
+        surveys.append(explorer.survey(world, job.horizon, 500 + 50 * explorer.host.calls_per_start))
+        if surveys[-1].failure:  # the explorer keeps it, and it may be a hang
+            break
     return fmean(survey.cost if explorer.promises.memoryless else survey.estimate for survey in surveys)
 
 
@@ -90,7 +111,9 @@ class Sweep:
         job, markets = self.job, self.job.markets
         up_to_renaming = self.explorer.promises.anonymous and min(markets.size) <= 6
         self.total = listing_size(markets, up_to_renaming) ** self.slots
-        if (least := self.total * (5 if up_to_renaming else job.horizon)) > self.budget:
+        if (
+            least := self.total * (5 if up_to_renaming else job.horizon + self.explorer.host.calls_per_start)
+        ) > self.budget:
             return Report(why=_over(job), needs=min(least, 1e30))
         listed = one_of_each(markets) if up_to_renaming else None
         self.total = len(listed) if listed else self.total
@@ -103,9 +126,10 @@ class Sweep:
         return _final(job, None)
 
     def _first_pass(self, markets: Iterator[Sequence[Value]], cost_each: float) -> Report | None:
-        allowance, expected = min(max(4 * self.budget // self.total, 200), 2000), 0.0
+        least = 200 + 2 * self.explorer.host.calls_per_start
+        allowance, expected = min(max(4 * self.budget // self.total, least), 10 * least), 0.0
         tasks = iter(lambda: list(islice(markets, _MARKETS_A_TASK)), [])
-        with closing(self.job.shared_out(partial(self._explore, allowance), tasks)) as results:
+        with closing(self.job.shared_out(partial(_explore, allowance), tasks)) as results:
             for entries, survey in chain.from_iterable(results):
                 if survey.failure:
                     return _final(self.job, survey.failure, is_smallest=not self.put_off and self.slots == 1)
@@ -124,8 +148,8 @@ class Sweep:
 
     def _second_pass(self) -> Report | None:
         while self.put_off:
-            world = self.explorer.world(market_from(self.put_off[-1][0], self.job.markets))
-            survey = self.job.explore_whole(world, self.budget - self.cost, f"{self.done:,} of {self.total:,} markets")
+            make_world, doing = partial(_one_market, self.put_off[-1][0]), f"{self.done:,} of {self.total:,} markets"
+            survey = self.job.explore_whole(make_world(self.job), make_world, self.budget - self.cost, doing)
             if survey.failure:
                 return _final(self.job, survey.failure)
             if survey.depth < self.job.horizon:
@@ -134,15 +158,6 @@ class Sweep:
             self.done, self.cost = self.done + 1, self.cost + survey.cost
             self._report_progress()
         return None
-
-    def _explore(self, allowance: int, task: list[Sequence[Value]]) -> list[tuple[Sequence[Value], Survey[Packed]]]:
-        explorer, results = self.explorer, []
-        for entries in task:
-            world = explorer.world(market_from(entries, self.job.markets))
-            results.append((entries, survey := explorer.survey(world, self.job.horizon, allowance)))
-            if survey.failure:
-                break
-        return results
 
     def _report_progress(self) -> int:
         seen = self.done + len(self.put_off)

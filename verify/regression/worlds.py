@@ -74,6 +74,10 @@ class World(ABC, Generic[Knowledge]):
         """If the world is not one of numbers: a market on which a run so far would go the same way."""
         return None
 
+    def mark(self, knowledge: Knowledge) -> object:
+        """By which another process can tell that it has come to the same point."""
+        return None
+
     def identity(self, knowledge: Knowledge, depth: int, horizon: int, promises: Promises) -> Iterable[Hashable]:
         """Keys under which runs of a memoryless algorithm have the same futures."""
         return ()

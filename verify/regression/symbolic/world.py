@@ -1,8 +1,7 @@
 """A whole class as one world, whose values are symbols. A comparison that can go either way forks the run."""
 
-import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, takewhile
+from itertools import count
 from typing import NoReturn, cast
 
 from ....algorithms import calling
@@ -23,14 +22,10 @@ from ..picks import Script
 from ..runs import Runner
 from ..worlds import CannotFollow, World
 from .regions import Constraint, Form, Point, Region, Solver, constraint
-from .symbols import ABOVE, BELOW, EQUAL, Signs, Symbol, Terms, terms_of
+from .symbols import ABOVE, BELOW, EQUAL, Signs, Symbol, SymbolicProfile, Terms, terms_of
 
 CALLS_PER_QUESTION = 20  # a question to z3 takes about as long as so many calls
 _MOST_AMOUNTS = 50_000  # in one question about fairness or weight
-
-
-class _SymbolicProfile(Profile):
-    denominator = 1
 
 
 class Symbols(World[Region]):
@@ -43,7 +38,7 @@ class Symbols(World[Region]):
         self.solver = Solver(each * self.slots, markets.values, runner.deadline)
         symbols = cast(list[Value], [Symbol({variable: 1}, self) for variable in range(each * self.slots)])
         profiles = [member_profile(markets, symbols[at : at + each]) for at in range(0, len(symbols), each)]
-        self._profiles = [_SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
+        self._profiles = [SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
         self.start = self._region = Region((), {}, {}, self.solver.least < 0)
         self._script = Script()
         self._ways: dict[tuple[Step, ...], list[list[Constraint]]] = {}  # in which the last of these steps can fail
@@ -100,9 +95,7 @@ class Symbols(World[Region]):
             return self.solver.point(region, ways)
 
     def cannot_follow(self, why: str) -> NoReturn:
-        frames = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_stack(None)]
-        inside = list(takewhile(lambda frame: frame[0] != calling.__file__, frames))[::-1]
-        self.stop(CannotFollow(f"{why} ({self.own_code.place(inside or frames)})"))
+        self.stop(CannotFollow(f"{why} ({self.own_code.place_of_call(calling.__file__)})"))
 
     def assume(self, what: str) -> None:
         self.assumptions.add(what)
@@ -155,6 +148,9 @@ class Symbols(World[Region]):
         whole = {variable: simplest(value * scale) for variable, value in point.items()}
         fits = self.markets.values is None and all(self.solver.holds(*each, whole) for each in knowledge.constraints)
         return self._market(whole if fits else point)
+
+    def mark(self, knowledge: Region) -> object:
+        return knowledge.constraints
 
     def _market(self, point: Point) -> Market:
         variables = range(entry_count(self.markets) * self.slots)
