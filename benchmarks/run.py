@@ -28,7 +28,7 @@ HERE = Path(__file__).parent
 EF1 = [sys.executable, "-m", "ef1.cli"]
 COUNTEREXAMPLE = HERE.parent / "docs/certificates/time-4x4-124.json"
 BASELINE_LIMIT = 120
-RELEASED = "89a8e92"
+RELEASED = "d6ab8df"
 SCRATCH = tempfile.TemporaryDirectory()
 
 

@@ -48,6 +48,7 @@ CALLS = {
 }
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("name", CALLS)
 def test_every_result_pickles_and_still_gives_its_certificate(name):
     result = CALLS[name]()
@@ -64,6 +65,7 @@ def process_state():
     return handlers, logs, settings, random.getstate()
 
 
+@pytest.mark.slow
 def test_calls_from_several_threads_agree_and_change_nothing(tmp_path):
     alone, before = [call().to_json() for call in CALLS.values()], process_state()
     with ThreadPoolExecutor(6) as pool:
@@ -113,6 +115,7 @@ def test_a_full_disk_is_reported_as_that(tmp_path):
     assert (done.returncode, done.stderr) == (2, "ef1: error: [Errno 28] No space left on device\n")
 
 
+@pytest.mark.slow
 def test_a_damaged_or_full_cache_is_reported_and_survived(tmp_path):
     (tmp_path / "small.py").write_text(
         "from ef1.market.support.compiled import compiled\nf = compiled(lambda x: x + 1)"
@@ -126,6 +129,7 @@ def test_a_damaged_or_full_cache_is_reported_and_survived(tmp_path):
     assert not done.returncode and "damaged" in done.stderr and not python(use, tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_reports_ignore_jupyter_and_matplotlibrc(tmp_path):
     def drawn(**environment):
         subprocess.run([*COMMAND, "report", HARD, "-o", tmp_path / "r.svg"], env=os.environ | environment, check=True)

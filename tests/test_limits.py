@@ -36,6 +36,7 @@ def capped(*words):
     return subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True, preexec_fn=cap, env=environment)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "reason"),
     [
@@ -101,6 +102,7 @@ def forced(steps):
     return Market([[steps - 1, steps]] * 2, [[0, 0], [1, 0]])
 
 
+@pytest.mark.slow
 def test_a_long_forced_path_takes_work_in_proportion(monkeypatch):
     compared = []
     loop_start = Packing.loop_start
@@ -125,6 +127,7 @@ def test_no_schedule_is_longer_than_the_checker_takes(monkeypatch):
     )
 
 
+@pytest.mark.slowest
 @pytest.mark.slow
 def test_the_long_market():
     solution = solve(read_market(CASES / "long-market.json"), max_weight=True)
@@ -171,6 +174,7 @@ def test_a_limit_stops_the_checker_the_reader_and_the_report(ef1, monkeypatch):
         assert ef1(*words, "--timeout", 0, "--json")[:2][1]["verdict"] == "unknown"
 
 
+@pytest.mark.slow
 def test_work_that_never_looks_at_the_clock_is_stopped():
     reading, writing = os.pipe()
     done = subprocess.run([*COMMAND, "solve", "-", "--timeout", "0.1"], stdin=reading, capture_output=True, timeout=60)

@@ -62,11 +62,13 @@ def test_the_examples_in_docstrings():
     assert not any(result.failed for result in results) and sum(result.attempted for result in results) > 10
 
 
+@pytest.mark.slow
 def test_the_example_project():
     command = [sys.executable, "-m", "pytest", "-q", "-c", "/dev/null", "-p", "no:cacheprovider", "."]
     assert "3 passed" in subprocess.run(command, cwd=EXAMPLES / "my_project", capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(("flags", "answer", "file"), CELLS, ids=[cell[2] for cell in CELLS])
 def test_a_stored_certificate_proves_its_cell(flags, answer, file):
     given, document = parser().parse_args(["search", *flags.split()]), read_json(ROOT / "docs" / file)
@@ -86,12 +88,14 @@ def test_every_stored_certificate_is_a_cell():
     assert {f"certificates/{file.name}" for file in (ROOT / "docs/certificates").iterdir()} == {c[2] for c in CELLS}
 
 
+@pytest.mark.slowest
 @pytest.mark.slow
 @pytest.mark.parametrize(("flags", "answer", "file"), CELLS, ids=[cell[2] for cell in CELLS])
 def test_a_cell_is_found_again(flags, answer, file, ef1):
     assert ef1("search", *flags.split())[0] == (0 if answer.startswith("always") else 1)
 
 
+@pytest.mark.slow
 def test_the_counterexamples_on_show():
     *over_time, over_rounds, weighted = (Market.from_json(json.loads(block)) for block in blocks(RESULTS, "json"))
     lengths = (

@@ -142,6 +142,7 @@ def test_standard_input_and_the_same_output_every_time():
     assert len(outputs) == 1 and b"Zo\\xeb - " in outputs.pop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

@@ -42,6 +42,7 @@ def hostile(ef1):
     return report
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("source", SOURCES)
 def test_every_kind_of_source_in_every_form(ef1, source):
     ef1(*SOURCES[source], "source")
@@ -50,6 +51,7 @@ def test_every_kind_of_source_in_every_form(ef1, source):
     assert not re.search(r'<script|<link|(src|href)="(?!data:)', Path("r.html").read_text())
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_figures_and_tables(hostile):
     texts = list(ElementTree.parse(hostile("r.svg")).getroot().itertext())
     assert {"[/b]", "$^$", "a_b%"} <= set(texts) and any(text.startswith("<script>") for text in texts)

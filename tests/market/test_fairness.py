@@ -118,6 +118,7 @@ def test_an_audit_answers_for_the_whole_lasso():
     assert audit(market, [there, back, there], loop_from=1).forever and audit(market, [there]).forever is None
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.lists(st.integers(0, 3), min_size=4, max_size=4), st.lists(st.integers(0, 3), min_size=2, max_size=3))
 def test_it_is_said_where_it_matters_which_dummy(values, partners):

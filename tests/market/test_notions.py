@@ -99,6 +99,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=200)
 @given(st.sampled_from(NOTIONS), st.sampled_from(["rounds", "time"]), st.data())

@@ -95,6 +95,7 @@ def test_reference_histograms():
         assert str(solve(outcome.example, max_weight=True).longest or "forever") == key
 
 
+@pytest.mark.slowest
 @pytest.mark.slow
 def test_reference_at_4x4():
     result = census(MarketClass("4x4"), max_weight=True)
@@ -136,6 +137,7 @@ def test_a_wrong_total_is_caught(monkeypatch):
     shards._enumeration.cache_clear()
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_the_result(large):
     assert census(LARGE, mode="time", max_weight=True, workers=1).to_json() == large
 
@@ -148,6 +150,7 @@ def test_impossible_markets_as_json_lines(tmp_path):
     assert all(brute.longest(Market.from_json(line["market"]), 3, max_weight=True) == line["longest"] for line in lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_resuming_after_a_signal(stop, tmp_path, large):
     with subprocess.Popen(
@@ -194,6 +197,7 @@ def test_a_time_out_is_not_complete():
     assert census(MarketClass("4x4"), max_weight=True, timeout=0.2).verdict == "unknown"
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker(large):
     loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
@@ -208,6 +212,7 @@ def test_a_cluster_that_loses_a_worker(large):
     assert result.to_json() == large and shares[0] < 0.5
 
 
+@pytest.mark.slow
 def test_a_cluster_without_ef1_gets_its_hint_and_shards_stop_after_a_time_out():
     loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:

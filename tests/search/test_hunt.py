@@ -37,6 +37,7 @@ def hunt_alone(monkeypatch):
     monkeypatch.setattr(Covering, "work", give_up)
 
 
+@pytest.mark.slow
 @given(markets(("static",)), rules, st.none() | st.integers(1, 4))
 def test_the_judge_agrees_with_brute_force(market, options, horizon):
     options["max_weight"] &= max(market.values) < 10**9 or horizon is not None  # or it may last for 10^30 steps
@@ -85,6 +86,7 @@ def test_a_circulant_is_shown_as_one():
         assert all(side[i][k] == side[0][k - i] for i in range(4) for k in range(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "values", "mode"), [("5x5", "0,1,2", "time"), ("4x4", "any", "time"), ("5x5", "0,1,2", "rounds")]
 )
@@ -131,6 +133,7 @@ def test_a_stored_hunt_opens_and_a_foreign_folder_is_refused(tmp_path):
         search(FOUR, out=tmp_path, find_all=True)
 
 
+@pytest.mark.slow
 def test_a_hunt_on_a_cluster(hunt_alone):
     loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster, Client(cluster):

@@ -15,6 +15,7 @@ from mutants import algorithm_1, algorithm_2, algorithm_4, mutant
 from support import FIGURE_3, FIGURE_4
 
 
+@pytest.mark.slow
 def test_every_claim_holds_and_its_certificates_are_valid(ef1, tmp_path):
     code, out, _ = ef1("paper", "--json", "--out", "proofs")
     claims = {claim["id"]: claim for claim in out["claims"]}
@@ -35,6 +36,7 @@ def test_every_claim_holds_and_its_certificates_are_valid(ef1, tmp_path):
     assert {"theorem-4.1", "theorem-4.2"} <= set(files) and set(files.values()) == {"valid"}
 
 
+@pytest.mark.slowest
 @pytest.mark.slow
 def test_in_full():
     report = reproduce_paper(full=True)

@@ -74,6 +74,7 @@ def test_offline_classes_agree_with_plain_enumeration(size, symmetric, mode, hor
     certified(found)
 
 
+@pytest.mark.slow
 def test_the_offline_counterexamples_of_theorem_4_1():
     found = search(MarketClass("2x2", dynamic="offline"), horizon=2, find_all=True)
     assert len(found.markets) == 3 and sum(canonical(market)[1] for market in found.markets) == 24
@@ -129,6 +130,7 @@ def test_classes_without_counterexamples(markets, options):
     assert certified(search(markets, **options)).startswith(f"All {markets}")
 
 
+@pytest.mark.slow
 def test_a_cover_with_a_needed_lasso_removed_is_rejected():
     markets = MarketClass("4x4")
     document = search(markets, mode="time").certificate()
@@ -179,6 +181,7 @@ def test_the_cover_formula_has_exactly_the_uncovered_markets(shape, mode, up_to,
     assert any(model is not None for model in models) != covered
 
 
+@pytest.mark.slow
 def test_lazy_images_give_the_same_verdicts(monkeypatch):
     monkeypatch.setattr(pool, "ALL_IMAGES_UP_TO", 0)
     for markets, mode in ((MarketClass("4x4", "0,1,2"), "rounds"), (MarketClass("3x4"), "time")):

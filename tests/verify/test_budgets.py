@@ -20,6 +20,7 @@ from natural import rotate, shifted
 SMALL = MarketClass("2x2")
 
 
+@pytest.mark.slow
 def test_many_ties_do_not_stick_and_the_advice_is_true():
     reports, markets = [], MarketClass("2x3", symmetric=True)
     result = check_algorithm(
@@ -45,6 +46,7 @@ def test_a_cheap_failure_is_found_before_the_first_market_is_done():
     assert check_algorithm(careless, MarketClass("3x3"), horizon=11).fault.step == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("promise", ["anonymous", "memoryless"])
 def test_a_false_promise_is_noticed_and_not_used(promise):
     def late_fault(state):
@@ -57,6 +59,7 @@ def test_a_false_promise_is_noticed_and_not_used(promise):
     assert check_algorithm(declare(**{promise: True})(late_fault), SMALL).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_a_class_can_promise():
     @declare(memoryless=True)
     class Careful:
@@ -66,6 +69,7 @@ def test_a_class_can_promise():
     assert all("given that it is memoryless" in check_algorithm(each, SMALL).scope for each in (Careful, Careful()))
 
 
+@pytest.mark.slow
 def test_workers_do_not_change_the_result():
     def late_fault(state):
         return rotate(state) if state.values != {1, 2} or state.left[0][0] < 2 else [0, 1]
@@ -81,6 +85,7 @@ def test_a_worker_that_dies_gives_no_pass():
     assert check_algorithm(dying, MarketClass("2x2", "0,1,2"), workers=2).verdict == "unknown"
 
 
+@pytest.mark.slow
 def test_checks_that_overlap_in_threads(capsys):
     stdout, both = sys.stdout, threading.Barrier(2)
 
@@ -94,6 +99,7 @@ def test_checks_that_overlap_in_threads(capsys):
     assert sys.stdout is stdout and not capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_assert_passes_warns_of_sampling_and_can_refuse_it():
     with pytest.warns(testing.OnlySampled, match="sampled"):
         testing.assert_passes(rotate, SMALL, budget=0, samples=5)
@@ -101,6 +107,7 @@ def test_assert_passes_warns_of_sampling_and_can_refuse_it():
         testing.assert_passes(rotate, SMALL, budget=0, samples=5, exhaustive=True)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=3, suppress_health_check=[])
 @given(st.integers(1, 4))

@@ -116,6 +116,7 @@ def assert_true(claim, document):
         assert span or solve(market, **options).verdict == "forever"
 
 
+@pytest.mark.slow_after(5)
 @pytest.mark.parametrize("kind", MAKERS)
 def test_no_false_claim_is_accepted(kind):
     assert_true(check(genuine(kind)).claim, genuine(kind))

@@ -48,6 +48,7 @@ def samples():
     }
 
 
+@pytest.mark.slow_after(1)
 @needs("coqc")
 @pytest.mark.parametrize("name", ["figure 4", "adversary", "names, dummies and fractions"])
 def test_a_file_stands_alone(name, ef1, tmp_path):
@@ -58,6 +59,7 @@ def test_a_file_stands_alone(name, ef1, tmp_path):
     assert coqc(text, tmp_path) == CLOSED
 
 
+@pytest.mark.slow
 @needs("coqc")
 def test_every_kind(tmp_path):
     assert "pair" in samples()["bound"]["bound"][0]
@@ -84,7 +86,8 @@ def random_certificates(count):
 
 
 @needs("coqc")
-@pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [8, pytest.param(100, marks=pytest.mark.slowest)])
 def test_random_markets_and_rules(count, tmp_path):
     assert coqc(together(export_coq(each).text for each in random_certificates(count)), tmp_path) == CLOSED * count
 
@@ -97,7 +100,8 @@ def test_the_larger_counterexamples(name, tmp_path):
 
 
 @needs("coqc")
-@pytest.mark.parametrize("name", ["time-3x3-any", pytest.param("rounds-3x3-any", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["time-3x3-any", "rounds-3x3-any"])
 def test_a_cover_for_all_values(name, tmp_path):
     result = export_coq(ROOT / f"docs/certificates/{name}.json")
     assert "Each one with rational values of at least 0 has a schedule" in result.scope
@@ -123,6 +127,7 @@ FALSE = [
 ]
 
 
+@pytest.mark.slow
 @needs("coqc")
 def test_coq_rejects_a_changed_value_length_or_rule(tmp_path):
     texts = {name: export_coq(samples()[name]).text for name, _, _ in FALSE}
@@ -142,7 +147,8 @@ def certificates_by_bounds(count):
 
 
 @needs("coqc")
-@pytest.mark.parametrize("count", [150, pytest.param(800, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [150, pytest.param(800, marks=pytest.mark.slowest)])
 def test_bounds_from_the_counts(count, tmp_path):
     certificates = [each for each in certificates_by_bounds(count) if len(each["bound"]) > 1]
     assert len(certificates) >= 5

@@ -122,6 +122,7 @@ THEOREMS = {
 }
 
 
+@pytest.mark.slow
 @needs("coqc")
 @pytest.mark.parametrize("name", THEOREMS)
 def test_a_theorem_is_proved_and_covers_the_python_code(name, tmp_path):

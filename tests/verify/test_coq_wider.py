@@ -21,6 +21,7 @@ def exported(market, **options):
     return export_coq(solve(market, **options).certificate()).text
 
 
+@pytest.mark.slow
 def test_the_nine_chores_stand_alone(tmp_path):
     result = export_coq(solve(CHORES, signed=True, mode="time", up_to="least").certificate())
     assert "with signed values: There is an EF2 schedule of 9 steps" in result.scope
@@ -37,7 +38,8 @@ def test_the_reference_questions(tmp_path):
     assert len(texts) > 60 and coqc(together(texts, WIDER), tmp_path) == CLOSED * len(texts)
 
 
-@pytest.mark.parametrize("count", [20, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [20, pytest.param(300, marks=pytest.mark.slowest)])
 def test_random_markets_and_rules(count, tmp_path):
     texts = set()
 
@@ -58,6 +60,7 @@ def test_random_markets_and_rules(count, tmp_path):
     assert coqc(together(sorted(texts), WIDER), tmp_path) == CLOSED * len(texts)
 
 
+@pytest.mark.slow
 def test_coq_rejects_a_changed_rule(tmp_path):
     stored = ("rounds-2x2-efx", "rounds-2x1-efx0", "time-2x1-sd-ef")
     texts = {name: export_coq(ROOT / f"docs/certificates/{name}.json").text for name in stored} | {

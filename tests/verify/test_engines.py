@@ -27,6 +27,7 @@ def length(solution):
     return solution.horizon if solution.verdict == "feasible" else solution.longest
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("engine", ENGINES)
 def test_reference_at_horizon_8(engine):
     for case in REFERENCE:
@@ -52,6 +53,7 @@ def test_the_solvers_find_lassos(engine):
         assert "for ever" in check(solution.certificate()).claim
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("engine", ENGINES)
 @settings(max_examples=150)
 @given(markets(), rules)
@@ -61,6 +63,7 @@ def test_engines_agree_with_brute_force(engine, market, options):
     assert check(through_json(solution.certificate())).verdict == "valid"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["sat", "z3"])
 @settings(max_examples=200)
 @given(markets(length=6), rules, st.data())
@@ -94,6 +97,7 @@ def test_the_kernel_agrees_with_the_exact_engine(market, options, horizon):
         )
 
 
+@pytest.mark.slow
 def test_the_kernel_takes_over_long_searches(monkeypatch):
     market = Market([[0, 1, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 0], [0, 0, 1], [1, 1, 0]])
     expected = solve(market, max_weight=True, up_to=20).longest
@@ -180,6 +184,7 @@ def test_dummies_get_unused_names():
     assert as_played(market, Rules()).names[0] == ("dummy1", "dummy2")
 
 
+@pytest.mark.slow
 def test_sides_that_want_opposite_things():
     left = generate("binary", "13x13").left
     market = Market(left, [[1 - row[k] for row in left] for k in range(13)])

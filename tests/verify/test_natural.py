@@ -31,6 +31,7 @@ def test_a_crash_is_called_one_at_the_user_s_line():
     assert "nx.topological_sort" in str(run(natural.crashes, THE_PLANNER_FAILS, 1))
 
 
+@pytest.mark.slow
 def test_fractions_in_numpy_get_a_hint_that_works():
     halves = MarketClass("2x2", "1/2,1")
     assert "state.left_array" in check_algorithm(natural.with_scipy, halves).summary()
@@ -70,6 +71,7 @@ def test_two_lists_of_two_are_pairs_as_ever():
     assert "matched twice" in run(lambda state: [(0, 1), (0, 1)], THE_PLANNER_FAILS, 1).fault.message
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("markets", "who"),
     [
@@ -88,6 +90,7 @@ def test_the_algorithm_is_blamed_only_where_another_does_better(markets, who, mo
     assert replay(rotate, through_json(result.to_json())).blame in (who, None)
 
 
+@pytest.mark.slow
 def test_siblings_come_first_and_leave_nothing_behind(ef1, monkeypatch):
     Path("elsewhere").mkdir()
     Path("elsewhere/models.py").write_text("raise SystemExit('the wrong one')")
@@ -151,6 +154,7 @@ def looks_ahead(state):
     return rounds[0]
 
 
+@pytest.mark.slow
 def test_the_coming_values_are_seen_offline_only():
     offline, online = (MarketClass("2x2", symmetric=True, dynamic=dynamic) for dynamic in ("offline", "online"))
     assert check_algorithm(looks_ahead, offline, horizon=2).exhaustive

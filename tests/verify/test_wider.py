@@ -27,6 +27,7 @@ def certified(solution):
     return verdict.claim
 
 
+@pytest.mark.slow_after(40)
 @pytest.mark.parametrize("number", range(len(QUESTIONS)))
 def test_a_reference_question(number):
     options = dict(QUESTIONS[number])
@@ -58,6 +59,7 @@ def test_counts_agree_with_brute_force(question):
     assert list(solve(market, horizon=3, count=True, **options).counts) == Question(market, **options).counts(3)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("engine", ENGINES)
 @given(data=st.data())
 def test_a_static_market_is_decided_for_all_time(engine, data):
@@ -83,6 +85,7 @@ def test_the_game_agrees_with_brute_force(question):
     certified(solution)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(wider_questions(), st.data())
 def test_the_audit_and_the_encodings_agree_with_brute_force(question, data):

@@ -300,6 +300,7 @@ def test_a_tampered_certificate_is_rejected(answer, tamper, reason):
     assert verdict.verdict == "invalid" and re.search(reason, verdict.reason), verdict
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     "answer",
     [
