@@ -8,12 +8,11 @@ from math import inf
 from typing import cast
 
 from ..market.fairness.faults import Fault
-from ..market.model.bare_market import BareMarket
+from ..market.model.market import Market
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
-from ..market.support.deadline import Deadline
+from ..market.support.deadline import Deadline, has_passed
 from ..market.support.errors import InputError, shown
-from ..market.support.timing import has_passed
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
 from .step_forms import as_step
@@ -54,7 +53,7 @@ class Caller:
         """A class gets a new instance at its next call."""
         self._instance = None
 
-    def step(self, played: BareMarket, state: State) -> Step:
+    def step(self, played: Market, state: State) -> Step:
         """The algorithm's next step, which is legal; otherwise `StepFailed`."""
         number = len(state.past) - len(self.rules.after) + 1
         try:
@@ -88,7 +87,7 @@ class Caller:
     def hang(self, number: int) -> Fault:
         return Fault(number, "termination", f"{_HANGS}: no answer within {self.step_timeout:g} s")
 
-    def _checked(self, answer: object, played: BareMarket) -> Step:
+    def _checked(self, answer: object, played: Market) -> Step:
         """In a small market the same few answers come millions of times, so they are validated once."""
         if type(answer) is not list or len(answer) > 6 or not _is_plain_pairs(answer):
             return as_step(answer, played.names, self.rules)

@@ -3,15 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Unpack, cast
+from typing import cast
 
-from ..market.fairness.notions.predicate import named_notion
-from ..market.formats.names import suggestion
-from ..market.model.dummies import with_dummies
 from ..market.model.market import Market
+from ..market.model.names import suggestion
 from ..market.model.properties import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
 from ..market.model.rules import Mode, Rules
-from ..market.model.wider_rules import WiderRules
+from ..market.model.steps import with_dummies
 from ..market.support.errors import InputError, shown
 from .algorithm1 import symmetric_binary
 from .algorithm2 import symmetric_cycles
@@ -37,10 +35,10 @@ class Entry:
     def caller(self, rules: Rules, step_timeout: float | None = None) -> Caller:
         return Caller(self.choose, rules, step_timeout, self.siblings)
 
-    def rules(self, mode: Mode | None, max_weight: bool, up_to: int, **wider: Unpack[WiderRules]) -> Rules:
+    def mode_for(self, mode: Mode | None) -> Mode:
         if mode and self.mode and mode != self.mode:
             raise InputError(f"{self.name} works with --mode {self.mode}, not {mode}")
-        return named_notion(Rules(mode or self.mode or "rounds", max_weight, up_to, **wider))
+        return mode or self.mode or "rounds"
 
 
 def _outside_theorem_3_1(market: Market) -> str | None:

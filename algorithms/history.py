@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar, cast, overload
 
 from ..market.fairness.efk.ledger import Ledger
-from ..market.model.bare_market import BareMarket
-from ..market.model.market import uniform_market
-from ..market.model.played import as_played
+from ..market.model.allowed import forbidden_pairs
+from ..market.model.market import Market, uniform_market
+from ..market.model.played import as_played, history_steps
 from ..market.model.profile import Matrix, Pair, Profile, Step, seen_from
 from ..market.model.rules import Rules
 from ..market.model.values import Value, simplest
@@ -131,15 +131,12 @@ def _empty_ledger(size: tuple[int, int], up_to: int) -> Ledger:
     return Ledger(as_played(uniform_market(size), Rules("time", up_to=up_to)))
 
 
-def opening(agents: BareMarket, rules: Rules, profile_of: Callable[[int], Profile]) -> History:
+def opening(agents: Market, rules: Rules, profile_of: Callable[[int], Profile]) -> History:
     """Where a run starts: with the steps of `after`, if any. The market has its dummies."""
     history = History(rules)
-    if rules.is_wider:
-        from ..market.model.wider_play import forbidden_pairs, history_steps
-
-        history.forbidden = forbidden_pairs(agents, rules)
-        for t, step in enumerate(history_steps(agents, rules) if rules.after else ()):
-            history = history.then(profile_of(t), step)
+    history.forbidden = forbidden_pairs(agents, rules)
+    for t, step in enumerate(history_steps(agents, rules)):
+        history = history.then(profile_of(t), step)
     return history
 
 

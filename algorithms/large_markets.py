@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..market.model.arrays import arrays_of
 from ..market.model.profile import SIDES, Matrix, Pair, Profile, Side, Step, seen_from
-from ..market.model.profile_arrays import arrays_of
-from ..market.model.scaling import magnitude, unscaled
-from ..market.model.values import Value
+from ..market.model.values import Value, magnitude, unscaled
 from ..market.support.array_types import Flags, Ints, Whole
 from .tentative import NOBODY, TentativeStep
 

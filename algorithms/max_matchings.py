@@ -5,10 +5,10 @@ from functools import lru_cache
 from random import Random
 from typing import TYPE_CHECKING
 
+from ..market.model.allowed import allowed_steps
 from ..market.model.matchings import best_assignment
 from ..market.model.profile import Profile, Step
 from ..market.model.rules import Rules
-from ..market.model.weights import allowed_steps
 from .picking import TooManyToList
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class MaxWeightMatchings(TooManyToList[Step]):
         return tuple((i, columns[k]) for i, k in sorted(zip(rows, shuffled)))
 
     def _totals(self) -> "Whole":
-        from ..market.model.profile_arrays import arrays_of
+        from ..market.model.arrays import arrays_of
 
         left, right = arrays_of(self.profile)
         totals: Whole = left + right.T

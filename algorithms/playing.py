@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from math import prod
 
-from ..market.model.bare_market import BareMarket
-from ..market.model.dummies import with_dummies
 from ..market.model.market import Market, assemble
 from ..market.model.profile import Profile, Step
-from ..market.model.rules import Mode
+from ..market.model.rules import Mode, Rules
 from ..market.model.schedule import named
+from ..market.model.steps import with_dummies
 from ..market.model.values import Value
 from ..market.support.errors import InputError
 from .calling import Caller
@@ -32,7 +31,7 @@ class Player:
     def __init__(self, caller: Caller, picker: Picker, known: Sequence[Profile] | None, history: History) -> None:
         self.caller, self.picker, self.known, self.history = caller, picker, known, history
 
-    def step(self, played: BareMarket, profile: Profile) -> Step:
+    def step(self, played: Market, profile: Profile) -> Step:
         known, now = self.known, len(self.history.past)
         state = State(profile, self.history, self.picker, lambda: None if known is None else known[now + 1 :])
         step = self.caller.step(played, state)
@@ -57,7 +56,7 @@ def play(
     (('1', '4'), ('3', '2'))
     """
     entry = find_algorithm(algorithm)
-    rules = entry.rules(mode, False, 1)
+    rules = Rules(entry.mode_for(mode))
     known = None
     if isinstance(markets, Market):
         if markets.kind == "menu":
@@ -67,7 +66,7 @@ def play(
         played = with_dummies(markets, rules)
         known = played.profiles if played.kind == "steps" else None
         profiles = repeat(played.profiles[0]) if played.kind == "static" else played.profiles
-        stream: Iterable[tuple[BareMarket, Profile]] = zip(repeat(played), profiles)
+        stream: Iterable[tuple[Market, Profile]] = zip(repeat(played), profiles)
     else:
         padded = (with_dummies(market, rules) for market in _checked(entry, markets, force))
         stream = ((market, market.profiles[0]) for market in padded)

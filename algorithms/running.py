@@ -1,26 +1,23 @@
 """A finite, audited run of an algorithm."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from random import Random
-from typing import Literal, Unpack
+from typing import Literal
 
 from ..market.fairness.faults import Auditor, Fault, first_fault
-from ..market.formats.versions import stamped
-from ..market.formats.written_schedules import indexed
-from ..market.model.arguments import announce_dummies, checked_seed, horizon_for, notes_json, posed
-from ..market.model.bare_market import describe, profile_index
-from ..market.model.dummies import with_dummies
-from ..market.model.horizons import checked_horizon
-from ..market.model.market import Market, as_given, assemble
+from ..market.fairness.notions.predicate import named_notion
+from ..market.formats.stored import stamped
+from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, notes_json, posed
+from ..market.model.market import Market, as_given, assemble, describe, profile_index
 from ..market.model.played import as_played
-from ..market.model.profile import Step
-from ..market.model.rules import Mode, Rules
+from ..market.model.profile import Side, Step
+from ..market.model.rules import Fairness, Mode, NamedPair, Rules
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
-from ..market.model.wider_rules import WiderRules
-from ..market.support.deadline import Deadline, LimitReached
+from ..market.model.steps import indexed, with_dummies
+from ..market.support.deadline import Deadline, LimitReached, in_force
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
-from ..market.support.timing import in_force
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
 from .history import opening
@@ -80,30 +77,36 @@ def run(
     mode: Mode | None = None,
     max_weight: bool = False,
     up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     seed: int | None = None,
     force: bool = False,
     expand: bool = False,
     timeout: float | None = None,
-    **wider: Unpack[WiderRules],
 ) -> Run:
     """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else rounds.
 
     A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
     and audits those over time, with one more match removed (paper, 2.1). A class gets a new instance, and a
-    callable object is left as it was. The further keywords are those of `solve`, from `fairness` to `after`.
+    callable object is left as it was. The rules are those of `solve`.
 
     >>> run("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
     'fair'
     """
     entry = find_algorithm(algorithm)
-    market, rules = posed(market, entry.rules(mode, max_weight, up_to, **wider))
+    rules = Rules(entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    market, rules = posed(market, named_notion(rules))
     deadline = Deadline(timeout)
     count = horizon_for(market, rules, checked_horizon(steps, "--steps"))
     if count is None:
         raise InputError("say how many steps to run, with --steps")
     if expand and rules.mode != "rounds":
         raise InputError("--expand applies to rounds")
-    if expand and rules.is_wider:
+    if expand and rules.beyond_paper:
         raise InputError("--expand rests on the paper's remark about EFk, which says nothing of these rules")
     if not force:
         refuse_outside_assumptions(entry, market)

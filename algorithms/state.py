@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING
 
 from ..market.fairness.efk.ledger import Ledger
 from ..market.fairness.notions import notion_of
-from ..market.model.bare_market import paper_names
-from ..market.model.profile import Matrix, Pair, Profile, Step
-from ..market.model.rivals import rivals
-from ..market.model.rules import Mode, Rules
-from ..market.model.steps import Options, steps_within
+from ..market.model.allowed import allowed_without, steps_within
+from ..market.model.matchings import Options
+from ..market.model.names import paper_names
+from ..market.model.profile import Matrix, Pair, Profile, Step, rivals
+from ..market.model.rules import Mode, Rules, judged_sides
 from ..market.model.values import Value, simplest
-from ..market.model.wider_play import allowed_without
-from ..market.model.wider_rules import judged_sides
 from .history import History
 from .max_matchings import MaxWeightMatchings
 from .picking import Option, Picker
@@ -132,7 +130,7 @@ class State:
         pairs = as_step(step, paper_names(*self._profile.size), self.rules)
         if any(k not in self._allowed[i] for i, k in pairs):
             return False
-        if self.rules.is_wider:
+        if self.rules.beyond_paper:
             return self.forbidden.isdisjoint(pairs) and self._is_fair_by_definition(pairs)
         after = self._ledger.after(self._profile, pairs)
         return not after.violations(pairs) and all(after.envy(*pair) <= after.allowance(*pair) for pair in self._unfair)
@@ -161,7 +159,7 @@ class State:
 
     def max_weight_matchings(self) -> Iterable[Step]:
         """The perfect matchings of greatest total value, for `pick`. They are worked out only as far as needed."""
-        if self.rules.is_wider and self.forbidden:  # then it is among the rounds that remain
+        if self.forbidden:  # then it is among the rounds that remain
             return steps_within(allowed_without(self._profile, Rules(max_weight=True), self.forbidden), Rules())
         return MaxWeightMatchings(self._profile)
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from operator import index
 from typing import Any
 
-from ..market.formats.written_schedules import legal_step
-from ..market.model.bare_market import Names
+from ..market.model.names import Names
 from ..market.model.profile import Pair, Step
 from ..market.model.rules import Rules
+from ..market.model.steps import legal_step
 from ..market.support.errors import InputError
 
 StepForm = Iterable[Pair] | Mapping[int, int] | Iterable[int] | Iterable[Iterable[int]]

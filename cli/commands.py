@@ -9,19 +9,12 @@ from typing import Any
 
 from .. import market, verify
 from .. import search as searches
-from ..market.formats.output_files import (
-    check_writable,
-    json_text,
-    without_packing,
-    write_certificate,
-    write_file,
-    write_json,
-)
+from ..market.formats.output_files import check_writable, json_text, write_certificate, write_file, write_json
 from ..market.formats.readers import check_schedule_name
+from ..market.formats.sources import without_packing
 from ..market.model.schedule import Schedule
 from ..market.support.deadline import LimitReached
-from ..market.support.errors import InputError
-from ..market.support.notices import notice
+from ..market.support.errors import InputError, notice
 from ..market.support.result import Json, Result
 from .terminal import write
 

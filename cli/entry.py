@@ -8,11 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ..market.support.deadline import LimitReached
-from ..market.support.display import printable
+from ..market.support.deadline import LimitReached, remaining
 from ..market.support.errors import InputError
-from ..market.support.result import Document, Result
-from ..market.support.timing import remaining
+from ..market.support.result import Document, Result, printable
 from .arguments import parser
 from .stopping import Stopper
 from .terminal import notices_shown, progress_bar, show

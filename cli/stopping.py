@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from ..market.support.deadline import Deadline, LimitReached
-from ..market.support.timing import GRACE, cancel, in_force, watched
+from ..market.support.deadline import GRACE, Deadline, LimitReached, cancel, in_force, watched
 
 _OVERDUE = GRACE + 0.5  # seconds, after which work that does not look at the clock is interrupted
 

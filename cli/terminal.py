@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from ..market.formats.output_files import json_text
 from ..market.support.deadline import Progress
-from ..market.support.display import printable
-from ..market.support.result import Result
+from ..market.support.result import Result, printable
 
 if TYPE_CHECKING:
     import rich.progress

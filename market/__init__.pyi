@@ -5,11 +5,11 @@ from .fairness.auditing import Audit, audit
 from .fairness.cumulative import CumulativeMatching
 from .fairness.faults import Fault
 from .formats.readers import read_market, read_schedule, write_schedule
+from .model.allowed import weight
 from .model.market import Market
 from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric
 from .model.rules import Rules
 from .model.schedule import expand_rounds
-from .model.weights import weight
 from .support.deadline import LimitReached
 from .support.errors import InputError
 

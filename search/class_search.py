@@ -1,27 +1,24 @@
 """Find a counterexample in a class, or show that it has none."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import Unpack
 
 from ..market.classes.class_rules import is_trivial, may_swap_sides, require_no_names
-from ..market.classes.market_class import MarketClass
-from ..market.classes.members import QUICK_GAME, checked_class, profile_count
-from ..market.classes.renaming import canonical
-from ..market.classes.shrinking import bulk, entries_of, shrink
-from ..market.classes.symmetries import showing_symmetry
-from ..market.formats.input_files import FilePath
-from ..market.model.arguments import announce_dummies, horizon_for
-from ..market.model.horizons import checked_horizon
+from ..market.classes.market_class import MarketClass, checked_class, entries_of, profile_count
+from ..market.classes.parts import QUICK_GAME
+from ..market.classes.renaming import canonical, showing_symmetry
+from ..market.classes.shrinking import bulk, shrink
+from ..market.formats.sources import FilePath
+from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
 from ..market.model.market import Market, assemble, uniform_market
-from ..market.model.rules import Mode, Rules
-from ..market.model.wider_rules import WiderRules
-from ..market.support.deadline import Deadline, LimitReached, Progress
+from ..market.model.profile import Side
+from ..market.model.rules import Fairness, Mode, NamedPair, Rules
+from ..market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
-from ..market.support.timing import in_force, quietly, remaining
 from ..verify.certificates import certificate
 from ..verify.deciding import solved
 from ..verify.engines.question import Question
@@ -39,6 +36,12 @@ def search(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     horizon: int | None = None,
     find_all: bool = False,
     out: FilePath | None = None,
@@ -46,19 +49,17 @@ def search(
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
-    **wider: Unpack[WiderRules],
 ) -> Finding:
     """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
     An offline class without a horizon is searched at growing horizons. `find_all` lists one
     counterexample of each kind, up to renaming. The hunt among symmetric markets runs on `workers` threads or
-    the Dask cluster at `scheduler`, and resumes from the folder `out`.
-    The further keywords are `fairness`, `signed`, `side` and `no_repeats`, as for `solve`.
+    the Dask cluster at `scheduler`, and resumes from the folder `out`. The rules are those of `solve`.
 
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
-    rules = Rules(mode, max_weight, up_to, **wider)
+    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
     require_no_names(checked_class(markets), rules)
     horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
@@ -162,4 +163,4 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
 
 def _briefly_online(blank: Finding, deadline: Deadline) -> Finding:
     """Under the wider rules a scheduler may last while some envy falls without bound, so that the game never ends."""
-    return play_class(blank, quietly(deadline, _ONLINE_SECONDS) if blank.rules.is_wider else deadline)
+    return play_class(blank, quietly(deadline, _ONLINE_SECONDS) if blank.rules.beyond_paper else deadline)

@@ -7,9 +7,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.deadline import Deadline, LimitReached, remaining
 from ..market.support.errors import InputError
-from ..market.support.timing import remaining
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -6,18 +6,16 @@ from functools import partial
 from random import Random
 
 from ..market.classes.class_rules import deciding_part, stricter_efk
-from ..market.classes.market_class import MarketClass
-from ..market.classes.members import altered, entry_count, finite_values, profile_count, slots_of, small_parts
-from ..market.classes.shrinking import market_from
+from ..market.classes.market_class import MarketClass, entry_count, finite_values, market_from, profile_count, slots_of
+from ..market.classes.parts import altered, small_parts
 from ..market.fairness.notions.predicate import refuse_predicate
-from ..market.formats.versions import stamped
+from ..market.formats.stored import stamped
 from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json
 from ..market.support.array_types import Ints
-from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.deadline import Deadline, LimitReached, quietly
 from ..market.support.result import Document
-from ..market.support.timing import quietly
 from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
@@ -89,7 +87,7 @@ class Enumerating(Method):
                 before = done
                 for place in doubtful:
                     done = before + place
-                    if self.rules.is_wider and done % 256 == 255:  # without the kernel, a batch takes long
+                    if self.rules.beyond_paper and done % 256 == 255:  # without the kernel, a batch takes long
                         yield self._pause(done, enumeration.classes)
                     if self.fails(market := enumeration.market(batch[place])):
                         done += 1
@@ -193,7 +191,7 @@ def _restated(evidence: Evidence, markets: MarketClass, rules: Rules, deadline: 
 
 def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
     """The kernel and the covers know no other."""
-    return not rules.is_wider and not markets.identical
+    return not rules.beyond_paper and not markets.identical
 
 
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:

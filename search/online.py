@@ -4,18 +4,13 @@ from dataclasses import replace
 from functools import partial
 
 from ..market.classes.class_rules import deciding_part
-from ..market.classes.market_class import MarketClass
-from ..market.classes.members import (
-    LARGEST_MENU,
-    menus_within,
-    profile_count,
-)
-from ..market.formats.versions import stamped
+from ..market.classes.market_class import MarketClass, profile_count
+from ..market.classes.parts import LARGEST_MENU, menus_within
+from ..market.formats.stored import stamped
 from ..market.model.market import assemble
-from ..market.support.deadline import Deadline
+from ..market.support.deadline import Deadline, quietly
 from ..market.support.errors import counted
 from ..market.support.result import Document
-from ..market.support.timing import quietly
 from ..verify.deciding import solved
 from ..verify.engines.question import Question
 from ..verify.solution import Solution

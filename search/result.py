@@ -6,7 +6,7 @@ from json import dumps
 from typing import Literal
 
 from ..market.classes.market_class import MarketClass
-from ..market.formats.versions import stamped
+from ..market.formats.stored import stamped
 from ..market.model.market import Market
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline

@@ -6,8 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
-from ..market.support.deadline import Deadline
-from ..market.support.timing import cancel, quietly
+from ..market.support.deadline import Deadline, cancel, quietly
 
 
 class Stoppable(Protocol):

@@ -18,7 +18,7 @@ import pytest
 from ef1.algorithms import run
 from ef1.cli import main
 from ef1.market import Market, MarketClass, audit
-from ef1.market.formats.input_files import read_bytes
+from ef1.market.formats.sources import read_bytes
 from ef1.search import census, reproduce_paper, search
 from ef1.verify import check, check_algorithm, export, solve
 

@@ -15,8 +15,7 @@ from ef1.algorithms import run
 from ef1.market import Market, MarketClass, audit, generate, read_market
 from ef1.market.fairness.efk.packing import Packing
 from ef1.market.support import limits
-from ef1.market.support.deadline import Deadline, LimitReached
-from ef1.market.support.timing import cancel
+from ef1.market.support.deadline import Deadline, LimitReached, cancel
 from ef1.search import search
 from ef1.search.offline import Method
 from ef1.verify import check, export, solve
@@ -167,7 +166,7 @@ def test_a_list_that_is_cut_short_counts_the_classes_done(monkeypatch):
 
 
 def test_a_limit_stops_the_checker_the_reader_and_the_report(ef1, monkeypatch):
-    monkeypatch.setattr("ef1.market.support.timing.in_force.__wrapped__.__defaults__", (0,))
+    monkeypatch.setattr("ef1.market.support.deadline.in_force.__wrapped__.__defaults__", (0,))
     lasso = ROOT / "tests/data/format-1/lasso.json"
     assert check(lasso, timeout=0).verdict == "unknown"
     for words in (["solve", ROOT / "examples/tutors.csv"], ["report", lasso, "-o", "r.html"]):

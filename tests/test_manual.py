@@ -14,7 +14,7 @@ import pytest
 
 from ef1.cli.arguments import parser
 from ef1.market import Market, MarketClass, Rules
-from ef1.market.formats.input_files import read_json
+from ef1.market.formats.json_files import read_json
 from ef1.verify import check, solve
 
 from support import EXAMPLES, ROOT

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from ..market.classes.renaming import Renaming
-from ..market.classes.symmetries import symmetries
+from ..market.classes.renaming import Renaming, symmetries
 from ..market.fairness import forms_of
 from ..market.fairness.forms import Ledger, Violation
-from ..market.model.bare_market import profile_index
+from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Pair, Step
 from ..market.support.deadline import checkpoint

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from graphlib import TopologicalSorter
 
 from ..market.fairness.forms import Packed
-from ..market.formats.versions import stamped
-from ..market.model.bare_market import profile_index
+from ..market.formats.stored import stamped
+from ..market.model.market import profile_index
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
 from ..market.model.schedule import named, schedule_json

@@ -7,12 +7,11 @@ from itertools import chain, cycle, islice
 
 from ..market.fairness.faults import fair_part
 from ..market.model.market import Market, assemble
-from ..market.model.played import as_played
+from ..market.model.played import as_played, steps_without_repeats
 from ..market.model.profile import Step
 from ..market.model.schedule import Schedule, named, schedule_lines
 from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached
-from ..market.support.timing import in_force, last_moments
+from ..market.support.deadline import Deadline, LimitReached, in_force, last_moments
 from .drifts import Bound, Drift, bound_by, find_drift
 from .engines.explicit.arena import Arena
 from .engines.game.minimax import Game
@@ -38,8 +37,6 @@ def decide(question: Question, engine: str = "auto") -> Answer:
 
 def _without_repeats(question: Question, engine: Engine) -> Answer:
     """An engine would be slow to see that the pairs run out, so it is not asked for more than they can fill."""
-    from ..market.model.wider_play import steps_without_repeats
-
     asked, most = question.horizon, steps_without_repeats(question.played)
     if asked is not None and asked <= most:
         return engine(question)

@@ -8,24 +8,24 @@ from math import gcd, lcm
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..market.fairness.forms import Violation
+from ..market.fairness.general.comparisons import Comparisons
 from ..market.fairness.wording import in_names
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Side
 from ..market.model.values import to_json
 from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached
+from ..market.support.deadline import Deadline, LimitReached, Undecided
 from ..market.support.result import Document
 from ..market.support.smtlib import apply, real
 from .checker.bounds import excess
 from .checker.drift import least_rise
 from .checker.untrusted import Rejected
-from .engines.sat.cadical import Undecided
 from .engines.smt.z3_solver import model_of, rational
 
 if TYPE_CHECKING:
     import z3
 
-    from ..market.fairness.general.comparisons import Comparisons
+    pass
 
 _PAIRS_WITHOUT_BUDGET, _EFFORT_IF_LARGE, _EFFORT_TO_SHORTEN = 1000, 3_000_000, 200_000
 
@@ -71,8 +71,6 @@ def bound_by(played: PlayedMarket, drift: Drift) -> Bound:
 def find_drift(played: PlayedMarket, deadline: Deadline) -> Drift | None:
     """A drift with few pairs and whole weights, or None if there is none. Exact linear programming, in z3."""
     import z3
-
-    from ..market.fairness.general.comparisons import Comparisons
 
     comparisons = Comparisons(played)
     pairs = comparisons.all

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import islice
 
-from ..market.formats.versions import stamped
+from ..market.formats.stored import stamped
 from ..market.model.market import Market, as_given
 from ..market.model.played import PlayedMarket, as_played
 from ..market.model.rules import Rules

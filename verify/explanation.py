@@ -5,11 +5,11 @@ from itertools import islice
 
 from ..market.fairness.faults import Auditor
 from ..market.fairness.notions import notion_of
-from ..market.model.bare_market import profile_index
+from ..market.model.allowed import steps_within
+from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Step
 from ..market.model.schedule import named, step_text
-from ..market.model.steps import steps_within
 from ..market.model.values import in_full
 from ..market.support.errors import counted
 from .checker.drift import Term, least_rise, nothing_lasts

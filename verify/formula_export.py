@@ -1,25 +1,21 @@
 """The SAT and SMT encodings for outside use: as files for other tools, and as judges of a given schedule."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Literal, Unpack
+from typing import Literal
 
 from ..market.fairness.notions.predicate import named_notion
-from ..market.formats.written_schedules import indexed
-from ..market.model.arguments import announce_dummies, notes_json, posed
-from ..market.model.bare_market import describe, profile_index
-from ..market.model.horizons import checked_horizon
-from ..market.model.market import Market
+from ..market.model.arguments import announce_dummies, checked_horizon, notes_json, posed
+from ..market.model.market import Market, describe, profile_index
 from ..market.model.played import PlayedMarket
-from ..market.model.rules import Mode, Rules
-from ..market.model.wider_rules import WiderRules
-from ..market.support.deadline import Deadline, LimitReached, checkpoint
-from ..market.support.display import printable
+from ..market.model.profile import Side
+from ..market.model.rules import Fairness, Mode, NamedPair, Rules
+from ..market.model.steps import indexed
+from ..market.support.deadline import Deadline, LimitReached, checkpoint, in_force
 from ..market.support.errors import InputError, counted, shown
-from ..market.support.result import Document, Result
-from ..market.support.timing import in_force
+from ..market.support.result import Document, Result, printable
 from .checker.schedule_formula import ScheduleFormula
 from .engines.portfolio import UNROLLINGS
 from .engines.question import Question
@@ -61,14 +57,20 @@ def export(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     format: Literal["dimacs", "smtlib"] = "dimacs",
     proof: bool = False,
     timeout: float | None = None,
-    **wider: Unpack[WiderRules],
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
-    (market, rules), deadline = posed(market, named_notion(Rules(mode, max_weight, up_to, **wider))), Deadline(timeout)
-    steps = checked_horizon(horizon) or 0
+    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    market, rules = posed(market, named_notion(rules))
+    steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout)
     question = Question(market, rules, steps, deadline)
     if format not in ("dimacs", "smtlib"):
         raise InputError(f"the format must be dimacs or smtlib, not {shown(format)}")
@@ -133,11 +135,17 @@ def satisfies_encoding(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
-    **wider: Unpack[WiderRules],
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
 ) -> bool:
     """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
-    market, rules = posed(market, named_notion(Rules(mode, max_weight, up_to, **wider)))
+    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    market, rules = posed(market, named_notion(rules))
     steps = indexed(market, rules, schedule)
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

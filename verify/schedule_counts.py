@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from ..market.fairness.forms import Packed
-from ..market.model.bare_market import profile_index
+from ..market.model.market import profile_index
 from ..market.support import limits
 from ..market.support.deadline import LimitReached
 from .engines.explicit.arena import Arena

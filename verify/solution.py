@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..market.model.arguments import notes_json
-from ..market.model.bare_market import describe
-from ..market.model.market import Market
+from ..market.model.market import Market, describe
 from ..market.model.rules import Rules
 from ..market.model.schedule import Schedule, schedule_json, schedule_lines
-from ..market.support.deadline import Deadline
+from ..market.support.deadline import Deadline, in_force
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
-from ..market.support.timing import in_force
 from .drifts import Drift
 
 Evidence = Callable[[Deadline], Document]

@@ -1,19 +1,18 @@
 """Decide one market: for a horizon, or for all time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal, Unpack, cast
+from typing import Literal, cast
 
 from ..market.fairness.notions.predicate import refuse_predicate
-from ..market.model.arguments import announce_dummies, horizon_for, posed
-from ..market.model.horizons import checked_horizon
+from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
 from ..market.model.market import Market
-from ..market.model.rules import Mode, Rules
-from ..market.model.wider_rules import WiderRules
+from ..market.model.profile import Side
+from ..market.model.rules import Fairness, Mode, NamedPair, Rules
 from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, Progress
+from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, shown
-from ..market.support.timing import in_force
 from .deciding import solved
 from .engines.portfolio import ENGINES
 from .engines.question import Question
@@ -30,28 +29,36 @@ def solve(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int | Literal["least"] = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     horizon: int | None = None,
     engine: EngineName = "auto",
     count: bool = False,
     no_longest: bool = False,
     timeout: float | None = None,
     progress: Progress | None = None,
-    **wider: Unpack[WiderRules],
 ) -> Solution:
     """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
 
     `count` adds the number of fair schedules of each length. `no_longest` stops at any proof that there is none.
-    `up_to="least"` looks for the least k that lasts. The further keywords are `fairness` (a name, or a predicate on
-    the `CumulativeMatching`), `signed`, `side`, `forbid` (pairs of names), `no_repeats` and `after` (a schedule).
+    `up_to="least"` looks for the least k that lasts. `fairness` is a name, or a predicate on the
+    `CumulativeMatching`. `forbid` has pairs of names, and `after` is a schedule.
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
     """
     wants_least = isinstance(up_to, str) and up_to == "least"
-    market, rules = posed(market, Rules(mode, max_weight, 1 if wants_least else cast(int, up_to), **wider))
+    rules = Rules(
+        mode, max_weight, 1 if wants_least else cast(int, up_to), fairness, signed, side, forbid, no_repeats, after
+    )
+    market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least:
-        Rules(mode, max_weight, 2, **wider)  # refused where there is no k
+        replace(rules, up_to=2)  # refused where there is no k
     deadline = Deadline(timeout, progress)
     question = Question(
         market, rules, horizon_for(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest

@@ -8,12 +8,11 @@ from ..market.fairness import forms_of
 from ..market.fairness.forms import Ledger, Violation
 from ..market.fairness.general.comparisons import Comparisons
 from ..market.fairness.wording import in_values
-from ..market.model.bare_market import profile_index
+from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
-from ..market.model.profile import Step
-from ..market.model.rivals import rivals
+from ..market.model.profile import Step, rivals
+from ..market.model.rules import judged_sides
 from ..market.model.values import Value
-from ..market.model.wider_rules import judged_sides
 
 
 class Gap(NamedTuple):

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ...market.support.timing import watched
+from ...market.support.deadline import watched
 
 
 class Hang(BaseException):

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...market.formats.input_files import FilePath, versioned
 from ...market.formats.output_files import write_file
-from ...market.support.deadline import Deadline
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import versioned
+from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError
 from ...market.support.result import Document, Result
-from ...market.support.timing import in_force
 from ...verify.checker import check
 from .plotting import import_matplotlib
 from .subject import Subject, subject_of

@@ -5,14 +5,13 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple, cast
 
-from ...market.classes.renaming import Renaming
-from ...market.classes.symmetries import cycles
+from ...market.classes.renaming import Renaming, cycles
 from ...market.fairness.forms import Violation
 from ...market.fairness.wording import what_is_compared
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
-from ...market.support.display import printable
 from ...market.support.errors import counted
+from ...market.support.result import printable
 from ...verify.argument import Argument, Case
 
 

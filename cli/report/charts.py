@@ -5,8 +5,7 @@ from fractions import Fraction
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
-from ...market.model.scaling import magnitude
-from ...market.model.values import Value
+from ...market.model.values import Value, magnitude
 from ...verify.timeline import tightest_pairs
 from .palette import BLUE, GREY, RED, short
 from .subject import Subject

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure, SubFigure
 
-from ...market.support.display import printable
+from ...market.support.result import printable
 from .branching import MOST_STATES, adversary_tree, dying_out
 from .charts import envy_chart, histogram
 from .grids import PROFILES_IN_A_ROW, lasso_grids, market_grids, profiles_shown

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ...market.model.profile import SIDES, Step
-from ...market.support.display import printable
-from ...market.support.notices import notice
+from ...market.support.errors import notice
+from ...market.support.result import printable
 from .argument_text import ArgumentText, CaseText, in_words
 from .subject import Subject
 

@@ -8,7 +8,7 @@ from typing import cast
 from jinja2 import Environment, StrictUndefined
 
 from ...market.model.profile import SIDES, Step
-from ...market.support.display import printable
+from ...market.support.result import printable
 from ...verify.timeline import Moment
 from .argument_text import in_words
 from .figure import Panel, branching_panels, chart_panels, drawing, lasso_panels, market_panels

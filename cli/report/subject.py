@@ -10,16 +10,15 @@ from typing import NamedTuple, cast
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.faults import CRASHES, first_fault
 from ...market.fairness.wording import in_names
-from ...market.formats.written_schedules import indexed
-from ...market.model.bare_market import describe
-from ...market.model.market import Market, assemble, uniform_market
+from ...market.model.market import Market, assemble, describe, uniform_market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Step
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
+from ...market.model.steps import indexed
 from ...market.model.values import Value
-from ...market.support.display import printable
 from ...market.support.errors import InputError, counted
+from ...market.support.result import printable
 from ...search.covering.examples import suited_market
 from ...verify.argument import Argument, argument_for
 from ...verify.explanation import explain_dead_end, explain_drift, next_steps

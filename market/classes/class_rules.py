@@ -4,7 +4,7 @@ from ..fairness.notions import notion_of
 from ..model.rules import Rules
 from ..support.errors import InputError
 from .market_class import MarketClass
-from .members import altered
+from .parts import altered
 
 
 def require_signed_if_negative(markets: MarketClass, rules: Rules) -> None:
@@ -34,7 +34,7 @@ def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
     """If one side's values play no part, the symmetric markets already have all values of the other side."""
     one_sided = rules.side or (rules.mode == "time" and 1 in markets.size)
-    if rules.is_wider and one_sided and not (rules.max_weight or markets.identical or callable(rules.fairness)):
+    if rules.beyond_paper and one_sided and not (rules.max_weight or markets.identical or callable(rules.fairness)):
         return altered(markets, symmetric=True)
     return markets
 

@@ -11,8 +11,7 @@ from ..model.values import Value
 from ..support import limits
 from ..support.errors import InputError, shown, whole_number
 from ..support.limits import check_size
-from .market_class import parse_size, parse_values
-from .members import profile_from
+from .market_class import parse_size, parse_values, profile_from
 
 Family = Literal["additive", "binary", "symmetric", "symmetric-binary", "symmetric-cycles", "two-agents"]
 FAMILIES: tuple[Family, ...] = get_args(Family)

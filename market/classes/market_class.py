@@ -1,24 +1,26 @@
-"""The public `MarketClass`: a size, a set of values, and how the values move."""
+"""A class of markets: a size, a set of values and how they move; and the markets in it."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields
+from itertools import combinations_with_replacement, islice, product
+from typing import Literal
 
-from ..formats.written_numbers import exact
-from ..model.bare_market import BareMarket
-from ..model.values import Value
+from ..model.market import Kind, Market, assemble
+from ..model.profile import Profile, transposed
+from ..model.values import Value, exact, to_json
 from ..support import limits
+from ..support.deadline import checkpoint
 from ..support.errors import InputError, shown, whole_number
 from ..support.result import Document
-from .bare_class import BareClass, Dynamic
+from .renaming import canonical
 
-if TYPE_CHECKING:
-    from ..model.market import Market
+Dynamic = Literal["offline", "online"]
+_DYNAMIC: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline", "menu": "online"}
 
 
 @dataclass(frozen=True, init=False)
-class MarketClass(BareClass):
+class MarketClass:
     """All markets of one size whose values come from a finite set, or are `any` non-negative reals.
 
     With `identical`, all agents on a side have the same values. Negative values need `signed`. A finite, static class
@@ -28,6 +30,10 @@ class MarketClass(BareClass):
     'symmetric 3x3 markets with values in {0, 1/2, 1}'
     """
 
+    size: tuple[int, int]
+    values: tuple[Value, ...] | None  # None stands for any
+    symmetric: bool
+    dynamic: Dynamic | None
     identical: bool = False
 
     def __init__(
@@ -45,20 +51,32 @@ class MarketClass(BareClass):
         for name, flag in (("symmetric", symmetric), ("identical", identical)):
             if not isinstance(flag, bool):
                 raise InputError(f"{name} must be true or false, not {shown(flag)}")
-        super().__init__(parse_size(size, limits.CLASS_AGENTS), parse_values(values, signed), symmetric, dynamic)
-        object.__setattr__(self, "identical", identical)
+        parsed = parse_size(size, limits.CLASS_AGENTS), parse_values(values, signed), symmetric, dynamic, identical
+        for field, value in zip(fields(self), parsed):
+            object.__setattr__(self, field.name, value)
 
     def __str__(self) -> str:
-        return super().__str__() + " (identical on each side)" * self.identical
+        kind = ("symmetric " if self.symmetric else "") + (f"dynamic ({self.dynamic}) " if self.dynamic else "")
+        values = "any non-negative values"
+        if self.values is not None:
+            values = "values in {" + ", ".join(map(str, self.values)) + "}"
+        identical = " (identical on each side)" if self.identical else ""
+        return f"{kind}{self.size[0]}x{self.size[1]} markets with {values}{identical}"
 
-    def __contains__(self, market: BareMarket) -> bool:
+    def __contains__(self, market: Market) -> bool:
         sides = (rows for profile in market.profiles for rows in profile.sides)
-        return super().__contains__(market) and not (self.identical and any(len(set(rows)) > 1 for rows in sides))
+        return (
+            market.size == self.size
+            and _DYNAMIC[market.kind] == self.dynamic
+            and (self.values is None or market.values <= set(self.values))
+            and (not self.symmetric or all(profile.is_symmetric() for profile in market.profiles))
+            and (not self.identical or all(len(set(rows)) == 1 for rows in sides))
+        )
 
-    def __iter__(self) -> "Iterator[Market]":
+    def __iter__(self) -> Iterator[Market]:
         return self.members()
 
-    def members(self, *, up_to_renaming: bool = False, steps: int | None = None) -> "Iterator[Market]":
+    def members(self, *, up_to_renaming: bool = False, steps: int | None = None) -> Iterator[Market]:
         """Every market, or one for all that differ only by renaming agents and swapping equal sides.
 
         An offline class needs the number of `steps`.
@@ -66,12 +84,19 @@ class MarketClass(BareClass):
         >>> len(list(MarketClass("2x2"))), len(list(MarketClass("2x2").members(up_to_renaming=True)))
         (256, 43)
         """
-        from .listing import members
-
-        return members(self, up_to_renaming, steps)
+        if self.values is None or self.dynamic == "online":
+            raise InputError("only a class with finite values that is static or offline can be listed")
+        if (steps is None) == bool(self.dynamic):
+            raise InputError("an offline class, and no other, is listed for a number of steps: members(steps=T)")
+        slots = 1 if steps is None else whole_number(steps, "steps", 1, limits.STEPS)
+        if up_to_renaming:
+            return _one_of_each(market_from(entries, self) for entries in sorted_members(self, slots))
+        return (market_from(entries, self) for entries in product(self.values, repeat=entry_count(self) * slots))
 
     def to_json(self) -> Document:
-        return super().to_json() | ({"identical": True} if self.identical else {})
+        values = "any" if self.values is None else [to_json(value) for value in self.values]
+        document: Document = {"size": list(self.size), "values": values, "symmetric": self.symmetric}
+        return document | {"dynamic": self.dynamic} | ({"identical": True} if self.identical else {})
 
     @staticmethod
     def from_json(document: object) -> "MarketClass":
@@ -104,3 +129,111 @@ def parse_values(values: str | Iterable[object] | None, signed: bool = False) ->
     if not numbers or (min(numbers) < 0 and not signed):
         raise InputError("--values needs at least one value, and none may be negative without --signed")
     return tuple(sorted(set(numbers)))
+
+
+def checked_class(markets: object) -> MarketClass:
+    if not isinstance(markets, MarketClass):
+        raise InputError(f'expected a class such as MarketClass("3x3", "0,1"), not {shown(markets)}')
+    return markets
+
+
+def finite_values(markets: MarketClass) -> tuple[Value, ...]:
+    if markets.values is None:
+        raise InputError("this needs a finite set of values; `ef1 search` handles --values any")
+    return markets.values
+
+
+def entry_count(markets: MarketClass) -> int:
+    """How many values one profile has that can be chosen freely."""
+    if markets.identical:
+        return 1 if markets.symmetric else sum(markets.size)
+    return markets.size[0] * markets.size[1] * (1 if markets.symmetric else 2)
+
+
+def profile_count(markets: MarketClass) -> int:
+    return int(len(finite_values(markets)) ** entry_count(markets))
+
+
+def profile_from(size: tuple[int, int], entries: Sequence[Value]) -> Profile:
+    """The left rows and then the right rows; if the entries end after the left rows, a symmetric profile."""
+    n, m = size
+    left = tuple(tuple(entries[i * m : (i + 1) * m]) for i in range(n))
+    if len(entries) == n * m:
+        return Profile(left, transposed(left))
+    return Profile(left, tuple(tuple(entries[(m + k) * n : (m + k + 1) * n]) for k in range(m)))
+
+
+def member_profile(markets: MarketClass, entries: Sequence[Value]) -> Profile:
+    """From the values that can be chosen freely. If agents are identical, those are one row of each side."""
+    if not markets.identical:
+        return profile_from(markets.size, entries)
+    n, m = markets.size
+    rows = list(entries) * (n + m) if markets.symmetric else entries
+    return Profile((tuple(rows[:m]),) * n, (tuple(rows[m : m + n]),) * m)
+
+
+def free_entries(markets: MarketClass, profile: Profile) -> list[Value]:
+    entries = (*profile.left[0], *profile.right[0]) if markets.identical else profile.entries()
+    return list(islice(entries, entry_count(markets)))
+
+
+def all_profiles(markets: MarketClass) -> Iterator[Profile]:
+    for entries in product(finite_values(markets), repeat=entry_count(markets)):
+        checkpoint()
+        yield member_profile(markets, entries)
+
+
+def slots_of(markets: MarketClass, horizon: int | None) -> int:
+    """How many profiles each market of the class has."""
+    return max(horizon or 1, 1) if markets.dynamic == "offline" else 1
+
+
+def entries_of(market: Market, markets: MarketClass) -> list[Value]:
+    return [v for profile in market.profiles for v in free_entries(markets, profile)]
+
+
+def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
+    each = entry_count(markets)
+    profiles = [member_profile(markets, entries[at : at + each]) for at in range(0, len(entries), each)]
+    return assemble(profiles, "steps" if markets.dynamic else "static")
+
+
+def _one_of_each(markets: Iterator[Market]) -> Iterator[Market]:
+    seen = set()
+    for market in markets:
+        if (form := canonical(market)[0]) not in seen:
+            seen.add(form)
+            yield market
+
+
+def sorted_members(markets: MarketClass, slots: int) -> Iterator[list[Value]]:
+    """The entries of the markets whose rows and columns are both sorted. Every market has such a renaming."""
+    if markets.identical:
+        yield from (by_step([*left, *right]) for left, right in identical_members(markets, slots))
+        return
+    (n, m), over_time = markets.size, list(product(finite_values(markets), repeat=slots))
+    cells = list(product(over_time, repeat=1 if markets.symmetric else 2))
+    for rows in combinations_with_replacement(product(cells, repeat=m), n):
+        checkpoint()
+        if (columns := list(zip(*rows))) == sorted(columns):
+            left = [cell[0] for row in rows for cell in row]
+            yield by_step(left + [values for column in columns for cell in column for values in cell[1:]])
+
+
+OverTime = tuple[Value, ...]  # one entry, on each step
+
+
+def identical_members(markets: MarketClass, slots: int) -> Iterator[tuple[Sequence[OverTime], Sequence[OverTime]]]:
+    """The one row of each side, sorted. In a symmetric class it is one entry in all."""
+    (n, m), over_time = markets.size, list(product(finite_values(markets), repeat=slots))
+    if markets.symmetric:
+        return (([values], []) for values in over_time)
+    return (
+        (left, right)
+        for left in combinations_with_replacement(over_time, m)
+        for right in combinations_with_replacement(over_time, n)
+    )
+
+
+def by_step(entries: Sequence[OverTime]) -> list[Value]:
+    return [value for step in zip(*entries) for value in step]

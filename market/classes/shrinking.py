@@ -4,22 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, product
 from math import comb
 
-from ..model.market import Market, assemble
+from ..model.market import Market
 from ..model.values import Value, common_denominator, simplest
-from .market_class import MarketClass
-from .members import entry_count, free_entries, member_profile
+from .market_class import MarketClass, entries_of, entry_count, market_from
 
 _TRIED_IN_FULL = 25_000
-
-
-def entries_of(market: Market, markets: MarketClass) -> list[Value]:
-    return [v for profile in market.profiles for v in free_entries(markets, profile)]
-
-
-def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
-    each = entry_count(markets)
-    profiles = [member_profile(markets, entries[at : at + each]) for at in range(0, len(entries), each)]
-    return assemble(profiles, "steps" if markets.dynamic else "static")
 
 
 def bulk(entries: Sequence[Value], markets: MarketClass) -> tuple[int, Value]:

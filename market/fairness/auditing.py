@@ -1,18 +1,17 @@
 """Hold a schedule against the definition."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Unpack, cast
+from typing import Literal, cast
 
-from ..formats.written_schedules import indexed, steps_in
 from ..model.arguments import announce_dummies, notes_json, posed
-from ..model.bare_market import profile_index
-from ..model.market import Market
+from ..model.market import Market, profile_index
 from ..model.played import PlayedMarket, as_played
-from ..model.profile import Profile, Step, seen_from
-from ..model.rules import Mode, Rules
+from ..model.profile import Profile, Side, Step, seen_from
+from ..model.rules import Fairness, Mode, NamedPair, Rules
+from ..model.schedule import steps_in
+from ..model.steps import indexed
 from ..model.values import Value
-from ..model.wider_rules import WiderRules
 from ..support.errors import counted, whole_number
 from ..support.result import Document, Json, Result
 from . import forms_of
@@ -66,18 +65,24 @@ def audit(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     loop_from: int | None = None,
-    **wider: Unpack[WiderRules],
 ) -> Audit:
     """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
 
     A result's `to_json()` or a certificate can stand for the schedule, or the prefix and loop, that it holds.
-    The further keywords are `fairness`, `signed`, `side`, `forbid`, `no_repeats` and `after`, as for `solve`.
+    The rules are those of `solve`.
 
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    (market, rules), given = posed(market, Rules(mode, max_weight, up_to, **wider)), steps_in(cast(Json, schedule))
+    market, rules = posed(market, Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after))
+    given = steps_in(cast(Json, schedule))
     steps = indexed(market, rules, given)
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
     if loop_from is not None:

@@ -4,16 +4,12 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import TYPE_CHECKING
 
-from ..formats.written_numbers import exact
-from ..formats.written_schedules import indexed
-from ..model.arguments import checked_market
-from ..model.bare_market import BareMarket, profile_index
-from ..model.dummies import with_dummies
-from ..model.market import Market
+from ..model.market import Market, checked_market, profile_index
 from ..model.profile import SIDES, Step, seen_from
 from ..model.properties import Agent
 from ..model.rules import Mode, Rules
-from ..model.values import Value, simplest
+from ..model.steps import indexed, with_dummies
+from ..model.values import Value, exact, simplest
 from ..support.errors import InputError, shown
 from .notions.ef import is_efk
 
@@ -98,7 +94,7 @@ class CumulativeMatching:
         return graph
 
 
-def cumulative_matching(market: BareMarket, steps: Sequence[Step]) -> CumulativeMatching:
+def cumulative_matching(market: Market, steps: Sequence[Step]) -> CumulativeMatching:
     """From a market that has its dummies, and steps that are known to be legal."""
     matching = CumulativeMatching.__new__(CumulativeMatching)
     matching._market, matching._steps = market, list(steps)

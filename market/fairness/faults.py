@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import takewhile
 from typing import Literal, cast
 
-from ..model.bare_market import profile_index
+from ..model.market import profile_index
 from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.values import Value, to_json

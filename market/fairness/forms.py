@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Protocol, Self
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile, Step
 from ..model.values import Value
+from ..support.deadline import Deadline
 
 if TYPE_CHECKING:
     from ..support.array_types import Flags, Floats
     from ..support.cnf import Cnf
-    from ..support.deadline import Deadline
+
+    pass
 
 Packed = tuple[int, ...]
 Violation = tuple[int | None, ...]  # the fields of a `Comparison`, a repeated pair, or nothing for a predicate's no

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, cast
 
-from ..model.bare_market import BareMarket
+from ..model.market import assemble
 from ..model.played import PlayedMarket
 from ..model.profile import Profile, Step
-from ..model.scaling import unscaled
+from ..model.values import unscaled
 from ..support.deadline import Deadline, checkpoint
 from ..support.errors import InputError, shown
 from .cumulative import CumulativeMatching, cumulative_matching
@@ -17,7 +17,7 @@ from .general.ledger import Ledger as GeneralLedger
 def _holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Sequence[Step]) -> bool:
     """The profiles are in the user's values."""
     checkpoint()
-    matching = cumulative_matching(BareMarket(played.names, tuple(profiles), "steps"), steps)
+    matching = cumulative_matching(assemble(profiles, "steps", played.names), steps)
     answer = cast(Callable[[CumulativeMatching], object], played.rules.fairness)(matching)
     if type(answer).__name__ not in ("bool", "bool_"):  # numpy has one of its own
         raise InputError(f"the predicate must return True or False, not {shown(answer)}")

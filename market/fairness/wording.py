@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from ..model.played import PlayedMarket
-from ..model.scaling import unscaled
-from ..model.values import Value
+from ..model.values import Value, unscaled
 from .forms import Violation
 from .notions import notion_of
 

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..model.names import as_name
 from ..support.errors import InputError, shown
 from ..support.limits import check_size
-from .names import as_name
-from .written_numbers import is_value
+from .cells import is_value
 
 if TYPE_CHECKING:
     import numpy as np

@@ -5,7 +5,6 @@ import io
 import json
 import lzma
 import os
-import re
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -15,7 +14,7 @@ from typing import BinaryIO
 from ..support import limits
 from ..support.deadline import LimitReached, checkpoint
 from ..support.errors import InputError
-from .input_files import FilePath
+from .sources import FilePath
 
 
 def json_text(document: Mapping[str, object]) -> str:
@@ -77,11 +76,6 @@ def _packing(path: FilePath, file: BinaryIO) -> AbstractContextManager[BinaryIO 
     if name.endswith(".gz"):
         return gzip.GzipFile("", "wb", fileobj=file, mtime=0)  # the same content gives the same bytes
     return lzma.LZMAFile(file, "wb") if name.endswith(".xz") else nullcontext(file)
-
-
-def without_packing(path: FilePath) -> str:
-    """The name in lower case, less any .xz or .gz, so that its ending tells the format."""
-    return re.sub(r"\.(xz|gz)$", "", os.fspath(path).lower())
 
 
 def make_folder(path: FilePath) -> Path:

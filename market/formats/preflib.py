@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Mapping
 
 from ..model.market import Market, market_as_read
+from ..model.names import as_name
 from ..model.profile import Profile
 from ..model.values import Value
 from ..support.errors import InputError, shown
 from ..support.limits import check_size
-from .names import as_name
-from .rankings import BORDA, borda_scores, places_in
+from .cells import BORDA, borda_scores, places_in
 from .sources import Source
 
 ENDINGS = (".soc", ".soi", ".toc", ".toi", ".cat")

@@ -1,41 +1,38 @@
 """Turn rows, arrays, data frames and dicts of dicts into validated profiles."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import chain
 from typing import NamedTuple, TypeVar, cast
 
-from ..model.bare_market import BareMarket, Names, paper_names
-from ..model.entries import asymmetry, rating
+from ..model.market import asymmetry, rating
+from ..model.names import Names, paper_names, suggestion
 from ..model.profile import SIDES, Matrix, Profile, transposed
-from ..model.values import Value
+from ..model.values import Value, exact
 from ..support.deadline import checkpoint
-from ..support.errors import InputError, shown
+from ..support.errors import InputError, notice, shown
 from ..support.limits import TOO_LARGE, check_size
-from ..support.notices import notice
+from .cells import is_gap, is_value, places_in, values_of_row
 from .labels import Table, as_table
-from .names import look_alikes, suggestion
-from .rankings import BORDA, places_in, values_of_row
-from .written_numbers import exact, gap_value, is_gap, is_value
+from .spellings import look_alikes
 
 Entry = TypeVar("Entry")
 
 
-def read_market_tables(left: object, right: object, symmetric: object, missing: object, ranks: bool) -> BareMarket:
-    if isinstance(symmetric, str | Collection):
-        raise InputError(f"symmetric must be true or false, not {shown(symmetric)}")
-    names, profile = read_profile(left, right, bool(symmetric), gap_value(missing), ranks)
-    return BareMarket(names, (profile,), "static", notes=(BORDA,) if ranks else ())
-
-
 def read_profile(
-    left: object, right: object, symmetric: bool, missing: Value | None, ranks: bool, names: Names | None = None
+    left: object,
+    right: object,
+    symmetric: bool,
+    missing: Value | None,
+    ranks: bool,
+    names: Names | None = None,
+    advises: bool = True,
 ) -> tuple[Names, Profile]:
     """One profile, whose values may still be negative. Given `names`, it must be over those agents."""
     if right is None and not symmetric:
         raise InputError('the right side\'s values are missing: give "right", or set "symmetric" to true')
     if names is None and not ranks and type(left).__name__ == "ndarray" and (right is None or not symmetric):
-        from ..model.profile_arrays import from_small_integers
+        from ..model.arrays import from_small_integers
 
         if quick := from_small_integers(left, right):
             return paper_names(*quick.size), quick
@@ -46,7 +43,7 @@ def read_profile(
         if missing is not None:
             _refuse_look_alikes(tables, names)
     check_size(len(names[0]), len(names[1]))
-    if not ranks:
+    if advises and not ranks:
         _notice_rankings(tables, names)
     matrices = [_matrix(table, side, names, missing, ranks) for side, table in enumerate(tables)]
     profile = Profile(matrices[0], transposed(matrices[0]) if right is None else matrices[1])

@@ -4,17 +4,21 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
 from ..model.market import Market
-from ..model.schedule import Schedule, schedule_json
+from ..model.schedule import LassoSteps, Schedule, schedule_json, steps_in
 from ..model.values import Value
 from ..support.errors import InputError
 from ..support.result import Json
-from .input_files import FilePath, parse_json
-from .json_market import market_from_json
-from .output_files import without_packing, write_file, write_json
+from .cells import gap_value
+from .constructors import from_json
+from .json_files import parse_json
+from .output_files import write_file, write_json
 from .preflib import is_preflib, market_from_preflib
-from .sources import Readable, Source, opened
-from .written_numbers import gap_value
-from .written_schedules import LassoSteps, steps_in
+from .sheets.choosing import grid_of, parse_where, ratings_in
+from .sheets.layouts import parse_columns
+from .sheets.matrices import matrix_ratings, read_matrix, refuse_if_transposed
+from .sheets.ratings import market_from_ratings
+from .sheets.schedules import schedule_csv, schedule_in
+from .sources import FilePath, Readable, Source, opened, without_packing
 
 Where = str | Iterable[str] | Mapping[str, object] | None
 
@@ -36,9 +40,6 @@ def read_market(
     """Read a market from JSON, CSV, TSV, a workbook or PrefLib: a path, an open file, or `-` for standard input."""
     headers, wanted, gap = dict[str, str](), dict[str, set[str]](), gap_value(missing)
     if columns is not None or where is not None:  # the readers of sheets are loaded only if needed
-        from .sheets.choosing import parse_where
-        from .sheets.layouts import parse_columns
-
         headers, wanted = parse_columns(columns), parse_where(where)
     two_matrices = right is not None or right_sheet is not None
     if two_matrices and headers:
@@ -59,12 +60,8 @@ def read_market(
             return (
                 _from_preflib(source, gap, ranks, symmetric)
                 if is_preflib(source)
-                else _from_json(source, gap, ranks, symmetric, signed)
+                else _in_json(source, gap, ranks, symmetric, signed)
             )
-        from .sheets.choosing import grid_of, ratings_in
-        from .sheets.matrices import matrix_ratings, read_matrix, refuse_if_transposed
-        from .sheets.ratings import market_from_ratings
-
         if not two_matrices:
             ratings = ratings_in(grid_of(source, sheet), headers, wanted, gap is not None, symmetric)
             return market_from_ratings([ratings], gap, symmetric, ranks, signed)
@@ -78,14 +75,14 @@ def read_market(
     return market_from_ratings([left_ratings, right_ratings], gap, symmetric, ranks, signed)
 
 
-def _from_json(source: Source, missing: Value | None, ranks: bool, symmetric: bool, signed: bool) -> Market:
+def _in_json(source: Source, missing: Value | None, ranks: bool, symmetric: bool, signed: bool) -> Market:
     document = parse_json(source.text)
     if isinstance(document, dict) and "market" in document:
         # Results, certificates and saved runs hold their market under this key, as values, however those were read.
-        return market_from_json(
+        return from_json(
             document["market"], missing, ranks and not {"format", "verdict"} & document.keys(), symmetric, signed
         )
-    return market_from_json(document, missing, ranks, symmetric, signed)
+    return from_json(document, missing, ranks, symmetric, signed)
 
 
 def _from_preflib(source: Source, missing: Value | None, ranks: bool, symmetric: bool) -> Market:
@@ -105,9 +102,6 @@ def read_schedule(
     """
     with opened(path, encoding) as source:
         if not source.is_json and (source.is_workbook or not source.name.endswith(".json")):
-            from .sheets.choosing import grid_of
-            from .sheets.schedules import schedule_in
-
             steps, loop_from = schedule_in(
                 grid_of(source, sheet, keep_line_ends=True), market.names if market else None
             )
@@ -121,8 +115,6 @@ def write_schedule(path: FilePath, schedule: Schedule, *, loop: Schedule = ()) -
     if name.endswith(".json"):
         lasso = {"prefix": schedule_json(schedule), "loop": schedule_json(loop)}
         return write_json(path, lasso if loop else {"schedule": lasso["prefix"]})
-    from .sheets.schedules import schedule_csv
-
     write_file(
         path, schedule_csv((*schedule, *loop), len(schedule) if loop else None, "\t" if name.endswith(".tsv") else ",")
     )

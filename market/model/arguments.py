@@ -4,46 +4,35 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
-from ..support.errors import InputError, shown
-from ..support.notices import notice
+from ..support import limits
+from ..support.errors import InputError, notice, shown, whole_number
 from ..support.result import Document
-from .bare_market import BareMarket, profile_index
-from .dummies import with_dummies
-from .market import Market, signed_or_not
-from .played import as_played
+from .allowed import forbidden_pairs
+from .market import Market, checked_market, profile_index, signed_or_not
+from .played import as_played, history_steps, rota_length
 from .rules import Rules
 from .schedule import named
+from .steps import with_dummies
 
 _DUMMIES_IN_ORDER = "those who sat out in the history got the dummies in order"
-
-
-def checked_market(market: object) -> Market:
-    if not isinstance(market, Market):
-        raise InputError(f"expected a Market, not {shown(market)}")
-    return market
 
 
 def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     """The market with its negative values as the rules take them, and the rules with their history in full."""
     checked = signed_or_not(checked_market(market), rules.signed)
-    if not rules.is_wider:
-        return checked, rules
-    from .wider_play import forbidden_pairs, history_steps
-
     forbidden_pairs(checked, rules)
-    steps = history_steps(checked, rules)
+    if not (steps := history_steps(checked, rules)):
+        return checked, rules
     if any(len(given) + 1 < len(step) for given, step in zip(rules.after, steps)):
         checked = copy(checked)
         object.__setattr__(checked, "notes", (*checked.notes, _DUMMIES_IN_ORDER))
     return checked, replace(rules, after=named(with_dummies(checked, rules), steps))
 
 
-def horizon_for(market: BareMarket, rules: Rules, given: int | None) -> int | None:
+def horizon_for(market: Market, rules: Rules, given: int | None) -> int | None:
     """By default all time, or until the values or the pairs run out."""
     horizon = given
     if given is None and rules.no_repeats:
-        from .rotas import rota_length
-
         horizon = rota_length(as_played(market, rules))
     if market.kind == "steps":
         known = len(market.profiles) - len(rules.after)
@@ -74,3 +63,7 @@ def announce_dummies(size: tuple[int, int], rules: Rules) -> None:
 def notes_json(notes: Sequence[str]) -> Document:
     """For a result: how the market's numbers were changed in reading, if they were."""
     return {"notes": list(notes)} if notes else {}
+
+
+def checked_horizon(horizon: object, name: str = "--horizon") -> int | None:
+    return None if horizon is None else whole_number(horizon, name, 0, limits.STEPS)

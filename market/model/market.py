@@ -1,25 +1,27 @@
-"""The public `Market`, and every way to make one."""
+"""A market: named agents on two sides, and their values over time."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
-from ..formats.stored import market_json
-from ..support.errors import InputError
-from ..support.result import Document
-from .bare_market import BareMarket, Kind, Names, describe, paper_names
-from .negatives import without_negatives
-from .profile import Matrix, Profile
-from .values import Value
+from ..support.errors import InputError, counted, notice, shown
+from ..support.result import Document, Json
+from .names import Names, paper_names
+from .profile import SIDES, Matrix, Profile, transposed
+from .values import Value, to_json
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from ..formats.graphs import Node
+Node = TypeVar("Node", bound=Hashable)
+Kind = Literal["static", "steps", "menu"]
+NEGATIVES = "negative values count as 0"
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Market(BareMarket):
+class Market:
     """An immutable two-sided market with exact, additive values, which may be negative only if `signed`.
 
     Each side is a list of rows, an array, a dict of dicts or a data frame. Rows get the paper's names. With
@@ -29,7 +31,11 @@ class Market(BareMarket):
     ((1,), (Fraction(1, 10),))
     """
 
-    _as_given = cast(BareMarket | None, None)
+    names: Names
+    profiles: tuple[Profile, ...]
+    kind: Kind
+    notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
+    _as_given = cast("Market | None", None)  # with the negative values that count as 0, for a certificate
 
     def __init__(
         self,
@@ -41,16 +47,7 @@ class Market(BareMarket):
         ranks: bool = False,
         signed: bool = False,
     ):
-        from ..formats.python_tables import read_market_tables
-
-        self._become(read_market_tables(left, right, symmetric, missing, ranks), signed)
-
-    def _become(self, read: BareMarket, signed: bool) -> None:
-        """Negative values that count as 0 are kept aside, so that a certificate has the numbers that were given."""
-        cleaned = read if signed else without_negatives(read)
-        super().__init__(cleaned.names, cleaned.profiles, cleaned.kind, notes=cleaned.notes)
-        if cleaned is not read:
-            object.__setattr__(self, "_as_given", read)
+        vars(self).update(vars(_readers().from_tables(left, right, symmetric, missing, ranks, signed)))
 
     @staticmethod
     def from_steps(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
@@ -74,20 +71,34 @@ class Market(BareMarket):
 
         An undirected graph is symmetric. Without `left`, nodes need the attribute `bipartite` (0 is left).
         """
-        from ..formats.graphs import market_from_graph
-
-        return market_from_graph(graph, left, weight, signed)
+        return cast(Market, _readers().from_graph(graph, left, weight, signed))
 
     @staticmethod
     def from_json(document: object, *, missing: object = None, ranks: bool = False, signed: bool = False) -> "Market":
         """The market that a parsed market file describes."""
-        from ..formats.json_market import market_from_json
-
-        return market_from_json(document, missing, ranks, signed=signed)
+        return cast(Market, _readers().from_json(document, missing, ranks, signed=signed))
 
     def to_json(self) -> Document:
         """The market as in a file."""
-        return market_json(self)
+        numbered = self.names == paper_names(*self.size)
+
+        def table(matrix: Matrix, side: int) -> Json:
+            rows = [[to_json(value) for value in row] for row in matrix]
+            if numbered:
+                return rows
+            return {name: dict(zip(self.names[1 - side], row)) for name, row in zip(self.names[side], rows)}
+
+        profiles: list[Document] = [{"left": table(p.left, 0), "right": table(p.right, 1)} for p in self.profiles]
+        return profiles[0] if self.kind == "static" else {self.kind: profiles}
+
+    @cached_property
+    def size(self) -> tuple[int, int]:
+        return self.profiles[0].size
+
+    @cached_property
+    def values(self) -> frozenset[Value]:
+        """Every value that occurs."""
+        return frozenset().union(*(profile.values for profile in self.profiles))
 
     @property
     def left(self) -> Matrix:
@@ -107,7 +118,15 @@ class Market(BareMarket):
     def __repr__(self) -> str:
         if sum(self.size) * len(self.profiles) > 40:
             return f"<Market: {describe(self)}>"
-        return f"Market.from_json({self.to_json()}{', signed=True' * (min(self.values) < 0)})"
+        signed = ", signed=True" if min(self.values) < 0 else ""
+        return f"Market.from_json({self.to_json()}{signed})"
+
+
+def _readers() -> Any:  # a module
+    """The one exception to the layering: the released constructors read, and the readers make markets."""
+    from ..formats import constructors
+
+    return constructors
 
 
 def assemble(
@@ -115,7 +134,7 @@ def assemble(
 ) -> Market:
     """A market from profiles that are known to be valid, and so need no reading."""
     market = Market.__new__(Market)
-    BareMarket.__init__(market, names or paper_names(*profiles[0].size), tuple(profiles), kind, notes=notes)
+    vars(market).update(names=names or paper_names(*profiles[0].size), profiles=tuple(profiles), kind=kind, notes=notes)
     return market
 
 
@@ -123,14 +142,13 @@ def market_as_read(
     profiles: Sequence[Profile], kind: Kind, names: Names, notes: Sequence[str] = (), signed: bool = False
 ) -> Market:
     """A market from a reader's profiles, whose values may still be negative."""
-    market = Market.__new__(Market)
-    market._become(BareMarket(names, tuple(profiles), kind, notes=tuple(notes)), signed)
-    return market
+    read = assemble(profiles, kind, names, tuple(notes))
+    return read if signed or min(read.values) >= 0 else _without_negatives(read)
 
 
 def as_given(market: Market) -> Document:
     """The market for a certificate or saved run: with any negative values that it was given."""
-    return market_json(market._as_given or market)
+    return (market._as_given or market).to_json()
 
 
 def _listed(profiles: object) -> object:
@@ -149,3 +167,62 @@ def signed_or_not(market: Market, signed: bool) -> Market:
     if (signed and given is market) or (not signed and min(market.values) >= 0):
         return market
     return market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
+
+
+def describe(market: Market) -> str:
+    profiles = counted(len(market.profiles), "profile")
+    how = {
+        "static": "",
+        "steps": f" with {profiles} known in advance",
+        "menu": f" with an adversary's menu of {profiles}",
+    }
+    return "{}x{} market".format(*market.size) + how[market.kind] + "".join(f" ({note})" for note in market.notes)
+
+
+def profile_index(market: Market, step: int) -> int:
+    """Which profile holds on a step, counted from 0."""
+    if market.kind == "menu":
+        raise InputError('on a "menu" the values depend on the adversary: list its picks as "steps"')
+    if market.kind == "steps" and step >= len(market.profiles):
+        raise InputError(f"the market has values for {counted(len(market.profiles), 'step')} only")
+    return step if market.kind == "steps" else 0
+
+
+def checked_market(market: object) -> Market:
+    if not isinstance(market, Market):
+        raise InputError(f"expected a Market, not {shown(market)}")
+    return market
+
+
+def rating(names: Names, side: int, agent: int, partner: int) -> str:
+    return f"{SIDES[side]} agent {shown(names[side][agent])}'s value for {shown(names[1 - side][partner])}"
+
+
+def asymmetry(profile: Profile, names: Names) -> str | None:
+    """The first entry that breaks symmetry."""
+    if profile.is_symmetric():
+        return None
+    left, right = profile.sides
+    i, k = next((i, k) for i, k in product(range(len(left)), range(len(right))) if left[i][k] != right[k][i])
+    return f"{rating(names, 0, i, k)} is {left[i][k]} while {rating(names, 1, k, i)} is {right[k][i]}"
+
+
+def _without_negatives(market: Market) -> Market:
+    """They count as 0 in a symmetric market (paper, 1.3), and are refused elsewhere."""
+    profiles = market.profiles
+    at = next(t for t, profile in enumerate(profiles) if min(profile.values) < 0)
+    first = next(
+        f"{rating(market.names, side, i, k)} is {value}" + (f" in profile {at + 1}" if len(profiles) > 1 else "")
+        for side, matrix in enumerate(profiles[at].sides)
+        for i, row in enumerate(matrix)
+        for k, value in enumerate(row)
+        if value < 0
+    )
+    if not all(profile.is_symmetric() for profile in profiles):
+        raise InputError(f"{first}: without --signed, negative values are allowed only in a symmetric market")
+    notice("%s in a symmetric market (%s)", NEGATIVES, first)
+    clipped = (tuple(tuple(max(v, 0) for v in row) for row in profile.left) for profile in profiles)
+    cleaned = [Profile(left, transposed(left)) for left in clipped]
+    result = assemble(cleaned, market.kind, market.names, (*market.notes, NEGATIVES))
+    object.__setattr__(result, "_as_given", market)
+    return result

@@ -1,30 +1,40 @@
 """A market as it is played. It is made once for a question, and handed to whatever works on it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .bare_market import BareMarket
-from .profile import Pair, Profile, Step
+from ..support.deadline import checkpoint
+from ..support.errors import InputError, counted
+from .allowed import allowed_without, forbidden_pairs, steps_within
+from .market import Market, assemble, profile_index
+from .matchings import Options
+from .profile import SIDES, Pair, Profile, Step
 from .rules import Rules
-from .steps import Options, allowed_pairs, steps_within
+from .steps import indexed, with_dummies
 from .values import common_denominator
 
 
 @dataclass(frozen=True, repr=False)
-class PlayedMarket(BareMarket):
-    """With dummies if rounds need them, and in whole numbers. Fairness does not notice the scale."""
+class PlayedMarket(Market):
+    """With dummies if rounds need them, and in whole numbers. Fairness does not notice the scale.
+
+    In `profiles`, a side that need not be treated fairly values nobody. Weights still count its real values.
+    """
 
     rules: Rules
     scale: int  # `profiles` holds the values times this
-    given: BareMarket
-    exact: BareMarket  # with the dummies, and not scaled
+    given: Market
+    exact: Market  # with the dummies, and not scaled
     history: tuple[tuple[Profile, Step], ...] = ()  # under --after. `profiles` are then those of the new steps
     _allowed: dict[int, Options] = field(default_factory=dict, compare=False)
 
     def allowed_pairs(self, profile: int) -> Options:
-        if profile not in self._allowed:
-            self._allowed[profile] = allowed_pairs(self.profiles[profile], self.rules)
-        return self._allowed[profile]
+        number = profile if self.rules.max_weight else 0
+        if number not in self._allowed:
+            forbidden = forbidden_pairs(self.given, self.rules)
+            self._allowed[number] = allowed_without(self.exact.profiles[number], self.rules, forbidden)
+        return self._allowed[number]
 
     def allowed_steps(self, profile: int) -> Iterator[Step]:
         return steps_within(self.allowed_pairs(profile), self.rules)
@@ -35,19 +45,73 @@ class PlayedMarket(BareMarket):
         return [(i, k) for i, k in step if k not in options[i]]
 
 
-def as_played(market: BareMarket, rules: Rules) -> PlayedMarket:
+def as_played(market: Market, rules: Rules) -> PlayedMarket:
     """A market that is already played under these rules is handed on as it is."""
     if isinstance(market, PlayedMarket) and market.rules == rules:
         return market
-    exact, scale = market, common_denominator(market.values)
-    if rules.mode == "rounds" and market.size[0] != market.size[1]:
-        from .dummies import with_dummies
+    if rules.beyond_paper and not rules.signed and min(market.values) < 0:
+        raise InputError("the market has negative values, which need --signed")
+    forbidden_pairs(market, rules)
+    exact, scale, steps = with_dummies(market, rules), common_denominator(market.values), history_steps(market, rules)
+    profiles = tuple(_as_judged(profile.times(scale), rules) for profile in exact.profiles)
+    history = tuple((profiles[profile_index(market, t)], step) for t, step in enumerate(steps))
+    if steps and market.kind == "steps":
+        profiles, exact = profiles[len(steps) :], assemble(exact.profiles[len(steps) :], "steps", exact.names)
+    return PlayedMarket(exact.names, profiles, market.kind, rules, scale, market, exact, history)
 
-        exact = with_dummies(market, rules)
-    whole = tuple(profile.times(scale) for profile in exact.profiles)
-    played = PlayedMarket(exact.names, whole, exact.kind, rules, scale, market, exact)
-    if rules.is_wider:
-        from .wider_play import under_wider_rules
 
-        return under_wider_rules(played)
-    return played
+def _as_judged(profile: Profile, rules: Rules) -> Profile:
+    if rules.side is None:
+        return profile
+    sides = zip(SIDES, profile.sides)
+    return Profile(*(rows if side == rules.side else ((0,) * len(rows[0]),) * len(rows) for side, rows in sides))
+
+
+def history_steps(market: Market, rules: Rules) -> list[Step]:
+    if not rules.after:
+        return []
+    if market.kind == "menu":
+        raise InputError('--after needs the values of the steps so far, which a "menu" does not have')
+    if market.kind == "steps" and len(rules.after) >= len(market.profiles):
+        raise InputError(
+            f"--after has {counted(len(rules.after), 'step')}, and the market has values for "
+            f"{len(market.profiles):,}: it needs those of the history first, and then those of the new steps"
+        )
+    try:
+        return indexed(market, rules, rules.after)
+    except InputError as error:
+        raise InputError(f"--after: {error}") from None
+
+
+def unmade_pairs(played: PlayedMarket) -> set[Pair]:
+    """The allowed pairs that the history has not made."""
+    made = {pair for _, step in played.history for pair in step}
+    return {(i, k) for i, row in enumerate(played.allowed_pairs(0)) for k in row} - made
+
+
+def steps_without_repeats(played: PlayedMarket) -> int:
+    """No schedule without repeats has more steps: a match uses up a pair, and a round one of each agent's."""
+    pairs = unmade_pairs(played)
+    if played.rules.mode == "time":
+        return len(pairs)
+    counts = Counter((side, pair[side]) for pair in pairs for side in (0, 1))
+    return min(counts[side, i] for side in (0, 1) for i in range(played.size[side]))
+
+
+def rota_length(played: PlayedMarket) -> int:
+    """As many steps as the remaining pairs can fill, and at least one. If none is forbidden, that makes them all."""
+    pairs, most = unmade_pairs(played), steps_without_repeats(played)
+    if played.rules.mode == "time" or len(pairs) == most * played.size[0]:
+        return max(most, 1)
+    import networkx as nx
+
+    # By Kőnig's theorem, pairs that give every agent d partners split into d rounds.
+    network: nx.DiGraph[object] = nx.DiGraph()
+    network.add_edges_from((((0, i), (1, k)) for i, k in pairs), capacity=1)
+    agents = range(played.size[0])
+    for rounds in range(most, 1, -1):
+        checkpoint()
+        network.add_edges_from([*(("in", (0, i)) for i in agents), *(((1, k), "out") for k in agents)], capacity=rounds)
+        if nx.maximum_flow_value(network, "in", "out") == rounds * len(agents):
+            return rounds
+    return 1

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, permutations
 from typing import Literal
 
 from .values import Value, common_denominator
@@ -61,3 +61,8 @@ class Profile:
             tuple(tuple(v.numerator * (scale // v.denominator) for v in row) for row in side) for side in self.sides
         )
         return Profile(left, right)
+
+
+def rivals(size: tuple[int, int]) -> list[tuple[int, int, int]]:
+    """Every (side, i, j) with two different agents of one side."""
+    return [(side, i, j) for side in (0, 1) for i, j in permutations(range(size[side]), 2)]

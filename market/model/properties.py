@@ -2,9 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from .bare_market import BareMarket
-from .entries import asymmetry, rating
-from .market import Market
+from .market import Market, asymmetry, rating
 from .profile import SIDES, Side
 from .values import Value
 
@@ -63,12 +61,12 @@ def why_not_symmetric(market: Market) -> str | None:
     return None
 
 
-def why_not_binary(market: BareMarket) -> str | None:
+def why_not_binary(market: Market) -> str | None:
     a = min(market.values)
     return entry_outside(market, {a, 1} if a < 1 else {1})
 
 
-def entry_outside(market: BareMarket, values: set[Value]) -> str | None:
+def entry_outside(market: Market, values: set[Value]) -> str | None:
     """The first entry that is none of the values, in words."""
     if market.values <= values:
         return None
@@ -82,5 +80,5 @@ def entry_outside(market: BareMarket, values: set[Value]) -> str | None:
     )
 
 
-def _when(market: BareMarket, t: int) -> str:
+def _when(market: Market, t: int) -> str:
     return "" if market.kind == "static" else f" in profile {t + 1}"

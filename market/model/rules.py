@@ -1,16 +1,22 @@
-"""What counts as a step, and as fair. The rules from `fairness` on are the wider ones: see `wider_rules.py`."""
+"""What counts as a step, which steps are allowed, and what is asked after each."""
 
-from collections.abc import Callable, Sequence
-from copy import deepcopy
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Literal, cast
 
 from ..support import limits
-from ..support.errors import InputError, shown, whole_number
-from ..support.result import Document
+from ..support.errors import InputError, counted, shown, whole_number
+from ..support.result import Document, Json
+from .names import as_name
+from .profile import SIDES, Side
+from .schedule import step_text, steps_in
 
 Mode = Literal["rounds", "time"]
-WIDER = {"fairness": "ef", "signed": False, "side": None, "forbid": (), "no_repeats": False, "after": ()}
+Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
+NamedPair = tuple[str, str]
+NOTION_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}
+_PAIRS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -20,33 +26,127 @@ class Rules:
     mode: Mode = "rounds"
     max_weight: bool = False
     up_to: int = 1
-    fairness: str | Callable[[Any], bool] = "ef"  # a predicate takes a CumulativeMatching, which imports this
+    fairness: Fairness = "ef"
     signed: bool = False
-    side: Literal["left", "right"] | None = None
-    forbid: Sequence[tuple[str, str]] = ()
+    side: Side | None = None
+    forbid: Sequence[NamedPair] = ()
     no_repeats: bool = False
-    after: Sequence[Sequence[tuple[str, str]]] = ()
-    is_wider, is_efk, _words, _wider_json = False, True, "", dict[str, Any]()  # `settle` sets these
+    after: Sequence[Sequence[NamedPair]] = ()
 
     def __post_init__(self) -> None:
         if self.mode not in ("rounds", "time"):
             raise InputError(f"the mode must be 'rounds' or 'time', not {shown(self.mode)}")
-        if not isinstance(self.max_weight, bool):
-            raise InputError(f"max_weight must be true or false, not {shown(self.max_weight)}")
+        for flag in ("max_weight", "signed", "no_repeats"):
+            if not isinstance(getattr(self, flag), bool):
+                raise InputError(f"{flag} must be true or false, not {shown(getattr(self, flag))}")
+        if self.side not in (None, *SIDES):
+            raise InputError(f"--side must be left or right, not {shown(self.side)}")
+        if not callable(self.fairness) and not (isinstance(self.fairness, str) and self.fairness in NOTION_NAMES):
+            raise InputError(f"--fairness must be one of {', '.join(NOTION_NAMES)}, not {shown(self.fairness)}")
         object.__setattr__(self, "up_to", whole_number(self.up_to, "--up-to", 1, limits.UP_TO))
-        if any(getattr(self, name) is not default for name, default in WIDER.items()):
-            from .wider_rules import settle
+        forbidden = () if self.forbid is None else _pairs(self.forbid, "--forbid")
+        object.__setattr__(self, "forbid", tuple(sorted(set(forbidden))))
+        object.__setattr__(self, "after", _history(self.after))
+        _refuse_if_meaningless(self)
 
-            settle(self)
+    @cached_property
+    def _in_use(self) -> list[str]:
+        return [name for name, default in OPTIONAL_RULES.items() if getattr(self, name) != default]
+
+    @cached_property
+    def beyond_paper(self) -> bool:
+        """Whether a rule is in use that the paper does not have."""
+        return bool(self._in_use)
+
+    is_wider = property(lambda self: self.beyond_paper, doc="The released name of `beyond_paper`.")
+
+    @cached_property
+    def is_efk(self) -> bool:
+        """EFk on goods from a fresh start. Then only a grown bundle can be envied too much, and no allowance falls."""
+        return set(self._in_use) <= {"side", "forbid"}
 
     def __str__(self) -> str:
-        return self._words or f"EF{self.up_to} over {self.mode}" + " with maximum-weight steps" * self.max_weight
+        words = f"{notion_name(self)} over {self.mode}"
+        if self.side:
+            words += f" to the {self.side} side"
+        if conditions := list(_conditions(self)):
+            words += f" with {' and '.join(conditions)}"
+        if self.after:
+            words += f" after a history of {counted(len(self.after), 'step')}"
+        return words
 
     def to_json(self) -> Document:
-        return {"mode": self.mode, "max_weight": self.max_weight, "up_to": self.up_to, **deepcopy(self._wider_json)}
+        """The paper's three rules, and those of the others that are in use."""
+        document: Document = {name: getattr(self, name) for name in ("mode", "max_weight", "up_to", *self._in_use)}
+        if callable(self.fairness):
+            document["fairness"] = notion_name(self)
+        if self.forbid:
+            document["forbid"] = [list(pair) for pair in self.forbid]
+        if self.after:
+            document["after"] = [[list(pair) for pair in step] for step in self.after]
+        return document
 
     @staticmethod
     def from_json(document: object) -> "Rules":
-        if not isinstance(document, dict) or document.keys() - WIDER.keys() != {"mode", "max_weight", "up_to"}:
-            raise InputError(f'"rules" needs exactly the keys mode, max_weight and up_to, or also {", ".join(WIDER)}')
+        if not isinstance(document, dict) or document.keys() - OPTIONAL_RULES.keys() != {"mode", "max_weight", "up_to"}:
+            optional = ", ".join(OPTIONAL_RULES)
+            raise InputError(f'"rules" needs exactly the keys mode, max_weight and up_to, or also {optional}')
         return Rules(**document)
+
+
+OPTIONAL_RULES = {field.name: field.default for field in fields(Rules)[3:]}  # in JSON
+
+
+def judged_sides(rules: Rules) -> tuple[int, ...]:
+    """The sides that must be treated fairly."""
+    return (0, 1) if rules.side is None else (SIDES.index(rules.side),)
+
+
+def notion_name(rules: Rules) -> str:
+    if isinstance(rules.fairness, str):
+        return NOTION_NAMES[rules.fairness].format(k=rules.up_to)
+    name = getattr(rules.fairness, "__name__", type(rules.fairness).__name__)
+    return f"fair by the predicate {name} (resting on that code, with no certificate)"
+
+
+def _conditions(rules: Rules) -> Iterator[str]:
+    if rules.max_weight:
+        yield "maximum-weight steps"
+    if rules.signed:
+        yield "signed values"
+    if rules.no_repeats:
+        yield "no pair made twice"
+    if len(rules.forbid) > _PAIRS_NAMED:
+        yield f"{len(rules.forbid):,} pairs forbidden"
+    elif rules.forbid:
+        yield f"the {'pair' if len(rules.forbid) == 1 else 'pairs'} {step_text(tuple(rules.forbid))} forbidden"
+
+
+def _refuse_if_meaningless(rules: Rules) -> None:
+    if callable(rules.fairness):
+        if rules.up_to != 1 or rules.side:
+            raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
+    elif rules.up_to != 1 and "{k}" not in NOTION_NAMES[rules.fairness]:
+        raise InputError(f"--up-to is for ef and sd-ef; {notion_name(rules)} itself says how much may be removed")
+    elif rules.signed and rules.fairness != "ef":
+        raise InputError(f"--signed goes with --fairness ef only; {notion_name(rules)} is defined here for goods")
+    if rules.no_repeats and rules.max_weight:
+        raise InputError(
+            "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
+        )
+
+
+def _pairs(given: object, where: str) -> tuple[NamedPair, ...]:
+    pairs = given.tolist() if hasattr(given, "tolist") else given
+    if not isinstance(pairs, list | tuple | set | frozenset) or not all(
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs
+    ):
+        raise InputError(f"{where}: expected a list of [left name, right name] pairs, not {shown(given)}")
+    return tuple((as_name(one), as_name(other)) for one, other in pairs)
+
+
+def _history(given: object) -> tuple[tuple[NamedPair, ...], ...]:
+    steps = () if given is None else steps_in(cast(Json, given.tolist() if hasattr(given, "tolist") else given))
+    if not isinstance(steps, list | tuple):
+        raise InputError(f"--after: a schedule is a list of steps, as `read_schedule` gives, not {shown(given)}")
+    return tuple(_pairs(step, f"--after: step {number}") for number, step in enumerate(steps, 1))

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 
-from .bare_market import BareMarket
+from ..support.result import Json
+from .market import Market
 from .profile import Step
 
 Schedule = tuple[tuple[tuple[str, str], ...], ...]
 
 
-def named(played: BareMarket, steps: Iterable[Step]) -> Schedule:
+def named(played: Market, steps: Iterable[Step]) -> Schedule:
     left, right = played.names
     return tuple(tuple((left[i], right[k]) for i, k in step) for step in steps)
 
@@ -32,3 +33,22 @@ def schedule_lines(schedule: Schedule, first: int = 1) -> list[str]:
 
 def step_text(step: tuple[tuple[str, str], ...]) -> str:
     return ", ".join(f"{one} - {other}" for one, other in step)
+
+
+class LassoSteps(list[Json]):
+    """A prefix and one pass of its loop."""
+
+    def __init__(self, steps: Iterable[Json] = (), loop_from: int = 0) -> None:
+        super().__init__(steps)
+        self.loop_from = loop_from
+
+
+def steps_in(document: Json) -> Json:
+    """The schedule that a result, certificate or saved run holds; anything else as it is."""
+    if not isinstance(document, dict):
+        return document
+    prefix, loop = document.get("prefix"), document.get("loop")
+    if isinstance(prefix, list | tuple) and isinstance(loop, list | tuple):
+        return LassoSteps([*prefix, *loop], len(prefix)) if loop else prefix
+    held: Json = document.get("schedule", document)
+    return held

@@ -1,33 +1,103 @@
-"""The steps that the rules allow."""
+"""What a step is: one match, or a round. Rounds need equal sides, so the smaller gets dummies, worth 0 either way."""
 
-from collections.abc import Iterator, Sequence
-from itertools import permutations
-from operator import add, contains
+from collections.abc import Callable, Sequence
+from itertools import count, islice
+from numbers import Integral
 
-from .profile import Profile, Step, transposed
+from ..support import limits
+from ..support.errors import InputError, shown
+from ..support.limits import check_size
+from .market import Market, assemble
+from .names import Names, as_name, suggestion
+from .profile import SIDES, Pair, Profile, Step
 from .rules import Rules
 
-Options = Sequence[Sequence[int]]  # for each left agent, the partners that it may have
+
+def with_dummies(market: Market, rules: Rules) -> Market:
+    if (names := names_with_dummies(market, rules)) is market.names:
+        return market
+    check_size(len(names[0]), len(names[1]), profiles=len(market.profiles))
+    return assemble([padded(profile) for profile in market.profiles], market.kind, names)
 
 
-def allowed_pairs(profile: Profile, rules: Rules) -> Options:
-    """For each left agent, its partners in allowed steps. A step is allowed if all of its pairs are."""
-    n, m = profile.size
-    if not rules.max_weight:
-        return [range(m)] * n
-    from .matchings import heaviest
+def names_with_dummies(market: Market, rules: Rules) -> Names:
+    """Dummies come last, with names that nobody else has."""
+    if rules.mode == "time" or market.size[0] == market.size[1]:
+        return market.names
+    taken = {*market.names[0], *market.names[1]}
+    dummies = (name for number in count(1) if (name := f"dummy{number}") not in taken)
+    left, right = (side + tuple(islice(dummies, max(market.size) - len(side))) for side in market.names)
+    return left, right
 
-    whole = profile.times(profile.denominator)
-    return heaviest([list(map(add, *rows)) for rows in zip(whole.left, transposed(whole.right))], rules.mode)
+
+def padded(profile: Profile) -> Profile:
+    n = max(profile.size)
+    rows = (side + ((),) * (n - len(side)) for side in profile.sides)
+    left, right = (tuple(row + (0,) * (n - len(row)) for row in side) for side in rows)
+    return Profile(left, right)
 
 
-def steps_within(options: Options, rules: Rules) -> Iterator[Step]:
-    """Every step whose pairs are all among the options, lazily."""
+def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: int = limits.AGENTS) -> list[Step]:
+    """The steps of a schedule, by the agents' places in the market as played. Those who sit out get the dummies."""
+    schedule = schedule.tolist() if hasattr(schedule, "tolist") else schedule
+    if not isinstance(schedule, list | tuple):
+        raise InputError(f"a schedule is a list of steps, not {shown(schedule)}")
+    if len(schedule) > limits.STEPS:
+        raise InputError(f"the schedule has {len(schedule):,} steps; the limit is {limits.STEPS:,}")
+    names = names_with_dummies(market, rules)
+    find, steps = place_of(names), []
+    for number, step in enumerate(schedule, 1):
+        try:
+            if not isinstance(step, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in step):
+                raise InputError(f"expected a list of [left name, right name] pairs, not {shown(step)}")
+            pairs = [(find(0, one), find(1, other)) for one, other in step]
+            if rules.mode == "rounds" and 0 < len(names[0]) - len(pairs) <= most_left_out:
+                pairs = _with_dummies(market.size, pairs)
+            steps.append(legal_step(names, rules, pairs))
+        except InputError as error:
+            raise InputError(f"step {number}: {error}") from None
+    return steps
+
+
+def place_of(names: Names) -> Callable[[int, object], int]:
+    """From a side and a name to the agent's index."""
+    places = [{name: index for index, name in enumerate(side)} for side in names]
+
+    def find(side: int, name: object) -> int:
+        if type(name) is str and name in places[side]:
+            return places[side][name]
+        if not isinstance(name, str | Integral) or isinstance(name, bool):
+            raise InputError(f"{shown(name)} is not a name")
+        if (text := as_name(name)) not in places[side]:
+            hint = f" (it is a {SIDES[1 - side]} agent)" if text in places[1 - side] else suggestion(text, names[side])
+            raise InputError(f"{shown(text)} is no {SIDES[side]} agent{hint}")
+        return places[side][text]
+
+    return find
+
+
+def _with_dummies(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:
+    """If every real agent of the smaller side is matched, the others are given the free dummies, in order."""
+    free = [sorted(set(range(max(size))) - {pair[side] for pair in pairs}) for side in (0, 1)]
+    rest = list(zip(*free))
+    return [*pairs, *rest] if all(i >= size[0] or k >= size[1] for i, k in rest) else pairs
+
+
+def legal_step(names: Names, rules: Rules, pairs: Sequence[Pair]) -> Step:
+    """The pairs in order, if they are one match (time) or a perfect matching (rounds)."""
     if rules.mode == "time":
-        return (((i, k),) for i, row in enumerate(options) for k in row)
-    if len(options) <= 4 or all(len(row) == len(options) for row in options):
-        every = permutations(range(len(options)))
-        return (tuple(enumerate(partners)) for partners in every if all(map(contains, options, partners)))
-    from .many_matchings import perfect_matchings
-
-    return (tuple(enumerate(partners)) for partners in perfect_matchings(options))
+        if len(pairs) != 1:
+            raise InputError(f"a step over time is exactly one match, and this has {len(pairs)}")
+        return (pairs[0],)
+    for side in (0, 1):
+        matched: set[int] = set()
+        for pair in pairs:
+            if pair[side] in matched:
+                raise InputError(f"{SIDES[side]} agent {shown(names[side][pair[side]])} is matched twice")
+            matched.add(pair[side])
+    if len(pairs) < len(names[0]):
+        left, right = (names[s][min(set(range(len(names[s]))) - {pair[s] for pair in pairs})] for s in (0, 1))
+        raise InputError(
+            f"a round is a perfect matching, and left agent {shown(left)} is unmatched, as is {shown(right)}"
+        )
+    return tuple(sorted(pairs))

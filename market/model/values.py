@@ -1,14 +1,55 @@
-"""Exact values."""
+"""Exact values. Every number that enters the package passes through `exact`."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
+from numbers import Rational, Real
 
 from ..support import limits
-from ..support.errors import InputError
+from ..support.errors import InputError, shown
+from ..support.limits import TOO_LARGE
 
 Value = int | Fraction
+WORDS = {"yes": 1, "y": 1, "true": 1, "no": 0, "n": 0, "false": 0}
+NUMBER = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:e(?P<exponent>[+-]?\d+))?)", re.ASCII)
+
+
+def exact(number: object) -> Value:
+    """Read a number exactly. A float counts as its shortest decimal, so 0.1 is one tenth.
+
+    >>> exact(0.1), exact("2/4"), exact("yes")
+    (Fraction(1, 10), Fraction(1, 2), 1)
+    """
+    if type(number) is int and abs(number) < TOO_LARGE:
+        return number
+    if isinstance(number, Rational):
+        fraction = Fraction(int(number.numerator), int(number.denominator))
+    elif isinstance(number, str | Real | Decimal) or type(number).__name__ in ("bool", "bool_"):
+        fraction = _parse(str(number))
+    else:
+        raise InputError(f"{shown(number)} is not a number")
+    if max(abs(fraction.numerator), fraction.denominator) >= TOO_LARGE:
+        raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}")
+    return simplest(fraction)
+
+
+def _parse(text: str) -> Fraction:
+    if len(text) > 2 * limits.DIGITS + 2:
+        raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}")
+    plain = re.sub(r"\s*/\s*", "/", text.strip().lower().replace("\N{MINUS SIGN}", "-"))
+    if plain in WORDS:
+        return Fraction(WORDS[plain])
+    match = NUMBER.fullmatch(plain)
+    if not match:
+        raise InputError(f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)")
+    if abs(int(match["exponent"] or 0)) > limits.EXPONENT:
+        raise InputError(f"the exponent of {shown(text)} is past the limit of {limits.EXPONENT}")
+    try:
+        return Fraction(plain)
+    except ZeroDivisionError:
+        raise InputError(f"{shown(text)} divides by zero") from None
 
 
 def simplest(value: Value) -> Value:
@@ -35,3 +76,11 @@ def common_denominator(values: Iterable[Value]) -> int:
 def in_full(value: Value) -> str:
     """As `str`, but past Python's limit of 4,300 digits, which sums of legal numbers can pass."""
     return f"{Decimal(value.numerator):f}" + (f"/{Decimal(value.denominator):f}" if value.denominator != 1 else "")
+
+
+def unscaled(number: int, scale: int) -> Value:
+    return number if scale == 1 else simplest(Fraction(number, scale))
+
+
+def magnitude(values: Collection[Value]) -> Value:
+    return max(max(values), -min(values))

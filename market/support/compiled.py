@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
-from .notices import notice
+from .errors import notice
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")

@@ -1,4 +1,8 @@
-"""The one error for bad input, and the wording that messages share."""
+"""The one error for bad input, notices, and the wording that messages share."""
+
+import logging
+
+notice = logging.getLogger("ef1").warning  # for what a user should know, and that is no result
 
 
 class InputError(ValueError):

@@ -1,6 +1,7 @@
 """What all results share: they print as their verdict, in a terminal and in a notebook."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import TypeAlias
 
 Json: TypeAlias = "bool | int | float | str | Sequence[Json] | Mapping[str, Json] | None"
@@ -21,11 +22,13 @@ class Result:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        from .display import as_text
-
-        return as_text(self)
+        return "\n".join(map(printable, [self.summary(), *self.details()]))
 
     def _repr_html_(self) -> str:
-        from .display import as_html
+        details = escape("\n".join(self.details()))
+        return f"<p><b>{escape(self.summary())}</b></p><pre>{details}</pre>"
 
-        return as_html(self)
+
+def printable(line: str) -> str:
+    """Control characters in users' names are spelled out, so that a terminal cannot obey them."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)

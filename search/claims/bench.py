@@ -8,9 +8,8 @@ from typing import NamedTuple, TypeVar
 from ...market.classes.market_class import MarketClass
 from ...market.model.market import Market
 from ...market.model.rules import Rules
-from ...market.support.deadline import Deadline, LimitReached
+from ...market.support.deadline import Deadline, LimitReached, remaining
 from ...market.support.result import Document
-from ...market.support.timing import remaining
 from ...verify.checker import check
 from ...verify.deciding import solved
 from ...verify.engines.question import Question

@@ -12,12 +12,12 @@ from ...algorithms.picking import first_option
 from ...algorithms.running import audited_run
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.faults import first_fault
-from ...market.formats.written_schedules import indexed
 from ...market.model.market import assemble
 from ...market.model.played import as_played
 from ...market.model.profile import Profile
 from ...market.model.properties import desire_graph, has_only_symmetric_cycles
 from ...market.model.rules import Rules
+from ...market.model.steps import indexed
 from ...market.model.values import Value
 from ...verify.regression.picks import Script
 from . import slips

@@ -4,13 +4,13 @@ from fractions import Fraction
 
 from ...market.classes.market_class import MarketClass
 from ...market.classes.renaming import canonical
+from ...market.model.allowed import allowed_steps, weight
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played
 from ...market.model.profile import Profile
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
 from ...market.model.values import Value
-from ...market.model.weights import allowed_steps, weight
 from ..offline import Enumerating
 from .bench import Bench, Row, Shown, expect, listed, pasted
 

@@ -6,8 +6,7 @@ from itertools import permutations, product
 import networkx as nx
 import z3
 
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import all_profiles
+from ...market.classes.market_class import MarketClass, all_profiles
 from ...market.fairness.auditing import audit
 from ...market.fairness.cumulative import CumulativeMatching
 from ...market.model.market import Market, assemble

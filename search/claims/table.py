@@ -3,13 +3,11 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from ...market.formats.input_files import FilePath
-from ...market.formats.names import suggestion
 from ...market.formats.output_files import make_folder, write_file, write_json
-from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, shown
-from ...market.support.notices import notice
-from ...market.support.timing import in_force
+from ...market.formats.sources import FilePath
+from ...market.model.names import suggestion
+from ...market.support.deadline import Deadline, LimitReached, Progress, in_force
+from ...market.support.errors import InputError, notice, shown
 from ...verify.coq.sources import theorem_files
 from .bench import Bench, Refuted, Row
 from .beyond import BEYOND

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from math import comb, factorial, gcd, prod
 
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import finite_values
+from ...market.classes.market_class import MarketClass, finite_values
 from ...market.classes.renaming import renaming_count
 
 

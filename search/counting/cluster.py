@@ -8,8 +8,7 @@ from contextlib import suppress
 from math import inf
 from uuid import uuid4
 
-from ...market.support.deadline import Deadline
-from ...market.support.timing import cancel, has_passed, remaining
+from ...market.support.deadline import Deadline, cancel, has_passed, remaining
 from ..cluster import connected
 from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
 from .workers import Finished, InFlight, as_finished

@@ -10,11 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...market.classes.class_rules import may_swap_sides
-from ...market.classes.listing import by_step, identical_members
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import finite_values
+from ...market.classes.market_class import MarketClass, by_step, finite_values, identical_members, market_from
 from ...market.classes.renaming import renaming_count
-from ...market.classes.shrinking import market_from
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
 from ...market.model.rules import Rules

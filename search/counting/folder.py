@@ -5,11 +5,11 @@ import json
 from collections.abc import Mapping
 from typing import cast
 
-from ...market.formats.input_files import FilePath, read_json, versioned
+from ...market.formats.json_files import read_json
 from ...market.formats.output_files import make_folder, write_json
-from ...market.formats.versions import stamped
-from ...market.support.errors import InputError
-from ...market.support.notices import notice
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import stamped, versioned
+from ...market.support.errors import InputError, notice
 from .shards import Job, ShardRecord
 
 QUESTION, SUMMARY = "question.json", "census.json"

@@ -10,10 +10,10 @@ from typing import TypedDict
 import numpy as np
 
 from ...market.classes.market_class import MarketClass
+from ...market.model.allowed import allowed_steps
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
 from ...market.model.values import common_denominator
-from ...market.model.weights import allowed_steps
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
 from ...verify.deciding import decide
@@ -70,7 +70,7 @@ class Decider:
         n = enumeration.length
         m = n if rules.mode == "rounds" else enumeration.columns
         self.space = None
-        compile = compile and not rules.is_wider and not enumeration.markets.identical
+        compile = compile and not rules.beyond_paper and not enumeration.markets.identical
         if compile and fits_kernel(max(values), _DEPTH) and (rules.mode == "time" or factorial(n) <= 5040):
             steps = list(allowed_steps(uniform_market((n, m)).profiles[0], Rules(rules.mode)))
             self.space = Workspace((n, m), rules, steps, max(values), _DEPTH)

@@ -1,27 +1,25 @@
 """The census: every market of a class decided, and the totals held against Burnside's count."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal, Unpack
+from typing import TYPE_CHECKING, Literal
 
 from ...market.classes.class_rules import may_swap_sides, require_no_names
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import checked_class, profile_count
+from ...market.classes.market_class import MarketClass, checked_class, profile_count
 from ...market.fairness.notions.predicate import named_notion
-from ...market.formats.input_files import FilePath
 from ...market.formats.output_files import check_writable, write_file, write_json
-from ...market.formats.versions import stamped
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import stamped
 from ...market.model.arguments import announce_dummies
 from ...market.model.market import Market
-from ...market.model.rules import Mode, Rules
-from ...market.model.wider_rules import WiderRules
+from ...market.model.profile import Side
+from ...market.model.rules import Fairness, Mode, NamedPair, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, counted, whole_number
-from ...market.support.notices import notice
+from ...market.support.errors import InputError, counted, notice, whole_number
 from ...market.support.processes import all_cores
 from ...market.support.result import Document, Result
 from .burnside import class_count
@@ -93,24 +91,29 @@ def census(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     out: FilePath | None = None,
     impossible: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
-    **wider: Unpack[WiderRules],
 ) -> Census:
     """Decide every market of a finite, static class, up to renaming.
 
     `out` is a folder from which an interrupted census resumes. `impossible` is a file for one market of
-    every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster.
-    The further keywords are `fairness`, `signed`, `side` and `no_repeats`, as for `solve`.
+    every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster. The rules are those of `solve`.
 
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """
-    rules, deadline = named_notion(Rules(mode, max_weight, up_to, **wider)), Deadline(timeout, progress)
+    rules = named_notion(Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after))
+    deadline = Deadline(timeout, progress)
     _refuse_if_out_of_reach(checked_class(markets))
     require_no_names(markets, rules)
     if workers is not None:

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from random import Random
 
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import entry_count, slots_of
-from ...market.classes.shrinking import market_from
+from ...market.classes.market_class import MarketClass, entry_count, market_from, slots_of
 from ...market.model.market import Market
 from ...market.model.played import as_played
 from ...market.model.profile import Step

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from random import Random
 
-from ...market.classes.members import finite_values
+from ...market.classes.market_class import finite_values
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, Step
 from ...market.model.values import Value
-from ...market.support.deadline import Deadline
+from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
-from ...market.support.timing import quietly
 from ...verify.checker.classes.cover_formula import Agent, Domain
 from ...verify.deciding import decide, is_impossible
 from ...verify.engines.explicit.arena import Arena

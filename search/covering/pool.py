@@ -12,14 +12,14 @@ from ...market.model.played import as_played
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, schedule_json
 from ...market.support.cnf import FALSE
-from ...market.support.deadline import Deadline
+from ...market.support.deadline import Deadline, Undecided
 from ...market.support.result import Document
 from ...verify.certificates import certificate
 from ...verify.checker.classes.conditions import Condition, Vector, moved
 from ...verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
 from ...verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
 from ...verify.engines.question import Answer
-from ...verify.engines.sat.cadical import Cadical, Undecided, refute
+from ...verify.engines.sat.cadical import Cadical, refute
 from ..pauses import Pause
 
 ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal

@@ -8,8 +8,7 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from itertools import islice
 
-from ...market.classes.members import entry_count
-from ...market.classes.shrinking import market_from
+from ...market.classes.market_class import entry_count, market_from
 from ...market.model.market import Market, uniform_market
 from ...market.support.deadline import Deadline
 from ..cluster import connected

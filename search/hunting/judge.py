@@ -5,11 +5,11 @@ from math import prod
 
 import numpy as np
 
-from ...market.classes.shrinking import market_from
+from ...market.classes.market_class import market_from
+from ...market.model.allowed import allowed_steps
 from ...market.model.market import Market, uniform_market
 from ...market.model.rules import Rules
 from ...market.model.values import Value, common_denominator
-from ...market.model.weights import allowed_steps
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
 from ...verify.deciding import is_impossible
@@ -27,7 +27,7 @@ _TABLE_BYTES, _HARD_WORK = 2**28, 2 * 10**8  # for one market
 
 
 def is_compiled(quarry: Quarry) -> bool:
-    return not quarry.rules.is_wider and quarry.moves <= LISTED and fits_kernel(quarry.top, quarry.depth)
+    return not quarry.rules.beyond_paper and quarry.moves <= LISTED and fits_kernel(quarry.top, quarry.depth)
 
 
 class Judge:

@@ -3,10 +3,10 @@
 import json
 import time
 
-from ...market.formats.input_files import NEWEST_FORMAT, FilePath, versioned
 from ...market.formats.output_files import make_folder, write_json
-from ...market.support.errors import InputError, counted
-from ...market.support.notices import notice
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import NEWEST_FORMAT, versioned
+from ...market.support.errors import InputError, counted, notice
 from ...market.support.result import Document
 from .quarry import Quarry
 

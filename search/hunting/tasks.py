@@ -44,7 +44,7 @@ def tasks(quarry: Quarry) -> Iterator[Task]:
     """In passes over ever more families. It ends only if every family is small enough to list."""
     usual = _WORK // (quarry.moves * quarry.loop * prod(quarry.size))
     batch = min(max(usual, 32), 4000) if is_compiled(quarry) else 2
-    if quarry.rules.is_wider:  # the Python engine is some hundred times slower than the kernel
+    if quarry.rules.beyond_paper:  # the Python engine is some hundred times slower than the kernel
         batch = min(max(usual // 200, 2), 32)
     waiting, active = iter(_families(quarry)), dict[Family, int]()
     while True:

@@ -7,11 +7,10 @@ from itertools import repeat
 from math import inf, prod
 from typing import TYPE_CHECKING
 
-from ...market.formats.input_files import FilePath
+from ...market.formats.sources import FilePath
 from ...market.model.market import Market
-from ...market.support.deadline import LimitReached
+from ...market.support.deadline import LimitReached, has_passed, remaining
 from ...market.support.processes import all_cores
-from ...market.support.timing import has_passed, remaining
 from ..offline import Method
 from ..pauses import Pause
 from .quarry import Quarry

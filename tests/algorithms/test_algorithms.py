@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from ef1.algorithms import find_cycle_in_circuit, play, run
 from ef1.market import CumulativeMatching, InputError, Market, Rules, audit, generate
-from ef1.market.formats.written_schedules import indexed
 from ef1.market.model.played import as_played
 from ef1.market.model.schedule import named
+from ef1.market.model.steps import indexed
 from ef1.verify import satisfies_encoding, testing
 
 import brute

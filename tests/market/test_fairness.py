@@ -17,9 +17,9 @@ from ef1.market import (
     is_binary,
     weight,
 )
-from ef1.market.model.dummies import padded
-from ef1.market.model.many_matchings import perfect_matchings
-from ef1.market.model.weights import allowed_steps
+from ef1.market.model.allowed import allowed_steps
+from ef1.market.model.matchings import perfect_matchings
+from ef1.market.model.steps import padded
 
 import brute
 from support import FIGURE_3, FIGURE_4, draw_schedule, markets, rules

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from ef1.market import InputError, Market, read_market
-from ef1.market.formats.input_files import read_json
+from ef1.market.formats.json_files import read_json
 from ef1.market.formats.output_files import write_file, write_json
 from ef1.market.support import limits
 

@@ -10,8 +10,8 @@ from hypothesis import given
 
 from ef1.market import InputError, Market, MarketClass, generate, has_only_symmetric_cycles, is_binary, is_symmetric
 from ef1.market.classes.renaming import canonical
-from ef1.market.formats.written_numbers import exact
-from ef1.market.model.profile_arrays import arrays_of
+from ef1.market.model.arrays import arrays_of
+from ef1.market.model.values import exact
 
 import brute
 from support import markets, through_json

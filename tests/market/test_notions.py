@@ -9,7 +9,7 @@ from ef1.market import Rules, audit
 from ef1.market.fairness import forms_of
 from ef1.market.fairness.efk.array_ledger import ArrayLedger
 from ef1.market.fairness.notions import notion_of
-from ef1.market.model.bare_market import profile_index
+from ef1.market.model.market import profile_index
 from ef1.market.model.played import as_played
 from ef1.market.model.profile import seen_from
 from ef1.market.model.schedule import named

@@ -11,9 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules, read_market
-from ef1.market.classes.renaming import renamings
-from ef1.market.classes.shrinking import market_from
-from ef1.market.classes.symmetries import showing_symmetry, symmetries
+from ef1.market.classes.market_class import market_from
+from ef1.market.classes.renaming import renamings, showing_symmetry, symmetries
 from ef1.market.support.deadline import Deadline, LimitReached
 from ef1.search import search
 from ef1.search.hunting.judge import FAILS, Judge

@@ -9,7 +9,7 @@ import pytest
 from coq_runs import CLOSED, only_the_true_are_proved, together
 
 from ef1.market import InputError, Market, MarketClass, Rules, generate
-from ef1.market.formats.input_files import read_json
+from ef1.market.formats.json_files import read_json
 from ef1.market.model.schedule import named
 from ef1.market.support.deadline import Deadline
 from ef1.search import search

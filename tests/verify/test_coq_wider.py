@@ -52,7 +52,7 @@ def test_random_markets_and_rules(count, tmp_path):
         for_ever &= market.kind == "static" and market.values <= {-2, -1, 0, 1, 2, 3, 4}
         solution = solve(market, horizon=None if for_ever else 3, **options)
         certificate = solution.certificate()
-        if solution.rules.is_wider and (certificate["kind"] != "strategy" or certificate["horizon"]):
+        if solution.rules.beyond_paper and (certificate["kind"] != "strategy" or certificate["horizon"]):
             texts.add(export_coq(certificate).text)
 
     collect()

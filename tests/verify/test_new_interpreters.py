@@ -113,7 +113,7 @@ def test_a_failure_stands_when_the_time_runs_out_while_it_is_made_small(monkeypa
         job.explorer.deadline.check()
 
     monkeypatch.setattr("ef1.verify.regression.checking.concluded", run_out)
-    monkeypatch.setattr("ef1.market.support.timing.GRACE", 15)  # a busy machine may be slow to confirm it
+    monkeypatch.setattr("ef1.market.support.deadline.GRACE", 15)  # a busy machine may be slow to confirm it
     result = check_algorithm(natural.planner, SMALL)
     assert (result.verdict, result.market) == ("fail", THE_PLANNER_FAILS)
 

@@ -10,7 +10,7 @@ from ef1.algorithms import declare, symmetric_binary
 from ef1.algorithms.calling import Caller
 from ef1.algorithms.catalogue import BUILT_IN
 from ef1.market import Market, MarketClass, audit
-from ef1.market.formats.written_schedules import indexed
+from ef1.market.model.steps import indexed
 from ef1.market.support.deadline import Deadline
 from ef1.verify import check_algorithm, replay, testing
 from ef1.verify.regression.exploration import Explorer

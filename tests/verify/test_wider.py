@@ -20,7 +20,7 @@ ENGINES = ["auto", "explicit", "sat", "z3"]
 
 def certified(solution):
     certificate = through_json(solution.certificate())
-    assert certificate["format"] == 2 or not solution.rules.is_wider
+    assert certificate["format"] == 2 or not solution.rules.beyond_paper
     verdict = check(certificate)
     assert verdict, verdict.reason
     assert str(solution.rules) in verdict.claim and str(solution.rules) in solution.summary()

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ...market.formats.input_files import FilePath, versioned
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import versioned
 from ...market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
 from ...market.support.errors import InputError
 from ...market.support.result import Document, Result

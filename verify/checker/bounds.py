@@ -9,10 +9,9 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
-from ...market.formats.stored import stored_number
-from ...market.model.played import PlayedMarket
+from ...market.model.played import PlayedMarket, steps_without_repeats
 from ...market.model.profile import Pair
-from ...market.model.values import Value
+from ...market.model.values import Value, exact
 from ...market.support.deadline import checkpoint
 from ...market.support.errors import counted, span
 from .drift import Rises, Term, add_envy, least_step
@@ -63,15 +62,13 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
         else:
             only_keys(node, {"envies", "conditions"}, "a case")
             envies = [(index(after, steps + 1, "step"), tuple(term)) for after, *term in field(node, "envies", list)]
-            weights = list(map(stored_number, field(node, "conditions", list)))
+            weights = list(map(exact, field(node, "conditions", list)))
             require(len(weights) == len(case) and min(weights, default=0) >= 0, "each condition needs a weight")
             require(excess(played, envies, case, weights) > 0, f"entry {number} of the bound does not refute its case")
     require(not open_cases, "the bound leaves a case open")
 
 
 def _check_used_up(played: PlayedMarket, steps: int, document: Untrusted) -> None:
-    from ...market.model.wider_play import steps_without_repeats
-
     require(document["bound"] == [], "without repeats, a bound has no cases")
     require(steps > steps_without_repeats(played), f"there are pairs enough for {counted(steps, 'step')}")
 

@@ -1,7 +1,8 @@
 """From a certificate to the claim that it proves, in words. Each kind loads only its own code."""
 
+from ...market.classes.market_class import MarketClass
 from ...market.formats.stored import stored_market
-from ...market.model.bare_market import describe
+from ...market.model.market import describe
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
@@ -26,7 +27,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
     rules = Rules.from_json(document.get("rules"))
-    require(document["format"] != 1 or not rules.is_wider, "format 1 has no such rules")
+    require(document["format"] != 1 or not rules.beyond_paper, "format 1 has no such rules")
     if "market" not in document:
         from .classes.claims import about_class
 
@@ -38,9 +39,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
         require_room_for_dummies(market, document)
     claim = _about_market(kind, as_played(market, rules), document, deadline)
     if "class" in document:
-        from ...market.classes.bare_class import stored_class
-
-        markets = stored_class(document["class"], market)
+        markets = MarketClass.from_json(document["class"])
         require(kind != "strategy" and market in markets, "the market is not in the class")
         claim += f" It is a counterexample among {markets}."
     return claim

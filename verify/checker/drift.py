@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...market.formats.stored import stored_number
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
-from ...market.model.values import Value, in_full
+from ...market.model.values import Value, exact, in_full
 from ...market.support.deadline import checkpoint
 from .untrusted import require
 
@@ -38,7 +37,7 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
 def add_envy(played: PlayedMarket, rises: Rises, term: Term) -> tuple[int, int, int, Value]:
     """Returns the term in numbers."""
     checkpoint()
-    side, weight = SIDES.index(term[0]), stored_number(term[3])
+    side, weight = SIDES.index(term[0]), exact(term[3])
     require(len(term) == 4 and weight >= 0, "a weight of the drift is negative, or not the last of four parts")
     require(played.rules.side in (None, term[0]), "a weight is on the side that need not be treated fairly")
     i, j = played.names[side].index(term[1]), played.names[side].index(term[2])

@@ -1,6 +1,7 @@
 """A lasso: fairness is possible for ever."""
 
 from ...market.fairness import forms_of
+from ...market.fairness.wording import what_is_compared
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket
 from .schedules import play_fairly
@@ -17,7 +18,5 @@ def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
     before = ledger.copy()
     play_fairly(played, ledger, prefix + loop * ledger.passes, len(prefix))
     for comparison in ledger.risen(before, loop):
-        from ...market.fairness.wording import what_is_compared
-
         raise Rejected(f"the loop raises {what_is_compared(played, comparison)}")
     return len(prefix), len(loop)

@@ -1,6 +1,6 @@
 """That k is the least for which fairness is possible: a certificate within the certificate refutes k - 1."""
 
-from ...market.formats.input_files import versioned
+from ...market.formats.stored import versioned
 from ...market.model.played import PlayedMarket
 from ...market.support.deadline import Deadline
 from .claims import proved_claim

@@ -9,10 +9,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ...market.fairness import forms_of
-from ...market.formats.stored import stored_number, stored_steps
-from ...market.model.horizons import checked_horizon
+from ...market.formats.stored import stored_steps
+from ...market.model.arguments import checked_horizon
 from ...market.model.played import PlayedMarket
-from ...market.model.values import Value, simplest
+from ...market.model.values import Value, exact, simplest
 from ...market.support.deadline import Deadline, checkpoint
 from .untrusted import Rejected, Untrusted, field, index, only_keys, require
 
@@ -30,7 +30,7 @@ def stored_amount(number: object) -> Value:
     checkpoint()
     if isinstance(number, str) and re.fullmatch(r"-?[0-9]{1,4100}(/[1-9][0-9]{0,3100})?", number):
         return simplest(Fraction(number))
-    return number if type(number) is int else stored_number(number)
+    return number if type(number) is int else exact(number)
 
 
 def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | None, deadline: Deadline) -> None:

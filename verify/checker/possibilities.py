@@ -1,6 +1,6 @@
 """The claims that fairness is possible: for so long, or for ever."""
 
-from ...market.model.horizons import checked_horizon
+from ...market.model.arguments import checked_horizon
 from ...market.model.played import PlayedMarket
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, span

@@ -2,7 +2,7 @@
 
 import json
 
-from ...market.model.bare_market import BareMarket
+from ...market.model.market import Market
 from ...market.support.cnf import Cnf
 from .untrusted import Untrusted, require
 
@@ -14,7 +14,7 @@ def _bytes(document: Untrusted) -> int:
     return len(json.dumps(document, default=str))
 
 
-def require_room_for_dummies(market: BareMarket, document: Untrusted) -> None:
+def require_room_for_dummies(market: Market, document: Untrusted) -> None:
     ratings = max(market.size) ** 2 * len(market.profiles)
     fits = ratings <= _RATINGS or ratings <= _RATINGS + _RATINGS_A_BYTE * _bytes(document)
     require(fits, "with its dummies the market is out of all proportion to the certificate")

@@ -5,7 +5,7 @@ from itertools import islice
 
 from ...market.fairness import forms_of
 from ...market.formats.stored import stored_steps
-from ...market.model.bare_market import profile_index
+from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.support.deadline import Deadline

@@ -1,7 +1,7 @@
 """The CNF that is satisfiable exactly when a fair schedule of T steps exists."""
 
 from ...market.fairness import forms_of
-from ...market.model.bare_market import profile_index
+from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.support.cnf import Cnf

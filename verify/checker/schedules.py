@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ...market.fairness import forms_of
+from ...market.fairness.faults import first_fault
 from ...market.formats.stored import stored_steps
-from ...market.model.bare_market import profile_index
+from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from .untrusted import Rejected, Untrusted, field
@@ -19,8 +20,6 @@ def play_fairly(played: PlayedMarket, ledger: "Ledger", steps: list[Step], start
         profile = profile_index(played, t)
         ledger.add(played.profiles[profile], step)
         if ledger.violations(step) or played.barred_pairs(profile, step):
-            from ...market.fairness.faults import first_fault
-
             raise Rejected(f"the schedule is unfair: {first_fault(played, steps)}")
 
 

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from ...market.fairness.general.comparisons import Comparisons
-from ...market.formats.stored import stored_number
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
-from ...market.model.values import Value
+from ...market.model.values import Value, exact
 from ...market.support.deadline import checkpoint
 from .untrusted import require
 
@@ -17,9 +16,9 @@ def add_comparisons(played: PlayedMarket, rises: list[list[Value]], terms: Itera
     comparisons = Comparisons(played)
     for side_name, agent, rival, written_weight, *counted in terms:
         checkpoint()
-        side, weight = SIDES.index(side_name), stored_number(written_weight)
+        side, weight = SIDES.index(side_name), exact(written_weight)
         places = (None if name is None else played.names[side].index(name) for name in (agent, rival))
-        key = side, *places, *(stored_number(least) * played.scale for least in counted), *[None] * (not counted)
+        key = side, *places, *(exact(least) * played.scale for least in counted), *[None] * (not counted)
         require(weight >= 0 and key in comparisons.numbers, "a weight is negative, or is on nothing that is compared")
         comparison = comparisons.all[comparisons.numbers[key]]
         unit = comparisons.notion.unit(played.scale, played.size[side])

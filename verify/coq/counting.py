@@ -6,10 +6,9 @@ from heapq import nlargest
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...market.formats.stored import stored_number
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
-from ...market.model.values import common_denominator
+from ...market.model.values import common_denominator, exact
 from ..checker.bounds import Condition, halves, possible_copies
 from ..checker.drift import Term
 from .prices import floors_for
@@ -32,12 +31,12 @@ class _Envy(NamedTuple):
 def _envy(played: PlayedMarket, term: Term, scale: int) -> _Envy:
     side = SIDES.index(term[0])
     i, j = map(played.names[side].index, term[1:3])
-    return _Envy(side, i, j, int(stored_number(term[3]) * scale))
+    return _Envy(side, i, j, int(exact(term[3]) * scale))
 
 
 def drift_terms(played: PlayedMarket, drift: Sequence[Term]) -> tuple[str, str]:
     """The weights, and the floors."""
-    scale = common_denominator(stored_number(term[3]) for term in drift)
+    scale = common_denominator(exact(term[3]) for term in drift)
     envies = [_envy(played, term, scale) for term in drift if term[1] != term[2]]
     floors = floors_for(played)(lambda pair: sum(envy.rise(played, pair) for envy in envies))
     weights = in_lines(f"({side_term(side)}, ({i}, {j}), {integer(weight)}%Z)" for side, i, j, weight, _ in envies)
@@ -64,8 +63,8 @@ class BoundTerms:
         return f"(Split {node['after']} {i} {k} {integer(node['most'])} {' '.join(parts)})"
 
     def _leaf(self, node: Any, case: list[Condition]) -> str:
-        played, weights = self.played, list(map(stored_number, node["conditions"]))
-        scale = common_denominator([*weights, *(stored_number(term[4]) for term in node["envies"])])
+        played, weights = self.played, list(map(exact, node["conditions"]))
+        scale = common_denominator([*weights, *(exact(term[4]) for term in node["envies"])])
         counts = [(n, case[n].steps, int(weight * scale * played.scale)) for n, weight in enumerate(weights) if weight]
         envies: list[tuple[int, _Envy]] = []
         for after, *term in (term for term in node["envies"] if term[2] != term[3]):

@@ -5,9 +5,9 @@ from typing import Any
 
 from ...market.classes.market_class import MarketClass
 from ...market.classes.renaming import renaming_count, renamings
-from ...market.formats.written_schedules import indexed
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
+from ...market.model.steps import indexed
 from ...market.support.errors import InputError
 from .claims import Part
 from .effort import refuse_many_cases
@@ -19,7 +19,7 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     n, m = markets.size
     is_plain = markets == MarketClass(markets.size, "any") and (n == m or rules.mode == "time")
     only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
-    if rules.is_wider or not is_plain or not only_loops or document["lemmas"]:
+    if rules.beyond_paper or not is_plain or not only_loops or document["lemmas"]:
         raise InputError(
             "this is about a class of markets. Of those, only a cover for all static values can be exported to Coq, "
             "if it has the paper's rules and needs no lemma, prefix or dummy"

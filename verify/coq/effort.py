@@ -4,7 +4,7 @@ from functools import cache
 from math import factorial, prod
 
 from ...market.fairness.forms import Packed
-from ...market.model.bare_market import profile_index
+from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.support.deadline import checkpoint
 from ...market.support.errors import InputError, counted

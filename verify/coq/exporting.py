@@ -4,15 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...market.fairness.notions import notion_of
-from ...market.formats.input_files import FilePath, versioned
-from ...market.formats.stored import stored_market
-from ...market.model.bare_market import describe
-from ...market.model.dummies import with_dummies
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import stored_market, versioned
+from ...market.model.market import describe
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import Rules
+from ...market.model.steps import with_dummies
 from ...market.model.values import in_full
-from ...market.support.deadline import Deadline, LimitReached
-from ...market.support.timing import in_force
+from ...market.support.deadline import Deadline, LimitReached, in_force
 from ..checker import Check, check
 from ..formula_export import Export
 from .claims import Claims, Part
@@ -41,12 +40,12 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
 
 
 def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
-    market, claims = stored_market(document["market"], rules.signed), WiderClaims if rules.is_wider else Claims
+    market, claims = stored_market(document["market"], rules.signed), WiderClaims if rules.beyond_paper else Claims
     parts = list(claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
         parts += claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
     subject = f"this {describe(market)}{', padded with dummies,' * (played.size != market.size)}"
-    if rules.is_wider:
+    if rules.beyond_paper:
         text = _file([source("WiderDefinitions"), *_market(played), question_definition(played)], [], [], parts)
     else:
         text = _file([*_market(played)], ["States"], [*_prices(played)], parts)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...market.model.allowed import forbidden_pairs
 from ...market.model.played import PlayedMarket
-from ...market.model.wider_play import forbidden_pairs
-from ...market.model.wider_rules import judged_sides
+from ...market.model.rules import judged_sides
 from ...market.support.errors import InputError
 from .claims import Claims, Part
 from .effort import refuse_plain_audit, refuse_plain_search

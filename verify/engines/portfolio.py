@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from itertools import count, islice, repeat
 from math import prod
 
-from ...market.support.deadline import LimitReached
-from ...market.support.timing import has_passed
+from ...market.support.deadline import LimitReached, has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
 from .explicit.pair_once import PairOnce

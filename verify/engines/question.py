@@ -9,8 +9,7 @@ from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
-from ...market.support.errors import counted
-from ...market.support.notices import notice
+from ...market.support.errors import counted, notice
 from ...market.support.result import Document
 from ..drifts import Bound
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ...market.model.profile import Step
+from ...market.support.deadline import Undecided
 from .question import Answer, Question, may_loop
-from .sat.cadical import Undecided
 from .soundness import if_sound
 
 

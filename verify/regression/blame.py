@@ -3,14 +3,13 @@
 from math import prod
 from typing import Literal, NamedTuple
 
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import QUICK_GAME, menus_within, profile_count
+from ...market.classes.market_class import MarketClass, profile_count
+from ...market.classes.parts import QUICK_GAME, menus_within
 from ...market.model.market import assemble
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule
-from ...market.support.deadline import Deadline
+from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
-from ...market.support.timing import quietly
 from ..deciding import solved
 from ..engines.question import Question
 from .runs import Failure

@@ -1,27 +1,24 @@
 """Test an algorithm on a class: in full where that is feasible, and by sampling past that."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Unpack
 
 from ...algorithms.state import Algorithm
-from ...market.classes.bare_class import Dynamic
 from ...market.classes.class_rules import require_signed_if_negative
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import checked_class
-from ...market.formats.input_files import FilePath, versioned
-from ...market.model.arguments import announce_dummies, checked_seed, horizon_for, posed
-from ...market.model.dummies import with_dummies
-from ...market.model.horizons import checked_horizon
+from ...market.classes.market_class import Dynamic, MarketClass, checked_class
+from ...market.fairness.notions.predicate import named_notion
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import versioned
+from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, posed
 from ...market.model.market import Market, uniform_market
-from ...market.model.rules import Mode, Rules
+from ...market.model.profile import Side
+from ...market.model.rules import Fairness, Mode, NamedPair, Rules
 from ...market.model.schedule import named
-from ...market.model.wider_rules import WiderRules, wider_keywords
-from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.model.steps import with_dummies
+from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly
 from ...market.support.errors import InputError, counted, whole_number
 from ...market.support.processes import all_cores
-from ...market.support.timing import in_force, quietly
 from .blame import blame
 from .confirming import Disagreement, confirmed, in_any_interpreter, replays
 from .exploration import Explorer
@@ -44,6 +41,12 @@ def check_algorithm(
     mode: Mode | None = None,
     max_weight: bool = False,
     up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
     horizon: int | None = None,
     budget: int | None = None,
     samples: int = 2000,
@@ -52,20 +55,20 @@ def check_algorithm(
     workers: int | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
-    **wider: Unpack[WiderRules],
 ) -> AlgorithmCheck:
     """Run an algorithm on every market of a class, with every pick and every move of an adversary.
 
     A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
     than `budget` calls of the algorithm, `samples` runs are drawn instead. The default horizon is one step more
-    than it takes to make every pair, and at least 8. The further keywords are those of `solve`, from `fairness` on.
+    than it takes to make every pair, and at least 8. The rules are those of `solve`.
 
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
     """
     with Subject(algorithm) as subject:
         entry, (n, m) = subject.entry, checked_class(markets).size
-        agents, rules = posed(uniform_market((n, m)), entry.rules(mode, max_weight, up_to, **wider))
+        rules = Rules(entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+        agents, rules = posed(uniform_market((n, m)), named_notion(rules))
         require_signed_if_negative(markets, rules)
         if rules.after and markets.dynamic:
             raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
@@ -118,7 +121,7 @@ def replay(
         None if market.kind == "static" else "offline" if document.get("dynamic") == "offline" else "online"
     )
     with Subject(algorithm) as subject:
-        subject.entry.rules(saved.mode, saved.max_weight, saved.up_to, **wider_keywords(saved))
+        subject.entry.mode_for(saved.mode)
 
         def attempt(explorer: Explorer, _: str | None) -> Conclusion:
             found = in_any_interpreter(explorer, subject, market, picks)

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 from ...algorithms.calling import is_hang
 from ...market.model.market import Market
-from ...market.support.deadline import LimitReached
-from ...market.support.timing import has_passed, last_moments
+from ...market.support.deadline import LimitReached, has_passed, last_moments
 from .clock import StartsSlowly
 from .hosts import Apart, CannotReset, Here
 from .job import Job

@@ -76,7 +76,7 @@ class Job:
         return Promises(
             promises.anonymous and may_rename,
             promises.memoryless,
-            promises.guided_only_by_positive_envy and not rules.is_wider,
+            promises.guided_only_by_positive_envy and not rules.beyond_paper,
         )
 
     def note(self, doubt: str | None) -> None:

@@ -4,11 +4,16 @@ from collections.abc import Iterator, Sequence
 from math import comb
 from random import Random
 
-from ...market.classes.listing import sorted_members
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import entry_count, finite_values, profile_count
+from ...market.classes.market_class import (
+    MarketClass,
+    entry_count,
+    finite_values,
+    market_from,
+    profile_count,
+    sorted_members,
+)
 from ...market.classes.renaming import canonical
-from ...market.classes.shrinking import bulk, market_from, sparse_entries
+from ...market.classes.shrinking import bulk, sparse_entries
 from ...market.model.market import Market
 from ...market.model.values import Value
 from ...market.support.errors import counted

@@ -5,8 +5,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from ...market.support.errors import counted
-from ...market.support.notices import notice
+from ...market.support.errors import counted, notice
 from .clock import StartsSlowly
 from .confirming import repeat_in_new_interpreters
 from .job import Job, Report

@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Literal
 
-from ...market.classes.bare_class import Dynamic
+from ...market.classes.market_class import Dynamic
 from ...market.fairness.faults import Fault
-from ...market.formats.versions import stamped
+from ...market.formats.stored import stamped
 from ...market.model.market import Market
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines

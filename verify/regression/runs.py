@@ -11,8 +11,7 @@ from ...algorithms.history import History, opening
 from ...algorithms.user_code.memory import Memory
 from ...market.fairness.faults import CRASHES, Fault, first_fault
 from ...market.fairness.forms import Packed
-from ...market.model.bare_market import profile_index
-from ...market.model.market import Market
+from ...market.model.market import Market, profile_index
 from ...market.model.played import as_played
 from ...market.model.profile import Step
 from ...market.support.deadline import Deadline
@@ -81,7 +80,7 @@ class Runner:
         return self.host.doubt() or (None if self.is_repeatable else unrepeatable)
 
     def world(self, market: Market) -> Numbers:
-        if self.rules.is_wider:
+        if self.rules.beyond_paper:
             return WiderNumbers(market, self.rules, self.in_advance)
         world = PaperNumbers(market, self.rules, self._tracker, self.in_advance)
         self._tracker = world.tracker

@@ -3,9 +3,7 @@
 from fractions import Fraction
 from random import Random
 
-from ...market.classes.market_class import MarketClass
-from ...market.classes.members import entry_count
-from ...market.classes.shrinking import market_from
+from ...market.classes.market_class import MarketClass, entry_count, market_from
 from ...market.model.values import Value, simplest
 from .job import Job
 from .runs import Failure

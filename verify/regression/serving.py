@@ -15,8 +15,8 @@ from ...algorithms.history import History, opening
 from ...algorithms.state import State
 from ...algorithms.user_code.memory import Memory
 from ...market.fairness.faults import Fault
-from ...market.model.bare_market import Names
 from ...market.model.market import assemble
+from ...market.model.names import Names
 from ...market.model.profile import Profile, Step
 from ...market.model.rules import Rules
 from ...market.model.values import Value

@@ -8,9 +8,9 @@ from itertools import islice
 from random import Random
 
 from ...algorithms.promises import Promises
-from ...market.classes.members import altered, profile_count, with_values
+from ...market.classes.market_class import market_from, profile_count
+from ...market.classes.parts import altered, with_values
 from ...market.classes.renaming import Renaming, canonical, renaming_count
-from ...market.classes.shrinking import market_from
 from ...market.fairness.forms import Packed
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, Step

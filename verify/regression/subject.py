@@ -17,8 +17,7 @@ from ...algorithms.user_code.recipes import Recipe, recipes_for
 from ...market.model.rules import Rules
 from ...market.support import processes
 from ...market.support.deadline import Deadline
-from ...market.support.errors import InputError, shown
-from ...market.support.notices import notice
+from ...market.support.errors import InputError, notice, shown
 from ...market.support.processes import ProcessDied, can_fork
 from .hosts import Apart, Here, Host
 

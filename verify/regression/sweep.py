@@ -8,8 +8,8 @@ from random import Random
 from statistics import fmean
 
 from ...algorithms.promises import Promises
-from ...market.classes.members import LARGEST_MENU, all_profiles, profile_count
-from ...market.classes.shrinking import market_from
+from ...market.classes.market_class import all_profiles, market_from, profile_count
+from ...market.classes.parts import LARGEST_MENU
 from ...market.fairness.forms import Packed
 from ...market.model.market import assemble
 from ...market.model.values import Value

@@ -4,8 +4,7 @@ from itertools import permutations
 
 from ...market.fairness.efk.packing import Move, Packing
 from ...market.fairness.forms import Packed
-from ...market.model.bare_market import BareMarket
-from ...market.model.market import uniform_market
+from ...market.model.market import Market, uniform_market
 from ...market.model.played import as_played
 from ...market.model.profile import Profile, Step, seen_from
 from ...market.model.rules import Rules
@@ -24,7 +23,7 @@ class Tracker:
         self._parts: dict[tuple[int, int, Row], dict[Step, int]] = {}
         self._stored = 0
 
-    def suits(self, played: BareMarket) -> bool:
+    def suits(self, played: Market) -> bool:
         return played.size == self.size and played.values <= self.values and self._stored < _REMEMBERED
 
     def agents(self, profile: Profile) -> list[tuple[tuple[int, int, Row], dict[Step, int]]]:

@@ -11,8 +11,7 @@ from ...algorithms.history import History
 from ...algorithms.promises import Promises
 from ...market.fairness import forms_of
 from ...market.fairness.forms import Packed
-from ...market.model.bare_market import BareMarket, profile_index
-from ...market.model.market import Market, assemble
+from ...market.model.market import Market, assemble, profile_index
 from ...market.model.played import as_played
 from ...market.model.profile import Profile
 from ...market.model.rules import Rules
@@ -35,7 +34,7 @@ class CannotFollow(Exception):
 
 
 class World(ABC, Generic[Knowledge]):
-    agents: BareMarket  # as played: only the names and the size count
+    agents: Market  # as played: only the names and the size count
     start: Knowledge
 
     def __init__(self) -> None:

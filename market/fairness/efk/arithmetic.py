@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...model.bare_market import profile_index
+from ...model.market import profile_index
 from ...model.played import PlayedMarket
-from ...model.rivals import rivals
+from ...model.profile import rivals
 from ...model.rules import Rules
 from ...model.values import Value
 from ...support.smtlib import apply

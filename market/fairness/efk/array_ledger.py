@@ -5,9 +5,9 @@ from typing import cast
 
 import numpy as np
 
+from ...model.arrays import arrays_of
 from ...model.played import PlayedMarket
 from ...model.profile import Profile, Step
-from ...model.profile_arrays import arrays_of
 from ...model.values import Value
 from ...support.deadline import checkpoint
 from .ledger import Ledger

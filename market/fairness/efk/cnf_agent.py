@@ -2,7 +2,7 @@
 
 from math import gcd
 
-from ...model.bare_market import profile_index
+from ...model.market import profile_index
 from ...model.played import PlayedMarket
 
 Matches = list[list[list[int]]]  # `[t][i][k]` is true when left agent i meets right agent k on step t + 1

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...model.arrays import allowed_flags, arrays_of
 from ...model.played import PlayedMarket
 from ...model.profile import Step
-from ...model.profile_arrays import allowed_flags, arrays_of
 from ...support.array_types import Flags, Whole
 from ...support.deadline import Deadline
 from .matrices import Amounts, EnvyMatrices

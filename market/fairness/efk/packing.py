@@ -9,10 +9,8 @@ from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...model.played import PlayedMarket
-from ...model.profile import Step
-from ...model.rivals import rivals
-from ...model.scaling import unscaled
-from ...model.values import Value
+from ...model.profile import Step, rivals
+from ...model.values import Value, unscaled
 from ...support.deadline import Deadline
 from ..fields import Fields
 from ..forms import Packed

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from operator import sub
 
 from ...model.played import PlayedMarket
-from ...model.rivals import rivals
+from ...model.profile import rivals
 from ...model.values import Value, simplest
 from .ledger import Ledger
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import product
 
-from ...model.bare_market import profile_index
+from ...model.market import profile_index
 from ...model.played import PlayedMarket
 from ...support.smtlib import apply, real
 from ..forms import Partners

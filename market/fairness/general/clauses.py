@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product, zip_longest
 from typing import NamedTuple
 
-from ...model.bare_market import profile_index
+from ...model.market import profile_index
 from ...model.played import PlayedMarket
 from ...support.cnf import FALSE, TRUE, Cnf, Number
 from .ledger import Ledger

@@ -6,7 +6,7 @@ from typing import cast
 
 from ...model.played import PlayedMarket
 from ...model.profile import Pair, Profile
-from ...model.wider_rules import judged_sides
+from ...model.rules import judged_sides
 from ...support.deadline import checkpoint
 from ..notions import notion_of
 from ..notions.notion import Comparison, Effect

@@ -11,11 +11,7 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
 
 class EnvyFree(Notion):
-    takes_up_to = takes_signed = follows_from_efk = True
-
-    @property
-    def name(self) -> str:
-        return f"EF{self.rules.up_to}"
+    follows_from_efk = True
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:
         return is_efk(i, bundles, self.rules.up_to)

@@ -7,7 +7,7 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
 
 class Efx(Notion):
-    name, _removed = "EFX", "the least positive match"
+    _removed = "the least positive match"
     allows_the_least_relief = True
 
     def _must_do(self, value: Value) -> bool:
@@ -37,7 +37,7 @@ class Efx(Notion):
 
 
 class Efx0(Efx):
-    name, _removed = "EFX0", "the least match"
+    _removed = "the least match"
 
     def _must_do(self, value: Value) -> bool:
         return True

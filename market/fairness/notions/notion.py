@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ...model.profile import SIDES
-from ...model.rules import Rules
+from ...model.rules import Rules, notion_name
 from ...model.values import Value
 from ...support.errors import InputError
 
@@ -26,7 +26,6 @@ class Comparison(NamedTuple):
 
 
 class Notion(ABC):
-    takes_up_to = takes_signed = False
     follows_from_efk = False  # with no negative values
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
     rule: Literal["envy", "proportionality"] = "envy"  # of a fault
@@ -35,14 +34,8 @@ class Notion(ABC):
         self.rules = rules
 
     @property
-    @abstractmethod
-    def name(self) -> str: ...
-
-    def check_rules(self) -> None:
-        if self.rules.up_to != 1 and not self.takes_up_to:
-            raise InputError(f"--up-to is for ef and sd-ef; {self.name} itself says how much may be removed")
-        if self.rules.signed and not self.takes_signed:
-            raise InputError(f"--signed goes with --fairness ef only; {self.name} is defined here for goods")
+    def name(self) -> str:
+        return notion_name(self.rules)
 
     @abstractmethod
     def is_fair(self, i: int, bundles: Bundles) -> bool:

@@ -10,18 +10,7 @@ from .notion import Bundles, Comparison, Effect, Notion
 
 
 class OwnPredicate(Notion):
-    """It has no comparisons. `fairness/own.py` asks the function instead."""
-
-    takes_signed = True
-
-    @property
-    def name(self) -> str:
-        name = getattr(self.rules.fairness, "__name__", type(self.rules.fairness).__name__)
-        return f"fair by the predicate {name} (resting on that code, with no certificate)"
-
-    def check_rules(self) -> None:
-        if self.rules.up_to != 1 or self.rules.side:
-            raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
+    """It has no comparisons. Its ledger asks the function instead."""
 
     def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
         return iter(())

@@ -11,7 +11,7 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 class Prop1(Notion):
     """The envy of its one comparison is how far the agent is short of its share, times n."""
 
-    name, rule = "PROP1", "proportionality"
+    rule = "proportionality"
     follows_from_efk = True  # add up EF1 over all rivals
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:

@@ -4,7 +4,7 @@ import re
 import shlex
 from itertools import combinations, product
 
-from ..written_numbers import is_value
+from ..cells import is_value
 from .grid import Grid, folded
 from .layouts import QUESTION
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
+from ...model.names import suggestion, without_point_zero
 from ...support.deadline import checkpoint
 from ...support.errors import InputError, shown
-from ..names import suggestion, without_point_zero
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 100

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 
-from ...support.errors import InputError, counted, shown
-from ...support.notices import notice
-from ..names import as_name, essence, without_point_zero
-from ..written_numbers import is_gap, is_value
+from ...model.names import as_name, essence, without_point_zero
+from ...support.errors import InputError, counted, notice, shown
+from ..cells import is_gap, is_value
 from .grid import Line, Sheet, folded
 from .ratings import Rating, Ratings
 

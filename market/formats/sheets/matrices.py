@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ...model.names import as_name, without_point_zero
 from ...support.errors import InputError, shown
+from ..cells import is_value
 from ..labels import by_name
-from ..names import as_name, without_point_zero
-from ..written_numbers import is_value
 from .grid import Grid, Line, Sheet, folded
 from .ratings import Rating, Ratings
 

@@ -9,19 +9,15 @@ from itertools import chain, islice, pairwise
 from math import prod
 from typing import NamedTuple
 
-from ...model.bare_market import Names
-from ...model.entries import asymmetry, rating
-from ...model.market import Market, market_as_read
+from ...model.market import Market, asymmetry, market_as_read, rating
+from ...model.names import Names, as_name, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
-from ...model.values import Value
+from ...model.values import Value, exact
 from ...support.deadline import checkpoint
-from ...support.errors import InputError, shown
+from ...support.errors import InputError, notice, shown
 from ...support.limits import check_size
-from ...support.notices import notice
-from ..names import as_name, look_alikes, suggestion, without_point_zero
-from ..rankings import BORDA, values_of_row
-from ..written_numbers import exact, is_gap
-from .decimals import DecimalMarks
+from ..cells import BORDA, DecimalMarks, is_gap, values_of_row
+from ..spellings import look_alikes
 from .grid import Line, Sheet
 
 Key = tuple[int, int, str, str]  # step, side, agent, partner

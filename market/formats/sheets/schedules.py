@@ -6,13 +6,11 @@ import re
 import unicodedata
 from collections import defaultdict
 
-from ...model.bare_market import Names
+from ...model.names import Names, without_point_zero
 from ...model.schedule import Schedule
-from ...model.values import Value
+from ...model.values import Value, exact
 from ...support.errors import InputError
 from ...support.result import Json
-from ..names import without_point_zero
-from ..written_numbers import exact
 from .grid import Grid, folded
 from .ratings import consecutive, whole_step
 

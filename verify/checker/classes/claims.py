@@ -1,9 +1,9 @@
 """The claim that a whole class has no counterexample."""
 
 from ....market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
-from ....market.classes.market_class import MarketClass
-from ....market.classes.members import LARGEST_MENU, all_profiles, profile_count
-from ....market.model.bare_market import BareMarket, paper_names
+from ....market.classes.market_class import MarketClass, all_profiles, profile_count
+from ....market.classes.parts import LARGEST_MENU
+from ....market.model.market import assemble
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
@@ -48,5 +48,5 @@ def _check_class_strategy(
     answered = len(field(field(document, "states", list)[0], "replies", list))
     require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
     require(answered <= LARGEST_MENU, f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy")
-    menu = BareMarket(paper_names(*markets.size), tuple(all_profiles(markets)), "menu")
+    menu = assemble(list(all_profiles(markets)), "menu")
     check_strategy(as_played(menu, rules), document, horizon, deadline)

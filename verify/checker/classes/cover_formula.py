@@ -9,8 +9,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ....market.classes.market_class import MarketClass
-from ....market.classes.members import slots_of
+from ....market.classes.market_class import MarketClass, slots_of
 from ....market.classes.renaming import Renaming
 from ....market.model.profile import Step
 from ....market.model.rules import Rules

@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from ....market.classes.market_class import MarketClass
-from ....market.classes.members import slots_of
+from ....market.classes.market_class import MarketClass, slots_of
 from ....market.classes.renaming import Renaming, renaming_count, renamings
-from ....market.formats.written_schedules import indexed
 from ....market.model.market import uniform_market
 from ....market.model.rules import Rules
+from ....market.model.steps import indexed
 from ....market.support.cnf import Cnf
 from ....market.support.deadline import Deadline
 from ..drat import check_proof

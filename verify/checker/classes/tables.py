@@ -1,8 +1,7 @@
 """A table: a schedule for every market of a class, up to renaming."""
 
 from ....market.classes.class_rules import deciding_part, may_swap_sides
-from ....market.classes.market_class import MarketClass
-from ....market.classes.members import profile_count, slots_of
+from ....market.classes.market_class import MarketClass, profile_count, slots_of
 from ....market.classes.renaming import canonical
 from ....market.formats.stored import stored_market
 from ....market.model.played import as_played

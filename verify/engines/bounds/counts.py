@@ -8,10 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ....market.model.played import PlayedMarket
-from ....market.model.profile import SIDES
-from ....market.model.rivals import rivals
+from ....market.model.profile import SIDES, rivals
+from ....market.model.rules import judged_sides
 from ....market.model.values import Value
-from ....market.model.wider_rules import judged_sides
 from ....market.support.array_types import Floats
 from ....market.support.deadline import Deadline
 from ...checker.bounds import Condition, greatest_allowance

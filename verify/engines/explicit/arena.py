@@ -5,7 +5,7 @@ from itertools import islice
 
 from ....market.fairness import forms_of
 from ....market.fairness.forms import Move, Packed
-from ....market.model.bare_market import BareMarket
+from ....market.model.market import Market
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
@@ -16,7 +16,7 @@ LISTED = 5040  # more allowed steps than this are never listed
 class Arena:
     """Given several markets of one size, a step is fair only if it is fair in all of them."""
 
-    def __init__(self, markets: Sequence[BareMarket], rules: Rules) -> None:
+    def __init__(self, markets: Sequence[Market], rules: Rules) -> None:
         layers = [as_played(market, rules) for market in markets]
         self.played, self.packing = layers[0], forms_of(rules).Packing(layers)
         self._listed: dict[int, list[Move] | None] = {}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from ....market.fairness.forms import Packed
-from ....market.model.bare_market import profile_index
+from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.support import limits
 from ....market.support.deadline import LimitReached, checkpoint

@@ -11,9 +11,9 @@ import numpy as np
 
 from ....market.fairness import forms_of
 from ....market.fairness.faults import first_fault
-from ....market.model.bare_market import profile_index
+from ....market.model.arrays import allowed_flags
+from ....market.model.market import profile_index
 from ....market.model.profile import Step
-from ....market.model.profile_arrays import allowed_flags
 from ....market.support.array_types import Floats
 from ..question import Answer, Question
 

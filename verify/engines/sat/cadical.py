@@ -6,13 +6,9 @@ from collections.abc import Sequence
 from typing import Self
 
 from ....market.support.cnf import Cnf
-from ....market.support.deadline import Deadline
+from ....market.support.deadline import Deadline, Undecided
 from ....market.support.errors import InputError
 from ...checker.drat import check_proof
-
-
-class Undecided(Exception):
-    """A budget of conflicts ran out. Not a return value, which could be mistaken for "unsatisfiable"."""
 
 
 class Cadical:

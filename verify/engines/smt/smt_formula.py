@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ....market.fairness import forms_of
 from ....market.fairness.forms import Partners
-from ....market.model.bare_market import profile_index
+from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.support.smtlib import exactly_one
 

@@ -6,9 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from ....market.support.deadline import Deadline, LimitReached
-from ....market.support.timing import remaining
-from ..sat.cadical import Undecided
+from ....market.support.deadline import Deadline, LimitReached, Undecided, remaining
 
 if TYPE_CHECKING:
     import z3

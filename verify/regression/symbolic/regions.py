@@ -7,8 +7,7 @@ from itertools import chain, takewhile
 import z3
 
 from ....market.model.values import Value, simplest
-from ....market.support.deadline import Deadline
-from ....market.support.timing import has_passed
+from ....market.support.deadline import Deadline, has_passed
 from ...engines.smt.z3_solver import rational
 from ..worlds import CannotFollow
 from .symbols import ABOVE, BELOW, CONSTANT, EQUAL, Signs, Terms

@@ -6,17 +6,14 @@ from typing import NoReturn, cast
 
 from ....algorithms import calling
 from ....algorithms.history import History
-from ....market.classes.market_class import MarketClass
-from ....market.classes.members import entry_count, member_profile
-from ....market.classes.shrinking import market_from
+from ....market.classes.market_class import MarketClass, entry_count, market_from, member_profile
 from ....market.fairness.notions import notion_of
-from ....market.model.dummies import padded, with_dummies
+from ....market.model.allowed import allowed_steps, total_value
 from ....market.model.market import Market, assemble, uniform_market
 from ....market.model.profile import Profile, Step
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, judged_sides
+from ....market.model.steps import padded, with_dummies
 from ....market.model.values import Value, common_denominator, simplest
-from ....market.model.weights import allowed_steps, total_value
-from ....market.model.wider_rules import judged_sides
 from ....market.support.deadline import LimitReached
 from ..picks import Script
 from ..runs import Runner

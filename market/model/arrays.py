@@ -9,8 +9,7 @@ from ..support.array_types import Flags, Whole
 from ..support.limits import check_size
 from .played import PlayedMarket
 from .profile import Profile
-from .scaling import magnitude
-from .values import Value
+from .values import Value, magnitude
 
 
 class ArrayProfile(Profile):

@@ -1,0 +1,135 @@
+"""What the constructors of a `Market` read: two tables, parsed JSON, or a bipartite graph."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import TYPE_CHECKING, cast
+
+from ..model.market import Kind, Market, Node, market_as_read
+from ..model.names import Names, suggestion
+from ..support.errors import InputError, notice, shown
+from ..support.limits import check_size
+from .cells import BORDA, gap_value
+from .python_tables import read_profile
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_REMARKS = ("name", "description", "comment", "source")
+
+
+def from_tables(left: object, right: object, symmetric: object, missing: object, ranks: bool, signed: bool) -> Market:
+    if isinstance(symmetric, str | Collection):
+        raise InputError(f"symmetric must be true or false, not {shown(symmetric)}")
+    names, profile = read_profile(left, right, bool(symmetric), gap_value(missing), ranks)
+    return market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
+
+
+def from_json(
+    document: object,
+    missing: object,
+    ranks: bool = False,
+    symmetric: bool = False,
+    signed: bool = False,
+    advises: bool = True,
+) -> Market:
+    """Unless it `advises`, nothing is said of values that look like rankings."""
+    fields = _fields(document, ("left", "right", "symmetric", "steps", "menu")) | (
+        {"symmetric": True} if symmetric else {}
+    )
+    kinds = [key for key in ("left", "steps", "menu") if key in fields]
+    if len(kinds) != 1 or ("right" in fields and kinds != ["left"]):
+        raise InputError('a market needs either "left" and "right", or "steps", or "menu"')
+    if kinds != ["left"]:
+        return _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks, signed, advises)
+    sides = fields["left"], fields.get("right")
+    names, profile = read_profile(*sides, _symmetric(fields), gap_value(missing), ranks, advises=advises)
+    return market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
+
+
+def _dynamic_market(
+    fields: Mapping[str, object], kind: Kind, missing: object, ranks: bool, signed: bool, advises: bool
+) -> Market:
+    items = fields[kind]
+    if not isinstance(items, list | tuple) or not items:
+        raise InputError(f'"{kind}" must be a list of at least one profile')
+    gap, names, profiles = gap_value(missing), None, []
+    for number, item in enumerate(items, 1):
+        try:
+            inner = _fields(item.to_json() if isinstance(item, Market) else item, ("left", "right", "symmetric"))
+            symmetric = _symmetric(inner) or _symmetric(fields)
+            names, profile = read_profile(inner.get("left"), inner.get("right"), symmetric, gap, ranks, names, advises)
+            check_size(*profile.size, len(items))
+        except InputError as error:
+            raise InputError(f'profile {number} of "{kind}": {error}') from None
+        profiles.append(profile)
+    notes = [BORDA] if ranks else []
+    notes += [note for item in items if isinstance(item, Market) for note in item.notes]
+    signed = signed or any(isinstance(item, Market) and min(item.values) < 0 for item in items)
+    return market_as_read(profiles, kind, cast(Names, names), list(dict.fromkeys(notes)), signed)
+
+
+def _fields(document: object, keys: tuple[str, ...]) -> dict[str, object]:
+    if not isinstance(document, Mapping):
+        raise InputError(f'expected an object with the keys "left" and "right", not {shown(document)}')
+    fields: dict[str, object] = {}
+    for spelled, value in document.items():
+        key = str(spelled).strip().lower()
+        if key in fields:
+            raise InputError(f"the key {shown(key)} appears twice")
+        if key not in keys + _REMARKS:
+            raise InputError(f"unknown key {shown(spelled)}{suggestion(key, keys)}; expected {', '.join(keys)}")
+        fields[key] = value
+    return fields
+
+
+def _symmetric(fields: Mapping[str, object]) -> bool:
+    flag = fields.get("symmetric", False)
+    if not isinstance(flag, bool):
+        raise InputError(f'"symmetric" must be true or false, not {shown(flag)}')
+    return flag
+
+
+def from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str | None, signed: bool) -> Market:
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a networkx graph, not {shown(graph)}")
+    if graph.is_multigraph():
+        raise InputError("a multigraph could rate a pair twice: use a Graph or a DiGraph")
+    chosen = dict.fromkeys(_marked_as_left(graph) if left is None else left)
+    for node in chosen:
+        if node not in graph:
+            raise InputError(f"{shown(node)} is not in the graph")
+    for one, other in graph.edges():
+        if (one in chosen) == (other in chosen):
+            raise InputError(f"the edge from {shown(one)} to {shown(other)} stays on one side")
+    _check_weights(graph, weight)
+    others = [node for node in graph if node not in chosen]
+    check_size(len(chosen), len(others))
+
+    def values(node: Node, partners: Iterable[Node]) -> dict[Node, object]:
+        return dict.fromkeys(partners, 0) | {
+            k: 1 if weight is None else edge.get(weight, 1) for k, edge in graph[node].items()
+        }
+
+    return Market(
+        {node: values(node, others) for node in chosen}, {node: values(node, chosen) for node in others}, signed=signed
+    )
+
+
+def _check_weights(graph: "nx.Graph[Node]", weight: str | None) -> None:
+    """An edge without the default key is worth 1, as in networkx. One without a key that was asked for is a mistake."""
+    bare = [(one, other) for one, other, edge in graph.edges(data=True) if weight not in edge]
+    if weight is None or not bare:
+        return
+    keys = sorted({str(key) for *_, edge in graph.edges(data=True) for key in edge})
+    fault = f"the edge from {shown(bare[0][0])} to {shown(bare[0][1])} has no {shown(weight)}"
+    if weight != "weight":
+        raise InputError(f"{fault}; the edges have {', '.join(map(shown, keys)) or 'no attributes'}")
+    if keys:
+        notice("%s, and is worth 1; the edges have %s", fault, ", ".join(map(shown, keys)))
+
+
+def _marked_as_left(graph: "nx.Graph[Node]") -> list[Node]:
+    sides = {node: graph.nodes[node].get("bipartite") for node in graph}
+    for node, side in sides.items():
+        if side not in (0, 1):
+            raise InputError(f"node {shown(node)} has no side: pass `left`, or set `bipartite` to 0 or 1")
+    return [node for node, side in sides.items() if side == 0]
