@@ -16,12 +16,9 @@ from ..market.support.errors import InputError, shown
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
 from .step_forms import as_step
-from .user_code.crashes import crash
-from .user_code.loading import Siblings
+from .user_code.guarding import Hang, crash, interrupting, prints_to_stderr
+from .user_code.loading import Siblings, is_algorithm_class
 from .user_code.places import OwnCode
-from .user_code.prints import prints_to_stderr
-from .user_code.signatures import is_algorithm_class
-from .user_code.watchdog import Hang, interrupting
 
 
 class StepFailed(Exception):

@@ -16,8 +16,7 @@ from .algorithm2 import symmetric_cycles
 from .algorithm4 import two_agents
 from .calling import Caller
 from .state import Algorithm
-from .user_code.loading import Siblings, load
-from .user_code.signatures import check_signature
+from .user_code.loading import Siblings, check_signature, load
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar, cast, overload
 
-from ..market.fairness.efk.ledger import Ledger
+from ..market.fairness.ledgers import EfkLedger
 from ..market.model.allowed import forbidden_pairs
 from ..market.model.market import Market, uniform_market
 from ..market.model.played import as_played, history_steps
@@ -103,8 +103,8 @@ class History:
 
         return self._summary("scaled envy", lambda: ScaledEnvy.start(size), ScaledEnvy.after)
 
-    def ledger(self, size: tuple[int, int]) -> Ledger:
-        return self._summary("ledger", lambda: _empty_ledger(size, self.rules.up_to), Ledger.after)
+    def ledger(self, size: tuple[int, int]) -> EfkLedger:
+        return self._summary("ledger", lambda: _empty_ledger(size, self.rules.up_to), EfkLedger.after)
 
     def bundles(self, side: int, i: int, agents: int) -> list[list[Value]]:
         """Agent i's value for each match in each bundle of its side."""
@@ -127,8 +127,8 @@ class History:
 
 
 @lru_cache(maxsize=8)
-def _empty_ledger(size: tuple[int, int], up_to: int) -> Ledger:
-    return Ledger(as_played(uniform_market(size), Rules("time", up_to=up_to)))
+def _empty_ledger(size: tuple[int, int], up_to: int) -> EfkLedger:
+    return EfkLedger(as_played(uniform_market(size), Rules("time", up_to=up_to)))
 
 
 def opening(agents: Market, rules: Rules, profile_of: Callable[[int], Profile]) -> History:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..market.fairness.efk.ledger import Ledger
+from ..market.fairness.ledgers import EfkLedger
 from ..market.fairness.notions import notion_of
 from ..market.model.allowed import allowed_without, steps_within
 from ..market.model.matchings import Options
@@ -144,7 +144,7 @@ class State:
         )
 
     @cached_property
-    def _ledger(self) -> Ledger:
+    def _ledger(self) -> EfkLedger:
         return self._history.ledger(self._profile.size)
 
     @cached_property

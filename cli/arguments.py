@@ -70,7 +70,7 @@ def _rules(command: Parser, mode: str | None = "rounds", *, least: bool = False)
     explained = f"a step is a perfect matching or a single match (default: {default})"
     group.add_argument("--mode", choices=["rounds", "time"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
-    explained = "remove the K best matches: EFk (default 1)" + "; least finds the least K that lasts" * least
+    explained = "remove the K best matches: EFk (default 1)" + ("; least finds the least K that lasts" if least else "")
     group.add_argument("--up-to", type=_up_to, default=1, metavar="K", help=explained)
     group.add_argument("--fairness", choices=list(NOTIONS), default="ef", help="the notion (default: ef, that is EFk)")
     group.add_argument("--signed", action="store_true", help="keep negative values, as chores")
@@ -106,7 +106,7 @@ def _command(
 ) -> Parser:
     name = action.__name__
     command = parent.add_parser(name, help=summary, description=summary, epilog=f"example:\n  ef1 {name} {example}")
-    command.set_defaults(command=action)
+    command.set_defaults(command=action, parser=command)
     command.add_argument("--json", action="store_true", help="print the result as JSON")
     if long:
         command.add_argument("--timeout", type=float, metavar="SECONDS", help="answer unknown after this long")

@@ -187,9 +187,7 @@ def export(given: Namespace) -> Done:
 
 
 def _export_coq(given: Namespace) -> Result:
-    from .arguments import parser
-
-    plain = parser().parse_args(["export", "-", "-o", "-"])
+    plain = given.parser.parse_args(["-", "-o", "-"])
     for name in sorted(vars(plain).keys() - {"market", "output", "json", "timeout"}):
         if getattr(given, name) != getattr(plain, name):
             raise InputError(

@@ -19,9 +19,9 @@ from ..market.model.rules import Fairness, Mode, NamedPair, Rules
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
-from ..verify.certificates import certificate
 from ..verify.deciding import solved
 from ..verify.engines.question import Question
+from ..verify.evidence import certificate
 from .hunting.turns import Resources, Turns
 from .offline import Method, Probing, method_for
 from .online import play_class
@@ -109,7 +109,7 @@ def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None 
     hunts = not every and not markets.dynamic and _can_hunt(markets, blank.rules)
     turns = Turns(method, resources or Resources()) if hunts else None
     try:
-        for market in filter(None, [turns.first_counterexample()]) if turns else method.counterexamples():
+        for market in turns.counterexamples() if turns else method.counterexamples():
             found.setdefault(canonical(market, may_swap_sides(blank.rules))[0] if every else None, market)
             if not every:
                 break
@@ -162,5 +162,5 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
 
 
 def _briefly_online(blank: Finding, deadline: Deadline) -> Finding:
-    """Under the wider rules a scheduler may last while some envy falls without bound, so that the game never ends."""
+    """Under other rules a scheduler may last while some envy falls without bound, so that the game never ends."""
     return play_class(blank, quietly(deadline, _ONLINE_SECONDS) if blank.rules.beyond_paper else deadline)

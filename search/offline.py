@@ -16,16 +16,15 @@ from ..market.model.schedule import named, schedule_json
 from ..market.support.array_types import Ints
 from ..market.support.deadline import Deadline, LimitReached, quietly
 from ..market.support.result import Document
-from ..verify.certificates import certificate
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
 from ..verify.deciding import decide, is_impossible
 from ..verify.engines.question import Question
+from ..verify.evidence import certificate
 from ..verify.solution import Evidence
 from .counting.enumeration import Enumeration, enumeration_of, within_reach
 from .covering.loop import CoverSearch
-from .covering.pool import cover_evidence
-from .pauses import Pause
+from .covering.pool import Pause, cover_evidence
 
 _SAMPLES = 3000
 _COMPILE_FROM = 20_000  # classes

@@ -6,8 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..market.classes.renaming import Renaming, symmetries
-from ..market.fairness import forms_of
-from ..market.fairness.forms import Ledger, Violation
+from ..market.fairness.ledgers import Ledger, Violation, ledger_for
 from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Pair, Step
@@ -44,7 +43,7 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
     if max(played.size) > _MOST_AGENTS or longest > _MOST_CASES:
         return None
     group, levels = _symmetries(played), [[Case((), 1, 1)]]
-    ledgers, lines = [forms_of(played.rules).Ledger(played)], 0
+    ledgers, lines = [ledger_for(played)], 0
     while ledgers:
         profile = profile_index(played, len(levels) - 1)
         steps = list(islice(played.allowed_steps(profile), _MOST_LINES + 1))
@@ -68,7 +67,7 @@ def _image(matching: Matching, symmetry: Renaming) -> Matching:
 
 
 def _ledger(played: PlayedMarket, matching: Matching) -> Ledger:
-    ledger = forms_of(played.rules).Ledger(played)
+    ledger = ledger_for(played)
     for profile, pair in matching:
         ledger.add(played.profiles[profile], (pair,))
     return ledger

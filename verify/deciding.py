@@ -14,10 +14,9 @@ from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, in_force, last_moments
 from .drifts import Bound, Drift, bound_by, find_drift
 from .engines.explicit.arena import Arena
-from .engines.game.minimax import Game
+from .engines.game import Game
 from .engines.portfolio import ENGINES
-from .engines.question import Answer, Engine, Question
-from .engines.soundness import is_sound
+from .engines.question import Answer, Engine, Question, is_sound
 from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
 from .explanation import explain_dead_end, explain_drift
 from .solution import Solution
@@ -159,7 +158,8 @@ def _audited_part(question: Question) -> Schedule:
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(question.played, answer.steps)
-    explanation += ["Every other fair schedule meets such a dead end as well, and no later."] * bool(schedule)
+    if schedule:
+        explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)
     evidence = partial(refutation_evidence, market, rules, schedule, drift, answer)

@@ -30,7 +30,9 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
         if not fault:
             raise AssertionError("the schedule that was called the longest can be extended")
         lines.append(f"  after {step_text(named(played, [step])[0])}: {fault.message}")
-    return lines + ["  and likewise after each of the others."] * (len(options) > _SHOWN)
+    if len(options) > _SHOWN:
+        lines.append("  and likewise after each of the others.")
+    return lines
 
 
 def next_steps(played: PlayedMarket, steps: Sequence[Step]) -> Iterator[Step]:

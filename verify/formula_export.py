@@ -16,12 +16,12 @@ from ..market.model.steps import indexed
 from ..market.support.deadline import Deadline, LimitReached, checkpoint, in_force
 from ..market.support.errors import InputError, counted, shown
 from ..market.support.result import Document, Result, printable
-from .checker.schedule_formula import ScheduleFormula
+from .checker.formulas.schedule_formula import ScheduleFormula
 from .engines.portfolio import UNROLLINGS
 from .engines.question import Question
 from .engines.sat.cadical import refute
 from .engines.sat.sat_engine import formula_for
-from .engines.smt.smt_formula import SmtText, match
+from .engines.smt.formula import SmtText, match
 
 
 @dataclass(frozen=True, repr=False)

@@ -58,7 +58,7 @@ class Solution(Result):
 
     def summary(self) -> str:
         others = ", and no k lasts" if self.verdict == "impossible" else f"; the least such k is {self.rules.up_to}"
-        return self._under_its_rules() + others * self.least
+        return self._under_its_rules() + (others if self.least else "")
 
     def _under_its_rules(self) -> str:
         subject = f"this {describe(self.market)} can be kept {self.rules}"

@@ -1,23 +1,26 @@
 """Decide one market: for a horizon, or for all time."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import Literal, cast
 
 from ..market.fairness.notions.predicate import refuse_predicate
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
-from ..market.model.market import Market
+from ..market.model.market import Market, profile_index
 from ..market.model.profile import Side
 from ..market.model.rules import Fairness, Mode, NamedPair, Rules
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, shown
 from .deciding import solved
+from .engines.explicit.arena import Arena
+from .engines.explicit.states import Packed
 from .engines.portfolio import ENGINES
-from .engines.question import Question
+from .engines.question import MEMORY, OUT_OF_MEMORY, Question
 from .evidence import least_evidence
-from .schedule_counts import schedule_counts
 from .solution import Solution
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
@@ -86,7 +89,8 @@ def _least(first: Question, engine: str) -> tuple[Question, Solution]:
         question = Question(first.market, replace(rules, up_to=k), first.horizon, first.deadline)
         solution = solved(question, engine, no_longest=True)
         if solution.verdict == "unknown":
-            return question, replace(solution, limit=f"{solution.limit}{f' (no k below {k} lasts)' * (k > 1)}")
+            known = f" (no k below {k} lasts)" if k > 1 else ""
+            return question, replace(solution, limit=f"{solution.limit}{known}")
         if solution.verdict != "impossible":
             lasts = solution._evidence
             assert lasts
@@ -114,3 +118,23 @@ def _with_counts(question: Question, solution: Solution) -> Solution:
         solution = replace(solution, verdict="unknown", limit=f"{limit} while counting", reached=reached, least=False)
         solution = replace(solution, at_most=solution.at_most or solution.longest)
     return replace(solution, counts=tuple(counts))
+
+
+def schedule_counts(question: Question) -> Iterator[int]:
+    """For 1, 2, ... steps, up to the horizon or the first 0. Those that end in one state are counted together."""
+    arena, deadline = Arena([question.played], question.rules), question.deadline
+    ways = Counter({arena.packing.start: 1})
+    for t in count():
+        if t == question.horizon or not ways:
+            return
+        deadline.report(f"counting schedules of {t + 1:,} steps, from {len(ways):,} states")
+        earlier, ways = ways, Counter[Packed]()
+        for state, number in earlier.items():
+            for move in arena.fair_moves(state, profile_index(arena.played, t), deadline):
+                ways[arena.packing.after(state, move)] += number
+            deadline.check()
+            if (len(earlier) + len(ways)) * arena.packing.state_bytes > MEMORY:
+                raise LimitReached(OUT_OF_MEMORY)
+        if ways.total() >= limits.TOO_LARGE:
+            raise LimitReached(f"a count passed the limit of {limits.DIGITS:,} digits")
+        yield ways.total()

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
-from ..market.fairness import forms_of
-from ..market.fairness.forms import Ledger, Violation
-from ..market.fairness.general.comparisons import Comparisons
-from ..market.fairness.wording import in_values
+from ..market.fairness.comparisons import Comparisons
+from ..market.fairness.faults import in_values
+from ..market.fairness.ledgers import Ledger, Violation, ledger_for
 from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step, rivals
@@ -28,7 +27,7 @@ Moment = dict[Violation, Gap]  # by comparison: (side, envier, envied), or all t
 
 
 def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
-    rules, ledger, moments = played.rules, forms_of(played.rules).Ledger(played), []
+    rules, ledger, moments = played.rules, ledger_for(played), []
     pairs = [pair for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
     compared: Sequence[Violation] = pairs if rules.is_efk else Comparisons(played).all
     for t, step in enumerate(steps):

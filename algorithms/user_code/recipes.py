@@ -10,7 +10,7 @@ from types import ModuleType
 
 from ...market.support.processes import Surroundings
 from ..catalogue import Entry, find_algorithm
-from .prints import prints_to_stderr
+from .guarding import prints_to_stderr
 
 _registry = threading.Lock()  # cloudpickle's list of the modules to copy is global
 

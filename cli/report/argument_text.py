@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import NamedTuple, cast
 
 from ...market.classes.renaming import Renaming, cycles
-from ...market.fairness.forms import Violation
-from ...market.fairness.wording import what_is_compared
+from ...market.fairness.faults import what_is_compared
+from ...market.fairness.ledgers import Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
 from ...market.support.errors import counted
@@ -74,7 +74,7 @@ class _Words:
         self.is_ambiguous = not set(self.names[0]).isdisjoint(self.names[1])
 
     def agent(self, side: int, i: int) -> str:
-        return f"{SIDES[side]} " * self.is_ambiguous + self.names[side][i]
+        return (f"{SIDES[side]} " if self.is_ambiguous else "") + self.names[side][i]
 
     def pair(self, pair: Pair) -> str:
         return f"{self.names[0][pair[0]]}\N{EN DASH}{self.names[1][pair[1]]}"
@@ -92,7 +92,7 @@ class _Words:
             by_step = groupby(case.matching, key=lambda match: match[0])
             return ", then ".join(self.step(pair for _, pair in matches) for _, matches in by_step)
         times = Counter(pair for _, pair in case.matching)
-        return ", ".join(self.pair(pair) + f" ({count} times)" * (count > 1) for pair, count in times.items())
+        return ", ".join(self.pair(pair) + (f" ({count} times)" if count > 1 else "") for pair, count in times.items())
 
     def violation(self, violation: Violation) -> str:
         if len(violation) == 2:
@@ -104,7 +104,7 @@ class _Words:
 
     def case(self, level: int, place: int, case: Case) -> CaseText:
         fair = [
-            f"{self.step(step)} gives {case_label(level + 1, target)}" + f" by s{symmetry}" * bool(symmetry)
+            f"{self.step(step)} gives {case_label(level + 1, target)}" + (f" by s{symmetry}" if symmetry else "")
             for step, symmetry, target in case.fair
         ]
         unfair = [

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import SubFigure
 
-from .palette import BLUE, PALE, RED, short
+from .charts import BLUE, PALE, RED, short
 from .subject import Subject
 
 Spot = tuple[float, float]
@@ -55,7 +55,9 @@ def dying_out(part: SubFigure, subject: Subject) -> None:
     for level in levels:
         first_child = len(children) + len(level)
         children += ([first_child + sequel.case for sequel in case.fair] for case in level)
-    _draw(axes, children, (), "the matches so far" + ", up to symmetry" * (len(subject.argument.symmetries) > 1))
+    _draw(
+        axes, children, (), "the matches so far" + (", up to symmetry" if len(subject.argument.symmetries) > 1 else "")
+    )
     totals = [sum(case.schedules for case in level) for level in levels] + [0]
     marked = sorted({*range(0, len(levels), -(-len(levels) // 12)), len(levels)})
     axes.set(xticks=marked, xlim=(-0.4, len(levels) + 0.4), xlabel="step")

@@ -1,14 +1,22 @@
-"""Panels with axes: envy by step, and a census."""
+"""The colours that all panels share, and the panels with axes: envy by step, and a census."""
 
 from fractions import Fraction
 
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ...market.model.values import Value, magnitude
 from ...verify.timeline import tightest_pairs
-from .palette import BLUE, GREY, RED, short
 from .subject import Subject
+
+BLUE, GREY, PALE, RED = "#1f5fa8", "#7a8494", "#c5cbd5", "#c62828"
+SHADES = ListedColormap([colormaps["Blues"](0.03 + share / 450) for share in range(256)])  # light enough for black text
+
+
+def short(name: str, most: int = 14) -> str:
+    return name if len(name) <= most else name[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
 def envy_chart(part: SubFigure, subject: Subject) -> None:

@@ -49,11 +49,13 @@ def branching_panels(subject: Subject) -> list[Panel]:
 
 
 def chart_panels(subject: Subject) -> list[Panel]:
-    return [Panel(envy_chart, subject)] * any(subject.moments) + [Panel(histogram, subject)] * bool(subject.histogram)
+    return ([Panel(envy_chart, subject)] if any(subject.moments) else []) + (
+        [Panel(histogram, subject)] if subject.histogram else []
+    )
 
 
 def lasso_panels(subject: Subject) -> list[Panel]:
-    return [Panel(lasso_grids, subject, 2.3)] * bool(subject.lassos)
+    return [Panel(lasso_grids, subject, 2.3)] if subject.lassos else []
 
 
 def figure(subject: Subject, kind: str) -> bytes:

@@ -8,7 +8,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.image import AxesImage
 
 from ...market.model.profile import SIDES
-from .palette import SHADES, short
+from .charts import SHADES, short
 from .subject import Subject
 
 _WRITTEN, _NAMED = 12, 32  # agents a side, up to which every cell has its text, and every agent its name

@@ -56,7 +56,7 @@ def _argument(argument: ArgumentText) -> list[str]:
 
     def case(each: CaseText) -> str:
         fair = f"Fair: {'; '.join(each.fair)}." if each.fair else "A dead end."
-        unfair = f" Unfair: {'; '.join(each.unfair)}." * bool(each.unfair)
+        unfair = f" Unfair: {'; '.join(each.unfair)}." if each.unfair else ""
         return rf"\noindent\textbf{{{each.label}}} \textit{{{_text(each.matching)}.}} {_text(fair + unfair)}\par"
 
     blocks = ["\n".join(rf"\noindent {_text(line)}\par" for line in [argument.opening, *argument.symmetries])]
@@ -84,11 +84,11 @@ def tables(subject: Subject) -> str:
     blocks += [rf"\noindent {_text(line)}\par" for line in subject.conditions]
     if subject.argument and subject.played:
         blocks += _argument(in_words(subject.argument, subject.played))
-    schedules = subject.lassos + [(subject.steps, subject.loop_from)] * bool(subject.steps)
+    schedules = subject.lassos + ([(subject.steps, subject.loop_from)] if subject.steps else [])
     blocks += [_schedule(subject, *schedule) for schedule in schedules]
     if subject.histogram:
         blocks.append(_table("r|rr", ["longest", "classes", "markets"], subject.histogram))
     body = "\n\n\\medskip\n".join(blocks or [_text(subject.claim)]) + "\n"
     if needs_more := "\\Umathcode" in body:
         notice("%s", _NEEDS)
-    return f"% {_text(subject.claim)}\n" + f"% Note: {_NEEDS}.\n" * needs_more + body
+    return f"% {_text(subject.claim)}\n" + (f"% Note: {_NEEDS}.\n" if needs_more else "") + body

@@ -55,7 +55,8 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
         if gap.envy <= 0:
             continue
         title = f"{subject.pair_text(*comparison)}: envy {gap.envy}, allowance {gap.allowance}"
-        faults += [title] * gap.unfair
+        if gap.unfair:
+            faults.append(title)
         if None not in comparison[:3]:
             side, i, j = cast(tuple[int, ...], comparison[:3])
             (x1, y), (x2, _) = spots[side][i], spots[side][j]

@@ -1,32 +1,56 @@
-"""What a report shows, gathered from a stored document."""
+"""The shape of a certificate that the checker has accepted."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypedDict, cast
 
 from ...market.classes.market_class import MarketClass
-from ...market.fairness.faults import CRASHES, first_fault
-from ...market.fairness.wording import in_names
+from ...market.fairness.faults import CRASHES, first_fault, in_names
 from ...market.model.market import Market, assemble, describe, uniform_market
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.profile import SIDES, Step
+from ...market.model.profile import SIDES, Side, Step
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
 from ...market.model.steps import indexed
 from ...market.model.values import Value
 from ...market.support.errors import InputError, counted
-from ...market.support.result import printable
+from ...market.support.result import Document, Json, printable
 from ...search.covering.examples import suited_market
 from ...verify.argument import Argument, argument_for
 from ...verify.explanation import explain_dead_end, explain_drift, next_steps
 from ...verify.timeline import Moment, timeline
-from .checked import Branches, Certificate, StrategyState
 
+Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and the state that it leads to
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
 _TREE_NODES, _EXAMPLES = 400, 3
+
+
+class StoredLasso(TypedDict):
+    prefix: list[Json]
+    loop: list[Json]
+
+
+class StrategyState(TypedDict):
+    envy: list[list[int | str]]
+    replies: list[tuple[int, int]]  # for each profile: the step's number, and the next state
+
+
+class Certificate(StoredLasso):
+    """Each kind has some of these keys."""
+
+    kind: str
+    market: Document
+    horizon: int | None
+    schedule: list[Json]
+    drift: list[tuple[Side, str, str, int]]
+    steps: list[Json]
+    states: Branches | list[StrategyState]
+    picks: list[int]
+    lassos: list[StoredLasso]
+    table: list[Document]
 
 
 class Branch(NamedTuple):
@@ -78,7 +102,7 @@ class Subject:
     @property
     def conditions(self) -> list[str]:
         """What the claim only counts: the forbidden pairs, and the history."""
-        forbidden = [f"Forbidden: {step_text(tuple(self.rules.forbid))}"] * bool(self.rules.forbid)
+        forbidden = [f"Forbidden: {step_text(tuple(self.rules.forbid))}"] if self.rules.forbid else []
         return forbidden + [
             f"History, step {t}: {step_text(tuple(step))}" for t, step in enumerate(self.rules.after, 1)
         ]
@@ -124,9 +148,8 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
     if kind in ("refutation", "adversary"):
         subject.explanation = explain_dead_end(subject.played, subject.steps)
         tries = list(islice(next_steps(subject.played, subject.steps), 1))
-        subject.caption += (
-            f" One longest fair schedule{f', and one try at step {len(subject.steps) + 1}' * len(tries)}."
-        )
+        one_try = f", and one try at step {len(subject.steps) + 1}" if tries else ""
+        subject.caption += f" One longest fair schedule{one_try}."
         subject.steps += tries
     if "drift" in document:
         subject.explanation += explain_drift(subject.played, document["drift"])
@@ -230,7 +253,7 @@ def _tree(subject: Subject, document: Certificate, steps: list[Step]) -> Branch:
     for branch, state, depth in queue:
         for step, target in states[state]:
             cut = len(queue) >= _TREE_NODES or depth >= 30
-            note = "no reply is fair" if not states[target] else "continued in the certificate" * cut
+            note = "no reply is fair" if not states[target] else ("continued in the certificate" if cut else "")
             branch.children.append(Branch(subject.step_text(steps[step]), document["picks"][target] + 1, note, []))
             queue += [] if cut else [(branch.children[-1], target, depth + 1)]
     return root

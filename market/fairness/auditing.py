@@ -14,9 +14,8 @@ from ..model.steps import indexed
 from ..model.values import Value
 from ..support.errors import counted, whole_number
 from ..support.result import Document, Json, Result
-from . import forms_of
-from .faults import Auditor, Fault
-from .wording import in_values, what_is_compared
+from .faults import Auditor, Fault, in_values, what_is_compared
+from .ledgers import ledger_for
 
 _WHICH_DUMMY = (
     "those who sit out got the dummies in order, and another choice {} the verdict: name the dummies to settle it"
@@ -45,7 +44,7 @@ class Audit(Result):
         notes = "".join(f" ({note})" for note in self.notes)
         if self.fault:
             return f"unfair: {self.fault} ({self.rules}){notes}"
-        not_for_ever = ", and not for ever" * (self.forever is False)
+        not_for_ever = ", and not for ever" if self.forever is False else ""
         return f"fair: {self.rules} for the {counted(self.steps, 'step')} given{not_for_ever}{notes}"
 
     def details(self) -> list[str]:
@@ -99,9 +98,9 @@ def audit(
 
 def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> Audit:
     auditor, cut = Auditor(played), len(steps) if loop_from is None else loop_from
-    fault = next(filter(None, map(auditor.add, steps[:cut])), None)
+    fault = auditor.add_all(steps[:cut])
     before = auditor.ledger.copy()
-    fault = fault or next(filter(None, map(auditor.add, steps[cut:])), None)
+    fault = fault or auditor.add_all(steps[cut:])
     result = Audit("unfair" if fault else "fair", played.rules, len(steps), fault)
     if loop_from is None:
         return result
@@ -114,7 +113,7 @@ def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> 
         rise = in_values(played, each[0] or 0, auditor.ledger.envy(*each) - before.envy(*each))
         why = f"each pass raises {what_is_compared(played, each)} by {rise}, and its allowance is bounded"
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the end, since {why}.")
-    if fault := next(filter(None, map(auditor.add, steps[cut:] * (before.passes - 1))), None):
+    if fault := auditor.add_all(steps[cut:] * (before.passes - 1)):
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the second pass, {fault}.")
     if callable(played.rules.fairness):
         return replace(result, about_the_loop=f"{repeated}: no answer, since a predicate is asked of finite schedules.")
@@ -129,7 +128,7 @@ def _which_dummy(
     real = played.given.size[side]
 
     def stays_fair(choose: Callable[[Iterable[Value]], Value]) -> tuple[bool, bool]:
-        ledger = before = forms_of(played.rules).Ledger(played)
+        ledger = before = ledger_for(played)
         for t, step in enumerate(steps):
             before = ledger.copy() if t == loop_from else before
             sides = list(played.profiles[profile_index(played, t)].sides)

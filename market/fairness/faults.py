@@ -1,20 +1,18 @@
-"""Find the first broken rule of a schedule."""
+"""Find the first broken rule of a schedule, and say it in the user's names and values."""
 
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import asdict, dataclass
 from itertools import takewhile
-from typing import Literal, cast
+from typing import Literal, NamedTuple, cast
 
 from ..model.market import profile_index
 from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Pair, Side, Step
-from ..model.values import Value, to_json
+from ..model.values import Value, to_json, unscaled
 from ..support.result import Document
-from . import forms_of
-from .forms import Violation
+from .ledgers import Ledger, Violation, ledger_for
 from .notions import notion_of
-from .wording import in_names, in_values
 
 Rule = Literal[
     "envy",
@@ -27,6 +25,7 @@ Rule = Literal[
     "exception",
     "termination",
 ]
+_LARGE = 40  # agents on a side, from where numpy repays its import
 CRASHES = ("illegal-step", "exception", "termination")  # an algorithm made no step to judge
 
 
@@ -54,7 +53,7 @@ class Fault:
 
 
 def first_fault(played: PlayedMarket, steps: Iterable[Step]) -> Fault | None:
-    return next(filter(None, map(Auditor(played).add, steps)), None)
+    return Auditor(played).add_all(steps)
 
 
 class Auditor:
@@ -62,13 +61,20 @@ class Auditor:
 
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.steps = played, 0
-        self.ledger = forms_of(played.rules).quick_ledger(played)
+        self.ledger = quick_ledger(played)
 
     def trial(self, step: Step) -> Fault | None:
         """What `add` would say, without adding the step."""
         twin = copy(self)
         twin.ledger = self.ledger.copy()
         return twin.add(step)
+
+    def add_all(self, steps: Iterable[Step]) -> Fault | None:
+        """As far as the first fault."""
+        for step in steps:
+            if fault := self.add(step):
+                return fault
+        return None
 
     def add(self, step: Step) -> Fault | None:
         played = self.played
@@ -104,3 +110,36 @@ def fair_part(played: PlayedMarket, steps: Iterable[Step]) -> Iterator[Step]:
     """The steps before the first fault, each as it passes the audit."""
     auditor = Auditor(played)
     return takewhile(lambda step: not auditor.add(step), steps)
+
+
+class Named(NamedTuple):
+    side: int
+    agent: str
+    rival: str | None
+    least: Value | None
+
+
+def in_names(played: PlayedMarket, comparison: Violation) -> Named:
+    side, agent, rival, least = (*comparison, None)[:4]
+    assert side is not None
+    assert agent is not None
+    names = played.names[side]
+    return Named(side, names[agent], None if rival is None else names[rival], least and unscaled(least, played.scale))
+
+
+def in_values(played: PlayedMarket, side: int, amount: Value) -> Value:
+    """An envy or allowance of a ledger."""
+    return unscaled(int(amount), notion_of(played.rules).unit(played.scale, played.size[side]))
+
+
+def what_is_compared(played: PlayedMarket, comparison: Violation) -> str:
+    return notion_of(played.rules).subject(*in_names(played, comparison))
+
+
+def quick_ledger(played: PlayedMarket) -> Ledger:
+    """For the audit, which unlike the checker may use numpy."""
+    if not played.rules.is_efk or max(played.size) < _LARGE:
+        return ledger_for(played)
+    from .array_ledger import ArrayLedger
+
+    return cast(Ledger, ArrayLedger(played))

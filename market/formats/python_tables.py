@@ -151,8 +151,10 @@ def _matrix(table: _Side, side: int, names: Names, missing: Value | None, ranks:
         try:
             found = from_text(cell) if isinstance(cell, str) else None if is_gap(cell) else exact(cell)
         except InputError as error:
-            hint = "; if each list names partners, best first, add --ranks" * (
-                isinstance(cell, str) and cell in partners
+            hint = (
+                "; if each list names partners, best first, add --ranks"
+                if isinstance(cell, str) and cell in partners
+                else ""
             )
             raise InputError(f"{rating(names, side, i, k)}: {error}{hint}") from None
         if found is None and not may_lack:
@@ -167,7 +169,8 @@ def _matrix(table: _Side, side: int, names: Names, missing: Value | None, ranks:
             cells = _in_order(row, row if isinstance(row, list) else list(row.values()), partners, 1 - side, place)
         except InputError as error:
             ranked = not ranks and isinstance(row, list) and all(isinstance(c, str) and c in partners for c in row)
-            raise InputError(f"{error}{'; if it ranks partners, add --ranks' * (ranked and bool(row))}") from None
+            hint = "; if it ranks partners, add --ranks" if ranked and row else ""
+            raise InputError(f"{error}{hint}") from None
         if not ranks and set(map(type, cells)) == {int} and max(map(abs, whole := cast(list[int], cells))) < TOO_LARGE:
             rows.append(tuple(cast(list[Value], whole)))
             continue

@@ -43,7 +43,9 @@ def about_bundles(bench: Bench, part: str, needs: str) -> str:
 
 
 def about_matches(bench: Bench, parts: str, needs: str) -> str:
-    sizes = [(n, m) for n in range(1, 5) for m in range(max(n, 2), 5)] + [(3, 5), (3, 6), (4, 5)] * bench.full
+    sizes = [(n, m) for n in range(1, 5) for m in range(max(n, 2), 5)] + (
+        [(3, 5), (3, 6), (4, 5)] if bench.full else []
+    )
     failing = prove(bench, stealing.obligations, sizes, parts, needs, (3, 3))
     largest = listed(["4x5", "3x6"]) if bench.full else "4x4"
     return f"z3, sides up to {largest}, all 0/1 values and all histories, however long; {failing}"

@@ -122,7 +122,7 @@ def theorem_6_1(bench: Bench) -> Shown:
     algorithm = BUILT_IN["two-agents"].choose
     count = sum(explore(bench, algorithm, TIME, representatives(each), 4 * max(each.size)) for each in classes)
     encoded = _encode_runs(bench, "two-agents", TIME, representatives(MarketClass("2x2")), 8)
-    sizes = ["2x2", "2x3", "3x2", "2x4"] + ["2x5"] * bench.full
+    sizes = ["2x2", "2x3", "3x2", "2x4"] + (["2x5"] if bench.full else [])
     for size in sizes:
         _for_all_real_values(bench, algorithm, MarketClass(size, "any"))
     return Shown(

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...market.fairness.efk.words import Layout, advance, is_fair, no_more_envy, start
 from ...market.support.array_types import Ints, Words
 from ...market.support.compiled import compiled, helper
 from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON, TOO_MANY_STATES, Path, decide
 from ...verify.engines.kernel.moves import Moves, load
 from ...verify.engines.kernel.state_table import StateTable
+from ...verify.engines.kernel.words import Layout, advance, is_fair, no_more_envy, start
 
 
 class Decoder(NamedTuple):

@@ -123,10 +123,9 @@ def census(
     if impossible is not None:
         check_writable(impossible, soon=out)
     announce_dummies(markets.size, rules)
-    from .cluster import on_cluster
     from .folder import SUMMARY, Folder
     from .shards import Job
-    from .workers import on_threads
+    from .workers import on_cluster, on_threads
 
     job, enumeration = Job(markets, rules, impossible is not None), enumeration_of(markets, rules)
     tally = _Tally(enumeration)

@@ -16,9 +16,8 @@ from ...verify.engines.explicit.arena import Arena
 from ...verify.engines.explicit.depth_first import DepthFirst
 from ...verify.engines.explicit.pair_once import PairOnce
 from ...verify.engines.question import Answer, Question
-from ..pauses import Pause
 from .images import ImageFinder, suited
-from .pool import Choice, Pool
+from .pool import Choice, Pause, Pool
 
 _LOOPS_COMPARED = 20
 _IMAGES_AT_ONCE = 30

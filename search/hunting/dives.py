@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...market.fairness.efk.words import Layout, advance, is_fair, no_more_envy, start, tension_after, word
 from ...market.support.array_types import Ints, Records, Words
 from ...market.support.compiled import compiled, helper
 from ...verify.engines.kernel.moves import Moves, load
+from ...verify.engines.kernel.words import Layout, advance, is_fair, no_more_envy, start, tension_after, word
 
 GAVE_UP = -1
 

@@ -11,8 +11,7 @@ from itertools import islice
 from ...market.classes.market_class import entry_count, market_from
 from ...market.model.market import Market, uniform_market
 from ...market.support.deadline import Deadline
-from ..cluster import connected
-from ..threads import thread_pool
+from ..workers import connected, thread_pool
 from .judge import Judge
 from .quarry import Quarry
 from .record import Record

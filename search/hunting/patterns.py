@@ -102,7 +102,8 @@ def _orbits(
         placed[first], members = (orbit, False), [first]
         for member in members:
             for other, flips in tied_to(member):
-                members += [other] * (other not in placed)
+                if other not in placed:
+                    members.append(other)
                 if placed.setdefault(other, wanted := (orbit, placed[member][1] ^ flips)) != wanted:
                     return None
     return tuple(placed[entry][0] for entry in entries), tuple(placed[entry][1] for entry in entries)

@@ -58,6 +58,6 @@ class Record:
             )
 
     def __str__(self) -> str:
-        return f"the hunt tried {counted(self.markets, 'market')}" + f", and left {self.undecided:,} undecided" * bool(
-            self.undecided
+        return f"the hunt tried {counted(self.markets, 'market')}" + (
+            f", and left {self.undecided:,} undecided" if self.undecided else ""
         )

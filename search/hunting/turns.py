@@ -11,8 +11,8 @@ from ...market.formats.sources import FilePath
 from ...market.model.market import Market
 from ...market.support.deadline import LimitReached, has_passed, remaining
 from ...market.support.processes import all_cores
+from ..covering.pool import Pause
 from ..offline import Method
-from ..pauses import Pause
 from .quarry import Quarry
 from .record import Record
 
@@ -40,11 +40,12 @@ class Turns:
         self.record = Record(self.quarry, resources.out)
         self.hunt: Hunt | None = None
 
-    def first_counterexample(self) -> Market | None:
-        """None only if the method has shown that there is none."""
+    def counterexamples(self) -> list[Market]:
+        """The first that is found. None only if the method has shown that there is none."""
         try:
             with ExitStack() as closing:
-                return self._alternate(closing)
+                found = self._alternate(closing)
+                return [found] if found else []
         except LimitReached as limit:
             raise LimitReached(f"{limit}; {self.record}" if self.record.markets else str(limit)) from None
 

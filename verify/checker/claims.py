@@ -1,13 +1,22 @@
-"""From a certificate to the claim that it proves, in words. Each kind loads only its own code."""
+"""From a certificate to the claim that it proves, in words."""
 
-from ...market.classes.market_class import MarketClass
-from ...market.formats.stored import stored_market
-from ...market.model.market import describe
+from ...market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
+from ...market.classes.market_class import MarketClass, all_profiles, profile_count
+from ...market.classes.parts import LARGEST_MENU
+from ...market.formats.stored import stored_market, versioned
+from ...market.model.arguments import checked_horizon
+from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
-from ...market.support.errors import shown, span
-from .untrusted import Untrusted, field, only_keys, require
+from ...market.support.errors import counted, shown, span
+from .bounds import bounds_claim
+from .classes.tables import check_table
+from .drift import drift_claim
+from .refutations import exact_longest
+from .schedules import check_lasso, fair_length
+from .strategies import check_strategy
+from .untrusted import Rejected, Untrusted, field, only_keys, require, require_room_for_dummies
 
 _KEYS = {
     "schedule": {"market", "horizon", "schedule", "below"},
@@ -29,13 +38,9 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     rules = Rules.from_json(document.get("rules"))
     require(document["format"] != 1 or not rules.beyond_paper, "format 1 has no such rules")
     if "market" not in document:
-        from .classes.claims import about_class
-
         return about_class(kind, rules, document, deadline)
     market = stored_market(field(document, "market", dict), rules.signed)
     if rules.mode == "rounds" and market.size[0] != market.size[1]:
-        from .proportion import require_room_for_dummies
-
         require_room_for_dummies(market, document)
     claim = _about_market(kind, as_played(market, rules), document, deadline)
     if "class" in document:
@@ -49,22 +54,87 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
     subject = f"This {describe(played.given)}" + (", padded with dummies," if played.size != played.given.size else "")
     can = f"{subject} can be kept {played.rules}"
     if kind in ("schedule", "lasso", "strategy"):
-        from .possibilities import proved_span
-
         return f"{can} {proved_span(kind, played, document, deadline)}."
     if kind == "drift":
         claim = f"{subject} cannot be kept {played.rules} for ever."
         if document.keys() & {"at_most", "bound", "schedule"}:
-            from .bounds import bounds_claim
-
             claim += bounds_claim(played, document)
     else:
-        from .refutations import exact_longest
-
         longest = exact_longest(played, document, deadline)
         claim = f"{can} {span(longest)}, and not for {longest + 1}."
     if kind == "drift" or "drift" in document:
-        from .drift import drift_claim
-
         claim += drift_claim(played, field(document, "drift", list))
     return claim
+
+
+def horizon_of(document: Untrusted) -> int | None:
+    require("horizon" in document, '"horizon" is missing')
+    return checked_horizon(document["horizon"], '"horizon"')
+
+
+def proved_span(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
+    if "below" in document:
+        without = {key: part for key, part in document.items() if key != "below"}
+        return proved_span(kind, played, without, deadline) + no_smaller_k(played, document, deadline)
+    if kind == "schedule":
+        length = fair_length(played, document)
+        require(length == horizon_of(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")
+        return span(length)
+    if kind == "lasso":
+        prefix, loop = check_lasso(played, document)
+        return f"for ever: {counted(prefix, 'step')}, then a loop of {loop}"
+    check_strategy(played, document, horizon_of(document), deadline)
+    return f"{span(horizon_of(document))}, whatever the adversary picks"
+
+
+def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
+    """What is fair with k - 1 removals is fair with k, so refuting k - 1 refutes all below it."""
+    require(document["format"] != 1, 'format 1 has no "below"')
+    below, rules = versioned(field(document, "below", dict)), played.rules
+    same = below.get("market") == document["market"]
+    require(
+        same and below.get("rules") == {**field(document, "rules", dict), "up_to": rules.up_to - 1},
+        '"below" is not about the same question with one removal fewer',
+    )
+    require(below.get("kind") in ("refutation", "adversary", "drift"), '"below" is no refutation')
+    proved_claim(below, deadline)
+    if (horizon := document.get("horizon")) is not None:
+        longest = field(below, "at_most" if below["kind"] == "drift" else "longest", int)
+        require(isinstance(horizon, int) and longest < horizon, '"below" does not rule out the horizon')
+    return ", and with no smaller k"
+
+
+def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
+    markets, horizon = MarketClass.from_json(field(document, "class", dict)), horizon_of(document)
+    require("below" not in document, '"below" is about one market')
+    require(document["format"] != 1 or not markets.identical, "format 1 has no such class")
+    require_no_names(markets, rules)
+    if kind == "trivial":
+        require(is_trivial(markets, rules, horizon), "the claim is not trivial")
+    elif kind == "strategy":
+        _check_class_strategy(deciding_part(markets, rules), rules, horizon, document, deadline)
+    elif kind in ("cover", "table"):
+        require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
+        if kind == "cover":
+            from .classes.covers import check_cover
+
+            if (efk := stricter_efk(markets, rules)) is None:
+                raise Rejected("a cover is about EFk, from which these rules do not follow")
+            check_cover(markets, efk, horizon, document, deadline)
+        else:
+            check_table(markets, rules, horizon, document, deadline)
+    else:
+        raise Rejected('"market" is missing')
+    padding = rules.mode == "rounds" and markets.size[0] != markets.size[1]
+    return f"All {markets}{', padded with dummies,' if padding else ''} can be kept {rules} {span(horizon)}."
+
+
+def _check_class_strategy(
+    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
+) -> None:
+    require(markets.dynamic, "a strategy is about a dynamic class")
+    answered = len(field(field(document, "states", list)[0], "replies", list))
+    require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
+    require(answered <= LARGEST_MENU, f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy")
+    menu = assemble(list(all_profiles(markets)), "menu")
+    check_strategy(as_played(menu, rules), document, horizon, deadline)

@@ -1,8 +1,10 @@
 """A drift: a weighted sum of envies that every allowed step raises."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
+from ...market.fairness.comparisons import Comparisons
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
@@ -26,8 +28,6 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
         for term in terms:
             add_envy(played, rises, term)
     else:
-        from .wider_drift import add_comparisons
-
         add_comparisons(played, rises, terms)
     least = least_step(played, rises)
     require(least > 0, f"an allowed step changes the weighted envy by {in_full(least)}, so this is no drift")
@@ -64,3 +64,21 @@ def nothing_lasts(played: PlayedMarket) -> str:
 def drift_claim(played: PlayedMarket, terms: Iterable[Term]) -> str:
     rise = in_full(least_rise(played, terms))
     return f" Every allowed step raises a weighted sum of envies by at least {rise}, so {nothing_lasts(played)}."
+
+
+def add_comparisons(played: PlayedMarket, rises: list[list[Value]], terms: Iterable[Sequence[object]]) -> None:
+    """A term is the side, the agent, its rival or null, a weight, and perhaps the least worth that is counted."""
+    comparisons = Comparisons(played)
+    for side_name, agent, rival, written_weight, *counted in terms:
+        checkpoint()
+        side, weight = SIDES.index(side_name), exact(written_weight)
+        places = (None if name is None else played.names[side].index(name) for name in (agent, rival))
+        least = [exact(each) * played.scale for each in counted]
+        key = (side, *places, *least) if least else (side, *places, None)
+        require(weight >= 0 and key in comparisons.numbers, "a weight is negative, or is on nothing that is compared")
+        comparison = comparisons.all[comparisons.numbers[key]]
+        unit = comparisons.notion.unit(played.scale, played.size[side])
+        for holder in comparisons.holders(comparison):
+            for partner, (rise, _) in enumerate(comparisons.options(comparison, holder, played.profiles[0])):
+                left, right = (holder, partner) if side == 0 else (partner, holder)
+                rises[left][right] += weight * Fraction(rise, unit)

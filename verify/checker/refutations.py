@@ -3,14 +3,17 @@
 from functools import cache
 from itertools import islice
 
-from ...market.fairness import forms_of
+from ...market.fairness.ledgers import ledger_for
 from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted
+from .bounds import check_bound
+from .formulas.schedule_formula import check_too_long
 from .schedules import fair_length
+from .strategies import check_survival
 from .untrusted import Untrusted, field, index, require
 
 
@@ -18,18 +21,12 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
     longest = field(document, "longest", int)
     require((document["kind"] == "adversary") == (played.kind == "menu"), "a menu, and only a menu, has an adversary")
     if played.kind == "menu":
-        from .menus import check_survival
-
         check_survival(played, field(document, "survival", dict), longest, deadline)
     else:
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
     if "bound" in document:
-        from .bounds import check_bound
-
         check_bound(played, longest + 1, document)
     elif "proof" in document:
-        from .schedule_formula import check_too_long
-
         check_too_long(played, longest + 1, document, deadline)
     else:
         most = _longest_path(played, document)
@@ -54,7 +51,7 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
         require(len(listed) <= most, "far more steps are allowed than the file lists")
         return listed
 
-    ledgers = {0: forms_of(played.rules).Ledger(played)}
+    ledgers = {0: ledger_for(played)}
     keys: dict[int, object] = {}
     depths = [0] * len(states)
     for state, branches in enumerate(states):

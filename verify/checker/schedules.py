@@ -1,17 +1,12 @@
-"""A finite schedule: fairness is possible for so long."""
+"""A finite schedule shows that fairness is possible for so long, and a lasso that it is for ever."""
 
-from typing import TYPE_CHECKING
-
-from ...market.fairness import forms_of
-from ...market.fairness.faults import first_fault
+from ...market.fairness.faults import first_fault, what_is_compared
+from ...market.fairness.ledgers import Ledger, ledger_for
 from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from .untrusted import Rejected, Untrusted, field
-
-if TYPE_CHECKING:
-    from ...market.fairness.forms import Ledger
+from .untrusted import Rejected, Untrusted, field, require
 
 
 def play_fairly(played: PlayedMarket, ledger: "Ledger", steps: list[Step], start: int) -> None:
@@ -26,5 +21,19 @@ def play_fairly(played: PlayedMarket, ledger: "Ledger", steps: list[Step], start
 def fair_length(played: PlayedMarket, document: Untrusted) -> int:
     """The length of the document's schedule, which must be fair."""
     steps = stored_steps(played, field(document, "schedule", list))
-    play_fairly(played, forms_of(played.rules).Ledger(played), steps, 0)
+    play_fairly(played, ledger_for(played), steps, 0)
     return len(steps)
+
+
+def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
+    """Once no allowance falls any more, a fair pass of the loop that raises no envy can be repeated."""
+    prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
+    require(played.kind == "static", "a lasso needs a static market")
+    require(loop, "the loop is empty")
+    ledger = ledger_for(played)
+    play_fairly(played, ledger, prefix, 0)
+    before = ledger.copy()
+    play_fairly(played, ledger, prefix + loop * ledger.passes, len(prefix))
+    for comparison in ledger.risen(before, loop):
+        raise Rejected(f"the loop raises {what_is_compared(played, comparison)}")
+    return len(prefix), len(loop)

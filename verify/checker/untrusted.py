@@ -1,12 +1,20 @@
-"""Read the parts of a certificate, of which nothing is believed, and say no."""
+"""Read the parts of a certificate, of which nothing is believed, and say no.
 
+A small file must not make the checker build something huge either: what is built may grow only with the file.
+"""
+
+import json
 from collections.abc import Mapping
 from typing import TypeVar
 
+from ...market.model.market import Market
 from ...market.support.errors import shown
+from .formulas.cnf import Cnf
 
 Untrusted = Mapping[str, object]
 Part = TypeVar("Part")
+_RATINGS, _RATINGS_A_BYTE = 250_000, 400
+_LITERALS, _LITERALS_A_BYTE = 4_000_000, 300
 
 
 class Rejected(Exception):
@@ -34,3 +42,19 @@ def index(number: object, size: int, what: str) -> int:
 def only_keys(document: Untrusted, keys: set[str], what: str) -> None:
     for key in sorted(set(document) - keys):
         raise Rejected(f"{what} has no key {shown(key)}")
+
+
+def _bytes(document: Untrusted) -> int:
+    return len(json.dumps(document, default=str))
+
+
+def require_room_for_dummies(market: Market, document: Untrusted) -> None:
+    ratings = max(market.size) ** 2 * len(market.profiles)
+    fits = ratings <= _RATINGS or ratings <= _RATINGS + _RATINGS_A_BYTE * _bytes(document)
+    require(fits, "with its dummies the market is out of all proportion to the certificate")
+
+
+def bounded_cnf(document: Untrusted) -> Cnf:
+    """An empty formula, which rejects the certificate once it outgrows it."""
+    most = _LITERALS + _LITERALS_A_BYTE * _bytes(document)
+    return Cnf(lambda size: require(size <= most, "the formula is out of all proportion to its proof"))

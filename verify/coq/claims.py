@@ -117,13 +117,9 @@ class Claims:
     def _strategy(self, strategy: object, horizon: int | None) -> Part:
         refuse_many_steps(self.played, horizon or 0)
         nodes = f"Definition nodes{self.name} : list node :=\n  {strategy_nodes(self.played, strategy, horizon)}."
-        return Part(
-            *self._won(horizon),
-            ("Strategies",),
-            [nodes],
-            f"strategy_for{'_ever' * (horizon is None)} {self.common} values all_prices nodes{self.name}"
-            + " _" * (horizon is not None),
-        )
+        arguments = f"{self.common} values all_prices nodes{self.name}"
+        lemma = f"strategy_for_ever {arguments}" if horizon is None else f"strategy_for {arguments} _"
+        return Part(*self._won(horizon), ("Strategies",), [nodes], lemma)
 
     def _adversary(self, length: int) -> Part:
         return Part(

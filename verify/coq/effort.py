@@ -3,12 +3,12 @@
 from functools import cache
 from math import factorial, prod
 
-from ...market.fairness.forms import Packed
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.support.deadline import checkpoint
 from ...market.support.errors import InputError, counted
 from ..engines.explicit.arena import LISTED, Arena
+from ..engines.explicit.states import Packed
 
 _MOST_STEPS = 20_000  # Coq counts them in unary
 _MOST_WORK = 500_000_000
@@ -51,7 +51,7 @@ def refuse_long_search(played: PlayedMarket, steps: int) -> None:
 
 
 def _plain_test(played: PlayedMarket, length: int) -> int:
-    """Under the wider rules Coq reads every bundle off the whole history, after every step."""
+    """Beyond the paper's rules Coq reads every bundle off the whole history, after every step."""
     matches = (len(played.history) + length) * (played.size[0] if played.rules.mode == "rounds" else 1)
     return _pairs(played) * matches + _step_count(played) * played.size[0] * played.rules.max_weight
 

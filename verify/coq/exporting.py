@@ -17,10 +17,9 @@ from ..formula_export import Export
 from .claims import Claims, Part
 from .covers import cover_part
 from .effort import refuse_long_text
+from .plain_claims import PlainClaims, question_definition
 from .prices import weight_prices
-from .sources import source
-from .terms import comment, in_lines, integers, legend
-from .wider_claims import WiderClaims, question_definition
+from .terms import comment, in_lines, integers, legend, source
 
 
 def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float | None = None) -> Export | Check:
@@ -40,13 +39,13 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
 
 
 def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
-    market, claims = stored_market(document["market"], rules.signed), WiderClaims if rules.beyond_paper else Claims
+    market, claims = stored_market(document["market"], rules.signed), PlainClaims if rules.beyond_paper else Claims
     parts = list(claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
         parts += claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
-    subject = f"this {describe(market)}{', padded with dummies,' * (played.size != market.size)}"
+    subject = f"this {describe(market)}" + (", padded with dummies," if played.size != market.size else "")
     if rules.beyond_paper:
-        text = _file([source("WiderDefinitions"), *_market(played), question_definition(played)], [], [], parts)
+        text = _file([source("RuleDefinitions"), *_market(played), question_definition(played)], [], [], parts)
     else:
         text = _file([*_market(played)], ["States"], [*_prices(played)], parts)
     return Export("exported", _scope(subject, rules, parts), text, notes=market.notes)
@@ -116,6 +115,7 @@ def _theorem(parts: list[Part]) -> Iterator[str]:
     yield "\nTheorem verdict :\n  " + " /\\\n  ".join(f"({part.statement})" for part in parts) + "."
     yield "Proof."
     for number, part in enumerate(parts, 1):
-        yield from ["  split."] * (number < len(parts))
+        if number < len(parts):
+            yield "  split."
         yield f"  {{ refine (({part.lemma}) _). vm_compute. reflexivity. }}"
     yield "Qed.\n\nPrint Assumptions verdict.\n"

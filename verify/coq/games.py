@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from math import floor
 from typing import Any
 
-from ...market.fairness import forms_of
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket
-from ..checker.menus import stored_amount
+from ..checker.strategies import stored_amount
+from ..engines.explicit.arena import packing_for
 from .terms import in_lines, integers, listed, step_term
 
 
@@ -33,11 +33,11 @@ def strategy_nodes(played: PlayedMarket, strategy: Any, horizon: int | None) -> 
 
 def adversary_picks(played: PlayedMarket, document: Any) -> str:  # as checked
     """For each state of envy, the pick that ends the game soonest."""
-    forms, steps, states = forms_of(played.rules), stored_steps(played, document["steps"]), document["states"]
+    steps, states = stored_steps(played, document["steps"]), document["states"]
     heights = [0] * len(states)
     for state in reversed(range(len(states))):
         heights[state] = max((heights[target] + 1 for _, target in states[state]), default=0)
-    packing = forms.Packing([played])
+    packing = packing_for([played])
     packed, best = {0: packing.start}, dict[str, tuple[int, int]]()
     for state, (branches, pick) in enumerate(zip(states, document["picks"])):
         packed |= {target: packing.after(packed[state], packing.move(pick, steps[step])) for step, target in branches}

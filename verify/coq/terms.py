@@ -1,6 +1,7 @@
-"""Python data as Coq terms, and users' text as Coq comments."""
+"""Python data as Coq terms, users' text as Coq comments, and the parts of `theories/` that make up a file."""
 
 from collections.abc import Iterable, Sequence
+from importlib.resources import files
 from textwrap import fill
 
 from ...market.model.profile import SIDES, Step
@@ -8,6 +9,12 @@ from ...market.model.values import Value, in_full
 from ...market.support.deadline import checkpoint
 
 _LONGEST_LIST = 500  # Coq's parser recurses on a list's length
+# The definitions come first, so that a reader can stop where the proof begins.
+THEOREMS = {
+    "Theorem_3_1": ("Definitions", "Algorithms", "Swaps", "Algorithm1", "Steps", "Sums", "Envy", "Loops", "Proof1"),
+    "Theorem_5_1": ("Definitions", "Algorithms", "Swaps", "Algorithm2", "Steps", "Sums", "Envy", "Loops", "Proof2"),
+    "Theorem_6_1": ("Definitions", "Algorithms", "Algorithm4", "Steps", "Sums", "Envy", "Proof4"),
+}
 
 
 def listed(items: Iterable[str], separator: str = "; ") -> str:
@@ -49,3 +56,13 @@ def legend(names: Sequence[Sequence[str]]) -> list[str]:
     return [
         f"{side_term(side)}: " + ", ".join(f"{i} is {name}" for i, name in enumerate(names[side])) for side in (0, 1)
     ]
+
+
+def source(*parts: str) -> str:
+    folder = files(__package__).joinpath("theories")
+    return "\n".join(folder.joinpath(f"{part}.v").read_text(encoding="utf-8") for part in parts)
+
+
+def theorem_files() -> dict[str, str]:
+    """Theorems 3.1, 5.1 and 6.1 at every size, by the name of the file."""
+    return {f"{name}.v": source(*parts, name) for name, parts in THEOREMS.items()}

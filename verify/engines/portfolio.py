@@ -11,8 +11,8 @@ from ...market.support.deadline import LimitReached, has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
 from .explicit.pair_once import PairOnce
-from .question import Answer, Engine, Question
-from .soundness import from_every_pair, if_sound
+from .question import Answer, Engine, Question, answer_of, first_answer, from_every_pair, if_sound
+from .sat.sat_engine import SatUnrolling
 from .unrolling import Unrolling
 
 _VISITS_BEFORE_COMPILING = 150_000
@@ -68,12 +68,12 @@ def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
 
 
 def explicit(question: Question) -> Answer:
-    return next(filter(None, _explicit_work(question, alone=True)))
+    return answer_of(_explicit_work(question, alone=True))
 
 
 def briefly(question: Question) -> Answer | None:
     """The explicit engine's first few slices of work."""
-    return next(filter(None, islice(_explicit_work(question, alone=False), 2)), None)
+    return first_answer(islice(_explicit_work(question, alone=False), 2))
 
 
 def auto(question: Question) -> Answer:
@@ -94,10 +94,10 @@ def auto(question: Question) -> Answer:
     def sat_work() -> Iterator[Answer | None]:
         slices = sat_unrolling(question).work(5000)
         for turn in count():
-            yield next(filter(None, islice(slices, 6 << turn)), None)
+            yield first_answer(islice(slices, 6 << turn))
 
-    helpers = [bounds_work()] * question.may_bound()
-    searches = [_explicit_work(question, alone=False), *[sat_work()] * large]
+    helpers = [bounds_work()] if question.may_bound() else []
+    searches = [_explicit_work(question, alone=False), *([sat_work()] if large else [])]
     workers = [searches[0], *helpers, *searches[1:]]
     while True:
         for worker in workers.copy():
@@ -111,8 +111,6 @@ def auto(question: Question) -> Answer:
 
 
 def sat_unrolling(question: Question) -> Unrolling:
-    from .sat.sat_engine import SatUnrolling
-
     return SatUnrolling(question)
 
 

@@ -1,9 +1,10 @@
-"""The interface that every engine shares."""
+"""What every engine is asked and answers, and the audit of an answer."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from ...market.fairness.faults import Auditor
 from ...market.model.market import Market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
@@ -89,3 +90,42 @@ class Answer:
 
 
 Engine = Callable[[Question], Answer]
+
+
+def first_answer(work: Iterable[Answer | None]) -> Answer | None:
+    """Work that pauses with None is carried on until it has an answer, or ends."""
+    for answer in work:
+        if answer:
+            return answer
+    return None
+
+
+def answer_of(work: Iterable[Answer | None]) -> Answer:
+    """Of work that does not end without one."""
+    answer = first_answer(work)
+    assert answer
+    return answer
+
+
+def is_sound(question: Question, answer: Answer) -> bool:
+    """Hold an answer's schedule, and its loop, against the definition."""
+    auditor, cut = Auditor(question.played), len(answer.steps) if answer.loop_from is None else answer.loop_from
+    if auditor.add_all(answer.steps[:cut]):
+        return False
+    if answer.loop_from is None:
+        return True
+    before, loop = auditor.ledger.copy(), answer.steps[cut:]
+    return bool(loop) and not auditor.add_all([*loop] * before.passes) and not auditor.ledger.risen(before, loop)
+
+
+def if_sound(question: Question, guess: Answer | None) -> Answer | None:
+    return replace(guess, audited=True) if guess and is_sound(question, guess) else None
+
+
+def from_every_pair(question: Question, steps: Sequence[Step] | None) -> Answer | None:
+    """A fair schedule that makes every pair once ends with the envy that it began with, so it is nearly a loop."""
+    if not steps:
+        return None
+    if question.rules.no_repeats:
+        return Answer(steps[: question.horizon])
+    return Answer(steps, loop_from=0) if question.rules.is_efk else if_sound(question, Answer(steps, loop_from=0))

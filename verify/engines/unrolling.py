@@ -6,8 +6,10 @@ from contextlib import suppress
 
 from ...market.model.profile import Step
 from ...market.support.deadline import Undecided
-from .question import Answer, Question, may_loop
-from .soundness import if_sound
+from .question import Answer, Question, answer_of, if_sound, may_loop
+
+_FAR = 30  # steps from the horizon, from where a loop is worth looking for
+_EFFORT_TO_GO_ON, _EFFORT_FOR_EVERY_PAIR = 1000, 200_000  # conflicts
 
 
 class Unrolling(ABC):
@@ -39,7 +41,7 @@ class Unrolling(ABC):
         return self.schedule(steps) is not None
 
     def answer(self) -> Answer:
-        return next(filter(None, self.work(None)))
+        return answer_of(self.work(None))
 
     def work(self, slice_of_effort: int | None) -> Iterator[Answer | None]:
         """Work toward the answer, pausing with None after each slice of effort."""
@@ -62,11 +64,11 @@ class Unrolling(ABC):
             question.note(steps)
             # A lasso of some length gives one of every greater length, so lengths can be skipped. Showing
             # that there is none can be very hard, and is not needed: hence the budget, which grows.
-            far_to_go = question.horizon is None or question.horizon > len(steps) + 30
+            far_to_go = question.horizon is None or question.horizon > len(steps) + _FAR
             if question.market.kind == "static" and may_loop(question.rules) and far_to_go:
                 with suppress(Undecided):
                     if len(steps) == pair_once and question.may_make_every_pair():
-                        yield if_sound(question, self.lasso(True, 200_000))
+                        yield if_sound(question, self.lasso(True, _EFFORT_FOR_EVERY_PAIR))
                     if len(steps) >= next_try:
                         next_try = len(steps) * 4 // 3 + 1
                         yield self.lasso(False, 100 * len(steps) ** 2)
@@ -75,6 +77,6 @@ class Unrolling(ABC):
 
     def _one_more(self, steps: list[Step], effort: int | None) -> list[Step] | None:
         with suppress(Undecided):
-            if steps and (longer := self.schedule(steps, 1000)):
+            if steps and (longer := self.schedule(steps, _EFFORT_TO_GO_ON)):
                 return longer
         return self.schedule((), effort)

@@ -79,5 +79,6 @@ def _nobody_could(failure: Failure, what: str, longest: int, *, exact: bool = Tr
     if too_soon and not failure.is_about_fairness:
         return Blame("algorithm", f"A fair step was possible up to here, although {limit}")
     return Blame(
-        "market", f"No algorithm could have done this: {limit}" + " This one failed sooner than it had to." * too_soon
+        "market",
+        f"No algorithm could have done this: {limit}" + (" This one failed sooner than it had to." if too_soon else ""),
     )

@@ -12,10 +12,9 @@ from typing import NamedTuple
 from ...algorithms.calling import is_hang
 from ...market.model.market import Market
 from ...market.support.deadline import LimitReached, has_passed, last_moments
-from .clock import StartsSlowly
 from .hosts import Apart, CannotReset, Here
 from .job import Job
-from .runs import Failure, Picks, Runner
+from .runs import Failure, Picks, Runner, StartsSlowly
 from .spot_checks import some_markets
 from .subject import HASH_SEEDS, Subject
 

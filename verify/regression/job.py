@@ -16,10 +16,9 @@ from ...market.model.profile import Step
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
 from ...market.support.processes import Channel, new_interpreter
-from .clock import Clock
 from .exploration import Explorer, Survey
 from .hosts import Apart, Here
-from .runs import Failure, Move, Node
+from .runs import Clock, Failure, Move, Node
 from .subject import Subject
 from .workers import Workers
 from .worlds import Knowledge, Numbers, World

@@ -1,6 +1,7 @@
-"""The markets of a class, the sparsest first, so that the first failure is a smallest one."""
+"""The markets of a class, the sparsest first so that the first failure is a smallest one, or drawn at random."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import comb
 from random import Random
 
@@ -15,8 +16,10 @@ from ...market.classes.market_class import (
 from ...market.classes.renaming import canonical
 from ...market.classes.shrinking import bulk, sparse_entries
 from ...market.model.market import Market
-from ...market.model.values import Value
+from ...market.model.values import Value, simplest
 from ...market.support.errors import counted
+
+_SOME_REALS: tuple[Value, ...] = (*range(11), 16, 50, 100, 1000)
 
 
 def listing_size(markets: MarketClass, up_to_renaming: bool) -> int:
@@ -50,3 +53,14 @@ def one_of_each(markets: MarketClass) -> list[list[Value]]:
     """Up to renaming."""
     found = {canonical(market_from(entries, markets))[0]: entries for entries in sorted_members(markets, 1)}
     return sorted(found.values(), key=lambda entries: bulk(entries, markets))
+
+
+def drawn_entries(markets: MarketClass, length: int, random: Random) -> list[Value]:
+    """Faults hide in ties and in sparse markets, so half the draws use a few values, unevenly."""
+    pool = markets.values or _SOME_REALS
+    if markets.values is None and random.random() < 0.25:
+        pool = tuple(simplest(Fraction(random.randrange(60), random.randint(1, 12))) for _ in range(length))
+    if random.random() < 0.5:
+        return random.choices(pool, k=length)
+    few = [min(pool), *random.choices(pool, k=random.randint(1, 3))]
+    return random.choices(few, [random.random() ** 2 + 0.02 for _ in few], k=length)

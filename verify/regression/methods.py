@@ -3,15 +3,15 @@
 import time
 from dataclasses import replace
 from math import inf
+from random import Random
 from typing import NamedTuple
 
+from ...market.classes.market_class import entry_count, market_from
 from ...market.support.errors import counted, notice
-from .clock import StartsSlowly
 from .confirming import repeat_in_new_interpreters
 from .job import Job, Report
-from .listing import listing_size
-from .runs import Failure
-from .sampling import sample
+from .listing import drawn_entries, listing_size
+from .runs import Failure, StartsSlowly
 from .spot_checks import advice, refutations
 from .subject import Subject
 from .sweep import by_enumeration
@@ -130,3 +130,16 @@ def _symbolic(job: Job, budget: int) -> Report:
     from .symbolic.proving import on_symbols
 
     return on_symbols(job, budget)
+
+
+def sample(job: Job, seed: int, runs: range) -> tuple[Failure | None, int]:
+    """The first failure if any, and how many runs have then been made."""
+    explorer, markets = job.explorer, job.markets
+    length = entry_count(markets) * (max(job.horizon, 1) if markets.dynamic else 1)
+    for number in runs:
+        explorer.deadline.report(f"sampling: {number:,} of {runs.stop:,} runs", number / runs.stop)
+        random = Random(f"{seed} {number}")
+        market = market_from(drawn_entries(markets, length, random), markets)
+        if failure := explorer.failure_of(market, job.horizon, (), random):
+            return failure, number + 1
+    return None, runs.stop

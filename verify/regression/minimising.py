@@ -7,10 +7,9 @@ from ...market.classes.market_class import MarketClass
 from ...market.classes.shrinking import shrink
 from ...market.model.market import Market, assemble
 from ...market.support.deadline import LimitReached
-from .clock import StartsSlowly
 from .exploration import Explorer
 from .hosts import CannotReset
-from .runs import Failure
+from .runs import Failure, StartsSlowly
 
 _CALLS, _CALLS_A_MARKET, _HANGS = 150_000, 300, 2
 

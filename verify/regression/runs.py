@@ -10,18 +10,19 @@ from ...algorithms.calling import Caller, is_hang
 from ...algorithms.history import History, opening
 from ...algorithms.user_code.memory import Memory
 from ...market.fairness.faults import CRASHES, Fault, first_fault
-from ...market.fairness.forms import Packed
 from ...market.model.market import Market, profile_index
 from ...market.model.played import as_played
 from ...market.model.profile import Step
 from ...market.support.deadline import Deadline
-from .clock import Clock
+from ..engines.explicit.states import Packed
 from .hosts import Here, Host
 from .picks import Replay, Script
 from .tracking import Tracker
-from .worlds import Knowledge, Numbers, PaperNumbers, WiderNumbers, World
+from .worlds import Knowledge, Numbers, NumbersByComparisons, NumbersByEnvy, World
 
 Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
+PATIENCE = 20.0  # seconds for one-off work, or so many step time-outs if that is more:
+_TIME_OUTS = 6
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,8 @@ class Runner:
 
     def world(self, market: Market) -> Numbers:
         if self.rules.beyond_paper:
-            return WiderNumbers(market, self.rules, self.in_advance)
-        world = PaperNumbers(market, self.rules, self._tracker, self.in_advance)
+            return NumbersByComparisons(market, self.rules, self.in_advance)
+        world = NumbersByEnvy(market, self.rules, self._tracker, self.in_advance)
         self._tracker = world.tracker
         return world
 
@@ -220,3 +221,26 @@ class Runner:
 
 def _move(profile: int, script: Script) -> Move:
     return Move(profile, script.taken, tuple(script.numbers))
+
+
+class StartsSlowly(Exception):
+    """Every fresh run repeats some slow work, so that only a few can be made."""
+
+
+class Clock:
+    def __init__(self, step_timeout: float) -> None:
+        self.strict = step_timeout  # with room for the one-off work that was seen, which a fresh run may do again
+        self.patient = step_timeout + max(PATIENCE, _TIME_OUTS * step_timeout)
+        self.for_slow_starts = inf  # seconds in all
+
+    def forgive(self, seconds: float) -> None:
+        self.strict += 2 * seconds
+        self.patient = max(self.patient, self.strict)
+
+    def lose_patience(self) -> None:
+        """After one hang, the next need not be waited for as long."""
+        self.patient = self.strict
+
+    def check_slow_starts(self, slow_calls: Sequence[float]) -> None:
+        if len(slow_calls) > 2 and sum(slow_calls) > self.for_slow_starts:
+            raise StartsSlowly

@@ -11,9 +11,9 @@ from ...algorithms.promises import Promises
 from ...market.classes.market_class import market_from, profile_count
 from ...market.classes.parts import altered, with_values
 from ...market.classes.renaming import Renaming, canonical, renaming_count
-from ...market.fairness.forms import Packed
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, Step
+from ..engines.explicit.states import Packed
 from .exploration import Explorer
 from .job import Job
 from .listing import every_market, listing_size, random_market

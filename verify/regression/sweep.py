@@ -10,10 +10,10 @@ from statistics import fmean
 from ...algorithms.promises import Promises
 from ...market.classes.market_class import all_profiles, market_from, profile_count
 from ...market.classes.parts import LARGEST_MENU
-from ...market.fairness.forms import Packed
 from ...market.model.market import assemble
 from ...market.model.values import Value
 from ...market.support.errors import counted
+from ..engines.explicit.states import Packed
 from .exploration import Survey
 from .job import Job, Report
 from .listing import every_market, everything_in, listing_size, one_of_each, random_market

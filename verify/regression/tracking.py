@@ -2,13 +2,13 @@
 
 from itertools import permutations
 
-from ...market.fairness.efk.packing import Move, Packing
-from ...market.fairness.forms import Packed
 from ...market.model.market import Market, uniform_market
 from ...market.model.played import as_played
 from ...market.model.profile import Profile, Step, seen_from
 from ...market.model.rules import Rules
 from ...market.model.values import Value, common_denominator
+from ..engines.explicit.efk_states import EfkMove, EfkPacking
+from ..engines.explicit.states import Packed
 
 _REMEMBERED = 500_000
 Row = tuple[Value, ...]
@@ -19,7 +19,7 @@ class Tracker:
 
     def __init__(self, size: tuple[int, int], values: frozenset[Value], rules: Rules) -> None:
         self.size, self.values, self.scale = size, values, common_denominator(values)
-        self.packing = Packing([as_played(uniform_market(size, int(max(values) * self.scale)), rules)])
+        self.packing = EfkPacking([as_played(uniform_market(size, int(max(values) * self.scale)), rules)])
         self._parts: dict[tuple[int, int, Row], dict[Step, int]] = {}
         self._stored = 0
 
@@ -40,7 +40,7 @@ class Tracker:
                 part = parts[step] = self._part(*key, step)
             both += part
         own = both >> packing.bits
-        result = packing.after(state, Move(step, both - (own << packing.bits), own, 0, 0))
+        result = packing.after(state, EfkMove(step, both - (own << packing.bits), own, 0, 0))
         return None if packing.above(result[-1], packing.bias) else result
 
     def _part(self, side: int, i: int, row: Row, step: Step) -> int:

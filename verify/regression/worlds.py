@@ -9,12 +9,12 @@ from typing import Generic, NoReturn, TypeVar
 
 from ...algorithms.history import History
 from ...algorithms.promises import Promises
-from ...market.fairness import forms_of
-from ...market.fairness.forms import Packed
 from ...market.model.market import Market, assemble, profile_index
 from ...market.model.played import as_played
 from ...market.model.profile import Profile
 from ...market.model.rules import Rules
+from ..engines.explicit.arena import packing_for
+from ..engines.explicit.states import Packed
 from .picks import Script
 from .tracking import Tracker
 
@@ -114,7 +114,7 @@ class Numbers(World[Packed]):
         return assemble([self.market.profiles[number] for number in profiles], "steps", self.market.names)
 
 
-class PaperNumbers(Numbers):
+class NumbersByEnvy(Numbers):
     """Under the paper's rules. A menu must be a whole class, since its states are merged up to renaming."""
 
     def __init__(self, market: Market, rules: Rules, tracker: Tracker | None, in_advance: bool) -> None:
@@ -141,14 +141,14 @@ class PaperNumbers(Numbers):
             yield self.tracker.up_to_renaming(knowledge)
 
 
-class WiderNumbers(Numbers):
-    """Under the wider rules. Beside their state, two more settle the envy and allowances that an algorithm can see."""
+class NumbersByComparisons(Numbers):
+    """Under any rules. Beside their state, two more settle the envy and allowances that an algorithm can see."""
 
     def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__(market, rules, in_advance)
         seen = replace(rules, side=None), replace(rules, side=None, fairness="ef", signed=True)
         layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
-        self._packings = [forms_of(layer.rules).Packing([layer]) for layer in layers]
+        self._packings = [packing_for([layer]) for layer in layers]
         self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])
         self.start = tuple(chain(*(packing.start for packing in self._packings)))
 

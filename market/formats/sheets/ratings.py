@@ -87,7 +87,9 @@ def market_from_ratings(
         if symmetric and (fault := asymmetry(profiles[-1], names)):
             raise InputError(f"the market is declared symmetric, but {fault}")
     try:
-        return market_as_read(profiles, "steps" if table.is_dynamic else "static", names, [BORDA] * ranks, signed)
+        return market_as_read(
+            profiles, "steps" if table.is_dynamic else "static", names, ([BORDA] if ranks else []), signed
+        )
     except InputError as error:
         lines = [
             table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0

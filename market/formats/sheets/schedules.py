@@ -28,11 +28,13 @@ def _needs_guard(name: str) -> bool:
 def schedule_csv(schedule: Schedule, loop_from: int | None, delimiter: str) -> str:
     """Such a name gets an apostrophe in front, which marks text in every spreadsheet, and which reading removes."""
     text = io.StringIO()
-    text.write(delimiter.join(["step", "left", "right", *[_REPEATS] * (loop_from is not None)]) + "\r\n")
+    text.write(delimiter.join(["step", "left", "right", *([_REPEATS] if loop_from is not None else [])]) + "\r\n")
     writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
     for t, step in enumerate(schedule):
         repeats = [] if loop_from is None else ["yes" if t >= loop_from else "no"]
-        writer.writerows([t + 1, *("'" * _needs_guard(name) + name for name in pair), *repeats] for pair in step)
+        writer.writerows(
+            [t + 1, *(("'" if _needs_guard(name) else "") + name for name in pair), *repeats] for pair in step
+        )
     # Excel takes a file without this mark for the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 

@@ -13,8 +13,8 @@ from ....market.classes.market_class import MarketClass, slots_of
 from ....market.classes.renaming import Renaming
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
-from ....market.support.cnf import FALSE, TRUE, Cnf
 from ....market.support.deadline import checkpoint
+from ..formulas.cnf import FALSE, TRUE, Cnf
 from .conditions import Condition, Outranks, Valuations, Vector, conditions_of
 
 Agent = tuple[int, int]  # (side, index)

@@ -8,11 +8,10 @@ from ....market.classes.renaming import Renaming, renaming_count, renamings
 from ....market.model.market import uniform_market
 from ....market.model.rules import Rules
 from ....market.model.steps import indexed
-from ....market.support.cnf import Cnf
 from ....market.support.deadline import Deadline
-from ..drat import check_proof
-from ..proportion import bounded_cnf
-from ..untrusted import Untrusted, field, index, only_keys, require
+from ..formulas.cnf import Cnf
+from ..formulas.drat import check_proof
+from ..untrusted import Untrusted, bounded_cnf, field, index, only_keys, require
 from .conditions import MOST_VALUATIONS, Condition, Outranks, Vector, valuation_count
 from .cover_formula import Agent, Atom, CoverFormula, Domain, partner_counts
 
@@ -102,7 +101,9 @@ def _lemma_atoms(domain: Domain, terms: list[Untrusted]) -> list[Atom]:
     atoms: list[Atom] = []
     total: Counter[tuple[int, ...]] = Counter()
     for term in terms:
-        only_keys(term, {"agent", "weight", "surplus", *["removable", "removed"] * ("removable" in term)}, "a term")
+        only_keys(
+            term, {"agent", "weight", "surplus", *(["removable", "removed"] if "removable" in term else [])}, "a term"
+        )
         side, i = field(term, "agent", list)
         agent = index(side, 2, "side"), index(i, domain.markets.size[side], "agent")
         require(agent in domain.agents and field(term, "weight", int) > 0, "a lemma has a bad agent or weight")

@@ -7,8 +7,7 @@ from ....market.formats.stored import stored_market
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
-from ..lassos import check_lasso
-from ..schedules import fair_length
+from ..schedules import check_lasso, fair_length
 from ..untrusted import Untrusted, field, only_keys, require
 
 

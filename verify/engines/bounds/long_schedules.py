@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from ....market.fairness.forms import Packed
 from ....market.model.profile import Step
 from ....market.support.array_types import Floats
 from ..explicit.arena import Arena
 from ..explicit.greedy import Walk
+from ..explicit.states import Packed
 from ..question import Question
 from .counts import Counts
 from .highs import optimise

@@ -2,15 +2,24 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import cast
 
-from ....market.fairness import forms_of
-from ....market.fairness.forms import Move, Packed
 from ....market.model.market import Market
-from ....market.model.played import as_played
+from ....market.model.played import PlayedMarket, as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
+from .comparison_states import ComparisonPacking
+from .efk_states import EfkPacking
+from .predicate_states import PredicatePacking
+from .states import Move, Packed, Packing
 
 LISTED = 5040  # more allowed steps than this are never listed
+
+
+def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
+    rules = layers[0].rules
+    kind = EfkPacking if rules.is_efk else PredicatePacking if callable(rules.fairness) else ComparisonPacking
+    return cast(Packing, kind(layers))
 
 
 class Arena:
@@ -18,7 +27,7 @@ class Arena:
 
     def __init__(self, markets: Sequence[Market], rules: Rules) -> None:
         layers = [as_played(market, rules) for market in markets]
-        self.played, self.packing = layers[0], forms_of(rules).Packing(layers)
+        self.played, self.packing = layers[0], packing_for(layers)
         self._listed: dict[int, list[Move] | None] = {}
 
     def listed(self, profile: int) -> list[Move] | None:

@@ -5,10 +5,10 @@ Where the sides want opposite things, one greedy walk soon gets stuck. Floats on
 
 import numpy as np
 
-from ....market.fairness.forms import Packed
 from ....market.model.profile import Step
 from ..question import Question
 from .arena import Arena
+from .states import Packed
 
 _TRIES = 8  # for each place in the beam
 

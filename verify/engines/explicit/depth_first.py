@@ -8,13 +8,13 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from ....market.fairness.forms import Packed
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.support import limits
 from ....market.support.deadline import LimitReached, checkpoint
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from .arena import Arena
+from .states import Packed
 
 _ALL_ANCESTORS, _LATEST_ANCESTORS = 512, 8
 

@@ -9,15 +9,17 @@ from itertools import chain
 
 import numpy as np
 
-from ....market.fairness import forms_of
 from ....market.fairness.faults import first_fault
 from ....market.model.arrays import allowed_flags
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.support.array_types import Floats
 from ..question import Answer, Question
+from .estimates import estimates_for
 
 State = object  # of the estimates
+_REPRICINGS = 30  # tries at one round, each with more weight on those whom the last one wronged
+_LOOP_STARTS = 50  # the latest saved states, to which a walk may have come back
 _SETBACKS = 40  # in a row, after which a fresh walk is more promising
 
 
@@ -35,7 +37,7 @@ class Walk:
         self.plan: list[int] = []
         self.sharpness = (2.0, 4.0, 1.0)[attempt % 3]
         self.noise = 0.02 * (attempt > 0)
-        self.estimates = forms_of(self.rules).Estimates(self.market)
+        self.estimates = estimates_for(self.market)
         self.used = np.zeros(self.market.size)
         for _, step in self.market.history if self.rules.no_repeats else ():
             self.used[tuple(zip(*step))] = 1
@@ -100,7 +102,7 @@ class Walk:
         if self.once:
             return Answer(self.path, loop_from=0) if self.used.all() and not self.rules.no_repeats else None
         envies = self.estimates.envies
-        for depth in {0, *list(self.saved)[-50:]} if self.market.kind == "static" else ():
+        for depth in {0, *list(self.saved)[-_LOOP_STARTS:]} if self.market.kind == "static" else ():
             if depth < len(self.path) and all((a <= b).all() for a, b in zip(envies(state), envies(self.saved[depth]))):
                 return Answer(self.path, loop_from=depth)
         return None
@@ -150,7 +152,7 @@ class Walk:
         from scipy.optimize import linear_sum_assignment
 
         weights = self.estimates.weights(state, self.sharpness)
-        for _ in range(30):
+        for _ in range(_REPRICINGS):
             try:
                 step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
             except ValueError:  # the pairs that are left make no round

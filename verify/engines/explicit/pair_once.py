@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from random import Random
 
-from ....market.fairness.forms import Move, Packed
 from ....market.model.profile import Step
 from .arena import Arena
+from .states import Move, Packed
 
 
 class PairOnce:

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....market.fairness.efk.words import Layout, advance, is_fair, no_more_envy, start, tension_after, word
 from ....market.support.array_types import Ints, Records, Words
 from ....market.support.compiled import compiled, helper
 from .state_table import UNSETTLED, StateTable, clear, enter, slot_of
+from .words import Layout, advance, is_fair, no_more_envy, start, tension_after, word
 
 FOREVER, HORIZON, TOO_MANY_STATES, TOO_DEEP, STOPPED = -1, -2, -3, -4, -5
 NO_HORIZON = -1

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ....market.fairness.efk.words import Layout, pack_matches, word
 from ....market.support.array_types import Ints, Words
 from ....market.support.compiled import compiled, helper
+from .words import Layout, pack_matches, word
 
 
 class Moves(NamedTuple):

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ....market.fairness.efk.words import field_bits, layout_for
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
 from ....market.support.deadline import LimitReached
@@ -14,6 +13,7 @@ from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from .decide import FOREVER, FRAME, MOVE_BITS, NO_HORIZON, STATUS, TOO_DEEP, TOO_MANY_STATES, Path, decide
 from .moves import Moves, load
 from .state_table import StateTable, state_table
+from .words import field_bits, layout_for
 
 _DEPTH = 4000
 

@@ -5,10 +5,10 @@ import tempfile
 from collections.abc import Sequence
 from typing import Self
 
-from ....market.support.cnf import Cnf
 from ....market.support.deadline import Deadline, Undecided
 from ....market.support.errors import InputError
-from ...checker.drat import check_proof
+from ...checker.formulas.cnf import Cnf
+from ...checker.formulas.drat import check_proof
 
 
 class Cadical:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ....market.model.profile import Step
 from ....market.support.deadline import LimitReached
-from ...checker.schedule_formula import ScheduleFormula
+from ...checker.formulas.schedule_formula import ScheduleFormula
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from ..unrolling import Unrolling
 from .cadical import Cadical, refute

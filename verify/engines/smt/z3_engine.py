@@ -6,10 +6,10 @@ from itertools import islice, product
 import z3
 
 from ....market.model.profile import Step
-from ....market.support.smtlib import apply, exactly_one
 from ..question import Answer, Question
 from ..unrolling import Unrolling
-from .smt_formula import SmtText, match
+from .formula import SmtText, match
+from .smtlib import apply, exactly_one
 from .z3_solver import model_of
 
 _WORK_PER_CONFLICT = 300

@@ -1,0 +1,96 @@
+"""Guard one call of a user's code: interrupt a hang, keep its prints out of the results, and tell of a crash."""
+
+import ctypes
+import re
+import signal
+import sys
+import threading
+import traceback
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TextIO, cast
+
+from ...market.fairness.faults import Fault
+from ...market.model.profile import Profile
+from ...market.support.deadline import watched
+from .places import OwnCode, is_ef1
+
+_lock = threading.Lock()
+_diverted: Counter[int] = Counter()  # by thread: how deeply
+_FRACTION_HINT = (
+    "numpy cannot compute with exact fractions: state.left_array and state.right_array have the values as floats"
+)
+
+
+class Hang(BaseException):
+    """Raised inside an algorithm that has run too long. `except Exception` does not swallow it."""
+
+
+@contextmanager
+def interrupting(overdue: Callable[[], bool], interval: float) -> Iterator[None]:
+    """Raise `Hang` in this thread whenever `overdue`, which is asked every so many seconds."""
+    target = threading.get_ident()
+    # A signal also wakes a sleeping or blocked algorithm, but only the main thread can take one.
+    by_signal = hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
+
+    def interrupt(*_: object) -> None:
+        if overdue():
+            raise Hang
+
+    def watch(done: threading.Event) -> None:
+        while not done.wait(interval):
+            if overdue() and by_signal:
+                signal.pthread_kill(target, signal.SIGUSR2)
+            elif overdue():
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(target), ctypes.py_object(Hang))
+
+    previous = signal.signal(signal.SIGUSR2, interrupt) if by_signal else None
+    try:
+        with watched(watch):
+            yield
+    finally:
+        if by_signal:
+            signal.signal(signal.SIGUSR2, previous)
+
+
+class _ByThread:
+    def __init__(self, usual: TextIO) -> None:
+        self.usual = usual
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(sys.stderr if _diverted[threading.get_ident()] else self.usual, name)
+
+
+@contextmanager
+def prints_to_stderr() -> Iterator[None]:
+    """However the calls of several threads overlap, the last to leave puts `sys.stdout` back."""
+    thread = threading.get_ident()
+    with _lock:
+        if not isinstance(sys.stdout, _ByThread):
+            sys.stdout = cast(TextIO, _ByThread(sys.stdout))
+        _diverted[thread] += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _diverted[thread] -= 1
+            if not _diverted[thread]:
+                del _diverted[thread]
+            if not _diverted and isinstance(sys.stdout, _ByThread):
+                sys.stdout = sys.stdout.usual
+
+
+def crash(step: int, error: BaseException, own: OwnCode, profile: Profile) -> Fault:
+    told = traceback.TracebackException.from_exception(error)
+    del told.stack[0]  # ef1's call of the algorithm
+    place = f" ({own.place([(frame.filename, frame.lineno) for frame in told.stack])})" if told.stack else ""
+    message = f"the algorithm crashes with {type(error).__name__}: {error}{place}"
+    if any(type(value) is Fraction for value in profile.entries()) and re.search(
+        "dtype|ufunc|array|matrix", str(error)
+    ):
+        message += f". {_FRACTION_HINT}"
+    while told.stack and is_ef1(told.stack[-1].filename) and any(frame.filename in own for frame in told.stack):
+        del told.stack[-1]  # how ef1 came to refuse a call of the user's is of no help
+    return Fault(step, "exception", message, traceback="".join(told.format()).rstrip())

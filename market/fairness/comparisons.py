@@ -1,0 +1,66 @@
+"""All the comparisons of a market, numbered, and what a match does to them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import cast
+
+from ..model.played import PlayedMarket
+from ..model.profile import Pair, Profile
+from ..model.rules import judged_sides
+from ..support.deadline import checkpoint
+from .notions import notion_of
+from .notions.notion import Comparison, Effect
+
+Reliefs = tuple[int, ...]  # those that make up an allowance: the K greatest, in order, or the least
+
+
+class Comparisons:
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played, self.notion = played, notion_of(played.rules)
+        profiles = [*played.profiles, *(profile for profile, _ in played.history if played.kind == "steps")]
+        self.all: list[Comparison] = []
+        self.top = 1  # no match adds more to an envy, takes more from it, or offers a greater relief
+        for side in judged_sides(played.rules):
+            for i in range(n := played.size[side]):
+                checkpoint()
+                values = cast(set[int], set(chain(*(profile.sides[side][i] for profile in profiles))))
+                self.all += self.notion.comparisons(side, i, n, values)
+        self.numbers: dict[object, int] = {comparison: number for number, comparison in enumerate(self.all)}
+        self.touching: list[list[list[int]]] = [[[] for _ in range(n)] for n in played.size]  # by side and holder
+        extremes = [int(extreme(chain(*(profile.values for profile in profiles)))) for extreme in (min, max)]
+        for number, comparison in enumerate(self.all):
+            for holder in self.holders(comparison):
+                self.touching[comparison.side][holder].append(number)
+                for rise, relief in (self.effect(comparison, holder, value) for value in extremes):
+                    self.top = max(self.top, abs(rise), relief or 0)
+        # Until there is a relief there is no envy either, so any start above all reliefs will do for the least.
+        self.keeps_least = self.notion.allows_the_least_relief
+        self.no_reliefs: Reliefs = (self.top + 1,) if self.keeps_least else (0,) * played.rules.up_to
+
+    def holders(self, comparison: Comparison) -> Sequence[int]:
+        """The agents whose matches count in it."""
+        side, agent, rival, _ = comparison
+        return range(self.played.size[side]) if rival is None else (agent, rival)
+
+    def effect(self, comparison: Comparison, holder: int, value: int) -> Effect:
+        return self.notion.effect(comparison, self.played.size[comparison.side], holder, value)
+
+    def options(self, comparison: Comparison, holder: int, profile: Profile) -> list[Effect]:
+        """The effect of each partner that the holder could get."""
+        values = profile.sides[comparison.side][comparison.agent]
+        return [self.effect(comparison, holder, int(value)) for value in values]
+
+    def effects(self, profile: Profile, pair: Pair) -> Iterator[tuple[int, int, int | None]]:
+        """The number, rise and relief of each comparison that a match changes."""
+        for side, values in enumerate(profile.sides):
+            holder, partner, agents = pair[side], pair[1 - side], len(values)
+            for number in self.touching[side][holder]:
+                comparison = self.all[number]
+                rise, relief = self.notion.effect(comparison, agents, holder, int(values[comparison.agent][partner]))
+                if rise or relief is not None:
+                    yield number, rise, relief
+
+    def with_relief(self, reliefs: Reliefs, relief: int) -> Reliefs:
+        if self.keeps_least:
+            return (min(reliefs[0], relief),)
+        return tuple(sorted((*reliefs, relief), reverse=True)[:-1])

@@ -1,0 +1,213 @@
+"""Fairness, kept up to date one step at a time. The audit and the checker rest on this."""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from operator import sub
+from typing import Protocol, Self, cast
+
+from ..model.market import assemble
+from ..model.played import PlayedMarket
+from ..model.profile import Pair, Profile, Step, seen_from
+from ..model.values import Value, unscaled
+from ..support.deadline import checkpoint
+from ..support.errors import InputError, shown
+from .comparisons import Comparisons
+from .cumulative import CumulativeMatching, cumulative_matching
+
+Violation = tuple[int | None, ...]  # the fields of a `Comparison`, a repeated pair, or nothing for a predicate's no
+
+
+class Ledger(Protocol):
+    """The definition one step at a time. `add` takes the whole values of the market as played."""
+
+    passes: int  # of a loop that raises no envy, after which no allowance falls any more
+
+    def add(self, profile: Profile, step: Step) -> None: ...
+    def copy(self) -> Self: ...
+    def after(self, profile: Profile, step: Step) -> Self: ...
+    def envy(self, *comparison: int | None) -> Value: ...
+    def allowance(self, *comparison: int | None) -> Value: ...
+
+    def violations(self, last: Step) -> Sequence[Violation]:
+        """After that step. It may assume that the earlier new steps had none."""
+
+    def risen(self, earlier: Self, since: Iterable[Step]) -> Sequence[Violation]:
+        """The comparisons whose envy is higher than before some steps."""
+
+    def key(self) -> object:
+        """All that decides which futures are fair."""
+
+
+class ComparisonLedger:
+    """Any notion, from any state. `envies` and `reliefs` go by the number of the comparison."""
+
+    passes = 2  # in the first, an allowance may still fall
+
+    def __init__(self, played: PlayedMarket) -> None:
+        self.comparisons, self.no_repeats = Comparisons(played), played.rules.no_repeats
+        self.envies = [0] * len(self.comparisons.all)
+        self.reliefs = [self.comparisons.no_reliefs] * len(self.envies)
+        self.unfair: set[int] = set()
+        self.made: set[Pair] = set()  # kept only if pairs must not repeat
+        self.repeated: list[Pair] = []  # by the last step
+        for profile, step in played.history:
+            self.add(profile, step)
+
+    def add(self, profile: Profile, step: Step) -> None:
+        envies, reliefs = self.envies, self.reliefs
+        for pair in step:
+            checkpoint()
+            for number, rise, relief in self.comparisons.effects(profile, pair):
+                envies[number] += rise
+                if relief is not None:
+                    reliefs[number] = self.comparisons.with_relief(reliefs[number], relief)
+                (self.unfair.add if envies[number] > sum(reliefs[number]) else self.unfair.discard)(number)
+        if self.no_repeats:
+            self.repeated = [pair for pair in step if pair in self.made]
+            self.made.update(step)
+
+    def copy(self) -> Self:
+        twin = copy(self)
+        twin.envies, twin.reliefs = self.envies.copy(), self.reliefs.copy()
+        twin.unfair, twin.made = self.unfair.copy(), self.made.copy()
+        return twin
+
+    def after(self, profile: Profile, step: Step) -> Self:
+        twin = self.copy()
+        twin.add(profile, step)
+        return twin
+
+    def envy(self, *comparison: int | None) -> int:
+        return self.envies[self.comparisons.numbers[comparison]]
+
+    def allowance(self, *comparison: int | None) -> int:
+        reliefs = self.reliefs[self.comparisons.numbers[comparison]]
+        return 0 if reliefs == self.comparisons.no_reliefs else sum(reliefs)
+
+    def violations(self, last: Step) -> list[tuple[int | None, ...]]:
+        return [*self.repeated, *(self.comparisons.all[n] for n in sorted(self.unfair))]
+
+    def risen(self, earlier: Self, since: Iterable[Step]) -> list[tuple[int | None, ...]]:
+        return [each for each, now, before in zip(self.comparisons.all, self.envies, earlier.envies) if now > before]
+
+    def key(self) -> object:
+        return self.envies, self.reliefs, self.made
+
+
+class EfkLedger:
+    """EFk, several times faster: what every agent makes of every bundle on its own side.
+
+    `worth[side][j][i]` is v_i(X_j), and `best[side][j][i]` holds i's values for the `up_to` best matches
+    in X_j. A match keeps the value that it had on its own step.
+    """
+
+    passes = 1
+
+    def __init__(self, played: PlayedMarket) -> None:
+        self.up_to = played.rules.up_to
+        self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in played.size]
+        self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in played.size]
+
+    def add(self, profile: Profile, step: Step) -> None:
+        # Rows are replaced and never changed, so that copies can share them.
+        for side, values in enumerate(profile.sides):
+            worth, best = self.worth[side], self.best[side]
+            for j, partner in seen_from(side, step):
+                checkpoint()
+                gains = [row[partner] for row in values]
+                worth[j] = [old + gain for old, gain in zip(worth[j], gains)]
+                best[j] = [
+                    tuple(sorted((*top, gain), reverse=True)[: self.up_to])
+                    if gain and (len(top) < self.up_to or gain > top[-1])
+                    else top
+                    for top, gain in zip(best[j], gains)
+                ]
+
+    def copy(self) -> "EfkLedger":
+        twin = EfkLedger.__new__(EfkLedger)
+        twin.up_to = self.up_to
+        twin.worth, twin.best = [side.copy() for side in self.worth], [side.copy() for side in self.best]
+        return twin
+
+    def after(self, profile: Profile, step: Step) -> "EfkLedger":
+        twin = self.copy()
+        twin.add(profile, step)
+        return twin
+
+    def envy(self, side: int, i: int, j: int) -> Value:
+        """v_i(X_j) - v_i(X_i)."""
+        return self.worth[side][j][i] - self.worth[side][i][i]
+
+    def allowance(self, side: int, i: int, j: int) -> Value:
+        """What i may remove from X_j."""
+        return sum(self.best[side][j][i])
+
+    def violations(self, last: Step) -> list[tuple[int, int, int]]:
+        """The (side, i, j) that are unfair, if all was fair before `last`: only a grown bundle can be."""
+        found = []
+        for side, (worth, best) in enumerate(zip(self.worth, self.best)):
+            own = [row[i] for i, row in enumerate(worth)]
+            for j, _ in seen_from(side, last):
+                found += [
+                    (side, i, j)
+                    for i, (theirs, mine) in enumerate(zip(worth[j], own))
+                    if theirs > mine and theirs - sum(best[j][i]) > mine
+                ]
+        return sorted(found)
+
+    def risen(self, earlier: "EfkLedger", since: Iterable[Step]) -> list[tuple[int, int, int]]:
+        """The (side, i, j) whose envy is higher than before some steps: only a grown bundle's can be."""
+        grown = {(side, pair[side]) for step in since for pair in step for side in (0, 1)}
+        pairs = ((side, i, j) for side, j in grown for i in range(len(self.worth[side])))
+        return sorted(pair for pair in pairs if self.envy(*pair) > earlier.envy(*pair))
+
+    def key(self) -> object:
+        """All that decides which futures are fair: for each bundle, the others' envy and their best matches in it."""
+        parts: list[object] = []
+        for worth, best in zip(self.worth, self.best):
+            own = [row[i] for i, row in enumerate(worth)]
+            unvalued = [-value for value in own], [()] * (len(own) - 1)  # shared, since at first most bundles are so
+            for j, tops in enumerate(best):
+                parts.append((list(map(sub, worth[j], own)), tops[:j] + tops[j + 1 :]) if any(tops) else unvalued)
+        return parts
+
+
+def predicate_holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Sequence[Step]) -> bool:
+    """The profiles are in the user's values."""
+    checkpoint()
+    matching = cumulative_matching(assemble(profiles, "steps", played.names), steps)
+    answer = cast(Callable[[CumulativeMatching], object], played.rules.fairness)(matching)
+    if type(answer).__name__ not in ("bool", "bool_"):  # numpy has one of its own
+        raise InputError(f"the predicate must return True or False, not {shown(answer)}")
+    return bool(answer)
+
+
+def _exact(played: PlayedMarket, profile: Profile) -> Profile:
+    rows = (tuple(tuple(unscaled(int(v), played.scale) for v in row) for row in side) for side in profile.sides)
+    return profile if played.scale == 1 else Profile(*rows)
+
+
+class PredicateLedger(ComparisonLedger):
+    """A predicate may look at anything, so the whole schedule is kept."""
+
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played, self.profiles, self.steps = played, tuple[Profile, ...](), tuple[Step, ...]()
+        super().__init__(played)
+
+    def add(self, profile: Profile, step: Step) -> None:
+        super().add(profile, step)
+        self.profiles, self.steps = (*self.profiles, _exact(self.played, profile)), (*self.steps, step)
+
+    def violations(self, last: Step) -> list[tuple[int | None, ...]]:
+        return super().violations(last) or ([] if predicate_holds(self.played, self.profiles, self.steps) else [()])
+
+    def key(self) -> object:
+        return self.profiles, self.steps
+
+
+def ledger_for(played: PlayedMarket) -> Ledger:
+    """With the history, if there is one."""
+    kind = (
+        EfkLedger if played.rules.is_efk else PredicateLedger if callable(played.rules.fairness) else ComparisonLedger
+    )
+    return cast(Ledger, kind(played))

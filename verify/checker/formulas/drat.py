@@ -1,0 +1,87 @@
+"""Check a DRAT proof in which every lemma follows by unit propagation (RUP), as CaDiCaL's do."""
+
+from array import array
+from collections.abc import Callable
+from functools import cache
+
+from ....market.support.compiled import compiled, helper
+from ....market.support.deadline import Deadline
+from ..untrusted import Rejected, require
+from . import propagation
+from .cnf import Cnf
+from .propagation import REFUTED, UNFINISHED, Clauses, Trail, Watches, replay
+
+_COMPILE_FROM = 3_000  # lemmas; below this, compiling takes longer than it saves
+_ACTIONS_AT_ONCE = 2000
+
+
+class _Script:
+    """The formula and then the proof, as actions: add clause c for c >= 0, and delete it for ~c."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self.literals, self.starts, self.actions = array("i"), array("q", [0]), array("i")
+        self._present: dict[bytes, list[int]] = {}
+        self._deadline = deadline
+
+    def record(self, literals: set[int], deleted: bool) -> None:
+        clause = array("i", sorted(literals))
+        copies = self._present.setdefault(clause.tobytes(), [])
+        if not deleted:
+            copies.append(len(self.starts) - 1)
+            self.actions.append(copies[-1])
+            self.literals.extend(clause)
+            self.starts.append(len(self.literals))
+        elif copies:
+            self.actions.append(~copies.pop())
+        if not len(self.actions) % 8192:
+            self._deadline.check()
+
+
+def _read(cnf: Cnf, proof: list[str], deadline: Deadline) -> _Script:
+    code: dict[int, int] = {}
+    spelled: dict[str, int] = {}
+    for v in range(1, cnf.variables + 1):
+        code[v], code[-v] = spelled[str(v)], spelled[str(-v)] = 2 * v, 2 * v + 1
+        if not v % 8192:
+            deadline.check()
+    script = _Script(deadline)
+    for clause in cnf.clauses:
+        script.record({code[literal] for literal in clause}, False)
+    for number, line in enumerate(proof, 1):
+        words = line.split()
+        deleted = words[:1] == ["d"]
+        require(words[-1:] == ["0"], f"line {number} of the proof does not end in 0")
+        try:
+            script.record(set(map(spelled.__getitem__, words[deleted:-1])), deleted)
+        except KeyError as unknown:
+            raise Rejected(f"line {number} of the proof has {unknown}, which is no literal of the formula") from None
+    return script
+
+
+def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
+    """Accept only if the proof shows the clauses to be unsatisfiable."""
+    script, given = _read(cnf, proof, deadline), len(cnf.clauses)
+    literals, count = 2 * cnf.variables + 2, len(script.starts)
+    clauses = Clauses(script.literals, script.starts, deleted=_filled(0, count))
+    watches = Watches(first=_filled(-1, literals), following=_filled(-1, 2 * count), blocker=_filled(0, 2 * count))
+    trail = Trail(is_true=_filled(0, literals), literals=_filled(0, literals), fixed=_filled(0, 1))
+    large = count - given > _COMPILE_FROM or len(script.literals) > 3_000_000
+    run = _compiled_replay() if large else replay
+    for first in range(0, len(script.actions), _ACTIONS_AT_ONCE):
+        deadline.report("checking the proof", first / len(script.actions))
+        outcome = run(script.actions[first : first + _ACTIONS_AT_ONCE], given, clauses, watches, trail)
+        if outcome == REFUTED:
+            return
+        require(outcome == UNFINISHED, f"lemma {outcome - given + 1} of the proof does not follow")
+    raise Rejected("the proof ends before it reaches a contradiction")
+
+
+def _filled(value: int, length: int) -> "array[int]":
+    return array("i", [value]) * length
+
+
+@cache
+def _compiled_replay() -> Callable[["array[int]", int, Clauses, Watches, Trail], int]:
+    for function in propagation.HELPERS:
+        helper(function)
+    return compiled(replay)

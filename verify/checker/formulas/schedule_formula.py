@@ -1,0 +1,66 @@
+"""The forms of fairness that the audit, the checker and the engines work with.
+
+`general/` derives them all from a notion's comparisons. `efk/` has faster ones for the paper's EFk, and `own.py` has
+the two that a user's predicate can have. tests/market/test_notions.py holds each against the definition.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ....market.model.market import profile_index
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Step
+from ....market.support.deadline import Deadline
+from ..untrusted import Untrusted, bounded_cnf, field, require
+from .cnf import Cnf
+from .comparison_clauses import comparison_clauses
+from .drat import check_proof
+from .efk_clauses import efk_clauses
+
+
+class Clauses(Protocol):
+    """Some part of fairness in CNF."""
+
+    def stay_fair(self, t: int) -> None:
+        """Add the clauses that make step t + 1 fair."""
+
+    def stay_fair_for_ever(self, in_loop: Sequence[int]) -> None:
+        """Demand that the last steps, whose literals are true, can be repeated."""
+
+
+class ScheduleFormula:
+    """`match[t][i][k]` is true when left agent i meets right agent k on step t + 1."""
+
+    def __init__(self, played: PlayedMarket, deadline: Deadline, cnf: Cnf | None = None) -> None:
+        self.played, self.rules, self.deadline, self.cnf = played, played.rules, deadline, cnf or Cnf()
+        self.match: list[list[list[int]]] = []
+        clauses_for = efk_clauses if played.rules.is_efk else comparison_clauses
+        self.fairness: Sequence[Clauses] = clauses_for(played, self.cnf, self.match)
+
+    def extend(self) -> None:
+        """Add one step. Clauses are only ever added, so a solver can go on from where it was."""
+        cnf, (n, m) = self.cnf, self.played.size
+        options = self.played.allowed_pairs(profile_index(self.played, len(self.match)))
+        match = [[cnf.variable() for _ in range(m)] for _ in range(n)]
+        self.match.append(match)
+        for i, row in enumerate(match):
+            for k in sorted(set(range(m)).difference(options[i])):
+                cnf.add(-row[k])
+        everything = [[literal for row in match for literal in row]]
+        for group in [*match, *zip(*match)] if self.rules.mode == "rounds" else everything:
+            cnf.exactly_one(group)
+        for clauses in self.fairness:
+            self.deadline.check()
+            clauses.stay_fair(len(self.match) - 1)
+
+    def literals(self, steps: list[Step]) -> list[int]:
+        return [self.match[t][i][k] for t, step in enumerate(steps) for i, k in step]
+
+
+def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadline: Deadline) -> None:
+    """The document's proof shows that no fair schedule has so many steps."""
+    require("states" not in document and "steps" not in document, "a refutation has states or a proof, not both")
+    formula = ScheduleFormula(played, deadline, bounded_cnf(document))
+    for _ in range(steps):
+        formula.extend()
+    check_proof(formula.cnf, field(document, "proof", list), deadline)

@@ -1,0 +1,89 @@
+"""A state as rows of amounts, for the certificate of a strategy.
+
+Sums, maxima and minima keep the order of what goes into them, so lower amounts before a step give lower ones after it.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence, Set
+from fractions import Fraction
+from itertools import accumulate, pairwise, product
+from operator import sub
+from typing import Protocol, cast
+
+from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, Ledger
+from ...market.model.played import PlayedMarket
+from ...market.model.profile import Pair, rivals
+from ...market.model.values import Value, simplest
+
+
+class Standings(Protocol):
+    """Lowering any amount makes no future unfair."""
+
+    rows: int
+
+    def of(self, ledger: Ledger) -> Iterable[Iterable[Value]]: ...
+
+    def ledger_at(self, rows: Sequence[Sequence[Value]]) -> Ledger | None:
+        """None if the rows are not those of a state."""
+
+
+def as_rows(
+    played: PlayedMarket, envies: Iterable[int], reliefs: Iterable[Iterable[int]], made: Set[Pair]
+) -> list[list[int]]:
+    """Each comparison's envy and negated reliefs. Without repeats, a last row has 1 for each pair that was made."""
+    rows = [[envy, *(-relief for relief in each)] for envy, each in zip(envies, reliefs)]
+    return [*rows, [int(pair in made) for pair in _pairs(played)]] if played.rules.no_repeats else rows
+
+
+def _pairs(played: PlayedMarket) -> list[Pair]:
+    return list(product(range(played.size[0]), range(played.size[1])))
+
+
+class ComparisonStandings:
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played, self.start = played, ComparisonLedger(played)
+        self._lengths = list(map(len, self.of(self.start)))
+        self.rows = len(self._lengths)
+
+    def of(self, ledger: ComparisonLedger) -> list[list[int]]:
+        return as_rows(self.played, ledger.envies, ledger.reliefs, ledger.made)
+
+    def ledger_at(self, rows: Sequence[Sequence[Value]]) -> ComparisonLedger | None:
+        if list(map(len, rows)) != self._lengths or any(type(amount) is not int for row in rows for amount in row):
+            return None
+        ledger, compared = self.start.copy(), cast(list[list[int]], rows[: len(self.start.envies)])
+        ledger.envies = [row[0] for row in compared]
+        ledger.reliefs = [tuple(-amount for amount in row[1:]) for row in compared]
+        ledger.unfair = {number for number, row in enumerate(compared) if sum(row) > 0}
+        if ledger.no_repeats:
+            ledger.made = {pair for pair, amount in zip(_pairs(self.played), rows[-1]) if amount > 0}
+        return ledger
+
+
+class EfkStandings:
+    """For each ordered pair and r = 0..K: the envy less the r best matches."""
+
+    def __init__(self, played: PlayedMarket) -> None:
+        self.played, self.rows = played, sum(n * (n - 1) for n in played.size)
+
+    def of(self, ledger: EfkLedger) -> Iterator[Iterable[Value]]:
+        up_to, scale = self.played.rules.up_to, self.played.scale
+        for side, i, j in rivals(self.played.size):
+            best = (*ledger.best[side][j][i], *[0] * up_to)[:up_to]
+            levels = accumulate(best, sub, initial=ledger.envy(side, i, j))
+            yield levels if scale == 1 else (Fraction(level, scale) for level in levels)
+
+    def ledger_at(self, rows: Sequence[Sequence[Value]]) -> EfkLedger | None:
+        played, ledger = self.played, EfkLedger(self.played)
+        ledger.worth = [[row.copy() for row in side] for side in ledger.worth]
+        ledger.best = [[row.copy() for row in side] for side in ledger.best]
+        for (side, i, j), row in zip(rivals(played.size), rows):
+            amounts = [simplest(amount * played.scale) for amount in row]
+            best = [more - less for more, less in pairwise(amounts)]
+            if len(best) != played.rules.up_to or best != sorted(best, reverse=True) or best[-1] < 0 or amounts[-1] > 0:
+                return None
+            ledger.worth[side][j][i], ledger.best[side][j][i] = amounts[0], tuple(best)
+        return ledger
+
+
+def standings_for(played: PlayedMarket) -> Standings:
+    return cast(Standings, EfkStandings(played) if played.rules.is_efk else ComparisonStandings(played))

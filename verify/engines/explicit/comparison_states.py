@@ -1,0 +1,138 @@
+"""Any notion with the states packed, so that one operation on a long integer treats all comparisons at once.
+
+A state is the envies, then an integer for each of the reliefs that make up the allowances, and last a bit for each
+pair that must not be made again. Only the envies have a bias.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from ....market.fairness.ledgers import ComparisonLedger
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Pair, Step
+from ....market.support.deadline import Deadline
+from ...checker.standings import as_rows
+from .states import Fields, Packed
+
+
+class ComparisonMove(NamedTuple):
+    step: Step
+    rises: int
+    reliefs: tuple[int, ...]  # as in a state, as far as any field has one
+    pairs: int
+
+    @property
+    def effect(self) -> tuple[object, ...]:
+        return self[1:]
+
+
+class ComparisonPacking(Fields):
+    def __init__(self, layers: Sequence[PlayedMarket]) -> None:
+        (self.played,) = layers
+        ledger = ComparisonLedger(self.played)
+        self.comparisons = comparisons = ledger.comparisons
+        super().__init__(len(comparisons.all), comparisons.top)
+        self._no_relief = comparisons.no_reliefs[0]
+        self._no_reliefs = self._no_relief * self.ones
+        reliefs = (
+            self._pack((n, each[r]) for n, each in enumerate(ledger.reliefs))
+            for r in range(len(comparisons.no_reliefs))
+        )
+        self.start: Packed = (self.bias + self._pack(enumerate(ledger.envies)), *reliefs, self._bits(ledger.made))
+        self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
+        self._all_guards = sum(self.guards << r * self.bits for r in range(len(self.start) - 1))
+        self._match = cache(self._single_match)
+
+    def _pack(self, amounts: Iterable[tuple[int, int]]) -> int:
+        return sum(amount << number * self.width for number, amount in amounts)
+
+    def _bits(self, pairs: Iterable[Pair]) -> int:
+        return sum(1 << i * self.played.size[1] + k for i, k in pairs) if self.played.rules.no_repeats else 0
+
+    def _single_match(self, profile: int, pair: Pair) -> ComparisonMove:
+        effects = list(self.comparisons.effects(self.played.profiles[profile], pair))
+        offered = self._pack((n, relief - self._no_relief) for n, _, relief in effects if relief is not None)
+        rises = self._pack((number, rise) for number, rise, _ in effects)
+        return ComparisonMove((pair,), rises, (self._no_reliefs + offered,), self._bits([pair]))
+
+    def move(self, profile: int, step: Step) -> ComparisonMove:
+        if len(step) == 1:
+            return self._match(profile, step[0])
+        state = (0, *[self._no_reliefs] * (len(self.start) - 2), 0)
+        for pair in step:
+            state = self.after(state, self._match(profile, pair))
+        return ComparisonMove(
+            step, state[0], tuple(each for each in state[1:-1] if each != self._no_reliefs), state[-1]
+        )
+
+    def after(self, state: Packed, move: ComparisonMove) -> Packed:
+        envies, *reliefs, made = state
+        for offered in move.reliefs:
+            if self.comparisons.keeps_least:
+                reliefs[0] -= self.above(reliefs[0], offered)
+                continue
+            for place, kept in enumerate(reliefs):  # each keeps the greater relief, and hands the other down
+                more = self.above(offered, kept)
+                reliefs[place], offered = kept + more, offered - more
+        return envies + move.rises, *reliefs, made | move.pairs
+
+    def _unfair(self, state: Packed) -> int:
+        """The guard bits of the comparisons whose envy is above the allowance."""
+        return ~(self.guards + self.bias + sum(state[1:-1]) - state[0]) & self.guards
+
+    def fair_among(self, state: Packed, moves: Iterable[ComparisonMove]) -> list[ComparisonMove]:
+        return [move for move in moves if not move.pairs & state[-1] and not self._unfair(self.after(state, move))]
+
+    def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Step]:
+        """A round is built a match at a time, and given up once an unfair comparison has no match left to come."""
+        played, touching = self.played, self.comparisons.touching
+        if played.rules.mode == "time":
+            yield from played.allowed_steps(profile)
+            return
+        waiting = [[self._pack((n, 1 << self.width - 1) for n in numbers) for numbers in side] for side in touching]
+        options, stack = played.allowed_pairs(profile), [(state, tuple[Pair, ...]())]
+        tried = 0
+        while stack:
+            deadline.check()
+            tried += 1
+            if not tried % 16:
+                yield ()
+            state, chosen = stack.pop()
+            if (i := len(chosen)) == len(options):
+                yield chosen
+                continue
+            free, children = set(range(len(options))) - {k for _, k in chosen}, []
+            for k in free.intersection(options[i]):
+                if not (move := self._match(profile, (i, k))).pairs & state[-1]:
+                    unfair = self._unfair(after := self.after(state, move))
+                    for guards in (
+                        (*waiting[0][i + 1 :], *(waiting[1][other] for other in free - {k})) if unfair else ()
+                    ):
+                        unfair &= ~guards
+                    if not unfair:
+                        children.append((after, (*chosen, (i, k))))
+            stack += sorted(children, key=lambda child: self.tension(child[0]), reverse=True)
+
+    def _hardness(self, state: Packed) -> int:
+        """The envies and the negated reliefs in one integer, since an allowance may fall."""
+        return state[0] + sum(self.bias - reliefs << r * self.bits for r, reliefs in enumerate(state[1:-1], 1))
+
+    def ceiling(self, state: Packed) -> int:
+        return self._hardness(state) | self._all_guards
+
+    def loop_start(self, ceilings: Sequence[int], state: Packed) -> int | None:
+        hardness, guards = self._hardness(state), self._all_guards
+        for depth, ceiling in enumerate(() if self.played.rules.no_repeats else ceilings):
+            if (ceiling - hardness) & guards == guards:
+                return depth
+        return None
+
+    def forget(self, state: Packed, credit: int) -> Packed:
+        return state[0] + self.above(self.bias - credit * self.ones, state[0]), *state[1:]
+
+    def standing(self, state: Packed) -> list[list[int]]:
+        pairs = product(range(self.played.size[0]), range(self.played.size[1]))
+        reliefs = zip(*(self.amounts(self.bias + each) for each in state[1:-1]))
+        return as_rows(self.played, self.amounts(state[0]), reliefs, {p for p in pairs if self._bits([p]) & state[-1]})

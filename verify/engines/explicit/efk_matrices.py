@@ -1,0 +1,106 @@
+"""EFk for one side of a large market, in numpy: in floats for a guess, or in whole numbers for an exact answer."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....market.model.arrays import allowed_flags, arrays_of
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Pair, Step
+from ....market.model.rules import Rules
+from ....market.support.array_types import Flags, Whole
+from ....market.support.deadline import Deadline
+
+Amounts = NDArray[np.int64] | NDArray[np.float64]
+
+
+class EnvyMatrices(NamedTuple):
+    """`levels[r][i, j]` is i's envy for j, less j's r best matches. Fair means that the last is nowhere above 0."""
+
+    levels: list[Amounts]
+
+    @staticmethod
+    def start(agents: int, rules: Rules) -> "EnvyMatrices":
+        return EnvyMatrices([np.zeros((agents, agents))] * (rules.up_to + 1))
+
+    @property
+    def envy(self) -> Amounts:
+        return self.levels[0]
+
+    def unfair(self) -> Flags:
+        return self.levels[-1] > 0
+
+    def strained(self) -> Flags:
+        """The pairs that one more match for j could make unfair."""
+        return self.levels[-2] > 0
+
+    def after(self, values: Amounts, matches: Sequence[Pair]) -> "EnvyMatrices":
+        """Each (agent, partner) match is either kept or removed, whichever leaves less envy."""
+        agents, partners = map(list, zip(*matches))
+        gain = np.zeros_like(self.envy)
+        gain[:, agents] = values[:, partners]
+        own = gain.diagonal()[:, None]
+        removed = [np.minimum(level + gain, fewer) - own for fewer, level in pairwise(self.levels)]
+        return EnvyMatrices([self.envy + gain - own, *removed])
+
+    def least_own(self, values: Amounts, j: int, partner: int) -> Amounts:
+        """What each agent must get on this step to tolerate that j gets the partner."""
+        least: Amounts = np.minimum(self.levels[-1][:, j] + values[:, partner], self.levels[-2][:, j])
+        return least
+
+    def compatible(self, values: Amounts, j: int, partner: int) -> Flags:
+        """`[i, k]`: whether i and j tolerate each other in a round that gives k to i, and the partner to j."""
+        i_tolerates_j = values >= self.least_own(values, j, partner)[:, None]
+        j_needs = np.minimum(self.levels[-1][j][:, None] + values[j], self.levels[-2][j][:, None])
+        both: Flags = i_tolerates_j & (j_needs <= values[j, partner])
+        return both
+
+
+def fair_steps(played: PlayedMarket, profile: int, sides: list[EnvyMatrices], deadline: Deadline) -> Iterator[Step]:
+    values, allowed = arrays_of(played.profiles[profile]), allowed_flags(played, profile)
+    # Try first the matches that go to envious agents who like them.
+    need = [strained.sum(axis=1) - strained.sum(axis=0) + len(strained) for strained in (s.strained() for s in sides)]
+    appeal = need[0][:, None] * (values[0] + 1) + (need[1][:, None] * (values[1] + 1)).T
+    if played.rules.mode == "time":
+        return _fair_matches(sides, values, allowed, appeal)
+    return _fair_rounds(sides, values, allowed, appeal, deadline)
+
+
+def is_fair_match(sides: Sequence[EnvyMatrices], values: Sequence[Amounts], i: int, k: int) -> bool:
+    """Over time the others get nothing on this step, so they must need nothing."""
+    return bool(sides[0].least_own(values[0], i, k).max() <= 0 and sides[1].least_own(values[1], k, i).max() <= 0)
+
+
+def _fair_matches(sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole) -> Iterator[Step]:
+    for place in np.argsort(-appeal, axis=None, kind="stable").tolist():
+        i, k = divmod(place, allowed.shape[1])
+        if allowed[i, k] and is_fair_match(sides, values, i, k):
+            yield ((i, k),)
+
+
+def _fair_rounds(
+    sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole, deadline: Deadline
+) -> Iterator[Step]:
+    """Backtracking with forward checking; the agent with the fewest options left goes first."""
+    n = len(allowed)
+    stack: list[tuple[Flags, Step]] = [(allowed, ())]
+    while stack:
+        deadline.check()
+        open_pairs, chosen = stack.pop()
+        if len(chosen) == n:
+            yield tuple(sorted(chosen))
+            continue
+        counts = open_pairs.sum(axis=1)
+        if min(np.count_nonzero(counts), np.count_nonzero(open_pairs.any(axis=0))) < n - len(chosen):
+            continue
+        i = int(np.where(counts > 0, counts, n + 1).argmin())
+        k = max(open_pairs[i].nonzero()[0].tolist(), key=appeal[i].__getitem__)
+        open_pairs[i, k] = False
+        remaining = open_pairs & sides[0].compatible(values[0], i, k) & sides[1].compatible(values[1], k, i).T
+        remaining[i], remaining[:, k] = False, False
+        if counts[i] > 1:
+            stack.append((open_pairs, chosen))
+        stack.append((remaining, (*chosen, (i, k))))

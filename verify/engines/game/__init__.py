@@ -1,1 +1,0 @@
-"""The game engine, for a menu from which an adversary picks."""
