@@ -1,4 +1,4 @@
-"""The wider rules by brute force, from their definitions. This shares no code with the package."""
+"""All the rules by brute force, from their definitions. This shares no code with the package."""
 
 from fractions import Fraction
 from itertools import combinations
@@ -34,12 +34,12 @@ def fair_to(i, bundles, fairness, up_to):
 class Question:
     """Names in `forbid` and `after` are the paper's: left 1, 3, ...; right 2, 4, ...; and dummies."""
 
-    def __init__(self, market, mode="rounds", max_weight=False, up_to=1, **wider):
-        self.market, self.mode, self.max_weight, self.up_to, self.wider = market, mode, max_weight, up_to, wider
+    def __init__(self, market, mode="rounds", max_weight=False, up_to=1, **options):
+        self.market, self.mode, self.max_weight, self.up_to, self.options = market, mode, max_weight, up_to, options
         self.profiles = brute.profiles_of(market, mode)
-        self.forbidden = set(map(self.pair, wider.get("forbid", ())))
+        self.forbidden = set(map(self.pair, options.get("forbid", ())))
         self.start = [
-            (self.offered(t)[0], tuple(map(self.pair, step))) for t, step in enumerate(wider.get("after", ()))
+            (self.offered(t)[0], tuple(map(self.pair, step))) for t, step in enumerate(options.get("after", ()))
         ]
 
     def pair(self, names):
@@ -52,7 +52,7 @@ class Question:
         return self.profiles[t : t + 1] if self.market.kind == "steps" else self.profiles
 
     def allowed(self, history, profile):
-        barred = self.forbidden | {pair for _, step in history for pair in step if self.wider.get("no_repeats")}
+        barred = self.forbidden | {pair for _, step in history for pair in step if self.options.get("no_repeats")}
         steps = [step for step in brute.steps(profile, self.mode, False) if barred.isdisjoint(step)]
         weights = [sum(profile[0][i][k] + profile[1][k][i] for i, k in step) for step in steps]
         return [step for step, weight in zip(steps, weights) if not self.max_weight or weight == max(weights)]
@@ -60,12 +60,12 @@ class Question:
     def is_fair(self, history):
         for side, name in enumerate(("left", "right")):
             agents = range(len(history[0][0][side]))
-            for i in agents if self.wider.get("side") in (None, name) else ():
+            for i in agents if self.options.get("side") in (None, name) else ():
                 bundles = [
                     [profile[side][i][pair[1 - side]] for profile, step in history for pair in step if pair[side] == j]
                     for j in agents
                 ]
-                if not fair_to(i, bundles, self.wider.get("fairness", "ef"), self.up_to):
+                if not fair_to(i, bundles, self.options.get("fairness", "ef"), self.up_to):
                     return False
         return True
 

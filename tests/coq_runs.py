@@ -3,11 +3,11 @@
 import re
 from functools import reduce
 
-from ef1.verify.coq.sources import source
+from ef1.verify.coq.terms import source
 
 CLOSED = "Closed under the global context\n"
 PAPER = ("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")
-WIDER = ("Definitions", "WiderDefinitions", "Steps", "WiderTests", "Sums", "WiderLassos")
+RULES = ("Definitions", "RuleDefinitions", "Steps", "RuleTests", "Sums", "RuleLassos")
 
 
 def together(texts, library=PAPER):

@@ -71,7 +71,7 @@ def draw_schedule(data, market, mode, length=4):
 
 
 @st.composite
-def wider_questions(draw, kinds=("static", "steps"), most=3, length=6):
+def questions(draw, kinds=("static", "steps"), most=3, length=6):
     """A market, and keywords that mix all the rules that go together. A history leaves four steps' values."""
 
     def sometimes():

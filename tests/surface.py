@@ -1,6 +1,6 @@
 """Describe the public surface: signatures, flags and JSON keys.
 
-`python tests/surface.py > tests/data/released.json`, run with a release installed, records that release.
+`python tests/surface.py > tests/data/released-COMMIT.json`, run with a release installed, records that release.
 """
 
 import argparse
@@ -39,6 +39,14 @@ COMMANDS = [
     "export examples/figure-4.json --horizon 2 -o OUT/q.cnf",
     "report docs/certificates/time-4x4-124.json -o OUT/r.tex",
     "generate --size 2x2",
+    "solve examples/figure-4.json --max-weight --no-longest",
+    "solve examples/figure-4.json --horizon 2 --count",
+    "solve examples/figure-4.json --max-weight --horizon 4 --up-to least",
+    "solve examples/figure-4.json --fairness sd-ef --side left --no-repeats",
+    "solve examples/figure-4.json --forbid 1 2 --after examples/schedule.json --horizon 1",
+    "solve examples/nine-chores.json --signed --mode time",
+    "census --size 2x2 --identical --fairness efx",
+    "export docs/certificates/time-4x4-124.json -o OUT/Found.v",
 ]
 
 

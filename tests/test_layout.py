@@ -1,21 +1,16 @@
-"""The layering, the packaging, and the two promises: public names stay, and stored files open."""
+"""The layering, what is loaded when, and the packaging."""
 
 import ast
 import importlib
 import importlib.util
 import re
-import shutil
 import subprocess
 import sys
 import tomllib
 
-import pytest
+import networkx as nx
 
-from ef1.market import MarketClass, read_market
-from ef1.search import census
-from ef1.verify import check, replay
-
-from support import EXAMPLES, FIGURE_4, ROOT
+from support import EXAMPLES, ROOT
 
 LAYERS = ["market", "algorithms", "verify", "search", "cli"]
 SOURCES = [file.relative_to(ROOT) for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
@@ -38,6 +33,29 @@ def test_each_layer_imports_only_those_above_it():
             assert LAYERS.index(module[1]) <= LAYERS.index(file.parts[0]), (file, module)
             if file.parts[:2] == ("verify", "checker"):
                 assert module[1] == "market" or module[1:3] == ["verify", "checker"], (file, module)
+
+
+def module_name(file):
+    return ".".join(("ef1", *file.with_suffix("").parts)).removesuffix(".__init__")
+
+
+def import_graph():
+    """With the imports inside functions, and those for type checking."""
+    modules = set(map(module_name, SOURCES))
+    graph = nx.DiGraph()
+    for file in SOURCES:
+        targets = {name if name in modules else name.rpartition(".")[0] for name in imports(file)}
+        graph.add_edges_from((module_name(file), target) for target in targets & modules)
+    return graph
+
+
+def test_there_is_no_circle_and_the_model_stands_alone():
+    graph, exception = import_graph(), ("ef1.market.model.market", "ef1.market.formats.constructors")
+    assert not nx.is_directed_acyclic_graph(graph)
+    graph.remove_edge(*exception)
+    assert nx.is_directed_acyclic_graph(graph), nx.find_cycle(graph)
+    from_model = {target.split(".")[2] for source, target in graph.edges if source.startswith("ef1.market.model")}
+    assert from_model == {"model", "support"}
 
 
 def loaded_by(code):
@@ -72,32 +90,3 @@ def test_the_public_names_are_those_documented():
         documented = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)))
         assert sorted(documented) == sorted(module.__all__)
         assert all(getattr(module, public).__doc__ for public in documented)
-
-
-@pytest.mark.parametrize("name", ["schedule", "lasso", "proof", "binary-proof", "table", "trivial"])
-def test_certificates_of_format_1(name):
-    assert check(STORED / f"{name}.json").verdict == "valid"
-
-
-def test_runs_and_census_folders_of_format_1(tmp_path, caplog):
-    assert replay("symmetric-cycles", STORED / "failure.json").verdict == "fail"
-    assert read_market(STORED / "proof.json") == FIGURE_4
-    shutil.copytree(STORED / "half-a-census", tmp_path / "census")
-    assert census(MarketClass("3x3"), max_weight=True, out=tmp_path / "census").outcomes["forever"].classes == 2051
-    assert "resuming: 4 of 8" in caplog.text and "damaged" not in caplog.text
-
-
-@pytest.mark.parametrize(
-    "name",
-    ["wider-lasso", "wider-proof", "chores-proof", "wider-drift", "wider-strategy", "wider-table", "used-up", "least"],
-)
-def test_certificates_with_the_further_rules(name):
-    assert check(STORED.with_name("format-2") / f"{name}.json").verdict == "valid"
-
-
-def test_runs_and_census_folders_with_the_further_rules(tmp_path, caplog):
-    assert replay("two-agents", STORED.with_name("format-2") / "wider-failure.json").verdict == "fail"
-    shutil.copytree(STORED.with_name("format-2") / "wider-census", tmp_path / "census")
-    markets = MarketClass("2x2", "1,3", identical=True)
-    assert census(markets, fairness="efx", side="left", out=tmp_path / "census").markets == 16
-    assert "resuming: 1 of 1" in caplog.text

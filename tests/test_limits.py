@@ -13,12 +13,12 @@ import pytest
 
 from ef1.algorithms import run
 from ef1.market import Market, MarketClass, audit, generate, read_market
-from ef1.market.fairness.efk.packing import Packing
 from ef1.market.support import limits
 from ef1.market.support.deadline import Deadline, LimitReached, cancel
 from ef1.search import search
 from ef1.search.offline import Method
 from ef1.verify import check, export, solve
+from ef1.verify.engines.explicit.efk_states import EfkPacking
 
 from support import COMMAND, ROOT, through_json
 
@@ -104,8 +104,8 @@ def forced(steps):
 @pytest.mark.slow
 def test_a_long_forced_path_takes_work_in_proportion(monkeypatch):
     compared = []
-    loop_start = Packing.loop_start
-    monkeypatch.setattr(Packing, "loop_start", lambda self, a, b: compared.append(len(a)) or loop_start(self, a, b))
+    loop_start = EfkPacking.loop_start
+    monkeypatch.setattr(EfkPacking, "loop_start", lambda self, a, b: compared.append(len(a)) or loop_start(self, a, b))
     assert solve(forced(40_000), max_weight=True).longest == 40_000 and sum(compared) < 100 * 40_000
 
 

@@ -1,12 +1,21 @@
-"""A program written against release 89a8e92 keeps working. Its surface is recorded in data/released.json."""
+"""A program written against a release keeps working, and what a release has stored still opens."""
 
 import json
+import shutil
 
 import pytest
 
-import surface
+from ef1.market import MarketClass, read_market
+from ef1.search import census
+from ef1.verify import check, replay
 
-RELEASED = json.loads((surface.ROOT / "tests/data/released.json").read_text())
+import surface
+from support import FIGURE_4, ROOT
+
+RELEASES = {file.stem: json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/data/released-*.json"))}
+ANSWERS = {command: answer for release in RELEASES.values() for command, answer in release["answers"].items()}
+STORED = ROOT / "tests/data/format-1"
+each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
 
 def breaks(old, new):
@@ -22,10 +31,11 @@ def breaks(old, new):
     return "a new parameter is required" if any(d is None and "VAR" not in kind for kind, d in added) else None
 
 
-def test_every_released_name_takes_the_same_calls():
+@each_release
+def test_every_released_name_takes_the_same_calls(release):
     current = surface.signatures()
-    assert RELEASED["signatures"].keys() <= current.keys()
-    for name, old in RELEASED["signatures"].items():
+    assert release["signatures"].keys() <= current.keys()
+    for name, old in release["signatures"].items():
         assert old is None or breaks(old, current[name]) is None, name
 
 
@@ -39,16 +49,47 @@ def test_a_break_is_noticed(changed):
     assert not breaks(old, surface.parameters(lambda a, b, more=0, *, c=1, d=2: 0))
 
 
-def test_every_released_flag_means_the_same():
+@each_release
+def test_every_released_flag_means_the_same(release):
     current = surface.flags()
-    for flag, old in RELEASED["flags"].items():
+    for flag, old in release["flags"].items():
         new = current[flag]
         assert (new["default"], new["takes_value"]) == (old["default"], old["takes_value"]), flag
         assert new["required"] <= old["required"] and set(old["choices"] or ()) <= set(new["choices"] or ()), flag
-    assert not any(new["required"] for flag, new in current.items() if flag not in RELEASED["flags"])
+    assert not any(new["required"] for flag, new in current.items() if flag not in release["flags"])
 
 
-@pytest.mark.parametrize("command", RELEASED["answers"])
+@pytest.mark.parametrize("command", ANSWERS)
 def test_every_released_key_and_exit_code_stays(command):
-    old, new = RELEASED["answers"][command], surface.answer(command)
-    assert (new["exit"], new["verdict"]) == (old["exit"], old["verdict"]) and set(old["keys"]) <= set(new["keys"])
+    new = surface.answer(command)
+    for old in (release["answers"][command] for release in RELEASES.values() if command in release["answers"]):
+        assert (new["exit"], new["verdict"]) == (old["exit"], old["verdict"]) and set(old["keys"]) <= set(new["keys"])
+
+
+@pytest.mark.parametrize("name", ["schedule", "lasso", "proof", "binary-proof", "table", "trivial"])
+def test_certificates_of_format_1(name):
+    assert check(STORED / f"{name}.json").verdict == "valid"
+
+
+def test_runs_and_census_folders_of_format_1(tmp_path, caplog):
+    assert replay("symmetric-cycles", STORED / "failure.json").verdict == "fail"
+    assert read_market(STORED / "proof.json") == FIGURE_4
+    shutil.copytree(STORED / "half-a-census", tmp_path / "census")
+    assert census(MarketClass("3x3"), max_weight=True, out=tmp_path / "census").outcomes["forever"].classes == 2051
+    assert "resuming: 4 of 8" in caplog.text and "damaged" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["lasso", "proof", "chores-proof", "drift", "strategy", "table", "used-up", "least"],
+)
+def test_certificates_of_format_2(name):
+    assert check(STORED.with_name("format-2") / f"{name}.json").verdict == "valid"
+
+
+def test_runs_and_census_folders_of_format_2(tmp_path, caplog):
+    assert replay("two-agents", STORED.with_name("format-2") / "failure.json").verdict == "fail"
+    shutil.copytree(STORED.with_name("format-2") / "census", tmp_path / "census")
+    markets = MarketClass("2x2", "1,3", identical=True)
+    assert census(markets, fairness="efx", side="left", out=tmp_path / "census").markets == 16
+    assert "resuming: 1 of 1" in caplog.text

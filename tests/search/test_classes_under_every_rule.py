@@ -1,4 +1,4 @@
-"""The wider rules on classes: listing, the census, the search and `ef1 test`, against brute force."""
+"""All the rules on classes: listing, the census, the search and `ef1 test`, against brute force."""
 
 from collections import Counter
 
@@ -11,7 +11,7 @@ from ef1.verify import check, check_algorithm, replay
 from ef1.verify.regression.methods import _symbolic
 
 import brute
-from brute_wider import Question
+from brute_rules import Question
 from support import through_json
 
 CASES = [

@@ -1,4 +1,4 @@
-"""The wider rules in use: refusals, words, lassos, drifts, the least k, predicates, and tampered certificates."""
+"""All the rules in use: refusals, words, lassos, drifts, the least k, predicates, and tampered certificates."""
 
 import pickle
 import re
@@ -13,8 +13,8 @@ from ef1.market import InputError, Market, MarketClass, audit, generate, read_ma
 from ef1.search import census, search
 from ef1.verify import check, check_algorithm, export, solve
 
-from brute_wider import Question
-from support import FIGURE_4, ROOT, markets, through_json, wider_questions
+from brute_rules import Question
+from support import FIGURE_4, ROOT, markets, questions, through_json
 
 PAIR = Market([[1, 0], [1, 0]], [[1, 1], [1, 1]])
 CHORES = Market([[-1, -2], [-1, -2]], [[0, 0], [0, 0]], signed=True)
@@ -181,7 +181,7 @@ def test_a_drift_in_counts_rules_out_every_k_where_values_have_none():
     assert never.least and never.drift[0].least == 3 and check(never.certificate())
 
 
-@given(wider_questions(most=2))
+@given(questions(most=2))
 def test_the_least_k_agrees_with_brute_force(question):
     market, options = question
     options = {**options, "fairness": options["fairness"] if options["fairness"] == "sd-ef" else "ef"}

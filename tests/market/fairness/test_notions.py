@@ -6,16 +6,18 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ef1.market import Rules, audit
-from ef1.market.fairness import forms_of
-from ef1.market.fairness.efk.array_ledger import ArrayLedger
+from ef1.market.fairness.array_ledger import ArrayLedger
+from ef1.market.fairness.ledgers import ledger_for
 from ef1.market.fairness.notions import notion_of
 from ef1.market.model.market import profile_index
 from ef1.market.model.played import as_played
 from ef1.market.model.profile import seen_from
 from ef1.market.model.schedule import named
 from ef1.verify import satisfies_encoding
+from ef1.verify.engines.explicit.arena import packing_for
+from ef1.verify.engines.explicit.estimates import estimates_for
 
-from brute_wider import fair_to
+from brute_rules import fair_to
 from support import draw_schedule, markets, rules
 
 NOTIONS = [
@@ -49,7 +51,7 @@ def by_brute_force(played, steps):
 
 
 def by_ledger(played, steps, ledger=None):
-    ledger = ledger or forms_of(played.rules).Ledger(played)
+    ledger = ledger or ledger_for(played)
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
     return not ledger.violations(steps[-1])
@@ -61,7 +63,7 @@ def by_array_ledger(played, steps):
 
 
 def by_packing(played, steps):
-    packing = forms_of(played.rules).Packing([played])
+    packing = packing_for([played])
     *moves, last = (packing.move(profile_index(played, t), step) for t, step in enumerate(steps))
     state = packing.start
     for move in moves:
@@ -70,7 +72,7 @@ def by_packing(played, steps):
 
 
 def by_estimates(played, steps):
-    estimates = forms_of(played.rules).Estimates(played)
+    estimates = estimates_for(played)
     assume(estimates.is_exact)
     state = estimates.start
     for t, step in enumerate(steps):
@@ -120,5 +122,5 @@ def test_a_large_market_is_audited_as_a_small_one(market, options, data):
     loop_from = data.draw(st.integers(0, len(schedule) - 1))
     plain = audit(market, schedule, loop_from=loop_from, **options)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ef1.market.fairness.efk.quick._LARGE", 0)
+        patch.setattr("ef1.market.fairness.faults._LARGE", 0)
         assert audit(market, schedule, loop_from=loop_from, **options) == plain

@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass
-from ef1.market.support.cnf import Cnf
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.verify import check, solve
-from ef1.verify.checker import drat
+from ef1.verify.checker.formulas import drat
+from ef1.verify.checker.formulas.cnf import Cnf
 from ef1.verify.checker.untrusted import Rejected
 from ef1.verify.engines.sat.cadical import refute
 

@@ -1,16 +1,16 @@
-"""Coq, from definitions of its own, agrees with the verdicts under the wider rules."""
+"""Coq, from definitions of its own, agrees with the verdicts under the rules beyond the paper's."""
 
 import json
 
 import pytest
-from coq_runs import CLOSED, WIDER, only_the_true_are_proved, together
+from coq_runs import CLOSED, RULES, only_the_true_are_proved, together
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ef1.market import Market, read_market
 from ef1.verify import export_coq, solve
 
-from support import EXAMPLES, FIGURE_4, ROOT, coqc, needs, wider_questions
+from support import EXAMPLES, FIGURE_4, ROOT, coqc, needs, questions
 
 pytestmark = needs("coqc")
 CHORES = read_market(EXAMPLES / "nine-chores.json", signed=True)
@@ -35,7 +35,7 @@ def test_the_reference_questions(tmp_path):
         options = json.loads(line)
         market, _ = Market.from_json(options.pop("market"), signed="signed" in options), options.pop("counts")
         texts += [text] if "asked" in (text := exported(market, **options)) else []
-    assert len(texts) > 60 and coqc(together(texts, WIDER), tmp_path) == CLOSED * len(texts)
+    assert len(texts) > 60 and coqc(together(texts, RULES), tmp_path) == CLOSED * len(texts)
 
 
 @pytest.mark.slow
@@ -44,7 +44,7 @@ def test_random_markets_and_rules(count, tmp_path):
     texts = set()
 
     @settings(max_examples=count)
-    @given(wider_questions(("static", "steps", "menu")), st.booleans())
+    @given(questions(("static", "steps", "menu")), st.booleans())
     @example((FIGURE_4, {"fairness": "efx", "after": FIRST}), True)
     @example((FIGURE_4, {"fairness": "sd-ef", "max_weight": True}), True)
     def collect(question, for_ever):
@@ -57,7 +57,7 @@ def test_random_markets_and_rules(count, tmp_path):
 
     collect()
     assert len(texts) > count // 3 and all(any(part in text for text in texts) for part in ("forall T,", "(~ exists"))
-    assert coqc(together(sorted(texts), WIDER), tmp_path) == CLOSED * len(texts)
+    assert coqc(together(sorted(texts), RULES), tmp_path) == CLOSED * len(texts)
 
 
 @pytest.mark.slow
@@ -81,4 +81,4 @@ def test_coq_rejects_a_changed_rule(tmp_path):
         ("history", r"past := .* \|}", "past := [] |}"),
         ("history", "no_repeats := true", "no_repeats := false"),
     ]
-    assert coqc(together(only_the_true_are_proved(texts, changes), WIDER), tmp_path) == ""
+    assert coqc(together(only_the_true_are_proved(texts, changes), RULES), tmp_path) == ""

@@ -8,8 +8,7 @@ from coq_runs import CLOSED
 
 from ef1.algorithms import run, symmetric_binary, symmetric_cycles, two_agents
 from ef1.market import Market, generate
-from ef1.verify.coq.sources import source, theorem_files
-from ef1.verify.coq.terms import integers, listed, step_term
+from ef1.verify.coq.terms import integers, listed, source, step_term, theorem_files
 
 from support import ROOT, coqc, needs
 

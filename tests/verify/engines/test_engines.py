@@ -13,8 +13,7 @@ from ef1.verify.engines.explicit import arena, depth_first
 from ef1.verify.engines.explicit.arena import Arena
 from ef1.verify.engines.explicit.beam import loop_by_beam
 from ef1.verify.engines.kernel.workspace import compiled_search
-from ef1.verify.engines.question import Answer, Question
-from ef1.verify.engines.soundness import is_sound
+from ef1.verify.engines.question import Answer, Question, is_sound
 
 import brute
 from support import FIGURE_3, FIGURE_4, REFERENCE, ROOT, draw_schedule, markets, rules, through_json

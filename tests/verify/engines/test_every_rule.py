@@ -1,4 +1,4 @@
-"""The wider rules on one market: every engine against the reference and against brute force."""
+"""All the rules on one market: every engine against the reference and against brute force."""
 
 import json
 
@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from ef1.market import Market, audit
 from ef1.verify import check, satisfies_encoding, solve
-from ef1.verify.engines.game.minimax import Game
+from ef1.verify.engines.game import Game
 
-from brute_wider import Question
-from support import ROOT, draw_schedule, through_json, wider_questions
+from brute_rules import Question
+from support import ROOT, draw_schedule, questions, through_json
 
 # Answers computed by a separate program, written from the definitions.
 QUESTIONS = [json.loads(line) for line in (ROOT / "tests/data/questions.jsonl").read_text().splitlines()]
@@ -43,7 +43,7 @@ def test_a_reference_question(number):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @settings(max_examples=50)
-@given(wider_questions())
+@given(questions())
 def test_an_engine_agrees_with_brute_force(engine, question):
     market, options = question
     solution, truth = solve(market, horizon=4, engine=engine, **options), Question(market, **options)
@@ -53,7 +53,7 @@ def test_an_engine_agrees_with_brute_force(engine, question):
 
 
 @settings(max_examples=100)
-@given(wider_questions())
+@given(questions())
 def test_counts_agree_with_brute_force(question):
     market, options = question
     assert list(solve(market, horizon=3, count=True, **options).counts) == Question(market, **options).counts(3)
@@ -63,7 +63,7 @@ def test_counts_agree_with_brute_force(question):
 @pytest.mark.parametrize("engine", ENGINES)
 @given(data=st.data())
 def test_a_static_market_is_decided_for_all_time(engine, data):
-    market, options = data.draw(wider_questions(["static"], most=3 if engine == "explicit" else 2))
+    market, options = data.draw(questions(["static"], most=3 if engine == "explicit" else 2))
     if max(market.values) - min(market.values) > 50 or 0 < min(map(abs, market.values - {0}), default=1) < 0.1:
         market = Market(*([[int(value) % 3 for value in row] for row in side] for side in (market.left, market.right)))
     solution, truth = solve(market, engine=engine, **options), Question(market, **options)
@@ -77,7 +77,7 @@ def test_a_static_market_is_decided_for_all_time(engine, data):
 
 
 @settings(max_examples=100)
-@given(wider_questions(["menu"], most=2))
+@given(questions(["menu"], most=2))
 def test_the_game_agrees_with_brute_force(question):
     market, options = question
     solution = solve(market, horizon=4, **options)
@@ -87,7 +87,7 @@ def test_the_game_agrees_with_brute_force(question):
 
 @pytest.mark.slow
 @settings(max_examples=200)
-@given(wider_questions(), st.data())
+@given(questions(), st.data())
 def test_the_audit_and_the_encodings_agree_with_brute_force(question, data):
     market, options = question
     _, schedule = draw_schedule(data, market, options["mode"])
@@ -96,7 +96,7 @@ def test_the_audit_and_the_encodings_agree_with_brute_force(question, data):
     assert {satisfies_encoding(market, schedule, engine, **options) for engine in ("sat", "z3")} == {bad is None}
 
 
-@given(wider_questions())
+@given(questions())
 def test_steps_that_are_not_listed_give_the_same_counts(question):
     market, options = question
     listed = solve(market, horizon=3, count=True, **options)
