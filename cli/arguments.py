@@ -43,10 +43,15 @@ def _market(command: Parser) -> None:
         "--columns",
         metavar="ROLE=HEADER,...",
         help="a row per rating: side, agent, partner, value; per pair: left, right, left_value, right_value, or one "
-        "value; per person: agent, side. Each may add step",
+        "value; per person: agent, side. Each may add step. In a matrix or a sheet of choices: agent",
     )
     group.add_argument("--right", metavar="FILE", help="MARKET is the left side's matrix, and this the right side's")
     group.add_argument("--symmetric", action="store_true", help="one side's values, such as one matrix, hold for both")
+    group.add_argument("--one-sided", action="store_true", help="the other side are items, which value everyone at 0")
+    group.add_argument("--in-order", action="store_true", help="with it: the items arrive one at a time; --mode time")
+    group.add_argument("--ignore", action="append", metavar="HEADER", help="leave that column out; repeatable")
+    group.add_argument("--scale", metavar="WORDS=VALUE,...", help="words as values, as in 'Keen=1,Not keen=0'")
+    group.add_argument("--latest", action="store_true", help="of a person who answered twice, keep the last row")
     group.add_argument("--where", action="append", metavar="HEADER=VALUE", help="keep only those rows; repeatable")
     group.add_argument("--sheet", metavar="NAME", help="of a workbook")
     group.add_argument(
@@ -64,7 +69,8 @@ def _up_to(text: str) -> int | str:
         raise argparse.ArgumentTypeError(f"invalid int value: {text!r}") from None
 
 
-def _rules(command: Parser, mode: str | None = "rounds", *, least: bool = False) -> None:
+def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bool = False, names: bool = True) -> None:
+    """Flags that a command refuses are still parsed, so that it can say why."""
     group = command.add_argument_group("rules")
     default = mode or "a built-in algorithm's own, else rounds"
     explained = f"a step is a perfect matching or a single match (default: {default})"
@@ -75,20 +81,26 @@ def _rules(command: Parser, mode: str | None = "rounds", *, least: bool = False)
     group.add_argument("--fairness", choices=list(NOTIONS), default="ef", help="the notion (default: ef, that is EFk)")
     group.add_argument("--signed", action="store_true", help="keep negative values, as chores")
     group.add_argument("--side", choices=["left", "right"], help="only this side must be treated fairly")
-    group.add_argument(
-        "--forbid", action="append", nargs=2, metavar=("LEFT", "RIGHT"), help="never this pair; repeatable"
-    )
     group.add_argument("--no-repeats", action="store_true", help="no pair twice; by default, until all are made")
-    group.add_argument("--after", metavar="SCHEDULE", help="go on from this history; only new steps are counted")
+
+    def offered(text: str) -> str:
+        return text if names else argparse.SUPPRESS
+
+    explained = offered("never this pair; repeatable")
+    group.add_argument("--forbid", action="append", nargs=2, metavar=("LEFT", "RIGHT"), help=explained)
+    group.add_argument("--after", metavar="SCHEDULE", help=offered("go on from this history; only new steps count"))
+    group.add_argument("--after-sheet", metavar="NAME", help=offered("of the history's workbook"))
 
 
-def _class(command: Parser, size_required: bool = True) -> None:
+def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True) -> None:
     group = command.add_argument_group("class")
     group.add_argument("--size", required=size_required, metavar="NxM", help="agents on each side, as in 4x4")
-    group.add_argument("--values", default="0,1", metavar="V,V,...", help="as in 0,1/2,1, or any (default 0,1)")
+    explained = f"as in 0,1/2,1{', or any' if dynamic else ''} (default 0,1)"
+    group.add_argument("--values", default="0,1", metavar="V,V,...", help=explained)
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
     group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")
-    group.add_argument("--dynamic", choices=["offline", "online"], help="values change: in advance, or by an adversary")
+    explained = "values change: in advance, or by an adversary" if dynamic else argparse.SUPPRESS
+    group.add_argument("--dynamic", choices=["offline", "online"], help=explained)
 
 
 def _cores(command: Parser) -> None:
@@ -193,7 +205,7 @@ def _search(parent: Commands) -> None:
         "--size 4x4 --values 1,2,4 --mode time",
     )
     _class(command)
-    _rules(command)
+    _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
@@ -205,8 +217,8 @@ def _census(parent: Commands) -> None:
     command = _command(
         parent, commands.census, "Decide every market of a class.", "--size 3x3 --values 0,1 --max-weight"
     )
-    _class(command)
-    _rules(command)
+    _class(command, dynamic=False)
+    _rules(command, names=False)
     command.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
     command.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
     _cores(command)

@@ -21,11 +21,24 @@ from .terminal import write
 Done = tuple[Result | None, Callable[[], None] | None]
 
 
+class _Default(str):
+    """The value of a flag that was not given."""
+
+
+USUAL_MODE = _Default("rounds")
+
+
 def _market(given: Namespace) -> market.Market:
     if [given.market, given.right, getattr(given, "schedule", None), given.after].count("-") > 1:
         raise InputError("only one file can come from standard input")
-    flags = ("columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks", "signed")
-    return market.read_market(given.market, **{flag: getattr(given, flag) for flag in flags})
+    if given.in_order and given.mode == "rounds" and not isinstance(given.mode, _Default):
+        raise InputError("--in-order hands out one item a step, which is --mode time")
+    given.mode = "time" if given.in_order else given.mode
+    flags = ["columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks", "signed"]
+    flags += ["ignore", "scale", "latest", "one_sided", "in_order"]
+    both_matter = given.max_weight or hasattr(given, "algorithm")
+    options = {flag: getattr(given, flag) for flag in flags}
+    return market.read_market(given.market, **options, side=None if both_matter else given.side)
 
 
 def _class(given: Namespace) -> market.MarketClass:
@@ -34,18 +47,23 @@ def _class(given: Namespace) -> market.MarketClass:
 
 
 def _options(given: Namespace, *names: str) -> dict[str, Any]:
-    rules = ("mode", "max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats")
-    return {name: getattr(given, name) for name in (*rules, *names)}
+    rules = ("max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats")
+    return {name: getattr(given, name) for name in (*rules, *names)} | {"mode": given.mode and str(given.mode)}
 
 
-def _schedule(given: Namespace, path: str, of: market.Market | None, sheet: str | None = None) -> Json:
-    is_table = without_packing(path).endswith((".csv", ".tsv"))
-    encoding = getattr(given, "encoding", None) if is_table else None
-    return market.read_schedule(path, encoding=encoding, sheet=sheet, market=of)
+def _schedule(given: Namespace, flag: str, of: market.Market | None) -> Json:
+    path, sheet = getattr(given, flag), getattr(given, f"{flag}_sheet")
+    encoding = getattr(given, "encoding", None) if without_packing(path).endswith((".csv", ".tsv")) else None
+    try:
+        return market.read_schedule(path, encoding=encoding, sheet=sheet, market=of)
+    except InputError as error:
+        raise InputError(re.sub(r"with --sheet$", f"with --{flag}-sheet", str(error))) from None
 
 
 def _history(given: Namespace, of: market.Market | None = None) -> Any:  # of any shape: the rules refuse a wrong one
-    return () if given.after is None else _schedule(given, given.after, of)
+    if given.after is None and given.after_sheet is not None:
+        raise InputError("--after-sheet needs the workbook, in --after")
+    return () if given.after is None else _schedule(given, "after", of)
 
 
 def _outputs(given: Namespace, *paths: str | None) -> None:
@@ -92,11 +110,9 @@ def paper(given: Namespace) -> Done:
 
 def solve(given: Namespace) -> Done:
     _outputs(given, given.certificate, given.schedule)
-    options, began = (
-        _options(given, "horizon", "engine", "count", "no_longest", "timeout", "progress"),
-        time.monotonic(),
-    )
-    result = verify.solve(asked := _market(given), **options, after=_history(given, asked))
+    began, asked = time.monotonic(), _market(given)
+    options = _options(given, "horizon", "engine", "count", "no_longest", "timeout", "progress")
+    result = verify.solve(asked, **options, after=_history(given, asked))
 
     def save() -> None:
         _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
@@ -107,7 +123,7 @@ def solve(given: Namespace) -> Done:
 
 def audit(given: Namespace) -> Done:
     audited = _market(given)
-    schedule = _schedule(given, given.schedule, audited, given.schedule_sheet)
+    schedule = _schedule(given, "schedule", audited)
     return market.audit(audited, schedule, **_options(given), after=_history(given, audited)), None
 
 
@@ -115,8 +131,9 @@ def run(given: Namespace) -> Done:
     from .. import algorithms
 
     _outputs(given, given.save, given.schedule)
+    asked = _market(given)
     options = _options(given, "steps", "seed", "force", "expand", "timeout")
-    result = algorithms.run(given.algorithm, asked := _market(given), **options, after=_history(given, asked))
+    result = algorithms.run(given.algorithm, asked, **options, after=_history(given, asked))
 
     def save() -> None:
         _save_schedule(given, result.schedule)
@@ -174,9 +191,10 @@ def export(given: Namespace) -> Done:
     if given.horizon is None:
         raise InputError("a formula needs --horizon; for Coq, give a certificate and -o Name.v")
     language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
+    asked = _market(given)
     options = _options(given, "horizon", "timeout")
     options.update(format=language, proof=bool(given.proof))
-    result = verify.export(asked := _market(given), **options, after=_history(given, asked))
+    result = verify.export(asked, **options, after=_history(given, asked))
     if result.text:
         write_file(given.output, result.text)
         if result.proof:

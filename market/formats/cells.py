@@ -12,7 +12,9 @@ from ..support.errors import InputError, shown
 _GAPS = ("", "na", "n/a", "#n/a", "null", "nan", "<na>")
 _MARKED = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 _COULD_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+ORDINAL = re.compile(r"(?i)([0-9]{1,9})\s?(?:st|nd|rd|th)(?: choice| place)?")
 BORDA = "ranks read as Borda scores"
+NOT_GIVEN = "values of the {} side that were not given count as 0"
 
 
 def is_gap(cell: object) -> bool:
@@ -23,7 +25,11 @@ def is_gap(cell: object) -> bool:
 def is_value(text: str) -> bool:
     """Whether a cell is a gap or looks like a value, with either decimal mark."""
     plain = re.sub(r"\s*/\s*", "/", text.strip().lower().replace("\N{MINUS SIGN}", "-")).replace(",", ".")
-    return plain in _GAPS or plain in WORDS or bool(NUMBER.fullmatch(plain))
+    return (
+        plain in _GAPS
+        or plain in WORDS
+        or bool(NUMBER.fullmatch(plain.removesuffix("%").strip()) or ORDINAL.fullmatch(plain))
+    )
 
 
 def gap_value(missing: object) -> Value | None:
@@ -37,7 +43,8 @@ class DecimalMarks:
     """In 1,234 the mark could group thousands. The file's other values may settle that."""
 
     def __init__(self, values: Iterable[str], delimiter: str) -> None:
-        marked = {text: match[1] for text in set(values) if (match := _MARKED.fullmatch(text))}
+        numbers = {text.removesuffix("%").strip() for text in set(values)}
+        marked = {text: match[1] for text in numbers if (match := _MARKED.fullmatch(text))}
         self.certain = {mark for text, mark in marked.items() if not _COULD_GROUP.fullmatch(text)}
         if not self.certain and delimiter != ";" and set(marked.values()) <= {"."}:
             self.certain = {"."}

@@ -3,16 +3,18 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, cast
 
-from ..model.market import Kind, Market, Node, market_as_read
+from ..model.market import Kind, Market, Node, market_as_read, uniform_market
 from ..model.names import Names, suggestion
+from ..model.profile import Profile
 from ..support.errors import InputError, notice, shown
 from ..support.limits import check_size
-from .cells import BORDA, gap_value
+from .cells import BORDA, NOT_GIVEN, gap_value
 from .python_tables import read_profile
 
 if TYPE_CHECKING:
     import networkx as nx
 
+_KEYS = ("left", "right", "symmetric", "steps", "menu")
 _REMARKS = ("name", "description", "comment", "source")
 
 
@@ -32,9 +34,7 @@ def from_json(
     advises: bool = True,
 ) -> Market:
     """Unless it `advises`, nothing is said of values that look like rankings."""
-    fields = _fields(document, ("left", "right", "symmetric", "steps", "menu")) | (
-        {"symmetric": True} if symmetric else {}
-    )
+    fields = _fields(document, _KEYS) | ({"symmetric": True} if symmetric else {})
     kinds = [key for key in ("left", "steps", "menu") if key in fields]
     if len(kinds) != 1 or ("right" in fields and kinds != ["left"]):
         raise InputError('a market needs either "left" and "right", or "steps", or "menu"')
@@ -43,6 +43,22 @@ def from_json(
     sides = fields["left"], fields.get("right")
     names, profile = read_profile(*sides, _symmetric(fields), gap_value(missing), ranks, advises=advises)
     return market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
+
+
+def with_items(document: object, missing: object, ranks: bool, signed: bool, is_one_sided: bool) -> Market:
+    """As `from_json`, but where the right side's values are absent they are 0. If it `is_one_sided`, they must be."""
+    fields = _fields(document, _KEYS)
+    profiles = fields.get("steps", fields.get("menu", [fields]))
+    inner = [_fields(each, _KEYS) for each in profiles] if isinstance(profiles, list) else []
+    if any("right" in each or _symmetric(each) for each in [fields, *inner]):
+        market = from_json(document, missing, ranks, signed=signed)
+        if is_one_sided and any(any(map(any, profile.right)) for profile in market.profiles):
+            raise InputError("--one-sided is for one side's values, and here both sides rate; --side judges only one")
+        return market
+    read = from_json(document, missing, ranks, symmetric=True, signed=True)
+    nothing = uniform_market(read.size).profiles[0].right
+    notes = read.notes if is_one_sided else (*read.notes, NOT_GIVEN.format("right"))
+    return market_as_read([Profile(each.left, nothing) for each in read.profiles], read.kind, read.names, notes, signed)
 
 
 def _dynamic_market(

@@ -3,24 +3,22 @@
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
-from ..model.market import Market
+from ..model.market import Market, assemble
+from ..model.profile import Profile, Side, transposed
+from ..model.rules import Rules
 from ..model.schedule import LassoSteps, Schedule, schedule_json, steps_in
-from ..model.values import Value
 from ..support.errors import InputError
 from ..support.result import Json
 from .cells import gap_value
-from .constructors import from_json
+from .constructors import from_json, with_items
 from .json_files import parse_json
 from .output_files import write_file, write_json
 from .preflib import is_preflib, market_from_preflib
-from .sheets.choosing import grid_of, parse_where, ratings_in
-from .sheets.layouts import parse_columns
-from .sheets.matrices import matrix_ratings, read_matrix, refuse_if_transposed
-from .sheets.ratings import market_from_ratings
+from .sheets.advice import market_from_sheets
+from .sheets.choosing import grid_of
+from .sheets.reading import Reading, Where, parse_columns, parse_ignore, parse_scale, parse_where
 from .sheets.schedules import schedule_csv, schedule_in
 from .sources import FilePath, Readable, Source, opened, without_packing
-
-Where = str | Iterable[str] | Mapping[str, object] | None
 
 
 def read_market(
@@ -36,61 +34,76 @@ def read_market(
     right_sheet: str | None = None,
     ranks: bool = False,
     signed: bool = False,
+    ignore: str | Iterable[str] | None = None,
+    scale: str | Mapping[str, object] | None = None,
+    latest: bool = False,
+    one_sided: bool = False,
+    in_order: bool = False,
+    side: Side | None = None,
 ) -> Market:
-    """Read a market from JSON, CSV, TSV, a workbook or PrefLib: a path, an open file, or `-` for standard input."""
-    headers, wanted, gap = dict[str, str](), dict[str, set[str]](), gap_value(missing)
-    if columns is not None or where is not None:  # the readers of sheets are loaded only if needed
-        headers, wanted = parse_columns(columns), parse_where(where)
-    two_matrices = right is not None or right_sheet is not None
-    if two_matrices and headers:
-        raise InputError("--right is for a matrix, which takes no --columns")
+    """Read a market from JSON, CSV, TSV, a workbook or PrefLib: a path, an open file, or `-` for standard input.
+
+    With `side`, the other side's values may be absent. Pass it only for a question in which they play no part.
+    """
+    tables = parse_columns(columns), parse_where(where), parse_ignore(ignore), parse_scale(scale)
+    reading = Reading(*tables, gap_value(missing), symmetric, ranks, signed, latest, one_sided, Rules(side=side).side)
+    has_two_sheets = right is not None or right_sheet is not None
+    if one_sided and (symmetric or has_two_sheets):
+        raise InputError(
+            "--one-sided says that the other side has no values, so neither --symmetric nor --right applies"
+        )
+    if in_order and not one_sided:
+        raise InputError("--in-order needs --one-sided: what arrives one at a time are items")
     with opened(path, encoding) as source:
         if sheet is not None and not source.is_workbook:
             raise InputError("--sheet applies to a workbook, and this is text")
-        if (
-            source.is_json
-            or is_preflib(source)
-            or (source.name.endswith(".json") and not headers and not source.is_workbook)
-        ):
-            for flag, given in (("--columns", headers), ("--where", wanted), ("--right", two_matrices)):
-                if given:
-                    raise InputError(
-                        f"{flag} applies to CSV, and this is {'PrefLib' if is_preflib(source) else 'JSON'}"
-                    )
-            return (
-                _from_preflib(source, gap, ranks, symmetric)
-                if is_preflib(source)
-                else _in_json(source, gap, ranks, symmetric, signed)
-            )
-        if not two_matrices:
-            ratings = ratings_in(grid_of(source, sheet), headers, wanted, gap is not None, symmetric)
-            return market_from_ratings([ratings], gap, symmetric, ranks, signed)
-        left = read_matrix(grid_of(source, sheet), wanted)
-    with nullcontext(source) if right is None else opened(right, encoding) as other:
-        theirs = read_matrix(grid_of(other, sheet if right_sheet is None else right_sheet), wanted)
-        refuse_if_transposed(left, theirs)
-        right_ratings = matrix_ratings(theirs, 1, left, ranks)
-    left_ratings = matrix_ratings(left, 0, theirs, ranks)
-    left_ratings.where, right_ratings.where = " of the left matrix", " of the right matrix"
-    return market_from_ratings([left_ratings, right_ratings], gap, symmetric, ranks, signed)
+        is_json = source.is_json or (source.name.endswith(".json") and not reading.columns and not source.is_workbook)
+        if is_json or is_preflib(source):
+            _refuse_flags_for_sheets(reading, has_two_sheets, "PrefLib" if is_preflib(source) else "JSON")
+            market = _in_preflib(source, reading) if is_preflib(source) else _in_json(source, reading)
+        elif not has_two_sheets:
+            market = market_from_sheets([grid_of(source, sheet)], reading)
+        else:
+            left = grid_of(source, sheet)
+    if has_two_sheets:
+        with nullcontext(source) if right is None else opened(right, encoding) as other:
+            theirs = grid_of(other, sheet if right_sheet is None else right_sheet, "--right-sheet")
+        market = market_from_sheets([left, theirs], reading)
+    return _arriving_in_order(market) if in_order else market
 
 
-def _in_json(source: Source, missing: Value | None, ranks: bool, symmetric: bool, signed: bool) -> Market:
-    document = parse_json(source.text)
+def _refuse_flags_for_sheets(reading: Reading, has_two_sheets: bool, kind: str) -> None:
+    flags = {name: getattr(reading, name) for name in ("columns", "where", "ignore", "scale", "latest")}
+    for flag, given in (flags | {"right": has_two_sheets}).items():
+        if given:
+            raise InputError(f"--{flag} applies to CSV, and this is {kind}")
+
+
+def _in_json(source: Source, reading: Reading) -> Market:
+    document, ranks = parse_json(source.text), reading.ranks
     if isinstance(document, dict) and "market" in document:
         # Results, certificates and saved runs hold their market under this key, as values, however those were read.
-        return from_json(
-            document["market"], missing, ranks and not {"format", "verdict"} & document.keys(), symmetric, signed
-        )
-    return from_json(document, missing, ranks, symmetric, signed)
+        document, ranks = document["market"], ranks and not {"format", "verdict"} & document.keys()
+    if not reading.needs_only_left:
+        return from_json(document, reading.missing, ranks, reading.symmetric, reading.signed)
+    return with_items(document, reading.missing, ranks, reading.signed, reading.one_sided)
 
 
-def _from_preflib(source: Source, missing: Value | None, ranks: bool, symmetric: bool) -> Market:
-    if not ranks:
+def _in_preflib(source: Source, reading: Reading) -> Market:
+    if not reading.ranks:
         raise InputError("this is a PrefLib file of rankings; add --ranks to read them as Borda scores")
-    if symmetric:
+    if reading.symmetric:
         raise InputError("a PrefLib file is one-sided, so --symmetric does not apply")
-    return market_from_preflib(source.text, missing or 0)
+    return market_from_preflib(source.text, reading.missing or 0)
+
+
+def _arriving_in_order(market: Market) -> Market:
+    """One right agent stands for the item of each step."""
+    if market.kind != "static" or any(map(any, market.right)):
+        raise InputError("--in-order needs a single table, of the left side's values for the items")
+    agents = market.names[0]
+    profiles = [Profile(tuple((value,) for value in item), ((0,) * len(agents),)) for item in transposed(market.left)]
+    return assemble(profiles, "steps", (agents, ("item",)), market.notes)
 
 
 def read_schedule(

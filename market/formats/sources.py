@@ -57,6 +57,7 @@ class Source:
     name: str  # in lower case, and without the ending of a packed file
     content: bytes | str
     encoding: str | None
+    label: str  # for messages
 
     @property
     def is_workbook(self) -> bool:
@@ -82,7 +83,9 @@ def opened(readable: Readable, encoding: str | None) -> Iterator[Source]:
         raise InputError(f"expected a path or an open file, not {shown(readable)}")
     try:
         content = read_bytes(readable) if isinstance(readable, str | os.PathLike) else _read_open_file(readable)
-        yield Source(without_packing(label), content if isinstance(content, str) else _unpacked(content), encoding)
+        yield Source(
+            without_packing(label), content if isinstance(content, str) else _unpacked(content), encoding, label
+        )
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
 

@@ -46,3 +46,16 @@ def _is_typo(one: str, other: str) -> bool:
         _labels(one) == _labels(other)
         and SequenceMatcher(None, one.casefold()[:200], other.casefold()[:200]).ratio() >= _SIMILAR
     )
+
+
+def near_names(names: Collection[str]) -> Iterator[tuple[str, str]]:
+    """The pairs that differ only in case, accents or spacing, or in that the first lacks a surname."""
+    spellings: defaultdict[str, list[str]] = defaultdict(list)
+    for name in names:
+        yield from ((other, name) for other in spellings[essence(name)])
+        spellings[essence(name)].append(name)
+    for name in names:
+        words = name.split()
+        for cut in range(1, len(words)):
+            if not re.search(r"\d", name) and len(words[cut]) > 1 + words[cut].isupper():  # not as in "Project B"
+                yield from ((short, name) for short in spellings.get(essence(" ".join(words[:cut])), ()))

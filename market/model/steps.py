@@ -5,12 +5,21 @@ from itertools import count, islice
 from numbers import Integral
 
 from ..support import limits
-from ..support.errors import InputError, shown
+from ..support.errors import OUTSIDE_THE_MODEL, InputError, shown
 from ..support.limits import check_size
 from .market import Market, assemble
 from .names import Names, as_name, suggestion
 from .profile import SIDES, Pair, Profile, Step
 from .rules import Rules
+
+_NOT_MODELLED = (
+    ". People who join or leave, absences and several partners at once are not modelled: begin afresh with those who "
+    f"are here now, and --forbid the pairs that have met ({OUTSIDE_THE_MODEL})"
+)
+
+
+class OtherPeople(InputError):
+    """A step is not among just the market's agents, once each."""
 
 
 def with_dummies(market: Market, rules: Rules) -> Market:
@@ -55,7 +64,8 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
                 pairs = _with_dummies(market.size, pairs)
             steps.append(legal_step(names, rules, pairs))
         except InputError as error:
-            raise InputError(f"step {number}: {error}") from None
+            hint = _NOT_MODELLED if isinstance(error, OtherPeople) and most_left_out > 1 else ""
+            raise InputError(f"step {number}: {error}{hint}") from None
     return steps
 
 
@@ -70,7 +80,7 @@ def place_of(names: Names) -> Callable[[int, object], int]:
             raise InputError(f"{shown(name)} is not a name")
         if (text := as_name(name)) not in places[side]:
             hint = f" (it is a {SIDES[1 - side]} agent)" if text in places[1 - side] else suggestion(text, names[side])
-            raise InputError(f"{shown(text)} is no {SIDES[side]} agent{hint}")
+            raise (InputError if hint else OtherPeople)(f"{shown(text)} is no {SIDES[side]} agent{hint}")
         return places[side][text]
 
     return find
@@ -93,11 +103,11 @@ def legal_step(names: Names, rules: Rules, pairs: Sequence[Pair]) -> Step:
         matched: set[int] = set()
         for pair in pairs:
             if pair[side] in matched:
-                raise InputError(f"{SIDES[side]} agent {shown(names[side][pair[side]])} is matched twice")
+                raise OtherPeople(f"{SIDES[side]} agent {shown(names[side][pair[side]])} is matched twice")
             matched.add(pair[side])
     if len(pairs) < len(names[0]):
         left, right = (names[s][min(set(range(len(names[s]))) - {pair[s] for pair in pairs})] for s in (0, 1))
-        raise InputError(
+        raise OtherPeople(
             f"a round is a perfect matching, and left agent {shown(left)} is unmatched, as is {shown(right)}"
         )
     return tuple(sorted(pairs))

@@ -1,7 +1,9 @@
 """The one error for bad input, notices, and the wording that messages share."""
 
 import logging
+from collections.abc import Sequence
 
+OUTSIDE_THE_MODEL = 'see "Outside the model" in docs/model.md'
 notice = logging.getLogger("ef1").warning  # for what a user should know, and that is no result
 
 
@@ -17,6 +19,11 @@ def shown(thing: object) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "es" if noun.endswith(("ss", "ch")) else "s")
+
+
+def first_few(things: Sequence[str], most: int = 4) -> str:
+    more = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return ", ".join(map(shown, things[:most])) + more
 
 
 def span(horizon: int | None) -> str:

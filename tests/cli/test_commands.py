@@ -94,7 +94,8 @@ def test_the_contract(ef1, words, code, expected, keys):
 )
 def test_bad_input_gets_exit_2_and_one_message(ef1, words, tmp_path):
     code, out, err = ef1(*words)
-    assert (code, out, len(err.splitlines())) == (2, "", 1) and not list(tmp_path.iterdir())
+    messages = [line for line in err.splitlines() if not line.startswith("note: read ")]
+    assert (code, out, len(messages)) == (2, "", 1) and not list(tmp_path.iterdir())
 
 
 def test_outputs_feed_other_commands(ef1):

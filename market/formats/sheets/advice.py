@@ -1,62 +1,218 @@
-"""For a table that is not understood: the flags that would read it."""
+"""Read a market from sheets, and say what was understood. If they are not understood, find flags that would read them.
+
+Flags are offered only once they have been seen to read the file, and to leave out no column or row of ratings.
+"""
 
 import re
-import shlex
-from itertools import combinations, product
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
 
+from ...model.market import Market
+from ...model.names import essence
+from ...model.profile import SIDES
+from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, notice, shown
 from ..cells import is_value
-from .grid import Grid, folded
-from .layouts import QUESTION
+from .choosing import NoLayout, ratings_in
+from .grid import Grid, Sheet, column, folded
+from .headers import stray
+from .ratings import Ratings, market_from_ratings
+from .reading import Reading, Remedy, as_flags
 
 _GENERAL = (
     "Name its columns, with --columns side=A,agent=B,partner=C,value=D for a row per rating, "
     "left=A,right=B,left_value=C,right_value=D for a row per pair, or agent=A,side=B for a row per person; "
-    "for a matrix add --right FILE or --symmetric"
+    "for a matrix add --right FILE, --symmetric or --one-sided"
 )
 _NUMBERED_NAMES = re.compile(r"(?i)(^|[\s_-])[a-z]?id$|ID$")
+_OF_VALUES = re.compile(r"(?i)value|score|rating|bid|rank|weight|utility|vote")
 _STEPS = ("step", "round", "week", "day")
+_USUAL_WORDS = ("conflict", "never", "no", "maybe", "ifneedbe", "yes")  # the worst first
+_TRIALS, _RATINGS_TRIED = 40, 400_000  # for all the advice on one file
 
 
-def advice(grid: Grid) -> str:
-    _, lines, width = grid.regular_opening()
-    rows = [[cell.strip() for cell in cells] for _, cells in lines if len(cells) == width]
-    if len(rows) < 2:
-        return _GENERAL
-    columns = {at: [row[at] for row in rows[1:]] for at in range(width) if any(row[at] for row in rows)}
-    return _guess(rows[0], columns) or _GENERAL
+def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
+    try:
+        parts = ratings_in(grids, reading)
+        market, remarks = market_from_ratings(parts, reading)
+    except InputError as error:
+        raise InputError(f"{error}{_Adviser(grids, reading).advice(error)}") from None
+    subjects = ["The ratings are"] if len(parts) == 1 else [f"The {side} side's ratings are" for side in SIDES]
+    sources = ". ".join(f"{subject} {part.account()}" for subject, part in zip(subjects, parts))
+    notice("read %s. %s%s", _in_brief(market), sources, _how(parts, reading))
+    for name in (name for part in parts for name, kind in part.strays().items() if kind == "a capacity or absence"):
+        remarks.append(
+            f"the column {shown(name)} has no effect: capacities and absences are not modelled; {OUTSIDE_THE_MODEL}"
+        )
+    for remark in dict.fromkeys([*(remark for grid in grids for remark in grid.remarks), *remarks]):
+        notice("%s", remark)
+    return market
 
 
-def _guess(header: list[str], columns: dict[int, list[str]]) -> str | None:
-    numbered = [at for at in columns if _NUMBERED_NAMES.search(header[at])]
-    text = [at for at, cells in columns.items() if at in numbered or not all(map(is_value, cells))]
-    values = [at for at in columns if at not in text and folded(header[at]) not in _STEPS]
-    sides = [at for at, cells in columns.items() if len({cell.casefold() for cell in cells}) == 2 and all(cells)]
-    sides.sort(key=lambda at: at not in text)
-    headed = {match[2].strip() if (match := QUESTION.fullmatch(name)) else name for name in header}
+def _in_brief(market: Market) -> str:
+    left, right = (
+        f"{counted(len(names), f'{side} agent')} ({first_few(names)})" for side, names in zip(SIDES, market.names)
+    )
+    steps = f", for {counted(len(market.profiles), 'step')}" if market.kind == "steps" else ""
+    return f"{left} and {right}{steps}"
 
-    def flags(layout: str, **roles: int) -> str:
-        named = {role: header[at] for role, at in roles.items()}
-        if steps := [name for name in header if folded(name) in _STEPS[1:]]:
-            named["step"] = steps[0]
-        columns = ",".join(f"{role}={name}" for role, name in named.items())
-        return f"It looks like {layout}: try --columns {shlex.quote(columns)}"
 
-    for agent, side in product(columns, sides):
-        if agent != side and len(headed & set(columns[agent])) > 1:
-            return flags("a survey", agent=agent, side=side)
-    if not values:
-        return None
-    if not header[min(columns)] or (text == [min(columns)] and len(set(columns[text[0]])) == len(columns[text[0]])):
-        return "It looks like a matrix: add --right FILE with the other side's, or --symmetric"
-    for agent, partner in combinations(text, 2):
-        if not set(columns[agent]).isdisjoint(columns[partner]) and (
-            others := [at for at in sides if at not in (agent, partner, values[-1])]
-        ):
-            value = next(at for at in values if at != others[0])
-            return flags("a row per rating", side=others[0], agent=agent, partner=partner, value=value)
-    if len(text) == 3 and text[0] in sides:
-        return flags("a row per rating", side=text[0], agent=text[1], partner=text[2], value=values[0])
-    if len(text) >= 2:
-        given = {"value": values[0]} if len(values) == 1 else {"left_value": values[-2], "right_value": values[-1]}
-        return flags("a row per pair", left=text[0], right=text[1], **given)
-    return None
+def _how(parts: Sequence[Ratings], reading: Reading) -> str:
+    ways = {
+        "words count as in --scale": reading.scale,
+        "numbers and choices are ranks": reading.ranks,
+        "the other side values everyone at 0": reading.one_sided,
+        "each value holds for both agents": reading.symmetric or (parts[0].holds_for_both and not reading.one_sided),
+        f"a gap counts as {reading.missing}": reading.missing is not None,
+    }
+    return "".join(f". {way.capitalize()}" for way, applies in ways.items() if applies)
+
+
+class _Adviser:
+    def __init__(self, grids: Sequence[Grid], reading: Reading) -> None:
+        self.grids, self.given = grids, reading
+        self.trials = max(min(_TRIALS, _RATINGS_TRIED // max(sum(grid.size for grid in grids), 1)), 2)
+
+    def advice(self, error: InputError) -> str:
+        has_no_roles = len(self.grids) == 1 and not self.given.columns
+        columns = _Columns(self.grids[0], self.given) if has_no_roles or isinstance(error, NoLayout) else None
+        is_matrix_tried = self.given.symmetric or self.given.needs_only_left
+        guesses = columns.layouts() if columns and (is_matrix_tried or isinstance(error, NoLayout)) else ()
+        for remedy in [*islice(guesses, _TRIALS), *getattr(error, "remedies", ())]:
+            if found := self._tried(remedy):
+                return self._in_words(*found)
+        if not isinstance(error, NoLayout) or not columns:
+            return ""
+        if found := self._tried({"one_sided": True}):
+            remedy, parts, market = found
+            if parts[0].layout != "a matrix":
+                return self._in_words(*found)
+            others = as_flags({name: value for name, value in remedy.items() if name != "one_sided"})
+            return (
+                f". It reads as a matrix of {_in_brief(market)}: add --right FILE with the other side's, "
+                f"or --symmetric, or --one-sided{f', and also {others}' if others else ''}"
+            )
+        return f". {columns.found()}{_GENERAL}"
+
+    def _tried(self, remedy: Remedy) -> tuple[Remedy, list[Ratings], Market] | None:
+        """With whatever further remedies it takes."""
+        if not self.trials:
+            return None
+        self.trials -= 1
+        if isinstance(words := remedy.get("scale"), list):
+            remedy = remedy | {"scale": _scale_for(words)}
+        changes: Remedy = remedy | {"ignore": (*self.given.ignore, *remedy.get("ignore", ())), "signed": True}
+        if "where" in remedy:
+            changes["where"] = {**self.given.where, **remedy["where"]}
+        reading = replace(self.given, **changes)
+        try:
+            parts = ratings_in(self.grids, reading)
+            market, _ = market_from_ratings(parts, reading)
+        except InputError as error:
+            for more in getattr(error, "remedies", ()):
+                joined = (
+                    remedy
+                    | more
+                    | ({"ignore": [*remedy.get("ignore", ()), *more["ignore"]]} if "ignore" in more else {})
+                )
+                drops_rows = "where" in more or ("latest" in more and "side" not in reading.columns)
+                if joined != remedy and not drops_rows and (found := self._tried(joined)):
+                    return found
+            return None
+        loses = any(part.has_skipped or None in part.strays().values() for part in parts)
+        is_no_worse = "columns" not in remedy and not any(part.has_skipped for part in parts)
+        return (remedy, parts, market) if is_no_worse or not loses else None
+
+    def _in_words(self, remedy: Remedy, parts: list[Ratings], market: Market) -> str:
+        if "where" in remedy:
+            return f"; if the file holds several events, choose one: try {as_flags(remedy)}"
+        cautions = {
+            "each value holding for both agents": parts[0].holds_for_both
+            and not (remedy.get("one_sided") or self.given.one_sided),
+            "with numbers for the words that you should choose yourself": "scale" in remedy,
+            "with 0 or another value for each gap": "missing" in remedy,
+            "with each person's last answer": "latest" in remedy,
+            "without --symmetric": self.given.symmetric and remedy.get("symmetric") is False,
+        }
+        told = "".join(f", {caution}" for caution, applies in cautions.items() if applies)
+        new = {name: value for name, value in remedy.items() if getattr(self.given, name) != value}
+        return f". It reads as {parts[0].layout}, of {_in_brief(market)}{told}: try {as_flags(new)}"
+
+
+def _scale_for(words: list[str]) -> dict[str, int]:
+    """An example: in the usual order of bids, or else with `not` lowest and `very` highest."""
+
+    def height(text: str) -> int:
+        if essence(text) in _USUAL_WORDS:
+            return _USUAL_WORDS.index(essence(text)) - _USUAL_WORDS.index("maybe")
+        strength = 2 if re.search(r"(?i)\b(very|strongly|extremely|at all)\b", text) else 1
+        return (
+            -strength
+            if re.search(r"(?i)\b(not|dis\w+|un\w+)\b", text)
+            else 0
+            if "neutral" in text.lower()
+            else strength
+        )
+
+    heights = sorted(set(map(height, words)))
+    return {text: heights.index(height(text)) for text in sorted(words, key=height, reverse=True)}
+
+
+class _Columns:
+    """What the first lines of a sheet hold."""
+
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        delimiter, lines, width = grid.regular_opening()
+        wide = [number for number, cells in lines if sum(map(bool, map(str.strip, cells))) > max(width // 2, 1)]
+        sheet = grid.sheet_at(wide[0], delimiter, lines) if wide else Sheet(grid, delimiter, 0, [])
+        rows = [
+            (n, [cell.strip() for cell in cells])
+            for n, cells in lines
+            if n > sheet.line and len(cells) >= len(sheet.header)
+        ]
+        unwanted = set(map(folded, reading.ignore))
+        self.cells = {
+            name: column(rows, at) for at, name in enumerate(sheet.header) if name and folded(name) not in unwanted
+        }
+        self.cells = {name: cells for name, cells in self.cells.items() if any(cells)}
+        kept = [
+            name
+            for name, cells in self.cells.items()
+            if stray(name, cells) in (None, "an id") or _OF_VALUES.search(name)
+        ]
+        self.text = [name for name in kept if not all(map(is_value, self.cells[name])) and not _OF_VALUES.search(name)]
+        self.names = [
+            name for name in kept if name in self.text or (_NUMBERED_NAMES.search(name) and folded(name) != "bid")
+        ]
+        self.values = [name for name in kept if name not in self.names and folded(name) not in _STEPS]
+        self.sides = [name for name in kept if len({cell.casefold() for cell in self.cells[name]} | {""}) == 3]
+        self.sides = sorted(
+            (name for name in self.sides if all(self.cells[name])), key=lambda name: name not in self.text
+        )
+
+    def found(self) -> str:
+        kinds = {"names or words": self.names, "numbers": self.values}
+        found = [f"{kind} in {first_few(names, 8)}" for kind, names in kinds.items() if names]
+        return f"It has {', and '.join(found)}. " if found else ""
+
+    def layouts(self) -> Iterator[Remedy]:
+        step = dict([("step", name) for name in self.cells if folded(name) in _STEPS[1:]][:1])
+        for agent, side in product(self.names, self.sides):
+            if agent != side:
+                yield {"columns": {"agent": agent, "side": side} | step}
+        for side in self.sides:
+            names, values = ([name for name in each if name != side] for each in (self.names, self.values))
+            is_mutual = len(names) == 2 and not set(self.cells[names[0]]).isdisjoint(self.cells[names[1]])
+            if len(names) == 2 and len(values) == 1 and (is_mutual or side in self.text):
+                yield {"columns": {"side": side, "agent": names[0], "partner": names[1], "value": values[0]} | step}
+        names, values = self.names, self.values
+        if len(names) < 2 and values and _OF_VALUES.search(values[-1]):  # then numbers before it may be names
+            numbered = [name for name in values if not _OF_VALUES.search(name)]
+            names = [name for name in self.cells if name in names or name in numbered]
+            values = [name for name in values if name not in numbered]
+        if len(names) == 2 and len(values) in (1, 2):
+            left, right = names
+            roles = ["value"] if len(values) == 1 else ["left_value", "right_value"]
+            remedy: Remedy = {"columns": {"left": left, "right": right} | dict(zip(roles, values)) | step}
+            is_one_sided = len(values) == 1 and re.search(r"(?i)bid|rank|vote", values[0])
+            yield remedy | ({"one_sided": True} if is_one_sided else {}) | {"symmetric": False}

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,9 +15,13 @@ from itertools import islice
 from ...model.names import suggestion, without_point_zero
 from ...support.deadline import checkpoint
 from ...support.errors import InputError, shown
+from .reading import Reading
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 100
+_IMPORT_IDS = '{"ImportId"'  # Qualtrics' third header row. The first has codes, and the second the questions
+_ERROR = re.compile(r"#(DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)|Err:\d{3}")
+NEVER_COMPUTED = "#FORMULA!"
 
 Line = tuple[int, list[str]]  # its number in the file, and its cells
 
@@ -26,7 +30,20 @@ def folded(header: str) -> str:
     return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFC", header)).casefold()
 
 
+def cell_name(line: int, place: int) -> str:
+    """As a spreadsheet has it."""
+    return f"{column_name(place)}{line}"
+
+
+def column_name(place: int) -> str:
+    return ("" if place < 26 else column_name(place // 26 - 1)) + chr(ord("A") + place % 26)
+
+
 class Grid(ABC):
+    label = ""  # of its file
+    remarks: Sequence[str] = ()  # for whoever reads it
+    size = 0  # about so many cells
+
     @abstractmethod
     def openings(self) -> Iterator[tuple[str, list[Line]]]:
         """The first lines, under each delimiter that the file may have."""
@@ -40,8 +57,17 @@ class Grid(ABC):
         for delimiter, lines in self.openings():
             for number, cells in lines:
                 if is_header(cells):
-                    return Sheet(self, delimiter, number, [cell.strip() for cell in cells])
+                    return self.sheet_at(number, delimiter, lines)
         return None
+
+    def sheet_at(self, line: int, delimiter: str, opening: list[Line]) -> "Sheet":
+        """The table whose header is on that line, or among three lines of which that is one."""
+        lines = [(number, [cell.strip() for cell in cells]) for number, cells in opening if any(cells)]
+        at = next(at for at, (number, _) in enumerate(lines) if number == line)
+        for last in range(max(at, 1), min(at + 3, len(lines))):
+            if any(cell.startswith(_IMPORT_IDS) for cell in lines[last][1]):
+                return Sheet(self, delimiter, lines[last][0], lines[last - 1][1], codes=lines[max(last - 2, 0)][1])
+        return Sheet(self, delimiter, *lines[at])
 
     def with_columns(self, headers: Iterable[str]) -> "Sheet | None":
         wanted = set(map(folded, headers))
@@ -62,6 +88,7 @@ class Grid(ABC):
 class TextGrid(Grid):
     def __init__(self, text: str, *, keep_line_ends: bool = False) -> None:
         self.text, self._newline = text, "" if keep_line_ends else None
+        self.size = len(text) // 4
         self._openings: dict[str, list[Line]] = {}
 
     def openings(self) -> Iterator[tuple[str, list[Line]]]:
@@ -97,9 +124,13 @@ class Sheet:
     line: int
     header: list[str]
     filters: dict[int, set[str]] = field(default_factory=dict)
+    ignored: set[int] = field(default_factory=set)
+    codes: Sequence[str] = ()  # further headers of the same columns
+    passed_over: int = 0  # rows, by the filters
 
     def place(self, name: str) -> int:
         places = [at for at, header in enumerate(self.header) if folded(header) == folded(name)]
+        places = places or [at for at, code in enumerate(self.codes) if folded(code) == folded(name)]
         if len(places) > 1:
             raise InputError(f"line {self.line}: the column {shown(name)} appears twice")
         if not places:
@@ -107,11 +138,44 @@ class Sheet:
         return places[0]
 
     def has(self, name: str) -> bool:
-        return folded(name) in map(folded, self.header)
+        return folded(name) in map(folded, [*self.header, *self.codes])
 
-    def keep_only(self, where: Mapping[str, set[str]]) -> None:
-        for header, values in where.items():
+    def narrow(self, reading: Reading) -> None:
+        """To the rows and columns that are wanted."""
+        for header, values in reading.where.items():
             self.filters.setdefault(self.place(header), set()).update(map(_plain, values))
+        unwanted = set(map(folded, reading.ignore))
+        self.ignored = {
+            at for names in (self.header, self.codes) for at, name in enumerate(names) if folded(name) in unwanted
+        }
+
+    def free(self, taken: Collection[int]) -> list[int]:
+        """The columns that have a header, and no part yet."""
+        busy = {*taken, *self.filters, *self.ignored}
+        return [at for at, name in enumerate(self.header) if name and at not in busy]
+
+    def refuse_errors(self, rows: list[Line], places: Collection[int]) -> None:
+        for line, cells in [(self.line, self.header), *rows]:
+            for at in places if "#" in (text := "".join(cells)) or "Err:" in text else ():
+                if at < len(cells) and cells[at] == NEVER_COMPUTED:
+                    raise InputError(
+                        f"line {line}: the formula in cell {cell_name(line, at)} was never computed; "
+                        "open the workbook in a spreadsheet, and save it"
+                    )
+                if at < len(cells) and _ERROR.fullmatch(cells[at]):
+                    raise InputError(
+                        f"line {line}: {shown(cells[at])} is not a finite number or a name, "
+                        f"but an error in cell {cell_name(line, at)}"
+                    )
+
+    def left_out(self, rows: list[Line], used: Collection[int]) -> dict[int, str]:
+        """The other columns that have a header or any content, each with a name for it."""
+        others = (at for at in range(len(self.header)) if at not in used and at not in self.filters)
+        return {
+            at: self.header[at] or f"column {column_name(at)}"
+            for at in others
+            if self.header[at] or any(cells[at].strip() for _, cells in rows if at < len(cells))
+        }
 
     def rows(self, needed: int, last_value: int | None = None, *, raw: bool = False) -> list[Line]:
         """Those that are not empty. Each has at least the cells needed, and is filled up to the header's width."""
@@ -125,6 +189,7 @@ class Sheet:
                 cells += [""] * (len(self.header) - len(cells))
                 refused = [cells[at] for at, values in self.filters.items() if _plain(cells[at]) not in values]
                 others.update(dict.fromkeys(refused))
+                self.passed_over += bool(refused)
                 rows += [] if refused else [(line, given if raw else cells)]
         if others and not rows:
             raise InputError(f"no row passes --where; the file has {shown(', '.join(others))}")
@@ -149,3 +214,7 @@ class Sheet:
 
 def _plain(cell: str) -> str:
     return without_point_zero(unicodedata.normalize("NFC", cell.strip()))
+
+
+def column(rows: list[Line], place: int) -> list[str]:
+    return [cells[place] for _, cells in rows]

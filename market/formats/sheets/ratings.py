@@ -1,25 +1,29 @@
 """A market from a list of ratings, whichever layout they came in."""
 
 import re
-import shlex
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from collections.abc import Callable, Collection, Iterable, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
 from itertools import chain, islice, pairwise
 from math import prod
 from typing import NamedTuple
 
-from ...model.market import Market, asymmetry, market_as_read, rating
-from ...model.names import Names, as_name, suggestion, without_point_zero
+from ...model.market import Kind, Market, asymmetry, market_as_read, rating
+from ...model.names import Names, as_name, essence, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
-from ...model.values import Value, exact
+from ...model.values import Value, exact, simplest
 from ...support.deadline import checkpoint
-from ...support.errors import InputError, notice, shown
+from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, shown
 from ...support.limits import check_size
-from ..cells import BORDA, DecimalMarks, is_gap, values_of_row
-from ..spellings import look_alikes
-from .grid import Line, Sheet
+from ..cells import BORDA, NOT_GIVEN, ORDINAL, DecimalMarks, is_gap, is_value, values_of_row
+from ..spellings import look_alikes, near_names
+from .grid import Line, Sheet, column
+from .headers import Stray, stray
+from .reading import Reading, Remedy, Unread, as_flags, placed
 
+_ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
+_NAMED = 3  # rows that were left out
 Key = tuple[int, int, str, str]  # step, side, agent, partner
 
 
@@ -35,66 +39,122 @@ class Rating(NamedTuple):
 class Ratings:
     """What a layout has found in a sheet."""
 
-    def __init__(self, sheet: Sheet, rows: list[Line], used: Iterable[int], *, symmetric: bool = False) -> None:
+    def __init__(self, sheet: Sheet, rows: list[Line], roles: Iterable[int]) -> None:
         if not rows:
             raise InputError(f"there are no ratings below the header on line {sheet.line}")
-        self.sheet, self.rows, self.used, self.symmetric = sheet, rows, set(used), symmetric
+        self.sheet, self.rows, self.used = sheet, rows, set(roles)
+        self.layout, self.values = "", list[int]()
         self.given: list[Rating] = []
         self.agents: list[tuple[int, int, str]] = []  # line, side and name of those who have a row, even an empty one
-        self.may_leave_out = False  # a ranked list need not name everyone
+        self.holds_for_both = False  # one value for a pair
+        self.is_lists = False  # of choices, which need not name everyone
+        self.passed_over: list[str] = []  # rows, in words
+        self.has_skipped = False  # a row for want of a name
         self.twice_hint = ""
         self.where = ""  # the file, if there are two
 
-    def tell_apart(self, one: int, other: int) -> str:
-        """A hint at --where, if a column that is not in use differs on two lines."""
-        return self.separating([[one], [other]])
+    def take(self, layout: str, values: Iterable[int]) -> None:
+        """These columns have the values or the choices."""
+        self.layout, self.values = layout, list(values)
+        self.used.update(self.values)
+        for at in self.used & self.sheet.ignored:
+            raise InputError(f"the column {shown(self.sheet.header[at])} is both needed and given to --ignore")
+        self.sheet.refuse_errors(self.rows, sorted(self.used))
 
-    def separating(self, groups: Sequence[Iterable[int]]) -> str:
-        """The same for groups of lines, within each of which the column has one value."""
-        cells = dict(self.rows)
-        for place, header in enumerate(self.sheet.header):
-            values = (
-                [{cells[line][place] for line in lines} for lines in groups]
-                if header and place not in self.used
-                else []
-            )
-            if values and all(len(each) == 1 for each in values) and len(set.union(*values)) > 1:
-                condition = shlex.quote(f"{header}={min(values[0])}")
-                return f"; if the file holds several events, choose one, as with --where {condition}"
-        return ""
+    def add_choices(self, line: int, step: str | None, side: int, agent: str, cells: list[str]) -> None:
+        self.is_lists = True
+        chosen = [cells[at] for at in self.values if not is_gap(cells[at])]
+        self.given += [Rating(line, step, side, agent, partner, str(place)) for place, partner in enumerate(chosen, 1)]
+
+    def one_row_each(
+        self, rows: list[Line], who: Callable[[list[str]], tuple[object, str]], latest: bool
+    ) -> list[Line]:
+        """`who` gives a row's person, and before that whatever else tells rows apart."""
+        kept: dict[tuple[object, str], Line] = {}
+        for line, cells in rows:
+            if earlier := kept.get(key := who(cells)):
+                if not latest:
+                    message = f"line {line}: {shown(key[1])} has a second row, after line {earlier[0]}"
+                    raise Unread(message, *self.events([[earlier[0]], [line]]), {"latest": True})
+                self.passed_over.append(f"line {earlier[0]}, an earlier answer of {shown(key[1])}")
+            kept[key] = line, cells
+        return list(kept.values())
+
+    def events(self, groups: Sequence[Iterable[int]]) -> list[Remedy]:
+        """`--where`, on each column that is not in use, and that has one value within each group of lines."""
+        cells, found = dict(self.rows), []
+        for at in self.sheet.free(self.used):
+            header, values = self.sheet.header[at], [{cells[line][at] for line in lines} for lines in groups]
+            if all(len(each) == 1 for each in values) and len(set.union(*values)) > 1:
+                found += [] if stray(header, column(self.rows, at)) else [{"where": {header: values[0]}}]
+        return found
+
+    def account(self) -> str:
+        """Where the values came from, and what was left out."""
+        sheet = self.sheet
+        left_out = [shown(name) for name in sheet.left_out(self.rows, self.used).values()]
+        left_out += self.passed_over[:_NAMED]
+        if len(self.passed_over) > _NAMED:
+            left_out.append(counted(len(self.passed_over) - _NAMED, "further row"))
+        if sheet.passed_over:
+            left_out.append(f"{counted(sheet.passed_over, 'row')} by --where")
+        values = first_few([sheet.header[at] for at in self.values])
+        return f"from {self.layout}, with values in {values}; left out: {', '.join(left_out) or 'nothing'}"
+
+    def strays(self) -> dict[str, Stray | None]:
+        """What each column that was left out is, if that is known. Unknown text is passed over here."""
+        found = {}
+        for at, name in self.sheet.left_out(self.rows, self.used).items():
+            cells = column(self.rows, at)
+            if (kind := stray(name, cells)) or (
+                any(cells) and all(map(is_value, cells)) and at not in self.sheet.ignored
+            ):
+                found[name] = kind
+        return found
 
 
-def market_from_ratings(
-    parts: Sequence[Ratings], missing: Value | None, symmetric: bool, ranks: bool, signed: bool = False
-) -> Market:
-    """From one file's ratings, or from the left side's and the right side's."""
-    table = _Table(parts)
-    symmetric |= parts[0].symmetric
+def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Market, list[str]]:
+    """From one file's ratings, or from the left side's and the right side's. With what the user should be told."""
+    table = _Table(parts, reading)
+    symmetric = reading.symmetric or (parts[0].holds_for_both and not reading.one_sided)
     mirrored = [side for side in (0, 1) if symmetric and not table.raters[side]]
+    unneeded = [] if symmetric else table.unneeded_sides()
     names: Names = (tuple(table.raters[0] | table.rated[0]), tuple(table.raters[1] | table.rated[1]))
     steps = consecutive({key[0] for key in table.found} or {1}, "has no ratings")
     if not all(names):
         raise InputError("there are no ratings, so one side has no agents")
     check_size(len(names[0]), len(names[1]), len(steps))
-    if len(table.found) < (2 - len(mirrored)) * prod(map(len, names)) * len(steps):
-        _mention_groups(table, parts, missing is not None)
-    for side in () if mirrored and missing is None else (0, 1):
-        table.check_names(side, missing is not None or parts[0].may_leave_out, one_sided=bool(mirrored))
-    profiles = []
+    has_gaps = len(table.found) < (2 - len(mirrored) - len(unneeded)) * prod(map(len, names)) * len(steps)
+    if has_gaps and len(parts) == 1 and not parts[0].is_lists:
+        table.check_groups()
+    for side in (0, 1):
+        table.check_near_names(side, names[side])
+        table.check_lonely_names(side, silent=mirrored + unneeded)
+    profiles, notes = [], [BORDA] if reading.ranks else []
     for step in steps:
-        rows = {side: table.matrix(names, step, side, missing, ranks) for side in (0, 1) if side not in mirrored}
+        rows = {side: table.matrix(names, step, side, side in unneeded) for side in (0, 1) if side not in mirrored}
         profiles.append(Profile(*(rows[side] if side in rows else transposed(rows[1 - side]) for side in (0, 1))))
         if symmetric and (fault := asymmetry(profiles[-1], names)):
             raise InputError(f"the market is declared symmetric, but {fault}")
+    if table.has_filled_a_side and not reading.one_sided:
+        notes.append(NOT_GIVEN.format(SIDES[unneeded[0]]))
+    if _is_one_pool(names):
+        notes.append(_ONE_POOL)
+        table.remarks.append(f"{_ONE_POOL}, so that everyone has two matches in a round; {OUTSIDE_THE_MODEL}")
     try:
-        return market_as_read(
-            profiles, "steps" if table.is_dynamic else "static", names, ([BORDA] if ranks else []), signed
-        )
+        kind: Kind = "steps" if table.is_dynamic else "static"
+        return market_as_read(profiles, kind, names, notes, reading.signed), table.remarks
     except InputError as error:
         lines = [
             table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0
         ]
         raise InputError(f"{error}; the first is on {lines[0]}" if lines else str(error)) from None
+
+
+def _is_one_pool(names: Names) -> bool:
+    """Numbers and letters are often the same on both sides, and stand for different people."""
+    shared = [name for name in set(map(essence, names[0])) & set(map(essence, names[1])) if len(name) > 1]
+    return sum(not is_value(name) for name in shared) >= max(min(map(len, names)) / 2, 2)
 
 
 def whole_step(text: str) -> int:
@@ -112,25 +172,26 @@ def consecutive(steps: Iterable[int], fault: str) -> list[int]:
 
 
 class _Table:
-    def __init__(self, parts: Sequence[Ratings]) -> None:
-        self.parts, self.is_dynamic = parts, any(rating.step is not None for rating in parts[0].given[:1])
+    def __init__(self, parts: Sequence[Ratings], reading: Reading) -> None:
+        self.parts, self.reading = parts, reading
+        self.is_dynamic = any(rating.step is not None for rating in parts[0].given[:1])
         self.found: dict[Key, tuple[int, Value | None]] = {}
         self.raters: list[dict[str, int]] = [{}, {}]  # each name with its first line
         self.rated: list[dict[str, int]] = [{}, {}]
-        self._name, self._why_absent = _spellings(parts), dict[Key, str]()
+        self.remarks: list[str] = []
+        self.has_filled_a_side = False
+        self._name, self._why_absent = _spellings(parts, self.remarks), dict[Key, str]()
         for part in parts:
             self._add(part)
 
+    def _part(self, side: int) -> Ratings:
+        return self.parts[side if len(self.parts) == 2 else 0]
+
     def at(self, side: int, line: int) -> str:
-        return f"line {line}{self.parts[side if len(self.parts) == 2 else 0].where}"
+        return f"line {line}{self._part(side).where}"
 
     def _add(self, part: Ratings) -> None:
-        marks, step_of, name = (
-            DecimalMarks((each.value for each in part.given), part.sheet.delimiter),
-            cache(whole_step),
-            self._name,
-        )
-        value_of = cache(lambda text: None if is_gap(text) else exact(marks.with_point(text)))
+        value_of, step_of, name = cache(_value_reader(part, self.reading)), cache(whole_step), self._name
         for line, side, agent in part.agents:
             self.raters[side].setdefault(name(side, agent), line)
         for number, (line, step, side, agent, partner, value) in enumerate(part.given):
@@ -139,69 +200,159 @@ class _Table:
             try:
                 key = (1 if step is None else step_of(step), side, name(side, agent), name(1 - side, partner))
                 if key in self.found:
-                    first = self.found[key][0]
-                    hint = part.twice_hint if first == line else part.tell_apart(first, line)
-                    raise InputError(f"{shown(agent)} rates {shown(partner)} twice, first on line {first}{hint}")
+                    self._pass_over(part, self.found[key][0], line, f"{shown(agent)} rates {shown(partner)} twice")
                 self.found[key] = line, value_of(value)
                 if value in ("NaN", "nan"):
                     self._why_absent[key] = f"{shown(value)} is not a finite number, so "
             except InputError as error:
-                raise InputError(f"{self.at(side, line)}: {error}") from None
+                raise placed(self.at(side, line), error) from None
             self.raters[side].setdefault(key[2], line)
             self.rated[1 - side].setdefault(key[3], line)
 
-    def matrix(self, names: Names, step: int, side: int, missing: Value | None, ranks: bool) -> Matrix:
-        rows, may_lack = [], missing is not None or self.parts[side if len(self.parts) == 2 else 0].may_leave_out
+    def _pass_over(self, part: Ratings, first: int, line: int, fault: str) -> None:
+        if first == line:
+            raise InputError(f"{fault}, first on line {first}{part.twice_hint}")
+        if not self.reading.latest:
+            raise Unread(f"{fault}, first on line {first}", *part.events([[first], [line]]), {"latest": True})
+        if part.passed_over[-1:] != [earlier := f"line {first}, an earlier answer"]:
+            part.passed_over.append(earlier)
+
+    def unneeded_sides(self) -> list[int]:
+        """Those whose values are 0 where they are not given."""
+        reading, valuing = self.reading, {key[1] for key, (_, value) in self.found.items() if value is not None}
+        if reading.one_sided and len(valuing) == 2:
+            raise InputError("--one-sided is for one side's values, and here both sides rate; --side judges only one")
+        if reading.one_sided:
+            return [0 if valuing == {1} else 1]
+        return [1 - SIDES.index(reading.side)] if reading.side and reading.missing is None else []
+
+    def matrix(self, names: Names, step: int, side: int, is_unneeded: bool) -> Matrix:
+        missing = 0 if is_unneeded else self.reading.missing
+        rows, may_lack = [], missing is not None or self._part(side).is_lists
         for i, agent in enumerate(names[side]):
             checkpoint()
             found = [self.found.get((step, side, agent, partner), (0, None)) for partner in names[1 - side]]
             for k, (line, value) in enumerate(() if may_lack else found):
                 if value is None:
-                    place = (f"{self.at(side, line)}: " if line else "") + (
-                        f"on step {step}, " if self.is_dynamic else ""
-                    )
+                    place = f"{self.at(side, line)}: " if line else ""
+                    place += f"on step {step}, " if self.is_dynamic else ""
                     place += self._why_absent.get((step, side, agent, names[1 - side][k]), "")
-                    raise InputError(f"{place}{rating(names, side, i, k)} is missing (--missing VALUE fills gaps)")
-            rows.append(
-                values_of_row([value for _, value in found], missing, ranks, f"{SIDES[side]} agent {shown(agent)}")
-            )
+                    raise Unread(f"{place}{rating(names, side, i, k)} is missing", *self._remedies_for_gaps())
+            values, whose = [value for _, value in found], f"{SIDES[side]} agent {shown(agent)}"
+            self.has_filled_a_side |= is_unneeded and None in values
+            rows.append(values_of_row(values, missing, self.reading.ranks, whose))
         return tuple(rows)
 
-    def check_names(self, side: int, gaps_allowed: bool, one_sided: bool) -> None:
-        """A name that only rates, or is only rated, is probably mistyped. Two that one agent rates are two."""
-        raters, rated = self.raters[side], self.rated[side]
+    def _remedies_for_gaps(self) -> list[Remedy]:
+        valuing = {key[1] for key, (_, value) in self.found.items() if value is not None}
+        has_one_side = len(valuing) == 1 and not (self.reading.symmetric or self.parts[0].holds_for_both)
+        return [{"one_sided": True} if has_one_side and not self.reading.needs_only_left else {"missing": 0}]
+
+    def _are_compared(self, side: int, one: str, other: str) -> bool:
+        """Two whom one agent rates are two people. So are two who rate the same agent, if nobody rates them."""
+        return not self._met[side, one].isdisjoint(self._met[side, other])
+
+    @cached_property
+    def _met(self) -> defaultdict[tuple[int, str], set[str]]:
+        met: defaultdict[tuple[int, str], set[str]] = defaultdict(set)
+        for (_, side, agent, partner), (_, value) in self.found.items():
+            if value is not None:
+                met[1 - side, partner].add(agent)
+                met[side, agent].update(() if self.rated[side] else [partner])
+        return met
+
+    def _have_rows(self, side: int, one: str, other: str) -> bool:
+        return {one, other} <= {agent for part in self.parts for _, whose, agent in part.agents if whose == side}
+
+    def check_near_names(self, side: int, names: Sequence[str]) -> None:
+        two_people = []
+        for one, other in near_names(names):
+            answered_apart = essence(one) != essence(other) and self._have_rows(side, one, other)
+            if not (answered_apart or self._are_compared(side, one, other)):
+                raise self._spelled_twice(side, one, other)
+            two_people.append(f"{shown(one)} and {shown(other)}")
+        if two_people:
+            self.remarks.append(f"read as different {SIDES[side]} agents: {'; '.join(two_people[:_NAMED])}")
+
+    def _spelled_twice(self, side: int, *spellings: str) -> InputError:
+        usual, odd = sorted(spellings, key=lambda name: name not in self.raters[side])
+        whose = side if odd in self.raters[side] else 1 - side
+        place = self.at(whose, (self.rated[side] | self.raters[side])[odd])
+        return InputError(
+            f"{place}: {SIDES[side]} agent {shown(odd)} is spelled in two ways (did you mean {shown(usual)}?)"
+        )
+
+    def check_lonely_names(self, side: int, silent: Collection[int]) -> None:
+        """A name that only rates, or is only rated, is probably mistyped, unless one side is meant to be silent."""
+        raters, rated, may_be_unchosen = self.raters[side], self.rated[side], self._part(1 - side).is_lists
         lonely = {
             name: (self.at(1 - side, line), "is rated but rates nobody")
             for name, line in rated.items()
-            if name not in raters
+            if name not in raters and side not in silent
         }
         lonely |= {
             name: (self.at(side, line), "rates but is never rated")
             for name, line in raters.items()
-            if name not in rated
+            if name not in rated and 1 - side not in silent and not may_be_unchosen
         }
         everyone = raters | rated
-        if lonely and not gaps_allowed:
-            name, (place, fault) = next(iter(lonely.items()))
-            hint = suggestion(name, everyone.keys() - {name}) or " (--missing VALUE fills gaps)"
-            raise InputError(f"{place}: {SIDES[side]} agent {shown(name)} {fault}{hint}")
-        rated_by: defaultdict[str, set[str]] = defaultdict(set)
-        for _, whose, agent, partner in self.found if lonely else ():
-            rated_by[partner].update([agent] if whose != side else [])
-        for name, other in look_alikes(lonely, everyone, typos=not one_sided):
-            has_rows = {name, other} <= {
-                agent for part in self.parts for _, whose, agent in part.agents if whose == side
-            }
-            if rated_by[name].isdisjoint(rated_by[other]) and not has_rows:
+        for name, other in look_alikes(lonely, everyone, typos=True):
+            if not (self._are_compared(side, name, other) or self._have_rows(side, name, other)):
                 place, fault = lonely[name]
-                fault = "is spelled in two ways" if one_sided else fault
                 raise InputError(f"{place}: {SIDES[side]} agent {shown(name)} {fault} (did you mean {shown(other)}?)")
-        if lonely and not one_sided:
-            name, (place, fault) = next(iter(lonely.items()))
-            notice("%s: %s agent %s %s (%d such in all)", place, SIDES[side], shown(name), fault, len(lonely))
+        for name, (place, fault) in islice(lonely.items(), 1):
+            told = f"{place}: {SIDES[side]} agent {shown(name)} {fault}"
+            if self.reading.missing is None:
+                hint = suggestion(name, everyone.keys() - {name}) if raters and rated else ""
+                raise Unread(told + hint, *([] if hint else self._remedies_for_gaps()))
+            self.remarks.append(f"{told} ({len(lonely)} such in all)")
+
+    def check_groups(self) -> None:
+        """Filling the gaps between groups that never rate each other would merge what may be separate events."""
+        from networkx.utils import UnionFind
+
+        groups: UnionFind[tuple[int, str]] = UnionFind()
+        for _, side, agent, partner in self.found:
+            groups.union((side, agent), (1 - side, partner))
+        lines = defaultdict(list)
+        for (_, side, agent, _), (line, _) in self.found.items():
+            lines[groups[side, agent]].append(line)
+        if len(lines) > 1:
+            fault = f"the ratings fall into {len(lines)} separate groups, with none between them"
+            events = self.parts[0].events(list(lines.values()))
+            if self.reading.missing is None:
+                raise Unread(fault, *(events or [{"missing": 0}]))
+            hint = f"; {as_flags(events[0])} would keep one" if events else ""
+            self.remarks.append(f"{fault}, and --missing has joined them{hint}")
 
 
-def _spellings(parts: Sequence[Ratings]) -> Callable[[int, str], str]:
+def _value_reader(part: Ratings, reading: Reading) -> Callable[[str], Value | None]:
+    marks = DecimalMarks((each.value for each in part.given), part.sheet.delimiter)
+    scale = {essence(words): value for words, value in reading.scale.items()}
+
+    def value_of(text: str) -> Value | None:
+        if scale and essence(text) in scale and not part.is_lists:
+            return scale[essence(text)]
+        if is_gap(text):
+            return None
+        if place := ORDINAL.fullmatch(text):
+            if not reading.ranks:
+                raise Unread(f"{shown(text)} is a place, and no value", {"ranks": True})
+            return int(place[1])
+        if text.endswith("%") and is_value(text):
+            return simplest(Fraction(exact(marks.with_point(text[:-1].strip())), 100))
+        if is_value(text) or not any(map(str.isalpha, text)):
+            return exact(marks.with_point(text))
+        if scale:
+            raise InputError(f"{shown(text)} is not in the --scale{suggestion(text, reading.scale)}")
+        words = {essence(each.value): each.value for each in part.given if each.value and not is_gap(each.value)}
+        remedies = [] if any(re.match(r"[+-]?[\d.]+$", each) for each in words) else [{"scale": list(words.values())}]
+        raise Unread(f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)", *remedies)
+
+    return value_of
+
+
+def _spellings(parts: Sequence[Ratings], remarks: list[str]) -> Callable[[int, str], str]:
     """Names, with 1.0 read as 1 where a side has both, unless that would give some pair two ratings."""
     met: list[defaultdict[str, set[tuple[str | None, int, str]]]] = [defaultdict(set), defaultdict(set)]
     known = [{name for part in parts for _, whose, name in part.agents if whose == side} for side in (0, 1)]
@@ -220,23 +371,5 @@ def _spellings(parts: Sequence[Ratings]) -> Callable[[int, str], str]:
         for side in (0, 1)
     ]
     for name, whole in islice(chain(same[0].items(), same[1].items()), 1):
-        notice("%s and %s are read as one name, and so are any others like them", shown(name), shown(whole))
+        remarks.append(f"{shown(name)} and {shown(whole)} are read as one name, and so are any others like them")
     return cache(lambda side, name: as_name(same[side].get(name, name)))
-
-
-def _mention_groups(table: _Table, parts: Sequence[Ratings], gaps_allowed: bool) -> None:
-    """Filling the gaps between groups that never rate each other would merge what may be separate events."""
-    from networkx.utils import UnionFind
-
-    groups: UnionFind[tuple[int, str]] = UnionFind()
-    for _, side, agent, partner in table.found:
-        groups.union((side, agent), (1 - side, partner))
-    lines = defaultdict(list)
-    for (_, side, agent, _), (line, _) in table.found.items():
-        lines[groups[side, agent]].append(line)
-    if len(lines) > 1 and len(parts) == 1:
-        fault = f"the ratings fall into {len(lines)} separate groups, with none between them"
-        hint = parts[0].separating(list(lines.values()))
-        if not gaps_allowed:
-            raise InputError(fault + (hint or "; if they are one market, --missing VALUE fills the gaps"))
-        notice("%s, and --missing has joined them%s", fault, hint)
