@@ -16,7 +16,7 @@ from ..market.model.arguments import announce_dummies, checked_horizon, horizon_
 from ..market.model.market import Market, assemble, uniform_market
 from ..market.model.profile import Side
 from ..market.model.rules import Fairness, Mode, NamedPair, Rules
-from ..market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining
+from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
 from ..verify.deciding import solved
@@ -28,6 +28,7 @@ from .online import play_class
 from .result import Finding, with_counterexample
 
 _ONLINE_SECONDS = 10
+_LENGTHS_PROBED = 4  # beyond the last that was settled
 
 
 def search(
@@ -148,14 +149,22 @@ def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
     markets = blank.market_class
     first = next(horizon for horizon in count(1) if not is_trivial(markets, blank.rules, horizon))
+    settled, open_from = first - 1, None  # there is none within so many steps; and from where lengths were only probed
     for horizon in count(first):
+        method = method_for(markets, blank.rules, horizon, deadline, every=False)
         found = _at_horizon(replace(blank, horizon=horizon), deadline)
-        if found.verdict == "unknown":
-            return replace(blank, limit=f"none within {counted(horizon - 1, 'step')}; at {horizon}, {found.limit}")
         if found.verdict == "counterexample":
             return found
+        if found.verdict == "none":
+            settled, open_from = horizon, None
+        elif not isinstance(method, Probing) or has_passed(deadline) or horizon >= settled + _LENGTHS_PROBED:
+            probed = f"none found, by parts and samples, at {open_from} to {horizon - 1}; " if open_from else ""
+            known = f"none within {counted(settled, 'step')}; " if settled else ""
+            return replace(blank, limit=f"{known}{probed}at {counted(horizon, 'step')}, {found.limit}")
+        else:
+            open_from = open_from or horizon
         # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
-        quick = horizon == first and markets.values and profile_count(markets) <= QUICK_GAME
+        quick = horizon == settled == first and markets.values and profile_count(markets) <= QUICK_GAME
         if quick and (online := _briefly_online(blank, deadline)).verdict == "none":
             return online
     raise AssertionError("unreachable")

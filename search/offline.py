@@ -94,7 +94,8 @@ class Enumerating(Method):
                 done = before + len(batch)
                 yield self._pause(done, enumeration.classes)
         except LimitReached as limit:
-            raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes") from None
+            part = "" if listed == self.markets else " of the symmetric markets, which decide the question"
+            raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes{part}") from None
         if done != enumeration.classes:
             raise AssertionError("the enumeration disagrees with Burnside's count")
 
@@ -140,10 +141,22 @@ class Probing(Method):
     """For a class that cannot be exhausted. It can find a counterexample, and never shows that there is none."""
 
     def work(self) -> Iterator[Market | Pause]:
+        tried: list[str] = []
         for markets in small_parts(self.markets):
             part = method_for(markets, self.rules, self.horizon, self.deadline, every=False)
-            yield from self.samples(markets) if isinstance(part, Probing) else part.work()
-        raise LimitReached("the class is too large to exhaust, and the parts that were tried hold no counterexample")
+            values = "{" + ", ".join(map(str, finite_values(markets))) + "}"
+            try:
+                yield from self.samples(markets) if isinstance(part, Probing) else part.work()
+            except LimitReached as limit:
+                where = "" if markets == self.markets else f", within the part with values in {values}"
+                where += ", while sampling" if isinstance(part, Probing) else ""
+                raise LimitReached("; ".join([f"{limit}{where}", *_nothing_in(tried)])) from None
+            tried.append(f"{f'{_SAMPLES:,} samples' if isinstance(part, Probing) else 'all'} with values in {values}")
+        raise LimitReached("; ".join(["the class is too large to exhaust", *_nothing_in(tried)]))
+
+
+def _nothing_in(tried: list[str]) -> list[str]:
+    return [f"no counterexample among {', nor '.join(tried)}"] if tried else []
 
 
 class Listing(Method):

@@ -137,10 +137,11 @@ def _unknown(question: Question, limit: str) -> Solution:
     market, rules = question.market, question.rules
     solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
     with last_moments(question.deadline) as deadline, suppress(LimitReached):
-        if question.reached:
-            reached = _audited_part(question)
-            solution = replace(solution, schedule=reached, reached=len(reached))
+        reached = _audited_part(question) if question.reached else ()
+        solution = replace(solution, schedule=reached, reached=len(reached))
         if (bound := _bound(question, deadline)) and question.is_ruled_out_by(bound):
+            if solution.reached == bound.at_most:  # the two ends have met after all
+                return _impossible(question, Answer(question.reached[: bound.at_most], bound=bound.proof), reached)
             solution = _bounded(question, solution, bound)
             opening = "It cannot last for ever; what is unknown is how long it can."
             return replace(solution, explanation=(opening, *solution.explanation))

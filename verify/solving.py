@@ -15,13 +15,14 @@ from ..market.model.rules import Fairness, Mode, NamedPair, Rules
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, shown
+from .checker.claims import removes_whole_bundles
 from .deciding import solved
 from .engines.explicit.arena import Arena
 from .engines.explicit.states import Packed
 from .engines.portfolio import ENGINES
 from .engines.question import MEMORY, OUT_OF_MEMORY, Question
 from .evidence import least_evidence
-from .solution import Solution
+from .solution import Evidence, Solution
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
 
@@ -83,27 +84,32 @@ def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count
 
 
 def _least(first: Question, engine: str) -> tuple[Question, Solution]:
-    """The first k that lasts, or the first that shows that none does."""
-    rules, below = first.rules, None
-    for k in range(1, limits.UP_TO + 1):
+    """The least k that lasts, or one that shows that none does. What lasts for k lasts for k + 1, so it bisects."""
+    rules, fails = first.rules, 0
+    below: Evidence | None = None  # that `fails` does not last
+    lasting: tuple[Question, Solution] | None = None
+    while not lasting or lasting[0].rules.up_to > fails + 1:
+        k = (fails + lasting[0].rules.up_to) // 2 if lasting else min(max(2 * fails, 1), limits.UP_TO)
         question = Question(first.market, replace(rules, up_to=k), first.horizon, first.deadline)
         solution = solved(question, engine, no_longest=True)
         if solution.verdict == "unknown":
-            known = f" (no k below {k} lasts)" if k > 1 else ""
+            known = f" (no k below {fails + 1} lasts)" if fails else ""
+            known += f" (k = {lasting[0].rules.up_to} lasts)" if lasting else ""
             return question, replace(solution, limit=f"{solution.limit}{known}")
         if solution.verdict != "impossible":
-            lasts = solution._evidence
-            assert lasts
-            return question, replace(
-                solution, least=True, _evidence=partial(least_evidence, lasts, below) if below else lasts
-            )
-        # If both bundles can be removed whole, what stops the schedule is not fairness.
-        removable = None if solution.longest is None else (len(rules.after) + solution.longest + 1) * (1 + rules.signed)
-        if (solution.drift and first.horizon is None) or (removable is not None and k >= removable):
+            lasting = question, solution
+            continue
+        is_not_about_k = solution.longest is not None and removes_whole_bundles(question.rules, solution.longest + 1)
+        if (solution.drift and first.horizon is None) or is_not_about_k:
             return question, replace(solution, least=True)
-        below = solution._evidence
-    limit = f"no k up to the limit of {limits.UP_TO} lasts"
-    return question, replace(solution, verdict="unknown", limit=limit, reached=solution.longest or solution.reached)
+        if k == limits.UP_TO:
+            limit, reached = f"no k up to the limit of {k} lasts", solution.longest or solution.reached
+            return question, replace(solution, verdict="unknown", limit=limit, reached=reached)
+        fails, below = k, solution._evidence
+    question, solution = lasting
+    assert solution._evidence
+    evidence = partial(least_evidence, solution._evidence, below) if below else solution._evidence
+    return question, replace(solution, least=True, _evidence=evidence)
 
 
 def _with_counts(question: Question, solution: Solution) -> Solution:

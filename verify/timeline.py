@@ -27,9 +27,11 @@ Moment = dict[Violation, Gap]  # by comparison: (side, envier, envied), or all t
 
 
 def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
-    rules, ledger, moments = played.rules, ledger_for(played), []
+    """At the start, which is after any history, and then after each step."""
+    rules, ledger = played.rules, ledger_for(played)
     pairs = [pair for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
     compared: Sequence[Violation] = pairs if rules.is_efk else Comparisons(played).all
+    moments = [{each: _gap(played, ledger, each) for each in compared}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
         moments.append({each: _gap(played, ledger, each) for each in compared})

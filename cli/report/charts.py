@@ -25,12 +25,12 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
     top = magnitude(subject.played.exact.values) or 1
     unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
     for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
-        gaps = [moment[pair] for moment in subject.moments]
-        envy, allowance = ([0.0, *(float(Fraction(v, unit)) for v in series)] for series in zip(*gaps))
+        gaps = [moment[pair] for moment in subject.timeline]
+        envy, allowance = ([float(Fraction(v, unit)) for v in series] for series in zip(*gaps))
         axes.axhline(0, color="#d5d9e0", linewidth=0.8)
         axes.plot(times, allowance, color=GREY, linestyle="--", label="allowance")
         axes.plot(times, envy, color=BLUE, marker="o" if len(times) < 40 else "", markersize=3, label="envy")
-        if unfair := [t for t, gap in enumerate(gaps, 1) if gap.unfair]:
+        if unfair := [t for t, gap in enumerate(gaps) if t and gap.unfair]:
             axes.plot(unfair, [envy[t] for t in unfair], "X", color=RED, markersize=8, label="unfair")
         axes.set_title(short(subject.pair_text(*pair), 42))
         axes.set_xlabel("step" if unit == 1 else "step (the greatest value is 1)")
@@ -41,7 +41,7 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
 
 def histogram(part: SubFigure, subject: Subject) -> None:
     axes, (labels, classes, _) = part.subplots(), zip(*subject.histogram)
-    axes.bar(range(len(labels)), classes, color=[BLUE if label == "forever" else RED for label in labels])
+    axes.bar(range(len(labels)), classes, color=[BLUE if label in ("forever", "feasible") else RED for label in labels])
     every = 1 + len(labels) // 40
     axes.set_xticks(range(0, len(labels), every), labels[::every], rotation=90 * (len(labels) > 15))
     axes.set(

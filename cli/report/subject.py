@@ -78,8 +78,13 @@ class Subject:
     attack: tuple[Branches, list[int], list[Step]] | None = None  # an adversary's states, picks and steps
     examples: "list[Subject]" = field(default_factory=list)  # a cover's lassos in use
 
-    @cached_property
+    @property
     def moments(self) -> list[Moment]:
+        """After each step."""
+        return self.timeline[1:]
+
+    @cached_property
+    def timeline(self) -> list[Moment]:
         if not self.played:
             return []
         most = max(_PAIRS_OVER_TIME // sum(n * n for n in self.played.size), 1)

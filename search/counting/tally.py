@@ -14,12 +14,12 @@ from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.output_files import check_writable, write_file, write_json
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import stamped
-from ...market.model.arguments import announce_dummies
-from ...market.model.market import Market
+from ...market.model.arguments import announce_dummies, horizon_for
+from ...market.model.market import Market, uniform_market
 from ...market.model.profile import Side
 from ...market.model.rules import Fairness, Mode, NamedPair, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
-from ...market.support.errors import InputError, counted, notice, whole_number
+from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
 from ...market.support.result import Document, Result
 from .burnside import class_count
@@ -41,7 +41,10 @@ class Outcome:
 
 @dataclass(frozen=True, repr=False)
 class Census(Result):
-    """`outcomes` maps "forever", or `longest` as text, to its counts. If `unknown`, they are of a part only."""
+    """`outcomes` maps "forever", or `longest` as text, to its counts. If `unknown`, they are of a part only.
+
+    Without repeats there is a `horizon`, at which the pairs run out, and markets that last until then are "feasible".
+    """
 
     verdict: Literal["complete", "unknown"]
     market_class: MarketClass
@@ -58,12 +61,17 @@ class Census(Result):
         counts = self.classes, self.markets
         return Census, (self.verdict, self.market_class, self.rules, *counts, dict(self.outcomes), self.limit)
 
+    @property
+    def horizon(self) -> int | None:
+        return _horizon(self.market_class, self.rules)
+
     def summary(self) -> str:
         if self.limit:
             total = class_count(self.market_class, swap=may_swap_sides(self.rules))
             return f"unknown: {self.limit}, with {self.classes:,} of {counted(total, 'class')} decided"
         counts = f"{counted(self.classes, 'class')} ({counted(self.markets, 'market')})"
-        return f"complete: all {counts} of {self.market_class}, decided for {self.rules}"
+        length = "" if self.horizon is None else f", {span(self.horizon)}"
+        return f"complete: all {counts} of {self.market_class}, decided for {self.rules}{length}"
 
     def details(self) -> list[str]:
         rows = [(key, f"{each.classes:,}", f"{each.markets:,}") for key, each in self.outcomes.items()]
@@ -76,6 +84,7 @@ class Census(Result):
                 "verdict": self.verdict,
                 "class": self.market_class.to_json(),
                 "rules": self.rules.to_json(),
+                **({} if self.horizon is None else {"horizon": self.horizon}),
                 "classes": self.classes,
                 "markets": self.markets,
                 "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
@@ -143,8 +152,12 @@ def census(
         if folder and not limit:
             write_json(folder.path / SUMMARY, result.to_json())
             if impossible is not None:
-                write_file(impossible, _lines(enumeration, map(folder.load, range(enumeration.shards))))
+                write_file(impossible, _lines(enumeration, map(folder.load, range(enumeration.shards)), result.horizon))
     return result
+
+
+def _horizon(markets: MarketClass, rules: Rules) -> int | None:
+    return horizon_for(uniform_market(markets.size), rules, None)
 
 
 def _refuse_if_out_of_reach(markets: MarketClass) -> None:
@@ -201,8 +214,11 @@ class _Tally:
 
     def result(self, rules: Rules, limit: str | None) -> Census:
         enumeration = self.enumeration
+        lasting = str(_horizon(enumeration.markets, rules))
         outcomes = {
-            key: Outcome(total["classes"], total["markets"], enumeration.market(total["example"]))
+            "feasible" if key == lasting else key: Outcome(
+                total["classes"], total["markets"], enumeration.market(total["example"])
+            )
             for key, total in sorted(self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1")))
         }
         counts = sum(o.classes for o in outcomes.values()), sum(o.markets for o in outcomes.values())
@@ -213,10 +229,11 @@ class _Tally:
         return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit)
 
 
-def _lines(enumeration: Enumeration, records: Iterable["ShardRecord | None"]) -> Iterator[str]:
+def _lines(enumeration: Enumeration, records: Iterable["ShardRecord | None"], horizon: int | None) -> Iterator[str]:
     for record in records:
         if not record:
             raise AssertionError("a shard has vanished from the folder")
         for longest, orbit, *rows in record["impossible"] or ():
             line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
-            yield json.dumps(line) + "\n"
+            if longest != horizon:
+                yield json.dumps(line) + "\n"

@@ -21,7 +21,7 @@ def suited_market(markets: MarketClass, rules: Rules, steps: Sequence[Step], loo
         moments = timeline(as_played(market_from(entries, markets), rules), steps)
         count = sum(gap.unfair for moment in moments for gap in moment.values())
         for pair, gap in moments[-1].items() if loop_from is not None else ():
-            count += gap.envy > (moments[loop_from - 1][pair].envy if loop_from else 0)
+            count += gap.envy > (moments[loop_from or 0][pair].envy)
         return count
 
     values, random = markets.values or range(5), Random(0)

@@ -62,9 +62,16 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
     else:
         longest = exact_longest(played, document, deadline)
         claim = f"{can} {span(longest)}, and not for {longest + 1}."
+        if removes_whole_bundles(played.rules, longest + 1):
+            claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:
         claim += drift_claim(played, field(document, "drift", list))
     return claim
+
+
+def removes_whole_bundles(rules: Rules, steps: int) -> bool:
+    """Then whatever stops a schedule of so many steps, it is not the size of k."""
+    return rules.fairness in ("ef", "sd-ef") and rules.up_to >= (len(rules.after) + steps) * (2 if rules.signed else 1)
 
 
 def horizon_of(document: Untrusted) -> int | None:

@@ -11,6 +11,7 @@ from ..engines.explicit.arena import LISTED, Arena
 from ..engines.explicit.states import Packed
 
 _MOST_STEPS = 20_000  # Coq counts them in unary
+_MOST_PAST = 2_000  # matches. Coq takes time quadratic in a bundle to test it
 _MOST_WORK = 500_000_000
 _DEEPEST = 100  # steps, in a search that merges no schedules
 _MOST_BYTES = 20_000_000
@@ -30,6 +31,12 @@ def refuse_many_steps(played: PlayedMarket, steps: int) -> None:
     lookup = max(played.size) ** (2 if played.rules.mode == "rounds" else 1) // 10  # agents are counted in unary too
     if steps * _pairs(played) * lookup > _MOST_WORK:
         raise _too_large("it has {} of a {}x{} market".format(counted(steps, "step"), *played.size))
+
+
+def refuse_long_history(played: PlayedMarket) -> None:
+    matches = sum(len(step) for _, step in played.history)
+    if matches > _MOST_PAST:
+        raise _too_large(f"its history has {matches:,} matches, and the limit is {_MOST_PAST:,}")
 
 
 def refuse_long_search(played: PlayedMarket, steps: int) -> None:

@@ -1,6 +1,7 @@
 """Statements under rules beyond the paper's, which Coq computes from the plain definitions in small markets."""
 
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any
 
 from ...market.model.allowed import forbidden_pairs
@@ -8,7 +9,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.rules import judged_sides
 from ...market.support.errors import InputError
 from .claims import Claims, Part
-from .effort import refuse_plain_audit, refuse_plain_search
+from .effort import refuse_long_history, refuse_plain_audit, refuse_plain_search
 from .terms import listed, side_term, step_term
 
 _NOTIONS = {"ef": "Goods", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD"}
@@ -20,7 +21,9 @@ def question_definition(played: PlayedMarket) -> str:
     notion = "Signed" if rules.signed else _NOTIONS[str(rules.fairness)]
     sides = listed(map(side_term, judged_sides(rules)))
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
-    past = listed(f"(values_on {t}, {step_term(step)})" for t, (_, step) in reversed(list(enumerate(played.history))))
+    refuse_long_history(played)
+    times = range(len(played.history)) if played.kind == "steps" else repeat(0)  # Coq counts in unary
+    past = listed(reversed([f"(values_on {t}, {step_term(step)})" for t, (_, step) in zip(times, played.history)]))
     return (
         f"Definition asked (k : nat) := {{| base := EF k; fairness := {notion}; sides := {sides};\n"
         f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past} |}}."

@@ -219,6 +219,6 @@ def test_a_cluster_without_ef1_gets_its_hint_and_shards_stop_after_a_time_out():
         endless = MarketClass("3x3", [0, 10**30, 10**30 + 1])  # too large for the kernel, and with very long schedules
         assert census(endless, max_weight=True, scheduler=cluster.scheduler_address, timeout=4).verdict == "unknown"
         assert client.submit(abs, -1).result(timeout=60) == 1  # the only thread is free again
-        client.run(exec, "import sys; sys.modules['ef1.search.counting.cluster'] = None")
+        client.run(exec, "import sys; sys.modules['ef1.search.counting.workers'] = None")
         with pytest.raises(InputError, match="ef1 installed on the scheduler and on every worker"):
             census(MarketClass("2x2"), scheduler=cluster.scheduler_address)

@@ -12,6 +12,7 @@ from ..question import Question
 from .counts import Counts
 from .highs import optimise
 
+_FEW_COUNTS = 40  # an integer program in so few, with its limit on nodes, takes less time than starting a process
 _WALKS = 6
 _TRIES = 100  # for each place in the beam
 
@@ -76,5 +77,5 @@ def _whole_counts(counts: Counts, times: range, nodes: int) -> Floats | None:
         "constraints": [(sparse.csc_matrix(rows), -np.inf, limits), (sparse.csc_matrix(equalities), totals, totals)],
         "options": {"node_limit": nodes},
     }
-    found = optimise("milp", problem, counts.deadline, apart=True)
+    found = optimise("milp", problem, counts.deadline, apart=rows.shape[1] > _FEW_COUNTS)
     return None if found is None or found.x is None else found.x.round().reshape(len(times), -1)
