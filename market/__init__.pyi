@@ -1,6 +1,6 @@
 from .classes.generation import generate
 from .classes.market_class import MarketClass
-from .classes.renaming import same_up_to_renaming
+from .classes.symmetries import same_up_to_renaming
 from .fairness.auditing import Audit, audit
 from .fairness.cumulative import CumulativeMatching
 from .fairness.faults import Fault

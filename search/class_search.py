@@ -9,8 +9,8 @@ from itertools import count
 from ..market.classes.class_rules import is_trivial, may_swap_sides, require_no_names
 from ..market.classes.market_class import MarketClass, checked_class, entries_of, profile_count
 from ..market.classes.parts import QUICK_GAME
-from ..market.classes.renaming import canonical, showing_symmetry
 from ..market.classes.shrinking import bulk, shrink
+from ..market.classes.symmetries import canonical, showing_symmetry
 from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
 from ..market.model.market import Market, assemble, uniform_market

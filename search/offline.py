@@ -26,7 +26,7 @@ from .counting.enumeration import Enumeration, enumeration_of, within_reach
 from .covering.loop import CoverSearch
 from .covering.pool import Pause, cover_evidence
 
-_SAMPLES = 3000
+_SAMPLES, _BETWEEN_PAUSES = 3000, 256
 _COMPILE_FROM = 20_000  # classes
 
 
@@ -86,7 +86,7 @@ class Enumerating(Method):
                 before = done
                 for place in doubtful:
                     done = before + place
-                    if self.rules.beyond_paper and done % 256 == 255:  # without the kernel, a batch takes long
+                    if self.rules.beyond_paper and (done + 1) % _BETWEEN_PAUSES == 0:
                         yield self._pause(done, enumeration.classes)
                     if self.fails(market := enumeration.market(batch[place])):
                         done += 1
@@ -106,11 +106,7 @@ class Enumerating(Method):
     def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[Ints, Iterable[int]]]:
         """Batches of markets, each with the places of those that the kernel does not show to last long enough."""
         shards = range(enumeration.shards)
-        if (
-            self.markets.dynamic
-            or enumeration.classes < _COMPILE_FROM
-            or not is_papers_question(self.markets, self.rules)
-        ):
+        if self.markets.dynamic or self.markets.identical or enumeration.classes < _COMPILE_FROM:
             batches = (batch for shard in shards for batch, _ in enumeration.batches(shard))
             return ((batch, range(len(batch))) for batch in batches)
         from .counting.shards import Decider
@@ -202,7 +198,7 @@ def _restated(evidence: Evidence, markets: MarketClass, rules: Rules, deadline: 
 
 
 def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
-    """The kernel and the covers know no other."""
+    """The covers know no other."""
     return not rules.beyond_paper and not markets.identical
 
 

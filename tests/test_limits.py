@@ -144,11 +144,18 @@ def test_the_steps_really_reached_are_reported(monkeypatch):
     monkeypatch.setattr(Deadline, "check", check_until)
     market = generate("binary", "150x150")
     solution = solve(market, mode="time", progress=print)
-    assert (
-        solution.verdict == "unknown"
-        and 250 < solution.reached <= 300
-        and audit(market, solution.schedule, mode="time")
-    )
+    assert solution.verdict == "unknown" and 250 < solution.reached == len(solution.schedule) < 150 * 150
+    assert audit(market, solution.schedule, mode="time")
+
+
+@pytest.mark.parametrize("options", [{"engine": "sat"}, {"fairness": "efx", "no_repeats": True}, {"mode": "time"}])
+def test_an_unknown_carries_the_start_that_a_greedy_step_finds(options, monkeypatch):
+    monkeypatch.setattr("ef1.market.support.deadline.GRACE", 20)
+    monkeypatch.setattr("ef1.verify.deciding.decide", lambda *_: Deadline(0).check())
+    market = generate("binary", "12x12")
+    solution = solve(market, **options)
+    options.pop("engine", None)
+    assert solution.verdict == "unknown" and solution.reached >= 2 and audit(market, solution.schedule, **options)
 
 
 def test_a_list_that_is_cut_short_counts_the_classes_done(monkeypatch):

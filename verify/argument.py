@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from ..market.classes.renaming import Renaming, symmetries
+from ..market.classes.symmetries import symmetries
 from ..market.fairness.ledgers import Ledger, Violation, ledger_for
 from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Pair, Step
+from ..market.model.renaming import Renaming
 from ..market.support.deadline import checkpoint
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile

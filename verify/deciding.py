@@ -11,17 +11,17 @@ from ..market.model.played import as_played, steps_without_repeats
 from ..market.model.profile import Step
 from ..market.model.schedule import Schedule, named, schedule_lines
 from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, in_force, last_moments
+from ..market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
 from .drifts import Bound, Drift, bound_by, find_drift
 from .engines.explicit.arena import Arena
 from .engines.game import Game
-from .engines.portfolio import ENGINES
+from .engines.portfolio import ENGINES, is_large, quick_start
 from .engines.question import Answer, Engine, Question, is_sound
 from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
 from .explanation import explain_dead_end, explain_drift
 from .solution import Solution
 
-_QUICK_STEPS, _SMALL_SIDE = 200, 12
+_SMALL_SIDE = 12
 
 
 def decide(question: Question, engine: str = "auto") -> Answer:
@@ -111,10 +111,8 @@ def _bound(question: Question, deadline: Deadline) -> Bound | None:
 
 
 def _without_longest(question: Question) -> Solution | None:
-    """After one quick walk for a lower bound. None unless a drift settles the question."""
-    from .engines.explicit.greedy import Walk
-
-    if question.horizon == 0 or Walk(question, 0).run(_QUICK_STEPS):
+    """None unless a drift settles the question."""
+    if question.horizon == 0 or ((found := quick_start(question)) and not is_impossible(question, found)):
         return None
     if not (bound := _bound(question, question.deadline)) or not question.is_ruled_out_by(bound):
         return None
@@ -137,6 +135,8 @@ def _unknown(question: Question, limit: str) -> Solution:
     market, rules = question.market, question.rules
     solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
     with last_moments(question.deadline) as deadline, suppress(LimitReached):
+        if not question.reached and market.kind != "menu" and is_large(question):
+            _look_for_a_start(question, deadline)
         reached = _audited_part(question) if question.reached else ()
         solution = replace(solution, schedule=reached, reached=len(reached))
         if (bound := _bound(question, deadline)) and question.is_ruled_out_by(bound):
@@ -146,6 +146,14 @@ def _unknown(question: Question, limit: str) -> Solution:
             opening = "It cannot last for ever; what is unknown is how long it can."
             return replace(solution, explanation=(opening, *solution.explanation))
     return solution
+
+
+def _look_for_a_start(question: Question, moments: Deadline) -> None:
+    """In half of the time, so that the rest is left for the audit. The last step of a horizon is left open."""
+    hurried = replace(question, deadline=Deadline(max(remaining(moments), 0) / 2))
+    with suppress(LimitReached), in_force(hurried.deadline, grace=0):
+        quick_start(hurried)
+    question.note(hurried.reached if question.horizon is None else hurried.reached[: max(question.horizon - 1, 0)])
 
 
 def _audited_part(question: Question) -> Schedule:

@@ -3,15 +3,17 @@
 It is worked out only on request, from parts that pickle.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 from itertools import islice
+from math import inf
 
 from ..market.formats.stored import stamped
 from ..market.model.market import Market, as_given, profile_index
 from ..market.model.played import PlayedMarket, as_played
 from ..market.model.profile import Step
+from ..market.model.renaming import Renaming
 from ..market.model.rules import Rules
 from ..market.model.schedule import Schedule, named, schedule_json
 from ..market.model.values import to_json
@@ -25,9 +27,12 @@ from .engines.game import Game, Strategy
 from .engines.question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from .engines.sat.cadical import refute
 from .engines.sat.sat_engine import formula_for
+from .engines.symmetry import Key, Symmetry
 from .solution import Evidence
 
 Node = tuple[Packed, int]  # a state, and whatever else tells it apart
+Branch = tuple[Step, Node, Renaming | None]  # the step's result is that node, once it is renamed
+_FEW_STATES = 2000  # up to which a refutation does without symmetry, and so without format 3
 
 
 def lasso_evidence(market: Market, rules: Rules, prefix: Schedule, loop: Schedule, _: Deadline) -> Document:
@@ -112,55 +117,81 @@ def certificate(kind: str, rules: Rules, **parts: Json) -> Document:
     return stamped({"kind": kind, "rules": rules.to_json(), **parts})
 
 
+class _ManyStates(Exception):
+    """More than were allowed for."""
+
+
 def _graph(
-    arena: Arena, root: Node, branches_of: Callable[[Node], Iterable[tuple[Step, Node]]], deadline: Deadline
+    arena: Arena, root: Node, branches_of: Callable[[Node], Iterable[Branch]], deadline: Deadline, most: float = inf
 ) -> tuple[list[Node], Document]:
     """All that can be reached, with every branch leading to a later state."""
-    nodes, numbers, steps = [root], {root: 0}, dict[Step, int]()
-    graph: list[list[tuple[int, int]]] = []
+    nodes, numbers, steps, renamings = [root], {root: 0}, dict[Step, int](), dict[Renaming, int]()
+    graph: list[list[list[int]]] = []
     edges = 0
     for node in nodes:
         graph.append([])
-        for step, child in branches_of(node):
+        for step, child, renaming in branches_of(node):
             if child not in numbers:
                 numbers[child] = len(nodes)
                 nodes.append(child)
-            graph[-1].append((steps.setdefault(step, len(steps)), numbers[child]))
+            by = [renamings.setdefault(renaming, len(renamings))] if renaming else []
+            graph[-1].append([steps.setdefault(step, len(steps)), numbers[child], *by])
             edges += 1
             if not edges % 256:
                 deadline.report(f"writing the certificate: {len(nodes):,} states")
                 if 200 * edges + len(nodes) * arena.packing.state_bytes > MEMORY:
                     raise LimitReached(OUT_OF_MEMORY)
+        if len(nodes) > most:
+            raise _ManyStates
     order = []
-    for number in TopologicalSorter({n: [child for _, child in row] for n, row in enumerate(graph)}).static_order():
+    for number in TopologicalSorter({n: [branch[1] for branch in row] for n, row in enumerate(graph)}).static_order():
         checkpoint()
         order.append(number)
     order.reverse()
     place = {old: new for new, old in enumerate(order)}
-    states = [[[step, place[child]] for step, child in graph[old]] for old in order]
-    return [nodes[old] for old in order], {
-        "steps": schedule_json(named(arena.played, steps)),
-        "states": states,
-    }
+    states = [[[step, place[child], *by] for step, child, *by in graph[old]] for old in order]
+    parts: Document = {"steps": schedule_json(named(arena.played, steps)), "states": states}
+    if renamings:
+        parts["renamings"] = [[list(left), list(right), swap] for left, right, swap in renamings]
+    return [nodes[old] for old in order], parts
 
 
 def all_fair_states(arena: Arena, deadline: Deadline) -> Document:
     """The refutation of an impossible market, static or known in advance."""
-    tick = int(arena.played.kind == "steps")
+    symmetry = Symmetry(arena.played)
+    try:
+        return states_up_to(None, arena, deadline, _FEW_STATES if symmetry else inf)
+    except _ManyStates:
+        return states_up_to(symmetry, arena, deadline)
 
-    def branches(node: Node) -> Iterable[tuple[Step, Node]]:
+
+def states_up_to(symmetry: Symmetry | None, arena: Arena, deadline: Deadline, most: float = inf) -> Document:
+    tick, root = int(arena.played.kind == "steps"), (arena.packing.start, 0)
+    paths: dict[Node, tuple[Step, ...]] = {root: ()}
+    first: dict[Key, tuple[Node, Renaming]] = {}  # the first node with each key, and the way to it from the key
+
+    def branches(node: Node) -> Iterator[Branch]:
         state, t = node
-        moves = arena.fair_moves(state, profile_index(arena.played, t), deadline)
-        return ((move.step, (arena.packing.after(state, move), t + tick)) for move in moves)
+        for move in arena.fair_moves(state, profile_index(arena.played, t), deadline):
+            child = arena.packing.after(state, move), t + tick
+            if not symmetry or child in paths:
+                yield move.step, child, None
+                continue
+            key, renaming = symmetry.canonical(symmetry.matches(path := (*paths[node], move.step)))
+            if key in first:
+                yield move.step, first[key][0], renaming.then(first[key][1])
+            else:
+                paths[child], first[key] = path, (child, renaming.inverse())
+                yield move.step, child, None
 
-    return _graph(arena, (arena.packing.start, 0), branches, deadline)[1]
+    return _graph(arena, root, branches, deadline, most)[1]
 
 
 def adversary_states(game: Game) -> Document:
     """The adversary's picks, and every fair reply to them."""
 
-    def branches(node: Node) -> Iterable[tuple[Step, Node]]:
-        return ((move.step, (child, 0)) for move, child in game.options(node[0], game.falls[node[0]][1]))
+    def branches(node: Node) -> Iterable[Branch]:
+        return ((move.step, (child, 0), None) for move, child in game.options(node[0], game.falls[node[0]][1]))
 
     nodes, parts = _graph(game.arena, (game.arena.packing.start, 0), branches, game.deadline)
     return parts | {"picks": [game.falls[state][1] for state, _ in nodes]}

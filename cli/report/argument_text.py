@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple, cast
 
-from ...market.classes.renaming import Renaming, cycles
+from ...market.classes.symmetries import cycles
 from ...market.fairness.faults import what_is_compared
 from ...market.fairness.ledgers import Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
+from ...market.model.renaming import Renaming
 from ...market.support.errors import counted
 from ...market.support.result import printable
 from ...verify.argument import Argument, Case

@@ -13,7 +13,7 @@ from ..support import limits
 from ..support.deadline import checkpoint
 from ..support.errors import InputError, shown, whole_number
 from ..support.result import Document
-from .renaming import canonical
+from .symmetries import canonical
 
 Dynamic = Literal["offline", "online"]
 _DYNAMIC: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline", "menu": "online"}

@@ -31,6 +31,8 @@ class Comparisons:
         for number, comparison in enumerate(self.all):
             for holder in self.holders(comparison):
                 self.touching[comparison.side][holder].append(number)
+        for comparison in {(each.side, each.least): each for each in self.all}.values():  # others differ in whom only
+            for holder in self.holders(comparison):
                 for rise, relief in (self.effect(comparison, holder, value) for value in extremes):
                     self.top = max(self.top, abs(rise), relief or 0)
         # Until there is a relief there is no envy either, so any start above all reliefs will do for the least.

@@ -11,7 +11,7 @@ from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.values import Value, to_json, unscaled
 from ..support.result import Document
-from .ledgers import Ledger, Violation, ledger_for
+from .ledgers import Ledger, Violation, is_efk_on_goods, ledger_for
 from .notions import notion_of
 
 Rule = Literal[
@@ -138,7 +138,7 @@ def what_is_compared(played: PlayedMarket, comparison: Violation) -> str:
 
 def quick_ledger(played: PlayedMarket) -> Ledger:
     """For the audit, which unlike the checker may use numpy."""
-    if not played.rules.is_efk or max(played.size) < _LARGE:
+    if not is_efk_on_goods(played.rules) or max(played.size) < _LARGE:
         return ledger_for(played)
     from .array_ledger import ArrayLedger
 

@@ -8,6 +8,8 @@ from typing import Protocol, Self, cast
 from ..model.market import assemble
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile, Step, seen_from
+from ..model.renaming import Renaming
+from ..model.rules import Rules
 from ..model.values import Value, unscaled
 from ..support.deadline import checkpoint
 from ..support.errors import InputError, shown
@@ -25,6 +27,7 @@ class Ledger(Protocol):
     def add(self, profile: Profile, step: Step) -> None: ...
     def copy(self) -> Self: ...
     def after(self, profile: Profile, step: Step) -> Self: ...
+    def renamed(self, symmetry: Renaming) -> Self: ...
     def envy(self, *comparison: int | None) -> Value: ...
     def allowance(self, *comparison: int | None) -> Value: ...
 
@@ -75,6 +78,16 @@ class ComparisonLedger:
     def after(self, profile: Profile, step: Step) -> Self:
         twin = self.copy()
         twin.add(profile, step)
+        return twin
+
+    def renamed(self, symmetry: Renaming) -> Self:
+        twin, numbers = self.copy(), []
+        for side, agent, rival, least in self.comparisons.all:
+            other = None if rival is None else symmetry.agent(side, rival)[1]
+            numbers.append(self.comparisons.numbers[*symmetry.agent(side, agent), other, least])
+        for old, new in enumerate(numbers):
+            twin.envies[new], twin.reliefs[new] = self.envies[old], self.reliefs[old]
+        twin.unfair, twin.made = {numbers[old] for old in self.unfair}, set(symmetry.step(tuple(self.made)))
         return twin
 
     def envy(self, *comparison: int | None) -> int:
@@ -132,6 +145,14 @@ class EfkLedger:
     def after(self, profile: Profile, step: Step) -> "EfkLedger":
         twin = self.copy()
         twin.add(profile, step)
+        return twin
+
+    def renamed(self, symmetry: Renaming) -> "EfkLedger":
+        twin, back = self.copy(), symmetry.inverse()
+        for side, order in enumerate((back.left, back.right)):
+            worth, best = self.worth[side ^ back.swap], self.best[side ^ back.swap]
+            twin.worth[side] = [[worth[j][i] for i in order] for j in order]
+            twin.best[side] = [[best[j][i] for i in order] for j in order]
         return twin
 
     def envy(self, side: int, i: int, j: int) -> Value:
@@ -203,6 +224,11 @@ class PredicateLedger(ComparisonLedger):
 
     def key(self) -> object:
         return self.profiles, self.steps
+
+
+def is_efk_on_goods(rules: Rules) -> bool:
+    """Unlike `Rules.is_efk`, whatever the history and the rule on repeats."""
+    return rules.fairness == "ef" and not rules.signed
 
 
 def ledger_for(played: PlayedMarket) -> Ledger:

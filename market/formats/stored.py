@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from ..model.market import Market
 from ..model.played import PlayedMarket
 from ..model.profile import Step
-from ..model.rules import OPTIONAL_RULES
 from ..model.steps import indexed
 from ..support.errors import InputError, shown
 from ..support.result import Document, Json
@@ -14,7 +13,11 @@ from .constructors import from_json
 from .json_files import read_json
 from .sources import FilePath
 
-FORMAT, NEWEST_FORMAT = 1, 2  # of stored work, which has the first unless it needs more
+NEWEST_FORMAT = 3
+_FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
+    **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
+    **dict.fromkeys(("renamings",), 3),
+}
 
 
 def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:
@@ -22,17 +25,23 @@ def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:
     document = read_json(source) if isinstance(source, str | os.PathLike) else source
     if not isinstance(document, Mapping) or "format" not in document:
         raise InputError('this is no certificate or saved run: it has no "format"; solve --certificate makes one')
-    if type(document["format"]) is not int or not FORMAT <= document["format"] <= NEWEST_FORMAT:
+    if type(document["format"]) is not int or not 1 <= document["format"] <= NEWEST_FORMAT:
         raise InputError(f"unknown format {shown(document['format'])}; this release reads up to {NEWEST_FORMAT}")
     return dict(document)
 
 
+def lowest_format(document: Mapping[str, object]) -> int:
+    parts = [part for key in ("rules", "class") if isinstance(part := document.get(key), Mapping)]
+    keys = [*(document.keys() - {"side"}), *(key for part in parts for key in part)]  # a run's `side` is its fault's
+    below = document.get("below")
+    return max(
+        [1, *(_FIRST_FORMATS.get(key, 1) for key in keys), lowest_format(below) if isinstance(below, Mapping) else 1]
+    )
+
+
 def stamped(document: Mapping[str, Json]) -> Document:
-    """With its format in front."""
-    inner = [part for key in ("rules", "class") if isinstance(part := document.get(key), Mapping)]
-    is_new = {"identical", *OPTIONAL_RULES}.intersection(key for part in inner for key in part)
-    is_new |= {"bound", "below"}.intersection(document)
-    return {"format": NEWEST_FORMAT if is_new else FORMAT} | {k: v for k, v in document.items() if k != "format"}
+    """With the lowest format that can hold it in front."""
+    return {"format": lowest_format(document)} | {key: part for key, part in document.items() if key != "format"}
 
 
 def stored_market(document: Mapping[str, object], signed: bool = False) -> Market:

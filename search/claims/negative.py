@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from ...market.classes.market_class import MarketClass
-from ...market.classes.renaming import canonical
+from ...market.classes.symmetries import canonical
 from ...market.model.allowed import allowed_steps, weight
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...market.support.array_types import Ints, Words
 from ...market.support.compiled import compiled, helper
-from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON, TOO_MANY_STATES, Path, decide
+from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, TOO_MANY_STATES, Path, decide, forget
+from ...verify.engines.kernel.merging import Merger
 from ...verify.engines.kernel.moves import Moves, load
 from ...verify.engines.kernel.state_table import StateTable
-from ...verify.engines.kernel.words import Layout, advance, is_fair, no_more_envy, start
+from ...verify.engines.kernel.words import Layout, advance, is_fair, is_no_harder, start
 
 
 class Decoder(NamedTuple):
@@ -22,7 +23,7 @@ class Decoder(NamedTuple):
 
 
 class RecentLassos(NamedTuple):
-    """Without weights all markets have the same steps, and one lasso suits thousands of them."""
+    """Without weights all markets have the same steps, and one lasso, or one rota, suits thousands of them."""
 
     order: Ints  # the lassos' numbers, the most useful first
     lengths: Ints
@@ -44,21 +45,25 @@ def decide_batch(
     path: Path,
     small: StateTable,
     large: StateTable,
+    merger: Merger,
     lassos: RecentLassos,
+    horizon: int,
     outcomes: Ints,
 ) -> None:
     for number in range(len(batch)):
         _decode(decoder, batch, number)
         count = load(layout, moves, decoder.own, decoder.theirs)
         if _some_lasso_suits(layout, moves.allowed, small.states, lassos):
-            outcomes[number] = FOREVER
+            outcomes[number] = FOREVER if horizon == NO_HORIZON else horizon
             continue
         # Most searches are tiny, and a small table stays in the processor's cache.
         for table in (small, large):
-            outcomes[number] = decide(layout, moves.allowed, count, NO_HORIZON, table, path)
-            if outcomes[number] != TOO_MANY_STATES:
+            outcome = decide(layout, moves, count, horizon, table, merger, path)
+            forget(table, path)
+            if outcome != TOO_MANY_STATES:
                 break
-        if outcomes[number] == FOREVER and len(lassos.order):
+        outcomes[number] = horizon if outcome == HORIZON else outcome
+        if outcome in (FOREVER, HORIZON) and len(lassos.order):
             _remember(path, lassos)
 
 
@@ -85,12 +90,12 @@ def _suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos, la
     start(layout, states, 0)
     for t in range(lassos.lengths[lasso]):
         if t == lassos.loops_from[lasso]:
-            for w in range(layout.words):
+            for w in range(states.shape[1]):
                 states[1, w] = states[0, w]
         if not is_fair(layout, states, 0, moves, lassos.moves[lasso, t]):
             return False
         advance(layout, states, 0, 0, moves, lassos.moves[lasso, t])
-    return bool(lassos.lengths[lasso] > 0 and no_more_envy(layout, states, 0, 1))
+    return bool(lassos.lengths[lasso] > 0 and (layout.pair_words > 0 or is_no_harder(layout, states, 0, 1)))
 
 
 @helper

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import comb, factorial, gcd, prod
 
 from ...market.classes.market_class import MarketClass, finite_values
-from ...market.classes.renaming import renaming_count
+from ...market.model.renaming import renaming_count
 
 
 def _partitions(total: int, most: int) -> Iterator[tuple[int, ...]]:

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.market_class import MarketClass, by_step, finite_values, identical_members, market_from
-from ...market.classes.renaming import renaming_count
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
+from ...market.model.renaming import renaming_count
 from ...market.model.rules import Rules
 from ...market.support.array_types import Ints
 from .burnside import class_count

@@ -4,26 +4,26 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from math import factorial
 from typing import TypedDict
 
 import numpy as np
 
 from ...market.classes.market_class import MarketClass
-from ...market.model.allowed import allowed_steps
+from ...market.model.arguments import horizon_for
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
 from ...market.model.values import common_denominator
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
 from ...verify.deciding import decide
-from ...verify.engines.kernel.decide import FOREVER
-from ...verify.engines.kernel.workspace import Workspace, fits_kernel
+from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON
+from ...verify.engines.kernel.merging import merger_for
+from ...verify.engines.kernel.workspace import class_workspace
 from ...verify.engines.question import Question
 from .batch_kernel import Decoder, decide_batch, recent_lassos
 from .enumeration import Enumeration, enumeration_of
 
-_DEPTH = 1000
+_DEPTH, _USUAL_DEPTH = 1000, 120  # the lesser gives narrower fields. Only weights make schedules long
 _lock = threading.Lock()
 
 
@@ -69,15 +69,17 @@ class Decider:
         values = [int(value * scale) for value in enumeration.values]
         n = enumeration.length
         m = n if rules.mode == "rounds" else enumeration.columns
-        self.space = None
-        compile = compile and not rules.beyond_paper and not enumeration.markets.identical
-        if compile and fits_kernel(max(values), _DEPTH) and (rules.mode == "time" or factorial(n) <= 5040):
-            steps = list(allowed_steps(uniform_market((n, m)).profiles[0], Rules(rules.mode)))
-            self.space = Workspace((n, m), rules, steps, max(values), _DEPTH)
-            ratings = np.array(values)[enumeration.ratings[:, :, 0]]
-            self._decoder = Decoder(enumeration.cells, ratings, np.zeros((n, m), np.int64), np.zeros((m, n), np.int64))
-            self._tables = self.space.table(1024), self.space.table(2**19)
+        depth = _DEPTH if rules.max_weight or not rules.beyond_paper else _USUAL_DEPTH
+        self.space = (
+            class_workspace((n, m), values, rules, depth) if compile and not enumeration.markets.identical else None
+        )
+        if self.space:
+            ratings = self.space.encoded(np.array(values))[enumeration.ratings[:, :, 0]]
+            own, theirs = (self.space.encoded(np.zeros(shape, np.int64)) for shape in ((n, m), (m, n)))
+            self._decoder = Decoder(enumeration.cells, ratings, own, theirs)
+            self._memory = self.space.table(1024), self.space.table(2**19), merger_for(None, 0)
             self._lassos = recent_lassos(0 if rules.max_weight else 24, 2 * n * m)
+            self._horizon = horizon_for(uniform_market((n, m)), rules, None) or NO_HORIZON
 
     def stop(self) -> None:
         """From another thread: make the kernel return at once."""
@@ -88,9 +90,8 @@ class Decider:
         """For each market its `longest`, or FOREVER."""
         outcomes = np.full(len(batch), FOREVER - 1)
         if space := self.space:
-            decide_batch(
-                batch, self._decoder, space.layout, space.moves, space.path, *self._tables, self._lassos, outcomes
-            )
+            kernel = space.layout, space.moves, space.path, *self._memory
+            decide_batch(batch, self._decoder, *kernel, self._lassos, self._horizon, outcomes)
         self.deadline.check()
         for number in (outcomes < FOREVER).nonzero()[0]:
             self.deadline.check()

@@ -125,7 +125,7 @@ class CoverSearch:
         if answer := self._best_loop(cuts):
             return answer
         question = Question(cuts[0], self.domain.rules, self.domain.horizon, quietly(self.deadline))
-        answer = DepthFirst(Arena(cuts, self.domain.rules), question).run(2000)
+        answer = DepthFirst(Arena(cuts, self.domain.rules), question).within(2000)
         return None if answer is None or is_impossible(question, answer) else answer
 
     def _best_loop(self, markets: Sequence[Market]) -> Answer | None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...market.classes.market_class import MarketClass
-from ...market.classes.renaming import Renaming, renaming_count, renamings
 from ...market.model.market import uniform_market
 from ...market.model.played import as_played
+from ...market.model.renaming import Renaming, renaming_count, renamings
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, schedule_json
 from ...market.support.deadline import Deadline, Undecided

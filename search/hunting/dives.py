@@ -7,7 +7,7 @@ import numpy as np
 from ...market.support.array_types import Ints, Records, Words
 from ...market.support.compiled import compiled, helper
 from ...verify.engines.kernel.moves import Moves, load
-from ...verify.engines.kernel.words import Layout, advance, is_fair, no_more_envy, start, tension_after, word
+from ...verify.engines.kernel.words import Layout, advance, is_fair, is_no_harder, start, tension_after, word
 
 GAVE_UP = -1
 
@@ -83,7 +83,7 @@ def _count(moves: Moves, diver: Diver, move: int, change: int) -> None:
 @helper
 def _closes_loop(layout: Layout, diver: Diver, depth: int) -> bool:
     for ancestor in range(depth):  # noqa: SIM110
-        if no_more_envy(layout, diver.states, depth, ancestor):
+        if is_no_harder(layout, diver.states, depth, ancestor):
             return True
     return False
 

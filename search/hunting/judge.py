@@ -6,19 +6,20 @@ from math import prod
 import numpy as np
 
 from ...market.classes.market_class import market_from
-from ...market.model.allowed import allowed_steps
-from ...market.model.market import Market, uniform_market
-from ...market.model.rules import Rules
+from ...market.model.market import Market, assemble
+from ...market.model.played import as_played
+from ...market.model.profile import Profile
 from ...market.model.values import Value, common_denominator
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
 from ...verify.deciding import is_impossible
-from ...verify.engines.explicit.arena import LISTED
-from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, decide
+from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, decide, forget
+from ...verify.engines.kernel.merging import merger_for
 from ...verify.engines.kernel.moves import load
-from ...verify.engines.kernel.workspace import Workspace, fits_kernel
+from ...verify.engines.kernel.workspace import Workspace, class_workspace
 from ...verify.engines.portfolio import briefly
 from ...verify.engines.question import Question
+from ...verify.engines.symmetry import Symmetry
 from .dives import GAVE_UP, Diver, dive_batch
 from .quarry import Quarry
 
@@ -27,18 +28,20 @@ _TABLE_BYTES, _HARD_WORK = 2**28, 2 * 10**8  # for one market
 
 
 def is_compiled(quarry: Quarry) -> bool:
-    return not quarry.rules.beyond_paper and quarry.moves <= LISTED and fits_kernel(quarry.top, quarry.depth)
+    return _workspace(quarry) is not None
+
+
+def _workspace(quarry: Quarry) -> Workspace | None:
+    return class_workspace(quarry.size, quarry.whole_values, quarry.rules, quarry.depth)
 
 
 class Judge:
     """One thread's. The exact engine stands in where the values or the steps do not fit the kernel."""
 
     def __init__(self, quarry: Quarry, deadline: Deadline) -> None:
-        self.quarry, self.deadline, self.space = quarry, deadline, None
+        self.quarry, self.deadline, self.space = quarry, deadline, _workspace(quarry)
         self.horizon = NO_HORIZON if quarry.horizon is None else quarry.horizon
-        if is_compiled(quarry):
-            steps = list(allowed_steps(uniform_market(quarry.size).profiles[0], Rules(quarry.rules.mode)))
-            self.space = space = Workspace(quarry.size, quarry.rules, steps, quarry.top, quarry.depth)
+        if space := self.space:
             cost = quarry.moves * space.layout.words  # of one step, in words
             most_states = max(min(_TABLE_BYTES // (8 * space.state_words), _HARD_WORK // cost), 2**10)
             self.tables = space.table(2**10), space.table(1 << most_states.bit_length() - 1)
@@ -61,15 +64,15 @@ class Judge:
 
     def ratings(self, values: Sequence[Value], entries: Ints) -> Iterator[int]:
         """Of markets whose entries, of both sides, are given as places among the values."""
-        scale = common_denominator(values)
-        if not self.space or max(values) * scale > self.quarry.top:
+        scale = common_denominator(self.quarry.markets.values or values)
+        if not self.space or not {value * scale for value in values} <= set(self.space.values):
             yield from (self._exact_rating([values[place] for place in row]) for row in entries.tolist())
             return
         (n, m), size = self.quarry.markets.size, self.quarry.size
         whole = np.array([int(value * scale) for value in values])[entries]
         lefts, rights = (np.zeros((len(entries), *shape), np.int64) for shape in (size, size[::-1]))
         lefts[:, :n, :m], rights[:, :m, :n] = whole[:, : n * m].reshape(-1, n, m), whole[:, n * m :].reshape(-1, m, n)
-        self.diver.random[0] = 0
+        lefts, rights, self.diver.random[0] = self.space.encoded(lefts), self.space.encoded(rights), 0
         for at, effort in enumerate(self._dive(self.space, lefts, rights, 60 * self.quarry.loop)):
             yield (
                 self._hard_rating(self.space, lefts[at : at + 1], rights[at : at + 1]) if effort == GAVE_UP else effort
@@ -82,11 +85,16 @@ class Judge:
         return list(efforts.tolist())
 
     def _hard_rating(self, space: Workspace, lefts: Ints, rights: Ints) -> int:
-        spent = 60 * self.quarry.loop
+        spent, sides = 60 * self.quarry.loop, (tuple(map(tuple, side[0].tolist())) for side in (lefts, rights))
+        played = as_played(assemble([Profile(*sides)]), self.quarry.rules)
+        symmetry = Symmetry(played, twins_only=True)
         for table, budget in zip(self.tables, (self.long_dive, 0)):
-            count = load(space.layout, space.moves, lefts[0], rights[0])
-            outcome = decide(space.layout, space.moves.allowed, count, self.horizon, table, space.path)
+            if symmetry and not budget:  # in the last attempt, the other renamings repay finding them
+                symmetry = Symmetry(played)
+            count, merger = load(space.layout, space.moves, lefts[0], rights[0]), merger_for(symmetry, len(table.notes))
+            outcome = decide(space.layout, space.moves, count, self.horizon, table, merger, space.path)
             spent += int(space.path.status["used"][0])
+            forget(table, space.path)
             if outcome >= 0 or outcome in (FOREVER, HORIZON):
                 return FAILS if outcome >= 0 else spent
             if (effort := self._dive(space, lefts, rights, budget)[0]) != GAVE_UP:

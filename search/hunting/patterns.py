@@ -1,17 +1,21 @@
-"""Families of markets with a symmetry. Entries that the symmetry maps to each other form an orbit, with one value."""
+"""Families of markets with a symmetry, or with twins. Entries that must be alike form an orbit, with one value."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from ...market.classes.market_class import MarketClass
-from ...market.classes.renaming import Renaming
+from ...market.classes.parts import altered
+from ...market.model.renaming import Renaming
 from ...market.model.values import Value
 from ...market.support.array_types import Ints
 from .quarry import FOR_ANY
 
+_FEWEST_TYPES, _MOST_TYPES = 3, 6  # with two, a side is nearly two agents, for whom Theorem 6.1 holds
+Pattern = tuple[tuple[int, ...], tuple[bool, ...]]  # as in a `Family`
 Entry = tuple[int, int, int]  # side, agent, partner
 
 
@@ -38,14 +42,36 @@ class Family(NamedTuple):
 
 def families(markets: MarketClass) -> list[Family]:
     """The smallest first. They include the class itself, or for any values some of its parts."""
-    patterns = dict.fromkeys(
-        pattern
-        for group in _groups(markets.size)
-        for opposed in (False, True)[: 1 if markets.symmetric else 2]
-        if (pattern := _orbits(markets, group, opposed))
-    )
+    patterns = dict.fromkeys(_patterns(markets))
+    for types in product(*map(_type_counts, markets.size)):
+        if types != markets.size:
+            patterns |= dict.fromkeys(
+                _in_copies(each, types, markets.size) for each in _patterns(altered(markets, size=types))
+            )
     value_sets = [markets.values] if markets.values else [tuple(range(count)) for count in FOR_ANY]
     return sorted((Family(values, *pattern) for pattern in patterns for values in value_sets), key=lambda f: f.size)
+
+
+def _patterns(markets: MarketClass) -> Iterator[Pattern]:
+    for group, opposed in product(_groups(markets.size), [False] if markets.symmetric else [False, True]):
+        if pattern := _orbits(markets, group, opposed):
+            yield pattern
+
+
+def _type_counts(agents: int) -> list[int]:
+    """Everyone a type of its own, or a few types with at least two copies of each."""
+    return [agents, *range(_FEWEST_TYPES, min(agents // 2, _MOST_TYPES) + 1)]
+
+
+def _in_copies(pattern: Pattern, types: tuple[int, ...], size: tuple[int, int]) -> Pattern:
+    """From a pattern among types to one among agents, of whom each type has about equally many."""
+    kinds = [[i * types[side] // size[side] for i in range(size[side])] for side in (0, 1)]
+    places = [
+        side * prod(types) + i * types[1 - side] + k
+        for side in (0, 1)
+        for i, k in product(kinds[side], kinds[1 - side])
+    ]
+    return tuple(pattern[0][at] for at in places), tuple(pattern[1][at] for at in places)
 
 
 def _groups(size: tuple[int, int]) -> Iterator[list[Renaming]]:
@@ -83,9 +109,7 @@ def _reflection(rotation: Sequence[int]) -> list[int]:
     return images
 
 
-def _orbits(
-    markets: MarketClass, group: list[Renaming], opposed: bool
-) -> tuple[tuple[int, ...], tuple[bool, ...]] | None:
+def _orbits(markets: MarketClass, group: list[Renaming], opposed: bool) -> Pattern | None:
     """With `opposed`, each agent likes most those who like it least. None if the symmetry contradicts that."""
     size = markets.size
     entries = [(side, i, k) for side in (0, 1) for i in range(size[side]) for k in range(size[1 - side])]

@@ -35,7 +35,6 @@ class Quarry:
         return max(120, 3 * self.loop)
 
     @property
-    def top(self) -> int:
-        """The greatest value, once all are whole."""
-        values = self.markets.values or (max(FOR_ANY) - 1,)
-        return int(values[-1] * common_denominator(values))
+    def whole_values(self) -> list[int]:
+        values = self.markets.values or range(max(FOR_ANY))
+        return [int(value * common_denominator(values)) for value in values]

@@ -35,7 +35,7 @@ class Record:
         self.save()
 
     def _resume(self, stored: dict[str, object]) -> None:
-        for key in (key for key in self._question if stored.get(key) != self._question[key]):
+        for key in (key for key in self._question if key != "format" and stored.get(key) != self._question[key]):
             raise InputError(
                 f"{self._file} is of another question, with {key} {json.dumps(stored.get(key))}; choose another --out"
             )
@@ -43,6 +43,8 @@ class Record:
         if len(whole := [number for number in numbers if type(number) is int and 0 <= number < 2**60]) < 3:
             raise InputError(f"{self._file} is damaged: tasks, markets and undecided must be whole numbers")
         self.tasks, self.markets, self.undecided = whole
+        if stored["format"] == 2:  # its tasks were numbered without those of twins, so the list begins again
+            self.tasks = 0
         notice("resuming: the hunt has tried %s", counted(self.markets, "market"))
 
     def add(self, markets: int, undecided: int) -> None:

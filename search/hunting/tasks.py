@@ -43,9 +43,8 @@ def _families(quarry: Quarry) -> list[Family]:
 def tasks(quarry: Quarry) -> Iterator[Task]:
     """In passes over ever more families. It ends only if every family is small enough to list."""
     usual = _WORK // (quarry.moves * quarry.loop * prod(quarry.size))
-    batch = min(max(usual, 32), 4000) if is_compiled(quarry) else 2
-    if quarry.rules.beyond_paper:  # the Python engine is some hundred times slower than the kernel
-        batch = min(max(usual // 200, 2), 32)
+    is_quick = is_compiled(quarry)
+    batch = min(max(usual, 32), 4000) if is_quick else 2
     waiting, active = iter(_families(quarry)), dict[Family, int]()
     while True:
         active |= {family: 0 for _, family in zip(range(_NEW_IN_A_PASS), waiting)}
@@ -54,7 +53,7 @@ def tasks(quarry: Quarry) -> Iterator[Task]:
         for family, part in list(active.items()):
             active[family] += 1
             if family.size > _LISTED_UP_TO:
-                markets = max(batch, 128 * is_compiled(quarry)) << min(part // 4, 3)  # later climbs go further
+                markets = max(batch, 128 if is_quick else 0) << min(part // 4, 3)  # later climbs go further
                 yield Task(family, part, markets, markets // batch)
                 continue
             yield Task(family, part, batch)

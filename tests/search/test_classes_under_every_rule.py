@@ -53,7 +53,7 @@ def test_the_census_and_the_search(markets, options):
     truth = Counter(Question(market, **options).longest(4) for market in markets)
     counted = Counter()
     for key, outcome in census(markets, **options).outcomes.items():
-        counted[4 if key == "forever" else min(int(key), 4)] += outcome.markets
+        counted[4 if key in ("forever", "feasible") else min(int(key), 4)] += outcome.markets
     assert counted == truth
     found = search(markets, horizon=4, **options)
     assert (found.verdict == "none") == (set(truth) == {4})

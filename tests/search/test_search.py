@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules, same_up_to_renaming
-from ef1.market.classes.renaming import canonical, renamings
+from ef1.market.classes.symmetries import canonical
+from ef1.market.model.renaming import renamings
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.search.covering import pool

@@ -43,7 +43,7 @@ def bounds_claim(played: PlayedMarket, document: Untrusted) -> str:
 def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
     """That no fair schedule has so many steps."""
     require(document["format"] != 1, 'format 1 has no "bound"')
-    require(not document.keys() & {"steps", "states", "proof"}, "a refutation has one reason only")
+    require(not document.keys() & {"steps", "states", "renamings", "proof"}, "a refutation has one reason only")
     if played.rules.no_repeats:
         return _check_used_up(played, steps, document)
     require(played.rules.is_efk, "a bound from the counts is for EFk with no negative value and no history")

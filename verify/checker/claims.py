@@ -3,7 +3,7 @@
 from ...market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
 from ...market.classes.market_class import MarketClass, all_profiles, profile_count
 from ...market.classes.parts import LARGEST_MENU
-from ...market.formats.stored import stored_market, versioned
+from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon
 from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
@@ -21,7 +21,7 @@ from .untrusted import Rejected, Untrusted, field, only_keys, require, require_r
 _KEYS = {
     "schedule": {"market", "horizon", "schedule", "below"},
     "lasso": {"market", "prefix", "loop", "below"},
-    "refutation": {"market", "longest", "schedule", "steps", "states", "proof", "bound", "drift", "class"},
+    "refutation": {"market", "longest", "schedule", "steps", "states", "renamings", "proof", "bound", "drift", "class"},
     "drift": {"market", "drift", "schedule", "at_most", "bound"},
     "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class"},
     "strategy": {"market", "class", "horizon", "steps", "states", "below"},
@@ -37,6 +37,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
     rules = Rules.from_json(document.get("rules"))
     require(document["format"] != 1 or not rules.beyond_paper, "format 1 has no such rules")
+    require(document["format"] == 3 or lowest_format(document) < 3, f"format {document['format']} cannot hold this")
     if "market" not in document:
         return about_class(kind, rules, document, deadline)
     market = stored_market(field(document, "market", dict), rules.signed)

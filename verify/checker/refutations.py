@@ -1,20 +1,24 @@
 """Refutations: so many fair steps are possible, and no more."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from ...market.fairness.ledgers import ledger_for
 from ...market.formats.stored import stored_steps
+from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from ...market.support.deadline import Deadline
+from ...market.model.renaming import Renaming
+from ...market.support.deadline import Deadline, checkpoint
 from ...market.support.errors import counted
 from .bounds import check_bound
 from .formulas.schedule_formula import check_too_long
 from .schedules import fair_length
 from .strategies import check_survival
-from .untrusted import Untrusted, field, index, require
+from .untrusted import Untrusted, checked_renaming, field, index, require
 
 
 def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> int:
@@ -38,11 +42,16 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
     """No fair schedule is longer than this. On a menu, that is so if the adversary follows `picks`.
 
     A file only says which step leads to which state. What a state is, which steps are allowed and which
-    of them are fair is all recomputed here.
+    of them are fair is all recomputed here. A branch may also name a symmetry of the question, and then leads to the
+    state that this makes of its own. Those two last equally long.
     """
     steps, states = stored_steps(played, field(document, "steps", list)), field(document, "states", list)
     picks = field(document, "picks", list) if played.kind == "menu" else None
     require(states and (picks is None or len(picks) == len(states)), "states are missing")
+
+    renamings = (
+        [_symmetry(played, each) for each in field(document, "renamings", list)] if "renamings" in document else []
+    )
 
     @cache
     def allowed(profile: int) -> list[Step]:
@@ -59,14 +68,18 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
         ledger, depth = ledgers.pop(state), depths[state]
         keys.pop(state, None)
         profile = index(picks[state], len(played.profiles), "profile") if picks else profile_index(played, depth)
-        targets = {steps[index(step, len(steps), "step")]: target for step, target in branches}
+        targets = {steps[index(step, len(steps), "step")]: rest for step, *rest in branches}
         followed = 0
         for step in allowed(profile):
             after = ledger.after(played.profiles[profile], step)
             if after.violations(step):
                 continue
             require(step in targets, f"state {state} has a fair step that no branch follows")
-            target = index(targets[step], len(states), "state")
+            target, *renaming = targets[step]
+            target = index(target, len(states), "state")
+            if renaming:
+                (number,) = renaming
+                after = after.renamed(renamings[index(number, len(renamings), "renaming")])
             require(target > state, f"state {state} leads back to state {target}")
             key = after.key(), depth if played.kind == "steps" else None
             require(keys.setdefault(target, key) == key, f"different states are merged as state {target}")
@@ -76,3 +89,14 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
             followed += 1
         require(followed == len(branches), f"state {state} has a branch that is no allowed, fair step")
     return max(depths)
+
+
+def _symmetry(played: PlayedMarket, written: Sequence[Any]) -> Renaming:  # of any shape
+    """A renaming that leaves the values and the rules as they are. A history is part of the state, so it may move."""
+    checkpoint()
+    renaming, rules = checked_renaming(written, played.size), played.rules
+    require(not (renaming.swap and rules.side), "the sides are not treated alike, so they cannot be swapped")
+    require(all(renaming.profile(each) == each for each in played.exact.profiles), "a renaming changes the values")
+    forbidden = tuple(sorted(forbidden_pairs(played.given, rules)))
+    require(renaming.step(forbidden) == forbidden, "a renaming changes the forbidden pairs")
+    return renaming

@@ -4,10 +4,11 @@ A small file must not make the checker build something huge either: what is buil
 """
 
 import json
-from collections.abc import Mapping
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
 from ...market.model.market import Market
+from ...market.model.renaming import Renaming
 from ...market.support.errors import shown
 from .formulas.cnf import Cnf
 
@@ -58,3 +59,11 @@ def bounded_cnf(document: Untrusted) -> Cnf:
     """An empty formula, which rejects the certificate once it outgrows it."""
     most = _LITERALS + _LITERALS_A_BYTE * _bytes(document)
     return Cnf(lambda size: require(size <= most, "the formula is out of all proportion to its proof"))
+
+
+def checked_renaming(written: Sequence[Any], size: tuple[int, int]) -> Renaming:  # of any shape
+    left, right, swap = written
+    for order, agents in zip((left, right), size):
+        require(sorted(index(k, agents, "agent") for k in order) == list(range(agents)), "not a renaming")
+    require(swap is False or (swap is True and size[0] == size[1]), "only equal sides can be swapped")
+    return Renaming(left, right, swap)

@@ -1,117 +1,164 @@
-"""The engines by name, and the order in which the explicit and the automatic one try their methods.
+"""The engines by name, and how their methods take turns.
 
-Effort is counted in states and conflicts, never in seconds, so the same question gets the same answer.
+The method that has had the least effort for its share goes next. Effort is counted in states, matrix entries and
+propagations, each priced at about its time in microseconds, and never measured: so the same question gets the same
+answer. A method pays for a heavy import before it makes it, which leaves small questions to the light ones.
 """
 
-from collections.abc import Iterator
-from itertools import count, islice, repeat
-from math import prod
+from collections.abc import Callable, Iterator, Mapping
+from itertools import product
+from math import inf, prod
 
 from ...market.support.deadline import LimitReached, has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
 from .explicit.pair_once import PairOnce
-from .question import Answer, Engine, Question, answer_of, first_answer, from_every_pair, if_sound
+from .question import IMPORT, Answer, Engine, Question, answer_of, from_every_pair
 from .sat.sat_engine import SatUnrolling
+from .symmetry import Symmetry
 from .unrolling import Unrolling
 
-_VISITS_BEFORE_COMPILING = 150_000
-_TURNS_BEFORE_BOUNDS = 7
-_BEAM_PAIRS = 600
+Work = Iterator[Answer | None]  # None is a pause
+_BEFORE_SYMMETRY, _BEFORE_COMPILING = 20_000, 200_000
+_BEFORE_BOUNDS = 1_500_000  # in a small market the search is nearly always done first, and has the plainer certificate
+_FEW_PAIRS = 64
+_BRIEFLY, _QUICK_STEPS = 30_000, 200
+_BEAM_PAIRS, _BEAM_WIDTHS, _SHARPNESSES = 600, (150, 300, 600, 1200, 2400), (2.0, 1.0, 4.0)
+_VISITS_FOR_A_LOOP, _CONFLICTS = 3000, 2000  # in one turn
 
 
-def _is_large(question: Question) -> bool:
+def is_large(question: Question) -> bool:
     """Then guesses and SAT take part. Neither can read a predicate."""
     return prod(question.played.size) > 25 and not callable(question.rules.fairness)
 
 
-def _guess(question: Question, attempt: int) -> Answer | None:
+def _has_few_moves(question: Question) -> bool:
+    return question.rules.mode == "time" and prod(question.played.size) <= _FEW_PAIRS
+
+
+def _walking(question: Question) -> Work:
+    from .explicit.greedy import walks
+
+    yield from walks(question)
+
+
+def _searching(question: Question) -> Work:
+    """A loop that makes every pair once is tried first. A long search goes on up to symmetry, and compiled."""
+    if is_large(question) and not _has_few_moves(question):
+        question.spend(IMPORT + 20 * sum(n * n for n in question.played.size))
+        yield None
+    arena = Arena([question.played], question.rules)
+    moves = arena.listed(0) if question.played.kind == "static" else None
+    if moves and question.may_make_every_pair():
+        loops = PairOnce(arena, moves)
+        answer = from_every_pair(question, loops.find(_VISITS_FOR_A_LOOP))
+        question.spend(len(loops.dead) * (arena.cost_of_moves(0) + arena.cost_of_a_step))
+        yield answer
+    search, spent = DepthFirst(arena, question), 0.0
+    compiles = not callable(question.rules.fairness)
+    before = question.effort
+    for answer in search.work():
+        spent += question.effort - before
+        yield answer
+        if spent > _BEFORE_SYMMETRY and search.symmetry is None and not callable(question.rules.fairness):
+            search.symmetry = Symmetry(question.played, twins_only=True)
+        if spent > _BEFORE_COMPILING and compiles:
+            search.symmetry, compiles = Symmetry(question.played), False
+            if moves:
+                from .kernel.workspace import compiled_search
+
+                question.spend(IMPORT)
+                yield from compiled_search(question, [move.step for move in moves], search.symmetry)
+        before = question.effort
+
+
+def _beaming(question: Question) -> Work:
+    from .explicit.beam import loop_by_beam
+
+    question.spend(IMPORT)
+    yield None
+    arena = Arena([question.played], question.rules)
+    for width, sharpness in product(_BEAM_WIDTHS, _SHARPNESSES):
+        yield from_every_pair(question, loop_by_beam(arena, question, width, sharpness))
+
+
+def _bounding(question: Question) -> Work:
+    if not is_large(question):
+        question.spend(IMPORT if question.rules.forbid else _BEFORE_BOUNDS)
+        yield None
+    from .bounds.closing import closing_in
+
+    yield from closing_in(question)
+
+
+def _solving(question: Question) -> Work:
+    """One step of the formula cannot be paused, so it is paid for first."""
+    (n, m), levels = question.played.size, len(question.played.values) if question.rules.fairness == "sd-ef" else 1
+    step = 30 * (n + m) * n * m * min(levels, max(n, m))
+    question.spend(IMPORT + step)
+    yield None
+    yield from SatUnrolling(question).work(_CONFLICTS)
+
+
+METHODS: dict[str, Callable[[Question], Work]] = {
+    "walk": _walking,
+    "search": _searching,
+    "beam": _beaming,
+    "bounds": _bounding,
+    "sat": _solving,
+}
+_COMPLETE = {"search", "sat"}  # the others only guess or bound
+
+
+def shares_of(question: Question) -> dict[str, float]:
+    """For each method that applies."""
+    large, every_pair = is_large(question) and question.horizon != 0, question.may_make_every_pair()
+    guesses_well = every_pair or question.rules.no_repeats or not question.rules.max_weight
+    shares = {
+        "walk": (2 if guesses_well and question.played.kind == "static" else 0.25) if large else 0,
+        "search": 4 if _has_few_moves(question) else 1,
+        "beam": large and every_pair and question.rules.mode == "time" and prod(question.played.size) <= _BEAM_PAIRS,
+        "bounds": (3 if large else 1) if question.may_bound() else 0,
+        "sat": (0.5 if question.may_bound() else 1) if large else 0,
+    }
+    return {name: share for name, share in shares.items() if share}
+
+
+def in_turns(question: Question, shares: Mapping[str, float], most: float = inf) -> Answer | None:
+    """None if the methods end without an answer, or once they have had `most` effort."""
+    works = {name: METHODS[name](question) for name in shares}
+    spent, end = dict.fromkeys(shares, 0.0), question.effort + most
+    while works and question.effort < end:
+        name, before = min(works, key=lambda name: spent[name] / shares[name]), question.effort
+        try:
+            if answer := next(works[name]):
+                return answer
+        except StopIteration:
+            del works[name]
+        except LimitReached:  # of its memory, unless the time is up
+            del works[name]
+            if has_passed(question.deadline) or _COMPLETE.isdisjoint(works):
+                raise
+        spent[name] += question.effort - before + 1
+    return None
+
+
+def _explicit_shares(question: Question) -> dict[str, float]:
+    return {name: share for name, share in shares_of(question).items() if name not in ("bounds", "sat")}
+
+
+def quick_start(question: Question) -> Answer | None:
+    """One short attempt, chiefly for the fair start that the question notes."""
+    if not is_large(question):
+        return in_turns(question, {"search": 1}, _BEFORE_SYMMETRY)
     from .explicit.greedy import Walk
 
-    loop = question.steps_to_make_every_pair()
-    wanted = len(question.played.profiles) if question.market.kind == "steps" else loop
-    return if_sound(question, Walk(question, attempt).run(2 * wanted + 100))
-
-
-def _explicit_work(question: Question, alone: bool) -> Iterator[Answer | None]:
-    """Work toward the answer in slices of growing size."""
-    static, large, every_pair = question.played.kind == "static", _is_large(question), question.may_make_every_pair()
-    if large and question.horizon != 0:
-        for attempt in range(1 if not static or (question.rules.max_weight and not every_pair) else 8):
-            question.deadline.report("looking for a loop")
-            if answer := _guess(question, attempt):
-                yield answer
-    arena = Arena([question.played], question.rules)
-    moves = arena.listed(0) if static else None
-    if moves and every_pair and (answer := from_every_pair(question, PairOnce(arena, moves).find(3000))):
-        yield answer
-    if (not moves or question.rules.forbid) and question.may_bound():
-        yield None  # each visit is slow or has many moves, so the bounds go first
-    search = DepthFirst(arena, question)
-    for doubling in count():
-        yield search.run((2000 if moves else 200) << doubling)
-        if large and moves and every_pair and question.rules.mode == "time" and len(moves) <= _BEAM_PAIRS:
-            from .explicit.beam import loop_by_beam
-
-            for sharpness in (2.0, 1.0, 4.0):
-                if answer := from_every_pair(
-                    question, loop_by_beam(arena, question, 150 << min(doubling, 4), sharpness)
-                ):
-                    yield answer
-        if moves and question.rules.is_efk and search.visits > _VISITS_BEFORE_COMPILING:
-            from .kernel.workspace import compiled_search
-
-            yield compiled_search(arena, question, None if alone else 1 << 17 + doubling)
-        for attempt in range(8 << doubling, 9 << doubling) if large else ():
-            if answer := _guess(question, attempt):
-                yield answer
-
-
-def explicit(question: Question) -> Answer:
-    return answer_of(_explicit_work(question, alone=True))
+    return Walk(question, 0).run(_QUICK_STEPS)
 
 
 def briefly(question: Question) -> Answer | None:
-    """The explicit engine's first few slices of work."""
-    return first_answer(islice(_explicit_work(question, alone=False), 2))
-
-
-def auto(question: Question) -> Answer:
-    """Explicit search. It takes turns with bounds from the counts and, in a large market, with SAT."""
-    large = _is_large(question)
-    if not (large or question.may_bound()):
-        return explicit(question)
-
-    def bounds_work() -> Iterator[Answer | None]:
-        # Here the explicit search is nearly always done first, and has the plainer certificate.
-        if not large and not question.rules.forbid:
-            yield from [None] * _TURNS_BEFORE_BOUNDS
-        from .bounds.closing import closing_in
-
-        yield from closing_in(question)
-        yield from repeat(None)
-
-    def sat_work() -> Iterator[Answer | None]:
-        slices = sat_unrolling(question).work(5000)
-        for turn in count():
-            yield first_answer(islice(slices, 6 << turn))
-
-    helpers = [bounds_work()] if question.may_bound() else []
-    searches = [_explicit_work(question, alone=False), *([sat_work()] if large else [])]
-    workers = [searches[0], *helpers, *searches[1:]]
-    while True:
-        for worker in workers.copy():
-            try:
-                if answer := next(worker):
-                    return answer
-            except LimitReached:
-                workers.remove(worker)
-                if has_passed(question.deadline) or workers in ([], helpers):
-                    raise
-
-
-def sat_unrolling(question: Question) -> Unrolling:
-    return SatUnrolling(question)
+    """The explicit engine's first few turns."""
+    return in_turns(question, _explicit_shares(question), _BRIEFLY + (2 * IMPORT if is_large(question) else 0))
 
 
 def z3_unrolling(question: Question) -> Unrolling:
@@ -120,10 +167,10 @@ def z3_unrolling(question: Question) -> Unrolling:
     return Z3Unrolling(question)
 
 
-UNROLLINGS = {"sat": sat_unrolling, "z3": z3_unrolling}
+UNROLLINGS: dict[str, Callable[[Question], Unrolling]] = {"sat": SatUnrolling, "z3": z3_unrolling}
 ENGINES: dict[str, Engine] = {
-    "auto": auto,
-    "explicit": explicit,
-    "sat": lambda question: sat_unrolling(question).answer(),
+    "auto": lambda question: answer_of([in_turns(question, shares_of(question))]),
+    "explicit": lambda question: answer_of([in_turns(question, _explicit_shares(question))]),
+    "sat": lambda question: SatUnrolling(question).answer(),
     "z3": lambda question: z3_unrolling(question).answer(),
 }

@@ -16,6 +16,7 @@ from ..drifts import Bound
 
 MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
 OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"
+IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
 _CANNOT_LAST = (
     "this market cannot last for ever, nor more than %s; looking for the exact length (--no-longest skips that)"
 )
@@ -37,6 +38,10 @@ class Question:
     reached: list[Step] = field(default_factory=list)
     bound: Bound | None = None  # the best that was proved so far
     announces: bool = False  # whether to say at once that it cannot last
+    effort: float = 0  # counted work so far, in units of about a microsecond
+
+    def spend(self, effort: float) -> None:
+        self.effort += effort
 
     @cached_property
     def played(self) -> PlayedMarket:
@@ -92,19 +97,12 @@ class Answer:
 Engine = Callable[[Question], Answer]
 
 
-def first_answer(work: Iterable[Answer | None]) -> Answer | None:
-    """Work that pauses with None is carried on until it has an answer, or ends."""
+def answer_of(work: Iterable[Answer | None]) -> Answer:
+    """Work that pauses with None is carried on until it has one."""
     for answer in work:
         if answer:
             return answer
-    return None
-
-
-def answer_of(work: Iterable[Answer | None]) -> Answer:
-    """Of work that does not end without one."""
-    answer = first_answer(work)
-    assert answer
-    return answer
+    raise AssertionError("a complete method has ended without an answer")
 
 
 def is_sound(question: Question, answer: Answer) -> bool:

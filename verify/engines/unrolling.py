@@ -68,7 +68,10 @@ class Unrolling(ABC):
             if question.market.kind == "static" and may_loop(question.rules) and far_to_go:
                 with suppress(Undecided):
                     if len(steps) == pair_once and question.may_make_every_pair():
-                        yield if_sound(question, self.lasso(True, _EFFORT_FOR_EVERY_PAIR))
+                        yield if_sound(
+                            question,
+                            self.lasso(True, 10 * slice_of_effort if slice_of_effort else _EFFORT_FOR_EVERY_PAIR),
+                        )
                     if len(steps) >= next_try:
                         next_try = len(steps) * 4 // 3 + 1
                         yield self.lasso(False, 100 * len(steps) ** 2)

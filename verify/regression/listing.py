@@ -13,8 +13,8 @@ from ...market.classes.market_class import (
     profile_count,
     sorted_members,
 )
-from ...market.classes.renaming import canonical
 from ...market.classes.shrinking import bulk, sparse_entries
+from ...market.classes.symmetries import canonical
 from ...market.model.market import Market
 from ...market.model.values import Value, simplest
 from ...market.support.errors import counted

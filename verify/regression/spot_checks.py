@@ -10,9 +10,10 @@ from random import Random
 from ...algorithms.promises import Promises
 from ...market.classes.market_class import market_from, profile_count
 from ...market.classes.parts import altered, with_values
-from ...market.classes.renaming import Renaming, canonical, renaming_count
+from ...market.classes.symmetries import canonical
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, Step
+from ...market.model.renaming import Renaming, renaming_count
 from ..engines.explicit.states import Packed
 from .exploration import Explorer
 from .job import Job

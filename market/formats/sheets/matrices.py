@@ -100,7 +100,9 @@ class Table:
 
         plain = [at for at in self.places if not self.stray(at)]
         labelled = [at for at in plain if (at == plain[0] and not header[at]) or is_of_names(header[at])]
-        if other and first in plain and not is_among(first, in_header | in_cells):
+        if len(labelled) == 1 and first in plain and says_choice(header[first]):
+            self.names_at = labelled[0]
+        elif other and first in plain and not is_among(first, in_header | in_cells):
             known = [at for at in plain if is_among(at, in_header) and not self.has_values(at)] or labelled
             self.names_at = known[0] if len(known) == 1 else first
         elif first in plain:

@@ -76,10 +76,11 @@ def by_estimates(played, steps):
     assume(estimates.is_exact)
     state = estimates.start
     for t, step in enumerate(steps):
-        estimates.load(profile_index(played, t))
+        estimates.load(played.profiles[profile_index(played, t)])
         before, state = state, estimates.after(state, step)
     fair = not any(map(np.any, estimates.unfair(state)))
-    assert played.rules.mode == "rounds" or estimates.is_fair_match(before, steps[-1][0]) == fair
+    if played.rules.mode == "time" and (flags := estimates.fair_matches(before)) is not None:
+        assert flags[steps[-1][0]] == fair
     return fair
 
 

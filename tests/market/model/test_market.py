@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 from ef1.market import InputError, Market, MarketClass, generate, has_only_symmetric_cycles, is_binary, is_symmetric
-from ef1.market.classes.renaming import canonical
+from ef1.market.classes.symmetries import canonical
 from ef1.market.model.arrays import arrays_of
 from ef1.market.model.values import exact
 

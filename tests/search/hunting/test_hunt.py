@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules, read_market
 from ef1.market.classes.market_class import market_from
-from ef1.market.classes.renaming import renamings, showing_symmetry, symmetries
+from ef1.market.classes.symmetries import showing_symmetry, symmetries
+from ef1.market.model.renaming import renamings
 from ef1.market.support.deadline import Deadline, LimitReached
 from ef1.search import search
 from ef1.search.hunting.judge import FAILS, Judge
@@ -138,3 +139,14 @@ def test_a_hunt_on_a_cluster(hunt_alone):
     with LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster, Client(cluster):
         found = search(FOUR, mode="time", scheduler=cluster.scheduler_address)
     assert found == search(FOUR, mode="time")
+
+
+@pytest.mark.slow
+def test_the_hunt_tries_types_in_copies(hunt_alone):
+    found = search(MarketClass("3x9"), mode="time")
+    assert found.longest == 9 and len(set(found.market.right)) == 3
+
+
+def test_a_stored_hunt_of_format_3_goes_on(tmp_path, hunt_alone, caplog):
+    shutil.copy(ROOT / "tests/data/format-3/hunt.json", tmp_path)
+    assert search(FOUR, mode="time", out=tmp_path).longest == 8 and "resuming" in caplog.text

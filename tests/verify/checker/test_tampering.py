@@ -180,7 +180,7 @@ def test_each_check_can_fail(kind, change, reason):
 
 
 def test_files_that_are_no_certificates(tmp_path):
-    for document in ([], {}, {"format": 3, "kind": "lasso"}, {"format": True}):
+    for document in ([], {}, {"format": 4, "kind": "lasso"}, {"format": True}):
         (tmp_path / "file").write_text(json.dumps(document))
         with pytest.raises(InputError):
             check(tmp_path / "file")

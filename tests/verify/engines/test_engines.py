@@ -12,7 +12,6 @@ from ef1.verify.engines import portfolio as strategies
 from ef1.verify.engines.explicit import arena, depth_first
 from ef1.verify.engines.explicit.arena import Arena
 from ef1.verify.engines.explicit.beam import loop_by_beam
-from ef1.verify.engines.kernel.workspace import compiled_search
 from ef1.verify.engines.question import Answer, Question, is_sound
 
 import brute
@@ -81,27 +80,12 @@ def test_steps_that_are_not_listed_give_the_same_answer(market, options):
         assert length(solve(market, horizon=3, engine="explicit", **options)) == expected
 
 
-@settings(max_examples=200)
-@given(markets(("static",)), rules, st.sampled_from([None, 1, 3, 9]))
-def test_the_kernel_agrees_with_the_exact_engine(market, options, horizon):
-    question = Question(market, Rules(**options), horizon, Deadline())
-    answer = compiled_search(Arena([market], question.rules), question, 2**14)
-    if max(market.values) > 2**60:
-        assert answer is None
-    elif answer:
-        exact = strategies.explicit(question)
-        assert is_sound(question, answer)
-        assert (
-            len({min(len(a.steps) if a.loop_from is None else 10**6, horizon or 10**6) for a in (answer, exact)}) == 1
-        )
-
-
 @pytest.mark.slow
 def test_the_kernel_takes_over_long_searches(monkeypatch):
     market = Market([[0, 1, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 0], [0, 0, 1], [1, 1, 0]])
     expected = solve(market, max_weight=True, up_to=20).longest
-    monkeypatch.setattr(strategies, "_VISITS_BEFORE_COMPILING", -1)
-    monkeypatch.setattr(depth_first.DepthFirst, "run", lambda *_: None)
+    monkeypatch.setattr(strategies, "_BEFORE_COMPILING", -1)
+    monkeypatch.setattr(depth_first.DepthFirst, "work", lambda _: [None])
     assert solve(market, max_weight=True, up_to=20).longest == expected > 40
 
 

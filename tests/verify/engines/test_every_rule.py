@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ef1.market import Market, audit
@@ -102,7 +102,7 @@ def test_steps_that_are_not_listed_give_the_same_counts(question):
     listed = solve(market, horizon=3, count=True, **options)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("ef1.verify.engines.explicit.arena.LISTED", 0)
-        patch.setattr("ef1.verify.engines.portfolio._is_large", lambda _: True)
+        patch.setattr("ef1.verify.engines.portfolio.is_large", lambda _: True)
         unlisted = solve(market, horizon=3, count=True, **options)
     assert (unlisted.counts, unlisted.longest) == (listed.counts, listed.longest)
     certified(unlisted)
@@ -118,3 +118,15 @@ def test_a_short_game_does_not_look_long_for_a_strategy_for_ever(monkeypatch):
     monkeypatch.setattr(Game, "options", lambda *arguments: calls.append(None) or options(*arguments))
     solution = solve(Market.from_menu(menu), mode="time", fairness="prop1", horizon=3)
     assert solution.verdict == "feasible" and len(calls) < 18**3 and "for 3 steps" in certified(solution)
+
+
+@given(questions(), st.data())
+def test_a_large_market_is_audited_as_a_small_one_under_every_rule(question, data):
+    market, options = question
+    options = options | {"fairness": "ef", "signed": False}
+    assume(min(market.values) >= 0)
+    _, schedule = draw_schedule(data, market, options["mode"])
+    plain = audit(market, schedule, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ef1.market.fairness.faults._LARGE", 0)
+        assert audit(market, schedule, **options) == plain

@@ -10,8 +10,8 @@ from itertools import combinations, product
 import numpy as np
 
 from ....market.classes.market_class import MarketClass, slots_of
-from ....market.classes.renaming import Renaming
 from ....market.model.profile import Step
+from ....market.model.renaming import Renaming
 from ....market.model.rules import Rules
 from ....market.support.deadline import checkpoint
 from ..formulas.cnf import FALSE, TRUE, Cnf

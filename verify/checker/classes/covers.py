@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ....market.classes.market_class import MarketClass, slots_of
-from ....market.classes.renaming import Renaming, renaming_count, renamings
 from ....market.model.market import uniform_market
+from ....market.model.renaming import Renaming, renaming_count, renamings
 from ....market.model.rules import Rules
 from ....market.model.steps import indexed
 from ....market.support.deadline import Deadline
 from ..formulas.cnf import Cnf
 from ..formulas.drat import check_proof
-from ..untrusted import Untrusted, bounded_cnf, field, index, only_keys, require
+from ..untrusted import Untrusted, bounded_cnf, checked_renaming, field, index, only_keys, require
 from .conditions import MOST_VALUATIONS, Condition, Outranks, Vector, valuation_count
 from .cover_formula import Agent, Atom, CoverFormula, Domain, partner_counts
 
@@ -68,13 +68,7 @@ def _images(item: Untrusted, markets: MarketClass) -> Iterable[Renaming]:
     if "renamings" not in item:
         require(renaming_count(markets.size) <= MOST_IMAGES, "the renamings must be listed")
         return renamings(markets.size)
-    images = [Renaming(*image) for image in field(item, "renamings", list)]
-    n, m = markets.size
-    for left, right, swap in images:
-        for order, size in ((left, n), (right, m)):
-            require(sorted(index(k, size, "agent") for k in order) == list(range(size)), "not a renaming")
-        require(swap is False or (swap is True and n == m), "only equal sides can be swapped")
-    return images
+    return [checked_renaming(image, markets.size) for image in field(item, "renamings", list)]
 
 
 def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tuple[Agent, Condition]]) -> None:

@@ -2,7 +2,7 @@
 
 from ....market.classes.class_rules import deciding_part, may_swap_sides
 from ....market.classes.market_class import MarketClass, profile_count, slots_of
-from ....market.classes.renaming import canonical
+from ....market.classes.symmetries import canonical
 from ....market.formats.stored import stored_market
 from ....market.model.played import as_played
 from ....market.model.rules import Rules

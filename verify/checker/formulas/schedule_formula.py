@@ -59,7 +59,7 @@ class ScheduleFormula:
 
 def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadline: Deadline) -> None:
     """The document's proof shows that no fair schedule has so many steps."""
-    require("states" not in document and "steps" not in document, "a refutation has states or a proof, not both")
+    require(not document.keys() & {"states", "steps", "renamings"}, "a refutation has states or a proof, not both")
     formula = ScheduleFormula(played, deadline, bounded_cnf(document))
     for _ in range(steps):
         formula.extend()

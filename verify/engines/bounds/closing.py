@@ -26,7 +26,7 @@ def best_drift(question: Question, deadline: Deadline) -> tuple[Counts, Floats] 
     played = question.played
     if 2 * sum(played.size) * sum(map(len, played.allowed_pairs(0))) > _MOST_COEFFICIENTS:
         return None
-    counts = Counts(played, deadline)
+    counts = Counts(played, deadline, question.spend)
     if not counts.rivals or not (relaxed := counts.relaxed(range(1, 2))) or relaxed.unfairness < -1 + 1e-10:
         return None
     bounds = []
@@ -56,7 +56,7 @@ def closing_in(question: Question) -> Iterator[Answer | None]:
             if len(reached) == bound.at_most:
                 yield Answer(list(reached), bound=bound.proof)
             question.deadline.report(f"fair for at least {len(reached):,} steps, and at most {bound.at_most:,}")
-        yield None
+            yield None
 
 
 def _bound(question: Question) -> Bound:
@@ -105,7 +105,7 @@ def _lower(question: Question, counts: Counts, stages: int, turn: int) -> Iterat
         times = range(max(steps - stages, 0) + 1, steps + 1)
         if proof := Splitter(counts, times, (120 << 2 * turn) // stages).proof():
             question.tighten(replace(bound, at_most=steps - 1, proof=proof))
-            yield
         else:
             unproved = steps
+        yield
         steps = max((unproved + _bound(question).at_most + 1) // 2, unproved + 1)

@@ -1,6 +1,6 @@
 """Envy as a linear function of how often each allowed pair was made, and the linear programs on that."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from ....market.support.array_types import Floats
 from ....market.support.deadline import Deadline
 from ...checker.bounds import Condition, greatest_allowance
 from ...drifts import Weight
-from .highs import optimise
+from .highs import PROCESS, optimise
 
 DIGITS_TRIED = (1, 2, 3, 4, 6, 9, 13, 40)  # in rounding weights
 _QUICK = 60_000  # coefficients, of a linear program that is solved in well under a second
@@ -33,8 +33,10 @@ class Relaxed(NamedTuple):
 class Counts:
     """A row is the envy of one agent for another, as a share of the greatest allowance."""
 
-    def __init__(self, played: PlayedMarket, deadline: Deadline) -> None:
-        self.played, self.deadline = played, deadline
+    def __init__(
+        self, played: PlayedMarket, deadline: Deadline, spend: Callable[[float], None] = lambda _: None
+    ) -> None:
+        self.played, self.deadline, self.spend = played, deadline, spend
         self.pairs = [(i, k) for i, row in enumerate(played.allowed_pairs(0)) for k in row]
         self.place = {pair: at for at, pair in enumerate(self.pairs)}
         self.places_of: list[list[list[int]]] = [[[] for _ in range(n)] for n in played.size]  # by side and agent
@@ -115,6 +117,7 @@ class Counts:
                 "bounds": [(0, None)] * width + [(-2, None)],
                 "method": "highs-ipm" if rows.nnz > _QUICK else "highs-ds",
             }
+            self.spend(3000 + rows.nnz + (PROCESS if rows.nnz > _QUICK else 0))
             found = optimise("linprog", problem, self.deadline, apart=rows.nnz > _QUICK)
             if found is not None and found.status == 0:
                 weights, shape = np.maximum(-found.ineqlin.marginals, 0), (len(times), -1)

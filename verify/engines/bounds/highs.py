@@ -10,6 +10,7 @@ from typing import Any
 
 from ....market.support.deadline import Deadline
 
+PROCESS = 700_000  # the effort of starting one
 # HiGHS sometimes prints, so the answer leaves by a copy of standard output.
 _CHILD = """
 import os, pickle, sys, scipy.optimize

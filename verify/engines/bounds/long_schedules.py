@@ -10,7 +10,7 @@ from ..explicit.greedy import Walk
 from ..explicit.states import Packed
 from ..question import Question
 from .counts import Counts
-from .highs import optimise
+from .highs import PROCESS, optimise
 
 _FEW_COUNTS = 40  # an integer program in so few, with its limit on nodes, takes less time than starting a process
 _WALKS = 6
@@ -40,6 +40,7 @@ def by_beam(counts: Counts, arena: Arena, drift: Floats, width: int, sharpness: 
                     break
         if not kept:
             break
+        counts.spend(tried * arena.cost_of_a_step / 3 + costs.size / 10)
         layers.append(list(kept.values()))
         parents, taken = np.array(layers[-1]).T
         envies, states = envies[parents] + rises[taken], list(kept)
@@ -66,7 +67,7 @@ def toward_final_counts(counts: Counts, question: Question, length: int, nodes: 
     quota[tuple(zip(*counts.pairs))] = whole[0]
     for attempt in range(_WALKS):
         if len(question.reached) < length:
-            Walk(question, attempt, quota).run(3 * length)
+            Walk(question, attempt, quota=quota).run(3 * length)
 
 
 def _whole_counts(counts: Counts, times: range, nodes: int) -> Floats | None:
@@ -77,5 +78,6 @@ def _whole_counts(counts: Counts, times: range, nodes: int) -> Floats | None:
         "constraints": [(sparse.csc_matrix(rows), -np.inf, limits), (sparse.csc_matrix(equalities), totals, totals)],
         "options": {"node_limit": nodes},
     }
+    counts.spend(PROCESS if rows.shape[1] > _FEW_COUNTS else 10_000)
     found = optimise("milp", problem, counts.deadline, apart=rows.shape[1] > _FEW_COUNTS)
     return None if found is None or found.x is None else found.x.round().reshape(len(times), -1)

@@ -1,7 +1,9 @@
 """The fair moves from each state of a market."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice
+from math import prod
 from typing import cast
 
 from ....market.model.market import Market
@@ -29,6 +31,18 @@ class Arena:
         layers = [as_played(market, rules) for market in markets]
         self.played, self.packing = layers[0], packing_for(layers)
         self._listed: dict[int, list[Move] | None] = {}
+        self._cost_of_a_test = (0.15 + self.packing.bits / 9000) * (1 if rules.is_efk else 6)
+
+    def cost_of_moves(self, profile: int) -> float:
+        """In units of effort, as is the next."""
+        return len(self.listed(profile) or ()) * self._cost_of_a_test
+
+    @cached_property
+    def cost_of_a_step(self) -> float:
+        lazily = (
+            0 if self.listed(0) is not None else 40 * prod(self.played.size) ** 0.5 * (1 + self._cost_of_a_test / 5)
+        )
+        return 3 + 12 * self._cost_of_a_test + lazily
 
     def listed(self, profile: int) -> list[Move] | None:
         """All allowed moves, unless they are too many or too large to keep."""

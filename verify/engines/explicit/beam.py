@@ -24,6 +24,7 @@ def loop_by_beam(arena: Arena, question: Question, width: int, sharpness: float)
     for _ in moves:
         question.deadline.report(f"looking for a loop, fair for {len(question.reached)} steps")
         costs = np.where(made, np.inf, np.exp(sharpness * np.maximum(envies, -30)) @ prices).astype(np.float32)
+        question.spend(len(paths) * (3 * arena.cost_of_a_step + prices.size / 3000 + len(moves) / 12))
         kept: dict[Packed, tuple[int, int]] = {}
         for place in np.argsort(costs, axis=None, kind="stable")[: min(_TRIES * width, (~made).sum())].tolist():
             parent, move = divmod(place, len(moves))

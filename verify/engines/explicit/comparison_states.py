@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
-from ....market.support.deadline import Deadline
+from ....market.support.deadline import Deadline, checkpoint
 from ...checker.standings import as_rows
 from .states import Fields, Packed
 
@@ -46,12 +46,19 @@ class ComparisonPacking(Fields):
         self._match = cache(self._single_match)
 
     def _pack(self, amounts: Iterable[tuple[int, int]]) -> int:
-        return sum(amount << number * self.width for number, amount in amounts)
+        """Neighbours are joined first, since adding each amount to a long integer would take quadratic time."""
+        parts = sorted(amounts)
+        while len(parts) > 1:
+            couples = zip(parts[::2], parts[1::2])
+            joined = [(low, lower + (upper << (high - low) * self.width)) for (low, lower), (high, upper) in couples]
+            parts = joined + parts[2 * len(joined) :]
+        return sum(amount << number * self.width for number, amount in parts)
 
     def _bits(self, pairs: Iterable[Pair]) -> int:
         return sum(1 << i * self.played.size[1] + k for i, k in pairs) if self.played.rules.no_repeats else 0
 
     def _single_match(self, profile: int, pair: Pair) -> ComparisonMove:
+        checkpoint()
         effects = list(self.comparisons.effects(self.played.profiles[profile], pair))
         offered = self._pack((n, relief - self._no_relief) for n, _, relief in effects if relief is not None)
         rises = self._pack((number, rise) for number, rise, _ in effects)

@@ -6,17 +6,18 @@ ever. By Dickson's lemma every long enough fair path holds such a pair, so the s
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from itertools import count
 
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.support import limits
-from ....market.support.deadline import LimitReached, checkpoint
+from ....market.support.deadline import LimitReached
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
+from ..symmetry import Key, Symmetry
 from .arena import Arena
 from .states import Packed
 
 _ALL_ANCESTORS, _LATEST_ANCESTORS = 512, 8
+_DEEPEST_MERGED = 200  # a key takes time in proportion to the path
 
 
 @dataclass(slots=True)
@@ -33,33 +34,44 @@ class _Frame:
 
 
 class DepthFirst:
-    """Resumable: what it has proved dead stays known from one call of `run` to the next."""
+    """What it has proved dead stays known from one round to the next."""
 
     def __init__(self, arena: Arena, question: Question) -> None:
         self.arena, self.packing, self.question = arena, arena.packing, question
         self.static = arena.played.kind == "static"
         self.lasts: dict[Hashable, int] = {}  # for each dead state, how many more fair steps it has
+        self.symmetry: Symmetry | None = None  # may be set at any pause
+        self.lasts_by_symmetry: dict[Key, int] = {}
         self.visits = 0
         self._longest: list[Step] = []
         self._shared = 0  # the first so many steps of that are those of the current path
-        self._search = self._rounds()
+        self._horizon = question.horizon  # once `longest` is known, that
 
-    def run(self, visits: int | None = None) -> Answer | None:
-        """The answer, or None if it takes more than this many further visits to states."""
-        stop = None if visits is None else self.visits + visits
-        for answer in self._search:
-            if answer or (stop is not None and self.visits >= stop):
-                return answer
-        raise AssertionError("the search has ended")
-
-    def _rounds(self) -> Iterator[Answer | None]:
-        horizon = self.question.horizon
-        for doubling in count():
-            limit = 4 * self.question.steps_to_make_every_pair() << doubling
+    def work(self) -> Iterator[Answer | None]:
+        """None is a pause."""
+        doubling = 0
+        while True:
+            horizon, limit = self._horizon, 4 * self.question.steps_to_make_every_pair() << doubling
             limit <<= 2 * max(limit.bit_length() - 12, 0)  # each round walks a long forced path again, so they are few
-            if horizon is not None and (limit > horizon or not self.static):
+            if horizon is not None and (limit > horizon or not self.static or horizon != self.question.horizon):
                 limit = horizon
             yield from self._round(limit, 50 << doubling)
+            doubling += 1
+
+    def within(self, visits: int) -> Answer | None:
+        return next(answer for answer in self.work() if answer or self.visits >= visits)
+
+    def _symmetric_key(self, path: list[Step]) -> Key | None:
+        if not self.symmetry or len(path) > _DEEPEST_MERGED:
+            return None
+        self.question.spend(len(self.symmetry.images) * (3 + len(path) * len(path[0] if path else ()) / 3))
+        return self.symmetry.canonical(self.symmetry.matches(path))[0]
+
+    def _known_length(self, path: list[Step], step: Step, state: Packed) -> int | None:
+        known = self.lasts.get(self._key(state, len(path) + 1))
+        if known is None and self.lasts_by_symmetry and len(path) < _DEEPEST_MERGED:
+            return self.lasts_by_symmetry.get(self._symmetric_key([*path, step]) or ())
+        return known
 
     def _key(self, state: Packed, depth: int) -> Hashable:
         return state if self.static else (state, depth)
@@ -67,7 +79,9 @@ class DepthFirst:
     def _children(self, state: Packed, depth: int) -> Iterator[tuple[Step, Packed]]:
         """An empty step is a pause."""
         arena, packing = self.arena, self.packing
-        if (moves := arena.listed(profile := profile_index(arena.played, depth))) is None:
+        moves = arena.listed(profile := profile_index(arena.played, depth))
+        self.question.spend(arena.cost_of_moves(profile))
+        if moves is None:
             found = arena.moves_and_pauses(state, profile, self.question.deadline)
             return ((move.step, packing.after(state, move)) if move else ((), state) for move in found)
         children = [(move.step, packing.after(state, move)) for move in packing.fair_among(state, moves)]
@@ -77,7 +91,7 @@ class DepthFirst:
 
     def _round(self, limit: int, cuts: int) -> Iterator[Answer | None]:
         """Search to a depth limit, and give up after it has cut off so many paths. None is a pause."""
-        packing, horizon = self.packing, self.question.horizon
+        packing, horizon = self.packing, self._horizon
         if horizon == 0:
             yield Answer([])
         path: list[Step] = []
@@ -88,26 +102,28 @@ class DepthFirst:
             depth, here = len(frames), frames[-1]
             step, state = next(here.untried, ((), ()))
             if not state:
-                del frames[-1], ceilings[-1], path[-1:]
-                self._shared = min(self._shared, len(path))
                 if here.was_cut:
                     unsettled.add(here.state)
                 else:
                     self.lasts[self._key(here.state, depth - 1)] = here.height
+                    if key := self._symmetric_key(path):
+                        self.lasts_by_symmetry[key] = here.height
+                del frames[-1], ceilings[-1], path[-1:]
+                self._shared = min(self._shared, len(path))
                 if frames:
                     frames[-1].take_in(here.height, here.was_cut)
                 elif not here.was_cut:
-                    yield Answer(self._longest_from([], here.state))
+                    self._horizon = here.height  # the next round finds a schedule that long
                 continue
             self.visits += 1
+            self.question.spend(self.arena.cost_of_a_step)
             if not self.visits % 64 or packing.bits > 50_000:
                 self._mind_limits(len(unsettled) + depth)
                 yield None
             if not step:
                 continue
-            if (known := self.lasts.get(self._key(state, depth))) is not None:
-                if horizon is not None and depth + known >= horizon:
-                    yield Answer(self._longest_from([*path, step], state)[:horizon])
+            known = self._known_length(path, step, state)
+            if known is not None and (horizon is None or depth + known < horizon):
                 here.take_in(known, False)
             elif answer := self._ending(path, step, state, ceilings):
                 yield answer
@@ -150,13 +166,4 @@ class DepthFirst:
             self._note(path, step)
         if self.static and (start := self._loop_start(ceilings, state)) is not None:
             return Answer([*path, step], loop_from=start)
-        return Answer([*path, step]) if len(path) + 1 == self.question.horizon else None
-
-    def _longest_from(self, path: list[Step], state: Packed) -> list[Step]:
-        for left in reversed(range(self.lasts[self._key(state, len(path))])):
-            checkpoint()
-            depth = len(path) + 1
-            children = (child for child in self._children(state, depth - 1) if child[0])
-            step, state = next(child for child in children if self.lasts[self._key(child[1], depth)] == left)
-            path.append(step)
-        return path
+        return Answer([*path, step]) if len(path) + 1 == self._horizon else None

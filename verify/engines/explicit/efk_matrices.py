@@ -51,6 +51,16 @@ class EnvyMatrices(NamedTuple):
         least: Amounts = np.minimum(self.levels[-1][:, j] + values[:, partner], self.levels[-2][:, j])
         return least
 
+    def tolerated(self, values: Amounts) -> Flags:
+        """`[j, k]`: whether all stays fair if j alone gets the partner k."""
+        envied, enviers = self.strained().T.nonzero()
+        tolerated = np.ones(values.shape, dtype=bool)
+        if len(envied):
+            too_good = values[enviers] > -self.levels[-1][enviers, envied][:, None]
+            bundles, firsts = np.unique(envied, return_index=True)
+            tolerated[bundles] = ~np.logical_or.reduceat(too_good, firsts)
+        return tolerated
+
     def compatible(self, values: Amounts, j: int, partner: int) -> Flags:
         """`[i, k]`: whether i and j tolerate each other in a round that gives k to i, and the partner to j."""
         i_tolerates_j = values >= self.least_own(values, j, partner)[:, None]
@@ -69,16 +79,15 @@ def fair_steps(played: PlayedMarket, profile: int, sides: list[EnvyMatrices], de
     return _fair_rounds(sides, values, allowed, appeal, deadline)
 
 
-def is_fair_match(sides: Sequence[EnvyMatrices], values: Sequence[Amounts], i: int, k: int) -> bool:
-    """Over time the others get nothing on this step, so they must need nothing."""
-    return bool(sides[0].least_own(values[0], i, k).max() <= 0 and sides[1].least_own(values[1], k, i).max() <= 0)
+def fair_matches(sides: Sequence[EnvyMatrices], values: Sequence[Amounts]) -> Flags:
+    """A match that is fair now stays so while other agents are matched."""
+    return sides[0].tolerated(values[0]) & sides[1].tolerated(values[1]).T
 
 
 def _fair_matches(sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole) -> Iterator[Step]:
-    for place in np.argsort(-appeal, axis=None, kind="stable").tolist():
-        i, k = divmod(place, allowed.shape[1])
-        if allowed[i, k] and is_fair_match(sides, values, i, k):
-            yield ((i, k),)
+    places = np.argsort(-appeal, axis=None, kind="stable")
+    for place in places[(allowed & fair_matches(sides, values)).flat[places]].tolist():
+        yield (divmod(place, allowed.shape[1]),)
 
 
 def _fair_rounds(

@@ -1,19 +1,16 @@
 """States in floats, for guessing in a large market."""
 
-from itertools import product
-from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
-from ....market.fairness.ledgers import ComparisonLedger
+from ....market.fairness.ledgers import ComparisonLedger, is_efk_on_goods
 from ....market.model.played import PlayedMarket
-from ....market.model.profile import Pair, Step, seen_from
-from ....market.support.array_types import Flags, Floats
+from ....market.model.profile import Profile, Step, seen_from
+from ....market.support.array_types import Flags, Floats, Whole
 from ....market.support.deadline import checkpoint
-from .efk_matrices import Amounts, EnvyMatrices, is_fair_match
-
-if TYPE_CHECKING:
-    from ....market.support.array_types import Flags, Floats
+from .effects import OTHER, OWN, effects_of
+from .efk_matrices import Amounts, EnvyMatrices, fair_matches
 
 Sides = list[EnvyMatrices]
 
@@ -23,19 +20,22 @@ class Estimates(Protocol):
 
     start: object
     is_exact: bool
+    cost: float  # of pricing and making one step, in units of effort
 
-    def load(self, profile: int) -> None:
+    def load(self, profile: Profile) -> None:
         """The methods below are about a step with these values."""
 
     def after(self, state: object, step: Step) -> object: ...
-    def is_fair_match(self, state: object, pair: Pair) -> bool: ...
-    def envies(self, state: object) -> "list[Floats]": ...
-    def unfair(self, state: object) -> "list[Flags]": ...
+    def envies(self, state: object) -> list[Floats]: ...
+    def unfair(self, state: object) -> list[Flags]: ...
 
-    def weights(self, state: object, sharpness: float) -> "list[Floats]":
+    def fair_matches(self, state: object) -> Flags | None:
+        """Those that are fair now and stay so while other agents are matched. None if each must be tried."""
+
+    def weights(self, state: object, sharpness: float) -> list[Floats]:
         """For each envy, growing exponentially with it."""
 
-    def prices(self, weights: "list[Floats]") -> "Floats":
+    def prices(self, weights: list[Floats]) -> Floats:
         """What each match adds to the weighted envy."""
 
 
@@ -44,51 +44,73 @@ class Estimate(NamedTuple):
     reliefs: Floats  # `[r, comparison]`
 
 
+class Bearing(NamedTuple):
+    """The comparisons that one agent's matches count in."""
+
+    numbers: Whole
+    rises: Floats  # `[partner, comparison]`, as is the next
+    reliefs: Floats
+
+
 class ComparisonEstimates:
-    """Any notion. Each match has a sparse row of what it adds to the envies. Repeats are left to the caller."""
+    """Any notion. Repeats are left to the caller."""
 
     def __init__(self, played: PlayedMarket) -> None:
         ledger = ComparisonLedger(played)
         self.played, self.comparisons = played, ledger.comparisons
-        self.unit = 1 << self.comparisons.top.bit_length()  # a power of two keeps small values exact
-        self.is_exact = self.unit <= 2**24
-        reliefs = np.array([[relief / self.unit for relief in each] for each in ledger.reliefs])
+        self.unit = unit = 1 << self.comparisons.top.bit_length()  # a power of two keeps small values exact
+        self.is_exact = unit <= 2**24
+        reliefs = np.array([[relief / unit for relief in each] for each in ledger.reliefs])
         self.start = Estimate(
-            np.array([envy / self.unit for envy in ledger.envies]),
+            np.array([envy / unit for envy in ledger.envies]),
             reliefs.reshape(-1, len(self.comparisons.no_reliefs)).T,
         )
+        self.places = {value: place for place, value in enumerate(sorted(played.values))}
+        effects, none = effects_of(self.comparisons, list(map(int, self.places))), self.comparisons.no_reliefs[0]
+        self.compared = np.array(effects.compared, dtype=np.int64).reshape(-1, 4)
+        amounts = [
+            amount / unit
+            for kind in effects.tables
+            for table in kind
+            for rise, relief in table
+            for amount in (rise, none if relief is None else relief)
+        ]
+        self.tables = np.array(amounts).reshape(-1, 2, len(self.places), 2)
+        sides = zip(self.comparisons.touching, played.size[::-1])
+        touched = sum(partners * len(each) for touching, partners in sides for each in touching)
+        self.cost = 100 + 10 * sum(played.size) + touched / 700 + len(self.compared) / 30
+        self._loaded: Profile | None = None
 
-    def load(self, profile: int) -> None:
-        from scipy import sparse
-
-        (n, m), unit, none = self.played.size, self.unit, self.comparisons.no_reliefs[0]
-        starts, numbers, rises, reliefs = [0], list[int](), list[float](), list[float]()
-        for pair in product(range(n), range(m)):
-            checkpoint()
-            for number, rise, relief in self.comparisons.effects(self.played.profiles[profile], pair):
-                numbers.append(number)
-                rises.append(rise / unit)
-                reliefs.append((none if relief is None else relief) / unit)
-            starts.append(len(numbers))
-        places = np.array(numbers, dtype=np.int64), np.array(starts)
-        self.rises = sparse.csr_array((np.array(rises), *places), shape=(n * m, len(self.comparisons.all)))
-        self.reliefs, self.tops = np.array(reliefs), np.full(len(self.comparisons.all), 1e-9)
-        np.maximum.at(self.tops, places[0], np.abs(self.rises.data))
+    def load(self, profile: Profile) -> None:
+        if self._loaded is profile:
+            return
+        bearings: list[list[Bearing]] = [[], []]
+        tops = np.full(len(self.compared), 1e-9)
+        for side, values in enumerate(profile.sides):
+            places = np.array([[self.places[value] for value in row] for row in values]).T
+            for holder, touching in enumerate(self.comparisons.touching[side]):
+                checkpoint()
+                numbers = np.array(touching, dtype=np.int64)
+                _, agents, _, kinds = self.compared[numbers].T
+                effects = self.tables[kinds, np.where(agents == holder, OWN, OTHER), places[:, agents]]
+                bearings[side].append(Bearing(numbers, effects[..., 0].copy(), effects[..., 1].copy()))
+                tops[numbers] = np.maximum(tops[numbers], np.abs(effects[..., 0]).max(axis=0))
+        self.bearings, self.tops, self._loaded = bearings, tops, profile
 
     def after(self, state: Estimate, step: Step) -> Estimate:
         envies, reliefs = state.envies.copy(), state.reliefs.copy()
-        for i, k in step:
-            row = i * self.played.size[1] + k
-            entries = slice(*self.rises.indptr[row : row + 2])
-            numbers, offered = self.rises.indices[entries], self.reliefs[entries]
-            envies[numbers] += self.rises.data[entries]
-            for level in reliefs:
-                lesser, greater = np.minimum(level[numbers], offered), np.maximum(level[numbers], offered)
-                level[numbers], offered = lesser if self.comparisons.keeps_least else greater, lesser
+        for side, bearings in enumerate(self.bearings):
+            for holder, partner in seen_from(side, step):
+                numbers, offered = bearings[holder].numbers, bearings[holder].reliefs[partner]
+                envies[numbers] += bearings[holder].rises[partner]
+                for level in reliefs:
+                    kept = level[numbers]
+                    lesser, greater = np.minimum(kept, offered), np.maximum(kept, offered)
+                    level[numbers], offered = lesser if self.comparisons.keeps_least else greater, lesser
         return Estimate(envies, reliefs)
 
-    def is_fair_match(self, state: Estimate, pair: Pair) -> bool:
-        return not self.unfair(self.after(state, (pair,)))[0].any()
+    def fair_matches(self, state: Estimate) -> None:
+        return None
 
     def envies(self, state: Estimate) -> list[Floats]:
         return [state.envies]
@@ -100,28 +122,36 @@ class ComparisonEstimates:
         return [np.exp(sharpness * np.clip(state.envies / self.tops, -6, 6)) / self.tops]
 
     def prices(self, weights: list[Floats]) -> Floats:
-        prices: Floats = self.rises @ weights[0]
-        return prices.reshape(self.played.size)
+        left, right = (np.array([each.rises @ weights[0][each.numbers] for each in side]) for side in self.bearings)
+        prices: Floats = left + right.T
+        return prices
 
 
 class EfkEstimates:
     """With a matrix of envy for each side."""
 
     def __init__(self, played: PlayedMarket) -> None:
-        self.played, self.start = played, [EnvyMatrices.start(n, played.rules) for n in played.size]
-        self.unit = 1 << int(max(played.values)).bit_length()  # a power of two keeps small values exact
+        self.start = [EnvyMatrices.start(n, played.rules) for n in played.size]
+        largest = max(max(played.values), *(max(profile.values) for profile, _ in played.history), 0)
+        self.unit = 1 << int(largest).bit_length()  # a power of two keeps small values exact
         self.is_exact = self.unit <= 2**24
+        self.cost = 400 + sum(n * n for n in played.size) / 25 * played.rules.up_to
+        self._loaded: Profile | None = None
+        for profile, step in played.history:
+            self.load(profile)
+            self.start = self.after(self.start, step)
 
-    def load(self, profile: int) -> None:
-        sides = self.played.profiles[profile].sides
-        self.values = [np.array([[v / self.unit for v in row] for row in side]) for side in sides]
-        self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
+    def load(self, profile: Profile) -> None:
+        if self._loaded is not profile:
+            self.values = [np.array([[v / self.unit for v in row] for row in side]) for side in profile.sides]
+            self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
+            self._loaded = profile
 
     def after(self, sides: Sides, step: Step) -> Sides:
         return [sides[side].after(self.values[side], seen_from(side, step)) for side in (0, 1)]
 
-    def is_fair_match(self, sides: Sides, pair: Pair) -> bool:
-        return is_fair_match(sides, self.values, *pair)
+    def fair_matches(self, sides: Sides) -> Flags:
+        return fair_matches(sides, self.values)
 
     def envies(self, sides: Sides) -> list[Amounts]:
         return [side.envy for side in sides]
@@ -139,4 +169,6 @@ class EfkEstimates:
 
 
 def estimates_for(played: PlayedMarket) -> Estimates:
-    return cast(Estimates, EfkEstimates(played) if played.rules.is_efk else ComparisonEstimates(played))
+    """A match alone is judged by the bundles that it adds to, which a history may not allow."""
+    by_matrices = is_efk_on_goods(played.rules) and not (played.history and played.rules.mode == "time")
+    return cast(Estimates, EfkEstimates(played) if by_matrices else ComparisonEstimates(played))

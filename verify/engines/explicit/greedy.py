@@ -4,8 +4,8 @@ Each pair's envy gets a weight that grows exponentially with it. A match then ha
 is an assignment problem. This works in floats: it only proposes, and the exact audit decides.
 """
 
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain, count
 
 import numpy as np
 
@@ -14,19 +14,40 @@ from ....market.model.arrays import allowed_flags
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.support.array_types import Floats
-from ..question import Answer, Question
-from .estimates import estimates_for
+from ..question import IMPORT, Answer, Question, if_sound
+from .estimates import Estimates, estimates_for
 
 State = object  # of the estimates
 _REPRICINGS = 30  # tries at one round, each with more weight on those whom the last one wronged
 _LOOP_STARTS = 50  # the latest saved states, to which a walk may have come back
 _SETBACKS = 40  # in a row, after which a fresh walk is more promising
+_PROMISING = 8  # attempts, after which walks get half their share of the effort
+_AGENTS_FOR_A_MATCH = 4  # over time, one pricing serves a match for every so many agents of the smaller side
+
+
+def walks(question: Question) -> Iterator[Answer | None]:
+    """One attempt after another, for ever. None is a pause."""
+    estimates = estimates_for(question.played)
+    is_static = question.played.kind == "static"
+    wanted = question.steps_to_make_every_pair() if is_static else len(question.played.profiles)
+    for attempt in count():
+        if attempt == 1 and question.rules.mode == "time":  # the first to solve an assignment problem
+            question.spend(IMPORT)
+            yield None
+        question.deadline.report("looking for a loop")
+        before = question.effort
+        for guess in Walk(question, attempt, estimates).work(2 * wanted + 100):
+            question.spend((question.effort - before) * attempt / _PROMISING)  # each failure makes success less likely
+            yield if_sound(question, guess)
+            before = question.effort
 
 
 class Walk:
     """With a `quota`, it makes each pair that often at most, and at an even pace."""
 
-    def __init__(self, question: Question, attempt: int, quota: Floats | None = None) -> None:
+    def __init__(
+        self, question: Question, attempt: int, estimates: Estimates | None = None, quota: Floats | None = None
+    ) -> None:
         self.quota = quota
         self.question, self.rules = question, question.rules
         self.market = question.played
@@ -37,44 +58,52 @@ class Walk:
         self.plan: list[int] = []
         self.sharpness = (2.0, 4.0, 1.0)[attempt % 3]
         self.noise = 0.02 * (attempt > 0)
-        self.estimates = estimates_for(self.market)
+        self.estimates = estimates or estimates_for(self.market)
+        is_hasty = self.once and self.rules.mode == "time" and self.market.kind == "static" and attempt % 8 < 4
+        self.batch = max(min(self.market.size) // _AGENTS_FOR_A_MATCH, 1) if is_hasty else 1
+        if self.batch > 1:  # prices that serve for several matches must be milder
+            self.sharpness /= 4
         self.used = np.zeros(self.market.size)
         for _, step in self.market.history if self.rules.no_repeats else ():
             self.used[tuple(zip(*step))] = 1
         self._profile = -1
         self.path: list[Step] = []
         self.deepest = self.setbacks = 0
-        # Every state of a short path is saved, and a sample of a long one.
+        # Every state of a small market is saved, and a sample of a large one's.
         self.saved = {0: self.estimates.start}
         self.stride = 1 + sum(n * n for n in self.market.size) // 2000 * (self.rules.mode == "time")
 
     def _load(self, t: int) -> None:
         if self._profile != (number := profile_index(self.market, t)):
-            self.estimates.load(number)
+            self.estimates.load(self.market.profiles[number])
             self._profile, self.allowed = number, allowed_flags(self.market, number)
 
     def run(self, effort: int) -> Answer | None:
-        """Walk, and back up further and further at dead ends, for about `effort` steps in all."""
+        return next((answer for answer in self.work(effort) if answer), None)
+
+    def work(self, effort: int) -> Iterator[Answer | None]:
+        """Walk, and back up further and further at dead ends, for about `effort` steps in all. None is a pause."""
         try:
-            return self._walk(effort)
+            answer = yield from self._walk(effort)
         finally:
             self._note()
+        yield answer
 
-    def _walk(self, effort: int) -> Answer | None:
+    def _walk(self, effort: int) -> Generator[None, None, Answer | None]:
         state = self.saved[0]
-        for _ in range(effort):
+        while effort > 0 and self.setbacks <= _SETBACKS:
             self.question.deadline.check()
             self._load(len(self.path))
-            found = self._round(state) if self.rules.mode == "rounds" else self._match(state)
-            if self.setbacks > _SETBACKS:
-                break
-            if found is None:
+            steps, after = self._round(state) if self.rules.mode == "rounds" else self._matches(state)
+            effort -= max(len(steps), 1)
+            if not steps:
                 state = self._back_up()
+                yield None
                 continue
-            step, state = found
-            self.path.append(step)
-            self.used[tuple(zip(*step))] += 1
-            if len(self.path) % self.stride == 0:
+            state = after
+            self.path += steps
+            self.used[tuple(zip(*chain(*steps)))] += 1
+            if len(self.path) >= next(reversed(self.saved)) + self.stride:
                 self.saved[len(self.path)] = state
             if answer := self._finished(state):
                 return answer
@@ -86,11 +115,12 @@ class Walk:
         path = self.path
         self.setbacks = 1 if len(path) > self.deepest else self.setbacks + 1
         self.deepest = max(self.deepest, len(path))
-        keep = max(len(path) - 1 - int(self.random.integers(self.setbacks)), 0) // self.stride * self.stride
+        most = max(len(path) - 1 - int(self.random.integers(self.setbacks)) * self.batch, 0)
+        while (keep := next(reversed(self.saved))) > most:
+            del self.saved[keep]
         for step in path[keep:]:
             self.used[tuple(zip(*step))] -= 1
         del path[keep:], self.plan[:]
-        self.saved = {depth: state for depth, state in self.saved.items() if depth <= keep}
         self.noise = min(0.05 * self.setbacks, 0.5)
         return self.saved[keep]
 
@@ -116,6 +146,7 @@ class Walk:
             question.note(path)
 
     def _prices(self, weights: list[Floats]) -> Floats:
+        self.question.spend(self.estimates.cost)
         prices = self.estimates.prices(weights)
         spread = prices.std() + 1e-9
         if self.noise:
@@ -125,15 +156,30 @@ class Walk:
             ahead = self.used + 0.5 - share * self.quota
             return np.where(self.used < self.quota, prices + spread * ahead, np.inf)
         prices += 0.01 * spread * self.used
+        if self.batch > 1:  # no agent should run ahead
+            prices += 0.3 * spread * (self.used.sum(axis=1, keepdims=True) + self.used.sum(axis=0))
         return np.where(self.allowed & (self.used == 0) if self.once else self.allowed, prices, np.inf)
 
-    def _match(self, state: State) -> tuple[Step, State] | None:
+    def _matches(self, state: State) -> tuple[list[Step], State]:
+        """The next steps over time, which share no agent. There are none at a dead end."""
         prices = self._prices(self.estimates.weights(state, self.sharpness))
-        for place in chain(self._planned(prices) if self.in_rounds else (), _cheapest_first(prices)):
-            pair = divmod(place, prices.shape[1])
-            if self.estimates.is_fair_match(state, pair):
-                return (pair,), self.estimates.after(state, (pair,))
-        return None
+        planned = self._planned(prices) if self.in_rounds else []
+        if (fair := self.estimates.fair_matches(state)) is None:
+            return self._first_fair(state, chain(planned, _cheapest_first(prices)))
+        prices[~fair] = np.inf
+        most = min(self.batch, (self.question.horizon or self.used.size + len(self.path)) - len(self.path))
+        places = [place for place in planned if fair.flat[place]][:most] or _cheapest_apart(prices, most)
+        pairs = tuple(divmod(place, prices.shape[1]) for place in places)
+        return [(pair,) for pair in pairs], self.estimates.after(state, pairs) if pairs else state
+
+    def _first_fair(self, state: State, places: Iterable[int]) -> tuple[list[Step], State]:
+        for place in places:
+            self.question.spend(self.estimates.cost / 10)
+            self.question.deadline.check()
+            step = (divmod(place, self.market.size[1]),)
+            if not self.estimates.unfair(after := self.estimates.after(state, step))[0].any():
+                return [step], after
+        return [], state
 
     def _planned(self, prices: Floats) -> list[int]:
         """What is left of a matching of the least-matched agents. Where values are alike, only that stays fair."""
@@ -148,7 +194,7 @@ class Walk:
             self.plan = [i * prices.shape[1] + k for i, k in zip(rows.tolist(), columns.tolist()) if free[i, k]]
         return sorted(self.plan, key=prices.flat.__getitem__)
 
-    def _round(self, state: State) -> tuple[Step, State] | None:
+    def _round(self, state: State) -> tuple[list[Step], State]:
         from scipy.optimize import linear_sum_assignment
 
         weights = self.estimates.weights(state, self.sharpness)
@@ -156,13 +202,13 @@ class Walk:
             try:
                 step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
             except ValueError:  # the pairs that are left make no round
-                return None
+                break
             after = self.estimates.after(state, step)
             unfair = self.estimates.unfair(after)
             if not any(side.any() for side in unfair):
-                return step, after
+                return [step], after
             weights = [np.where(wronged, 2 * w, w) for wronged, w in zip(unfair, weights)]
-        return None
+        return [], state
 
 
 def _levelled(prices: Floats) -> Floats:
@@ -176,3 +222,13 @@ def _cheapest_first(prices: Floats) -> Iterator[int]:
     if np.isfinite(prices.flat[cheapest := int(prices.argmin())]):
         yield cheapest  # usually fair, which saves the sort
     yield from np.argsort(prices, axis=None)[: np.isfinite(prices).sum()].tolist()
+
+
+def _cheapest_apart(prices: Floats, most: int) -> list[int]:
+    """The places of cheap matches that share no agent. It spoils the prices."""
+    places: list[int] = []
+    while len(places) < most and np.isfinite(prices.flat[place := int(prices.argmin())]):
+        places.append(place)
+        i, k = divmod(place, prices.shape[1])
+        prices[i], prices[:, k] = np.inf, np.inf
+    return places

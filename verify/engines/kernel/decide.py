@@ -6,13 +6,16 @@ import numpy as np
 
 from ....market.support.array_types import Ints, Records, Words
 from ....market.support.compiled import compiled, helper
-from .state_table import UNSETTLED, StateTable, clear, enter, slot_of
-from .words import Layout, advance, is_fair, no_more_envy, start, tension_after, word
+from .merging import Merger, known_length, record_length
+from .moves import Moves
+from .state_table import UNSETTLED, StateTable, enter, slot_of
+from .words import Layout, advance, is_fair, is_no_harder, start, tension_after, word
 
-FOREVER, HORIZON, TOO_MANY_STATES, TOO_DEEP, STOPPED = -1, -2, -3, -4, -5
+FOREVER, HORIZON, TOO_MANY_STATES, TOO_DEEP, STOPPED, PAUSED = -1, -2, -3, -4, -5, -6
 NO_HORIZON = -1
 MOVE_BITS = 16  # a move's number fits in these
-_GO_ON = -6
+_GO_ON = -7
+_FIRST_LIMIT, _FIRST_CUTS = 16, 4
 
 FRAME = np.dtype(
     [
@@ -23,88 +26,103 @@ FRAME = np.dtype(
         ("was_cut", np.int64),  # the depth limit hid some of what lies below
     ]
 )
-STATUS = np.dtype([("stop", np.int64), ("used", np.int64), ("length", np.int64), ("loop_from", np.int64)])
+STATUS = np.dtype(
+    [
+        ("stop", np.int64),  # another thread may set it
+        ("pause_at", np.int64),  # visits; 0 is never
+        ("visits", np.int64),
+        ("used", np.int64),  # rows of the table; 0 before a search
+        ("round", np.int64),
+        ("cuts", np.int64),  # paths that this round may still cut off
+        ("length", np.int64),
+        ("loop_from", np.int64),
+    ]
+)
 
 
 class Path(NamedTuple):
     frames: Records  # by depth
     fair_moves: Ints  # `[depth]`: the most promising last, each below its tension
-    status: Records  # of one entry. Another thread may set `stop`
+    status: Records  # of one entry
 
 
 @compiled
-def decide(layout: Layout, moves: Words, count: int, horizon: int, table: StateTable, path: Path) -> int:
-    """With the first `count` moves: the length of the longest fair schedule, or one of the negative codes.
+def decide(
+    layout: Layout, moves: Moves, count: int, horizon: int, table: StateTable, merger: Merger, path: Path
+) -> int:
+    """With the first `count` allowed moves: the length of the longest fair schedule, or one of the negative codes.
 
-    The schedule or lasso is left in the moves of the first `status.length` frames. The table must be
-    empty, and is left so.
+    A lasso, or a schedule that reaches the horizon, is left in the moves of the first `status.length` frames.
+    Until `forget`, another call goes on from what this one has found, even with another horizon.
     """
     status, deepest = path.status[0], len(path.frames) - 1
-    start(layout, table.states, 0)
-    enter(table, 0, 0)
-    status.used = 1
-    result, number, limit, cuts = _GO_ON, 1, min(16, deepest), 4
-    while result == _GO_ON:
-        result = _round(layout, moves, count, horizon, table, path, number, limit, cuts)
-        if result == _GO_ON and limit == deepest:
-            result = TOO_DEEP
-        number, limit, cuts = number + 1, min(2 * limit, deepest), 2 * cuts
-    if result >= 0 or result == HORIZON:
-        length = result if result >= 0 else horizon
-        # Dead states can be chained into a schedule that is longer than the frames can hand back.
-        if length > deepest:
-            result = TOO_DEEP
-        else:
-            _follow_best_moves(layout, moves, table, path, length)
-    clear(table, status.used)
-    return result
+    if not status.used:
+        start(layout, table.states, 0)
+        enter(table, 0, 0)
+        status.used, status.visits, status.round, status.cuts = 1, 0, 1, _FIRST_CUTS
+    while True:
+        limit = min(_FIRST_LIMIT << status.round - 1, deepest)
+        result = _round(layout, moves, count, horizon, table, merger, path, limit)
+        if result != _GO_ON or limit == deepest:
+            return TOO_DEEP if result == _GO_ON else result
+        status.cuts, status.round = _FIRST_CUTS << status.round, status.round + 1
+
+
+@compiled
+def forget(table: StateTable, path: Path) -> None:
+    for state in range(path.status[0].used):
+        table.slots[table.notes[state].slot] = 0
+    path.status[0].used = 0
 
 
 @helper
 def _round(
-    layout: Layout,
-    moves: Words,
-    count: int,
-    horizon: int,
-    table: StateTable,
-    path: Path,
-    number: int,
-    limit: int,
-    cuts: int,
+    layout: Layout, moves: Moves, count: int, horizon: int, table: StateTable, merger: Merger, path: Path, limit: int
 ) -> int:
     """Search to a depth limit, and give up after it has cut off so many paths."""
     status, depth = path.status[0], 0
-    _descend(layout, moves, count, table, path, 0, 0)
-    while cuts:
+    _descend(layout, moves.allowed, count, table, path, 0, 0)
+    while status.cuts:
         here = path.frames[depth]
         if here.untried == 0:
-            height, was_cut = here.height, here.was_cut
-            if was_cut:
-                table.notes[here.state].cut_in_round = number
+            if here.was_cut:
+                table.notes[here.state].cut_in_round = status.round
             else:
-                table.notes[here.state].lasts = height
+                table.notes[here.state].lasts = here.height
+                record_length(merger, moves, path.frames, depth, here.height)
             if depth == 0:
-                status.length = 0
-                return _GO_ON if was_cut else int(height)
+                return _GO_ON if here.was_cut else int(here.height)
             depth -= 1
-            _take_in(table, path, depth, height, was_cut)
+            _take_in(path, depth, here.height, here.was_cut)
             continue
-        if status.stop or status.used == len(table.notes):
-            return STOPPED if status.stop else TOO_MANY_STATES
-        child = _next_child(layout, moves, table, path, depth)
-        lasts = table.notes[child].lasts
+        status.visits, status.length = status.visits + 1, depth
+        if status.stop or status.used == len(table.notes) or status.visits == status.pause_at:
+            return STOPPED if status.stop else PAUSED if status.visits == status.pause_at else TOO_MANY_STATES
+        here.untried -= 1
+        here.move = path.fair_moves[depth, here.untried] & ((1 << MOVE_BITS) - 1)
+        lasts, child, status.length = known_length(merger, moves, path.frames, depth + 1), 0, depth + 1
+        if _is_open(lasts, depth + 1, horizon):
+            child = _child(layout, moves.allowed, table, path, depth)
+            lasts = max(lasts, table.notes[child].lasts)
         if lasts == UNSETTLED and _closes_loop(layout, table, path, depth, child):
             return FOREVER
-        if 0 <= horizon <= depth + 1 + max(lasts, 0):
-            status.length, path.frames[depth + 1].state = depth + 1, child
+        if depth + 1 == horizon:
             return HORIZON
-        if lasts == UNSETTLED and depth + 1 < limit and table.notes[child].cut_in_round != number:
+        if not _is_open(lasts, depth + 1, horizon):
+            _take_in(path, depth, lasts, False)
+        elif depth + 1 < limit and table.notes[child].cut_in_round != status.round:
             depth += 1
-            _descend(layout, moves, count, table, path, depth, child)
+            _descend(layout, moves.allowed, count, table, path, depth, child)
         else:
-            cuts -= lasts == UNSETTLED and depth + 1 == limit
-            _take_in(table, path, depth, lasts, lasts == UNSETTLED)
+            status.cuts -= depth + 1 == limit
+            _take_in(path, depth, 0, True)
     return _GO_ON
+
+
+@helper
+def _is_open(lasts: int, depth: int, horizon: int) -> bool:
+    """A state that is known to reach the horizon is entered again, for the steps that do."""
+    return lasts == UNSETTLED or 0 <= horizon <= depth + lasts
 
 
 @helper
@@ -125,11 +143,9 @@ def _descend(layout: Layout, moves: Words, count: int, table: StateTable, path: 
 
 
 @helper
-def _next_child(layout: Layout, moves: Words, table: StateTable, path: Path, depth: int) -> int:
-    """Take the next untried move, and return the number of the state that it leads to."""
+def _child(layout: Layout, moves: Words, table: StateTable, path: Path, depth: int) -> int:
+    """The number of the state that a frame's move leads to."""
     status, frame = path.status[0], path.frames[depth]
-    frame.untried -= 1
-    frame.move = path.fair_moves[depth, frame.untried] & ((1 << MOVE_BITS) - 1)
     slot = slot_of(table, status.used, advance(layout, table.states, frame.state, status.used, moves, frame.move))
     if not table.slots[slot]:
         enter(table, status.used, slot)
@@ -140,27 +156,15 @@ def _next_child(layout: Layout, moves: Words, table: StateTable, path: Path, dep
 @helper
 def _closes_loop(layout: Layout, table: StateTable, path: Path, depth: int, child: int) -> bool:
     for ancestor in range(depth, -1, -1):
-        if no_more_envy(layout, table.states, child, path.frames[ancestor].state):
-            path.status[0].length, path.status[0].loop_from = depth + 1, ancestor
+        if is_no_harder(layout, table.states, child, path.frames[ancestor].state):
+            path.status[0].loop_from = ancestor
             return True
     return False
 
 
 @helper
-def _take_in(table: StateTable, path: Path, depth: int, height: int, was_cut: bool) -> None:
+def _take_in(path: Path, depth: int, height: int, was_cut: bool) -> None:
     """Tell a frame what was found below its current move."""
     frame = path.frames[depth]
-    if height >= frame.height:
-        frame.height, table.notes[frame.state].best_move = height + 1, frame.move
+    frame.height = max(frame.height, height + 1)
     frame.was_cut |= was_cut
-
-
-@helper
-def _follow_best_moves(layout: Layout, moves: Words, table: StateTable, path: Path, length: int) -> None:
-    """Lengthen the schedule in the frames, through states that are settled."""
-    status, spare = path.status[0], len(table.notes)
-    state = path.frames[status.length].state
-    for depth in range(status.length, length):
-        path.frames[depth].move = move = table.notes[state].best_move
-        state = table.slots[slot_of(table, spare, advance(layout, table.states, state, spare, moves, move))]
-    status.length = length

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ....market.support.array_types import Ints, Words
 from ....market.support.compiled import compiled, helper
-from .words import Layout, pack_matches, word
+from .words import Layout, add_match, pack_effects, pack_matches, word
 
 
 class Moves(NamedTuple):
@@ -14,37 +14,57 @@ class Moves(NamedTuple):
     totals: Ints  # `[i * m + k]`: what the match is worth to its two agents
     weights: Ints  # `[step]`
     allowed: Words  # the moves of the allowed steps, in order
+    numbers: Ints  # `[move]`: its step
+    values: Ints  # if a market is given by the places of its values, as it is where the next two are used
+    compared: Ints  # as in `Effects`
+    effects: Words  # `[kind, role, place]`: what a match adds to the envy, takes from it, and offers
 
 
 @compiled
 def load(layout: Layout, moves: Moves, left: Ints, right: Ints) -> int:
     """Fill in the allowed moves of a market, and return their number."""
-    pack_matches(layout, left, right, moves.of_matches)
-    best = _weigh_steps(moves, left, right) if moves.max_weight else 0
+    if layout.offers:
+        pack_effects(layout, moves.compared, moves.effects, left, right, moves.of_matches)
+    else:
+        pack_matches(layout, left, right, moves.of_matches)
+    best = _weigh_steps(layout, moves, left, right) if moves.max_weight else 0
     count = 0
     for step in range(len(moves.steps)):
         if not moves.max_weight or moves.weights[step] == best:
-            for w in range(2 * layout.words):
-                total = word(0)
-                for match in range(moves.steps.shape[1]):
-                    total += moves.of_matches[moves.steps[step, match], w]
-                moves.allowed[count, w] = total
+            _add_up(layout, moves, step, count)
+            moves.numbers[count] = step
             count += 1
     return count
 
 
 @helper
-def _weigh_steps(moves: Moves, left: Ints, right: Ints) -> int:
+def _add_up(layout: Layout, moves: Moves, step: int, move: int) -> None:
+    if layout.offers:
+        for w in range(moves.allowed.shape[1]):
+            moves.allowed[move, w] = moves.of_matches[moves.steps[step, 0], w]
+        for match in range(1, moves.steps.shape[1]):
+            add_match(layout, moves.allowed, move, moves.of_matches, moves.steps[step, match])
+        return
+    for w in range(2 * layout.words):
+        total = word(0)
+        for match in range(moves.steps.shape[1]):
+            total += moves.of_matches[moves.steps[step, match], w]
+        moves.allowed[move, w] = total
+
+
+@helper
+def _weigh_steps(layout: Layout, moves: Moves, left: Ints, right: Ints) -> int:
     """Fill in the weights, and return the greatest."""
     n, m = left.shape
     for i in range(n):
         for k in range(m):
-            moves.totals[i * m + k] = left[i, k] + right[k, i]
+            one, other = left[i, k], right[k, i]
+            moves.totals[i * m + k] = moves.values[one] + moves.values[other] if layout.offers else one + other
     best = 0
     for step in range(len(moves.steps)):
         weight = 0
         for match in range(moves.steps.shape[1]):
             weight += moves.totals[moves.steps[step, match]]
         moves.weights[step] = weight
-        best = max(best, weight)
+        best = max(best, weight) if step else weight
     return best

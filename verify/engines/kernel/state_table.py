@@ -12,7 +12,6 @@ UNSETTLED = -1
 NOTE = np.dtype(
     [
         ("lasts", np.int32),  # how many more fair steps the state has, or UNSETTLED
-        ("best_move", np.int32),  # the first move of so many
         ("slot", np.int32),
         ("cut_in_round", np.int32),  # the last round of the search that could not settle it
     ]
@@ -54,9 +53,3 @@ def enter(table: StateTable, state: int, slot: int) -> None:
     table.slots[slot] = state
     note = table.notes[state]
     note.lasts, note.slot, note.cut_in_round = UNSETTLED, slot, 0
-
-
-@helper
-def clear(table: StateTable, used: int) -> None:
-    for state in range(used):
-        table.slots[table.notes[state].slot] = 0

@@ -20,6 +20,12 @@ class Cadical:
         self.cnf, self.deadline, self._loaded = cnf, deadline, 0
         self._solver = Cadical195(with_proof=with_proof)
 
+    @property
+    def effort(self) -> float:
+        """So far, in the units of `Question.effort`, with that of making the clauses."""
+        counts = self._solver.accum_stats()
+        return float(4 * self._loaded + 15 * counts["conflicts"] + counts["propagations"] / 6)
+
     def __enter__(self) -> Self:
         return self
 

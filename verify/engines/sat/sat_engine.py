@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ....market.model.profile import Step
-from ....market.support.deadline import LimitReached
+from ....market.support.deadline import LimitReached, Undecided
 from ...checker.formulas.schedule_formula import ScheduleFormula
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
 from ..unrolling import Unrolling
@@ -36,8 +36,18 @@ class SatUnrolling(Unrolling):
         _extend(self.formula)
 
     def schedule(self, pinned: Sequence[Step] = (), effort: int | None = None) -> list[Step] | None:
-        model = self.solver.solve(self.formula.literals(list(pinned)), effort)
+        model = self._solve(self.solver, self.formula.literals(list(pinned)), effort)
         return None if model is None else _steps(self.formula, model)
+
+    def _solve(self, solver: Cadical, assumptions: Sequence[int], conflicts: int | None) -> set[int] | None:
+        before = solver.effort
+        try:
+            model = solver.solve(assumptions, conflicts)
+        except Undecided:
+            self.question.spend(solver.effort - before)
+            raise
+        self.question.spend(solver.effort - before)
+        return model
 
     def refutation(self) -> Sequence[str]:
         # A fresh solver, so that the proof is about the plain formula that the checker rebuilds.
@@ -50,7 +60,7 @@ class SatUnrolling(Unrolling):
         formula = formula_for(self.question, len(self.formula.match))
         in_loop = _each_pair_once(formula) if pair_once else _repeatable_loop(formula)
         with Cadical(formula.cnf, self.question.deadline) as solver:
-            model = solver.solve((), effort)
+            model = self._solve(solver, (), effort)
         if model is None:
             return None
         return Answer(_steps(formula, model), loop_from=sum(literal not in model for literal in in_loop))

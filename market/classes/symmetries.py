@@ -1,50 +1,16 @@
-"""Renaming agents and swapping equal sides: markets up to that, and the renamings that leave one as it is."""
+"""Markets up to renaming, and the renamings that leave a market as it is."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import count, islice, permutations, product
 from math import factorial, prod
-from typing import NamedTuple
 
 from ..model.market import Market
-from ..model.profile import Profile, Step
+from ..model.renaming import Renaming, renaming_count
 from ..model.values import Value
 from ..support.deadline import checkpoint
 
 Agent = tuple[int, int]  # side and index
-
-
-class Renaming(NamedTuple):
-    """Left agent i becomes `left[i]` and right agent k becomes `right[k]`; then the sides may swap."""
-
-    left: Sequence[int]
-    right: Sequence[int]
-    swap: bool
-
-    def step(self, step: Step) -> Step:
-        """The image of a step. Dummies, who come after the real agents, keep their places."""
-        left, right = self.left, self.right
-        pairs = ((left[i] if i < len(left) else i, right[k] if k < len(right) else k) for i, k in step)
-        return tuple(sorted((k, i) if self.swap else (i, k) for i, k in pairs))
-
-    def profile(self, profile: Profile) -> Profile:
-        rows, columns = (sorted(range(len(order)), key=order.__getitem__) for order in (self.left, self.right))
-        left = tuple(tuple(profile.left[i][k] for k in columns) for i in rows)
-        right = tuple(tuple(profile.right[k][i] for i in rows) for k in columns)
-        return Profile(right, left) if self.swap else Profile(left, right)
-
-
-def renamings(size: tuple[int, int]) -> Iterator[Renaming]:
-    n, m = size
-    swaps = (False, True) if n == m else (False,)
-    for swap in swaps:
-        for left in permutations(range(n)):
-            yield from (Renaming(left, right, swap) for right in permutations(range(m)))
-
-
-def renaming_count(size: tuple[int, int], swap: bool = True) -> int:
-    n, m = size
-    return factorial(n) * factorial(m) * (2 if n == m and swap else 1)
 
 
 Form = tuple[tuple[tuple[tuple[Value, Value], ...], ...], ...]
@@ -78,10 +44,15 @@ def same_up_to_renaming(one: Market, other: Market) -> bool:
 
 def symmetries(market: Market, most: int) -> list[Renaming]:
     """All, with the identity first; or if those are more than `most`, the ones that fix the first few agents."""
+    agents = [(side, i) for side in (0, 1) for i in range(market.size[side])]
+    kinds = {tuple(tuple(sorted(p.sides[side][i])) for p in market.profiles) for side, i in agents}
+    if len(kinds) == len(agents):  # as in most markets, which spares the import
+        return [Renaming(tuple(range(market.size[0])), tuple(range(market.size[1])), False)]
     import networkx as nx
 
-    agents = [(side, i) for side in (0, 1) for i in range(market.size[side])]
     graph: nx.DiGraph[Agent] = nx.DiGraph()
+    # The sides take turns, or the matcher would try every order of one side before it compared any value.
+    graph.add_nodes_from(sorted(agents, key=lambda agent: agent[1] / market.size[agent[0]]))
     for (side, i), (other, k) in product(agents, repeat=2):
         if side != other:
             graph.add_edge((side, i), (other, k), values=[profile.sides[side][i][k] for profile in market.profiles])
@@ -119,13 +90,21 @@ def cycles(renaming: Renaming) -> list[list[Agent]]:
 
 
 def showing_symmetry(market: Market) -> Renaming:
-    """An order in which the longest cycles of a symmetry are runs of agents, so that the tables repeat diagonally."""
+    """An order in which the longest cycles of a symmetry are runs of agents, so that the tables repeat diagonally.
+
+    Twins then move up to the first of their kind.
+    """
+    given = market.profiles[0].sides
+
+    def with_twins_together(side: int, order: list[int]) -> list[int]:
+        kinds = {i: (given[side][i], [row[i] for row in given[1 - side]]) for i in order}
+        return sorted(order, key=lambda i: list(kinds.values()).index(kinds[i]))
 
     def order_by(symmetry: Renaming, start: int) -> Renaming:
         runs = sorted(cycles(symmetry), key=len, reverse=True)
         turned = (run[start % len(run) :] + run[: start % len(run)] if run[0][0] else run for run in runs)
         agents = [agent for run in turned for agent in run]
-        left, right = ([i for side, i in agents if side == wanted] for wanted in (0, 1))
+        left, right = (with_twins_together(each, [i for side, i in agents if side == each]) for each in (0, 1))
         return Renaming([left.index(i) for i in sorted(left)], [right.index(k) for k in sorted(right)], False)
 
     def regularity(option: tuple[Renaming, int]) -> tuple[int, bool]:
