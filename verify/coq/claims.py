@@ -10,6 +10,7 @@ from ...market.support.errors import counted
 from .counting import BoundTerms, drift_terms
 from .effort import refuse_long_search, refuse_many_steps
 from .games import adversary_picks, strategy_nodes
+from .symmetric_cases import symmetric_cases
 from .terms import in_lines, step_term
 
 Claim = tuple[str, str]  # in words, and in Coq
@@ -92,6 +93,10 @@ class Claims:
         )
 
     def _refutation(self, length: int) -> Part:
+        if "renamings" in self.document and self.played.kind == "static":
+            lemma = f"symmetry_sound {self.common} values (prices_at 0) cases{self.name} _"
+            cases = symmetric_cases(self.played, length, f"cases{self.name}")
+            return Part(*self._impossible(length), ("Refutations", "Symmetries"), cases, lemma)
         refuse_long_search(self.played, length)
         lemma = f"refutation_sound {self.common} values_at prices_at _"
         return Part(*self._impossible(length), ("Refutations",), [], lemma)

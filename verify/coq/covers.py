@@ -4,8 +4,8 @@ from math import factorial
 from typing import Any
 
 from ...market.classes.market_class import MarketClass
-from ...market.classes.renaming import renaming_count, renamings
 from ...market.model.market import uniform_market
+from ...market.model.renaming import renaming_count, renamings
 from ...market.model.rules import Rules
 from ...market.model.steps import indexed
 from ...market.support.errors import InputError

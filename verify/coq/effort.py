@@ -8,11 +8,12 @@ from ...market.model.played import PlayedMarket
 from ...market.support.deadline import checkpoint
 from ...market.support.errors import InputError, counted
 from ..engines.explicit.arena import LISTED, Arena
-from ..engines.explicit.states import Packed
+from ..engines.explicit.states import Move, Packed
 
 _MOST_STEPS = 20_000  # Coq counts them in unary
 _MOST_PAST = 2_000  # matches. Coq takes time quadratic in a bundle to test it
 _MOST_WORK = 500_000_000
+_READING_A_BRANCH = 2000
 _DEEPEST = 100  # steps, in a search that merges no schedules
 _MOST_BYTES = 20_000_000
 
@@ -39,13 +40,25 @@ def refuse_long_history(played: PlayedMarket) -> None:
         raise _too_large(f"its history has {matches:,} matches, and the limit is {_MOST_PAST:,}")
 
 
+def listed_moves(arena: Arena, profile: int) -> list[Move]:
+    if (moves := arena.listed(profile)) is None:
+        raise _too_large(f"its refutation must try every allowed step, and there are more than {LISTED:,}")
+    return moves
+
+
+def refuse_many_branches(played: PlayedMarket, branches: int, steps: int) -> None:
+    """For each fair step from each case, Coq renames a history and works out its state."""
+    matches = steps * (played.size[0] if played.rules.mode == "rounds" else 1)
+    if branches * (_pairs(played) * matches + _READING_A_BRANCH) > _MOST_WORK:
+        raise _too_large(f"its refutation has more than {branches - 1:,} fair steps, even up to symmetry")
+
+
 def refuse_long_search(played: PlayedMarket, steps: int) -> None:
     """Coq lists all fair states of each length, and tries every allowed step from each."""
     arena, work = Arena([played], played.rules), 0
     states = {arena.packing.start}
     for t in range(steps):
-        if (moves := arena.listed(profile_index(played, t))) is None:
-            raise _too_large(f"its refutation must try every allowed step, and there are more than {LISTED:,}")
+        moves = listed_moves(arena, profile_index(played, t))
         if (work := work + len(states) * len(moves) * _pairs(played)) > _MOST_WORK:
             raise _too_large(
                 f"its refutation must list all fair states, and after {counted(t, 'step')} there are {len(states):,}"
