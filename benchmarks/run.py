@@ -8,8 +8,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from functools import cache
 from itertools import product
 from math import log
 from pathlib import Path
@@ -17,6 +15,8 @@ from statistics import median
 
 import numpy as np
 import openpyxl
+from hard import hard_questions, methods
+from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
@@ -24,29 +24,7 @@ from ef1.algorithms import play
 from ef1.market import Market, audit, generate, read_market
 from ef1.verify import check, solve
 
-HERE = Path(__file__).parent
-EF1 = [sys.executable, "-m", "ef1.cli"]
 COUNTEREXAMPLE = HERE.parent / "docs/certificates/time-4x4-124.json"
-BASELINE_LIMIT = 120
-RELEASED = "d6ab8df"
-SCRATCH = tempfile.TemporaryDirectory()
-
-
-def process(*words, limit=None):
-    """Wall time, peak memory in MB, and output of a whole process."""
-    with tempfile.TemporaryFile() as output:
-        began = time.perf_counter()
-        child = subprocess.Popen([*(["timeout", str(limit)] if limit else []), *map(str, words)], stdout=output)
-        usage = os.wait4(child.pid, 0)[2]
-        seconds = time.perf_counter() - began
-        output.seek(0)
-        return seconds, usage.ru_maxrss / 1024, output.read().decode()
-
-
-def timed(function, *arguments, **options):
-    began = time.perf_counter()
-    result = function(*arguments, **options)
-    return time.perf_counter() - began, result
 
 
 def census():
@@ -113,21 +91,6 @@ def large_markets():
         yield f"{size} over {mode}: {solution.verdict} in {seconds:.1f} s, {verdict.verdict} in {checking:.1f} s"
     for family in ("binary", "additive"):
         yield f"200x200 {family} over rounds: {compared('solve', stored(generate(family, '200x200')), runs=3)}"
-
-
-def compared(*words, runs=1):
-    """The verdict and median time of a command, beside those of the released commit."""
-    pairs = [[process(*ef1, *words, "--json", limit=BASELINE_LIMIT) for ef1 in (EF1, released())] for _ in range(runs)]
-    (own, _, told), (old, _, before) = (sorted(each)[runs // 2] for each in zip(*pairs))
-    now, then = (json.loads(output or '{"verdict": "no verdict"}') for output in (told, before))
-    longest = f", longest {now['longest']}" if "longest" in now else ""
-    return f"{now['verdict']}{longest} in {own:.1f} s; released: {then['verdict']} in {old:.1f} s; {old / own:.1f}x"
-
-
-def stored(market):
-    path = Path(SCRATCH.name, "market.json")
-    path.write_text(json.dumps(market.to_json()))
-    return path
 
 
 def opposite_sides():
@@ -229,18 +192,6 @@ def input_size():
         yield f"{name}: {usual:.2f} s to {tenfold:.2f} s, {tenfold / usual:.1f}x"
 
 
-@cache
-def released():
-    """The command line of the released commit, on this environment's libraries."""
-    folder = Path(SCRATCH.name, "ef1")
-    folder.mkdir()
-    archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASED])
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    python = ["env", f"PYTHONPATH={SCRATCH.name}", sys.executable]
-    assert SCRATCH.name in process(*python, "-c", "import ef1.market as m; print(m.__file__)")[2]
-    return [*python, "-m", "ef1.cli"]
-
-
 def testing():
     natural = HERE.parent / "tests/cases/natural.py"
     for work in (
@@ -291,6 +242,8 @@ PARTS = {
         start_up,
         large_markets,
         opposite_sides,
+        hard_questions,
+        methods,
         hunt,
         real_data,
         rotas,
