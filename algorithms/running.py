@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from random import Random
 from typing import Literal
 
@@ -12,9 +13,11 @@ from ..market.model.arguments import announce_dummies, checked_horizon, checked_
 from ..market.model.market import Market, as_given, assemble, describe, profile_index
 from ..market.model.played import as_played
 from ..market.model.profile import Side, Step
-from ..market.model.rules import Fairness, Mode, NamedPair, Rules
+from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
 from ..market.model.steps import indexed, with_dummies
+from ..market.model.values import Value
+from ..market.model.welfare import welfare_json, welfare_of
 from ..market.support.deadline import Deadline, LimitReached, in_force
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
@@ -39,6 +42,11 @@ class Run(Result):
     fault: Fault | None = None
     limit: str | None = None
 
+    @cached_property
+    def welfare(self) -> Value:
+        """Of the steps that were made."""
+        return welfare_of(self.market, self.rules, self.schedule)
+
     def __bool__(self) -> bool:
         return self.verdict == "fair"
 
@@ -62,6 +70,7 @@ class Run(Result):
                 "market": as_given(self.market),
                 "rules": self.rules.to_json(),
                 "schedule": schedule_json(self.schedule),
+                "welfare": welfare_json(self.welfare),
                 **(self.fault.to_json() if self.fault else {}),
                 **({"limit": self.limit} if self.limit else {}),
                 **notes_json(self.market.notes),
@@ -83,6 +92,8 @@ def run(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     seed: int | None = None,
     force: bool = False,
     expand: bool = False,
@@ -98,7 +109,9 @@ def run(
     'fair'
     """
     entry = find_algorithm(algorithm)
-    rules = Rules(entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    rules = Rules(
+        entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor
+    )
     market, rules = posed(market, named_notion(rules))
     deadline = Deadline(timeout)
     count = horizon_for(market, rules, checked_horizon(steps, "--steps"))

@@ -11,7 +11,7 @@ from ..market.model.allowed import allowed_without, steps_within
 from ..market.model.matchings import Options
 from ..market.model.names import paper_names
 from ..market.model.profile import Matrix, Pair, Profile, Step, rivals
-from ..market.model.rules import Mode, Rules, judged_sides
+from ..market.model.rules import Mode, Rules, is_checkpoint, judged_sides
 from ..market.model.values import Value, simplest
 from .history import History
 from .max_matchings import MaxWeightMatchings
@@ -126,12 +126,13 @@ class State:
         return tuple(tuple(_tidy(ledger.allowance(side, i, j)) for j in agents) for i in agents)
 
     def is_fair(self, step: StepForm) -> bool:
-        """Whether the rules allow this step, and it would leave everyone treated fairly."""
+        """Whether the rules allow this step, and it would leave everyone treated fairly, if that is then asked."""
         pairs = as_step(step, paper_names(*self._profile.size), self.rules)
         if any(k not in self._allowed[i] for i, k in pairs):
             return False
         if self.rules.beyond_paper:
-            return self.forbidden.isdisjoint(pairs) and self._is_fair_by_definition(pairs)
+            is_asked = is_checkpoint(self.rules, len(self.past) - len(self.rules.after) + 1)
+            return self.forbidden.isdisjoint(pairs) and (not is_asked or self._is_fair_by_definition(pairs))
         after = self._ledger.after(self._profile, pairs)
         return not after.violations(pairs) and all(after.envy(*pair) <= after.allowance(*pair) for pair in self._unfair)
 

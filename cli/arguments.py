@@ -82,6 +82,8 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     group.add_argument("--signed", action="store_true", help="keep negative values, as chores")
     group.add_argument("--side", choices=["left", "right"], help="only this side must be treated fairly")
     group.add_argument("--no-repeats", action="store_true", help="no pair twice; by default, until all are made")
+    group.add_argument("--every", type=int, default=1, metavar="K", help="ask for fairness only after every K steps")
+    group.add_argument("--factor", default=1, metavar="A", help="one's own bundle need be worth only A times the other")
 
     def offered(text: str) -> str:
         return text if names else argparse.SUPPRESS
@@ -151,6 +153,7 @@ def _solve(parent: Commands) -> None:
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
     command.add_argument("--count", action="store_true", help="count the fair schedules of each length")
+    command.add_argument("--best", action="store_true", help="a fair schedule of greatest welfare, with a proved bound")
     command.add_argument("--no-longest", action="store_true", help="stop at any proof that the market cannot last")
     command.add_argument("--schedule", metavar="FILE", help="write the schedule as CSV")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")

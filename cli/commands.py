@@ -36,7 +36,7 @@ def _market(given: Namespace) -> market.Market:
     given.mode = "time" if given.in_order else given.mode
     flags = ["columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks", "signed"]
     flags += ["ignore", "scale", "latest", "one_sided", "in_order"]
-    both_matter = given.max_weight or hasattr(given, "algorithm")
+    both_matter = given.max_weight or getattr(given, "best", False) or hasattr(given, "algorithm")
     options = {flag: getattr(given, flag) for flag in flags}
     return market.read_market(given.market, **options, side=None if both_matter else given.side)
 
@@ -47,7 +47,7 @@ def _class(given: Namespace) -> market.MarketClass:
 
 
 def _options(given: Namespace, *names: str) -> dict[str, Any]:
-    rules = ("max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats")
+    rules = ("max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats", "every", "factor")
     return {name: getattr(given, name) for name in (*rules, *names)} | {"mode": given.mode and str(given.mode)}
 
 
@@ -111,7 +111,7 @@ def paper(given: Namespace) -> Done:
 def solve(given: Namespace) -> Done:
     _outputs(given, given.certificate, given.schedule)
     began, asked = time.monotonic(), _market(given)
-    options = _options(given, "horizon", "engine", "count", "no_longest", "timeout", "progress")
+    options = _options(given, "horizon", "engine", "count", "no_longest", "best", "timeout", "progress")
     result = verify.solve(asked, **options, after=_history(given, asked))
 
     def save() -> None:

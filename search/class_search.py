@@ -15,7 +15,7 @@ from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
 from ..market.model.market import Market, assemble, uniform_market
 from ..market.model.profile import Side
-from ..market.model.rules import Fairness, Mode, NamedPair, Rules
+from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.result import Document
@@ -43,6 +43,8 @@ def search(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     horizon: int | None = None,
     find_all: bool = False,
     out: FilePath | None = None,
@@ -60,7 +62,7 @@ def search(
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
-    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
     require_no_names(checked_class(markets), rules)
     horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
@@ -147,18 +149,21 @@ def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
 
 
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
-    markets = blank.market_class
-    first = next(horizon for horizon in count(1) if not is_trivial(markets, blank.rules, horizon))
-    settled, open_from = first - 1, None  # there is none within so many steps; and from where lengths were only probed
-    for horizon in count(first):
+    markets, every = blank.market_class, blank.rules.every
+    first = next(horizon for horizon in count(every, every) if not is_trivial(markets, blank.rules, horizon))
+    settled, open_from = (
+        first - every,
+        None,
+    )  # there is none within so many steps; and from where lengths were only probed
+    for horizon in count(first, every):
         method = method_for(markets, blank.rules, horizon, deadline, every=False)
         found = _at_horizon(replace(blank, horizon=horizon), deadline)
         if found.verdict == "counterexample":
             return found
         if found.verdict == "none":
             settled, open_from = horizon, None
-        elif not isinstance(method, Probing) or has_passed(deadline) or horizon >= settled + _LENGTHS_PROBED:
-            probed = f"none found, by parts and samples, at {open_from} to {horizon - 1}; " if open_from else ""
+        elif not isinstance(method, Probing) or has_passed(deadline) or horizon >= settled + _LENGTHS_PROBED * every:
+            probed = f"none found, by parts and samples, at {open_from} to {horizon - every}; " if open_from else ""
             known = f"none within {counted(settled, 'step')}; " if settled else ""
             return replace(blank, limit=f"{known}{probed}at {counted(horizon, 'step')}, {found.limit}")
         else:

@@ -45,7 +45,10 @@ def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> 
 def _small_menu(question: Question, solution: Solution) -> Solution:
     """Only profiles that the adversary needs in order to win as quickly."""
     assert solution.longest is not None
-    horizon, menu = solution.longest + 1, [question.market.profiles[pick] for pick in solution._picks]
+    horizon, menu = (
+        solution.longest + question.rules.every,
+        [question.market.profiles[pick] for pick in solution._picks],
+    )
     question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=quietly(question.deadline))
     best = solved(question)
     for profile in menu[::-1]:

@@ -45,7 +45,7 @@ class Finding(Result):
             return f"none: all {self.market_class} can be kept {self.rules} {span(self.horizon)}"
         return (
             f"counterexample: among {self.market_class}, this one can be kept {self.rules} "
-            f"for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+            f"for {counted(self.longest, 'step')}, and not for {self.longest + self.rules.every}"
         )
 
     def details(self) -> list[str]:

@@ -36,6 +36,7 @@ class Question:
 
     def __init__(self, market, mode="rounds", max_weight=False, up_to=1, **options):
         self.market, self.mode, self.max_weight, self.up_to, self.options = market, mode, max_weight, up_to, options
+        self.every = options.get("every", 1)
         self.profiles = brute.profiles_of(market, mode)
         self.forbidden = set(map(self.pair, options.get("forbid", ())))
         self.start = [
@@ -58,6 +59,8 @@ class Question:
         return [step for step, weight in zip(steps, weights) if not self.max_weight or weight == max(weights)]
 
     def is_fair(self, history):
+        if (len(history) - len(self.start)) % self.every:
+            return True
         for side, name in enumerate(("left", "right")):
             agents = range(len(history[0][0][side]))
             for i in agents if self.options.get("side") in (None, name) else ():
@@ -65,6 +68,8 @@ class Question:
                     [profile[side][i][pair[1 - side]] for profile, step in history for pair in step if pair[side] == j]
                     for j in agents
                 ]
+                factor = Fraction(self.options.get("factor", 1))
+                bundles = [bundle if j == i else [factor * v for v in bundle] for j, bundle in enumerate(bundles)]
                 if not fair_to(i, bundles, self.options.get("fairness", "ef"), self.up_to):
                     return False
         return True
@@ -73,21 +78,33 @@ class Question:
         longer = ([*history, (profile, step)] for step in self.allowed(history, profile))
         return filter(self.is_fair, longer)
 
-    def counts(self, horizon):
-        level, counts = [self.start], []
-        while level and len(counts) < horizon:
+    def levels(self, horizon):
+        """The fair histories at each checkpoint, up to the first without any."""
+        level = [self.start]
+        for t in range(1, horizon + 1):
             level = [each for history in level for each in self.sequels(history, self.offered(len(history))[0])]
-            counts.append(len(level))
-        return counts
+            if t % self.every == 0:
+                yield level
+                if not level:
+                    return
 
-    def longest(self, horizon, history=None):
+    def counts(self, horizon):
+        return list(map(len, self.levels(horizon)))
+
+    def greatest_welfare(self, horizon):
+        *_, level = self.levels(horizon)
+        new = (history[len(self.start) :] for history in level)
+        return max((sum(v[0][i][k] + v[1][k][i] for v, step in each for i, k in step) for each in new), default=None)
+
+    def longest(self, horizon):
         """Of the new steps, up to the horizon. On a menu, against the best adversary."""
-        history = self.start if history is None else history
+        return self.most_steps(horizon, self.start) // self.every * self.every
 
+    def most_steps(self, horizon, history):
         def best_reply(profile):
             best = 0
             for each in self.sequels(history, profile):
-                if (best := max(best, 1 + self.longest(horizon - 1, each))) == horizon:
+                if (best := max(best, 1 + self.most_steps(horizon - 1, each))) == horizon:
                     break
             return best
 

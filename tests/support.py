@@ -94,6 +94,16 @@ def questions(draw, kinds=("static", "steps"), most=3, length=6):
     return market, options
 
 
+@st.composite
+def weakened_questions(draw, kinds=("static", "steps"), most=3):
+    """With checkpoints or a factor among the other rules, and a horizon that brute force can reach."""
+    market, options = draw(questions(kinds, most))
+    options["every"] = every = draw(st.sampled_from([2, 1, 3, 1]))
+    if options["fairness"] in ("ef", "efx", "efx0") and not options["signed"]:
+        options["factor"] = draw(st.sampled_from([1, "1/2", "0.9", "2/3"]))
+    return market, options, {1: 3, 2: 4, 3: 3}[every]
+
+
 def through_json(document):
     return json.loads(json.dumps(document))
 

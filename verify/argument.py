@@ -11,6 +11,7 @@ from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Pair, Step
 from ..market.model.renaming import Renaming
+from ..market.model.rules import last_checkpoint
 from ..market.support.deadline import checkpoint
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
@@ -50,9 +51,9 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
         steps = list(islice(played.allowed_steps(profile), _MOST_LINES + 1))
         if (lines := lines + len(steps) * len(ledgers)) > _MOST_LINES or sum(map(len, levels)) > _MOST_CASES:
             return None
-        levels.append(_next_level(played, group, levels[-1], ledgers, profile, steps))
-        ledgers = [_ledger(played, case.matching) for case in levels[-1]]
-    if len(levels) != longest + 2:
+        cases, ledgers = _next_level(played, group, levels[-1], ledgers, profile, steps)
+        levels.append(cases)
+    if last_checkpoint(played.rules, len(levels) - 2) != longest:
         raise AssertionError("the argument disagrees with the certificate")
     return Argument(group, levels[:-1])
 
@@ -67,13 +68,6 @@ def _image(matching: Matching, symmetry: Renaming) -> Matching:
     return tuple(sorted((profile, symmetry.step((pair,))[0]) for profile, pair in matching))
 
 
-def _ledger(played: PlayedMarket, matching: Matching) -> Ledger:
-    ledger = ledger_for(played)
-    for profile, pair in matching:
-        ledger.add(played.profiles[profile], (pair,))
-    return ledger
-
-
 def _next_level(
     played: PlayedMarket,
     group: list[Renaming],
@@ -81,9 +75,10 @@ def _next_level(
     ledgers: list[Ledger],
     profile: int,
     steps: list[Step],
-) -> list[Case]:
+) -> tuple[list[Case], list[Ledger]]:
     """Also fills in what follows each case of this level."""
     following: list[Case] = []
+    their_ledgers: list[Ledger] = []
     places: dict[Matching, int] = {}
     known: dict[Matching, tuple[int, int]] = {}  # the symmetry that gives a case, and its place
     for case, ledger in zip(level, ledgers):
@@ -100,7 +95,8 @@ def _next_level(
                 if (first := next((number for number, image in enumerate(images) if image in places), 0)) == 0:
                     places[matching] = len(following)
                     following.append(Case(matching, len(set(images))))
+                    their_ledgers.append(ledger.after(played.profiles[profile], step))
                 known[matching] = first, places[images[first]]
             case.fair.append(Sequel(step, *known[matching]))
             following[known[matching][1]].schedules += case.schedules
-    return following
+    return following, their_ledgers

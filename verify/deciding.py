@@ -4,11 +4,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain, cycle, islice
+from math import lcm
 
 from ..market.fairness.faults import fair_part
 from ..market.model.market import Market, assemble
 from ..market.model.played import as_played, steps_without_repeats
 from ..market.model.profile import Step
+from ..market.model.rules import Rules, last_checkpoint
 from ..market.model.schedule import Schedule, named, schedule_lines
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
@@ -31,7 +33,16 @@ def decide(question: Question, engine: str = "auto") -> Answer:
         question.note(answer.steps)
     if not (answer.audited or is_sound(question, answer)):
         raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
-    return answer
+    return answer if len(answer.steps) == question.horizon else _in_whole_periods(answer, question.rules)
+
+
+def _in_whole_periods(answer: Answer, rules: Rules) -> Answer:
+    """Engines count single steps. A schedule ends at a checkpoint, and a loop lasts from one to another."""
+    if answer.loop_from is None:
+        return replace(answer, steps=answer.steps[: last_checkpoint(rules, len(answer.steps))])
+    loop = answer.steps[answer.loop_from :]
+    steps = chain(answer.steps[: answer.loop_from], islice(cycle(loop), lcm(len(loop), rules.every)))
+    return replace(answer, steps=list(islice(steps, limits.STEPS + 1)))
 
 
 def _without_repeats(question: Question, engine: Engine) -> Answer:
@@ -39,7 +50,7 @@ def _without_repeats(question: Question, engine: Engine) -> Answer:
     asked, most = question.horizon, steps_without_repeats(question.played)
     if asked is not None and asked <= most:
         return engine(question)
-    question.horizon = most
+    question.horizon = most = last_checkpoint(question.rules, most)
     try:
         answer = engine(question)
     finally:
@@ -161,13 +172,13 @@ def _audited_part(question: Question) -> Schedule:
     fair: list[Step] = []
     with suppress(LimitReached):
         fair.extend(fair_part(question.played, question.reached))
-    return named(question.played, fair)
+    return named(question.played, fair[: last_checkpoint(question.rules, len(fair))])
 
 
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(question.played, answer.steps)
-    if schedule:
+    if schedule and rules.every == 1:
         explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)
@@ -182,7 +193,9 @@ def _solved_game(question: Question) -> Solution:
     try:
         strategy = game.solve(horizon)
     except LimitReached as limit:
-        return Solution("unknown", market, rules, horizon, limit=str(limit), reached=game.survived)
+        return Solution(
+            "unknown", market, rules, horizon, limit=str(limit), reached=last_checkpoint(rules, game.survived)
+        )
     won = strategy.horizon in (None, horizon)
     evidence = GameEvidence(market, rules, horizon, [(game, strategy)])
     if won:

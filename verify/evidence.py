@@ -68,7 +68,8 @@ def refutation_evidence(
     elif answer.proof is not None:
         parts["proof"] = list(answer.proof)
     elif not rules.is_efk and _too_many_to_list(as_played(market, rules)):
-        formula = formula_for(Question(market, rules, len(schedule) + 1, deadline), len(schedule) + 1)
+        too_long = len(schedule) + rules.every
+        formula = formula_for(Question(market, rules, too_long, deadline), too_long)
         parts["proof"] = refute(formula.cnf, deadline)
     else:
         parts |= all_fair_states(Arena([market], rules), deadline)

@@ -9,6 +9,7 @@ from ..market.model.allowed import steps_within
 from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import SIDES, Step
+from ..market.model.rules import is_checkpoint, last_checkpoint
 from ..market.model.schedule import named, step_text
 from ..market.model.values import in_full
 from ..market.support.errors import counted
@@ -24,6 +25,8 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
         auditor.add(step)
     if not (options := list(islice(next_steps(played, steps), _SHOWN + 1))):
         return [f"{'Then the' if steps else 'The'} pairs that may still be made are not enough for a step."]
+    if not is_checkpoint(played.rules, len(steps) + 1):
+        return _explain_missed_checkpoint(played, steps, auditor)
     lines = [f"Then every allowed step {len(steps) + 1} is unfair:" if steps else "Every allowed first step is unfair:"]
     for step in options[:_SHOWN]:
         fault = auditor.trial(step)
@@ -33,6 +36,25 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
     if len(options) > _SHOWN:
         lines.append("  and likewise after each of the others.")
     return lines
+
+
+def _explain_missed_checkpoint(played: PlayedMarket, steps: Sequence[Step], auditor: Auditor) -> list[str]:
+    tried, checkpoint = one_try(played, steps), last_checkpoint(played.rules, len(steps)) + played.rules.every
+    lines = [f"No schedule that is fair at the earlier checkpoints is so after step {checkpoint:,} too."]
+    if len(tried) <= _SHOWN and (fault := auditor.add_all(tried)):
+        texts = "; ".join(map(step_text, named(played, tried)))
+        lines.append(f"  For example, after {'going on with ' if steps else ''}{texts}: {fault.message}")
+    return lines
+
+
+def one_try(played: PlayedMarket, steps: Sequence[Step]) -> list[Step]:
+    """Some allowed steps that go on to the next checkpoint, or as far as they can."""
+    longer = list(steps)
+    while step := next(next_steps(played, longer), None):
+        longer.append(step)
+        if is_checkpoint(played.rules, len(longer)):
+            break
+    return longer[len(steps) :]
 
 
 def next_steps(played: PlayedMarket, steps: Sequence[Step]) -> Iterator[Step]:

@@ -7,11 +7,11 @@ from itertools import product
 from typing import Literal
 
 from ..market.fairness.notions.predicate import named_notion
-from ..market.model.arguments import announce_dummies, checked_horizon, notes_json, posed
+from ..market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
 from ..market.model.market import Market, describe, profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Side
-from ..market.model.rules import Fairness, Mode, NamedPair, Rules
+from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ..market.model.steps import indexed
 from ..market.support.deadline import Deadline, LimitReached, checkpoint, in_force
 from ..market.support.errors import InputError, counted, shown
@@ -63,14 +63,17 @@ def export(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     format: Literal["dimacs", "smtlib"] = "dimacs",
     proof: bool = False,
     timeout: float | None = None,
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
-    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
     market, rules = posed(market, named_notion(rules))
     steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout)
+    require_checkpoint(rules, steps)
     question = Question(market, rules, steps, deadline)
     if format not in ("dimacs", "smtlib"):
         raise InputError(f"the format must be dimacs or smtlib, not {shown(format)}")
@@ -141,11 +144,13 @@ def satisfies_encoding(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
 ) -> bool:
     """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
-    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
     market, rules = posed(market, named_notion(rules))
     steps = indexed(market, rules, schedule)
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from ..market.model.arguments import notes_json
 from ..market.model.market import Market, describe
 from ..market.model.rules import Rules
 from ..market.model.schedule import Schedule, schedule_json, schedule_lines
+from ..market.model.values import Value, in_full
+from ..market.model.welfare import welfare_json, welfare_of
 from ..market.support.deadline import Deadline, in_force
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
 from .drifts import Drift
 
 Evidence = Callable[[Deadline], Document]
+_WELFARES = "welfare", "welfare_at_most", "welfare_unconstrained"
 
 
 def certificate_from(evidence: Evidence | None, rules: Rules, timeout: float | None) -> Document:
@@ -49,8 +53,18 @@ class Solution(Result):
     _evidence: Evidence | None = field(default=None, compare=False)
     _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
     at_most: int | None = None
-    counts: tuple[int, ...] | None = None  # of the fair schedules of 1, 2, ... steps
+    counts: tuple[int, ...] | None = None  # of the fair schedules that end at each checkpoint
     least: bool = False  # `up_to="least"` was asked and settled: no smaller k lasts or, if impossible, none at all
+    best: bool = False  # the greatest welfare was asked for. It is proved if it equals `welfare_at_most`
+    welfare_at_most: Value | None = None
+    welfare_unconstrained: Value | None = None
+
+    @cached_property
+    def welfare(self) -> Value | None:
+        """Of the schedule. Under `best`, only of one that reaches the horizon."""
+        if self.schedule is None or (self.best and len(self.schedule) != self.horizon):
+            return None
+        return welfare_of(self.market, self.rules, self.schedule)
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
@@ -58,7 +72,17 @@ class Solution(Result):
 
     def summary(self) -> str:
         others = ", and no k lasts" if self.verdict == "impossible" else f"; the least such k is {self.rules.up_to}"
-        return self._under_its_rules() + (others if self.least else "")
+        return self._under_its_rules() + (others if self.least else "") + self._about_welfare()
+
+    def _about_welfare(self) -> str:
+        if not self.best or self.welfare is None:
+            return ""
+        words = f"; the greatest welfare of such a schedule is {in_full(self.welfare)}"
+        if self.welfare != self.welfare_at_most:
+            bound = "" if self.welfare_at_most is None else f", and none has more than {in_full(self.welfare_at_most)}"
+            words = f"; the best such schedule found has welfare {in_full(self.welfare)}{bound} ({self.limit})"
+        free = self.welfare_unconstrained
+        return words if free is None else f"{words}, against {in_full(free)} without fairness"
 
     def _under_its_rules(self) -> str:
         subject = f"this {describe(self.market)} can be kept {self.rules}"
@@ -67,7 +91,8 @@ class Solution(Result):
         if self.verdict == "feasible":
             return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
         if self.verdict == "impossible" and self.longest is not None:
-            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {self.longest + 1}"
+            too_long = self.longest + self.rules.every
+            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {too_long}"
         known = f"{subject} for at least {counted(self.reached or 0, 'step')}"
         known += "" if self.at_most is None else f" and at most {self.at_most:,}"
         known += ", and not for ever" if self.drift else ""
@@ -75,7 +100,8 @@ class Solution(Result):
 
     def details(self) -> list[str]:
         if self.loop is None:
-            counts = [f"Fair schedules of 1, 2, ... steps: {', '.join(map(str, self.counts))}"] if self.counts else []
+            lengths = f"{self.rules.every}, {2 * self.rules.every}, ..."
+            counts = [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"] if self.counts else []
             return [*counts, *schedule_lines(self.schedule or ()), *self.explanation]
         first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
         return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
@@ -91,6 +117,7 @@ class Solution(Result):
             "reached": self.reached,
             "at_most": self.at_most,
             "counts": None if self.counts is None else list(self.counts),
+            **{key: welfare_json(amount) for key in _WELFARES if (amount := getattr(self, key)) is not None},
         }
         question: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "horizon": self.horizon}
         return (

@@ -11,10 +11,11 @@ from ..market.fairness.notions.predicate import refuse_predicate
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
 from ..market.model.market import Market, profile_index
 from ..market.model.profile import Side
-from ..market.model.rules import Fairness, Mode, NamedPair, Rules
+from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, is_checkpoint
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, shown
+from .best import with_best_welfare
 from .checker.claims import removes_whole_bundles
 from .deciding import solved
 from .engines.explicit.arena import Arena
@@ -39,26 +40,29 @@ def solve(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     horizon: int | None = None,
     engine: EngineName = "auto",
     count: bool = False,
     no_longest: bool = False,
+    best: bool = False,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> Solution:
     """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
 
     `count` adds the number of fair schedules of each length. `no_longest` stops at any proof that there is none.
-    `up_to="least"` looks for the least k that lasts. `fairness` is a name, or a predicate on the
-    `CumulativeMatching`. `forbid` has pairs of names, and `after` is a schedule.
+    `best` looks for the fair schedule of greatest welfare. `up_to="least"` looks for the least k that lasts.
+    `fairness` is a name, or a predicate on the `CumulativeMatching`.
+    `forbid` has pairs of names, and `after` is a schedule. `every` and `factor` weaken what is asked.
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
     """
     wants_least = isinstance(up_to, str) and up_to == "least"
-    rules = Rules(
-        mode, max_weight, 1 if wants_least else cast(int, up_to), fairness, signed, side, forbid, no_repeats, after
-    )
+    k = 1 if wants_least else cast(int, up_to)
+    rules = Rules(mode, max_weight, k, fairness, signed, side, forbid, no_repeats, after, every, factor)
     market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least:
@@ -67,9 +71,17 @@ def solve(
     question = Question(
         market, rules, horizon_for(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest
     )
+    if best and market.kind == "menu":
+        raise InputError('--best needs the values of every step: list the adversary\'s picks as "steps"')
+    if best and question.horizon is None:
+        raise InputError("--best needs a --horizon, since welfare is summed over the steps")
     announce_dummies(market.size, rules)
     question, solution = _least(question, engine) if wants_least else (question, solved(question, engine, no_longest))
-    return _with_counts(question, solution) if count and solution.verdict != "unknown" else solution
+    if count and solution.verdict != "unknown":
+        solution = _with_counts(question, solution)
+    if best and solution.verdict == "feasible":
+        solution = with_best_welfare(question, solution)
+    return replace(solution, best=True) if best else solution
 
 
 def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count: bool) -> None:
@@ -99,7 +111,9 @@ def _least(first: Question, engine: str) -> tuple[Question, Solution]:
         if solution.verdict != "impossible":
             lasting = question, solution
             continue
-        is_not_about_k = solution.longest is not None and removes_whole_bundles(question.rules, solution.longest + 1)
+        is_not_about_k = solution.longest is not None and removes_whole_bundles(
+            question.rules, solution.longest + rules.every
+        )
         if (solution.drift and first.horizon is None) or is_not_about_k:
             return question, replace(solution, least=True)
         if k == limits.UP_TO:
@@ -127,11 +141,11 @@ def _with_counts(question: Question, solution: Solution) -> Solution:
 
 
 def schedule_counts(question: Question) -> Iterator[int]:
-    """For 1, 2, ... steps, up to the horizon or the first 0. Those that end in one state are counted together."""
+    """For each checkpoint, up to the horizon or the first 0. Those that end in one state are counted together."""
     arena, deadline = Arena([question.played], question.rules), question.deadline
     ways = Counter({arena.packing.start: 1})
     for t in count():
-        if t == question.horizon or not ways:
+        if t == question.horizon or (not ways and is_checkpoint(question.rules, t)):
             return
         deadline.report(f"counting schedules of {t + 1:,} steps, from {len(ways):,} states")
         earlier, ways = ways, Counter[Packed]()
@@ -143,4 +157,5 @@ def schedule_counts(question: Question) -> Iterator[int]:
                 raise LimitReached(OUT_OF_MEMORY)
         if ways.total() >= limits.TOO_LARGE:
             raise LimitReached(f"a count passed the limit of {limits.DIGITS:,} digits")
-        yield ways.total()
+        if is_checkpoint(question.rules, t + 1):
+            yield ways.total()

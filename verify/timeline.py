@@ -10,17 +10,18 @@ from ..market.fairness.ledgers import Ledger, Violation, ledger_for
 from ..market.model.market import profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Step, rivals
-from ..market.model.rules import judged_sides
+from ..market.model.rules import is_checkpoint, judged_sides
 from ..market.model.values import Value
 
 
 class Gap(NamedTuple):
     envy: Value
     allowance: Value
+    is_judged: bool = True
 
     @property
     def unfair(self) -> bool:
-        return self.envy > self.allowance
+        return self.is_judged and self.envy > self.allowance
 
 
 Moment = dict[Violation, Gap]  # by comparison: (side, envier, envied), or all the fields of one
@@ -34,13 +35,14 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     moments = [{each: _gap(played, ledger, each) for each in compared}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
-        moments.append({each: _gap(played, ledger, each) for each in compared})
+        moments.append({each: _gap(played, ledger, each, is_checkpoint(rules, t + 1)) for each in compared})
     return moments
 
 
-def _gap(played: PlayedMarket, ledger: Ledger, comparison: Violation) -> Gap:
-    amounts = ledger.envy(*comparison), ledger.allowance(*comparison)
-    return Gap(*(in_values(played, comparison[0] or 0, amount) for amount in amounts))
+def _gap(played: PlayedMarket, ledger: Ledger, comparison: Violation, is_judged: bool = True) -> Gap:
+    side = comparison[0] or 0
+    envy, allowance = ledger.envy(*comparison), ledger.allowance(*comparison)
+    return Gap(in_values(played, side, envy), in_values(played, side, allowance), is_judged)
 
 
 def tightest_pairs(moments: Sequence[Moment], count: int) -> list[Violation]:

@@ -26,7 +26,8 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
     unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
     for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
         gaps = [moment[pair] for moment in subject.timeline]
-        envy, allowance = ([float(Fraction(v, unit)) for v in series] for series in zip(*gaps))
+        envy = [float(Fraction(gap.envy, unit)) for gap in gaps]
+        allowance = [float(Fraction(gap.allowance, unit)) for gap in gaps]
         axes.axhline(0, color="#d5d9e0", linewidth=0.8)
         axes.plot(times, allowance, color=GREY, linestyle="--", label="allowance")
         axes.plot(times, envy, color=BLUE, marker="o" if len(times) < 40 else "", markersize=3, label="envy")

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice
 from typing import NamedTuple, TypedDict, cast
 
 from ...market.classes.market_class import MarketClass
@@ -20,7 +19,7 @@ from ...market.support.errors import InputError, counted
 from ...market.support.result import Document, Json, printable
 from ...search.covering.examples import suited_market
 from ...verify.argument import Argument, argument_for
-from ...verify.explanation import explain_dead_end, explain_drift, next_steps
+from ...verify.explanation import explain_dead_end, explain_drift, one_try
 from ...verify.timeline import Moment, timeline
 
 Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and the state that it leads to
@@ -152,9 +151,9 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
         subject.argument = argument_for(subject.played, len(subject.steps))
     if kind in ("refutation", "adversary"):
         subject.explanation = explain_dead_end(subject.played, subject.steps)
-        tries = list(islice(next_steps(subject.played, subject.steps), 1))
-        one_try = f", and one try at step {len(subject.steps) + 1}" if tries else ""
-        subject.caption += f" One longest fair schedule{one_try}."
+        tries = one_try(subject.played, subject.steps)
+        tried = f", and one try at step {len(subject.steps) + len(tries)}" if tries else ""
+        subject.caption += f" One longest fair schedule{tried}."
         subject.steps += tries
     if "drift" in document:
         subject.explanation += explain_drift(subject.played, document["drift"])

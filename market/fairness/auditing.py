@@ -8,14 +8,15 @@ from ..model.arguments import announce_dummies, notes_json, posed
 from ..model.market import Market, profile_index
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Side, Step, seen_from
-from ..model.rules import Fairness, Mode, NamedPair, Rules
-from ..model.schedule import steps_in
+from ..model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ..model.schedule import named, steps_in
 from ..model.steps import indexed
 from ..model.values import Value
+from ..model.welfare import welfare_json, welfare_of
 from ..support.errors import counted, whole_number
 from ..support.result import Document, Json, Result
 from .faults import Auditor, Fault, in_values, what_is_compared
-from .ledgers import ledger_for
+from .ledgers import ledger_for, passes_to_audit
 
 _WHICH_DUMMY = (
     "those who sit out got the dummies in order, and another choice {} the verdict: name the dummies to settle it"
@@ -36,6 +37,7 @@ class Audit(Result):
     forever: bool | None = None
     about_the_loop: str | None = None
     notes: tuple[str, ...] = ()
+    welfare: Value | None = None  # unless there is a loop
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -45,7 +47,9 @@ class Audit(Result):
         if self.fault:
             return f"unfair: {self.fault} ({self.rules}){notes}"
         not_for_ever = ", and not for ever" if self.forever is False else ""
-        return f"fair: {self.rules} for the {counted(self.steps, 'step')} given{not_for_ever}{notes}"
+        beyond = self.steps % self.rules.every if self.forever is None else 0
+        unjudged = f", with {beyond:,} past the last checkpoint" if beyond else ""
+        return f"fair: {self.rules} for the {counted(self.steps, 'step')} given{unjudged}{not_for_ever}{notes}"
 
     def details(self) -> list[str]:
         return [self.about_the_loop] if self.about_the_loop else []
@@ -54,6 +58,7 @@ class Audit(Result):
         document: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps}
         document |= self.fault.to_json() if self.fault else {}
         document |= {"forever": self.forever, "about_the_loop": self.about_the_loop} if self.about_the_loop else {}
+        document |= {} if self.welfare is None else {"welfare": welfare_json(self.welfare)}
         return document | notes_json(self.notes)
 
 
@@ -70,6 +75,8 @@ def audit(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     loop_from: int | None = None,
 ) -> Audit:
     """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
@@ -80,7 +87,9 @@ def audit(
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    market, rules = posed(market, Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after))
+    market, rules = posed(
+        market, Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    )
     given = steps_in(cast(Json, schedule))
     steps = indexed(market, rules, given)
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
@@ -89,7 +98,8 @@ def audit(
     profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
     announce_dummies(market.size, rules)
     played = as_played(market, rules)
-    result = replace(_audited(played, steps, loop_from), notes=market.notes)
+    welfare = welfare_of(market, rules, named(played, steps)) if loop_from is None else None
+    result = replace(_audited(played, steps, loop_from), notes=market.notes, welfare=welfare)
     unnamed = [len(step) + 1 < played.size[0] and mode == "rounds" for step in cast(list[list[object]], given)]
     if any(unnamed) and (doubt := _which_dummy(played, steps, unnamed, loop_from, result)):
         return replace(result, notes=(*result.notes, _WHICH_DUMMY.format(doubt)))
@@ -113,8 +123,10 @@ def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> 
         rise = in_values(played, each[0] or 0, auditor.ledger.envy(*each) - before.envy(*each))
         why = f"each pass raises {what_is_compared(played, each)} by {rise}, and its allowance is bounded"
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the end, since {why}.")
-    if fault := auditor.add_all(steps[cut:] * (before.passes - 1)):
-        return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the second pass, {fault}.")
+    for number in range(2, passes_to_audit(before, played.rules, len(steps) - cut) + 1):
+        if fault := auditor.add_all(steps[cut:]):
+            which = "the second pass" if number == 2 else f"pass {number:,}"
+            return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in {which}, {fault}.")
     if callable(played.rules.fairness):
         return replace(result, about_the_loop=f"{repeated}: no answer, since a predicate is asked of finite schedules.")
     return replace(result, forever=True, about_the_loop=f"{repeated}: fair, since a pass raises no envy.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
+from math import gcd
 from operator import sub
 from typing import Protocol, Self, cast
 
@@ -53,11 +54,13 @@ class ComparisonLedger:
         self.unfair: set[int] = set()
         self.made: set[Pair] = set()  # kept only if pairs must not repeat
         self.repeated: list[Pair] = []  # by the last step
+        self.every, self.phase = played.rules.every, 0
         for profile, step in played.history:
             self.add(profile, step)
+        self.phase = 0  # the new steps since the last checkpoint
 
     def add(self, profile: Profile, step: Step) -> None:
-        envies, reliefs = self.envies, self.reliefs
+        envies, reliefs, self.phase = self.envies, self.reliefs, (self.phase + 1) % self.every
         for pair in step:
             checkpoint()
             for number, rise, relief in self.comparisons.effects(profile, pair):
@@ -98,13 +101,13 @@ class ComparisonLedger:
         return 0 if reliefs == self.comparisons.no_reliefs else sum(reliefs)
 
     def violations(self, last: Step) -> list[tuple[int | None, ...]]:
-        return [*self.repeated, *(self.comparisons.all[n] for n in sorted(self.unfair))]
+        return [*self.repeated, *(self.comparisons.all[n] for n in sorted(() if self.phase else self.unfair))]
 
     def risen(self, earlier: Self, since: Iterable[Step]) -> list[tuple[int | None, ...]]:
         return [each for each, now, before in zip(self.comparisons.all, self.envies, earlier.envies) if now > before]
 
     def key(self) -> object:
-        return self.envies, self.reliefs, self.made
+        return tuple(self.envies), tuple(self.reliefs), frozenset(self.made), self.phase
 
 
 class EfkLedger:
@@ -220,7 +223,9 @@ class PredicateLedger(ComparisonLedger):
         self.profiles, self.steps = (*self.profiles, _exact(self.played, profile)), (*self.steps, step)
 
     def violations(self, last: Step) -> list[tuple[int | None, ...]]:
-        return super().violations(last) or ([] if predicate_holds(self.played, self.profiles, self.steps) else [()])
+        if (repeated := super().violations(last)) or self.phase:
+            return repeated
+        return [] if predicate_holds(self.played, self.profiles, self.steps) else [()]
 
     def key(self) -> object:
         return self.profiles, self.steps
@@ -228,7 +233,12 @@ class PredicateLedger(ComparisonLedger):
 
 def is_efk_on_goods(rules: Rules) -> bool:
     """Unlike `Rules.is_efk`, whatever the history and the rule on repeats."""
-    return rules.fairness == "ef" and not rules.signed
+    return rules.fairness == "ef" and not rules.signed and rules.every == 1 and rules.factor == 1
+
+
+def passes_to_audit(ledger: Ledger, rules: Rules, loop: int) -> int:
+    """If so many passes of a loop are fair, and it raises no envy, all are. Checkpoints must recur within it."""
+    return ledger.passes * rules.every // gcd(rules.every, loop)
 
 
 def ledger_for(played: PlayedMarket) -> Ledger:

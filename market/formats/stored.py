@@ -16,7 +16,7 @@ from .sources import FilePath
 NEWEST_FORMAT = 3
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
-    **dict.fromkeys(("renamings",), 3),
+    **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
 }
 
 

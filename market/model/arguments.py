@@ -5,12 +5,12 @@ from copy import copy
 from dataclasses import replace
 
 from ..support import limits
-from ..support.errors import InputError, notice, shown, whole_number
+from ..support.errors import InputError, counted, notice, shown, whole_number
 from ..support.result import Document
 from .allowed import forbidden_pairs
 from .market import Market, checked_market, profile_index, signed_or_not
 from .played import as_played, history_steps, rota_length
-from .rules import Rules
+from .rules import Rules, is_checkpoint, last_checkpoint
 from .schedule import named
 from .steps import with_dummies
 
@@ -33,14 +33,24 @@ def horizon_for(market: Market, rules: Rules, given: int | None) -> int | None:
     """By default all time, or until the values or the pairs run out."""
     horizon = given
     if given is None and rules.no_repeats:
-        horizon = rota_length(as_played(market, rules))
+        horizon = last_checkpoint(rules, rota_length(as_played(market, rules))) or rules.every
     if market.kind == "steps":
         known = len(market.profiles) - len(rules.after)
         horizon = min(horizon or known, known) if given is None else given
         profile_index(market, max(len(rules.after) + horizon - 1, 0))
     if horizon is None and callable(rules.fairness):
         raise InputError("a predicate needs a horizon: nothing is known of how it behaves in the long run")
+    if horizon is not None:
+        require_checkpoint(rules, horizon)
     return horizon
+
+
+def require_checkpoint(rules: Rules, horizon: int) -> None:
+    if not is_checkpoint(rules, horizon):
+        raise InputError(
+            f"the horizon of {counted(horizon, 'step')} is no multiple of --every {rules.every}, "
+            "so its end would not be judged"
+        )
 
 
 def checked_seed(seed: object) -> int | float | str | bytes | None:

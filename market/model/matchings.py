@@ -9,7 +9,13 @@ Options = Sequence[Sequence[int]]  # for each left agent, the partners that it m
 
 
 def best_assignment(weights: Sequence[Sequence[Value]]) -> tuple[list[int], Options]:
-    """A maximum-weight perfect matching, and the tight pairs: the optimal matchings are those within them.
+    """A maximum-weight perfect matching, and the tight pairs: the optimal matchings are those within them."""
+    partner, slack = priced_assignment(weights)
+    return partner, [[k for k, short in enumerate(row) if not short] for row in slack]
+
+
+def priced_assignment(weights: Sequence[Sequence[Value]]) -> tuple[list[int], list[list[Value]]]:
+    """A maximum-weight perfect matching, and each pair's slack: any other weighs less by the sum of its slacks.
 
     The Hungarian method. Its answer is confirmed by duality before it is returned.
     """
@@ -42,7 +48,7 @@ def best_assignment(weights: Sequence[Sequence[Value]]) -> tuple[list[int], Opti
     slack = [[left_price[i] + price - w for price, w in zip(right_price, weights[i])] for i in range(n)]
     if sorted(partner) != list(range(n)) or any(min(slack[i]) < 0 or slack[i][partner[i]] for i in range(n)):
         raise ArithmeticError("the assignment failed its optimality check")
-    return partner, [[k for k in range(n) if not row[k]] for row in slack]
+    return partner, slack
 
 
 def usable_pairs(options: Options, partner: Sequence[int]) -> Options:

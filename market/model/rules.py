@@ -1,7 +1,9 @@
 """What counts as a step, which steps are allowed, and what is asked after each."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, cast
 
@@ -11,9 +13,11 @@ from ..support.result import Document, Json
 from .names import as_name
 from .profile import SIDES, Side
 from .schedule import step_text, steps_in
+from .values import exact, to_json
 
 Mode = Literal["rounds", "time"]
 Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
+Factor = int | float | str | Fraction  # it is read exactly
 NamedPair = tuple[str, str]
 NOTION_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}
 _PAIRS_NAMED = 3
@@ -21,7 +25,7 @@ _PAIRS_NAMED = 3
 
 @dataclass(frozen=True)
 class Rules:
-    """A step is a perfect matching (`rounds`) or one match (`time`), and is followed by a test of fairness."""
+    """A step is a perfect matching (`rounds`) or one match (`time`). Fairness is asked after `every` so many."""
 
     mode: Mode = "rounds"
     max_weight: bool = False
@@ -32,6 +36,8 @@ class Rules:
     forbid: Sequence[NamedPair] = ()
     no_repeats: bool = False
     after: Sequence[Sequence[NamedPair]] = ()
+    every: int = 1
+    factor: Factor = 1
 
     def __post_init__(self) -> None:
         if self.mode not in ("rounds", "time"):
@@ -47,6 +53,8 @@ class Rules:
         forbidden = () if self.forbid is None else _pairs(self.forbid, "--forbid")
         object.__setattr__(self, "forbid", tuple(sorted(set(forbidden))))
         object.__setattr__(self, "after", _history(self.after))
+        object.__setattr__(self, "every", whole_number(self.every, "--every", 1, limits.STEPS))
+        object.__setattr__(self, "factor", _factor(self.factor))
         _refuse_if_meaningless(self)
 
     @cached_property
@@ -69,6 +77,8 @@ class Rules:
         words = f"{notion_name(self)} over {self.mode}"
         if self.side:
             words += f" to the {self.side} side"
+        if self.every > 1:
+            words += f" at checkpoints every {self.every:,} steps"
         if conditions := list(_conditions(self)):
             words += f" with {' and '.join(conditions)}"
         if self.after:
@@ -80,6 +90,8 @@ class Rules:
         document: Document = {name: getattr(self, name) for name in ("mode", "max_weight", "up_to", *self._in_use)}
         if callable(self.fairness):
             document["fairness"] = notion_name(self)
+        if self.factor != 1:
+            document["factor"] = to_json(exact(self.factor))
         if self.forbid:
             document["forbid"] = [list(pair) for pair in self.forbid]
         if self.after:
@@ -102,9 +114,19 @@ def judged_sides(rules: Rules) -> tuple[int, ...]:
     return (0, 1) if rules.side is None else (SIDES.index(rules.side),)
 
 
+def is_checkpoint(rules: Rules, steps: int) -> bool:
+    """Whether fairness is asked after so many new steps."""
+    return steps % rules.every == 0
+
+
+def last_checkpoint(rules: Rules, steps: int) -> int:
+    return steps - steps % rules.every
+
+
 def notion_name(rules: Rules) -> str:
     if isinstance(rules.fairness, str):
-        return NOTION_NAMES[rules.fairness].format(k=rules.up_to)
+        name = NOTION_NAMES[rules.fairness].format(k=rules.up_to)
+        return name if rules.factor == 1 else f"{rules.factor}-{name}"
     name = getattr(rules.fairness, "__name__", type(rules.fairness).__name__)
     return f"fair by the predicate {name} (resting on that code, with no certificate)"
 
@@ -130,10 +152,21 @@ def _refuse_if_meaningless(rules: Rules) -> None:
         raise InputError(f"--up-to is for ef and sd-ef; {notion_name(rules)} itself says how much may be removed")
     elif rules.signed and rules.fairness != "ef":
         raise InputError(f"--signed goes with --fairness ef only; {notion_name(rules)} is defined here for goods")
+    if rules.factor != 1 and (rules.signed or rules.fairness not in ("ef", "efx", "efx0")):
+        raise InputError(
+            "--factor is for ef, efx and efx0 without --signed: it compares the worth of two bundles of goods"
+        )
     if rules.no_repeats and rules.max_weight:
         raise InputError(
             "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
         )
+
+
+def _factor(given: object) -> int | Fraction:
+    with suppress(InputError):
+        if not isinstance(given, bool) and 0 < (factor := exact(given)) <= 1:
+            return factor
+    raise InputError(f"--factor must be a number above 0 and at most 1, as in 0.9 or 2/3, not {shown(given)}")
 
 
 def _pairs(given: object, where: str) -> tuple[NamedPair, ...]:

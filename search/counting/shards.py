@@ -97,7 +97,7 @@ class Decider:
             self.deadline.check()
             answer = decide(Question(self.enumeration.market(batch[number]), self.rules, None, self.deadline))
             outcomes[number] = len(answer.steps) if answer.loop_from is None else FOREVER
-        return outcomes
+        return np.where(outcomes < 0, outcomes, outcomes - outcomes % self.rules.every)
 
     def decided(self, shard: int) -> Iterator[tuple[Ints, Ints, Ints]]:
         for batch, orbits in self.enumeration.batches(shard):

@@ -17,7 +17,7 @@ from ...market.formats.stored import stamped
 from ...market.model.arguments import announce_dummies, horizon_for
 from ...market.model.market import Market, uniform_market
 from ...market.model.profile import Side
-from ...market.model.rules import Fairness, Mode, NamedPair, Rules
+from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
@@ -106,6 +106,8 @@ def census(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     out: FilePath | None = None,
     impossible: FilePath | None = None,
     workers: int | None = None,
@@ -121,7 +123,9 @@ def census(
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """
-    rules = named_notion(Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after))
+    rules = named_notion(
+        Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    )
     deadline = Deadline(timeout, progress)
     _refuse_if_out_of_reach(checked_class(markets))
     require_no_names(markets, rules)

@@ -52,8 +52,11 @@ def test_a_class_is_listed_whole_or_up_to_renaming():
 def test_the_census_and_the_search(markets, options):
     truth = Counter(Question(market, **options).longest(4) for market in markets)
     counted = Counter()
-    for key, outcome in census(markets, **options).outcomes.items():
-        counted[4 if key in ("forever", "feasible") else min(int(key), 4)] += outcome.markets
+    result = census(markets, **options)
+    for key, outcome in result.outcomes.items():
+        counted[min({"forever": 4, "feasible": result.to_json().get("horizon")}.get(key) or int(key), 4)] += (
+            outcome.markets
+        )
     assert counted == truth
     found = search(markets, horizon=4, **options)
     assert (found.verdict == "none") == (set(truth) == {4})

@@ -4,7 +4,7 @@ from ...market.classes.class_rules import deciding_part, is_trivial, require_no_
 from ...market.classes.market_class import MarketClass, all_profiles, profile_count
 from ...market.classes.parts import LARGEST_MENU
 from ...market.formats.stored import lowest_format, stored_market, versioned
-from ...market.model.arguments import checked_horizon
+from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import Rules
@@ -17,9 +17,11 @@ from .refutations import exact_longest
 from .schedules import check_lasso, fair_length
 from .strategies import check_strategy
 from .untrusted import Rejected, Untrusted, field, only_keys, require, require_room_for_dummies
+from .welfare import welfare_claim
 
+_ON_WELFARE = {"welfare", "welfare_at_most", "prices", "searched"}
 _KEYS = {
-    "schedule": {"market", "horizon", "schedule", "below"},
+    "schedule": {"market", "horizon", "schedule", "below", *_ON_WELFARE},
     "lasso": {"market", "prefix", "loop", "below"},
     "refutation": {"market", "longest", "schedule", "steps", "states", "renamings", "proof", "bound", "drift", "class"},
     "drift": {"market", "drift", "schedule", "at_most", "bound"},
@@ -38,6 +40,8 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     rules = Rules.from_json(document.get("rules"))
     require(document["format"] != 1 or not rules.beyond_paper, "format 1 has no such rules")
     require(document["format"] == 3 or lowest_format(document) < 3, f"format {document['format']} cannot hold this")
+    if document.get("horizon") is not None:
+        require_checkpoint(rules, horizon_of(document) or 0)
     if "market" not in document:
         return about_class(kind, rules, document, deadline)
     market = stored_market(field(document, "market", dict), rules.signed)
@@ -55,15 +59,16 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
     subject = f"This {describe(played.given)}" + (", padded with dummies," if played.size != played.given.size else "")
     can = f"{subject} can be kept {played.rules}"
     if kind in ("schedule", "lasso", "strategy"):
-        return f"{can} {proved_span(kind, played, document, deadline)}."
+        claim = f"{can} {proved_span(kind, played, document, deadline)}."
+        return claim + (welfare_claim(played, document) if document.keys() & _ON_WELFARE else "")
     if kind == "drift":
         claim = f"{subject} cannot be kept {played.rules} for ever."
         if document.keys() & {"at_most", "bound", "schedule"}:
             claim += bounds_claim(played, document)
     else:
         longest = exact_longest(played, document, deadline)
-        claim = f"{can} {span(longest)}, and not for {longest + 1}."
-        if removes_whole_bundles(played.rules, longest + 1):
+        claim = f"{can} {span(longest)}, and not for {longest + played.rules.every}."
+        if removes_whole_bundles(played.rules, longest + played.rules.every):
             claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:
         claim += drift_claim(played, field(document, "drift", list))

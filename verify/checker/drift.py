@@ -66,19 +66,30 @@ def drift_claim(played: PlayedMarket, terms: Iterable[Term]) -> str:
     return f" Every allowed step raises a weighted sum of envies by at least {rise}, so {nothing_lasts(played)}."
 
 
-def add_comparisons(played: PlayedMarket, rises: list[list[Value]], terms: Iterable[Sequence[object]]) -> None:
-    """A term is the side, the agent, its rival or null, a weight, and perhaps the least worth that is counted."""
+def named_comparison(comparisons: Comparisons, term: Sequence[object]) -> tuple[int, Value]:
+    """Its number and weight. A term is side, agent, rival or null, weight, and perhaps the least worth counted."""
+    checkpoint()
+    played, (side_name, agent, rival, written_weight, *counted) = comparisons.played, term
+    side, weight = SIDES.index(side_name), exact(written_weight)
+    places = (None if name is None else played.names[side].index(name) for name in (agent, rival))
+    least = [exact(each) * played.scale for each in counted]
+    key = (side, *places, *least) if least else (side, *places, None)
+    require(weight >= 0 and key in comparisons.numbers, "a weight is negative, or is on nothing that is compared")
+    return comparisons.numbers[key], weight
+
+
+def add_rises(comparisons: Comparisons, rises: Rises, number: int, weight: Value, profile: int = 0) -> None:
+    comparison = comparisons.all[number]
+    for holder in comparisons.holders(comparison):
+        options = comparisons.options(comparison, holder, comparisons.played.profiles[profile])
+        for partner, (rise, _) in enumerate(options):
+            left, right = (holder, partner) if comparison.side == 0 else (partner, holder)
+            rises[left][right] += weight * rise
+
+
+def add_comparisons(played: PlayedMarket, rises: Rises, terms: Iterable[Sequence[object]]) -> None:
     comparisons = Comparisons(played)
-    for side_name, agent, rival, written_weight, *counted in terms:
-        checkpoint()
-        side, weight = SIDES.index(side_name), exact(written_weight)
-        places = (None if name is None else played.names[side].index(name) for name in (agent, rival))
-        least = [exact(each) * played.scale for each in counted]
-        key = (side, *places, *least) if least else (side, *places, None)
-        require(weight >= 0 and key in comparisons.numbers, "a weight is negative, or is on nothing that is compared")
-        comparison = comparisons.all[comparisons.numbers[key]]
-        unit = comparisons.notion.unit(played.scale, played.size[side])
-        for holder in comparisons.holders(comparison):
-            for partner, (rise, _) in enumerate(comparisons.options(comparison, holder, played.profiles[0])):
-                left, right = (holder, partner) if side == 0 else (partner, holder)
-                rises[left][right] += weight * Fraction(rise, unit)
+    for term in terms:
+        number, weight = named_comparison(comparisons, term)
+        unit = comparisons.notion.unit(played.scale, played.size[comparisons.all[number].side])
+        add_rises(comparisons, rises, number, Fraction(weight, unit))

@@ -12,6 +12,7 @@ from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.model.renaming import Renaming
+from ...market.model.rules import last_checkpoint
 from ...market.support.deadline import Deadline, checkpoint
 from ...market.support.errors import counted
 from .bounds import check_bound
@@ -29,11 +30,11 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
     else:
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
     if "bound" in document:
-        check_bound(played, longest + 1, document)
+        check_bound(played, longest + played.rules.every, document)
     elif "proof" in document:
-        check_too_long(played, longest + 1, document, deadline)
+        check_too_long(played, longest + played.rules.every, document, deadline)
     else:
-        most = _longest_path(played, document)
+        most = last_checkpoint(played.rules, _longest_path(played, document))
         require(most == longest, f"the states allow {counted(most, 'fair step')}, not {longest}")
     return longest
 

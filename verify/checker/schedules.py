@@ -6,6 +6,7 @@ from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
+from ...market.model.rules import is_checkpoint
 from .untrusted import Rejected, Untrusted, field, require
 
 
@@ -21,6 +22,7 @@ def play_fairly(played: PlayedMarket, ledger: "Ledger", steps: list[Step], start
 def fair_length(played: PlayedMarket, document: Untrusted) -> int:
     """The length of the document's schedule, which must be fair."""
     steps = stored_steps(played, field(document, "schedule", list))
+    require(is_checkpoint(played.rules, len(steps)), "the schedule does not end at a checkpoint")
     play_fairly(played, ledger_for(played), steps, 0)
     return len(steps)
 
@@ -30,6 +32,7 @@ def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
     prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
     require(played.kind == "static", "a lasso needs a static market")
     require(loop, "the loop is empty")
+    require(is_checkpoint(played.rules, len(loop)), "the loop is no whole number of checkpoints long")
     ledger = ledger_for(played)
     play_fairly(played, ledger, prefix, 0)
     before = ledger.copy()

@@ -27,10 +27,15 @@ class Standings(Protocol):
 
 
 def as_rows(
-    played: PlayedMarket, envies: Iterable[int], reliefs: Iterable[Iterable[int]], made: Set[Pair]
+    played: PlayedMarket, envies: Iterable[int], reliefs: Iterable[Iterable[int]], made: Set[Pair], phase: int = 0
 ) -> list[list[int]]:
-    """Each comparison's envy and negated reliefs. Without repeats, a last row has 1 for each pair that was made."""
+    """Each comparison's envy and negated reliefs. Without repeats, a last row has 1 for each pair that was made.
+
+    Before that, the steps since a checkpoint stand with both signs, so that only the same number lies within them.
+    """
     rows = [[envy, *(-relief for relief in each)] for envy, each in zip(envies, reliefs)]
+    if played.rules.every > 1:
+        rows.append([phase, -phase])
     return [*rows, [int(pair in made) for pair in _pairs(played)]] if played.rules.no_repeats else rows
 
 
@@ -45,7 +50,7 @@ class ComparisonStandings:
         self.rows = len(self._lengths)
 
     def of(self, ledger: ComparisonLedger) -> list[list[int]]:
-        return as_rows(self.played, ledger.envies, ledger.reliefs, ledger.made)
+        return as_rows(self.played, ledger.envies, ledger.reliefs, ledger.made, ledger.phase)
 
     def ledger_at(self, rows: Sequence[Sequence[Value]]) -> ComparisonLedger | None:
         if list(map(len, rows)) != self._lengths or any(type(amount) is not int for row in rows for amount in row):
@@ -54,6 +59,10 @@ class ComparisonStandings:
         ledger.envies = [row[0] for row in compared]
         ledger.reliefs = [tuple(-amount for amount in row[1:]) for row in compared]
         ledger.unfair = {number for number, row in enumerate(compared) if sum(row) > 0}
+        if ledger.every > 1:
+            ledger.phase, negated = cast(list[int], rows[len(compared)])
+            if not 0 <= ledger.phase == -negated < ledger.every:
+                return None
         if ledger.no_repeats:
             ledger.made = {pair for pair, amount in zip(_pairs(self.played), rows[-1]) if amount > 0}
         return ledger

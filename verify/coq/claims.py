@@ -46,13 +46,13 @@ class Claims:
             yield self._strategy(document, document["horizon"])
         elif kind == "adversary":
             yield self._strategy(document["survival"], document["longest"])
-            yield self._adversary(document["longest"] + 1)
+            yield self._adversary(document["longest"] + self.played.rules.every)
         elif "schedule" in document:
             yield self._schedule()
         if "bound" in document:
-            yield self._bound(document["longest" if kind == "refutation" else "at_most"] + 1)
+            yield self._bound(document["longest" if kind == "refutation" else "at_most"] + self.played.rules.every)
         elif kind == "refutation":
-            yield self._refutation(document["longest"] + 1)
+            yield self._refutation(document["longest"] + self.played.rules.every)
 
     def _steps(self, key: str) -> tuple[int, str]:
         steps = stored_steps(self.played, self.document[key])

@@ -7,6 +7,7 @@ from typing import Any
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.played import PlayedMarket
 from ...market.model.rules import judged_sides
+from ...market.model.values import exact, in_full
 from ...market.support.errors import InputError
 from .claims import Claims, Part
 from .effort import refuse_long_history, refuse_plain_audit, refuse_plain_search
@@ -17,7 +18,7 @@ _TESTS = ("RuleTests",)
 
 
 def question_definition(played: PlayedMarket) -> str:
-    rules = played.rules
+    rules, factor = played.rules, exact(played.rules.factor)
     notion = "Signed" if rules.signed else _NOTIONS[str(rules.fairness)]
     sides = listed(map(side_term, judged_sides(rules)))
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
@@ -26,7 +27,8 @@ def question_definition(played: PlayedMarket) -> str:
     past = listed(reversed([f"(values_on {t}, {step_term(step)})" for t, (_, step) in zip(times, played.history)]))
     return (
         f"Definition asked (k : nat) := {{| base := EF k; fairness := {notion}; sides := {sides};\n"
-        f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past} |}}."
+        f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past};\n"
+        f"  period := {rules.every}; factor := {in_full(factor.numerator)} # {in_full(factor.denominator)} |}}."
     )
 
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
+from ...market.model.rules import last_checkpoint
 from ...market.support.deadline import Deadline, LimitReached
 from .explicit.arena import Arena
 from .explicit.states import Move, Packed
@@ -48,7 +49,8 @@ class Game:
                 budget = (self.work + self._head_start(horizon)) >> min(2 * credit, 6)
                 if lasting := self._safety(credit * self.packing.top, budget):
                     return lasting
-        return Strategy(self.survived, self._bounded_reply)
+        lasts = horizon if self.survived == horizon else last_checkpoint(self.arena.played.rules, self.survived)
+        return Strategy(lasts, self._bounded_reply)
 
     def _head_start(self, horizon: int | None) -> int:
         """A strategy for ever is worth no more work than it would save on the way to the horizon."""

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, repeat
 
 from ...market.fairness.faults import Auditor
+from ...market.fairness.ledgers import passes_to_audit
 from ...market.model.market import Market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
@@ -113,7 +115,8 @@ def is_sound(question: Question, answer: Answer) -> bool:
     if answer.loop_from is None:
         return True
     before, loop = auditor.ledger.copy(), answer.steps[cut:]
-    return bool(loop) and not auditor.add_all([*loop] * before.passes) and not auditor.ledger.risen(before, loop)
+    passes = chain.from_iterable(repeat(loop, passes_to_audit(before, question.rules, len(loop))))
+    return bool(loop) and not auditor.add_all(passes) and not auditor.ledger.risen(before, loop)
 
 
 def if_sound(question: Question, guess: Answer | None) -> Answer | None:

@@ -13,7 +13,7 @@ from ...market.formats.stored import versioned
 from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, posed
 from ...market.model.market import Market, uniform_market
 from ...market.model.profile import Side
-from ...market.model.rules import Fairness, Mode, NamedPair, Rules
+from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly
@@ -47,6 +47,8 @@ def check_algorithm(
     forbid: Sequence[NamedPair] = (),
     no_repeats: bool = False,
     after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
     horizon: int | None = None,
     budget: int | None = None,
     samples: int = 2000,
@@ -67,7 +69,9 @@ def check_algorithm(
     """
     with Subject(algorithm) as subject:
         entry, (n, m) = subject.entry, checked_class(markets).size
-        rules = Rules(entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after)
+        rules = Rules(
+            entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor
+        )
         agents, rules = posed(uniform_market((n, m)), named_notion(rules))
         require_signed_if_negative(markets, rules)
         if rules.after and markets.dynamic:
@@ -75,6 +79,7 @@ def check_algorithm(
         deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
         if steps is None:
             steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
+            steps += -steps % rules.every
         if budget is None:
             budget = DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET
         calls, samples = whole_number(budget, "--budget", 0, 10**15), whole_number(samples, "--samples", 1, 10**9)

@@ -146,7 +146,7 @@ class NumbersByComparisons(Numbers):
 
     def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__(market, rules, in_advance)
-        seen = replace(rules, side=None), replace(rules, side=None, fairness="ef", signed=True)
+        seen = replace(rules, side=None), replace(rules, side=None, fairness="ef", signed=True, factor=1)
         layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
         self._packings = [packing_for([layer]) for layer in layers]
         self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])

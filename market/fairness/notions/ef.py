@@ -14,22 +14,23 @@ class EnvyFree(Notion):
     follows_from_efk = True
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:
-        return is_efk(i, bundles, self.rules.up_to)
+        mine = bundles[i]
+        return all(sum(theirs) - sum(mine) <= self.allowance(mine, theirs) for theirs in other_bundles(i, bundles))
 
     def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
-        return _best_removal(mine, theirs, self.rules.up_to)
+        return self._allowed_envy(theirs, _best_removal(mine, theirs, self.rules.up_to))
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
         for j in rivals:
-            envy, up_to = sum(bundles[j]) - sum(bundles[i]), self.rules.up_to
+            mine, theirs, up_to = sum(bundles[i]), sum(bundles[j]), self.rules.up_to
             if self.rules.signed:
                 reliefs = [*bundles[j], *(-value for value in bundles[i]), *[0] * up_to]
-                yield (envy - sum(removed) for removed in combinations(reliefs, up_to))
+                yield (self._excess(mine, theirs - sum(removed)) for removed in combinations(reliefs, up_to))
             elif len(bundles[j]) > up_to:  # it is best to remove as many as one may
-                yield (envy - sum(removed) for removed in combinations(bundles[j], up_to))
+                yield (self._excess(mine, theirs - sum(removed)) for removed in combinations(bundles[j], up_to))
 
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
-        rise = value if holder == comparison.rival else -value
+        rise = value * self._theirs if holder == comparison.rival else -value * self._mine
         return rise, rise if rise > 0 else None
 
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
@@ -37,7 +38,7 @@ class EnvyFree(Notion):
         removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
         if self.rules.signed:
             removed = f"{'a match' if up_to == 1 else f'{up_to} matches'} from either bundle"
-        return f"envies {rival} by {envy}, and removing {removed} takes away only {allowance}"
+        return f"{self._envies(rival, envy)}, and removing {removed} takes away only {allowance}"
 
 
 def is_efk(i: int, bundles: Bundles, k: int) -> bool:

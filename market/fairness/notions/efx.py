@@ -19,21 +19,21 @@ class Efx(Notion):
         return all(sum(theirs) - sum(mine) <= self.allowance(mine, theirs) for theirs in other_bundles(i, bundles))
 
     def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
-        return min(filter(self._must_do, theirs), default=0)
+        return self._allowed_envy(theirs, min(filter(self._must_do, theirs), default=0))
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
         for j in rivals:
             for value in bundles[j]:
-                envy_left = sum(bundles[j]) - value - sum(bundles[i])
+                envy_left = self._excess(sum(bundles[i]), sum(bundles[j]) - value)
                 yield [envy_left] if self._must_do(0) else [envy_left, value]
 
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
         if holder == comparison.agent:
-            return -value, None
-        return value, value if self._must_do(value) else None
+            return -value * self._mine, None
+        return value * self._theirs, value * self._theirs if self._must_do(value) else None
 
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
-        return f"envies {rival} by {envy}, and removing {self._removed} takes away only {allowance}"
+        return f"{self._envies(rival, envy)}, and removing {self._removed} takes away only {allowance}"
 
 
 class Efx0(Efx):

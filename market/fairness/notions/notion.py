@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from ...model.profile import SIDES
 from ...model.rules import Rules, notion_name
-from ...model.values import Value
+from ...model.values import Value, exact
 from ...support.errors import InputError
 
 Bundles = Sequence[Sequence[Value]]  # `[j]` holds one agent's value for each match of agent j, on its own side
@@ -31,7 +31,8 @@ class Notion(ABC):
     rule: Literal["envy", "proportionality"] = "envy"  # of a fault
 
     def __init__(self, rules: Rules) -> None:
-        self.rules = rules
+        self.rules, self.factor = rules, exact(rules.factor)
+        self._theirs, self._mine = self.factor.numerator, self.factor.denominator  # whole weights in that proportion
 
     @property
     def name(self) -> str:
@@ -62,10 +63,22 @@ class Notion(ABC):
 
     def unit(self, scale: int, agents: int) -> int:
         """What 1 in the user's terms is in the amounts of `effect`, if values were multiplied by the scale."""
-        return scale
+        return scale * self._mine
+
+    def _excess(self, mine: Value, theirs: Value) -> Value:
+        """Positive if one's own worth is less than the factor times the other."""
+        return theirs - mine if self.factor == 1 else self._theirs * theirs - self._mine * mine
+
+    def _allowed_envy(self, theirs: Sequence[Value], removed: Value) -> Value:
+        return removed if self.factor == 1 else removed + (1 - self.factor) * (sum(theirs) - removed)
+
+    def _envies(self, rival: str | None, envy: Value) -> str:
+        discount = "" if self.factor == 1 else f", whose bundle counts {self.factor} of its worth,"
+        return f"envies {rival}{discount} by {envy}"
 
     def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"the envy of {SIDES[side]} agent {agent} for {rival}"
+        whom = rival if self.factor == 1 else f"{self.factor} of the bundle of {rival}"
+        return f"the envy of {SIDES[side]} agent {agent} for {whom}"
 
     @abstractmethod
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:

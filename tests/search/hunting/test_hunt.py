@@ -95,6 +95,7 @@ def test_what_covers_cannot_reach(size, values, mode, hunt_alone):
     assert found.verdict == "counterexample" and "a counterexample among" in check(found.certificate()).claim
 
 
+@pytest.mark.slow
 def test_the_workers_do_not_change_what_is_found(hunt_alone):
     assert search(FOUR, mode="time", workers=1) == search(FOUR, mode="time", workers=3)
 

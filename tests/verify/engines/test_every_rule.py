@@ -96,6 +96,7 @@ def test_the_audit_and_the_encodings_agree_with_brute_force(question, data):
     assert {satisfies_encoding(market, schedule, engine, **options) for engine in ("sat", "z3")} == {bad is None}
 
 
+@pytest.mark.slow
 @given(questions())
 def test_steps_that_are_not_listed_give_the_same_counts(question):
     market, options = question

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
+from ....market.model.rules import is_checkpoint
 from .cnf import FALSE, TRUE, Cnf, Matches, Number
 
 
@@ -42,6 +43,8 @@ class _Comparison:
             if offers := [(x, relief) for x, (_, relief) in options if relief is not None]:
                 reliefs = self._with_relief(reliefs, offers)
         self.after.append(_Totals(rises, falls, reliefs))
+        if not is_checkpoint(played.rules, t + 1):
+            return
         for relief in reliefs:
             falls = _sum(cnf, falls, relief)
         cnf.add(cnf.at_most(rises, falls))

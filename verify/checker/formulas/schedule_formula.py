@@ -1,8 +1,4 @@
-"""The forms of fairness that the audit, the checker and the engines work with.
-
-`general/` derives them all from a notion's comparisons. `efk/` has faster ones for the paper's EFk, and `own.py` has
-the two that a user's predicate can have. tests/market/test_notions.py holds each against the definition.
-"""
+"""The CNF of "there is a fair schedule of so many steps", which the SAT engine and the checker both build."""
 
 from collections.abc import Sequence
 from typing import Protocol

@@ -43,17 +43,21 @@ Section Lassos.
   Definition pass (from : nat) : history := until (fun _ => v) (fun t => unrolled (from + t)) L.
 
   Definition is_even (h : history) := every (sides q) (fun s =>
-    every (seq 0 (size (base q) s)) (fun i => even (fairness q) (size (base q) s) i (bundle h s i))).
+    every (seq 0 (size (base q) s)) (fun i => even (fairness q) (size (base q) s) i (discounted q h s i))).
 
   Definition check_for_ever : bool :=
-    negb (no_repeats q) && negb (L =? 0) && check_keeps q (fun _ => v) unrolled (P + 2 * L) && every (seq 0 L) (fun t => is_even (pass (P + t))).
+    negb (no_repeats q) && negb (L =? 0) && negb (period q =? 0) && (L mod period q =? 0) &&
+    check_keeps q (fun _ => v) unrolled (P + 2 * L) && every (seq 0 L) (fun t => is_even (pass (P + t))).
 
   Lemma until_later from T : until (fun _ => v) unrolled (from + T) = until (fun _ => v) (fun t => unrolled (from + t)) T ++ until (fun _ => v) unrolled from.
   Proof. induction T as [| T IH]; [now rewrite Nat.add_0_r |]. rewrite Nat.add_succ_r. cbn. now rewrite IH. Qed.
 
   Lemma for_ever_sound : check_for_ever = true -> exists X, forall T, keeps_for q (fun _ => v) X T.
   Proof.
-    unfold check_for_ever. rewrite !andb_true_iff, !negb_true_iff, Nat.eqb_neq, keeps_iff, every_agent. intros [[[repeats filled] early] calm].
+    unfold check_for_ever. rewrite !andb_true_iff, !negb_true_iff, !Nat.eqb_neq, Nat.eqb_eq, keeps_iff, every_agent.
+    intros [[[[[repeats filled] positive] whole] early] calm].
+    assert (forall t, is_checkpoint q (until (fun _ => v) unrolled t ++ past q) = (t mod period q =? 0)) as by_time.
+    { intro t. unfold is_checkpoint. rewrite app_length, Nat.add_sub. do 2 f_equal. induction t; cbn; auto. }
     assert (forall t, P <= t -> unrolled (t + L) = unrolled t) as periodic.
     { intros t ?. unfold unrolled. rewrite !(proj2 (Nat.ltb_ge _ _)) by lia. replace (t + L - P) with (t - P + 1 * L) by lia. now rewrite Nat.mod_add. }
     assert (forall t, P <= t -> pass (t + L) = pass t) as same_pass.
@@ -65,12 +69,16 @@ Section Lassos.
     exists unrolled. intros T t _. induction t as [t IH] using lt_wf_ind. destruct (Nat.lt_ge_cases t (P + 2 * L)); [auto |].
     destruct (IH (t - L)) as (legal & heaviest & _ & fair); [lia |]. rewrite <- periodic in legal, heaviest by lia. rewrite Nat.sub_add in legal, heaviest by lia.
     split; [easy |]. split; [easy |]. split; [congruence |].
-    change (all_fair q (until (fun _ => v) unrolled (S (t - L)) ++ past q)) in fair. change (all_fair q (until (fun _ => v) unrolled (S t) ++ past q)).
+    pose (so_far t := until (fun _ => v) unrolled t ++ past q).
+    change (is_checkpoint q (so_far (S (t - L))) = true -> all_fair q (so_far (S (t - L)))) in fair.
+    change (is_checkpoint q (so_far (S t)) = true -> all_fair q (so_far (S t))). unfold so_far in *. rewrite by_time in *.
+    intro asked. replace (S t) with (S (t - L) + L) in asked by lia.
+    rewrite <- Nat.add_mod_idemp_r, whole, Nat.add_0_r in asked by easy. specialize (fair asked). clear asked.
     pose (from := S t - 2 * L). replace (S (t - L)) with (from + L) in fair by lia. replace (S t) with (from + L + L) by lia.
     rewrite until_later. fold (pass (from + L)). rewrite same_pass, <- app_assoc by lia. intros s Hs i Hi.
-    apply (once_more _ _ _ _ (bundle (pass from) s i) (bundle (until (fun _ => v) unrolled (from + L) ++ past q) s i)); [| | | auto].
-    - intro. apply flat_map_app.
-    - intro. rewrite until_later, <- app_assoc. unfold bundle at 2. rewrite flat_map_app. now apply incl_appl.
+    apply (once_more _ _ _ _ (discounted q (pass from) s i) (discounted q (until (fun _ => v) unrolled (from + L) ++ past q) s i)); [| | | auto].
+    - intro. unfold discounted. rewrite <- map_app. f_equal. apply flat_map_app.
+    - intro. apply incl_map. rewrite until_later, <- app_assoc. unfold bundle at 2. rewrite flat_map_app. now apply incl_appl.
     - specialize (always_calm from ltac:(lia)). unfold is_even in always_calm.
       rewrite (every_iff _ _ _ _ (fun _ => iff_refl _) (fun s => every_agent _ _)) in always_calm. auto.
   Qed.

@@ -1,4 +1,4 @@
-(* PROOF. Each of the wider definitions can be computed, just as it is written. *)
+(* PROOF. Each of these rules' definitions can be computed, just as it is written. *)
 
 (* Unlike forallb and existsb, these stop early under vm_compute. *)
 Fixpoint every {A} (l : list A) (f : A -> bool) := match l with [] => true | a :: rest => if f a then every rest f else false end.
@@ -122,13 +122,15 @@ Section Question.
   Qed.
 
   Definition all_fairb (h : history) := every (sides q) (fun s => every (seq 0 (size (base q) s)) (fun i =>
-    treated_fairlyb (fairness q) (up_to (base q)) (size (base q) s) i (bundle h s i))).
+    treated_fairlyb (fairness q) (up_to (base q)) (size (base q) s) i (discounted q h s i))).
 
   (* Only a weight condition looks at the other steps. *)
   Definition may_followb (others : list step) (h : history) (v : profile) (x : step) : bool :=
     if remainsb x then
       if if max_weight (base q) then let w := weight v x in every others (fun y => Qle_bool (weight v y) w) else true then
-        if if no_repeats q then apart x (flat_map snd h) else true then all_fairb ((v, x) :: h) else false
+        if if no_repeats q then apart x (flat_map snd h) else true then
+          if is_checkpoint q ((v, x) :: h) then all_fairb ((v, x) :: h) else true
+        else false
       else false
     else false.
 
@@ -138,7 +140,7 @@ Section Question.
     intro listed. apply and_iff; [apply remains_iff |]. apply and_iff; [| apply and_iff].
     - apply if_iff. intros ->%listed. apply every_iff; [apply in_remaining | intro; apply Qle_bool_iff].
     - apply if_iff. intro. apply apart_iff.
-    - apply every_iff; [easy |]. intro s. apply every_iff; [apply in_agents | intro; apply treated_fairly_iff].
+    - apply if_iff. intros _. apply every_iff; [easy |]. intro s. apply every_iff; [apply in_agents | intro; apply treated_fairly_iff].
   Qed.
 
   Definition check_keeps (V : nat -> profile) (X : nat -> step) (T : nat) : bool :=

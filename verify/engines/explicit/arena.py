@@ -10,6 +10,7 @@ from ....market.model.market import Market
 from ....market.model.played import PlayedMarket, as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
+from .checkpoint_states import CheckpointPacking
 from .comparison_states import ComparisonPacking
 from .efk_states import EfkPacking
 from .predicate_states import PredicatePacking
@@ -20,7 +21,9 @@ LISTED = 5040  # more allowed steps than this are never listed
 
 def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
     rules = layers[0].rules
-    kind = EfkPacking if rules.is_efk else PredicatePacking if callable(rules.fairness) else ComparisonPacking
+    if callable(rules.fairness):
+        return cast(Packing, PredicatePacking(layers))
+    kind = EfkPacking if rules.is_efk else ComparisonPacking if rules.every == 1 else CheckpointPacking
     return cast(Packing, kind(layers))
 
 

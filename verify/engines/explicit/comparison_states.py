@@ -139,7 +139,10 @@ class ComparisonPacking(Fields):
     def forget(self, state: Packed, credit: int) -> Packed:
         return state[0] + self.above(self.bias - credit * self.ones, state[0]), *state[1:]
 
-    def standing(self, state: Packed) -> list[list[int]]:
+    def made(self, state: Packed) -> set[Pair]:
         pairs = product(range(self.played.size[0]), range(self.played.size[1]))
+        return {pair for pair in pairs if self._bits([pair]) & state[-1]}
+
+    def standing(self, state: Packed, phase: int = 0) -> list[list[int]]:
         reliefs = zip(*(self.amounts(self.bias + each) for each in state[1:-1]))
-        return as_rows(self.played, self.amounts(state[0]), reliefs, {p for p in pairs if self._bits([p]) & state[-1]})
+        return as_rows(self.played, self.amounts(state[0]), reliefs, self.made(state), phase)

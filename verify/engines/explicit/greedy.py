@@ -13,6 +13,7 @@ from ....market.fairness.faults import first_fault
 from ....market.model.arrays import allowed_flags
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
+from ....market.model.rules import is_checkpoint
 from ....market.support.array_types import Floats
 from ..question import IMPORT, Answer, Question, if_sound
 from .estimates import Estimates, estimates_for
@@ -173,13 +174,20 @@ class Walk:
         return [(pair,) for pair in pairs], self.estimates.after(state, pairs) if pairs else state
 
     def _first_fair(self, state: State, places: Iterable[int]) -> tuple[list[Step], State]:
+        cheapest: tuple[list[Step], State] = [], state
         for place in places:
             self.question.spend(self.estimates.cost / 10)
             self.question.deadline.check()
             step = (divmod(place, self.market.size[1]),)
             if not self.estimates.unfair(after := self.estimates.after(state, step))[0].any():
                 return [step], after
-        return [], state
+            if not cheapest[0] and self._may_be_unfair():
+                cheapest = [step], after
+        return cheapest
+
+    def _may_be_unfair(self) -> bool:
+        """The next step. A fair one is better all the same, since a loop of those suits any checkpoints."""
+        return not is_checkpoint(self.rules, len(self.path) + 1)
 
     def _planned(self, prices: Floats) -> list[int]:
         """What is left of a matching of the least-matched agents. Where values are alike, only that stays fair."""
@@ -198,14 +206,14 @@ class Walk:
         from scipy.optimize import linear_sum_assignment
 
         weights = self.estimates.weights(state, self.sharpness)
-        for _ in range(_REPRICINGS):
+        for tries_left in reversed(range(_REPRICINGS)):
             try:
                 step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
             except ValueError:  # the pairs that are left make no round
                 break
             after = self.estimates.after(state, step)
             unfair = self.estimates.unfair(after)
-            if not any(side.any() for side in unfair):
+            if not any(side.any() for side in unfair) or (not tries_left and self._may_be_unfair()):
                 return [step], after
             weights = [np.where(wronged, 2 * w, w) for wronged, w in zip(unfair, weights)]
         return [], state

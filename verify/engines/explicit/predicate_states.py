@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ....market.fairness.ledgers import PredicateLedger, predicate_holds
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
+from ....market.model.rules import is_checkpoint
 from ....market.support.deadline import Deadline
 from .states import Packed
 
@@ -43,7 +44,7 @@ class PredicatePacking:
         *earlier, last = steps = [*self._history.steps, *(step for _, step in moves)]
         if played.rules.no_repeats and any(set(last).intersection(step) for step in earlier):
             return False
-        return predicate_holds(
+        return not is_checkpoint(played.rules, len(state)) or predicate_holds(
             played, [*self._history.profiles, *(played.exact.profiles[at] for at, _ in moves)], steps
         )
 

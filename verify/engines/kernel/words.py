@@ -3,7 +3,8 @@
 A level has a field for each comparison, and takes `layout.words` words. A move begins with a level of what it adds to
 the envies, and one of what it takes from them. For the paper's EFk that is all, and a state is K + 1 levels, as in
 explicit/efk_states.py. Otherwise, as in explicit/comparison_states.py, a state is the envies and K levels of reliefs,
-and a move has its greatest reliefs too; both end with a bit for each pair that must not be made again.
+and a move has its greatest reliefs too; both end with a bit for each pair that must not be made again. With
+checkpoints, a state has a word before those for the steps since the last one.
 
 Functions take a table and a row's number, which is faster than handing over the row.
 """
@@ -33,6 +34,7 @@ class Layout(NamedTuple):
     reliefs: int  # and in a state
     ceiling: np.uint64  # if the least relief is allowed, a relief is kept as this less it, so that it only grows
     pair_words: int
+    every: int
 
 
 def field_bits(top: int, depth: int) -> int:
@@ -46,7 +48,7 @@ def layout_for(fields: int, bits: int, top: int, up_to: int) -> Layout:
     words, bias = max(-(-fields // (64 // bits)), 1), ones << bits - 2
     start = np.full(words * (up_to + 1), bias, dtype=word)
     marks = word(ones), word(2 * bias), word(bias), word(bias - top * ones)
-    return Layout(bits, words, *marks, start, offers=0, reliefs=up_to, ceiling=word(0), pair_words=0)
+    return Layout(bits, words, *marks, start, offers=0, reliefs=up_to, ceiling=word(0), pair_words=0, every=1)
 
 
 def move_words(layout: Layout) -> int:
@@ -140,6 +142,12 @@ def digest_of(states: Words, state: int) -> int:
 
 
 @helper
+def _phase(layout: Layout) -> int:
+    """Its place in a state."""
+    return (1 + layout.reliefs) * layout.words
+
+
+@helper
 def _advance_comparisons(layout: Layout, states: Words, old: int, new: int, moves: Words, move: int) -> int:
     words = layout.words
     for w in range(states.shape[1]):
@@ -154,6 +162,8 @@ def _advance_comparisons(layout: Layout, states: Words, old: int, new: int, move
                 offered -= more
     for back in range(1, layout.pair_words + 1):
         states[new, states.shape[1] - back] |= moves[move, moves.shape[1] - back]
+    if layout.every > 1:
+        states[new, _phase(layout)] = (states[new, _phase(layout)] + word(1)) % word(layout.every)
     return digest_of(states, new)
 
 
@@ -163,6 +173,8 @@ def _are_comparisons_fair(layout: Layout, states: Words, state: int, moves: Word
     for back in range(1, layout.pair_words + 1):
         if states[state, states.shape[1] - back] & moves[move, moves.shape[1] - back]:
             return False
+    if layout.every > 1 and states[state, _phase(layout)] != word(layout.every - 1):
+        return True
     for w in range(words):
         total = word(0)
         for level in range(1, 1 + layout.reliefs):
@@ -222,6 +234,8 @@ def is_no_harder(layout: Layout, states: Words, state: int, ancestor: int) -> bo
     for w in range(layout.words, 2 * layout.words if layout.ceiling else 0):  # only then can an allowance fall
         if states[state, w] != states[ancestor, w]:
             return False
+    if layout.every > 1 and states[state, _phase(layout)] != states[ancestor, _phase(layout)]:
+        return False
     return not layout.pair_words
 
 

@@ -96,6 +96,8 @@ def _by_comparisons(played: PlayedMarket, values: list[int], depth: int) -> tupl
     first = [int(layout.bias) + amounts for amounts in as_level(layout, ledger.envies)]
     for level in range(reliefs):
         first += as_level(layout, [kept(each[level]) for each in ledger.reliefs])
+    if rules.every > 1:
+        first.append(0)
     first += [made >> 64 * w & 2**64 - 1 for w in range(pair_words)]
     layout = layout._replace(
         start=np.array(first, word),
@@ -103,6 +105,7 @@ def _by_comparisons(played: PlayedMarket, values: list[int], depth: int) -> tupl
         reliefs=reliefs,
         ceiling=word(ceiling * int(layout.ones)),
         pair_words=pair_words,
+        every=rules.every,
     )
     compared, tables = effects_of(comparisons, values)
     effects = [

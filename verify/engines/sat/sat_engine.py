@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ....market.model.profile import Step
+from ....market.model.rules import is_checkpoint
 from ....market.support.deadline import LimitReached, Undecided
 from ...checker.formulas.schedule_formula import ScheduleFormula
 from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
@@ -87,6 +88,9 @@ def _repeatable_loop(formula: ScheduleFormula) -> list[int]:
     cnf.add(in_loop[-1])
     for earlier, later in pairwise(in_loop):
         cnf.add(-earlier, later)
+    for t, literal in enumerate(in_loop):
+        if not is_checkpoint(formula.rules, len(in_loop) - t):  # then the loop does not begin here
+            cnf.add(-literal, *in_loop[max(t - 1, 0) : t])
     for clauses in formula.fairness:
         formula.deadline.check()
         clauses.stay_fair_for_ever(in_loop)

@@ -1,8 +1,4 @@
-"""The forms of fairness that the audit, the checker and the engines work with.
-
-`general/` derives them all from a notion's comparisons. `efk/` has faster ones for the paper's EFk, and `own.py` has
-the two that a user's predicate can have. tests/market/test_notions.py holds each against the definition.
-"""
+"""The question "is there a fair schedule of so many steps?" in SMT-LIB, one step at a time."""
 
 from collections.abc import Iterable, Iterator
 from itertools import product
@@ -12,7 +8,7 @@ from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import rivals
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, is_checkpoint
 from ....market.model.values import Value
 from .smtlib import apply, exactly_one, real
 
@@ -70,7 +66,7 @@ class ComparisonArithmetic:
         return [f"relief_{t}_{number}_{r}" if t else real(each) for r, each in enumerate(self.start.reliefs[number])]
 
     def no_harder(self, t: int, earlier: int) -> Iterator[str]:
-        if self.played.rules.no_repeats:
+        if self.played.rules.no_repeats or not is_checkpoint(self.played.rules, t - earlier):
             yield "false"
         for number in range(len(self.comparisons.all)):
             yield f"(<= {self._envy(t, number)} {self._envy(earlier, number)})"
@@ -105,7 +101,8 @@ class ComparisonArithmetic:
                     reliefs[r], offered = f"kept_{name}_{r}", f"spare_{name}_{r}"
         yield _defined(self._envy(t, number), apply("+", rises, "0.0"))
         yield from map(_defined, self._reliefs(t, number), reliefs)
-        yield f"(assert (<= {self._envy(t, number)} {apply('+', self._reliefs(t, number), '0.0')}))"
+        if is_checkpoint(self.played.rules, t):
+            yield f"(assert (<= {self._envy(t, number)} {apply('+', self._reliefs(t, number), '0.0')}))"
 
 
 def _defined(name: str, term: str) -> str:

@@ -11,7 +11,7 @@ from ....market.fairness.notions import notion_of
 from ....market.model.allowed import allowed_steps, total_value
 from ....market.model.market import Market, assemble, uniform_market
 from ....market.model.profile import Profile, Step
-from ....market.model.rules import Rules, judged_sides
+from ....market.model.rules import Rules, is_checkpoint, judged_sides
 from ....market.model.steps import padded, with_dummies
 from ....market.model.values import Value, common_denominator, simplest
 from ....market.support.deadline import LimitReached
@@ -122,7 +122,7 @@ class Symbols(World[Region]):
         rules, step, profile, notion = self.rules, history.past[-1], history.profiles[-1], notion_of(self.rules)
         if history.forbidden.union(*(history.past[:-1] if rules.no_repeats else ())).intersection(step):
             yield []
-        for side in judged_sides(rules):
+        for side in judged_sides(rules) if is_checkpoint(rules, len(history.past) - len(rules.after)) else ():
             n = self.agents.size[side]
             # Under EFk, and from a fair state, only a grown bundle can be envied too much.
             rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
