@@ -22,7 +22,7 @@ flags = parser.parse_args()
 
 given = json.loads(flags.market.read_text())
 n, m = len(given["left"]), len(given["right"])
-forbidden = [(i - 1, k - n - 1) for i, k in flags.forbid]  # the agents' default names
+forbidden = [(i // 2, k // 2 - 1) for i, k in flags.forbid]  # left agents are 1, 3, ..., and right ones 2, 4, ...
 if flags.mode == "rounds":
     n = m = max(n, m)
 

@@ -145,6 +145,31 @@ def rotas():
         yield f"over {mode}: {slowest}; {len(unsettled)} of {len(unsettled) + len(times['--forbid'])} pairs unknown"
 
 
+def welfare():
+    """The best schedule in 30 seconds, on the speed-dating ratings."""
+    if not (folder := os.environ.get("EF1_SPEED_DATING")):
+        yield "skipped: set EF1_SPEED_DATING"
+        return
+    for wave, value, rounds, *flags in (
+        (1, "like", 4, "--no-repeats"),
+        (1, "dec", 4, "--no-repeats"),
+        (21, "dec", 5, "--no-repeats"),
+        (1, "like", 6),
+        (21, "dec", 10),
+    ):
+        words = [
+            f"{folder}/speed-dating-wave-{wave}.csv",
+            "--columns",
+            f"side=gender,agent=iid,partner=pid,value={value}",
+        ]
+        seconds, _, output = process(
+            *EF1, "solve", *words, *flags, "--horizon", rounds, "--best", "--timeout", 30, "--json"
+        )
+        found = [json.loads(output).get(key) for key in ("welfare", "welfare_at_most", "welfare_unconstrained")]
+        told = "{}, at most {}, and {} without fairness".format(*found)
+        yield f"wave {wave}, {value}, {rounds} rounds {' '.join(flags)}: {told}, in {seconds:.0f} s"
+
+
 def sheets(n):
     """One market in each layout: the name, the text and the options that read it."""
     market = generate("additive", (n, n), values="0,0.5,1,2")
@@ -247,6 +272,7 @@ PARTS = {
         hunt,
         real_data,
         rotas,
+        welfare,
         input_size,
         testing,
         coq,
