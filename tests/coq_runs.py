@@ -6,7 +6,7 @@ from functools import reduce
 from ef1.verify.coq.terms import source
 
 CLOSED = "Closed under the global context\n"
-PAPER = ("Definitions", "Steps", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")
+PAPER = ("Definitions", "Steps", "Totals", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")
 RULES = ("Definitions", "RuleDefinitions", "Steps", "RuleTests", "Sums", "RuleLassos")
 
 

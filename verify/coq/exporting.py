@@ -47,7 +47,7 @@ def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
     if rules.beyond_paper:
         text = _file([source("RuleDefinitions"), *_market(played), question_definition(played)], [], [], parts)
     else:
-        text = _file([*_market(played)], ["States"], [*_prices(played)], parts)
+        text = _file([*_market(played)], ["Totals", "States"], [*_prices(played)], parts)
     return Export("exported", _scope(subject, rules, parts), text, notes=market.notes)
 
 

@@ -14,6 +14,8 @@ THEOREMS = {
     "Theorem_3_1": ("Definitions", "Algorithms", "Swaps", "Algorithm1", "Steps", "Sums", "Envy", "Loops", "Proof1"),
     "Theorem_5_1": ("Definitions", "Algorithms", "Swaps", "Algorithm2", "Steps", "Sums", "Envy", "Loops", "Proof2"),
     "Theorem_6_1": ("Definitions", "Algorithms", "Algorithm4", "Steps", "Sums", "Envy", "Proof4"),
+    "No_k_is_enough": ("Definitions", "Steps", "Totals", "Tallies", "Signs", "Opposed"),
+    "Three_against_many": ("Definitions", "Groups", "Steps", "Totals", "Tallies", "GroupsProof"),
 }
 
 
@@ -64,5 +66,5 @@ def source(*parts: str) -> str:
 
 
 def theorem_files() -> dict[str, str]:
-    """Theorems 3.1, 5.1 and 6.1 at every size, by the name of the file."""
+    """Theorems 3.1, 5.1 and 6.1, and the two impossibilities, at every size and by the name of the file."""
     return {f"{name}.v": source(*parts, name) for name, parts in THEOREMS.items()}

@@ -23,7 +23,9 @@ def test_the_command_writes_them_and_they_assume_nothing(ef1, tmp_path):
     code, _, notices = ef1("paper", "--only", "figure-4-drift", "--coq", "proofs")
     assert code == 0 and "Run coqc" in notices
     assert {file.name: file.read_text() for file in (tmp_path / "proofs").iterdir()} == FILES
-    assert sorted(FILES) == ["Theorem_3_1.v", "Theorem_5_1.v", "Theorem_6_1.v"]
+    assert sorted(FILES) == [
+        f"{name}.v" for name in ("No_k_is_enough", "Theorem_3_1", "Theorem_5_1", "Theorem_6_1", "Three_against_many")
+    ]
     for text in [*FILES.values(), *(file.read_text() for file in (ROOT / "verify/coq/theories").iterdir())]:
         assert not re.search(r"\b(Axiom|Parameter|Conjecture|Admitted|admit|native_compute|Unset)\b", text)
 
