@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from measuring import EF1, HERE, SCRATCH, compared, process, stored
 
-from ef1.market import Market
+from ef1.market import Market, generate
 from ef1.verify.engines.portfolio import METHODS
 
 LIMIT = 15  # seconds, in the comparison of methods
@@ -32,11 +32,10 @@ QUESTIONS = [
 
 
 def market_of(family, size):
-    """In `groups`, each left agent likes its own group, who like only the others. The rest are like real ratings."""
+    """All but `groups` are like real ratings: a common taste, and a private one."""
     n, m = size
     if family == "groups":
-        likes = np.arange(n)[:, None] == np.arange(m) * n // m
-        return Market(likes.astype(int), 1 - likes.T)
+        return generate(family, size)
     random = np.random.default_rng(0)
 
     def ratings(agents, partners):

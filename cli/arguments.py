@@ -140,7 +140,7 @@ def _paper(parent: Commands) -> None:
     )
     command.add_argument("--out", metavar="DIR", help="write the certificates here")
     command.add_argument(
-        "--coq", metavar="DIR", help="write Coq proofs of Theorems 3.1, 5.1 and 6.1 here, at every size"
+        "--coq", metavar="DIR", help="write Coq proofs here: Theorems 3.1, 5.1 and 6.1, and two impossibilities"
     )
 
 
@@ -292,7 +292,11 @@ def _report(parent: Commands) -> None:
 
 def _generate(parent: Commands) -> None:
     command = _command(
-        parent, commands.generate, "Write a seeded random market.", "symmetric-binary --size 5x5 --seed 1", long=False
+        parent,
+        commands.generate,
+        "Write a seeded random market, or a counterexample.",
+        "symmetric-binary --size 5x5 --seed 1",
+        long=False,
     )
     command.add_argument("family", nargs="?", default="additive", choices=FAMILIES, help="default: additive")
     command.add_argument("--size", required=True, metavar="NxM", help="agents on each side, as in 4x4")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ..algorithms.running import run
 from ..algorithms.state import Algorithm
-from ..market.classes.generation import Family, drawn_market, family_values
+from ..market.classes.generation import Family, drawn_market, family_values, fits
 from ..market.classes.market_class import MarketClass, parse_size
 from ..market.model.market import Market
 from ..market.support import limits
@@ -25,7 +25,7 @@ def markets(
     steps: int | None = None,
 ) -> st.SearchStrategy[Market]:
     """Markets of a family of `generate`. Without `size`, each side has 1 to 4 agents, as the family allows."""
-    sizes = [(n, m) for n in range(1, 5) for m in range(1, 5) if family != "two-agents" or 2 in (n, m)]
+    sizes = [(n, m) for n in range(1, 5) for m in range(1, 5) if fits(family, (n, m))]
     if size is not None:
         sizes = [parse_size(size, limits.AGENTS)]
     pool = family_values(family, sizes[0], values, steps)

@@ -1,8 +1,9 @@
 """Rows on what the paper leaves open. Each search is given its class, and nothing else."""
 
+from ...market.classes.generation import generate
 from ...market.classes.market_class import MarketClass
 from ...market.model.rules import Mode, Rules
-from .bench import Bench, Row, Shown, expect, pasted
+from .bench import Bench, Row, Shown, expect, listed, pasted
 
 
 def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str) -> Row:
@@ -18,6 +19,16 @@ def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: s
     return Row(name, statement, show)
 
 
+def _three_against_many(bench: Bench) -> Shown:
+    sizes = (3, 4) if bench.full else (3,)
+    for g in sizes:
+        solution = bench.solve(generate("groups", (3, 3 * g)), Rules("time"))
+        expect(solution.longest == 3 * g, solution.summary())
+        bench.certify(f"three-against-{3 * g}", solution)
+    scope = f"g = {listed(sizes)} only, with a checked certificate; --coq writes the proof for every g"
+    return Shown(scope, pasted(generate("groups", "3x9")), "constructed")
+
+
 BEYOND = [
     _row(
         "time-4x4-impossible",
@@ -25,6 +36,11 @@ BEYOND = [
         MarketClass("4x4", "1,2,4"),
         "time",
         "counterexample",
+    ),
+    Row(
+        "three-against-many",
+        "With 0/1 values, three agents against three groups of g = 3 are EF1 over time for 3g steps, and no more",
+        _three_against_many,
     ),
     _row(
         "time-3x3-exists",

@@ -44,8 +44,8 @@ def reproduce_paper(
 ) -> PaperReport:
     """Check the paper's claims, or those with the ids in `only`. Certificates go to the folder `out`.
 
-    `on_claim` is called with each as it is finished. The folder `coq` gets Theorems 3.1, 5.1 and 6.1 with their proofs
-    at every size, for Coq to check; no verdict here rests on them.
+    `on_claim` is called with each as it is finished. The folder `coq` gets Theorems 3.1, 5.1 and 6.1 and two
+    impossibilities, with their proofs at every size, for Coq to check; no verdict here rests on them.
     """
     wanted, ids = [only] if isinstance(only, str) else list(only or ()), [row.id for row in ROWS]
     for name in wanted:
@@ -56,7 +56,7 @@ def reproduce_paper(
     if coq is not None:
         for name, text in theorem_files().items():
             write_file(make_folder(coq) / name, text)
-        notice("The three theorems are written for Coq. Run coqc on each file; no row below rests on them.")
+        notice("Five theorems are written for Coq. Run coqc on each file; no row below rests on them.")
     claims = []
     for done, row in enumerate(rows):
         if progress:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from ef1.market import Market
+from ef1.market import Market, generate
 from ef1.market.model.arguments import posed
 from ef1.market.model.rules import Rules
 from ef1.market.model.schedule import named
@@ -23,12 +23,6 @@ import brute_rules
 from support import FIGURE_4, ROOT, coqc, needs, questions, through_json
 
 HORIZON = 7
-
-
-def groups(n, copies):
-    """Each left agent likes its own group, who like only the other left agents."""
-    owners = [i for i in range(n) for _ in range(copies)]
-    return Market([[int(i == j) for j in owners] for i in range(n)], [[int(i != j) for i in range(n)] for j in owners])
 
 
 @st.composite
@@ -122,7 +116,7 @@ def test_refutations_by_symmetry_are_accepted(question):
 
 @cache
 def three_against_nine():
-    return solve(groups(3, 3), mode="time").certificate()
+    return solve(generate("groups", "3x9"), mode="time").certificate()
 
 
 @pytest.mark.parametrize(
@@ -157,7 +151,7 @@ def test_the_stored_refutation_of_format_3():
 @pytest.mark.slow
 @pytest.mark.parametrize(("n", "copies", "longest"), [(3, 4, 12), (3, 6, 18), (4, 2, 16)])
 def test_markets_of_groups(n, copies, longest):
-    assert solve(groups(n, copies), mode="time").longest == longest
+    assert solve(generate("groups", (n, n * copies)), mode="time").longest == longest
 
 
 @needs("coqc")
