@@ -13,13 +13,14 @@ from ..market.model.arguments import announce_dummies, checked_horizon, checked_
 from ..market.model.market import Market, as_given, assemble, describe, profile_index
 from ..market.model.played import as_played
 from ..market.model.profile import Side, Step
-from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ..market.model.rota import schedule_html
+from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
 from ..market.model.steps import indexed, with_dummies
 from ..market.model.values import Value
 from ..market.model.welfare import welfare_json, welfare_of
 from ..market.support.deadline import Deadline, LimitReached, in_force
-from ..market.support.errors import InputError, counted
+from ..market.support.errors import InputError, span
 from ..market.support.result import Document, Result
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
@@ -53,9 +54,12 @@ class Run(Result):
     def summary(self) -> str:
         if self.fault:
             return f"unfair: {self.fault} ({'; '.join([f'{self.algorithm}, {self.rules}', *self.market.notes])})"
-        scope = f"{self.algorithm} kept this {describe(self.market)} {self.rules}"
-        steps = counted(len(self.schedule), "step")
-        return f"unknown: {self.limit}; {scope} for {steps}" if self.limit else f"fair: {scope} for {steps}"
+        scope = f"{self.algorithm} kept this {describe(self.market)} {kept(self.rules, span(len(self.schedule)))}"
+        return f"unknown: {self.limit}; {scope}" if self.limit else f"fair: {scope}"
+
+    def _repr_html_(self) -> str:
+        shown = schedule_html(self.market, self.rules, self.schedule)
+        return self._as_html(shown, ((self.fault and self.fault.traceback) or "").splitlines())
 
     def details(self) -> list[str]:
         crash = self.fault.traceback if self.fault else None

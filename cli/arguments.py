@@ -134,6 +134,7 @@ def _paper(parent: Commands) -> None:
         "Check the paper's theorems and lemmas, and what it leaves open.",
         "--out certificates",
     )
+    command.add_argument("--details", action="store_true", help="give each claim's scope and witness, as --only does")
     command.add_argument("--full", action="store_true", help="larger sizes and horizons")
     command.add_argument(
         "--only", action="append", metavar="ID", help="this claim alone, as in theorem-4.2; repeatable"

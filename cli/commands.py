@@ -105,7 +105,8 @@ def paper(given: Namespace) -> Done:
         return searches.reproduce_paper(**options), None
     from .paper_table import Table, show_row
 
-    return Table(searches.reproduce_paper(**options, on_claim=show_row)), None
+    in_full = given.details or bool(given.only)
+    return Table(searches.reproduce_paper(**options, on_claim=lambda claim: show_row(claim, in_full)), in_full), None
 
 
 def solve(given: Namespace) -> Done:

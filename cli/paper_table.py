@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from textwrap import wrap
 
 from ..market.support.result import Result
-from ..search.claims.report import Claim, PaperReport, claim_lines
+from ..search.claims.report import Claim, PaperReport, claim_lines, status_of
 from .terminal import above_the_bar, write
 
 
@@ -14,13 +14,13 @@ def _width() -> int:
     return max(shutil.get_terminal_size((117, 24)).columns - 1, 20)
 
 
-def show_row(claim: Claim) -> None:
+def show_row(claim: Claim, in_full: bool) -> None:
     """A pipe gets the verdict first, as from every command, so there the rows are announced on standard error."""
     with above_the_bar():
         if sys.stdout.isatty():
-            write("".join(f"{line}\n" for line in claim_lines(claim, _width())))
+            write("".join(f"{line}\n" for line in claim_lines(claim, _width(), in_full)))
         else:
-            print(" ".join(claim_lines(claim, 80)[1].split()), file=sys.stderr, flush=True)
+            print(claim.id, status_of(claim), file=sys.stderr, flush=True)
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +28,7 @@ class Table(Result):
     """What is left to print at the end."""
 
     report: PaperReport
+    in_full: bool
 
     @property
     def verdict(self) -> str:
@@ -35,5 +36,7 @@ class Table(Result):
 
     def __repr__(self) -> str:
         summary = wrap(self.report.summary(), _width(), break_on_hyphens=False)
-        rows = [line for claim in self.report.claims for line in claim_lines(claim, _width())]
+        rows = [line for claim in self.report.claims for line in claim_lines(claim, _width(), self.in_full)]
+        if not self.in_full:
+            summary += wrap("Most are checked at small sizes only: --details gives each scope and witness.", _width())
         return "\n".join(["", *summary] if sys.stdout.isatty() else [*summary, *rows])

@@ -8,7 +8,7 @@ from typing import Literal
 from ..market.classes.market_class import MarketClass
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
-from ..market.model.rules import Rules
+from ..market.model.rules import Rules, kept
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted, span
 from ..market.support.result import Document, Result
@@ -42,11 +42,12 @@ class Finding(Result):
         if self.verdict == "unknown":
             return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
         if self.longest is None:
-            return f"none: all {self.market_class} can be kept {self.rules} {span(self.horizon)}"
-        return (
-            f"counterexample: among {self.market_class}, this one can be kept {self.rules} "
-            f"for {counted(self.longest, 'step')}, and not for {self.longest + self.rules.every}"
-        )
+            return f"none: all {self.market_class} can be kept {kept(self.rules, span(self.horizon))}"
+        extent = f"for {counted(self.longest, 'step')}, and not for {self.longest + self.rules.every}"
+        return f"counterexample: among {self.market_class}, this one can be kept {kept(self.rules, extent)}"
+
+    def _repr_html_(self) -> str:
+        return self._as_html(self.market._repr_html_(), self.details()[1:]) if self.market else super()._repr_html_()
 
     def details(self) -> list[str]:
         lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -102,6 +103,11 @@ def weakened_questions(draw, kinds=("static", "steps"), most=3):
     if options["fairness"] in ("ef", "efx", "efx0") and not options["signed"]:
         options["factor"] = draw(st.sampled_from([1, "1/2", "0.9", "2/3"]))
     return market, options, {1: 3, 2: 4, 3: 3}[every]
+
+
+def names_the_rules(line, rules):
+    """Each part of their name, in whatever order."""
+    return all(part in line for part in re.split(" with | and | after ", str(rules)))
 
 
 def through_json(document):

@@ -48,6 +48,7 @@ def test_a_page(page, ef1, tmp_path):
         test()
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_help(ef1, tmp_path):
     for folder in ("examples", "docs"):
         (tmp_path / folder).symlink_to(ROOT / folder)

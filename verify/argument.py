@@ -13,6 +13,7 @@ from ..market.model.profile import Pair, Step
 from ..market.model.renaming import Renaming
 from ..market.model.rules import last_checkpoint
 from ..market.support.deadline import checkpoint
+from .timeline import Gap, gap_of
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
 _MOST_AGENTS, _MOST_SYMMETRIES, _MOST_CASES, _MOST_LINES = 12, 48, 1000, 40_000
@@ -33,6 +34,7 @@ class Case:
     schedules: int = 0  # that lead to any of those
     fair: list[Sequel] = field(default_factory=list)
     unfair: dict[Violation, list[Step]] = field(default_factory=dict)
+    gaps: dict[Step, Gap] = field(default_factory=dict)  # of the comparison that an unfair step is listed under
 
 
 class Argument(NamedTuple):
@@ -87,7 +89,9 @@ def _next_level(
         for step, found in violations.items():
             checkpoint()
             if found:  # blame the commonest envy, so that the reader has few to verify
-                case.unfair.setdefault(max(found, key=frequency.__getitem__), []).append(step)
+                case.unfair.setdefault(blamed := max(found, key=frequency.__getitem__), []).append(step)
+                if len(blamed) > 2:  # and so no repeated pair
+                    case.gaps[step] = gap_of(played, ledger.after(played.profiles[profile], step), blamed)
                 continue
             matching = tuple(sorted([*case.matching, *((profile, pair) for pair in step)]))
             if matching not in known:

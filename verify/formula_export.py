@@ -11,10 +11,10 @@ from ..market.model.arguments import announce_dummies, checked_horizon, notes_js
 from ..market.model.market import Market, describe, profile_index
 from ..market.model.played import PlayedMarket
 from ..market.model.profile import Side
-from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
 from ..market.model.steps import indexed
 from ..market.support.deadline import Deadline, LimitReached, checkpoint, in_force
-from ..market.support.errors import InputError, counted, shown
+from ..market.support.errors import InputError, shown, span
 from ..market.support.result import Document, Result, printable
 from .checker.formulas.schedule_formula import ScheduleFormula
 from .engines.portfolio import UNROLLINGS
@@ -81,7 +81,7 @@ def export(
         raise InputError("--proof needs --format dimacs")
     profile_index(market, max(len(rules.after) + steps - 1, 0))
     announce_dummies(market.size, rules)
-    scope = f"Satisfiable exactly if this {describe(market)} can be kept {rules} for {counted(steps, 'step')}."
+    scope = f"Satisfiable exactly if this {describe(market)} can be kept {kept(rules, span(steps))}."
     try:
         with in_force(deadline):
             if format == "smtlib":

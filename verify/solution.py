@@ -7,7 +7,8 @@ from typing import Literal
 
 from ..market.model.arguments import notes_json
 from ..market.model.market import Market, describe
-from ..market.model.rules import Rules
+from ..market.model.rota import schedule_html
+from ..market.model.rules import Rules, kept
 from ..market.model.schedule import Schedule, schedule_json, schedule_lines
 from ..market.model.values import Value, in_full
 from ..market.model.welfare import welfare_json, welfare_of
@@ -85,24 +86,32 @@ class Solution(Result):
         return words if free is None else f"{words}, against {in_full(free)} without fairness"
 
     def _under_its_rules(self) -> str:
-        subject = f"this {describe(self.market)} can be kept {self.rules}"
-        if self.verdict == "forever":
-            return f"forever: {subject} for all time"
-        if self.verdict == "feasible":
-            return f"feasible: {subject} for {counted(self.horizon or 0, 'step')}"
+        subject = f"this {describe(self.market)} can be kept {kept(self.rules, self._extent())}"
+        return f"unknown: {self.limit}; {subject}" if self.verdict == "unknown" else f"{self.verdict}: {subject}"
+
+    def _extent(self) -> str:
+        if self.verdict in ("forever", "feasible"):
+            return "for all time" if self.verdict == "forever" else f"for {counted(self.horizon or 0, 'step')}"
         if self.verdict == "impossible" and self.longest is not None:
-            too_long = self.longest + self.rules.every
-            return f"impossible: {subject} for {counted(self.longest, 'step')}, and not for {too_long}"
-        known = f"{subject} for at least {counted(self.reached or 0, 'step')}"
+            return f"for {counted(self.longest, 'step')}, and not for {self.longest + self.rules.every}"
+        known = f"for at least {counted(self.reached or 0, 'step')}"
         known += "" if self.at_most is None else f" and at most {self.at_most:,}"
-        known += ", and not for ever" if self.drift else ""
-        return f"impossible: {known}" if self.verdict == "impossible" else f"unknown: {self.limit}; {known}"
+        return known + (", and not for ever" if self.drift else "")
+
+    def _repr_html_(self) -> str:
+        if self.loop is not None:
+            shown = schedule_html(self.market, self.rules, (*(self.prefix or ()), *self.loop), len(self.prefix or ()))
+            return self._as_html(shown, [])
+        shown = schedule_html(self.market, self.rules, self.schedule or ())
+        return self._as_html(shown, [*self._counts_line(), *self.explanation])
+
+    def _counts_line(self) -> list[str]:
+        lengths = f"{self.rules.every}, {2 * self.rules.every}, ..."
+        return [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"] if self.counts else []
 
     def details(self) -> list[str]:
         if self.loop is None:
-            lengths = f"{self.rules.every}, {2 * self.rules.every}, ..."
-            counts = [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"] if self.counts else []
-            return [*counts, *schedule_lines(self.schedule or ()), *self.explanation]
+            return [*self._counts_line(), *schedule_lines(self.schedule or ()), *self.explanation]
         first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
         return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
 

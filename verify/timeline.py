@@ -32,14 +32,14 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     rules, ledger = played.rules, ledger_for(played)
     pairs = [pair for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
     compared: Sequence[Violation] = pairs if rules.is_efk else Comparisons(played).all
-    moments = [{each: _gap(played, ledger, each) for each in compared}]
+    moments = [{each: gap_of(played, ledger, each) for each in compared}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
-        moments.append({each: _gap(played, ledger, each, is_checkpoint(rules, t + 1)) for each in compared})
+        moments.append({each: gap_of(played, ledger, each, is_checkpoint(rules, t + 1)) for each in compared})
     return moments
 
 
-def _gap(played: PlayedMarket, ledger: Ledger, comparison: Violation, is_judged: bool = True) -> Gap:
+def gap_of(played: PlayedMarket, ledger: Ledger, comparison: Violation, is_judged: bool = True) -> Gap:
     side = comparison[0] or 0
     envy, allowance = ledger.envy(*comparison), ledger.allowance(*comparison)
     return Gap(in_values(played, side, envy), in_values(played, side, allowance), is_judged)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +12,9 @@ from ...market.formats.stored import versioned
 from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError
 from ...market.support.result import Document, Result
+from ...search.result import Finding
 from ...verify.checker import check
+from ...verify.solution import Solution
 from .plotting import import_matplotlib
 from .subject import Subject, subject_of
 
@@ -32,12 +35,35 @@ class Written(Result):
     def to_json(self) -> Document:
         return asdict(self)
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, bytes]:
+        """A notebook shows a picture in place of the words."""
+        return {"image/png": Path(self.path).read_bytes()} if self.path.lower().endswith(".png") else {}
 
-def write_report(source: Mapping[str, object] | FilePath, output: FilePath, *, timeout: float | None = None) -> Result:
+    def _repr_html_(self) -> str | None:  # type: ignore[override]
+        return None if self._repr_mimebundle_() else super()._repr_html_()
+
+
+def _document_of(source: object, timeout: float | None) -> Mapping[str, object] | FilePath:
+    if isinstance(source, Mapping | str | PathLike):
+        return source
+    if isinstance(source, Solution | Finding):
+        return source.certificate(timeout=timeout)
+    if isinstance(source, Result) and "format" in (document := source.to_json()):
+        return document
+    raise InputError(
+        f"a report cannot be made of this {type(source).__name__}: it needs a result of solve, search, run or census, "
+        "a failed test, a certificate, or the path of one"
+    )
+
+
+def write_report(
+    source: Result | Mapping[str, object] | FilePath, output: FilePath, *, timeout: float | None = None
+) -> Result:
     """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid."""
     suffix, deadline = Path(output).suffix.lower(), Deadline(timeout)
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
+    source = _document_of(source, timeout)
     if not isinstance(source, Mapping) and Path(source).is_dir():
         source = Path(source, "census.json")
         if not source.exists():

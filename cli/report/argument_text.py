@@ -36,7 +36,7 @@ def case_label(level: int, place: int) -> str:
 
 
 def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
-    levels, words = argument.levels, _Words(played)
+    levels, words = argument.levels, Words(played)
     best = "best match" if played.rules.up_to == 1 else f"{played.rules.up_to} best matches"
     unfair = f"leaves an agent envious even after removing the other's {best}"
     if not played.rules.is_efk:
@@ -68,7 +68,7 @@ def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
     )
 
 
-class _Words:
+class Words:
     def __init__(self, played: PlayedMarket) -> None:
         self.played = played
         self.names = [[printable(name) for name in side] for side in played.names]

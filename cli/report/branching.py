@@ -14,6 +14,7 @@ from .subject import Subject
 
 Spot = tuple[float, float]
 _LABELLED, MOST_STATES = 16, 3000  # nodes in a column; in a tree that is drawn
+_LABELLED_REPLIES = 120
 
 
 def _draw(axes: Axes, children: Sequence[Sequence[int]], labels: Sequence[str], meaning: str) -> list[Spot]:
@@ -74,9 +75,14 @@ def adversary_tree(part: SubFigure, subject: Subject) -> None:
     spots = _draw(
         axes, children, [str(pick + 1) for pick in picks], "the adversary picks a profile; lines are fair replies"
     )
-    for (x, y), branches in zip(spots, states if len(states) <= 8 else ()):
-        for step, target in branches:
-            middle = (x + spots[target][0]) / 2, (y + spots[target][1]) / 2
-            axes.text(*middle, short(subject.step_text(steps[step]), 24), ha="center", va="bottom", fontsize=8)
+    is_labelled = sum(map(len, states)) <= _LABELLED_REPLIES
+    for (x, y), branches in zip(spots, states if is_labelled else ()):
+        for target in dict.fromkeys(target for _, target in branches):
+            replies = " or ".join(subject.step_text(steps[step]) for step, other in branches if other == target)
+            place = 0.7 * x + 0.3 * spots[target][0], 0.7 * y + 0.3 * spots[target][1]
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+            axes.text(
+                *place, short(replies, 28), ha="center", va="center", fontsize=8 if len(states) <= 8 else 6, bbox=box
+            )
     axes.set(xlabel="steps played", xticks=range(0, int(max(spots)[0]) + 1, 1 + int(max(spots)[0]) // 20))
     part.legend(loc="outside lower center", ncols=2, frameon=False)

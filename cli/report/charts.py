@@ -12,7 +12,10 @@ from ...verify.timeline import tightest_pairs
 from .subject import Subject
 
 BLUE, GREY, PALE, RED = "#1f5fa8", "#7a8494", "#c5cbd5", "#c62828"
-SHADES = ListedColormap([colormaps["Blues"](0.03 + share / 450) for share in range(256)])  # light enough for black text
+SHADES = ListedColormap(  # for -1 to 1, and light enough for black text
+    [colormaps["Blues" if share >= 0 else "Reds"](0.03 + abs(share) / 450) for share in range(-255, 256)]
+)
+_MOST_BARS = 200
 
 
 def short(name: str, most: int = 14) -> str:
@@ -21,7 +24,7 @@ def short(name: str, most: int = 14) -> str:
 
 def envy_chart(part: SubFigure, subject: Subject) -> None:
     assert subject.played
-    pairs, times = tightest_pairs(subject.moments, 3), range(len(subject.moments) + 1)
+    pairs, times = tightest_pairs(subject.moments, 3), range(subject.number(-1), subject.number(len(subject.moments)))
     top = magnitude(subject.played.exact.values) or 1
     unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
     for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
@@ -32,7 +35,9 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
         axes.plot(times, allowance, color=GREY, linestyle="--", label="allowance")
         axes.plot(times, envy, color=BLUE, marker="o" if len(times) < 40 else "", markersize=3, label="envy")
         if unfair := [t for t, gap in enumerate(gaps) if t and gap.unfair]:
-            axes.plot(unfair, [envy[t] for t in unfair], "X", color=RED, markersize=8, label="unfair")
+            axes.plot(
+                [times[t] for t in unfair], [envy[t] for t in unfair], "X", color=RED, markersize=8, label="unfair"
+            )
         axes.set_title(short(subject.pair_text(*pair), 42))
         axes.set_xlabel("step" if unit == 1 else "step (the greatest value is 1)")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -41,12 +46,24 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
 
 
 def histogram(part: SubFigure, subject: Subject) -> None:
-    axes, (labels, classes, _) = part.subplots(), zip(*subject.histogram)
-    axes.bar(range(len(labels)), classes, color=[BLUE if label in ("forever", "feasible") else RED for label in labels])
-    every = 1 + len(labels) // 40
-    axes.set_xticks(range(0, len(labels), every), labels[::every], rotation=90 * (len(labels) > 15))
+    """Every length has its place, so that those which no market has show as gaps."""
+    axes, counts = part.subplots(), {label: classes for label, classes, _ in subject.histogram}
+    lengths, every = [int(label) for label in counts if label.isdigit()], subject.rules.every
+    if lengths and max(lengths) - min(lengths) <= _MOST_BARS * every:
+        lengths = list(range(min(lengths), max(lengths) + 1, every))
+    lasting = [label for label in counts if not label.isdigit()]
+    labels = [*map(str, lengths), *([""] if lengths and lasting else []), *lasting]
+    heights = [counts.get(label, 0) for label in labels]
+    bars = axes.bar(range(len(labels)), heights, color=[BLUE if label in lasting else RED for label in labels])
+    is_crowded = len(labels) > 15
+    axes.bar_label(bars, [f"{n:,}" if n else "" for n in heights], rotation=90 * is_crowded, fontsize=7, padding=2)
+    marked = sorted({*range(0, len(lengths), 1 + len(labels) // 40), *range(len(labels) - len(lasting), len(labels))})
+    axes.set_xticks(marked, [labels[at] for at in marked], rotation=90 * is_crowded)
     axes.set(
-        yscale="log", xlabel="longest fair schedule", ylabel="markets up to renaming (log scale)", ylim=(0.6, None)
+        yscale="log",
+        xlabel="longest fair schedule",
+        ylabel="markets up to renaming (log scale)",
+        ylim=(0.6, 3 * max(heights) ** 1.2),
     )
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_minor_formatter("")

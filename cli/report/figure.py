@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure, SubFigure
 
+from ...market.model.market import tables_of
 from ...market.support.result import printable
 from .branching import MOST_STATES, adversary_tree, dying_out
 from .charts import envy_chart, histogram
-from .grids import PROFILES_IN_A_ROW, lasso_grids, market_grids, profiles_shown
+from .grids import TABLES_IN_A_ROW, lasso_grids, market_grids, profiles_shown, schedule_grid
 from .plotting import plain_style
 from .subject import Subject
 
@@ -37,14 +38,20 @@ class Panel(NamedTuple):
 def market_panels(subject: Subject) -> list[Panel]:
     if not subject.market:
         return []
-    profiles = len(profiles_shown(subject))
-    height = 1.7 * -(-profiles // PROFILES_IN_A_ROW) if profiles > 1 else 2.5 if max(subject.market.size) <= 8 else 4
+    tables = len(tables_of(subject.market, profiles_shown(subject)))
+    height = 1.8 * -(-tables // TABLES_IN_A_ROW) if tables > 2 else 2.5 if max(subject.market.size) <= 8 else 4
     return [Panel(market_grids, subject, height)]
+
+
+def schedule_panels(subject: Subject) -> list[Panel]:
+    if not (subject.market and subject.schedule):
+        return []
+    return [Panel(schedule_grid, subject, min(0.9 + 0.28 * subject.market.size[0], 4.5))]
 
 
 def branching_panels(subject: Subject) -> list[Panel]:
     if subject.attack and len(subject.attack[0]) <= MOST_STATES:
-        return [Panel(adversary_tree, subject, 2.2 if len(subject.attack[0]) <= 8 else 3.8)]
+        return [Panel(adversary_tree, subject, 2.2 if len(subject.attack[0]) <= 8 else 5.5)]
     return [Panel(dying_out, subject, 3.3)] if subject.argument else []
 
 
@@ -60,7 +67,8 @@ def lasso_panels(subject: Subject) -> list[Panel]:
 
 def figure(subject: Subject, kind: str) -> bytes:
     """PDF and SVG are for a paper, which has its own captions. PNG carries the claim."""
-    panels = market_panels(subject) + (branching_panels(subject) or chart_panels(subject)) + lasso_panels(subject)
+    course = branching_panels(subject) or schedule_panels(subject) + chart_panels(subject)
+    panels = market_panels(subject) + course + lasso_panels(subject)
     for example in subject.examples[:1]:
         panels += market_panels(example) + chart_panels(example)
     return drawing(panels, kind, subject.claim if kind == "png" or not panels else None)

@@ -1,17 +1,22 @@
 """The HTML page of a report: one file, with no script and nothing to fetch."""
 
 from base64 import b64encode
+from dataclasses import replace
 from importlib.resources import files
 from math import hypot
 from typing import cast
 
 from jinja2 import Environment, StrictUndefined
 
-from ...market.model.profile import SIDES, Step
+from ...market.model.market import tables_of
+from ...market.model.profile import Step
+from ...market.model.rota import schedule_html
+from ...market.model.tables import tables_html
 from ...market.support.result import printable
 from ...verify.timeline import Moment
 from .argument_text import in_words
-from .figure import Panel, branching_panels, chart_panels, drawing, lasso_panels, market_panels
+from .figure import Panel, branching_panels, chart_panels, drawing, lasso_panels, market_panels, schedule_panels
+from .grids import profiles_shown
 from .subject import Subject
 
 _GRAPHS, _GRAPH_AGENTS, _LISTED_STEPS, _PROFILES, _TABLE_AGENTS = 60, 12, 2000, 24, 100
@@ -23,20 +28,24 @@ def page(subject: Subject) -> str:
     template = environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
+    market = subject.market
+    examples = [replace(each, claim=each.headline) for each in subject.examples]  # the page has their headings
+    shown = profiles_shown(subject, _PROFILES) if market and max(market.size) <= _TABLE_AGENTS else []
     return template.render(
         subject=subject,
-        sides=SIDES,
-        profiles=subject.market.profiles[:_PROFILES]
-        if subject.market and max(subject.market.size) <= _TABLE_AGENTS
-        else (),
-        shade=lambda value: f"{0.45 * subject.shade(value):.2f}",
+        values=tables_html(tables_of(market, shown), subject.top) if market and shown else "",
+        profiles_shown=len(shown),
+        rota=schedule_html(market, subject.rules, subject.schedule, subject.loop_from) if market else "",
         graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
-        listed=list(enumerate(subject.steps, 1))[len(drawn) : _LISTED_STEPS],
+        listed=list(enumerate(subject.steps, subject.number(0)))[len(drawn) : _LISTED_STEPS],
         chart=_image(chart_panels(subject)),
         branching=_image(branching_panels(subject)),
         argument=in_words(subject.argument, subject.played) if subject.argument and subject.played else None,
         lassos=_image(lasso_panels(subject)),
-        examples=[(each.headline, _image(market_panels(each) + chart_panels(each))) for each in subject.examples],
+        examples=[
+            (each.headline, _image(market_panels(each) + schedule_panels(each) + chart_panels(each)))
+            for each in examples
+        ],
     )
 
 

@@ -8,14 +8,16 @@ from typing import NamedTuple, TypedDict, cast
 
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.faults import CRASHES, first_fault, in_names
-from ...market.model.market import Market, assemble, describe, uniform_market
+from ...market.fairness.notions import notion_of
+from ...market.model.market import Market, assemble, describe, uniform_market, with_side_words
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Side, Step
-from ...market.model.rules import Rules
-from ...market.model.schedule import named, step_text
+from ...market.model.renaming import Renaming
+from ...market.model.rules import Rules, kept
+from ...market.model.schedule import Schedule, named, step_text
 from ...market.model.steps import indexed
-from ...market.model.values import Value
-from ...market.support.errors import InputError, counted
+from ...market.model.values import Value, magnitude
+from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.covering.examples import suited_market
 from ...verify.argument import Argument, argument_for
@@ -76,6 +78,22 @@ class Subject:
     argument: Argument | None = None
     attack: tuple[Branches, list[int], list[Step]] | None = None  # an adversary's states, picks and steps
     examples: "list[Subject]" = field(default_factory=list)  # a cover's lassos in use
+    tries: int = 0  # the last so many steps only show how it fails
+
+    def number(self, step: int) -> int:
+        """Of a new step, counted from 0. The numbering goes on from the history."""
+        return len(self.rules.after) + step + 1
+
+    @property
+    def schedule(self) -> Schedule:
+        """Without the tries. On a menu there is only a sample play, which is not one."""
+        if not (self.market and self.played) or self.market.kind == "menu":
+            return ()
+        return named(self.played, self.steps[: len(self.steps) - self.tries])
+
+    @property
+    def about_the_allowance(self) -> str:
+        return notion_of(self.rules).about_the_allowance()
 
     @property
     def moments(self) -> list[Moment]:
@@ -101,26 +119,25 @@ class Subject:
         assert self.played
         side, agent, rival, least = in_names(self.played, comparison)
         counted_from = "" if least is None else f", counting from {least}"
-        return printable(f"{SIDES[side]}: {agent} toward {'its share' if rival is None else rival}{counted_from}")
+        word = (self.market._sides if self.market else SIDES)[side]
+        return printable(f"{word}: {agent} toward {'its share' if rival is None else rival}{counted_from}")
 
     @property
     def conditions(self) -> list[str]:
         """What the claim only counts: the forbidden pairs, and the history."""
         forbidden = [f"Forbidden: {step_text(tuple(self.rules.forbid))}"] if self.rules.forbid else []
-        return forbidden + [
-            f"History, step {t}: {step_text(tuple(step))}" for t, step in enumerate(self.rules.after, 1)
-        ]
+        if self.schedule:  # the rota has the history
+            return forbidden
+        return forbidden + [f"History, step {t}: {step_text(tuple(s))}" for t, s in enumerate(self.rules.after, 1)]
 
     @cached_property
-    def shades(self) -> tuple[Value, Value]:
-        """The values that get the lightest and the darkest shade."""
-        values = self.market.values if self.market else {0}
-        least = min(0, *values)
-        return least, max(0, *values) if any(values) else 1
+    def top(self) -> Value:
+        """The size of the values that get the darkest shade."""
+        return magnitude(self.market.values if self.market else {0}) or 1
 
     def shade(self, value: Value) -> float:
-        least, most = self.shades
-        return float(Fraction(value - least, most - least))
+        """From -1 to 1."""
+        return float(Fraction(value, self.top))
 
 
 def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
@@ -133,8 +150,13 @@ def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
     return _class(cast(Certificate, document), MarketClass.from_json(document["class"]), rules, claim)
 
 
+def _stored_market(document: object, rules: Rules) -> Market:
+    market = Market.from_json(document, signed=rules.signed)
+    return with_side_words(market, document.get("description") if isinstance(document, Mapping) else None)
+
+
 def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
-    market, kind = Market.from_json(document["market"], signed=rules.signed), document["kind"]
+    market, kind = _stored_market(document["market"], rules), document["kind"]
     impossible = kind in ("refutation", "adversary", "drift")
     headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
     subject = Subject(headline, claim, rules, market, as_played(market, rules))
@@ -143,7 +165,8 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
     elif kind == "lasso":
         subject.steps = indexed(market, rules, document["prefix"] + document["loop"])
         subject.loop_from = len(document["prefix"])
-        subject.caption = f"Steps {subject.loop_from + 1} to {len(subject.steps)} repeat for ever."
+        first, last = subject.number(subject.loop_from), subject.number(len(subject.steps) - 1)
+        subject.caption = f"Steps {first} to {last} repeat for ever."
     elif "schedule" in document:
         subject.steps = indexed(market, rules, document["schedule"])
     assert subject.played
@@ -152,9 +175,9 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
     if kind in ("refutation", "adversary"):
         subject.explanation = explain_dead_end(subject.played, subject.steps)
         tries = one_try(subject.played, subject.steps)
-        tried = f", and one try at step {len(subject.steps) + len(tries)}" if tries else ""
+        tried = f", and one try at step {subject.number(len(subject.steps) + len(tries) - 1)}" if tries else ""
         subject.caption += f" One longest fair schedule{tried}."
-        subject.steps += tries
+        subject.steps, subject.tries = subject.steps + tries, len(tries)
     if "drift" in document:
         subject.explanation += explain_drift(subject.played, document["drift"])
     return subject
@@ -162,7 +185,7 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
 
 def _run(document: Mapping[str, object], rules: Rules) -> Subject:
     """The schedule is audited afresh; only how the algorithm ended is taken from the file."""
-    market = Market.from_json(document.get("market"), signed=rules.signed)
+    market = _stored_market(document.get("market"), rules)
     steps = indexed(market, rules, document.get("schedule"))
     played = as_played(market, rules)
     if fault := first_fault(played, steps):
@@ -170,7 +193,7 @@ def _run(document: Mapping[str, object], rules: Rules) -> Subject:
     else:
         headline, claim = (
             "Fair",
-            f"This run keeps the {describe(market)} {rules} for {counted(len(steps), 'step')}.",
+            f"This run keeps the {describe(market)} {kept(rules, span(len(steps)))}.",
         )
         if document.get("rule") in CRASHES:
             headline, claim = "Failed", f"{claim} Then, as recorded, {document.get('message')}."
@@ -184,6 +207,7 @@ def _census(document: Mapping[str, object], rules: Rules) -> Subject:
         rows = [(str(key), int(each["classes"]), int(each["markets"])) for key, each in outcomes.items()]
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError('the census has no "outcomes" with "classes" and "markets"') from None
+    rows.sort(key=lambda row: (not row[0].isdigit(), len(row[0]), row[0]))
     extent = "All" if document.get("verdict") == "complete" else "Only part of the"
     claim = (
         f"{extent} {MarketClass.from_json(document.get('class'))}, by how long they can be kept {rules}, as recorded."
@@ -199,15 +223,27 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
         subject.lassos.append((steps, len(lasso["prefix"]) if lasso["loop"] else None))
     for number, (steps, loop_from) in enumerate(subject.lassos[:_EXAMPLES], 1):
         if market := suited_market(markets, rules, steps, loop_from):
-            heading = f"Schedule {number} on a market that it keeps fair"
-            subject.examples.append(Subject(heading, "", rules, market, as_played(market, rules), steps, loop_from))
+            subject.examples.append(_renamed_example(number, market, rules, steps, loop_from))
     subject.caption = {
-        "cover": f"Every market is kept fair by a renaming of one of {counted(len(subject.lassos), 'schedule')}.",
+        "cover": f"Every market is kept fair by some renaming of a schedule from this list of {len(subject.lassos):,}.",
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'class')}.",
         "strategy": f"It replies to every profile in each of {counted(len(document.get('states', ())), 'state')}.",
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
     }[document["kind"]]
     return subject
+
+
+def _renamed_example(number: int, market: Market, rules: Rules, steps: list[Step], loop_from: int | None) -> Subject:
+    """A market that the schedule suits once it is renamed: here the left agents move on by one."""
+    n, size = market.size[0], as_played(market, rules).size
+    moved = [(i + 1) % n for i in range(n)]
+    renamed = assemble(
+        [Renaming(moved, range(market.size[1]), False).profile(each) for each in market.profiles], market.kind
+    )
+    in_steps, names = Renaming([*moved, *range(n, size[0])], range(size[1]), False), market.names[0]
+    how = ", ".join(f"{names[i]} as {names[to]}" for i, to in enumerate(moved))
+    heading = f"Schedule {number} keeps this market fair" + (f", with its left agents renamed: {how}" if n > 1 else "")
+    return Subject(heading, "", rules, renamed, as_played(renamed, rules), list(map(in_steps.step, steps)), loop_from)
 
 
 def _game(subject: Subject, document: Certificate) -> None:

@@ -8,7 +8,7 @@ from ..model.arguments import announce_dummies, notes_json, posed
 from ..model.market import Market, profile_index
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Side, Step, seen_from
-from ..model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ..model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
 from ..model.schedule import named, steps_in
 from ..model.steps import indexed
 from ..model.values import Value
@@ -49,7 +49,8 @@ class Audit(Result):
         not_for_ever = ", and not for ever" if self.forever is False else ""
         beyond = self.steps % self.rules.every if self.forever is None else 0
         unjudged = f", with {beyond:,} past the last checkpoint" if beyond else ""
-        return f"fair: {self.rules} for the {counted(self.steps, 'step')} given{unjudged}{not_for_ever}{notes}"
+        extent = f"for the {counted(self.steps, 'step')} given{unjudged}{not_for_ever}"
+        return f"fair: {kept(self.rules, extent)}{notes}"
 
     def details(self) -> list[str]:
         return [self.about_the_loop] if self.about_the_loop else []

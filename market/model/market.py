@@ -10,13 +10,15 @@ from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
 from .names import Names, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
-from .values import Value, to_json
+from .tables import ValueTable, tables_html, text, value_tables
+from .values import Value, magnitude, to_json
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Node = TypeVar("Node", bound=Hashable)
 Kind = Literal["static", "steps", "menu"]
+_CELLS_SHOWN = 10_000
 NEGATIVES = "negative values count as 0"
 
 
@@ -36,6 +38,7 @@ class Market:
     kind: Kind
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
     _as_given = cast("Market | None", None)  # with the negative values that count as 0, for a certificate
+    _sides = cast(tuple[str, str], SIDES)  # a sheet's own words for them
 
     def __init__(
         self,
@@ -121,6 +124,23 @@ class Market:
         signed = ", signed=True" if min(self.values) < 0 else ""
         return f"Market.from_json({self.to_json()}{signed})"
 
+    def _repr_html_(self) -> str:
+        most = _CELLS_SHOWN // (self.size[0] * self.size[1])
+        shown = range(min(len(self.profiles), most, 60))
+        cut = f"<p>{text(describe(self))}: too large to show whole</p>" if len(shown) < len(self.profiles) else ""
+        return tables_html(tables_of(self, shown), magnitude(self.values)) + cut
+
+
+def tables_of(market: Market, shown: Iterable[int]) -> list[ValueTable]:
+    return value_tables(market.profiles, market.kind, market.names, market._sides, shown)
+
+
+def with_side_words(market: Market, words: object) -> Market:
+    """Sets those of a market that was just made, if they are two texts."""
+    if isinstance(words, Mapping) and all(isinstance(words.get(side), str) for side in SIDES):
+        object.__setattr__(market, "_sides", tuple(words[side] for side in SIDES))
+    return market
+
 
 def _readers() -> Any:  # a module
     """The one exception to the layering: the released constructors read, and the readers make markets."""
@@ -147,8 +167,12 @@ def market_as_read(
 
 
 def as_given(market: Market) -> Document:
-    """The market for a certificate or saved run: with any negative values that it was given."""
-    return (market._as_given or market).to_json()
+    """The market for a certificate or saved run: with any negative values that it was given.
+
+    Its words for the sides are only a remark, which every format can hold.
+    """
+    remark: Document = {} if market._sides == SIDES else {"description": dict(zip(SIDES, market._sides))}
+    return remark | (market._as_given or market).to_json()
 
 
 def _listed(profiles: object) -> object:
@@ -166,7 +190,8 @@ def signed_or_not(market: Market, signed: bool) -> Market:
     given = market._as_given or market
     if (signed and given is market) or (not signed and min(market.values) >= 0):
         return market
-    return market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
+    read = market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
+    return with_side_words(read, dict(zip(SIDES, market._sides)))
 
 
 def describe(market: Market) -> str:

@@ -74,11 +74,7 @@ class Rules:
         return set(self._in_use) <= {"side", "forbid"}
 
     def __str__(self) -> str:
-        words = f"{notion_name(self)} over {self.mode}"
-        if self.side:
-            words += f" to the {self.side} side"
-        if self.every > 1:
-            words += f" at checkpoints every {self.every:,} steps"
+        words = _what_is_kept(self)
         if conditions := list(_conditions(self)):
             words += f" with {' and '.join(conditions)}"
         if self.after:
@@ -131,7 +127,24 @@ def notion_name(rules: Rules) -> str:
     return f"fair by the predicate {name} (resting on that code, with no certificate)"
 
 
+def kept(rules: Rules, extent: str) -> str:
+    """For a verdict: what is kept and for how long, and only then on what conditions."""
+    parts, conditions = [f"{_what_is_kept(rules)} {extent}"], list(_conditions(rules))
+    if rules.after:
+        parts.append(f"after a history of {counted(len(rules.after), 'step')}")
+    if conditions:
+        *others, last = conditions
+        parts.append(f"given {', '.join(others)} and {last}" if others else f"given {last}")
+    return ", ".join(parts)
+
+
+def _what_is_kept(rules: Rules) -> str:
+    return f"{notion_name(rules)} over {rules.mode}" + (f" to the {rules.side} side" if rules.side else "")
+
+
 def _conditions(rules: Rules) -> Iterator[str]:
+    if rules.every > 1:
+        yield f"checkpoints only every {rules.every:,} steps"
     if rules.max_weight:
         yield "maximum-weight steps"
     if rules.signed:

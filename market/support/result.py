@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 Json: TypeAlias = "bool | int | float | str | Sequence[Json] | Mapping[str, Json] | None"
 Document = dict[str, Json]
+NO_FORMULAS = "tex2jax_ignore mathjax_ignore"  # or a notebook would typeset what stands between dollar signs
 
 
 class Result:
@@ -25,8 +26,12 @@ class Result:
         return "\n".join(map(printable, [self.summary(), *self.details()]))
 
     def _repr_html_(self) -> str:
-        details = escape("\n".join(self.details()))
-        return f"<p><b>{escape(self.summary())}</b></p><pre>{details}</pre>"
+        return self._as_html("", self.details())
+
+    def _as_html(self, tables: str, lines: Sequence[str]) -> str:
+        text = escape("\n".join(lines))
+        verdict = f'<p class="{NO_FORMULAS}"><b>{escape(self.summary())}</b></p>'
+        return verdict + tables + (f"<pre>{text}</pre>" if text else "")
 
 
 def printable(line: str) -> str:

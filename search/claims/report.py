@@ -1,7 +1,7 @@
 """The outcome of each row, and how the table is printed."""
 
 from dataclasses import asdict, dataclass
-from textwrap import wrap
+from textwrap import shorten, wrap
 from typing import Literal
 
 from ...market.support.errors import counted
@@ -9,6 +9,7 @@ from ...market.support.result import Document, Result
 
 Verdict = Literal["holds", "fails", "unknown"]
 _ID_WIDTH, _STATUS_WIDTH, _NARROW = 28, 8, 100
+_FEW = 5  # claims, which print in full
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,19 @@ class Claim:
     false_as_printed: str | None = None
 
 
-def claim_lines(claim: Claim, width: int) -> list[str]:
-    status = "repaired" if claim.false_as_printed and claim.verdict == "holds" else claim.verdict
+def status_of(claim: Claim) -> str:
+    return "repaired" if claim.false_as_printed and claim.verdict == "holds" else claim.verdict
+
+
+def claim_lines(claim: Claim, width: int, in_full: bool) -> list[str]:
+    """One line, unless it is asked for in full or does not hold."""
+    head = f"{claim.id:<{_ID_WIDTH}} {status_of(claim):<{_STATUS_WIDTH}} "
+    if not in_full and claim.verdict == "holds":
+        return [(head + shorten(claim.statement, max(width - len(head), 4), placeholder=" ...")).rstrip()]
     parts = [claim.statement]
     parts += [f"false as printed: {claim.false_as_printed}"] if claim.false_as_printed else []
     parts.append(f"scope: {claim.scope}")
     parts += [f"witness ({claim.witness_origin}): {claim.witness}"] if claim.witness else []
-    head = f"{claim.id:<{_ID_WIDTH}} {status:<{_STATUS_WIDTH}} "
     indent = " " * (2 if width < _NARROW else len(head))
     lines = [line for part in parts for line in wrap(part, width, initial_indent=indent, subsequent_indent=indent)]
     return ["", *wrap(head, width), *lines] if width < _NARROW else ["", head + lines[0].lstrip(), *lines[1:]]
@@ -50,11 +57,13 @@ class PaperReport(Result):
         if self.verdict != "holds":
             return f"{self.verdict}: " + ", ".join(claim.id for claim in self.claims if claim.verdict == self.verdict)
         repaired = ", ".join(claim.id for claim in self.claims if claim.false_as_printed)
-        summary = f"holds: {counted(len(self.claims), 'claim')}, each within the scope and with the repairs stated"
+        summary = (
+            f"holds: {counted(len(self.claims), 'claim')}, each within its scope, and with its repair if it has one"
+        )
         return summary + (f"; false as printed: {repaired}" if repaired else "")
 
     def details(self) -> list[str]:
-        return [line for claim in self.claims for line in claim_lines(claim, 116)]
+        return [line for claim in self.claims for line in claim_lines(claim, 116, in_full=len(self.claims) <= _FEW)]
 
     def to_json(self) -> Document:
         return {"verdict": self.verdict, "claims": [asdict(claim) for claim in self.claims]}

@@ -27,6 +27,7 @@ THEOREMS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @given(THEOREMS, st.none() | st.integers(0, 99))
 def test_runs_are_fair_by_brute_force_and_satisfy_both_encodings(case, seed):
     name, market = case

@@ -21,6 +21,7 @@ def test_a_figure_about_a_part_names_the_part():
     assert "within the part with values in {-10, -8}" in limit
 
 
+@pytest.mark.slow
 def test_an_offline_class_that_cannot_be_exhausted_goes_on_to_longer_sequences():
     found = search(MarketClass("2x1", "any", dynamic="offline"), mode="time", fairness="efx")
     assert (found.verdict, found.longest) == ("counterexample", 2)

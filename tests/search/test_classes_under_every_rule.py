@@ -12,7 +12,7 @@ from ef1.verify.regression.methods import _symbolic
 
 import brute
 from brute_rules import Question
-from support import through_json
+from support import names_the_rules, through_json
 
 CASES = [
     (MarketClass("2x2", "1,2"), {"fairness": "efx"}),
@@ -100,7 +100,7 @@ def test_each_method_of_the_search(markets, options, verdict, kind):
     found = search(markets, **options)
     certificate = through_json(found.certificate())
     assert (found.verdict, certificate["kind"]) == (verdict, kind)
-    assert str(markets) in check(certificate).claim and str(found.rules) in check(certificate).claim
+    assert str(markets) in check(certificate).claim and names_the_rules(check(certificate).claim, found.rules)
 
 
 def test_a_search_with_a_predicate_does_not_rename_the_agents():

@@ -151,7 +151,7 @@ def test_a_large_market_gets_near_its_bound(options, monkeypatch):
 
 def test_the_least_k_and_a_predicate():
     solution = solve(FIGURE_4, max_weight=True, horizon=4, up_to="least", best=True)
-    assert "no smaller k. Its welfare is" in claim(solution)
+    assert "no smaller k, given maximum-weight steps. Its welfare is" in claim(solution)
     own = solve(MENTORING, horizon=2, best=True, fairness=lambda matching: matching.is_ef1())
     assert own.welfare == own.welfare_at_most == solve(MENTORING, horizon=2, best=True).welfare
 

@@ -17,7 +17,7 @@ from ef1.verify import check, check_algorithm, export, export_coq, replay, satis
 from ef1.verify.engines.explicit.depth_first import DepthFirst
 
 from brute_rules import Question
-from support import FIGURE_4, ROOT, coqc, draw_schedule, needs, through_json, weakened_questions
+from support import FIGURE_4, ROOT, coqc, draw_schedule, names_the_rules, needs, through_json, weakened_questions
 
 ENGINES = ["explicit", "sat", "z3"]
 WEAKER = [{"every": 2}, {"factor": "2/3"}, {"every": 3, "factor": 0.9}]
@@ -28,11 +28,11 @@ def certified(result):
     verdict = check(certificate)
     assert verdict, verdict.reason
     assert (certificate["format"] == 3) == (result.rules.every > 1 or result.rules.factor != 1)
-    assert str(result.rules) in verdict.claim and str(result.rules) in result.summary()
+    assert names_the_rules(verdict.claim, result.rules) and names_the_rules(result.summary(), result.rules)
     return certificate
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("engine", ENGINES)
 @settings(max_examples=60)
 @given(weakened_questions())
@@ -192,7 +192,7 @@ def test_large_markets_and_reports(options, tmp_path):
     assert certified(solve(generate("additive", "12x12"), **options))["kind"] == "lasso"
     (tmp_path / "c.json").write_text(json.dumps(certified(solve(FIGURE_4, max_weight=True, **options))))
     write_report(tmp_path / "c.json", tmp_path / "c.html")
-    assert str(Rules(max_weight=True, **options)) in (tmp_path / "c.html").read_text()
+    assert names_the_rules((tmp_path / "c.html").read_text(), Rules(max_weight=True, **options))
 
 
 @needs("coqc")

@@ -14,7 +14,7 @@ from ef1.search import census, search
 from ef1.verify import check, check_algorithm, export, solve
 
 from brute_rules import Question
-from support import FIGURE_4, ROOT, markets, questions, through_json
+from support import FIGURE_4, ROOT, markets, names_the_rules, questions, through_json
 
 PAIR = Market([[1, 0], [1, 0]], [[1, 1], [1, 1]])
 CHORES = Market([[-1, -2], [-1, -2]], [[0, 0], [0, 0]], signed=True)
@@ -77,8 +77,8 @@ def test_the_first_line_and_the_json_name_every_rule():
         FIGURE_4, mode="time", signed=True, side="left", forbid=[(1, 4)], no_repeats=True, after=[[(1, 2)]]
     )
     assert solution.summary() == (
-        "feasible: this 3x3 market can be kept EF1 over time to the left side with signed values and no pair made "
-        "twice and the pair 1 - 4 forbidden after a history of 1 step for 7 steps"
+        "feasible: this 3x3 market can be kept EF1 over time to the left side for 7 steps, after a history of 1 step, "
+        "given signed values, no pair made twice and the pair 1 - 4 forbidden"
     )
     assert solution.to_json()["rules"] == {
         **{"mode": "time", "max_weight": False, "up_to": 1, "signed": True, "side": "left"},
@@ -317,7 +317,7 @@ def test_a_tampered_certificate_is_rejected(answer, tamper, reason):
 def test_a_report(answer, tmp_path):
     result = answer()
     for name in ("page.html", "figure.svg", "tables.tex"):
-        assert str(result.rules) in write_report(result.certificate(), tmp_path / name).claim
+        assert names_the_rules(write_report(result.certificate(), tmp_path / name).claim, result.rules)
     page = (tmp_path / "page.html").read_text()
     assert ("History, step 1: 1 - 2" in page) == bool(result.rules.after) and ("Forbidden" in page) == bool(
         result.rules.forbid

@@ -7,7 +7,7 @@ from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, kept
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
@@ -57,17 +57,17 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
 
 def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
     subject = f"This {describe(played.given)}" + (", padded with dummies," if played.size != played.given.size else "")
-    can = f"{subject} can be kept {played.rules}"
     if kind in ("schedule", "lasso", "strategy"):
-        claim = f"{can} {proved_span(kind, played, document, deadline)}."
+        claim = f"{subject} can be kept {kept(played.rules, proved_span(kind, played, document, deadline))}."
         return claim + (welfare_claim(played, document) if document.keys() & _ON_WELFARE else "")
     if kind == "drift":
-        claim = f"{subject} cannot be kept {played.rules} for ever."
+        claim = f"{subject} cannot be kept {kept(played.rules, 'for ever')}."
         if document.keys() & {"at_most", "bound", "schedule"}:
             claim += bounds_claim(played, document)
     else:
         longest = exact_longest(played, document, deadline)
-        claim = f"{can} {span(longest)}, and not for {longest + played.rules.every}."
+        extent = f"{span(longest)}, and not for {longest + played.rules.every}"
+        claim = f"{subject} can be kept {kept(played.rules, extent)}."
         if removes_whole_bundles(played.rules, longest + played.rules.every):
             claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:
@@ -139,7 +139,7 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
     else:
         raise Rejected('"market" is missing')
     padding = rules.mode == "rounds" and markets.size[0] != markets.size[1]
-    return f"All {markets}{', padded with dummies,' if padding else ''} can be kept {rules} {span(horizon)}."
+    return f"All {markets}{', padded with dummies,' if padding else ''} can be kept {kept(rules, span(horizon))}."
 
 
 def _check_class_strategy(

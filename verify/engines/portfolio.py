@@ -19,7 +19,7 @@ from .symmetry import Symmetry
 from .unrolling import Unrolling
 
 Work = Iterator[Answer | None]  # None is a pause
-_BEFORE_SYMMETRY, _BEFORE_COMPILING = 20_000, 200_000
+_BEFORE_SYMMETRY, _BEFORE_COMPILING = 20_000, IMPORT  # by then, loading the kernel at most doubles the effort
 _BEFORE_BOUNDS = 1_500_000  # in a small market the search is nearly always done first, and has the plainer certificate
 _FEW_PAIRS = 64
 _BRIEFLY, _QUICK_STEPS = 30_000, 200
@@ -116,7 +116,7 @@ def shares_of(question: Question) -> dict[str, float]:
     guesses_well = every_pair or question.rules.no_repeats or not question.rules.max_weight
     shares = {
         "walk": (2 if guesses_well and question.played.kind == "static" else 0.25) if large else 0,
-        "search": 4 if _has_few_moves(question) else 1,
+        "search": 8 if _has_few_moves(question) else 1,
         "beam": large and every_pair and question.rules.mode == "time" and prod(question.played.size) <= _BEAM_PAIRS,
         "bounds": (3 if large else 1) if question.may_bound() else 0,
         "sat": (0.5 if question.may_bound() else 1) if large else 0,

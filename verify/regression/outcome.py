@@ -8,6 +8,7 @@ from ...market.classes.market_class import Dynamic
 from ...market.fairness.faults import Fault
 from ...market.formats.stored import stamped
 from ...market.model.market import Market
+from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines
 from ...market.support.result import Document, Result
@@ -48,6 +49,12 @@ class AlgorithmCheck(Result):
         if self.verdict == "pass":
             return f"pass: {self.algorithm} keeps {self.rules}; {self.scope}"
         return f"unknown: {self.scope}"
+
+    def _repr_html_(self) -> str:
+        if not self.market:
+            return super()._repr_html_()
+        shown = self.market._repr_html_() + schedule_html(self.market, self.rules, self.schedule or ())
+        return self._as_html(shown, self.details()[1 + len(schedule_lines(self.schedule or ())) :])
 
     def details(self) -> list[str]:
         if not self.market:

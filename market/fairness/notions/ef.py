@@ -33,6 +33,11 @@ class EnvyFree(Notion):
         rise = value * self._theirs if holder == comparison.rival else -value * self._mine
         return rise, rise if rise > 0 else None
 
+    def about_the_allowance(self) -> str:
+        matches = "one match" if self.rules.up_to == 1 else f"{self.rules.up_to} matches"
+        bundle = "either bundle" if self.rules.signed else "the envied bundle"
+        return f"The allowance is the most that removing {matches} from {bundle} takes away.{self._about_the_factor()}"
+
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
         up_to = self.rules.up_to
         removed = "the best match" if up_to == 1 else f"the {up_to} best matches"

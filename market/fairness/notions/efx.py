@@ -32,6 +32,9 @@ class Efx(Notion):
             return -value * self._mine, None
         return value * self._theirs, value * self._theirs if self._must_do(value) else None
 
+    def about_the_allowance(self) -> str:
+        return f"The allowance is the worth of {self._removed} in the envied bundle.{self._about_the_factor()}"
+
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
         return f"{self._envies(rival, envy)}, and removing {self._removed} takes away only {allowance}"
 

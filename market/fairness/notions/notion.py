@@ -76,6 +76,13 @@ class Notion(ABC):
         discount = "" if self.factor == 1 else f", whose bundle counts {self.factor} of its worth,"
         return f"envies {rival}{discount} by {envy}"
 
+    def about_the_allowance(self) -> str:
+        """For the caption of a figure."""
+        return "The allowance is the most envy that is fair."
+
+    def _about_the_factor(self) -> str:
+        return "" if self.factor == 1 else f" The envied bundle counts {self.factor} of its worth."
+
     def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
         whom = rival if self.factor == 1 else f"{self.factor} of the bundle of {rival}"
         return f"the envy of {SIDES[side]} agent {agent} for {whom}"

@@ -35,5 +35,8 @@ class Prop1(Notion):
     def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
         return f"what {SIDES[side]} agent {agent} lacks of its share"
 
+    def about_the_allowance(self) -> str:
+        return "Envy is here what an agent lacks of its share, and the allowance its best match in another's bundle."
+
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
         return f"is short of its share by {envy}, and its best match in another bundle adds only {allowance}"

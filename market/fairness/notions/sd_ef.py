@@ -47,5 +47,8 @@ class SdEnvyFree(Notion):
     def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
         return f"the lead of {rival} over {SIDES[side]} agent {agent}, in matches worth {least} or more to {agent}"
 
+    def about_the_allowance(self) -> str:
+        return "Envy is here the other's lead in matches of at least some worth, and the allowance a fair lead."
+
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
         return f"is {envy} matches behind {rival} in those that it values at {least} or more, and may be {allowance}"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 from ...model.names import as_name, essence, without_point_zero
+from ...model.profile import SIDES
 from ...support.errors import InputError, first_few, shown
 from ..cells import is_gap
 from .grid import Line, Sheet, column, folded
@@ -28,8 +29,11 @@ def _step(cells: list[str], places: dict[str, int]) -> str | None:
     return cells[places["step"]] if "step" in places else None
 
 
-def _sides(rows: list[Line], place: int) -> Callable[[list[str]], int]:
-    """The side of a row. `left` and `right` mean themselves, and otherwise the first label is left."""
+def _sides(rows: list[Line], place: int) -> tuple[Callable[[list[str]], int], dict[str, str]]:
+    """The side of a row, and the labels if they are words.
+
+    `left` and `right` mean themselves, and otherwise the first label is left.
+    """
     label = cache(lambda text: without_point_zero(unicodedata.normalize("NFC", text).casefold()))
     labels: list[str] = []
     for line, cells in rows:
@@ -42,7 +46,12 @@ def _sides(rows: list[Line], place: int) -> Callable[[list[str]], int]:
                 )
             labels.append(label(cells[place]))
     flipped = labels[:1] == ["right"] or labels[1:] == ["left"]
-    return lambda cells: labels.index(label(cells[place])) ^ flipped
+    words: dict[str, str] = dict(zip(SIDES, labels[::-1] if flipped else labels)) if all(map(_is_word, labels)) else {}
+    return lambda cells: labels.index(label(cells[place])) ^ flipped, words
+
+
+def _is_word(label: str) -> bool:
+    return len(label) > 1 and label[0].isalpha()
 
 
 def row_per_rating(sheet: Sheet, headers: dict[str, str], reading: Reading) -> Ratings:
@@ -51,7 +60,7 @@ def row_per_rating(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
     rows = sheet.rows(max(places.values()) + 1, places["value"])
     ratings = Ratings(sheet, rows, places.values())
     ratings.take("a row per rating", [places["value"]])
-    side_of = _sides(rows, places["side"]) if "side" in places else lambda _: 0
+    side_of, ratings.side_words = _sides(rows, places["side"]) if "side" in places else (lambda _: 0, {})
     for line, cells in _named(ratings, [places["agent"], places["partner"]], reading.missing is not None):
         agent, partner, value = (cells[places[role]] for role in ("agent", "partner", "value"))
         ratings.given.append(Rating(line, _step(cells, places), side_of(cells), agent, partner, value))
@@ -91,8 +100,9 @@ def row_per_person(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
     """A survey of both sides; None if only one has answered. A `value` says which of several questions to read."""
     places = _places(sheet, {role: header for role, header in headers.items() if role != "value"})
     rows = sheet.rows(max(places.values()) + 1)
-    side_of, free = _sides(rows, places["side"]), sheet.free(places.values())
+    (side_of, side_words), free = _sides(rows, places["side"]), sheet.free(places.values())
     ratings = Ratings(sheet, rows, places.values())
+    ratings.side_words = side_words
     everyone = list(_named(ratings, [places["agent"]], False))
     people = [{as_name(cells[places["agent"]]) for _, cells in everyone if side_of(cells) == side} for side in (0, 1)]
     if not people[1] and reading.needs_only_left:

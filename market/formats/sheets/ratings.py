@@ -9,7 +9,7 @@ from itertools import chain, islice, pairwise
 from math import prod
 from typing import NamedTuple
 
-from ...model.market import Kind, Market, asymmetry, market_as_read, rating
+from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_side_words
 from ...model.names import Names, as_name, essence, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
 from ...model.values import Value, exact, simplest
@@ -51,6 +51,7 @@ class Ratings:
         self.passed_over: list[str] = []  # rows, in words
         self.has_skipped = False  # a row for want of a name
         self.twice_hint = ""
+        self.side_words: dict[str, str] = {}
         self.where = ""  # the file, if there are two
 
     def take(self, layout: str, values: Iterable[int]) -> None:
@@ -143,7 +144,8 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Mar
         table.remarks.append(f"{_ONE_POOL}, so that everyone has two matches in a round; {OUTSIDE_THE_MODEL}")
     try:
         kind: Kind = "steps" if table.is_dynamic else "static"
-        return market_as_read(profiles, kind, names, notes, reading.signed), table.remarks
+        market = market_as_read(profiles, kind, names, notes, reading.signed)
+        return with_side_words(market, parts[0].side_words), table.remarks
     except InputError as error:
         lines = [
             table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0

@@ -11,7 +11,7 @@ from ef1.verify import check, satisfies_encoding, solve
 from ef1.verify.engines.game import Game
 
 from brute_rules import Question
-from support import ROOT, draw_schedule, questions, through_json
+from support import ROOT, draw_schedule, names_the_rules, questions, through_json
 
 # Answers computed by a separate program, written from the definitions.
 QUESTIONS = [json.loads(line) for line in (ROOT / "tests/data/questions.jsonl").read_text().splitlines()]
@@ -23,7 +23,7 @@ def certified(solution):
     assert certificate["format"] == 2 or not solution.rules.beyond_paper
     verdict = check(certificate)
     assert verdict, verdict.reason
-    assert str(solution.rules) in verdict.claim and str(solution.rules) in solution.summary()
+    assert names_the_rules(verdict.claim, solution.rules) and names_the_rules(solution.summary(), solution.rules)
     return verdict.claim
 
 

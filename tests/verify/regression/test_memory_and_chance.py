@@ -238,6 +238,7 @@ def test_an_unfair_run_that_does_not_replay_is_no_breach():
     assert result.verdict == "unknown" and "does not replay" in result.summary() and "breaks" not in str(result)
 
 
+@pytest.mark.slow
 def test_a_clock_is_noticed_by_repeating_runs():
     assert not check_algorithm(lambda state: shifted(2, time.perf_counter_ns() % 7), MarketClass("2x2", "1")).exhaustive
 

@@ -175,6 +175,7 @@ def test_a_rare_failure_behind_memory_that_was_left_in_a_library(written, keepin
     assert in_a_new_process(name, *words)["verdict"] == "fail"
 
 
+@pytest.mark.slow
 def test_picks_symbols_and_coming_values_reach_a_run_in_another_process(written, caplog):
     name = written("""
         import itertools

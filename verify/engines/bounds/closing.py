@@ -1,4 +1,9 @@
-"""Lower the bound and lengthen the schedule in turn, until they meet."""
+"""Lower the bound and lengthen the schedule in turn, until they meet.
+
+Envy is linear in how often each allowed pair was made. HiGHS finds the fairest such counts, and its dual solution is a
+drift or a leaf of a bound. Cases are split on the count that brings both halves nearest to a refutation. The drift's
+weights also steer a beam toward long schedules; where rounds are too many to list, an integer program proposes one.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,0 +1,40 @@
+"""Users' text and plain tables in LaTeX, with no package."""
+
+from collections.abc import Iterable, Sequence
+
+from ...market.support.result import printable
+
+_SPECIAL = str.maketrans(
+    {letter: "\\" + letter for letter in "#$%&_{}"}
+    | {letter: "{" + letter + "}" for letter in "[]*`"}  # or a row's \\ would take them as its argument
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+)
+_LATIN_THAT_NEEDS_MORE = "Ð×Þð÷þĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ"  # noqa: RUF001
+
+
+def _is_plain_latex(letter: str) -> bool:
+    """Whether pdfLaTeX can set it with no package."""
+    return letter.isascii() or ("\xc0" <= letter <= "\u017f" and letter not in _LATIN_THAT_NEEDS_MORE)
+
+
+def text(given: object) -> str:
+    """A letter that would stop pdfLaTeX stands as its number there, and as itself under XeLaTeX and LuaLaTeX."""
+    escaped = printable(str(given)).translate(_SPECIAL).replace("--", "-{}-").replace("\N{EN DASH}", "{--}")
+    return "".join(
+        c if _is_plain_latex(c) else rf"\ifdefined\Umathcode {c}\else{{[}}U+{ord(c):04X}{{]}}\fi{{}}" for c in escaped
+    )
+
+
+def tabular(columns: str, rows: Iterable[Sequence[str]]) -> str:
+    """Of cells that are LaTeX already. The first row is the header."""
+    top, *body = (" & ".join(row) + r" \\" for row in rows)
+    return "\n".join([rf"\begin{{tabular}}[t]{{{columns}}}", top, r"\hline", *body, r"\end{tabular}"])
+
+
+def table(columns: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
+    return tabular(columns, (list(map(text, row)) for row in [header, *rows]))
+
+
+def paragraph(line: str) -> str:
+    return rf"\noindent {text(line)}\par"

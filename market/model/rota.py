@@ -1,0 +1,89 @@
+"""A schedule as a rota: a row for each person, and a column for each step."""
+
+from typing import NamedTuple
+
+from .market import Market, profile_index
+from .rules import Rules
+from .schedule import Schedule
+from .tables import one_of, shaded_cell, side_by_side, text
+from .values import Value, in_full, magnitude, simplest
+
+_CELLS = 6000  # past which only the first steps are shown
+
+
+class Meeting(NamedTuple):
+    partner: str
+    value: Value
+
+
+class Rota(NamedTuple):
+    """Of one side. The history comes first, and a total counts it too."""
+
+    word: str
+    people: dict[str, list[Meeting | None]]  # None for one who sits out, or meets a dummy
+    totals: list[Value]
+    history: int
+    shown: int  # steps, with the history
+
+
+def rotas(market: Market, rules: Rules, schedule: Schedule, most_steps: int) -> list[Rota]:
+    """A side of items, which values nobody, gets none."""
+    steps, found = [*rules.after, *schedule], list[Rota]()
+    for side in (0, 1):
+        places = {name: k for k, name in enumerate(market.names[1 - side])}
+        own = {name: i for i, name in enumerate(market.names[side])}
+        people: dict[str, list[Meeting | None]] = {name: [None] * min(len(steps), most_steps) for name in own}
+        totals: list[Value] = [0] * len(own)
+        for t, step in enumerate(steps):
+            values = market.profiles[profile_index(market, t)].sides[side]
+            for name, partner in (pair[:: 1 - 2 * side] for pair in step):
+                if name in own and partner in places:
+                    totals[own[name]] += (value := values[own[name]][places[partner]])
+                    if t < most_steps:
+                        people[name][t] = Meeting(partner, value)
+        if any(any(row) for profile in market.profiles for row in profile.sides[side]) or (side and not found):
+            word, shown = one_of(market._sides, side), min(len(steps), most_steps)
+            found.append(Rota(word, people, list(map(simplest, totals)), len(rules.after), shown))
+    return found
+
+
+def schedule_html(market: Market, rules: Rules, schedule: Schedule, loop_from: int | None = None) -> str:
+    if not schedule or market.kind == "menu":
+        return ""
+    top, length = magnitude(market.values), len(rules.after) + len(schedule)
+    grids = rotas(market, rules, schedule, max(_CELLS // sum(market.size), 1))
+    html, shown = side_by_side(_html(rota, top, loop_from) for rota in grids), grids[0].shown
+    return html if shown == length else f"{html}<p>The first {shown:,} of {length:,} steps. The totals are of all.</p>"
+
+
+def _html(rota: Rota, top: Value, loop_from: int | None) -> str:
+    ends = [
+        min(end, rota.shown) for end in (rota.history, rota.shown if loop_from is None else rota.history + loop_from)
+    ]
+    spans = zip(
+        ("history", "new steps" if rota.history else "step", "repeated for ever"), (0, *ends), (*ends, rota.shown)
+    )
+    parts = "".join(
+        f'<th colspan="{end - begin}" style="text-align: center">{name}</th>'
+        for name, begin, end in spans
+        if end > begin
+    )
+
+    def cell(t: int, meeting: Meeting | None) -> str:
+        content = f"{text(meeting.partner)} <small>({in_full(meeting.value)})</small>" if meeting else "\N{EN DASH}"
+        if t < rota.history:
+            return f'<td style="background: rgba(128, 128, 128, 0.2); font-style: italic">{content}</td>'
+        return shaded_cell(content, meeting.value if meeting else 0, top)
+
+    numbers = "".join(f'<th scope="col">{t + 1}</th>' for t in range(rota.shown))
+    rows = "".join(
+        f'<tr><th scope="row">{text(name)}</th>{"".join(map(cell, range(rota.shown), row))}'
+        f"<th>{in_full(total)}</th></tr>\n"
+        for (name, row), total in zip(rota.people.items(), rota.totals)
+    )
+    return (
+        '<table class="rota" style="white-space: nowrap">'
+        f"<caption>whom each {text(rota.word)} meets, and the value of that</caption>\n"
+        f'<tr><td></td>{parts}<td></td></tr>\n<tr><th scope="col">{text(rota.word)}</th>{numbers}<th>total</th></tr>\n'
+        f"{rows}</table>"
+    )

@@ -1,0 +1,76 @@
+"""A market's values as tables, for notebooks, pages, figures and LaTeX alike."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from html import escape
+from typing import NamedTuple
+
+from ..support.result import NO_FORMULAS, printable
+from .names import Names
+from .profile import SIDES, Matrix, Profile
+from .values import Value, in_full
+
+_TINTS = "31, 95, 168", "198, 40, 40"  # of goods and of chores
+
+
+class ValueTable(NamedTuple):
+    caption: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    values: Matrix
+
+
+def value_tables(
+    profiles: Sequence[Profile], kind: str, names: Names, sides: tuple[str, str], shown: Iterable[int]
+) -> list[ValueTable]:
+    """Those of the profiles with the numbers `shown`. A side of items, which values nobody, gets none."""
+    valuing = [side for side in (0, 1) if any(any(row) for profile in profiles for row in profile.sides[side])] or [0]
+    if kind == "steps" and len(valuing) == len(names[1 - (side := valuing[0])]) == 1:
+        steps = list(shown)
+        values = tuple(tuple(profiles[t].sides[side][i][0] for t in steps) for i in range(len(names[side])))
+        return [ValueTable("values for the item of each step", names[side], [str(t + 1) for t in steps], values)]
+    alone = "; the other side has none" if len(valuing) == 1 else ""
+
+    def caption(at: int, side: int) -> str:
+        if kind == "static":
+            return f"values of each {one_of(sides, side)} (rows){alone}"
+        return f"{'step' if kind == 'steps' else 'profile'} {at + 1}: {sides[side]}"
+
+    return [
+        ValueTable(caption(at, side), names[side], names[1 - side], profiles[at].sides[side])
+        for at in shown
+        for side in valuing
+    ]
+
+
+def one_of(sides: tuple[str, str], side: int) -> str:
+    return f"{SIDES[side]} agent" if sides[side] == SIDES[side] else sides[side]
+
+
+def text(name: object) -> str:
+    """Users' text in HTML."""
+    return escape(printable(str(name)))
+
+
+def shaded_cell(content: str, value: Value, top: Value) -> str:
+    """Blue for a good and red for a chore, and darkest where the value is as large as `top`."""
+    share = 0.45 * float(min(abs(Fraction(value, top or 1)), Fraction(1)))
+    return f'<td style="background: rgba({_TINTS[value < 0]}, {share:.2f})">{content}</td>'
+
+
+def side_by_side(parts: Iterable[str]) -> str:
+    boxes = "".join(f'<div style="overflow-x: auto; max-width: 100%">{part}</div>' for part in parts)
+    style = "display: flex; flex-wrap: wrap; gap: .8em 1.5em; align-items: flex-start"
+    return f'<div class="{NO_FORMULAS}" style="{style}">{boxes}</div>'
+
+
+def tables_html(tables: Iterable[ValueTable], top: Value) -> str:
+    def html(table: ValueTable) -> str:
+        header = "".join(f'<th scope="col">{text(name)}</th>' for name in table.columns)
+        rows = "".join(
+            f'<tr><th scope="row">{text(name)}</th>{"".join(shaded_cell(in_full(v), v, top) for v in row)}</tr>\n'
+            for name, row in zip(table.rows, table.values)
+        )
+        return f"<table><caption>{text(table.caption)}</caption>\n<tr><td></td>{header}</tr>\n{rows}</table>"
+
+    return side_by_side(map(html, tables))
