@@ -33,7 +33,8 @@ def decide(question: Question, engine: str = "auto") -> Answer:
         question.note(answer.steps)
     if not (answer.audited or is_sound(question, answer)):
         raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
-    return answer if len(answer.steps) == question.horizon else _in_whole_periods(answer, question.rules)
+    reaches_the_horizon = answer.loop_from is None and len(answer.steps) == question.horizon
+    return answer if reaches_the_horizon else _in_whole_periods(answer, question.rules)
 
 
 def _in_whole_periods(answer: Answer, rules: Rules) -> Answer:
@@ -146,7 +147,7 @@ def _unknown(question: Question, limit: str) -> Solution:
     market, rules = question.market, question.rules
     solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
     with last_moments(question.deadline) as deadline, suppress(LimitReached):
-        if not question.reached and market.kind != "menu" and is_large(question):
+        if not question.reached and question.horizon != 0 and market.kind != "menu" and is_large(question):
             _look_for_a_start(question, deadline)
         reached = _audited_part(question) if question.reached else ()
         solution = replace(solution, schedule=reached, reached=len(reached))
