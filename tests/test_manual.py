@@ -104,4 +104,4 @@ def test_the_counterexamples_on_show():
         solve(over_rounds).longest,
         solve(weighted, max_weight=True).longest,
     )
-    assert lengths == (8, 9, 9, 8, 1)
+    assert lengths == (8, 9, 8, 1)

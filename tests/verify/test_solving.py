@@ -319,6 +319,5 @@ def test_a_report(answer, tmp_path):
     for name in ("page.html", "figure.svg", "tables.tex"):
         assert names_the_rules(write_report(result.certificate(), tmp_path / name).claim, result.rules)
     page = (tmp_path / "page.html").read_text()
-    assert ("History, step 1: 1 - 2" in page) == bool(result.rules.after) and ("Forbidden" in page) == bool(
-        result.rules.forbid
-    )
+    assert (">history</th>" in page) == bool(result.rules.after) and ("Forbidden" in page) == bool(result.rules.forbid)
+    assert ("History, step 1: 1 - 2" in (tmp_path / "tables.tex").read_text()) == bool(result.rules.after)

@@ -141,7 +141,7 @@ def certificates_by_bounds(count):
         market = generate("additive", (4, random.randint(4, 5)), values=random.choice(["0,1", "0,1/2,1"]), seed=seed)
         rules = Rules(random.choice(["rounds", "time"]), True, random.choice([1, 1, 2]))
         question = Question(market, rules, None, Deadline())
-        if answer := next(filter(None, islice(closing_in(question), 1)), None):
+        if answer := next(filter(None, islice(closing_in(question), 5)), None):
             schedule = named(question.played, answer.steps)
             yield refutation_evidence(market, rules, schedule, None, answer, Deadline())
 

@@ -78,7 +78,7 @@ def test_coq_rejects_a_changed_rule(tmp_path):
         ("lasso", "no_repeats := false", "no_repeats := true"),
         ("lasso", r"forbidden := \[\]", "forbidden := [(0, 0)]"),
         ("one side", r"sides := \[Right\]", "sides := [Left]"),
-        ("history", r"past := .* \|}", "past := [] |}"),
+        ("history", r"past := .*;\n", "past := [];\n"),
         ("history", "no_repeats := true", "no_repeats := false"),
     ]
     assert coqc(together(only_the_true_are_proved(texts, changes), RULES), tmp_path) == ""
