@@ -78,7 +78,9 @@ def test_a_report_has_every_case(tmp_path, name):
     write_report(CERTIFICATES / "time-4x4-124.json", tmp_path / name)
     text = html.unescape((tmp_path / name).read_text())
     assert (
-        len(re.findall(r"[>{]\d\.\d+[<}]", text)) == 41 and "s7 = (" in text and "no fair schedule has 9 steps" in text
+        len(re.findall(r"(?<!stretch)[>{]\d\.\d+[<}]", text)) == 41
+        and "s7 = (" in text
+        and "no fair schedule has 9 steps" in text
     )
 
 
