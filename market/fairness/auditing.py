@@ -42,13 +42,17 @@ class Audit(Result):
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
 
+    @property
+    def _unjudged(self) -> int:
+        """The steps of a fair schedule that lie past its last checkpoint."""
+        return self.steps % self.rules.every if self.forever is None and not self.fault else 0
+
     def summary(self) -> str:
         notes = "".join(f" ({note})" for note in self.notes)
         if self.fault:
             return f"unfair: {self.fault} ({self.rules}){notes}"
         not_for_ever = ", and not for ever" if self.forever is False else ""
-        beyond = self.steps % self.rules.every if self.forever is None else 0
-        unjudged = f", with {beyond:,} past the last checkpoint" if beyond else ""
+        unjudged = f", with {self._unjudged:,} past the last checkpoint" if self._unjudged else ""
         extent = f"for the {counted(self.steps, 'step')} given{unjudged}{not_for_ever}"
         return f"fair: {kept(self.rules, extent)}{notes}"
 
@@ -60,6 +64,7 @@ class Audit(Result):
         document |= self.fault.to_json() if self.fault else {}
         document |= {"forever": self.forever, "about_the_loop": self.about_the_loop} if self.about_the_loop else {}
         document |= {} if self.welfare is None else {"welfare": welfare_json(self.welfare)}
+        document |= {"unjudged_steps": self._unjudged} if self._unjudged else {}
         return document | notes_json(self.notes)
 
 

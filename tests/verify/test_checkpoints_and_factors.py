@@ -104,6 +104,8 @@ def test_a_loop_is_audited_at_every_checkpoint_that_it_meets():
     verdicts = {every: audit(market, loop, mode="time", every=every, loop_from=0).forever for every in (3, 4, 5, 8)}
     assert verdicts == {3: False, 4: True, 5: False, 8: True}
     assert "with 1 past the last checkpoint" in audit(market, loop, mode="time", every=3).summary()
+    unjudged = [audit(market, loop, mode="time", every=every).to_json().get("unjudged_steps") for every in (3, 4, 5)]
+    assert unjudged == [1, None, 4]
 
 
 @pytest.mark.slow_after(1)
