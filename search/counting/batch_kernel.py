@@ -20,6 +20,8 @@ class Decoder(NamedTuple):
     ratings: Ints  # `[cell]`: the row agent's value and the column agent's
     own: Ints  # the row agents' values in the market at hand
     theirs: Ints
+    left: Ints  # the same two arrays, by side: the rows are the larger side, which may be the right one
+    right: Ints
 
 
 class RecentLassos(NamedTuple):
@@ -52,7 +54,7 @@ def decide_batch(
 ) -> None:
     for number in range(len(batch)):
         _decode(decoder, batch, number)
-        count = load(layout, moves, decoder.own, decoder.theirs)
+        count = load(layout, moves, decoder.left, decoder.right)
         if _some_lasso_suits(layout, moves.allowed, small.states, lassos):
             outcomes[number] = FOREVER if horizon == NO_HORIZON else horizon
             continue

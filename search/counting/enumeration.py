@@ -47,6 +47,7 @@ class Enumeration:
         self.swap, self.classes = swap, class_count(markets, slots, swap)
         self.shards = max(min(self.classes // 500, 16), min(self.classes // 20_000, 20_000), 1)
         self.length, self.columns = max(markets.size), min(markets.size)
+        self.rows_are_left = markets.size[0] == self.length
         self.kinds = _cell_kinds(markets, slots)
 
     @cached_property
@@ -117,7 +118,7 @@ class Enumeration:
         for own, theirs in self.ratings[self.cells[rows]].transpose(3, 2, 0, 1).tolist():
             larger, smaller = (tuple(tuple(self.values[v] for v in row) for row in side) for side in (own, theirs))
             sides = larger, transposed(smaller)
-            profiles.append(Profile(*(sides if self.markets.size[0] == self.length else sides[::-1])))
+            profiles.append(Profile(*(sides if self.rows_are_left else sides[::-1])))
         return assemble(profiles, "steps" if self.markets.dynamic else "static")
 
     def __iter__(self) -> Iterator[tuple[Market, int]]:

@@ -67,16 +67,16 @@ class Decider:
         self.enumeration, self.rules, self.deadline = enumeration, rules, deadline
         scale = common_denominator(enumeration.values)
         values = [int(value * scale) for value in enumeration.values]
-        n = enumeration.length
-        m = n if rules.mode == "rounds" else enumeration.columns
+        n, m = (enumeration.length,) * 2 if rules.mode == "rounds" else enumeration.markets.size
         depth = _DEPTH if rules.max_weight or not rules.beyond_paper else _USUAL_DEPTH
         self.space = (
             class_workspace((n, m), values, rules, depth) if compile and not enumeration.markets.identical else None
         )
         if self.space:
             ratings = self.space.encoded(np.array(values))[enumeration.ratings[:, :, 0]]
-            own, theirs = (self.space.encoded(np.zeros(shape, np.int64)) for shape in ((n, m), (m, n)))
-            self._decoder = Decoder(enumeration.cells, ratings, own, theirs)
+            left, right = (self.space.encoded(np.zeros(shape, np.int64)) for shape in ((n, m), (m, n)))
+            own, theirs = (left, right) if enumeration.rows_are_left else (right, left)
+            self._decoder = Decoder(enumeration.cells, ratings, own, theirs, left, right)
             self._memory = self.space.table(1024), self.space.table(2**19), merger_for(None, 0)
             self._lassos = recent_lassos(0 if rules.max_weight else 24, 2 * n * m)
             self._horizon = horizon_for(uniform_market((n, m)), rules, None) or NO_HORIZON
