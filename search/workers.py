@@ -5,16 +5,20 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, TypeVar
+from uuid import uuid4
 
-from ..market.support.deadline import Deadline, LimitReached, cancel, quietly, remaining
+from ..market.support.deadline import Deadline, LimitReached, cancel, enforcing, has_passed, quietly, remaining, watched
 from ..market.support.errors import InputError
+from ..market.support.source import release
 
 if TYPE_CHECKING:
     from distributed import Client
 
 _NEEDS_EF1 = "is the same release of ef1 installed on the scheduler and on every worker?"
+_on_this_thread = threading.local()  # of a Dask worker: its tool for the latest run
 
 
 class Stoppable(Protocol):
@@ -38,7 +42,8 @@ def thread_pool(
             local.tool = make_tool(inner)
             tools.append(local.tool)
         inner.check()
-        return work(item, local.tool)
+        with enforcing(inner):
+            return work(item, local.tool)
 
     pool = ThreadPoolExecutor(workers, "ef1")
     try:
@@ -50,9 +55,25 @@ def thread_pool(
         pool.shutdown(cancel_futures=True)
 
 
+class Cluster:
+    """The workers of a Dask scheduler."""
+
+    def __init__(self, client: "Client") -> None:
+        self._client, self._release, self._run = client, release(), uuid4().hex
+        self.threads: int = sum(client.nthreads().values())
+
+    def submit(
+        self, make_tool: Callable[[Deadline], Tool], work: Callable[[Item, Tool], Done], item: Item
+    ) -> Future[Done]:
+        """As in `thread_pool`. All items of one connection must have the same `make_tool`."""
+        task = partial(_on_a_worker, self._release, self._run, make_tool, work, item)
+        future: Future[Done] = self._client.submit(task, pure=False)
+        return future
+
+
 @contextmanager
-def connected(address: str, module: str, deadline: Deadline) -> "Iterator[Client]":
-    """To a cluster that can load the module. Within this, the loss of the cluster is a limit."""
+def connected(address: str, module: str, deadline: Deadline) -> Iterator[Cluster]:
+    """To a cluster that has this source of ef1, and can load the module. Within this, its loss is a limit."""
     try:
         import distributed
         from distributed.comm import get_address_host_port
@@ -69,15 +90,67 @@ def connected(address: str, module: str, deadline: Deadline) -> "Iterator[Client
         with client, client.as_current():
             try:
                 # Dask retries for ever a task that a worker cannot load, so ask first.
+                for worker, theirs in client.run(_release_there()).items():
+                    _require_same_source(release(), theirs, worker)
+                client.run_on_scheduler(import_module, __name__)
                 client.run_on_scheduler(import_module, module)
                 client.run(import_module, module)
-                yield client
+                yield Cluster(client)
             except (CancelledError, distributed.KilledWorker, distributed.client.ClosedClientError, OSError) as error:
                 raise LimitReached(f"the cluster was lost ({type(error).__name__})") from None
             except (ImportError, RuntimeError) as error:
                 if isinstance(error, RuntimeError) and "deserializ" not in str(error):
                     raise
                 raise InputError(f"the cluster cannot load the work; {_NEEDS_EF1}") from None
+
+
+def _release_there() -> Callable[[], str]:
+    """An inner function travels with its code, so that a worker with an older ef1 can run it too."""
+
+    def ask() -> str:
+        from importlib import import_module, metadata
+
+        try:
+            return str(import_module("ef1.market.support.source").release())
+        except ImportError:
+            return f"ef1 {metadata.version('ef1')} (source unknown)"
+
+    return ask
+
+
+def _require_same_source(ours: str, theirs: str, worker: str) -> None:
+    if ours.partition("(")[2] != theirs.partition("(")[2]:
+        raise InputError(
+            f"the worker {worker} runs {theirs}, and this is {ours}; "
+            "install the same source on every machine, and start the workers again"
+        )
+
+
+def _on_a_worker(
+    caller: str, run: str, make_tool: Callable[[Deadline], Tool], work: Callable[[Item, Tool], Done], item: Item
+) -> Done:
+    """Dask lets a task run on after its client has left or was killed. So it watches for that, and stops itself."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    if getattr(_on_this_thread, "run", None) != run:
+        _require_same_source(caller, release(), worker.address)  # it may have joined since the others were asked
+        _on_this_thread.deadline = Deadline()
+        _on_this_thread.tool, _on_this_thread.run = make_tool(_on_this_thread.deadline), run
+    deadline, tool, task = _on_this_thread.deadline, _on_this_thread.tool, worker.state.tasks[worker.get_current_task()]
+
+    def watch(done: threading.Event) -> None:
+        while not done.wait(0.1):
+            if task.state == "cancelled":
+                cancel(deadline)
+                tool.stop()
+
+    try:
+        with enforcing(deadline), watched(watch):
+            return work(item, tool)
+    finally:
+        if has_passed(deadline):  # a tool that was stopped stays so
+            _on_this_thread.run = None
 
 
 @contextmanager

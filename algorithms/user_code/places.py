@@ -7,11 +7,11 @@ import sys
 import sysconfig
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from types import ModuleType
 
-_EF1 = Path(__file__).parent.parent.parent
-_EF1_FOLDERS = tuple(str(_EF1 / name) + os.sep for name in ("market", "algorithms", "verify", "search", "cli"))
+from ...market.support.source import LAYERS, ROOT
+
+_EF1_FOLDERS = tuple(str(ROOT / name) + os.sep for name in LAYERS)
 _INSTALLED = {*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")}
 _LIBRARIES = ("<frozen", *(folder + os.sep for folder in _INSTALLED))
 

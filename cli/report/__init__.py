@@ -1,17 +1,21 @@
 """Pages, figures and tables for a certificate, a saved run or a census."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from os import PathLike
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Literal
 
-from ...market.formats.output_files import write_file
+from ...market.classes.market_class import MarketClass
+from ...market.formats.output_files import check_writable, write_file
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
+from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, in_force
-from ...market.support.errors import InputError
+from ...market.support.errors import InputError, notice
 from ...market.support.result import Document, Result
+from ...search.counting.folder import MISJUDGED, was_misjudged
+from ...search.counting.tally import Census, census
 from ...search.result import Finding
 from ...verify.checker import check
 from ...verify.solution import Solution
@@ -44,7 +48,7 @@ class Written(Result):
 
 
 def _document_of(source: object, timeout: float | None) -> Mapping[str, object] | FilePath:
-    if isinstance(source, Mapping | str | PathLike):
+    if isinstance(source, Mapping | str | os.PathLike):
         return source
     if isinstance(source, Solution | Finding):
         return source.certificate(timeout=timeout)
@@ -64,17 +68,32 @@ def write_report(
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
     source = _document_of(source, timeout)
-    if not isinstance(source, Mapping) and Path(source).is_dir():
-        source = Path(source, "census.json")
-        if not source.exists():
-            raise InputError(f"{source.parent} holds no finished census")
+    folder = None if isinstance(source, Mapping) or not Path(source).is_dir() else Path(source)
+    if folder and not (source := folder / "census.json").exists():
+        raise InputError(f"{folder} holds no finished census")
+    check_writable(output)
     document, claim = versioned(source), None
+    if document.get("kind") == "census" and (again := _judged_again(document, folder, timeout)):
+        if again.verdict == "unknown":
+            return again
+        document = dict(again.to_json())
     if document.get("kind") not in ("run", "census"):
         if (verdict := check(document, timeout=timeout)).verdict != "valid":
             return verdict
         claim = verdict.claim
     with in_force(deadline):
         return _written(subject_of(document, claim), output, suffix)
+
+
+def _judged_again(document: Mapping[str, object], folder: Path | None, timeout: float | None) -> Census | None:
+    """None unless the stored census is known to be wrong. A folder is mended as well."""
+    markets, rules = MarketClass.from_json(document.get("class")), Rules.from_json(document.get("rules"))
+    if not was_misjudged(document, markets, rules):
+        return None
+    if not (out := folder if folder and os.access(folder, os.W_OK) else None):
+        notice("this census was decided %s; it is decided again", MISJUDGED)
+    keywords = {field.name: getattr(rules, field.name) for field in fields(rules)}
+    return census(markets, **keywords, out=out, timeout=timeout)
 
 
 def _written(subject: Subject, output: FilePath, suffix: str) -> Result:

@@ -1,13 +1,15 @@
 """Write users' files, atomically."""
 
+import errno
 import gzip
 import io
 import json
 import lzma
 import os
+import stat
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,15 +31,48 @@ def write_json(path: FilePath, document: Mapping[str, object]) -> None:
 
 def check_writable(path: FilePath, soon: FilePath | None = None) -> None:
     """Fail before a long computation rather than after it. The folder `soon` is about to be made."""
-    target = Path(path)
-    if target.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not target.parent.is_dir() and (soon is None or target.parent.resolve() != Path(soon).resolve()):
-        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+    with _as_input_error(path):
+        if soon is not None and not os.path.isdir(soon) and Path(path).parent.resolve() == Path(soon).resolve():
+            return
+        _check_place(path)
+        if not _is_device(path):  # only a try shows a read-only disk, or a name that is too long
+            scratch = _scratch_beside(Path(os.path.realpath(path)))
+            scratch.touch()
+            scratch.unlink()
+        elif not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
 
-def write_file(path: FilePath, content: str | bytes | Iterator[str]) -> None:
-    """Write durably and atomically: after a failure, the old file is as it was. A .xz or .gz name is packed."""
+def _check_place(path: FilePath) -> None:
+    with suppress(FileNotFoundError, NotADirectoryError):
+        if stat.S_ISDIR(os.stat(path).st_mode):
+            raise InputError(f"cannot write {path}: it is a folder")
+    if not Path(path).parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+
+
+def _is_device(path: FilePath) -> bool:
+    """Or a pipe. Neither must be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.with_name(f".{target.name[:50]}.{os.getpid()}.{threading.get_ident()}.tmp")
+
+
+@contextmanager
+def _as_input_error(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_file(path: FilePath, content: str | bytes | Iterator[str], *, if_new: bool = False) -> None:
+    """Write durably and atomically: after a failure, the old file is as it was. A .xz or .gz name is packed.
+
+    With `if_new`, a file that is already there stays, even if another process has only just written it.
+    """
 
     def fill(file: BinaryIO) -> None:
         with _packing(path, file) as stream:
@@ -45,22 +80,28 @@ def write_file(path: FilePath, content: str | bytes | Iterator[str]) -> None:
                 stream.write(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
         file.flush()
 
-    check_writable(path)
-    target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{target.name[:100]}.{os.getpid()}.{threading.get_ident()}.tmp")
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be replaced
+    with _as_input_error(path):
+        _check_place(path)
+        if _is_device(path):
             with open(path, "wb") as file:
                 return fill(file)
+        scratch = _scratch_beside(target := Path(os.path.realpath(path)))
         try:
             with open(scratch, "wb") as file:
                 fill(file)
                 os.fsync(file.fileno())
-            os.replace(scratch, target)
+            (_put_if_new if if_new else os.replace)(scratch, target)
         finally:
             scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _put_if_new(scratch: Path, target: Path) -> None:
+    with suppress(FileExistsError):
+        try:
+            os.link(scratch, target)
+        except OSError:  # some file systems have no links. There the name is taken first, and filled after
+            target.touch(exist_ok=False)
+            os.replace(scratch, target)
 
 
 def _pieces(content: str | bytes) -> Iterator[str | bytes]:
@@ -79,10 +120,14 @@ def _packing(path: FilePath, file: BinaryIO) -> AbstractContextManager[BinaryIO 
 
 
 def make_folder(path: FilePath) -> Path:
+    """One in which files can be written."""
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create the folder {path}: {error.strerror}") from None
+    with _as_input_error(f"in the folder {path}"):
+        (scratch := _scratch_beside(Path(path, "try"))).touch()
+        scratch.unlink()
     return Path(path)
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from pathlib import Path
 
 from ..model.market import Market
 from ..model.played import PlayedMarket
@@ -11,6 +12,7 @@ from ..support.errors import InputError, shown
 from ..support.result import Document, Json
 from .constructors import from_json
 from .json_files import read_json
+from .output_files import json_text, make_folder, write_file
 from .sources import FilePath
 
 NEWEST_FORMAT = 3
@@ -51,3 +53,15 @@ def stored_market(document: Mapping[str, object], signed: bool = False) -> Marke
 def stored_steps(played: PlayedMarket, schedule: list[list[list[str]]]) -> list[Step]:
     """Legal steps. Which dummy someone meets can matter, so at most one may be left out."""
     return indexed(played.given, played.rules, schedule, most_left_out=1)
+
+
+def claim_folder(file: Path, document: Mapping[str, object], kind: str) -> dict[str, object]:
+    """The file that says which question a folder is for. An empty folder gets this document.
+
+    Of two commands that start at once in one new folder, only one writes it, and both then read that one.
+    """
+    if all(entry.name.startswith(".") for entry in make_folder(file.parent).iterdir()):
+        write_file(file, json_text(document), if_new=True)
+    elif not file.exists():
+        raise InputError(f"{file.parent} is not empty and holds no {kind}; choose another --out")
+    return versioned(file)

@@ -3,9 +3,11 @@
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 from .errors import notice
+from .source import fingerprint
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -19,9 +21,13 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
     """
     from numba import njit
 
+    # numba does not notice a change in a helper or a constant that the function uses. It names the files of its
+    # cache after the function, so with the fingerprint in that name no other source's code can be loaded.
+    name, source = function.__qualname__, fingerprint()
+    function.__qualname__ = f"{name}_{source}"
     try:
         machine_code = njit(function, cache=True, **_OPTIONS)
-        machine_code._cache = _ForgivingCache(machine_code._cache)
+        machine_code._cache = _ForgivingCache(machine_code._cache, name, source)
     except RuntimeError:
         machine_code = njit(function, **_OPTIONS)
     return cast(Callable[Arguments, Returned], machine_code)
@@ -30,8 +36,8 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
 class _ForgivingCache:
     """numba reads and writes its cache at the first call, and would fail there on a damaged file or a full disk."""
 
-    def __init__(self, cache: Any) -> None:  # of numba's, which has no types
-        self._cache = cache
+    def __init__(self, cache: Any, name: str, source: str) -> None:  # numba's cache has no types
+        self._cache, self._name, self._source = cache, name, source
 
     def __getattr__(self, name: str) -> object:
         return getattr(self._cache, name)
@@ -56,6 +62,10 @@ class _ForgivingCache:
             return None
 
     def save_overload(self, *arguments: object) -> None:
+        with suppress(OSError):  # what other sources have left would pile up
+            for file in Path(self._cache.cache_path).glob(f"*.{self._name}[-_]*.nb[ic]"):
+                if self._source not in file.name:
+                    file.unlink()
         try:
             self._cache.save_overload(*arguments)
         except (OSError, EOFError, pickle.PickleError) as error:

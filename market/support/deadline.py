@@ -52,9 +52,16 @@ def in_force(deadline: Deadline, grace: float = GRACE) -> Iterator[Deadline]:
     """Within this, checkpoints and new deadlines pass soon after the given one. Yields that hard limit."""
     hard = Deadline()
     hard.end, hard.reason = deadline.end + grace, deadline.reason
-    token = IN_FORCE.set(hard)
-    try:
+    with enforcing(hard):
         yield hard
+
+
+@contextmanager
+def enforcing(deadline: Deadline) -> Iterator[None]:
+    """Within this, checkpoints and new deadlines pass with the given one. A new thread starts with none."""
+    token = IN_FORCE.set(deadline)
+    try:
+        yield
     finally:
         IN_FORCE.reset(token)
 
@@ -85,11 +92,8 @@ def last_moments(deadline: Deadline) -> Iterator[Deadline]:
     """The grace after a limit or Ctrl-C, for which the deadlines that have passed are set aside."""
     moments = Deadline(min(max(remaining(deadline) + GRACE, 0.2), 20))
     moments.outer = None if has_passed(deadline) else deadline
-    token = IN_FORCE.set(moments)
-    try:
+    with enforcing(moments):
         yield moments
-    finally:
-        IN_FORCE.reset(token)
 
 
 @contextmanager

@@ -2,46 +2,67 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from typing import cast
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
+from ...market.classes.market_class import MarketClass
 from ...market.formats.json_files import read_json
 from ...market.formats.output_files import make_folder, write_json
 from ...market.formats.sources import FilePath
-from ...market.formats.stored import stamped, versioned
-from ...market.support.errors import InputError, notice
-from .shards import Job, ShardRecord
+from ...market.formats.stored import claim_folder, stamped
+from ...market.model.rules import Rules
+from ...market.support.errors import InputError, counted, notice
+from ...market.support.source import fingerprint, is_trusted
+
+if TYPE_CHECKING:  # it compiles the kernel
+    from .shards import Job, ShardRecord
 
 QUESTION, SUMMARY = "question.json", "census.json"
+MISJUDGED = "by ef1 0.2.0 or earlier, which judged the wrong side under --side when the left side was the smaller"
+
+
+def was_misjudged(stored: Mapping[str, object], markets: MarketClass, rules: Rules) -> bool:
+    """Of a stored shard or result. Those releases wrote no `source`."""
+    return "source" not in stored and bool(rules.side) and markets.size[0] < markets.size[1] and not markets.identical
 
 
 class Folder:
-    def __init__(self, path: FilePath, job: Job, shards: int) -> None:
-        self.path, self.job = make_folder(path), job
+    def __init__(self, path: FilePath, job: "Job", shards: int) -> None:
+        self.path, self.job, self.count, self.source = Path(path), job, shards, fingerprint()
         self.question = stamped({"class": job.markets.to_json(), "rules": job.rules.to_json(), "shards": shards})
-        if (self.path / QUESTION).exists():
-            stored = versioned(self.path / QUESTION)
-            if differing := [
-                key for key in ("class", "rules", "shards", "format") if stored.get(key) != self.question[key]
-            ]:
-                raise InputError(
-                    f"{path} holds a census of another question, with {differing[0]} "
-                    f"{json.dumps(stored.get(differing[0]))}; choose another --out"
-                )
-        elif any(not entry.name.startswith(".") for entry in self.path.iterdir()):
-            raise InputError(f"{path} is not empty and holds no census; choose another --out")
-        else:
-            write_json(self.path / QUESTION, self.question)
+        stored = claim_folder(self.path / QUESTION, self.question, "census")
+        for key in (key for key in ("class", "rules", "shards", "format") if stored.get(key) != self.question[key]):
+            raise InputError(
+                f"{path} holds a census of another question, with {key} {json.dumps(stored.get(key))}; "
+                "choose another --out"
+            )
         self.shards = make_folder(self.path / "shards")
 
     def _digest(self, record: Mapping[str, object]) -> str:
         return hashlib.sha256(json.dumps([self.question, record], sort_keys=True).encode()).hexdigest()
 
-    def save(self, record: ShardRecord) -> None:
-        write_json(self.shards / f"{record['shard']}.json", {**record, "sha256": self._digest(record)})
+    def save(self, record: "ShardRecord") -> None:
+        marked = {**record, "source": self.source}
+        write_json(self.shards / f"{record['shard']}.json", {**marked, "sha256": self._digest(marked)})
 
-    def load(self, shard: int) -> ShardRecord | None:
-        """A shard's record, unless it is absent, damaged, or lacks the list that is now asked for."""
+    def finished(self) -> Iterator["ShardRecord"]:
+        """The shards that need not be decided again, in order."""
+        untrusted = Counter[str]()
+        for record in filter(None, map(self._load, range(self.count))):
+            if was_misjudged(record, self.job.markets, self.job.rules):
+                untrusted[MISJUDGED] += 1
+            elif (source := record.get("source")) != self.source and not is_trusted(source):
+                untrusted[f"by another source of ef1 ({source}, while this is {self.source})"] += 1
+            elif record["impossible"] is not None or not self.job.list_impossible:
+                yield cast("ShardRecord", record)
+        for why, count in untrusted.items():
+            notice("%s holds %s decided %s; each is decided again", self.path, counted(count, "shard"), why)
+            (self.path / SUMMARY).unlink(missing_ok=True)
+
+    def _load(self, shard: int) -> dict[str, object] | None:
+        """None if the shard's file is absent or damaged."""
         if not (file := self.shards / f"{shard}.json").exists():
             return None
         try:
@@ -55,4 +76,4 @@ class Folder:
         ):
             notice("%s is damaged; its shard is decided again", file)
             return None
-        return None if self.job.list_impossible and record["impossible"] is None else cast(ShardRecord, record)
+        return record

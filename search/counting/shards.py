@@ -104,12 +104,11 @@ class Decider:
             yield batch, orbits, self.outcomes(batch)
 
 
-def decide_shard(job: Job, shard: int, decider: Decider | None = None) -> ShardRecord:
+def decide_shard(job: Job, shard: int, decider: Decider) -> ShardRecord:
     """A shard's record, as JSON. It depends on the job and the shard alone, so it is safe to repeat."""
-    enumeration = shared_enumeration(job)
     outcomes: dict[str, Counts] = {}
     impossible: list[list[int]] = []
-    for batch, orbits, longest in (decider or Decider(enumeration, job.rules, Deadline())).decided(shard):
+    for batch, orbits, longest in decider.decided(shard):
         kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)
         totals = np.zeros(len(kinds), dtype=np.int64)
         np.add.at(totals, inverse, orbits)

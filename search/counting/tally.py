@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal
@@ -22,11 +22,12 @@ from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
 from ...market.support.result import Document, Result
+from ...market.support.source import fingerprint
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
+from .folder import SUMMARY, Folder
 
-if TYPE_CHECKING:  # these compile the kernel
-    from .folder import Folder
+if TYPE_CHECKING:  # it compiles the kernel
     from .shards import Counts, ShardRecord
 
 
@@ -53,13 +54,14 @@ class Census(Result):
     markets: int
     outcomes: Mapping[str, Outcome]
     limit: str | None = None
+    _source: str = field(default_factory=fingerprint, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "outcomes", MappingProxyType(dict(self.outcomes)))
 
     def __reduce__(self) -> tuple[type["Census"], tuple[object, ...]]:
-        counts = self.classes, self.markets
-        return Census, (self.verdict, self.market_class, self.rules, *counts, dict(self.outcomes), self.limit)
+        counts = self.classes, self.markets, dict(self.outcomes)
+        return Census, (self.verdict, self.market_class, self.rules, *counts, self.limit, self._source)
 
     @property
     def horizon(self) -> int | None:
@@ -90,6 +92,7 @@ class Census(Result):
                 "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
                 "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
                 **({"limit": self.limit} if self.limit else {}),
+                "source": self._source,
             }
         )
 
@@ -136,7 +139,6 @@ def census(
     if impossible is not None:
         check_writable(impossible, soon=out)
     announce_dummies(markets.size, rules)
-    from .folder import SUMMARY, Folder
     from .shards import Job
     from .workers import on_cluster, on_threads
 
@@ -156,7 +158,7 @@ def census(
         if folder and not limit:
             write_json(folder.path / SUMMARY, result.to_json())
             if impossible is not None:
-                write_file(impossible, _lines(enumeration, map(folder.load, range(enumeration.shards)), result.horizon))
+                write_file(impossible, _lines(enumeration, folder.finished(), result.horizon))
     return result
 
 
@@ -183,16 +185,16 @@ class _Tally:
         self.shards: set[int] = set()
         self.outcomes: dict[str, Counts] = {}
 
-    def resume(self, folder: "Folder | None") -> list[int]:
+    def resume(self, folder: Folder | None) -> list[int]:
         """Count the shards that the folder holds, and return the others."""
         shards = range(self.enumeration.shards)
-        for record in filter(None, map(folder.load, shards)) if folder else ():
+        for record in folder.finished() if folder else ():
             self.add(record)
         if self.shards:
             notice("resuming: %d of %d shards are done", len(self.shards), len(shards))
         return [shard for shard in shards if shard not in self.shards]
 
-    def collect(self, records: Iterable["ShardRecord"], folder: "Folder | None", deadline: Deadline) -> str | None:
+    def collect(self, records: Iterable["ShardRecord"], folder: Folder | None, deadline: Deadline) -> str | None:
         """Save and count shards as they finish. Returns the limit, if one cuts that short."""
         total = self.enumeration.classes
         try:
@@ -233,11 +235,13 @@ class _Tally:
         return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit)
 
 
-def _lines(enumeration: Enumeration, records: Iterable["ShardRecord | None"], horizon: int | None) -> Iterator[str]:
+def _lines(enumeration: Enumeration, records: Iterable["ShardRecord"], horizon: int | None) -> Iterator[str]:
+    missing = enumeration.shards
     for record in records:
-        if not record:
-            raise AssertionError("a shard has vanished from the folder")
+        missing -= 1
         for longest, orbit, *rows in record["impossible"] or ():
             line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
             if longest != horizon:
                 yield json.dumps(line) + "\n"
+    if missing:
+        raise InputError("the census folder was changed while the census ran; run the command again")

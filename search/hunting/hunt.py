@@ -1,6 +1,5 @@
 """Run the hunt's tasks on threads or a cluster, a turn at a time, and take their results in order."""
 
-import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -18,7 +17,6 @@ from .record import Record
 from .tasks import Tally, Task, tasks, work
 
 _OPENING = 60  # tasks of the first turn
-_per_thread = threading.local()
 
 
 class Hunt:
@@ -34,9 +32,9 @@ class Hunt:
         self._submit: Callable[[Task], Future[Tally]]
         closing.callback(record.save)
         if isinstance(workers, str):
-            client = closing.enter_context(connected(workers, __name__, deadline))
-            self._submit = lambda task: client.submit(_on_a_worker, quarry, task, pure=False)
-            self._share = max(2 * sum(client.nthreads().values()), 2)
+            cluster = closing.enter_context(connected(workers, __name__, deadline))
+            self._submit = partial(cluster.submit, partial(Judge, quarry), work)
+            self._share = max(2 * cluster.threads, 2)
         else:
             self.judge.fails(uniform_market(quarry.markets.size))  # compiles here, where Ctrl-C is heard
             self._submit = closing.enter_context(thread_pool(workers, deadline, partial(Judge, quarry), work))
@@ -69,10 +67,3 @@ class Hunt:
     @property
     def is_over(self) -> bool:
         return self._due > 0 and not self._running
-
-
-def _on_a_worker(quarry: Quarry, task: Task) -> Tally:
-    """A task is short, so it need not be called off."""
-    if getattr(_per_thread, "quarry", None) != quarry:
-        _per_thread.quarry, _per_thread.judge = quarry, Judge(quarry, Deadline())
-    return work(task, _per_thread.judge)

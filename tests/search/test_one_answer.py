@@ -164,7 +164,9 @@ def agree(question):
     images = {transformed(market, random): steps for market, steps in truth.items()}
     assert {market: lasts(market, mirrored, horizon) for market in images} == images
     other = like(markets, size=markets.size[::-1], values=[value * Fraction(7, 3) for value in markets.values])
-    assert (search(other, horizon=horizon, workers=1, **mirrored).verdict == "none") == (set(truth.values()) == {horizon})
+    assert (search(other, horizon=horizon, workers=1, **mirrored).verdict == "none") == (
+        set(truth.values()) == {horizon}
+    )
     if not markets.dynamic:
         assert census_counts(other, mirrored, horizon) == Counter(truth.values())
 
