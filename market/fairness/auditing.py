@@ -10,6 +10,7 @@ from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Side, Step, seen_from
 from ..model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
 from ..model.schedule import named, steps_in
+from ..model.step_labels import require_same_steps
 from ..model.steps import indexed
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
@@ -97,6 +98,7 @@ def audit(
         market, Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
     )
     given = steps_in(cast(Json, schedule))
+    require_same_steps(market._labels, given, len(rules.after))
     steps = indexed(market, rules, given)
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
     if loop_from is not None:

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from ..model.market import Market, assemble
 from ..model.profile import Profile, Side, transposed
 from ..model.rules import Rules
-from ..model.schedule import LassoSteps, Schedule, schedule_json, steps_in
+from ..model.schedule import Schedule, schedule_json, steps_in
 from ..support.errors import InputError
 from ..support.result import Json
 from .cells import gap_value
@@ -17,7 +17,7 @@ from .preflib import is_preflib, market_from_preflib
 from .sheets.advice import market_from_sheets
 from .sheets.choosing import grid_of
 from .sheets.reading import Reading, Where, parse_columns, parse_ignore, parse_scale, parse_where
-from .sheets.schedules import schedule_csv, schedule_in
+from .sheets.schedules import is_written_by_ef1, schedule_csv, schedule_in
 from .sources import FilePath, Readable, Source, opened, without_packing
 
 
@@ -115,10 +115,10 @@ def read_schedule(
     """
     with opened(path, encoding) as source:
         if not source.is_json and (source.is_workbook or not source.name.endswith(".json")):
-            steps, loop_from = schedule_in(
-                grid_of(source, sheet, keep_line_ends=True), market.names if market else None
-            )
-            return steps if loop_from is None else LassoSteps(steps, loop_from)
+            steps = schedule_in(grid_of(source, sheet, keep_line_ends=True), market)
+            if not source.is_workbook and is_written_by_ef1(source.text, steps):
+                steps.labels = None  # it counts its steps from 1, whatever the market calls them
+            return steps
         return steps_in(parse_json(source.text))
 
 

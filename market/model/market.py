@@ -10,6 +10,7 @@ from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
 from .names import Names, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
+from .step_labels import StepLabels
 from .tables import ValueTable, tables_html, text, value_tables
 from .values import Value, magnitude, to_json
 
@@ -39,6 +40,7 @@ class Market:
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
     _as_given = cast("Market | None", None)  # with the negative values that count as 0, for a certificate
     _sides = cast(tuple[str, str], SIDES)  # a sheet's own words for them
+    _labels = cast(StepLabels | None, None)  # a sheet's dates or numbers for the steps
 
     def __init__(
         self,
@@ -191,6 +193,7 @@ def signed_or_not(market: Market, signed: bool) -> Market:
     if (signed and given is market) or (not signed and min(market.values) >= 0):
         return market
     read = market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
+    object.__setattr__(read, "_labels", market._labels)
     return with_side_words(read, dict(zip(SIDES, market._sides)))
 
 

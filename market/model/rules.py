@@ -13,6 +13,7 @@ from ..support.result import Document, Json
 from .names import as_name
 from .profile import SIDES, Side
 from .schedule import step_text, steps_in
+from .step_labels import StepLabels
 from .values import exact, to_json
 
 Mode = Literal["rounds", "time"]
@@ -195,4 +196,12 @@ def _history(given: object) -> tuple[tuple[NamedPair, ...], ...]:
     steps = () if given is None else steps_in(cast(Json, given.tolist() if hasattr(given, "tolist") else given))
     if not isinstance(steps, list | tuple):
         raise InputError(f"--after: a schedule is a list of steps, as `read_schedule` gives, not {shown(given)}")
-    return tuple(_pairs(step, f"--after: step {number}") for number, step in enumerate(steps, 1))
+    history = _History(_pairs(step, f"--after: step {number}") for number, step in enumerate(steps, 1))
+    history.labels = getattr(steps, "labels", None)
+    return history if history.labels else tuple(history)
+
+
+class _History(tuple[tuple[NamedPair, ...], ...]):
+    """It keeps a sheet's dates or numbers until they have been held against the market's."""
+
+    labels: StepLabels | None = None

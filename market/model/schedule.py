@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from ..support.result import Json
 from .market import Market
 from .profile import Step
+from .step_labels import StepLabels
 
 Schedule = tuple[tuple[tuple[str, str], ...], ...]
 
@@ -35,12 +36,14 @@ def step_text(step: tuple[tuple[str, str], ...]) -> str:
     return ", ".join(f"{one} - {other}" for one, other in step)
 
 
-class LassoSteps(list[Json]):
-    """A prefix and one pass of its loop."""
+class ReadSteps(list[Json]):
+    """Steps with what their file says of them: from where they repeat for ever, and a sheet's dates or numbers."""
 
-    def __init__(self, steps: Iterable[Json] = (), loop_from: int = 0) -> None:
+    def __init__(
+        self, steps: Iterable[Json] = (), loop_from: int | None = None, labels: StepLabels | None = None
+    ) -> None:
         super().__init__(steps)
-        self.loop_from = loop_from
+        self.loop_from, self.labels = loop_from, labels
 
 
 def steps_in(document: Json) -> Json:
@@ -49,6 +52,6 @@ def steps_in(document: Json) -> Json:
         return document
     prefix, loop = document.get("prefix"), document.get("loop")
     if isinstance(prefix, list | tuple) and isinstance(loop, list | tuple):
-        return LassoSteps([*prefix, *loop], len(prefix)) if loop else prefix
+        return ReadSteps([*prefix, *loop], len(prefix)) if loop else prefix
     held: Json = document.get("schedule", document)
     return held

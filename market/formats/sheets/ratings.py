@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 from math import prod
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ..spellings import look_alikes, near_names
 from .grid import Line, Sheet, column
 from .headers import Stray, stray
 from .reading import Reading, Remedy, Unread, as_flags, placed
+from .step_columns import numbered_steps
 
 _ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
 _NAMED = 3  # rows that were left out
@@ -121,7 +122,7 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Mar
     mirrored = [side for side in (0, 1) if symmetric and not table.raters[side]]
     unneeded = [] if symmetric else table.unneeded_sides()
     names: Names = (tuple(table.raters[0] | table.rated[0]), tuple(table.raters[1] | table.rated[1]))
-    steps = consecutive({key[0] for key in table.found} or {1}, "has no ratings")
+    steps = range(len(table.labels.texts) if table.labels else 1)
     if not all(names):
         raise InputError("there are no ratings, so one side has no agents")
     check_size(len(names[0]), len(names[1]), len(steps))
@@ -145,6 +146,7 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Mar
     try:
         kind: Kind = "steps" if table.is_dynamic else "static"
         market = market_as_read(profiles, kind, names, notes, reading.signed)
+        object.__setattr__(market, "_labels", table.labels)
         return with_side_words(market, parts[0].side_words), table.remarks
     except InputError as error:
         lines = [
@@ -159,20 +161,6 @@ def _is_one_pool(names: Names) -> bool:
     return sum(not is_value(name) for name in shared) >= max(min(map(len, names)) / 2, 2)
 
 
-def whole_step(text: str) -> int:
-    if not (match := re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", text)):
-        raise InputError(f"the step {shown(text)} is not a whole number")
-    return int(match[1])
-
-
-def consecutive(steps: Iterable[int], fault: str) -> list[int]:
-    ordered = sorted(steps)
-    for before, after in pairwise(ordered):
-        if after != before + 1:
-            raise InputError(f"step {before + 1} {fault}")
-    return ordered
-
-
 class _Table:
     def __init__(self, parts: Sequence[Ratings], reading: Reading) -> None:
         self.parts, self.reading = parts, reading
@@ -183,6 +171,12 @@ class _Table:
         self.remarks: list[str] = []
         self.has_filled_a_side = False
         self._name, self._why_absent = _spellings(parts, self.remarks), dict[Key, str]()
+        places: dict[str, str] = {}
+        for line, step, side, *_ in chain.from_iterable(part.given for part in parts) if self.is_dynamic else ():
+            if step is not None and step not in places:
+                places[step] = self.at(side, line)
+        self._steps, labels = numbered_steps(places, "has no ratings")
+        self.labels = labels if places else None
         for part in parts:
             self._add(part)
 
@@ -193,14 +187,14 @@ class _Table:
         return f"line {line}{self._part(side).where}"
 
     def _add(self, part: Ratings) -> None:
-        value_of, step_of, name = cache(_value_reader(part, self.reading)), cache(whole_step), self._name
+        value_of, name = cache(_value_reader(part, self.reading)), self._name
         for line, side, agent in part.agents:
             self.raters[side].setdefault(name(side, agent), line)
         for number, (line, step, side, agent, partner, value) in enumerate(part.given):
             if not number % 4096:
                 checkpoint()
             try:
-                key = (1 if step is None else step_of(step), side, name(side, agent), name(1 - side, partner))
+                key = (self._steps.get(step or "", 0), side, name(side, agent), name(1 - side, partner))
                 if key in self.found:
                     self._pass_over(part, self.found[key][0], line, f"{shown(agent)} rates {shown(partner)} twice")
                 self.found[key] = line, value_of(value)
@@ -237,7 +231,7 @@ class _Table:
             for k, (line, value) in enumerate(() if may_lack else found):
                 if value is None:
                     place = f"{self.at(side, line)}: " if line else ""
-                    place += f"on step {step}, " if self.is_dynamic else ""
+                    place += f"on {self.labels.named(step)}, " if self.labels else ""
                     place += self._why_absent.get((step, side, agent, names[1 - side][k]), "")
                     raise Unread(f"{place}{rating(names, side, i, k)} is missing", *self._remedies_for_gaps())
             values, whose = [value for _, value in found], f"{SIDES[side]} agent {shown(agent)}"

@@ -4,35 +4,19 @@ import csv
 import io
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from datetime import datetime
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from ...model.market import Market
 from ...model.names import Names, as_name, without_point_zero
-from ...model.schedule import Schedule
+from ...model.schedule import ReadSteps, Schedule
 from ...model.values import Value, exact
 from ...support.errors import InputError, counted, first_few, notice, shown
 from ...support.result import Json
 from .grid import Grid, Line, Sheet, column, folded
 from .headers import stray
-from .ratings import consecutive, whole_step
+from .step_columns import STEP_HEADERS, is_a_step, numbered_steps
 
-_STEP_HEADERS, _REPEATS = ("step", "round", "week", "session", "day", "date", "month", "period"), "repeats"
-_NUMBERED_STEP = re.compile(rf"(?i)(?:{'|'.join(_STEP_HEADERS)})\s*(\d{{1,9}})")
-_DATES: tuple[str, ...] = (
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    "%d/%m/%Y",
-    "%m/%d/%Y",
-    "%d.%m.%Y",
-    "%d/%m/%y",
-    "%m/%d/%y",
-    "%d %b %Y",
-    "%d %B %Y",
-)
-_DATES += ("%b %d, %Y", "%B %d, %Y", "%d-%b-%y", "%d-%m-%Y", "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m")
+_REPEATS = "repeats"
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _SAFE = re.compile(r"[1-9][0-9]{0,10}|0|[^\W\d_].*(?<!\s)", re.DOTALL)
 _CONVERTED = re.compile(rf"(?i)true|false|(?:{_MONTHS})[a-z]*[-/., ]*[0-9].*")
@@ -57,6 +41,14 @@ def schedule_csv(schedule: Schedule, loop_from: int | None, delimiter: str) -> s
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
 
+def is_written_by_ef1(text: str, steps: ReadSteps) -> bool:
+    """Whether the file is just what `schedule_csv` makes of these steps."""
+    own = (
+        schedule_csv(cast(Schedule, steps), steps.loop_from, each) for each in ",\t" if f"step{each}left" in text[:12]
+    )
+    return any(text.lstrip("\ufeff").splitlines() == each.lstrip("\ufeff").splitlines() for each in own)
+
+
 class _Match(NamedTuple):
     line: int
     step: str
@@ -64,10 +56,11 @@ class _Match(NamedTuple):
     repeats: str = ""
 
 
-def schedule_in(grid: Grid, names: Names | None) -> tuple[list[Json], int | None]:
-    """The steps, and the one from which they repeat, if any. `names` tells which column is which side."""
-    by_rows = grid.find(lambda cells: len(cells) > 1 and any(folded(cell) in _STEP_HEADERS for cell in cells))
-    sheet = by_rows or grid.find(lambda cells: any(_is_a_step(cell.strip()) for cell in cells[1:]))
+def schedule_in(grid: Grid, market: Market | None) -> ReadSteps:
+    """The market tells which column is which side."""
+    names = market.names if market else None
+    by_rows = grid.find(lambda cells: len(cells) > 1 and any(folded(cell) in STEP_HEADERS for cell in cells))
+    sheet = by_rows or grid.find(lambda cells: any(is_a_step(cell.strip()) for cell in cells[1:]))
     if sheet is None:
         raise InputError(
             "a schedule is a JSON list of steps, or a table with a column step, round, week or date, "
@@ -76,30 +69,33 @@ def schedule_in(grid: Grid, names: Names | None) -> tuple[list[Json], int | None
     people = {*names[0], *names[1]} if names else set()
     matches, used, rows = (_with_steps_down if by_rows else _with_steps_across)(sheet, people)
     sheet.refuse_errors(rows, used)
-    numbers = _step_numbers(matches)
-    steps: defaultdict[int, list[list[str]]] = defaultdict(list)
-    repeating: defaultdict[int, set[Value]] = defaultdict(set)
+    places: dict[str, str] = {}
+    for match in matches:
+        places.setdefault(match.step, f"line {match.line}")
+    numbers, labels = numbered_steps(places, "has no matches")
+    order = range(len(labels.texts))
+    schedule: list[list[list[str]]] = [[] for _ in order]
+    repeating: list[set[Value]] = [set() for _ in order]
     for line, step, pair, repeats in matches:
         try:
             repeating[numbers[step]].add(exact(repeats or "no"))
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
-        steps[numbers[step]] += [pair] if all(pair) else []
-    order = consecutive(steps, "has no matches")
-    if order and order[0] > 1:
-        raise InputError(f"the schedule begins at step {order[0]}, and fairness depends on the steps before")
-    schedule = [steps[step] for step in order]
+        schedule[numbers[step]] += [pair] if all(pair) else []
+    has_own_numbers = market and market._labels and not market._labels.are_dates
+    if order and not labels.are_dates and int(labels.texts[0]) > 1 and not has_own_numbers:
+        raise InputError(f"the schedule begins at step {labels.texts[0]}, and fairness depends on the steps before")
     left_out = ", ".join(map(shown, sheet.left_out(rows, used).values())) or "nothing"
     sources = first_few([sheet.header[at] for at in used])
     notice("read a schedule of %s from the columns %s; left out: %s", counted(len(order), "step"), sources, left_out)
     for remark in grid.remarks:
         notice("%s", remark)
     labelled = sheet.has("left") and sheet.has("right")
-    return _oriented(schedule, names, labelled), _loop_from([repeating[step] for step in order])
+    return ReadSteps(_oriented(schedule, names, labelled), _loop_from(repeating), labels if order else None)
 
 
 def _with_steps_down(sheet: Sheet, people: set[str]) -> tuple[list[_Match], list[int], list[Line]]:
-    step_at = sheet.place(next(name for name in _STEP_HEADERS if sheet.has(name)))
+    step_at = sheet.place(next(name for name in STEP_HEADERS if sheet.has(name)))
     repeats_at = [sheet.place(_REPEATS)] if sheet.has(_REPEATS) else []
     free, is_wide = sheet.free([step_at, *repeats_at]), False
     if sheet.has("left") and sheet.has("right"):
@@ -132,7 +128,7 @@ def _is_beside(sheet: Sheet, at: int, people: set[str]) -> bool:
 
 
 def _with_steps_across(sheet: Sheet, people: set[str]) -> tuple[list[_Match], list[int], list[Line]]:
-    steps = [at for at, header in enumerate(sheet.header) if _is_a_step(header)]
+    steps = [at for at, header in enumerate(sheet.header) if is_a_step(header)]
     others = [at for at in range(steps[0]) if not _is_beside(sheet, at, people)]
     if len(others) != 1:
         raise InputError(f"line {sheet.line}: one column, before those of the steps, must have the people's names")
@@ -143,40 +139,6 @@ def _with_steps_across(sheet: Sheet, people: set[str]) -> tuple[list[_Match], li
         for line, cells in rows
     ]
     return matches, [*others, *steps], rows
-
-
-def _is_a_step(header: str) -> bool:
-    return bool(_NUMBERED_STEP.fullmatch(header) or any(_readings([header])))
-
-
-def _readings(dates: Sequence[str]) -> Iterator[list[datetime]]:
-    """Under each format that fits them all."""
-    for form in _DATES:
-        with suppress(ValueError):
-            yield [datetime.strptime(date, form) for date in dates]
-
-
-def _step_numbers(matches: list[_Match]) -> dict[str, int]:
-    """Dates count in their order. Where day and month could be either way round, the rows must settle that."""
-    lines = {match.step: match.line for match in reversed(matches)}
-    steps = list(dict.fromkeys(match.step for match in matches))
-    orders = {
-        tuple(map({date: n for n, date in enumerate(sorted(set(dates)), 1)}.__getitem__, dates))
-        for dates in _readings(steps)
-    }
-    if len(orders) > 1 and not (orders := {order for order in orders if list(order) == sorted(order)}):
-        raise InputError(f"the order of the dates {first_few(steps)} is ambiguous; write them as 2027-01-31")
-    if orders:
-        return dict(zip(steps, min(orders)))
-    numbers = {}
-    for step in steps:
-        try:
-            numbers[step] = whole_step(match[1] if (match := _NUMBERED_STEP.fullmatch(step)) else step)
-        except InputError as error:
-            raise InputError(
-                f"line {lines[step]}: {error}, and the steps are not all dates such as 2027-01-31"
-            ) from None
-    return numbers
 
 
 def _name(cell: str) -> str:

@@ -1,0 +1,72 @@
+"""The steps of a sheet, of values or of matches: whole numbers such as `3` or `Week 3`, or dates."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import pairwise
+
+from ...model.step_labels import StepLabels
+from ...support.errors import InputError, first_few, shown
+
+STEP_HEADERS = ("step", "round", "week", "session", "day", "date", "month", "period")
+_NUMBERED_STEP = re.compile(rf"(?i)(?:{'|'.join(STEP_HEADERS)})\s*(\d{{1,9}})")
+_DATES = (
+    *("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%d %B %Y"),
+    *("%b %d, %Y", "%B %d, %Y", "%d-%b-%y", "%d-%m-%Y", "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m"),
+)
+_DATE_AS_NUMBER = re.compile(r"((?:19|20)\d{6})(?:[.,]0+)?")
+
+
+def is_a_step(header: str) -> bool:
+    return bool(_NUMBERED_STEP.fullmatch(header) or any(_readings([header])))
+
+
+def numbered_steps(places: Mapping[str, str], fault: str) -> tuple[dict[str, int], StepLabels]:
+    """From each text of a step and where it first stands, in the order of the rows: its place among the steps.
+
+    Numbers must follow each other without a gap; `fault` says what the missing step lacks.
+    """
+    texts = list(places)
+    if readings := list(_readings(texts)):
+        return _dated(texts, readings)
+    numbers = {text: _whole_number(text, place) for text, place in places.items()}
+    ordered = sorted(set(numbers.values()))
+    for before, after in pairwise(ordered):
+        if after != before + 1:
+            raise InputError(f"step {before + 1} {fault}")
+    labels = StepLabels(tuple(map(str, ordered)), (tuple(ordered),))
+    return {text: number - ordered[0] for text, number in numbers.items()}, labels
+
+
+def _readings(dates: Sequence[str]) -> Iterator[list[datetime]]:
+    """Under each format that fits them all."""
+    if dates and all(digits := list(map(_DATE_AS_NUMBER.fullmatch, dates))):
+        with suppress(ValueError):
+            yield [datetime.strptime(match[1], "%Y%m%d") for match in digits if match]
+    for form in _DATES if dates and not dates[0].isdigit() else ():
+        with suppress(ValueError):
+            yield [datetime.strptime(date, form) for date in dates]
+
+
+def _dated(texts: list[str], readings: list[list[datetime]]) -> tuple[dict[str, int], StepLabels]:
+    """Dates count in their order. Where day and month could be either way round, the rows must settle that."""
+    orders = [
+        list(map({date: n for n, date in enumerate(sorted(set(dates)))}.__getitem__, dates)) for dates in readings
+    ]
+    order = orders[0]
+    if any(other != order for other in orders):
+        if not (rising := [each for each in orders if each == sorted(each)]):
+            raise InputError(f"the order of the dates {first_few(texts)} is ambiguous; write them as 2027-01-31")
+        order = min(rising)
+    kept = tuple(tuple(sorted(set(dates))) for dates, each in zip(readings, orders) if each == order)
+    text_of = dict(zip(order, texts))
+    return dict(zip(texts, order)), StepLabels(tuple(text_of[n] for n in sorted(text_of)), kept)
+
+
+def _whole_number(text: str, place: str) -> int:
+    if not (match := _NUMBERED_STEP.fullmatch(text) or re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", text)):
+        raise InputError(
+            f"{place}: the step {shown(text)} is not a whole number, and the steps are not all dates such as 2027-01-31"
+        )
+    return int(match[1])

@@ -1,0 +1,74 @@
+"""The dates or numbers that a sheet gives its steps. By these, a schedule's matches are joined to a market's values."""
+
+from datetime import datetime, time
+from itertools import product, takewhile
+from typing import NamedTuple
+
+from ..support.errors import InputError, counted, notice
+
+Label = int | datetime
+
+
+class StepLabels(NamedTuple):
+    texts: tuple[str, ...]  # as in the sheet, in the order of the steps
+    readings: tuple[tuple[Label, ...], ...]  # several if day and month could be either way round
+
+    @property
+    def are_dates(self) -> bool:
+        return isinstance(self.readings[0][0], datetime)
+
+    @property
+    def count_from_one(self) -> bool:
+        return self.readings[0][0] == 1
+
+    def named(self, step: int) -> str:
+        return self.texts[step] if self.are_dates else f"step {self.readings[0][step]}"
+
+
+def require_same_steps(values: StepLabels | None, schedule: object, before: int, *, is_history: bool = False) -> None:
+    """From here on, the schedule's steps get the market's values in order, past the `before` steps of a history.
+
+    So if both came from sheets, their labels must say the same.
+    """
+    matches: StepLabels | None = getattr(schedule, "labels", None)
+    if values is None or matches is None:
+        return
+    what = "the history" if is_history else "the schedule"
+    if matches.count_from_one and (values.are_dates or values.count_from_one):  # it counts the new steps
+        if values.are_dates and before < len(values.texts):
+            notice("%s has no dates, so its step 1 is taken to be %s", what, values.named(before))
+    elif matches.are_dates and not values.are_dates:
+        if not is_history and before + len(matches.texts) != len(values.texts):
+            raise InputError(
+                f"the schedule has matches on {counted(len(matches.texts), 'date')}, and the market has values for "
+                f"{counted(len(values.texts) - before, 'numbered step')}, so it is not clear which values belong to "
+                "which date; give both files dates, or both numbers"
+            )
+        notice("the values have no dates, so %s is taken to be %s", matches.named(0), values.named(before))
+    else:
+        _require_same_labels(values, matches, before, what)
+
+
+def _require_same_labels(values: StepLabels, matches: StepLabels, before: int, what: str) -> None:
+    def agreeing(readings: tuple[tuple[Label, ...], tuple[Label, ...]]) -> int:
+        return len(list(takewhile(bool, map(_is_same, readings[0][before:], readings[1]))))
+
+    valued, matched = best = max(product(values.readings, matches.readings), key=agreeing)
+    if (step := agreeing(best)) == len(matched):
+        return
+    places = [place for place, label in enumerate(valued) if _is_same(label, matched[step])]
+    if not places:
+        raise InputError(f"{what} has matches on {matches.named(step)}, for which the market has no values")
+    if places[0] < before + step:
+        raise InputError(f"{what} has matches on {matches.named(step)}, whose values an earlier step has already used")
+    raise InputError(
+        f"{what} has no matches on {values.named(before + step)}, for which the market has values; "
+        "if nobody met then, leave those values out"
+    )
+
+
+def _is_same(valued: Label, matched: Label) -> bool:
+    """A day's values hold at any time of that day."""
+    if isinstance(valued, datetime) and isinstance(matched, datetime) and valued.time() == time():
+        return valued.date() == matched.date()
+    return valued == matched
