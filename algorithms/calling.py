@@ -13,10 +13,11 @@ from ..market.model.profile import Step
 from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline, has_passed
 from ..market.support.errors import InputError, shown
+from ..market.support.interrupts import interrupting
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
 from .step_forms import as_step
-from .user_code.guarding import Hang, crash, interrupting, prints_to_stderr
+from .user_code.guarding import Hang, crash, prints_to_stderr
 from .user_code.loading import Siblings, is_algorithm_class
 from .user_code.places import OwnCode
 
@@ -110,7 +111,7 @@ class Caller:
             began = self.began
             return began is not None and (time.monotonic() - began > self.time_allowed or has_passed(deadline))
 
-        with interrupting(overdue, min(self.time_allowed / 4, 0.25)), prints_to_stderr():
+        with interrupting(overdue, min(self.time_allowed / 4, 0.25), Hang), prints_to_stderr():
             yield
 
 

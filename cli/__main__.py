@@ -1,3 +1,3 @@
-from .entry import main
+from .entry import program
 
-raise SystemExit(main())
+raise SystemExit(program())

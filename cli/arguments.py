@@ -7,11 +7,18 @@ from typing import Any, NoReturn, TypeAlias
 
 from ..market.classes.generation import FAMILIES
 from ..market.fairness.notions import NOTIONS
-from ..market.support.errors import InputError
+from ..market.support.errors import InputError, notice, shown
+from ..market.support.result import Result
 from . import commands
 
 _ALGORITHM = "symmetric-binary, symmetric-cycles, two-agents, file.py:NAME or module:NAME"
-_EXIT_CODES = """exit codes: 0 and 1 are the two verdicts, 2 is bad input, 3 is unknown (a limit), 130 is Ctrl-C
+_EXIT_CODES = """exit codes:
+  0, 1  the two verdicts
+  2     bad input, or an output that could not be written
+  3     a limit was reached: the verdict is unknown, or a file was not written
+  70    a bug in ef1
+  130   Ctrl-C
+  141   the reader of standard output has gone
 
 example:
   ef1 solve examples/figure-4.json --max-weight"""
@@ -19,21 +26,43 @@ Parser = argparse.ArgumentParser
 Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
 
+class Printed(Exception):
+    """The arguments ask only for this text: the help or the version."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+
 class _Parser(Parser):
     def __init__(self, **options: Any) -> None:  # whatever argparse passes on
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # as from Python 3.14, so that -1,0 is a value
+        self.register("action", None, _LastValue)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
+    def print_help(self, file: object = None) -> NoReturn:
+        raise Printed(self.format_help())
+
+
+class _LastValue(argparse.Action):
+    """Of a flag that is given twice the last value counts, since scripts rely on that to override a setting."""
+
+    _stored_in: argparse.Namespace | None = None
+
+    def __call__(self, parser: Parser, given: argparse.Namespace, value: object, flag: str | None = None) -> None:
+        if self._stored_in is given and (dropped := getattr(given, self.dest)) != value:
+            notice("%s is given more than once: %s is dropped, and %s is used", flag, shown(dropped), shown(value))
+        self._stored_in = given
+        setattr(given, self.dest, value)
+
 
 class _Version(argparse.Action):
-    def __call__(self, parser: Parser, *_: object, **__: object) -> None:
+    def __call__(self, *_: object, **__: object) -> NoReturn:
         from importlib.metadata import version
 
-        print(f"ef1 {version('ef1')}")
-        parser.exit()
+        raise Printed(f"ef1 {version('ef1')}\n")
 
 
 def _market(command: Parser) -> None:
@@ -112,7 +141,7 @@ def _cores(command: Parser) -> None:
 
 def _command(
     parent: Commands,
-    action: Callable[[argparse.Namespace], commands.Done],
+    action: Callable[[commands.Given], Result | None],
     summary: str,
     example: str,
     *,

@@ -1,24 +1,27 @@
-"""Each command is one call of the library. It returns the result, and what to write once that is printed."""
+"""Each command is one call of the library. It returns what to print, and plans the files to write after that."""
 
 import os
 import re
-import time
 from argparse import Namespace
-from collections.abc import Callable
 from typing import Any
 
 from .. import market, verify
 from .. import search as searches
-from ..market.formats.output_files import check_writable, json_text, write_certificate, write_file, write_json
+from ..market.formats.output_files import json_text, write_certificate, write_file, write_json
 from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
 from ..market.model.schedule import Schedule
-from ..market.support.deadline import LimitReached
 from ..market.support.errors import InputError, notice
 from ..market.support.result import Json, Result
-from .terminal import write
+from .files import RequestedFiles
+from .standard_output import StandardOutput
 
-Done = tuple[Result | None, Callable[[], None] | None]
+
+class Given(Namespace):
+    """A command's arguments, and where its results go."""
+
+    files: RequestedFiles
+    standard_output: StandardOutput
 
 
 class _Default(str):
@@ -28,7 +31,7 @@ class _Default(str):
 USUAL_MODE = _Default("rounds")
 
 
-def _market(given: Namespace) -> market.Market:
+def _market(given: Given) -> market.Market:
     if [given.market, given.right, getattr(given, "schedule", None), given.after].count("-") > 1:
         raise InputError("only one file can come from standard input")
     if given.in_order and given.mode == "rounds" and not isinstance(given.mode, _Default):
@@ -41,17 +44,17 @@ def _market(given: Namespace) -> market.Market:
     return market.read_market(given.market, **options, side=None if both_matter else given.side)
 
 
-def _class(given: Namespace) -> market.MarketClass:
+def _class(given: Given) -> market.MarketClass:
     flags = {flag: getattr(given, flag) for flag in ("symmetric", "dynamic", "identical", "signed")}
     return market.MarketClass(given.size, given.values, **flags)
 
 
-def _options(given: Namespace, *names: str) -> dict[str, Any]:
+def _options(given: Given, *names: str) -> dict[str, Any]:
     rules = ("max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats", "every", "factor")
     return {name: getattr(given, name) for name in (*rules, *names)} | {"mode": given.mode and str(given.mode)}
 
 
-def _schedule(given: Namespace, flag: str, of: market.Market | None) -> Json:
+def _schedule(given: Given, flag: str, of: market.Market | None) -> Json:
     path, sheet = getattr(given, flag), getattr(given, f"{flag}_sheet")
     encoding = getattr(given, "encoding", None) if without_packing(path).endswith((".csv", ".tsv")) else None
     try:
@@ -60,108 +63,105 @@ def _schedule(given: Namespace, flag: str, of: market.Market | None) -> Json:
         raise InputError(re.sub(r"with --sheet$", f"with --{flag}-sheet", str(error))) from None
 
 
-def _history(given: Namespace, of: market.Market | None = None) -> Any:  # of any shape: the rules refuse a wrong one
+def _history(given: Given, of: market.Market | None = None) -> Any:  # of any shape: the rules refuse a wrong one
     if given.after is None and given.after_sheet is not None:
         raise InputError("--after-sheet needs the workbook, in --after")
     return () if given.after is None else _schedule(given, "after", of)
 
 
-def _outputs(given: Namespace, *paths: str | None) -> None:
-    """Refuse at once an output that cannot be written, or that would replace an input or another output."""
-    taken = [getattr(given, name, None) for name in ("market", "right", "source", "after")]
-    taken.append(getattr(given, "algorithm", "").rpartition(":")[0])
-    if getattr(given, "schedule", None):
+def _outputs(given: Given, *flags: str) -> None:
+    """Name the flags that hold files to be written."""
+    inputs = [getattr(given, name, None) for name in ("market", "right", "source", "after")]
+    inputs.append(getattr(given, "algorithm", "").rpartition(":")[0])
+    if "schedule" in flags and given.schedule:
         check_schedule_name(given.schedule)
-    for path in filter(None, paths):
-        check_writable(path)
-        if any(other and os.path.realpath(other) == os.path.realpath(path) for other in taken):
-            raise InputError(f"cannot write {path}: this command already uses that file")
-        taken.append(path)
+    for flag in flags:
+        setattr(given, flag, getattr(given, flag) and given.standard_output.path_for(getattr(given, flag)))
+    given.files.expect([getattr(given, flag) for flag in flags], inputs, getattr(given, "out", None))
 
 
-def _save_certificate(given: Namespace, result: "verify.Solution | searches.Finding", began: float) -> None:
-    if not given.certificate:
-        return
+def _save_certificate(given: Given, result: "verify.Solution | searches.Finding") -> None:
     if result._evidence is None:
-        return notice("an unknown verdict has no certificate; %s was not written", given.certificate)
-    try:
-        left = None if given.timeout is None else max(given.timeout - (time.monotonic() - began), 1)
-        write_certificate(given.certificate, result.certificate(timeout=left))
-    except LimitReached as limit:
-        why = "the time limit was reached" if "time limit" in str(limit) else limit
-        raise LimitReached(f"the verdict stands, but {given.certificate} was not written: {why}") from None
+        given.files.omit(given.certificate, "an unknown verdict has no certificate")
+    else:
+        given.files.plan(given.certificate, lambda: write_certificate(given.certificate, result.certificate()))
 
 
-def _save_schedule(given: Namespace, schedule: Schedule | None, loop: Schedule = ()) -> None:
-    if given.schedule and schedule is None:
-        notice("this answer has no single schedule; %s was not written", given.schedule)
-    elif given.schedule:
-        market.write_schedule(given.schedule, schedule or (), loop=loop)
+def _save_schedule(given: Given, schedule: Schedule | None, loop: Schedule = ()) -> None:
+    if schedule is None:
+        given.files.omit(given.schedule, "this answer has no single schedule")
+    else:
+        given.files.plan(given.schedule, lambda: market.write_schedule(given.schedule, schedule, loop=loop))
 
 
-def paper(given: Namespace) -> Done:
+def _write_now(given: Given, path: str, text: str) -> None:
+    """For a verdict that says that the file was written."""
+    write_file(path, text)
+    given.files.mark_written(path)
+
+
+def paper(given: Given) -> Result:
     options = {name: getattr(given, name) for name in ("full", "only", "out", "coq", "timeout", "progress")}
     if given.json:
-        return searches.reproduce_paper(**options), None
+        return searches.reproduce_paper(**options)
     from .paper_table import Table, show_row
 
-    in_full = given.details or bool(given.only)
-    return Table(searches.reproduce_paper(**options, on_claim=lambda claim: show_row(claim, in_full)), in_full), None
+    in_full, output = given.details or bool(given.only), given.standard_output
+    found = searches.reproduce_paper(**options, on_claim=lambda claim: show_row(claim, in_full, output))
+    return Table(found, in_full, output)
 
 
-def solve(given: Namespace) -> Done:
-    _outputs(given, given.certificate, given.schedule)
-    began, asked = time.monotonic(), _market(given)
+def solve(given: Given) -> Result:
+    _outputs(given, "schedule", "certificate")
+    asked = _market(given)
     options = _options(given, "horizon", "engine", "count", "no_longest", "best", "timeout", "progress")
     result = verify.solve(asked, **options, after=_history(given, asked))
-
-    def save() -> None:
-        _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
-        _save_certificate(given, result, began)
-
-    return result, save
+    _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
+    _save_certificate(given, result)
+    return result
 
 
-def audit(given: Namespace) -> Done:
+def audit(given: Given) -> Result:
     audited = _market(given)
     schedule = _schedule(given, "schedule", audited)
-    return market.audit(audited, schedule, **_options(given), after=_history(given, audited)), None
+    return market.audit(audited, schedule, **_options(given), after=_history(given, audited))
 
 
-def run(given: Namespace) -> Done:
+def run(given: Given) -> Result:
     from .. import algorithms
 
-    _outputs(given, given.save, given.schedule)
+    _outputs(given, "schedule", "save")
     asked = _market(given)
     options = _options(given, "steps", "seed", "force", "expand", "timeout")
     result = algorithms.run(given.algorithm, asked, **options, after=_history(given, asked))
-
-    def save() -> None:
-        _save_schedule(given, result.schedule)
-        if given.save:
-            write_json(given.save, result.to_json())
-
-    return result, save
+    _save_schedule(given, result.schedule)
+    given.files.plan(given.save, lambda: write_json(given.save, result.to_json()))
+    return result
 
 
-def check(given: Namespace) -> Done:
-    return verify.check(given.certificate, timeout=given.timeout, progress=given.progress), None
+def check(given: Given) -> Result:
+    return verify.check(given.certificate, timeout=given.timeout, progress=given.progress)
 
 
-def search(given: Namespace) -> Done:
-    _outputs(given, given.certificate)
-    options, began = _options(given, "horizon", "out", "workers", "scheduler", "timeout", "progress"), time.monotonic()
+def search(given: Given) -> Result:
+    _outputs(given, "certificate")
+    options = _options(given, "horizon", "out", "workers", "scheduler", "timeout", "progress")
     result = searches.search(_class(given), find_all=given.all, **options, after=_history(given))
-    return result, lambda: _save_certificate(given, result, began)
+    _save_certificate(given, result)
+    return result
 
 
-def census(given: Namespace) -> Done:
+def census(given: Given) -> Result:
+    _outputs(given, "impossible")
     options = _options(given, "out", "impossible", "workers", "scheduler", "timeout", "progress")
-    return searches.census(_class(given), **options, after=_history(given)), None
+    result = searches.census(_class(given), **options, after=_history(given))
+    if result.verdict == "complete":
+        given.files.mark_written(given.impossible)
+    return result
 
 
-def test(given: Namespace) -> Done:
-    _outputs(given, given.save)
+def test(given: Given) -> Result:
+    _outputs(given, "save")
     if bool(given.replay) == bool(given.size):
         raise InputError("give either a class, with --size, or a saved failure, with --replay")
     if given.replay:
@@ -171,24 +171,34 @@ def test(given: Namespace) -> Done:
             given, "horizon", "budget", "samples", "seed", "step_timeout", "workers", "timeout", "progress"
         )
         result = verify.check_algorithm(given.algorithm, _class(given), **options, after=_history(given))
+    if not result.fault:
+        given.files.omit(given.save, "there is no failure to save")
+    elif path := given.save or (None if given.replay else _temporary_file()):
 
-    def save() -> None:
-        from tempfile import mkstemp
+        def save() -> None:
+            write_json(path, result.to_json())
+            notice("saved; to run it again: ef1 test %s --replay %s", given.algorithm, path)
 
-        path = given.save
-        if not path:
-            descriptor, path = mkstemp(prefix="ef1-failure-", suffix=".json")
-            os.close(descriptor)
-        write_json(path, result.to_json())
-        notice("saved; to run it again: ef1 test %s --replay %s", given.algorithm, path)
-
-    return result, save if result.fault and (given.save or not given.replay) else None
+        given.files.plan(path, save)
+    return result
 
 
-def export(given: Namespace) -> Done:
-    _outputs(given, given.output, given.proof)
+def _temporary_file() -> str | None:
+    from tempfile import mkstemp
+
+    try:
+        descriptor, path = mkstemp(prefix="ef1-failure-", suffix=".json")
+    except OSError as error:
+        notice("the failure was not saved (%s); name a file for it with --save", error.strerror)
+        return None
+    os.close(descriptor)
+    return path
+
+
+def export(given: Given) -> Result:
+    _outputs(given, "output", "proof")
     if without_packing(given.output).endswith(".v"):
-        return _export_coq(given), None
+        return _export_coq(given)
     if given.horizon is None:
         raise InputError("a formula needs --horizon; for Coq, give a certificate and -o Name.v")
     language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
@@ -197,15 +207,15 @@ def export(given: Namespace) -> Done:
     options.update(format=language, proof=bool(given.proof))
     result = verify.export(asked, **options, after=_history(given, asked))
     if result.text:
-        write_file(given.output, result.text)
+        _write_now(given, given.output, result.text)
         if result.proof:
-            write_file(given.proof, result.proof)
-        elif given.proof:
-            notice("a fair schedule exists, so there is no proof; %s was not written", given.proof)
-    return result, None
+            _write_now(given, given.proof, result.proof)
+        else:
+            given.files.omit(given.proof, "a fair schedule exists, so there is no proof")
+    return result
 
 
-def _export_coq(given: Namespace) -> Result:
+def _export_coq(given: Given) -> Result:
     plain = given.parser.parse_args(["-", "-o", "-"])
     for name in sorted(vars(plain).keys() - {"market", "output", "json", "timeout"}):
         if getattr(given, name) != getattr(plain, name):
@@ -218,18 +228,25 @@ def _export_coq(given: Namespace) -> Result:
         )
     result = verify.export_coq(given.market, timeout=given.timeout)
     if isinstance(result, verify.Export) and result.text:
-        write_file(given.output, result.text)
+        _write_now(given, given.output, result.text)
     return result
 
 
-def report(given: Namespace) -> Done:
-    from .report import write_report
+def report(given: Given) -> Result:
+    from .report import Written, write_report
 
-    _outputs(given, given.output)
-    return write_report(given.source, given.output, timeout=given.timeout), None
+    _outputs(given, "output")
+    result = write_report(given.source, given.output, timeout=given.timeout)
+    if isinstance(result, Written):
+        given.files.mark_written(given.output)
+    return result
 
 
-def generate(given: Namespace) -> Done:
+def generate(given: Given) -> None:
+    _outputs(given, "output")
     made = market.generate(given.family, given.size, values=given.values, steps=given.steps, seed=given.seed)
     text = json_text(made.to_json())
-    return None, lambda: write_file(given.output, text) if given.output else write(text)
+    if given.output:
+        _write_now(given, given.output, text)
+    else:
+        given.standard_output.write(text)

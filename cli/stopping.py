@@ -1,12 +1,12 @@
 """End a command in time, and on Ctrl-C, by the same road as a time limit: with what is known so far."""
 
 import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from ..market.support.deadline import GRACE, Deadline, LimitReached, cancel, in_force, watched
+from ..market.support.deadline import GRACE, Deadline, LimitReached, cancel, in_force
+from ..market.support.interrupts import handling, interrupting, is_main_thread
 
 _OVERDUE = GRACE + 0.5  # seconds, after which work that does not look at the clock is interrupted
 
@@ -19,14 +19,13 @@ class Stopper:
         self.limit = self._hard = Deadline()
 
     @contextmanager
-    def minding(self, seconds: float | None) -> Iterator[None]:
-        self.limit = Deadline(seconds)
+    def minding(self) -> Iterator[None]:
+        """Enforce `limit` on the work inside."""
         with in_force(self.limit) as self._hard, ExitStack() as stack:
-            if threading.current_thread() is threading.main_thread() and hasattr(signal, "pthread_kill"):
+            if is_main_thread():
                 if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-                    stack.enter_context(_handling(signal.SIGINT, self._interrupt))
-                stack.enter_context(_handling(signal.SIGUSR1, self._force))
-                stack.enter_context(watched(self._watch))
+                    stack.enter_context(handling(signal.SIGINT, self._interrupt))
+                stack.enter_context(interrupting(self.is_overdue, 0.2, lambda: LimitReached(self.limit.reason)))
             yield
 
     def is_overdue(self) -> bool:
@@ -38,22 +37,3 @@ class Stopper:
         self.was_interrupted = True
         for deadline in (self.limit, self._hard):
             cancel(deadline, "the command was interrupted")
-
-    def _force(self, *_: object) -> None:
-        if self.is_overdue():
-            raise LimitReached(self.limit.reason)
-
-    def _watch(self, done: threading.Event) -> None:
-        while not done.wait(0.1):
-            if self.is_overdue():
-                signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGUSR1)
-                done.wait(0.5)
-
-
-@contextmanager
-def _handling(number: signal.Signals, handler: Callable[..., None]) -> Iterator[None]:
-    previous = signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        signal.signal(number, previous)

@@ -2,16 +2,16 @@
 
 import logging
 import os
-import stat
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 from ..market.formats.output_files import json_text
 from ..market.support.deadline import Progress
 from ..market.support.result import Result, printable
+from .standard_output import StandardOutput
 
 if TYPE_CHECKING:
     import rich.progress
@@ -24,31 +24,36 @@ _drawing = threading.RLock()
 class Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         with above_the_bar():
-            print(printable(f"note: {record.getMessage()}"), file=sys.stderr)
+            tell(f"note: {record.getMessage()}")
+
+
+def tell(line: str) -> None:
+    """On standard error, if that can be written."""
+    with suppress(OSError):
+        if sys.stderr is not None:
+            print(printable(line), file=sys.stderr, flush=True)
+
+
+def _shows_a_bar() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 @contextmanager
 def above_the_bar() -> Iterator[None]:
     """For lines that are printed while the work goes on. The bar's line is wiped, and is drawn again below them."""
     with _drawing:
-        if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        if _shows_a_bar() and os.environ.get("TERM") != "dumb":
             print("\r\x1b[2K", end="", file=sys.stderr, flush=True)
         yield
 
 
-def show(result: Result, *, as_json: bool, was_interrupted: bool) -> None:
+def show(result: Result, output: StandardOutput, *, as_json: bool, was_interrupted: bool) -> None:
     text = json_text(result.to_json()) if as_json else f"{result}\n"
     # Ctrl-C in a terminal has ended the other programs of a pipe as well.
-    if was_interrupted and sys.stderr.isatty() and _is_pipe(sys.stdout):
+    if was_interrupted and _shows_a_bar() and output.is_pipe:
         print(text, end="", file=sys.stderr)
     else:
-        write(text)
-
-
-def _is_pipe(stream: TextIO) -> bool:
-    with suppress(OSError):
-        return stat.S_ISFIFO(os.fstat(stream.fileno()).st_mode)
-    return False
+        output.write(text)
 
 
 @contextmanager
@@ -61,12 +66,6 @@ def notices_shown() -> Iterator[None]:
         yield
     finally:
         log.removeHandler(handler)
-
-
-def write(text: str) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
-    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
-    sys.stdout.flush()
 
 
 @contextmanager
@@ -82,7 +81,7 @@ def progress_bar() -> Iterator[Progress]:
     def lines() -> None:
         while not finished.wait(_LINE_EVERY):
             if status:
-                print(f"working: {status[0]}", file=sys.stderr)
+                tell(f"working: {status[0]}")
 
     def draw() -> None:
         while not finished.wait(_QUIET_FOR) and not status:
@@ -100,7 +99,7 @@ def progress_bar() -> Iterator[Progress]:
                 finished.wait(0.2)
 
     # A thread of its own, since a solver can be silent for minutes.
-    painter = threading.Thread(target=draw if sys.stderr.isatty() else lines, daemon=True)
+    painter = threading.Thread(target=draw if _shows_a_bar() else lines, daemon=True)
     painter.start()
     try:
         yield update

@@ -21,6 +21,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
 from .deadline import Deadline, LimitReached
+from .streams import forgiving_stderr
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve_parent; serve_parent()"
 _LENGTH = 8  # bytes, before each message
@@ -166,6 +167,7 @@ def serve_parent() -> NoReturn:
     channel = _channel(os.dup(0), os.dup(1))
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr = forgiving_stderr()
     service, sys.argv = channel.receive()
     serve_and_exit(service, channel)
 
