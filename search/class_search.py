@@ -18,6 +18,8 @@ from ..market.model.profile import Side
 from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
+from ..market.support.processes import all_cores
+from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document
 from ..verify.deciding import solved
 from ..verify.engines.question import Question
@@ -66,11 +68,11 @@ def search(
     require_no_names(checked_class(markets), rules)
     horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
-    deadline = Deadline(timeout, progress)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
+    deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
     if (out is not None or scheduler) and (find_all or markets.dynamic):
         raise InputError("--out and --scheduler are for the hunt, which is for static values and not for --all")
     if (out is not None or scheduler) and not _can_hunt(markets, rules):

@@ -24,6 +24,7 @@ from .explanation import explain_dead_end, explain_drift
 from .solution import Solution
 
 _SMALL_SIDE = 12
+_LOADS_IN_A_MOMENT = 2000  # agents on a side
 
 
 def decide(question: Question, engine: str = "auto") -> Answer:
@@ -147,7 +148,8 @@ def _unknown(question: Question, limit: str) -> Solution:
     market, rules = question.market, question.rules
     solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
     with last_moments(question.deadline) as deadline, suppress(LimitReached):
-        if not question.reached and question.horizon != 0 and market.kind != "menu" and is_large(question):
+        may_start = question.horizon != 0 and market.kind != "menu" and max(market.size) <= _LOADS_IN_A_MOMENT
+        if not question.reached and may_start and is_large(question):
             _look_for_a_start(question, deadline)
         reached = _audited_part(question) if question.reached else ()
         solution = replace(solution, schedule=reached, reached=len(reached))

@@ -19,12 +19,13 @@ from ..market.model.schedule import Schedule, named, schedule_json
 from ..market.model.values import to_json
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, checkpoint
+from ..market.support.resident_memory import MEMORY, out_of_memory
 from ..market.support.result import Document, Json
 from .drifts import Bound, Drift
 from .engines.explicit.arena import LISTED, Arena
 from .engines.explicit.states import Packed
 from .engines.game import Game, Strategy
-from .engines.question import MEMORY, OUT_OF_MEMORY, Answer, Question
+from .engines.question import Answer, Question
 from .engines.sat.cadical import refute
 from .engines.sat.sat_engine import formula_for
 from .engines.symmetry import Key, Symmetry
@@ -141,7 +142,7 @@ def _graph(
             if not edges % 256:
                 deadline.report(f"writing the certificate: {len(nodes):,} states")
                 if 200 * edges + len(nodes) * arena.packing.state_bytes > MEMORY:
-                    raise LimitReached(OUT_OF_MEMORY)
+                    raise LimitReached(out_of_memory())
         if len(nodes) > most:
             raise _ManyStates
     order = []
@@ -205,7 +206,7 @@ def strategy_states(arena: Arena, strategy: Strategy, deadline: Deadline) -> Doc
     for state, depth in nodes:
         deadline.report(f"writing the certificate: {len(nodes):,} states")
         if len(nodes) * len(arena.played.profiles) * 100 > MEMORY:
-            raise LimitReached(OUT_OF_MEMORY)
+            raise LimitReached(out_of_memory())
         replies: list[list[int | None]] = []
         for profile in range(len(arena.played.profiles) if strategy.horizon != 0 else 0):
             move, child = strategy.reply(state, profile, (strategy.horizon or 0) - depth)

@@ -15,6 +15,7 @@ from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
 from ..market.model.steps import indexed
 from ..market.support.deadline import Deadline, LimitReached, checkpoint, in_force
 from ..market.support.errors import InputError, shown, span
+from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document, Result, printable
 from .checker.formulas.schedule_formula import ScheduleFormula
 from .engines.portfolio import UNROLLINGS
@@ -72,7 +73,7 @@ def export(
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
     rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
     market, rules = posed(market, named_notion(rules))
-    steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout)
+    steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout, memory=MemoryLimit())
     require_checkpoint(rules, steps)
     question = Question(market, rules, steps, deadline)
     if format not in ("dimacs", "smtlib"):

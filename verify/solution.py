@@ -14,6 +14,7 @@ from ..market.model.values import Value, in_full
 from ..market.model.welfare import welfare_json, welfare_of
 from ..market.support.deadline import Deadline, in_force
 from ..market.support.errors import InputError, counted
+from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document, Result
 from .drifts import Drift
 
@@ -26,7 +27,7 @@ def certificate_from(evidence: Evidence | None, rules: Rules, timeout: float | N
         raise InputError("a verdict that rests on a predicate has no certificate")
     if evidence is None:
         raise InputError("an unknown verdict has no certificate")
-    with in_force(deadline := Deadline(timeout), 0):
+    with in_force(deadline := Deadline(timeout, memory=MemoryLimit()), 0):
         return evidence(deadline)
 
 

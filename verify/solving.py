@@ -15,13 +15,14 @@ from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, is_ch
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, shown
+from ..market.support.resident_memory import MEMORY, MemoryLimit, out_of_memory
 from .best import with_best_welfare
 from .checker.claims import removes_whole_bundles
 from .deciding import solved
 from .engines.explicit.arena import Arena
 from .engines.explicit.states import Packed
 from .engines.portfolio import ENGINES
-from .engines.question import MEMORY, OUT_OF_MEMORY, Question
+from .engines.question import Question
 from .evidence import least_evidence
 from .solution import Evidence, Solution
 
@@ -67,7 +68,7 @@ def solve(
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least:
         replace(rules, up_to=2)  # refused where there is no k
-    deadline = Deadline(timeout, progress)
+    deadline = Deadline(timeout, progress, MemoryLimit())
     question = Question(
         market, rules, horizon_for(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest
     )
@@ -154,7 +155,7 @@ def schedule_counts(question: Question) -> Iterator[int]:
                 ways[arena.packing.after(state, move)] += number
             deadline.check()
             if (len(earlier) + len(ways)) * arena.packing.state_bytes > MEMORY:
-                raise LimitReached(OUT_OF_MEMORY)
+                raise LimitReached(out_of_memory())
         if ways.total() >= limits.TOO_LARGE:
             raise LimitReached(f"a count passed the limit of {limits.DIGITS:,} digits")
         if is_checkpoint(question.rules, t + 1):

@@ -1,6 +1,7 @@
 """Schedules as users see them: in their own names, as JSON and as text."""
 
 from collections.abc import Iterable
+from functools import cache
 
 from ..support.result import Json
 from .market import Market
@@ -29,7 +30,8 @@ def expand_rounds(schedule: Schedule) -> Schedule:
 
 
 def schedule_lines(schedule: Schedule, first: int = 1) -> list[str]:
-    return [f"  {number:>3}. {step_text(step)}" for number, step in enumerate(schedule, first)]
+    text = cache(step_text)  # a long schedule has few different steps
+    return [f"  {number:>3}. {text(step)}" for number, step in enumerate(schedule, first)]
 
 
 def step_text(step: tuple[tuple[str, str], ...]) -> str:

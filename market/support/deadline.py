@@ -9,6 +9,7 @@ from math import inf
 from numbers import Real
 
 from .errors import InputError, shown
+from .resident_memory import MemoryLimit, out_of_memory
 
 Progress = Callable[[str, float | None], None]  # what is going on, and the share that is done if known
 IN_FORCE: "ContextVar[Deadline | None]" = ContextVar("deadline", default=None)
@@ -22,16 +23,20 @@ class LimitReached(Exception):
 class Deadline:
     """It also passes with its `outer` one, which is the one in force where it is made."""
 
-    def __init__(self, seconds: float | None = None, progress: Progress | None = None) -> None:
+    def __init__(
+        self, seconds: float | None = None, progress: Progress | None = None, memory: MemoryLimit | None = None
+    ) -> None:
         if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
             raise InputError(f"--timeout must be a number of seconds, at least 0, not {shown(seconds)}")
-        self.progress, self.outer = progress, IN_FORCE.get()
+        self.progress, self.memory, self.outer = progress, memory, IN_FORCE.get()
         self.end = inf if seconds is None else time.monotonic() + float(seconds)
         self.reason = f"the time limit of {float(seconds or 0):g} s was reached"
 
     def check(self) -> None:
-        if time.monotonic() >= self.end:
+        if (now := time.monotonic()) >= self.end:
             raise LimitReached(self.reason)
+        if self.memory and now >= self.memory.next_look and self.memory.is_reached():
+            raise LimitReached(out_of_memory(self.memory.limit))
         if self.outer:
             self.outer.check()
 
@@ -50,7 +55,7 @@ def checkpoint() -> None:
 @contextmanager
 def in_force(deadline: Deadline, grace: float = GRACE) -> Iterator[Deadline]:
     """Within this, checkpoints and new deadlines pass soon after the given one. Yields that hard limit."""
-    hard = Deadline()
+    hard = Deadline(memory=deadline.memory)
     hard.end, hard.reason = deadline.end + grace, deadline.reason
     with enforcing(hard):
         yield hard
@@ -90,7 +95,7 @@ def quietly(deadline: Deadline, seconds: float | None = None) -> Deadline:
 @contextmanager
 def last_moments(deadline: Deadline) -> Iterator[Deadline]:
     """The grace after a limit or Ctrl-C, for which the deadlines that have passed are set aside."""
-    moments = Deadline(min(max(remaining(deadline) + GRACE, 0.2), 20))
+    moments = Deadline(min(max(remaining(deadline) + GRACE, 0.2), 20), memory=deadline.memory)
     moments.outer = None if has_passed(deadline) else deadline
     with enforcing(moments):
         yield moments

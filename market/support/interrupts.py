@@ -6,9 +6,11 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from types import FrameType
+from typing import TypeVar
 
-from .deadline import watched
+from .deadline import checkpoint, watched
 
+Returned = TypeVar("Returned")
 Handler = Callable[[int, FrameType | None], None]
 
 
@@ -66,3 +68,21 @@ def _signal_the_main_thread(number: int) -> None:
         signal.raise_signal(number)
     else:
         os.kill(os.getpid(), number)
+
+
+def abandonable(call: Callable[[], Returned]) -> Returned:
+    """One long call into C that lets other threads run. At a limit it is left to finish unheeded."""
+    from concurrent.futures import Future, wait
+
+    future: Future[Returned] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(call())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    while not wait([future], timeout=0.05).done:
+        checkpoint()
+    return future.result()

@@ -14,13 +14,14 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from math import inf
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
 from .deadline import Deadline, LimitReached
+from .resident_memory import CHILDREN
 from .streams import forgiving_stderr
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve_parent; serve_parent()"
@@ -120,8 +121,12 @@ class Process:
             raise message
         return message
 
+    @property
+    def is_closed(self) -> bool:
+        return self._channel.outgoing.closed
+
     def close(self) -> None:
-        if not self._channel.outgoing.closed:
+        if not self.is_closed:
             self._end()
             self._channel.outgoing.close()
 
@@ -141,25 +146,54 @@ def new_interpreter(
     """With this one's options. What it prints goes to standard error, or nowhere."""
     options = [f"-W{option}" for option in sys.warnoptions] + ["-O"] * sys.flags.optimize
     options += ["-B"] if sys.dont_write_bytecode else []
-    child = subprocess.Popen(
-        [sys.executable or "", "-P", *options, "-c", _START, *surroundings.import_path],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL if is_quiet else None,
-        bufsize=0,
-        cwd=surroundings.folder,
-        env={**dict(surroundings.environment), **environment},
-        start_new_session=True,
-    )
+    theirs, ours = _tether()
+    with theirs, ExitStack() as on_failure:
+        on_failure.enter_context(ours)
+        child = subprocess.Popen(
+            [sys.executable or "", "-P", *options, "-c", _START, *surroundings.import_path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if is_quiet else None,
+            bufsize=0,
+            cwd=surroundings.folder,
+            env={**dict(surroundings.environment), **environment},
+            start_new_session=True,
+            pass_fds=[theirs.fileno()] if sys.platform == "linux" else [],
+        )
+        _kill_when_closed(theirs, child.pid)
+        on_failure.pop_all()
+    CHILDREN.add(child.pid)
 
     def end() -> None:
+        CHILDREN.discard(child.pid)
         _kill_group(child.pid)
         child.kill()
         child.wait()
+        ours.close()
 
     process = Process(Channel(child.stdout, child.stdin), end)  # type: ignore[arg-type]
     process.send((service, sys.argv))
     return process
+
+
+def _tether() -> tuple[BinaryIO, BinaryIO]:
+    """A pipe that carries nothing. A child holds the first end, and sees the second close when its parent ends."""
+    reading, writing = os.pipe()
+    return open(reading, "rb", buffering=0), open(writing, "wb", buffering=0)
+
+
+def _kill_when_closed(tether: BinaryIO, group: int) -> None:
+    """Linux then kills the child and its own children, even inside a solver, and even if the parent was killed.
+
+    On other systems a child ends when it next waits for a message.
+    """
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(tether, fcntl.F_SETOWN, -group)
+            fcntl.fcntl(tether, fcntl.F_SETSIG, signal.SIGKILL)
+            fcntl.fcntl(tether, fcntl.F_SETFL, os.O_ASYNC)
 
 
 def serve_parent() -> NoReturn:
@@ -175,13 +209,16 @@ def serve_parent() -> NoReturn:
 def forked_copy(service: Service) -> Process:
     """This process as it is now, less its other threads. So the copy may wait for ever, and that shows nothing."""
     (their_in, our_out), (our_in, their_out) = os.pipe(), os.pipe()
+    theirs, ours = _tether()
     sys.stderr.flush()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         pid = os.fork()
     for descriptor in (their_in, their_out) if pid else (our_in, our_out):
         os.close(descriptor)
+    (theirs if pid else ours).close()
     if not pid:
         os.setsid()
+        _kill_when_closed(theirs, os.getpid())
         sys.stdout = sys.stderr
         serve_and_exit(service, _channel(their_in, their_out))
 
@@ -190,6 +227,7 @@ def forked_copy(service: Service) -> Process:
             os.kill(pid, signal.SIGKILL)
             _kill_group(pid)
             os.waitpid(pid, 0)
+        ours.close()
 
     return Process(_channel(our_in, our_out), end)
 

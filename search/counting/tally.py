@@ -21,6 +21,7 @@ from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
+from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ...market.support.source import fingerprint
 from .burnside import class_count
@@ -129,13 +130,13 @@ def census(
     rules = named_notion(
         Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
     )
-    deadline = Deadline(timeout, progress)
     _refuse_if_out_of_reach(checked_class(markets))
     require_no_names(markets, rules)
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
         if scheduler:
             notice("--workers is ignored: a cluster has its own workers")
+    deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
     if impossible is not None:
         check_writable(impossible, soon=out)
     announce_dummies(markets.size, rules)

@@ -8,6 +8,7 @@ from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
 from ...market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
 from ...market.support.errors import InputError
+from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from .claims import proved_claim
 from .untrusted import Rejected
@@ -38,7 +39,7 @@ def check(
     progress: Progress | None = None,
 ) -> Check:
     """Verify a certificate, given as a dict or a path, from the definitions."""
-    deadline, document = Deadline(timeout, progress), versioned(certificate)
+    deadline, document = Deadline(timeout, progress, MemoryLimit()), versioned(certificate)
     if document.get("kind") in ("run", "census"):
         raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
     outer = IN_FORCE.set(deadline)

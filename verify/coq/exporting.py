@@ -12,6 +12,7 @@ from ...market.model.rules import Rules
 from ...market.model.steps import with_dummies
 from ...market.model.values import in_full
 from ...market.support.deadline import Deadline, LimitReached, in_force
+from ...market.support.resident_memory import MemoryLimit
 from ..checker import Check, check
 from ..formula_export import Export
 from .claims import Claims, Part
@@ -27,7 +28,7 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
 
     The certificate is checked first. If it is not found valid, that verdict is returned instead.
     """
-    deadline, document = Deadline(timeout), versioned(certificate)
+    deadline, document = Deadline(timeout, memory=MemoryLimit()), versioned(certificate)
     if not (verdict := check(document, timeout=timeout)):
         return verdict
     rules = Rules.from_json(document["rules"])

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 
 from ...market.model.rules import last_checkpoint
 from ...market.support.deadline import Deadline, LimitReached
+from ...market.support.resident_memory import MEMORY, out_of_memory
 from .explicit.arena import Arena
 from .explicit.states import Move, Packed
-from .question import MEMORY, OUT_OF_MEMORY, may_loop
+from .question import may_loop
 
 _HEAD_START = 400_000  # replies that a search for a strategy without end may look at
 _CREDITS = (0, 1, 2, 4)  # in greatest values
@@ -74,7 +75,7 @@ class Game:
         if not self.work % 256:
             self.deadline.check()
             if (len(self.lasts) + len(self.falls)) * self.packing.state_bytes > MEMORY:
-                raise LimitReached(OUT_OF_MEMORY)
+                raise LimitReached(out_of_memory())
         options = (
             (move, self.packing.after(state, move)) for move in self.arena.fair_moves(state, profile, self.deadline)
         )

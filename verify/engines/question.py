@@ -16,8 +16,6 @@ from ...market.support.errors import counted, notice
 from ...market.support.result import Document
 from ..drifts import Bound
 
-MEMORY = 4 * 2**30  # bytes of stored states or clauses, at which an engine gives up
-OUT_OF_MEMORY = f"the memory limit of {MEMORY >> 30} GiB was reached"
 IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
 _CANNOT_LAST = (
     "this market cannot last for ever, nor more than %s; looking for the exact length (--no-longest skips that)"

@@ -4,12 +4,14 @@ import csv
 import io
 import re
 import unicodedata
+from functools import cache
 from typing import NamedTuple, cast
 
 from ...model.market import Market
 from ...model.names import Names, as_name, without_point_zero
 from ...model.schedule import ReadSteps, Schedule
 from ...model.values import Value, exact
+from ...support.deadline import checkpoint
 from ...support.errors import InputError, counted, first_few, notice, shown
 from ...support.result import Json
 from .grid import Grid, Line, Sheet, column, folded
@@ -32,11 +34,11 @@ def schedule_csv(schedule: Schedule, loop_from: int | None, delimiter: str) -> s
     text = io.StringIO()
     text.write(delimiter.join(["step", "left", "right", *([_REPEATS] if loop_from is not None else [])]) + "\r\n")
     writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
+    guarded = cache(lambda name: ("'" if _needs_guard(name) else "") + name)
     for t, step in enumerate(schedule):
+        checkpoint()
         repeats = [] if loop_from is None else ["yes" if t >= loop_from else "no"]
-        writer.writerows(
-            [t + 1, *(("'" if _needs_guard(name) else "") + name for name in pair), *repeats] for pair in step
-        )
+        writer.writerows([t + 1, *map(guarded, pair), *repeats] for pair in step)
     # Excel takes a file without this mark for the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 

@@ -5,7 +5,7 @@ pair that must not be made again. Only the envies have a bias.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
 from ....market.support.deadline import Deadline, checkpoint
+from ....market.support.resident_memory import MEMORY
 from ...checker.standings import as_rows
 from .states import Fields, Packed
 
@@ -43,7 +44,7 @@ class ComparisonPacking(Fields):
         self.start: Packed = (self.bias + self._pack(enumerate(ledger.envies)), *reliefs, self._bits(ledger.made))
         self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
         self._all_guards = sum(self.guards << r * self.bits for r in range(len(self.start) - 1))
-        self._match = cache(self._single_match)
+        self._match = lru_cache(max(MEMORY // 8 // self.state_bytes, 1))(self._single_match)
 
     def _pack(self, amounts: Iterable[tuple[int, int]]) -> int:
         """Neighbours are joined first, since adding each amount to a long integer would take quadratic time."""

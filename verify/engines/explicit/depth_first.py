@@ -11,7 +11,8 @@ from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.support import limits
 from ....market.support.deadline import LimitReached
-from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
+from ....market.support.resident_memory import MEMORY, out_of_memory
+from ..question import Answer, Question
 from ..symmetry import Key, Symmetry
 from .arena import Arena
 from .states import Packed
@@ -158,7 +159,7 @@ class DepthFirst:
             f"{len(self.lasts):,} states ruled out, fair for {len(self.question.reached)} steps"
         )
         if (len(self.lasts) + other_states) * self.packing.state_bytes > MEMORY:
-            raise LimitReached(OUT_OF_MEMORY)
+            raise LimitReached(out_of_memory())
 
     def _ending(self, path: list[Step], step: Step, state: Packed, ceilings: list[int]) -> Answer | None:
         """The answer, if this new state closes a loop or reaches the horizon."""

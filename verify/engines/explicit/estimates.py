@@ -1,5 +1,6 @@
 """States in floats, for guessing in a large market."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol, cast
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ....market.fairness.ledgers import ComparisonLedger, is_efk_on_goods
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Profile, Step, seen_from
+from ....market.model.values import Value
 from ....market.support.array_types import Flags, Floats, Whole
 from ....market.support.deadline import checkpoint
 from .effects import OTHER, OWN, effects_of
@@ -143,9 +145,13 @@ class EfkEstimates:
 
     def load(self, profile: Profile) -> None:
         if self._loaded is not profile:
-            self.values = [np.array([[v / self.unit for v in row] for row in side]) for side in profile.sides]
+            self.values = [np.array(list(map(self._in_units, side))) for side in profile.sides]
             self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
             self._loaded = profile
+
+    def _in_units(self, row: Sequence[Value]) -> Floats:
+        checkpoint()
+        return np.array([value / self.unit for value in row])
 
     def after(self, sides: Sides, step: Step) -> Sides:
         return [sides[side].after(self.values[side], seen_from(side, step)) for side in (0, 1)]
@@ -163,9 +169,18 @@ class EfkEstimates:
         return [np.exp(sharpness * np.clip(side.envy / top, -6, 6)) / top for side, top in zip(sides, self.tops)]
 
     def prices(self, weights: list[Floats]) -> Floats:
-        left, right = (w.T @ v - w.sum(axis=1, keepdims=True) * v for w, v in zip(weights, self.values))
+        left, right = (_product(w.T, v) - w.sum(axis=1, keepdims=True) * v for w, v in zip(weights, self.values))
         prices: Floats = left + right.T
         return prices
+
+
+def _product(one: Floats, other: Floats) -> Floats:
+    """Of two matrices. With thousands of rows it takes seconds, so the clock is looked at in between."""
+    parts = []
+    for start in range(0, len(one), 512):
+        checkpoint()
+        parts.append(one[start : start + 512] @ other)
+    return parts[0] if len(parts) == 1 else np.vstack(parts)
 
 
 def estimates_for(played: PlayedMarket) -> Estimates:

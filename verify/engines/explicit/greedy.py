@@ -14,7 +14,8 @@ from ....market.model.arrays import allowed_flags
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.model.rules import is_checkpoint
-from ....market.support.array_types import Floats
+from ....market.support.array_types import Floats, Whole
+from ....market.support.interrupts import abandonable
 from ..question import IMPORT, Answer, Question, if_sound
 from .estimates import Estimates, estimates_for
 
@@ -191,24 +192,20 @@ class Walk:
 
     def _planned(self, prices: Floats) -> list[int]:
         """What is left of a matching of the least-matched agents. Where values are alike, only that stays fair."""
-        from scipy.optimize import linear_sum_assignment
-
         self.plan = [place for place in self.plan if not self.used.flat[place]]
         if not self.plan:
             free = np.isfinite(prices)
             reach = 2 * np.abs(prices[free]).max(initial=0) + 1
             served = self.used.sum(axis=1, keepdims=True) + self.used.sum(axis=0)
-            rows, columns = linear_sum_assignment(np.where(free, prices / reach + served, 1e6))
+            rows, columns = _cheapest_matching(np.where(free, prices / reach + served, 1e6))
             self.plan = [i * prices.shape[1] + k for i, k in zip(rows.tolist(), columns.tolist()) if free[i, k]]
         return sorted(self.plan, key=prices.flat.__getitem__)
 
     def _round(self, state: State) -> tuple[list[Step], State]:
-        from scipy.optimize import linear_sum_assignment
-
         weights = self.estimates.weights(state, self.sharpness)
         for tries_left in reversed(range(_REPRICINGS)):
             try:
-                step = tuple(enumerate(linear_sum_assignment(_levelled(self._prices(weights)))[1].tolist()))
+                step = tuple(enumerate(_cheapest_matching(_levelled(self._prices(weights)))[1].tolist()))
             except ValueError:  # the pairs that are left make no round
                 break
             after = self.estimates.after(state, step)
@@ -217,6 +214,13 @@ class Walk:
                 return [step], after
             weights = [np.where(wronged, 2 * w, w) for wronged, w in zip(unfair, weights)]
         return [], state
+
+
+def _cheapest_matching(prices: Floats) -> tuple[Whole, Whole]:
+    """Its rows and its columns. With thousands of agents this takes many seconds."""
+    from scipy.optimize import linear_sum_assignment
+
+    return abandonable(lambda: linear_sum_assignment(prices)) if prices.size > 10**6 else linear_sum_assignment(prices)
 
 
 def _levelled(prices: Floats) -> Floats:

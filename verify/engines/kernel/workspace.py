@@ -17,9 +17,10 @@ from ....market.model.rules import Rules
 from ....market.model.values import magnitude
 from ....market.support.array_types import Ints, Words
 from ....market.support.deadline import LimitReached
+from ....market.support.resident_memory import MEMORY, out_of_memory
 from ..explicit.arena import LISTED
 from ..explicit.effects import effects_of
-from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
+from ..question import Answer, Question
 from ..symmetry import Symmetry
 from .decide import FOREVER, FRAME, HORIZON, MOVE_BITS, NO_HORIZON, STATUS, TOO_DEEP, TOO_MANY_STATES, Path, decide
 from .merging import merger_for
@@ -153,7 +154,7 @@ def compiled_search(question: Question, steps: Sequence[Step], symmetry: Symmetr
             return
         elif code == TOO_MANY_STATES:
             if capacity >= space.most_states:
-                raise LimitReached(OUT_OF_MEMORY)
+                raise LimitReached(out_of_memory())
             capacity, status["used"] = min(16 * capacity, space.most_states), 0
             table = space.table(capacity)
             merger = merger_for(symmetry, capacity)

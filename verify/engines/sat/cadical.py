@@ -1,104 +1,118 @@
-"""CaDiCaL through python-sat, with a deadline, Ctrl-C, and proofs that are checked."""
+"""CaDiCaL with a deadline, Ctrl-C, and proofs that are checked.
 
-import os
-import tempfile
+CaDiCaL cannot be interrupted, so it works in slices of so many conflicts. On a large or hard formula one slice can take
+a minute. Such a formula therefore moves to a process of its own, which can be killed at any moment. That process is
+given all the calls so far once more, so the answers do not depend on whether or when the formula moved.
+"""
+
+import time
+import weakref
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 from ....market.support.deadline import Deadline, Undecided
-from ....market.support.errors import InputError
+from ....market.support.processes import Channel, Process, ProcessDied, Surroundings, new_interpreter
 from ...checker.formulas.cnf import Cnf
 from ...checker.formulas.drat import check_proof
+from .python_sat import Interrupted, Slice, Solver
+
+_CLAUSES_HERE, _SECONDS_HERE = 200_000, 1.5  # past either, the formula moves
+_CLAUSES_AT_ONCE = 50_000
+Call = tuple[str, tuple[object, ...]]  # a method of `Solver`, and its arguments
 
 
 class Cadical:
     """A solver that follows a growing formula."""
 
     def __init__(self, cnf: Cnf, deadline: Deadline, *, with_proof: bool = False) -> None:
-        from pysat.solvers import Cadical195
-
-        self.cnf, self.deadline, self._loaded = cnf, deadline, 0
-        self._solver = Cadical195(with_proof=with_proof)
+        self.cnf, self.deadline, self._with_proof = cnf, deadline, with_proof
+        self._solver: Solver | Process = Solver(with_proof)
+        self._calls: list[Call] | None = []  # while it may still move
+        self._loaded, self._seconds, self._search_effort = 0, 0.0, 0.0
 
     @property
     def effort(self) -> float:
         """So far, in the units of `Question.effort`, with that of making the clauses."""
-        counts = self._solver.accum_stats()
-        return float(4 * self._loaded + 15 * counts["conflicts"] + counts["propagations"] / 6)
+        return 4 * self._loaded + self._search_effort
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._solver.prfile is None:
-            self._solver.delete()
-            return
-        # python-sat never closes the proof's C stream. What stayed in it would be written at exit, into whichever
-        # file had that descriptor by then. So it is flushed after the solver's last word, and before the file closes.
-        import pysolvers
-
-        if self._solver.cadical:
-            pysolvers.cadical195_del(self._solver.cadical, self._solver.prfile)
-            self._solver.cadical = None
-        self._flush()
-        self._solver.prfile.close()
-
-    def _flush(self) -> None:
-        import pysolvers
-
-        pysolvers.flushpr(self._solver.prfp)
+        self._solver.close()
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> set[int] | None:
         """The true literals of a model, or None if there is no model."""
-        import pysolvers
-
-        for start in range(self._loaded, len(self.cnf.clauses), 50_000):
-            self.deadline.check()
-            self._solver.append_formula(self.cnf.clauses[start : start + 50_000])
-        self._loaded = len(self.cnf.clauses)
-        # CaDiCaL cannot be interrupted, so it works in slices.
+        while clauses := self.cnf.clauses[self._loaded : self._loaded + _CLAUSES_AT_ONCE]:
+            self._call("add", clauses)
+            self._loaded += len(clauses)
         size = 500 if self._loaded > 500_000 else 5000
         while conflicts is None or conflicts > 0:
-            self.deadline.check()
-            self._solver.conf_budget(size if conflicts is None else min(size, conflicts))
-            try:
-                outcome = self._solver.solve_limited(list(assumptions))
-            except pysolvers.error:
-                self._abandon()
-                self.deadline.check()
-                raise KeyboardInterrupt from None
-            if outcome is not None:
-                return set(self._solver.get_model()) if outcome else None
+            found: Slice = self._call("solve", list(assumptions), size if conflicts is None else min(size, conflicts))
+            self._search_effort = found.effort
+            if found.is_satisfiable is not None:
+                return set(found.model) if found.is_satisfiable else None
             conflicts = None if conflicts is None else conflicts - size
         raise Undecided
 
     def prefer(self, literals: Sequence[int]) -> None:
-        self._solver.set_phases(list(literals))
+        self._call("prefer", list(literals))
 
     def proof(self) -> list[str]:
-        self._flush()
-        # python-sat does not report a failed write, which cuts the proof short. One more write shows the cause.
-        descriptor = self._solver.prfile.fileno()
-        size = os.lseek(descriptor, 0, os.SEEK_END)
+        self._calls = None
+        lines: list[str] = self._call("proof")
+        return lines
+
+    def _call(self, method: str, *arguments: object) -> Any:  # whatever the method returns
+        self.deadline.check()
+        if self._calls is not None and (len(self.cnf.clauses) > _CLAUSES_HERE or self._seconds > _SECONDS_HERE):
+            self._move(self._calls)
+        if isinstance(self._solver, Process):
+            return self._call_in(self._solver, (method, arguments))
+        if self._calls is not None:
+            self._calls.append((method, arguments))
+        began = time.monotonic()
         try:
-            for _ in range(2):  # the first may be cut short in silence too
-                os.write(descriptor, bytes(4096))
-        except OSError as error:
-            raise InputError(f"cannot write the solver's proof in {tempfile.gettempdir()}: {error.strerror}") from None
-        os.ftruncate(descriptor, size)
-        os.lseek(descriptor, size, os.SEEK_SET)
-        lines = [line.strip() for line in self._solver.get_proof()]
-        return lines if "0" in lines[-1:] else [*lines, "0"]
+            return getattr(self._solver, method)(*arguments)
+        except Interrupted:
+            self.deadline.check()
+            raise KeyboardInterrupt from None
+        finally:
+            self._seconds += time.monotonic() - began
 
-    def _abandon(self) -> None:
-        """After Ctrl-C any use of the solver aborts the process, and its signal handler is still in place."""
-        import signal
+    def _move(self, calls: list[Call]) -> None:
+        """If no process can be had, the work goes on here."""
+        self._calls = None
+        try:
+            process = new_interpreter(_serve, Surroundings(), {}, is_quiet=True)
+            weakref.finalize(self, process.close)
+            for call in [("start", (self._with_proof,)), *calls]:
+                self._call_in(process, call)
+        except (OSError, ProcessDied):
+            return
+        self._solver.close()
+        self._solver = process
 
-        self._solver.cadical = None
-        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT))
-        if hasattr(signal, "pthread_sigmask"):
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-        signal.raise_signal(signal.SIGINT)  # for the handler that should have had it
+    def _call_in(self, process: Process, call: Call) -> object:
+        """After a limit the process is ended, so that its late answer can never be taken for that of another call."""
+        try:
+            if process.is_closed:
+                raise ProcessDied
+            process.send(call)
+            return process.receive(self.deadline)
+        except BaseException as error:
+            process.close()
+            if isinstance(error, ProcessDied):
+                raise ProcessDied("the SAT solver's process was ended") from None
+            raise
+
+
+def _serve(channel: Channel) -> None:
+    solver = Solver(*channel.receive()[1])
+    channel.send(None)
+    while True:
+        method, arguments = channel.receive()
+        channel.send(getattr(solver, method)(*arguments))
 
 
 def refute(cnf: Cnf, deadline: Deadline) -> list[str] | None:

@@ -6,8 +6,9 @@ from itertools import pairwise
 from ....market.model.profile import Step
 from ....market.model.rules import is_checkpoint
 from ....market.support.deadline import LimitReached, Undecided
+from ....market.support.resident_memory import MEMORY, out_of_memory
 from ...checker.formulas.schedule_formula import ScheduleFormula
-from ..question import MEMORY, OUT_OF_MEMORY, Answer, Question
+from ..question import Answer, Question
 from ..unrolling import Unrolling
 from .cadical import Cadical, refute
 
@@ -23,7 +24,7 @@ def formula_for(question: Question, steps: int) -> ScheduleFormula:
 
 def _extend(formula: ScheduleFormula) -> None:
     if len(formula.cnf.clauses) * _CLAUSE_BYTES > MEMORY:
-        raise LimitReached(OUT_OF_MEMORY)
+        raise LimitReached(out_of_memory())
     formula.extend()
 
 
