@@ -15,9 +15,9 @@ from types import FunctionType
 from typing import cast
 
 from ..calling import Caller
-from .bytecode import Operand, Usage
 from .picture import ABSENT, Picture
 from .reach import Code, Reach, named_in_libraries
+from .usage import Path, Usage
 
 _MAKERS_OF_CHANCE = {"Random", "SystemRandom", "secrets", "urandom", "getrandom", "uuid1", "uuid4", "default_rng"}
 _MAKERS_OF_CHANCE |= {"RandomState", "SeedSequence", "PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"}
@@ -137,16 +137,12 @@ class Memory:
             if not function.__code__.co_qualname.startswith("__create_fn__."):
                 yield function, usage
 
-    def _is_no_value(self, operand: Operand, function: FunctionType) -> bool:
+    def _is_no_value(self, operand: Path, function: FunctionType) -> bool:
         """Whether it is certain to be something like None, a class or a member of an enum."""
-        if operand.attributes[-1:] == ("__class__",) or operand == Operand("LOAD_FAST", "self", ()):
-            return True
-        thing = operand.start
-        if operand.load != "LOAD_CONST":
-            if operand.load == "LOAD_FAST" or not self.code.stored.isdisjoint([thing, *operand.attributes]):
-                return False
-            thing = _variables(function, operand.load).get(str(thing), ABSENT)
-        for name in operand.attributes:
+        if not self.code.stored.isdisjoint(operand):
+            return False
+        thing = _variables(function).get(operand[0], ABSENT)
+        for name in operand[1:]:
             members = vars(thing).get("_member_map_", {}) if isinstance(thing, type) else {}
             thing = members.get(name, inspect.getattr_static(thing, name, ABSENT))
             if hasattr(type(thing), "__get__") and not isinstance(thing, FunctionType):
@@ -158,11 +154,10 @@ def _has_several_names(items: Sequence[object]) -> bool:
     return sum(isinstance(item, str) for item in items) > 1
 
 
-def _variables(function: FunctionType, load: str) -> dict[str, object]:
-    if load == "LOAD_GLOBAL":
-        return vars(builtins) | function.__globals__
-    variables = {}
+def _variables(function: FunctionType) -> dict[str, object]:
+    variables = vars(builtins) | function.__globals__
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
+        variables[name] = ABSENT
         with suppress(ValueError):  # not yet assigned
             variables[name] = cell.cell_contents
     return variables

@@ -23,9 +23,9 @@ from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, Modul
 from typing import Any
 
 from . import picture
-from .bytecode import ADDERS, Usage, usage_of
 from .picture import ABSENT, Holder
 from .places import OwnCode
+from .usage import ADDERS, Usage, usage_of
 
 _CONSTANTS = {object, type(None), type(...), type(NotImplemented), bool, int, float, complex, str, bytes, range}
 _CONSTANTS |= {types.CodeType, types.GetSetDescriptorType, MemberDescriptorType, struct.Struct}

@@ -1,12 +1,14 @@
 """How to make a user's algorithm again in another interpreter."""
 
 import io
+import linecache
+import os
 import pickle
 import sys
 import threading
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from types import ModuleType
+from types import FunctionType, ModuleType
 
 from ...market.support.processes import Surroundings
 from ..catalogue import Entry, find_algorithm
@@ -21,6 +23,7 @@ class Recipe:
 
     source: str | bytes
     surroundings: Surroundings = field(default_factory=Surroundings)
+    cells: tuple[tuple[str, str], ...] = ()  # the name and text of source that is in no file, as in a notebook
 
     @property
     def is_name(self) -> bool:
@@ -34,11 +37,15 @@ class Recipe:
     def follow(self) -> Entry:
         if isinstance(self.source, str):
             return find_algorithm(self.source)
+        for name, text in self.cells:
+            linecache.cache[name] = len(text), None, text.splitlines(keepends=True), name
         with prints_to_stderr():
             return Entry("the algorithm", pickle.loads(self.source))
 
 
-def recipes_for(algorithm: object, modules: Collection[ModuleType]) -> Iterator[Recipe]:
+def recipes_for(
+    algorithm: object, modules: Collection[ModuleType], functions: Collection[FunctionType]
+) -> Iterator[Recipe]:
     """One that imports the user's modules where that is possible, and one that copies their code and memory.
 
     Either may give another algorithm than this one, so the caller compares their memories.
@@ -51,6 +58,8 @@ def recipes_for(algorithm: object, modules: Collection[ModuleType]) -> Iterator[
                 raise pickle.PicklingError
             return super().reducer_override(thing)
 
+    names = sorted({function.__code__.co_filename for function in functions})
+    cells = tuple((name, "".join(linecache.getlines(name))) for name in names if not os.path.isfile(name))
     for copied in ([], [module for module in modules if sys.modules.get(module.__name__) is module]):
         file = io.BytesIO()
         with _registry:
@@ -64,4 +73,4 @@ def recipes_for(algorithm: object, modules: Collection[ModuleType]) -> Iterator[
             finally:
                 for module in added:
                     cloudpickle.unregister_pickle_by_value(module)
-        yield Recipe(file.getvalue())
+        yield Recipe(file.getvalue(), cells=cells)

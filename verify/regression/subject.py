@@ -71,7 +71,9 @@ class Subject(ExitStack):
             return
         if not memory.is_reversible and can_fork():
             self._copy = self.enter_context(closing(Apart.from_this_process(memory)))
-        self._try(list(dict.fromkeys(recipes_for(self.entry.choose, memory.reach.modules.values()))))
+        self._try(
+            list(dict.fromkeys(recipes_for(self.entry.choose, memory.reach.modules.values(), memory.code.functions)))
+        )
         memory.picture.put_back(in_libraries=not memory.reach.not_understood)  # pickling leaves notes on classes
 
     def choose_host(self) -> None:

@@ -252,8 +252,8 @@ def test_halves_of_values_that_floats_would_round_are_not_followed():
 
 
 @pytest.mark.slow
-def test_an_unknown_version_of_python_proves_less_and_nothing_false(monkeypatch):
-    monkeypatch.setattr("ef1.algorithms.user_code.bytecode.IS_KNOWN", False)
+def test_code_without_its_source_proves_less_and_nothing_false(monkeypatch):
+    monkeypatch.setattr("ef1.algorithms.user_code.usage._definitions", lambda _: [])
     everything, colour = MarketClass("2x2", "any"), Colour.RED
     assert check_algorithm(lambda state: natural.shifted(2, len(state.past)), everything).exhaustive
     for use in (lambda v, w=0: v is w, lambda v: type(v), lambda v: v is colour):
