@@ -1,8 +1,10 @@
 """Call an algorithm that may be wrong in any way: an illegal step, a crash or a hang."""
 
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from itertools import islice
 from math import inf
 from typing import cast
@@ -11,7 +13,7 @@ from ..market.fairness.faults import Fault
 from ..market.model.market import Market
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
-from ..market.support.deadline import Deadline, has_passed
+from ..market.support.deadline import Deadline, has_passed, remaining
 from ..market.support.errors import InputError, shown
 from ..market.support.interrupts import interrupting
 from .picking import EndlessLoop
@@ -70,7 +72,10 @@ class Caller:
             raise StepFailed(Fault(number, "termination", message)) from None
         except Hang:
             self.deadline.check()
-            raise StepFailed(self.hang(number)) from None
+            fault = self.hang(number)
+            if self.took < self.time_allowed:
+                fault = replace(fault, message=f"{fault.message}{_IDLE}")
+            raise StepFailed(fault) from None
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -107,9 +112,19 @@ class Caller:
         """Interrupt a step that hangs or passes the deadline, and keep its prints out of the results."""
         self.deadline = deadline
 
+        looks = deque[tuple[float, float]](maxlen=3)  # the time, and the processor time
+
+        def is_idle_and_out_of_time(took: float) -> bool:
+            """A call past the step time-out that does no work is not waited for until the time limit."""
+            looks.append((time.monotonic(), time.process_time()))
+            (then, work_then), (now, work_now), allowed = looks[0], looks[-1], self.step_timeout or inf
+            return took > allowed > remaining(deadline) - 0.5 and work_now - work_then < (now - then) / 20
+
         def overdue() -> bool:
-            began = self.began
-            return began is not None and (time.monotonic() - began > self.time_allowed or has_passed(deadline))
+            if (began := self.began) is None:
+                return False
+            took = time.monotonic() - began
+            return took > self.time_allowed or has_passed(deadline) or is_idle_and_out_of_time(took)
 
         with interrupting(overdue, min(self.time_allowed / 4, 0.25), Hang), prints_to_stderr():
             yield
@@ -117,6 +132,7 @@ class Caller:
 
 _NO_SIBLINGS = nullcontext()
 _HANGS = "the algorithm hangs"
+_IDLE = "; it was idle, and the time limit left no room to wait longer"
 
 
 def is_hang(outcome: Step | Fault) -> bool:

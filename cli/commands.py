@@ -129,11 +129,13 @@ def audit(given: Given) -> Result:
 
 def run(given: Given) -> Result:
     from .. import algorithms
+    from ..algorithms.user_code.outside import surroundings_kept
 
     _outputs(given, "schedule", "save")
     asked = _market(given)
     options = _options(given, "steps", "seed", "force", "expand", "timeout")
-    result = algorithms.run(given.algorithm, asked, **options, after=_history(given, asked))
+    with surroundings_kept():  # or its files would go wherever the algorithm has changed folder to
+        result = algorithms.run(given.algorithm, asked, **options, after=_history(given, asked))
     _save_schedule(given, result.schedule)
     given.files.plan(given.save, lambda: write_json(given.save, result.to_json()))
     return result

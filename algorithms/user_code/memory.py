@@ -15,7 +15,7 @@ from types import FunctionType
 from typing import cast
 
 from ..calling import Caller
-from .picture import ABSENT, Picture
+from .picture import ABSENT, Holder, Picture
 from .reach import Code, Reach, named_in_libraries
 from .usage import Path, Usage
 
@@ -24,6 +24,7 @@ _MAKERS_OF_CHANCE |= {"RandomState", "SeedSequence", "PCG64", "PCG64DXSM", "MT19
 _MODULE_RANDOM = "the module random"
 _MAKERS_OF_SETS = {"set", "frozenset", "hash", "keys", "networkx"}
 _TESTS_OF_IDENTITY = {"type": type, "id": id, "is_": operator.is_, "is_not": operator.is_not}
+_changed_in_libraries: dict[str, Holder] = {}  # by name, with what each held before any check
 
 
 class Memory:
@@ -57,6 +58,16 @@ class Memory:
         """The name of something that has changed there. That is not ef1's to put back."""
         with self.caller.siblings or nullcontext():
             return next((holder.name for holder in self._in_libraries if holder.has_changed()), None)
+
+    def note_changes_in_libraries(self) -> None:
+        with self.caller.siblings or nullcontext():
+            for holder in filter(Holder.has_changed, self._in_libraries):
+                _changed_in_libraries.setdefault(holder.name, holder)
+
+    def changed_by_an_earlier_check(self) -> str | None:
+        """It may not change again, and would then pass for what a new interpreter has."""
+        earlier = (_changed_in_libraries.get(holder.name) for holder in self._in_libraries)
+        return next((holder.name for holder in earlier if holder and holder.has_changed()), None)
 
     def late_modules(self) -> set[str]:
         """The user's modules that calls have imported since the picture was taken."""

@@ -22,7 +22,7 @@ from ...market.support.processes import all_cores
 from .blame import blame
 from .confirming import Disagreement, confirmed, in_any_interpreter, replays
 from .exploration import Explorer
-from .hosts import CannotReset
+from .hosts import CannotReset, Here
 from .job import Job
 from .methods import Conclusion, concluded
 from .minimising import shrunk
@@ -172,6 +172,13 @@ def _verdict(
                         smaller = shrunk(explorer, found.failure, markets)
                         found = (smaller != found.failure and confirmed(explorer, subject, smaller)) or found
                 return replace(check, scope=scope + found.remark), found.failure
+            try:
+                explorer.host.vouch()
+            except CannotReset as error:  # which explains the failure, and casts no doubt on runs that are kept apart
+                subject.leave_the_shortcut(error.why)
+                if not isinstance(subject.host, Here):
+                    failure = None
+                    continue
             why = explorer.doubt() or doubt or "it is not a function of its state and picks"
             kind = "an unfair run" if failure.is_about_fairness else "a failing run"
             unknown = _with_run(check, failure, f"{check.algorithm} made {kind} that does not replay, since {why}")

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from copy import copy
 from itertools import cycle, islice
 from math import inf
@@ -110,11 +110,12 @@ def _confirmed(runner: Runner, subject: Subject, failure: Failure) -> Confirmed 
             return None
         if isinstance(host, Apart):
             host.known_modules = None
-        again = witness.failure_of(failure.market, len(failure.picks), failure.picks)
-        if again and _is_same(again, failure):
-            again = failure
-        elif again and (needs_all or not replays(witness, again)):
-            again = None
+        with host.really_new() if isinstance(host, Apart) else nullcontext():
+            again = witness.failure_of(failure.market, len(failure.picks), failure.picks)
+            if again and _is_same(again, failure):
+                again = failure
+            elif again and (needs_all or not replays(witness, again)):
+                again = None
         if not subject.recipe and not replays(witness, failure, _REPLAYS if needs_all else 1):
             again = None
         start = subject.start_of_runs()

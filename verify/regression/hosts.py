@@ -7,7 +7,8 @@ shortcut: it stays in this process, for as long as it can show that each run sta
 import time
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -21,10 +22,11 @@ from ...market.model.profile import Step
 from ...market.support.deadline import Deadline, LimitReached
 from ...market.support.processes import Process, ProcessDied, forked_copy, new_interpreter
 from .picks import Script
-from .serving import END_OF_RUN, Answer, Call, Ready, Request, portable, serve_recipe, serve_runs
+from .serving import END_OF_RUN, IMPORT, Answer, Call, Ready, Request, Sharing, portable, serve_recipe, serve_runs
 from .worlds import Knowledge, Stop, World
 
 _SLOW_APART = 0.1  # seconds for one call, with the start of its process
+_SECONDS_TO_CLEAN_UP = 0.2
 
 
 class CannotReset(Exception):
@@ -115,36 +117,45 @@ def _imports_late(modules: Collection[str]) -> CannotReset:
 
 
 class Apart(Host):
-    """A process imports the algorithm, and forks for each run. Where it cannot fork, it serves just one."""
+    """A process imports the algorithm, and forks for each run. Where it cannot or may not fork, it serves just one.
+
+    If the import opens something that the forks would share, the process forks first, and each run imports.
+    """
 
     remembers, calls_per_start = True, 100
 
-    def __init__(self, start: Callable[[], Process], hash_seed: int | None = None) -> None:
+    def __init__(
+        self, start: Callable[[Sharing | None], Process], hash_seed: int | None = None, sharing: Sharing | None = None
+    ) -> None:
         super().__init__()
         self._start, self.hash_seed = start, hash_seed  # None for a copy of this process
+        self.sharing = sharing
         self.known_modules: set[str] | None = None  # if set, any other import of the user's in a call is reported
-        self._process: Process | None = start()
+        self._process: Process | None = start(sharing)
         self._ready: Ready | None = None
+        self._description: Counter[str] | None = None
+        self._forks: bool | None = None  # once the process has been told
+        self._may_fork = True
         self._is_in_run = self._is_ending = False
         self._chance: str | None = None
 
     @staticmethod
-    def from_recipe(recipe: Recipe, hash_seed: int) -> "Apart":
-        def start() -> Process:
+    def from_recipe(recipe: Recipe, hash_seed: int, sharing: Sharing | None = None) -> "Apart":
+        def start(sharing: Sharing | None) -> Process:
             # With threads of its own, numpy's BLAS would keep the process from forking.
             environment = {"PYTHONHASHSEED": str(hash_seed), "OPENBLAS_NUM_THREADS": "1"}
             process = new_interpreter(serve_recipe, recipe.surroundings, environment, is_quiet=True)
-            process.send(recipe)
+            process.send((recipe, sharing))
             return process
 
-        return Apart(start, hash_seed)
+        return Apart(start, hash_seed, sharing)
 
     @staticmethod
     def from_this_process(memory: Memory) -> "Apart":
         """For an algorithm that cannot be made again. It must not have been called yet."""
         copies = [forked_copy(partial(serve_runs, memory))]
 
-        def start() -> Process:
+        def start(_: Sharing | None) -> Process:
             if not copies:
                 raise ProcessDied
             return copies.pop()
@@ -153,20 +164,51 @@ class Apart(Host):
 
     def description(self, deadline: Deadline) -> Counter[str]:
         """Of the algorithm's memory there. It raises `ProcessDied` if the algorithm could not be made."""
-        return self._wait_until_ready(deadline)[1].description
+        if self._description is None:
+            self._description = self._wait_until_ready(deadline)[1].description
+        return self._description
+
+    @contextmanager
+    def really_new(self) -> Iterator[None]:
+        """Within this, each run has an interpreter that is no fork, and has made no other run."""
+        if self.hash_seed is not None:
+            self._may_fork = False
+            if self._forks is not None:
+                self.close()
+        try:
+            yield
+        finally:
+            self._may_fork = True
 
     def _wait_until_ready(self, deadline: Deadline) -> tuple[Process, Ready]:
         if self._process is None:
-            self._process, self._ready = self._start(), None
+            self._process, self._ready = self._start(self.sharing), None
         if self._ready is None:
             self._ready = self._process.receive(deadline)
         assert self._ready
+        if (first := self._ready).sharing:
+            self.close()
+            self.sharing, self._description = first.sharing, first.description
+            return self._wait_until_ready(deadline)[0], first
         while self._is_ending:
             self._is_ending = self._process.receive(deadline) != END_OF_RUN
         return self._process, self._ready
 
+    def _process_of_the_run(self, deadline: Deadline) -> Process:
+        process, _ = self._wait_until_ready(deadline)
+        assert self._ready
+        if self._forks is None:
+            self._forks = self._ready.can_fork and self._may_fork
+            process.send(self._forks)
+        is_new_run, self._is_in_run = not self._is_in_run, True
+        if is_new_run and self.sharing:
+            process.send(IMPORT)
+            if process.receive(deadline) != IMPORT:
+                raise ProcessDied
+        return process
+
     def start_afresh(self) -> None:
-        if self._is_in_run and self._process and self._ready and self._ready.forks:
+        if self._is_in_run and self._process and self._forks:
             self._process.send(END_OF_RUN)
             self._is_in_run, self._is_ending = False, True
         elif self._is_in_run:
@@ -176,9 +218,13 @@ class Apart(Host):
         self, caller: Caller, world: World[Knowledge], history: History, profile: int, script: Script
     ) -> Step | Fault:
         began = time.monotonic()
-        process, _ = self._wait_until_ready(caller.deadline)
-        start_up, depth = time.monotonic() - began, len(history.past)
-        self._is_in_run, caller.took = True, 0
+        try:
+            process = self._process_of_the_run(caller.deadline)
+        except LimitReached:
+            if self._is_in_run:
+                self.close()
+            raise
+        start_up, depth, caller.took = time.monotonic() - began, len(history.past), 0
         process.send(Call(caller.rules, world.agents.names, depth, portable(world.profile(profile)), script))
         try:
             while isinstance(message := self._next_message(process, caller, script), Request):
@@ -213,9 +259,13 @@ class Apart(Host):
         return self._chance or self.memory.chance()
 
     def close(self) -> None:
+        if self._process and self.sharing and (self._is_in_run or self._is_ending):
+            self._process.send(END_OF_RUN)  # so that it removes its temporary files, unless it hangs
+            with suppress(LimitReached, TimeoutError):
+                self._process.receive(Deadline(), _SECONDS_TO_CLEAN_UP)
         if self._process:
             self._process.close()
-        self._process, self._is_in_run, self._is_ending = None, False, False
+        self._process, self._forks, self._is_in_run, self._is_ending = None, None, False, False
 
 
 def _served(request: Request, world: Any) -> object:  # the world of symbols has more methods than the others

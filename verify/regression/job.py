@@ -116,7 +116,7 @@ class Job:
 
     def _has_workers(self) -> bool:
         explorer, subject = self.explorer, self.subject
-        if self._pool or self.workers == 1 or not subject or subject.has_logs:
+        if self._pool or self.workers == 1 or not subject or subject.has_logs or subject.sharing:
             return bool(self._pool)
         is_short = explorer.calls < _CALLS_ALONE and time.monotonic() - self._began < _SECONDS_ALONE
         if is_short or not (recipe := subject.find_recipe()):

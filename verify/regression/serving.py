@@ -2,10 +2,13 @@
 
 import gc
 import importlib
+import inspect
 import os
 import signal
+import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, NoReturn, cast
 
@@ -14,25 +17,38 @@ from ...algorithms.calling import StepFailed
 from ...algorithms.history import History, opening
 from ...algorithms.state import State
 from ...algorithms.user_code.memory import Memory
+from ...algorithms.user_code.outside import ImportWatch
+from ...algorithms.user_code.places import OwnCode
+from ...algorithms.user_code.recipes import Recipe
 from ...market.fairness.faults import Fault
 from ...market.model.market import assemble
 from ...market.model.names import Names
 from ...market.model.profile import Profile, Step
 from ...market.model.rules import Rules
 from ...market.model.values import Value
-from ...market.support.processes import Channel, ProcessDied, can_fork, has_one_thread, serve_and_exit
+from ...market.support.processes import Channel, ProcessDied, Service, can_fork, has_one_thread, serve_and_exit
 from .picks import Script
 from .symbolic.symbols import Signs, Symbol, SymbolicProfile, Terms, terms_of
 from .worlds import CannotFollow
 
-END_OF_RUN = "end of run"
+END_OF_RUN, IMPORT = "end of run", "import"
 _ORPHANED = 3600  # seconds in one call, after which the test is taken to have died
 Portable = Profile | list[list[list[Terms | Value]]]
 
 
 class Ready(NamedTuple):
+    """The process now waits to be told whether to fork for each run, or to make one run itself."""
+
     description: Counter[str]  # of the memory
-    forks: bool
+    can_fork: bool
+    sharing: "Sharing | None" = None
+
+
+class Sharing(NamedTuple):
+    """The import opens something that forks would share. So each run must import the algorithm for itself."""
+
+    what: str  # such as "writes a file"
+    libraries: tuple[str, ...]  # that the import loads, and that need not be loaded again for each run
 
 
 class Call(NamedTuple):
@@ -66,34 +82,91 @@ def portable(profile: Profile) -> Portable:
 
 
 def serve_recipe(channel: Channel) -> None:
-    recipe = channel.receive()
+    recipe, sharing = channel.receive()
+    if sharing:
+        return _serve_imports(recipe, sharing, channel)
+    loaded = set(sys.modules)
+    memory, watch = _imported(recipe)
+    own = memory.caller.own_code
+    if not (found := watch.found(own)):
+        return serve_runs(memory, channel)
+    watch.remove_temporary_files(own)
+    fresh = ((name, module) for name, module in list(sys.modules.items()) if name not in loaded)
+    libraries = tuple(name for name, module in fresh if inspect.ismodule(module) and not own.has_module(module))
+    channel.send(Ready(memory.picture.description(), False, Sharing(found, libraries)))
+
+
+def _imported(recipe: Recipe) -> tuple[Memory, ImportWatch]:
+    watch = ImportWatch()
     try:
-        memory = Memory(recipe.follow().caller(Rules()), whole=recipe.is_name)
+        with watch.watching():
+            entry = recipe.follow()
+        return Memory(entry.caller(Rules()), whole=recipe.is_name), watch
     except (Exception, SystemExit) as error:
         raise ProcessDied(f"a new interpreter could not make the algorithm again ({error})") from None
-    serve_runs(memory, channel)
 
 
 def serve_runs(memory: Memory, channel: Channel) -> None:
     if not memory.code.names.isdisjoint(("left_array", "right_array")):
         importlib.import_module("numpy")  # or ef1 would, in every run
-    forks = can_fork() and has_one_thread()
-    channel.send(Ready(memory.picture.description(), forks))
-    if not forks:
-        return _Run(memory).serve(channel)
+
+    def run(channel: Channel) -> None:
+        memory.undo_reseeding()
+        _Run(memory).serve(channel)
+
+    channel.send(Ready(memory.picture.description(), can_fork() and has_one_thread()))
+    _serve(run, channel)
+
+
+def _serve_imports(recipe: Recipe, sharing: Sharing, channel: Channel) -> None:
+    """The algorithm is imported only when its run begins, since the import may reset a file that another run uses."""
+
+    def run(channel: Channel) -> None:
+        if channel.receive() == IMPORT:
+            memory, watch = _imported(recipe)
+            channel.send(IMPORT)
+            _Run(memory, partial(watch.remove_temporary_files, memory.caller.own_code)).serve(channel)
+
+    channel.send(Ready(Counter(), can_fork() and has_one_thread()))
+    _serve(run, channel, sharing.libraries)
+
+
+def _serve(run: Service, channel: Channel, libraries: Sequence[str] = ()) -> None:
+    if not channel.receive():
+        return run(channel)
+    if libraries and _are_fit_to_fork(libraries):
+        _load(libraries)
     gc.freeze()  # so that a fork copies few pages
     while True:
         if not (child := os.fork()):
-            memory.undo_reseeding()
-            serve_and_exit(_Run(memory).serve, channel)
+            serve_and_exit(run, channel)
         os.waitpid(child, 0)
         channel.send(END_OF_RUN)
+
+
+def _are_fit_to_fork(libraries: Sequence[str]) -> bool:
+    """Whether they start no thread and open nothing. That is tried in a fork, as it cannot be undone."""
+    if not (child := os.fork()):
+        try:
+            with (watch := ImportWatch()).watching():
+                _load(libraries)
+            os._exit(0 if has_one_thread() and not watch.found(OwnCode(None)) else 1)
+        finally:
+            os._exit(1)
+    return os.waitpid(child, 0)[1] == 0
+
+
+def _load(libraries: Sequence[str]) -> None:
+    for name in libraries:
+        with suppress(Exception):  # some exist only once another has been used
+            importlib.import_module(name)
 
 
 class _Run:
     """It is the oracle of its symbols too, and passes their questions on."""
 
-    def __init__(self, memory: Memory) -> None:
+    def __init__(self, memory: Memory, clean_up: Callable[[], None] = lambda: None) -> None:
+        self._clean_up = clean_up
         self.memory, self.caller, self.is_listening = memory, memory.caller, False
 
     def serve(self, channel: Channel) -> None:
@@ -126,6 +199,7 @@ class _Run:
         except EOFError:
             message = END_OF_RUN
         if message == END_OF_RUN:
+            self._clean_up()
             os._exit(0)
         _set_alarm(_ORPHANED)
         return message

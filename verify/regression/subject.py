@@ -13,6 +13,7 @@ from ...algorithms.calling import Caller
 from ...algorithms.catalogue import find_algorithm
 from ...algorithms.state import Algorithm
 from ...algorithms.user_code.memory import Memory
+from ...algorithms.user_code.outside import holds_a_handle, surroundings_kept
 from ...algorithms.user_code.recipes import Recipe, recipes_for
 from ...market.model.rules import Rules
 from ...market.support import processes
@@ -20,6 +21,7 @@ from ...market.support.deadline import Deadline
 from ...market.support.errors import InputError, notice, shown
 from ...market.support.processes import ProcessDied, can_fork
 from .hosts import Apart, Here, Host
+from .serving import Sharing
 
 HASH_SEEDS = 8  # a set of two names has the same order under so many once in 128 times
 _LARGEST_PICTURE = 30_000  # objects; past that, comparing them after each call is slower than a process for each run
@@ -35,6 +37,7 @@ class Subject(ExitStack):
 
     def __init__(self, algorithm: str | Algorithm) -> None:
         super().__init__()
+        self.enter_context(surroundings_kept())
         self.is_named = isinstance(algorithm, str)
         self.recipe: Recipe | None = None  # once it is known to give this algorithm
         self._recipes: list[Recipe] = []  # still to be tried
@@ -64,12 +67,13 @@ class Subject(ExitStack):
                 yield
             finally:
                 memory.picture.put_back(in_libraries=not memory.reach.not_understood)
+                memory.note_changes_in_libraries()
 
     def _keep_ways_to_start_again(self, memory: Memory) -> None:
         """Before any call can have changed the memory."""
         if self.is_named:
             return
-        if not memory.is_reversible and can_fork():
+        if not memory.is_reversible and can_fork() and not holds_a_handle(memory.reach.not_understood.values()):
             self._copy = self.enter_context(closing(Apart.from_this_process(memory)))
         self._try(
             list(dict.fromkeys(recipes_for(self.entry.choose, memory.reach.modules.values(), memory.code.functions)))
@@ -78,12 +82,23 @@ class Subject(ExitStack):
 
     def choose_host(self) -> None:
         memory = self._at_start
+        if not self.entry.is_built_in and self.find_recipe() and (sharing := self.sharing):
+            self.leave_the_shortcut(f"its import {sharing.what}, where it may remember earlier runs")
+        if "_exit" in memory.code.read:
+            self.leave_the_shortcut("it may end the process")
+        if name := memory.changed_by_an_earlier_check():
+            self.leave_the_shortcut(f"an earlier check has changed `{name}`, which is a library's")
         if self._may_be_stale() and self.find_recipe() and self._difference(self._witnesses[0]):
             self.leave_the_shortcut("its modules have changed since they were imported")
         for name in list(memory.reach.not_understood)[:1]:
             self.leave_the_shortcut(f"it may remember earlier runs in `{name}`, which ef1 cannot reset")
         if memory.picture.size > _LARGEST_PICTURE and not memory.reach.has_logs and self.find_recipe():
             self.leave_the_shortcut("its memory is too large to compare after every call")
+
+    @property
+    def sharing(self) -> Sharing | None:
+        """If it is set, runs must not overlap: each import may reset a file that another run is using."""
+        return self._witnesses[0].sharing if self._witnesses else None
 
     def _may_be_stale(self) -> bool:
         before = self.entry.siblings.loaded_before if self.entry.siblings else {}
@@ -118,7 +133,7 @@ class Subject(ExitStack):
             self._recipes, self._why_no_recipe = [], f"no interpreter could be started ({error})"
 
     def _interpreter(self, recipe: Recipe, number: int) -> Apart:
-        return self.enter_context(closing(Apart.from_recipe(recipe, self.hash_seeds[number])))
+        return self.enter_context(closing(Apart.from_recipe(recipe, self.hash_seeds[number], self.sharing)))
 
     def find_recipe(self) -> Recipe | None:
         """A pickle counts only if what comes of it has the same memory."""
