@@ -59,10 +59,12 @@ def test_the_answers_do_not_depend_on_when_the_formula_moves(monkeypatch):
 
 def test_a_solver_that_was_stopped_gives_no_late_answer(monkeypatch):
     monkeypatch.setattr(cadical, "_CLAUSES_HERE", 0)
-    with cadical.Cadical(pigeons(14, 13)[0], Deadline(0.6)) as solver:
-        with pytest.raises(LimitReached, match="time limit"):
+    with cadical.Cadical(pigeons(9, 8)[0], Deadline()) as solver:
+        with pytest.raises(Undecided):
+            solver.solve(conflicts=1)
+        with monkeypatch.context() as patch, pytest.raises(LimitReached, match="time limit"):
+            patch.setattr(cadical.Process, "receive", lambda *_: Deadline(0).check())
             solver.solve()
-        solver.deadline = Deadline()
         with pytest.raises(LimitReached, match="process was ended"):
             solver.solve()
 
