@@ -1,7 +1,8 @@
 (* DEFINITIONS, after section 2 of Gollapudi, Kollias and Plaut, "Almost Envy-free Repeated Matching in Two-sided
    Markets". The theorem at the end of this file uses only these and its own section; the rest is proof. *)
 
-From Coq Require Import List Permutation QArith.
+Set Warnings "-deprecated". (* newer releases prefer names that Coq 8.16 lacks *)
+From Coq Require Import Arith ZArith List Permutation QArith.
 Import ListNotations.
 Open Scope nat_scope.
 
