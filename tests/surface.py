@@ -1,4 +1,4 @@
-"""Describe the public surface: signatures, flags and JSON keys.
+"""Describe the public surface: signatures, flags, and the keys and values of JSON results.
 
 `python tests/surface.py > tests/data/released-COMMIT.json`, run with a release installed, records that release.
 """
@@ -47,7 +47,21 @@ COMMANDS = [
     "solve examples/nine-chores.json --signed --mode time",
     "census --size 2x2 --identical --fairness efx",
     "export docs/certificates/time-4x4-124.json -o OUT/Found.v",
+    "solve examples/figure-4.json --every 2 --max-weight",
+    "solve examples/figure-4.json --every 3 --fairness efx --mode time --horizon 6 --count",
+    "solve examples/figure-4.json --factor 1/2 --max-weight --side right",
+    "solve examples/figure-4.json --fairness prop1 --max-weight --engine sat",
+    "solve examples/figure-4.json --fairness efx0 --horizon 4 --engine z3",
+    "solve examples/figure-4.json --horizon 4 --best",
+    "solve examples/figure-3.json",
+    "audit examples/figure-4.json examples/schedule.json --every 2 --fairness sd-ef",
+    "census --size 2x3 --mode time --max-weight --every 2",
+    "search --size 2x2 --symmetric --dynamic online --mode time",
+    "search --size 2x2 --values -1,0,2 --signed --max-weight",
+    "test two-agents --size 2x2 --fairness efx --values 1,3 -o OUT/failure.json",
 ]
+# The wording of these may improve from one release to the next.
+PROSE = {"claim", "explanation", "limit", "message", "path", "reason", "scope", "statement", "witness", "traceback"}
 
 
 def parameters(function):
@@ -103,8 +117,14 @@ def key_paths(node, path=""):
     return set()
 
 
+def values(node):
+    if isinstance(node, dict):
+        return {key: values(item) for key, item in node.items() if key not in PROSE}
+    return list(map(values, node)) if isinstance(node, list) else node
+
+
 def answer(command):
-    """A command's exit code, verdict and JSON keys."""
+    """A command's exit code, verdict and JSON keys, and its values unless a time limit decides those."""
     with (
         tempfile.TemporaryDirectory() as out,
         contextlib.chdir(ROOT),
@@ -112,7 +132,8 @@ def answer(command):
     ):
         code = main([*shlex.split(command.replace("OUT", out)), "--json"])
     document = json.loads(text.getvalue())
-    return {"exit": code, "verdict": document.get("verdict"), "keys": sorted(key_paths(document))}
+    found = {"exit": code, "verdict": document.get("verdict"), "keys": sorted(key_paths(document))}
+    return found if "--timeout" in command else found | {"values": values(document)}
 
 
 if __name__ == "__main__":

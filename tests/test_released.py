@@ -13,7 +13,7 @@ import surface
 from support import FIGURE_4, ROOT
 
 RELEASES = {file.stem: json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/data/released-*.json"))}
-ANSWERS = {command: answer for release in RELEASES.values() for command, answer in release["answers"].items()}
+ANSWERS = RELEASES["released-288ff61"]["answers"]  # it has the commands of the earlier releases too
 STORED = ROOT / "tests/data/format-1"
 each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
@@ -59,11 +59,28 @@ def test_every_released_flag_means_the_same(release):
     assert not any(new["required"] for flag, new in current.items() if flag not in release["flags"])
 
 
+@pytest.mark.slow_after(30)
 @pytest.mark.parametrize("command", ANSWERS)
-def test_every_released_key_and_exit_code_stays(command):
+def test_every_released_key_value_and_exit_code_stays(command):
     new = surface.answer(command)
     for old in (release["answers"][command] for release in RELEASES.values() if command in release["answers"]):
         assert (new["exit"], new["verdict"]) == (old["exit"], old["verdict"]) and set(old["keys"]) <= set(new["keys"])
+        assert still_holds(old.get("values", {}), new.get("values", {}))
+
+
+def still_holds(old, new):
+    """Keys may be added, at any depth."""
+    if isinstance(old, dict):
+        return isinstance(new, dict) and all(key in new and still_holds(item, new[key]) for key, item in old.items())
+    if isinstance(old, list):
+        return isinstance(new, list) and len(old) == len(new) and all(map(still_holds, old, new))
+    return (type(old), old) == (type(new), new)
+
+
+def test_a_changed_value_is_noticed():
+    old = ANSWERS["solve examples/figure-4.json --max-weight"]["values"]
+    assert still_holds(old, old | {"more": 1})
+    assert not any(still_holds(old, old | change) for change in ({"longest": 3}, {"schedule": []}, {"rules": {}}))
 
 
 @pytest.mark.parametrize("name", ["schedule", "lasso", "proof", "binary-proof", "table", "trivial"])

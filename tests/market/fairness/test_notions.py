@@ -16,12 +16,16 @@ from ef1.market.model.schedule import named
 from ef1.verify import satisfies_encoding
 from ef1.verify.engines.explicit.arena import packing_for
 from ef1.verify.engines.explicit.estimates import estimates_for
+from ef1.verify.engines.kernel import words
+from ef1.verify.engines.kernel.moves import load
+from ef1.verify.engines.kernel.workspace import Workspace
 
 from brute_rules import fair_to
 from support import draw_schedule, markets, rules
 
 NOTIONS = [
     *({"fairness": name} for name in ("efx", "efx0", "prop1")),
+    *({"fairness": name, "factor": "2/3"} for name in ("ef", "efx", "efx0")),
     *({"up_to": k, **more} for k in (1, 2, 3) for more in ({}, {"signed": True}, {"fairness": "sd-ef"})),
 ]
 
@@ -47,7 +51,16 @@ def by_inequalities(played, steps):
 
 
 def by_brute_force(played, steps):
-    return all(fair_to(*view, played.rules.fairness, played.rules.up_to) for view in views(played, steps))
+    rules = played.rules
+    return all(
+        fair_to(
+            i,
+            [b if j == i else [rules.factor * v for v in b] for j, b in enumerate(bundles)],
+            rules.fairness,
+            rules.up_to,
+        )
+        for i, bundles in views(played, steps)
+    )
 
 
 def by_ledger(played, steps, ledger=None):
@@ -69,6 +82,24 @@ def by_packing(played, steps):
     for move in moves:
         state = packing.after(state, move)
     return bool(packing.fair_among(state, [last]))
+
+
+def by_kernel(played, steps):
+    """The kernel's functions, as Python runs them. A step's move is made from that step's values."""
+    values = [int(value) for value in played.values]
+    try:
+        space = Workspace(played, values, steps, len(steps), weighs=False)
+    except OverflowError:
+        assume(False)
+    states, layout = space.table(1).states, space.layout
+    words.start(layout, states, 0)
+    for t in range(len(steps)):
+        sides = played.profiles[profile_index(played, t)].sides
+        load.py_func(layout, space.moves, *(space.encoded(np.array(side, dtype=np.int64)) for side in sides))
+        is_fair = words.is_fair(layout, states, 0, space.moves.allowed, t)
+        with np.errstate(over="ignore"):
+            words.advance(layout, states, 0, 0, space.moves.allowed, t)
+    return bool(is_fair)
 
 
 def by_estimates(played, steps):
@@ -95,6 +126,7 @@ FORMS = {
     "ledger": by_ledger,
     "array ledger": by_array_ledger,
     "packing": by_packing,
+    "kernel": by_kernel,
     "estimates": by_estimates,
     "linear": by_inequalities,
     "clauses": by_encoding("sat"),

@@ -3,14 +3,17 @@
 import copy
 import json
 import re
-from functools import cache
+from dataclasses import fields
+from fractions import Fraction
+from functools import cache, partial
 from itertools import product
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ef1.market import InputError, Market, MarketClass
+from ef1.market import InputError, Market, MarketClass, Rules
+from ef1.market.fairness.notions import NOTIONS
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.verify import check, solve
@@ -20,6 +23,7 @@ from ef1.verify.checker.untrusted import Rejected
 from ef1.verify.engines.sat.cadical import refute
 
 import brute
+import brute_rules
 from support import FIGURE_3, FIGURE_4, through_json
 
 TIGHT = Market([[0, 1], [1, 1]], [[1, 0], [1, 1]])
@@ -46,6 +50,41 @@ MAKERS = {
     "table": lambda: search(MarketClass("2x2", symmetric=True), max_weight=True).certificate(),
     "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
 }
+FURTHER_RULES = {
+    "EF2": {"up_to": 2},
+    "EFX": {"fairness": "efx"},
+    "EFX0": {"fairness": "efx0"},
+    "PROP1": {"fairness": "prop1"},
+    "SD-EF1": {"fairness": "sd-ef"},
+    "signed": {"signed": True},
+    "side": {"side": "left"},
+    "forbid": {"forbid": [("3", "2")]},
+    "no repeats": {"no_repeats": True},
+    "history": {"after": [[("1", "4"), ("3", "2")]]},
+    "every": {"every": 2},
+    "factor": {"factor": "2/3"},
+}
+
+
+def under(options, kind):
+    """A certificate of about that kind; the rules decide whether it is a proof or a refutation."""
+    weighed = options | {"max_weight": "no_repeats" not in options}
+    market = Market([[3, -1 if "signed" in options else 1], [2, 1]], [[2, 0], [1, 1]], signed=True)
+    menu = Market.from_menu([market, TIGHT], signed=True)
+    calls = {
+        "schedule": lambda: solve(market, horizon=2, best=True, **options),
+        "lasso": lambda: solve(TIGHT, **options),
+        "refutation": lambda: solve(market, **weighed),
+        "proof": lambda: solve(market, engine="sat", **weighed),
+        "game": lambda: solve(menu, horizon=4, **options),
+        "class": lambda: search(MarketClass("2x2", symmetric=True), horizon=2, **weighed),
+    }
+    return calls[kind]().certificate()
+
+
+for name, kind in product(FURTHER_RULES, ["schedule", "lasso", "refutation", "proof", "game", "class"]):
+    if (name, kind) not in {("history", "game"), ("history", "class"), ("forbid", "class")}:
+        MAKERS[f"{kind}, {name}"] = partial(under, FURTHER_RULES[name], kind)
 
 
 @cache
@@ -73,7 +112,7 @@ def tampered(data, document):
         elif isinstance(old, int):
             near = [old + 1, old - 1, 0, 2] * 5 + near
         elif isinstance(old, str):
-            near = ["1", "2", "3", "4", "time", "rounds", "left", "right", "0"] * 2 + near
+            near = ["1", "2", "3", "4", "time", "rounds", "left", "right", "0", "efx", "prop1", "1/2"] * 2 + near
         elif isinstance(old, list):
             near = [old[:-1], old[1:], old[: len(old) // 2], old[::-1], old + old[-1:]] * 4 + near
         if data.draw(st.integers(0, 5)):
@@ -85,14 +124,16 @@ def tampered(data, document):
 
 @cache
 def class_lasts(size, values, symmetric, dynamic, horizon, options):
-    tables = [Market(*table) for table in brute.all_tables(size, values, symmetric)]
+    tables = [Market(*table, signed=True) for table in brute.all_tables(size, values, symmetric)]
     if dynamic:
         tables = (
             [Market.from_menu(tables)]
             if dynamic == "online"
             else map(Market.from_steps, product(tables, repeat=horizon))
         )
-    return all(brute.longest(market, horizon, **dict(options)) == horizon for market in tables)
+    options = json.loads(options)
+    horizon -= horizon % options.get("every", 1)
+    return all(brute_rules.Question(market, **options).longest(horizon) == horizon for market in tables)
 
 
 def assert_true(claim, document):
@@ -101,19 +142,28 @@ def assert_true(claim, document):
     if "market" not in document:
         markets = MarketClass.from_json(document["class"])
         horizon = min(int(span[1]) if span else 9, 2 if markets.dynamic else 4)
-        if horizon > options["up_to"]:
+        if horizon > options["up_to"] or len(options) > 3:
             key = markets.size, markets.values, markets.symmetric, markets.dynamic, horizon
-            assert class_lasts(*key, tuple(options.items()))
+            assert class_lasts(*key, json.dumps(options))
         return
-    market = Market.from_json(document["market"])
+    market = Market.from_json(document["market"], signed=options.get("signed", False))
+    truth = brute_rules.Question(market, **options)
     if "cannot be kept" in claim or "no EFk" in claim:
         assert solve(market, **options).verdict == "impossible"
-    if "and not for" in claim:
-        assert brute.longest(market, int(span[1]) + 1, **options) == int(span[1])
+    if too_long := re.search(r"and not for (\d+)", claim):
+        assert int(span[1]) <= truth.longest(int(too_long[1])) < int(too_long[1])
     elif "can be kept" in claim:
-        horizon = int(span[1]) if span else 6
-        assert brute.longest(market, horizon, **options) == horizon
+        horizon = int(span[1]) if span else 6 - 6 % truth.every
+        assert truth.longest(horizon) == horizon
         assert span or solve(market, **options).verdict == "forever"
+    if welfare := re.search(r"welfare is (\S+), .* has more( than (\S+))?\.$", claim):
+        assert Fraction(welfare[1]) <= truth.greatest_welfare(int(span[1])) <= Fraction(welfare[3] or welfare[1])
+
+
+def test_every_rule_is_tampered_with():
+    tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight"}
+    assert tried == {field.name for field in fields(Rules)}
+    assert {options.get("fairness", "ef") for options in FURTHER_RULES.values()} == set(NOTIONS)
 
 
 @pytest.mark.slow_after(5)
@@ -122,7 +172,7 @@ def test_no_false_claim_is_accepted(kind):
     assert_true(check(genuine(kind)).claim, genuine(kind))
     verdicts = set()
 
-    @settings(max_examples=250)
+    @settings(max_examples=100 if "," in kind else 250)
     @given(st.data())
     def tamper(data):
         document = tampered(data, genuine(kind))
