@@ -21,9 +21,9 @@ from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.processes import all_cores
 from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document
-from ..verify.deciding import solved
 from ..verify.engines.question import Question
-from ..verify.evidence import certificate
+from ..verify.solving.deciding import solved
+from ..verify.solving.evidence import certificate
 from .hunting.turns import Resources, Turns
 from .offline import Method, Probing, method_for
 from .online import play_class

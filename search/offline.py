@@ -18,10 +18,10 @@ from ..market.support.deadline import Deadline, LimitReached, quietly
 from ..market.support.result import Document
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
-from ..verify.deciding import decide, is_impossible
 from ..verify.engines.question import Question
-from ..verify.evidence import certificate
-from ..verify.solution import Evidence
+from ..verify.solving.deciding import decide, is_impossible
+from ..verify.solving.evidence import certificate
+from ..verify.solving.solution import Evidence
 from .counting.enumeration import Enumeration, enumeration_of, within_reach
 from .covering.loop import CoverSearch
 from .covering.pool import Pause, cover_evidence

@@ -11,9 +11,9 @@ from ..market.model.market import assemble
 from ..market.support.deadline import Deadline, quietly
 from ..market.support.errors import counted
 from ..market.support.result import Document
-from ..verify.deciding import solved
 from ..verify.engines.question import Question
-from ..verify.solution import Solution
+from ..verify.solving.deciding import solved
+from ..verify.solving.solution import Solution
 from .result import Finding, with_counterexample
 
 _SMALL_MENU = 7000  # profiles

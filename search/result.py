@@ -12,7 +12,7 @@ from ..market.model.rules import Rules, kept
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted, span
 from ..market.support.result import Document, Result
-from ..verify.solution import Evidence, Solution, certificate_from
+from ..verify.solving.solution import Evidence, Solution, certificate_from
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,7 +3,7 @@
 import re
 from functools import reduce
 
-from ef1.verify.coq.terms import source
+from ef1.verify.exports.coq.terms import source
 
 CLOSED = "Closed under the global context\n"
 PAPER = ("Definitions", "Steps", "Totals", "States", "Schedules", "Refutations", "Strategies", "Drifts", "Bounds")

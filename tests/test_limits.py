@@ -151,7 +151,7 @@ def test_the_steps_really_reached_are_reported(monkeypatch):
 @pytest.mark.parametrize("options", [{"engine": "sat"}, {"fairness": "efx", "no_repeats": True}, {"mode": "time"}])
 def test_an_unknown_carries_the_start_that_a_greedy_step_finds(options, monkeypatch):
     monkeypatch.setattr("ef1.market.support.deadline.GRACE", 20)
-    monkeypatch.setattr("ef1.verify.deciding.decide", lambda *_: Deadline(0).check())
+    monkeypatch.setattr("ef1.verify.solving.deciding.decide", lambda *_: Deadline(0).check())
     market = generate("binary", "12x12")
     solution = solve(market, **options)
     options.pop("engine", None)

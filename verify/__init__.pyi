@@ -1,10 +1,10 @@
 from .checker import Check, check
-from .coq.exporting import export_coq
-from .formula_export import Export, export, satisfies_encoding
+from .exports.coq.exporting import export_coq
+from .exports.formulas import Export, export, satisfies_encoding
 from .regression.checking import check_algorithm, replay
 from .regression.outcome import AlgorithmCheck
-from .solution import Solution
-from .solving import solve
+from .solving.asking import solve
+from .solving.solution import Solution
 
 __all__ = [
     "AlgorithmCheck",

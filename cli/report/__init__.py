@@ -18,7 +18,7 @@ from ...search.counting.folder import MISJUDGED, was_misjudged
 from ...search.counting.tally import Census, census
 from ...search.result import Finding
 from ...verify.checker import check
-from ...verify.solution import Solution
+from ...verify.solving.solution import Solution
 from .plotting import import_matplotlib
 from .subject import Subject, subject_of
 

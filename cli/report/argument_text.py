@@ -13,7 +13,7 @@ from ...market.model.profile import SIDES, Pair
 from ...market.model.renaming import Renaming
 from ...market.support.errors import counted
 from ...market.support.result import printable
-from ...verify.argument import Argument, Case
+from ...verify.solving.explanations.argument import Argument, Case
 
 
 class CaseText(NamedTuple):

@@ -8,7 +8,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ...market.model.values import Value, magnitude
-from ...verify.timeline import tightest_pairs
+from ...verify.solving.explanations.timeline import tightest_pairs
 from .subject import Subject
 
 BLUE, GREY, PALE, RED = "#1f5fa8", "#7a8494", "#c5cbd5", "#c62828"

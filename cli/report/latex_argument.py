@@ -7,7 +7,7 @@ from ...market.fairness.ledgers import Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.model.values import in_full
-from ...verify.argument import Argument, Case
+from ...verify.solving.explanations.argument import Argument, Case
 from .argument_text import Words, case_label, in_words
 from .latex_text import paragraph, table, tabular, text
 

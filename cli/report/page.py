@@ -13,7 +13,7 @@ from ...market.model.profile import Step
 from ...market.model.rota import schedule_html
 from ...market.model.tables import tables_html
 from ...market.support.result import printable
-from ...verify.timeline import Moment
+from ...verify.solving.explanations.timeline import Moment
 from .argument_text import in_words
 from .figure import Panel, branching_panels, chart_panels, drawing, lasso_panels, market_panels, schedule_panels
 from .grids import profiles_shown

@@ -20,9 +20,9 @@ from ...market.model.values import Value, magnitude
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.covering.examples import suited_market
-from ...verify.argument import Argument, argument_for
-from ...verify.explanation import explain_dead_end, explain_drift, one_try
-from ...verify.timeline import Moment, timeline
+from ...verify.solving.explanations.argument import Argument, argument_for
+from ...verify.solving.explanations.in_words import explain_dead_end, explain_drift, one_try
+from ...verify.solving.explanations.timeline import Moment, timeline
 
 Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and the state that it leads to
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only

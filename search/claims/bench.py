@@ -11,10 +11,10 @@ from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, LimitReached, remaining
 from ...market.support.result import Document
 from ...verify.checker import check
-from ...verify.deciding import solved
 from ...verify.engines.question import Question
 from ...verify.proofs.logic import Obligation
-from ...verify.solution import Solution
+from ...verify.solving.deciding import solved
+from ...verify.solving.solution import Solution
 from ..class_search import find
 from ..result import Finding
 

@@ -6,7 +6,7 @@ from ...market.classes.market_class import MarketClass
 from ...market.fairness.notions import notion_of
 from ...market.model.rules import Mode, Rules
 from ...verify.engines.question import Question
-from ...verify.solving import schedule_counts
+from ...verify.solving.asking import schedule_counts
 from .bench import Bench, Row, Shown, expect, pasted
 
 _MODES: tuple[Mode, Mode] = ("rounds", "time")

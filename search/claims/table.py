@@ -8,7 +8,7 @@ from ...market.formats.sources import FilePath
 from ...market.model.names import suggestion
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ...market.support.errors import InputError, notice, shown
-from ...verify.coq.terms import theorem_files
+from ...verify.exports.coq.terms import theorem_files
 from .bench import Bench, Refuted, Row
 from .beyond import BEYOND
 from .induction import FOR_ALL_TIME

@@ -15,11 +15,11 @@ from ...market.model.rules import Rules
 from ...market.model.values import common_denominator
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
-from ...verify.deciding import decide
 from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON
 from ...verify.engines.kernel.merging import merger_for
 from ...verify.engines.kernel.workspace import class_workspace
 from ...verify.engines.question import Question
+from ...verify.solving.deciding import decide
 from .batch_kernel import Decoder, decide_batch, recent_lassos
 from .enumeration import Enumeration, enumeration_of
 

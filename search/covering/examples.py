@@ -9,7 +9,7 @@ from ...market.model.played import as_played
 from ...market.model.profile import Step
 from ...market.model.rules import Rules
 from ...market.model.values import Value
-from ...verify.timeline import timeline
+from ...verify.solving.explanations.timeline import timeline
 
 _CHANGES = 600
 

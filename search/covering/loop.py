@@ -11,11 +11,11 @@ from ...market.model.values import Value
 from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
 from ...verify.checker.classes.cover_formula import Agent, Domain
-from ...verify.deciding import decide, is_impossible
 from ...verify.engines.explicit.arena import Arena
 from ...verify.engines.explicit.depth_first import DepthFirst
 from ...verify.engines.explicit.pair_once import PairOnce
 from ...verify.engines.question import Answer, Question
+from ...verify.solving.deciding import decide, is_impossible
 from .images import ImageFinder, suited
 from .pool import Choice, Pause, Pool
 

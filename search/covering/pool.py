@@ -20,7 +20,7 @@ from ...verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
 from ...verify.checker.formulas.cnf import FALSE
 from ...verify.engines.question import Answer
 from ...verify.engines.sat.cadical import Cadical, refute
-from ...verify.evidence import certificate
+from ...verify.solving.evidence import certificate
 
 ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal
 Choice = dict[Agent, Vector]

@@ -12,7 +12,6 @@ from ...market.model.profile import Profile
 from ...market.model.values import Value, common_denominator
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
-from ...verify.deciding import is_impossible
 from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, decide, forget
 from ...verify.engines.kernel.merging import merger_for
 from ...verify.engines.kernel.moves import load
@@ -20,6 +19,7 @@ from ...verify.engines.kernel.workspace import Workspace, class_workspace
 from ...verify.engines.portfolio import briefly
 from ...verify.engines.question import Question
 from ...verify.engines.symmetry import Symmetry
+from ...verify.solving.deciding import is_impossible
 from .dives import GAVE_UP, Diver, dive_batch
 from .quarry import Quarry
 

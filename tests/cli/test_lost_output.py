@@ -102,7 +102,7 @@ def test_a_file_that_runs_out_of_time_is_named_with_the_user_s_limit(ef1, monkey
 
     monkeypatch.setattr("ef1.market.support.deadline.in_force.__wrapped__.__defaults__", (0,))
     monkeypatch.setattr("ef1.market.write_schedule", for_ever, raising=False)
-    monkeypatch.setattr("ef1.verify.solution.Solution.certificate", for_ever)
+    monkeypatch.setattr("ef1.verify.solving.solution.Solution.certificate", for_ever)
     code, out, err = ef1("solve", FIGURE, "--timeout", 0.5, "--certificate", "c.json", "--schedule", "s.csv")
     told = "note: the verdict stands, but the time limit of 0.5 s was reached; {} was not written"
     assert (code, out[:8], err.splitlines()) == (3, "forever:", [told.format("s.csv"), told.format("c.json")])
@@ -133,7 +133,7 @@ def test_a_file_is_refused_at_the_start_or_named_at_the_end(ef1, words):
 
 
 def test_ctrl_c_names_the_files(ef1, monkeypatch):
-    monkeypatch.setattr("ef1.verify.solving.announce_dummies", lambda *_: signal.default_int_handler(0, None))
+    monkeypatch.setattr("ef1.verify.solving.asking.announce_dummies", lambda *_: signal.default_int_handler(0, None))
     code, _, err = ef1("solve", FIGURE, "--certificate", "c.json")
     assert code == 130 and "interrupted; c.json was not written" in err
 

@@ -14,7 +14,7 @@ from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, notice
 from ...market.support.result import Document
-from ..drifts import Bound
+from .bounds.drifts import Bound
 
 IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
 _CANNOT_LAST = (

@@ -10,8 +10,8 @@ from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule
 from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
-from ..deciding import solved
 from ..engines.question import Question
+from ..solving.deciding import solved
 from .runs import Failure
 
 _SECONDS = 20  # for the games, which can be far harder than the check

@@ -101,7 +101,7 @@ def test_schedules_with_one_key_have_the_same_future(question):
 
 @pytest.fixture
 def always_by_symmetry(monkeypatch):
-    monkeypatch.setattr("ef1.verify.evidence._FEW_STATES", 0)
+    monkeypatch.setattr("ef1.verify.solving.evidence._FEW_STATES", 0)
 
 
 @settings(max_examples=60)
@@ -109,7 +109,7 @@ def always_by_symmetry(monkeypatch):
 def test_refutations_by_symmetry_are_accepted(question):
     market, options = question
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ef1.verify.evidence._FEW_STATES", 0)
+        patch.setattr("ef1.verify.solving.evidence._FEW_STATES", 0)
         certificate = solve(market, horizon=5, engine="explicit", **options).certificate()
     assert check(through_json(certificate)) and (certificate["format"] == 3) == ("renamings" in certificate)
 

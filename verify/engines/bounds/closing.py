@@ -15,10 +15,10 @@ from ....market.support.array_types import Floats
 from ....market.support.deadline import Deadline
 from ....market.support.resident_memory import MEMORY
 from ...checker.untrusted import Rejected
-from ...drifts import Bound, bound_by
 from ..explicit.arena import Arena
 from ..question import Answer, Question
 from .counts import DIGITS_TRIED, Counts
+from .drifts import Bound, bound_by
 from .long_schedules import by_beam, by_integer_program, toward_final_counts
 from .splitting import Splitter
 

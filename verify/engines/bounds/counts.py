@@ -14,7 +14,7 @@ from ....market.model.values import Value
 from ....market.support.array_types import Floats
 from ....market.support.deadline import Deadline
 from ...checker.bounds import Condition, greatest_allowance
-from ...drifts import Weight
+from .drifts import Weight
 from .highs import PROCESS, optimise
 
 DIGITS_TRIED = (1, 2, 3, 4, 6, 9, 13, 40)  # in rounding weights

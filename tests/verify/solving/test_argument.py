@@ -13,7 +13,7 @@ from ef1.market.model.played import as_played
 from ef1.market.model.schedule import named
 from ef1.search.covering.examples import suited_market
 from ef1.verify import solve
-from ef1.verify.argument import argument_for
+from ef1.verify.solving.explanations.argument import argument_for
 
 import brute
 from support import ROOT, markets, rules

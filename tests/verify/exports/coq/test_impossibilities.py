@@ -5,7 +5,7 @@ from coq_runs import CLOSED
 
 from ef1.market import InputError, generate
 from ef1.verify import solve
-from ef1.verify.coq.terms import listed, theorem_files
+from ef1.verify.exports.coq.terms import listed, theorem_files
 
 from support import coqc, needs
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
 
-from ...market.model.allowed import forbidden_pairs
-from ...market.model.played import PlayedMarket
-from ...market.model.rules import judged_sides
-from ...market.model.values import exact, in_full
-from ...market.support.errors import InputError
+from ....market.model.allowed import forbidden_pairs
+from ....market.model.played import PlayedMarket
+from ....market.model.rules import judged_sides
+from ....market.model.values import exact, in_full
+from ....market.support.errors import InputError
 from .claims import Claims, Part
 from .effort import refuse_long_history, refuse_plain_audit, refuse_plain_search
 from .terms import listed, side_term, step_term

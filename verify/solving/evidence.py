@@ -9,26 +9,26 @@ from graphlib import TopologicalSorter
 from itertools import islice
 from math import inf
 
-from ..market.formats.stored import stamped
-from ..market.model.market import Market, as_given, profile_index
-from ..market.model.played import PlayedMarket, as_played
-from ..market.model.profile import Step
-from ..market.model.renaming import Renaming
-from ..market.model.rules import Rules
-from ..market.model.schedule import Schedule, named, schedule_json
-from ..market.model.values import to_json
-from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, checkpoint
-from ..market.support.resident_memory import MEMORY, out_of_memory
-from ..market.support.result import Document, Json
-from .drifts import Bound, Drift
-from .engines.explicit.arena import LISTED, Arena
-from .engines.explicit.states import Packed
-from .engines.game import Game, Strategy
-from .engines.question import Answer, Question
-from .engines.sat.cadical import refute
-from .engines.sat.sat_engine import formula_for
-from .engines.symmetry import Key, Symmetry
+from ...market.formats.stored import stamped
+from ...market.model.market import Market, as_given, profile_index
+from ...market.model.played import PlayedMarket, as_played
+from ...market.model.profile import Step
+from ...market.model.renaming import Renaming
+from ...market.model.rules import Rules
+from ...market.model.schedule import Schedule, named, schedule_json
+from ...market.model.values import to_json
+from ...market.support import limits
+from ...market.support.deadline import Deadline, LimitReached, checkpoint
+from ...market.support.resident_memory import MEMORY, out_of_memory
+from ...market.support.result import Document, Json
+from ..engines.bounds.drifts import Bound, Drift
+from ..engines.explicit.arena import LISTED, Arena
+from ..engines.explicit.states import Packed
+from ..engines.game import Game, Strategy
+from ..engines.question import Answer, Question
+from ..engines.sat.cadical import refute
+from ..engines.sat.sat_engine import formula_for
+from ..engines.symmetry import Key, Symmetry
 from .solution import Evidence
 
 Node = tuple[Packed, int]  # a state, and whatever else tells it apart

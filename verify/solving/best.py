@@ -3,18 +3,18 @@
 from dataclasses import replace
 from functools import partial
 
-from ..market.fairness.faults import in_names
-from ..market.formats.stored import stamped
-from ..market.model.profile import SIDES
-from ..market.model.schedule import Schedule, named, schedule_json
-from ..market.model.steps import indexed
-from ..market.model.values import to_json, unscaled
-from ..market.model.welfare import welfare_json
-from ..market.support.deadline import Deadline, LimitReached, in_force
-from ..market.support.result import Document, Json
-from .checker.welfare import Ceiling
-from .engines.question import Question
-from .engines.welfare.optimising import Optimiser, patience_for, without_fairness
+from ...market.fairness.faults import in_names
+from ...market.formats.stored import stamped
+from ...market.model.profile import SIDES
+from ...market.model.schedule import Schedule, named, schedule_json
+from ...market.model.steps import indexed
+from ...market.model.values import to_json, unscaled
+from ...market.model.welfare import welfare_json
+from ...market.support.deadline import Deadline, LimitReached, in_force
+from ...market.support.result import Document, Json
+from ..checker.welfare import Ceiling
+from ..engines.question import Question
+from ..engines.welfare.optimising import Optimiser, patience_for, without_fairness
 from .solution import Evidence, Solution
 
 

@@ -7,22 +7,22 @@ from functools import partial
 from itertools import count
 from typing import Literal, cast
 
-from ..market.fairness.notions.predicate import refuse_predicate
-from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
-from ..market.model.market import Market, profile_index
-from ..market.model.profile import Side
-from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, is_checkpoint
-from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
-from ..market.support.errors import InputError, shown
-from ..market.support.resident_memory import MEMORY, MemoryLimit, out_of_memory
+from ...market.fairness.notions.predicate import refuse_predicate
+from ...market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
+from ...market.model.market import Market, profile_index
+from ...market.model.profile import Side
+from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, is_checkpoint
+from ...market.support import limits
+from ...market.support.deadline import Deadline, LimitReached, Progress, in_force
+from ...market.support.errors import InputError, shown
+from ...market.support.resident_memory import MEMORY, MemoryLimit, out_of_memory
+from ..checker.claims import removes_whole_bundles
+from ..engines.explicit.arena import Arena
+from ..engines.explicit.states import Packed
+from ..engines.portfolio import ENGINES
+from ..engines.question import Question
 from .best import with_best_welfare
-from .checker.claims import removes_whole_bundles
 from .deciding import solved
-from .engines.explicit.arena import Arena
-from .engines.explicit.states import Packed
-from .engines.portfolio import ENGINES
-from .engines.question import Question
 from .evidence import least_evidence
 from .solution import Evidence, Solution
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from ..market.model.arguments import notes_json
-from ..market.model.market import Market, describe
-from ..market.model.rota import schedule_html
-from ..market.model.rules import Rules, kept
-from ..market.model.schedule import Schedule, schedule_json, schedule_lines
-from ..market.model.values import Value, in_full
-from ..market.model.welfare import welfare_json, welfare_of
-from ..market.support.deadline import Deadline, in_force
-from ..market.support.errors import InputError, counted
-from ..market.support.resident_memory import MemoryLimit
-from ..market.support.result import Document, Result
-from .drifts import Drift
+from ...market.model.arguments import notes_json
+from ...market.model.market import Market, describe
+from ...market.model.rota import schedule_html
+from ...market.model.rules import Rules, kept
+from ...market.model.schedule import Schedule, schedule_json, schedule_lines
+from ...market.model.values import Value, in_full
+from ...market.model.welfare import welfare_json, welfare_of
+from ...market.support.deadline import Deadline, in_force
+from ...market.support.errors import InputError, counted
+from ...market.support.resident_memory import MemoryLimit
+from ...market.support.result import Document, Result
+from ..engines.bounds.drifts import Drift
 
 Evidence = Callable[[Deadline], Document]
 _WELFARES = "welfare", "welfare_at_most", "welfare_unconstrained"

@@ -1,28 +1,25 @@
 """The SAT and SMT encodings for outside use: as files for other tools, and as judges of a given schedule."""
 
-import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Literal
 
-from ..market.fairness.notions.predicate import named_notion
-from ..market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
-from ..market.model.market import Market, describe, profile_index
-from ..market.model.played import PlayedMarket
-from ..market.model.profile import Side
-from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
-from ..market.model.steps import indexed
-from ..market.support.deadline import Deadline, LimitReached, checkpoint, in_force
-from ..market.support.errors import InputError, shown, span
-from ..market.support.resident_memory import MemoryLimit
-from ..market.support.result import Document, Result, printable
-from .checker.formulas.schedule_formula import ScheduleFormula
-from .engines.portfolio import UNROLLINGS
-from .engines.question import Question
-from .engines.sat.cadical import refute
-from .engines.sat.sat_engine import formula_for
-from .engines.smt.formula import SmtText, match
+from ...market.fairness.notions.predicate import named_notion
+from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
+from ...market.model.market import Market, describe, profile_index
+from ...market.model.profile import Side
+from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
+from ...market.model.steps import indexed
+from ...market.support.deadline import Deadline, LimitReached, checkpoint, in_force
+from ...market.support.errors import InputError, shown, span
+from ...market.support.resident_memory import MemoryLimit
+from ...market.support.result import Document, Result
+from ..engines.portfolio import UNROLLINGS
+from ..engines.question import Question
+from ..engines.sat.cadical import refute
+from ..engines.sat.sat_engine import formula_for
+from .dimacs import dimacs_lines
+from .smtlib import smtlib_lines
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,11 +83,15 @@ def export(
     try:
         with in_force(deadline):
             if format == "smtlib":
-                return Export("exported", scope, _text(_smtlib(question, steps, scope)), notes=market.notes)
+                return Export("exported", scope, _text(smtlib_lines(question, steps, scope)), notes=market.notes)
             formula = formula_for(question, steps)
             lemmas = refute(formula.cnf, deadline) if proof else None
             return Export(
-                "exported", scope, _text(_dimacs(formula, scope)), _text(lemmas) if lemmas else None, notes=market.notes
+                "exported",
+                scope,
+                _text(dimacs_lines(formula, scope)),
+                _text(lemmas) if lemmas else None,
+                notes=market.notes,
             )
     except LimitReached as limit:
         return Export("unknown", scope, limit=str(limit))
@@ -103,32 +104,6 @@ def _text(lines: Iterable[str]) -> str:
 def _in_time(line: str) -> str:
     checkpoint()
     return line
-
-
-def _legend(played: PlayedMarket, steps: int) -> Iterator[tuple[int, int, int, str]]:
-    """What each match variable means. Names appear only in comments, as JSON, which has no line breaks."""
-    for t, (i, one), (k, other) in product(range(steps), enumerate(played.names[0]), enumerate(played.names[1])):
-        yield t, i, k, f"step {t + 1} match {json.dumps([one, other])}"
-
-
-def _smtlib(question: Question, steps: int, scope: str) -> Iterator[str]:
-    yield f"; {printable(scope)}"
-    yield from (f"; {match(t + 1, i, k)} {what}" for t, i, k, what in _legend(question.played, steps))
-    yield "(set-logic QF_LRA)"
-    text = SmtText(question.played)
-    for t in range(steps):
-        question.deadline.check()
-        yield from text.step(t + 1)
-    yield "(check-sat)"
-
-
-def _dimacs(formula: ScheduleFormula, scope: str) -> Iterator[str]:
-    yield f"c {printable(scope)}"
-    yield from (
-        f"c var {formula.match[t][i][k]} {what}" for t, i, k, what in _legend(formula.played, len(formula.match))
-    )
-    yield f"p cnf {formula.cnf.variables} {len(formula.cnf.clauses)}"
-    yield from (" ".join(map(str, [*clause, 0])) for clause in formula.cnf.clauses)
 
 
 def satisfies_encoding(

@@ -16,7 +16,7 @@ from ef1.search import search
 from ef1.verify import export_coq, solve
 from ef1.verify.engines.bounds.closing import closing_in
 from ef1.verify.engines.question import Question
-from ef1.verify.evidence import refutation_evidence
+from ef1.verify.solving.evidence import refutation_evidence
 
 from support import EXAMPLES, FIGURE_3, FIGURE_4, POOLS, ROOT, coqc, needs
 
@@ -174,7 +174,7 @@ def test_what_cannot_be_exported_is_refused(certificate, reason):
 
 
 def test_a_search_that_is_too_long_for_coq_is_refused(monkeypatch):
-    monkeypatch.setattr("ef1.verify.coq.effort._MOST_WORK", 20_000)
+    monkeypatch.setattr("ef1.verify.exports.coq.effort._MOST_WORK", 20_000)
     with pytest.raises(InputError, match="must list all fair states"):
         export_coq(samples()["4x4"])
 

@@ -6,21 +6,21 @@ from functools import partial
 from itertools import chain, cycle, islice
 from math import lcm
 
-from ..market.fairness.faults import fair_part
-from ..market.model.market import Market, assemble
-from ..market.model.played import as_played, steps_without_repeats
-from ..market.model.profile import Step
-from ..market.model.rules import Rules, last_checkpoint
-from ..market.model.schedule import Schedule, named, schedule_lines
-from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
-from .drifts import Bound, Drift, bound_by, find_drift
-from .engines.explicit.arena import Arena
-from .engines.game import Game
-from .engines.portfolio import ENGINES, is_large, quick_start
-from .engines.question import Answer, Engine, Question, is_sound
+from ...market.fairness.faults import fair_part
+from ...market.model.market import Market, assemble
+from ...market.model.played import as_played, steps_without_repeats
+from ...market.model.profile import Step
+from ...market.model.rules import Rules, last_checkpoint
+from ...market.model.schedule import Schedule, named, schedule_lines
+from ...market.support import limits
+from ...market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
+from ..engines.bounds.drifts import Bound, Drift, bound_by, find_drift
+from ..engines.explicit.arena import Arena
+from ..engines.game import Game
+from ..engines.portfolio import ENGINES, is_large, quick_start
+from ..engines.question import Answer, Engine, Question, is_sound
 from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
-from .explanation import explain_dead_end, explain_drift
+from .explanations.in_words import explain_dead_end, explain_drift
 from .solution import Solution
 
 _SMALL_SIDE = 12
@@ -113,7 +113,7 @@ def _bound(question: Question, deadline: Deadline) -> Bound | None:
     """What has been proved, or else what the best drift gives. Where floats find none in a small market, z3 may."""
     question.announces = False
     if question.may_drift() and not question.bound:
-        from .engines.bounds.closing import best_drift
+        from ..engines.bounds.closing import best_drift
 
         if question.may_bound():
             best_drift(question, deadline)

@@ -7,20 +7,20 @@ from fractions import Fraction
 from math import gcd, lcm
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..market.fairness.comparisons import Comparisons
-from ..market.fairness.faults import in_names
-from ..market.fairness.ledgers import Violation
-from ..market.model.played import PlayedMarket
-from ..market.model.profile import SIDES, Side
-from ..market.model.values import to_json
-from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, Undecided
-from ..market.support.result import Document
-from .checker.bounds import excess
-from .checker.drift import least_rise
-from .checker.untrusted import Rejected
-from .engines.smt.smtlib import apply, real
-from .engines.smt.z3_solver import model_of, rational
+from ....market.fairness.comparisons import Comparisons
+from ....market.fairness.faults import in_names
+from ....market.fairness.ledgers import Violation
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import SIDES, Side
+from ....market.model.values import to_json
+from ....market.support import limits
+from ....market.support.deadline import Deadline, LimitReached, Undecided
+from ....market.support.result import Document
+from ...checker.bounds import excess
+from ...checker.drift import least_rise
+from ...checker.untrusted import Rejected
+from ..smt.smtlib import apply, real
+from ..smt.z3_solver import model_of, rational
 
 if TYPE_CHECKING:
     import z3

@@ -8,7 +8,7 @@ from coq_runs import CLOSED
 
 from ef1.algorithms import run, symmetric_binary, symmetric_cycles, two_agents
 from ef1.market import Market, generate
-from ef1.verify.coq.terms import integers, listed, source, step_term, theorem_files
+from ef1.verify.exports.coq.terms import integers, listed, source, step_term, theorem_files
 
 from support import ROOT, coqc, needs
 
@@ -26,7 +26,7 @@ def test_the_command_writes_them_and_they_assume_nothing(ef1, tmp_path):
     assert sorted(FILES) == [
         f"{name}.v" for name in ("No_k_is_enough", "Theorem_3_1", "Theorem_5_1", "Theorem_6_1", "Three_against_many")
     ]
-    for text in [*FILES.values(), *(file.read_text() for file in (ROOT / "verify/coq/theories").iterdir())]:
+    for text in [*FILES.values(), *(file.read_text() for file in (ROOT / "verify/exports/coq/theories").iterdir())]:
         assert not re.search(r"\b(Axiom|Parameter|Conjecture|Admitted|admit|native_compute|Unset)\b", text)
 
 

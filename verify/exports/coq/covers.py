@@ -3,12 +3,12 @@
 from math import factorial
 from typing import Any
 
-from ...market.classes.market_class import MarketClass
-from ...market.model.market import uniform_market
-from ...market.model.renaming import renaming_count, renamings
-from ...market.model.rules import Rules
-from ...market.model.steps import indexed
-from ...market.support.errors import InputError
+from ....market.classes.market_class import MarketClass
+from ....market.model.market import uniform_market
+from ....market.model.renaming import renaming_count, renamings
+from ....market.model.rules import Rules
+from ....market.model.steps import indexed
+from ....market.support.errors import InputError
 from .claims import Part
 from .effort import refuse_many_cases
 from .terms import in_lines, listed, step_term

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from ...market.model.matchings import best_assignment
-from ...market.model.played import PlayedMarket
-from ...market.model.profile import Pair, Step
-from ...market.support.deadline import checkpoint
+from ....market.model.matchings import best_assignment
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Pair, Step
+from ....market.support.deadline import checkpoint
 from .terms import integer, listed, step_term
 
 

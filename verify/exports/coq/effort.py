@@ -3,12 +3,12 @@
 from functools import cache
 from math import factorial, prod
 
-from ...market.model.market import profile_index
-from ...market.model.played import PlayedMarket
-from ...market.support.deadline import checkpoint
-from ...market.support.errors import InputError, counted
-from ..engines.explicit.arena import LISTED, Arena
-from ..engines.explicit.states import Move, Packed
+from ....market.model.market import profile_index
+from ....market.model.played import PlayedMarket
+from ....market.support.deadline import checkpoint
+from ....market.support.errors import InputError, counted
+from ...engines.explicit.arena import LISTED, Arena
+from ...engines.explicit.states import Move, Packed
 
 _MOST_STEPS = 20_000  # Coq counts them in unary
 _MOST_PAST = 2_000  # matches. Coq takes time quadratic in a bundle to test it

@@ -1,12 +1,12 @@
 """The evidence of Symmetries.v: the fair histories of each length, up to symmetry."""
 
-from ...market.model.played import PlayedMarket
-from ...market.model.profile import Step
-from ...market.model.renaming import Renaming
-from ...market.support.deadline import checkpoint
-from ..engines.explicit.arena import Arena
-from ..engines.explicit.states import Packed
-from ..engines.symmetry import Key, Symmetry
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Step
+from ....market.model.renaming import Renaming
+from ....market.support.deadline import checkpoint
+from ...engines.explicit.arena import Arena
+from ...engines.explicit.states import Packed
+from ...engines.symmetry import Key, Symmetry
 from .effort import listed_moves, refuse_many_branches
 from .terms import in_lines, listed, step_term
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from textwrap import fill
 
-from ...market.model.profile import SIDES, Step
-from ...market.model.values import Value, in_full
-from ...market.support.deadline import checkpoint
+from ....market.model.profile import SIDES, Step
+from ....market.model.values import Value, in_full
+from ....market.support.deadline import checkpoint
 
 _LONGEST_LIST = 500  # Coq's parser recurses on a list's length
 # The definitions come first, so that a reader can stop where the proof begins.

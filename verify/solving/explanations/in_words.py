@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from ..market.fairness.faults import Auditor
-from ..market.fairness.notions import notion_of
-from ..market.model.allowed import steps_within
-from ..market.model.market import profile_index
-from ..market.model.played import PlayedMarket
-from ..market.model.profile import SIDES, Step
-from ..market.model.rules import is_checkpoint, last_checkpoint
-from ..market.model.schedule import named, step_text
-from ..market.model.values import in_full
-from ..market.support.errors import counted
-from .checker.drift import Term, least_rise, nothing_lasts
+from ....market.fairness.faults import Auditor
+from ....market.fairness.notions import notion_of
+from ....market.model.allowed import steps_within
+from ....market.model.market import profile_index
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import SIDES, Step
+from ....market.model.rules import is_checkpoint, last_checkpoint
+from ....market.model.schedule import named, step_text
+from ....market.model.values import in_full
+from ....market.support.errors import counted
+from ...checker.drift import Term, least_rise, nothing_lasts
 
 _SHOWN = 8
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from ..market.classes.symmetries import symmetries
-from ..market.fairness.ledgers import Ledger, Violation, ledger_for
-from ..market.model.market import profile_index
-from ..market.model.played import PlayedMarket
-from ..market.model.profile import Pair, Step
-from ..market.model.renaming import Renaming
-from ..market.model.rules import last_checkpoint
-from ..market.support.deadline import checkpoint
+from ....market.classes.symmetries import symmetries
+from ....market.fairness.ledgers import Ledger, Violation, ledger_for
+from ....market.model.market import profile_index
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Pair, Step
+from ....market.model.renaming import Renaming
+from ....market.model.rules import last_checkpoint
+from ....market.support.deadline import checkpoint
 from .timeline import Gap, gap_of
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...market.fairness.notions import notion_of
-from ...market.formats.sources import FilePath
-from ...market.formats.stored import stored_market, versioned
-from ...market.model.market import describe
-from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import Rules
-from ...market.model.steps import with_dummies
-from ...market.model.values import in_full
-from ...market.support.deadline import Deadline, LimitReached, in_force
-from ...market.support.resident_memory import MemoryLimit
-from ..checker import Check, check
-from ..formula_export import Export
+from ....market.fairness.notions import notion_of
+from ....market.formats.sources import FilePath
+from ....market.formats.stored import stored_market, versioned
+from ....market.model.market import describe
+from ....market.model.played import PlayedMarket, as_played
+from ....market.model.rules import Rules
+from ....market.model.steps import with_dummies
+from ....market.model.values import in_full
+from ....market.support.deadline import Deadline, LimitReached, in_force
+from ....market.support.resident_memory import MemoryLimit
+from ...checker import Check, check
+from ..formulas import Export
 from .claims import Claims, Part
 from .covers import cover_part
 from .effort import refuse_long_text

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
-from ..market.fairness.comparisons import Comparisons
-from ..market.fairness.faults import in_values
-from ..market.fairness.ledgers import Ledger, Violation, ledger_for
-from ..market.model.market import profile_index
-from ..market.model.played import PlayedMarket
-from ..market.model.profile import Step, rivals
-from ..market.model.rules import is_checkpoint, judged_sides
-from ..market.model.values import Value
+from ....market.fairness.comparisons import Comparisons
+from ....market.fairness.faults import in_values
+from ....market.fairness.ledgers import Ledger, Violation, ledger_for
+from ....market.model.market import profile_index
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import Step, rivals
+from ....market.model.rules import is_checkpoint, judged_sides
+from ....market.model.values import Value
 
 
 class Gap(NamedTuple):

@@ -6,11 +6,11 @@ from heapq import nlargest
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...market.model.played import PlayedMarket
-from ...market.model.profile import SIDES, Pair
-from ...market.model.values import common_denominator, exact
-from ..checker.bounds import Condition, halves, possible_copies
-from ..checker.drift import Term
+from ....market.model.played import PlayedMarket
+from ....market.model.profile import SIDES, Pair
+from ....market.model.values import common_denominator, exact
+from ...checker.bounds import Condition, halves, possible_copies
+from ...checker.drift import Term
 from .prices import floors_for
 from .terms import in_lines, integer, listed, side_term
 
