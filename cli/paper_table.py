@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from textwrap import wrap
 
 from ..market.support.result import Result
-from ..search.claims.report import Claim, PaperReport, claim_lines, status_of
+from ..search.paper.report import Claim, PaperReport, claim_lines, status_of
 from .standard_output import StandardOutput
 from .terminal import above_the_bar, tell
 

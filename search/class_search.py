@@ -24,7 +24,7 @@ from ..market.support.result import Document
 from ..verify.engines.question import Question
 from ..verify.solving.deciding import solved
 from ..verify.solving.evidence import certificate
-from .hunting.turns import Resources, Turns
+from .finding_one.turns import Resources, Turns
 from .offline import Method, Probing, method_for
 from .online import play_class
 from .result import Finding, with_counterexample

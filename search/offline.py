@@ -22,9 +22,9 @@ from ..verify.engines.question import Question
 from ..verify.solving.deciding import decide, is_impossible
 from ..verify.solving.evidence import certificate
 from ..verify.solving.solution import Evidence
-from .counting.enumeration import Enumeration, enumeration_of, within_reach
-from .covering.loop import CoverSearch
-from .covering.pool import Pause, cover_evidence
+from .proving_none.loop import CoverSearch
+from .proving_none.pool import Pause, cover_evidence
+from .taking_census.enumeration import Enumeration, enumeration_of, within_reach
 
 _SAMPLES, _BETWEEN_PAUSES = 3000, 256
 _COMPILE_FROM = 20_000  # classes
@@ -109,7 +109,7 @@ class Enumerating(Method):
         if self.markets.dynamic or self.markets.identical or enumeration.classes < _COMPILE_FROM:
             batches = (batch for shard in shards for batch, _ in enumeration.batches(shard))
             return ((batch, range(len(batch))) for batch in batches)
-        from .counting.shards import Decider
+        from .taking_census.shards import Decider
 
         decider = Decider(enumeration, self.rules, quietly(self.deadline))
         return (

@@ -25,7 +25,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def impatient(monkeypatch):
     """A call that does not return is a hang after six step time-outs, without the usual 20 seconds at least."""
-    monkeypatch.setattr("ef1.verify.regression.runs.PATIENCE", 0)
+    monkeypatch.setattr("ef1.verify.regression.choosing_runs.runs.PATIENCE", 0)
 
 
 @pytest.fixture

@@ -14,9 +14,9 @@ from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError, notice
 from ...market.support.result import Document, Result
-from ...search.counting.folder import MISJUDGED, was_misjudged
-from ...search.counting.tally import Census, census
 from ...search.result import Finding
+from ...search.taking_census.folder import MISJUDGED, was_misjudged
+from ...search.taking_census.tally import Census, census
 from ...verify.checker import check
 from ...verify.solving.solution import Solution
 from .plotting import import_matplotlib

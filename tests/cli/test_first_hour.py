@@ -138,7 +138,7 @@ def test_the_latex_compiles_within_the_margins(tmp_path):
 
 
 def test_the_paper_has_a_line_for_each_row(ef1, monkeypatch):
-    from ef1.search.claims import table
+    from ef1.search.paper import table
 
     monkeypatch.setattr(table, "ROWS", [row for row in table.ROWS if row.id in ("lemma-3.2", "lemma-5.3")])
     brief, full = (ef1("paper", *flags)[1] for flags in ([], ["--details"]))

@@ -8,7 +8,7 @@ from ef1.algorithms import declare, run
 from ef1.market import InputError, Market, MarketClass, same_up_to_renaming
 from ef1.search import census, search
 from ef1.verify import check, check_algorithm, replay
-from ef1.verify.regression.methods import _symbolic
+from ef1.verify.regression.choosing_runs.methods import _symbolic
 
 import brute
 from brute_rules import Question
@@ -140,7 +140,9 @@ TESTED = [
 @pytest.mark.parametrize(("markets", "options"), TESTED)
 def test_an_algorithm_is_tested_under_the_rules(markets, options, on_symbols, monkeypatch):
     if on_symbols:
-        monkeypatch.setattr("ef1.verify.regression.methods._exhaustive_methods", lambda job: [_symbolic(job, 10**6)])
+        monkeypatch.setattr(
+            "ef1.verify.regression.choosing_runs.methods._exhaustive_methods", lambda job: [_symbolic(job, 10**6)]
+        )
     rounds = [[("1", "2"), ("3", "4")], [("1", "4"), ("3", "2")]] * 3
     schedule = rounds[len(options.get("after", ())) :][:4]
     passes = all(Question(market, **options).first_bad_step(schedule) is None for market in markets)

@@ -19,9 +19,10 @@ from ef1.market import InputError, Market, MarketClass, Rules
 from ef1.market.model.rules import NOTION_NAMES
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
-from ef1.search.counting import shards, workers
-from ef1.search.hunting.judge import Judge
-from ef1.search.hunting.quarry import Quarry
+from ef1.search.finding_one.judge import Judge
+from ef1.search.finding_one.question import Quarry
+from ef1.search.taking_census import running_shards as workers
+from ef1.search.taking_census import shards
 from ef1.verify import solve
 
 import brute_rules

@@ -10,8 +10,8 @@ from ef1.market.classes.symmetries import canonical
 from ef1.market.model.renaming import renamings
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
-from ef1.search.covering import pool
-from ef1.search.covering.loop import CoverSearch
+from ef1.search.proving_none import pool
+from ef1.search.proving_none.loop import CoverSearch
 from ef1.verify import check, solve
 from ef1.verify.checker.classes.cover_formula import CoverFormula, Domain
 from ef1.verify.checker.classes.covers import rebuild

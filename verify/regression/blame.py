@@ -12,7 +12,7 @@ from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
 from ..engines.question import Question
 from ..solving.deciding import solved
-from .runs import Failure
+from .choosing_runs.runs import Failure
 
 _SECONDS = 20  # for the games, which can be far harder than the check
 _LARGEST_MENU = 7000

@@ -20,15 +20,15 @@ from ...market.support.deadline import Deadline, LimitReached, Progress, in_forc
 from ...market.support.errors import InputError, counted, whole_number
 from ...market.support.processes import all_cores
 from .blame import blame
-from .confirming import Disagreement, confirmed, in_any_interpreter, replays
-from .exploration import Explorer
-from .hosts import CannotReset, Here
-from .job import Job
-from .methods import Conclusion, concluded
-from .minimising import shrunk
+from .choosing_runs.exploration import Explorer
+from .choosing_runs.job import Job
+from .choosing_runs.methods import Conclusion, concluded
+from .choosing_runs.minimising import shrunk
+from .choosing_runs.runs import Failure, Picks
+from .isolating_runs.confirming import Disagreement, confirmed, in_any_interpreter, replays
+from .isolating_runs.hosts import CannotReset, Here
+from .isolating_runs.under_test import Subject
 from .outcome import AlgorithmCheck
-from .runs import Failure, Picks
-from .subject import Subject
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow

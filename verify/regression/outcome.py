@@ -12,7 +12,7 @@ from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines
 from ...market.support.result import Document, Result
-from .runs import Picks
+from .choosing_runs.runs import Picks
 
 _HOW = {"exception": "crashes", "illegal-step": "makes no legal step", "termination": "does not finish a step"}
 

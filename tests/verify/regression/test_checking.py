@@ -13,8 +13,8 @@ from ef1.market import Market, MarketClass, audit
 from ef1.market.model.steps import indexed
 from ef1.market.support.deadline import Deadline
 from ef1.verify import check_algorithm, replay, testing
-from ef1.verify.regression.exploration import Explorer
-from ef1.verify.regression.listing import one_of_each
+from ef1.verify.regression.choosing_runs.exploration import Explorer
+from ef1.verify.regression.choosing_runs.listing import one_of_each
 
 import brute
 from mutants import algorithm_1, algorithm_2, algorithm_4, mutant

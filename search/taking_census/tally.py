@@ -1,0 +1,248 @@
+"""The census: every market of a class decided, and the totals held against Burnside's count."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from tempfile import TemporaryDirectory
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Literal
+
+from ...market.classes.class_rules import may_swap_sides, require_no_names
+from ...market.classes.market_class import MarketClass, checked_class, profile_count
+from ...market.fairness.notions.predicate import named_notion
+from ...market.formats.output_files import check_writable, write_file, write_json
+from ...market.formats.sources import FilePath
+from ...market.formats.stored import stamped
+from ...market.model.arguments import announce_dummies, horizon_for
+from ...market.model.market import Market, uniform_market
+from ...market.model.profile import Side
+from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ...market.support.deadline import Deadline, LimitReached, Progress
+from ...market.support.errors import InputError, counted, notice, span, whole_number
+from ...market.support.processes import all_cores
+from ...market.support.resident_memory import MemoryLimit
+from ...market.support.result import Document, Result
+from ...market.support.source import fingerprint
+from .burnside import class_count
+from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
+from .folder import SUMMARY, Folder
+
+if TYPE_CHECKING:  # it compiles the kernel
+    from .shards import Counts, ShardRecord
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How many classes and labelled markets have one outcome, and one such market."""
+
+    classes: int
+    markets: int
+    example: Market
+
+
+@dataclass(frozen=True, repr=False)
+class Census(Result):
+    """`outcomes` maps "forever", or `longest` as text, to its counts. If `unknown`, they are of a part only.
+
+    Without repeats there is a `horizon`, at which the pairs run out, and markets that last until then are "feasible".
+    """
+
+    verdict: Literal["complete", "unknown"]
+    market_class: MarketClass
+    rules: Rules
+    classes: int
+    markets: int
+    outcomes: Mapping[str, Outcome]
+    limit: str | None = None
+    _source: str = field(default_factory=fingerprint, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "outcomes", MappingProxyType(dict(self.outcomes)))
+
+    def __reduce__(self) -> tuple[type["Census"], tuple[object, ...]]:
+        counts = self.classes, self.markets, dict(self.outcomes)
+        return Census, (self.verdict, self.market_class, self.rules, *counts, self.limit, self._source)
+
+    @property
+    def horizon(self) -> int | None:
+        return _horizon(self.market_class, self.rules)
+
+    def summary(self) -> str:
+        if self.limit:
+            total = class_count(self.market_class, swap=may_swap_sides(self.rules))
+            return f"unknown: {self.limit}, with {self.classes:,} of {counted(total, 'class')} decided"
+        counts = f"{counted(self.classes, 'class')} ({counted(self.markets, 'market')})"
+        length = "" if self.horizon is None else f", {span(self.horizon)}"
+        return f"complete: all {counts} of {self.market_class}, decided for {self.rules}{length}"
+
+    def details(self) -> list[str]:
+        rows = [(key, f"{each.classes:,}", f"{each.markets:,}") for key, each in self.outcomes.items()]
+        return ["{:>9} {:>15} {:>19}".format(*row) for row in [("longest", "classes", "markets"), *rows]]
+
+    def to_json(self) -> Document:
+        return stamped(
+            {
+                "kind": "census",
+                "verdict": self.verdict,
+                "class": self.market_class.to_json(),
+                "rules": self.rules.to_json(),
+                **({} if self.horizon is None else {"horizon": self.horizon}),
+                "classes": self.classes,
+                "markets": self.markets,
+                "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
+                "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
+                **({"limit": self.limit} if self.limit else {}),
+                "source": self._source,
+            }
+        )
+
+
+def census(
+    markets: MarketClass,
+    *,
+    mode: Mode = "rounds",
+    max_weight: bool = False,
+    up_to: int = 1,
+    fairness: Fairness = "ef",
+    signed: bool = False,
+    side: Side | None = None,
+    forbid: Sequence[NamedPair] = (),
+    no_repeats: bool = False,
+    after: Sequence[Sequence[NamedPair]] = (),
+    every: int = 1,
+    factor: Factor = 1,
+    out: FilePath | None = None,
+    impossible: FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Census:
+    """Decide every market of a finite, static class, up to renaming.
+
+    `out` is a folder from which an interrupted census resumes. `impossible` is a file for one market of
+    every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster. The rules are those of `solve`.
+
+    >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
+    7
+    """
+    rules = named_notion(
+        Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    )
+    _refuse_if_out_of_reach(checked_class(markets))
+    require_no_names(markets, rules)
+    if workers is not None:
+        whole_number(workers, "--workers", 1, 1024)
+        if scheduler:
+            notice("--workers is ignored: a cluster has its own workers")
+    deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
+    if impossible is not None:
+        check_writable(impossible, soon=out)
+    announce_dummies(markets.size, rules)
+    from .running_shards import on_cluster, on_threads
+    from .shards import Job
+
+    job, enumeration = Job(markets, rules, impossible is not None), enumeration_of(markets, rules)
+    tally = _Tally(enumeration)
+    with ExitStack() as stack:
+        if out is None and impossible is not None:
+            out = stack.enter_context(TemporaryDirectory())  # the list may not fit in memory
+        folder = None if out is None else Folder(out, job, enumeration.shards)
+        todo = tally.resume(folder)
+        if scheduler:
+            records = on_cluster(job, todo, scheduler, deadline)
+        else:
+            records = on_threads(job, todo, workers or all_cores(), deadline)
+        limit = tally.collect(stack.enter_context(closing(records)), folder, deadline) if todo else None
+        result = tally.result(rules, limit)
+        if folder and not limit:
+            write_json(folder.path / SUMMARY, result.to_json())
+            if impossible is not None:
+                write_file(impossible, _lines(enumeration, folder.finished(), result.horizon))
+    return result
+
+
+def _horizon(markets: MarketClass, rules: Rules) -> int | None:
+    return horizon_for(uniform_market(markets.size), rules, None)
+
+
+def _refuse_if_out_of_reach(markets: MarketClass) -> None:
+    if markets.dynamic:
+        raise InputError("a census is of static markets; `ef1 search` handles --dynamic")
+    if not within_reach(markets):
+        count = class_count(markets)
+        size = f"{count:,}" if count < 10**30 else f"more than 10^{(count.bit_length() - 1) * 3 // 10}"
+        reason = f"the limit is {MOST_CLASSES:,}" if count > MOST_CLASSES else "their rows are too many to tabulate"
+        raise InputError(
+            f"a census is out of reach: {markets} form {size} classes, and {reason}. "
+            "`ef1 search` can settle a class without listing it"
+        )
+
+
+class _Tally:
+    def __init__(self, enumeration: Enumeration) -> None:
+        self.enumeration = enumeration
+        self.shards: set[int] = set()
+        self.outcomes: dict[str, Counts] = {}
+
+    def resume(self, folder: Folder | None) -> list[int]:
+        """Count the shards that the folder holds, and return the others."""
+        shards = range(self.enumeration.shards)
+        for record in folder.finished() if folder else ():
+            self.add(record)
+        if self.shards:
+            notice("resuming: %d of %d shards are done", len(self.shards), len(shards))
+        return [shard for shard in shards if shard not in self.shards]
+
+    def collect(self, records: Iterable["ShardRecord"], folder: Folder | None, deadline: Deadline) -> str | None:
+        """Save and count shards as they finish. Returns the limit, if one cuts that short."""
+        total = self.enumeration.classes
+        try:
+            for record in records:
+                if folder:
+                    folder.save(record)
+                self.add(record)
+                done = sum(outcome["classes"] for outcome in self.outcomes.values())
+                deadline.report(f"{done:,} of {total:,} classes", done / total)
+        except LimitReached as reached:
+            return None if len(self.shards) == self.enumeration.shards else str(reached)
+        return None
+
+    def add(self, record: "ShardRecord") -> None:
+        if record["shard"] in self.shards:
+            raise AssertionError("a shard was counted twice")
+        self.shards.add(record["shard"])
+        for key, part in record["outcomes"].items():
+            total = self.outcomes.setdefault(key, {"classes": 0, "markets": 0, "example": part["example"]})
+            total["classes"] += part["classes"]
+            total["markets"] += part["markets"]
+            total["example"] = min(total["example"], part["example"])  # whatever the order of the shards
+
+    def result(self, rules: Rules, limit: str | None) -> Census:
+        enumeration = self.enumeration
+        lasting = str(_horizon(enumeration.markets, rules))
+        outcomes = {
+            "feasible" if key == lasting else key: Outcome(
+                total["classes"], total["markets"], enumeration.market(total["example"])
+            )
+            for key, total in sorted(self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1")))
+        }
+        counts = sum(o.classes for o in outcomes.values()), sum(o.markets for o in outcomes.values())
+        expected = enumeration.classes, profile_count(enumeration.markets)
+        if not limit and counts != expected:
+            raise AssertionError(f"the census found {counts} classes and markets, and counting gives {expected}")
+        verdict: Literal["complete", "unknown"] = "unknown" if limit else "complete"
+        return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit)
+
+
+def _lines(enumeration: Enumeration, records: Iterable["ShardRecord"], horizon: int | None) -> Iterator[str]:
+    missing = enumeration.shards
+    for record in records:
+        missing -= 1
+        for longest, orbit, *rows in record["impossible"] or ():
+            line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
+            if longest != horizon:
+                yield json.dumps(line) + "\n"
+    if missing:
+        raise InputError("the census folder was changed while the census ran; run the command again")

@@ -1,0 +1,159 @@
+"""A whole class as one world, whose values are symbols. A comparison that can go either way forks the run."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from typing import NoReturn, cast
+
+from .....algorithms import calling
+from .....algorithms.history import History
+from .....market.classes.market_class import MarketClass, entry_count, market_from, member_profile
+from .....market.fairness.notions import notion_of
+from .....market.model.allowed import allowed_steps, total_value
+from .....market.model.market import Market, assemble, uniform_market
+from .....market.model.profile import Profile, Step
+from .....market.model.rules import Rules, is_checkpoint, judged_sides
+from .....market.model.steps import padded, with_dummies
+from .....market.model.values import Value, common_denominator, simplest
+from .....market.support.deadline import LimitReached
+from ..picks import Script
+from ..runs import Runner
+from ..worlds import CannotFollow, World
+from .regions import Constraint, Form, Point, Region, Solver, constraint
+from .symbols import ABOVE, BELOW, EQUAL, Signs, Symbol, SymbolicProfile, Terms, terms_of
+
+CALLS_PER_QUESTION = 20  # a question to z3 takes about as long as so many calls
+_MOST_AMOUNTS = 50_000  # in one question about fairness or weight
+
+
+class Symbols(World[Region]):
+    def __init__(self, markets: MarketClass, horizon: int, runner: Runner) -> None:
+        super().__init__()
+        self.markets, self.rules, self.own_code = markets, runner.rules, runner.caller.own_code
+        self.caller, self.slots = runner.caller, max(horizon, 1) if markets.dynamic else 1
+        self.agents = with_dummies(uniform_market(markets.size), self.rules)
+        each = entry_count(markets)
+        self.solver = Solver(each * self.slots, markets.values, runner.deadline)
+        symbols = cast(list[Value], [Symbol({variable: 1}, self) for variable in range(each * self.slots)])
+        profiles = [member_profile(markets, symbols[at : at + each]) for at in range(0, len(symbols), each)]
+        self._profiles = [SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
+        self.start = self._region = Region((), {}, {}, self.solver.least < 0)
+        self._script = Script()
+        self._ways: dict[tuple[Step, ...], list[list[Constraint]]] = {}  # in which the last of these steps can fail
+        self._unfair: tuple[list[list[Constraint]], Point] | None = None
+        self.is_listening = False  # to the algorithm: a symbol that it has kept in a log can be printed afterwards
+
+    def choices(self, depth: int) -> Sequence[int]:
+        return [depth if self.markets.dynamic else 0]
+
+    def profile(self, number: int) -> Profile:
+        return self._profiles[number]
+
+    def coming(self, depth: int) -> Sequence[Profile] | None:
+        self.was_read_ahead |= self.markets.dynamic == "offline"
+        return self._profiles[depth + 1 :] if self.markets.dynamic == "offline" else None
+
+    def enter(self, knowledge: Region, script: Script) -> None:
+        self._region, self._script, self._unfair, self.is_listening = knowledge, script, None, True
+
+    def leave(self, knowledge: Region) -> Region:
+        self.is_listening = False
+        return self._region
+
+    def has_sign(self, terms: Terms, signs: Signs) -> bool:
+        region, (form, signs) = self._region, constraint(terms, signs)
+        if (form, signs) not in region.parts:
+            possible = region.possible(form)
+            if possible <= signs or possible.isdisjoint(signs):
+                return possible <= signs
+            if not self._split(region, form, signs):
+                return region.signs[form] <= signs
+        way = self._script.fork(2)
+        self._region = region.parts[form, signs][way]
+        return way == 0
+
+    def _split(self, region: Region, form: Form, signs: Signs) -> bool:
+        """The region's own point shows one outcome to be possible, so z3 is asked only about the other."""
+        others = (BELOW | EQUAL | ABOVE) - signs
+        seen, unseen = (signs, others) if self.solver.holds(form, signs, region.point) else (others, signs)
+        try:
+            point = self._point(region, [[(form, unseen)]])
+        except (CannotFollow, LimitReached) as why:
+            self.stop(why)
+        if point is None:
+            region.signs[form] = region.possible(form) & seen
+            return False
+        parts = region.within(form, seen, region.point), region.within(form, unseen, point)
+        region.parts[form, signs] = parts if seen == signs else (parts[1], parts[0])
+        return True
+
+    def _point(self, region: Region, ways: list[list[Constraint]]) -> Point | None:
+        self.work += CALLS_PER_QUESTION
+        with self.caller.off_the_clock():
+            return self.solver.point(region, ways)
+
+    def cannot_follow(self, why: str) -> NoReturn:
+        self.stop(CannotFollow(f"{why} ({self.own_code.place_of_call(calling.__file__)})"))
+
+    def assume(self, what: str) -> None:
+        self.assumptions.add(what)
+
+    def after(self, knowledge: Region, history: History, profile: int) -> Region | None:
+        if (steps := tuple(history.past)) not in self._ways:
+            self._ways[steps] = self._as_constraints(self._ways_to_fail(history))
+        ways = [way for way in self._ways[steps] if _is_open(way, knowledge)]
+        if ways and (point := self._point(knowledge, ways)) is not None:
+            self._unfair = ways, point
+            return None
+        return knowledge
+
+    def _as_constraints(self, ways: Iterable[Iterable[Value]]) -> list[list[Constraint]]:
+        found, amounts_seen = [], count(1)
+        for amounts in ways:
+            way: dict[Constraint, None] = {}
+            for amount in amounts:
+                way[constraint(terms_of(amount) or {}, ABOVE)] = None
+                if next(amounts_seen) > _MOST_AMOUNTS:
+                    raise CannotFollow("there are too many ways for a step to be unfair")
+            found += [list(way)] if _is_open(way, self.start) else []
+        return found
+
+    def _ways_to_fail(self, history: History) -> Iterator[Iterable[Value]]:
+        """The last step fails if all the amounts of one way are positive."""
+        rules, step, profile, notion = self.rules, history.past[-1], history.profiles[-1], notion_of(self.rules)
+        if history.forbidden.union(*(history.past[:-1] if rules.no_repeats else ())).intersection(step):
+            yield []
+        for side in judged_sides(rules) if is_checkpoint(rules, len(history.past) - len(rules.after)) else ():
+            n = self.agents.size[side]
+            # Under EFk, and from a fair state, only a grown bundle can be envied too much.
+            rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
+            for i in range(n):
+                yield from notion.ways_to_be_unfair(i, rivals - {i}, history.bundles(side, i, n))
+        if rules.max_weight:
+            for other in filter(history.forbidden.isdisjoint, allowed_steps(profile, Rules(rules.mode))):
+                yield [total_value(profile, other) - total_value(profile, step)]
+
+    def witness(self, profiles: Sequence[int]) -> Market:
+        ways, point = self._unfair or ([[]], self._region.point)
+        market = self._market(self.solver.small_point(self._region, ways, point))
+        if self.markets.dynamic and not self.was_read_ahead:
+            return assemble(market.profiles[: len(profiles)], "steps")
+        return market
+
+    def example(self, knowledge: Region) -> Market:
+        """In whole numbers if scaling gives those, since it is there that libraries treat symbols otherwise."""
+        point, scale = knowledge.point, common_denominator(knowledge.point.values())
+        whole = {variable: simplest(value * scale) for variable, value in point.items()}
+        fits = self.markets.values is None and all(self.solver.holds(*each, whole) for each in knowledge.constraints)
+        return self._market(whole if fits else point)
+
+    def mark(self, knowledge: Region) -> object:
+        return knowledge.constraints
+
+    def _market(self, point: Point) -> Market:
+        variables = range(entry_count(self.markets) * self.slots)
+        return market_from([point.get(variable, self.solver.least) for variable in variables], self.markets)
+
+
+def _is_open(way: Iterable[Constraint], region: Region) -> bool:
+    """False if what is known of the region rules it out, which spares a question to z3."""
+    return not any(region.possible(form).isdisjoint(signs) for form, signs in way)

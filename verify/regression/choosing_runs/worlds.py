@@ -1,0 +1,163 @@
+"""What an algorithm is run against: it offers each step's values, and judges the steps."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import chain, islice
+from typing import Generic, NoReturn, TypeVar
+
+from ....algorithms.history import History
+from ....algorithms.promises import Promises
+from ....market.model.market import Market, assemble, profile_index
+from ....market.model.played import as_played
+from ....market.model.profile import Profile
+from ....market.model.rules import Rules
+from ...engines.explicit.arena import packing_for
+from ...engines.explicit.states import Packed
+from .picks import Script
+from .tracking import Tracker
+
+Knowledge = TypeVar("Knowledge", bound=Hashable)  # what a world keeps of a run so far
+
+
+class Stop(BaseException):
+    """Ends a call from within. The world's `interruption` says why, whatever the algorithm does with this."""
+
+
+class LooksAhead(Exception):
+    """The algorithm reads the coming values, so that they cannot be chosen one step at a time."""
+
+
+class CannotFollow(Exception):
+    """The algorithm does something with its values that cannot be done with symbols."""
+
+
+class World(ABC, Generic[Knowledge]):
+    agents: Market  # as played: only the names and the size count
+    start: Knowledge
+
+    def __init__(self) -> None:
+        self.work = 0  # besides the algorithm's calls, and counted like them
+        self.interruption: Exception | None = None
+        self.was_read_ahead = False
+        self.assumptions: set[str] = set()
+
+    @abstractmethod
+    def choices(self, depth: int) -> Sequence[int]:
+        """The numbers of the profiles that may come on a step."""
+
+    @abstractmethod
+    def profile(self, number: int) -> Profile: ...
+
+    @abstractmethod
+    def coming(self, depth: int) -> Sequence[Profile] | None: ...
+
+    def enter(self, knowledge: Knowledge, script: Script) -> None:
+        """A call is about to be made from there."""
+        return None
+
+    def leave(self, knowledge: Knowledge) -> Knowledge:
+        """What is known once that call is over."""
+        return knowledge
+
+    @abstractmethod
+    def after(self, knowledge: Knowledge, history: History, profile: int) -> Knowledge | None:
+        """None if the history's last step is unfair or not allowed."""
+
+    @abstractmethod
+    def witness(self, profiles: Sequence[int]) -> Market:
+        """A market on which the run that has just failed does fail."""
+
+    def example(self, knowledge: Knowledge) -> Market | None:
+        """If the world is not one of numbers: a market on which a run so far would go the same way."""
+        return None
+
+    def mark(self, knowledge: Knowledge) -> object:
+        """By which another process can tell that it has come to the same point."""
+        return None
+
+    def identity(self, knowledge: Knowledge, depth: int, horizon: int, promises: Promises) -> Iterable[Hashable]:
+        """Keys under which runs of a memoryless algorithm have the same futures."""
+        return ()
+
+    def stop(self, why: Exception) -> NoReturn:
+        self.interruption = self.interruption or why
+        raise Stop
+
+
+class Numbers(World[Packed]):
+    """One market."""
+
+    def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
+        super().__init__()
+        self.market, self.in_advance = market, in_advance
+        self.agents = self.played = as_played(market, rules)
+
+    def choices(self, depth: int) -> Sequence[int]:
+        return range(len(self.market.profiles)) if self.market.kind == "menu" else [profile_index(self.market, depth)]
+
+    def profile(self, number: int) -> Profile:
+        return self.played.exact.profiles[number]
+
+    def coming(self, depth: int) -> Sequence[Profile] | None:
+        if not self.in_advance or self.market.kind == "static":
+            return None
+        if self.market.kind == "menu":
+            self.stop(LooksAhead())
+        self.was_read_ahead = True
+        return self.played.exact.profiles[depth + 1 :]
+
+    def witness(self, profiles: Sequence[int]) -> Market:
+        if self.market.kind == "static" or self.was_read_ahead:
+            return self.market
+        return assemble([self.market.profiles[number] for number in profiles], "steps", self.market.names)
+
+
+class NumbersByEnvy(Numbers):
+    """Under the paper's rules. A menu must be a whole class, since its states are merged up to renaming."""
+
+    def __init__(self, market: Market, rules: Rules, tracker: Tracker | None, in_advance: bool) -> None:
+        super().__init__(market, rules, in_advance)
+        exact = self.played.exact
+        if tracker is None or not tracker.suits(exact):
+            known = tracker.values if tracker and len(tracker.values) < 20 else frozenset()
+            tracker = Tracker(exact.size, exact.values | known, rules)
+        self.tracker, self.start = tracker, tracker.packing.start
+        self._rows = [tracker.agents(profile) for profile in exact.profiles]
+
+    def after(self, knowledge: Packed, history: History, profile: int) -> Packed | None:
+        step = history.past[-1]
+        if self.played.rules.max_weight and self.played.barred_pairs(profile, step):
+            return None
+        return self.tracker.after(knowledge, self._rows[profile], step)
+
+    def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
+        packing, (n, m) = self.tracker.packing, self.market.size
+        if promises.guided_only_by_positive_envy:  # envy this far below 0 cannot turn positive in time
+            knowledge = packing.forget(knowledge, (horizon - depth) * packing.top)
+        yield knowledge, depth if self.market.kind == "steps" else None
+        if self.market.kind == "menu" and promises.anonymous and n == m <= 5:
+            yield self.tracker.up_to_renaming(knowledge)
+
+
+class NumbersByComparisons(Numbers):
+    """Under any rules. Beside their state, two more settle the envy and allowances that an algorithm can see."""
+
+    def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
+        super().__init__(market, rules, in_advance)
+        seen = replace(rules, side=None), replace(rules, side=None, fairness="ef", signed=True, factor=1)
+        layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
+        self._packings = [packing_for([layer]) for layer in layers]
+        self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])
+        self.start = tuple(chain(*(packing.start for packing in self._packings)))
+
+    def after(self, knowledge: Packed, history: History, profile: int) -> Packed | None:
+        step, rest = history.past[-1], iter(knowledge)
+        states, moves = [tuple(islice(rest, len(each.start))) for each in self._packings], self._moves(profile, step)
+        if self.played.barred_pairs(profile, step) or not self._packings[0].fair_among(states[0], moves[:1]):
+            return None
+        return tuple(chain(*(each.after(state, move) for each, state, move in zip(self._packings, states, moves))))
+
+    def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
+        yield knowledge, depth if self.market.kind == "steps" else None
