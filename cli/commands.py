@@ -104,11 +104,11 @@ def paper(given: Given) -> Result:
     options = {name: getattr(given, name) for name in ("full", "only", "out", "coq", "timeout", "progress")}
     if given.json:
         return searches.reproduce_paper(**options)
-    from .paper_table import Table, show_row
+    from .paper_table import PaperTable, show_row
 
     in_full, output = given.details or bool(given.only), given.standard_output
     found = searches.reproduce_paper(**options, on_claim=lambda claim: show_row(claim, in_full, output))
-    return Table(found, in_full, output)
+    return PaperTable(found, in_full, output)
 
 
 def solve(given: Given) -> Result:

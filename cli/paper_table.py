@@ -23,7 +23,7 @@ def show_row(claim: Claim, in_full: bool, output: StandardOutput) -> None:
 
 
 @dataclass(frozen=True, repr=False)
-class Table(Result):
+class PaperTable(Result):
     """What is left to print at the end."""
 
     report: PaperReport

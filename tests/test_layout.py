@@ -90,3 +90,9 @@ def test_the_public_names_are_those_documented():
         documented = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)))
         assert sorted(documented) == sorted(module.__all__)
         assert all(getattr(module, public).__doc__ for public in documented)
+
+
+def test_no_name_stands_for_two_classes():
+    trees = (ast.parse((ROOT / file).read_text()) for file in SOURCES)
+    names = [node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef)]
+    assert not {name for name in names if names.count(name) > 1 and not name.startswith("_")}

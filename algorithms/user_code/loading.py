@@ -13,7 +13,7 @@ from importlib.machinery import BuiltinImporter, FrozenImporter, PathFinder
 from pathlib import Path
 from types import ModuleType
 
-from ...market.support.deadline import checkpoint
+from ...market.support.deadline import check_limits
 from ...market.support.errors import InputError
 from .guarding import prints_to_stderr
 from .places import OwnCode
@@ -70,7 +70,7 @@ def load(source: str) -> tuple[ModuleType, Siblings]:
         with prints_to_stderr(), siblings:
             return _run_file(Path(source).absolute()) if is_file else importlib.import_module(source), siblings
     except (Exception, SystemExit) as error:
-        checkpoint()
+        check_limits()
         own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in OwnCode(None)]
         place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
         raise InputError(f"cannot load {source}: {type(error).__name__}: {error}{place}") from None

@@ -10,7 +10,7 @@ from ..model.market import Kind, Market, assemble
 from ..model.profile import Profile, transposed
 from ..model.values import Value, exact, to_json
 from ..support import limits
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from ..support.errors import InputError, shown, whole_number
 from ..support.result import Document
 from .symmetries import canonical
@@ -179,7 +179,7 @@ def free_entries(markets: MarketClass, profile: Profile) -> list[Value]:
 
 def all_profiles(markets: MarketClass) -> Iterator[Profile]:
     for entries in product(finite_values(markets), repeat=entry_count(markets)):
-        checkpoint()
+        check_limits()
         yield member_profile(markets, entries)
 
 
@@ -214,7 +214,7 @@ def sorted_members(markets: MarketClass, slots: int) -> Iterator[list[Value]]:
     (n, m), over_time = markets.size, list(product(finite_values(markets), repeat=slots))
     cells = list(product(over_time, repeat=1 if markets.symmetric else 2))
     for rows in combinations_with_replacement(product(cells, repeat=m), n):
-        checkpoint()
+        check_limits()
         if (columns := list(zip(*rows))) == sorted(columns):
             left = [cell[0] for row in rows for cell in row]
             yield by_step(left + [values for column in columns for cell in column for values in cell[1:]])

@@ -8,7 +8,7 @@ from math import factorial, prod
 from ..model.market import Market
 from ..model.renaming import Renaming, renaming_count
 from ..model.values import Value
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 
 Agent = tuple[int, int]  # side and index
 
@@ -27,7 +27,7 @@ def canonical(market: Market, swap: bool = True) -> tuple[Form, int]:
             for i in range(max(n, m))
         ]
         for order in permutations(range(min(n, m))):
-            checkpoint()
+            check_limits()
             form = tuple(sorted(tuple(row[k] for k in order) for row in rows))
             if least is None or form < least:
                 least, ties = form, 0
@@ -58,7 +58,7 @@ def symmetries(market: Market, most: int) -> list[Renaming]:
             graph.add_edge((side, i), (other, k), values=[profile.sides[side][i][k] for profile in market.profiles])
 
     def alike(one: object, other: object) -> bool:
-        checkpoint()
+        check_limits()
         return one == other
 
     for fixed in count():

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.arrays import arrays_of
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile, Step
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from .ledgers import Violation
 
 
@@ -27,7 +27,7 @@ class ArrayLedger:
             self.add(profile, step)
 
     def add(self, profile: Profile, step: Step) -> None:
-        checkpoint()
+        check_limits()
         for side, values in enumerate(arrays_of(profile)):
             if values.dtype == object and self._worth[side].dtype != object:
                 self._worth[side], self._best[side] = self._worth[side].astype(object), self._best[side].astype(object)

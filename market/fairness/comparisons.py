@@ -7,7 +7,7 @@ from typing import cast
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile
 from ..model.rules import judged_sides
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from .notions import notion_of
 from .notions.notion import Comparison, Effect
 
@@ -22,7 +22,7 @@ class Comparisons:
         self.top = 1  # no match adds more to an envy, takes more from it, or offers a greater relief
         for side in judged_sides(played.rules):
             for i in range(n := played.size[side]):
-                checkpoint()
+                check_limits()
                 values = cast(set[int], set(chain(*(profile.sides[side][i] for profile in profiles))))
                 self.all += self.notion.comparisons(side, i, n, values)
         self.numbers: dict[object, int] = {comparison: number for number, comparison in enumerate(self.all)}

@@ -12,7 +12,7 @@ from ..model.profile import Pair, Profile, Step, seen_from
 from ..model.renaming import Renaming
 from ..model.rules import Rules
 from ..model.values import Value, unscaled
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from ..support.errors import InputError, shown
 from .comparisons import Comparisons
 from .cumulative import CumulativeMatching, cumulative_matching
@@ -62,7 +62,7 @@ class ComparisonLedger:
     def add(self, profile: Profile, step: Step) -> None:
         envies, reliefs, self.phase = self.envies, self.reliefs, (self.phase + 1) % self.every
         for pair in step:
-            checkpoint()
+            check_limits()
             for number, rise, relief in self.comparisons.effects(profile, pair):
                 envies[number] += rise
                 if relief is not None:
@@ -129,7 +129,7 @@ class EfkLedger:
         for side, values in enumerate(profile.sides):
             worth, best = self.worth[side], self.best[side]
             for j, partner in seen_from(side, step):
-                checkpoint()
+                check_limits()
                 gains = [row[partner] for row in values]
                 worth[j] = [old + gain for old, gain in zip(worth[j], gains)]
                 best[j] = [
@@ -198,7 +198,7 @@ class EfkLedger:
 
 def predicate_holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Sequence[Step]) -> bool:
     """The profiles are in the user's values."""
-    checkpoint()
+    check_limits()
     matching = cumulative_matching(assemble(profiles, "steps", played.names), steps)
     answer = cast(Callable[[CumulativeMatching], object], played.rules.fairness)(matching)
     if type(answer).__name__ not in ("bool", "bool_"):  # numpy has one of its own

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..support import limits
-from ..support.deadline import LimitReached, checkpoint
+from ..support.deadline import LimitReached, check_limits
 from ..support.errors import InputError
 from .sources import FilePath
 
@@ -108,7 +108,7 @@ def _pieces(content: str | bytes) -> Iterator[str | bytes]:
     """Packing a large file takes long enough to matter to a time limit."""
     for start in range(0, len(content), 2**19):
         if start:
-            checkpoint()
+            check_limits()
         yield content[start : start + 2**19]
 
 

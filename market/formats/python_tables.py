@@ -9,7 +9,7 @@ from ..model.market import asymmetry, rating
 from ..model.names import Names, paper_names, suggestion
 from ..model.profile import SIDES, Matrix, Profile, transposed
 from ..model.values import Value, exact
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from ..support.errors import InputError, notice, shown
 from ..support.limits import TOO_LARGE, check_size
 from .cells import is_gap, is_value, places_in, values_of_row
@@ -68,7 +68,7 @@ def _rows(given: object, side: int, ranks: bool) -> _Side:
     check_size(len(agents), 1)
     labels = agents if isinstance(agents, dict) else paper_names(len(agents), len(agents))[side]
     for name, entries in zip(labels, agents.values() if isinstance(agents, dict) else agents):
-        checkpoint()
+        check_limits()
         place = f"the row of {SIDES[side]} agent {shown(name)}"
         row = as_table({} if entries is None else entries, place)
         try:
@@ -163,7 +163,7 @@ def _matrix(table: _Side, side: int, names: Names, missing: Value | None, ranks:
         return found
 
     for i, row in enumerate(_in_order(table.agents, table.rows, names[side], side, f'"{SIDES[side]}"')):
-        checkpoint()
+        check_limits()
         place, row = f"the row of {SIDES[side]} agent {shown(names[side][i])}", {} if row is None else row
         try:
             cells = _in_order(row, row if isinstance(row, list) else list(row.values()), partners, 1 - side, place)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from .values import Value
 
 Options = Sequence[Sequence[int]]  # for each left agent, the partners that it may have
@@ -24,7 +24,7 @@ def priced_assignment(weights: Sequence[Sequence[Value]]) -> tuple[list[int], li
     right_price: list[Value] = [0] * n
     partner, owner = [-1] * n, [-1] * n
     for root in range(n):
-        checkpoint()
+        check_limits()
         distance = [left_price[root] + right_price[k] - weights[root][k] for k in range(n)]
         via, unreached, reached = [root] * n, list(range(n)), []
         while True:
@@ -56,7 +56,7 @@ def usable_pairs(options: Options, partner: Sequence[int]) -> Options:
     owner = {k: i for i, k in enumerate(partner)}
     reach = [sum(1 << owner[k] for k in row) for row in options]
     for middle in range(len(reach)):
-        checkpoint()
+        check_limits()
         bit, onward = 1 << middle, reach[middle]
         reach = [mask | onward if mask & bit else mask for mask in reach]
     return [[k for k in row if reach[owner[k]] >> i & 1] for i, row in enumerate(options)]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..support.deadline import checkpoint
+from ..support.deadline import check_limits
 from ..support.errors import InputError, counted
 from .allowed import allowed_without, forbidden_pairs, steps_within
 from .market import Market, assemble, profile_index
@@ -110,7 +110,7 @@ def rota_length(played: PlayedMarket) -> int:
     network.add_edges_from((((0, i), (1, k)) for i, k in pairs), capacity=1)
     agents = range(played.size[0])
     for rounds in range(most, 1, -1):
-        checkpoint()
+        check_limits()
         network.add_edges_from([*(("in", (0, i)) for i in agents), *(((1, k), "out") for k in agents)], capacity=rounds)
         if nx.maximum_flow_value(network, "in", "out") == rounds * len(agents):
             return rounds

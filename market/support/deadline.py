@@ -46,7 +46,7 @@ class Deadline:
         self.check()
 
 
-def checkpoint() -> None:
+def check_limits() -> None:
     """For long loops that are handed no deadline."""
     if deadline := IN_FORCE.get():
         deadline.check()
@@ -54,7 +54,7 @@ def checkpoint() -> None:
 
 @contextmanager
 def in_force(deadline: Deadline, grace: float = GRACE) -> Iterator[Deadline]:
-    """Within this, checkpoints and new deadlines pass soon after the given one. Yields that hard limit."""
+    """Within this, `check_limits` and new deadlines pass soon after the given one. Yields that hard limit."""
     hard = Deadline(memory=deadline.memory)
     hard.end, hard.reason = deadline.end + grace, deadline.reason
     with enforcing(hard):
@@ -63,7 +63,7 @@ def in_force(deadline: Deadline, grace: float = GRACE) -> Iterator[Deadline]:
 
 @contextmanager
 def enforcing(deadline: Deadline) -> Iterator[None]:
-    """Within this, checkpoints and new deadlines pass with the given one. A new thread starts with none."""
+    """Within this, `check_limits` and new deadlines pass with the given one. A new thread starts with none."""
     token = IN_FORCE.set(deadline)
     try:
         yield

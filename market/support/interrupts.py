@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from types import FrameType
 from typing import TypeVar
 
-from .deadline import checkpoint, watched
+from .deadline import check_limits, watched
 
 Returned = TypeVar("Returned")
 Handler = Callable[[int, FrameType | None], None]
@@ -84,5 +84,5 @@ def abandonable(call: Callable[[], Returned]) -> Returned:
 
     threading.Thread(target=work, daemon=True).start()
     while not wait([future], timeout=0.05).done:
-        checkpoint()
+        check_limits()
     return future.result()

@@ -1,4 +1,9 @@
-"""Look for a lasso by short, randomised dives, compiled. Nearly every market has one, so this is most of a hunt."""
+"""Look for a lasso quickly, compiled. Nearly every market has one, so this is most of a hunt's work.
+
+A dive is a greedy path: it always takes the fair move with the lowest score. The score adds the envy that the move
+leaves, a penalty for each pair that was made before, and random noise. At a dead end the dive backs up, and goes on
+with another noise and penalty. Both are drawn over a wide range, since no one setting suits all markets.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +15,12 @@ from ...verify.engines.kernel.moves import Moves, load
 from ...verify.engines.kernel.words import Layout, advance, is_fair, is_no_harder, start, tension_after, word
 
 GAVE_UP = -1
+# The noise and the penalty are multiples of the market's greatest value.
+_FIRST_PENALTY = 1000  # so large that no pair is made twice if that can be helped
+_SETTINGS = 5  # the noise is then 4, 8, 16, 32 or 64, and the penalty 1, 8, 64, 512 or 4096
+_LEAST_NOISE_BITS, _PENALTY_BITS = 2, 3
+_ENVY_WEIGHT = 4
+_RESTARTS = 4  # one dead end in so many goes back to the very start
 
 
 class Diver(NamedTuple):
@@ -36,10 +47,9 @@ def _dive(layout: Layout, moves: Moves, count: int, diver: Diver, horizon: int, 
     start(layout, diver.states, 0)
     for pair in range(len(diver.made)):
         diver.made[pair] = 0
-    # At first nothing is random, and no pair is made twice if that can be helped.
-    depth, noise, reluctance = 0, 1, 1000 * top
+    depth, noise, penalty = 0, 1, _FIRST_PENALTY * top  # at first nothing is random
     for effort in range(budget):
-        move = _choice(layout, moves, count, diver, depth, noise, reluctance)
+        move = _choice(layout, moves, count, diver, depth, noise, penalty)
         if move >= 0 and depth + 1 < len(diver.states):
             advance(layout, diver.states, depth, depth + 1, moves.allowed, move)
             diver.taken[depth] = move
@@ -50,25 +60,25 @@ def _dive(layout: Layout, moves: Moves, count: int, diver: Diver, horizon: int, 
             continue
         if diver.status[0].stop:
             break
-        for _ in range(depth if _draw(diver, 4) == 0 else _draw(diver, depth + 1)):
+        for _ in range(depth if _draw(diver, _RESTARTS) == 0 else _draw(diver, depth + 1)):
             depth -= 1
             _count(moves, diver, diver.taken[depth], -1)
-        noise = 1 + (top << 2 + _draw(diver, 5))
-        reluctance = top << 3 * _draw(diver, 5)
+        noise = 1 + (top << _LEAST_NOISE_BITS + _draw(diver, _SETTINGS))
+        penalty = top << _PENALTY_BITS * _draw(diver, _SETTINGS)
     return GAVE_UP
 
 
 @helper
-def _choice(layout: Layout, moves: Moves, count: int, diver: Diver, depth: int, noise: int, reluctance: int) -> int:
+def _choice(layout: Layout, moves: Moves, count: int, diver: Diver, depth: int, noise: int, penalty: int) -> int:
     """The fair move with the least envy, repeats and noise, or -1. Under a weight condition repeats mean nothing."""
     best, least = -1, 0
     for move in range(count):
         score = 0
         for match in range(moves.steps.shape[1] if count == len(moves.steps) else 0):
-            score += reluctance * diver.made[moves.steps[move, match]]
+            score += penalty * diver.made[moves.steps[move, match]]
         if (best < 0 or score < least) and is_fair(layout, diver.states, depth, moves.allowed, move):
             tension = int(np.int64(tension_after(layout, diver.states, depth, moves.allowed, move)))
-            score += 4 * tension + _draw(diver, noise)
+            score += _ENVY_WEIGHT * tension + _draw(diver, noise)
             if best < 0 or score < least:
                 best, least = move, score
     return best

@@ -12,7 +12,7 @@ from ...market.model.market import Market, uniform_market
 from ...market.support.deadline import Deadline
 from ..workers import connected, thread_pool
 from .judge import Judge
-from .question import Quarry
+from .question import HuntQuestion
 from .record import Record
 from .tasks import Tally, Task, tasks, work
 
@@ -23,21 +23,21 @@ class Hunt:
     """Whatever the number of workers, it finds the counterexample of the first task that has one."""
 
     def __init__(
-        self, quarry: Quarry, record: Record, deadline: Deadline, closing: ExitStack, workers: int | str
+        self, question: HuntQuestion, record: Record, deadline: Deadline, closing: ExitStack, workers: int | str
     ) -> None:
         """`workers` is a number of threads, or the address of a scheduler."""
-        self.quarry, self.record, self.deadline = quarry, record, deadline
-        self.judge = Judge(quarry, deadline)
-        self._tasks, self._running = islice(tasks(quarry), record.tasks, None), deque[tuple[Task, Future[Tally]]]()
+        self.question, self.record, self.deadline = question, record, deadline
+        self.judge = Judge(question, deadline)
+        self._tasks, self._running = islice(tasks(question), record.tasks, None), deque[tuple[Task, Future[Tally]]]()
         self._submit: Callable[[Task], Future[Tally]]
         closing.callback(record.save)
         if isinstance(workers, str):
             cluster = closing.enter_context(connected(workers, __name__, deadline))
-            self._submit = partial(cluster.submit, partial(Judge, quarry), work)
+            self._submit = partial(cluster.submit, partial(Judge, question), work)
             self._share = max(2 * cluster.threads, 2)
         else:
-            self.judge.fails(uniform_market(quarry.markets.size))  # compiles here, where Ctrl-C is heard
-            self._submit = closing.enter_context(thread_pool(workers, deadline, partial(Judge, quarry), work))
+            self.judge.fails(uniform_market(question.markets.size))  # compiles here, where Ctrl-C is heard
+            self._submit = closing.enter_context(thread_pool(workers, deadline, partial(Judge, question), work))
             self._share = workers
         self._due = _OPENING
 
@@ -53,7 +53,7 @@ class Hunt:
                 return None
             task, future = self._running.popleft()
             if (tally := self._result(future)).found:
-                return market_from(tally.found[: entry_count(self.quarry.markets)], self.quarry.markets)
+                return market_from(tally.found[: entry_count(self.question.markets)], self.question.markets)
             self.record.add(tally.markets, tally.undecided)
             self._due -= task.weight
         return None

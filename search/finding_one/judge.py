@@ -21,35 +21,35 @@ from ...verify.engines.question import Question
 from ...verify.engines.symmetry import Symmetry
 from ...verify.solving.deciding import is_impossible
 from .dives import GAVE_UP, Diver, dive_batch
-from .question import Quarry
+from .question import HuntQuestion
 
 FAILS, UNDECIDED = -1, 2**40  # otherwise a market lasts, and its rating is the effort of showing that
 _TABLE_BYTES, _HARD_WORK = 2**28, 2 * 10**8  # for one market
 
 
-def is_compiled(quarry: Quarry) -> bool:
-    return _workspace(quarry) is not None
+def is_compiled(question: HuntQuestion) -> bool:
+    return _workspace(question) is not None
 
 
-def _workspace(quarry: Quarry) -> Workspace | None:
-    return class_workspace(quarry.size, quarry.whole_values, quarry.rules, quarry.depth)
+def _workspace(question: HuntQuestion) -> Workspace | None:
+    return class_workspace(question.size, question.whole_values, question.rules, question.depth)
 
 
 class Judge:
     """One thread's. The exact engine stands in where the values or the steps do not fit the kernel."""
 
-    def __init__(self, quarry: Quarry, deadline: Deadline) -> None:
-        self.quarry, self.deadline, self.space = quarry, deadline, _workspace(quarry)
-        self.horizon = NO_HORIZON if quarry.horizon is None else quarry.horizon
+    def __init__(self, question: HuntQuestion, deadline: Deadline) -> None:
+        self.question, self.deadline, self.space = question, deadline, _workspace(question)
+        self.horizon = NO_HORIZON if question.horizon is None else question.horizon
         if space := self.space:
-            cost = quarry.moves * space.layout.words  # of one step, in words
+            cost = question.moves * space.layout.words  # of one step, in words
             most_states = max(min(_TABLE_BYTES // (8 * space.state_words), _HARD_WORK // cost), 2**10)
             self.tables = space.table(2**10), space.table(1 << most_states.bit_length() - 1)
-            self.long_dive = min(3000 * quarry.loop, _HARD_WORK // 4 // cost)
-            length = min(3 * quarry.loop + 6, quarry.depth)
+            self.long_dive = min(3000 * question.loop, _HARD_WORK // 4 // cost)
+            length = min(3 * question.loop + 6, question.depth)
             states, taken = np.zeros((length, space.state_words), np.uint64), np.zeros(length, np.int64)
             self.diver = Diver(
-                states, taken, np.zeros(prod(quarry.size), np.int64), np.zeros(1, np.uint64), space.path.status
+                states, taken, np.zeros(prod(question.size), np.int64), np.zeros(1, np.uint64), space.path.status
             )
 
     def stop(self) -> None:
@@ -64,16 +64,16 @@ class Judge:
 
     def ratings(self, values: Sequence[Value], entries: Ints) -> Iterator[int]:
         """Of markets whose entries, of both sides, are given as places among the values."""
-        scale = common_denominator(self.quarry.markets.values or values)
+        scale = common_denominator(self.question.markets.values or values)
         if not self.space or not {value * scale for value in values} <= set(self.space.values):
             yield from (self._exact_rating([values[place] for place in row]) for row in entries.tolist())
             return
-        (n, m), size = self.quarry.markets.size, self.quarry.size
+        (n, m), size = self.question.markets.size, self.question.size
         whole = np.array([int(value * scale) for value in values])[entries]
         lefts, rights = (np.zeros((len(entries), *shape), np.int64) for shape in (size, size[::-1]))
         lefts[:, :n, :m], rights[:, :m, :n] = whole[:, : n * m].reshape(-1, n, m), whole[:, n * m :].reshape(-1, m, n)
         lefts, rights, self.diver.random[0] = self.space.encoded(lefts), self.space.encoded(rights), 0
-        for at, effort in enumerate(self._dive(self.space, lefts, rights, 60 * self.quarry.loop)):
+        for at, effort in enumerate(self._dive(self.space, lefts, rights, 60 * self.question.loop)):
             yield (
                 self._hard_rating(self.space, lefts[at : at + 1], rights[at : at + 1]) if effort == GAVE_UP else effort
             )
@@ -85,8 +85,8 @@ class Judge:
         return list(efforts.tolist())
 
     def _hard_rating(self, space: Workspace, lefts: Ints, rights: Ints) -> int:
-        spent, sides = 60 * self.quarry.loop, (tuple(map(tuple, side[0].tolist())) for side in (lefts, rights))
-        played = as_played(assemble([Profile(*sides)]), self.quarry.rules)
+        spent, sides = 60 * self.question.loop, (tuple(map(tuple, side[0].tolist())) for side in (lefts, rights))
+        played = as_played(assemble([Profile(*sides)]), self.question.rules)
         symmetry = Symmetry(played, twins_only=True)
         for table, budget in zip(self.tables, (self.long_dive, 0)):
             if symmetry and not budget:  # in the last attempt, the other renamings repay finding them
@@ -103,9 +103,9 @@ class Judge:
         return UNDECIDED
 
     def _exact_rating(self, entries: list[Value]) -> int:
-        markets = self.quarry.markets
+        markets = self.question.markets
         market = market_from(entries[: len(entries) // 2] if markets.symmetric else entries, markets)
-        question = Question(market, self.quarry.rules, self.quarry.horizon, self.deadline)
-        if not (answer := briefly(question)):
+        single = Question(market, self.question.rules, self.question.horizon, self.deadline)
+        if not (answer := briefly(single)):
             return UNDECIDED
-        return FAILS if is_impossible(question, answer) else len(answer.steps)
+        return FAILS if is_impossible(single, answer) else len(answer.steps)

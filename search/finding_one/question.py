@@ -11,7 +11,7 @@ FOR_ANY = (2, 3, 5, 9)  # how many of the whole numbers from 0 stand for any val
 
 
 @dataclass(frozen=True)
-class Quarry:
+class HuntQuestion:
     markets: MarketClass
     rules: Rules
     horizon: int | None

@@ -10,7 +10,7 @@ from ...market.formats.stored import claim_folder
 from ...market.support.errors import InputError, counted, notice
 from ...market.support.result import Document
 from ...market.support.source import fingerprint, is_trusted
-from .question import Quarry
+from .question import HuntQuestion
 
 _NAME, _FORMAT = "hunt.json", 3
 _SAVED_EVERY = 2  # seconds
@@ -19,15 +19,15 @@ _SAVED_EVERY = 2  # seconds
 class Record:
     """The first `tasks` tasks held no counterexample. Without a folder it is kept in memory only."""
 
-    def __init__(self, quarry: Quarry, out: FilePath | None) -> None:
+    def __init__(self, question: HuntQuestion, out: FilePath | None) -> None:
         self.tasks = self.markets = self.undecided = 0
         self._saved = time.monotonic()
         self._question: Document = {
             "format": _FORMAT,
             "kind": "hunt",
-            "class": quarry.markets.to_json(),
-            "rules": quarry.rules.to_json(),
-            "horizon": quarry.horizon,
+            "class": question.markets.to_json(),
+            "rules": question.rules.to_json(),
+            "horizon": question.horizon,
         }
         self._file, self._source = None if out is None else Path(out, _NAME), fingerprint()
         if self._file:

@@ -1,4 +1,4 @@
-"""The hunt as a numbered list of tasks. Each depends on the quarry and its number alone, and is safe to repeat."""
+"""The hunt as a numbered list of tasks. Each depends on the question and its number alone, and is safe to repeat."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from ...market.model.values import Value
 from ...market.support.array_types import Ints
 from .judge import FAILS, UNDECIDED, Judge, is_compiled
 from .patterns import Family, families
-from .question import Quarry
+from .question import HuntQuestion
 
 _LISTED_UP_TO = 100_000  # markets of a family; in a larger one the hunt climbs
 _WORK = 60_000_000  # of a task, in moves times steps times pairs: some hundredths of a second
@@ -36,16 +36,16 @@ class Tally:
 
 
 @lru_cache(maxsize=4)
-def _families(quarry: Quarry) -> list[Family]:
-    return families(quarry.markets)
+def _families(question: HuntQuestion) -> list[Family]:
+    return families(question.markets)
 
 
-def tasks(quarry: Quarry) -> Iterator[Task]:
+def tasks(question: HuntQuestion) -> Iterator[Task]:
     """In passes over ever more families. It ends only if every family is small enough to list."""
-    usual = _WORK // (quarry.moves * quarry.loop * prod(quarry.size))
-    is_quick = is_compiled(quarry)
+    usual = _WORK // (question.moves * question.loop * prod(question.size))
+    is_quick = is_compiled(question)
     batch = min(max(usual, 32), 4000) if is_quick else 2
-    waiting, active = iter(_families(quarry)), dict[Family, int]()
+    waiting, active = iter(_families(question)), dict[Family, int]()
     while True:
         active |= {family: 0 for _, family in zip(range(_NEW_IN_A_PASS), waiting)}
         if not active:
@@ -91,7 +91,7 @@ def _climb(task: Task, judge: Judge, tally: Tally) -> None:
     for _ in range(task.markets // children):
         fresh = [row for row in dict.fromkeys(map(tuple, choices.tolist())) if row not in rated]
         rated |= zip(fresh, _rate(family, np.array(fresh, np.int64).reshape(-1, family.width), judge, tally))
-        if tally.found or tally.undecided or sum(rated.values()) > 20 * task.markets * judge.quarry.loop:
+        if tally.found or tally.undecided or sum(rated.values()) > 20 * task.markets * judge.question.loop:
             return
         best = sorted(fresh + best, key=rated.__getitem__, reverse=True)[:_PARENTS]
         choices = np.array(best)[random.integers(len(best), size=children)]

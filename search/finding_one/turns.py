@@ -13,7 +13,7 @@ from ...market.support.deadline import LimitReached, has_passed, remaining
 from ...market.support.processes import all_cores
 from ..offline import Method
 from ..proving_none.pool import Pause
-from .question import Quarry
+from .question import HuntQuestion
 from .record import Record
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ class Turns:
 
     def __init__(self, method: Method, resources: Resources) -> None:
         self.method, self.resources, self.deadline = method, resources, method.deadline
-        self.quarry = Quarry(method.markets, method.rules, method.horizon)
-        self.record = Record(self.quarry, resources.out)
+        self.question = HuntQuestion(method.markets, method.rules, method.horizon)
+        self.record = Record(self.question, resources.out)
         self.hunt: Hunt | None = None
 
     def counterexamples(self) -> list[Market]:
@@ -51,7 +51,7 @@ class Turns:
 
     def _alternate(self, closing: ExitStack) -> Market | None:
         at_once = self.resources.scheduler or self.resources.out
-        large = prod(self.quarry.markets.size) >= _LARGE and not self.quarry.rules.max_weight
+        large = prod(self.question.markets.size) >= _LARGE and not self.question.rules.max_weight
         credit = 0 if at_once or large else _HEAD_START
         for pause in (pauses := self._pauses()):
             if isinstance(pause, Market):
@@ -83,7 +83,7 @@ class Turns:
         from .hunt import Hunt
 
         workers = self.resources.scheduler or self.resources.workers or all_cores()
-        self.hunt = self.hunt or Hunt(self.quarry, self.record, self.deadline, closing, workers)
+        self.hunt = self.hunt or Hunt(self.question, self.record, self.deadline, closing, workers)
         return self.hunt
 
     def fails(self, market: Market) -> bool:

@@ -17,7 +17,7 @@ from ...market.support.errors import InputError, counted, notice
 from ...market.support.source import fingerprint, is_trusted
 
 if TYPE_CHECKING:  # it compiles the kernel
-    from .shards import Job, ShardRecord
+    from .shards import CensusQuestion, ShardRecord
 
 QUESTION, SUMMARY = "question.json", "census.json"
 MISJUDGED = "by ef1 0.2.0 or earlier, which judged the wrong side under --side when the left side was the smaller"
@@ -29,7 +29,7 @@ def was_misjudged(stored: Mapping[str, object], markets: MarketClass, rules: Rul
 
 
 class Folder:
-    def __init__(self, path: FilePath, job: "Job", shards: int) -> None:
+    def __init__(self, path: FilePath, job: "CensusQuestion", shards: int) -> None:
         self.path, self.job, self.count, self.source = Path(path), job, shards, fingerprint()
         self.question = stamped({"class": job.markets.to_json(), "rules": job.rules.to_json(), "shards": shards})
         stored = claim_folder(self.path / QUESTION, self.question, "census")

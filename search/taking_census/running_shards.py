@@ -7,7 +7,7 @@ from itertools import islice
 
 from ...market.support.deadline import Deadline
 from ..workers import connected, thread_pool
-from .shards import Decider, Job, ShardRecord, decide_shard, shared_enumeration
+from .shards import CensusQuestion, Decider, ShardRecord, decide_shard, shared_enumeration
 
 Finished = Generator[ShardRecord, None, None]
 InFlight = set["futures.Future[ShardRecord]"]  # Dask's futures look the same
@@ -29,11 +29,11 @@ def as_finished(
         deadline.check()
 
 
-def _decider(job: Job, deadline: Deadline) -> Decider:
+def _decider(job: CensusQuestion, deadline: Deadline) -> Decider:
     return Decider(shared_enumeration(job), job.rules, deadline)
 
 
-def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline) -> Finished:
+def on_threads(job: CensusQuestion, shards: Sequence[int], workers: int, deadline: Deadline) -> Finished:
     """Unlike processes, no thread outlives a kill."""
 
     def wait(running: InFlight) -> InFlight:
@@ -43,7 +43,7 @@ def on_threads(job: Job, shards: Sequence[int], workers: int, deadline: Deadline
         yield from as_finished(submit, shards, 2 * workers, wait, deadline)
 
 
-def on_cluster(job: Job, shards: Sequence[int], address: str, deadline: Deadline) -> Finished:
+def on_cluster(job: CensusQuestion, shards: Sequence[int], address: str, deadline: Deadline) -> Finished:
     def wait(running: InFlight) -> InFlight:
         import distributed
 

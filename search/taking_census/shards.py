@@ -28,13 +28,13 @@ _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Job:
+class CensusQuestion:
     markets: MarketClass
     rules: Rules
     list_impossible: bool = False
 
 
-class Counts(TypedDict):
+class OutcomeRecord(TypedDict):
     classes: int
     markets: int
     example: list[int]  # the rows of one market
@@ -44,7 +44,7 @@ class ShardRecord(TypedDict):
     """A finished shard, as it is stored. Each impossible market is its `longest`, its orbit's size, and its rows."""
 
     shard: int
-    outcomes: dict[str, Counts]
+    outcomes: dict[str, OutcomeRecord]
     impossible: list[list[int]] | None
 
 
@@ -55,7 +55,7 @@ def _enumeration(markets: MarketClass, rules: Rules) -> Enumeration:
     return enumeration
 
 
-def shared_enumeration(job: Job) -> Enumeration:
+def shared_enumeration(job: CensusQuestion) -> Enumeration:
     with _lock:
         return _enumeration(job.markets, job.rules)
 
@@ -104,9 +104,9 @@ class Decider:
             yield batch, orbits, self.outcomes(batch)
 
 
-def decide_shard(job: Job, shard: int, decider: Decider) -> ShardRecord:
+def decide_shard(job: CensusQuestion, shard: int, decider: Decider) -> ShardRecord:
     """A shard's record, as JSON. It depends on the job and the shard alone, so it is safe to repeat."""
-    outcomes: dict[str, Counts] = {}
+    outcomes: dict[str, OutcomeRecord] = {}
     impossible: list[list[int]] = []
     for batch, orbits, longest in decider.decided(shard):
         kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)

@@ -29,7 +29,7 @@ from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
 from .folder import SUMMARY, Folder
 
 if TYPE_CHECKING:  # it compiles the kernel
-    from .shards import Counts, ShardRecord
+    from .shards import OutcomeRecord, ShardRecord
 
 
 @dataclass(frozen=True)
@@ -141,9 +141,9 @@ def census(
         check_writable(impossible, soon=out)
     announce_dummies(markets.size, rules)
     from .running_shards import on_cluster, on_threads
-    from .shards import Job
+    from .shards import CensusQuestion
 
-    job, enumeration = Job(markets, rules, impossible is not None), enumeration_of(markets, rules)
+    job, enumeration = CensusQuestion(markets, rules, impossible is not None), enumeration_of(markets, rules)
     tally = _Tally(enumeration)
     with ExitStack() as stack:
         if out is None and impossible is not None:
@@ -184,7 +184,7 @@ class _Tally:
     def __init__(self, enumeration: Enumeration) -> None:
         self.enumeration = enumeration
         self.shards: set[int] = set()
-        self.outcomes: dict[str, Counts] = {}
+        self.outcomes: dict[str, OutcomeRecord] = {}
 
     def resume(self, folder: Folder | None) -> list[int]:
         """Count the shards that the folder holds, and return the others."""

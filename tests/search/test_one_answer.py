@@ -20,9 +20,8 @@ from ef1.market.model.rules import NOTION_NAMES
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
 from ef1.search.finding_one.judge import Judge
-from ef1.search.finding_one.question import Quarry
-from ef1.search.taking_census import running_shards as workers
-from ef1.search.taking_census import shards
+from ef1.search.finding_one.question import HuntQuestion
+from ef1.search.taking_census import running_shards, shards
 from ef1.verify import solve
 
 import brute_rules
@@ -139,14 +138,14 @@ def agree_on_the_class(markets, options, horizon, truth):
     if markets.dynamic:
         return
     assert census_counts(markets, options, horizon) == Counter(truth.values())
-    with patch.object(workers, "Decider", partial(shards.Decider, compile=False)):
+    with patch.object(running_shards, "Decider", partial(shards.Decider, compile=False)):
         assert census_counts(markets, options, horizon) == Counter(truth.values())
         outcomes = census(markets, workers=1, **options)
     if not options.get("no_repeats"):
         short = [each for key, each in outcomes.outcomes.items() if key != "forever" and int(key) < horizon]
         assert len(listed.markets) == sum(each.classes for each in short)
     if not markets.identical:
-        judge = Judge(Quarry(markets, Rules(**options), horizon), Deadline())
+        judge = Judge(HuntQuestion(markets, Rules(**options), horizon), Deadline())
         assert {market for market in truth if judge.fails(market)} == failing
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...market.model.played import PlayedMarket, steps_without_repeats
 from ...market.model.profile import Pair
 from ...market.model.values import Value, exact
-from ...market.support.deadline import checkpoint
+from ...market.support.deadline import check_limits
 from ...market.support.errors import counted, span
 from .drift import Rises, Term, add_envy, least_step
 from .schedules import fair_length
@@ -21,7 +21,7 @@ from .untrusted import Untrusted, field, index, only_keys, require
 DEEPEST = 500  # conditions in one case
 
 
-class Condition(NamedTuple):
+class CountLimit(NamedTuple):
     """`sign` times the count of a pair after so many steps is at most `most`."""
 
     steps: int
@@ -30,8 +30,8 @@ class Condition(NamedTuple):
     most: int
 
 
-def halves(steps: int, pair: Pair, most: int) -> tuple[Condition, Condition]:
-    return Condition(steps, pair, 1, most), Condition(steps, pair, -1, -most - 1)
+def halves(steps: int, pair: Pair, most: int) -> tuple[CountLimit, CountLimit]:
+    return CountLimit(steps, pair, 1, most), CountLimit(steps, pair, -1, -most - 1)
 
 
 def bounds_claim(played: PlayedMarket, document: Untrusted) -> str:
@@ -48,7 +48,7 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
         return _check_used_up(played, steps, document)
     require(played.rules.is_efk, "a bound from the counts is for EFk with no negative value and no history")
     require(played.kind == "static" and steps > 0, "a bound needs a static market, and a length of at least 0")
-    open_cases: list[list[Condition]] = [[]]
+    open_cases: list[list[CountLimit]] = [[]]
     for number, node in enumerate(field(document, "bound", list)):
         require(open_cases, "the bound goes on after its last case")
         case = open_cases.pop()
@@ -74,7 +74,7 @@ def _check_used_up(played: PlayedMarket, steps: int, document: Untrusted) -> Non
 
 
 def excess(
-    played: PlayedMarket, envies: Sequence[tuple[int, Term]], case: Sequence[Condition], weights: Sequence[Value]
+    played: PlayedMarket, envies: Sequence[tuple[int, Term]], case: Sequence[CountLimit], weights: Sequence[Value]
 ) -> Value:
     """The least that the weighted sum can be, less the most that fairness and the case let it be."""
     terms = defaultdict(list)
@@ -85,7 +85,7 @@ def excess(
     total: Value = 0
     # A step adds to all that is measured after it. So go backward, and take each stretch of steps at its least.
     for after, earlier in zip(times, [*times[1:], 0]):
-        checkpoint()
+        check_limits()
         for term in terms[after]:
             side, i, j, weight = add_envy(played, rises, term)
             total -= weight * greatest_allowance(played, (side, i, j), after, case)
@@ -98,7 +98,7 @@ def excess(
 
 
 def greatest_allowance(
-    played: PlayedMarket, rivals: tuple[int, int, int], after: int, case: Sequence[Condition]
+    played: PlayedMarket, rivals: tuple[int, int, int], after: int, case: Sequence[CountLimit]
 ) -> Value:
     """Of i toward j, given how often j can have had each partner."""
     side, i, j = rivals
@@ -106,7 +106,7 @@ def greatest_allowance(
     return sum(nlargest(played.rules.up_to, (values[partner] for partner, n in copies.items() for _ in range(n))))
 
 
-def possible_copies(played: PlayedMarket, side: int, j: int, after: int, case: Sequence[Condition]) -> dict[int, int]:
+def possible_copies(played: PlayedMarket, side: int, j: int, after: int, case: Sequence[CountLimit]) -> dict[int, int]:
     """How often j can have had each partner after so many steps, as far as K."""
     options = played.allowed_pairs(0)
     partners = options[j] if side == 0 else [left for left, row in enumerate(options) if j in row]

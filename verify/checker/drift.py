@@ -9,7 +9,7 @@ from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
 from ...market.model.values import Value, exact, in_full
-from ...market.support.deadline import checkpoint
+from ...market.support.deadline import check_limits
 from .untrusted import require
 
 Term = Sequence[Any]  # untrusted: the envier's side, the envier, the envied, and a weight
@@ -36,7 +36,7 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
 
 def add_envy(played: PlayedMarket, rises: Rises, term: Term) -> tuple[int, int, int, Value]:
     """Returns the term in numbers."""
-    checkpoint()
+    check_limits()
     side, weight = SIDES.index(term[0]), exact(term[3])
     require(len(term) == 4 and weight >= 0, "a weight of the drift is negative, or not the last of four parts")
     require(played.rules.side in (None, term[0]), "a weight is on the side that need not be treated fairly")
@@ -68,7 +68,7 @@ def drift_claim(played: PlayedMarket, terms: Iterable[Term]) -> str:
 
 def named_comparison(comparisons: Comparisons, term: Sequence[object]) -> tuple[int, Value]:
     """Its number and weight. A term is side, agent, rival or null, weight, and perhaps the least worth counted."""
-    checkpoint()
+    check_limits()
     played, (side_name, agent, rival, written_weight, *counted) = comparisons.played, term
     side, weight = SIDES.index(side_name), exact(written_weight)
     places = (None if name is None else played.names[side].index(name) for name in (agent, rival))

@@ -13,7 +13,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.model.renaming import Renaming
 from ...market.model.rules import last_checkpoint
-from ...market.support.deadline import Deadline, checkpoint
+from ...market.support.deadline import Deadline, check_limits
 from ...market.support.errors import counted
 from .bounds import check_bound
 from .formulas.schedule_formula import check_too_long
@@ -94,7 +94,7 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
 
 def _symmetry(played: PlayedMarket, written: Sequence[Any]) -> Renaming:  # of any shape
     """A renaming that leaves the values and the rules as they are. A history is part of the state, so it may move."""
-    checkpoint()
+    check_limits()
     renaming, rules = checked_renaming(written, played.size), played.rules
     require(not (renaming.swap and rules.side), "the sides are not treated alike, so they cannot be swapped")
     require(all(renaming.profile(each) == each for each in played.exact.profiles), "a renaming changes the values")

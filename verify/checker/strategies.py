@@ -12,7 +12,7 @@ from ...market.formats.stored import stored_steps
 from ...market.model.arguments import checked_horizon
 from ...market.model.played import PlayedMarket
 from ...market.model.values import Value, exact, simplest
-from ...market.support.deadline import Deadline, checkpoint
+from ...market.support.deadline import Deadline, check_limits
 from .standings import standings_for
 from .untrusted import Rejected, Untrusted, field, index, only_keys, require
 
@@ -24,7 +24,7 @@ def check_survival(played: PlayedMarket, survival: Untrusted, longest: int, dead
 
 def stored_amount(number: object) -> Value:
     """An envy is a sum of values, and so may have more digits than any one of them."""
-    checkpoint()
+    check_limits()
     if isinstance(number, str) and re.fullmatch(r"-?[0-9]{1,4100}(/[1-9][0-9]{0,3100})?", number):
         return simplest(Fraction(number))
     return number if type(number) is int else exact(number)

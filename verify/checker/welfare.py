@@ -22,7 +22,7 @@ from ...market.model.profile import Pair, Step
 from ...market.model.rules import is_checkpoint
 from ...market.model.values import in_full, unscaled
 from ...market.model.welfare import pair_welfare
-from ...market.support.deadline import LimitReached, checkpoint
+from ...market.support.deadline import LimitReached, check_limits
 from .drift import Rises, add_rises, named_comparison
 from .strategies import stored_amount
 from .untrusted import Rejected, Untrusted, field, index, only_keys, require
@@ -70,7 +70,7 @@ class Ceiling:
 
     def greatest_allowance(self, number: int) -> int:
         """Where the least relief is allowed, there is no envy until there is a relief."""
-        checkpoint()
+        check_limits()
         comparisons, held = self.start.comparisons, self.start.reliefs[number]
         comparison = comparisons.all[number]
         offered = (
@@ -94,7 +94,7 @@ class Ceiling:
 
     def stretch(self, t: int) -> Stretch:
         """That of step t + 1, which adds to the envy at every later checkpoint."""
-        checkpoint()
+        check_limits()
         profile, first = key = profile_index(self.played, t), bisect_right(self._times, t)
         if key not in self._stretches:
             worth: Rises = [[self.prices.denominator * amount for amount in row] for row in self.welfare[profile]]
@@ -168,7 +168,7 @@ class Search:
         path: list[Step] = []
         frames = [_Frame(ceiling.start, 0, self._steps(0, ceiling.start, 0))] if ceiling.horizon else []
         while frames:
-            checkpoint()
+            check_limits()
             here, t = frames[-1], len(path)
             if (option := next(here.untried, None)) is None:
                 del frames[-1], path[-1:]

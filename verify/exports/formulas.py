@@ -10,7 +10,7 @@ from ...market.model.market import Market, describe, profile_index
 from ...market.model.profile import Side
 from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
 from ...market.model.steps import indexed
-from ...market.support.deadline import Deadline, LimitReached, checkpoint, in_force
+from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
@@ -102,7 +102,7 @@ def _text(lines: Iterable[str]) -> str:
 
 
 def _in_time(line: str) -> str:
-    checkpoint()
+    check_limits()
     return line
 
 

@@ -26,8 +26,8 @@ from .choosing_runs.methods import Conclusion, concluded
 from .choosing_runs.minimising import shrunk
 from .choosing_runs.runs import Failure, Picks
 from .isolating_runs.confirming import Disagreement, confirmed, in_any_interpreter, replays
-from .isolating_runs.hosts import CannotReset, Here
-from .isolating_runs.under_test import Subject
+from .isolating_runs.hosts import CannotReset, SameProcess
+from .isolating_runs.under_test import AlgorithmUnderTest
 from .outcome import AlgorithmCheck
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
@@ -67,7 +67,7 @@ def check_algorithm(
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
     """
-    with Subject(algorithm) as subject:
+    with AlgorithmUnderTest(algorithm) as subject:
         entry, (n, m) = subject.entry, checked_class(markets).size
         rules = Rules(
             entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor
@@ -125,7 +125,7 @@ def replay(
     dynamic: Dynamic | None = (
         None if market.kind == "static" else "offline" if document.get("dynamic") == "offline" else "online"
     )
-    with Subject(algorithm) as subject:
+    with AlgorithmUnderTest(algorithm) as subject:
         subject.entry.mode_for(saved.mode)
 
         def attempt(explorer: Explorer, _: str | None) -> Conclusion:
@@ -140,7 +140,7 @@ def replay(
 
 def _verdict(
     check: AlgorithmCheck,
-    subject: Subject,
+    subject: AlgorithmUnderTest,
     attempt: Callable[[Explorer, str | None], Conclusion],
     budget: int,
     markets: MarketClass | None,
@@ -176,7 +176,7 @@ def _verdict(
                 explorer.host.vouch()
             except CannotReset as error:  # which explains the failure, and casts no doubt on runs that are kept apart
                 subject.leave_the_shortcut(error.why)
-                if not isinstance(subject.host, Here):
+                if not isinstance(subject.host, SameProcess):
                     failure = None
                     continue
             why = explorer.doubt() or doubt or "it is not a function of its state and picks"

@@ -18,7 +18,7 @@ from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, named, schedule_json
 from ...market.model.values import to_json
 from ...market.support import limits
-from ...market.support.deadline import Deadline, LimitReached, checkpoint
+from ...market.support.deadline import Deadline, LimitReached, check_limits
 from ...market.support.resident_memory import MEMORY, out_of_memory
 from ...market.support.result import Document, Json
 from ..engines.bounds.drifts import Bound, Drift
@@ -147,7 +147,7 @@ def _graph(
             raise _ManyStates
     order = []
     for number in TopologicalSorter({n: [branch[1] for branch in row] for n, row in enumerate(graph)}).static_order():
-        checkpoint()
+        check_limits()
         order.append(number)
     order.reverse()
     place = {old: new for new, old in enumerate(order)}

@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import islice
 
 from ...model.names import suggestion, without_point_zero
-from ...support.deadline import checkpoint
+from ...support.deadline import check_limits
 from ...support.errors import InputError, shown
 from .reading import Reading
 
@@ -182,7 +182,7 @@ class Sheet:
         rows, others = [], dict[str, None]()
         for line, given in self.grid.below(self.line, self.delimiter):
             if not line % 4096:
-                checkpoint()
+                check_limits()
             cells = [cell.strip() for cell in given]
             if any(cells):
                 self._check_width(line, cells, needed, last_value)

@@ -13,7 +13,7 @@ from ...model.market import Kind, Market, asymmetry, market_as_read, rating, wit
 from ...model.names import Names, as_name, essence, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
 from ...model.values import Value, exact, simplest
-from ...support.deadline import checkpoint
+from ...support.deadline import check_limits
 from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, shown
 from ...support.limits import check_size
 from ..cells import BORDA, NOT_GIVEN, ORDINAL, DecimalMarks, is_gap, is_value, values_of_row
@@ -192,7 +192,7 @@ class _Table:
             self.raters[side].setdefault(name(side, agent), line)
         for number, (line, step, side, agent, partner, value) in enumerate(part.given):
             if not number % 4096:
-                checkpoint()
+                check_limits()
             try:
                 key = (self._steps.get(step or "", 0), side, name(side, agent), name(1 - side, partner))
                 if key in self.found:
@@ -226,7 +226,7 @@ class _Table:
         missing = 0 if is_unneeded else self.reading.missing
         rows, may_lack = [], missing is not None or self._part(side).is_lists
         for i, agent in enumerate(names[side]):
-            checkpoint()
+            check_limits()
             found = [self.found.get((step, side, agent, partner), (0, None)) for partner in names[1 - side]]
             for k, (line, value) in enumerate(() if may_lack else found):
                 if value is None:

@@ -11,7 +11,7 @@ from ...model.market import Market
 from ...model.names import Names, as_name, without_point_zero
 from ...model.schedule import ReadSteps, Schedule
 from ...model.values import Value, exact
-from ...support.deadline import checkpoint
+from ...support.deadline import check_limits
 from ...support.errors import InputError, counted, first_few, notice, shown
 from ...support.result import Json
 from .grid import Grid, Line, Sheet, column, folded
@@ -36,7 +36,7 @@ def schedule_csv(schedule: Schedule, loop_from: int | None, delimiter: str) -> s
     writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
     guarded = cache(lambda name: ("'" if _needs_guard(name) else "") + name)
     for t, step in enumerate(schedule):
-        checkpoint()
+        check_limits()
         repeats = [] if loop_from is None else ["yes" if t >= loop_from else "no"]
         writer.writerows([t + 1, *map(guarded, pair), *repeats] for pair in step)
     # Excel takes a file without this mark for the local code page.

@@ -18,7 +18,7 @@ from ef1.market.support.deadline import Deadline, LimitReached
 from ef1.search import search
 from ef1.search.finding_one.judge import FAILS, Judge
 from ef1.search.finding_one.patterns import families
-from ef1.search.finding_one.question import Quarry
+from ef1.search.finding_one.question import HuntQuestion
 from ef1.search.finding_one.tasks import _listed, tasks
 from ef1.search.offline import Covering
 from ef1.verify import check, solve
@@ -41,7 +41,7 @@ def hunt_alone(monkeypatch):
 @given(markets(("static",)), rules, st.none() | st.integers(1, 4))
 def test_the_judge_agrees_with_brute_force(market, options, horizon):
     options["max_weight"] &= max(market.values) < 10**9 or horizon is not None  # or it may last for 10^30 steps
-    judge = Judge(Quarry(MarketClass(market.size, market.values), Rules(**options), horizon), Deadline())
+    judge = Judge(HuntQuestion(MarketClass(market.size, market.values), Rules(**options), horizon), Deadline())
     if horizon:
         assert judge.fails(market) == (brute.longest(market, horizon, **options) < horizon)
     elif (longest := solve(market, **options).longest) is None or longest < 100:
@@ -61,8 +61,8 @@ def test_every_family_lies_in_the_class_and_has_its_symmetry(size, symmetric):
 
 
 def test_a_small_family_is_listed_once_in_full():
-    quarry = Quarry(MarketClass("3x3", "0,1,2", symmetric=True), Rules("time"), None)
-    every = list(islice(tasks(quarry), 1000))
+    question = HuntQuestion(MarketClass("3x3", "0,1,2", symmetric=True), Rules("time"), None)
+    every = list(islice(tasks(question), 1000))
     rows = [tuple(row) for task in every if task.family == every[-1].family for row in _listed(task).tolist()]
     assert len(every) < 1000 and len(rows) == len(set(rows)) == 3**9
 
@@ -101,9 +101,9 @@ def test_the_workers_do_not_change_what_is_found(hunt_alone):
 
 
 def test_values_that_do_not_fit_the_kernel():
-    judge = Judge(Quarry(MarketClass("4x4", [10**30, 2 * 10**30, 4 * 10**30]), Rules("time"), None), Deadline())
+    judge = Judge(HuntQuestion(MarketClass("4x4", [10**30, 2 * 10**30, 4 * 10**30]), Rules("time"), None), Deadline())
     entries = list(read_market(ROOT / "docs/certificates/time-4x4-124.json").profiles[0].entries())
-    failing, lasting = judge.ratings(judge.quarry.markets.values, np.array([[v // 2 for v in entries], [0] * 32]))
+    failing, lasting = judge.ratings(judge.question.markets.values, np.array([[v // 2 for v in entries], [0] * 32]))
     assert not judge.space and failing == FAILS and lasting > 0
 
 

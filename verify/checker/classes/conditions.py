@@ -16,7 +16,7 @@ from ....market.model.profile import Step, seen_from
 from ....market.model.rules import Rules
 from ....market.model.values import common_denominator
 from ....market.support.array_types import Flags, Whole
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 
 MOST_VALUATIONS = 70_000
 Vector = tuple[int, ...]
@@ -78,7 +78,7 @@ class Valuations:
     def violators(self, condition: Condition) -> Flags:
         """For each valuation, whether it violates the condition; for a ranking, whether it may."""
         if condition not in self._violators:
-            checkpoint()
+            check_limits()
             removable = np.sort(np.repeat(self._probes, condition.removable, axis=2), axis=2)
             excess = self._probes @ np.array(condition.surplus) - removable[:, :, -self.up_to :].sum(axis=2)
             self._violators[condition] = (excess > 0).any(axis=1)
@@ -94,7 +94,7 @@ class Valuations:
     def renamings(self, conditions: Iterable[Condition]) -> set[Condition]:
         closed: set[Condition] = set()
         for condition in conditions:
-            checkpoint()
+            check_limits()
             if condition not in closed:
                 closed.update(map(condition.renamed, permutations(range(self.partners))))
         return closed
@@ -103,7 +103,7 @@ class Valuations:
         """`[v, w]`: whether w violates each of the conditions, or of their renamings, that v does."""
         result = np.ones((len(self.all), len(self.all)), dtype=bool)
         for condition in self.renamings(conditions):
-            checkpoint()
+            check_limits()
             violators = self.violators(condition)
             result[violators] &= violators
         return result
@@ -120,7 +120,7 @@ def conditions_of(
     found: list[set[Condition]] = [set() for _ in range(markets.size[side])]
 
     def compare(bundles: list[list[int]], j: int, removed: int) -> None:
-        checkpoint()
+        check_limits()
         removable = tuple(min(number, removed) for number in bundles[j])
         for i, conditions in enumerate(found):
             surplus = tuple(theirs - mine for theirs, mine in zip(bundles[j], bundles[i]))

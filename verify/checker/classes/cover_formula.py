@@ -13,7 +13,7 @@ from ....market.classes.market_class import MarketClass, slots_of
 from ....market.model.profile import Step
 from ....market.model.renaming import Renaming
 from ....market.model.rules import Rules
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 from ..formulas.cnf import FALSE, TRUE, Cnf
 from .conditions import Condition, Outranks, Valuations, Vector, conditions_of
 
@@ -93,7 +93,7 @@ class CoverFormula:
 
     def _add(self, atoms: Sequence[Atom], images: Iterable[Renaming], sign: int) -> None:
         for left, right, swap in images:
-            checkpoint()
+            check_limits()
             orders = tuple(left), tuple(right)
             clause = frozenset(
                 sign * self.literal(((side ^ swap, orders[side][i]), atom.renamed(orders[1 - side])))

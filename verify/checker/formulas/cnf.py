@@ -6,7 +6,7 @@ Stored proofs refer to these variables by number: their order is part of the cer
 from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, zip_longest
 
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 
 TRUE, FALSE = 1, -1
 Number = list[int]  # literals, least significant first
@@ -36,7 +36,7 @@ class Cnf:
         self._size += amount
         if self._size > self._next_look:
             self._next_look = self._size + 50_000
-            checkpoint()
+            check_limits()
             if self._on_growth:
                 self._on_growth(self._size)
 

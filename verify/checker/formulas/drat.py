@@ -9,7 +9,7 @@ from ....market.support.deadline import Deadline
 from ..untrusted import Rejected, require
 from . import propagation
 from .cnf import Cnf
-from .propagation import REFUTED, UNFINISHED, Clauses, Trail, Watches, replay
+from .propagation import REFUTED, UNFINISHED, ClauseArrays, Trail, Watches, replay
 
 _COMPILE_FROM = 3_000  # lemmas; below this, compiling takes longer than it saves
 _ACTIONS_AT_ONCE = 2000
@@ -62,7 +62,7 @@ def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
     """Accept only if the proof shows the clauses to be unsatisfiable."""
     script, given = _read(cnf, proof, deadline), len(cnf.clauses)
     literals, count = 2 * cnf.variables + 2, len(script.starts)
-    clauses = Clauses(script.literals, script.starts, deleted=_filled(0, count))
+    clauses = ClauseArrays(script.literals, script.starts, deleted=_filled(0, count))
     watches = Watches(first=_filled(-1, literals), following=_filled(-1, 2 * count), blocker=_filled(0, 2 * count))
     trail = Trail(is_true=_filled(0, literals), literals=_filled(0, literals), fixed=_filled(0, 1))
     large = count - given > _COMPILE_FROM or len(script.literals) > 3_000_000
@@ -81,7 +81,7 @@ def _filled(value: int, length: int) -> "array[int]":
 
 
 @cache
-def _compiled_replay() -> Callable[["array[int]", int, Clauses, Watches, Trail], int]:
+def _compiled_replay() -> Callable[["array[int]", int, ClauseArrays, Watches, Trail], int]:
     for function in propagation.HELPERS:
         helper(function)
     return compiled(replay)

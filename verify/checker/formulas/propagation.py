@@ -10,7 +10,7 @@ from typing import NamedTuple
 UNFINISHED, REFUTED = -1, -2
 
 
-class Clauses(NamedTuple):
+class ClauseArrays(NamedTuple):
     literals: "array[int]"
     starts: "array[int]"  # clause c is literals[starts[c] : starts[c + 1]]
     deleted: "array[int]"
@@ -30,8 +30,8 @@ class Trail(NamedTuple):
     fixed: "array[int]"  # of one entry: so many of them need no assumption
 
 
-def replay(actions: "array[int]", given: int, clauses: Clauses, watches: Watches, trail: Trail) -> int:
-    """Add clause c for an action c >= 0, and delete it for ~c. Clauses from `given` on are lemmas.
+def replay(actions: "array[int]", given: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> int:
+    """Add clause c for an action c >= 0, and delete it for ~c. ClauseArrays from `given` on are lemmas.
 
     Returns REFUTED, UNFINISHED, or the first lemma that does not follow.
     """
@@ -45,7 +45,7 @@ def replay(actions: "array[int]", given: int, clauses: Clauses, watches: Watches
     return UNFINISHED
 
 
-def _follows(lemma: int, clauses: Clauses, watches: Watches, trail: Trail) -> bool:
+def _follows(lemma: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
     """Assume that every literal of the lemma is false, look for a conflict, and take the assumptions back."""
     size, conflict = trail.fixed[0], False
     for place in range(clauses.starts[lemma], clauses.starts[lemma + 1]):
@@ -61,7 +61,7 @@ def _follows(lemma: int, clauses: Clauses, watches: Watches, trail: Trail) -> bo
     return conflict
 
 
-def _add(clause: int, clauses: Clauses, watches: Watches, trail: Trail) -> bool:
+def _add(clause: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
     """Add a clause for good. False if that gives a contradiction."""
     literals, begin, free = clauses.literals, clauses.starts[clause], 0
     for place in range(begin, clauses.starts[clause + 1]):  # bring those that are not false to the front
@@ -88,7 +88,7 @@ def _watch(watch: int, literal: int, watches: Watches) -> None:
     watches.following[watch], watches.first[literal] = watches.first[literal], watch
 
 
-def _propagate(size: int, clauses: Clauses, watches: Watches, trail: Trail) -> tuple[int, bool]:
+def _propagate(size: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> tuple[int, bool]:
     """Draw the consequences of the trail's newest literals. Returns its new size, and whether there is a conflict."""
     is_true, done = trail.is_true, trail.fixed[0]
     while done < size:
@@ -114,7 +114,7 @@ def _propagate(size: int, clauses: Clauses, watches: Watches, trail: Trail) -> t
     return size, False
 
 
-def _moved_on(watch: int, false: int, clauses: Clauses, watches: Watches, trail: Trail) -> bool:
+def _moved_on(watch: int, false: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
     """Move a watch to a literal of its clause that is neither watched nor false, if there is one."""
     literals, begin = clauses.literals, clauses.starts[watch >> 1]
     for place in range(begin + 2, clauses.starts[(watch >> 1) + 1]):

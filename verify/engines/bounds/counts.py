@@ -13,7 +13,7 @@ from ....market.model.rules import judged_sides
 from ....market.model.values import Value
 from ....market.support.array_types import Floats
 from ....market.support.deadline import Deadline
-from ...checker.bounds import Condition, greatest_allowance
+from ...checker.bounds import CountLimit, greatest_allowance
 from .drifts import Weight
 from .highs import PROCESS, optimise
 
@@ -77,7 +77,7 @@ class Counts:
         return Weight(SIDES[side], self.played.names[side][i], self.played.names[side][j], weight)
 
     def constraints(
-        self, times: range, case: Sequence[Condition]
+        self, times: range, case: Sequence[CountLimit]
     ) -> tuple[sparse.csr_array, Floats, sparse.csr_array, Floats]:
         """On the counts at these times: `A x <= b` for envy, the case and growth, and `E x = e` for the steps."""
         stages, width = len(times), len(self.pairs)
@@ -92,7 +92,7 @@ class Counts:
             np.repeat(np.array(times, dtype=np.float64), self.per_step.shape[0]),
         )
 
-    def _shares(self, after: int, case: Sequence[Condition]) -> Floats:
+    def _shares(self, after: int, case: Sequence[CountLimit]) -> Floats:
         """Of each greatest allowance, what the case leaves."""
         shares, up_to = np.ones(len(self.rivals)), self.played.rules.up_to
         limited = {(side, c.pair[side]) for c in case if c.sign == 1 and c.most < up_to for side in (0, 1)}
@@ -101,7 +101,7 @@ class Counts:
                 shares[row] = greatest_allowance(self.played, (side, i, j), after, case) / self.allowances[row]
         return shares
 
-    def relaxed(self, times: range, case: Sequence[Condition] = ()) -> Relaxed | None:
+    def relaxed(self, times: range, case: Sequence[CountLimit] = ()) -> Relaxed | None:
         """None if HiGHS fails."""
         rows, limits, equalities, totals = self.constraints(times, case)
         envies, width = len(times) * len(self.rivals), rows.shape[1]

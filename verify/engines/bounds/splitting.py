@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....market.support.result import Document
-from ...checker.bounds import DEEPEST, Condition, excess, greatest_allowance, halves
+from ...checker.bounds import DEEPEST, CountLimit, excess, greatest_allowance, halves
 from .counts import DIGITS_TRIED, Counts, Relaxed
 
 _TINY = 1e-7
@@ -15,7 +15,7 @@ _ENOUGH = 0.02  # unfairness: more than this refutes a case no better
 
 
 class _Case(NamedTuple):
-    conditions: list[Condition]
+    conditions: list[CountLimit]
     relaxed: Relaxed | None
 
 
@@ -43,11 +43,11 @@ class Splitter:
             open_cases += reversed(parts)
         return proof
 
-    def _case(self, conditions: list[Condition]) -> _Case:
+    def _case(self, conditions: list[CountLimit]) -> _Case:
         self.budget -= 1
         return _Case(conditions, self.counts.relaxed(self.times, conditions))
 
-    def _refutation(self, conditions: list[Condition], relaxed: Relaxed) -> Document | None:
+    def _refutation(self, conditions: list[CountLimit], relaxed: Relaxed) -> Document | None:
         for digits in DIGITS_TRIED:
             rows, weights = self.counts.whole_weights(relaxed, digits)
             envies = [(self.times[stage], self.counts.term(row, weight)) for stage, row, weight in rows]
@@ -55,7 +55,7 @@ class Splitter:
                 return {"envies": [[after, *term] for after, term in envies], "conditions": weights}
         return None
 
-    def _split(self, conditions: list[Condition], relaxed: Relaxed) -> list[_Case]:
+    def _split(self, conditions: list[CountLimit], relaxed: Relaxed) -> list[_Case]:
         """The split whose two halves come nearest to being refuted."""
         distances = np.abs(relaxed.counts - relaxed.counts.round())
         places = [(stage, at) for stage, at in np.argwhere(distances > 10 * _TINY).tolist()]
@@ -73,13 +73,13 @@ class Splitter:
             best = max(best, (gain, parts), key=lambda option: option[0])
         return best[1]
 
-    def _overrated(self, conditions: list[Condition], relaxed: Relaxed) -> list[tuple[int, int]]:
+    def _overrated(self, conditions: list[CountLimit], relaxed: Relaxed) -> list[tuple[int, int]]:
         """Whole counts may be fair only by removing a match that was never made. These are the places of such."""
         counts, places = self.counts, {}
         for stage, (after, made) in enumerate(zip(self.times, relaxed.counts.round())):
             for row, envy in enumerate((counts.envy @ made).tolist()):
                 side, _, j = rivals = counts.rivals[row]
-                limits = {at: Condition(after, counts.pairs[at], 1, int(made[at])) for at in counts.places_of[side][j]}
+                limits = {at: CountLimit(after, counts.pairs[at], 1, int(made[at])) for at in counts.places_of[side][j]}
                 real = greatest_allowance(self.played, rivals, after, [*conditions, *limits.values()])
                 for at in limits if envy > real / counts.allowances[row] + _TINY else ():
                     others = [limit for place, limit in limits.items() if place != at]

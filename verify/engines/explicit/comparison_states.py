@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
-from ....market.support.deadline import Deadline, checkpoint
+from ....market.support.deadline import Deadline, check_limits
 from ....market.support.resident_memory import MEMORY
 from ...checker.standings import as_rows
 from .states import Fields, Packed
@@ -59,7 +59,7 @@ class ComparisonPacking(Fields):
         return sum(1 << i * self.played.size[1] + k for i, k in pairs) if self.played.rules.no_repeats else 0
 
     def _single_match(self, profile: int, pair: Pair) -> ComparisonMove:
-        checkpoint()
+        check_limits()
         effects = list(self.comparisons.effects(self.played.profiles[profile], pair))
         offered = self._pack((n, relief - self._no_relief) for n, _, relief in effects if relief is not None)
         rises = self._pack((number, rise) for number, rise, _ in effects)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.notions.notion import Effect
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 
 OWN, OTHER = 0, 1  # who gets the match
 WHOLE_SIDE = -1
@@ -23,7 +23,7 @@ def effects_of(comparisons: Comparisons, values: Sequence[int]) -> Effects:
     for comparison in comparisons.all:
         side, agent, rival, least = comparison
         if (side, least) not in kinds:
-            checkpoint()
+            check_limits()
             kinds[side, least] = len(kinds)
             holders = agent, next(holder for holder in comparisons.holders(comparison) if holder != agent)
             effects.tables.append([[comparisons.effect(comparison, each, v) for v in values] for each in holders])

@@ -10,7 +10,7 @@ from ....market.model.played import PlayedMarket
 from ....market.model.profile import Profile, Step, seen_from
 from ....market.model.values import Value
 from ....market.support.array_types import Flags, Floats, Whole
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 from .effects import OTHER, OWN, effects_of
 from .efk_matrices import Amounts, EnvyMatrices, fair_matches
 
@@ -91,7 +91,7 @@ class ComparisonEstimates:
         for side, values in enumerate(profile.sides):
             places = np.array([[self.places[value] for value in row] for row in values]).T
             for holder, touching in enumerate(self.comparisons.touching[side]):
-                checkpoint()
+                check_limits()
                 numbers = np.array(touching, dtype=np.int64)
                 _, agents, _, kinds = self.compared[numbers].T
                 effects = self.tables[kinds, np.where(agents == holder, OWN, OTHER), places[:, agents]]
@@ -150,7 +150,7 @@ class EfkEstimates:
             self._loaded = profile
 
     def _in_units(self, row: Sequence[Value]) -> Floats:
-        checkpoint()
+        check_limits()
         return np.array([value / self.unit for value in row])
 
     def after(self, sides: Sides, step: Step) -> Sides:
@@ -178,7 +178,7 @@ def _product(one: Floats, other: Floats) -> Floats:
     """Of two matrices. With thousands of rows it takes seconds, so the clock is looked at in between."""
     parts = []
     for start in range(0, len(one), 512):
-        checkpoint()
+        check_limits()
         parts.append(one[start : start + 512] @ other)
     return parts[0] if len(parts) == 1 else np.vstack(parts)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES, Pair
 from ....market.model.values import common_denominator, exact
-from ...checker.bounds import Condition, halves, possible_copies
+from ...checker.bounds import CountLimit, halves, possible_copies
 from ...checker.drift import Term
 from .prices import floors_for
 from .terms import in_lines, integer, listed, side_term
@@ -51,7 +51,7 @@ class BoundTerms:
         self.definitions: list[str] = []
         self.tree = self._cases(iter(bound), [])
 
-    def _cases(self, nodes: Iterator[Any], case: list[Condition]) -> str:
+    def _cases(self, nodes: Iterator[Any], case: list[CountLimit]) -> str:
         node, names = next(nodes), self.played.names
         if "pair" not in node:
             leaf = f"{self.name}_{len(self.definitions)}"
@@ -62,7 +62,7 @@ class BoundTerms:
         parts = self._cases(nodes, [*case, at_most]), self._cases(nodes, [*case, more])
         return f"(Split {node['after']} {i} {k} {integer(node['most'])} {' '.join(parts)})"
 
-    def _leaf(self, node: Any, case: list[Condition]) -> str:
+    def _leaf(self, node: Any, case: list[CountLimit]) -> str:
         played, weights = self.played, list(map(exact, node["conditions"]))
         scale = common_denominator([*weights, *(exact(term[4]) for term in node["envies"])])
         counts = [(n, case[n].steps, int(weight * scale * played.scale)) for n, weight in enumerate(weights) if weight]
@@ -85,7 +85,7 @@ class BoundTerms:
         return f"Leaf\n  {listed(reasons)}\n  {in_lines(stretches)}"
 
     def _with_threshold(
-        self, envy: _Envy, after: int, case: list[Condition]
+        self, envy: _Envy, after: int, case: list[CountLimit]
     ) -> tuple[_Envy, list[tuple[int, int, int]]]:
         """The K best matches are worth at most K times a threshold, plus what the few better ones exceed it by.
 

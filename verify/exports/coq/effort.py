@@ -5,7 +5,7 @@ from math import factorial, prod
 
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 from ....market.support.errors import InputError, counted
 from ...engines.explicit.arena import LISTED, Arena
 from ...engines.explicit.states import Move, Packed
@@ -65,7 +65,7 @@ def refuse_long_search(played: PlayedMarket, steps: int) -> None:
             )
         following = set[Packed]()
         for state in states:
-            checkpoint()
+            check_limits()
             following.update(arena.packing.after(state, move) for move in arena.packing.fair_among(state, moves))
         states = following
 
@@ -97,7 +97,7 @@ def refuse_plain_search(played: PlayedMarket, steps: int) -> None:
     @cache
     def search(state: Packed, t: int) -> tuple[bool, int]:
         """Whether it goes on to the end from here, and the work until Coq knows."""
-        checkpoint()
+        check_limits()
         work = 0
         profiles = range(len(played.profiles)) if played.kind == "menu" else [profile_index(played, t)]
         for profile in profiles:

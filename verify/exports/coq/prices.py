@@ -1,4 +1,4 @@
-"""Prices on the agents: the dual solutions by which Coq sees what the heaviest, or the cheapest, step is worth."""
+"""StepPrices on the agents: the dual solutions by which Coq sees what the heaviest, or the cheapest, step is worth."""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -7,11 +7,11 @@ from typing import NamedTuple
 from ....market.model.matchings import best_assignment
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 from .terms import integer, listed, step_term
 
 
-class Prices(NamedTuple):
+class StepPrices(NamedTuple):
     """In rounds a pair costs the sum of its agents' prices. Over time every pair costs the one left price."""
 
     left: Sequence[int]
@@ -30,21 +30,21 @@ class Prices(NamedTuple):
         return f"(Build_prices {left}%Z {right}%Z {step_term(self.step)})"
 
 
-def ceilings(played: PlayedMarket, amounts: dict[Pair, int]) -> Prices:
-    """Prices that are nowhere below the amounts of the given pairs, and that a step within those pairs attains."""
+def ceilings(played: PlayedMarket, amounts: dict[Pair, int]) -> StepPrices:
+    """StepPrices that are nowhere below the amounts of the given pairs, and that a step within those pairs attains."""
     if played.rules.mode == "time":
         best = max(amounts, key=amounts.__getitem__)
-        return Prices([amounts[best]], [], (best,))
+        return StepPrices([amounts[best]], [], (best,))
     agents, barred = range(played.size[0]), -1 - 2 * sum(map(abs, amounts.values()))
     partner = best_assignment([[amounts.get((i, k), barred) for k in agents] for i in agents])[0]
     right, changed = [0] * len(agents), True
     while changed:  # Bellman and Ford: nobody may prefer another partner at these prices
-        checkpoint()
+        check_limits()
         changed = False
         for (i, k), amount in amounts.items():
             if (needed := amount - amounts[i, partner[i]] + right[partner[i]]) > right[k]:
                 right[k], changed = needed, True
-    return Prices([amounts[i, k] - right[k] for i, k in enumerate(partner)], right, tuple(enumerate(partner)))
+    return StepPrices([amounts[i, k] - right[k] for i, k in enumerate(partner)], right, tuple(enumerate(partner)))
 
 
 def _worth(played: PlayedMarket, profile: int) -> dict[Pair, int]:
@@ -56,14 +56,14 @@ def weight_prices(played: PlayedMarket, profile: int) -> str:
     return str(ceilings(played, _worth(played, profile))) if played.rules.max_weight else "no_prices"
 
 
-def floors_for(played: PlayedMarket) -> Callable[[Callable[[Pair], int]], Prices]:
+def floors_for(played: PlayedMarket) -> Callable[[Callable[[Pair], int]], StepPrices]:
     """For a static market: from what each pair adds, to prices that no pair of an allowed step stays below."""
     worth = _worth(played, 0)
     prices = ceilings(played, worth)
     usable = [pair for pair in worth if not played.rules.max_weight or worth[pair] == prices.of(*pair)]
 
-    def floors(rise: Callable[[Pair], int]) -> Prices:
+    def floors(rise: Callable[[Pair], int]) -> StepPrices:
         left, right, step = ceilings(played, {pair: -rise(pair) for pair in usable})
-        return Prices([-price for price in left], [-price for price in right], step)
+        return StepPrices([-price for price in left], [-price for price in right], step)
 
     return floors

@@ -3,7 +3,7 @@
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
 from ....market.model.renaming import Renaming
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 from ...engines.explicit.arena import Arena
 from ...engines.explicit.states import Packed
 from ...engines.symmetry import Key, Symmetry
@@ -22,7 +22,7 @@ def symmetric_cases(played: PlayedMarket, length: int, name: str) -> list[str]:
         first: dict[Key, Renaming] = {}  # the way from each key to the first history that has it
         cases, longer = [], []
         for history, state in histories:
-            checkpoint()
+            check_limits()
             hints = []
             for move in arena.packing.fair_among(state, moves):
                 key, renaming = symmetry.canonical(symmetry.matches((*history, move.step)))

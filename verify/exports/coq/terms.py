@@ -6,7 +6,7 @@ from textwrap import fill
 
 from ....market.model.profile import SIDES, Step
 from ....market.model.values import Value, in_full
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 
 _LONGEST_LIST = 500  # Coq's parser recurses on a list's length
 # The definitions come first, so that a reader can stop where the proof begins.
@@ -21,7 +21,7 @@ THEOREMS = {
 
 def listed(items: Iterable[str], separator: str = "; ") -> str:
     terms = list(items)
-    checkpoint()
+    check_limits()
     parts = [f"[{separator.join(terms[at : at + _LONGEST_LIST])}]" for at in range(0, len(terms), _LONGEST_LIST)]
     return f"({' ++ '.join(parts)})" if len(parts) > 1 else parts[0] if parts else "[]"
 

@@ -16,10 +16,10 @@ from ....market.model.profile import Step
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
 from ....market.support.processes import Channel, new_interpreter
-from ..isolating_runs.hosts import Apart, Here
-from ..isolating_runs.under_test import Subject
+from ..isolating_runs.hosts import SameProcess, SeparateProcesses
+from ..isolating_runs.under_test import AlgorithmUnderTest
 from .exploration import Explorer, Survey
-from .runs import Clock, Failure, Move, Node
+from .runs import Clock, Decision, Failure, Node
 from .sharing_tasks import Workers
 from .worlds import Knowledge, Numbers, World
 
@@ -46,7 +46,7 @@ class Report:
         return bool(self.scope)
 
 
-class Outcome(NamedTuple, Generic[Done]):
+class TaskResult(NamedTuple, Generic[Done]):
     """Of one task, with all else that was noticed meanwhile."""
 
     done: Done | Exception
@@ -60,7 +60,7 @@ class Job:
     markets: MarketClass
     horizon: int
     workers: int
-    subject: Subject | None = None  # without one, all work is done here
+    subject: AlgorithmUnderTest | None = None  # without one, all work is done here
     doubt: str | None = None  # from any process: why the runs seen may not stand for all
     covered: str = ""  # so far, for when a limit is reached
     _began: float = inf  # when the first task was done, with any one-off work
@@ -93,7 +93,7 @@ class Job:
             yield function(self, task)
             self._began = min(self._began, time.monotonic())
         assert self._pool
-        outcomes: Iterator[Outcome[Done]] = self._pool.share(
+        outcomes: Iterator[TaskResult[Done]] = self._pool.share(
             remaining,
             partial(self.outcome, function),
             lambda task: (function, task, explorer.promises),
@@ -106,13 +106,13 @@ class Job:
                 raise done
             yield done
 
-    def outcome(self, function: Callable[["Job", Task], Done], task: Task) -> Outcome[Done]:
+    def outcome(self, function: Callable[["Job", Task], Done], task: Task) -> TaskResult[Done]:
         """An exception waits for its turn too, so that it hides no failure in an earlier task."""
         try:
             done: Done | Exception = function(self, task)
         except Exception as error:
             done = error
-        return Outcome(done, self.explorer.doubt(), self.explorer.failure)
+        return TaskResult(done, self.explorer.doubt(), self.explorer.failure)
 
     def _has_workers(self) -> bool:
         explorer, subject = self.explorer, self.subject
@@ -124,7 +124,7 @@ class Job:
         host, processes = explorer.host, []
         brief = _Brief(
             recipe,
-            (host.hash_seed or 0, host.known_modules) if isinstance(host, Apart) else None,
+            (host.hash_seed or 0, host.known_modules) if isinstance(host, SeparateProcesses) else None,
             explorer.rules,
             explorer.caller.step_timeout,
             explorer.clock,
@@ -182,7 +182,7 @@ class _Branch(NamedTuple):
 
     key: object  # of the world
     make_world: Callable[[Job], World[Any]]
-    trail: tuple[Move, ...]
+    trail: tuple[Decision, ...]
     steps: tuple[Step, ...]
     mark: object
     room: int
@@ -206,9 +206,9 @@ def _work(channel: Channel) -> None:
     brief: _Brief = channel.receive()
     caller, deadline = brief.recipe.follow().caller(brief.rules, brief.step_timeout), Deadline()
     memory = Memory(caller, whole=brief.recipe.is_name)
-    host: Here | Apart = Here(memory)
+    host: SameProcess | SeparateProcesses = SameProcess(memory)
     if brief.apart:
-        host = Apart.from_recipe(brief.recipe, brief.apart[0])
+        host = SeparateProcesses.from_recipe(brief.recipe, brief.apart[0])
         host.memory, host.known_modules = memory, brief.apart[1]
     explorer = Explorer(caller, deadline, 0, in_advance=brief.in_advance, host=host)
     explorer.clock = brief.clock

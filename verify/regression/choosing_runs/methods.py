@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ....market.classes.market_class import entry_count, market_from
 from ....market.support.errors import counted, notice
 from ..isolating_runs.confirming import repeat_in_new_interpreters
-from ..isolating_runs.under_test import Subject
+from ..isolating_runs.under_test import AlgorithmUnderTest
 from .job import Job, Report
 from .listing import drawn_entries, listing_size
 from .runs import Failure, StartsSlowly
@@ -28,7 +28,7 @@ class Conclusion(NamedTuple):
     is_smallest: bool = False  # the failure
 
 
-def concluded(job: Job, subject: Subject, samples: int, seed: int) -> Conclusion:
+def concluded(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) -> Conclusion:
     """A failure is not yet confirmed or made small."""
     try:
         conclusion = _by_any_method(job, subject, samples, seed)
@@ -39,7 +39,7 @@ def concluded(job: Job, subject: Subject, samples: int, seed: int) -> Conclusion
     return conclusion
 
 
-def _by_any_method(job: Job, subject: Subject, samples: int, seed: int) -> Conclusion:
+def _by_any_method(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) -> Conclusion:
     explorer, markets = job.explorer, job.markets
     remarks = [] if subject.entry.is_built_in or markets.values is None else _drop_false_promises(job)
     first = min(samples, _FIRST_SAMPLES) if markets.values is None else 0
@@ -72,7 +72,7 @@ def _by_any_method(job: Job, subject: Subject, samples: int, seed: int) -> Concl
     return Conclusion("; ".join(filter(None, parts)))
 
 
-def _by_a_few_runs(job: Job, subject: Subject, samples: int, seed: int) -> Conclusion:
+def _by_a_few_runs(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) -> Conclusion:
     job.explorer.clock.for_slow_starts, end = inf, time.monotonic() + _SECONDS_FOR_SLOW_RUNS
     failure, runs = None, 0
     while not failure and runs < samples and time.monotonic() < end:

@@ -15,7 +15,7 @@ from ....market.model.played import as_played
 from ....market.model.profile import Step
 from ....market.support.deadline import Deadline
 from ...engines.explicit.states import Packed
-from ..isolating_runs.hosts import Here, Host
+from ..isolating_runs.hosts import Host, SameProcess
 from .picks import Replay, Script
 from .tracking import Tracker
 from .worlds import Knowledge, Numbers, NumbersByComparisons, NumbersByEnvy, World
@@ -40,7 +40,7 @@ class Failure:
         return self.fault.rule not in CRASHES
 
 
-class Move(NamedTuple):
+class Decision(NamedTuple):
     """What decides a step: the values, the options taken, and every fork, among them those of symbols."""
 
     profile: int
@@ -53,7 +53,7 @@ class Node(NamedTuple, Generic[Knowledge]):
 
     history: History
     knowledge: Knowledge
-    trail: tuple[Move, ...]
+    trail: tuple[Decision, ...]
 
     @property
     def picks(self) -> Picks:
@@ -65,7 +65,7 @@ class Runner:
 
     def __init__(self, caller: Caller, deadline: Deadline, in_advance: bool, host: Host | None = None) -> None:
         self.caller, self.rules, self.deadline, self.in_advance = caller, caller.rules, deadline, in_advance
-        self.host = host or Here(Memory(caller, whole=False))
+        self.host = host or SameProcess(Memory(caller, whole=False))
         self.clock = Clock(caller.step_timeout or inf)
         self.calls = 0
         self.is_repeatable = True  # as far as was seen
@@ -124,7 +124,7 @@ class Runner:
             node = child
         return node
 
-    def retrace(self, world: World[Knowledge], trail: Sequence[Move]) -> Failure | Node[Knowledge]:
+    def retrace(self, world: World[Knowledge], trail: Sequence[Decision]) -> Failure | Node[Knowledge]:
         """A run that was made in another process."""
         node = self.root(world)
         for move in trail:
@@ -196,7 +196,7 @@ class Runner:
         world: World[Knowledge],
         node: Node[Knowledge],
         knowledge: Knowledge,
-        move: Move,
+        move: Decision,
         step: Step | Fault,
     ) -> Node[Knowledge] | Failure:
         trail, history = (*node.trail, move), node.history
@@ -219,8 +219,8 @@ class Runner:
         return failure
 
 
-def _move(profile: int, script: Script) -> Move:
-    return Move(profile, script.taken, tuple(script.numbers))
+def _move(profile: int, script: Script) -> Decision:
+    return Decision(profile, script.taken, tuple(script.numbers))
 
 
 class StartsSlowly(Exception):

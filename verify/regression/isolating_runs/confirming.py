@@ -15,8 +15,8 @@ from ....market.support.deadline import LimitReached, has_passed, last_moments
 from ..choosing_runs.job import Job
 from ..choosing_runs.runs import Failure, Picks, Runner, StartsSlowly
 from ..choosing_runs.spot_checks import some_markets
-from .hosts import Apart, CannotReset, Here
-from .under_test import HASH_SEEDS, Subject
+from .hosts import CannotReset, SameProcess, SeparateProcesses
+from .under_test import HASH_SEEDS, AlgorithmUnderTest
 
 _SECONDS = 0.4  # for the sample in the first interpreter, which the others share again among themselves
 _FEW_RUNS, _SECONDS_FOR_A_FEW = 3, 2  # where each run is slow to start
@@ -32,7 +32,7 @@ class Confirmed(NamedTuple):
     remark: str  # for the scope
 
 
-def _witnesses(runner: Runner, subject: Subject, count: int) -> Iterator[Runner]:
+def _witnesses(runner: Runner, subject: AlgorithmUnderTest, count: int) -> Iterator[Runner]:
     for host in subject.witnesses(count):
         witness = Runner(runner.caller, runner.caller.deadline, runner.in_advance, host)
         witness.clock = copy(runner.clock)
@@ -43,10 +43,10 @@ def _witnesses(runner: Runner, subject: Subject, count: int) -> Iterator[Runner]
 def _seeds_worth_trying(runner: Runner) -> int:
     if runner.host.memory.may_depend_on_hashes:
         return HASH_SEEDS
-    return 2 if isinstance(runner.host, Apart) else 1  # the first is then the host itself
+    return 2 if isinstance(runner.host, SeparateProcesses) else 1  # the first is then the host itself
 
 
-def repeat_in_new_interpreters(job: Job, subject: Subject) -> None:
+def repeat_in_new_interpreters(job: Job, subject: AlgorithmUnderTest) -> None:
     """This notices most of what steers an algorithm unseen: a library's memory, the order of a set, a clock."""
     explorer, markets = job.explorer, list(some_markets(job))
     if not explorer.failure:
@@ -76,7 +76,7 @@ def repeat_in_new_interpreters(job: Job, subject: Subject) -> None:
     job.note(explorer.doubt())
 
 
-def in_any_interpreter(runner: Runner, subject: Subject, market: Market, picks: Picks) -> Failure | None:
+def in_any_interpreter(runner: Runner, subject: AlgorithmUnderTest, market: Market, picks: Picks) -> Failure | None:
     """A failure of one run, here or under another hash seed."""
     found = runner.failure_of(market, len(picks), picks)
     for witness in () if found else _witnesses(runner, subject, _seeds_worth_trying(runner)):
@@ -85,7 +85,7 @@ def in_any_interpreter(runner: Runner, subject: Subject, market: Market, picks: 
     return found
 
 
-def confirmed(runner: Runner, subject: Subject, failure: Failure) -> Confirmed | None:
+def confirmed(runner: Runner, subject: AlgorithmUnderTest, failure: Failure) -> Confirmed | None:
     """A failure that was found in time gets a few moments more."""
     deadline = runner.caller.deadline
     try:
@@ -100,17 +100,17 @@ def confirmed(runner: Runner, subject: Subject, failure: Failure) -> Confirmed |
             runner.caller.deadline = deadline
 
 
-def _confirmed(runner: Runner, subject: Subject, failure: Failure) -> Confirmed | None:
+def _confirmed(runner: Runner, subject: AlgorithmUnderTest, failure: Failure) -> Confirmed | None:
     """One interpreter is enough. But an unfair run that was drawn by chance must come again in all."""
     needs_all = failure.is_about_fairness and bool(runner.host.chance())
     found = None
     for turn, witness in enumerate(_witnesses(runner, subject, HASH_SEEDS)):
         host = witness.host
-        if isinstance(host, Here) and host.beyond_reset:
+        if isinstance(host, SameProcess) and host.beyond_reset:
             return None
-        if isinstance(host, Apart):
+        if isinstance(host, SeparateProcesses):
             host.known_modules = None
-        with host.really_new() if isinstance(host, Apart) else nullcontext():
+        with host.really_new() if isinstance(host, SeparateProcesses) else nullcontext():
             again = witness.failure_of(failure.market, len(failure.picks), failure.picks)
             if again and _is_same(again, failure):
                 again = failure
@@ -120,7 +120,7 @@ def _confirmed(runner: Runner, subject: Subject, failure: Failure) -> Confirmed 
             again = None
         start = subject.start_of_runs()
         remark = f"; confirmed {start}" if start else ""
-        if isinstance(host, Apart) and host.hash_seed and (turn or host.memory.may_depend_on_hashes):
+        if isinstance(host, SeparateProcesses) and host.hash_seed and (turn or host.memory.may_depend_on_hashes):
             remark = f"{remark or '; confirmed'} with PYTHONHASHSEED={host.hash_seed}"
         found = Confirmed(again, remark) if again else None
         if bool(found) != needs_all:

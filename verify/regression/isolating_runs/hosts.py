@@ -1,7 +1,7 @@
 """Where an algorithm's calls are made.
 
-`Apart` gives each run a process that has only just imported the algorithm, which is what a test means. `Here` is the
-shortcut: it stays in this process, for as long as it can show that each run starts from the same memory.
+`SeparateProcesses` gives each run a process that has only just imported the algorithm, which is what a test means.
+`SameProcess` is the shortcut: it stays here, for as long as it can show that each run starts from the same memory.
 """
 
 import time
@@ -23,7 +23,7 @@ from ....market.support.deadline import Deadline, LimitReached
 from ....market.support.processes import Process, ProcessDied, forked_copy, new_interpreter
 from ..choosing_runs.picks import Script
 from ..choosing_runs.worlds import Knowledge, Stop, World
-from .serving import END_OF_RUN, IMPORT, Answer, Call, Ready, Request, Sharing, portable, serve_recipe, serve_runs
+from .serving import END_OF_RUN, IMPORT, Call, CallResult, Ready, Request, Sharing, portable, serve_recipe, serve_runs
 
 _SLOW_APART = 0.1  # seconds for one call, with the start of its process
 _SECONDS_TO_CLEAN_UP = 0.2
@@ -67,7 +67,7 @@ class Host(ABC):
         return None
 
 
-class Here(Host):
+class SameProcess(Host):
     """With `beyond_reset`, it is known that runs do not start fresh, and there is no better host."""
 
     def __init__(self, memory: Memory, beyond_reset: str | None = None) -> None:
@@ -116,7 +116,7 @@ def _imports_late(modules: Collection[str]) -> CannotReset:
     return CannotReset(f"it imports `{min(modules)}` during a call, and may remember earlier runs there", modules)
 
 
-class Apart(Host):
+class SeparateProcesses(Host):
     """A process imports the algorithm, and forks for each run. Where it cannot or may not fork, it serves just one.
 
     If the import opens something that the forks would share, the process forks first, and each run imports.
@@ -140,7 +140,7 @@ class Apart(Host):
         self._chance: str | None = None
 
     @staticmethod
-    def from_recipe(recipe: Recipe, hash_seed: int, sharing: Sharing | None = None) -> "Apart":
+    def from_recipe(recipe: Recipe, hash_seed: int, sharing: Sharing | None = None) -> "SeparateProcesses":
         def start(sharing: Sharing | None) -> Process:
             # With threads of its own, numpy's BLAS would keep the process from forking.
             environment = {"PYTHONHASHSEED": str(hash_seed), "OPENBLAS_NUM_THREADS": "1"}
@@ -148,10 +148,10 @@ class Apart(Host):
             process.send((recipe, sharing))
             return process
 
-        return Apart(start, hash_seed, sharing)
+        return SeparateProcesses(start, hash_seed, sharing)
 
     @staticmethod
-    def from_this_process(memory: Memory) -> "Apart":
+    def from_this_process(memory: Memory) -> "SeparateProcesses":
         """For an algorithm that cannot be made again. It must not have been called yet."""
         copies = [forked_copy(partial(serve_runs, memory))]
 
@@ -160,7 +160,7 @@ class Apart(Host):
                 raise ProcessDied
             return copies.pop()
 
-        return Apart(start)
+        return SeparateProcesses(start)
 
     def description(self, deadline: Deadline) -> Counter[str]:
         """Of the algorithm's memory there. It raises `ProcessDied` if the algorithm could not be made."""
@@ -246,11 +246,11 @@ class Apart(Host):
             raise _imports_late(late)
         return message.step
 
-    def _next_message(self, process: Process, caller: Caller, script: Script) -> Answer | Request:
+    def _next_message(self, process: Process, caller: Caller, script: Script) -> CallResult | Request:
         began = time.monotonic()
-        message: Answer | Request = process.receive(caller.deadline, caller.time_allowed - caller.took)
+        message: CallResult | Request = process.receive(caller.deadline, caller.time_allowed - caller.took)
         caller.took += time.monotonic() - began
-        if not isinstance(message, Answer | Request):
+        if not isinstance(message, CallResult | Request):
             raise ProcessDied
         script.catch_up_with(message.script)
         return message

@@ -1,4 +1,4 @@
-"""The far end of `Apart`: make one run's calls in a process of its own, and ask the test for whatever they need."""
+"""The child's side of `SeparateProcesses`: make one run's calls, and ask the test for whatever they need."""
 
 import gc
 import importlib
@@ -67,7 +67,7 @@ class Request(NamedTuple):
     script: Script
 
 
-class Answer(NamedTuple):
+class CallResult(NamedTuple):
     step: Step | Fault
     script: Script
     chance: str | None
@@ -189,7 +189,7 @@ class _Run:
             self.is_listening = False
             if not isinstance(step, Fault):
                 histories[call.depth + 1] = histories[call.depth].then(profile, step)
-            channel.send(Answer(step, self.script, self.memory.chance(), self.memory.late_modules()))
+            channel.send(CallResult(step, self.script, self.memory.chance(), self.memory.late_modules()))
 
     def _receive(self) -> Any:
         """The end of the run may come in the middle of a call, where the user's code must not catch it."""

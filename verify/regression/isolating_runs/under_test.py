@@ -20,7 +20,7 @@ from ....market.support import processes
 from ....market.support.deadline import Deadline
 from ....market.support.errors import InputError, notice, shown
 from ....market.support.processes import ProcessDied, can_fork
-from .hosts import Apart, Here, Host
+from .hosts import Host, SameProcess, SeparateProcesses
 from .serving import Sharing
 
 HASH_SEEDS = 8  # a set of two names has the same order under so many once in 128 times
@@ -28,7 +28,7 @@ _LARGEST_PICTURE = 30_000  # objects; past that, comparing them after each call 
 _turns: "WeakValueDictionary[int, threading.RLock]" = WeakValueDictionary()
 
 
-class Subject(ExitStack):
+class AlgorithmUnderTest(ExitStack):
     """One that is given by name is imported afresh. One that is passed as an object is taken as it stands."""
 
     caller: Caller
@@ -41,8 +41,8 @@ class Subject(ExitStack):
         self.is_named = isinstance(algorithm, str)
         self.recipe: Recipe | None = None  # once it is known to give this algorithm
         self._recipes: list[Recipe] = []  # still to be tried
-        self._witnesses: list[Apart] = []
-        self._copy: Apart | None = None
+        self._witnesses: list[SeparateProcesses] = []
+        self._copy: SeparateProcesses | None = None
         self._why_no_recipe = "it cannot be pickled"
         self.hash_seeds = [seed for seed in range(1, HASH_SEEDS + 2) if str(seed) != os.environ.get("PYTHONHASHSEED")]
         if isinstance(algorithm, str):
@@ -61,7 +61,7 @@ class Subject(ExitStack):
         self.caller = self.entry.caller(rules, float(step_timeout))
         with _turns.setdefault(id(self.entry.choose), threading.RLock()), self.caller.watched(deadline):
             memory = self._at_start = Memory(self.caller, whole=self.is_named)
-            self.host = Here(memory)
+            self.host = SameProcess(memory)
             try:
                 self._keep_ways_to_start_again(memory)
                 yield
@@ -74,7 +74,7 @@ class Subject(ExitStack):
         if self.is_named:
             return
         if not memory.is_reversible and can_fork() and not holds_a_handle(memory.reach.not_understood.values()):
-            self._copy = self.enter_context(closing(Apart.from_this_process(memory)))
+            self._copy = self.enter_context(closing(SeparateProcesses.from_this_process(memory)))
         self._try(
             list(dict.fromkeys(recipes_for(self.entry.choose, memory.reach.modules.values(), memory.code.functions)))
         )
@@ -105,11 +105,11 @@ class Subject(ExitStack):
         return any(before.get(name) is module for name, module in self._at_start.reach.modules.items())
 
     def can_leave_the_shortcut(self) -> bool:
-        return isinstance(self.host, Here) and bool(self.find_recipe() or self._copy)
+        return isinstance(self.host, SameProcess) and bool(self.find_recipe() or self._copy)
 
     def leave_the_shortcut(self, why: str, modules: Collection[str] = ()) -> None:
         """Give each run a process of its own from now on. If that cannot be done, no pass is exhaustive."""
-        was_apart, memory = isinstance(self.host, Apart), self.host.memory
+        was_apart, memory = isinstance(self.host, SeparateProcesses), self.host.memory
         if modules:  # whose code has not been read yet
             with self.caller.siblings or nullcontext():
                 for name in modules:
@@ -122,7 +122,7 @@ class Subject(ExitStack):
             apart.memory, apart.known_modules = memory, {*modules, *memory.reach.modules, *(apart.known_modules or ())}
             if not was_apart:
                 notice("each run gets a process of its own, which is slower, since %s", why)
-        self.host = apart or Here(self._at_start, beyond_reset=why)
+        self.host = apart or SameProcess(self._at_start, beyond_reset=why)
 
     def _try(self, recipes: list[Recipe]) -> None:
         """Start an interpreter on the first. One that a test has started starts none, or there might be no end."""
@@ -132,8 +132,8 @@ class Subject(ExitStack):
         except OSError as error:
             self._recipes, self._why_no_recipe = [], f"no interpreter could be started ({error})"
 
-    def _interpreter(self, recipe: Recipe, number: int) -> Apart:
-        return self.enter_context(closing(Apart.from_recipe(recipe, self.hash_seeds[number], self.sharing)))
+    def _interpreter(self, recipe: Recipe, number: int) -> SeparateProcesses:
+        return self.enter_context(closing(SeparateProcesses.from_recipe(recipe, self.hash_seeds[number], self.sharing)))
 
     def find_recipe(self) -> Recipe | None:
         """A pickle counts only if what comes of it has the same memory."""
@@ -151,7 +151,7 @@ class Subject(ExitStack):
                 self.recipe = self._recipes[0]
         return self.recipe
 
-    def _difference(self, witness: Apart) -> str | None:
+    def _difference(self, witness: SeparateProcesses) -> str | None:
         ours, theirs = self._at_start.picture.description(), witness.description(self.caller.deadline)
         lines: Counter[str] = (ours - theirs) + (theirs - ours)
         names = sorted(line.partition(": ")[0].strip("'") for line in lines if line.startswith("'") and ": " in line)
@@ -172,7 +172,7 @@ class Subject(ExitStack):
     @property
     def has_logs(self) -> bool:
         """What a run adds to a log of the user's would be lost in another process."""
-        return self.host.memory.reach.has_logs and isinstance(self.host, Here)
+        return self.host.memory.reach.has_logs and isinstance(self.host, SameProcess)
 
     def start_of_runs(self) -> str | None:
         """Where runs start, if that is not a new import."""
@@ -184,6 +184,6 @@ class Subject(ExitStack):
         if self.entry.is_built_in:
             return []
         found = ["that no clock, file, hash order or library's memory steers it"]
-        if not self.is_named and isinstance(self.host, Here):
+        if not self.is_named and isinstance(self.host, SameProcess):
             found.append("that it reaches its globals by name")
         return found + [f"that runs start {start}" for start in [self.start_of_runs()] if start]

@@ -12,7 +12,7 @@ from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
 from ....market.model.renaming import Renaming
 from ....market.model.rules import last_checkpoint
-from ....market.support.deadline import checkpoint
+from ....market.support.deadline import check_limits
 from .timeline import Gap, gap_of
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
@@ -87,7 +87,7 @@ def _next_level(
         violations = {step: ledger.after(played.profiles[profile], step).violations(step) for step in steps}
         frequency = Counter(rivals for found in violations.values() for rivals in found)
         for step, found in violations.items():
-            checkpoint()
+            check_limits()
             if found:  # blame the commonest envy, so that the reader has few to verify
                 case.unfair.setdefault(blamed := max(found, key=frequency.__getitem__), []).append(step)
                 if len(blamed) > 2:  # and so no repeated pair

@@ -55,7 +55,7 @@ class Region:
         )
 
 
-class Solver:
+class RegionSolver:
     """Over so many variables, each one of the `values`, or else non-negative."""
 
     def __init__(self, variables: int, values: Sequence[Value] | None, deadline: Deadline) -> None:

@@ -18,7 +18,7 @@ from .....market.support.deadline import LimitReached
 from ..picks import Script
 from ..runs import Runner
 from ..worlds import CannotFollow, World
-from .regions import Constraint, Form, Point, Region, Solver, constraint
+from .regions import Constraint, Form, Point, Region, RegionSolver, constraint
 from .symbols import ABOVE, BELOW, EQUAL, Signs, Symbol, SymbolicProfile, Terms, terms_of
 
 CALLS_PER_QUESTION = 20  # a question to z3 takes about as long as so many calls
@@ -32,7 +32,7 @@ class Symbols(World[Region]):
         self.caller, self.slots = runner.caller, max(horizon, 1) if markets.dynamic else 1
         self.agents = with_dummies(uniform_market(markets.size), self.rules)
         each = entry_count(markets)
-        self.solver = Solver(each * self.slots, markets.values, runner.deadline)
+        self.solver = RegionSolver(each * self.slots, markets.values, runner.deadline)
         symbols = cast(list[Value], [Symbol({variable: 1}, self) for variable in range(each * self.slots)])
         profiles = [member_profile(markets, symbols[at : at + each]) for at in range(0, len(symbols), each)]
         self._profiles = [SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
