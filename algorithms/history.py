@@ -10,7 +10,7 @@ from ..market.model.allowed import forbidden_pairs
 from ..market.model.market import Market, uniform_market
 from ..market.model.played import as_played, history_steps
 from ..market.model.profile import Matrix, Pair, Profile, Step, seen_from
-from ..market.model.rules import Rules
+from ..market.model.rules import Rules, sole_requirement
 from ..market.model.values import Value, simplest
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class History:
         return self._summary("scaled envy", lambda: ScaledEnvy.start(size), ScaledEnvy.after)
 
     def ledger(self, size: tuple[int, int]) -> EfkLedger:
-        return self._summary("ledger", lambda: _empty_ledger(size, self.rules.up_to), EfkLedger.after)
+        return self._summary("ledger", lambda: _empty_ledger(size, sole_requirement(self.rules).up_to), EfkLedger.after)
 
     def bundles(self, side: int, i: int, agents: int) -> list[list[Value]]:
         """Agent i's value for each match in each bundle of its side."""

@@ -1,20 +1,20 @@
 """A finite, audited run of an algorithm."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
-from typing import Literal
+from typing import Literal, Unpack
 
 from ..market.fairness.faults import Auditor, Fault, first_fault
 from ..market.fairness.notions.predicate import named_notion
 from ..market.formats.stored import stamped
 from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, notes_json, posed
+from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, as_given, assemble, describe, profile_index
 from ..market.model.played import as_played
-from ..market.model.profile import Side, Step
+from ..market.model.profile import Step
 from ..market.model.rota import schedule_html
-from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
+from ..market.model.rules import Mode, Rules, kept, sole_requirement
 from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
 from ..market.model.steps import indexed, with_dummies
 from ..market.model.values import Value
@@ -82,6 +82,7 @@ class Run(Result):
         )
 
 
+@takes_rules
 def run(
     algorithm: str | Algorithm,
     market: Market,
@@ -90,18 +91,11 @@ def run(
     mode: Mode | None = None,
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     seed: int | None = None,
     force: bool = False,
     expand: bool = False,
     timeout: float | None = None,
+    **further: Unpack[FurtherRules],
 ) -> Run:
     """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else rounds.
 
@@ -113,9 +107,7 @@ def run(
     'fair'
     """
     entry = find_algorithm(algorithm)
-    rules = Rules(
-        entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor
-    )
+    rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
     market, rules = posed(market, named_notion(rules))
     deadline = Deadline(timeout)
     count = horizon_for(market, rules, checked_horizon(steps, "--steps"))
@@ -176,7 +168,10 @@ def audited_run(
 
 
 def _expanded(rounds: Run) -> Run:
-    padded, rules = with_dummies(rounds.market, rounds.rules), Rules("time", up_to=rounds.rules.up_to + 1)
+    padded, rules = (
+        with_dummies(rounds.market, rounds.rules),
+        Rules("time", up_to=sole_requirement(rounds.rules).up_to + 1),
+    )
     matches_each = padded.size[0] if padded.kind == "steps" else 1
     market = assemble(
         [profile for profile in padded.profiles for _ in range(matches_each)],

@@ -1,8 +1,10 @@
 """Each command is one call of the library. It returns what to print, and plans the files to write after that."""
 
+import inspect
 import os
 import re
 from argparse import Namespace
+from collections.abc import Callable
 from typing import Any
 
 from .. import market, verify
@@ -37,21 +39,21 @@ def _market(given: Given) -> market.Market:
     if given.in_order and given.mode == "rounds" and not isinstance(given.mode, _Default):
         raise InputError("--in-order hands out one item a step, which is --mode time")
     given.mode = "time" if given.in_order else given.mode
-    flags = ["columns", "missing", "encoding", "where", "right", "symmetric", "sheet", "right_sheet", "ranks", "signed"]
-    flags += ["ignore", "scale", "latest", "one_sided", "in_order"]
     both_matter = given.max_weight or getattr(given, "best", False) or hasattr(given, "algorithm")
-    options = {flag: getattr(given, flag) for flag in flags}
-    return market.read_market(given.market, **options, side=None if both_matter else given.side)
+    return market.read_market(
+        given.market, **_flags_for(market.read_market, given, side=None if both_matter else given.side)
+    )
 
 
 def _class(given: Given) -> market.MarketClass:
-    flags = {flag: getattr(given, flag) for flag in ("symmetric", "dynamic", "identical", "signed")}
-    return market.MarketClass(given.size, given.values, **flags)
+    return market.MarketClass(given.size, given.values, **_flags_for(market.MarketClass, given))
 
 
-def _options(given: Given, *names: str) -> dict[str, Any]:
-    rules = ("max_weight", "up_to", "fairness", "signed", "side", "forbid", "no_repeats", "every", "factor")
-    return {name: getattr(given, name) for name in (*rules, *names)} | {"mode": given.mode and str(given.mode)}
+def _flags_for(function: Callable[..., object], given: Given, **instead: object) -> dict[str, Any]:
+    """Each keyword-only parameter gets the flag of its name. So a flag is declared in `arguments.py` alone."""
+    parameters = inspect.signature(function).parameters.values()
+    flags = {p.name: getattr(given, p.name) for p in parameters if p.kind is p.KEYWORD_ONLY and p.name in given}
+    return {name: str(value) if isinstance(value, _Default) else value for name, value in flags.items()} | instead
 
 
 def _schedule(given: Given, flag: str, of: market.Market | None) -> Json:
@@ -101,7 +103,7 @@ def _write_now(given: Given, path: str, text: str) -> None:
 
 
 def paper(given: Given) -> Result:
-    options = {name: getattr(given, name) for name in ("full", "only", "out", "coq", "timeout", "progress")}
+    options = _flags_for(searches.reproduce_paper, given)
     if given.json:
         return searches.reproduce_paper(**options)
     from .paper_table import PaperTable, show_row
@@ -114,8 +116,7 @@ def paper(given: Given) -> Result:
 def solve(given: Given) -> Result:
     _outputs(given, "schedule", "certificate")
     asked = _market(given)
-    options = _options(given, "horizon", "engine", "count", "no_longest", "best", "timeout", "progress")
-    result = verify.solve(asked, **options, after=_history(given, asked))
+    result = verify.solve(asked, **_flags_for(verify.solve, given, after=_history(given, asked)))
     _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
     _save_certificate(given, result)
     return result
@@ -124,7 +125,7 @@ def solve(given: Given) -> Result:
 def audit(given: Given) -> Result:
     audited = _market(given)
     schedule = _schedule(given, "schedule", audited)
-    return market.audit(audited, schedule, **_options(given), after=_history(given, audited))
+    return market.audit(audited, schedule, **_flags_for(market.audit, given, after=_history(given, audited)))
 
 
 def run(given: Given) -> Result:
@@ -133,9 +134,10 @@ def run(given: Given) -> Result:
 
     _outputs(given, "schedule", "save")
     asked = _market(given)
-    options = _options(given, "steps", "seed", "force", "expand", "timeout")
     with surroundings_kept():  # or its files would go wherever the algorithm has changed folder to
-        result = algorithms.run(given.algorithm, asked, **options, after=_history(given, asked))
+        result = algorithms.run(
+            given.algorithm, asked, given.steps, **_flags_for(algorithms.run, given, after=_history(given, asked))
+        )
     _save_schedule(given, result.schedule)
     given.files.plan(given.save, lambda: write_json(given.save, result.to_json()))
     return result
@@ -147,16 +149,16 @@ def check(given: Given) -> Result:
 
 def search(given: Given) -> Result:
     _outputs(given, "certificate")
-    options = _options(given, "horizon", "out", "workers", "scheduler", "timeout", "progress")
-    result = searches.search(_class(given), find_all=given.all, **options, after=_history(given))
+    result = searches.search(
+        _class(given), **_flags_for(searches.search, given, find_all=given.all, after=_history(given))
+    )
     _save_certificate(given, result)
     return result
 
 
 def census(given: Given) -> Result:
     _outputs(given, "impossible")
-    options = _options(given, "out", "impossible", "workers", "scheduler", "timeout", "progress")
-    result = searches.census(_class(given), **options, after=_history(given))
+    result = searches.census(_class(given), **_flags_for(searches.census, given, after=_history(given)))
     if result.verdict == "complete":
         given.files.mark_written(given.impossible)
     return result
@@ -169,10 +171,9 @@ def test(given: Given) -> Result:
     if given.replay:
         result = verify.replay(given.algorithm, given.replay, step_timeout=given.step_timeout)
     else:
-        options = _options(
-            given, "horizon", "budget", "samples", "seed", "step_timeout", "workers", "timeout", "progress"
+        result = verify.check_algorithm(
+            given.algorithm, _class(given), **_flags_for(verify.check_algorithm, given, after=_history(given))
         )
-        result = verify.check_algorithm(given.algorithm, _class(given), **options, after=_history(given))
     if not result.fault:
         given.files.omit(given.save, "there is no failure to save")
     elif path := given.save or (None if given.replay else _temporary_file()):
@@ -205,9 +206,8 @@ def export(given: Given) -> Result:
         raise InputError("a formula needs --horizon; for Coq, give a certificate and -o Name.v")
     language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
     asked = _market(given)
-    options = _options(given, "horizon", "timeout")
-    options.update(format=language, proof=bool(given.proof))
-    result = verify.export(asked, **options, after=_history(given, asked))
+    options = _flags_for(verify.export, given, format=language, proof=bool(given.proof), after=_history(given, asked))
+    result = verify.export(asked, given.horizon, **options)
     if result.text:
         _write_now(given, given.output, result.text)
         if result.proof:

@@ -1,10 +1,10 @@
 """Find a counterexample in a class, or show that it has none."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from typing import Unpack
 
 from ..market.classes.class_rules import is_trivial, may_swap_sides, require_no_names
 from ..market.classes.market_class import MarketClass, checked_class, entries_of, profile_count
@@ -13,9 +13,9 @@ from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
 from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
+from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, assemble, uniform_market
-from ..market.model.profile import Side
-from ..market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ..market.model.rules import Mode, Rules, has_predicate, period
 from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.processes import all_cores
@@ -33,20 +33,13 @@ _ONLINE_SECONDS = 10
 _LENGTHS_PROBED = 4  # beyond the last that was settled
 
 
+@takes_rules
 def search(
     markets: MarketClass,
     *,
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     horizon: int | None = None,
     find_all: bool = False,
     out: FilePath | None = None,
@@ -54,6 +47,7 @@ def search(
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **further: Unpack[FurtherRules],
 ) -> Finding:
     """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
@@ -64,7 +58,7 @@ def search(
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
-    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
     require_no_names(checked_class(markets), rules)
     horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
@@ -98,7 +92,7 @@ def find(blank: Finding, deadline: Deadline, resources: Resources | None = None)
 
 
 def _can_hunt(markets: MarketClass, rules: Rules) -> bool:
-    return not markets.identical and not callable(rules.fairness)
+    return not markets.identical and not has_predicate(rules)
 
 
 def _trivial_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
@@ -145,13 +139,13 @@ def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
         for smaller in shrink(market, method.markets, fails):
             market = smaller
     with suppress(LimitReached):
-        if market.kind == "static" and not callable(method.rules.fairness):
+        if market.kind == "static" and not has_predicate(method.rules):
             market = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
     return market
 
 
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
-    markets, every = blank.market_class, blank.rules.every
+    markets, every = blank.market_class, period(blank.rules)
     first = next(horizon for horizon in count(every, every) if not is_trivial(markets, blank.rules, horizon))
     settled, open_from = (
         first - every,

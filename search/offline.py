@@ -11,7 +11,7 @@ from ..market.classes.parts import altered, small_parts
 from ..market.fairness.notions.predicate import refuse_predicate
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
-from ..market.model.rules import Rules
+from ..market.model.rules import Rules, has_predicate
 from ..market.model.schedule import named, schedule_json
 from ..market.support.array_types import Ints
 from ..market.support.deadline import Deadline, LimitReached, quietly
@@ -219,5 +219,5 @@ def _without_a_cover(
 ) -> Method:
     kind: type[Method] = Probing
     if markets.values and within_reach(markets if every else deciding_part(markets, rules), slots_of(markets, horizon)):
-        kind = Listing if callable(rules.fairness) else Enumerating
+        kind = Listing if has_predicate(rules) else Enumerating
     return kind(markets, rules, horizon, deadline, every)

@@ -8,6 +8,7 @@ from ..market.classes.market_class import MarketClass, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
 from ..market.model.market import assemble
+from ..market.model.rules import next_checkpoint
 from ..market.support.deadline import Deadline, quietly
 from ..market.support.errors import counted
 from ..market.support.result import Document
@@ -46,7 +47,7 @@ def _small_menu(question: Question, solution: Solution) -> Solution:
     """Only profiles that the adversary needs in order to win as quickly."""
     assert solution.longest is not None
     horizon, menu = (
-        solution.longest + question.rules.every,
+        next_checkpoint(question.rules, solution.longest),
         [question.market.profiles[pick] for pick in solution._picks],
     )
     question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=quietly(question.deadline))

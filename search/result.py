@@ -8,7 +8,7 @@ from typing import Literal
 from ..market.classes.market_class import MarketClass
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
-from ..market.model.rules import Rules, kept
+from ..market.model.rules import Rules, kept, next_checkpoint
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted, span
 from ..market.support.result import Document, Result
@@ -43,7 +43,7 @@ class Finding(Result):
             return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
         if self.longest is None:
             return f"none: all {self.market_class} can be kept {kept(self.rules, span(self.horizon))}"
-        extent = f"for {counted(self.longest, 'step')}, and not for {self.longest + self.rules.every}"
+        extent = f"for {counted(self.longest, 'step')}, and not for {next_checkpoint(self.rules, self.longest)}"
         return f"counterexample: among {self.market_class}, this one can be kept {kept(self.rules, extent)}"
 
     def _repr_html_(self) -> str:

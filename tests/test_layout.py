@@ -96,3 +96,10 @@ def test_no_name_stands_for_two_classes():
     trees = (ast.parse((ROOT / file).read_text()) for file in SOURCES)
     names = [node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef)]
     assert not {name for name in names if names.count(name) > 1 and not name.startswith("_")}
+
+
+def test_only_the_rules_read_their_short_form():
+    """With several requirements those fields hold their defaults, which would pass for what is asked."""
+    for file in SOURCES:
+        found = re.findall(r"rules\.(?:fairness|up_to|factor|side|every)\b", (ROOT / file).read_text())
+        assert not found or file.as_posix() == "market/model/rules.py", file

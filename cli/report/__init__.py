@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -10,6 +10,7 @@ from ...market.classes.market_class import MarketClass
 from ...market.formats.output_files import check_writable, write_file
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
+from ...market.model.keywords import keywords_of
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError, notice
@@ -92,8 +93,7 @@ def _judged_again(document: Mapping[str, object], folder: Path | None, timeout: 
         return None
     if not (out := folder if folder and os.access(folder, os.W_OK) else None):
         notice("this census was decided %s; it is decided again", MISJUDGED)
-    keywords = {field.name: getattr(rules, field.name) for field in fields(rules)}
-    return census(markets, **keywords, out=out, timeout=timeout)
+    return census(markets, **keywords_of(rules), out=out, timeout=timeout)
 
 
 def _written(subject: Subject, output: FilePath, suffix: str) -> Result:

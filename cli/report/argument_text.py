@@ -37,7 +37,7 @@ def case_label(level: int, place: int) -> str:
 
 def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
     levels, words = argument.levels, Words(played)
-    best = "best match" if played.rules.up_to == 1 else f"{played.rules.up_to} best matches"
+    best = "best match" if played.requirement.up_to == 1 else f"{played.requirement.up_to} best matches"
     unfair = f"leaves an agent envious even after removing the other's {best}"
     if not played.rules.is_efk:
         unfair = f"breaks {played.rules}"

@@ -7,6 +7,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from ...market.model.rules import sole_requirement
 from ...market.model.values import Value, magnitude
 from ...verify.solving.explanations.timeline import tightest_pairs
 from .subject import Subject
@@ -48,7 +49,7 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
 def histogram(part: SubFigure, subject: Subject) -> None:
     """Every length has its place, so that those which no market has show as gaps."""
     axes, counts = part.subplots(), {label: classes for label, classes, _ in subject.histogram}
-    lengths, every = [int(label) for label in counts if label.isdigit()], subject.rules.every
+    lengths, every = [int(label) for label in counts if label.isdigit()], sole_requirement(subject.rules).every
     if lengths and max(lengths) - min(lengths) <= _MOST_BARS * every:
         lengths = list(range(min(lengths), max(lengths) + 1, every))
     lasting = [label for label in counts if not label.isdigit()]

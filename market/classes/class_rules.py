@@ -1,7 +1,7 @@
 """What the rules mean for a class of markets. The search and the checker must agree on all of it."""
 
-from ..fairness.notions import notion_of
-from ..model.rules import Rules
+from ..fairness.notions import notions_of
+from ..model.rules import Rules, has_predicate, judged_sides
 from ..support.errors import InputError
 from .market_class import MarketClass
 from .parts import altered
@@ -21,20 +21,21 @@ def require_no_names(markets: MarketClass, rules: Rules) -> None:
 
 
 def may_swap_sides(rules: Rules) -> bool:
-    return rules.side is None
+    return not any(requirement.side for requirement in rules.requirements)
 
 
 def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
     """Nobody can be envied, or a bundle of at most K goods can be removed whole."""
-    if rules.no_repeats or callable(rules.fairness):
+    if rules.no_repeats or has_predicate(rules):
         return horizon == 0
-    return markets.size == (1, 1) or (horizon is not None and horizon <= (0 if rules.signed else rules.up_to))
+    least_k = min(requirement.up_to for requirement in rules.requirements)
+    return markets.size == (1, 1) or (horizon is not None and horizon <= (0 if rules.signed else least_k))
 
 
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
     """If one side's values play no part, the symmetric markets already have all values of the other side."""
-    one_sided = rules.side or (rules.mode == "time" and 1 in markets.size)
-    if rules.beyond_paper and one_sided and not (rules.max_weight or markets.identical or callable(rules.fairness)):
+    one_sided = len(judged_sides(rules)) == 1 or (rules.mode == "time" and 1 in markets.size)
+    if rules.beyond_paper and one_sided and not (rules.max_weight or markets.identical or has_predicate(rules)):
         return altered(markets, symmetric=True)
     return markets
 
@@ -42,6 +43,7 @@ def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
 def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:
     """The paper's rules, if what is fair by those is fair by these."""
     has_chores = markets.values is not None and markets.values[0] < 0
-    if not notion_of(rules).follows_from_efk or has_chores or rules.no_repeats or rules.forbid or rules.after:
+    follow = all(notion.follows_from_efk for notion in notions_of(rules))
+    if not follow or has_chores or rules.no_repeats or rules.forbid or rules.after:
         return None
-    return Rules(rules.mode, rules.max_weight, rules.up_to)
+    return Rules(mode=rules.mode, max_weight=rules.max_weight, up_to=min(each.up_to for each in rules.requirements))

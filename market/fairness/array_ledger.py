@@ -20,7 +20,7 @@ class ArrayLedger:
 
     def __init__(self, played: PlayedMarket) -> None:
         self._worth = [np.zeros((n, n), dtype=np.int64) for n in played.size]
-        self._best = [np.zeros((played.rules.up_to, n, n), dtype=np.int64) for n in played.size]
+        self._best = [np.zeros((played.requirement.up_to, n, n), dtype=np.int64) for n in played.size]
         self._no_repeats, self._made, self._repeated = played.rules.no_repeats, set[Pair](), list[Pair]()
         self._has_history = bool(played.history)
         for profile, step in played.history:

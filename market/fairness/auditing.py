@@ -1,14 +1,15 @@
 """Hold a schedule against the definition."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, cast
+from typing import Literal, Unpack, cast
 
 from ..model.arguments import announce_dummies, notes_json, posed
+from ..model.keywords import FurtherRules, rules_from, takes_rules
 from ..model.market import Market, profile_index
 from ..model.played import PlayedMarket, as_played
-from ..model.profile import Profile, Side, Step, seen_from
-from ..model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
+from ..model.profile import Profile, Step, seen_from
+from ..model.rules import Mode, Rules, has_predicate, kept, last_checkpoint
 from ..model.schedule import named, steps_in
 from ..model.step_labels import require_same_steps
 from ..model.steps import indexed
@@ -46,7 +47,7 @@ class Audit(Result):
     @property
     def _unjudged(self) -> int:
         """The steps of a fair schedule that lie past its last checkpoint."""
-        return self.steps % self.rules.every if self.forever is None and not self.fault else 0
+        return self.steps - last_checkpoint(self.rules, self.steps) if self.forever is None and not self.fault else 0
 
     def summary(self) -> str:
         notes = "".join(f" ({note})" for note in self.notes)
@@ -69,6 +70,7 @@ class Audit(Result):
         return document | notes_json(self.notes)
 
 
+@takes_rules
 def audit(
     market: Market,
     schedule: object,
@@ -76,15 +78,8 @@ def audit(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     loop_from: int | None = None,
+    **further: Unpack[FurtherRules],
 ) -> Audit:
     """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
 
@@ -94,9 +89,7 @@ def audit(
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    market, rules = posed(
-        market, Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
-    )
+    market, rules = posed(market, rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     given = steps_in(cast(Json, schedule))
     require_same_steps(market._labels, given, len(rules.after))
     steps = indexed(market, rules, given)
@@ -135,7 +128,7 @@ def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> 
         if fault := auditor.add_all(steps[cut:]):
             which = "the second pass" if number == 2 else f"pass {number:,}"
             return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in {which}, {fault}.")
-    if callable(played.rules.fairness):
+    if has_predicate(played.rules):
         return replace(result, about_the_loop=f"{repeated}: no answer, since a predicate is asked of finite schedules.")
     return replace(result, forever=True, about_the_loop=f"{repeated}: fair, since a pass raises no envy.")
 

@@ -37,7 +37,7 @@ class Comparisons:
                     self.top = max(self.top, abs(rise), relief or 0)
         # Until there is a relief there is no envy either, so any start above all reliefs will do for the least.
         self.keeps_least = self.notion.allows_the_least_relief
-        self.no_reliefs: Reliefs = (self.top + 1,) if self.keeps_least else (0,) * played.rules.up_to
+        self.no_reliefs: Reliefs = (self.top + 1,) if self.keeps_least else (0,) * played.requirement.up_to
 
     def holders(self, comparison: Comparison) -> Sequence[int]:
         """The agents whose matches count in it."""

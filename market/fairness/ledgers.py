@@ -10,7 +10,7 @@ from ..model.market import assemble
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile, Step, seen_from
 from ..model.renaming import Renaming
-from ..model.rules import Rules
+from ..model.rules import Rules, has_predicate, period, sole_requirement
 from ..model.values import Value, unscaled
 from ..support.deadline import check_limits
 from ..support.errors import InputError, shown
@@ -54,7 +54,7 @@ class ComparisonLedger:
         self.unfair: set[int] = set()
         self.made: set[Pair] = set()  # kept only if pairs must not repeat
         self.repeated: list[Pair] = []  # by the last step
-        self.every, self.phase = played.rules.every, 0
+        self.every, self.phase = played.requirement.every, 0
         for profile, step in played.history:
             self.add(profile, step)
         self.phase = 0  # the new steps since the last checkpoint
@@ -120,7 +120,7 @@ class EfkLedger:
     passes = 1
 
     def __init__(self, played: PlayedMarket) -> None:
-        self.up_to = played.rules.up_to
+        self.up_to = played.requirement.up_to
         self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in played.size]
         self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in played.size]
 
@@ -200,7 +200,7 @@ def predicate_holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Se
     """The profiles are in the user's values."""
     check_limits()
     matching = cumulative_matching(assemble(profiles, "steps", played.names), steps)
-    answer = cast(Callable[[CumulativeMatching], object], played.rules.fairness)(matching)
+    answer = cast(Callable[[CumulativeMatching], object], played.requirement.fairness)(matching)
     if type(answer).__name__ not in ("bool", "bool_"):  # numpy has one of its own
         raise InputError(f"the predicate must return True or False, not {shown(answer)}")
     return bool(answer)
@@ -233,17 +233,20 @@ class PredicateLedger(ComparisonLedger):
 
 def is_efk_on_goods(rules: Rules) -> bool:
     """Unlike `Rules.is_efk`, whatever the history and the rule on repeats."""
-    return rules.fairness == "ef" and not rules.signed and rules.every == 1 and rules.factor == 1
+    return (
+        sole_requirement(rules).fairness == "ef"
+        and not rules.signed
+        and sole_requirement(rules).every == 1
+        and sole_requirement(rules).factor == 1
+    )
 
 
 def passes_to_audit(ledger: Ledger, rules: Rules, loop: int) -> int:
     """If so many passes of a loop are fair, and it raises no envy, all are. Checkpoints must recur within it."""
-    return ledger.passes * rules.every // gcd(rules.every, loop)
+    return ledger.passes * period(rules) // gcd(period(rules), loop)
 
 
 def ledger_for(played: PlayedMarket) -> Ledger:
     """With the history, if there is one."""
-    kind = (
-        EfkLedger if played.rules.is_efk else PredicateLedger if callable(played.rules.fairness) else ComparisonLedger
-    )
+    kind = EfkLedger if played.rules.is_efk else PredicateLedger if has_predicate(played.rules) else ComparisonLedger
     return cast(Ledger, kind(played))

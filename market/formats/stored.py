@@ -19,6 +19,7 @@ NEWEST_FORMAT = 3
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
+    "require": 4,  # no command writes or reads that format so far
 }
 
 

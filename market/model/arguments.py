@@ -10,7 +10,7 @@ from ..support.result import Document
 from .allowed import forbidden_pairs
 from .market import Market, checked_market, profile_index, signed_or_not
 from .played import as_played, history_steps, rota_length
-from .rules import Rules, is_checkpoint, last_checkpoint
+from .rules import Rules, has_predicate, period
 from .schedule import named
 from .step_labels import require_same_steps
 from .steps import with_dummies
@@ -35,12 +35,12 @@ def horizon_for(market: Market, rules: Rules, given: int | None) -> int | None:
     """By default all time, or until the values or the pairs run out."""
     horizon = given
     if given is None and rules.no_repeats:
-        horizon = last_checkpoint(rules, rota_length(as_played(market, rules))) or rules.every
+        horizon = max(rota_length(as_played(market, rules)) // period(rules), 1) * period(rules)
     if market.kind == "steps":
         known = len(market.profiles) - len(rules.after)
         horizon = min(horizon or known, known) if given is None else given
         profile_index(market, max(len(rules.after) + horizon - 1, 0))
-    if horizon is None and callable(rules.fairness):
+    if horizon is None and has_predicate(rules):
         raise InputError("a predicate needs a horizon: nothing is known of how it behaves in the long run")
     if horizon is not None:
         require_checkpoint(rules, horizon)
@@ -48,9 +48,9 @@ def horizon_for(market: Market, rules: Rules, given: int | None) -> int | None:
 
 
 def require_checkpoint(rules: Rules, horizon: int) -> None:
-    if not is_checkpoint(rules, horizon):
+    if horizon % period(rules):
         raise InputError(
-            f"the horizon of {counted(horizon, 'step')} is no multiple of --every {rules.every}, "
+            f"the horizon of {counted(horizon, 'step')} is no multiple of --every {period(rules)}, "
             "so its end would not be judged"
         )
 

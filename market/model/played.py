@@ -9,8 +9,9 @@ from ..support.errors import InputError, counted
 from .allowed import allowed_without, forbidden_pairs, steps_within
 from .market import Market, assemble, profile_index
 from .matchings import Options
-from .profile import SIDES, Pair, Profile, Step
-from .rules import Rules
+from .profile import Pair, Profile, Step
+from .requirements import Requirement
+from .rules import Rules, judged_sides, sole_requirement
 from .steps import indexed, with_dummies
 from .values import common_denominator
 
@@ -28,6 +29,11 @@ class PlayedMarket(Market):
     exact: Market  # with the dummies, and not scaled
     history: tuple[tuple[Profile, Step], ...] = ()  # under --after. `profiles` are then those of the new steps
     _allowed: dict[int, Options] = field(default_factory=dict, compare=False)
+
+    @property
+    def requirement(self) -> Requirement:
+        """For code that handles only one."""
+        return sole_requirement(self.rules)
 
     def allowed_pairs(self, profile: int) -> Options:
         number = profile if self.rules.max_weight else 0
@@ -61,10 +67,10 @@ def as_played(market: Market, rules: Rules) -> PlayedMarket:
 
 
 def _as_judged(profile: Profile, rules: Rules) -> Profile:
-    if rules.side is None:
+    if len(judged := judged_sides(rules)) == 2:
         return profile
-    sides = zip(SIDES, profile.sides)
-    return Profile(*(rows if side == rules.side else ((0,) * len(rows[0]),) * len(rows) for side, rows in sides))
+    sides = enumerate(profile.sides)
+    return Profile(*(rows if side in judged else ((0,) * len(rows[0]),) * len(rows) for side, rows in sides))
 
 
 def history_steps(market: Market, rules: Rules) -> list[Step]:

@@ -1,32 +1,32 @@
 """What counts as a step, which steps are allowed, and what is asked after each."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, fields
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Literal, cast
+from math import lcm
+from typing import Literal, cast
 
-from ..support import limits
-from ..support.errors import InputError, counted, shown, whole_number
+from ..support.errors import InputError, counted, shown
 from ..support.result import Document, Json
 from .names import as_name
-from .profile import SIDES, Side
+from .profile import Side
+from .requirements import Factor, Fairness, Requirement, refuse_if_meaningless, requirement_from
 from .schedule import step_text, steps_in
 from .step_labels import StepLabels
 from .values import exact, to_json
 
 Mode = Literal["rounds", "time"]
-Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
-Factor = int | float | str | Fraction  # it is read exactly
 NamedPair = tuple[str, str]
-NOTION_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}
+_SHORT_FORM = tuple(field.name for field in fields(Requirement))  # the fields of `Rules` that make one requirement
 _PAIRS_NAMED = 3
 
 
 @dataclass(frozen=True)
 class Rules:
-    """A step is a perfect matching (`rounds`) or one match (`time`). Fairness is asked after `every` so many."""
+    """A step is a perfect matching (`rounds`) or one match (`time`). The `requirements` say what is fair.
+
+    `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. Several go in `require` instead.
+    """
 
     mode: Mode = "rounds"
     max_weight: bool = False
@@ -39,6 +39,7 @@ class Rules:
     after: Sequence[Sequence[NamedPair]] = ()
     every: int = 1
     factor: Factor = 1
+    require: Sequence[Requirement | str] = ()
 
     def __post_init__(self) -> None:
         if self.mode not in ("rounds", "time"):
@@ -46,17 +47,33 @@ class Rules:
         for flag in ("max_weight", "signed", "no_repeats"):
             if not isinstance(getattr(self, flag), bool):
                 raise InputError(f"{flag} must be true or false, not {shown(getattr(self, flag))}")
-        if self.side not in (None, *SIDES):
-            raise InputError(f"--side must be left or right, not {shown(self.side)}")
-        if not callable(self.fairness) and not (isinstance(self.fairness, str) and self.fairness in NOTION_NAMES):
-            raise InputError(f"--fairness must be one of {', '.join(NOTION_NAMES)}, not {shown(self.fairness)}")
-        object.__setattr__(self, "up_to", whole_number(self.up_to, "--up-to", 1, limits.UP_TO))
         forbidden = () if self.forbid is None else _pairs(self.forbid, "--forbid")
         object.__setattr__(self, "forbid", tuple(sorted(set(forbidden))))
         object.__setattr__(self, "after", _history(self.after))
-        object.__setattr__(self, "every", whole_number(self.every, "--every", 1, limits.STEPS))
-        object.__setattr__(self, "factor", _factor(self.factor))
-        _refuse_if_meaningless(self)
+        # One question has one form: a single requirement always stands in the short form.
+        first, *others = requirements = self._as_given()
+        for name in _SHORT_FORM:
+            object.__setattr__(self, name, getattr(Requirement() if others else first, name))
+        object.__setattr__(self, "require", requirements if others else ())
+        for requirement in requirements:
+            refuse_if_meaningless(requirement, self.signed)
+        if self.no_repeats and self.max_weight:
+            raise InputError(
+                "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
+            )
+
+    def _as_given(self) -> tuple[Requirement, ...]:
+        single = Requirement(**{name: getattr(self, name) for name in _SHORT_FORM})
+        if not isinstance(self.require, list | tuple):
+            raise InputError(f"require is a list of requirements, not {shown(self.require)}")
+        if self.require and single != Requirement():
+            raise InputError(f"require takes the place of {', '.join(_SHORT_FORM)}: leave those out")
+        return tuple(dict.fromkeys(map(requirement_from, self.require))) or (single,)
+
+    @cached_property
+    def requirements(self) -> tuple[Requirement, ...]:
+        """All that is asked. There is at least one."""
+        return self._as_given()
 
     @cached_property
     def _in_use(self) -> list[str]:
@@ -86,9 +103,11 @@ class Rules:
         """The paper's three rules, and those of the others that are in use."""
         document: Document = {name: getattr(self, name) for name in ("mode", "max_weight", "up_to", *self._in_use)}
         if callable(self.fairness):
-            document["fairness"] = notion_name(self)
+            document["fairness"] = sole_requirement(self).notion_name
         if self.factor != 1:
             document["factor"] = to_json(exact(self.factor))
+        if self.require:
+            document["require"] = list(map(str, self.requirements))
         if self.forbid:
             document["forbid"] = [list(pair) for pair in self.forbid]
         if self.after:
@@ -98,7 +117,7 @@ class Rules:
     @staticmethod
     def from_json(document: object) -> "Rules":
         if not isinstance(document, dict) or document.keys() - OPTIONAL_RULES.keys() != {"mode", "max_weight", "up_to"}:
-            optional = ", ".join(OPTIONAL_RULES)
+            optional = ", ".join(name for name in OPTIONAL_RULES if name != "require")
             raise InputError(f'"rules" needs exactly the keys mode, max_weight and up_to, or also {optional}')
         return Rules(**document)
 
@@ -106,26 +125,47 @@ class Rules:
 OPTIONAL_RULES = {field.name: field.default for field in fields(Rules)[3:]}  # in JSON
 
 
+def sole_requirement(rules: Rules) -> Requirement:
+    """For code that handles only one. It refuses, so that no requirement is ever left out in silence."""
+    if len(requirements := rules.requirements) > 1:
+        raise InputError(f"this can be done for a single requirement, and not for {_what_is_kept(rules)}")
+    return requirements[0]
+
+
+def with_requirements(rules: Rules, *requirements: Requirement) -> Rules:
+    """The same steps are allowed, and something else is asked."""
+    first, *others = requirements
+    short_form = {name: getattr(Requirement() if others else first, name) for name in _SHORT_FORM}
+    return replace(rules, **short_form, require=requirements if others else ())
+
+
+def has_predicate(rules: Rules) -> bool:
+    return callable(rules.fairness)
+
+
 def judged_sides(rules: Rules) -> tuple[int, ...]:
-    """The sides that must be treated fairly."""
-    return (0, 1) if rules.side is None else (SIDES.index(rules.side),)
+    """The sides that some requirement protects."""
+    return tuple(sorted({side for requirement in rules.requirements for side in requirement.sides}))
 
 
 def is_checkpoint(rules: Rules, steps: int) -> bool:
-    """Whether fairness is asked after so many new steps."""
-    return steps % rules.every == 0
+    """Whether some requirement is asked after so many new steps."""
+    return any(requirement.is_asked(steps) for requirement in rules.requirements)
 
 
 def last_checkpoint(rules: Rules, steps: int) -> int:
-    return steps - steps % rules.every
+    """The last one after no more than so many steps."""
+    return max(steps - steps % requirement.every for requirement in rules.requirements)
 
 
-def notion_name(rules: Rules) -> str:
-    if isinstance(rules.fairness, str):
-        name = NOTION_NAMES[rules.fairness].format(k=rules.up_to)
-        return name if rules.factor == 1 else f"{rules.factor}-{name}"
-    name = getattr(rules.fairness, "__name__", type(rules.fairness).__name__)
-    return f"fair by the predicate {name} (resting on that code, with no certificate)"
+def next_checkpoint(rules: Rules, steps: int) -> int:
+    """The first one after more than so many steps."""
+    return min(steps - steps % requirement.every + requirement.every for requirement in rules.requirements)
+
+
+def period(rules: Rules) -> int:
+    """After so many steps all requirements are asked together, and the pattern of checkpoints begins again."""
+    return lcm(*(requirement.every for requirement in rules.requirements))
 
 
 def kept(rules: Rules, extent: str) -> str:
@@ -140,7 +180,10 @@ def kept(rules: Rules, extent: str) -> str:
 
 
 def _what_is_kept(rules: Rules) -> str:
-    return f"{notion_name(rules)} over {rules.mode}" + (f" to the {rules.side} side" if rules.side else "")
+    if rules.require:
+        return f"{' and '.join(map(str, rules.requirements))} over {rules.mode}"
+    side = f" to the {rules.side} side" if rules.side else ""
+    return f"{rules.requirements[0].notion_name} over {rules.mode}{side}"
 
 
 def _conditions(rules: Rules) -> Iterator[str]:
@@ -156,31 +199,6 @@ def _conditions(rules: Rules) -> Iterator[str]:
         yield f"{len(rules.forbid):,} pairs forbidden"
     elif rules.forbid:
         yield f"the {'pair' if len(rules.forbid) == 1 else 'pairs'} {step_text(tuple(rules.forbid))} forbidden"
-
-
-def _refuse_if_meaningless(rules: Rules) -> None:
-    if callable(rules.fairness):
-        if rules.up_to != 1 or rules.side:
-            raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
-    elif rules.up_to != 1 and "{k}" not in NOTION_NAMES[rules.fairness]:
-        raise InputError(f"--up-to is for ef and sd-ef; {notion_name(rules)} itself says how much may be removed")
-    elif rules.signed and rules.fairness != "ef":
-        raise InputError(f"--signed goes with --fairness ef only; {notion_name(rules)} is defined here for goods")
-    if rules.factor != 1 and (rules.signed or rules.fairness not in ("ef", "efx", "efx0")):
-        raise InputError(
-            "--factor is for ef, efx and efx0 without --signed: it compares the worth of two bundles of goods"
-        )
-    if rules.no_repeats and rules.max_weight:
-        raise InputError(
-            "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
-        )
-
-
-def _factor(given: object) -> int | Fraction:
-    with suppress(InputError):
-        if not isinstance(given, bool) and 0 < (factor := exact(given)) <= 1:
-            return factor
-    raise InputError(f"--factor must be a number above 0 and at most 1, as in 0.9 or 2/3, not {shown(given)}")
 
 
 def _pairs(given: object, where: str) -> tuple[NamedPair, ...]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import z3
 
+from ...market.model.rules import sole_requirement
 from ...market.model.values import common_denominator
 from ...market.support.deadline import Deadline
 from ...market.support.result import Document
@@ -55,7 +56,7 @@ def realise(
 
 
 def _excess(domain: Domain, agent: Agent, condition: Condition, ranking: Vector) -> _Inequality:
-    removed, room = [0] * len(ranking), domain.rules.up_to
+    removed, room = [0] * len(ranking), sole_requirement(domain.rules).up_to
     for item in sorted(range(len(ranking)), key=ranking.__getitem__, reverse=True):
         removed[item] = min(room, condition.removable[item])
         room -= removed[item]

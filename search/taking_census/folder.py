@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.market_class import MarketClass
 from ...market.formats.json_files import read_json
 from ...market.formats.output_files import make_folder, write_json
@@ -25,7 +26,12 @@ MISJUDGED = "by ef1 0.2.0 or earlier, which judged the wrong side under --side w
 
 def was_misjudged(stored: Mapping[str, object], markets: MarketClass, rules: Rules) -> bool:
     """Of a stored shard or result. Those releases wrote no `source`."""
-    return "source" not in stored and bool(rules.side) and markets.size[0] < markets.size[1] and not markets.identical
+    return (
+        "source" not in stored
+        and not may_swap_sides(rules)
+        and markets.size[0] < markets.size[1]
+        and not markets.identical
+    )
 
 
 class Folder:

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import TypedDict
 
 import numpy as np
@@ -97,7 +97,8 @@ class Decider:
             self.deadline.check()
             answer = decide(Question(self.enumeration.market(batch[number]), self.rules, None, self.deadline))
             outcomes[number] = len(answer.steps) if answer.loop_from is None else FOREVER
-        return np.where(outcomes < 0, outcomes, outcomes - outcomes % self.rules.every)
+        last_checkpoints = (outcomes - outcomes % requirement.every for requirement in self.rules.requirements)
+        return np.where(outcomes < 0, outcomes, reduce(np.maximum, last_checkpoints))
 
     def decided(self, shard: int) -> Iterator[tuple[Ints, Ints, Ints]]:
         for batch, orbits in self.enumeration.batches(shard):

@@ -1,12 +1,12 @@
 """The census: every market of a class decided, and the totals held against Burnside's count."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Unpack
 
 from ...market.classes.class_rules import may_swap_sides, require_no_names
 from ...market.classes.market_class import MarketClass, checked_class, profile_count
@@ -15,9 +15,9 @@ from ...market.formats.output_files import check_writable, write_file, write_jso
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import stamped
 from ...market.model.arguments import announce_dummies, horizon_for
+from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market
-from ...market.model.profile import Side
-from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ...market.model.rules import Mode, Rules
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
@@ -98,26 +98,20 @@ class Census(Result):
         )
 
 
+@takes_rules
 def census(
     markets: MarketClass,
     *,
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     out: FilePath | None = None,
     impossible: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **further: Unpack[FurtherRules],
 ) -> Census:
     """Decide every market of a finite, static class, up to renaming.
 
@@ -127,9 +121,7 @@ def census(
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """
-    rules = named_notion(
-        Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
-    )
+    rules = named_notion(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     _refuse_if_out_of_reach(checked_class(markets))
     require_no_names(markets, rules)
     if workers is not None:

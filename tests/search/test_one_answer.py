@@ -16,7 +16,7 @@ from hypothesis import Phase, assume, example, given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules
-from ef1.market.model.rules import NOTION_NAMES
+from ef1.market.model.requirements import NOTION_NAMES
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
 from ef1.search.finding_one.judge import Judge
@@ -39,6 +39,7 @@ RULES = {
     "after": [()] * 12 + ["one step"],
     "every": [1, 1, 2],
     "factor": [1, 1, "2/3"],
+    "require": [()],  # no public function takes several; test_several_requirements.py has those
 }
 CLASSES = {
     "size": [(1, 2), (2, 1), (1, 3), (3, 1), (2, 2), (2, 3), (3, 2)],

@@ -103,14 +103,14 @@ def greatest_allowance(
     """Of i toward j, given how often j can have had each partner."""
     side, i, j = rivals
     values, copies = played.exact.profiles[0].sides[side][i], possible_copies(played, side, j, after, case)
-    return sum(nlargest(played.rules.up_to, (values[partner] for partner, n in copies.items() for _ in range(n))))
+    return sum(nlargest(played.requirement.up_to, (values[partner] for partner, n in copies.items() for _ in range(n))))
 
 
 def possible_copies(played: PlayedMarket, side: int, j: int, after: int, case: Sequence[CountLimit]) -> dict[int, int]:
     """How often j can have had each partner after so many steps, as far as K."""
     options = played.allowed_pairs(0)
     partners = options[j] if side == 0 else [left for left, row in enumerate(options) if j in row]
-    copies = dict.fromkeys(partners, played.rules.up_to)
+    copies = dict.fromkeys(partners, played.requirement.up_to)
     for steps, pair, sign, most in case:
         if sign == 1 and steps >= after and pair[side] == j and pair[1 - side] in copies:
             copies[pair[1 - side]] = max(min(copies[pair[1 - side]], most), 0)

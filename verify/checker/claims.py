@@ -7,7 +7,7 @@ from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import Rules, kept
+from ...market.model.rules import Rules, kept, next_checkpoint, sole_requirement
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
@@ -39,7 +39,10 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
     rules = Rules.from_json(document.get("rules"))
     require(document["format"] != 1 or not rules.beyond_paper, "format 1 has no such rules")
-    require(document["format"] == 3 or lowest_format(document) < 3, f"format {document['format']} cannot hold this")
+    require(
+        lowest_format(document) <= max(field(document, "format", int), 2),
+        f"format {document['format']} cannot hold this",
+    )
     if document.get("horizon") is not None:
         require_checkpoint(rules, horizon_of(document) or 0)
     if "market" not in document:
@@ -66,9 +69,9 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
             claim += bounds_claim(played, document)
     else:
         longest = exact_longest(played, document, deadline)
-        extent = f"{span(longest)}, and not for {longest + played.rules.every}"
+        extent = f"{span(longest)}, and not for {next_checkpoint(played.rules, longest)}"
         claim = f"{subject} can be kept {kept(played.rules, extent)}."
-        if removes_whole_bundles(played.rules, longest + played.rules.every):
+        if removes_whole_bundles(played.rules, next_checkpoint(played.rules, longest)):
             claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:
         claim += drift_claim(played, field(document, "drift", list))
@@ -77,7 +80,8 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
 
 def removes_whole_bundles(rules: Rules, steps: int) -> bool:
     """Then whatever stops a schedule of so many steps, it is not the size of k."""
-    return rules.fairness in ("ef", "sd-ef") and rules.up_to >= (len(rules.after) + steps) * (2 if rules.signed else 1)
+    matches = (len(rules.after) + steps) * (2 if rules.signed else 1)
+    return all(requirement.has_k and requirement.up_to >= matches for requirement in rules.requirements)
 
 
 def horizon_of(document: Untrusted) -> int | None:
@@ -106,7 +110,7 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
     below, rules = versioned(field(document, "below", dict)), played.rules
     same = below.get("market") == document["market"]
     require(
-        same and below.get("rules") == {**field(document, "rules", dict), "up_to": rules.up_to - 1},
+        same and below.get("rules") == {**field(document, "rules", dict), "up_to": sole_requirement(rules).up_to - 1},
         '"below" is not about the same question with one removal fewer',
     )
     require(below.get("kind") in ("refutation", "adversary", "drift"), '"below" is no refutation')

@@ -39,7 +39,7 @@ def add_envy(played: PlayedMarket, rises: Rises, term: Term) -> tuple[int, int, 
     check_limits()
     side, weight = SIDES.index(term[0]), exact(term[3])
     require(len(term) == 4 and weight >= 0, "a weight of the drift is negative, or not the last of four parts")
-    require(played.rules.side in (None, term[0]), "a weight is on the side that need not be treated fairly")
+    require(played.requirement.side in (None, term[0]), "a weight is on the side that need not be treated fairly")
     i, j = played.names[side].index(term[1]), played.names[side].index(term[2])
     for partner, value in enumerate(played.exact.profiles[0].sides[side][i]):
         for agent, sign in ((j, 1), (i, -1)):

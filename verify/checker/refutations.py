@@ -5,6 +5,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from ...market.classes.class_rules import may_swap_sides
 from ...market.fairness.ledgers import ledger_for
 from ...market.formats.stored import stored_steps
 from ...market.model.allowed import forbidden_pairs
@@ -12,7 +13,7 @@ from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.model.renaming import Renaming
-from ...market.model.rules import last_checkpoint
+from ...market.model.rules import last_checkpoint, next_checkpoint
 from ...market.support.deadline import Deadline, check_limits
 from ...market.support.errors import counted
 from .bounds import check_bound
@@ -30,9 +31,9 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
     else:
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
     if "bound" in document:
-        check_bound(played, longest + played.rules.every, document)
+        check_bound(played, next_checkpoint(played.rules, longest), document)
     elif "proof" in document:
-        check_too_long(played, longest + played.rules.every, document, deadline)
+        check_too_long(played, next_checkpoint(played.rules, longest), document, deadline)
     else:
         most = last_checkpoint(played.rules, _longest_path(played, document))
         require(most == longest, f"the states allow {counted(most, 'fair step')}, not {longest}")
@@ -96,7 +97,7 @@ def _symmetry(played: PlayedMarket, written: Sequence[Any]) -> Renaming:  # of a
     """A renaming that leaves the values and the rules as they are. A history is part of the state, so it may move."""
     check_limits()
     renaming, rules = checked_renaming(written, played.size), played.rules
-    require(not (renaming.swap and rules.side), "the sides are not treated alike, so they cannot be swapped")
+    require(may_swap_sides(rules) or not renaming.swap, "the sides are not treated alike, so they cannot be swapped")
     require(all(renaming.profile(each) == each for each in played.exact.profiles), "a renaming changes the values")
     forbidden = tuple(sorted(forbidden_pairs(played.given, rules)))
     require(renaming.step(forbidden) == forbidden, "a renaming changes the forbidden pairs")

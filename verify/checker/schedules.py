@@ -6,7 +6,7 @@ from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from ...market.model.rules import is_checkpoint
+from ...market.model.rules import is_checkpoint, period
 from .untrusted import Rejected, Untrusted, field, require
 
 
@@ -32,7 +32,7 @@ def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
     prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
     require(played.kind == "static", "a lasso needs a static market")
     require(loop, "the loop is empty")
-    require(is_checkpoint(played.rules, len(loop)), "the loop is no whole number of checkpoints long")
+    require(len(loop) % period(played.rules) == 0, "the loop is no whole number of checkpoints long")
     ledger = ledger_for(played)
     play_fairly(played, ledger, prefix, 0)
     before = ledger.copy()

@@ -34,7 +34,7 @@ def as_rows(
     Before that, the steps since a checkpoint stand with both signs, so that only the same number lies within them.
     """
     rows = [[envy, *(-relief for relief in each)] for envy, each in zip(envies, reliefs)]
-    if played.rules.every > 1:
+    if played.requirement.every > 1:
         rows.append([phase, -phase])
     return [*rows, [int(pair in made) for pair in _pairs(played)]] if played.rules.no_repeats else rows
 
@@ -75,7 +75,7 @@ class EfkStandings:
         self.played, self.rows = played, sum(n * (n - 1) for n in played.size)
 
     def of(self, ledger: EfkLedger) -> Iterator[Iterable[Value]]:
-        up_to, scale = self.played.rules.up_to, self.played.scale
+        up_to, scale = self.played.requirement.up_to, self.played.scale
         for side, i, j in rivals(self.played.size):
             best = (*ledger.best[side][j][i], *[0] * up_to)[:up_to]
             levels = accumulate(best, sub, initial=ledger.envy(side, i, j))
@@ -88,7 +88,12 @@ class EfkStandings:
         for (side, i, j), row in zip(rivals(played.size), rows):
             amounts = [simplest(amount * played.scale) for amount in row]
             best = [more - less for more, less in pairwise(amounts)]
-            if len(best) != played.rules.up_to or best != sorted(best, reverse=True) or best[-1] < 0 or amounts[-1] > 0:
+            if (
+                len(best) != played.requirement.up_to
+                or best != sorted(best, reverse=True)
+                or best[-1] < 0
+                or amounts[-1] > 0
+            ):
                 return None
             ledger.worth[side][j][i], ledger.best[side][j][i] = amounts[0], tuple(best)
         return ledger

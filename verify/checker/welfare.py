@@ -19,7 +19,7 @@ from ...market.model.market import profile_index
 from ...market.model.matchings import priced_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Pair, Step
-from ...market.model.rules import is_checkpoint
+from ...market.model.rules import has_predicate, is_checkpoint
 from ...market.model.values import in_full, unscaled
 from ...market.model.welfare import pair_welfare
 from ...market.support.deadline import LimitReached, check_limits
@@ -53,7 +53,7 @@ class Ceiling:
 
     def __init__(self, played: PlayedMarket, horizon: int, prices: Prices) -> None:
         self.played, self.horizon, self.prices = played, horizon, prices
-        self.start = (PredicateLedger if callable(played.rules.fairness) else ComparisonLedger)(played)
+        self.start = (PredicateLedger if has_predicate(played.rules) else ComparisonLedger)(played)
         self.profiles = range(horizon if played.kind == "steps" else 1)
         self.welfare = [pair_welfare(played, profile) for profile in self.profiles]
         self.unit = gcd(*{amount for table in self.welfare for row in table for amount in row}) or 1

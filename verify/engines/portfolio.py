@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from math import inf, prod
 
+from ...market.model.rules import has_predicate, sole_requirement
 from ...market.support.deadline import LimitReached, has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
@@ -29,7 +30,7 @@ _VISITS_FOR_A_LOOP, _CONFLICTS = 3000, 2000  # in one turn
 
 def is_large(question: Question) -> bool:
     """Then guesses and SAT take part. Neither can read a predicate."""
-    return prod(question.played.size) > 25 and not callable(question.rules.fairness)
+    return prod(question.played.size) > 25 and not has_predicate(question.rules)
 
 
 def _has_few_moves(question: Question) -> bool:
@@ -55,12 +56,12 @@ def _searching(question: Question) -> Work:
         question.spend(len(loops.dead) * (arena.cost_of_moves(0) + arena.cost_of_a_step))
         yield answer
     search, spent = DepthFirst(arena, question), 0.0
-    compiles = not callable(question.rules.fairness)
+    compiles = not has_predicate(question.rules)
     before = question.effort
     for answer in search.work():
         spent += question.effort - before
         yield answer
-        if spent > _BEFORE_SYMMETRY and search.symmetry is None and not callable(question.rules.fairness):
+        if spent > _BEFORE_SYMMETRY and search.symmetry is None and not has_predicate(question.rules):
             search.symmetry = Symmetry(question.played, twins_only=True)
         if spent > _BEFORE_COMPILING and compiles:
             search.symmetry, compiles = Symmetry(question.played), False
@@ -93,7 +94,10 @@ def _bounding(question: Question) -> Work:
 
 def _solving(question: Question) -> Work:
     """One step of the formula cannot be paused, so it is paid for first."""
-    (n, m), levels = question.played.size, len(question.played.values) if question.rules.fairness == "sd-ef" else 1
+    (n, m), levels = (
+        question.played.size,
+        len(question.played.values) if sole_requirement(question.rules).fairness == "sd-ef" else 1,
+    )
     step = 30 * (n + m) * n * m * min(levels, max(n, m))
     question.spend(IMPORT + step)
     yield None

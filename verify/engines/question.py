@@ -10,7 +10,7 @@ from ...market.fairness.ledgers import passes_to_audit
 from ...market.model.market import Market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, has_predicate
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, notice
 from ...market.support.result import Document
@@ -24,7 +24,7 @@ _CANNOT_LAST = (
 
 def may_loop(rules: Rules) -> bool:
     """Whether steps that were fair can be known to stay fair when they are repeated."""
-    return not rules.no_repeats and not callable(rules.fairness)
+    return not rules.no_repeats and not has_predicate(rules)
 
 
 @dataclass
@@ -50,7 +50,7 @@ class Question:
     def may_make_every_pair(self) -> bool:
         """Whether to look for a schedule that makes every pair once. A weight condition allows one if all tie."""
         played, rules = self.played, self.rules
-        if played.kind != "static" or callable(rules.fairness) or (rules.no_repeats and rules.after):
+        if played.kind != "static" or has_predicate(rules) or (rules.no_repeats and rules.after):
             return False
         return all(len(row) == played.size[1] for row in played.allowed_pairs(0))
 

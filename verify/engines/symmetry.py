@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import count
 
+from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.symmetries import symmetries
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import assemble
@@ -41,7 +42,7 @@ class Symmetry:
         self.left_types = len(sides[0])
         self.images = [list(range(len(self.members)))]
         if not twins_only and len(self.members) <= _MOST_TYPES:
-            self.images = self._renamings_of_types(sides, may_swap and played.rules.side is None)
+            self.images = self._renamings_of_types(sides, may_swap and may_swap_sides(played.rules))
         self.history: list[Match] = [
             (t if played.kind == "steps" else 0, pair) for t, (_, step) in enumerate(played.history) for pair in step
         ]

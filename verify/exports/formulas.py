@@ -1,14 +1,14 @@
 """The SAT and SMT encodings for outside use: as files for other tools, and as judges of a given schedule."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Unpack
 
 from ...market.fairness.notions.predicate import named_notion
 from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
+from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
-from ...market.model.profile import Side
-from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, kept
+from ...market.model.rules import Mode, kept
 from ...market.model.steps import indexed
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span
@@ -48,6 +48,7 @@ class Export(Result):
         return document | notes_json(self.notes)
 
 
+@takes_rules
 def export(
     market: Market,
     horizon: int,
@@ -55,20 +56,13 @@ def export(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     format: Literal["dimacs", "smtlib"] = "dimacs",
     proof: bool = False,
     timeout: float | None = None,
+    **further: Unpack[FurtherRules],
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
-    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
     market, rules = posed(market, named_notion(rules))
     steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout, memory=MemoryLimit())
     require_checkpoint(rules, steps)
@@ -106,6 +100,7 @@ def _in_time(line: str) -> str:
     return line
 
 
+@takes_rules
 def satisfies_encoding(
     market: Market,
     schedule: object,
@@ -114,19 +109,12 @@ def satisfies_encoding(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
+    **further: Unpack[FurtherRules],
 ) -> bool:
     """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
-    rules = Rules(mode, max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
     market, rules = posed(market, named_notion(rules))
     steps = indexed(market, rules, schedule)
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

@@ -1,8 +1,9 @@
 """Test an algorithm on a class: in full where that is feasible, and by sampling past that."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
+from typing import Unpack
 
 from ...algorithms.state import Algorithm
 from ...market.classes.class_rules import require_signed_if_negative
@@ -11,9 +12,9 @@ from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
 from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, posed
+from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market
-from ...market.model.profile import Side
-from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules
+from ...market.model.rules import Mode, Rules, period
 from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly
@@ -34,6 +35,7 @@ STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
 
 
+@takes_rules
 def check_algorithm(
     algorithm: str | Algorithm,
     markets: MarketClass,
@@ -41,14 +43,6 @@ def check_algorithm(
     mode: Mode | None = None,
     max_weight: bool = False,
     up_to: int = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     horizon: int | None = None,
     budget: int | None = None,
     samples: int = 2000,
@@ -57,6 +51,7 @@ def check_algorithm(
     workers: int | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **further: Unpack[FurtherRules],
 ) -> AlgorithmCheck:
     """Run an algorithm on every market of a class, with every pick and every move of an adversary.
 
@@ -69,9 +64,7 @@ def check_algorithm(
     """
     with AlgorithmUnderTest(algorithm) as subject:
         entry, (n, m) = subject.entry, checked_class(markets).size
-        rules = Rules(
-            entry.mode_for(mode), max_weight, up_to, fairness, signed, side, forbid, no_repeats, after, every, factor
-        )
+        rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
         agents, rules = posed(uniform_market((n, m)), named_notion(rules))
         require_signed_if_negative(markets, rules)
         if rules.after and markets.dynamic:
@@ -79,7 +72,7 @@ def check_algorithm(
         deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
         if steps is None:
             steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
-            steps += -steps % rules.every
+            steps += -steps % period(rules)
         if budget is None:
             budget = DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET
         calls, samples = whole_number(budget, "--budget", 0, 10**15), whole_number(samples, "--samples", 1, 10**9)

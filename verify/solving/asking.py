@@ -1,17 +1,25 @@
 """Decide one market: for a horizon, or for all time."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import Literal, cast
+from typing import Literal, Unpack, cast
 
 from ...market.fairness.notions.predicate import refuse_predicate
 from ...market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
+from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, profile_index
-from ...market.model.profile import Side
-from ...market.model.rules import Factor, Fairness, Mode, NamedPair, Rules, is_checkpoint
+from ...market.model.rules import (
+    Mode,
+    Rules,
+    has_predicate,
+    is_checkpoint,
+    next_checkpoint,
+    sole_requirement,
+    with_requirements,
+)
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ...market.support.errors import InputError, shown
@@ -29,20 +37,13 @@ from .solution import Evidence, Solution
 EngineName = Literal["auto", "explicit", "sat", "z3"]
 
 
+@takes_rules
 def solve(
     market: Market,
     *,
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int | Literal["least"] = 1,
-    fairness: Fairness = "ef",
-    signed: bool = False,
-    side: Side | None = None,
-    forbid: Sequence[NamedPair] = (),
-    no_repeats: bool = False,
-    after: Sequence[Sequence[NamedPair]] = (),
-    every: int = 1,
-    factor: Factor = 1,
     horizon: int | None = None,
     engine: EngineName = "auto",
     count: bool = False,
@@ -50,6 +51,7 @@ def solve(
     best: bool = False,
     timeout: float | None = None,
     progress: Progress | None = None,
+    **further: Unpack[FurtherRules],
 ) -> Solution:
     """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
 
@@ -63,11 +65,11 @@ def solve(
     """
     wants_least = isinstance(up_to, str) and up_to == "least"
     k = 1 if wants_least else cast(int, up_to)
-    rules = Rules(mode, max_weight, k, fairness, signed, side, forbid, no_repeats, after, every, factor)
+    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=k)
     market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least:
-        replace(rules, up_to=2)  # refused where there is no k
+        _with_k(rules, 2)  # refused where there is no k
     deadline = Deadline(timeout, progress, MemoryLimit())
     question = Question(
         market, rules, horizon_for(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest
@@ -92,28 +94,28 @@ def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count
         raise InputError(f"a menu is a game, which the {engine} engine does not play; use --engine explicit")
     if market.kind == "menu" and count:
         raise InputError('--count needs the values of every step: list the adversary\'s picks as "steps"')
-    if callable(rules.fairness) and engine in ("sat", "z3"):
+    if has_predicate(rules) and engine in ("sat", "z3"):
         refuse_predicate()
 
 
 def _least(first: Question, engine: str) -> tuple[Question, Solution]:
     """The least k that lasts, or one that shows that none does. What lasts for k lasts for k + 1, so it bisects."""
-    rules, fails = first.rules, 0
+    rules, fails, lasts = first.rules, 0, 0  # the greatest k that is known to fail, and the least to last
     below: Evidence | None = None  # that `fails` does not last
     lasting: tuple[Question, Solution] | None = None
-    while not lasting or lasting[0].rules.up_to > fails + 1:
-        k = (fails + lasting[0].rules.up_to) // 2 if lasting else min(max(2 * fails, 1), limits.UP_TO)
-        question = Question(first.market, replace(rules, up_to=k), first.horizon, first.deadline)
+    while not lasts or lasts > fails + 1:
+        k = (fails + lasts) // 2 if lasts else min(max(2 * fails, 1), limits.UP_TO)
+        question = Question(first.market, _with_k(rules, k), first.horizon, first.deadline)
         solution = solved(question, engine, no_longest=True)
         if solution.verdict == "unknown":
             known = f" (no k below {fails + 1} lasts)" if fails else ""
-            known += f" (k = {lasting[0].rules.up_to} lasts)" if lasting else ""
+            known += f" (k = {lasts} lasts)" if lasts else ""
             return question, replace(solution, limit=f"{solution.limit}{known}")
         if solution.verdict != "impossible":
-            lasting = question, solution
+            lasting, lasts = (question, solution), k
             continue
         is_not_about_k = solution.longest is not None and removes_whole_bundles(
-            question.rules, solution.longest + rules.every
+            question.rules, next_checkpoint(rules, solution.longest)
         )
         if (solution.drift and first.horizon is None) or is_not_about_k:
             return question, replace(solution, least=True)
@@ -121,10 +123,15 @@ def _least(first: Question, engine: str) -> tuple[Question, Solution]:
             limit, reached = f"no k up to the limit of {k} lasts", solution.longest or solution.reached
             return question, replace(solution, verdict="unknown", limit=limit, reached=reached)
         fails, below = k, solution._evidence
+    assert lasting
     question, solution = lasting
     assert solution._evidence
     evidence = partial(least_evidence, solution._evidence, below) if below else solution._evidence
     return question, replace(solution, least=True, _evidence=evidence)
+
+
+def _with_k(rules: Rules, k: int) -> Rules:
+    return with_requirements(rules, replace(sole_requirement(rules), up_to=k))
 
 
 def _with_counts(question: Question, solution: Solution) -> Solution:

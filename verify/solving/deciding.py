@@ -10,7 +10,7 @@ from ...market.fairness.faults import fair_part
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played, steps_without_repeats
 from ...market.model.profile import Step
-from ...market.model.rules import Rules, last_checkpoint
+from ...market.model.rules import Rules, last_checkpoint, period
 from ...market.model.schedule import Schedule, named, schedule_lines
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
@@ -43,7 +43,7 @@ def _in_whole_periods(answer: Answer, rules: Rules) -> Answer:
     if answer.loop_from is None:
         return replace(answer, steps=answer.steps[: last_checkpoint(rules, len(answer.steps))])
     loop = answer.steps[answer.loop_from :]
-    steps = chain(answer.steps[: answer.loop_from], islice(cycle(loop), lcm(len(loop), rules.every)))
+    steps = chain(answer.steps[: answer.loop_from], islice(cycle(loop), lcm(len(loop), period(rules))))
     return replace(answer, steps=list(islice(steps, limits.STEPS + 1)))
 
 
@@ -181,7 +181,7 @@ def _audited_part(question: Question) -> Schedule:
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(question.played, answer.steps)
-    if schedule and rules.every == 1:
+    if schedule and period(rules) == 1:
         explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)

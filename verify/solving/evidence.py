@@ -14,7 +14,7 @@ from ...market.model.market import Market, as_given, profile_index
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
 from ...market.model.renaming import Renaming
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, next_checkpoint
 from ...market.model.schedule import Schedule, named, schedule_json
 from ...market.model.values import to_json
 from ...market.support import limits
@@ -69,7 +69,7 @@ def refutation_evidence(
     elif answer.proof is not None:
         parts["proof"] = list(answer.proof)
     elif not rules.is_efk and _too_many_to_list(as_played(market, rules)):
-        too_long = len(schedule) + rules.every
+        too_long = next_checkpoint(rules, len(schedule))
         formula = formula_for(Question(market, rules, too_long, deadline), too_long)
         parts["proof"] = refute(formula.cnf, deadline)
     else:

@@ -8,7 +8,7 @@ from typing import Literal
 from ...market.model.arguments import notes_json
 from ...market.model.market import Market, describe
 from ...market.model.rota import schedule_html
-from ...market.model.rules import Rules, kept
+from ...market.model.rules import Rules, has_predicate, kept, next_checkpoint, sole_requirement
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines
 from ...market.model.values import Value, in_full
 from ...market.model.welfare import welfare_json, welfare_of
@@ -23,7 +23,7 @@ _WELFARES = "welfare", "welfare_at_most", "welfare_unconstrained"
 
 
 def certificate_from(evidence: Evidence | None, rules: Rules, timeout: float | None) -> Document:
-    if callable(rules.fairness):
+    if has_predicate(rules):
         raise InputError("a verdict that rests on a predicate has no certificate")
     if evidence is None:
         raise InputError("an unknown verdict has no certificate")
@@ -73,7 +73,11 @@ class Solution(Result):
         return certificate_from(self._evidence, self.rules, timeout)
 
     def summary(self) -> str:
-        others = ", and no k lasts" if self.verdict == "impossible" else f"; the least such k is {self.rules.up_to}"
+        others = (
+            ", and no k lasts"
+            if self.verdict == "impossible"
+            else f"; the least such k is {sole_requirement(self.rules).up_to}"
+        )
         return self._under_its_rules() + (others if self.least else "") + self._about_welfare()
 
     def _about_welfare(self) -> str:
@@ -94,7 +98,7 @@ class Solution(Result):
         if self.verdict in ("forever", "feasible"):
             return "for all time" if self.verdict == "forever" else f"for {counted(self.horizon or 0, 'step')}"
         if self.verdict == "impossible" and self.longest is not None:
-            return f"for {counted(self.longest, 'step')}, and not for {self.longest + self.rules.every}"
+            return f"for {counted(self.longest, 'step')}, and not for {next_checkpoint(self.rules, self.longest)}"
         known = f"for at least {counted(self.reached or 0, 'step')}"
         known += "" if self.at_most is None else f" and at most {self.at_most:,}"
         return known + (", and not for ever" if self.drift else "")
@@ -107,7 +111,7 @@ class Solution(Result):
         return self._as_html(shown, [*self._counts_line(), *self.explanation])
 
     def _counts_line(self) -> list[str]:
-        lengths = f"{self.rules.every}, {2 * self.rules.every}, ..."
+        lengths = f"{(first := next_checkpoint(self.rules, 0))}, {next_checkpoint(self.rules, first)}, ..."
         return [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"] if self.counts else []
 
     def details(self) -> list[str]:
@@ -133,6 +137,10 @@ class Solution(Result):
         return (
             question
             | {key: value for key, value in optional.items() if value is not None}
-            | ({"least_up_to": None if self.verdict == "impossible" else self.rules.up_to} if self.least else {})
+            | (
+                {"least_up_to": None if self.verdict == "impossible" else sole_requirement(self.rules).up_to}
+                if self.least
+                else {}
+            )
             | notes_json(self.market.notes)
         )

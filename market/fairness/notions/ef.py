@@ -18,12 +18,12 @@ class EnvyFree(Notion):
         return all(sum(theirs) - sum(mine) <= self.allowance(mine, theirs) for theirs in other_bundles(i, bundles))
 
     def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
-        return self._allowed_envy(theirs, _best_removal(mine, theirs, self.rules.up_to))
+        return self._allowed_envy(theirs, _best_removal(mine, theirs, self.up_to))
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
         for j in rivals:
-            mine, theirs, up_to = sum(bundles[i]), sum(bundles[j]), self.rules.up_to
-            if self.rules.signed:
+            mine, theirs, up_to = sum(bundles[i]), sum(bundles[j]), self.up_to
+            if self.signed:
                 reliefs = [*bundles[j], *(-value for value in bundles[i]), *[0] * up_to]
                 yield (self._excess(mine, theirs - sum(removed)) for removed in combinations(reliefs, up_to))
             elif len(bundles[j]) > up_to:  # it is best to remove as many as one may
@@ -34,14 +34,14 @@ class EnvyFree(Notion):
         return rise, rise if rise > 0 else None
 
     def about_the_allowance(self) -> str:
-        matches = "one match" if self.rules.up_to == 1 else f"{self.rules.up_to} matches"
-        bundle = "either bundle" if self.rules.signed else "the envied bundle"
+        matches = "one match" if self.up_to == 1 else f"{self.up_to} matches"
+        bundle = "either bundle" if self.signed else "the envied bundle"
         return f"The allowance is the most that removing {matches} from {bundle} takes away.{self._about_the_factor()}"
 
     def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
-        up_to = self.rules.up_to
+        up_to = self.up_to
         removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
-        if self.rules.signed:
+        if self.signed:
             removed = f"{'a match' if up_to == 1 else f'{up_to} matches'} from either bundle"
         return f"{self._envies(rival, envy)}, and removing {removed} takes away only {allowance}"
 

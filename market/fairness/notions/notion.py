@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ...model.profile import SIDES
-from ...model.rules import Rules, notion_name
+from ...model.requirements import Requirement
 from ...model.values import Value, exact
 from ...support.errors import InputError
 
@@ -30,13 +30,10 @@ class Notion(ABC):
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
     rule: Literal["envy", "proportionality"] = "envy"  # of a fault
 
-    def __init__(self, rules: Rules) -> None:
-        self.rules, self.factor = rules, exact(rules.factor)
+    def __init__(self, requirement: Requirement, signed: bool) -> None:
+        self.name, self.up_to, self.signed = requirement.notion_name, requirement.up_to, signed
+        self.factor = exact(requirement.factor)
         self._theirs, self._mine = self.factor.numerator, self.factor.denominator  # whole weights in that proportion
-
-    @property
-    def name(self) -> str:
-        return notion_name(self.rules)
 
     @abstractmethod
     def is_fair(self, i: int, bundles: Bundles) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator
 from typing import NoReturn
 
-from ...model.rules import Rules
+from ...model.rules import Rules, has_predicate
 from ...model.values import Value
 from ...support.errors import InputError
 from .notion import Bundles, Comparison, Effect, Notion
@@ -34,4 +34,4 @@ def refuse_predicate() -> NoReturn:
 
 def named_notion(rules: Rules) -> Rules:
     """The same rules, for where a predicate cannot be used."""
-    return refuse_predicate() if callable(rules.fairness) else rules
+    return refuse_predicate() if has_predicate(rules) else rules

@@ -16,7 +16,7 @@ class SdEnvyFree(Notion):
             return sum(value >= c for value in bundle)
 
         return all(
-            count(theirs, c) <= count(bundles[i], c) + self.rules.up_to
+            count(theirs, c) <= count(bundles[i], c) + self.up_to
             for theirs in other_bundles(i, bundles)
             for c in theirs
         )
@@ -29,7 +29,7 @@ class SdEnvyFree(Notion):
                 high = {id(value) for value, is_high in zip(values, guess) if is_high}
                 theirs = [value for value in bundles[j] if id(value) in high]
                 low = [value for value in bundles[i] if id(value) not in high]
-                surplus = len(theirs) - (len(bundles[i]) - len(low)) - self.rules.up_to
+                surplus = len(theirs) - (len(bundles[i]) - len(low)) - self.up_to
                 yield [surplus, *(one - other for one in theirs for other in low if surplus > 0)]
 
     def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:

@@ -161,7 +161,7 @@ def assert_true(claim, document):
 
 
 def test_every_rule_is_tampered_with():
-    tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight"}
+    tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight", "require"}
     assert tried == {field.name for field in fields(Rules)}
     assert {options.get("fairness", "ef") for options in FURTHER_RULES.values()} == set(NOTIONS)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....market.classes.market_class import MarketClass
 from ....market.model.profile import Step, seen_from
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, sole_requirement
 from ....market.model.values import common_denominator
 from ....market.support.array_types import Flags, Whole
 from ....market.support.deadline import check_limits
@@ -133,7 +133,7 @@ def conditions_of(
             held[j][t * partners * offline + k] += 1
             looped[j][k] += loop_from is not None and t >= loop_from
         for j, _ in matches:
-            compare(held, j, rules.up_to)
+            compare(held, j, sole_requirement(rules).up_to)
     for j in range(agents):
         compare(looped, j, 0)
     return [sorted(conditions) for conditions in found]

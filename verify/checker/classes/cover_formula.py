@@ -12,7 +12,7 @@ import numpy as np
 from ....market.classes.market_class import MarketClass, slots_of
 from ....market.model.profile import Step
 from ....market.model.renaming import Renaming
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, sole_requirement
 from ....market.support.deadline import check_limits
 from ..formulas.cnf import FALSE, TRUE, Cnf
 from .conditions import Condition, Outranks, Valuations, Vector, conditions_of
@@ -28,7 +28,10 @@ class Domain:
         self.markets, self.rules, self.horizon = markets, rules, horizon
         self.slots = slots_of(markets, horizon)
         # Equal sides share one object, so that whatever is said of valuations survives a swap.
-        shared = {m: Valuations(markets, m, self.slots, rules.up_to) for m in partner_counts(markets, rules).values()}
+        shared = {
+            m: Valuations(markets, m, self.slots, sole_requirement(rules).up_to)
+            for m in partner_counts(markets, rules).values()
+        }
         self.sides = {side: shared[m] for side, m in partner_counts(markets, rules).items()}
         self.agents = [(side, i) for side in self.sides for i in range(markets.size[side])]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ....market.classes.market_class import MarketClass, slots_of
 from ....market.model.market import uniform_market
 from ....market.model.renaming import Renaming, renaming_count, renamings
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, sole_requirement
 from ....market.model.steps import indexed
 from ....market.support.deadline import Deadline
 from ..formulas.cnf import Cnf
@@ -104,7 +104,7 @@ def _lemma_atoms(domain: Domain, terms: list[Untrusted]) -> list[Atom]:
         form = surplus = _vector(term, "surplus", domain.sides[side].items)
         if "removable" in term:
             removable, removed = (_vector(term, key, len(surplus)) for key in ("removable", "removed"))
-            up_to = domain.rules.up_to
+            up_to = sole_requirement(domain.rules).up_to
             legal = sum(removed) <= up_to and all(0 <= r <= most <= up_to for r, most in zip(removed, removable))
             require(legal, "a lemma removes what cannot be removed")
             form = tuple(entry - r for entry, r in zip(surplus, removed))

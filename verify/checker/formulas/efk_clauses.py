@@ -12,6 +12,7 @@ from math import gcd
 
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
+from ....market.model.rules import sole_requirement
 from .cnf import FALSE, TRUE, Cnf, Matches, Number
 
 
@@ -40,7 +41,7 @@ class AgentClauses:
         self.unary = agent.top * len(agent.values | {0}) ** 2 <= 150
         self.at_least: dict[tuple[int, int, int, int], int] = {}
         self.own: Number = []
-        self.rest: dict[int, list[Number]] = {j: [[]] * (self.rules.up_to + 1) for j in agent.others}
+        self.rest: dict[int, list[Number]] = {j: [[]] * (sole_requirement(self.rules).up_to + 1) for j in agent.others}
 
     def stay_fair(self, t: int) -> None:
         """Add the clauses that make step t + 1 fair to this agent."""
@@ -78,7 +79,7 @@ class AgentClauses:
 
     def _in_unary(self, last: int, j: int) -> None:
         """A literal for (t, r, c) is forced by e_r(t) >= c. Each is defined when it is first needed."""
-        cnf, up_to = self.cnf, self.rules.up_to
+        cnf, up_to = self.cnf, sole_requirement(self.rules).up_to
         undefined = [(FALSE, last + 1, up_to, 1)]
 
         def at_least(t: int, r: int, c: int) -> int:

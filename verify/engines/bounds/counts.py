@@ -94,7 +94,7 @@ class Counts:
 
     def _shares(self, after: int, case: Sequence[CountLimit]) -> Floats:
         """Of each greatest allowance, what the case leaves."""
-        shares, up_to = np.ones(len(self.rivals)), self.played.rules.up_to
+        shares, up_to = np.ones(len(self.rivals)), self.played.requirement.up_to
         limited = {(side, c.pair[side]) for c in case if c.sign == 1 and c.most < up_to for side in (0, 1)}
         for row, (side, i, j) in enumerate(self.rivals if limited else ()):
             if (side, j) in limited:

@@ -8,7 +8,7 @@ from typing import cast
 
 from ....market.model.market import Market
 from ....market.model.played import PlayedMarket, as_played
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, has_predicate, sole_requirement
 from ....market.support.deadline import Deadline
 from .checkpoint_states import CheckpointPacking
 from .comparison_states import ComparisonPacking
@@ -21,9 +21,11 @@ LISTED = 5040  # more allowed steps than this are never listed
 
 def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
     rules = layers[0].rules
-    if callable(rules.fairness):
+    if has_predicate(rules):
         return cast(Packing, PredicatePacking(layers))
-    kind = EfkPacking if rules.is_efk else ComparisonPacking if rules.every == 1 else CheckpointPacking
+    kind = (
+        EfkPacking if rules.is_efk else ComparisonPacking if sole_requirement(rules).every == 1 else CheckpointPacking
+    )
     return cast(Packing, kind(layers))
 
 

@@ -13,7 +13,7 @@ from .states import Packed
 class CheckpointPacking:
     def __init__(self, layers: Sequence[PlayedMarket]) -> None:
         self.inner = inner = ComparisonPacking(layers)
-        self.every, self.start = inner.played.rules.every, (*inner.start, 0)
+        self.every, self.start = inner.played.requirement.every, (*inner.start, 0)
         self.top, self.bits, self.state_bytes = inner.top, inner.bits, inner.state_bytes + 8
         self.move, self.tension, self.amounts = inner.move, inner.tension, inner.amounts
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ....market.model.arrays import allowed_flags, arrays_of
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, sole_requirement
 from ....market.support.array_types import Flags, Whole
 from ....market.support.deadline import Deadline
 
@@ -24,7 +24,7 @@ class EnvyMatrices(NamedTuple):
 
     @staticmethod
     def start(agents: int, rules: Rules) -> "EnvyMatrices":
-        return EnvyMatrices([np.zeros((agents, agents))] * (rules.up_to + 1))
+        return EnvyMatrices([np.zeros((agents, agents))] * (sole_requirement(rules).up_to + 1))
 
     @property
     def envy(self) -> Amounts:

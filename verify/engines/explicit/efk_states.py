@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step, rivals
+from ....market.model.rules import sole_requirement
 from ....market.model.values import Value, unscaled
 from ....market.support.deadline import Deadline
 from .states import Fields, Packed
@@ -38,7 +39,7 @@ class EfkPacking(Fields):
         n, m = self.size
         super().__init__((n * n + m * m) * len(layers), int(max(max(layer.values) for layer in layers)))
         self._layer_bits = self.bits // len(layers)
-        self.start: Packed = (self.bias,) * (layers[0].rules.up_to + 1)
+        self.start: Packed = (self.bias,) * (sole_requirement(layers[0].rules).up_to + 1)
         self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
         self._columns: dict[tuple[int, int, int], int] = {}
         self._side_begins = (0, n * n * self.width)

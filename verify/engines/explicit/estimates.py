@@ -137,7 +137,7 @@ class EfkEstimates:
         largest = max(max(played.values), *(max(profile.values) for profile, _ in played.history), 0)
         self.unit = 1 << int(largest).bit_length()  # a power of two keeps small values exact
         self.is_exact = self.unit <= 2**24
-        self.cost = 400 + sum(n * n for n in played.size) / 25 * played.rules.up_to
+        self.cost = 400 + sum(n * n for n in played.size) / 25 * played.requirement.up_to
         self._loaded: Profile | None = None
         for profile, step in played.history:
             self.load(profile)

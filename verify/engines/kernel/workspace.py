@@ -13,7 +13,7 @@ from ....market.model.allowed import allowed_steps
 from ....market.model.market import assemble, uniform_market
 from ....market.model.played import PlayedMarket, as_played
 from ....market.model.profile import Step, rivals
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, has_predicate, sole_requirement
 from ....market.model.values import magnitude
 from ....market.support.array_types import Ints, Words
 from ....market.support.deadline import LimitReached
@@ -47,9 +47,13 @@ class Workspace:
         if not 0 < len(steps) < 2**MOVE_BITS or field_bits(int(magnitude(self.values)), depth) > _WIDEST_FIELD:
             raise OverflowError
         compared, effects = np.zeros((0, 4), np.int64), np.zeros((0, 2, 0, 3), word)
-        if rules.is_efk and not (rules.side and played.kind == "menu"):  # a class's values include the ignored side's
+        if rules.is_efk and not (
+            sole_requirement(rules).side and played.kind == "menu"
+        ):  # a class's values include the ignored side's
             top = max(values)
-            self.layout = layout_for(len(rivals(played.size)), field_bits(top, depth), top, rules.up_to)
+            self.layout = layout_for(
+                len(rivals(played.size)), field_bits(top, depth), top, sole_requirement(rules).up_to
+            )
         else:
             self.layout, compared, effects = _by_comparisons(played, self.values, depth)
         self.moves = Moves(
@@ -97,7 +101,7 @@ def _by_comparisons(played: PlayedMarket, values: list[int], depth: int) -> tupl
     first = [int(layout.bias) + amounts for amounts in as_level(layout, ledger.envies)]
     for level in range(reliefs):
         first += as_level(layout, [kept(each[level]) for each in ledger.reliefs])
-    if rules.every > 1:
+    if sole_requirement(rules).every > 1:
         first.append(0)
     first += [made >> 64 * w & 2**64 - 1 for w in range(pair_words)]
     layout = layout._replace(
@@ -106,7 +110,7 @@ def _by_comparisons(played: PlayedMarket, values: list[int], depth: int) -> tupl
         reliefs=reliefs,
         ceiling=word(ceiling * int(layout.ones)),
         pair_words=pair_words,
-        every=rules.every,
+        every=sole_requirement(rules).every,
     )
     compared, tables = effects_of(comparisons, values)
     effects = [
@@ -118,7 +122,7 @@ def _by_comparisons(played: PlayedMarket, values: list[int], depth: int) -> tupl
 
 def class_workspace(size: tuple[int, int], values: Collection[int], rules: Rules, depth: int) -> Workspace | None:
     """For all markets of a size, as played, with such whole values. None if they do not fit."""
-    if callable(rules.fairness) or (rules.mode == "rounds" and factorial(size[0]) > LISTED):
+    if has_predicate(rules) or (rules.mode == "rounds" and factorial(size[0]) > LISTED):
         return None
     # Every agent of this menu has every value, and so every comparison that it could have.
     menu = assemble([uniform_market(size, value).profiles[0] for value in {0, *values}], "menu")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ....market.model.profile import Step
-from ....market.model.rules import is_checkpoint
+from ....market.model.rules import period
 from ....market.support.deadline import LimitReached, Undecided
 from ....market.support.resident_memory import MEMORY, out_of_memory
 from ...checker.formulas.schedule_formula import ScheduleFormula
@@ -90,7 +90,7 @@ def _repeatable_loop(formula: ScheduleFormula) -> list[int]:
     for earlier, later in pairwise(in_loop):
         cnf.add(-earlier, later)
     for t, literal in enumerate(in_loop):
-        if not is_checkpoint(formula.rules, len(in_loop) - t):  # then the loop does not begin here
+        if (len(in_loop) - t) % period(formula.rules):  # then the loop does not begin here
             cnf.add(-literal, *in_loop[max(t - 1, 0) : t])
     for clauses in formula.fairness:
         formula.deadline.check()

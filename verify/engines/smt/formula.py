@@ -8,7 +8,7 @@ from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import rivals
-from ....market.model.rules import Rules, is_checkpoint
+from ....market.model.rules import Rules, is_checkpoint, sole_requirement
 from ....market.model.values import Value
 from .smtlib import apply, exactly_one, real
 
@@ -170,7 +170,7 @@ def _amount(name: str, levels: list[tuple[Value, str]]) -> Iterator[str]:
 
 def _pair_assertions(t: int, pair: str, envy: str, gain: str, rules: Rules) -> Iterator[str]:
     """Make step t fair for one ordered pair, given the terms for its envy and for the envied agent's new match."""
-    best = [f"best_{t}_{pair}_{r}" for r in range(min(t, rules.up_to))]
+    best = [f"best_{t}_{pair}_{r}" for r in range(min(t, sole_requirement(rules).up_to))]
     old = [f"best_{t - 1}_{pair}_{r}" if r < t - 1 else "0.0" for r in range(len(best))]
     for r, new in enumerate(best):
         # The r-th best match so far is worth at most the old r-th best, unless the new one takes over.

@@ -12,6 +12,7 @@ import numpy as np
 
 from ....market.model.arrays import allowed_flags
 from ....market.model.profile import Step
+from ....market.model.rules import sole_requirement
 from ....market.support.array_types import Flags, Floats, Ints
 from ....market.support.compiled import compiled, helper
 from ...checker.welfare import Ceiling
@@ -223,7 +224,7 @@ def _terrain(plain: Ceiling) -> Terrain:
         np.ascontiguousarray(estimates.start.reliefs),
         tops,
         estimates.comparisons.keeps_least,
-        rules.every,
+        sole_requirement(rules).every,
         rules.no_repeats,
         rules.mode == "rounds",
     )

@@ -9,6 +9,7 @@ from ....market.fairness.faults import first_fault
 from ....market.model.market import uniform_market
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
+from ....market.model.rules import has_predicate, with_requirements
 from ....market.model.values import in_full, unscaled
 from ....market.support.deadline import LimitReached, has_passed, remaining
 from ...checker.welfare import Ceiling, Prices, Search
@@ -51,7 +52,7 @@ class Optimiser:
             return
         from .pricing import Relaxation
 
-        if callable(self.played.rules.fairness):
+        if has_predicate(self.played.rules):
             works = [self._searching()]
         else:
             works = [self._searching(), self._annealing()]
@@ -125,7 +126,7 @@ def without_fairness(fair: Optimiser) -> int | None:
         played,
         profiles=(nothing,) * len(played.profiles),
         history=tuple((nothing, step) for _, step in played.history),
-        rules=replace(played.rules, fairness="ef"),
+        rules=with_requirements(played.rules, replace(played.requirement, fairness="ef")),
     )
     free = Optimiser(fair.question, indifferent, fair.steps)
     relaxation = Relaxation(free.begin(), fair.question)

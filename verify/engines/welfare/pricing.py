@@ -23,7 +23,7 @@ class Relaxation:
     def __init__(self, plain: Ceiling, question: Question) -> None:
         self.plain, self.question = plain, question
         self.played, self.comparisons = played, comparisons = plain.played, plain.start.comparisons
-        horizon, every, is_static = plain.horizon, played.rules.every, played.kind == "static"
+        horizon, every, is_static = plain.horizon, played.requirement.every, played.kind == "static"
         in_a_stretch = prod(played.size) * sum(len(side[0]) for side in comparisons.touching)
         checkpoints = horizon // every
         self.times = [horizon] if 0 < in_a_stretch * (1 if is_static else horizon) <= _MOST else []

@@ -29,7 +29,7 @@ class Claims:
 
     def __init__(self, played: PlayedMarket, document: Any, name: str = "") -> None:  # as checked
         self.played, self.document, self.name = played, document, name
-        self.rules, self.notion = f"(EF {played.rules.up_to})", notion_of(played.rules).name
+        self.rules, self.notion = f"(EF {played.requirement.up_to})", notion_of(played.rules).name
         self.fair_for, self.lasts = f"fair_for {self.rules} market", f"lasts {self.rules} menu []"
         self.common = f"{self.rules} denominator"
 
@@ -46,13 +46,15 @@ class Claims:
             yield self._strategy(document, document["horizon"])
         elif kind == "adversary":
             yield self._strategy(document["survival"], document["longest"])
-            yield self._adversary(document["longest"] + self.played.rules.every)
+            yield self._adversary(document["longest"] + self.played.requirement.every)
         elif "schedule" in document:
             yield self._schedule()
         if "bound" in document:
-            yield self._bound(document["longest" if kind == "refutation" else "at_most"] + self.played.rules.every)
+            yield self._bound(
+                document["longest" if kind == "refutation" else "at_most"] + self.played.requirement.every
+            )
         elif kind == "refutation":
-            yield self._refutation(document["longest"] + self.played.rules.every)
+            yield self._refutation(document["longest"] + self.played.requirement.every)
 
     def _steps(self, key: str) -> tuple[int, str]:
         steps = stored_steps(self.played, self.document[key])

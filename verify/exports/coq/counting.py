@@ -92,7 +92,7 @@ class BoundTerms:
         Those are few by conditions of the case, which are returned with their times and weights.
         """
         side, i, j, weight, _ = envy
-        values, up_to = self.played.profiles[0].sides[side][i], self.played.rules.up_to
+        values, up_to = self.played.profiles[0].sides[side][i], self.played.requirement.up_to
         copies = possible_copies(self.played, side, j, after, case)
         threshold = int(nlargest(up_to, [*(values[k] for k, n in copies.items() for _ in range(n)), *[0] * up_to])[-1])
         excesses = []

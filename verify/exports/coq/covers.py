@@ -6,7 +6,7 @@ from typing import Any
 from ....market.classes.market_class import MarketClass
 from ....market.model.market import uniform_market
 from ....market.model.renaming import renaming_count, renamings
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, sole_requirement
 from ....market.model.steps import indexed
 from ....market.support.errors import InputError
 from .claims import Part
@@ -27,9 +27,10 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
     loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]
     images = dict.fromkeys(tuple(map(each.step, loop)) for loop in loops for each in renamings(markets.size))
-    named = f"(EF {rules.up_to})"
+    up_to = sole_requirement(rules).up_to
+    named = f"(EF {up_to})"
     return Part(
-        f"Each one with rational values of at least 0 has a schedule that is EF{rules.up_to} for every length.",
+        f"Each one with rational values of at least 0 has a schedule that is EF{up_to} for every length.",
         f"forall v : profile, (forall s i k, 0 <= v s i k)%Q -> exists X, forall T, fair_for {named} (fun _ => v) X T",
         ("Sums", "Covers"),
         [f"Definition loops : list (list step) :=\n  {in_lines(listed(map(step_term, loop)) for loop in images)}."],

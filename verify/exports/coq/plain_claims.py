@@ -18,8 +18,8 @@ _TESTS = ("RuleTests",)
 
 
 def question_definition(played: PlayedMarket) -> str:
-    rules, factor = played.rules, exact(played.rules.factor)
-    notion = "Signed" if rules.signed else _NOTIONS[str(rules.fairness)]
+    rules, factor = played.rules, exact(played.requirement.factor)
+    notion = "Signed" if rules.signed else _NOTIONS[str(played.requirement.fairness)]
     sides = listed(map(side_term, judged_sides(rules)))
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
     refuse_long_history(played)
@@ -28,14 +28,15 @@ def question_definition(played: PlayedMarket) -> str:
     return (
         f"Definition asked (k : nat) := {{| base := EF k; fairness := {notion}; sides := {sides};\n"
         f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past};\n"
-        f"  period := {rules.every}; factor := {in_full(factor.numerator)} # {in_full(factor.denominator)} |}}."
+        f"  period := {played.requirement.every}; "
+        f"factor := {in_full(factor.numerator)} # {in_full(factor.denominator)} |}}."
     )
 
 
 class PlainClaims(Claims):
     def __init__(self, played: PlayedMarket, document: Any, name: str = "") -> None:  # as checked
         super().__init__(played, document, name)
-        self.rules = f"(asked {played.rules.up_to})"
+        self.rules = f"(asked {played.requirement.up_to})"
         self.fair_for, self.lasts = f"keeps_for {self.rules} market", f"survives {self.rules} menu []"
 
     def parts(self) -> Iterator[Part]:

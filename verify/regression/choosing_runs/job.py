@@ -11,6 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from ....algorithms.promises import Promises
 from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.recipes import Recipe
+from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.market_class import MarketClass
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
@@ -71,7 +72,7 @@ class Job:
     def usable(self, promises: Promises) -> Promises:
         """Renaming must keep the class and the rules as they are, and envy far below 0 must not matter to fairness."""
         rules = self.explorer.rules
-        may_rename = not (rules.side or rules.forbid or rules.after or self.markets.identical)
+        may_rename = may_swap_sides(rules) and not (rules.forbid or rules.after or self.markets.identical)
         return Promises(
             promises.anonymous and may_rename,
             promises.memoryless,

@@ -12,7 +12,7 @@ from ....algorithms.promises import Promises
 from ....market.model.market import Market, assemble, profile_index
 from ....market.model.played import as_played
 from ....market.model.profile import Profile
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, sole_requirement, with_requirements
 from ...engines.explicit.arena import packing_for
 from ...engines.explicit.states import Packed
 from .picks import Script
@@ -146,7 +146,9 @@ class NumbersByComparisons(Numbers):
 
     def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__(market, rules, in_advance)
-        seen = replace(rules, side=None), replace(rules, side=None, fairness="ef", signed=True, factor=1)
+        for_both = replace(sole_requirement(rules), side=None)
+        envy = with_requirements(rules, replace(for_both, fairness="ef", factor=1))
+        seen = with_requirements(rules, for_both), replace(envy, signed=True)
         layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
         self._packings = [packing_for([layer]) for layer in layers]
         self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])

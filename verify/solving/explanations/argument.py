@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
+from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.symmetries import symmetries
 from ....market.fairness.ledgers import Ledger, Violation, ledger_for
 from ....market.model.market import profile_index
@@ -63,7 +64,9 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
 def _symmetries(played: PlayedMarket) -> list[Renaming]:
     """Those that keep the rules as they are, too."""
     rules, group = played.rules, symmetries(played.exact, _MOST_SYMMETRIES)
-    return group[:1] if rules.forbid or rules.after else [each for each in group if not (each.swap and rules.side)]
+    return (
+        group[:1] if rules.forbid or rules.after else [each for each in group if may_swap_sides(rules) or not each.swap]
+    )
 
 
 def _image(matching: Matching, symmetry: Renaming) -> Matching:

@@ -9,7 +9,7 @@ from ....market.model.allowed import steps_within
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES, Step
-from ....market.model.rules import is_checkpoint, last_checkpoint
+from ....market.model.rules import is_checkpoint, next_checkpoint
 from ....market.model.schedule import named, step_text
 from ....market.model.values import in_full
 from ....market.support.errors import counted
@@ -39,7 +39,7 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
 
 
 def _explain_missed_checkpoint(played: PlayedMarket, steps: Sequence[Step], auditor: Auditor) -> list[str]:
-    tried, checkpoint = one_try(played, steps), last_checkpoint(played.rules, len(steps)) + played.rules.every
+    tried, checkpoint = one_try(played, steps), next_checkpoint(played.rules, len(steps))
     lines = [f"No schedule that is fair at the earlier checkpoints is so after step {checkpoint:,} too."]
     if len(tried) <= _SHOWN and (fault := auditor.add_all(tried)):
         texts = "; ".join(map(step_text, named(played, tried)))

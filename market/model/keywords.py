@@ -1,0 +1,50 @@
+"""The keywords by which the public functions take their rules. They become `Rules` here, and nowhere else."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from typing import Any, TypedDict, TypeVar
+
+from .profile import Side
+from .requirements import Factor, Fairness
+from .rules import Mode, NamedPair, Rules
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+class FurtherRules(TypedDict, total=False):
+    """All but the paper's three, which each function declares itself, since their types and defaults differ."""
+
+    fairness: Fairness
+    signed: bool
+    side: Side | None
+    forbid: Sequence[NamedPair]
+    no_repeats: bool
+    after: Sequence[Sequence[NamedPair]]
+    every: int
+    factor: Factor
+
+
+def takes_rules(function: Function) -> Function:
+    """For a function with `**further`: `help` and `inspect` then list each of those keywords, with its default."""
+    signature = inspect.signature(function)
+    own = [each for each in signature.parameters.values() if each.kind is not each.VAR_KEYWORD]
+    further = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=getattr(Rules, name), annotation=kind)
+        for name, kind in FurtherRules.__annotations__.items()
+    ]
+    place = list(signature.parameters).index("up_to") + 1
+    vars(function)["__signature__"] = signature.replace(parameters=[*own[:place], *further, *own[place:]])
+    return function
+
+
+def rules_from(further: FurtherRules, *, mode: Mode, max_weight: bool, up_to: int) -> Rules:
+    for name, value in further.items():
+        if name not in FurtherRules.__annotations__ and (name, value) != ("require", ()):  # as `asdict` gives it
+            raise TypeError(f"unexpected keyword argument {name!r}")
+    return Rules(mode=mode, max_weight=max_weight, up_to=up_to, **further)
+
+
+def keywords_of(rules: Rules) -> dict[str, Any]:  # each of its own type
+    """With which a public function is asked about these rules."""
+    return {field.name: getattr(rules, field.name) for field in fields(rules)}
