@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from ..market.fairness.ledgers import EfkLedger
-from ..market.fairness.notions import notion_of
+from ..market.fairness.notions import notion_of, notions_of
+from ..market.fairness.notions.notion import Comparison
 from ..market.model.allowed import allowed_without, steps_within
 from ..market.model.matchings import Options
 from ..market.model.names import paper_names
 from ..market.model.profile import Matrix, Pair, Profile, Step, rivals
-from ..market.model.rules import Mode, Rules, is_checkpoint, judged_sides
+from ..market.model.rules import Mode, Rules
 from ..market.model.values import Value, simplest
 from .history import History
 from .max_matchings import MaxWeightMatchings
@@ -123,7 +124,7 @@ class State:
             )
             return tuple(tuple(_tidy(allowance(seen[i], theirs)) for theirs in seen) for i, seen in enumerate(views))
         ledger = self._ledger
-        return tuple(tuple(_tidy(ledger.allowance(side, i, j)) for j in agents) for i in agents)
+        return tuple(tuple(_tidy(ledger.allowance(Comparison(side, i, j))) for j in agents) for i in agents)
 
     def is_fair(self, step: StepForm) -> bool:
         """Whether the rules allow this step, and it would leave everyone treated fairly, if that is then asked."""
@@ -131,16 +132,17 @@ class State:
         if any(k not in self._allowed[i] for i, k in pairs):
             return False
         if self.rules.beyond_paper:
-            is_asked = is_checkpoint(self.rules, len(self.past) - len(self.rules.after) + 1)
-            return self.forbidden.isdisjoint(pairs) and (not is_asked or self._is_fair_by_definition(pairs))
+            return self.forbidden.isdisjoint(pairs) and self._is_fair_by_definition(pairs)
         after = self._ledger.after(self._profile, pairs)
-        return not after.violations(pairs) and all(after.envy(*pair) <= after.allowance(*pair) for pair in self._unfair)
+        return not after.violations(pairs) and all(after.envy(pair) <= after.allowance(pair) for pair in self._unfair)
 
     def _is_fair_by_definition(self, step: Step) -> bool:
-        notion, after, size = notion_of(self.rules), self._history.then(self._profile, step), self._profile.size
+        rules, after, size = self.rules, self._history.then(self._profile, step), self._profile.size
         return all(
-            notion.is_fair(i, after.bundles(side, i, size[side]))
-            for side in judged_sides(self.rules)
+            notion.is_fair(i, notion.as_seen_by(i, size[side], partial(after.bundles, side, agents=size[side])))
+            for requirement, notion in zip(rules.requirements, notions_of(rules))
+            if requirement.is_asked(len(after.past) - len(rules.after))
+            for side in requirement.sides
             for i in range(size[side])
         )
 
@@ -153,10 +155,11 @@ class State:
         return allowed_without(self._profile, self.rules, self._history.forbidden)
 
     @cached_property
-    def _unfair(self) -> list[tuple[int, int, int]]:
+    def _unfair(self) -> list[Comparison]:
         """`run` and `play` go on after an unfair step."""
         ledger = self._ledger
-        return [pair for pair in rivals(self._profile.size) if ledger.envy(*pair) > ledger.allowance(*pair)]
+        pairs = (Comparison(*pair) for pair in rivals(self._profile.size))
+        return [pair for pair in pairs if ledger.envy(pair) > ledger.allowance(pair)]
 
     def max_weight_matchings(self) -> Iterable[Step]:
         """The perfect matchings of greatest total value, for `pick`. They are worked out only as far as needed."""

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from ...market.classes.symmetries import cycles
 from ...market.fairness.faults import what_is_compared
-from ...market.fairness.ledgers import Violation
+from ...market.fairness.notions.notion import pair_compared
+from ...market.fairness.violations import FalsePredicate, Repeat, Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
 from ...market.model.renaming import Renaming
@@ -96,11 +97,13 @@ class Words:
         return ", ".join(self.pair(pair) + (f" ({count} times)" if count > 1 else "") for pair, count in times.items())
 
     def violation(self, violation: Violation) -> str:
-        if len(violation) == 2:
-            return f"{self.pair(cast(Pair, violation))} is made twice"
+        if isinstance(violation, Repeat):
+            return f"{self.pair(violation.pair)} is made twice"
+        if isinstance(violation, FalsePredicate):
+            return "the predicate does not hold"
         if not self.played.rules.is_efk:
             return printable(f"{what_is_compared(self.played, violation)} passes its allowance")
-        side, i, j = cast(tuple[int, int, int], violation)
+        side, i, j = pair_compared(violation)
         return f"{self.agent(side, i)} envies {self.agent(side, j)}"
 
     def case(self, level: int, place: int, case: Case) -> CaseText:

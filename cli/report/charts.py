@@ -39,7 +39,7 @@ def envy_chart(part: SubFigure, subject: Subject) -> None:
             axes.plot(
                 [times[t] for t in unfair], [envy[t] for t in unfair], "X", color=RED, markersize=8, label="unfair"
             )
-        axes.set_title(short(subject.pair_text(*pair), 42))
+        axes.set_title(short(subject.pair_text(pair), 42))
         axes.set_xlabel("step" if unit == 1 else "step (the greatest value is 1)")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     part.axes[0].set_ylabel("value")

@@ -3,7 +3,8 @@
 from collections import Counter
 
 from ...market.fairness.faults import in_names
-from ...market.fairness.ledgers import Violation
+from ...market.fairness.notions.notion import Comparison
+from ...market.fairness.violations import Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
 from ...market.model.values import in_full
@@ -25,7 +26,7 @@ def _name(name: str) -> str:
 
 
 def _complaint(played: PlayedMarket, case: Case, violation: Violation, step: Step) -> tuple[str, str]:
-    if step not in case.gaps:
+    if not isinstance(violation, Comparison):
         return "a repeat", ""
     (_, agent, rival, least), gap = in_names(played, violation), case.gaps[step]
     who = f"{_name(agent)} lacks its share" if rival is None else f"{_name(agent)} envies {_name(rival)}"

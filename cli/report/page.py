@@ -4,10 +4,10 @@ from base64 import b64encode
 from dataclasses import replace
 from importlib.resources import files
 from math import hypot
-from typing import cast
 
 from jinja2 import Environment, StrictUndefined
 
+from ...market.fairness.notions.notion import pair_compared
 from ...market.model.market import tables_of
 from ...market.model.profile import Step
 from ...market.model.rota import schedule_html
@@ -63,11 +63,11 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
     for comparison, gap in moment.items():
         if gap.envy <= 0:
             continue
-        title = f"{subject.pair_text(*comparison)}: envy {gap.envy}, allowance {gap.allowance}"
+        title = f"{subject.pair_text(comparison)}: envy {gap.envy}, allowance {gap.allowance}"
         if gap.unfair:
             faults.append(title)
-        if None not in comparison[:3]:
-            side, i, j = cast(tuple[int, ...], comparison[:3])
+        if comparison.rival is not None:
+            side, i, j = pair_compared(comparison)
             (x1, y), (x2, _) = spots[side][i], spots[side][j]
             rise = (2 * side - 1) * (14 + 15 * abs(i - j) + 12 * (i > j))
             # Start and end on the rims of the dots.

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypedDict, cast
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.faults import CRASHES, first_fault, in_names
 from ...market.fairness.notions import notion_of
+from ...market.fairness.notions.notion import Comparison
 from ...market.model.market import Market, assemble, describe, uniform_market, with_side_words
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Side, Step
@@ -115,7 +116,7 @@ class Subject:
         assert self.played
         return printable(step_text(named(self.played, [step])[0]))
 
-    def pair_text(self, *comparison: int | None) -> str:
+    def pair_text(self, comparison: Comparison) -> str:
         assert self.played
         side, agent, rival, least = in_names(self.played, comparison)
         counted_from = "" if least is None else f", counting from {least}"

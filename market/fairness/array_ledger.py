@@ -1,6 +1,6 @@
 """The ledger for a large market, with a numpy row for each bundle. It is exact, for values that are whole."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from copy import copy
 from typing import Self
 
@@ -10,7 +10,8 @@ from ..model.arrays import arrays_of
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile, Step
 from ..support.deadline import check_limits
-from .ledgers import Violation
+from .notions.notion import Comparison, pair_compared
+from .violations import Repeat, Violation
 
 
 class ArrayLedger:
@@ -21,7 +22,7 @@ class ArrayLedger:
     def __init__(self, played: PlayedMarket) -> None:
         self._worth = [np.zeros((n, n), dtype=np.int64) for n in played.size]
         self._best = [np.zeros((played.requirement.up_to, n, n), dtype=np.int64) for n in played.size]
-        self._no_repeats, self._made, self._repeated = played.rules.no_repeats, set[Pair](), list[Pair]()
+        self._no_repeats, self._made, self._repeated = played.rules.no_repeats, set[Pair](), list[Repeat]()
         self._has_history = bool(played.history)
         for profile, step in played.history:
             self.add(profile, step)
@@ -38,7 +39,7 @@ class ArrayLedger:
                 kept = level[agents]
                 gains, level[agents] = np.minimum(kept, gains), np.maximum(kept, gains)
         if self._no_repeats:
-            self._repeated = [pair for pair in step if pair in self._made]
+            self._repeated = [Repeat(pair) for pair in step if pair in self._made]
             self._made.update(step)
 
     @staticmethod
@@ -51,10 +52,12 @@ class ArrayLedger:
         twin._made = self._made.copy()
         return twin
 
-    def envy(self, side: int, i: int, j: int) -> int:
+    def envy(self, comparison: Comparison) -> int:
+        side, i, j = pair_compared(comparison)
         return int(self._worth[side][j, i] - self._worth[side][i, i])
 
-    def allowance(self, side: int, i: int, j: int) -> int:
+    def allowance(self, comparison: Comparison) -> int:
+        side, i, j = pair_compared(comparison)
         return int(self._best[side][:, j, i].sum())
 
     def violations(self, last: Step) -> list[Violation]:
@@ -65,11 +68,13 @@ class ArrayLedger:
             unfair = worth[agents] - sum(best[:, agents]) > worth.diagonal()
             if np.count_nonzero(unfair):
                 envied = np.atleast_1d(np.arange(len(worth))[agents]).tolist()
-                found += [(side, i, envied[row]) for row, i in np.argwhere(np.atleast_2d(unfair)).tolist()]
+                found += [Comparison(side, i, envied[row]) for row, i in np.argwhere(np.atleast_2d(unfair)).tolist()]
         return [*self._repeated, *sorted(found)]
 
-    def risen(self, earlier: Self, since: Iterable[Step]) -> list[tuple[int, int, int]]:
+    def risen(self, earlier: Self, since: Sequence[Step]) -> list[Comparison]:
         added = [now - before for now, before in zip(self._worth, earlier._worth)]
         return [
-            (side, i, j) for side, gain in enumerate(added) for i, j in np.argwhere((gain > gain.diagonal()).T).tolist()
+            Comparison(side, i, j)
+            for side, gain in enumerate(added)
+            for i, j in np.argwhere((gain > gain.diagonal()).T).tolist()
         ]

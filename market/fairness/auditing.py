@@ -121,7 +121,7 @@ def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> 
     if played.kind != "static":
         return replace(result, about_the_loop=f"{repeated}: no answer, since the market's values end.")
     for each in auditor.ledger.risen(before, steps[cut:]):
-        rise = in_values(played, each[0] or 0, auditor.ledger.envy(*each) - before.envy(*each))
+        rise = in_values(played, each, auditor.ledger.envy(each) - before.envy(each))
         why = f"each pass raises {what_is_compared(played, each)} by {rise}, and its allowance is bounded"
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair in the end, since {why}.")
     for number in range(2, passes_to_audit(before, played.rules, len(steps) - cut) + 1):

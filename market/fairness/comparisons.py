@@ -1,8 +1,7 @@
-"""All the comparisons of a market, numbered, and what a match does to them."""
+"""All the comparisons of a market under one requirement, numbered, and what a match does to them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import cast
 
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile
@@ -23,9 +22,9 @@ class Comparisons:
         for side in judged_sides(played.rules):
             for i in range(n := played.size[side]):
                 check_limits()
-                values = cast(set[int], set(chain(*(profile.sides[side][i] for profile in profiles))))
+                values = set(map(int, chain(*(profile.sides[side][i] for profile in profiles))))
                 self.all += self.notion.comparisons(side, i, n, values)
-        self.numbers: dict[object, int] = {comparison: number for number, comparison in enumerate(self.all)}
+        self.numbers = {comparison: number for number, comparison in enumerate(self.all)}
         self.touching: list[list[list[int]]] = [[[] for _ in range(n)] for n in played.size]  # by side and holder
         extremes = [int(extreme(chain(*(profile.values for profile in profiles)))) for extreme in (min, max)]
         for number, comparison in enumerate(self.all):
@@ -41,24 +40,26 @@ class Comparisons:
 
     def holders(self, comparison: Comparison) -> Sequence[int]:
         """The agents whose matches count in it."""
-        side, agent, rival, _ = comparison
-        return range(self.played.size[side]) if rival is None else (agent, rival)
+        agent, rival = comparison.agent, comparison.rival
+        return range(self.played.size[comparison.side]) if rival is None else (agent, rival)
 
     def effect(self, comparison: Comparison, holder: int, value: int) -> Effect:
         return self.notion.effect(comparison, self.played.size[comparison.side], holder, value)
 
     def options(self, comparison: Comparison, holder: int, profile: Profile) -> list[Effect]:
         """The effect of each partner that the holder could get."""
-        values = profile.sides[comparison.side][comparison.agent]
+        values = profile.sides[comparison.side][self.notion.valuer(comparison.agent, holder)]
         return [self.effect(comparison, holder, int(value)) for value in values]
 
     def effects(self, profile: Profile, pair: Pair) -> Iterator[tuple[int, int, int | None]]:
         """The number, rise and relief of each comparison that a match changes."""
+        by_holder = self.notion.values_by_holder
         for side, values in enumerate(profile.sides):
             holder, partner, agents = pair[side], pair[1 - side], len(values)
             for number in self.touching[side][holder]:
                 comparison = self.all[number]
-                rise, relief = self.notion.effect(comparison, agents, holder, int(values[comparison.agent][partner]))
+                value = values[holder if by_holder else comparison.agent][partner]
+                rise, relief = self.notion.effect(comparison, agents, holder, int(value))
                 if rise or relief is not None:
                     yield number, rise, relief
 

@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import asdict, dataclass
 from itertools import takewhile
-from typing import Literal, NamedTuple, cast
+from typing import Literal, NamedTuple
 
 from ..model.market import profile_index
 from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.values import Value, to_json, unscaled
 from ..support.result import Document
-from .ledgers import Ledger, Violation, is_efk_on_goods, ledger_for
-from .notions import notion_of
+from .ledgers import RunningLedger, is_efk_on_goods, ledger_for
+from .notions import notions_of
+from .notions.notion import Comparison, Notion
+from .violations import FalsePredicate, Repeat, Violation
 
 Rule = Literal[
     "envy",
@@ -94,14 +96,14 @@ class Auditor:
         return f"{self.played.names[0][pair[0]]} with {self.played.names[1][pair[1]]}"
 
     def _fault(self, violation: Violation) -> Fault:
-        if not violation:
+        if isinstance(violation, FalsePredicate):
             return Fault(self.steps, "predicate", "the predicate does not hold")
-        if len(violation) == 2:
-            return Fault(self.steps, "no-repeats", f"it is a repeat to match {self._pair(cast(Pair, violation))}")
-        played, notion = self.played, notion_of(self.played.rules)
+        if isinstance(violation, Repeat):
+            return Fault(self.steps, "no-repeats", f"it is a repeat to match {self._pair(violation.pair)}")
+        played, notion = self.played, _notion(self.played, violation)
         side, agent, rival, least = in_names(played, violation)
-        envy = in_values(played, side, self.ledger.envy(*violation))
-        allowance = in_values(played, side, self.ledger.allowance(*violation))
+        envy = in_values(played, violation, self.ledger.envy(violation))
+        allowance = in_values(played, violation, self.ledger.allowance(violation))
         message = f"{SIDES[side]} agent {agent} {notion.complaint(rival, least, envy, allowance)}"
         return Fault(self.steps, notion.rule, message, SIDES[side], agent, rival, envy, allowance)
 
@@ -119,27 +121,29 @@ class Named(NamedTuple):
     least: Value | None
 
 
-def in_names(played: PlayedMarket, comparison: Violation) -> Named:
-    side, agent, rival, least = (*comparison, None)[:4]
-    assert side is not None
-    assert agent is not None
+def in_names(played: PlayedMarket, comparison: Comparison) -> Named:
+    side, agent, rival, least, _ = comparison
     names = played.names[side]
     return Named(side, names[agent], None if rival is None else names[rival], least and unscaled(least, played.scale))
 
 
-def in_values(played: PlayedMarket, side: int, amount: Value) -> Value:
+def in_values(played: PlayedMarket, comparison: Comparison, amount: Value) -> Value:
     """An envy or allowance of a ledger."""
-    return unscaled(int(amount), notion_of(played.rules).unit(played.scale, played.size[side]))
+    return unscaled(int(amount), _notion(played, comparison).unit(played.scale, played.size[comparison.side]))
 
 
-def what_is_compared(played: PlayedMarket, comparison: Violation) -> str:
-    return notion_of(played.rules).subject(*in_names(played, comparison))
+def what_is_compared(played: PlayedMarket, comparison: Comparison) -> str:
+    return _notion(played, comparison).subject(*in_names(played, comparison))
 
 
-def quick_ledger(played: PlayedMarket) -> Ledger:
+def _notion(played: PlayedMarket, comparison: Comparison) -> Notion:
+    return notions_of(played.rules)[comparison.requirement]
+
+
+def quick_ledger(played: PlayedMarket) -> RunningLedger:
     """For the audit, which unlike the checker may use numpy."""
-    if not is_efk_on_goods(played.rules) or max(played.size) < _LARGE:
+    if max(played.size) < _LARGE or not is_efk_on_goods(played.rules):
         return ledger_for(played)
     from .array_ledger import ArrayLedger
 
-    return cast(Ledger, ArrayLedger(played))
+    return ArrayLedger(played)

@@ -2,48 +2,54 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 from math import gcd
 from operator import sub
 from typing import Protocol, Self, cast
 
 from ..model.market import assemble
-from ..model.played import PlayedMarket
+from ..model.played import PlayedMarket, blocks_of
 from ..model.profile import Pair, Profile, Step, seen_from
 from ..model.renaming import Renaming
-from ..model.rules import Rules, has_predicate, period, sole_requirement
+from ..model.rules import Rules, has_predicate, period
 from ..model.values import Value, unscaled
 from ..support.deadline import check_limits
 from ..support.errors import InputError, shown
 from .comparisons import Comparisons
 from .cumulative import CumulativeMatching, cumulative_matching
+from .notions.notion import Comparison, pair_compared
+from .violations import FalsePredicate, Repeat, Violation
 
-Violation = tuple[int | None, ...]  # the fields of a `Comparison`, a repeated pair, or nothing for a predicate's no
 
-
-class Ledger(Protocol):
-    """The definition one step at a time. `add` takes the whole values of the market as played."""
+class RunningLedger(Protocol):
+    """What the audit of one schedule needs. `add` takes the whole values of the market as played."""
 
     passes: int  # of a loop that raises no envy, after which no allowance falls any more
 
     def add(self, profile: Profile, step: Step) -> None: ...
     def copy(self) -> Self: ...
-    def after(self, profile: Profile, step: Step) -> Self: ...
-    def renamed(self, symmetry: Renaming) -> Self: ...
-    def envy(self, *comparison: int | None) -> Value: ...
-    def allowance(self, *comparison: int | None) -> Value: ...
+    def envy(self, comparison: Comparison) -> Value: ...
+    def allowance(self, comparison: Comparison) -> Value: ...
 
     def violations(self, last: Step) -> Sequence[Violation]:
         """After that step. It may assume that the earlier new steps had none."""
 
-    def risen(self, earlier: Self, since: Iterable[Step]) -> Sequence[Violation]:
+    def risen(self, earlier: Self, since: Sequence[Step]) -> Sequence[Comparison]:
         """The comparisons whose envy is higher than before some steps."""
+
+
+class Ledger(RunningLedger, Protocol):
+    """What a search through many schedules needs besides."""
+
+    def after(self, profile: Profile, step: Step) -> Self: ...
+    def renamed(self, symmetry: Renaming) -> Self: ...
 
     def key(self) -> object:
         """All that decides which futures are fair."""
 
 
 class ComparisonLedger:
-    """Any notion, from any state. `envies` and `reliefs` go by the number of the comparison."""
+    """One requirement with any notion, from any state. `envies` and `reliefs` go by the number of the comparison."""
 
     passes = 2  # in the first, an allowance may still fall
 
@@ -53,7 +59,7 @@ class ComparisonLedger:
         self.reliefs = [self.comparisons.no_reliefs] * len(self.envies)
         self.unfair: set[int] = set()
         self.made: set[Pair] = set()  # kept only if pairs must not repeat
-        self.repeated: list[Pair] = []  # by the last step
+        self.repeated: list[Repeat] = []  # by the last step
         self.every, self.phase = played.requirement.every, 0
         for profile, step in played.history:
             self.add(profile, step)
@@ -69,7 +75,7 @@ class ComparisonLedger:
                     reliefs[number] = self.comparisons.with_relief(reliefs[number], relief)
                 (self.unfair.add if envies[number] > sum(reliefs[number]) else self.unfair.discard)(number)
         if self.no_repeats:
-            self.repeated = [pair for pair in step if pair in self.made]
+            self.repeated = [Repeat(pair) for pair in step if pair in self.made]
             self.made.update(step)
 
     def copy(self) -> Self:
@@ -85,25 +91,25 @@ class ComparisonLedger:
 
     def renamed(self, symmetry: Renaming) -> Self:
         twin, numbers = self.copy(), []
-        for side, agent, rival, least in self.comparisons.all:
+        for side, agent, rival, least, _ in self.comparisons.all:
             other = None if rival is None else symmetry.agent(side, rival)[1]
-            numbers.append(self.comparisons.numbers[*symmetry.agent(side, agent), other, least])
+            numbers.append(self.comparisons.numbers[Comparison(*symmetry.agent(side, agent), other, least)])
         for old, new in enumerate(numbers):
             twin.envies[new], twin.reliefs[new] = self.envies[old], self.reliefs[old]
         twin.unfair, twin.made = {numbers[old] for old in self.unfair}, set(symmetry.step(tuple(self.made)))
         return twin
 
-    def envy(self, *comparison: int | None) -> int:
+    def envy(self, comparison: Comparison) -> int:
         return self.envies[self.comparisons.numbers[comparison]]
 
-    def allowance(self, *comparison: int | None) -> int:
+    def allowance(self, comparison: Comparison) -> int:
         reliefs = self.reliefs[self.comparisons.numbers[comparison]]
         return 0 if reliefs == self.comparisons.no_reliefs else sum(reliefs)
 
-    def violations(self, last: Step) -> list[tuple[int | None, ...]]:
+    def violations(self, last: Step) -> list[Violation]:
         return [*self.repeated, *(self.comparisons.all[n] for n in sorted(() if self.phase else self.unfair))]
 
-    def risen(self, earlier: Self, since: Iterable[Step]) -> list[tuple[int | None, ...]]:
+    def risen(self, earlier: Self, since: Sequence[Step]) -> list[Comparison]:
         return [each for each, now, before in zip(self.comparisons.all, self.envies, earlier.envies) if now > before]
 
     def key(self) -> object:
@@ -120,14 +126,14 @@ class EfkLedger:
     passes = 1
 
     def __init__(self, played: PlayedMarket) -> None:
-        self.up_to = played.requirement.up_to
+        self.up_to, self.sides = played.requirement.up_to, played.requirement.sides
         self.worth: list[list[list[Value]]] = [[[0] * n] * n for n in played.size]
         self.best: list[list[list[tuple[Value, ...]]]] = [[[()] * n] * n for n in played.size]
 
     def add(self, profile: Profile, step: Step) -> None:
         # Rows are replaced and never changed, so that copies can share them.
-        for side, values in enumerate(profile.sides):
-            worth, best = self.worth[side], self.best[side]
+        for side in self.sides:
+            values, worth, best = profile.sides[side], self.worth[side], self.best[side]
             for j, partner in seen_from(side, step):
                 check_limits()
                 gains = [row[partner] for row in values]
@@ -141,7 +147,7 @@ class EfkLedger:
 
     def copy(self) -> "EfkLedger":
         twin = EfkLedger.__new__(EfkLedger)
-        twin.up_to = self.up_to
+        twin.up_to, twin.sides = self.up_to, self.sides
         twin.worth, twin.best = [side.copy() for side in self.worth], [side.copy() for side in self.best]
         return twin
 
@@ -158,32 +164,34 @@ class EfkLedger:
             twin.best[side] = [[best[j][i] for i in order] for j in order]
         return twin
 
-    def envy(self, side: int, i: int, j: int) -> Value:
+    def envy(self, comparison: Comparison) -> Value:
         """v_i(X_j) - v_i(X_i)."""
+        side, i, j = pair_compared(comparison)
         return self.worth[side][j][i] - self.worth[side][i][i]
 
-    def allowance(self, side: int, i: int, j: int) -> Value:
+    def allowance(self, comparison: Comparison) -> Value:
         """What i may remove from X_j."""
+        side, i, j = pair_compared(comparison)
         return sum(self.best[side][j][i])
 
-    def violations(self, last: Step) -> list[tuple[int, int, int]]:
-        """The (side, i, j) that are unfair, if all was fair before `last`: only a grown bundle can be."""
+    def violations(self, last: Step) -> list[Comparison]:
+        """If all was fair before `last`, only a bundle that has grown can be envied too much."""
         found = []
         for side, (worth, best) in enumerate(zip(self.worth, self.best)):
             own = [row[i] for i, row in enumerate(worth)]
             for j, _ in seen_from(side, last):
                 found += [
-                    (side, i, j)
+                    Comparison(side, i, j)
                     for i, (theirs, mine) in enumerate(zip(worth[j], own))
                     if theirs > mine and theirs - sum(best[j][i]) > mine
                 ]
         return sorted(found)
 
-    def risen(self, earlier: "EfkLedger", since: Iterable[Step]) -> list[tuple[int, int, int]]:
-        """The (side, i, j) whose envy is higher than before some steps: only a grown bundle's can be."""
+    def risen(self, earlier: "EfkLedger", since: Sequence[Step]) -> list[Comparison]:
+        """Only the envy for a bundle that has grown can have risen."""
         grown = {(side, pair[side]) for step in since for pair in step for side in (0, 1)}
-        pairs = ((side, i, j) for side, j in grown for i in range(len(self.worth[side])))
-        return sorted(pair for pair in pairs if self.envy(*pair) > earlier.envy(*pair))
+        pairs = (Comparison(side, i, j) for side, j in grown for i in range(len(self.worth[side])))
+        return sorted(pair for pair in pairs if self.envy(pair) > earlier.envy(pair))
 
     def key(self) -> object:
         """All that decides which futures are fair: for each bundle, the others' envy and their best matches in it."""
@@ -194,6 +202,50 @@ class EfkLedger:
             for j, tops in enumerate(best):
                 parts.append((list(map(sub, worth[j], own)), tops[:j] + tops[j + 1 :]) if any(tops) else unvalued)
         return parts
+
+
+class JointLedger:
+    """Several requirements: a ledger for each block. A comparison says by its `requirement` which block it is in."""
+
+    def __init__(self, blocks: Iterable[Ledger]) -> None:
+        self.blocks = list(blocks)
+        self.passes = max(block.passes for block in self.blocks)
+
+    def add(self, profile: Profile, step: Step) -> None:
+        for block in self.blocks:
+            block.add(profile, step)
+
+    def copy(self) -> "JointLedger":
+        return JointLedger(block.copy() for block in self.blocks)
+
+    def after(self, profile: Profile, step: Step) -> "JointLedger":
+        return JointLedger(block.after(profile, step) for block in self.blocks)
+
+    def renamed(self, symmetry: Renaming) -> "JointLedger":
+        return JointLedger(block.renamed(symmetry) for block in self.blocks)
+
+    def envy(self, comparison: Comparison) -> Value:
+        return self.blocks[comparison.requirement].envy(comparison._replace(requirement=0))
+
+    def allowance(self, comparison: Comparison) -> Value:
+        return self.blocks[comparison.requirement].allowance(comparison._replace(requirement=0))
+
+    def violations(self, last: Step) -> list[Violation]:
+        return [
+            each._replace(requirement=number) if isinstance(each, Comparison) else each
+            for number, block in enumerate(self.blocks)
+            for each in block.violations(last)
+        ]
+
+    def risen(self, earlier: "JointLedger", since: Sequence[Step]) -> list[Comparison]:
+        return [
+            each._replace(requirement=number)
+            for number, (block, before) in enumerate(zip(self.blocks, earlier.blocks))
+            for each in block.risen(before, since)
+        ]
+
+    def key(self) -> object:
+        return [block.key() for block in self.blocks]
 
 
 def predicate_holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Sequence[Step]) -> bool:
@@ -222,10 +274,10 @@ class PredicateLedger(ComparisonLedger):
         super().add(profile, step)
         self.profiles, self.steps = (*self.profiles, _exact(self.played, profile)), (*self.steps, step)
 
-    def violations(self, last: Step) -> list[tuple[int | None, ...]]:
+    def violations(self, last: Step) -> list[Violation]:
         if (repeated := super().violations(last)) or self.phase:
             return repeated
-        return [] if predicate_holds(self.played, self.profiles, self.steps) else [()]
+        return [] if predicate_holds(self.played, self.profiles, self.steps) else [FalsePredicate()]
 
     def key(self) -> object:
         return self.profiles, self.steps
@@ -233,20 +285,18 @@ class PredicateLedger(ComparisonLedger):
 
 def is_efk_on_goods(rules: Rules) -> bool:
     """Unlike `Rules.is_efk`, whatever the history and the rule on repeats."""
-    return (
-        sole_requirement(rules).fairness == "ef"
-        and not rules.signed
-        and sole_requirement(rules).every == 1
-        and sole_requirement(rules).factor == 1
-    )
+    return replace(rules, after=(), no_repeats=False).is_efk
 
 
-def passes_to_audit(ledger: Ledger, rules: Rules, loop: int) -> int:
+def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
     """If so many passes of a loop are fair, and it raises no envy, all are. Checkpoints must recur within it."""
     return ledger.passes * period(rules) // gcd(period(rules), loop)
 
 
 def ledger_for(played: PlayedMarket) -> Ledger:
     """With the history, if there is one."""
-    kind = EfkLedger if played.rules.is_efk else PredicateLedger if has_predicate(played.rules) else ComparisonLedger
-    return cast(Ledger, kind(played))
+    if len(blocks := blocks_of(played)) > 1:
+        return JointLedger(map(ledger_for, blocks))
+    if played.rules.is_efk:
+        return EfkLedger(played)
+    return PredicateLedger(played) if has_predicate(played.rules) else ComparisonLedger(played)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..support.deadline import check_limits
 from ..support.errors import InputError, counted
@@ -11,7 +11,7 @@ from .market import Market, assemble, profile_index
 from .matchings import Options
 from .profile import Pair, Profile, Step
 from .requirements import Requirement
-from .rules import Rules, judged_sides, sole_requirement
+from .rules import Rules, judged_sides, sole_requirement, with_requirements
 from .steps import indexed, with_dummies
 from .values import common_denominator
 
@@ -64,6 +64,19 @@ def as_played(market: Market, rules: Rules) -> PlayedMarket:
     if steps and market.kind == "steps":
         profiles, exact = profiles[len(steps) :], assemble(exact.profiles[len(steps) :], "steps", exact.names)
     return PlayedMarket(exact.names, profiles, market.kind, rules, scale, market, exact, history)
+
+
+def blocks_of(played: PlayedMarket) -> list[PlayedMarket]:
+    """The same market under each of its requirements alone. A step is fair if it is fair in every block.
+
+    Every form of a state is made for one block, and several are then joined. Only the first minds repeated pairs.
+    """
+    if len((rules := played.rules).requirements) == 1:
+        return [played]
+    return [
+        as_played(played.given, with_requirements(replace(rules, no_repeats=rules.no_repeats and not number), each))
+        for number, each in enumerate(rules.requirements)
+    ]
 
 
 def _as_judged(profile: Profile, rules: Rules) -> Profile:

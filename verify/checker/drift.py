@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...market.fairness.comparisons import Comparisons
+from ...market.fairness.notions.notion import Comparison
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
@@ -71,10 +72,12 @@ def named_comparison(comparisons: Comparisons, term: Sequence[object]) -> tuple[
     check_limits()
     played, (side_name, agent, rival, written_weight, *counted) = comparisons.played, term
     side, weight = SIDES.index(side_name), exact(written_weight)
-    places = (None if name is None else played.names[side].index(name) for name in (agent, rival))
-    least = [exact(each) * played.scale for each in counted]
-    key = (side, *places, *least) if least else (side, *places, None)
-    require(weight >= 0 and key in comparisons.numbers, "a weight is negative, or is on nothing that is compared")
+    names, least = played.names[side], exact(counted[0]) * played.scale if counted else None
+    key = Comparison(
+        side, names.index(agent), None if rival is None else names.index(rival), None if least is None else int(least)
+    )
+    is_compared = key in comparisons.numbers and key.least == least and len(counted) <= 1
+    require(weight >= 0 and is_compared, "a weight is negative, or is on nothing that is compared")
     return comparisons.numbers[key], weight
 
 

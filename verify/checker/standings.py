@@ -3,26 +3,31 @@
 Sums, maxima and minima keep the order of what goes into them, so lower amounts before a step give lower ones after it.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence, Set
 from fractions import Fraction
-from itertools import accumulate, pairwise, product
+from itertools import accumulate, chain, pairwise, product
 from operator import sub
-from typing import Protocol, cast
 
-from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, Ledger
-from ...market.model.played import PlayedMarket
+from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, JointLedger, Ledger
+from ...market.fairness.notions.notion import Comparison
+from ...market.model.played import PlayedMarket, blocks_of
 from ...market.model.profile import Pair, rivals
 from ...market.model.values import Value, simplest
 
+Rows = Sequence[Sequence[Value]]
 
-class Standings(Protocol):
-    """Lowering any amount makes no future unfair."""
 
-    rows: int
+class Standings(ABC):
+    """The way from a ledger to its rows, and back."""
 
+    rows: int  # how many
+
+    @abstractmethod
     def of(self, ledger: Ledger) -> Iterable[Iterable[Value]]: ...
 
-    def ledger_at(self, rows: Sequence[Sequence[Value]]) -> Ledger | None:
+    @abstractmethod
+    def ledger_at(self, rows: Rows) -> Ledger | None:
         """None if the rows are not those of a state."""
 
 
@@ -43,24 +48,27 @@ def _pairs(played: PlayedMarket) -> list[Pair]:
     return list(product(range(played.size[0]), range(played.size[1])))
 
 
-class ComparisonStandings:
+class ComparisonStandings(Standings):
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.start = played, ComparisonLedger(played)
         self._lengths = list(map(len, self.of(self.start)))
         self.rows = len(self._lengths)
 
-    def of(self, ledger: ComparisonLedger) -> list[list[int]]:
+    def of(self, ledger: Ledger) -> list[list[int]]:
+        if not isinstance(ledger, ComparisonLedger):
+            raise TypeError(ledger)
         return as_rows(self.played, ledger.envies, ledger.reliefs, ledger.made, ledger.phase)
 
-    def ledger_at(self, rows: Sequence[Sequence[Value]]) -> ComparisonLedger | None:
+    def ledger_at(self, rows: Rows) -> ComparisonLedger | None:
         if list(map(len, rows)) != self._lengths or any(type(amount) is not int for row in rows for amount in row):
             return None
-        ledger, compared = self.start.copy(), cast(list[list[int]], rows[: len(self.start.envies)])
+        ledger, whole = self.start.copy(), [list(map(int, row)) for row in rows]
+        compared = whole[: len(ledger.envies)]
         ledger.envies = [row[0] for row in compared]
         ledger.reliefs = [tuple(-amount for amount in row[1:]) for row in compared]
         ledger.unfair = {number for number, row in enumerate(compared) if sum(row) > 0}
         if ledger.every > 1:
-            ledger.phase, negated = cast(list[int], rows[len(compared)])
+            ledger.phase, negated = whole[len(compared)]
             if not 0 <= ledger.phase == -negated < ledger.every:
                 return None
         if ledger.no_repeats:
@@ -68,20 +76,22 @@ class ComparisonStandings:
         return ledger
 
 
-class EfkStandings:
+class EfkStandings(Standings):
     """For each ordered pair and r = 0..K: the envy less the r best matches."""
 
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.rows = played, sum(n * (n - 1) for n in played.size)
 
-    def of(self, ledger: EfkLedger) -> Iterator[Iterable[Value]]:
+    def of(self, ledger: Ledger) -> Iterator[Iterable[Value]]:
+        if not isinstance(ledger, EfkLedger):
+            raise TypeError(ledger)
         up_to, scale = self.played.requirement.up_to, self.played.scale
         for side, i, j in rivals(self.played.size):
             best = (*ledger.best[side][j][i], *[0] * up_to)[:up_to]
-            levels = accumulate(best, sub, initial=ledger.envy(side, i, j))
+            levels = accumulate(best, sub, initial=ledger.envy(Comparison(side, i, j)))
             yield levels if scale == 1 else (Fraction(level, scale) for level in levels)
 
-    def ledger_at(self, rows: Sequence[Sequence[Value]]) -> EfkLedger | None:
+    def ledger_at(self, rows: Rows) -> EfkLedger | None:
         played, ledger = self.played, EfkLedger(self.played)
         ledger.worth = [[row.copy() for row in side] for side in ledger.worth]
         ledger.best = [[row.copy() for row in side] for side in ledger.best]
@@ -99,5 +109,25 @@ class EfkStandings:
         return ledger
 
 
+class JointStandings(Standings):
+    """Several requirements: the rows of one block after those of another."""
+
+    def __init__(self, blocks: Iterable[Standings]) -> None:
+        self.blocks = list(blocks)
+        self._ends = [0, *accumulate(block.rows for block in self.blocks)]
+        self.rows = self._ends[-1]
+
+    def of(self, ledger: Ledger) -> Iterator[Iterable[Value]]:
+        if not isinstance(ledger, JointLedger):
+            raise TypeError(ledger)
+        return chain.from_iterable(block.of(part) for block, part in zip(self.blocks, ledger.blocks))
+
+    def ledger_at(self, rows: Rows) -> JointLedger | None:
+        parts = [block.ledger_at(rows[first:end]) for block, (first, end) in zip(self.blocks, pairwise(self._ends))]
+        return None if None in parts else JointLedger(filter(None, parts))
+
+
 def standings_for(played: PlayedMarket) -> Standings:
-    return cast(Standings, EfkStandings(played) if played.rules.is_efk else ComparisonStandings(played))
+    if len(blocks := blocks_of(played)) > 1:
+        return JointStandings(map(standings_for, blocks))
+    return EfkStandings(played) if played.rules.is_efk else ComparisonStandings(played)

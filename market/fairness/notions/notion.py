@@ -2,11 +2,11 @@
 
 In a comparison, every match adds an amount to an agent's envy, and may offer a relief. The allowance is the sum of
 the K greatest reliefs or, in some notions, the least one. Fair means that no envy is above its allowance.
-The audit, the checker and all engines work from the comparisons, and the tests hold those against the definition.
+The audit, the checker and all engines work from the comparisons. The checker also asks the definition itself.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ...model.profile import SIDES
@@ -14,7 +14,7 @@ from ...model.requirements import Requirement
 from ...model.values import Value, exact
 from ...support.errors import InputError
 
-Bundles = Sequence[Sequence[Value]]  # `[j]` holds one agent's value for each match of agent j, on its own side
+Bundles = Sequence[Sequence[Value]]  # `[j]` holds the value of each match of agent j, as the notion sees it
 Effect = tuple[int, int | None]  # what a match adds to the envy, and its relief if it has one
 
 
@@ -23,11 +23,13 @@ class Comparison(NamedTuple):
     agent: int
     rival: int | None = None  # None stands for the whole side
     least: int | None = None  # if set, matches worth this much or more are counted, and not added up
+    requirement: int = 0  # its place among those of the rules
 
 
 class Notion(ABC):
     follows_from_efk = False  # with no negative values
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
+    values_by_holder = False  # a match then counts as its holder values it, and not as the agent who compares does
     rule: Literal["envy", "proportionality"] = "envy"  # of a fault
 
     def __init__(self, requirement: Requirement, signed: bool) -> None:
@@ -50,13 +52,21 @@ class Notion(ABC):
         """For algorithms: the most envy that is fair, where the notion has such an amount."""
         raise InputError(f"{self.name} has no allowance for the envy of a pair; use state.is_fair")
 
+    def valuer(self, agent: int, holder: int) -> int:
+        """By whose values an agent judges the holder's matches."""
+        return holder if self.values_by_holder else agent
+
+    def as_seen_by(self, i: int, agents: int, valued_by: Callable[[int], Bundles]) -> Bundles:
+        """The bundles on which agent i is judged, given the bundles in the values of any one agent."""
+        return [valued_by(j)[j] for j in range(agents)] if self.values_by_holder else valued_by(i)
+
     def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
         """Those of an agent who has these values, among so many on its side."""
-        return (Comparison(side, i, j) for j in range(agents) if j != i and any(values))
+        return (Comparison(side, i, j) for j in range(agents) if j != i and (self.values_by_holder or any(values)))
 
     @abstractmethod
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
-        """Of a match that goes to the comparison's agent or to a rival, and that has this value to the agent."""
+        """Of a match of this value that goes to the holder, who is the comparison's agent or a rival."""
 
     def unit(self, scale: int, agents: int) -> int:
         """What 1 in the user's terms is in the amounts of `effect`, if values were multiplied by the scale."""
@@ -91,3 +101,9 @@ class Notion(ABC):
 
 def other_bundles(i: int, bundles: Bundles) -> list[Sequence[Value]]:
     return [bundle for j, bundle in enumerate(bundles) if j != i]
+
+
+def pair_compared(comparison: Comparison) -> tuple[int, int, int]:
+    """The side, the agent and the rival, under a notion that compares two agents."""
+    assert comparison.rival is not None
+    return comparison.side, comparison.agent, comparison.rival

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from ....market.model.market import profile_index
-from ....market.model.played import PlayedMarket
+from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step
 from ....market.support.deadline import Deadline
 from ..untrusted import Untrusted, bounded_cnf, field, require
@@ -30,8 +30,9 @@ class ScheduleFormula:
     def __init__(self, played: PlayedMarket, deadline: Deadline, cnf: Cnf | None = None) -> None:
         self.played, self.rules, self.deadline, self.cnf = played, played.rules, deadline, cnf or Cnf()
         self.match: list[list[list[int]]] = []
-        clauses_for = efk_clauses if played.rules.is_efk else comparison_clauses
-        self.fairness: Sequence[Clauses] = clauses_for(played, self.cnf, self.match)
+        self.fairness: list[Clauses] = []
+        for block in blocks_of(played):
+            self.fairness += (efk_clauses if block.rules.is_efk else comparison_clauses)(block, self.cnf, self.match)
 
     def extend(self) -> None:
         """Add one step. Clauses are only ever added, so a solver can go on from where it was."""

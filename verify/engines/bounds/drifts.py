@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.faults import in_names
-from ....market.fairness.ledgers import Violation
+from ....market.fairness.notions.notion import Comparison
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES, Side
 from ....market.model.values import to_json
@@ -92,7 +92,7 @@ def find_drift(played: PlayedMarket, deadline: Deadline) -> Drift | None:
     raise LimitReached("the weights of a drift have too many digits")
 
 
-def _term(played: PlayedMarket, comparison: Violation, weight: int) -> Weight | CountWeight:
+def _term(played: PlayedMarket, comparison: Comparison, weight: int) -> Weight | CountWeight:
     side, agent, rival, least = in_names(played, comparison)
     term = Weight(SIDES[side], agent, rival, weight)
     return term if least is None else CountWeight(*term, to_json(least))

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from math import prod
-from typing import cast
 
 from ....market.model.market import Market
-from ....market.model.played import PlayedMarket, as_played
-from ....market.model.rules import Rules, has_predicate, sole_requirement
+from ....market.model.played import PlayedMarket, as_played, blocks_of
+from ....market.model.rules import Rules, has_predicate, period
 from ....market.support.deadline import Deadline
 from .checkpoint_states import CheckpointPacking
 from .comparison_states import ComparisonPacking
 from .efk_states import EfkPacking
+from .joint_states import JointPacking
 from .predicate_states import PredicatePacking
 from .states import Move, Packed, Packing
 
@@ -21,12 +21,13 @@ LISTED = 5040  # more allowed steps than this are never listed
 
 def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
     rules = layers[0].rules
+    if len(rules.requirements) > 1:
+        return JointPacking([packing_for(block) for block in zip(*map(blocks_of, layers))])
     if has_predicate(rules):
-        return cast(Packing, PredicatePacking(layers))
-    kind = (
-        EfkPacking if rules.is_efk else ComparisonPacking if sole_requirement(rules).every == 1 else CheckpointPacking
-    )
-    return cast(Packing, kind(layers))
+        return PredicatePacking(layers)
+    if rules.is_efk:
+        return EfkPacking(layers)
+    return ComparisonPacking(layers) if period(rules) == 1 else CheckpointPacking(layers)
 
 
 class Arena:
@@ -36,7 +37,7 @@ class Arena:
         layers = [as_played(market, rules) for market in markets]
         self.played, self.packing = layers[0], packing_for(layers)
         self._listed: dict[int, list[Move] | None] = {}
-        self._cost_of_a_test = (0.15 + self.packing.bits / 9000) * (1 if rules.is_efk else 6)
+        self._cost_of_a_test = (0.15 + self.packing.bits / 9000) * self.packing.cost
 
     def cost_of_moves(self, profile: int) -> float:
         """In units of effort, as is the next."""

@@ -16,7 +16,7 @@ _TRIES = 8  # for each place in the beam
 def loop_by_beam(arena: Arena, question: Question, width: int, sharpness: float) -> list[Step] | None:
     moves, packing = arena.listed(0) or [], arena.packing
     rises = np.array(
-        [[amount / packing.top for amount in packing.amounts(packing.after(packing.start, move)[0])] for move in moves]
+        [[amount / packing.top for amount in packing.envies(packing.after(packing.start, move))] for move in moves]
     )
     prices = np.exp(sharpness * rises).T
     envies, made = np.zeros((1, len(prices))), np.zeros((1, len(moves)), dtype=bool)

@@ -7,7 +7,6 @@ pair that must not be made again. Only the envies have a bias.
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
 
 from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.played import PlayedMarket
@@ -15,18 +14,7 @@ from ....market.model.profile import Pair, Step
 from ....market.support.deadline import Deadline, check_limits
 from ....market.support.resident_memory import MEMORY
 from ...checker.standings import as_rows
-from .states import Fields, Packed
-
-
-class ComparisonMove(NamedTuple):
-    step: Step
-    rises: int
-    reliefs: tuple[int, ...]  # as in a state, as far as any field has one
-    pairs: int
-
-    @property
-    def effect(self) -> tuple[object, ...]:
-        return self[1:]
+from .states import Fields, Move, Packed
 
 
 class ComparisonPacking(Fields):
@@ -43,7 +31,8 @@ class ComparisonPacking(Fields):
         )
         self.start: Packed = (self.bias + self._pack(enumerate(ledger.envies)), *reliefs, self._bits(ledger.made))
         self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
-        self._all_guards = sum(self.guards << r * self.bits for r in range(len(self.start) - 1))
+        self.can_loop = not self.played.rules.no_repeats
+        self.hardness_guards = sum(self.guards << r * self.bits for r in range(len(self.start) - 1))
         self._match = lru_cache(max(MEMORY // 8 // self.state_bytes, 1))(self._single_match)
 
     def _pack(self, amounts: Iterable[tuple[int, int]]) -> int:
@@ -58,24 +47,23 @@ class ComparisonPacking(Fields):
     def _bits(self, pairs: Iterable[Pair]) -> int:
         return sum(1 << i * self.played.size[1] + k for i, k in pairs) if self.played.rules.no_repeats else 0
 
-    def _single_match(self, profile: int, pair: Pair) -> ComparisonMove:
+    def _single_match(self, profile: int, pair: Pair) -> Move:
         check_limits()
         effects = list(self.comparisons.effects(self.played.profiles[profile], pair))
         offered = self._pack((n, relief - self._no_relief) for n, _, relief in effects if relief is not None)
         rises = self._pack((number, rise) for number, rise, _ in effects)
-        return ComparisonMove((pair,), rises, (self._no_reliefs + offered,), self._bits([pair]))
+        return Move((pair,), rises, reliefs=(self._no_reliefs + offered,), pairs=self._bits([pair]))
 
-    def move(self, profile: int, step: Step) -> ComparisonMove:
+    def move(self, profile: int, step: Step) -> Move:
         if len(step) == 1:
             return self._match(profile, step[0])
         state = (0, *[self._no_reliefs] * (len(self.start) - 2), 0)
         for pair in step:
             state = self.after(state, self._match(profile, pair))
-        return ComparisonMove(
-            step, state[0], tuple(each for each in state[1:-1] if each != self._no_reliefs), state[-1]
-        )
+        reliefs = tuple(each for each in state[1:-1] if each != self._no_reliefs)
+        return Move(step, state[0], reliefs=reliefs, pairs=state[-1])
 
-    def after(self, state: Packed, move: ComparisonMove) -> Packed:
+    def after(self, state: Packed, move: Move) -> Packed:
         envies, *reliefs, made = state
         for offered in move.reliefs:
             if self.comparisons.keeps_least:
@@ -90,7 +78,7 @@ class ComparisonPacking(Fields):
         """The guard bits of the comparisons whose envy is above the allowance."""
         return ~(self.guards + self.bias + sum(state[1:-1]) - state[0]) & self.guards
 
-    def fair_among(self, state: Packed, moves: Iterable[ComparisonMove]) -> list[ComparisonMove]:
+    def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
         return [move for move in moves if not move.pairs & state[-1] and not self._unfair(self.after(state, move))]
 
     def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Step]:
@@ -123,19 +111,9 @@ class ComparisonPacking(Fields):
                         children.append((after, (*chosen, (i, k))))
             stack += sorted(children, key=lambda child: self.tension(child[0]), reverse=True)
 
-    def _hardness(self, state: Packed) -> int:
+    def hardness(self, state: Packed) -> int:
         """The envies and the negated reliefs in one integer, since an allowance may fall."""
         return state[0] + sum(self.bias - reliefs << r * self.bits for r, reliefs in enumerate(state[1:-1], 1))
-
-    def ceiling(self, state: Packed) -> int:
-        return self._hardness(state) | self._all_guards
-
-    def loop_start(self, ceilings: Sequence[int], state: Packed) -> int | None:
-        hardness, guards = self._hardness(state), self._all_guards
-        for depth, ceiling in enumerate(() if self.played.rules.no_repeats else ceilings):
-            if (ceiling - hardness) & guards == guards:
-                return depth
-        return None
 
     def forget(self, state: Packed, credit: int) -> Packed:
         return state[0] + self.above(self.bias - credit * self.ones, state[0]), *state[1:]

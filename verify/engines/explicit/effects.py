@@ -21,7 +21,7 @@ def effects_of(comparisons: Comparisons, values: Sequence[int]) -> Effects:
     kinds: dict[tuple[int, int | None], int] = {}
     effects = Effects([], [])
     for comparison in comparisons.all:
-        side, agent, rival, least = comparison
+        side, agent, rival, least, _ = comparison
         if (side, least) not in kinds:
             check_limits()
             kinds[side, least] = len(kinds)

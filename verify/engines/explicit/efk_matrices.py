@@ -2,29 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....market.model.arrays import allowed_flags, arrays_of
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
-from ....market.model.rules import Rules, sole_requirement
-from ....market.support.array_types import Flags, Whole
+from ....market.support.array_types import Flags, Floats, Whole
 from ....market.support.deadline import Deadline
 
-Amounts = NDArray[np.int64] | NDArray[np.float64]
+Amounts = TypeVar("Amounts", Whole, Floats)
 
 
-class EnvyMatrices(NamedTuple):
+class EnvyMatrices(NamedTuple, Generic[Amounts]):
     """`levels[r][i, j]` is i's envy for j, less j's r best matches. Fair means that the last is nowhere above 0."""
 
-    levels: list[Amounts]
-
-    @staticmethod
-    def start(agents: int, rules: Rules) -> "EnvyMatrices":
-        return EnvyMatrices([np.zeros((agents, agents))] * (sole_requirement(rules).up_to + 1))
+    levels: Sequence[Amounts]
 
     @property
     def envy(self) -> Amounts:
@@ -37,14 +31,15 @@ class EnvyMatrices(NamedTuple):
         """The pairs that one more match for j could make unfair."""
         return self.levels[-2] > 0
 
-    def after(self, values: Amounts, matches: Sequence[Pair]) -> "EnvyMatrices":
+    def after(self, values: Amounts, matches: Sequence[Pair]) -> "EnvyMatrices[Amounts]":
         """Each (agent, partner) match is either kept or removed, whichever leaves less envy."""
         agents, partners = map(list, zip(*matches))
         gain = np.zeros_like(self.envy)
         gain[:, agents] = values[:, partners]
         own = gain.diagonal()[:, None]
-        removed = [np.minimum(level + gain, fewer) - own for fewer, level in pairwise(self.levels)]
-        return EnvyMatrices([self.envy + gain - own, *removed])
+        levels: list[Amounts] = [np.minimum(level + gain, fewer) - own for fewer, level in pairwise(self.levels)]
+        levels.insert(0, self.envy + gain - own)
+        return EnvyMatrices(levels)
 
     def least_own(self, values: Amounts, j: int, partner: int) -> Amounts:
         """What each agent must get on this step to tolerate that j gets the partner."""
@@ -69,7 +64,9 @@ class EnvyMatrices(NamedTuple):
         return both
 
 
-def fair_steps(played: PlayedMarket, profile: int, sides: list[EnvyMatrices], deadline: Deadline) -> Iterator[Step]:
+def fair_steps(
+    played: PlayedMarket, profile: int, sides: list[EnvyMatrices[Whole]], deadline: Deadline
+) -> Iterator[Step]:
     values, allowed = arrays_of(played.profiles[profile]), allowed_flags(played, profile)
     # Try first the matches that go to envious agents who like them.
     need = [strained.sum(axis=1) - strained.sum(axis=0) + len(strained) for strained in (s.strained() for s in sides)]
@@ -79,19 +76,21 @@ def fair_steps(played: PlayedMarket, profile: int, sides: list[EnvyMatrices], de
     return _fair_rounds(sides, values, allowed, appeal, deadline)
 
 
-def fair_matches(sides: Sequence[EnvyMatrices], values: Sequence[Amounts]) -> Flags:
+def fair_matches(sides: Sequence[EnvyMatrices[Amounts]], values: Sequence[Amounts]) -> Flags:
     """A match that is fair now stays so while other agents are matched."""
     return sides[0].tolerated(values[0]) & sides[1].tolerated(values[1]).T
 
 
-def _fair_matches(sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole) -> Iterator[Step]:
+def _fair_matches(
+    sides: list[EnvyMatrices[Whole]], values: Sequence[Whole], allowed: Flags, appeal: Whole
+) -> Iterator[Step]:
     places = np.argsort(-appeal, axis=None, kind="stable")
     for place in places[(allowed & fair_matches(sides, values)).flat[places]].tolist():
         yield (divmod(place, allowed.shape[1]),)
 
 
 def _fair_rounds(
-    sides: list[EnvyMatrices], values: Sequence[Whole], allowed: Flags, appeal: Whole, deadline: Deadline
+    sides: list[EnvyMatrices[Whole]], values: Sequence[Whole], allowed: Flags, appeal: Whole, deadline: Deadline
 ) -> Iterator[Step]:
     """Backtracking with forward checking; the agent with the fewest options left goes first."""
     n = len(allowed)

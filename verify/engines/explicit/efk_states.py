@@ -6,38 +6,33 @@ Fair means that level K is nowhere above 0. A level is one integer with a field 
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step, rivals
 from ....market.model.rules import sole_requirement
 from ....market.model.values import Value, unscaled
 from ....market.support.deadline import Deadline
-from .states import Fields, Packed
+from .states import Fields, Move, Packed
 
 if TYPE_CHECKING:
+    from ....market.support.array_types import Whole
     from .efk_matrices import EnvyMatrices
 
 
-class EfkMove(NamedTuple):
-    step: Step
-    gain: int  # in field (i, j): i's value for j's match
-    own: int  # in field (i, j): i's value for its own match
-    keep_test: int  # less the state, this keeps its guard bit where the pair is fair if j's match is kept
-    remove_test: int  # and this, if j's match is removed
-
-    @property
-    def effect(self) -> tuple[int, int]:
-        return self.gain, self.own
-
-
 class EfkPacking(Fields):
-    """Given several layers, markets of one size, a step is fair only if it is fair in all of them."""
+    """Given several layers, markets of one size, a step is fair only if it is fair in all of them.
+
+    In field (i, j), a move's `rises` is i's value for j's match, and its `falls` is i's value for its own.
+    """
+
+    cost, can_loop = 1, True
 
     def __init__(self, layers: Sequence[PlayedMarket]) -> None:
         self.layers, self.size = layers, layers[0].size
         n, m = self.size
         super().__init__((n * n + m * m) * len(layers), int(max(max(layer.values) for layer in layers)))
+        self.hardness_guards = self.guards
         self._layer_bits = self.bits // len(layers)
         self.start: Packed = (self.bias,) * (sole_requirement(layers[0].rules).up_to + 1)
         self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
@@ -56,7 +51,7 @@ class EfkPacking(Fields):
             )
         return self._columns[key]
 
-    def move(self, profile: int, step: Step) -> EfkMove:
+    def move(self, profile: int, step: Step) -> Move:
         gain = own = 0
         for pair in step:
             for side in (0, 1):
@@ -70,15 +65,15 @@ class EfkPacking(Fields):
                     own += value * self._row_of_ones[side] - diagonal << row_begins
                     row_begins += self._layer_bits
         ceiling = self.guards + self.bias + own
-        return EfkMove(step, gain, own, ceiling - gain, ceiling)
+        return Move(step, gain, own, ceiling - gain, ceiling)
 
-    def fair_among(self, state: Packed, moves: Iterable[EfkMove]) -> list[EfkMove]:
+    def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
         kept, removed, guards = state[-1], state[-2], self.guards
-        return [move for move in moves if ((move.keep_test - kept) | (move.remove_test - removed)) & guards == guards]
+        return [move for move in moves if ((move.if_kept - kept) | (move.if_removed - removed)) & guards == guards]
 
-    def after(self, state: Packed, move: EfkMove) -> Packed:
+    def after(self, state: Packed, move: Move) -> Packed:
         """In each field, level r becomes min(level r + gain, level r - 1) - own."""
-        _, gain, own, _, _ = move
+        gain, own = move.rises, move.falls
         guards, shift, fewer = self.guards, self.width - 1, state[0]
         result = [fewer + gain - own]
         for level in state[1:]:
@@ -89,16 +84,9 @@ class EfkPacking(Fields):
             fewer = level
         return tuple(result)
 
-    def ceiling(self, state: Packed) -> int:
-        return state[0] | self.guards
-
-    def loop_start(self, ceilings: Sequence[int], state: Packed) -> int | None:
-        """Allowances never fall, so only the envy is compared."""
-        envy, guards = state[0], self.guards
-        for depth, ceiling in enumerate(ceilings):
-            if (ceiling - envy) & guards == guards:
-                return depth
-        return None
+    def hardness(self, state: Packed) -> int:
+        """Allowances never fall, so only the envy counts."""
+        return state[0]
 
     def forget(self, state: Packed, credit: int) -> Packed:
         """Raise every amount to at least -credit."""
@@ -116,7 +104,7 @@ class EfkPacking(Fields):
 
         return fair_steps(self.layers[0], profile, self.matrices(state), deadline)
 
-    def matrices(self, state: Packed) -> "list[EnvyMatrices]":
+    def matrices(self, state: Packed) -> "list[EnvyMatrices[Whole]]":
         """Each side of the first layer, with the last two levels, which decide whether a step is fair."""
         import numpy as np
 

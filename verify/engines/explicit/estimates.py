@@ -1,7 +1,7 @@
 """States in floats, for guessing in a large market."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,38 +12,33 @@ from ....market.model.values import Value
 from ....market.support.array_types import Flags, Floats, Whole
 from ....market.support.deadline import check_limits
 from .effects import OTHER, OWN, effects_of
-from .efk_matrices import Amounts, EnvyMatrices, fair_matches
+from .efk_matrices import EnvyMatrices, fair_matches
 
-Sides = list[EnvyMatrices]
+# For each part of a state, such as a side: the envies first, and then whatever makes up the allowances.
+Estimate = Sequence[Sequence[Floats]]
 
 
 class Estimates(Protocol):
-    """States in floats, for guessing in a large market. A state is opaque."""
+    """States in floats, for guessing in a large market."""
 
-    start: object
+    start: Estimate
     is_exact: bool
     cost: float  # of pricing and making one step, in units of effort
 
     def load(self, profile: Profile) -> None:
         """The methods below are about a step with these values."""
 
-    def after(self, state: object, step: Step) -> object: ...
-    def envies(self, state: object) -> list[Floats]: ...
-    def unfair(self, state: object) -> list[Flags]: ...
+    def after(self, state: Estimate, step: Step) -> Estimate: ...
+    def unfair(self, state: Estimate) -> list[Flags]: ...
 
-    def fair_matches(self, state: object) -> Flags | None:
+    def fair_matches(self, state: Estimate) -> Flags | None:
         """Those that are fair now and stay so while other agents are matched. None if each must be tried."""
 
-    def weights(self, state: object, sharpness: float) -> list[Floats]:
+    def weights(self, state: Estimate, sharpness: float) -> list[Floats]:
         """For each envy, growing exponentially with it."""
 
     def prices(self, weights: list[Floats]) -> Floats:
         """What each match adds to the weighted envy."""
-
-
-class Estimate(NamedTuple):
-    envies: Floats
-    reliefs: Floats  # `[r, comparison]`
 
 
 class Bearing(NamedTuple):
@@ -63,10 +58,9 @@ class ComparisonEstimates:
         self.unit = unit = 1 << self.comparisons.top.bit_length()  # a power of two keeps small values exact
         self.is_exact = unit <= 2**24
         reliefs = np.array([[relief / unit for relief in each] for each in ledger.reliefs])
-        self.start = Estimate(
-            np.array([envy / unit for envy in ledger.envies]),
-            reliefs.reshape(-1, len(self.comparisons.no_reliefs)).T,
-        )
+        self.first_envies = np.array([envy / unit for envy in ledger.envies])
+        self.first_reliefs = reliefs.reshape(-1, len(self.comparisons.no_reliefs)).T  # `[r, comparison]`
+        self.start: Estimate = [(self.first_envies, self.first_reliefs)]
         self.places = {value: place for place, value in enumerate(sorted(played.values))}
         effects, none = effects_of(self.comparisons, list(map(int, self.places))), self.comparisons.no_reliefs[0]
         self.compared = np.array(effects.compared, dtype=np.int64).reshape(-1, 4)
@@ -94,13 +88,14 @@ class ComparisonEstimates:
                 check_limits()
                 numbers = np.array(touching, dtype=np.int64)
                 _, agents, _, kinds = self.compared[numbers].T
-                effects = self.tables[kinds, np.where(agents == holder, OWN, OTHER), places[:, agents]]
+                valuers = np.full_like(agents, holder) if self.comparisons.notion.values_by_holder else agents
+                effects = self.tables[kinds, np.where(agents == holder, OWN, OTHER), places[:, valuers]]
                 bearings[side].append(Bearing(numbers, effects[..., 0].copy(), effects[..., 1].copy()))
                 tops[numbers] = np.maximum(tops[numbers], np.abs(effects[..., 0]).max(axis=0))
         self.bearings, self.tops, self._loaded = bearings, tops, profile
 
     def after(self, state: Estimate, step: Step) -> Estimate:
-        envies, reliefs = state.envies.copy(), state.reliefs.copy()
+        envies, reliefs = (amounts.copy() for amounts in state[0])
         for side, bearings in enumerate(self.bearings):
             for holder, partner in seen_from(side, step):
                 numbers, offered = bearings[holder].numbers, bearings[holder].reliefs[partner]
@@ -109,19 +104,16 @@ class ComparisonEstimates:
                     kept = level[numbers]
                     lesser, greater = np.minimum(kept, offered), np.maximum(kept, offered)
                     level[numbers], offered = lesser if self.comparisons.keeps_least else greater, lesser
-        return Estimate(envies, reliefs)
+        return [(envies, reliefs)]
 
     def fair_matches(self, state: Estimate) -> None:
         return None
 
-    def envies(self, state: Estimate) -> list[Floats]:
-        return [state.envies]
-
     def unfair(self, state: Estimate) -> list[Flags]:
-        return [state.envies > state.reliefs.sum(axis=0)]
+        return [envies > reliefs.sum(axis=0) for envies, reliefs in state]
 
     def weights(self, state: Estimate, sharpness: float) -> list[Floats]:
-        return [np.exp(sharpness * np.clip(state.envies / self.tops, -6, 6)) / self.tops]
+        return [np.exp(sharpness * np.clip(envies / self.tops, -6, 6)) / self.tops for envies, _ in state]
 
     def prices(self, weights: list[Floats]) -> Floats:
         left, right = (np.array([each.rises @ weights[0][each.numbers] for each in side]) for side in self.bearings)
@@ -133,7 +125,7 @@ class EfkEstimates:
     """With a matrix of envy for each side."""
 
     def __init__(self, played: PlayedMarket) -> None:
-        self.start = [EnvyMatrices.start(n, played.rules) for n in played.size]
+        self.start: Estimate = [[np.zeros((n, n))] * (played.requirement.up_to + 1) for n in played.size]
         largest = max(max(played.values), *(max(profile.values) for profile, _ in played.history), 0)
         self.unit = 1 << int(largest).bit_length()  # a power of two keeps small values exact
         self.is_exact = self.unit <= 2**24
@@ -145,7 +137,7 @@ class EfkEstimates:
 
     def load(self, profile: Profile) -> None:
         if self._loaded is not profile:
-            self.values = [np.array(list(map(self._in_units, side))) for side in profile.sides]
+            self.values: list[Floats] = [np.array(list(map(self._in_units, side))) for side in profile.sides]
             self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
             self._loaded = profile
 
@@ -153,20 +145,18 @@ class EfkEstimates:
         check_limits()
         return np.array([value / self.unit for value in row])
 
-    def after(self, sides: Sides, step: Step) -> Sides:
-        return [sides[side].after(self.values[side], seen_from(side, step)) for side in (0, 1)]
+    def after(self, state: Estimate, step: Step) -> Estimate:
+        return [EnvyMatrices(state[side]).after(self.values[side], seen_from(side, step)).levels for side in (0, 1)]
 
-    def fair_matches(self, sides: Sides) -> Flags:
+    def fair_matches(self, state: Estimate) -> Flags:
+        sides = [EnvyMatrices(levels) for levels in state]
         return fair_matches(sides, self.values)
 
-    def envies(self, sides: Sides) -> list[Amounts]:
-        return [side.envy for side in sides]
+    def unfair(self, state: Estimate) -> list[Flags]:
+        return [EnvyMatrices(levels).unfair() for levels in state]
 
-    def unfair(self, sides: Sides) -> list[Flags]:
-        return [side.unfair() for side in sides]
-
-    def weights(self, sides: Sides, sharpness: float) -> list[Floats]:
-        return [np.exp(sharpness * np.clip(side.envy / top, -6, 6)) / top for side, top in zip(sides, self.tops)]
+    def weights(self, state: Estimate, sharpness: float) -> list[Floats]:
+        return [np.exp(sharpness * np.clip(levels[0] / top, -6, 6)) / top for levels, top in zip(state, self.tops)]
 
     def prices(self, weights: list[Floats]) -> Floats:
         left, right = (_product(w.T, v) - w.sum(axis=1, keepdims=True) * v for w, v in zip(weights, self.values))
@@ -186,4 +176,4 @@ def _product(one: Floats, other: Floats) -> Floats:
 def estimates_for(played: PlayedMarket) -> Estimates:
     """A match alone is judged by the bundles that it adds to, which a history may not allow."""
     by_matrices = is_efk_on_goods(played.rules) and not (played.history and played.rules.mode == "time")
-    return cast(Estimates, EfkEstimates(played) if by_matrices else ComparisonEstimates(played))
+    return EfkEstimates(played) if by_matrices else ComparisonEstimates(played)

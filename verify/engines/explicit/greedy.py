@@ -17,9 +17,8 @@ from ....market.model.rules import is_checkpoint
 from ....market.support.array_types import Floats, Whole
 from ....market.support.interrupts import abandonable
 from ..question import IMPORT, Answer, Question, if_sound
-from .estimates import Estimates, estimates_for
+from .estimates import Estimate, Estimates, estimates_for
 
-State = object  # of the estimates
 _REPRICINGS = 30  # tries at one round, each with more weight on those whom the last one wronged
 _LOOP_STARTS = 50  # the latest saved states, to which a walk may have come back
 _SETBACKS = 40  # in a row, after which a fresh walk is more promising
@@ -111,7 +110,7 @@ class Walk:
                 return answer
         return None
 
-    def _back_up(self) -> State:
+    def _back_up(self) -> Estimate:
         """Undo some steps, the more the longer the walk has been stuck, and go on with more noise."""
         self._note()
         path = self.path
@@ -126,16 +125,15 @@ class Walk:
         self.noise = min(0.05 * self.setbacks, 0.5)
         return self.saved[keep]
 
-    def _finished(self, state: State) -> Answer | None:
+    def _finished(self, state: Estimate) -> Answer | None:
         if len(self.path) == self.question.horizon:
             return Answer(self.path)
         if self.quota is not None:
             return Answer(self.path) if (self.used == self.quota).all() else None
         if self.once:
             return Answer(self.path, loop_from=0) if self.used.all() and not self.rules.no_repeats else None
-        envies = self.estimates.envies
         for depth in {0, *list(self.saved)[-_LOOP_STARTS:]} if self.market.kind == "static" else ():
-            if depth < len(self.path) and all((a <= b).all() for a, b in zip(envies(state), envies(self.saved[depth]))):
+            if depth < len(self.path) and all((a[0] <= b[0]).all() for a, b in zip(state, self.saved[depth])):
                 return Answer(self.path, loop_from=depth)
         return None
 
@@ -162,7 +160,7 @@ class Walk:
             prices += 0.3 * spread * (self.used.sum(axis=1, keepdims=True) + self.used.sum(axis=0))
         return np.where(self.allowed & (self.used == 0) if self.once else self.allowed, prices, np.inf)
 
-    def _matches(self, state: State) -> tuple[list[Step], State]:
+    def _matches(self, state: Estimate) -> tuple[list[Step], Estimate]:
         """The next steps over time, which share no agent. There are none at a dead end."""
         prices = self._prices(self.estimates.weights(state, self.sharpness))
         planned = self._planned(prices) if self.in_rounds else []
@@ -174,8 +172,8 @@ class Walk:
         pairs = tuple(divmod(place, prices.shape[1]) for place in places)
         return [(pair,) for pair in pairs], self.estimates.after(state, pairs) if pairs else state
 
-    def _first_fair(self, state: State, places: Iterable[int]) -> tuple[list[Step], State]:
-        cheapest: tuple[list[Step], State] = [], state
+    def _first_fair(self, state: Estimate, places: Iterable[int]) -> tuple[list[Step], Estimate]:
+        cheapest: tuple[list[Step], Estimate] = [], state
         for place in places:
             self.question.spend(self.estimates.cost / 10)
             self.question.deadline.check()
@@ -201,7 +199,7 @@ class Walk:
             self.plan = [i * prices.shape[1] + k for i, k in zip(rows.tolist(), columns.tolist()) if free[i, k]]
         return sorted(self.plan, key=prices.flat.__getitem__)
 
-    def _round(self, state: State) -> tuple[list[Step], State]:
+    def _round(self, state: Estimate) -> tuple[list[Step], Estimate]:
         weights = self.estimates.weights(state, self.sharpness)
         for tries_left in reversed(range(_REPRICINGS)):
             try:

@@ -1,26 +1,23 @@
 """The states of a user's predicate. It may look at anything, so a state is the whole schedule and none are merged."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NoReturn
 
 from ....market.fairness.ledgers import PredicateLedger, predicate_holds
+from ....market.fairness.notions.predicate import refuse_predicate
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
 from ....market.model.rules import is_checkpoint
 from ....market.support.deadline import Deadline
-from .states import Packed
+from .states import Move, Packed, Packing
 
 
-class PredicateMove(NamedTuple):
-    step: Step
-    effect: int  # its number
-
-
-class PredicatePacking:
-    """A state is the numbers of its moves."""
+class PredicatePacking(Packing):
+    """A state is the numbers of its moves. A move has its number in `rises`."""
 
     start: Packed = ()
     top, bits, state_bytes = 0, 64, 400
+    hardness_guards, can_loop = 0, False
 
     def __init__(self, layers: Sequence[PlayedMarket]) -> None:
         (self.played,) = layers
@@ -28,15 +25,15 @@ class PredicatePacking:
         self._moves: list[tuple[int, Step]] = []
         self._numbers: dict[tuple[int, Step], int] = {}
 
-    def move(self, profile: int, step: Step) -> PredicateMove:
+    def move(self, profile: int, step: Step) -> Move:
         if self._numbers.setdefault((profile, step), len(self._moves)) == len(self._moves):
             self._moves.append((profile, step))
-        return PredicateMove(step, self._numbers[profile, step])
+        return Move(step, self._numbers[profile, step])
 
-    def after(self, state: Packed, move: PredicateMove) -> Packed:
-        return (*state, move.effect)
+    def after(self, state: Packed, move: Move) -> Packed:
+        return (*state, move.rises)
 
-    def fair_among(self, state: Packed, moves: Iterable[PredicateMove]) -> list[PredicateMove]:
+    def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
         return [move for move in moves if self._is_fair(self.after(state, move))]
 
     def _is_fair(self, state: Packed) -> bool:
@@ -51,11 +48,14 @@ class PredicatePacking:
     def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Step]:
         return self.played.allowed_steps(profile)
 
-    def ceiling(self, state: Packed) -> int:
+    def hardness(self, state: Packed) -> int:
         return 0
 
-    def loop_start(self, ceilings: Sequence[int], state: Packed) -> None:
-        return None
+    def envies(self, state: Packed) -> list[int]:
+        return []
+
+    def standing(self, state: Packed) -> NoReturn:
+        refuse_predicate()
 
     def tension(self, state: Packed) -> int:
         return 0

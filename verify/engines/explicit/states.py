@@ -4,8 +4,9 @@ Each amount has a field: a guard bit, and then the amount plus a bias. Subtracti
 guard bit standing unless the difference is negative.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Protocol
+from typing import NamedTuple
 
 from ....market.model.profile import Step
 from ....market.model.values import Value
@@ -15,49 +16,81 @@ Packed = tuple[int, ...]
 DEPTH_BITS = 25  # fields have room for more steps than fit in memory
 
 
-class Move(Protocol):
-    @property
-    def step(self) -> Step: ...
+class Move(NamedTuple):
+    """A step, with what it does to a state. Each packing fills in the parts that it uses."""
+
+    step: Step
+    rises: int = 0  # what it adds to the envies
+    falls: int = 0  # what it takes from them, where that is kept apart
+    if_kept: int = 0  # EFk: less a state, this keeps a pair's guard bit if it is fair with the new match kept
+    if_removed: int = 0  # and this, if it is fair with the new match removed
+    reliefs: tuple[int, ...] = ()
+    pairs: int = 0  # a bit for each that it makes, if they must not be repeated
+    blocks: "tuple[Move, ...]" = ()  # under several requirements
 
     @property
     def effect(self) -> Hashable:
         """Moves with the same effect lead from a state to the same state."""
+        return self.rises, self.falls, self.reliefs, self.pairs, tuple(block.effect for block in self.blocks)
 
 
-class Packing(Protocol):
-    """States as a few long integers. The first holds the envies."""
+class Packing(ABC):
+    """A form of states. Under a single requirement, the first integer of a state holds the envies."""
 
     start: Packed
     top: int  # the most that a match adds to an envy
     bits: int  # in one of the integers
     state_bytes: int
+    cost = 6  # of testing a move, against EFk's own form
+    # A state's hardness has a field for everything that must not rise if steps are to be repeated for ever.
+    hardness_guards: int
+    can_loop: bool
 
+    @abstractmethod
     def move(self, profile: int, step: Step) -> Move: ...
+
+    @abstractmethod
     def after(self, state: Packed, move: Move) -> Packed: ...
+
+    @abstractmethod
     def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]: ...
 
-    def candidates(self, state: Packed, profile: int, deadline: "Deadline") -> Iterable[Step]:
+    @abstractmethod
+    def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterable[Step]:
         """Allowed steps, one at a time, among which are all the fair ones. An empty one is a pause in a long search."""
 
-    def ceiling(self, state: Packed) -> int:
-        """What `loop_start` needs to know of a state on the path."""
+    @abstractmethod
+    def hardness(self, state: Packed) -> int: ...
 
-    def loop_start(self, ceilings: Sequence[int], state: Packed) -> int | None:
-        """The first earlier state that is nowhere easier than this one. The steps since then can repeat for ever."""
-
+    @abstractmethod
     def tension(self, state: Packed) -> int:
         """States with less of it tend to last longer."""
 
+    @abstractmethod
     def forget(self, state: Packed, credit: int) -> Packed:
         """A state that is no easier, with no envy below -credit."""
 
-    def amounts(self, level: int) -> list[int]: ...
+    @abstractmethod
+    def envies(self, state: Packed) -> list[int]: ...
 
-    def standing(self, state: Packed) -> list[list[Value]]:
-        """As in `Standings`."""
+    @abstractmethod
+    def standing(self, state: Packed) -> Sequence[Sequence[Value]]:
+        """Its rows, as the checker's `Standings` has them."""
+
+    def ceiling(self, state: Packed) -> int:
+        """What `loop_start` needs to know of a state on the path."""
+        return self.hardness(state) | self.hardness_guards
+
+    def loop_start(self, ceilings: Sequence[int], state: Packed) -> int | None:
+        """The first earlier state that is nowhere easier than this one. The steps since then can repeat for ever."""
+        hardness, guards = self.hardness(state), self.hardness_guards
+        for depth, ceiling in enumerate(ceilings if self.can_loop else ()):
+            if (ceiling - hardness) & guards == guards:
+                return depth
+        return None
 
 
-class Fields:
+class Fields(Packing):
     """So many amounts, each of which a step changes by at most `top`."""
 
     def __init__(self, count: int, top: int) -> None:
@@ -78,6 +111,9 @@ class Fields:
         """A convex measure of envy: states with less of it tend to last longer."""
         envy, near = state[0], self.bias - self.top * self.ones
         return (3 * self.above(envy, self.bias) + self.above(envy, near)) % ((1 << self.width) - 1)
+
+    def envies(self, state: Packed) -> list[int]:
+        return self.amounts(state[0])
 
     def amounts(self, level: int) -> list[int]:
         """The fields, less the bias."""

@@ -6,10 +6,11 @@ import numpy as np
 
 from ....market.support.array_types import Ints, Records, Words
 from ....market.support.compiled import compiled, helper
+from .layout import Layout, word
 from .merging import Merger, known_length, record_length
 from .moves import Moves
 from .state_table import UNSETTLED, StateTable, enter, slot_of
-from .words import Layout, advance, is_fair, is_no_harder, start, tension_after, word
+from .words import advance, is_fair, is_no_harder, start, tension_after
 
 FOREVER, HORIZON, TOO_MANY_STATES, TOO_DEEP, STOPPED, PAUSED = -1, -2, -3, -4, -5, -6
 NO_HORIZON = -1

@@ -7,9 +7,9 @@ import numpy as np
 from ....market.support.array_types import Ints, Records, Words
 from ....market.support.compiled import helper
 from ..symmetry import Symmetry
+from .layout import digest_of, word
 from .moves import Moves
 from .state_table import UNSETTLED, StateTable, enter, slot_of, state_table
-from .words import digest_of, word
 
 
 class Merger(NamedTuple):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from ....market.support.array_types import Ints, Words
 from ....market.support.compiled import compiled, helper
-from .words import Layout, add_match, pack_effects, pack_matches, word
+from . import block_words, efk_words
+from .layout import Layout, word
 
 
 class Moves(NamedTuple):
@@ -16,7 +17,7 @@ class Moves(NamedTuple):
     allowed: Words  # the moves of the allowed steps, in order
     numbers: Ints  # `[move]`: its step
     values: Ints  # if a market is given by the places of its values, as it is where the next two are used
-    compared: Ints  # as in `Effects`
+    compared: Ints  # a row for each comparison, as `block_words` reads it
     effects: Words  # `[kind, role, place]`: what a match adds to the envy, takes from it, and offers
 
 
@@ -24,9 +25,9 @@ class Moves(NamedTuple):
 def load(layout: Layout, moves: Moves, left: Ints, right: Ints) -> int:
     """Fill in the allowed moves of a market, and return their number."""
     if layout.offers:
-        pack_effects(layout, moves.compared, moves.effects, left, right, moves.of_matches)
+        block_words.pack_matches(layout, moves.compared, moves.effects, left, right, moves.of_matches)
     else:
-        pack_matches(layout, left, right, moves.of_matches)
+        efk_words.pack_matches(layout, left, right, moves.of_matches)
     best = _weigh_steps(layout, moves, left, right) if moves.max_weight else 0
     count = 0
     for step in range(len(moves.steps)):
@@ -43,7 +44,7 @@ def _add_up(layout: Layout, moves: Moves, step: int, move: int) -> None:
         for w in range(moves.allowed.shape[1]):
             moves.allowed[move, w] = moves.of_matches[moves.steps[step, 0], w]
         for match in range(1, moves.steps.shape[1]):
-            add_match(layout, moves.allowed, move, moves.of_matches, moves.steps[step, match])
+            block_words.add_match(layout, moves.allowed, move, moves.of_matches, moves.steps[step, match])
         return
     for w in range(2 * layout.words):
         total = word(0)

@@ -4,32 +4,31 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import partial
-from math import factorial, prod
+from math import factorial
 
 import numpy as np
 
-from ....market.fairness.ledgers import ComparisonLedger
+from ....market.classes.class_rules import may_swap_sides
 from ....market.model.allowed import allowed_steps
 from ....market.model.market import assemble, uniform_market
 from ....market.model.played import PlayedMarket, as_played
 from ....market.model.profile import Step, rivals
-from ....market.model.rules import Rules, has_predicate, sole_requirement
+from ....market.model.rules import Rules, has_predicate
 from ....market.model.values import magnitude
-from ....market.support.array_types import Ints, Words
+from ....market.support.array_types import Ints
 from ....market.support.deadline import LimitReached
 from ....market.support.resident_memory import MEMORY, out_of_memory
 from ..explicit.arena import LISTED
-from ..explicit.effects import effects_of
 from ..question import Answer, Question
 from ..symmetry import Symmetry
+from .block_layout import block_layout
 from .decide import FOREVER, FRAME, HORIZON, MOVE_BITS, NO_HORIZON, STATUS, TOO_DEEP, TOO_MANY_STATES, Path, decide
+from .layout import WIDEST_FIELD, field_bits, layout_for, move_words, word
 from .merging import merger_for
 from .moves import Moves, load
 from .state_table import StateTable, state_table
-from .words import Layout, as_level, field_bits, layout_for, move_words, word
 
 _DEPTH = 4000
-_WIDEST_FIELD = 56  # bits. The spare ones leave room for the weight of a step
 _FIRST_STATES, _FIRST_VISITS = 2**16, 20_000
 
 
@@ -44,18 +43,15 @@ class Workspace:
     ) -> None:
         """If it `weighs`, only the heaviest of the steps are allowed in each market."""
         (n, m), rules, self.values = played.size, played.rules, sorted({0, *values})
-        if not 0 < len(steps) < 2**MOVE_BITS or field_bits(int(magnitude(self.values)), depth) > _WIDEST_FIELD:
+        if not 0 < len(steps) < 2**MOVE_BITS or field_bits(int(magnitude(self.values)), depth) > WIDEST_FIELD:
             raise OverflowError
-        compared, effects = np.zeros((0, 4), np.int64), np.zeros((0, 2, 0, 3), word)
-        if rules.is_efk and not (
-            sole_requirement(rules).side and played.kind == "menu"
-        ):  # a class's values include the ignored side's
-            top = max(values)
-            self.layout = layout_for(
-                len(rivals(played.size)), field_bits(top, depth), top, sole_requirement(rules).up_to
-            )
+        compared, effects = np.zeros((0, 0), np.int64), np.zeros((0, 2, 0, 3), word)
+        # A menu stands for a class here, whose markets come with the values of a side that is not judged.
+        if rules.is_efk and (may_swap_sides(rules) or played.kind != "menu"):
+            top, fields = max(values), len(rivals(played.size))
+            self.layout = layout_for(fields, field_bits(top, depth), top, played.requirement.up_to)
         else:
-            self.layout, compared, effects = _by_comparisons(played, self.values, depth)
+            self.layout, compared, effects = block_layout(played, self.values, depth)
         self.moves = Moves(
             steps=np.array([[i * m + k for i, k in step] for step in steps], dtype=np.int64),
             max_weight=weighs,
@@ -82,42 +78,6 @@ class Workspace:
     def stop(self) -> None:
         """From another thread: make the kernel return at once."""
         self.path.status["stop"] = 1
-
-
-def _by_comparisons(played: PlayedMarket, values: list[int], depth: int) -> tuple[Layout, Ints, Words]:
-    ledger, rules = ComparisonLedger(played), played.rules
-    comparisons = ledger.comparisons
-    # In a round, both one's own match and the rival's can move an envy.
-    if (bits := field_bits(2 * comparisons.top, depth + len(played.history))) > _WIDEST_FIELD:
-        raise OverflowError
-    layout = layout_for(len(comparisons.all), bits, comparisons.top, 1)
-    ceiling, reliefs = comparisons.no_reliefs[0], len(comparisons.no_reliefs)
-
-    def kept(relief: int | None) -> int:
-        return 0 if relief is None else ceiling - relief if comparisons.keeps_least else relief
-
-    pair_words = -(-prod(played.size) // 64) if rules.no_repeats else 0
-    made = sum(1 << i * played.size[1] + k for i, k in ledger.made)
-    first = [int(layout.bias) + amounts for amounts in as_level(layout, ledger.envies)]
-    for level in range(reliefs):
-        first += as_level(layout, [kept(each[level]) for each in ledger.reliefs])
-    if sole_requirement(rules).every > 1:
-        first.append(0)
-    first += [made >> 64 * w & 2**64 - 1 for w in range(pair_words)]
-    layout = layout._replace(
-        start=np.array(first, word),
-        offers=min(reliefs, 2 if rules.signed and rules.mode == "rounds" else 1),
-        reliefs=reliefs,
-        ceiling=word(ceiling * int(layout.ones)),
-        pair_words=pair_words,
-        every=sole_requirement(rules).every,
-    )
-    compared, tables = effects_of(comparisons, values)
-    effects = [
-        [[(max(rise, 0), max(-rise, 0), max(kept(relief), 0)) for rise, relief in row] for row in table]
-        for table in tables
-    ]
-    return layout, np.array(compared, np.int64).reshape(-1, 4), np.array(effects, word).reshape(-1, 2, len(values), 3)
 
 
 def class_workspace(size: tuple[int, int], values: Collection[int], rules: Rules, depth: int) -> Workspace | None:

@@ -1,12 +1,12 @@
 """The question "is there a fair schedule of so many steps?" in SMT-LIB, one step at a time."""
 
 from collections.abc import Iterable, Iterator
-from itertools import product
+from itertools import chain, product
 from typing import Protocol
 
 from ....market.fairness.ledgers import ComparisonLedger
 from ....market.model.market import profile_index
-from ....market.model.played import PlayedMarket
+from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import rivals
 from ....market.model.rules import Rules, is_checkpoint, sole_requirement
 from ....market.model.values import Value
@@ -33,14 +33,21 @@ class SmtText:
 
     def __init__(self, played: PlayedMarket) -> None:
         self.played = played
-        self.fairness: Arithmetic = EfkArithmetic(played) if played.rules.is_efk else ComparisonArithmetic(played)
+        self.blocks: list[Arithmetic] = [
+            EfkArithmetic(block) if block.rules.is_efk and not number else ComparisonArithmetic(block, number)
+            for number, block in enumerate(blocks_of(played))
+        ]
 
     def step(self, t: int) -> Iterator[str]:
         n, m = self.played.size
         grid = [[match(t, i, k) for k in range(m)] for i in range(n)]
         partners = grid, [list(column) for column in zip(*grid)]
         yield from self._one_allowed_step(t, partners)
-        yield from self.fairness.stay_fair(t, partners)
+        for block in self.blocks:
+            yield from block.stay_fair(t, partners)
+
+    def no_harder(self, t: int, earlier: int) -> Iterator[str]:
+        return chain.from_iterable(block.no_harder(t, earlier) for block in self.blocks)
 
     def _one_allowed_step(self, t: int, partners: Partners) -> Iterator[str]:
         grid = partners[0]
@@ -55,15 +62,19 @@ class SmtText:
 class ComparisonArithmetic:
     """Any notion, with a variable for each comparison's envy and reliefs after each step."""
 
-    def __init__(self, played: PlayedMarket) -> None:
+    def __init__(self, played: PlayedMarket, block: int) -> None:
         self.played, self.start = played, ComparisonLedger(played)
+        self._block = f"_r{block}" if block else ""  # it keeps the variables of several requirements apart
         self.comparisons = self.start.comparisons
 
     def _envy(self, t: int, number: int) -> str:
-        return f"envy_{t}_{number}" if t else real(self.start.envies[number])
+        return f"envy_{t}_{number}{self._block}" if t else real(self.start.envies[number])
 
     def _reliefs(self, t: int, number: int) -> list[str]:
-        return [f"relief_{t}_{number}_{r}" if t else real(each) for r, each in enumerate(self.start.reliefs[number])]
+        return [
+            f"relief_{t}_{number}_{r}{self._block}" if t else real(each)
+            for r, each in enumerate(self.start.reliefs[number])
+        ]
 
     def no_harder(self, t: int, earlier: int) -> Iterator[str]:
         if self.played.rules.no_repeats or not is_checkpoint(self.played.rules, t - earlier):
@@ -88,7 +99,7 @@ class ComparisonArithmetic:
         comparisons, profile = self.comparisons, self.played.profiles[profile_index(self.played, t - 1)]
         comparison, rises, reliefs = comparisons.all[number], [self._envy(t - 1, number)], self._reliefs(t - 1, number)
         for holder in comparisons.holders(comparison):
-            name = f"{t}_{number}_{holder}"
+            name = f"{t}_{number}_{holder}{self._block}"
             options = list(zip(partners[comparison.side][holder], comparisons.options(comparison, holder, profile)))
             yield from _selected(f"rise_{name}", ((x, rise) for x, (rise, _) in options), 0)
             rises.append(f"rise_{name}")

@@ -56,7 +56,7 @@ class Z3Unrolling(Unrolling):
         self.solver.push()
         try:
             for t, start in enumerate(starts):
-                no_rise = text.fairness.no_harder(last, t)
+                no_rise = text.no_harder(last, t)
                 self._add([f"(declare-const {start} Bool) (assert (=> {start} {apply('and', no_rise, 'true')}))"])
             self._add([f"(assert {apply('or', starts, 'false')})"])
             for i, k in self.pairs if pair_once else ():

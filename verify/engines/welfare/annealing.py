@@ -40,6 +40,7 @@ class Terrain(NamedTuple):
     reliefs: Floats
     tops: Floats
     keeps_least: bool
+    values_by_holder: bool
     every: int
     no_repeats: bool
     in_rounds: bool
@@ -77,7 +78,8 @@ def _flaws(terrain: Terrain, climber: Climber, number: int) -> float:
             holder = other if rival == WHOLE_SIDE else rival if other else agent
             partner = climber.partners[side, holder, t]
             if partner != _NOBODY:
-                role, place = OWN if holder == agent else OTHER, terrain.places[t * is_dynamic, side, agent, partner]
+                valuer = holder if terrain.values_by_holder else agent
+                role, place = OWN if holder == agent else OTHER, terrain.places[t * is_dynamic, side, valuer, partner]
                 envy += terrain.tables[kind, role, place, 0]
                 offered = terrain.tables[kind, role, place, 1]
                 for level in range(len(held)):
@@ -220,10 +222,11 @@ def _terrain(plain: Ceiling) -> Terrain:
         estimates.tables,
         estimates.compared,
         touching,
-        estimates.start.envies,
-        np.ascontiguousarray(estimates.start.reliefs),
+        estimates.first_envies,
+        np.ascontiguousarray(estimates.first_reliefs),
         tops,
         estimates.comparisons.keeps_least,
+        estimates.comparisons.notion.values_by_holder,
         sole_requirement(rules).every,
         rules.no_repeats,
         rules.mode == "rounds",

@@ -7,8 +7,8 @@ from ....market.model.played import as_played
 from ....market.model.profile import Profile, Step, seen_from
 from ....market.model.rules import Rules
 from ....market.model.values import Value, common_denominator
-from ...engines.explicit.efk_states import EfkMove, EfkPacking
-from ...engines.explicit.states import Packed
+from ...engines.explicit.efk_states import EfkPacking
+from ...engines.explicit.states import Move, Packed
 
 _REMEMBERED = 500_000
 Row = tuple[Value, ...]
@@ -40,7 +40,7 @@ class Tracker:
                 part = parts[step] = self._part(*key, step)
             both += part
         own = both >> packing.bits
-        result = packing.after(state, EfkMove(step, both - (own << packing.bits), own, 0, 0))
+        result = packing.after(state, Move(step, both - (own << packing.bits), own))
         return None if packing.above(result[-1], packing.bias) else result
 
     def _part(self, side: int, i: int, row: Row, step: Step) -> int:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.symmetries import symmetries
-from ....market.fairness.ledgers import Ledger, Violation, ledger_for
+from ....market.fairness.ledgers import Ledger, ledger_for
+from ....market.fairness.notions.notion import Comparison
+from ....market.fairness.violations import Violation
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
@@ -93,7 +95,7 @@ def _next_level(
             check_limits()
             if found:  # blame the commonest envy, so that the reader has few to verify
                 case.unfair.setdefault(blamed := max(found, key=frequency.__getitem__), []).append(step)
-                if len(blamed) > 2:  # and so no repeated pair
+                if isinstance(blamed, Comparison):
                     case.gaps[step] = gap_of(played, ledger.after(played.profiles[profile], step), blamed)
                 continue
             matching = tuple(sorted([*case.matching, *((profile, pair) for pair in step)]))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.faults import in_values
-from ....market.fairness.ledgers import Ledger, Violation, ledger_for
+from ....market.fairness.ledgers import Ledger, ledger_for
+from ....market.fairness.notions.notion import Comparison
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step, rivals
@@ -24,14 +25,14 @@ class Gap(NamedTuple):
         return self.is_judged and self.envy > self.allowance
 
 
-Moment = dict[Violation, Gap]  # by comparison: (side, envier, envied), or all the fields of one
+Moment = dict[Comparison, Gap]
 
 
 def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     """At the start, which is after any history, and then after each step."""
     rules, ledger = played.rules, ledger_for(played)
-    pairs = [pair for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
-    compared: Sequence[Violation] = pairs if rules.is_efk else Comparisons(played).all
+    pairs = [Comparison(*pair) for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
+    compared = pairs if rules.is_efk else Comparisons(played).all
     moments = [{each: gap_of(played, ledger, each) for each in compared}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
@@ -39,16 +40,15 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     return moments
 
 
-def gap_of(played: PlayedMarket, ledger: Ledger, comparison: Violation, is_judged: bool = True) -> Gap:
-    side = comparison[0] or 0
-    envy, allowance = ledger.envy(*comparison), ledger.allowance(*comparison)
-    return Gap(in_values(played, side, envy), in_values(played, side, allowance), is_judged)
+def gap_of(played: PlayedMarket, ledger: Ledger, comparison: Comparison, is_judged: bool = True) -> Gap:
+    envy, allowance = ledger.envy(comparison), ledger.allowance(comparison)
+    return Gap(in_values(played, comparison, envy), in_values(played, comparison, allowance), is_judged)
 
 
-def tightest_pairs(moments: Sequence[Moment], count: int) -> list[Violation]:
+def tightest_pairs(moments: Sequence[Moment], count: int) -> list[Comparison]:
     """Those that become unfair first, and then those that are envious most often."""
 
-    def tightness(pair: Violation) -> tuple[int, int]:
+    def tightness(pair: Comparison) -> tuple[int, int]:
         gaps = [moment[pair] for moment in moments]
         first = next((t for t, gap in enumerate(gaps) if gap.unfair), len(gaps))
         return -first, sum(gap.envy > 0 for gap in gaps)

@@ -1,17 +1,18 @@
 """A whole class as one world, whose values are symbols. A comparison that can go either way forks the run."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import count
 from typing import NoReturn, cast
 
 from .....algorithms import calling
 from .....algorithms.history import History
 from .....market.classes.market_class import MarketClass, entry_count, market_from, member_profile
-from .....market.fairness.notions import notion_of
+from .....market.fairness.notions import notions_of
 from .....market.model.allowed import allowed_steps, total_value
 from .....market.model.market import Market, assemble, uniform_market
 from .....market.model.profile import Profile, Step
-from .....market.model.rules import Rules, is_checkpoint, judged_sides
+from .....market.model.rules import Rules
 from .....market.model.steps import padded, with_dummies
 from .....market.model.values import Value, common_denominator, simplest
 from .....market.support.deadline import LimitReached
@@ -119,15 +120,16 @@ class Symbols(World[Region]):
 
     def _ways_to_fail(self, history: History) -> Iterator[Iterable[Value]]:
         """The last step fails if all the amounts of one way are positive."""
-        rules, step, profile, notion = self.rules, history.past[-1], history.profiles[-1], notion_of(self.rules)
+        rules, step, profile = self.rules, history.past[-1], history.profiles[-1]
         if history.forbidden.union(*(history.past[:-1] if rules.no_repeats else ())).intersection(step):
             yield []
-        for side in judged_sides(rules) if is_checkpoint(rules, len(history.past) - len(rules.after)) else ():
-            n = self.agents.size[side]
-            # Under EFk, and from a fair state, only a grown bundle can be envied too much.
-            rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
-            for i in range(n):
-                yield from notion.ways_to_be_unfair(i, rivals - {i}, history.bundles(side, i, n))
+        for requirement, notion in zip(rules.requirements, notions_of(rules)):
+            for side in requirement.sides if requirement.is_asked(len(history.past) - len(rules.after)) else ():
+                n = self.agents.size[side]
+                rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
+                for i in range(n):
+                    bundles = notion.as_seen_by(i, n, partial(history.bundles, side, agents=n))
+                    yield from notion.ways_to_be_unfair(i, rivals - {i}, bundles)
         if rules.max_weight:
             for other in filter(history.forbidden.isdisjoint, allowed_steps(profile, Rules(rules.mode))):
                 yield [total_value(profile, other) - total_value(profile, step)]

@@ -1,0 +1,112 @@
+"""The kernel's form for any requirements, which is that of explicit/comparison_states.py.
+
+A level has a field for each comparison. Those of one requirement are its *block*, which begins on a new word.
+
+    a state:  envies | reliefs, the greatest first, a level each | a clock for each block that needs one | pairs
+    a move:   what it adds | what it takes | the reliefs that it offers, the greatest first | pairs
+
+The last words have a bit for each pair that has been made, or that the move makes, if pairs must not be repeated.
+A block that keeps fewer reliefs than another leaves its part of the further levels at 0.
+"""
+
+from ....market.support.array_types import Ints, Words
+from ....market.support.compiled import helper
+from ..explicit.effects import OTHER, OWN, WHOLE_SIDE
+from .layout import Layout, above, digest_of, word
+
+SIDE, AGENT, RIVAL, KIND, BY_HOLDER, WORD, SHIFT = range(7)  # the columns of `compared`
+
+
+@helper
+def pack_matches(layout: Layout, compared: Ints, effects: Words, left: Ints, right: Ints, matches: Words) -> None:
+    """Fill row i * m + k with the move of that match. `left` and `right` hold the places of the values in `effects`."""
+    m, words = len(right), layout.words
+    for match in range(len(matches)):
+        for w in range(matches.shape[1]):
+            matches[match, w] = 0
+        if layout.pair_words:
+            matches[match, matches.shape[1] - layout.pair_words + match // 64] = word(1) << word(match % 64)
+    for number in range(len(compared)):
+        agent, rival, kind = compared[number, AGENT], compared[number, RIVAL], compared[number, KIND]
+        w, shift = compared[number, WORD], word(compared[number, SHIFT])
+        places = left if compared[number, SIDE] == 0 else right
+        per_agent, per_partner = (m, 1) if compared[number, SIDE] == 0 else (1, m)
+        for holder in range(len(places)):
+            if holder in (agent, rival) or rival == WHOLE_SIDE:
+                role, valuer = OWN if holder == agent else OTHER, holder if compared[number, BY_HOLDER] else agent
+                for k in range(places.shape[1]):
+                    match, place = holder * per_agent + k * per_partner, places[valuer, k]
+                    for part in range(3):  # what it adds, takes and offers
+                        matches[match, part * words + w] |= effects[kind, role, place, part] << shift
+
+
+@helper
+def add_match(layout: Layout, moves: Words, move: int, matches: Words, match: int) -> None:
+    """Of the reliefs, only the greatest are kept."""
+    words = layout.words
+    for w in range(2 * words):
+        moves[move, w] += matches[match, w]
+    for w in range(moves.shape[1] - layout.pair_words, moves.shape[1]):
+        moves[move, w] |= matches[match, w]
+    for w in range(words):
+        offered = matches[match, 2 * words + w]
+        for place in range(2 * words + w, (2 + layout.offers) * words, words):
+            more = above(layout, offered, moves[move, place])
+            moves[move, place] += more
+            offered -= more
+
+
+@helper
+def advance(layout: Layout, states: Words, old: int, new: int, moves: Words, move: int) -> int:
+    words = layout.words
+    for w in range(states.shape[1]):
+        states[new, w] = states[old, w]
+    for block in layout.blocks:
+        for w in range(block["first"], block["end"]):
+            states[new, w] += moves[move, w] - moves[move, words + w]
+            for offer in range(block["offers"]):
+                offered = moves[move, (2 + offer) * words + w]
+                for level in range(1, 1 + block["reliefs"]):  # each keeps the greater relief, and hands the other down
+                    more = above(layout, offered, states[new, level * words + w])
+                    states[new, level * words + w] += more
+                    offered -= more
+        if block["every"] > 1:
+            states[new, block["clock"]] = (states[new, block["clock"]] + word(1)) % word(block["every"])
+    for back in range(1, layout.pair_words + 1):
+        states[new, states.shape[1] - back] |= moves[move, moves.shape[1] - back]
+    return digest_of(states, new)
+
+
+@helper
+def is_fair(layout: Layout, states: Words, state: int, moves: Words, move: int) -> bool:
+    words, guards = layout.words, layout.guards
+    for back in range(1, layout.pair_words + 1):
+        if states[state, states.shape[1] - back] & moves[move, moves.shape[1] - back]:
+            return False
+    for block in layout.blocks:
+        if block["every"] > 1 and states[state, block["clock"]] != word(block["every"] - 1):
+            continue
+        for w in range(block["first"], block["end"]):
+            total = word(0)
+            for level in range(1, 1 + block["reliefs"]):
+                total += states[state, level * words + w]
+            for offer in range(block["offers"]):  # the greatest offer may take the place of the least relief, and so on
+                kept = states[state, (block["reliefs"] - offer) * words + w]
+                total += above(layout, moves[move, (2 + offer) * words + w], kept)
+            allowance = block["ceiling"] - total if block["ceiling"] else total
+            envy = states[state, w] + moves[move, w] - moves[move, words + w]
+            if (guards + layout.bias + allowance - envy) & guards != guards:
+                return False
+    return True
+
+
+@helper
+def is_otherwise_alike(layout: Layout, states: Words, state: int, ancestor: int) -> bool:
+    """Whether, envy aside, the steps between the two can be repeated: no allowance has fallen, and the clocks agree."""
+    for block in layout.blocks:
+        for w in range(layout.words + block["first"], layout.words + block["end"] if block["ceiling"] else 0):
+            if states[state, w] != states[ancestor, w]:  # only under a ceiling can an allowance fall
+                return False
+        if block["every"] > 1 and states[state, block["clock"]] != states[ancestor, block["clock"]]:
+            return False
+    return not layout.pair_words
