@@ -6,12 +6,11 @@ from typing import Literal, Unpack, cast
 
 from ..model.arguments import announce_dummies, notes_json, posed
 from ..model.keywords import FurtherRules, rules_from, takes_rules
-from ..model.market import Market, profile_index
+from ..model.market import Market, join_steps, profile_index
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
 from ..model.rules import Mode, Rules, has_predicate, kept, last_checkpoint
 from ..model.schedule import named, steps_in
-from ..model.step_labels import require_same_steps
 from ..model.steps import indexed
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
@@ -91,7 +90,7 @@ def audit(
     """
     market, rules = posed(market, rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     given = steps_in(cast(Json, schedule))
-    require_same_steps(market._labels, given, len(rules.after))
+    assumed = join_steps(market, given, len(rules.after))
     steps = indexed(market, rules, given)
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
     if loop_from is not None:
@@ -100,7 +99,9 @@ def audit(
     announce_dummies(market.size, rules)
     played = as_played(market, rules)
     welfare = welfare_of(market, rules, named(played, steps)) if loop_from is None else None
-    result = replace(_audited(played, steps, loop_from), notes=market.notes, welfare=welfare)
+    result = replace(
+        _audited(played, steps, loop_from), notes=(*market.notes, *filter(None, [assumed])), welfare=welfare
+    )
     unnamed = [len(step) + 1 < played.size[0] and mode == "rounds" for step in cast(list[list[object]], given)]
     if any(unnamed) and (doubt := _which_dummy(played, steps, unnamed, loop_from, result)):
         return replace(result, notes=(*result.notes, _WHICH_DUMMY.format(doubt)))

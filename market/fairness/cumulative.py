@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import TYPE_CHECKING
 
-from ..model.market import Market, checked_market, profile_index
+from ..model.market import Market, checked_market, join_steps, profile_index
 from ..model.profile import SIDES, Step, seen_from
 from ..model.properties import Agent
 from ..model.rules import Mode, Rules
-from ..model.step_labels import require_same_steps
 from ..model.steps import indexed, with_dummies
 from ..model.values import Value, exact, simplest
 from ..support.errors import InputError, shown
@@ -28,7 +27,7 @@ class CumulativeMatching:
 
     def __init__(self, market: Market, schedule: object, *, mode: Mode = "rounds") -> None:
         self._market = with_dummies(checked_market(market), Rules(mode))
-        require_same_steps(market._labels, schedule, 0)
+        join_steps(market, schedule)
         self._steps = indexed(market, Rules(mode), schedule)
 
     def _find(self, agent: Agent) -> tuple[int, int]:

@@ -8,11 +8,10 @@ from ..support import limits
 from ..support.errors import InputError, counted, notice, shown, whole_number
 from ..support.result import Document
 from .allowed import forbidden_pairs
-from .market import Market, checked_market, profile_index, signed_or_not
+from .market import Market, checked_market, join_steps, profile_index, signed_or_not
 from .played import as_played, history_steps, rota_length
 from .rules import Rules, has_predicate, period
 from .schedule import named
-from .step_labels import require_same_steps
 from .steps import with_dummies
 
 _DUMMIES_IN_ORDER = "those who sat out in the history got the dummies in order"
@@ -22,7 +21,7 @@ def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     """The market with its negative values as the rules take them, and the rules with their history in full."""
     checked = signed_or_not(checked_market(market), rules.signed)
     forbidden_pairs(checked, rules)
-    require_same_steps(checked._labels, rules.after, 0, is_history=True)
+    join_steps(checked, rules.after, is_history=True)
     if not (steps := history_steps(checked, rules)):
         return checked, rules
     if any(len(given) + 1 < len(step) for given, step in zip(rules.after, steps)):

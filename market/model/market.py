@@ -10,7 +10,7 @@ from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
 from .names import Names, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
-from .step_labels import StepLabels
+from .step_labels import StepLabels, require_same_steps
 from .tables import ValueTable, tables_html, text, value_tables
 from .values import Value, magnitude, to_json
 
@@ -254,3 +254,9 @@ def _without_negatives(market: Market) -> Market:
     result = assemble(cleaned, market.kind, market.names, (*market.notes, NEGATIVES))
     object.__setattr__(result, "_as_given", market)
     return result
+
+
+def join_steps(market: Market, schedule: object, before: int = 0, *, is_history: bool = False) -> str | None:
+    """See `require_same_steps`."""
+    steps = len(market.profiles) if market.kind == "steps" else 0
+    return require_same_steps(market._labels, steps, schedule, before, is_history=is_history)

@@ -12,6 +12,7 @@ Label = int | datetime
 class StepLabels(NamedTuple):
     texts: tuple[str, ...]  # as in the sheet, in the order of the steps
     readings: tuple[tuple[Label, ...], ...]  # several if day and month could be either way round
+    dates: "StepLabels | None" = None  # of numbered steps, from a further column
 
     @property
     def are_dates(self) -> bool:
@@ -25,16 +26,27 @@ class StepLabels(NamedTuple):
         return self.texts[step] if self.are_dates else f"step {self.readings[0][step]}"
 
 
-def require_same_steps(values: StepLabels | None, schedule: object, before: int, *, is_history: bool = False) -> None:
+def require_same_steps(
+    values: StepLabels | None, steps: int, schedule: object, before: int, *, is_history: bool = False
+) -> str | None:
     """From here on, the schedule's steps get the market's values in order, past the `before` steps of a history.
 
-    So if both came from sheets, their labels must say the same.
+    The market has values for so many `steps`, or for 0 if they never change. If both came from sheets, their
+    labels must say the same. Returns a note for the verdict, if the join rests on an assumption.
     """
     matches: StepLabels | None = getattr(schedule, "labels", None)
-    if values is None or matches is None:
-        return
+    if matches is None or not steps:
+        return None
     what = "the history" if is_history else "the schedule"
-    if matches.count_from_one and (values.are_dates or values.count_from_one):  # it counts the new steps
+    if values is None:  # such as a market from JSON, or from a certificate
+        if not (dated := _dated(matches)):
+            return None
+        notice("the values have no dates, so %s is taken to be step %d", dated.named(0), before + 1)
+        is_complete = before + len(dated.texts) == steps
+        return None if is_complete else "the dates were taken to be the market's steps in order, with none left out"
+    if (valued := _dated(values)) and (matched := _dated(matches)):
+        _require_same_labels(valued, matched, before, what)
+    elif matches.count_from_one and (values.are_dates or values.count_from_one):  # it counts the new steps
         if values.are_dates and before < len(values.texts):
             notice("%s has no dates, so its step 1 is taken to be %s", what, values.named(before))
     elif matches.are_dates and not values.are_dates:
@@ -47,6 +59,11 @@ def require_same_steps(values: StepLabels | None, schedule: object, before: int,
         notice("the values have no dates, so %s is taken to be %s", matches.named(0), values.named(before))
     else:
         _require_same_labels(values, matches, before, what)
+    return None
+
+
+def _dated(labels: StepLabels) -> StepLabels | None:
+    return labels if labels.are_dates else labels.dates
 
 
 def _require_same_labels(values: StepLabels, matches: StepLabels, before: int, what: str) -> None:
@@ -55,6 +72,9 @@ def _require_same_labels(values: StepLabels, matches: StepLabels, before: int, w
 
     valued, matched = best = max(product(values.readings, matches.readings), key=agreeing)
     if (step := agreeing(best)) == len(matched):
+        for labels, reading in zip((values, matches), best):
+            if len(set(labels.readings)) > 1:
+                notice("day and month could be either way round; %s is read as %.10s", labels.texts[-1], reading[-1])
         return
     places = [place for place, label in enumerate(valued) if _is_same(label, matched[step])]
     if not places:
@@ -68,7 +88,7 @@ def _require_same_labels(values: StepLabels, matches: StepLabels, before: int, w
 
 
 def _is_same(valued: Label, matched: Label) -> bool:
-    """A day's values hold at any time of that day."""
-    if isinstance(valued, datetime) and isinstance(matched, datetime) and valued.time() == time():
+    """A date without a time stands for the whole day."""
+    if isinstance(valued, datetime) and isinstance(matched, datetime) and time() in (valued.time(), matched.time()):
         return valued.date() == matched.date()
     return valued == matched

@@ -21,7 +21,7 @@ from ..spellings import look_alikes, near_names
 from .grid import Line, Sheet, column
 from .headers import Stray, stray
 from .reading import Reading, Remedy, Unread, as_flags, placed
-from .step_columns import numbered_steps
+from .step_columns import numbered_steps, with_dates_beside
 
 _ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
 _NAMED = 3  # rows that were left out
@@ -176,6 +176,9 @@ class _Table:
             if step is not None and step not in places:
                 places[step] = self.at(side, line)
         self._steps, labels = numbered_steps(places, "has no ratings")
+        for part in parts if places else ():
+            steps = {rating.line: self._steps[rating.step] for rating in part.given if rating.step is not None}
+            labels = with_dates_beside(labels, part.sheet, part.rows, steps)
         self.labels = labels if places else None
         for part in parts:
             self._add(part)

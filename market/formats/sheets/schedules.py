@@ -16,7 +16,7 @@ from ...support.errors import InputError, counted, first_few, notice, shown
 from ...support.result import Json
 from .grid import Grid, Line, Sheet, column, folded
 from .headers import stray
-from .step_columns import STEP_HEADERS, is_a_step, numbered_steps
+from .step_columns import STEP_HEADERS, is_a_step, numbered_steps, with_dates_beside
 
 _REPEATS = "repeats"
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
@@ -75,6 +75,7 @@ def schedule_in(grid: Grid, market: Market | None) -> ReadSteps:
     for match in matches:
         places.setdefault(match.step, f"line {match.line}")
     numbers, labels = numbered_steps(places, "has no matches")
+    labels = with_dates_beside(labels, sheet, rows, {match.line: numbers[match.step] for match in matches})
     order = range(len(labels.texts))
     schedule: list[list[list[str]]] = [[] for _ in order]
     repeating: list[set[Value]] = [set() for _ in order]

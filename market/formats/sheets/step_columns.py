@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ...model.step_labels import StepLabels
 from ...support.errors import InputError, first_few, shown
+from .grid import Line, Sheet, folded
 
 STEP_HEADERS = ("step", "round", "week", "session", "day", "date", "month", "period")
 _NUMBERED_STEP = re.compile(rf"(?i)(?:{'|'.join(STEP_HEADERS)})\s*(\d{{1,9}})")
@@ -37,6 +38,18 @@ def numbered_steps(places: Mapping[str, str], fault: str) -> tuple[dict[str, int
             raise InputError(f"step {before + 1} {fault}")
     labels = StepLabels(tuple(map(str, ordered)), (tuple(ordered),))
     return {text: number - ordered[0] for text, number in numbers.items()}, labels
+
+
+def with_dates_beside(labels: StepLabels, sheet: Sheet, rows: Sequence[Line], steps: Mapping[int, int]) -> StepLabels:
+    """Numbered steps may have their dates in a further column. `steps` has the step of each line."""
+    for at in () if not labels.texts or labels.are_dates else sheet.free(()):
+        if folded(sheet.header[at]) in STEP_HEADERS:
+            found = sorted({(steps[line], cells[at].strip()) for line, cells in rows if line in steps})
+            texts = [text for _, text in found]
+            rising = [tuple(dates) for dates in _readings(texts) if dates == sorted(set(dates))]
+            if rising and len(texts) == len(labels.texts):
+                return labels._replace(dates=StepLabels(tuple(texts), tuple(rising)))
+    return labels
 
 
 def _readings(dates: Sequence[str]) -> Iterator[list[datetime]]:

@@ -97,3 +97,35 @@ def test_in_python_too(signed):
     ):
         with pytest.raises(InputError, match="no matches on 20261101"):
             use()
+
+
+def with_both(text):
+    """A column of numbers in front, and the dates beside it."""
+    header, *rows = text.splitlines()
+    days = list(dict.fromkeys(row.split(",")[0] for row in rows))
+    numbered = (f"{days.index(row.split(',')[0]) + 1},{row}" for row in rows)
+    return "\n".join([f"step,date,{header.partition(',')[2]}", *numbered])
+
+
+@pytest.mark.parametrize(("on_values", "on_log"), [(with_both, str), (str, with_both), (with_both, with_both)])
+def test_dates_beside_numbered_steps_are_joined_too(ef1, on_values, on_log):
+    Path("values.csv").write_text(on_values(values(DAYS)))
+    Path("gap.csv").write_text(on_log(log(["2026-11-01", "2026-11-03", "2026-11-04"])))
+    Path("log.csv").write_text(on_log(log(DAYS[:2])))
+    code, _, err = ef1("audit", "values.csv", "gap.csv")
+    assert code == 2 and "no matches on 20261102" in err and ef1("audit", "values.csv", "log.csv")[0] == 0
+
+
+def test_a_verdict_owns_up_to_a_join_with_values_that_have_lost_their_dates(ef1):
+    audited(ef1, DAYS, DAYS[::2])
+    ef1("solve", "values.csv", "--certificate", "c.json")
+    _, out, err = ef1("audit", "c.json", "log.csv")
+    assert "with none left out" in out and "20261101 is taken to be step 1" in err
+
+
+def test_a_time_of_day_and_an_ambiguous_date(ef1):
+    assert audited(ef1, ["2026-11-01 09:00", "2026-11-02 09:00"], DAYS[:2])[0] == 0
+    assert (
+        "01/03/2026 is read as 2026-03-01"
+        in audited(ef1, ["01/02/2026", "01/03/2026"], ["2026-02-01", "2026-03-01"])[2]
+    )
