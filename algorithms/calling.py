@@ -132,7 +132,7 @@ class Caller:
 
 _NO_SIBLINGS = nullcontext()
 _HANGS = "the algorithm hangs"
-_IDLE = "; it was idle, and the time limit left no room to wait longer"
+_IDLE = "; it was using no processor time, and the time limit left no room to wait longer"
 
 
 def is_hang(outcome: Step | Fault) -> bool:

@@ -62,7 +62,8 @@ class Memory:
     def note_changes_in_libraries(self) -> None:
         with self.caller.siblings or nullcontext():
             for holder in filter(Holder.has_changed, self._in_libraries):
-                _changed_in_libraries.setdefault(holder.name, holder)
+                if holder.name != "environ":  # a check puts that back, and a new interpreter inherits it
+                    _changed_in_libraries.setdefault(holder.name, holder)
 
     def changed_by_an_earlier_check(self) -> str | None:
         """It may not change again, and would then pass for what a new interpreter has."""
@@ -99,9 +100,9 @@ class Memory:
     def _maker_of_chance(self) -> str | None:
         """A generator that is made during a call leaves no trace, so the code that would make it counts as its use."""
         systems = [name for name, each in self._named.generators.items() if isinstance(each, random.SystemRandom)]
-        return next((f"`{name}`" for name in chain(sorted(_MAKERS_OF_CHANCE & self._names_used()), systems)), None)
+        return next((f"`{name}`" for name in chain(sorted(_MAKERS_OF_CHANCE & self.names_used()), systems)), None)
 
-    def _names_used(self) -> set[str]:
+    def names_used(self) -> set[str]:
         """With the libraries' own names for what it has imported under others."""
         things = self._named.from_libraries
         names = (getattr(thing, name, None) for thing in things for name in ("__name__", "__module__"))
@@ -111,7 +112,7 @@ class Memory:
     def may_depend_on_hashes(self) -> bool:
         """A hint that more hash seeds are worth trying: it makes sets, or keeps names that may have come from one."""
         return (
-            not _MAKERS_OF_SETS.isdisjoint(self._names_used())
+            not _MAKERS_OF_SETS.isdisjoint(self.names_used())
             or any(usage.builds_sets for _, usage in self._written_functions())
             or any(
                 holder.form == "members" or (holder.form == "items" and _has_several_names(holder.saved))

@@ -9,7 +9,7 @@ import logging
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from contextlib import contextmanager, suppress
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
@@ -18,17 +18,36 @@ from .places import OwnCode
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC | os.O_APPEND
 _EVENTS = {  # those of `sys.audit`, by how their names begin
-    "writes a file": ("tempfile.", "shutil.", "sqlite3.connect", "os.mkdir", "os.remove", "os.rename", "os.truncate"),
+    "opens or writes a file": (
+        "tempfile.",
+        "shutil.",
+        "sqlite3.connect",
+        "os.mkdir",
+        "os.remove",
+        "os.rename",
+        "os.truncate",
+    ),
     "starts a process": ("subprocess.", "os.system", "os.fork", "os.spawn", "os.posix_spawn"),
     "opens a socket": ("socket.bind", "socket.connect"),
     "opens shared memory": ("mmap.",),
 }
 _WRITE_FOR_THEMSELVES = {"importlib", "_frozen_importlib", "_frozen_importlib_external", "logging", "numba"}
+# These end the process, or keep something for it where no walk of its objects can see.
+ACTING_ON_THE_PROCESS = {"_exit", "getpid", "umask", "chdir", "putenv", "setrlimit", "setlocale"}
+ACTING_ON_THE_PROCESS |= {
+    "getcontext",
+    "setcontext",
+    "setrecursionlimit",
+    "setswitchinterval",
+    "set_int_max_str_digits",
+}
+ACTING_ON_THE_PROCESS |= {"setLevel", "field_size_limit", "setdefaulttimeout", "set_threshold", "seterr"}
+_READING_FILES = {"open", "read_text", "read_bytes", "stat", "getsize", "stream", "baseFilename"}
 _MODULES_OF_HANDLES = {"mmap", "_socket", "sqlite3", "_multiprocessing", "subprocess", "_gdbm", "_dbm"}
 
 
 class _Event(NamedTuple):
-    words: str  # such as "writes a file"
+    words: str  # such as "starts a process"
     files: set[str]  # of the code that asked for it
     temporary_path: str | None
 
@@ -39,6 +58,7 @@ class ImportWatch:
     def __init__(self) -> None:
         self._events: list[_Event] = []
         self._opened: set[int | str] = set()
+        self._logs: set[int] = set()
         self._is_watching = False
 
     @contextmanager
@@ -49,22 +69,23 @@ class ImportWatch:
             yield
         finally:
             self._is_watching = False
-        self._opened = _handles() - before
+        self._opened, self._logs = _handles() - before, _log_files()
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:  # each event has its own
         if not self._is_watching:
             return
         if event == "open":
-            words = "writes a file" if arguments[2] & _WRITING and arguments[0] != os.devnull else None
+            words = "opens or writes a file" if arguments[2] & _WRITING and arguments[0] != os.devnull else None
         else:
             words = next((words for words, names in _EVENTS.items() if event.startswith(names)), None)
         if words:
             is_new = event.startswith("tempfile.") and not os.path.lexists(arguments[0])
             self._events.append(_Event(words, set(_callers()), os.path.abspath(arguments[0]) if is_new else None))
 
-    def found(self, own: OwnCode) -> str | None:
-        """What the import does that its runs could share, such as "writes a file"."""
-        left_open = ["opens a file" if isinstance(each, int) else "opens shared memory" for each in self._opened]
+    def found(self, own: OwnCode, names: Set[str] = frozenset()) -> str | None:
+        """What the import does that its runs could share. A logger's file counts only if the `names` could read it."""
+        opened = self._opened - self._logs if _READING_FILES.isdisjoint(names) else self._opened
+        left_open = ["opens a file" if isinstance(each, int) else "opens shared memory" for each in opened]
         return next((event.words for event in self._events_of(own)), min(left_open, default=None))
 
     def remove_temporary_files(self, own: OwnCode) -> None:
@@ -88,16 +109,21 @@ def _callers() -> Iterator[str]:
 
 
 def _handles() -> set[int | str]:
-    """The open descriptors, other than those of logs, and the addresses of shared memory. Only Linux forks for runs."""
+    """The open descriptors, and the addresses of shared memory. Only Linux forks for runs."""
     found: set[int | str] = set()
     with suppress(OSError):
         found.update(int(name) for name in os.listdir("/proc/self/fd") if os.path.lexists(f"/proc/self/fd/{name}"))
         with open("/proc/self/maps", errors="replace") as maps:
             found.update(place for place, access, *_ in map(str.split, maps) if access[1::2] == "ws")
+    return found
+
+
+def _log_files() -> set[int]:
+    found = set()
     for log in (logging.root, *logging.root.manager.loggerDict.values()):
         for handler in getattr(log, "handlers", ()):
             with suppress(AttributeError, OSError, ValueError):
-                found.discard(handler.stream.fileno())
+                found.add(handler.stream.fileno())
     return found
 
 

@@ -328,7 +328,11 @@ def named_in_libraries(reach: Reach, code: Code) -> list[Holder]:
                 owners.append(value)
             elif value is not None:
                 values.append((name, value))
-    return holders + Reach(reach.own, into_code=False).walk(values).holders
+    for name, value in values:
+        for holder in Reach(reach.own, into_code=False).walk([(name, value)]).holders:
+            holder.name = name  # as the user has written it, and not the library's own name for a part
+            holders.append(holder)
+    return holders
 
 
 def _unless_module(namespace: Mapping[str, object], name: str) -> tuple[object]:

@@ -55,7 +55,9 @@ def usage_of(code: CodeType) -> Usage:
         global_lines=dict.fromkeys(maybe_global, code.co_firstlineno),
         identity_tests=[(code.co_firstlineno, [])] * _may_do(parts, "a = b is c", "a = b in c"),
     )
-    if definitions := _definitions(code):
+    if code.co_name == "__annotate__":  # from Python 3.14. It has no definition in the source, and cannot assign
+        usage.stored = set()
+    elif definitions := _definitions(code):
         nodes = [node for each in definitions for statement in _body(each) for node in ast.walk(statement)]
         _clear_harmless_names(usage, nodes)
         variables = {name for part in parts for name in (*part.co_varnames, *part.co_cellvars)}

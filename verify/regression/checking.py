@@ -27,7 +27,7 @@ from .choosing_runs.methods import Conclusion, concluded
 from .choosing_runs.minimising import shrunk
 from .choosing_runs.runs import Failure, Picks
 from .isolating_runs.confirming import Disagreement, confirmed, in_any_interpreter, replays
-from .isolating_runs.hosts import CannotReset, SameProcess
+from .isolating_runs.hosts import CannotReset
 from .isolating_runs.under_test import AlgorithmUnderTest
 from .outcome import AlgorithmCheck
 
@@ -165,13 +165,6 @@ def _verdict(
                         smaller = shrunk(explorer, found.failure, markets)
                         found = (smaller != found.failure and confirmed(explorer, subject, smaller)) or found
                 return replace(check, scope=scope + found.remark), found.failure
-            try:
-                explorer.host.vouch()
-            except CannotReset as error:  # which explains the failure, and casts no doubt on runs that are kept apart
-                subject.leave_the_shortcut(error.why)
-                if not isinstance(subject.host, SameProcess):
-                    failure = None
-                    continue
             why = explorer.doubt() or doubt or "it is not a function of its state and picks"
             kind = "an unfair run" if failure.is_about_fairness else "a failing run"
             unknown = _with_run(check, failure, f"{check.algorithm} made {kind} that does not replay, since {why}")

@@ -47,7 +47,7 @@ class Ready(NamedTuple):
 class Sharing(NamedTuple):
     """The import opens something that forks would share. So each run must import the algorithm for itself."""
 
-    what: str  # such as "writes a file"
+    what: str  # such as "starts a process"
     libraries: tuple[str, ...]  # that the import loads, and that need not be loaded again for each run
 
 
@@ -88,7 +88,7 @@ def serve_recipe(channel: Channel) -> None:
     loaded = set(sys.modules)
     memory, watch = _imported(recipe)
     own = memory.caller.own_code
-    if not (found := watch.found(own)):
+    if not (found := watch.found(own, memory.code.read)):
         return serve_runs(memory, channel)
     watch.remove_temporary_files(own)
     fresh = ((name, module) for name, module in list(sys.modules.items()) if name not in loaded)

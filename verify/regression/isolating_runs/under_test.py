@@ -13,7 +13,7 @@ from ....algorithms.calling import Caller
 from ....algorithms.catalogue import find_algorithm
 from ....algorithms.state import Algorithm
 from ....algorithms.user_code.memory import Memory
-from ....algorithms.user_code.outside import holds_a_handle, surroundings_kept
+from ....algorithms.user_code.outside import ACTING_ON_THE_PROCESS, holds_a_handle, surroundings_kept
 from ....algorithms.user_code.recipes import Recipe, recipes_for
 from ....market.model.rules import Rules
 from ....market.support import processes
@@ -84,10 +84,10 @@ class AlgorithmUnderTest(ExitStack):
         memory = self._at_start
         if not self.entry.is_built_in and self.find_recipe() and (sharing := self.sharing):
             self.leave_the_shortcut(f"its import {sharing.what}, where it may remember earlier runs")
-        if "_exit" in memory.code.read:
-            self.leave_the_shortcut("it may end the process")
-        if name := memory.changed_by_an_earlier_check():
-            self.leave_the_shortcut(f"an earlier check has changed `{name}`, which is a library's")
+        for name in sorted(memory.names_used() & ACTING_ON_THE_PROCESS)[:1]:
+            self.leave_the_shortcut(f"it uses `{name}`, which acts on the whole process")
+        if changed := memory.changed_by_an_earlier_check():
+            self.leave_the_shortcut(f"an earlier check has changed `{changed}`, which is a library's")
         if self._may_be_stale() and self.find_recipe() and self._difference(self._witnesses[0]):
             self.leave_the_shortcut("its modules have changed since they were imported")
         for name in list(memory.reach.not_understood)[:1]:

@@ -35,6 +35,12 @@ COUNTERS = {
     "multiprocessing": "import multiprocessing as m\nV = m.Value('i')\n"
     "def tick():\n    V.value += 1\n    return V.value - 1",
     "pipe": "import os\nR, W = os.pipe()\nos.write(W, bytes(range(256)) * 99)\ndef tick(): return os.read(R, 1)[0]",
+    "logger's file": "import logging, os\nP = __file__ + '.log'\nL = logging.getLogger(__file__)\nL.propagate = False\n"
+    "L.handlers = [logging.FileHandler(P, 'w')]\ndef tick(): return L.error('') or os.path.getsize(P) - 1",
+    "file of the process": f"import os\ndef tick():\n    P = __file__ + str(os.getpid())\n{BY_PATH[12:]}",
+    "decimal context": "import decimal\ndef tick():\n"
+    "    decimal.getcontext().prec += 1\n    return decimal.getcontext().prec - 29",
+    "field size": "from csv import field_size_limit as f\ndef tick(): return f(f() + 1) - 2**17",
     "environment": "import os\nos.environ['N'] = ''\n"
     "def tick():\n    os.environ['N'] += 'x'\n    return len(os.environ['N']) - 1",
 }
@@ -48,7 +54,9 @@ def test_what_an_import_opens_is_not_shared(kind, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(temporary))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     before = dict(os.environ)
-    assert check_algorithm(f"{file}:right", SMALL, horizon=3).exhaustive
+    right = check_algorithm(f"{file}:right", SMALL, horizon=3)
+    # A run that fails in the shortcut, and not in a new interpreter, costs the pass its word "exhaustive".
+    assert right.verdict == "pass" and (right.exhaustive or kind == "environment")
     found = check_algorithm(f"{file}:wrong", SMALL, horizon=3)
     assert (found.verdict, found.fault.step) == ("fail", 2)
     assert replay(f"{file}:right", found.to_json()).verdict == "pass"
@@ -59,7 +67,7 @@ def test_what_an_import_opens_is_not_shared(kind, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["tempfile_memory.py", "environ_memory.py"])
 def test_a_late_fault_in_a_few_markets(name):
     before, markets = dict(os.environ), MarketClass("2x2")
-    assert check_algorithm(f"{CASES / name}:right", markets, horizon=12).exhaustive
+    assert check_algorithm(f"{CASES / name}:right", markets, horizon=12).verdict == "pass"
     found = check_algorithm(f"{CASES / name}:wrong", markets, horizon=12)
     assert (found.verdict, found.fault.step, dict(os.environ)) == ("fail", 10, before)
 
