@@ -78,6 +78,9 @@ def _outputs(given: Given, *flags: str) -> None:
     if "schedule" in flags and given.schedule:
         check_schedule_name(given.schedule)
     for flag in flags:
+        if getattr(given, flag) == "":
+            raise InputError(f"--{flag} needs the name of a file, and is empty")
+        given.standard_output.make_way_for(getattr(given, flag))
         setattr(given, flag, getattr(given, flag) and given.standard_output.path_for(getattr(given, flag)))
     given.files.expect([getattr(given, flag) for flag in flags], inputs, getattr(given, "out", None))
 
@@ -130,11 +133,13 @@ def audit(given: Given) -> Result:
 
 def run(given: Given) -> Result:
     from .. import algorithms
+    from ..algorithms.user_code.guarding import no_sudden_exit
     from ..algorithms.user_code.outside import surroundings_kept
 
     _outputs(given, "schedule", "save")
     asked = _market(given)
-    with surroundings_kept():  # or its files would go wherever the algorithm has changed folder to
+    # The files must not go wherever the algorithm has changed folder to.
+    with surroundings_kept(), no_sudden_exit():
         result = algorithms.run(
             given.algorithm, asked, given.steps, **_flags_for(algorithms.run, given, after=_history(given, asked))
         )

@@ -18,10 +18,13 @@ class StandardOutput:
 
     def __init__(self, stream: TextIO | None, *, is_moved: bool = False) -> None:
         self._stream, self._is_moved = stream, is_moved
+        self._is_displaced = False
         self.failure: OSError | None = None
 
     def write(self, text: str) -> None:
-        if self._stream is None:
+        if self._is_displaced:
+            print(text, end="", file=sys.stderr)
+        elif self._stream is None:
             self.failure = OSError(errno.EBADF, "standard output is closed")
         elif not self.failure:
             encoding = self._stream.encoding or "utf-8"
@@ -35,6 +38,12 @@ class StandardOutput:
         with suppress(OSError):  # `failure` has it
             if self._stream:
                 self._stream.close()
+
+    def make_way_for(self, path: str | None) -> None:
+        """If a file that is to be written is where the result would go, the result goes to standard error instead."""
+        with suppress(OSError, ValueError):
+            if path and self._stream and os.path.isfile(target := self.path_for(path)):
+                self._is_displaced |= os.path.samestat(os.stat(target), os.fstat(self._stream.fileno()))
 
     def path_for(self, path: str) -> str:
         """Where to write a file that the user has named, who may mean standard output."""

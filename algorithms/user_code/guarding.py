@@ -1,5 +1,6 @@
 """Guard one call of a user's code: keep its prints out of the results, and tell of a crash."""
 
+import os
 import re
 import sys
 import threading
@@ -8,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import TextIO, cast
+from typing import NoReturn, TextIO, cast
 
 from ...market.fairness.faults import Fault
 from ...market.model.profile import Profile
@@ -64,3 +65,20 @@ def crash(step: int, error: BaseException, own: OwnCode, profile: Profile) -> Fa
     while told.stack and is_ef1(told.stack[-1].filename) and any(frame.filename in own for frame in told.stack):
         del told.stack[-1]  # how ef1 came to refuse a call of the user's is of no help
     return Fault(step, "exception", message, traceback="".join(told.format()).rstrip())
+
+
+@contextmanager
+def no_sudden_exit() -> Iterator[None]:
+    """For a command: `os._exit` would end it with a code that reads as a verdict. It becomes a crash instead."""
+    real, process = os._exit, os.getpid()
+
+    def raise_instead(status: int) -> NoReturn:
+        if os.getpid() != process:  # a fork must still be able to end
+            real(status)
+        raise SystemExit(status)
+
+    os._exit = raise_instead
+    try:
+        yield
+    finally:
+        os._exit = real

@@ -47,6 +47,8 @@ def _check_place(path: FilePath) -> None:
     with suppress(FileNotFoundError, NotADirectoryError):
         if stat.S_ISDIR(os.stat(path).st_mode):
             raise InputError(f"cannot write {path}: it is a folder")
+    if not os.path.basename(path):
+        raise InputError(f"cannot write {os.fspath(path)!r}: that is not the name of a file")
     if not Path(path).parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
 

@@ -27,7 +27,8 @@ def compiled(function: Callable[Arguments, Returned]) -> Callable[Arguments, Ret
     function.__qualname__ = f"{name}_{source}"
     try:
         machine_code = njit(function, cache=True, **_OPTIONS)
-        machine_code._cache = _ForgivingCache(machine_code._cache, name, source)
+        if machine_code is not function:  # as it is under NUMBA_DISABLE_JIT
+            machine_code._cache = _ForgivingCache(machine_code._cache, name, source)
     except RuntimeError:
         machine_code = njit(function, **_OPTIONS)
     return cast(Callable[Arguments, Returned], machine_code)

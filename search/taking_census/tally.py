@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, Unpack
@@ -26,7 +27,7 @@ from ...market.support.result import Document, Result
 from ...market.support.source import fingerprint
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
-from .folder import SUMMARY, Folder
+from .folder import QUESTION, SUMMARY, Folder
 
 if TYPE_CHECKING:  # it compiles the kernel
     from .shards import OutcomeRecord, ShardRecord
@@ -131,6 +132,10 @@ def census(
     deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
     if impossible is not None:
         check_writable(impossible, soon=out)
+        if out is not None and Path(impossible).resolve() in (
+            Path(out, name).resolve() for name in (QUESTION, SUMMARY)
+        ):
+            raise InputError(f"cannot write {impossible}: the census keeps a file of its own there")
     announce_dummies(markets.size, rules)
     from .running_shards import on_cluster, on_threads
     from .shards import CensusQuestion

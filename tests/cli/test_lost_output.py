@@ -150,3 +150,28 @@ def test_the_manual_and_the_help_list_every_exit_code(ef1):
     manual = re.findall(r"^\| ([\d, ]+) \|", (ROOT / "docs/model.md").read_text(), re.MULTILINE)
     listed = re.findall(r"^  ([\d, ]*\d)  ", ef1("--help")[1], re.MULTILINE)
     assert set(", ".join(manual).split(", ")) == set(", ".join(listed).split(", ")) == codes
+
+
+def test_an_algorithm_cannot_choose_the_exit_code(shell, tmp_path):
+    (tmp_path / "a.py").write_text("from os import _exit\ndef choose(state): _exit(0)")
+    code, out, _ = shell("ef1 run a.py:choose $F --steps 1 --json")
+    assert (code, json.loads(out)["rule"]) == (1, "exception")
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize("name", ["c.json", "/dev/stdout"])
+def test_a_file_that_replaces_the_output_does_not_lose_the_verdict(shell, tmp_path, name):
+    code, _, err = shell(f"ef1 solve $F --certificate {name} > c.json")
+    assert code == 0 and err.startswith("forever:") and check(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["solve", FIGURE, "--certificate", ""],
+        ["solve", FIGURE, "--schedule", "absent/"],
+        ["census", "--size", "2x2", "--out", "here", "--impossible", "here/census.json"],
+    ],
+)
+def test_a_name_that_would_lose_something_is_refused(ef1, words):
+    assert ef1(*words)[:2] == (2, "") and not os.listdir()
