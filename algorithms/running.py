@@ -7,6 +7,7 @@ from typing import Literal, Unpack
 
 from ..market.fairness.faults import Auditor, Fault, first_fault
 from ..market.fairness.notions.predicate import named_notion
+from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.stored import stamped
 from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, notes_json, posed
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
@@ -115,7 +116,7 @@ def run(
         raise InputError("say how many steps to run, with --steps")
     if expand and rules.mode != "rounds":
         raise InputError("--expand applies to rounds")
-    if expand and rules.beyond_paper:
+    if expand and not holds(rules, PAPERS_RULES):
         raise InputError("--expand rests on the paper's remark about EFk, which says nothing of these rules")
     if not force:
         refuse_outside_assumptions(entry, market)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..market.fairness.ledgers import EfkLedger
 from ..market.fairness.notions import notion_of, notions_of
 from ..market.fairness.notions.notion import Comparison
+from ..market.fairness.rule_properties import EFK_FORM, PAPERS_RULES, holds
 from ..market.model.allowed import allowed_without, steps_within
 from ..market.model.matchings import Options
 from ..market.model.names import paper_names
@@ -117,7 +118,7 @@ class State:
 
     def _allowance(self, side: int) -> Matrix:
         agents = range(self._profile.size[side])
-        if not self.rules.is_efk:
+        if not holds(self.rules, EFK_FORM):
             views, allowance = (
                 (self._history.bundles(side, i, len(agents)) for i in agents),
                 notion_of(self.rules).allowance,
@@ -131,7 +132,7 @@ class State:
         pairs = as_step(step, paper_names(*self._profile.size), self.rules)
         if any(k not in self._allowed[i] for i, k in pairs):
             return False
-        if self.rules.beyond_paper:
+        if not holds(self.rules, PAPERS_RULES):  # which are all that the history's ledger knows
             return self.forbidden.isdisjoint(pairs) and self._is_fair_by_definition(pairs)
         after = self._ledger.after(self._profile, pairs)
         return not after.violations(pairs) and all(after.envy(pair) <= after.allowance(pair) for pair in self._unfair)

@@ -235,6 +235,29 @@ def testing():
         yield f"{work}: {told[0]}; released: {told[1]}; {times[1] / times[0]:.1f}x"
 
 
+def special_forms():
+    """Each form that exists for speed alone, on work that it is meant for: with it, and with the general form."""
+    rotate, large = f"{HERE.parent}/tests/cases/natural.py:rotate", stored(generate("additive", "200x200"), "large")
+    small, hard = stored(generate("additive", "5x5"), "small"), [COUNTEREXAMPLE, "--mode", "time", "--horizon"]
+    for form, *words in (
+        ("EfkArithmetic", "solve", *hard, 7, "--engine", "z3"),
+        ("EfkArithmetic", "solve", small, "--horizon", 5, "--engine", "z3"),
+        ("efk_clauses", "solve", *hard, 9, "--engine", "sat"),
+        ("ArrayLedger", "solve", large),
+        ("EfkEstimates", "solve", large),
+        ("efk_words", "census", "--size", "4x4", "--max-weight"),
+        ("SameProcess", "test", rotate, "--size", "2x2", "--values", "0,1,2"),
+        ("SameProcess", "test", rotate, "--size", "3x3"),
+    ):
+        (own, _, told), (general, _, without) = (
+            process(sys.executable, HERE / "without.py", name, *words, limit=BASELINE_LIMIT)
+            for name in ("nothing", form)
+        )
+        ending = "" if without.split(":")[0] == told.split(":")[0] else ", and no verdict"
+        ending += ", and only sampled" if "not exhaustive" in without else ""
+        yield f"{form}, on {words[0]}: {own:.1f} s; without it {general:.1f} s, {general / own:.1f}x{ending}"
+
+
 def coq():
     if not shutil.which("coqc"):
         yield "skipped: it needs coqc"
@@ -275,6 +298,7 @@ PARTS = {
         welfare,
         input_size,
         testing,
+        special_forms,
         coq,
         paper,
     )

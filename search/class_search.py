@@ -11,6 +11,7 @@ from ..market.classes.market_class import MarketClass, checked_class, entries_of
 from ..market.classes.parts import QUICK_GAME
 from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
+from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
@@ -173,4 +174,4 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
 
 def _briefly_online(blank: Finding, deadline: Deadline) -> Finding:
     """Under other rules a scheduler may last while some envy falls without bound, so that the game never ends."""
-    return play_class(blank, quietly(deadline, _ONLINE_SECONDS) if blank.rules.beyond_paper else deadline)
+    return play_class(blank, deadline if holds(blank.rules, PAPERS_RULES) else quietly(deadline, _ONLINE_SECONDS))

@@ -9,6 +9,7 @@ from ..market.classes.class_rules import deciding_part, stricter_efk
 from ..market.classes.market_class import MarketClass, entry_count, finite_values, market_from, profile_count, slots_of
 from ..market.classes.parts import altered, small_parts
 from ..market.fairness.notions.predicate import refuse_predicate
+from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
 from ..market.model.rules import Rules, has_predicate
@@ -86,7 +87,7 @@ class Enumerating(Method):
                 before = done
                 for place in doubtful:
                     done = before + place
-                    if self.rules.beyond_paper and (done + 1) % _BETWEEN_PAUSES == 0:
+                    if (done + 1) % _BETWEEN_PAUSES == 0 and not holds(self.rules, PAPERS_RULES):
                         yield self._pause(done, enumeration.classes)
                     if self.fails(market := enumeration.market(batch[place])):
                         done += 1
@@ -199,7 +200,7 @@ def _restated(evidence: Evidence, markets: MarketClass, rules: Rules, deadline: 
 
 def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
     """The covers know no other."""
-    return not rules.beyond_paper and not markets.identical
+    return holds(rules, PAPERS_RULES) and not markets.identical
 
 
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:

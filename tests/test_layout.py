@@ -103,3 +103,10 @@ def test_only_the_rules_read_their_short_form():
     for file in SOURCES:
         found = re.findall(r"rules\.(?:fairness|up_to|factor|side|every)\b", (ROOT / file).read_text())
         assert not found or file.as_posix() == "market/model/rules.py", file
+
+
+def test_code_asks_for_the_property_that_it_needs():
+    """`is_efk` and `beyond_paper` remain for users. They do not say what a shortcut assumes."""
+    for file in SOURCES:
+        found = re.findall(r"rules\.(?:is_efk|beyond_paper|is_wider)\b", (ROOT / file).read_text())
+        assert not found or file.parts[:2] == ("market", "model"), file

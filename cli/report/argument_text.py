@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...market.classes.symmetries import cycles
 from ...market.fairness.faults import what_is_compared
 from ...market.fairness.notions.notion import pair_compared
+from ...market.fairness.rule_properties import EFK_FORM, holds
 from ...market.fairness.violations import FalsePredicate, Repeat, Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
@@ -40,7 +41,7 @@ def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
     levels, words = argument.levels, Words(played)
     best = "best match" if played.requirement.up_to == 1 else f"{played.requirement.up_to} best matches"
     unfair = f"leaves an agent envious even after removing the other's {best}"
-    if not played.rules.is_efk:
+    if not holds(played.rules, EFK_FORM):
         unfair = f"breaks {played.rules}"
     opening = (
         "Whether a step is fair depends only on the matches made so far, the cumulative matching. "
@@ -101,7 +102,7 @@ class Words:
             return f"{self.pair(violation.pair)} is made twice"
         if isinstance(violation, FalsePredicate):
             return "the predicate does not hold"
-        if not self.played.rules.is_efk:
+        if not holds(self.played.rules, EFK_FORM):
             return printable(f"{what_is_compared(self.played, violation)} passes its allowance")
         side, i, j = pair_compared(violation)
         return f"{self.agent(side, i)} envies {self.agent(side, j)}"

@@ -1,6 +1,7 @@
 """What the rules mean for a class of markets. The search and the checker must agree on all of it."""
 
 from ..fairness.notions import notions_of
+from ..fairness.rule_properties import PAPERS_RULES, Property, holds
 from ..model.rules import Rules, has_predicate, judged_sides
 from ..support.errors import InputError
 from .market_class import MarketClass
@@ -21,7 +22,7 @@ def require_no_names(markets: MarketClass, rules: Rules) -> None:
 
 
 def may_swap_sides(rules: Rules) -> bool:
-    return not any(requirement.side for requirement in rules.requirements)
+    return holds(rules, Property.BOTH_SIDES)
 
 
 def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
@@ -35,7 +36,8 @@ def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
     """If one side's values play no part, the symmetric markets already have all values of the other side."""
     one_sided = len(judged_sides(rules)) == 1 or (rules.mode == "time" and 1 in markets.size)
-    if rules.beyond_paper and one_sided and not (rules.max_weight or markets.identical or has_predicate(rules)):
+    is_whole = holds(rules, PAPERS_RULES)  # as stored certificates have it, and the covers do without this
+    if one_sided and not (is_whole or rules.max_weight or markets.identical or has_predicate(rules)):
         return altered(markets, symmetric=True)
     return markets
 
@@ -44,6 +46,7 @@ def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:
     """The paper's rules, if what is fair by those is fair by these."""
     has_chores = markets.values is not None and markets.values[0] < 0
     follow = all(notion.follows_from_efk for notion in notions_of(rules))
-    if not follow or has_chores or rules.no_repeats or rules.forbid or rules.after:
+    same_steps = Property.PAIRS_MAY_REPEAT | Property.NO_FORBIDDEN_PAIRS | Property.NO_HISTORY
+    if not follow or has_chores or not holds(rules, same_steps):
         return None
     return Rules(mode=rules.mode, max_weight=rules.max_weight, up_to=min(each.up_to for each in rules.requirements))

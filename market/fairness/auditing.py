@@ -18,7 +18,9 @@ from ..support.errors import counted, whole_number
 from ..support.result import Document, Json, Result
 from .faults import Auditor, Fault, in_values, what_is_compared
 from .ledgers import ledger_for, passes_to_audit
+from .rule_properties import EFK_FORM, Property, holds
 
+_EXTREMES_ENCLOSE_ALL = EFK_FORM | Property.NO_FORBIDDEN_PAIRS  # of the choices of who meets which dummy
 _WHICH_DUMMY = (
     "those who sit out got the dummies in order, and another choice {} the verdict: name the dummies to settle it"
 )
@@ -158,7 +160,7 @@ def _which_dummy(
 
     if result.fault and result.fault.rule == "max-weight":
         return None
-    if not played.rules.is_efk or played.rules.forbid:  # then the two extremes need not enclose the other choices
+    if not holds(played.rules, _EXTREMES_ENCLOSE_ALL):
         return "might change"
     found = (result.verdict == "fair", bool(result))
     if stays_fair(min) != found:

@@ -11,9 +11,10 @@ from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.values import Value, to_json, unscaled
 from ..support.result import Document
-from .ledgers import RunningLedger, is_efk_on_goods, ledger_for
+from .ledgers import RunningLedger, ledger_for
 from .notions import notions_of
 from .notions.notion import Comparison, Notion
+from .rule_properties import EFK_ON_GOODS, holds
 from .violations import FalsePredicate, Repeat, Violation
 
 Rule = Literal[
@@ -142,7 +143,7 @@ def _notion(played: PlayedMarket, comparison: Comparison) -> Notion:
 
 def quick_ledger(played: PlayedMarket) -> RunningLedger:
     """For the audit, which unlike the checker may use numpy."""
-    if max(played.size) < _LARGE or not is_efk_on_goods(played.rules):
+    if max(played.size) < _LARGE or not holds(played.rules, EFK_ON_GOODS):
         return ledger_for(played)
     from .array_ledger import ArrayLedger
 

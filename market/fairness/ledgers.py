@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from dataclasses import replace
 from math import gcd
 from operator import sub
 from typing import Protocol, Self, cast
@@ -11,13 +10,14 @@ from ..model.market import assemble
 from ..model.played import PlayedMarket, blocks_of
 from ..model.profile import Pair, Profile, Step, seen_from
 from ..model.renaming import Renaming
-from ..model.rules import Rules, has_predicate, period
+from ..model.rules import Rules, period
 from ..model.values import Value, unscaled
 from ..support.deadline import check_limits
 from ..support.errors import InputError, shown
 from .comparisons import Comparisons
 from .cumulative import CumulativeMatching, cumulative_matching
 from .notions.notion import Comparison, pair_compared
+from .rule_properties import EFK_FORM, NOTHING, Property, first_suited
 from .violations import FalsePredicate, Repeat, Violation
 
 
@@ -283,11 +283,6 @@ class PredicateLedger(ComparisonLedger):
         return self.profiles, self.steps
 
 
-def is_efk_on_goods(rules: Rules) -> bool:
-    """Unlike `Rules.is_efk`, whatever the history and the rule on repeats."""
-    return replace(rules, after=(), no_repeats=False).is_efk
-
-
 def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
     """If so many passes of a loop are fair, and it raises no envy, all are. Checkpoints must recur within it."""
     return ledger.passes * period(rules) // gcd(period(rules), loop)
@@ -295,8 +290,15 @@ def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
 
 def ledger_for(played: PlayedMarket) -> Ledger:
     """With the history, if there is one."""
-    if len(blocks := blocks_of(played)) > 1:
-        return JointLedger(map(ledger_for, blocks))
-    if played.rules.is_efk:
-        return EfkLedger(played)
-    return PredicateLedger(played) if has_predicate(played.rules) else ComparisonLedger(played)
+    kind: Callable[[PlayedMarket], Ledger] = first_suited(
+        played.rules,
+        (EFK_FORM, EfkLedger),
+        (Property.ONE_REQUIREMENT | Property.COMPARISONS, ComparisonLedger),
+        (Property.ONE_REQUIREMENT, PredicateLedger),
+        (NOTHING, _joint_ledger),
+    )
+    return kind(played)
+
+
+def _joint_ledger(played: PlayedMarket) -> Ledger:
+    return JointLedger(map(ledger_for, blocks_of(played)))

@@ -88,7 +88,7 @@ class Rules:
 
     @cached_property
     def is_efk(self) -> bool:
-        """EFk on goods from a fresh start. Then only a grown bundle can be envied too much, and no allowance falls."""
+        """Whether this is EFk on goods from a fresh start, asked after every step, and pairs may repeat."""
         return set(self._in_use) <= {"side", "forbid"}
 
     def __str__(self) -> str:

@@ -9,6 +9,7 @@ from typing import TypedDict
 import numpy as np
 
 from ...market.classes.market_class import MarketClass
+from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.model.arguments import horizon_for
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
@@ -68,7 +69,7 @@ class Decider:
         scale = common_denominator(enumeration.values)
         values = [int(value * scale) for value in enumeration.values]
         n, m = (enumeration.length,) * 2 if rules.mode == "rounds" else enumeration.markets.size
-        depth = _DEPTH if rules.max_weight or not rules.beyond_paper else _USUAL_DEPTH
+        depth = _DEPTH if rules.max_weight or holds(rules, PAPERS_RULES) else _USUAL_DEPTH
         self.space = (
             class_workspace((n, m), values, rules, depth) if compile and not enumeration.markets.identical else None
         )

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
+from ...market.fairness.rule_properties import EFK_FORM, holds
 from ...market.model.played import PlayedMarket, steps_without_repeats
 from ...market.model.profile import Pair
 from ...market.model.values import Value, exact
@@ -46,7 +47,7 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
     require(not document.keys() & {"steps", "states", "renamings", "proof"}, "a refutation has one reason only")
     if played.rules.no_repeats:
         return _check_used_up(played, steps, document)
-    require(played.rules.is_efk, "a bound from the counts is for EFk with no negative value and no history")
+    require(holds(played.rules, EFK_FORM), "a bound from the counts is for EFk with no negative value and no history")
     require(played.kind == "static" and steps > 0, "a bound needs a static market, and a length of at least 0")
     open_cases: list[list[CountLimit]] = [[]]
     for number, node in enumerate(field(document, "bound", list)):

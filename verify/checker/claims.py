@@ -3,6 +3,7 @@
 from ...market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
 from ...market.classes.market_class import MarketClass, all_profiles, profile_count
 from ...market.classes.parts import LARGEST_MENU
+from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
@@ -38,7 +39,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
     rules = Rules.from_json(document.get("rules"))
-    require(document["format"] != 1 or not rules.beyond_paper, "format 1 has no such rules")
+    require(document["format"] != 1 or holds(rules, PAPERS_RULES), "format 1 has no such rules")
     require(
         lowest_format(document) <= max(field(document, "format", int), 2),
         f"format {document['format']} cannot hold this",

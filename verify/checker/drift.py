@@ -6,6 +6,7 @@ from typing import Any
 
 from ...market.fairness.comparisons import Comparisons
 from ...market.fairness.notions.notion import Comparison
+from ...market.fairness.rule_properties import EFK_FORM, holds
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
@@ -25,7 +26,7 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
     require(played.kind == "static", "a drift needs a static market")
     require(played.rules.max_weight or played.rules.forbid, "all steps together change no envy, so this is no drift")
     rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]
-    if played.rules.is_efk:
+    if holds(played.rules, EFK_FORM):
         for term in terms:
             add_envy(played, rises, term)
     else:
@@ -59,7 +60,7 @@ def least_step(played: PlayedMarket, rises: Rises) -> Value:
 
 
 def nothing_lasts(played: PlayedMarket) -> str:
-    return "no EFk lasts, for any k" if played.rules.is_efk else "no bounded allowance is enough"
+    return "no EFk lasts, for any k" if holds(played.rules, EFK_FORM) else "no bounded allowance is enough"
 
 
 def drift_claim(played: PlayedMarket, terms: Iterable[Term]) -> str:

@@ -4,13 +4,14 @@ Sums, maxima and minima keep the order of what goes into them, so lower amounts 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from fractions import Fraction
 from itertools import accumulate, chain, pairwise, product
 from operator import sub
 
 from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, JointLedger, Ledger
 from ...market.fairness.notions.notion import Comparison
+from ...market.fairness.rule_properties import EFK_FORM, NOTHING, Property, first_suited
 from ...market.model.played import PlayedMarket, blocks_of
 from ...market.model.profile import Pair, rivals
 from ...market.model.values import Value, simplest
@@ -128,6 +129,10 @@ class JointStandings(Standings):
 
 
 def standings_for(played: PlayedMarket) -> Standings:
-    if len(blocks := blocks_of(played)) > 1:
-        return JointStandings(map(standings_for, blocks))
-    return EfkStandings(played) if played.rules.is_efk else ComparisonStandings(played)
+    kind: Callable[[PlayedMarket], Standings] = first_suited(
+        played.rules,
+        (EFK_FORM, EfkStandings),
+        (Property.ONE_REQUIREMENT, ComparisonStandings),
+        (NOTHING, lambda whole: JointStandings(map(standings_for, blocks_of(whole)))),
+    )
+    return kind(played)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from math import inf, prod
 
-from ...market.model.rules import has_predicate, sole_requirement
+from ...market.fairness.rule_properties import EFK_FORM, NOTHING, Property, holds
 from ...market.support.deadline import LimitReached, has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
@@ -30,7 +30,7 @@ _VISITS_FOR_A_LOOP, _CONFLICTS = 3000, 2000  # in one turn
 
 def is_large(question: Question) -> bool:
     """Then guesses and SAT take part. Neither can read a predicate."""
-    return prod(question.played.size) > 25 and not has_predicate(question.rules)
+    return prod(question.played.size) > 25 and holds(question.rules, Property.COMPARISONS)
 
 
 def _has_few_moves(question: Question) -> bool:
@@ -56,12 +56,12 @@ def _searching(question: Question) -> Work:
         question.spend(len(loops.dead) * (arena.cost_of_moves(0) + arena.cost_of_a_step))
         yield answer
     search, spent = DepthFirst(arena, question), 0.0
-    compiles = not has_predicate(question.rules)
+    compiles = merges = holds(question.rules, Property.COMPARISONS)  # a predicate may tell any two states apart
     before = question.effort
     for answer in search.work():
         spent += question.effort - before
         yield answer
-        if spent > _BEFORE_SYMMETRY and search.symmetry is None and not has_predicate(question.rules):
+        if spent > _BEFORE_SYMMETRY and search.symmetry is None and merges:
             search.symmetry = Symmetry(question.played, twins_only=True)
         if spent > _BEFORE_COMPILING and compiles:
             search.symmetry, compiles = Symmetry(question.played), False
@@ -94,11 +94,9 @@ def _bounding(question: Question) -> Work:
 
 def _solving(question: Question) -> Work:
     """One step of the formula cannot be paused, so it is paid for first."""
-    (n, m), levels = (
-        question.played.size,
-        len(question.played.values) if sole_requirement(question.rules).fairness == "sd-ef" else 1,
-    )
-    step = 30 * (n + m) * n * m * min(levels, max(n, m))
+    (n, m), values = question.played.size, len(question.played.values)
+    levels = sum(min(values, max(n, m)) if each.fairness == "sd-ef" else 1 for each in question.rules.requirements)
+    step = 30 * (n + m) * n * m * levels
     question.spend(IMPORT + step)
     yield None
     yield from SatUnrolling(question).work(_CONFLICTS)
@@ -110,6 +108,13 @@ METHODS: dict[str, Callable[[Question], Work]] = {
     "beam": _beaming,
     "bounds": _bounding,
     "sat": _solving,
+}
+NEEDS = {
+    "walk": Property.COMPARISONS | Property.ONE_REQUIREMENT,
+    "search": NOTHING,
+    "beam": Property.COMPARISONS,
+    "bounds": EFK_FORM,
+    "sat": Property.COMPARISONS,
 }
 _COMPLETE = {"search", "sat"}  # the others only guess or bound
 
@@ -125,7 +130,7 @@ def shares_of(question: Question) -> dict[str, float]:
         "bounds": (3 if large else 1) if question.may_bound() else 0,
         "sat": (0.5 if question.may_bound() else 1) if large else 0,
     }
-    return {name: share for name, share in shares.items() if share}
+    return {name: share for name, share in shares.items() if share and holds(question.rules, NEEDS[name])}
 
 
 def in_turns(question: Question, shares: Mapping[str, float], most: float = inf) -> Answer | None:
@@ -153,7 +158,7 @@ def _explicit_shares(question: Question) -> dict[str, float]:
 
 def quick_start(question: Question) -> Answer | None:
     """One short attempt, chiefly for the fair start that the question notes."""
-    if not is_large(question):
+    if not (is_large(question) and holds(question.rules, NEEDS["walk"])):
         return in_turns(question, {"search": 1}, _BEFORE_SYMMETRY)
     from .explicit.greedy import Walk
 

@@ -7,6 +7,7 @@ from itertools import chain, repeat
 
 from ...market.fairness.faults import Auditor
 from ...market.fairness.ledgers import passes_to_audit
+from ...market.fairness.rule_properties import EFK_FORM, Property, holds
 from ...market.model.market import Market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
@@ -17,6 +18,10 @@ from ...market.support.result import Document
 from .bounds.drifts import Bound
 
 IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
+_LOOPS = Property.COMPARISONS | Property.PAIRS_MAY_REPEAT
+_DRIFTS = _LOOPS | Property.ONE_REQUIREMENT  # a term of a drift does not say which requirement it is of
+# When every pair has been made once, all bundles of a side are alike. So no envy has risen, and the steps can repeat.
+_EVERY_PAIR_LOOPS = Property.ENVIERS_VALUES | Property.ALLOWANCE_NEVER_FALLS | Property.EVERY_STEP
 _CANNOT_LAST = (
     "this market cannot last for ever, nor more than %s; looking for the exact length (--no-longest skips that)"
 )
@@ -24,7 +29,7 @@ _CANNOT_LAST = (
 
 def may_loop(rules: Rules) -> bool:
     """Whether steps that were fair can be known to stay fair when they are repeated."""
-    return not rules.no_repeats and not has_predicate(rules)
+    return holds(rules, _LOOPS)
 
 
 @dataclass
@@ -61,14 +66,14 @@ class Question:
     def may_drift(self) -> bool:
         """If all steps are allowed, their mix changes no envy."""
         restricted = self.rules.max_weight or bool(self.rules.forbid)
-        return self.market.kind == "static" and may_loop(self.rules) and restricted and self._has_a_step()
+        return self.market.kind == "static" and holds(self.rules, _DRIFTS) and restricted and self._has_a_step()
 
     def _has_a_step(self) -> bool:
         return not self.rules.forbid or any(self.played.allowed_pairs(0))
 
     def may_bound(self) -> bool:
         """Whether the bounds from the counts apply."""
-        return self.rules.is_efk and self.may_drift()
+        return holds(self.rules, EFK_FORM) and self.may_drift()
 
     def is_ruled_out_by(self, bound: Bound) -> bool:
         return self.horizon is None or bound.at_most < self.horizon
@@ -127,4 +132,5 @@ def from_every_pair(question: Question, steps: Sequence[Step] | None) -> Answer 
         return None
     if question.rules.no_repeats:
         return Answer(steps[: question.horizon])
-    return Answer(steps, loop_from=0) if question.rules.is_efk else if_sound(question, Answer(steps, loop_from=0))
+    loop = Answer(steps, loop_from=0)
+    return loop if holds(question.rules, _EVERY_PAIR_LOOPS) else if_sound(question, loop)

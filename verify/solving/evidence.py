@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 from itertools import islice
 from math import inf
 
+from ...market.fairness.rule_properties import EFK_FORM, holds
 from ...market.formats.stored import stamped
 from ...market.model.market import Market, as_given, profile_index
 from ...market.model.played import PlayedMarket, as_played
@@ -68,7 +69,7 @@ def refutation_evidence(
         parts["bound"] = list(answer.bound)
     elif answer.proof is not None:
         parts["proof"] = list(answer.proof)
-    elif not rules.is_efk and _too_many_to_list(as_played(market, rules)):
+    elif not holds(rules, EFK_FORM) and _too_many_to_list(as_played(market, rules)):
         too_long = next_checkpoint(rules, len(schedule))
         formula = formula_for(Question(market, rules, too_long, deadline), too_long)
         parts["proof"] = refute(formula.cnf, deadline)

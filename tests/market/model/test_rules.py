@@ -7,6 +7,7 @@ import pytest
 
 from ef1.cli import arguments
 from ef1.market import InputError, Rules
+from ef1.market.fairness.rule_properties import EFK_FORM, PAPERS_RULES, holds
 from ef1.market.model.keywords import FurtherRules
 from ef1.market.model.requirements import Requirement
 from ef1.market.model.rules import last_checkpoint, next_checkpoint, period, sole_requirement
@@ -63,6 +64,17 @@ def test_what_has_no_meaning_is_refused(options):
 def test_an_unknown_keyword_is_refused(unknown):
     with pytest.raises(TypeError, match="unexpected keyword"):
         solve(FIGURE_4, **unknown)
+
+
+UNUSUAL = {"fairness": "efx", "signed": True, "side": "left", "forbid": [("1", "2")], "no_repeats": True}
+UNUSUAL |= {"after": [[("1", "2")]], "every": 2, "factor": "1/2", "require": ["EF1", "EF2"]}
+
+
+@pytest.mark.parametrize("name", [field.name for field in fields(Rules)[3:]])
+def test_each_further_rule_takes_a_property_away(name):
+    """A rule that is added without that would be ignored by every shortcut."""
+    rules = Rules(**{name: UNUSUAL[name]})
+    assert holds(Rules(), PAPERS_RULES) and not holds(rules, PAPERS_RULES) and holds(rules, EFK_FORM) == rules.is_efk
 
 
 def test_each_rule_has_its_keyword_and_its_flag():

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from ....market.fairness.rule_properties import EFK_FORM, holds
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step
@@ -32,7 +33,9 @@ class ScheduleFormula:
         self.match: list[list[list[int]]] = []
         self.fairness: list[Clauses] = []
         for block in blocks_of(played):
-            self.fairness += (efk_clauses if block.rules.is_efk else comparison_clauses)(block, self.cnf, self.match)
+            self.fairness += (efk_clauses if holds(block.rules, EFK_FORM) else comparison_clauses)(
+                block, self.cnf, self.match
+            )
 
     def extend(self) -> None:
         """Add one step. Clauses are only ever added, so a solver can go on from where it was."""

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.faults import in_names
 from ....market.fairness.notions.notion import Comparison
+from ....market.fairness.rule_properties import EFK_FORM, holds
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES, Side
 from ....market.model.values import to_json
@@ -60,7 +61,7 @@ class Bound:
 def bound_by(played: PlayedMarket, drift: Drift) -> Bound:
     """The last step before the weighted envy passes all allowances. Raises `Rejected` if this is no drift."""
     rise = least_rise(played, drift)
-    if not played.rules.is_efk:
+    if not holds(played.rules, EFK_FORM):
         return Bound(drift, limits.TOO_LARGE, [])  # it cannot last, and no more is known
     at_most = -excess(played, [(0, term) for term in drift], (), ()) // rise
     return Bound(drift, at_most, [{"envies": [[at_most + 1, *term] for term in drift], "conditions": []}])

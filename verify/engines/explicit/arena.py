@@ -1,13 +1,14 @@
 """The fair moves from each state of a market."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from math import prod
 
+from ....market.fairness.rule_properties import EFK_FORM, NOTHING, Property, first_suited
 from ....market.model.market import Market
 from ....market.model.played import PlayedMarket, as_played, blocks_of
-from ....market.model.rules import Rules, has_predicate, period
+from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
 from .checkpoint_states import CheckpointPacking
 from .comparison_states import ComparisonPacking
@@ -20,14 +21,16 @@ LISTED = 5040  # more allowed steps than this are never listed
 
 
 def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
-    rules = layers[0].rules
-    if len(rules.requirements) > 1:
-        return JointPacking([packing_for(block) for block in zip(*map(blocks_of, layers))])
-    if has_predicate(rules):
-        return PredicatePacking(layers)
-    if rules.is_efk:
-        return EfkPacking(layers)
-    return ComparisonPacking(layers) if period(rules) == 1 else CheckpointPacking(layers)
+    one = Property.ONE_REQUIREMENT
+    kind: Callable[[Sequence[PlayedMarket]], Packing] = first_suited(
+        layers[0].rules,
+        (EFK_FORM, EfkPacking),
+        (one | Property.COMPARISONS | Property.EVERY_STEP, ComparisonPacking),
+        (one | Property.COMPARISONS, CheckpointPacking),
+        (one, PredicatePacking),
+        (NOTHING, lambda whole: JointPacking([packing_for(block) for block in zip(*map(blocks_of, whole))])),
+    )
+    return kind(layers)
 
 
 class Arena:

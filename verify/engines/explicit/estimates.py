@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ....market.fairness.ledgers import ComparisonLedger, is_efk_on_goods
+from ....market.fairness.ledgers import ComparisonLedger
+from ....market.fairness.rule_properties import EFK_ON_GOODS, ONLY_GROWN_BUNDLES, holds
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Profile, Step, seen_from
 from ....market.model.values import Value
@@ -174,6 +175,6 @@ def _product(one: Floats, other: Floats) -> Floats:
 
 
 def estimates_for(played: PlayedMarket) -> Estimates:
-    """A match alone is judged by the bundles that it adds to, which a history may not allow."""
-    by_matrices = is_efk_on_goods(played.rules) and not (played.history and played.rules.mode == "time")
-    return EfkEstimates(played) if by_matrices else ComparisonEstimates(played)
+    """Over time, EFk's form judges a match by the bundles that it adds to, and by no others."""
+    needs = ONLY_GROWN_BUNDLES if played.rules.mode == "time" else EFK_ON_GOODS
+    return EfkEstimates(played) if holds(played.rules, needs) else ComparisonEstimates(played)

@@ -8,12 +8,12 @@ from math import factorial
 
 import numpy as np
 
-from ....market.classes.class_rules import may_swap_sides
+from ....market.fairness.rule_properties import EFK_FORM, Property, holds
 from ....market.model.allowed import allowed_steps
 from ....market.model.market import assemble, uniform_market
 from ....market.model.played import PlayedMarket, as_played
 from ....market.model.profile import Step, rivals
-from ....market.model.rules import Rules, has_predicate
+from ....market.model.rules import Rules
 from ....market.model.values import magnitude
 from ....market.support.array_types import Ints
 from ....market.support.deadline import LimitReached
@@ -47,7 +47,7 @@ class Workspace:
             raise OverflowError
         compared, effects = np.zeros((0, 0), np.int64), np.zeros((0, 2, 0, 3), word)
         # A menu stands for a class here, whose markets come with the values of a side that is not judged.
-        if rules.is_efk and (may_swap_sides(rules) or played.kind != "menu"):
+        if holds(rules, EFK_FORM | Property.BOTH_SIDES if played.kind == "menu" else EFK_FORM):
             top, fields = max(values), len(rivals(played.size))
             self.layout = layout_for(fields, field_bits(top, depth), top, played.requirement.up_to)
         else:
@@ -82,7 +82,7 @@ class Workspace:
 
 def class_workspace(size: tuple[int, int], values: Collection[int], rules: Rules, depth: int) -> Workspace | None:
     """For all markets of a size, as played, with such whole values. None if they do not fit."""
-    if has_predicate(rules) or (rules.mode == "rounds" and factorial(size[0]) > LISTED):
+    if not holds(rules, Property.COMPARISONS) or (rules.mode == "rounds" and factorial(size[0]) > LISTED):
         return None
     # Every agent of this menu has every value, and so every comparison that it could have.
     menu = assemble([uniform_market(size, value).profiles[0] for value in {0, *values}], "menu")

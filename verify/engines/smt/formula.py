@@ -5,6 +5,7 @@ from itertools import chain, product
 from typing import Protocol
 
 from ....market.fairness.ledgers import ComparisonLedger
+from ....market.fairness.rule_properties import EFK_FORM, holds
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import rivals
@@ -34,7 +35,7 @@ class SmtText:
     def __init__(self, played: PlayedMarket) -> None:
         self.played = played
         self.blocks: list[Arithmetic] = [
-            EfkArithmetic(block) if block.rules.is_efk and not number else ComparisonArithmetic(block, number)
+            EfkArithmetic(block) if holds(block.rules, EFK_FORM) and not number else ComparisonArithmetic(block, number)
             for number, block in enumerate(blocks_of(played))
         ]
 

@@ -4,6 +4,7 @@ from math import factorial
 from typing import Any
 
 from ....market.classes.market_class import MarketClass
+from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.model.market import uniform_market
 from ....market.model.renaming import renaming_count, renamings
 from ....market.model.rules import Rules, sole_requirement
@@ -19,7 +20,7 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     n, m = markets.size
     is_plain = markets == MarketClass(markets.size, "any") and (n == m or rules.mode == "time")
     only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
-    if rules.beyond_paper or not is_plain or not only_loops or document["lemmas"]:
+    if not holds(rules, PAPERS_RULES) or not is_plain or not only_loops or document["lemmas"]:
         raise InputError(
             "this is about a class of markets. Of those, only a cover for all static values can be exported to Coq, "
             "if it has the paper's rules and needs no lemma, prefix or dummy"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ....market.fairness.notions import notion_of
+from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.formats.sources import FilePath
 from ....market.formats.stored import stored_market, versioned
 from ....market.model.market import describe
@@ -40,12 +41,15 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
 
 
 def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
-    market, claims = stored_market(document["market"], rules.signed), PlainClaims if rules.beyond_paper else Claims
+    market, claims = (
+        stored_market(document["market"], rules.signed),
+        Claims if holds(rules, PAPERS_RULES) else PlainClaims,
+    )
     parts = list(claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
         parts += claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
     subject = f"this {describe(market)}" + (", padded with dummies," if played.size != market.size else "")
-    if rules.beyond_paper:
+    if claims is PlainClaims:
         text = _file([source("RuleDefinitions"), *_market(played), question_definition(played)], [], [], parts)
     else:
         text = _file([*_market(played)], ["Totals", "States"], [*_prices(played)], parts)

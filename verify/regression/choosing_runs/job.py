@@ -13,6 +13,7 @@ from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.recipes import Recipe
 from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.market_class import MarketClass
+from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
@@ -76,7 +77,7 @@ class Job:
         return Promises(
             promises.anonymous and may_rename,
             promises.memoryless,
-            promises.guided_only_by_positive_envy and not rules.beyond_paper,
+            promises.guided_only_by_positive_envy and holds(rules, PAPERS_RULES),
         )
 
     def note(self, doubt: str | None) -> None:

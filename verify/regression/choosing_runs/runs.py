@@ -10,6 +10,7 @@ from ....algorithms.calling import Caller, is_hang
 from ....algorithms.history import History, opening
 from ....algorithms.user_code.memory import Memory
 from ....market.fairness.faults import CRASHES, Fault, first_fault
+from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.model.market import Market, profile_index
 from ....market.model.played import as_played
 from ....market.model.profile import Step
@@ -81,7 +82,7 @@ class Runner:
         return self.host.doubt() or (None if self.is_repeatable else unrepeatable)
 
     def world(self, market: Market) -> Numbers:
-        if self.rules.beyond_paper:
+        if not holds(self.rules, PAPERS_RULES):  # the tracker knows no other
             return NumbersByComparisons(market, self.rules, self.in_advance)
         world = NumbersByEnvy(market, self.rules, self._tracker, self.in_advance)
         self._tracker = world.tracker

@@ -8,6 +8,7 @@ from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.faults import in_values
 from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.notion import Comparison
+from ....market.fairness.rule_properties import EFK_FORM, holds
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step, rivals
@@ -32,7 +33,7 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     """At the start, which is after any history, and then after each step."""
     rules, ledger = played.rules, ledger_for(played)
     pairs = [Comparison(*pair) for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
-    compared = pairs if rules.is_efk else Comparisons(played).all
+    compared = pairs if holds(rules, EFK_FORM) else Comparisons(played).all
     moments = [{each: gap_of(played, ledger, each) for each in compared}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)

@@ -9,6 +9,7 @@ from .....algorithms import calling
 from .....algorithms.history import History
 from .....market.classes.market_class import MarketClass, entry_count, market_from, member_profile
 from .....market.fairness.notions import notions_of
+from .....market.fairness.rule_properties import ONLY_GROWN_BUNDLES, holds
 from .....market.model.allowed import allowed_steps, total_value
 from .....market.model.market import Market, assemble, uniform_market
 from .....market.model.profile import Profile, Step
@@ -126,7 +127,7 @@ class Symbols(World[Region]):
         for requirement, notion in zip(rules.requirements, notions_of(rules)):
             for side in requirement.sides if requirement.is_asked(len(history.past) - len(rules.after)) else ():
                 n = self.agents.size[side]
-                rivals = {pair[side] for pair in step} if rules.is_efk else set(range(n))
+                rivals = {pair[side] for pair in step} if holds(rules, ONLY_GROWN_BUNDLES) else set(range(n))
                 for i in range(n):
                     bundles = notion.as_seen_by(i, n, partial(history.bundles, side, agents=n))
                     yield from notion.ways_to_be_unfair(i, rivals - {i}, bundles)

@@ -1,0 +1,69 @@
+"""What a shortcut may assume of the rules.
+
+Each engine, bound and special form names the properties that it needs, and `holds` or `first_suited` decides whether
+it may be used. So a new rule or notion need only say here which properties it lacks.
+"""
+
+from enum import Flag, auto
+from typing import TypeVar
+
+from ..model.rules import Rules, has_predicate, period
+from .notions import notions_of
+
+Choice = TypeVar("Choice")
+
+
+class Property(Flag):
+    ONE_REQUIREMENT = auto()
+    COMPARISONS = auto()  # fairness is a list of comparisons between running sums, and not a user's predicate
+    ENVIERS_VALUES = auto()  # an agent judges every bundle by its own values
+    ALLOWANCE_NEVER_FALLS = auto()
+    PLAIN_EFK = auto()  # the notion is EFk, with no factor
+    GOODS = auto()  # no value is negative
+    EVERY_STEP = auto()  # fairness is asked after each
+    NO_HISTORY = auto()  # so all is fair at the start
+    PAIRS_MAY_REPEAT = auto()
+    NO_FORBIDDEN_PAIRS = auto()
+    BOTH_SIDES = auto()  # every requirement protects both
+
+
+NOTHING = Property(0)
+# Envy is then the difference of two bundles' worth, and the allowance the best matches of the envied one.
+EFK_ON_GOODS = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS | Property.EVERY_STEP
+# All was fair before each step, so only a bundle that has just grown can be envied too much.
+ONLY_GROWN_BUNDLES = EFK_ON_GOODS | Property.NO_HISTORY
+# EFk has a faster form of the ledger, the states and the formulas, which holds nothing but envies and allowances.
+# Certificates depend on which form is used, so the engines and the checker must agree on this, and it must not change.
+EFK_FORM = ONLY_GROWN_BUNDLES | Property.PAIRS_MAY_REPEAT
+# What the paper's theorems, and the proofs that build on them, are about.
+PAPERS_RULES = EFK_FORM | Property.NO_FORBIDDEN_PAIRS | Property.BOTH_SIDES
+
+
+def holds(rules: Rules, needs: Property) -> bool:
+    known = vars(rules)  # rules never change, and this is asked in inner loops
+    if "_properties" not in known:
+        known["_properties"] = _properties_of(rules)
+    return needs in known["_properties"]
+
+
+def first_suited(rules: Rules, *choices: tuple[Property, Choice]) -> Choice:
+    """Of some ways to do one job, the fastest first, each with what it needs."""
+    return next(choice for needs, choice in choices if holds(rules, needs))
+
+
+def _properties_of(rules: Rules) -> Property:
+    requirements, notions, is_named = rules.requirements, notions_of(rules), not has_predicate(rules)
+    facts = {
+        Property.ONE_REQUIREMENT: len(requirements) == 1,
+        Property.COMPARISONS: is_named,
+        Property.ENVIERS_VALUES: is_named and not any(notion.values_by_holder for notion in notions),
+        Property.ALLOWANCE_NEVER_FALLS: is_named and not any(notion.allows_the_least_relief for notion in notions),
+        Property.PLAIN_EFK: all(each.fairness == "ef" and each.factor == 1 for each in requirements),
+        Property.GOODS: not rules.signed,
+        Property.EVERY_STEP: period(rules) == 1,
+        Property.NO_HISTORY: not rules.after,
+        Property.PAIRS_MAY_REPEAT: not rules.no_repeats,
+        Property.NO_FORBIDDEN_PAIRS: not rules.forbid,
+        Property.BOTH_SIDES: not any(each.side for each in requirements),
+    }
+    return Property(sum(each.value for each in Property if facts[each]))
