@@ -4,8 +4,9 @@ import sys
 from unittest.mock import patch
 
 from ef1.cli.entry import main
+from ef1.market.fairness.rule_properties import Property
 
-NEVER = {"return_value": False}
+NEVER = {"new": lambda _, needs: Property.PLAIN_EFK not in needs}
 WAYS = {
     "nothing": ("ef1.cli.entry.gc", {}),
     "EfkArithmetic": ("ef1.verify.engines.smt.formula.holds", NEVER),

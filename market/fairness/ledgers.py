@@ -290,15 +290,10 @@ def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
 
 def ledger_for(played: PlayedMarket) -> Ledger:
     """With the history, if there is one."""
-    kind: Callable[[PlayedMarket], Ledger] = first_suited(
-        played.rules,
+    kinds: list[tuple[Property, Callable[[PlayedMarket], Ledger]]] = [
         (EFK_FORM, EfkLedger),
         (Property.ONE_REQUIREMENT | Property.COMPARISONS, ComparisonLedger),
         (Property.ONE_REQUIREMENT, PredicateLedger),
-        (NOTHING, _joint_ledger),
-    )
-    return kind(played)
-
-
-def _joint_ledger(played: PlayedMarket) -> Ledger:
-    return JointLedger(map(ledger_for, blocks_of(played)))
+        (NOTHING, lambda whole: JointLedger(map(ledger_for, blocks_of(whole)))),
+    ]
+    return first_suited(played.rules, *kinds)(played)

@@ -1,4 +1,14 @@
-"""The trusted core. It imports `market` alone: no engine and no solver."""
+"""`ef1 check`: verify a certificate without any engine or solver. This package imports `market` alone.
+
+A certificate only says where to look. Everything that its claim rests on is worked out again here, in exact arithmetic.
+Each file begins with what it proves, and why that is sound. Read them in this order:
+
+- `claims` chooses the checks for each kind of certificate, and words the claim. `untrusted` reads its parts.
+- `schedules` shows that fairness is possible, and `refutations` that it is not for longer.
+- `drift`, `bounds` and `formulas/` are shorter reasons why it is not.
+- `strategies` and `standings` are for an adversary, `welfare` for the best schedule, and `classes/` for a whole class.
+- `plain_definition` guards against a slip in the comparisons, on which all those rest.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

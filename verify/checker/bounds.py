@@ -1,7 +1,14 @@
-"""A bound from the counts: whatever number of times each pair is made, somebody is treated unfairly in time.
+"""Proves that no fair schedule has T steps, from how often each pair could have been made.
 
-The proof splits into cases by counts. In each, a weighted sum of envies and counts must stay small in any
-fair schedule, while the allowed steps force it to be larger.
+The proof is a tree of cases. A split takes a pair, a time t and a number c, and has two cases: by step t the pair has
+been made at most c times, or more often. Every schedule therefore falls in exactly one leaf.
+
+A leaf has weights of at least 0: on some envies at some times, and on the limits that lead to it. In a fair schedule of
+that case, each envy is at most the greatest allowance that the case leaves possible, and each count is within its
+limit. So their weighted sum has an upper bound. The sum is also linear in the steps, so it is at least the total of
+what each step adds at its least. If that is above the upper bound, no fair schedule falls in the leaf.
+
+Under --no-repeats there is a simpler reason: the pairs that are left do not fill T steps.
 """
 
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""From a certificate to the claim that it proves, in words."""
+"""From a certificate to the claim that it proves, in words.
+
+The claim is never read from the file. It is put together here from the question and from what the checks have just
+shown, so it cannot say more than they do. Every check raises `Rejected` if it fails. A key that the certificate's kind
+does not have is rejected too, so that no part of a valid file goes unchecked.
+"""
 
 from ...market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
 from ...market.classes.market_class import MarketClass, all_profiles, profile_count
@@ -14,6 +19,7 @@ from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
 from .classes.tables import check_table
 from .drift import drift_claim
+from .plain_definition import hold_against_the_definition
 from .refutations import exact_longest
 from .schedules import check_lasso, fair_length
 from .strategies import check_strategy
@@ -51,7 +57,8 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     market = stored_market(field(document, "market", dict), rules.signed)
     if rules.mode == "rounds" and market.size[0] != market.size[1]:
         require_room_for_dummies(market, document)
-    claim = _about_market(kind, as_played(market, rules), document, deadline)
+    claim = _about_market(kind, played := as_played(market, rules), document, deadline)
+    hold_against_the_definition(played, document)
     if "class" in document:
         markets = MarketClass.from_json(document["class"])
         require(kind != "strategy" and market in markets, "the market is not in the class")
@@ -155,4 +162,5 @@ def _check_class_strategy(
     require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
     require(answered <= LARGEST_MENU, f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy")
     menu = assemble(list(all_profiles(markets)), "menu")
-    check_strategy(as_played(menu, rules), document, horizon, deadline)
+    check_strategy(played := as_played(menu, rules), document, horizon, deadline)
+    hold_against_the_definition(played, document)

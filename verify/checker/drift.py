@@ -1,4 +1,13 @@
-"""A drift: a weighted sum of envies that every allowed step raises."""
+"""Proves by a drift that a static market cannot be kept fair for ever.
+
+A drift is a weighted sum of envies that every allowed step raises.
+
+For example, if every allowed round raises the envy of A for B, plus that of B for A, by at least 1, then after T rounds
+one of the two is at least T/2. An allowance is never more than K times the greatest value, so some step is unfair.
+
+The weights are at least 0. What a step adds to the sum is the total of what its matches add, so the least over all
+allowed rounds is an assignment problem, which is solved exactly.
+"""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction

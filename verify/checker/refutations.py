@@ -1,4 +1,14 @@
-"""Refutations: so many fair steps are possible, and no more."""
+"""Proves that so many fair steps are possible, and no more.
+
+That they are possible is shown by a schedule or, against an adversary, by a strategy. That no more are has one of three
+reasons: a bound (`bounds`), a DRAT proof (`formulas/`), or a graph of states, which is checked here.
+
+A state is all that decides which futures are fair: the envies, the allowances, and any clock or used pairs. The checker
+works out each state itself, tries every allowed step from it, and demands a branch for each step that is fair. Two
+paths may meet only if their states are the same, or become so by a renaming that leaves the question as it is. Every
+branch leads to a later state, so there is no cycle. Thus each fair schedule is a path from the start, and none is
+longer than the longest path.
+"""
 
 from collections.abc import Sequence
 from functools import cache

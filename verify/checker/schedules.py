@@ -1,4 +1,14 @@
-"""A finite schedule shows that fairness is possible for so long, and a lasso that it is for ever."""
+"""Proves that a market can be kept fair: for so many steps by a schedule, or for ever by a lasso.
+
+A schedule is played step by step. Each step must be allowed, and no envy may be above its allowance when fairness is
+asked.
+
+A lasso is a prefix, and a loop that is repeated for ever. Values are static, so every pass of the loop changes each
+envy by the same amount, which must not be above 0. After one pass a bundle has seen every match that it will ever get,
+so from then on no allowance falls. Hence, if the passes that are played here are fair, every later step has no more
+envy and no less allowance than the same step of the pass before, and is fair as well. The loop's length must be a
+multiple of every requirement's period, so that fairness is asked at the same places in each pass.
+"""
 
 from ...market.fairness.faults import first_fault, what_is_compared
 from ...market.fairness.ledgers import Ledger, ledger_for

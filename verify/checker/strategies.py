@@ -1,6 +1,11 @@
-"""A strategy on a menu: a set of states that the scheduler need never leave, whatever the adversary picks.
+"""Proves that a market can be kept fair whatever profiles an adversary picks from its menu.
 
-A state is a set of bounds on envies and allowances. What works at the bounds works with less envy too.
+A strategy is a list of states, each with a reply to every profile. A state here is a set of bounds: no envy is higher
+than this, and no allowance lower. `standings` says how those are written.
+
+Each reply is played from the bounds themselves, which is the worst case. It must be allowed and fair, and must end
+within the bounds of the state that it names. A real play that is within a state's bounds then stays fair too, and is
+within the next state's. The start is within the first state's bounds, so by induction every play is fair.
 """
 
 import re

@@ -1,6 +1,7 @@
-"""Read the parts of a certificate, of which nothing is believed, and say no.
+"""Read the parts of a certificate, of which nothing is believed. This file proves nothing: it only rejects.
 
-A small file must not make the checker build something huge either: what is built may grow only with the file.
+A part of the wrong type, an index out of range or an unknown key raises `Rejected`. A small file must not make the
+checker build something huge either, so what is built may grow only in proportion to the file.
 """
 
 import json

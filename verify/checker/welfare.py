@@ -1,9 +1,18 @@
-"""A bound on the welfare of every fair schedule, from prices on envy and on pairs.
+"""Proves that no fair schedule of a given length has more than a given welfare.
 
-In a fair schedule no envy is above its greatest allowance, and under --no-repeats no pair is made twice. So adding
-the priced room that is left under those limits can only raise its welfare. That sum is linear in the steps, and is at
-most the `ceiling`, in which each step is taken at its best. A schedule falls short of the ceiling by what its steps
-and its checkpoints lose, which lets a search pass over most of them. All amounts are whole, as the market is played.
+The idea is Lagrange's. In a fair schedule, an envy is at most its greatest possible allowance, whenever fairness is
+asked. Call the difference its *room*, which is thus at least 0. Under --no-repeats a pair has room too: 1, less the
+number of times that it is made. The certificate puts a *price* of at least 0 on each room. For a fair schedule, then,
+
+    welfare  <=  welfare + the sum of price * room.
+
+The right side is a constant plus a sum over the matches, so it is greatest if each step is taken at its best, whether
+that is fair or not. That greatest value is the `Ceiling`, and bounds the welfare whatever the prices are.
+
+If the claimed bound is lower, the rest is a search. A schedule's welfare is the ceiling, less what each of its steps
+falls short of the best one, less its priced room. None of these losses is negative. So a beginning of a schedule whose
+losses are already too great cannot beat the bound, and `Search` tries all others. `ef1 solve --best` runs this very
+search, so for that part the check is no second opinion. All amounts are whole, as the market is played.
 """
 
 import dataclasses

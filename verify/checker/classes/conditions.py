@@ -1,6 +1,12 @@
-"""What a schedule asks of one agent's values, and which valuations let it down.
+"""Turns "this schedule is EFk" into conditions on the values of one agent at a time.
 
-An agent's valuation has a value for each item: a partner or, in an offline class, a (step, partner).
+An agent's *valuation* has a value for each item: a partner or, in an offline class, a partner on a step. Once a
+schedule is fixed, whether agent i envies j too much after some step depends on i's valuation alone. It does if j's
+items less i's are worth more than the K best of j's. That is a `Condition`. A loop adds one for each pair with K = 0: a
+pass must not raise the envy. The schedule is fair for a market exactly if no agent violates one of its conditions.
+
+With any real values there are too many valuations to list, so a ranking of the items stands for all values in that
+order. `Valuations` explains why no violation is missed.
 """
 
 from collections.abc import Iterable, Sequence

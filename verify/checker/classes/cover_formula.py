@@ -1,7 +1,11 @@
-"""The CNF whose models are the markets of a class that none of some lassos keeps fair.
+"""Builds a formula that has a model whenever some market of a class is kept fair by none of the given lassos.
 
-A real market gives a model: select each agent's valuation (or a ranking of it, with ties broken
-anyhow), and make a condition's literal true exactly where the agent violates it.
+So if the formula has no model, every market is kept fair by one of them. A variable selects each agent's valuation, and
+for each renaming of each lasso a clause says that some agent violates one of its conditions.
+
+Such a market does give a model. Rename it so that its left side is least, as `_break_symmetry` demands. Select each
+agent's valuation, or its ranking with ties broken anyhow, and make a condition's literal true exactly where the agent
+violates it. The formula may have further models, which can only make a proof harder to find.
 """
 
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,13 @@
-"""A cover: lassos, one of which keeps each market of a class fair."""
+"""Proves that every market of a class can be kept EFk, by a cover.
+
+The checker derives each lasso's conditions, builds the formula of `cover_formula` itself, and checks a DRAT proof that
+it has no model. The certificate may make that formula smaller in two ways, and each is justified here before it is
+used.
+
+It may drop a valuation, if one that is kept violates every condition that the dropped one does: a lasso that suits the
+kept one then suits both. And it may add a lemma, that some conditions cannot all be violated by real values. A lemma
+comes with weights under which those inequalities add up to a contradiction.
+"""
 
 from collections import Counter
 from collections.abc import Iterable

@@ -1,4 +1,9 @@
-"""A table: a schedule for every market of a class, up to renaming."""
+"""Proves that every market of a finite class can be kept fair, by a table with a schedule for each, up to renaming.
+
+Each row's market must be in the class, and its schedule is checked. Renaming the agents of both keeps the schedule
+fair, so a row stands for all renamings of its market. Rows that are renamings of each other count once. If the numbers
+of markets that the rows stand for add up to the size of the class, no market is left out.
+"""
 
 from ....market.classes.class_rules import deciding_part, may_swap_sides
 from ....market.classes.market_class import MarketClass, profile_count, slots_of
@@ -7,8 +12,11 @@ from ....market.formats.stored import stored_market
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
+from ..plain_definition import WORK, hold_against_the_definition
 from ..schedules import check_lasso, fair_length
 from ..untrusted import Untrusted, field, only_keys, require
+
+_ROWS_BY_DEFINITION = 50  # at most so many, evenly spread
 
 
 def check_table(
@@ -17,7 +25,7 @@ def check_table(
     """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
     require(min(markets.size) <= 8, "the class is too large for a table")
     sizes, markets = {}, deciding_part(markets, rules)
-    for row in field(document, "table", list):
+    for number, row in enumerate(rows := field(document, "table", list)):
         deadline.check()
         only_keys(row, {"market", *(("prefix", "loop") if "loop" in row else ("schedule",))}, "a row of a table")
         market = stored_market(field(row, "market", dict), rules.signed)
@@ -30,6 +38,8 @@ def check_table(
             check_lasso(played, row)
         else:
             require(horizon is not None and fair_length(played, row) >= horizon, "a schedule is too short")
+        if number % (len(rows) // _ROWS_BY_DEFINITION + 1) == 0:
+            hold_against_the_definition(played, row, WORK // 10)
         form, size = canonical(market, may_swap_sides(rules))
         sizes[form] = size
     require(sizes, "the table is empty")

@@ -1,6 +1,8 @@
-"""Clauses, gates and binary numbers. One counter hands out all variables, so that none can collide.
+"""Clauses, gates and binary numbers, from which the formulas are built.
 
-Stored proofs refer to these variables by number: their order is part of the certificate format.
+A gate is a new variable, with clauses that make it equal to a function of earlier ones. Any values of those can be
+extended to the gate, so a gate never takes a model away. One counter hands out all variables, so that none can collide.
+Stored proofs refer to the variables by number: their order is part of the certificate format.
 """
 
 from collections.abc import Callable, Iterable, Sequence

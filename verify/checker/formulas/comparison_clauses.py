@@ -1,4 +1,10 @@
-"""Any notion in CNF, with binary numbers. Stored proofs depend on the order in which this makes its variables."""
+"""The clauses of one requirement, for any notion.
+
+For each comparison and step, adders work out three things from the match variables: all that has raised the envy, all
+that has lowered it, and the reliefs that make up the allowance. These are gates, so a schedule decides them. Wherever
+fairness is asked, one clause demands that the first is at most the sum of the other two. So the models are exactly the
+fair schedules. Stored proofs depend on the order in which this makes its variables.
+"""
 
 from collections.abc import Sequence
 from itertools import product, zip_longest

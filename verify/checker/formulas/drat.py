@@ -1,4 +1,10 @@
-"""Check a DRAT proof in which every lemma follows by unit propagation (RUP), as CaDiCaL's do."""
+"""Proves that a formula has no model, by checking a DRAT proof line by line.
+
+A line adds a clause, called a lemma, or deletes one. A lemma is accepted only if assuming it false leads to a conflict
+by unit propagation, so every model of the clauses so far satisfies it. Deleting a clause loses no model either. Once
+the clauses contradict each other by propagation alone, the formula therefore has no model. DRAT allows a second kind of
+lemma, which CaDiCaL does not need and which is rejected here.
+"""
 
 from array import array
 from collections.abc import Callable

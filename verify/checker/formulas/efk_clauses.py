@@ -1,9 +1,13 @@
-"""EFk in CNF. Stored proofs depend on the order in which this makes its variables.
+"""The clauses for the paper's EFk, which a solver refutes sooner than the general ones.
 
-Let e_r(t) be i's envy for j after t steps, less the r best matches in j's bundle. If step t is worth
-`own` to i, and j's match is worth `gain` to i, then that match is either kept or removed:
+Let e_r(t) be i's envy for j after t steps, less the r best matches in j's bundle. If step t is worth `own` to i, and
+j's match is worth `gain` to i, then that match is either kept or removed:
 
     e_r(t) = min(e_r(t-1) + gain, e_(r-1)(t-1)) - own,    and fair means e_K(t) <= 0.
+
+A fair schedule gives a model. In unary, make the literal for (t, r, c) true exactly if e_r(t) >= c. In binary, a free
+variable chooses between keeping and removing: choose whichever gives the minimum. Stored proofs depend on the order in
+which this makes its variables.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,10 @@
-"""Unit propagation with two watched literals. The same code runs as plain Python and, for long proofs, compiled.
+"""Unit propagation, for `drat`: if all literals of a clause but one are false, that one must be true.
 
-Variable v is literal 2v, and its negation 2v + 1.
+A literal is only ever made true by that rule, or as an assumption that is taken back afterwards, so each conflict is a
+real one. Every clause watches two of its literals, and is looked at only when one of those becomes false. A slip in
+that could miss a conflict, and so reject a good proof, but could not invent one.
+
+Variable v is literal 2v, and its negation 2v + 1. The same code runs as plain Python and, for long proofs, compiled.
 """
 
 from array import array
@@ -31,7 +35,7 @@ class Trail(NamedTuple):
 
 
 def replay(actions: "array[int]", given: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> int:
-    """Add clause c for an action c >= 0, and delete it for ~c. ClauseArrays from `given` on are lemmas.
+    """Add clause c for an action c >= 0, and delete it for ~c. Clauses from `given` on are lemmas.
 
     Returns REFUTED, UNFINISHED, or the first lemma that does not follow.
     """

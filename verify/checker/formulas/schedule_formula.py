@@ -1,4 +1,9 @@
-"""The CNF of "there is a fair schedule of so many steps", which the SAT engine and the checker both build."""
+"""The formula in CNF that says "there is a fair schedule of so many steps". The SAT engine builds the very same one.
+
+It has a variable for each match on each step, clauses that make each step an allowed one, and the clauses of each
+requirement. A refutation is sound if every fair schedule gives a model: set the variables of its matches, and every
+other variable to what it is defined to mean. A proof that there is no model then shows that there is no fair schedule.
+"""
 
 from collections.abc import Sequence
 from typing import Protocol

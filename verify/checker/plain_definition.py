@@ -1,0 +1,128 @@
+"""A second look at a certificate, by the plain definition of each notion. It proves nothing, and can only reject.
+
+The engines and the rest of the checker work from a notion's comparisons, so a slip in those would fool both alike.
+Here nothing is kept up to date: the bundles are listed, in the user's own values, and the notion's `is_fair` is asked.
+That is slow, so it stops after a fixed amount of work. For a small market that covers the whole claim.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import chain, islice
+
+from ...market.fairness.notions import notions_of
+from ...market.formats.stored import stored_steps
+from ...market.model.played import PlayedMarket, history_steps
+from ...market.model.profile import Step, seen_from
+from ...market.model.rules import next_checkpoint
+from ...market.model.steps import with_dummies
+from ...market.model.values import Value
+from ...market.support.errors import counted
+from .untrusted import Untrusted, field, require
+
+WORK = 50_000  # matches and agents that are looked at, which takes about a twentieth of a second
+_MOST_STEPS = 400  # more than that work reaches
+Past = tuple[tuple[int, Step], ...]  # the history and the new steps, each with the number of its profile
+_DISAGREES = "by the plain definition {}, although the comparisons say otherwise; this is a bug in ef1"
+
+
+class _OutOfWork(Exception):
+    """What has been looked at so far agrees."""
+
+
+def hold_against_the_definition(played: PlayedMarket, document: Untrusted, work: int = WORK) -> None:
+    """For a certificate, or a row of a table, that has passed all other checks."""
+    if sum(played.size) ** 2 > work:  # not even one step could be judged
+        return
+    steps = _steps_of(played, document)
+    with suppress(_OutOfWork):
+        _Definition(played, work).check_fair(steps)
+        if played.kind == "menu":
+            _Definition(played, work).check_game(document.get("longest", document.get("horizon")))
+    with suppress(_OutOfWork):
+        if isinstance(most := document.get("longest", document.get("at_most")), int):
+            _Definition(played, work).check_too_long(next_checkpoint(played.rules, most), steps)
+
+
+def _steps_of(played: PlayedMarket, document: Untrusted) -> list[Step]:
+    """A loop is gone through three times, so that an envy that grows has a chance to show."""
+    parts = (field(document, key, list) for key in ("schedule", "prefix", "loop", "loop", "loop") if key in document)
+    return stored_steps(played, list(islice(chain(*parts), min(_MOST_STEPS, WORK // sum(played.size) ** 2))))
+
+
+class _Definition:
+    def __init__(self, played: PlayedMarket, work: int) -> None:
+        self.played, self.rules, self.work = played, played.rules, work
+        self.notions = list(zip(played.rules.requirements, notions_of(played.rules)))
+        self.profiles = with_dummies(played.given, played.rules).profiles
+        history = history_steps(played.given, played.rules)
+        self.start: Past = tuple((self._offered(t)[0], step) for t, step in enumerate(history))
+        self._known: dict[object, bool] = {}
+
+    def check_fair(self, steps: Sequence[Step]) -> None:
+        past = self.start
+        for number, step in enumerate(steps, 1):
+            past = (*past, (self._offered(len(past))[0], step))
+            require(self._is_fair(past), _DISAGREES.format(f"step {number} is unfair"))
+
+    def check_game(self, horizon: object) -> None:
+        """The adversary cannot win within the horizon, or at all if there is none."""
+        steps = 0
+        while (steps := next_checkpoint(self.rules, steps)) <= (horizon if isinstance(horizon, int) else WORK):
+            require(self._lasts(self.start, steps), _DISAGREES.format(f"the adversary wins by step {steps}"))
+
+    def check_too_long(self, steps: int, longest: Sequence[Step]) -> None:
+        """The dead end of the certificate's own schedule comes first, and then ever earlier ways to branch off."""
+        is_possible = self._lasts(self.start, steps, longest)
+        require(not is_possible, _DISAGREES.format(f"a fair schedule of {counted(steps, 'step')} exists"))
+
+    def _lasts(self, past: Past, more: int, tried_first: Sequence[Step] = ()) -> bool:
+        """Whether so many more fair steps can be made, whichever profile is offered on each."""
+        self._spend(len(past) + 1)
+        key = more, *sorted((profile, pair) for profile, step in past for pair in step)
+        if more and key not in self._known:
+            self._known[key] = True
+            for profile in self._offered(len(past)):
+                for step in self._allowed(past, profile, tried_first[:1]):
+                    longer, rest = (*past, (profile, step)), tried_first[1:] if step in tried_first[:1] else ()
+                    if self._is_fair(longer) and self._lasts(longer, more - 1, rest):
+                        break
+                else:
+                    self._known[key] = False
+                    break
+        return not more or self._known[key]
+
+    def _offered(self, t: int) -> Sequence[int]:
+        return [t] if self.played.kind == "steps" else range(len(self.profiles))
+
+    def _allowed(self, past: Past, profile: int, first: Sequence[Step]) -> Iterator[Step]:
+        made = {pair for _, step in past for pair in step} if self.rules.no_repeats else set()
+        among_new = profile - len(self.start) if self.played.kind == "steps" else profile
+        for step in chain(first, self.played.allowed_steps(among_new)):
+            self._spend(len(step))
+            if made.isdisjoint(step):
+                yield step
+
+    def _is_fair(self, past: Past) -> bool:
+        self._spend(len(past))
+        for requirement, notion in self.notions:
+            for side in requirement.sides if requirement.is_asked(len(past) - len(self.start)) else ():
+                agents = self.played.size[side]
+                for i in range(agents):
+                    if not notion.is_fair(i, notion.as_seen_by(i, agents, partial(self._bundles, past, side))):
+                        return False
+        return True
+
+    def _bundles(self, past: Past, side: int, i: int) -> list[list[Value]]:
+        """Agent i's value for each match, in each bundle of its side."""
+        bundles: list[list[Value]] = [[] for _ in range(self.played.size[side])]
+        self._spend(2 * len(bundles) + len(past) * len(past[0][1]))
+        for profile, step in past:
+            for holder, partner in seen_from(side, step):
+                bundles[holder].append(self.profiles[profile].sides[side][i][partner])
+        return bundles
+
+    def _spend(self, work: int) -> None:
+        self.work -= work
+        if self.work < 0:
+            raise _OutOfWork
