@@ -36,6 +36,8 @@ def census():
     classes = json.loads(second)["classes"]
     yield f"4x4 0/1, {classes:,} classes: {two:.1f} s and {memory:.0f} MB on two workers"
     yield f"{one:.1f} s on one worker, so two are {one / two:.2f}x one"
+    process(*released(), "census", "--size", "2x2")
+    yield compared("census", "--max-weight", "--size", "4x4", runs=3)
     if shutil.which("g++"):
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run(["g++", "-O2", "-o", f"{folder}/plain", HERE / "plain_search.cpp"], check=True)

@@ -9,22 +9,23 @@ from typing import TypedDict
 import numpy as np
 
 from ...market.classes.market_class import MarketClass
-from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.model.arguments import horizon_for
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
 from ...market.model.values import common_denominator
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
-from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON
+from ...verify.engines.kernel.decide import FOREVER, NO_HORIZON, TOO_DEEP
 from ...verify.engines.kernel.merging import merger_for
-from ...verify.engines.kernel.workspace import class_workspace
+from ...verify.engines.kernel.workspace import Workspace, class_workspace
 from ...verify.engines.question import Question
 from ...verify.solving.deciding import decide
 from .batch_kernel import Decoder, decide_batch, recent_lassos
 from .enumeration import Enumeration, enumeration_of
 
-_DEPTH, _USUAL_DEPTH = 1000, 120  # the lesser gives narrower fields. Only weights make schedules long
+# Of the paths that the kernel can follow. A short one needs narrower fields, and so fewer words: nearly all markets
+# are decided at the first depth, and only the rest are tried at the second.
+_DEPTHS = (60, 1000)
 _lock = threading.Lock()
 
 
@@ -61,6 +62,29 @@ def shared_enumeration(job: CensusQuestion) -> Enumeration:
         return _enumeration(job.markets, job.rules)
 
 
+class _Kernel:
+    """The compiled search, with its memory, for the markets of one enumeration."""
+
+    def __init__(
+        self, space: Workspace, enumeration: Enumeration, size: tuple[int, int], values: list[int], rules: Rules
+    ) -> None:
+        self.space, (n, m) = space, size
+        ratings = space.encoded(np.array(values))[enumeration.ratings[:, :, 0]]
+        left, right = (space.encoded(np.zeros(shape, np.int64)) for shape in ((n, m), (m, n)))
+        own, theirs = (left, right) if enumeration.rows_are_left else (right, left)
+        self._decoder = Decoder(enumeration.cells, ratings, own, theirs, left, right)
+        self._memory = space.table(1024), space.table(2**19), merger_for(None, 0)
+        self._lassos = recent_lassos(0 if rules.max_weight else 24, 2 * n * m)
+        self._horizon = horizon_for(uniform_market(size), rules, None) or NO_HORIZON
+
+    def outcomes(self, batch: Ints) -> Ints:
+        """Below FOREVER where it has given up."""
+        outcomes, space = np.empty(len(batch), np.int64), self.space
+        memory = space.layout, space.moves, space.path, *self._memory
+        decide_batch(batch, self._decoder, *memory, self._lassos, self._horizon, outcomes)
+        return outcomes
+
+
 class Decider:
     """The kernel where the values and the steps fit it, and the exact engine wherever it gives up."""
 
@@ -69,30 +93,21 @@ class Decider:
         scale = common_denominator(enumeration.values)
         values = [int(value * scale) for value in enumeration.values]
         n, m = (enumeration.length,) * 2 if rules.mode == "rounds" else enumeration.markets.size
-        depth = _DEPTH if rules.max_weight or holds(rules, PAPERS_RULES) else _USUAL_DEPTH
-        self.space = (
-            class_workspace((n, m), values, rules, depth) if compile and not enumeration.markets.identical else None
-        )
-        if self.space:
-            ratings = self.space.encoded(np.array(values))[enumeration.ratings[:, :, 0]]
-            left, right = (self.space.encoded(np.zeros(shape, np.int64)) for shape in ((n, m), (m, n)))
-            own, theirs = (left, right) if enumeration.rows_are_left else (right, left)
-            self._decoder = Decoder(enumeration.cells, ratings, own, theirs, left, right)
-            self._memory = self.space.table(1024), self.space.table(2**19), merger_for(None, 0)
-            self._lassos = recent_lassos(0 if rules.max_weight else 24, 2 * n * m)
-            self._horizon = horizon_for(uniform_market((n, m)), rules, None) or NO_HORIZON
+        depths = _DEPTHS if compile and not enumeration.markets.identical else ()
+        spaces = filter(None, (class_workspace((n, m), values, rules, depth) for depth in depths))
+        self.kernels = [_Kernel(space, enumeration, (n, m), values, rules) for space in spaces]
 
     def stop(self) -> None:
         """From another thread: make the kernel return at once."""
-        if self.space:
-            self.space.stop()
+        for kernel in self.kernels:
+            kernel.space.stop()
 
     def outcomes(self, batch: Ints) -> Ints:
         """For each market its `longest`, or FOREVER."""
-        outcomes = np.full(len(batch), FOREVER - 1)
-        if space := self.space:
-            kernel = space.layout, space.moves, space.path, *self._memory
-            decide_batch(batch, self._decoder, *kernel, self._lassos, self._horizon, outcomes)
+        outcomes = np.full(len(batch), TOO_DEEP)
+        for kernel in self.kernels:
+            if (is_open := outcomes == TOO_DEEP).any():
+                outcomes[is_open] = kernel.outcomes(batch[is_open])
         self.deadline.check()
         for number in (outcomes < FOREVER).nonzero()[0]:
             self.deadline.check()

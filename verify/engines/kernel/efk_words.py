@@ -13,27 +13,30 @@ from .layout import MIX, Layout, word
 
 
 @helper
-def pack_matches(layout: Layout, left: Ints, right: Ints, matches: Words) -> None:
-    """Fill row i * m + k with the move of the single match (i, k). A step's move is the sum of its matches'."""
+def pack_matches(layout: Layout, fields: Ints, packed: Ints, left: Ints, right: Ints, matches: Words) -> None:
+    """Make row i * m + k the move of the single match (i, k). A step's move is the sum of its matches'.
+
+    `packed` has the values that the rows hold now, and `fields` the word and the shift of each pair. Only the
+    values that differ are exchanged, since in a census one market differs from the last in two or three of them.
+    """
     m = len(right)
-    for match in range(len(matches)):
-        for w in range(2 * layout.words):
-            matches[match, w] = 0
-    w, shift = 0, 0
+    entry = first = 0
     for side in range(2):
         values = left if side == 0 else right
         agents, partners = values.shape
         per_agent, per_partner = (m, 1) if side == 0 else (1, m)
         for i in range(agents):
-            for j in range(agents):
-                if i != j:
-                    for k in range(partners):
-                        in_field = word(values[i, k]) << word(shift)
-                        matches[j * per_agent + k * per_partner, w] |= in_field
-                        matches[i * per_agent + k * per_partner, layout.words + w] |= in_field
-                    shift += layout.bits
-                    if shift + layout.bits > 64:
-                        w, shift = w + 1, 0
+            for k in range(partners):
+                if values[i, k] != packed[entry]:
+                    change = word(values[i, k] ^ packed[entry])
+                    packed[entry] = values[i, k]
+                    for other in range(agents - 1):
+                        j, w = other + (other >= i), fields[first + other, 0]
+                        in_field = change << word(fields[first + other, 1])
+                        matches[j * per_agent + k * per_partner, w] ^= in_field
+                        matches[i * per_agent + k * per_partner, layout.words + w] ^= in_field
+                entry += 1
+            first += agents - 1
 
 
 @helper

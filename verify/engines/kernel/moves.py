@@ -12,12 +12,13 @@ class Moves(NamedTuple):
     steps: Ints  # `[step, match]`: i * m + k, for every step of a market of this size
     max_weight: bool
     of_matches: Words  # `[i * m + k]`: the move of one match
+    packed: Ints  # in the form for EFk: the values from which those were made, the left side's first
     totals: Ints  # `[i * m + k]`: what the match is worth to its two agents
     weights: Ints  # `[step]`
     allowed: Words  # the moves of the allowed steps, in order
     numbers: Ints  # `[move]`: its step
-    values: Ints  # if a market is given by the places of its values, as it is where the next two are used
-    compared: Ints  # a row for each comparison, as `block_words` reads it
+    values: Ints  # if a market is given by the places of its values, as it is in the form for blocks
+    compared: Ints  # a row for each comparison, which says where its field is
     effects: Words  # `[kind, role, place]`: what a match adds to the envy, takes from it, and offers
 
 
@@ -27,7 +28,7 @@ def load(layout: Layout, moves: Moves, left: Ints, right: Ints) -> int:
     if layout.offers:
         block_words.pack_matches(layout, moves.compared, moves.effects, left, right, moves.of_matches)
     else:
-        efk_words.pack_matches(layout, left, right, moves.of_matches)
+        efk_words.pack_matches(layout, moves.compared, moves.packed, left, right, moves.of_matches)
     best = _weigh_steps(layout, moves, left, right) if moves.max_weight else 0
     count = 0
     for step in range(len(moves.steps)):

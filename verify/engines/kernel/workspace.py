@@ -45,17 +45,20 @@ class Workspace:
         (n, m), rules, self.values = played.size, played.rules, sorted({0, *values})
         if not 0 < len(steps) < 2**MOVE_BITS or field_bits(int(magnitude(self.values)), depth) > WIDEST_FIELD:
             raise OverflowError
-        compared, effects = np.zeros((0, 0), np.int64), np.zeros((0, 2, 0, 3), word)
         # A menu stands for a class here, whose markets come with the values of a side that is not judged.
         if holds(rules, EFK_FORM | Property.BOTH_SIDES if played.kind == "menu" else EFK_FORM):
             top, fields = max(values), len(rivals(played.size))
             self.layout = layout_for(fields, field_bits(top, depth), top, played.requirement.up_to)
+            places = (divmod(field, 64 // self.layout.bits) for field in range(fields))
+            compared = np.array([(w, place * self.layout.bits) for w, place in places], np.int64).reshape(-1, 2)
+            effects = np.zeros((0, 2, 0, 3), word)
         else:
             self.layout, compared, effects = block_layout(played, self.values, depth)
         self.moves = Moves(
             steps=np.array([[i * m + k for i, k in step] for step in steps], dtype=np.int64),
             max_weight=weighs,
             of_matches=np.zeros((n * m, move_words(self.layout)), word),
+            packed=np.zeros(2 * n * m, dtype=np.int64),
             totals=np.zeros(n * m, dtype=np.int64),
             weights=np.zeros(len(steps), dtype=np.int64),
             allowed=np.zeros((len(steps), move_words(self.layout)), word),
