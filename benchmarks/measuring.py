@@ -39,7 +39,7 @@ def compared(*words, runs=1):
     (own, _, told), (old, _, before) = (sorted(each)[runs // 2] for each in zip(*pairs))
     now, then = (json.loads(output or '{"verdict": "no verdict"}') for output in (told, before))
     longest = f", longest {now['longest']}" if "longest" in now else ""
-    return f"{now['verdict']}{longest} in {own:.1f} s; released: {then['verdict']} in {old:.1f} s; {old / own:.1f}x"
+    return f"{now['verdict']}{longest} in {own:.2f} s; released: {then['verdict']} in {old:.2f} s; {old / own:.2f}x"
 
 
 def stored(market, name="market"):

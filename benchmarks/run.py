@@ -84,6 +84,7 @@ def start_up():
     command = [*EF1, "solve", HERE.parent / "examples/figure-4.json", "--max-weight"]
     own, python = (median(process(*words)[0] for _ in range(9)) for words in (command, [sys.executable, "-c", ""]))
     yield f"ef1 solve on Figure 4, with its drift: {own:.2f} s, {own / python:.0f}x an empty Python process"
+    yield compared(*command[len(EF1) :], runs=9)
 
 
 def large_markets():
@@ -240,10 +241,10 @@ def testing():
 def special_forms():
     """Each form that exists for speed alone, on work that it is meant for: with it, and with the general form."""
     rotate, large = f"{HERE.parent}/tests/cases/natural.py:rotate", stored(generate("additive", "200x200"), "large")
-    small, hard = stored(generate("additive", "5x5"), "small"), [COUNTEREXAMPLE, "--mode", "time", "--horizon"]
+    small, hard = stored(generate("additive", "6x6"), "small"), [COUNTEREXAMPLE, "--mode", "time", "--horizon"]
     for form, *words in (
-        ("EfkArithmetic", "solve", *hard, 7, "--engine", "z3"),
-        ("EfkArithmetic", "solve", small, "--horizon", 5, "--engine", "z3"),
+        ("EfkArithmetic", "solve", *hard, 8, "--engine", "z3"),
+        ("EfkArithmetic", "solve", small, "--horizon", 6, "--engine", "z3"),
         ("efk_clauses", "solve", *hard, 9, "--engine", "sat"),
         ("ArrayLedger", "solve", large),
         ("EfkEstimates", "solve", large),
@@ -258,6 +259,11 @@ def special_forms():
         ending = "" if without.split(":")[0] == told.split(":")[0] else ", and no verdict"
         ending += ", and only sampled" if "not exhaustive" in without else ""
         yield f"{form}, on {words[0]}: {own:.1f} s; without it {general:.1f} s, {general / own:.1f}x{ending}"
+
+
+def checking():
+    for name in ("time-4x4-124.json", "time-3x9-01.json", "time-5x5-012.json.xz", "rounds-4x4-any.json.xz"):
+        yield f"{name}: {compared('check', COUNTEREXAMPLE.with_name(name), runs=3)}"
 
 
 def coq():
@@ -301,6 +307,7 @@ PARTS = {
         input_size,
         testing,
         special_forms,
+        checking,
         coq,
         paper,
     )

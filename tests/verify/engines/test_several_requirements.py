@@ -16,7 +16,7 @@ from ef1.market.model.requirements import NOTION_NAMES, Requirement
 from ef1.market.model.rules import last_checkpoint
 from ef1.market.support.deadline import Deadline
 from ef1.search import census
-from ef1.verify import check, solve
+from ef1.verify import check, export_coq, solve
 from ef1.verify.checker.claims import proved_claim
 from ef1.verify.checker.untrusted import Rejected
 from ef1.verify.engines.kernel.workspace import compiled_search
@@ -200,6 +200,11 @@ def equitable(monkeypatch):
 def test_a_notion_may_use_the_holder_s_values(equitable, engine, market, mode):
     solution, truth = solve(market, mode=mode, horizon=3, engine=engine, **equitable), ByHolders(market, mode)
     assert lasts(solution) == truth.longest(3) and check(solution.certificate())
+
+
+def test_coq_refuses_a_notion_that_it_has_no_definition_of(equitable):
+    with pytest.raises(InputError, match="no definition of EQUITABLE"):
+        export_coq(solve(FIGURE_4, horizon=1, **equitable).certificate())
 
 
 @pytest.mark.slow

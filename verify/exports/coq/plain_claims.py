@@ -19,6 +19,8 @@ _TESTS = ("RuleTests",)
 
 def question_definition(played: PlayedMarket) -> str:
     rules, factor = played.rules, exact(played.requirement.factor)
+    if played.requirement.fairness not in _NOTIONS:
+        raise InputError(f"the Coq export has no definition of {played.requirement.notion_name}")
     notion = "Signed" if rules.signed else _NOTIONS[str(played.requirement.fairness)]
     sides = listed(map(side_term, judged_sides(rules)))
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
