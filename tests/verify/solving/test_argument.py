@@ -32,7 +32,7 @@ def replay(argument, market, mode, max_weight=False, up_to=1):
             unfair = [(rivals, step) for rivals, steps in case.unfair.items() for step in steps]
             listed = [step for _, step in unfair] + [sequel.step for sequel in case.fair]
             assert Counter(listed) == Counter(map(tuple, brute.steps(profiles[now], mode, max_weight)))
-            for (side, i, j), step in unfair:
+            for (side, i, j, *_), step in unfair:
                 matches = [*case.matching, *((now, pair) for pair in step)]
                 own, other = (
                     sorted(
