@@ -13,12 +13,13 @@ from ..market.fairness.faults import Fault
 from ..market.model.market import Market
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
+from ..market.model.step_forms import as_step
+from ..market.model.steps import absent_in
 from ..market.support.deadline import Deadline, has_passed, remaining
 from ..market.support.errors import InputError, shown
 from ..market.support.interrupts import interrupting
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
-from .step_forms import as_step
 from .user_code.guarding import Hang, crash, prints_to_stderr
 from .user_code.loading import Siblings, is_algorithm_class
 from .user_code.places import OwnCode
@@ -82,7 +83,10 @@ class Caller:
             self.deadline.check()  # the time may have run out in the work that the state does for it
             raise StepFailed(crash(number, error, self.own_code, state._profile)) from error
         try:
-            return self._checked(answer, played)
+            step = self._checked(answer, played)
+            if self.rules.mode == "any" and (told := absent_in(step, state._profile, played.names)):
+                raise InputError(told)
+            return step
         except InputError as error:
             message = f"the algorithm returns the illegal step {shown(answer)}: {error}"
             raise StepFailed(Fault(number, "illegal-step", message)) from None

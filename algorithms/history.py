@@ -147,10 +147,11 @@ def _envy_after(envy: tuple[Matrix, ...], profile: Profile, step: Step) -> tuple
     sides = []
     for side, (before, values) in enumerate(zip(envy, profile.sides)):
         matches, rows = seen_from(side, step), []
-        own = dict(matches)
         for i, v_i in enumerate(values):
-            row = [entry - v_i[own[i]] for entry in before[i]] if i in own else list(before[i])
+            row = list(before[i])
             for j, k in matches:
+                if j == i:
+                    row = [entry - v_i[k] for entry in row]
                 row[j] += v_i[k]
             rows.append(tuple(row if Fraction not in map(type, row) else map(simplest, row)))
         sides.append(tuple(rows))

@@ -24,11 +24,11 @@ class ScaledEnvy(NamedTuple):
     def start(size: tuple[int, int]) -> "ScaledEnvy":
         return ScaledEnvy(tuple(np.zeros((n, n), dtype=np.int64) for n in size))
 
-    def beside(self, profile: Profile) -> "tuple[ScaledEnvy, tuple[Whole, ...]]":
+    def beside(self, profile: Profile, matches_each: int = 1) -> "tuple[ScaledEnvy, tuple[Whole, ...]]":
         """The envy and a step's values on one scale, with room for adding the two."""
         envy, scale = self.sides, lcm(self.scale, profile.denominator)
         values: tuple[Whole, ...] = arrays_of(profile)
-        largest = self.largest * (scale // self.scale) + int(magnitude(profile.values) * scale)
+        largest = self.largest * (scale // self.scale) + matches_each * int(magnitude(profile.values) * scale)
         if max(scale, largest) >= 2**61 or values[0].dtype == object:
             values, envy = (tuple(side.astype(object) for side in both) for both in (values, envy))
         if scale != profile.denominator:
@@ -38,7 +38,8 @@ class ScaledEnvy(NamedTuple):
         return ScaledEnvy(envy, scale, largest), values
 
     def after(self, profile: Profile, step: Step) -> "ScaledEnvy":
-        envy, values = self.beside(profile)
+        crowded = len(step) - min(len(set(agents)) for agents in zip(*step)) if step else 0
+        envy, values = self.beside(profile, 1 + crowded)
         return envy._replace(sides=tuple(_envy_after(envy.sides[s], values[s], seen_from(s, step)) for s in (0, 1)))
 
     def exact(self, side: int) -> Matrix:
@@ -46,12 +47,12 @@ class ScaledEnvy(NamedTuple):
 
 
 def _envy_after(envy: Whole, values: Whole, matches: list[Pair]) -> Whole:
-    if len(matches) == len(envy):
+    if len(matches) == len(envy) == len(dict(matches)):
         return _envy_after_round(envy, values, np.array([partner for _, partner in sorted(matches)]))
-    ((agent, partner),) = matches
     envy = envy.copy()
-    envy[:, agent] += values[:, partner]
-    envy[agent] -= values[agent, partner]
+    for agent, partner in matches:
+        envy[:, agent] += values[:, partner]
+        envy[agent] -= values[agent, partner]
     return envy
 
 

@@ -13,12 +13,13 @@ from ..market.model.allowed import allowed_without, steps_within
 from ..market.model.matchings import Options
 from ..market.model.names import paper_names
 from ..market.model.profile import Matrix, Pair, Profile, Step, rivals
-from ..market.model.rules import Mode, Rules
+from ..market.model.rules import Mode, Rules, repeats_a_pair
+from ..market.model.step_forms import StepForm, as_step
 from ..market.model.values import Value, simplest
+from ..market.support.errors import InputError
 from .history import History
 from .max_matchings import MaxWeightMatchings
 from .picking import Option, Picker
-from .step_forms import StepForm, as_step
 from .tentative import PlainTentativeStep, TentativeStep
 
 if TYPE_CHECKING:
@@ -40,10 +41,25 @@ class State:
         picker: Picker,
         coming: Callable[[], Sequence[Profile] | None] | None = None,
     ) -> None:
-        self.left: Matrix = profile.left
-        self.right: Matrix = profile.right
+        if not profile.is_lazy:  # which spares a small market the two properties
+            self.left, self.right = profile.left, profile.right
         self.past: Sequence[Step] = history.past
         self._profile, self._history, self._picker, self._coming = profile, history, picker, coming
+
+    @cached_property
+    def left(self) -> Matrix:
+        """`left[i][k]` is left agent i's value for right agent k, on this step."""
+        return self._profile.left
+
+    @cached_property
+    def right(self) -> Matrix:
+        """`right[k][i]` is right agent k's value for left agent i."""
+        return self._profile.right
+
+    @property
+    def absent(self) -> tuple[frozenset[int], frozenset[int]]:
+        """The left and the right agents who must not be matched on this step. Only `--mode any` has any."""
+        return self._profile.absent
 
     def pick(self, options: Iterable[Option]) -> Option:
         """Any one of the options. A run takes the first or a seeded one; a check explores them all."""
@@ -56,7 +72,7 @@ class State:
 
     @property
     def mode(self) -> Mode:
-        """`rounds` asks for a perfect matching, and `time` for one match."""
+        """`rounds` asks for a perfect matching, `time` for one match, and `any` for a list of matches."""
         return self._history.rules.mode
 
     @cached_property
@@ -77,12 +93,12 @@ class State:
     @cached_property
     def left_array(self) -> "Floats":
         """`left` as a numpy array of floats, for numerical libraries. Fractions are rounded."""
-        return _floats(self.left)
+        return _floats(self._profile, 0)
 
     @cached_property
     def right_array(self) -> "Floats":
         """The same for the right side."""
-        return _floats(self.right)
+        return _floats(self._profile, 1)
 
     @property
     def values(self) -> frozenset[Value]:
@@ -130,7 +146,9 @@ class State:
     def is_fair(self, step: StepForm) -> bool:
         """Whether the rules allow this step, and it would leave everyone treated fairly, if that is then asked."""
         pairs = as_step(step, paper_names(*self._profile.size), self.rules)
-        if any(k not in self._allowed[i] for i, k in pairs):
+        if any(k not in self._allowed[i] for i, k in pairs) or repeats_a_pair(self.rules, pairs):
+            return False
+        if any(absent := self._profile.absent) and any(i in absent[0] or k in absent[1] for i, k in pairs):
             return False
         if not holds(self.rules, PAPERS_RULES):  # which are all that the history's ledger knows
             return self.forbidden.isdisjoint(pairs) and self._is_fair_by_definition(pairs)
@@ -174,6 +192,8 @@ class State:
         With `must_progress`, swaps that come back to an earlier step end the run as a loop that need never stop.
         """
         profile, history = self._profile, self._history
+        if self.mode == "any":
+            raise InputError("state.tentative is for a round or a single match, and not for --mode any")
         if self._is_small():
             return PlainTentativeStep(profile, history.envy(profile.size), step, must_progress)
         from .large_markets import LargeTentativeStep
@@ -181,10 +201,14 @@ class State:
         return LargeTentativeStep(profile, history.scaled_envy(profile.size), step, must_progress)
 
 
-def _floats(matrix: Matrix) -> "Floats":
+def _floats(profile: Profile, side: int) -> "Floats":
     import numpy as np
 
-    return np.array(matrix, dtype=np.float64)
+    from ..market.model.arrays import ArrayProfile
+
+    if isinstance(profile, ArrayProfile) and profile.arrays[side].dtype != np.float32:  # that would widen inexactly
+        return profile.arrays[side].astype(np.float64)
+    return np.array(profile.sides[side], dtype=np.float64)
 
 
 def _tidy(amount: Value) -> Value:

@@ -16,7 +16,7 @@ from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, assemble, uniform_market
-from ..market.model.rules import Mode, Rules, has_predicate, period
+from ..market.model.rules import Mode, Rules, for_a_search, has_predicate, period
 from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly, remaining
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.processes import all_cores
@@ -59,7 +59,7 @@ def search(
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
-    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
+    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     require_no_names(checked_class(markets), rules)
     horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)

@@ -6,16 +6,18 @@ from dataclasses import asdict, dataclass
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
-from ..model.market import profile_index
+from ..model.market import Market, agent_text, profile_index, shows_decimals
 from ..model.played import PlayedMarket
 from ..model.profile import SIDES, Pair, Side, Step
-from ..model.values import Value, to_json, unscaled
+from ..model.rules import Rules
+from ..model.steps import names_with_dummies
+from ..model.values import Value, amounts_text, to_json, unscaled
 from ..support.result import Document
 from .ledgers import RunningLedger, ledger_for
 from .notions import notions_of
 from .notions.notion import Comparison, Notion
 from .rule_properties import EFK_ON_GOODS, holds
-from .violations import FalsePredicate, Repeat, Violation
+from .violations import FalsePredicate, Repeat
 
 Rule = Literal[
     "envy",
@@ -29,6 +31,11 @@ Rule = Literal[
     "termination",
 ]
 _LARGE = 40  # agents on a side, from where numpy repays its import
+_BARRED = {
+    "forbid": "it is forbidden to match",
+    "no-repeats": "it is a repeat to match",
+    "max-weight": "no step of maximum weight matches",
+}
 CRASHES = ("illegal-step", "exception", "termination")  # an algorithm made no step to judge
 
 
@@ -84,29 +91,42 @@ class Auditor:
         profile = profile_index(played, self.steps)
         self.steps += 1
         self.ledger.add(played.profiles[profile], step)
-        for pair in step if played.rules.forbid else ():
-            if (played.names[0][pair[0]], played.names[1][pair[1]]) in played.rules.forbid:
-                return Fault(self.steps, "forbid", f"it is forbidden to match {self._pair(pair)}")
+        market, rules = played.given, played.rules
+        for pair in step if rules.forbid else ():
+            if (played.names[0][pair[0]], played.names[1][pair[1]]) in rules.forbid:
+                return barred_fault(market, rules, self.steps, "forbid", pair)
         for violation in self.ledger.violations(step):
-            return self._fault(violation)
+            if isinstance(violation, FalsePredicate):
+                return Fault(self.steps, "predicate", "the predicate does not hold")
+            if isinstance(violation, Repeat):
+                return barred_fault(market, rules, self.steps, "no-repeats", violation.pair)
+            envy, allowance = (
+                in_values(played, violation, amount(violation)) for amount in (self.ledger.envy, self.ledger.allowance)
+            )
+            return unfair_fault(market, rules, self.steps, violation, envy, allowance, played.scale)
         for pair in played.barred_pairs(profile, step):
-            return Fault(self.steps, "max-weight", f"no step of maximum weight matches {self._pair(pair)}")
+            return barred_fault(market, rules, self.steps, "max-weight", pair)
         return None
 
-    def _pair(self, pair: Pair) -> str:
-        return f"{self.played.names[0][pair[0]]} with {self.played.names[1][pair[1]]}"
 
-    def _fault(self, violation: Violation) -> Fault:
-        if isinstance(violation, FalsePredicate):
-            return Fault(self.steps, "predicate", "the predicate does not hold")
-        if isinstance(violation, Repeat):
-            return Fault(self.steps, "no-repeats", f"it is a repeat to match {self._pair(violation.pair)}")
-        played, notion = self.played, _notion(self.played, violation)
-        side, agent, rival, least = in_names(played, violation)
-        envy = in_values(played, violation, self.ledger.envy(violation))
-        allowance = in_values(played, violation, self.ledger.allowance(violation))
-        message = f"{SIDES[side]} agent {agent} {notion.complaint(rival, least, envy, allowance)}"
-        return Fault(self.steps, notion.rule, message, SIDES[side], agent, rival, envy, allowance)
+def barred_fault(market: Market, rules: Rules, step: int, rule: Rule, pair: Pair) -> Fault:
+    names = names_with_dummies(market, rules)
+    one, other = (agent_text(market, side, pair[side], names[side][pair[side]]) for side in (0, 1))
+    return Fault(step, rule, f"{_BARRED[rule]} {one} with {other}")
+
+
+def unfair_fault(
+    market: Market, rules: Rules, step: int, comparison: Comparison, envy: Value, allowance: Value, scale: int = 1
+) -> Fault:
+    """The amounts are in the user's values. A comparison's `least` is in those times the scale."""
+    side, i, j, least, requirement = comparison
+    names, notion = names_with_dummies(market, rules)[side], notions_of(rules)[requirement]
+    rival = None if j is None else names[j]
+    amounts = amounts_text(envy, allowance, unscaled(least or 0, scale), as_decimals=shows_decimals(market))
+    whom = None if j is None else agent_text(market, side, j, names[j])
+    complaint = notion.complaint(whom, None if least is None else amounts[2], amounts[0], amounts[1])
+    message = f"{SIDES[side]} agent {agent_text(market, side, i, names[i])} {complaint}"
+    return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance)
 
 
 def fair_part(played: PlayedMarket, steps: Iterable[Step]) -> Iterator[Step]:

@@ -75,7 +75,9 @@ class ComparisonLedger:
                     reliefs[number] = self.comparisons.with_relief(reliefs[number], relief)
                 (self.unfair.add if envies[number] > sum(reliefs[number]) else self.unfair.discard)(number)
         if self.no_repeats:
-            self.repeated = [Repeat(pair) for pair in step if pair in self.made]
+            self.repeated = [
+                Repeat(pair) for at, pair in enumerate(step) if pair in self.made or (at and pair == step[at - 1])
+            ]
             self.made.update(step)
 
     def copy(self) -> Self:

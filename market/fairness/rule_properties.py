@@ -20,6 +20,7 @@ class Property(Flag):
     ALLOWANCE_NEVER_FALLS = auto()
     PLAIN_EFK = auto()  # the notion is EFk, with no factor
     GOODS = auto()  # no value is negative
+    ONE_MATCH_EACH = auto()  # a step is a round or a single match, so nobody gets two matches in it
     EVERY_STEP = auto()  # fairness is asked after each
     NO_HISTORY = auto()  # so all is fair at the start
     PAIRS_MAY_REPEAT = auto()
@@ -29,7 +30,8 @@ class Property(Flag):
 
 NOTHING = Property(0)
 # Envy is then the difference of two bundles' worth, and the allowance the best matches of the envied one.
-EFK_ON_GOODS = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS | Property.EVERY_STEP
+EFK_ON_GOODS = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS
+EFK_ON_GOODS |= Property.ONE_MATCH_EACH | Property.EVERY_STEP
 # All was fair before each step, so only a bundle that has just grown can be envied too much.
 ONLY_GROWN_BUNDLES = EFK_ON_GOODS | Property.NO_HISTORY
 # EFk has a faster form of the ledger, the states and the formulas, which holds nothing but envies and allowances.
@@ -60,6 +62,7 @@ def _properties_of(rules: Rules) -> Property:
         Property.ALLOWANCE_NEVER_FALLS: is_named and not any(notion.allows_the_least_relief for notion in notions),
         Property.PLAIN_EFK: all(each.fairness == "ef" and each.factor == 1 for each in requirements),
         Property.GOODS: not rules.signed,
+        Property.ONE_MATCH_EACH: rules.mode != "any",
         Property.EVERY_STEP: period(rules) == 1,
         Property.NO_HISTORY: not rules.after,
         Property.PAIRS_MAY_REPEAT: not rules.no_repeats,

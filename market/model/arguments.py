@@ -8,7 +8,7 @@ from ..support import limits
 from ..support.errors import InputError, counted, notice, shown, whole_number
 from ..support.result import Document
 from .allowed import forbidden_pairs
-from .market import Market, checked_market, join_steps, profile_index, signed_or_not
+from .market import Market, checked_market, join_steps, profile_index, signed_or_not, with_empty_steps
 from .played import as_played, history_steps, rota_length
 from .rules import Rules, has_predicate, period
 from .schedule import named
@@ -21,6 +21,10 @@ def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     """The market with its negative values as the rules take them, and the rules with their history in full."""
     checked = signed_or_not(checked_market(market), rules.signed)
     forbidden_pairs(checked, rules)
+    if rules.mode == "any":
+        rules = replace(rules, after=with_empty_steps(checked, rules.after, 0, "the history"))
+    elif any(any(profile.absent) for profile in checked.profiles):
+        raise InputError("this market has agents who are absent on some steps, which only --mode any allows")
     join_steps(checked, rules.after, is_history=True)
     if not (steps := history_steps(checked, rules)):
         return checked, rules

@@ -6,11 +6,12 @@ from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
+from ..support import limits
 from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
 from .names import Names, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
-from .step_labels import StepLabels, require_same_steps
+from .step_labels import StepLabels, places_among, require_same_steps
 from .tables import ValueTable, tables_html, text, value_tables
 from .values import Value, magnitude, to_json
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Node = TypeVar("Node", bound=Hashable)
+Part = TypeVar("Part")
 Kind = Literal["static", "steps", "menu"]
 _CELLS_SHOWN = 10_000
 NEGATIVES = "negative values count as 0"
@@ -105,6 +107,10 @@ class Market:
         """Every value that occurs."""
         return frozenset().union(*(profile.values for profile in self.profiles))
 
+    @cached_property
+    def _least(self) -> Value:
+        return min(profile.least for profile in self.profiles)
+
     @property
     def left(self) -> Matrix:
         """The left side's values in a static market."""
@@ -165,7 +171,7 @@ def market_as_read(
 ) -> Market:
     """A market from a reader's profiles, whose values may still be negative."""
     read = assemble(profiles, kind, names, tuple(notes))
-    return read if signed or min(read.values) >= 0 else _without_negatives(read)
+    return read if signed or read._least >= 0 else _without_negatives(read)
 
 
 def as_given(market: Market) -> Document:
@@ -190,7 +196,7 @@ def uniform_market(size: tuple[int, int], value: Value = 0) -> Market:
 def signed_or_not(market: Market, signed: bool) -> Market:
     """The market as it would have been read with `signed`, whichever way it was."""
     given = market._as_given or market
-    if (signed and given is market) or (not signed and min(market.values) >= 0):
+    if (signed and given is market) or (not signed and market._least >= 0):
         return market
     read = market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
     object.__setattr__(read, "_labels", market._labels)
@@ -238,7 +244,7 @@ def asymmetry(profile: Profile, names: Names) -> str | None:
 def _without_negatives(market: Market) -> Market:
     """They count as 0 in a symmetric market (paper, 1.3), and are refused elsewhere."""
     profiles = market.profiles
-    at = next(t for t, profile in enumerate(profiles) if min(profile.values) < 0)
+    at = next(t for t, profile in enumerate(profiles) if profile.least < 0)
     first = next(
         f"{rating(market.names, side, i, k)} is {value}" + (f" in profile {at + 1}" if len(profiles) > 1 else "")
         for side, matrix in enumerate(profiles[at].sides)
@@ -250,7 +256,10 @@ def _without_negatives(market: Market) -> Market:
         raise InputError(f"{first}: without --signed, negative values are allowed only in a symmetric market")
     notice("%s in a symmetric market (%s)", NEGATIVES, first)
     clipped = (tuple(tuple(max(v, 0) for v in row) for row in profile.left) for profile in profiles)
-    cleaned = [Profile(left, transposed(left)) for left in clipped]
+    cleaned = [
+        Profile(left, transposed(left)).noted(absent=old.absent, from_floats=old.from_floats)
+        for left, old in zip(clipped, profiles)
+    ]
     result = assemble(cleaned, market.kind, market.names, (*market.notes, NEGATIVES))
     object.__setattr__(result, "_as_given", market)
     return result
@@ -260,3 +269,23 @@ def join_steps(market: Market, schedule: object, before: int = 0, *, is_history:
     """See `require_same_steps`."""
     steps = len(market.profiles) if market.kind == "steps" else 0
     return require_same_steps(market._labels, steps, schedule, before, is_history=is_history)
+
+
+def shows_decimals(market: Market) -> bool:
+    return any(profile.from_floats for profile in market.profiles)
+
+
+def agent_text(market: Market, side: int, agent: int, name: str) -> str:
+    """The paper's names are 1, 3, 5, ... and 2, 4, 6, ..., which someone who gave arrays would not recognise."""
+    return f"{name} (row {agent})" if market.profiles[0].from_arrays and agent < market.size[side] else name
+
+
+def with_empty_steps(market: Market, schedule: Sequence[Part], before: int, what: str) -> Sequence[Part | tuple[()]]:
+    """For --mode any: a sheet's steps, with an empty one for each that it has no row for."""
+    labels: StepLabels | None = getattr(schedule, "labels", None)
+    if not labels or not (places := places_among(market._labels, labels, before, what)):
+        return schedule
+    if places[-1] >= limits.STEPS:
+        raise InputError(f"{what} reaches step {places[-1] + 1:,}; the limit is {limits.STEPS:,}")
+    given = dict(zip(places, schedule))
+    return [given.get(place, ()) for place in range(places[-1] + 1)]

@@ -64,7 +64,7 @@ def usable_pairs(options: Options, partner: Sequence[int]) -> Options:
 
 def heaviest(totals: Sequence[Sequence[Value]], mode: str) -> Options:
     """The pairs of the steps with the greatest total."""
-    if mode == "time":
+    if mode != "rounds":
         best = max(map(max, totals))
         return [[k for k, total in enumerate(row) if total == best] for row in totals]
     partner, tight = best_assignment(totals)

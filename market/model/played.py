@@ -12,7 +12,7 @@ from .matchings import Options
 from .profile import Pair, Profile, Step
 from .requirements import Requirement
 from .rules import Rules, judged_sides, sole_requirement, with_requirements
-from .steps import indexed, with_dummies
+from .steps import indexed, refuse_absent, with_dummies
 from .values import common_denominator
 
 
@@ -55,7 +55,7 @@ def as_played(market: Market, rules: Rules) -> PlayedMarket:
     """A market that is already played under these rules is handed on as it is."""
     if isinstance(market, PlayedMarket) and market.rules == rules:
         return market
-    if rules.beyond_paper and not rules.signed and min(market.values) < 0:
+    if rules.beyond_paper and not rules.signed and market._least < 0:
         raise InputError("the market has negative values, which need --signed")
     forbidden_pairs(market, rules)
     exact, scale, steps = with_dummies(market, rules), common_denominator(market.values), history_steps(market, rules)
@@ -97,7 +97,7 @@ def history_steps(market: Market, rules: Rules) -> list[Step]:
             f"{len(market.profiles):,}: it needs those of the history first, and then those of the new steps"
         )
     try:
-        return indexed(market, rules, rules.after)
+        return refuse_absent(market, indexed(market, rules, rules.after), 0)
     except InputError as error:
         raise InputError(f"--after: {error}") from None
 
@@ -111,7 +111,7 @@ def unmade_pairs(played: PlayedMarket) -> set[Pair]:
 def steps_without_repeats(played: PlayedMarket) -> int:
     """No schedule without repeats has more steps: a match uses up a pair, and a round one of each agent's."""
     pairs = unmade_pairs(played)
-    if played.rules.mode == "time":
+    if played.rules.mode != "rounds":
         return len(pairs)
     counts = Counter((side, pair[side]) for pair in pairs for side in (0, 1))
     return min(counts[side, i] for side in (0, 1) for i in range(played.size[side]))
@@ -120,7 +120,7 @@ def steps_without_repeats(played: PlayedMarket) -> int:
 def rota_length(played: PlayedMarket) -> int:
     """As many steps as the remaining pairs can fill, and at least one. If none is forbidden, that makes them all."""
     pairs, most = unmade_pairs(played), steps_without_repeats(played)
-    if played.rules.mode == "time" or len(pairs) == most * played.size[0]:
+    if played.rules.mode != "rounds" or len(pairs) == most * played.size[0]:
         return max(most, 1)
     import networkx as nx
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, permutations
-from typing import Literal
+from typing import Literal, Self
 
 from .values import Value, common_denominator
 
@@ -30,6 +30,22 @@ class Profile:
 
     left: Matrix
     right: Matrix
+    # What a reader knows besides, and sets with `noted`. It plays no part in equality.
+    absent = (frozenset[int](), frozenset[int]())  # by side: those who have no row on this step, and value it at 0
+    from_floats = False  # or from decimals. Amounts are then shown as decimals
+    from_arrays = False  # agents are then shown with the numbers of their rows
+    is_lazy = False  # the exact values are worked out only if somebody asks for them all
+
+    def noted(self, **facts: object) -> Self:
+        vars(self).update(facts)
+        return self
+
+    def value(self, side: int, agent: int, partner: int) -> Value:
+        return self.sides[side][agent][partner]
+
+    @cached_property
+    def least(self) -> Value:
+        return min(self.values)
 
     @property
     def sides(self) -> tuple[Matrix, Matrix]:

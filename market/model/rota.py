@@ -40,7 +40,9 @@ def rotas(market: Market, rules: Rules, schedule: Schedule, most_steps: int) -> 
                 if name in own and partner in places:
                     totals[own[name]] += (value := values[own[name]][places[partner]])
                     if t < most_steps:
-                        people[name][t] = Meeting(partner, value)
+                        other = people[name][t]  # under --mode any
+                        both = other and Meeting(f"{other.partner}, {partner}", other.value + value)
+                        people[name][t] = both or Meeting(partner, value)
         if any(any(row) for profile in market.profiles for row in profile.sides[side]) or (side and not found):
             word, shown = one_of(market._sides, side), min(len(steps), most_steps)
             found.append(Rota(word, people, list(map(simplest, totals)), len(rules.after), shown))

@@ -9,13 +9,13 @@ from typing import Literal, cast
 from ..support.errors import InputError, counted, shown
 from ..support.result import Document, Json
 from .names import as_name
-from .profile import Side
+from .profile import Side, Step
 from .requirements import Factor, Fairness, Requirement, refuse_if_meaningless, requirement_from
 from .schedule import step_text, steps_in
 from .step_labels import StepLabels
 from .values import exact, to_json
 
-Mode = Literal["rounds", "time"]
+Mode = Literal["rounds", "time", "any"]
 NamedPair = tuple[str, str]
 _SHORT_FORM = tuple(field.name for field in fields(Requirement))  # the fields of `Rules` that make one requirement
 _PAIRS_NAMED = 3
@@ -23,7 +23,7 @@ _PAIRS_NAMED = 3
 
 @dataclass(frozen=True)
 class Rules:
-    """A step is a perfect matching (`rounds`) or one match (`time`). The `requirements` say what is fair.
+    """A step is a perfect matching (`rounds`), one match (`time`), or `any` matches. `requirements` say what is fair.
 
     `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. Several go in `require` instead.
     """
@@ -42,8 +42,8 @@ class Rules:
     require: Sequence[Requirement | str] = ()
 
     def __post_init__(self) -> None:
-        if self.mode not in ("rounds", "time"):
-            raise InputError(f"the mode must be 'rounds' or 'time', not {shown(self.mode)}")
+        if self.mode not in ("rounds", "time", "any"):
+            raise InputError(f"the mode must be 'rounds', 'time' or 'any', not {shown(self.mode)}")
         for flag in ("max_weight", "signed", "no_repeats"):
             if not isinstance(getattr(self, flag), bool):
                 raise InputError(f"{flag} must be true or false, not {shown(getattr(self, flag))}")
@@ -57,6 +57,8 @@ class Rules:
         object.__setattr__(self, "require", requirements if others else ())
         for requirement in requirements:
             refuse_if_meaningless(requirement, self.signed)
+        if self.mode == "any" and self.max_weight:
+            raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
         if self.no_repeats and self.max_weight:
             raise InputError(
                 "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
@@ -82,14 +84,14 @@ class Rules:
     @cached_property
     def beyond_paper(self) -> bool:
         """Whether a rule is in use that the paper does not have."""
-        return bool(self._in_use)
+        return bool(self._in_use) or self.mode == "any"
 
     is_wider = property(lambda self: self.beyond_paper, doc="The released name of `beyond_paper`.")
 
     @cached_property
     def is_efk(self) -> bool:
         """Whether this is EFk on goods from a fresh start, asked after every step, and pairs may repeat."""
-        return set(self._in_use) <= {"side", "forbid"}
+        return set(self._in_use) <= {"side", "forbid"} and self.mode != "any"
 
     def __str__(self) -> str:
         words = _what_is_kept(self)
@@ -139,6 +141,21 @@ def with_requirements(rules: Rules, *requirements: Requirement) -> Rules:
     return replace(rules, **short_form, require=requirements if others else ())
 
 
+def for_a_search(rules: Rules) -> Rules:
+    """The same rules, for where ef1 itself chooses the steps."""
+    if rules.mode == "any":
+        raise InputError(
+            "--mode any is for audit, report, run and test. It leaves nothing to search for, "
+            "since making no matches at all is fair"
+        )
+    return rules
+
+
+def repeats_a_pair(rules: Rules, step: Step) -> bool:
+    """Within one step, which only --mode any allows."""
+    return rules.no_repeats and len(set(step)) < len(step)
+
+
 def has_predicate(rules: Rules) -> bool:
     return callable(rules.fairness)
 
@@ -180,10 +197,11 @@ def kept(rules: Rules, extent: str) -> str:
 
 
 def _what_is_kept(rules: Rules) -> str:
+    steps = "steps of any matches" if rules.mode == "any" else rules.mode
     if rules.require:
-        return f"{' and '.join(map(str, rules.requirements))} over {rules.mode}"
+        return f"{' and '.join(map(str, rules.requirements))} over {steps}"
     side = f" to the {rules.side} side" if rules.side else ""
-    return f"{rules.requirements[0].notion_name} over {rules.mode}{side}"
+    return f"{rules.requirements[0].notion_name} over {steps}{side}"
 
 
 def _conditions(rules: Rules) -> Iterator[str]:

@@ -5,6 +5,7 @@ from functools import cache
 
 from ..support.result import Json
 from .market import Market
+from .names import Names
 from .profile import Step
 from .step_labels import StepLabels
 
@@ -12,7 +13,11 @@ Schedule = tuple[tuple[tuple[str, str], ...], ...]
 
 
 def named(played: Market, steps: Iterable[Step]) -> Schedule:
-    left, right = played.names
+    return with_names(played.names, steps)
+
+
+def with_names(names: Names, steps: Iterable[Step]) -> Schedule:
+    left, right = names
     return tuple(tuple((left[i], right[k]) for i, k in step) for step in steps)
 
 

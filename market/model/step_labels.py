@@ -62,6 +62,35 @@ def require_same_steps(
     return None
 
 
+def places_among(values: StepLabels | None, matches: StepLabels, before: int, what: str) -> list[int] | None:
+    """Under --mode any a step may have no matches, and so no row. This gives the place of each among the new steps.
+
+    None if the labels do not tell.
+    """
+    valued, matched = values and _dated(values), _dated(matches)
+    if valued and matched:
+        values, matches = valued, matched
+    elif matches.are_dates:
+        return None
+    elif not values or values.are_dates or (values.count_from_one and matches.count_from_one):
+        numbers = [number for number in matches.readings[0] if isinstance(number, int)]
+        return [number - min(numbers[0], 1) for number in numbers]
+
+    def found(readings: tuple[tuple[Label, ...], tuple[Label, ...]]) -> list[int]:
+        later = iter(enumerate(readings[0][before:]))
+        places = (next((place for place, each in later if _is_same(each, label)), -1) for label in readings[1])
+        return list(takewhile(lambda place: place >= 0, places))
+
+    options = list(map(found, product(values.readings, matches.readings)))
+    complete = {tuple(places) for places in options if len(places) == len(matches.texts)}
+    if len(complete) > 1:
+        raise InputError("day and month could be either way round, which changes the steps; write dates as 2027-01-31")
+    if not complete:
+        unplaced = matches.named(max(map(len, options)))
+        raise InputError(f"{what} has matches on {unplaced}, for which the market has no values that are still unused")
+    return list(*complete)
+
+
 def _dated(labels: StepLabels) -> StepLabels | None:
     return labels if labels.are_dates else labels.dates
 

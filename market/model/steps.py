@@ -1,21 +1,18 @@
-"""What a step is: one match, or a round. Rounds need equal sides, so the smaller gets dummies, worth 0 either way."""
+"""What a step is. Rounds need equal sides, so the smaller gets dummies, who are worth 0 either way."""
 
 from collections.abc import Callable, Sequence
 from itertools import count, islice
 from numbers import Integral
 
 from ..support import limits
-from ..support.errors import OUTSIDE_THE_MODEL, InputError, shown
+from ..support.errors import InputError, shown
 from ..support.limits import check_size
 from .market import Market, assemble
 from .names import Names, as_name, suggestion
 from .profile import SIDES, Pair, Profile, Step
 from .rules import Rules
 
-_NOT_MODELLED = (
-    ". People who join or leave, absences and several partners at once are not modelled: begin afresh with those who "
-    f"are here now, and --forbid the pairs that have met ({OUTSIDE_THE_MODEL})"
-)
+_TRY_ANY = ". With --mode any, people may be absent, join or leave, and have several partners on one step"
 
 
 class OtherPeople(InputError):
@@ -31,7 +28,7 @@ def with_dummies(market: Market, rules: Rules) -> Market:
 
 def names_with_dummies(market: Market, rules: Rules) -> Names:
     """Dummies come last, with names that nobody else has."""
-    if rules.mode == "time" or market.size[0] == market.size[1]:
+    if rules.mode != "rounds" or market.size[0] == market.size[1]:
         return market.names
     taken = {*market.names[0], *market.names[1]}
     dummies = (name for number in count(1) if (name := f"dummy{number}") not in taken)
@@ -61,12 +58,30 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
                 raise InputError(f"expected a list of [left name, right name] pairs, not {shown(step)}")
             pairs = [(find(0, one), find(1, other)) for one, other in step]
             if rules.mode == "rounds" and 0 < len(names[0]) - len(pairs) <= most_left_out:
-                pairs = _with_dummies(market.size, pairs)
+                pairs = given_dummies(market.size, pairs)
             steps.append(legal_step(names, rules, pairs))
         except InputError as error:
-            hint = _NOT_MODELLED if isinstance(error, OtherPeople) and most_left_out > 1 else ""
+            hint = _TRY_ANY if isinstance(error, OtherPeople) and most_left_out > 1 and rules.mode != "any" else ""
             raise InputError(f"step {number}: {error}{hint}") from None
     return steps
+
+
+def refuse_absent(market: Market, steps: list[Step], before: int) -> list[Step]:
+    """The same steps, which come after so many others, if they match nobody who is absent."""
+    for t, (step, profile) in enumerate(zip(steps, market.profiles[before:]) if market.kind == "steps" else ()):
+        if told := absent_in(step, profile, market.names):
+            day = f" ({market._labels.named(before + t)})" if market._labels and market._labels.are_dates else ""
+            raise InputError(f"step {t + 1}{day}: {told}")
+    return steps
+
+
+def absent_in(step: Step, profile: Profile, names: Names) -> str | None:
+    for side, absent in enumerate(profile.absent):
+        for agent in sorted(absent.intersection(pair[side] for pair in step)) if absent else ():
+            return (
+                f"{SIDES[side]} agent {shown(names[side][agent])} is matched, but has no values then and so is absent"
+            )
+    return None
 
 
 def place_of(names: Names) -> Callable[[int, object], int]:
@@ -86,7 +101,7 @@ def place_of(names: Names) -> Callable[[int, object], int]:
     return find
 
 
-def _with_dummies(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:
+def given_dummies(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:
     """If every real agent of the smaller side is matched, the others are given the free dummies, in order."""
     free = [sorted(set(range(max(size))) - {pair[side] for pair in pairs}) for side in (0, 1)]
     rest = list(zip(*free))
@@ -94,7 +109,9 @@ def _with_dummies(size: tuple[int, int], pairs: list[Pair]) -> list[Pair]:
 
 
 def legal_step(names: Names, rules: Rules, pairs: Sequence[Pair]) -> Step:
-    """The pairs in order, if they are one match (time) or a perfect matching (rounds)."""
+    """The pairs in order, if they are one match (time), a perfect matching (rounds), or anything (any)."""
+    if rules.mode == "any":
+        return tuple(sorted(pairs))
     if rules.mode == "time":
         if len(pairs) != 1:
             raise InputError(f"a step over time is exactly one match, and this has {len(pairs)}")

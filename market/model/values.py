@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from math import lcm
 from numbers import Rational, Real
@@ -84,3 +84,22 @@ def unscaled(number: int, scale: int) -> Value:
 
 def magnitude(values: Collection[Value]) -> Value:
     return max(max(values), -min(values))
+
+
+def amounts_text(*amounts: Value, as_decimals: bool) -> list[str]:
+    """As fractions, or as decimals that say if they are rounded. Those get enough digits to tell the amounts apart."""
+    if not as_decimals:
+        return list(map(in_full, amounts))
+    digits = 6
+    while len({_rounded(each, digits) for each in amounts}) < len(set(amounts)) and digits < 60:
+        digits += 6
+    texts = (f"{(near := _rounded(each, digits)):{'f' if -7 < near.adjusted() < 21 else 'e'}}" for each in amounts)
+    return [
+        in_full(each) if each.denominator == 1 else text if Fraction(text) == each else f"about {text}"
+        for each, text in zip(amounts, texts)
+    ]
+
+
+def _rounded(amount: Value, digits: int) -> Decimal:
+    context = Context(prec=digits)
+    return context.divide(Decimal(amount.numerator), Decimal(amount.denominator)).normalize(context)

@@ -22,7 +22,9 @@ def welfare_of(market: Market, rules: Rules, schedule: Schedule) -> Value:
         if one in left and other in right
     )
     profiles = market.profiles
-    return simplest(sum(n * (profiles[at].left[i][k] + profiles[at].right[k][i]) for (at, i, k), n in times.items()))
+    return simplest(
+        sum(n * (profiles[at].value(0, i, k) + profiles[at].value(1, k, i)) for (at, i, k), n in times.items())
+    )
 
 
 def pair_welfare(played: PlayedMarket, profile: int) -> list[list[int]]:

@@ -12,7 +12,7 @@ EXPONENT = 500
 COMMON_DENOMINATOR_DIGITS = 3_000
 STEPS = 1_000_000
 UP_TO = 1_000
-CLASS_AGENTS = 12  # on one side of a class of markets
+CLASS_AGENTS = 12  # on one side of a class of markets, unless it is only sampled
 
 
 def check_size(n: int, m: int, profiles: int = 1) -> None:

@@ -11,11 +11,11 @@ from ...algorithms.picking import Option, seeded_picker
 from ...algorithms.promises import promises_of
 from ...algorithms.running import audited_run
 from ...algorithms.state import Algorithm, Choose, State
-from ...algorithms.step_forms import StepForm
 from ...market.classes.market_class import MarketClass, all_profiles
 from ...market.model.market import Market, assemble
 from ...market.model.properties import has_only_symmetric_cycles
 from ...market.model.rules import Rules
+from ...market.model.step_forms import StepForm
 from ...market.model.steps import indexed
 from ...market.support.deadline import LimitReached, remaining
 from ...verify.engines.portfolio import UNROLLINGS

@@ -18,7 +18,7 @@ from ...market.formats.stored import stamped
 from ...market.model.arguments import announce_dummies, horizon_for
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market
-from ...market.model.rules import Mode, Rules
+from ...market.model.rules import Mode, Rules, for_a_search
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
@@ -122,7 +122,7 @@ def census(
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """
-    rules = named_notion(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
+    rules = named_notion(for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)))
     _refuse_if_out_of_reach(checked_class(markets))
     require_no_names(markets, rules)
     if workers is not None:

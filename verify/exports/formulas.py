@@ -8,7 +8,7 @@ from ...market.fairness.notions.predicate import named_notion
 from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
-from ...market.model.rules import Mode, kept
+from ...market.model.rules import Mode, for_a_search, kept
 from ...market.model.steps import indexed
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span
@@ -62,7 +62,7 @@ def export(
     **further: Unpack[FurtherRules],
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
-    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
+    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     market, rules = posed(market, named_notion(rules))
     steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout, memory=MemoryLimit())
     require_checkpoint(rules, steps)
@@ -114,7 +114,7 @@ def satisfies_encoding(
     """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
-    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
+    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     market, rules = posed(market, named_notion(rules))
     steps = indexed(market, rules, schedule)
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

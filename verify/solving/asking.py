@@ -14,6 +14,7 @@ from ...market.model.market import Market, profile_index
 from ...market.model.rules import (
     Mode,
     Rules,
+    for_a_search,
     has_predicate,
     is_checkpoint,
     next_checkpoint,
@@ -65,7 +66,7 @@ def solve(
     """
     wants_least = isinstance(up_to, str) and up_to == "least"
     k = 1 if wants_least else cast(int, up_to)
-    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=k)
+    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=k))
     market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least:

@@ -38,7 +38,7 @@ class EnvyFree(Notion):
         bundle = "either bundle" if self.signed else "the envied bundle"
         return f"The allowance is the most that removing {matches} from {bundle} takes away.{self._about_the_factor()}"
 
-    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         up_to = self.up_to
         removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
         if self.signed:

@@ -35,7 +35,7 @@ class Efx(Notion):
     def about_the_allowance(self) -> str:
         return f"The allowance is the worth of {self._removed} in the envied bundle.{self._about_the_factor()}"
 
-    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return f"{self._envies(rival, envy)}, and removing {self._removed} takes away only {allowance}"
 
 

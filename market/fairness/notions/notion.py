@@ -26,6 +26,18 @@ class Comparison(NamedTuple):
     requirement: int = 0  # its place among those of the rules
 
 
+class Gap(NamedTuple):
+    """How one comparison stands after some step, in the user's values."""
+
+    envy: Value
+    allowance: Value
+    is_judged: bool = True
+
+    @property
+    def unfair(self) -> bool:
+        return self.is_judged and self.envy > self.allowance
+
+
 class Notion(ABC):
     follows_from_efk = False  # with no negative values
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
@@ -68,6 +80,12 @@ class Notion(ABC):
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
         """Of a match of this value that goes to the holder, who is the comparison's agent or a rival."""
 
+    def kept_reliefs(self, reliefs: list[int], offered: int | None) -> list[int]:
+        """Those that make up the allowance once a match has offered one more."""
+        if offered is None:
+            return reliefs
+        return sorted([*reliefs, offered], reverse=not self.allows_the_least_relief)[: self.up_to]
+
     def unit(self, scale: int, agents: int) -> int:
         """What 1 in the user's terms is in the amounts of `effect`, if values were multiplied by the scale."""
         return scale * self._mine
@@ -79,7 +97,7 @@ class Notion(ABC):
     def _allowed_envy(self, theirs: Sequence[Value], removed: Value) -> Value:
         return removed if self.factor == 1 else removed + (1 - self.factor) * (sum(theirs) - removed)
 
-    def _envies(self, rival: str | None, envy: Value) -> str:
+    def _envies(self, rival: str | None, envy: str) -> str:
         discount = "" if self.factor == 1 else f", whose bundle counts {self.factor} of its worth,"
         return f"envies {rival}{discount} by {envy}"
 
@@ -95,7 +113,7 @@ class Notion(ABC):
         return f"the envy of {SIDES[side]} agent {agent} for {whom}"
 
     @abstractmethod
-    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         """What follows the name of an agent who is treated unfairly."""
 
 

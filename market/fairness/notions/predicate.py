@@ -24,7 +24,7 @@ class OwnPredicate(Notion):
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
         refuse_predicate()
 
-    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         refuse_predicate()
 
 

@@ -38,5 +38,5 @@ class Prop1(Notion):
     def about_the_allowance(self) -> str:
         return "Envy is here what an agent lacks of its share, and the allowance its best match in another's bundle."
 
-    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return f"is short of its share by {envy}, and its best match in another bundle adds only {allowance}"

@@ -50,5 +50,5 @@ class SdEnvyFree(Notion):
     def about_the_allowance(self) -> str:
         return "Envy is here the other's lead in matches of at least some worth, and the allowance a fair lead."
 
-    def complaint(self, rival: str | None, least: Value | None, envy: Value, allowance: Value) -> str:
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return f"is {envy} matches behind {rival} in those that it values at {least} or more, and may be {allowance}"

@@ -13,7 +13,7 @@ from .....market.fairness.rule_properties import ONLY_GROWN_BUNDLES, holds
 from .....market.model.allowed import allowed_steps, total_value
 from .....market.model.market import Market, assemble, uniform_market
 from .....market.model.profile import Profile, Step
-from .....market.model.rules import Rules
+from .....market.model.rules import Rules, repeats_a_pair
 from .....market.model.steps import padded, with_dummies
 from .....market.model.values import Value, common_denominator, simplest
 from .....market.support.deadline import LimitReached
@@ -123,6 +123,8 @@ class Symbols(World[Region]):
         """The last step fails if all the amounts of one way are positive."""
         rules, step, profile = self.rules, history.past[-1], history.profiles[-1]
         if history.forbidden.union(*(history.past[:-1] if rules.no_repeats else ())).intersection(step):
+            yield []
+        if repeats_a_pair(rules, step):
             yield []
         for requirement, notion in zip(rules.requirements, notions_of(rules)):
             for side in requirement.sides if requirement.is_asked(len(history.past) - len(rules.after)) else ():
