@@ -5,7 +5,7 @@ from itertools import combinations, permutations, product
 
 def profiles_of(market, mode):
     profiles = [(p.left, p.right) for p in market.profiles]
-    if mode == "time":
+    if mode != "rounds":
         return profiles
     n = max(market.size)
     return [

@@ -58,7 +58,13 @@ def with_items(document: object, missing: object, ranks: bool, signed: bool, is_
     read = from_json(document, missing, ranks, symmetric=True, signed=True)
     nothing = uniform_market(read.size).profiles[0].right
     notes = read.notes if is_one_sided else (*read.notes, NOT_GIVEN.format("right"))
-    return market_as_read([Profile(each.left, nothing) for each in read.profiles], read.kind, read.names, notes, signed)
+    return market_as_read(
+        [Profile(each.left, nothing).noted(from_floats=each.from_floats) for each in read.profiles],
+        read.kind,
+        read.names,
+        notes,
+        signed,
+    )
 
 
 def _dynamic_market(
@@ -70,16 +76,20 @@ def _dynamic_market(
     gap, names, profiles = gap_value(missing), None, []
     for number, item in enumerate(items, 1):
         try:
-            inner = _fields(item.to_json() if isinstance(item, Market) else item, ("left", "right", "symmetric"))
-            symmetric = _symmetric(inner) or _symmetric(fields)
-            names, profile = read_profile(inner.get("left"), inner.get("right"), symmetric, gap, ranks, names, advises)
+            is_as_it_stands = not (ranks or _symmetric(fields))
+            if isinstance(item, Market) and item.kind == "static" and names in (None, item.names) and is_as_it_stands:
+                names, profile = item.names, item.profiles[0]
+            else:
+                inner = _fields(item.to_json() if isinstance(item, Market) else item, ("left", "right", "symmetric"))
+                sides, symmetric = (inner.get("left"), inner.get("right")), _symmetric(inner) or _symmetric(fields)
+                names, profile = read_profile(*sides, symmetric, gap, ranks, names, advises)
             check_size(*profile.size, len(items))
         except InputError as error:
             raise InputError(f'profile {number} of "{kind}": {error}') from None
         profiles.append(profile)
     notes = [BORDA] if ranks else []
     notes += [note for item in items if isinstance(item, Market) for note in item.notes]
-    signed = signed or any(isinstance(item, Market) and min(item.values) < 0 for item in items)
+    signed = signed or any(isinstance(item, Market) and item._least < 0 for item in items)
     return market_as_read(profiles, kind, cast(Names, names), list(dict.fromkeys(notes)), signed)
 
 

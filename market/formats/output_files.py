@@ -137,3 +137,12 @@ def write_certificate(path: FilePath, certificate: Mapping[str, object]) -> None
     if len(text := json_text(certificate)) > limits.FILE_BYTES:
         raise LimitReached(f"it would pass the limit of {limits.FILE_BYTES >> 20} MiB, and so could not be checked")
     write_file(path, text)
+
+
+def new_temporary_file(suffix: str) -> str:
+    """The path of an empty one, for a failure that nobody has named a file for."""
+    from tempfile import mkstemp
+
+    descriptor, path = mkstemp(prefix="ef1-failure-", suffix=suffix)
+    os.close(descriptor)
+    return path

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import chain
+from numbers import Rational
 from typing import NamedTuple, TypeVar, cast
 
 from ..model.market import asymmetry, rating
@@ -31,11 +32,12 @@ def read_profile(
     """One profile, whose values may still be negative. Given `names`, it must be over those agents."""
     if right is None and not symmetric:
         raise InputError('the right side\'s values are missing: give "right", or set "symmetric" to true')
-    if names is None and not ranks and type(left).__name__ == "ndarray" and (right is None or not symmetric):
-        from ..model.arrays import from_small_integers
+    is_array = type(left).__name__ == "ndarray"
+    if is_array and not ranks and (right is None or not symmetric):
+        from ..model.arrays import from_plain_arrays
 
-        if quick := from_small_integers(left, right):
-            return paper_names(*quick.size), quick
+        if (quick := from_plain_arrays(left, right)) and names in (None, paper_names(*quick.size)):
+            return paper_names(*quick.size), quick.noted(from_arrays=True)
     tables = [_rows(left, 0, ranks)] + ([] if right is None else [_rows(right, 1, ranks)])
     if names is None:
         names = _names(tables)
@@ -49,7 +51,15 @@ def read_profile(
     profile = Profile(matrices[0], transposed(matrices[0]) if right is None else matrices[1])
     if symmetric and right is not None and (fault := asymmetry(profile, names)):
         raise InputError(f"the market is declared symmetric, but {fault}")
-    return names, profile
+    rows = (row.values() if isinstance(row, dict) else row for table in tables for row in table.rows)
+    from_floats = any(type(value) is not int for value in profile.values) and any(
+        map(_is_decimal, chain.from_iterable(rows))
+    )
+    return names, profile.noted(from_floats=from_floats, from_arrays=is_array and names == paper_names(*profile.size))
+
+
+def _is_decimal(cell: object) -> bool:
+    return "." in cell if isinstance(cell, str) else not isinstance(cell, Rational | None)
 
 
 class _Ranking(dict[str, object]):

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
-from ..model.market import Market, assemble
+from ..model.market import Market, assemble, shows_decimals
 from ..model.profile import Profile, Side, transposed
-from ..model.rules import Rules
+from ..model.rules import Mode, Rules
 from ..model.schedule import Schedule, schedule_json, steps_in
 from ..support.errors import InputError
 from ..support.result import Json
@@ -19,6 +19,8 @@ from .sheets.choosing import grid_of
 from .sheets.reading import Reading, Where, parse_columns, parse_ignore, parse_scale, parse_where
 from .sheets.schedules import is_written_by_ef1, schedule_csv, schedule_in
 from .sources import FilePath, Readable, Source, opened, without_packing
+
+_LONG_TEXT = 300_000  # characters, from where numpy repays its import
 
 
 def read_market(
@@ -40,13 +42,17 @@ def read_market(
     one_sided: bool = False,
     in_order: bool = False,
     side: Side | None = None,
+    mode: Mode | None = None,
 ) -> Market:
     """Read a market from JSON, CSV, TSV, a workbook or PrefLib: a path, an open file, or `-` for standard input.
 
     With `side`, the other side's values may be absent. Pass it only for a question in which they play no part.
+    With `mode="any"`, an agent who has no row on a step is absent then. A data frame is read as its CSV would be.
     """
     tables = parse_columns(columns), parse_where(where), parse_ignore(ignore), parse_scale(scale)
-    reading = Reading(*tables, gap_value(missing), symmetric, ranks, signed, latest, one_sided, Rules(side=side).side)
+    reading = Reading(
+        *tables, gap_value(missing), symmetric, ranks, signed, latest, one_sided, Rules(side=side).side, mode == "any"
+    )
     has_two_sheets = right is not None or right_sheet is not None
     if one_sided and (symmetric or has_two_sheets):
         raise InputError(
@@ -62,7 +68,7 @@ def read_market(
             _refuse_flags_for_sheets(reading, has_two_sheets, "PrefLib" if is_preflib(source) else "JSON")
             market = _in_preflib(source, reading) if is_preflib(source) else _in_json(source, reading)
         elif not has_two_sheets:
-            market = market_from_sheets([grid_of(source, sheet)], reading)
+            market = _in_one_sheet(source, sheet, reading)
         else:
             left = grid_of(source, sheet)
     if has_two_sheets:
@@ -70,6 +76,15 @@ def read_market(
             theirs = grid_of(other, sheet if right_sheet is None else right_sheet, "--right-sheet")
         market = market_from_sheets([left, theirs], reading)
     return _arriving_in_order(market) if in_order else market
+
+
+def _in_one_sheet(source: Source, sheet: str | None, reading: Reading) -> Market:
+    if not source.is_workbook and len(source.text) > _LONG_TEXT:
+        from .sheets.long_tables import market_from_long_table
+
+        if market := market_from_long_table(source.text, reading):
+            return market
+    return market_from_sheets([grid_of(source, sheet)], reading)
 
 
 def _refuse_flags_for_sheets(reading: Reading, has_two_sheets: bool, kind: str) -> None:
@@ -102,20 +117,29 @@ def _arriving_in_order(market: Market) -> Market:
     if market.kind != "static" or any(map(any, market.right)):
         raise InputError("--in-order needs a single table, of the left side's values for the items")
     agents = market.names[0]
-    profiles = [Profile(tuple((value,) for value in item), ((0,) * len(agents),)) for item in transposed(market.left)]
+    profiles = [
+        Profile(tuple((value,) for value in item), ((0,) * len(agents),)).noted(from_floats=shows_decimals(market))
+        for item in transposed(market.left)
+    ]
     return assemble(profiles, "steps", (agents, ("item",)), market.notes)
 
 
 def read_schedule(
-    path: Readable, *, encoding: str | None = None, sheet: str | None = None, market: Market | None = None
+    path: Readable,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    market: Market | None = None,
+    mode: Mode | None = None,
 ) -> Json:
     """Read a list of steps, a table, or the schedule in a result, certificate or saved run. `audit` validates it.
 
     A prefix and a loop come as one list, which knows its `loop_from`. `market` tells a table's two sides apart.
+    With `mode="any"`, a table may leave out the steps that have no matches.
     """
     with opened(path, encoding) as source:
         if not source.is_json and (source.is_workbook or not source.name.endswith(".json")):
-            steps = schedule_in(grid_of(source, sheet, keep_line_ends=True), market)
+            steps = schedule_in(grid_of(source, sheet, keep_line_ends=True), market, may_skip_steps=mode == "any")
             if not source.is_workbook and is_written_by_ef1(source.text, steps):
                 steps.labels = None  # it counts its steps from 1, whatever the market calls them
             return steps

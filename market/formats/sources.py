@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from ..support import limits
 from ..support.errors import InputError, notice, shown
@@ -75,7 +75,9 @@ class Source:
 @contextmanager
 def opened(readable: Readable, encoding: str | None) -> Iterator[Source]:
     """Whatever is found wrong inside is reported with the file's name."""
-    if isinstance(readable, str | os.PathLike):
+    if is_frame(readable):
+        readable, label = io.StringIO(_as_csv(readable)), "the data frame"
+    elif isinstance(readable, str | os.PathLike):
         label = "standard input" if readable == "-" else str(os.fspath(readable))
     elif hasattr(readable, "read"):
         label = name if isinstance(name := getattr(readable, "name", None), str) else "the open file"
@@ -88,6 +90,15 @@ def opened(readable: Readable, encoding: str | None) -> Iterator[Source]:
         )
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+
+
+def is_frame(thing: object) -> bool:
+    return type(thing).__name__ == "DataFrame"
+
+
+def _as_csv(frame: Any) -> str:  # of pandas or polars, which ef1 does not import
+    """Both write a float as its shortest decimal. An index counts only if it has a name."""
+    return str(frame.to_csv(index=any(frame.index.names)) if hasattr(frame, "to_csv") else frame.write_csv())
 
 
 def _read_open_file(file: IO[str] | IO[bytes] | io.BufferedIOBase) -> bytes | str:

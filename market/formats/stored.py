@@ -15,11 +15,11 @@ from .json_files import read_json
 from .output_files import json_text, make_folder, write_file
 from .sources import FilePath
 
-NEWEST_FORMAT = 3
+NEWEST_FORMAT = 4
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
-    "require": 4,  # no command writes or reads that format so far
+    **dict.fromkeys(("require", "by_step"), 4),
 }
 
 
@@ -37,6 +37,8 @@ def lowest_format(document: Mapping[str, object]) -> int:
     parts = [part for key in ("rules", "class") if isinstance(part := document.get(key), Mapping)]
     keys = [*(document.keys() - {"side"}), *(key for part in parts for key in part)]  # a run's `side` is its fault's
     below = document.get("below")
+    if any(part.get("mode") == "any" for part in parts):
+        return 4
     return max(
         [1, *(_FIRST_FORMATS.get(key, 1) for key in keys), lowest_format(below) if isinstance(below, Mapping) else 1]
     )

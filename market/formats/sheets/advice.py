@@ -5,6 +5,7 @@ Flags are offered only once they have been seen to read the file, and to leave o
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
 
@@ -31,25 +32,43 @@ _USUAL_WORDS = ("conflict", "never", "no", "maybe", "ifneedbe", "yes")  # the wo
 _TRIALS, _RATINGS_TRIED = 40, 400_000  # for all the advice on one file
 
 
+_WITH_ABSENCES = "in which someone who has no row on a date is absent then: try --mode any"
+
+
 def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
     try:
         parts = ratings_in(grids, reading)
         market, remarks = market_from_ratings(parts, reading)
     except InputError as error:
-        raise InputError(f"{error}{_Adviser(grids, reading).advice(error)}") from None
+        if not (dated := _with_dates_as_steps(grids, reading)):
+            if log := _with_dates_as_steps(grids, replace(reading, has_absences=True)):
+                raise InputError(f"{error}. It reads as a log of {in_brief(log[1])}, {_WITH_ABSENCES}") from None
+            raise InputError(f"{error}{_Adviser(grids, reading).advice(error)}") from None
+        parts, market, remarks = dated
     subjects = ["The ratings are"] if len(parts) == 1 else [f"The {side} side's ratings are" for side in SIDES]
     sources = ". ".join(f"{subject} {part.account()}" for subject, part in zip(subjects, parts))
-    notice("read %s. %s%s", _in_brief(market), sources, _how(parts, reading))
+    notice("read %s. %s%s", in_brief(market), sources, _how(parts, reading))
     for name in (name for part in parts for name, kind in part.strays().items() if kind == "a capacity or absence"):
         remarks.append(
-            f"the column {shown(name)} has no effect: capacities and absences are not modelled; {OUTSIDE_THE_MODEL}"
+            f"the column {shown(name)} has no effect: no capacity or absence is read from it; {OUTSIDE_THE_MODEL}"
         )
     for remark in dict.fromkeys([*(remark for grid in grids for remark in grid.remarks), *remarks]):
         notice("%s", remark)
     return market
 
 
-def _in_brief(market: Market) -> str:
+def _with_dates_as_steps(grids: Sequence[Grid], reading: Reading) -> tuple[list[Ratings], Market, list[str]] | None:
+    """A column `date` beside ratings that are given once may only say when that was. So it is tried second."""
+    with suppress(InputError):
+        if len(grids) == 1 and "step" not in reading.columns and grids[0].with_columns(["date"]):
+            parts = ratings_in(grids, replace(reading, columns={**reading.columns, "step": "date"}))
+            market, remarks = market_from_ratings(parts, reading)
+            if market._labels and market._labels.are_dates:
+                return parts, market, remarks
+    return None
+
+
+def in_brief(market: Market) -> str:
     left, right = (
         f"{counted(len(names), f'{side} agent')} ({first_few(names)})" for side, names in zip(SIDES, market.names)
     )
@@ -89,7 +108,7 @@ class _Adviser:
                 return self._in_words(*found)
             others = as_flags({name: value for name, value in remedy.items() if name != "one_sided"})
             return (
-                f". It reads as a matrix of {_in_brief(market)}: add --right FILE with the other side's, "
+                f". It reads as a matrix of {in_brief(market)}: add --right FILE with the other side's, "
                 f"or --symmetric, or --one-sided{f', and also {others}' if others else ''}"
             )
         return f". {columns.found()}{_GENERAL}"
@@ -136,7 +155,7 @@ class _Adviser:
         }
         told = "".join(f", {caution}" for caution, applies in cautions.items() if applies)
         new = {name: value for name, value in remedy.items() if getattr(self.given, name) != value}
-        return f". It reads as {parts[0].layout}, of {_in_brief(market)}{told}: try {as_flags(new)}"
+        return f". It reads as {parts[0].layout}, of {in_brief(market)}{told}: try {as_flags(new)}"
 
 
 def _scale_for(words: list[str]) -> dict[str, int]:

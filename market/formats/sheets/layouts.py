@@ -14,7 +14,7 @@ from .headers import choice_columns, question_in
 from .ratings import Rating, Ratings
 from .reading import Reading, Unread
 
-_NO_NAME = ("NA", "NaN", "nan", "#N/A", "<NA>")
+NO_NAME = ("NA", "NaN", "nan", "#N/A", "<NA>")
 
 
 def _places(sheet: Sheet, headers: dict[str, str]) -> dict[str, int]:
@@ -29,7 +29,7 @@ def _step(cells: list[str], places: dict[str, int]) -> str | None:
     return cells[places["step"]] if "step" in places else None
 
 
-def _sides(rows: list[Line], place: int) -> tuple[Callable[[list[str]], int], dict[str, str]]:
+def sides_in(rows: list[Line], place: int) -> tuple[Callable[[list[str]], int], dict[str, str]]:
     """The side of a row, and the labels if they are words.
 
     `left` and `right` mean themselves, and otherwise the first label is left.
@@ -60,7 +60,7 @@ def row_per_rating(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
     rows = sheet.rows(max(places.values()) + 1, places["value"])
     ratings = Ratings(sheet, rows, places.values())
     ratings.take("a row per rating", [places["value"]])
-    side_of, ratings.side_words = _sides(rows, places["side"]) if "side" in places else (lambda _: 0, {})
+    side_of, ratings.side_words = sides_in(rows, places["side"]) if "side" in places else (lambda _: 0, {})
     for line, cells in _named(ratings, [places["agent"], places["partner"]], reading.missing is not None):
         agent, partner, value = (cells[places[role]] for role in ("agent", "partner", "value"))
         ratings.given.append(Rating(line, _step(cells, places), side_of(cells), agent, partner, value))
@@ -84,7 +84,7 @@ def row_per_pair(sheet: Sheet, headers: dict[str, str], reading: Reading) -> Rat
 def _named(ratings: Ratings, places: list[int], skips_blanks: bool) -> Iterator[Line]:
     """The rows that have their names. NA is a blank too, unless it also stands in each other column of names."""
     columns = [set(column(ratings.rows, place)) for place in places]
-    blanks = {"", *(mark for mark in _NO_NAME if not all(mark in column for column in columns))}
+    blanks = {"", *(mark for mark in NO_NAME if not all(mark in column for column in columns))}
     for line, cells in ratings.rows:
         if (blank := next((place for place in places if cells[place] in blanks), None)) is None:
             yield line, cells
@@ -100,7 +100,7 @@ def row_per_person(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
     """A survey of both sides; None if only one has answered. A `value` says which of several questions to read."""
     places = _places(sheet, {role: header for role, header in headers.items() if role != "value"})
     rows = sheet.rows(max(places.values()) + 1)
-    (side_of, side_words), free = _sides(rows, places["side"]), sheet.free(places.values())
+    (side_of, side_words), free = sides_in(rows, places["side"]), sheet.free(places.values())
     ratings = Ratings(sheet, rows, places.values())
     ratings.side_words = side_words
     everyone = list(_named(ratings, [places["agent"]], False))

@@ -25,6 +25,7 @@ from .step_columns import numbered_steps, with_dates_beside
 
 _ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
 _NAMED = 3  # rows that were left out
+Absent = tuple[frozenset[int], frozenset[int]]
 Key = tuple[int, int, str, str]  # step, side, agent, partner
 
 
@@ -127,20 +128,24 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Mar
         raise InputError("there are no ratings, so one side has no agents")
     check_size(len(names[0]), len(names[1]), len(steps))
     has_gaps = len(table.found) < (2 - len(mirrored) - len(unneeded)) * prod(map(len, names)) * len(steps)
-    if has_gaps and len(parts) == 1 and not parts[0].is_lists:
+    if has_gaps and len(parts) == 1 and not (parts[0].is_lists or (reading.has_absences and table.is_dynamic)):
         table.check_groups()
     for side in (0, 1):
         table.check_near_names(side, names[side])
         table.check_lonely_names(side, silent=mirrored + unneeded)
     profiles, notes = [], [BORDA] if reading.ranks else []
-    for step in steps:
-        rows = {side: table.matrix(names, step, side, side in unneeded) for side in (0, 1) if side not in mirrored}
+    from_floats = any("." in rating.value or "," in rating.value for part in parts for rating in part.given)
+    for step, absent in zip(steps, table.absences(names, len(steps), mirrored + unneeded)):
+        rows = {
+            side: table.matrix(names, step, side, side in unneeded, absent) for side in (0, 1) if side not in mirrored
+        }
         profiles.append(Profile(*(rows[side] if side in rows else transposed(rows[1 - side]) for side in (0, 1))))
+        profiles[-1].noted(absent=absent, from_floats=from_floats)
         if symmetric and (fault := asymmetry(profiles[-1], names)):
             raise InputError(f"the market is declared symmetric, but {fault}")
     if table.has_filled_a_side and not reading.one_sided:
         notes.append(NOT_GIVEN.format(SIDES[unneeded[0]]))
-    if _is_one_pool(names):
+    if is_one_pool(names):
         notes.append(_ONE_POOL)
         table.remarks.append(f"{_ONE_POOL}, so that everyone has two matches in a round; {OUTSIDE_THE_MODEL}")
     try:
@@ -155,7 +160,7 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Mar
         raise InputError(f"{error}; the first is on {lines[0]}" if lines else str(error)) from None
 
 
-def _is_one_pool(names: Names) -> bool:
+def is_one_pool(names: Names) -> bool:
     """Numbers and letters are often the same on both sides, and stand for different people."""
     shared = [name for name in set(map(essence, names[0])) & set(map(essence, names[1])) if len(name) > 1]
     return sum(not is_value(name) for name in shared) >= max(min(map(len, names)) / 2, 2)
@@ -225,22 +230,46 @@ class _Table:
             return [0 if valuing == {1} else 1]
         return [1 - SIDES.index(reading.side)] if reading.side and reading.missing is None else []
 
-    def matrix(self, names: Names, step: int, side: int, is_unneeded: bool) -> Matrix:
+    def absences(self, names: Names, steps: int, silent: Collection[int]) -> list[Absent]:
+        """For each step, those who have no row. On a side that rates nobody, those whom nobody rates."""
+        if not (self.reading.has_absences and self.is_dynamic):
+            return [Profile.absent] * steps
+        present = {key[:3] for key in self.found}
+        present |= {(step, 1 - side, partner) for step, side, _, partner in self.found if 1 - side in silent}
+
+        def absent(step: int, side: int) -> frozenset[int]:
+            return frozenset(i for i, name in enumerate(names[side]) if (step, side, name) not in present)
+
+        return [(absent(step, 0), absent(step, 1)) for step in range(steps)]
+
+    def matrix(self, names: Names, step: int, side: int, is_unneeded: bool, absent: Absent) -> Matrix:
         missing = 0 if is_unneeded else self.reading.missing
-        rows, may_lack = [], missing is not None or self._part(side).is_lists
+        rows, may_lack = list[tuple[Value, ...]](), missing is not None or self._part(side).is_lists
         for i, agent in enumerate(names[side]):
             check_limits()
             found = [self.found.get((step, side, agent, partner), (0, None)) for partner in names[1 - side]]
+            if i in absent[side]:
+                rows.append((0,) * len(found))
+                continue
+            for k in () if self.reading.ranks else absent[1 - side]:
+                found[k] = found[k][0], found[k][1] or 0
             for k, (line, value) in enumerate(() if may_lack else found):
-                if value is None:
+                if value is None and k not in absent[1 - side]:
                     place = f"{self.at(side, line)}: " if line else ""
                     place += f"on {self.labels.named(step)}, " if self.labels else ""
                     place += self._why_absent.get((step, side, agent, names[1 - side][k]), "")
-                    raise Unread(f"{place}{rating(names, side, i, k)} is missing", *self._remedies_for_gaps())
+                    advice = self._if_absent(step, side, agent, names[1 - side][k])
+                    raise Unread(f"{place}{rating(names, side, i, k)} is missing{advice}", *self._remedies_for_gaps())
             values, whose = [value for _, value in found], f"{SIDES[side]} agent {shown(agent)}"
             self.has_filled_a_side |= is_unneeded and None in values
             rows.append(values_of_row(values, missing, self.reading.ranks, whose))
         return tuple(rows)
+
+    def _if_absent(self, step: int, side: int, agent: str, partner: str) -> str:
+        """Advice, if one of the two takes no part in that step at all."""
+        there = {each for key in self.found if key[0] == step for each in ((key[1], key[2]), (1 - key[1], key[3]))}
+        is_absent = self.is_dynamic and not {(side, agent), (1 - side, partner)} <= there
+        return " (under --mode any, someone who has no row on a step is absent then)" if is_absent else ""
 
     def _remedies_for_gaps(self) -> list[Remedy]:
         valuing = {key[1] for key, (_, value) in self.found.items() if value is not None}

@@ -31,6 +31,7 @@ class Reading:
     latest: bool = False
     one_sided: bool = False
     side: Side | None = None  # if only its values matter
+    has_absences: bool = False  # an agent with no row on a step is absent then
 
     @property
     def needs_only_left(self) -> bool:

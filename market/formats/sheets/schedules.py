@@ -29,16 +29,22 @@ def _needs_guard(name: str) -> bool:
     return not _SAFE.fullmatch(name) or bool(_CONVERTED.fullmatch(name))
 
 
+def guarded(name: str) -> str:
+    return ("'" if _needs_guard(name) else "") + name
+
+
 def schedule_csv(schedule: Schedule, loop_from: int | None, delimiter: str) -> str:
     """Such a name gets an apostrophe in front, which marks text in every spreadsheet, and which reading removes."""
     text = io.StringIO()
     text.write(delimiter.join(["step", "left", "right", *([_REPEATS] if loop_from is not None else [])]) + "\r\n")
     writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
-    guarded = cache(lambda name: ("'" if _needs_guard(name) else "") + name)
+    as_text = cache(guarded)
     for t, step in enumerate(schedule):
         check_limits()
         repeats = [] if loop_from is None else ["yes" if t >= loop_from else "no"]
-        writer.writerows([t + 1, *map(guarded, pair), *repeats] for pair in step)
+        writer.writerows([t + 1, *map(as_text, pair), *repeats] for pair in step)
+        if not step:
+            writer.writerow([t + 1, "", "", *repeats])
     # Excel takes a file without this mark for the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
@@ -58,7 +64,7 @@ class _Match(NamedTuple):
     repeats: str = ""
 
 
-def schedule_in(grid: Grid, market: Market | None) -> ReadSteps:
+def schedule_in(grid: Grid, market: Market | None, *, may_skip_steps: bool = False) -> ReadSteps:
     """The market tells which column is which side."""
     names = market.names if market else None
     by_rows = grid.find(lambda cells: len(cells) > 1 and any(folded(cell) in STEP_HEADERS for cell in cells))
@@ -74,7 +80,7 @@ def schedule_in(grid: Grid, market: Market | None) -> ReadSteps:
     places: dict[str, str] = {}
     for match in matches:
         places.setdefault(match.step, f"line {match.line}")
-    numbers, labels = numbered_steps(places, "has no matches")
+    numbers, labels = numbered_steps(places, None if may_skip_steps else "has no matches")
     labels = with_dates_beside(labels, sheet, rows, {match.line: numbers[match.step] for match in matches})
     order = range(len(labels.texts))
     schedule: list[list[list[str]]] = [[] for _ in order]
@@ -86,7 +92,7 @@ def schedule_in(grid: Grid, market: Market | None) -> ReadSteps:
             raise InputError(f"line {line}: {error}") from None
         schedule[numbers[step]] += [pair] if all(pair) else []
     has_own_numbers = market and market._labels and not market._labels.are_dates
-    if order and not labels.are_dates and int(labels.texts[0]) > 1 and not has_own_numbers:
+    if order and not labels.are_dates and int(labels.texts[0]) > 1 and not (has_own_numbers or may_skip_steps):
         raise InputError(f"the schedule begins at step {labels.texts[0]}, and fairness depends on the steps before")
     left_out = ", ".join(map(shown, sheet.left_out(rows, used).values())) or "nothing"
     sources = first_few([sheet.header[at] for at in used])

@@ -23,10 +23,10 @@ def is_a_step(header: str) -> bool:
     return bool(_NUMBERED_STEP.fullmatch(header) or any(_readings([header])))
 
 
-def numbered_steps(places: Mapping[str, str], fault: str) -> tuple[dict[str, int], StepLabels]:
+def numbered_steps(places: Mapping[str, str], fault: str | None) -> tuple[dict[str, int], StepLabels]:
     """From each text of a step and where it first stands, in the order of the rows: its place among the steps.
 
-    Numbers must follow each other without a gap; `fault` says what the missing step lacks.
+    With a `fault`, numbers must follow each other without a gap, and it says what the missing step lacks.
     """
     texts = list(places)
     if readings := list(_readings(texts)):
@@ -34,10 +34,11 @@ def numbered_steps(places: Mapping[str, str], fault: str) -> tuple[dict[str, int
     numbers = {text: _whole_number(text, place) for text, place in places.items()}
     ordered = sorted(set(numbers.values()))
     for before, after in pairwise(ordered):
-        if after != before + 1:
+        if fault and after != before + 1:
             raise InputError(f"step {before + 1} {fault}")
     labels = StepLabels(tuple(map(str, ordered)), (tuple(ordered),))
-    return {text: number - ordered[0] for text, number in numbers.items()}, labels
+    place_of = {number: place for place, number in enumerate(ordered)}
+    return {text: place_of[number] for text, number in numbers.items()}, labels
 
 
 def with_dates_beside(labels: StepLabels, sheet: Sheet, rows: Sequence[Line], steps: Mapping[int, int]) -> StepLabels:
