@@ -1,11 +1,14 @@
 """A finite, audited run of an algorithm."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from random import Random
 from typing import Literal, Unpack
 
 from ..market.fairness.faults import Auditor, Fault, first_fault
+from ..market.fairness.logs.measured import Measured
+from ..market.fairness.logs.measures import Measures
+from ..market.fairness.logs.passes import goes_by_arrays, gone_through
 from ..market.fairness.notions.predicate import named_notion
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.stored import stamped
@@ -16,13 +19,13 @@ from ..market.model.played import as_played
 from ..market.model.profile import Step
 from ..market.model.rota import schedule_html
 from ..market.model.rules import Mode, Rules, kept, sole_requirement
-from ..market.model.schedule import Schedule, expand_rounds, named, schedule_json, schedule_lines
-from ..market.model.steps import indexed, with_dummies
+from ..market.model.schedule import Schedule, expand_rounds, schedule_json, schedule_lines, with_names
+from ..market.model.steps import indexed, names_with_dummies, with_dummies
 from ..market.model.values import Value
 from ..market.model.welfare import welfare_json, welfare_of
 from ..market.support.deadline import Deadline, LimitReached, in_force
 from ..market.support.errors import InputError, span
-from ..market.support.result import Document, Result
+from ..market.support.result import Document
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
 from .history import opening
@@ -33,7 +36,7 @@ from .user_code.memory import left_as_it_was
 
 
 @dataclass(frozen=True, repr=False)
-class Run(Result):
+class Run(Measured):
     """`fair`, and true, if every step asked for was made and is fair. `to_json()` is a saved run."""
 
     verdict: Literal["fair", "unfair", "unknown"]
@@ -43,6 +46,8 @@ class Run(Result):
     schedule: Schedule
     fault: Fault | None = None
     limit: str | None = None
+    _measures: Measures | None = field(default=None, compare=False)
+    _ending: str | None = field(default=None, compare=False)  # a crash, which may have come after the first fault
 
     @cached_property
     def welfare(self) -> Value:
@@ -51,6 +56,11 @@ class Run(Result):
 
     def __bool__(self) -> bool:
         return self.verdict == "fair"
+
+    def _why_unfinished(self) -> str | None:
+        if self.limit:
+            raise LimitReached(f"{self.limit}, so the run cannot be compared with its baseline")
+        return self._ending
 
     def summary(self) -> str:
         if self.fault:
@@ -64,7 +74,9 @@ class Run(Result):
 
     def details(self) -> list[str]:
         crash = self.fault.traceback if self.fault else None
-        return [*schedule_lines(self.schedule), *(crash or "").splitlines()]
+        told = self._measures.lines() if self._measures else schedule_lines(self.schedule)
+        stopped = self._measures and (self.limit or self._ending)
+        return [*told, *([f"The run did not finish: {stopped}."] if stopped else []), *(crash or "").splitlines()]
 
     def to_json(self) -> Document:
         return stamped(
@@ -78,6 +90,8 @@ class Run(Result):
                 "welfare": welfare_json(self.welfare),
                 **(self.fault.to_json() if self.fault else {}),
                 **({"limit": self.limit} if self.limit else {}),
+                **(self._measures.to_json() if self._measures else {}),
+                **({"unfinished": self._ending} if self._measures and self._ending else {}),
                 **notes_json(self.market.notes),
             }
         )
@@ -95,6 +109,7 @@ def run(
     seed: int | None = None,
     force: bool = False,
     expand: bool = False,
+    find_all: bool = False,
     timeout: float | None = None,
     **further: Unpack[FurtherRules],
 ) -> Run:
@@ -102,7 +117,8 @@ def run(
 
     A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
     and audits those over time, with one more match removed (paper, 2.1). A class gets a new instance, and a
-    callable object is left as it was. The rules are those of `solve`.
+    callable object is left as it was. `find_all` adds the measures of every step and agent, as in `audit`.
+    The rules are those of `solve`.
 
     >>> run("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
     'fair'
@@ -129,6 +145,8 @@ def run(
     caller, picker = entry.caller(rules), picker_for(seed)
     with left_as_it_was(caller), in_force(deadline):
         result = audited_run(entry.name, caller, market, count, picker, deadline, in_advance=in_advance)
+    if find_all:
+        return _with_measures(_expanded(result) if expand and result else result, deadline)
     try:
         with in_force(deadline):
             return _expanded(result) if expand and result else result
@@ -147,25 +165,43 @@ def audited_run(
     in_advance: bool = False,
 ) -> Run:
     steps: list[Step] = []  # a step counts once it is audited
-    fault, limit = None, None
+    rules, fault, crash, limit = caller.rules, None, None, None
+    is_audited_at_the_end = goes_by_arrays(market, rules, find_all=False)
     try:
-        played = as_played(market, caller.rules)
-        whole = with_dummies(market, caller.rules)
-        history = opening(whole, caller.rules, lambda t: whole.profiles[profile_index(whole, t)])
-        player, auditor = Player(caller, picker, whole.profiles if in_advance else None, history), Auditor(played)
+        whole = with_dummies(market, rules)
+        history = opening(whole, rules, lambda t: whole.profiles[profile_index(whole, t)])
+        player = Player(caller, picker, whole.profiles if in_advance else None, history)
+        auditor = None if is_audited_at_the_end else Auditor(as_played(market, rules))
         with caller.watched(deadline):
-            for t in range(count):
+            for t in range(len(rules.after), len(rules.after) + count):
                 deadline.check()
-                step = player.step(played, played.exact.profiles[profile_index(played, t)])
-                fault = fault or auditor.add(step)
+                step = player.step(whole, whole.profiles[profile_index(whole, t)])
+                fault = fault or (auditor and auditor.add(step))
                 steps.append(step)
     except StepFailed as failure:
-        fault = fault or failure.fault
+        crash = failure.fault
     except LimitReached as reached:
         limit = str(reached)
-    schedule = named(played, steps) if steps else ()
+    if is_audited_at_the_end:
+        try:
+            fault = gone_through(market, rules, steps, find_all=False)[0]
+        except LimitReached as reached:
+            steps, crash, limit = [], None, str(reached)
+    fault, schedule = fault or crash, with_names(names_with_dummies(market, rules), steps)
     verdict: Literal["fair", "unfair", "unknown"] = "unfair" if fault else "unknown" if limit else "fair"
-    return Run(verdict, name, market, caller.rules, schedule, fault, limit)
+    return Run(verdict, name, market, rules, schedule, fault, limit, _ending=str(crash) if crash else None)
+
+
+def _with_measures(result: Run, deadline: Deadline) -> Run:
+    """Of the steps that were made. A limit leaves the verdict as it is, unless that is `fair`."""
+    market, rules = result.market, result.rules
+    try:
+        with in_force(deadline):
+            measures = gone_through(market, rules, indexed(market, rules, result.schedule), find_all=True)[1]
+    except LimitReached as limit:
+        verdict: Literal["unfair", "unknown"] = "unfair" if result.fault else "unknown"
+        return replace(result, verdict=verdict, limit=result.limit or f"{limit} before the steps were measured")
+    return replace(result, _measures=measures)
 
 
 def _expanded(rounds: Run) -> Run:

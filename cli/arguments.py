@@ -67,6 +67,10 @@ class _Version(argparse.Action):
 
 def _market(command: Parser) -> None:
     command.add_argument("market", metavar="MARKET", help="JSON, CSV, TSV, a workbook or PrefLib; - is standard input")
+    _reading(command)
+
+
+def _reading(command: Parser) -> None:
     group = command.add_argument_group("reading")
     group.add_argument(
         "--columns",
@@ -102,8 +106,8 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     """Flags that a command refuses are still parsed, so that it can say why."""
     group = command.add_argument_group("rules")
     default = mode or "a built-in algorithm's own, else rounds"
-    explained = f"a step is a perfect matching or a single match (default: {default})"
-    group.add_argument("--mode", choices=["rounds", "time"], default=mode, help=explained)
+    explained = f"a step is a perfect matching, a single match, or any matches at all (default: {default})"
+    group.add_argument("--mode", choices=["rounds", "time", "any"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
     explained = "remove the K best matches: EFk (default 1)" + ("; least finds the least K that lasts" if least else "")
     group.add_argument("--up-to", type=_up_to, default=1, metavar="K", help=explained)
@@ -121,6 +125,14 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     group.add_argument("--forbid", action="append", nargs=2, metavar=("LEFT", "RIGHT"), help=explained)
     group.add_argument("--after", metavar="SCHEDULE", help=offered("go on from this history; only new steps count"))
     group.add_argument("--after-sheet", metavar="NAME", help=offered("of the history's workbook"))
+
+
+def _measuring(command: Parser) -> None:
+    group = command.add_argument_group("how unfair, and to whom")
+    group.add_argument("--all", action="store_true", help="go on past the first fault, and measure each step and agent")
+    group.add_argument("--against", metavar="FILE", help="compare with an earlier result of --all --json")
+    group.add_argument("--by-step", metavar="FILE", help="write the measures of each step as CSV")
+    group.add_argument("--by-agent", metavar="FILE", help="write the measures of each agent as CSV")
 
 
 def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True) -> None:
@@ -203,6 +215,7 @@ def _audit(parent: Commands) -> None:
     )
     command.add_argument("--schedule-sheet", metavar="NAME", help="of the schedule's workbook")
     _rules(command)
+    _measuring(command)
 
 
 def _run(parent: Commands) -> None:
@@ -215,6 +228,7 @@ def _run(parent: Commands) -> None:
     command.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
     _market(command)
     _rules(command, None)
+    _measuring(command)
     command.add_argument("--steps", type=int, metavar="T", help="how many (default: all of a dynamic market's)")
     command.add_argument("--seed", type=int, help="make random picks instead of first ones")
     command.add_argument("--force", action="store_true", help="run outside the algorithm's assumptions")
@@ -311,10 +325,15 @@ def _report(parent: Commands) -> None:
     command = _command(
         parent,
         commands.report,
-        "Draw a certificate, a saved run or a census.",
+        "Draw a certificate, a saved run, a census, or a market's log.",
         "docs/certificates/time-4x4-124.json -o page.html",
     )
-    command.add_argument("source", metavar="CERTIFICATE_OR_RUN", help="a file, or a census folder; - is standard input")
+    explained = "a certificate, a saved run or a census folder; with SCHEDULE, a market. - is standard input"
+    command.add_argument("source", metavar="SOURCE", help=explained)
+    command.add_argument("schedule", nargs="?", metavar="SCHEDULE", help="a log, which is audited under these rules")
+    command.add_argument("--schedule-sheet", metavar="NAME", help="of the schedule's workbook")
+    _reading(command)
+    _rules(command)
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="ending in .html, .svg, .pdf, .png or .tex"
     )

@@ -5,11 +5,12 @@ import os
 import re
 from argparse import Namespace
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from .. import market, verify
 from .. import search as searches
-from ..market.formats.output_files import json_text, write_certificate, write_file, write_json
+from ..market.formats.output_files import json_text, new_temporary_file, write_certificate, write_file, write_json
 from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
 from ..market.model.schedule import Schedule
@@ -17,6 +18,9 @@ from ..market.support.errors import InputError, notice
 from ..market.support.result import Json, Result
 from .files import RequestedFiles
 from .standard_output import StandardOutput
+
+if TYPE_CHECKING:
+    from ..market.fairness.logs.measured import Measured
 
 
 class Given(Namespace):
@@ -60,7 +64,7 @@ def _schedule(given: Given, flag: str, of: market.Market | None) -> Json:
     path, sheet = getattr(given, flag), getattr(given, f"{flag}_sheet")
     encoding = getattr(given, "encoding", None) if without_packing(path).endswith((".csv", ".tsv")) else None
     try:
-        return market.read_schedule(path, encoding=encoding, sheet=sheet, market=of)
+        return market.read_schedule(path, encoding=encoding, sheet=sheet, market=of, mode=getattr(given, "mode", None))
     except InputError as error:
         raise InputError(re.sub(r"with --sheet$", f"with --{flag}-sheet", str(error))) from None
 
@@ -73,13 +77,14 @@ def _history(given: Given, of: market.Market | None = None) -> Any:  # of any sh
 
 def _outputs(given: Given, *flags: str) -> None:
     """Name the flags that hold files to be written."""
-    inputs = [getattr(given, name, None) for name in ("market", "right", "source", "after")]
+    inputs = [getattr(given, name, None) for name in ("market", "right", "source", "after", "against")]
+    inputs += [] if "schedule" in flags else [getattr(given, "schedule", None)]
     inputs.append(getattr(given, "algorithm", "").rpartition(":")[0])
     if "schedule" in flags and given.schedule:
         check_schedule_name(given.schedule)
     for flag in flags:
         if getattr(given, flag) == "":
-            raise InputError(f"--{flag} needs the name of a file, and is empty")
+            raise InputError(f"--{flag.replace('_', '-')} needs the name of a file, and is empty")
         given.standard_output.make_way_for(getattr(given, flag))
         setattr(given, flag, getattr(given, flag) and given.standard_output.path_for(getattr(given, flag)))
     given.files.expect([getattr(given, flag) for flag in flags], inputs, getattr(given, "out", None))
@@ -125,10 +130,26 @@ def solve(given: Given) -> Result:
     return result
 
 
-def audit(given: Given) -> Result:
+def _wants_measures(given: Given) -> bool:
+    return bool(given.all or given.against is not None or given.by_step or given.by_agent)
+
+
+def _measured(given: Given, result: "Measured") -> Result:
+    for path, table in ((given.by_step, result.by_step), (given.by_agent, result.by_agent)):
+        if table is not None:
+            given.files.plan(path, partial(table.to_csv, path))
+    return result if given.against is None else result.against(given.against)
+
+
+def _audited(given: Given, *, find_all: bool) -> "market.Audit":
     audited = _market(given)
-    schedule = _schedule(given, "schedule", audited)
-    return market.audit(audited, schedule, **_flags_for(market.audit, given, after=_history(given, audited)))
+    schedule, history = _schedule(given, "schedule", audited), _history(given, audited)
+    return market.audit(audited, schedule, **_flags_for(market.audit, given, find_all=find_all, after=history))
+
+
+def audit(given: Given) -> Result:
+    _outputs(given, "by_step", "by_agent")
+    return _measured(given, _audited(given, find_all=_wants_measures(given)))
 
 
 def run(given: Given) -> Result:
@@ -136,16 +157,19 @@ def run(given: Given) -> Result:
     from ..algorithms.user_code.guarding import no_sudden_exit
     from ..algorithms.user_code.outside import surroundings_kept
 
-    _outputs(given, "schedule", "save")
+    _outputs(given, "schedule", "save", "by_step", "by_agent")
     asked = _market(given)
     # The files must not go wherever the algorithm has changed folder to.
     with surroundings_kept(), no_sudden_exit():
         result = algorithms.run(
-            given.algorithm, asked, given.steps, **_flags_for(algorithms.run, given, after=_history(given, asked))
+            given.algorithm,
+            asked,
+            given.steps,
+            **_flags_for(algorithms.run, given, find_all=_wants_measures(given), after=_history(given, asked)),
         )
     _save_schedule(given, result.schedule)
     given.files.plan(given.save, lambda: write_json(given.save, result.to_json()))
-    return result
+    return _measured(given, result)
 
 
 def check(given: Given) -> Result:
@@ -192,15 +216,11 @@ def test(given: Given) -> Result:
 
 
 def _temporary_file() -> str | None:
-    from tempfile import mkstemp
-
     try:
-        descriptor, path = mkstemp(prefix="ef1-failure-", suffix=".json")
+        return new_temporary_file(".json")
     except OSError as error:
         notice("the failure was not saved (%s); name a file for it with --save", error.strerror)
         return None
-    os.close(descriptor)
-    return path
 
 
 def export(given: Given) -> Result:
@@ -222,13 +242,15 @@ def export(given: Given) -> Result:
     return result
 
 
-def _export_coq(given: Given) -> Result:
+def _refuse_other_flags(given: Given, why: str) -> None:
     plain = given.parser.parse_args(["-", "-o", "-"])
-    for name in sorted(vars(plain).keys() - {"market", "output", "json", "timeout"}):
+    for name in sorted(vars(plain).keys() - {"market", "source", "output", "json", "timeout"}):
         if getattr(given, name) != getattr(plain, name):
-            raise InputError(
-                f"--{name.replace('_', '-')} does not apply to Coq: the certificate holds the whole question"
-            )
+            raise InputError(f"--{name.replace('_', '-')} {why}")
+
+
+def _export_coq(given: Given) -> Result:
+    _refuse_other_flags(given, "does not apply to Coq: the certificate holds the whole question")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*\.v", os.path.basename(given.output)):
         raise InputError(
             f"cannot write {given.output}: Coq needs a name like Verdict.v, of a letter and then letters, digits or _"
@@ -243,7 +265,11 @@ def report(given: Given) -> Result:
     from .report import Written, write_report
 
     _outputs(given, "output")
-    result = write_report(given.source, given.output, timeout=given.timeout)
+    if given.schedule is None:
+        _refuse_other_flags(given, "goes with a market and its log; this file holds its whole question")
+    given.market = given.source
+    source = given.source if given.schedule is None else _audited(given, find_all=True)
+    result = write_report(source, given.output, timeout=given.timeout)
     if isinstance(result, Written):
         given.files.mark_written(given.output)
     return result

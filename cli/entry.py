@@ -26,6 +26,7 @@ _EXIT_CODES = {
     "counterexample": 1,
     "fail": 1,
     "fails": 1,
+    "worse": 1,
     "unknown": 3,
 }
 _BAD_INPUT, _UNKNOWN, _BUG, _INTERRUPTED, _BROKEN_PIPE = 2, 3, 70, 130, 141

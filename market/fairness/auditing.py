@@ -1,23 +1,29 @@
 """Hold a schedule against the definition."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sized
+from dataclasses import dataclass, field, replace
 from typing import Literal, Unpack, cast
 
+from ..formats.readers import read_market, read_schedule
+from ..formats.sources import Readable, is_frame
 from ..model.arguments import announce_dummies, notes_json, posed
 from ..model.keywords import FurtherRules, rules_from, takes_rules
-from ..model.market import Market, join_steps, profile_index
+from ..model.market import Market, join_steps, profile_index, with_empty_steps
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
 from ..model.rules import Mode, Rules, has_predicate, kept, last_checkpoint
-from ..model.schedule import named, steps_in
-from ..model.steps import indexed
+from ..model.schedule import ReadSteps, steps_in, with_names
+from ..model.step_forms import in_any_form
+from ..model.steps import names_with_dummies, refuse_absent
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
 from ..support.errors import counted, whole_number
-from ..support.result import Document, Json, Result
+from ..support.result import Document, Json
 from .faults import Auditor, Fault, in_values, what_is_compared
 from .ledgers import ledger_for, passes_to_audit
+from .logs.measured import Measured
+from .logs.measures import Measures
+from .logs.passes import gone_through, refuse_if_unmeasurable
 from .rule_properties import EFK_FORM, Property, holds
 
 _EXTREMES_ENCLOSE_ALL = EFK_FORM | Property.NO_FORBIDDEN_PAIRS  # of the choices of who meets which dummy
@@ -27,7 +33,7 @@ _WHICH_DUMMY = (
 
 
 @dataclass(frozen=True, repr=False)
-class Audit(Result):
+class Audit(Measured):
     """`fair`, or `unfair` with the first fault. It is true only if nothing is unfair.
 
     Given a prefix and a loop, the verdict is on one pass, and `forever` on the loop repeated without end.
@@ -41,6 +47,7 @@ class Audit(Result):
     about_the_loop: str | None = None
     notes: tuple[str, ...] = ()
     welfare: Value | None = None  # unless there is a loop
+    _measures: Measures | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -60,7 +67,7 @@ class Audit(Result):
         return f"fair: {kept(self.rules, extent)}{notes}"
 
     def details(self) -> list[str]:
-        return [self.about_the_loop] if self.about_the_loop else []
+        return [*filter(None, [self.about_the_loop]), *(self._measures.lines() if self._measures else ())]
 
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps}
@@ -68,6 +75,7 @@ class Audit(Result):
         document |= {"forever": self.forever, "about_the_loop": self.about_the_loop} if self.about_the_loop else {}
         document |= {} if self.welfare is None else {"welfare": welfare_json(self.welfare)}
         document |= {"unjudged_steps": self._unjudged} if self._unjudged else {}
+        document |= self._measures.to_json() if self._measures else {}
         return document | notes_json(self.notes)
 
 
@@ -80,44 +88,67 @@ def audit(
     max_weight: bool = False,
     up_to: int = 1,
     loop_from: int | None = None,
+    find_all: bool = False,
     **further: Unpack[FurtherRules],
 ) -> Audit:
     """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
 
     A result's `to_json()` or a certificate can stand for the schedule, or the prefix and loop, that it holds.
+    A step has pairs of names, or any form that an algorithm may return. Values and matches may be data frames, laid out
+    as their CSV files would be. `find_all` goes on past the first fault, and measures every step and agent.
     The rules are those of `solve`.
 
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    market, rules = posed(market, rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
-    given = steps_in(cast(Json, schedule))
-    assumed = join_steps(market, given, len(rules.after))
-    steps = indexed(market, rules, given)
+    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
+    if is_frame(market):
+        market = read_market(cast(Readable, market), mode=mode, signed=rules.signed)
+    market, rules = posed(market, rules)
+    if find_all:
+        refuse_if_unmeasurable(rules)
+    if is_frame(schedule):
+        schedule = read_schedule(cast(Readable, schedule), market=market, mode=mode)
+    given: object = steps_in(cast(Json, list(schedule) if isinstance(schedule, Iterator) else schedule))
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
+    if mode == "any" and isinstance(given, ReadSteps):
+        given = with_empty_steps(market, given, len(rules.after), "the schedule")
+    assumed = join_steps(market, given, len(rules.after))
+    steps = refuse_absent(market, in_any_form(market, rules, given), len(rules.after))
     if loop_from is not None:
         loop_from = whole_number(loop_from, "loop_from", 0, len(steps) - 1)
     profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
     announce_dummies(market.size, rules)
-    played = as_played(market, rules)
-    welfare = welfare_of(market, rules, named(played, steps)) if loop_from is None else None
-    result = replace(
-        _audited(played, steps, loop_from), notes=(*market.notes, *filter(None, [assumed])), welfare=welfare
+    if loop_from is None:
+        fault, measures = gone_through(market, rules, steps, find_all=find_all)
+        names = names_with_dummies(market, rules)
+        welfare = measures.welfare if measures else welfare_of(market, rules, with_names(names, steps))
+        result = Audit("unfair" if fault else "fair", rules, len(steps), fault, welfare=welfare, _measures=measures)
+    else:
+        measures = gone_through(market, rules, steps, find_all=True)[1] if find_all else None
+        result = replace(_audited(as_played(market, rules), steps, loop_from), _measures=measures)
+    result = replace(result, notes=(*market.notes, *filter(None, [assumed])))
+    unnamed = (
+        [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
     )
-    unnamed = [len(step) + 1 < played.size[0] and mode == "rounds" for step in cast(list[list[object]], given)]
-    if any(unnamed) and (doubt := _which_dummy(played, steps, unnamed, loop_from, result)):
+    if any(unnamed) and (doubt := _which_dummy(as_played(market, rules), steps, unnamed, loop_from, result)):
         return replace(result, notes=(*result.notes, _WHICH_DUMMY.format(doubt)))
     return result
 
 
-def _audited(played: PlayedMarket, steps: list[Step], loop_from: int | None) -> Audit:
-    auditor, cut = Auditor(played), len(steps) if loop_from is None else loop_from
+def _matches_in(step: Sized) -> int:
+    """As it was given, which may be as scipy's two arrays."""
+    is_two_arrays = isinstance(step, tuple) and len(step) == 2 and hasattr(step[0], "ndim")
+    return len(cast(tuple[Sized, ...], step)[0] if is_two_arrays else step)
+
+
+def _audited(played: PlayedMarket, steps: list[Step], cut: int) -> Audit:
+    """With the steps from the cut on repeated for ever."""
+    auditor = Auditor(played)
     fault = auditor.add_all(steps[:cut])
     before = auditor.ledger.copy()
     fault = fault or auditor.add_all(steps[cut:])
     result = Audit("unfair" if fault else "fair", played.rules, len(steps), fault)
-    if loop_from is None:
-        return result
     repeated = f"With the steps from {cut + 1} on repeated for ever"
     if fault:
         return replace(result, forever=False, about_the_loop=f"{repeated}: unfair, already in the first pass.")

@@ -1,0 +1,39 @@
+"""What the results of `audit` and `run` have in common under `find_all`."""
+
+from ...support.errors import InputError
+from ...support.result import Result
+from .baseline import Baseline, Regression, earlier_result
+from .measures import Measures
+from .passes import first_barred
+from .tables import Rows
+
+
+class Measured(Result):
+    _measures: Measures | None
+
+    @property
+    def by_step(self) -> Rows | None:
+        """With `find_all`: a row for each step after which fairness is asked."""
+        return self._measures.by_step if self._measures else None
+
+    @property
+    def by_agent(self) -> Rows | None:
+        """With `find_all`: a row for each agent."""
+        return self._measures.by_agent if self._measures else None
+
+    @property
+    def least_up_to(self) -> int | None:
+        """With `find_all`, under a notion with a k: the least k that holds throughout."""
+        return self._measures.least_up_to if self._measures else None
+
+    def _why_unfinished(self) -> str | None:
+        return None
+
+    def against(self, baseline: Baseline) -> Regression:
+        """Compare it with an earlier result on the same market and rules: a result, its JSON, or the path of that."""
+        unfinished = self._why_unfinished()
+        if not (measures := self._measures):
+            raise InputError("only a result with its measures can be compared: pass find_all=True")
+        earlier = earlier_result(baseline, measures)
+        barred = first_barred(measures.market, measures.rules, measures.steps)
+        return Regression(self, measures, earlier, unfinished or (str(barred) if barred else None))

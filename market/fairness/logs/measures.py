@@ -1,0 +1,181 @@
+"""The measures of a whole schedule: by step, by agent, and the pairs that are worst off."""
+
+import hashlib
+import sys
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import cast
+
+from ...model.market import Market, agent_text, profile_index, shows_decimals
+from ...model.played import history_steps
+from ...model.profile import SIDES, Step, seen_from
+from ...model.rules import Rules, sole_requirement
+from ...model.steps import names_with_dummies
+from ...model.values import Value, amounts_text, common_denominator, in_full, magnitude, simplest
+from ...support.deadline import check_limits
+from ...support.errors import counted
+from ...support.result import Document
+from ..notions import notion_of
+from ..notions.notion import Comparison, Gap
+from .findings import Agent, Findings, Unfairness
+from .tables import Rows
+
+_BY_STEP = "step", "unfair_pairs", "unfair_agents", "worst_excess", "least_up_to", "welfare"
+_BY_AGENT = "side", "agent", "matches", "total", "unfair_steps", "worst_excess"
+_PAIRS = "side", "envier", "envied", "step", "envy", "allowance", "excess"
+_PAIRS_KEPT, _PAIRS_TOLD = 10, 3
+
+
+@dataclass(frozen=True)
+class Measures:
+    market: Market
+    rules: Rules
+    steps: Sequence[Step]
+    findings: Findings
+    by_step: Rows
+    by_agent: Rows
+    welfare: Value
+
+    @property
+    def least_up_to(self) -> int | None:
+        found = (judged.least_up_to or 0 for judged in self.findings.steps)
+        return max(found, default=0) if sole_requirement(self.rules).has_k else None
+
+    @property
+    def worst_off(self) -> list[Unfairness]:
+        """For each agent who is ever treated unfairly, its worst moment. The worst of all comes first."""
+        return sorted(self.findings.worst.values(), key=lambda found: (-found.excess, found[:2]))
+
+    def greatest(self) -> dict[str, Value | None]:
+        """Of the measures that a baseline is compared by, over all steps."""
+        steps = self.findings.steps
+        return {
+            "least_up_to": self.least_up_to,
+            "unfair_agents": max((judged.unfair_agents for judged in steps), default=0),
+            "worst_excess": max((judged.worst_excess for judged in steps), default=0),
+        }
+
+    def amounts(self, *amounts: Value) -> list[str]:
+        return amounts_text(*amounts, as_decimals=shows_decimals(self.market))
+
+    def name(self, side: int, agent: int) -> str:
+        return agent_text(self.market, side, agent, names_with_dummies(self.market, self.rules)[side][agent])
+
+    def rival(self, comparison: Comparison) -> str:
+        return "its share" if comparison.rival is None else self.name(comparison.side, comparison.rival)
+
+    def pair_text(self, found: Unfairness) -> str:
+        side, agent = found.comparison[:2]
+        return f"{self.market._sides[side]} agent {self.name(side, agent)} toward {self.rival(found.comparison)}"
+
+    def course(self, comparison: Comparison) -> list[Gap]:
+        """One comparison's envy and allowance at the start, which is after any history, and after each step."""
+        market, rules, (side, agent, rival, least, _) = self.market, self.rules, comparison
+        notion, agents = notion_of(rules), len(names_with_dummies(market, rules)[side])
+        scale = 1 if least is None else common_denominator(market.values)  # `least` is of the market as played
+        history, unit = history_steps(market, rules), notion.unit(scale, agents)
+        envy, reliefs, gaps = 0, list[int](), [Gap(0, 0)]
+        for t, step in enumerate([*history, *self.steps]):
+            check_limits()
+            profile = market.profiles[profile_index(market, t)]
+            for holder, partner in seen_from(side, step):
+                if rival is None or holder in (agent, rival):
+                    valuer = notion.valuer(agent, holder)
+                    is_real = valuer < market.size[side] and partner < market.size[1 - side]
+                    value = scale * profile.value(side, valuer, partner) if is_real else 0
+                    rise, relief = notion.effect(comparison, agents, holder, cast(int, value))  # exact on fractions too
+                    envy, reliefs = envy + rise, notion.kept_reliefs(reliefs, relief)
+            amounts = (simplest(Fraction(amount, unit)) for amount in (envy, sum(reliefs)))
+            gaps.append(Gap(next(amounts), next(amounts), sole_requirement(rules).is_asked(t + 1 - len(history))))
+        return gaps[len(history) :]
+
+    def lines(self) -> list[str]:
+        """A short summary, and who is worst off."""
+        lines = self.overview()
+        lines += ["Worst off, by how far the envy is above its allowance:"] if self.worst_off else []
+        for found in self.worst_off[:_PAIRS_TOLD]:
+            lines.append(f"  {self.pair_text(found)}: {self.amounts(found.excess)[0]}, after step {found.step:,}")
+        return lines
+
+    def overview(self) -> list[str]:
+        steps, worst_off, agents = self.findings.steps, self.worst_off, sum(self.market.size)
+        unfair = [judged for judged in steps if judged.unfair_agents]
+        lines = [
+            f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
+        ]
+        if unfair:
+            most = max(unfair, key=lambda judged: judged.unfair_agents)
+            lines.append(
+                f"{len(worst_off):,} of {counted(agents, 'agent')} were treated unfairly at some time; "
+                f"the most at once were {most.unfair_agents:,}, after step {most.step:,}."
+            )
+        if (k := self.least_up_to) is not None and steps:
+            name = sole_requirement(self.rules).notion_name.rstrip("0123456789")
+            lines.append(f"The least k for which {name}k holds throughout is {k:,}.")
+        return [*lines, f"The welfare, which is the total value of all matches, is {self.amounts(self.welfare)[0]}."]
+
+    def to_json(self) -> Document:
+        names = names_with_dummies(self.market, self.rules)
+        pairs = (
+            (
+                SIDES[side],
+                names[side][i],
+                None if j is None else names[side][j],
+                step,
+                envy,
+                allowance,
+                envy - allowance,
+            )
+            for step, (side, i, j, *_), envy, allowance in self.worst_off[:_PAIRS_KEPT]
+        )
+        return {
+            "least_up_to": self.least_up_to,
+            "by_step": self.by_step.to_json(),
+            "by_agent": self.by_agent.to_json(),
+            "worst_pairs": Rows(_PAIRS, pairs).to_json(),
+            "market_digest": digest_of(self.market),
+        }
+
+
+def measures_of(market: Market, rules: Rules, steps: Sequence[Step], findings: Findings) -> Measures:
+    """Matches, totals and welfare are those of the new steps. A match with a dummy counts as none."""
+    totals, matches, (n, m) = defaultdict[Agent, Value](int), Counter[Agent](), market.size
+    welfares: list[Value] = [0]
+    for t, step in enumerate(steps, len(rules.after)):
+        check_limits()
+        profile, welfare = market.profiles[profile_index(market, t)], welfares[-1]
+        for i, k in ((i, k) for i, k in step if i < n and k < m):
+            for agent, value in (((0, i), profile.value(0, i, k)), ((1, k), profile.value(1, k, i))):
+                totals[agent] += value
+                matches[agent] += 1
+                welfare += value
+        welfares.append(simplest(welfare))
+    by_step = Rows(_BY_STEP, ((*judged, welfares[judged.step]) for judged in findings.steps))
+    worst = {agent: found.excess for agent, found in findings.worst.items()}
+    rows = (
+        (SIDES[side], name, matches[side, i], totals[side, i], findings.unfair_steps[side, i], worst.get((side, i), 0))
+        for side in (0, 1)
+        for i, name in enumerate(market.names[side])
+    )
+    return Measures(market, rules, steps, findings, by_step, Rows(_BY_AGENT, rows), welfares[-1])
+
+
+def digest_of(market: Market) -> str:
+    """By which a baseline tells that it is of the same market, whether that came from a file or from arrays."""
+    digest = hashlib.sha256(ascii((market.names, market.kind)).encode())
+    for profile in market.profiles:
+        check_limits()
+        if arrays := getattr(profile, "arrays", None):
+            for side in arrays:
+                digest.update(side.astype("<f8") + 0.0)  # which turns -0.0 into 0.0
+        elif magnitude(profile.values) < 10**300:
+            numbers = array("d", map(float, profile.entries()))
+            if sys.byteorder == "big":
+                numbers.byteswap()
+            digest.update(numbers)
+        else:
+            digest.update(" ".join(map(in_full, profile.entries())).encode())
+    return digest.hexdigest()[:16]
