@@ -5,7 +5,8 @@ import shutil
 
 import pytest
 
-from ef1.market import MarketClass, read_market
+from ef1.cli.report import write_report
+from ef1.market import MarketClass, audit, read_market
 from ef1.search import census
 from ef1.verify import check, replay
 
@@ -110,3 +111,10 @@ def test_runs_and_census_folders_of_format_2(tmp_path, caplog):
     markets = MarketClass("2x2", "1,3", identical=True)
     assert census(markets, fairness="efx", side="left", out=tmp_path / "census").markets == 16
     assert "resuming: 1 of 1" in caplog.text
+
+
+def test_runs_of_format_4(tmp_path):
+    saved = STORED.with_name("format-4") / "measured-run.json"
+    assert "at step 3, left agent b envies a by 2" in write_report(saved, tmp_path / "log.tex").claim
+    document = json.loads(saved.read_text())
+    assert audit(read_market(saved), document, mode="any", find_all=True).against(saved).verdict == "no-worse"

@@ -1,4 +1,4 @@
-"""Pages, figures and tables for a certificate, a saved run or a census."""
+"""Pages, figures and tables for a certificate, a saved run, a census or a log."""
 
 import os
 from collections.abc import Mapping
@@ -6,7 +6,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...market.classes.market_class import MarketClass
+from ...market.classes.market_class import MarketClass, checked_class
+from ...market.fairness.logs.measured import Measured
+from ...market.fairness.logs.measures import Measures
 from ...market.formats.output_files import check_writable, write_file
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
@@ -20,8 +22,9 @@ from ...search.taking_census.folder import MISJUDGED, was_misjudged
 from ...search.taking_census.tally import Census, census
 from ...verify.checker import check
 from ...verify.solving.solution import Solution
+from .log import Log
 from .plotting import import_matplotlib
-from .subject import Subject, subject_of
+from .subject import Subject, log_of_run, subject_of
 
 __all__ = ["write_report"]
 
@@ -57,7 +60,7 @@ def _document_of(source: object, timeout: float | None) -> Mapping[str, object] 
         return document
     raise InputError(
         f"a report cannot be made of this {type(source).__name__}: it needs a result of solve, search, run or census, "
-        "a failed test, a certificate, or the path of one"
+        "an audit with find_all=True, a failed test, a certificate, or the path of one"
     )
 
 
@@ -68,6 +71,10 @@ def write_report(
     suffix, deadline = Path(output).suffix.lower(), Deadline(timeout)
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
+    if isinstance(source, Measured) and source._measures:
+        check_writable(output)
+        with in_force(deadline):
+            return _log_written(_log_of(source, source._measures), output, suffix)
     source = _document_of(source, timeout)
     folder = None if isinstance(source, Mapping) or not Path(source).is_dir() else Path(source)
     if folder and not (source := folder / "census.json").exists():
@@ -83,17 +90,36 @@ def write_report(
             return verdict
         claim = verdict.claim
     with in_force(deadline):
+        if document.get("kind") == "run" and (log := log_of_run(document)):
+            return _log_written(log, output, suffix)
         return _written(subject_of(document, claim), output, suffix)
 
 
 def _judged_again(document: Mapping[str, object], folder: Path | None, timeout: float | None) -> Census | None:
     """None unless the stored census is known to be wrong. A folder is mended as well."""
-    markets, rules = MarketClass.from_json(document.get("class")), Rules.from_json(document.get("rules"))
+    markets, rules = checked_class(MarketClass.from_json(document.get("class"))), Rules.from_json(document.get("rules"))
     if not was_misjudged(document, markets, rules):
         return None
     if not (out := folder if folder and os.access(folder, os.W_OK) else None):
         notice("this census was decided %s; it is decided again", MISJUDGED)
     return census(markets, **keywords_of(rules), out=out, timeout=timeout)
+
+
+def _log_of(result: Measured, measures: Measures) -> Log:
+    verdict, _, claim = result.summary().partition(": ")
+    opening = "The first fault:" if verdict == "unfair" else f"The verdict is {verdict}:"
+    return Log(verdict.capitalize(), f"{opening} {claim}.", measures)
+
+
+def _log_written(log: Log, output: FilePath, suffix: str) -> Result:
+    import_matplotlib()
+    from .log_forms import log_figure, log_latex, log_page
+
+    if suffix in _FIGURES:
+        write_file(output, log_figure(log, suffix[1:]))
+    else:
+        write_file(output, log_latex(log) if suffix == ".tex" else log_page(log))
+    return Written(str(output), log.claim)
 
 
 def _written(subject: Subject, output: FilePath, suffix: str) -> Result:

@@ -1,5 +1,6 @@
 """The colours that all panels share, and the panels with axes: envy by step, and a census."""
 
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from matplotlib import colormaps
@@ -7,6 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from ...market.fairness.notions.notion import Gap
 from ...market.model.rules import sole_requirement
 from ...market.model.values import Value, magnitude
 from ...verify.solving.explanations.timeline import tightest_pairs
@@ -16,7 +18,7 @@ BLUE, GREY, PALE, RED = "#1f5fa8", "#7a8494", "#c5cbd5", "#c62828"
 SHADES = ListedColormap(  # for -1 to 1, and light enough for black text
     [colormaps["Blues" if share >= 0 else "Reds"](0.03 + abs(share) / 450) for share in range(-255, 256)]
 )
-_MOST_BARS = 200
+_MOST_BARS, _MOST_MARKS = 200, 100
 
 
 def short(name: str, most: int = 14) -> str:
@@ -24,26 +26,41 @@ def short(name: str, most: int = 14) -> str:
 
 
 def envy_chart(part: SubFigure, subject: Subject) -> None:
-    assert subject.played
-    pairs, times = tightest_pairs(subject.moments, 3), range(subject.number(-1), subject.number(len(subject.moments)))
-    top = magnitude(subject.played.exact.values) or 1
-    unit: Value = 1 if Fraction(1, 10**100) < top < 10**100 else top  # floats have a limited range
-    for axes, pair in zip(part.subplots(1, len(pairs), squeeze=False, sharey=True)[0], pairs):
-        gaps = [moment[pair] for moment in subject.timeline]
+    pairs = tightest_pairs(subject.moments, 3)
+    courses = [(subject.pair_text(pair), [moment[pair] for moment in subject.timeline]) for pair in pairs]
+    envy_courses(part, courses, subject.number(-1))
+
+
+def drawn_unit(amounts: Iterable[Value]) -> Value:
+    """1, unless floats cannot hold these amounts."""
+    top = magnitude([0, *amounts]) or 1
+    return 1 if Fraction(1, 10**100) < top < 10**100 else top
+
+
+def envy_courses(part: SubFigure, courses: Sequence[tuple[str, Sequence[Gap]]], start: int) -> None:
+    """Side by side, each with its title. A course begins after the step `start`."""
+    unit = drawn_unit(amount for _, gaps in courses for gap in gaps for amount in gap[:2])
+    for axes, (title, gaps) in zip(part.subplots(1, len(courses), squeeze=False, sharey=True)[0], courses):
+        times = range(start, start + len(gaps))
         envy = [float(Fraction(gap.envy, unit)) for gap in gaps]
         allowance = [float(Fraction(gap.allowance, unit)) for gap in gaps]
         axes.axhline(0, color="#d5d9e0", linewidth=0.8)
         axes.plot(times, allowance, color=GREY, linestyle="--", label="allowance")
         axes.plot(times, envy, color=BLUE, marker="o" if len(times) < 40 else "", markersize=3, label="envy")
         if unfair := [t for t, gap in enumerate(gaps) if t and gap.unfair]:
-            axes.plot(
-                [times[t] for t in unfair], [envy[t] for t in unfair], "X", color=RED, markersize=8, label="unfair"
-            )
-        axes.set_title(short(subject.pair_text(pair), 42))
-        axes.set_xlabel("step" if unit == 1 else "step (the greatest value is 1)")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+            unfair = unfair[:: 1 + len(unfair) // _MOST_MARKS]
+            size = 8 if len(times) < 20 else 5
+            axes.plot([times[t] for t in unfair], [envy[t] for t in unfair], "X", color=RED, ms=size, label="unfair")
+        axes.set_title(title if len(title) <= 40 else "\n".join(short(line, 40) for line in _in_two_lines(title)))
+        axes.set_xlabel("step" if unit == 1 else "step (the greatest amount is 1)")
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     part.axes[0].set_ylabel("value")
     part.legend(*part.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+
+
+def _in_two_lines(title: str) -> tuple[str, str]:
+    envier, _, envied = title.rpartition(" toward ")
+    return envier, f"toward {envied}"
 
 
 def histogram(part: SubFigure, subject: Subject) -> None:

@@ -1,6 +1,7 @@
 """The figure of a report, by matplotlib."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from io import BytesIO
 from textwrap import fill
 from typing import NamedTuple
@@ -30,8 +31,7 @@ _NO_DATES: dict[str, dict[str, None] | None] = {"svg": {"Date": None}, "pdf": {"
 
 
 class Panel(NamedTuple):
-    draw: Callable[[SubFigure, Subject], None]
-    subject: Subject
+    draw: Callable[[SubFigure], None]
     height: float = 2.7  # inches
 
 
@@ -40,29 +40,29 @@ def market_panels(subject: Subject) -> list[Panel]:
         return []
     tables = len(tables_of(subject.market, profiles_shown(subject)))
     height = 1.8 * -(-tables // TABLES_IN_A_ROW) if tables > 2 else 2.5 if max(subject.market.size) <= 8 else 4
-    return [Panel(market_grids, subject, height)]
+    return [Panel(partial(market_grids, subject=subject), height)]
 
 
 def schedule_panels(subject: Subject) -> list[Panel]:
     if not (subject.market and subject.schedule):
         return []
-    return [Panel(schedule_grid, subject, min(0.9 + 0.28 * subject.market.size[0], 4.5))]
+    return [Panel(partial(schedule_grid, subject=subject), min(0.9 + 0.28 * subject.market.size[0], 4.5))]
 
 
 def branching_panels(subject: Subject) -> list[Panel]:
     if subject.attack and len(subject.attack[0]) <= MOST_STATES:
-        return [Panel(adversary_tree, subject, 2.2 if len(subject.attack[0]) <= 8 else 5.5)]
-    return [Panel(dying_out, subject, 3.3)] if subject.argument else []
+        return [Panel(partial(adversary_tree, subject=subject), 2.2 if len(subject.attack[0]) <= 8 else 5.5)]
+    return [Panel(partial(dying_out, subject=subject), 3.3)] if subject.argument else []
 
 
 def chart_panels(subject: Subject) -> list[Panel]:
-    return ([Panel(envy_chart, subject)] if any(subject.moments) else []) + (
-        [Panel(histogram, subject)] if subject.histogram else []
+    return ([Panel(partial(envy_chart, subject=subject))] if any(subject.moments) else []) + (
+        [Panel(partial(histogram, subject=subject))] if subject.histogram else []
     )
 
 
 def lasso_panels(subject: Subject) -> list[Panel]:
-    return [Panel(lasso_grids, subject, 2.3)] if subject.lassos else []
+    return [Panel(partial(lasso_grids, subject=subject), 2.3)] if subject.lassos else []
 
 
 def figure(subject: Subject, kind: str) -> bytes:
@@ -81,9 +81,7 @@ def drawing(panels: Sequence[Panel], kind: str, title: str | None = None) -> byt
         if title:
             drawn.suptitle(fill(printable(title), 110), fontsize=10)
         for panel, part in zip(panels, drawn.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]):
-            if panel.draw is market_grids and not panel.subject.claim:
-                part.suptitle(panel.subject.headline, fontsize=9)
-            panel.draw(part, panel.subject)
+            panel.draw(part)
         output = BytesIO()
         drawn.savefig(output, format=kind, dpi=160, metadata=_NO_DATES[kind])
     return output.getvalue()

@@ -54,6 +54,8 @@ def market_grids(part: SubFigure, subject: Subject) -> None:
     market, shown = subject.market, profiles_shown(subject)
     tables = tables_of(market, shown)
     columns = min(len(tables), TABLES_IN_A_ROW)
+    if not subject.claim:
+        part.suptitle(subject.headline, fontsize=9)
     places = list(part.subplots(-(-len(tables) // columns), columns, squeeze=False).flat)
     for axes, table in zip(places, tables):
         shares = [[subject.shade(value) for value in row] for row in table.values]

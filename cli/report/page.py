@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib.resources import files
 from math import hypot
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from ...market.fairness.notions.notion import pair_compared
 from ...market.model.market import tables_of
@@ -22,34 +22,44 @@ from .subject import Subject
 _GRAPHS, _GRAPH_AGENTS, _LISTED_STEPS, _PROFILES, _TABLE_AGENTS = 60, 12, 2000, 24, 100
 
 
-def page(subject: Subject) -> str:
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+def rendered(template: str, title: str, **parts: object) -> str:
+    def source(name: str) -> str:
+        return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+    environment = Environment(
+        loader=FunctionLoader(source), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["printable"] = printable
-    template = environment.from_string(files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8"))
+    return environment.get_template(f"{template}.html.jinja").render(title=title, **parts)
+
+
+def page(subject: Subject) -> str:
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
     market = subject.market
     examples = [replace(each, claim=each.headline) for each in subject.examples]  # the page has their headings
     shown = profiles_shown(subject, _PROFILES) if market and max(market.size) <= _TABLE_AGENTS else []
-    return template.render(
+    return rendered(
+        "page",
+        f"{subject.headline}: {subject.rules}",
         subject=subject,
         values=tables_html(tables_of(market, shown), subject.top) if market and shown else "",
         profiles_shown=len(shown),
         rota=schedule_html(market, subject.rules, subject.schedule, subject.loop_from) if market else "",
         graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
         listed=list(enumerate(subject.steps, subject.number(0)))[len(drawn) : _LISTED_STEPS],
-        chart=_image(chart_panels(subject)),
-        branching=_image(branching_panels(subject)),
+        chart=image_of(chart_panels(subject)),
+        branching=image_of(branching_panels(subject)),
         argument=in_words(subject.argument, subject.played) if subject.argument and subject.played else None,
-        lassos=_image(lasso_panels(subject)),
+        lassos=image_of(lasso_panels(subject)),
         examples=[
-            (each.headline, _image(market_panels(each) + schedule_panels(each) + chart_panels(each)))
+            (each.headline, image_of(market_panels(each) + schedule_panels(each) + chart_panels(each)))
             for each in examples
         ],
     )
 
 
-def _image(panels: list[Panel]) -> str | None:
+def image_of(panels: list[Panel]) -> str | None:
     return f"data:image/svg+xml;base64,{b64encode(drawing(panels, 'svg')).decode()}" if panels else None
 
 

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple, TypedDict, cast
 
 from ...market.classes.market_class import MarketClass
-from ...market.fairness.faults import CRASHES, first_fault, in_names
+from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
+from ...market.fairness.logs.passes import gone_through
 from ...market.fairness.notions import notion_of
 from ...market.fairness.notions.notion import Comparison
 from ...market.model.market import Market, assemble, describe, uniform_market, with_side_words
@@ -24,10 +25,11 @@ from ...search.proving_none.examples import suited_market
 from ...verify.solving.explanations.argument import Argument, argument_for
 from ...verify.solving.explanations.in_words import explain_dead_end, explain_drift, one_try
 from ...verify.solving.explanations.timeline import Moment, timeline
+from .log import Log
 
 Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and the state that it leads to
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
-_TREE_NODES, _EXAMPLES = 400, 3
+_TREE_NODES, _EXAMPLES, _WIDEST_STEP = 400, 3, 32
 
 
 class StoredLasso(TypedDict):
@@ -184,22 +186,41 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
     return subject
 
 
-def _run(document: Mapping[str, object], rules: Rules) -> Subject:
-    """The schedule is audited afresh; only how the algorithm ended is taken from the file."""
+def _saved_run(document: Mapping[str, object], rules: Rules) -> tuple[Market, list[Step]]:
     market = _stored_market(document.get("market"), rules)
-    steps = indexed(market, rules, document.get("schedule"))
-    played = as_played(market, rules)
-    if fault := first_fault(played, steps):
-        headline, claim = "Unfair", f"This run breaks {rules}: {fault}."
-    else:
-        headline, claim = (
-            "Fair",
-            f"This run keeps the {describe(market)} {kept(rules, span(len(steps)))}.",
-        )
-        if document.get("rule") in CRASHES:
-            headline, claim = "Failed", f"{claim} Then, as recorded, {document.get('message')}."
-    caption = f"Recorded as a run of {document.get('algorithm')}."
+    return market, indexed(market, rules, document.get("schedule"))
+
+
+def _about_a_run(
+    document: Mapping[str, object], rules: Rules, market: Market, steps: int, fault: Fault | None
+) -> tuple[str, str]:
+    """The headline and the claim. The schedule is audited afresh; only how the algorithm ended is from the file."""
+    if fault:
+        return "Unfair", f"This run breaks {rules}: {fault}."
+    claim = f"This run keeps the {describe(market)} {kept(rules, span(steps))}."
+    if document.get("rule") in CRASHES:
+        return "Failed", f"{claim} Then, as recorded, {document.get('message')}."
+    return "Fair", claim
+
+
+def _run(document: Mapping[str, object], rules: Rules) -> Subject:
+    market, steps = _saved_run(document, rules)
+    played, caption = as_played(market, rules), f"Recorded as a run of {document.get('algorithm')}."
+    headline, claim = _about_a_run(document, rules, market, len(steps), first_fault(played, steps))
     return Subject(headline, claim, rules, market, played, steps, caption=caption)
+
+
+def log_of_run(document: Mapping[str, object]) -> Log | None:
+    """A run that was measured, or has too many matches to be shown one by one, is shown as a log."""
+    rules, schedule = Rules.from_json(document.get("rules")), document.get("schedule")
+    is_wide = isinstance(schedule, list) and any(
+        isinstance(step, list) and len(step) > _WIDEST_STEP for step in schedule
+    )
+    if not (is_wide or "by_step" in document):
+        return None
+    market, steps = _saved_run(document, rules)
+    fault, measures = gone_through(market, rules, steps, find_all=True)
+    return Log(*_about_a_run(document, rules, market, len(steps), fault), measures) if measures else None
 
 
 def _census(document: Mapping[str, object], rules: Rules) -> Subject:

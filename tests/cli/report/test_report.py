@@ -8,7 +8,13 @@ from html import unescape
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+
+from ef1.cli.report import write_report
+from ef1.market import Market, Rules, audit
+from ef1.market.model.played import as_played
+from ef1.verify.solving.explanations.timeline import tightest_pairs, timeline
 
 from support import EXAMPLES, ROOT
 
@@ -95,3 +101,40 @@ def test_nothing_false_is_drawn(ef1):
     run = {key: document[key] for key in ("format", "rules", "market")}
     Path("run.json").write_text(json.dumps(run | {"kind": "run", "verdict": "fair", "schedule": [[["1", "2"]]] * 2}))
     assert "breaks EF1" in ef1("report", "run.json", "-o", "r.html")[1]
+
+
+def a_log(agents):
+    random = np.random.default_rng(0)
+    market = Market.from_steps(Market(*random.random((2, agents, agents))) for _ in range(8))
+    return audit(market, [list(range(agents))] * 8, find_all=True)
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize("agents", [5, 500])
+def test_the_page_of_a_log_stays_small_and_has_the_worst_pair(agents, tmp_path):
+    result = a_log(agents)
+    write_report(result, tmp_path / "log.html")
+    page, worst = (tmp_path / "log.html").read_text(), result.to_json()["worst_pairs"][0]
+    assert len(page) < 300_000 and page.count("<tr>") == 2 + 8 + 10
+    pairs = b64decode(re.findall(r'base64,([^"]*)', page)[1]).decode()
+    assert re.search(rf"{worst['side']} agent {worst['envier']} \(row \d+\) toward {worst['envied']}", pairs)
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize(
+    "flags", ["--mode any", "--mode any --fairness sd-ef", "--mode time --fairness prop1 --every 9"]
+)
+def test_a_log_from_files_keeps_names_as_text(ef1, hostile, flags):
+    Path("log.json").write_text(json.dumps([[NAMES[1::2]]] * 3 + [[NAMES[::2]]] * 3))
+    for name in ("r.html", "r.tex", "r.svg"):
+        assert ef1("report", "market.json", "log.json", *flags.split(), "-o", name)[0] == 0
+        assert "<script>" not in Path(name).read_text()
+    assert "&lt;script&gt;" in Path("r.html").read_text()
+    assert "goes with a market and its log" in ef1("report", "c.json", *flags.split(), "-o", "r.html")[2]
+
+
+def test_the_chart_has_the_worst_pair_and_the_first():
+    market = Market([[1, 0], [1, 0], [1, 0], [1, 0], [0, 9]], [[0] * 5] * 2)
+    steps = [((0, 0),)] * 2 + [((1, 1),)] * 2
+    pairs = tightest_pairs(timeline(as_played(market, Rules("time")), steps), 3)
+    assert pairs[0][:3] == (0, 4, 1) and (0, 1, 0) in [pair[:3] for pair in pairs]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.symmetries import symmetries
 from ....market.fairness.ledgers import Ledger, ledger_for
-from ....market.fairness.notions.notion import Comparison
+from ....market.fairness.notions.notion import Comparison, Gap
 from ....market.fairness.violations import Violation
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
@@ -16,7 +16,7 @@ from ....market.model.profile import Pair, Step
 from ....market.model.renaming import Renaming
 from ....market.model.rules import last_checkpoint
 from ....market.support.deadline import check_limits
-from .timeline import Gap, gap_of
+from .timeline import gap_of
 
 Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
 _MOST_AGENTS, _MOST_SYMMETRIES, _MOST_CASES, _MOST_LINES = 12, 48, 1000, 40_000

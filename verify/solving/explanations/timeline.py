@@ -2,29 +2,17 @@
 
 from collections.abc import Sequence
 from heapq import nlargest
-from typing import NamedTuple
 
 from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.faults import in_values
 from ....market.fairness.ledgers import Ledger, ledger_for
-from ....market.fairness.notions.notion import Comparison
+from ....market.fairness.notions.notion import Comparison, Gap
 from ....market.fairness.rule_properties import EFK_FORM, holds
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step, rivals
 from ....market.model.rules import is_checkpoint, judged_sides
 from ....market.model.values import Value
-
-
-class Gap(NamedTuple):
-    envy: Value
-    allowance: Value
-    is_judged: bool = True
-
-    @property
-    def unfair(self) -> bool:
-        return self.is_judged and self.envy > self.allowance
-
 
 Moment = dict[Comparison, Gap]
 
@@ -47,11 +35,16 @@ def gap_of(played: PlayedMarket, ledger: Ledger, comparison: Comparison, is_judg
 
 
 def tightest_pairs(moments: Sequence[Moment], count: int) -> list[Comparison]:
-    """Those that become unfair first, and then those that are envious most often."""
+    """Those whose envy goes furthest above its allowance, and then those that are envious most often.
 
-    def tightness(pair: Comparison) -> tuple[int, int]:
+    The one that is unfair first is always among them, since the verdict names it.
+    """
+
+    def tightness(pair: Comparison) -> tuple[Value, int]:
         gaps = [moment[pair] for moment in moments]
-        first = next((t for t, gap in enumerate(gaps) if gap.unfair), len(gaps))
-        return -first, sum(gap.envy > 0 for gap in gaps)
+        excess = max((gap.envy - gap.allowance for gap in gaps if gap.unfair), default=0)
+        return excess, sum(gap.envy > 0 for gap in gaps)
 
-    return nlargest(count, moments[0] if moments else (), key=tightness)
+    tightest = nlargest(count, moments[0] if moments else (), key=tightness)
+    first = next((pair for moment in moments for pair, gap in moment.items() if gap.unfair), None)
+    return tightest if first is None or first in tightest or count < 2 else [*tightest[:-1], first]

@@ -1,0 +1,59 @@
+"""A log's report as a page, as a figure and in LaTeX."""
+
+from fractions import Fraction
+from functools import partial
+
+from matplotlib.figure import SubFigure
+from matplotlib.ticker import MaxNLocator
+
+from .charts import BLUE, RED, drawn_unit, envy_courses
+from .figure import Panel, drawing
+from .latex_text import paragraph, table, text
+from .log import Log
+from .page import image_of, rendered
+
+
+def _over_time(part: SubFigure, log: Log) -> None:
+    steps = log.measures.findings.steps
+    unit = drawn_unit(judged.worst_excess for judged in steps)
+    excess = "worst excess" if unit == 1 else "worst excess (the greatest is 1)"
+    series = {
+        "agents treated unfairly": [float(judged.unfair_agents) for judged in steps],
+        excess: [float(Fraction(judged.worst_excess, unit)) for judged in steps],
+    }
+    if log.measures.least_up_to is not None:
+        series["least k: matches that must be removed"] = [judged.least_up_to or 0 for judged in steps]
+    for axes, (title, heights) in zip(part.subplots(1, len(series)), series.items()):
+        colour = RED if any(judged.unfair_agents for judged in steps) else BLUE
+        axes.plot([judged.step for judged in steps], heights, color=colour, marker="o" * (len(steps) < 40), ms=3)
+        top = max(heights) or 1
+        axes.set(title=title, xlabel="step", ylim=(-0.04 * top, 1.08 * top))
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=title != excess))
+
+
+def _time_panels(log: Log) -> list[Panel]:
+    return [Panel(partial(_over_time, log=log), 2.4)] if log.measures.findings.steps else []
+
+
+def _pair_panels(log: Log) -> list[Panel]:
+    courses = log.courses()
+    return [Panel(partial(envy_courses, courses=courses[at : at + 3], start=0)) for at in range(0, len(courses), 3)]
+
+
+def log_page(log: Log) -> str:
+    over_time, pairs = image_of(_time_panels(log)), image_of(_pair_panels(log))
+    return rendered("log", f"{log.headline}: {log.measures.rules}", log=log, over_time=over_time, pairs=pairs)
+
+
+def log_figure(log: Log, kind: str) -> bytes:
+    panels = _time_panels(log) + _pair_panels(log)[:1]
+    return drawing(panels, kind, log.claim if kind == "png" or not panels else None)
+
+
+def log_latex(log: Log) -> str:
+    blocks = [paragraph(line) for line in (log.claim, " ".join(log.measures.overview()), log.definitions)]
+    for caption, header, rows, names in (log.agents(), log.steps()):
+        columns = "".join("l" if at in names else "r" for at in range(len(header)))
+        blocks += [f"{paragraph(caption)}\n{{\\scriptsize\\noindent{table(columns, header, rows)}\\par}}"] * bool(rows)
+    return f"% {text(log.claim)}\n" + "\n\n\\medskip\n".join(blocks) + "\n"
