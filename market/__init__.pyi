@@ -4,6 +4,7 @@ from .classes.symmetries import same_up_to_renaming
 from .fairness.auditing import Audit, audit
 from .fairness.cumulative import CumulativeMatching
 from .fairness.faults import Fault
+from .fairness.logs.baseline import Regression
 from .formats.readers import read_market, read_schedule, write_schedule
 from .model.allowed import weight
 from .model.market import Market
@@ -21,6 +22,7 @@ __all__ = [
     "LimitReached",
     "Market",
     "MarketClass",
+    "Regression",
     "Rules",
     "audit",
     "desire_graph",

@@ -1,20 +1,40 @@
-"""For your own test suite: Hypothesis strategies for the paper's market classes, and two assertions."""
+"""For your own test suite: Hypothesis strategies for the paper's market classes, and three assertions."""
 
+import os
+import sys
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from math import prod
+from random import Random
 from typing import Any
 
+import numpy as np
+from hypothesis import currently_in_test_context
 from hypothesis import strategies as st
 
-from ..algorithms.running import run
+from ..algorithms.running import Run, run
 from ..algorithms.state import Algorithm
 from ..market.classes.generation import Family, drawn_market, family_values, fits
 from ..market.classes.market_class import MarketClass, parse_size
-from ..market.model.market import Market
+from ..market.fairness.auditing import Audit
+from ..market.fairness.logs.baseline import Baseline
+from ..market.formats.output_files import new_temporary_file, write_json
+from ..market.formats.readers import write_schedule
+from ..market.model.arrays import ArrayProfile
+from ..market.model.market import Market, assemble
+from ..market.model.profile import Profile
+from ..market.model.values import Value
 from ..market.support import limits
+from ..market.support.errors import InputError, shown
 from .regression.checking import check_algorithm
+from .regression.outcome import AlgorithmCheck
 
-__all__ = ["OnlySampled", "assert_fair", "assert_passes", "markets"]
+__all__ = ["OnlySampled", "assert_fair", "assert_no_worse", "assert_passes", "markets"]
+
+_DRAWN_ONE_BY_ONE, _MATCHES_PRINTED, _RATINGS_SAVED = 500, 40, 1_000_000
+_files_of_hypothesis: dict[object, str] = {}
 
 
 def markets(
@@ -24,13 +44,19 @@ def markets(
     values: str | Iterable[object] | None = None,
     steps: int | None = None,
 ) -> st.SearchStrategy[Market]:
-    """Markets of a family of `generate`. Without `size`, each side has 1 to 4 agents, as the family allows."""
+    """Markets of a family of `generate`. Without `size`, each side has 1 to 4 agents, as the family allows.
+
+    A market of more than 500 values is made from a seed, so Hypothesis cannot shrink its values one by one.
+    """
     sizes = [(n, m) for n in range(1, 5) for m in range(1, 5) if fits(family, (n, m))]
     if size is not None:
         sizes = [parse_size(size, limits.AGENTS)]
     pool = family_values(family, sizes[0], values, steps)
     if size is None and family == "symmetric-binary" and pool[0] > 0:
         sizes = [(n, m) for n, m in sizes if n == m]  # dummies would bring a third value
+    if 2 * prod(sizes[-1]) * (steps or 1) > _DRAWN_ONE_BY_ONE and size is not None:
+        limits.check_size(*sizes[0], steps or 1)
+        return st.integers(0, 2**32 - 1).map(partial(_from_a_seed, family, sizes[0], pool, steps))
 
     @st.composite
     def market(draw: st.DrawFn) -> Market:
@@ -39,12 +65,61 @@ def markets(
     return market()
 
 
+def _from_a_seed(family: Family, size: tuple[int, int], pool: Sequence[Value], steps: int | None, seed: int) -> Market:
+    """Faults hide in ties, so every other seed draws the values unevenly."""
+    if family in ("groups", "bits", "symmetric-cycles"):
+        return drawn_market(family, size, pool, steps, Random(seed).randrange)
+    random = np.random.default_rng(seed)
+    weights = random.dirichlet([0.3] * len(pool)) if seed % 2 else None
+    are_small = all(isinstance(value, int) and value < 256 for value in pool)
+    values = np.array(pool, dtype=np.uint8 if are_small else object)
+
+    def profile() -> Profile:
+        left = random.choice(values, size, p=weights)
+        right = left.T.copy() if family.startswith("symmetric") else random.choice(values, size[::-1], p=weights)
+        return ArrayProfile(left, right) if are_small else Profile(*(tuple(map(tuple, side)) for side in (left, right)))
+
+    return assemble([profile() for _ in range(steps or 1)], "steps" if steps else "static")
+
+
+def _where_saved(result: Run | AlgorithmCheck) -> str:
+    """Save a failing run. Hypothesis fails many times as it shrinks, so there each line of a test has one file."""
+    assert result.market
+    is_whole = 2 * prod(result.market.size) * len(result.market.profiles) <= _RATINGS_SAVED
+    suffix, caller = ".json" if is_whole else ".csv", sys._getframe(2)
+    files = _files_of_hypothesis if currently_in_test_context() else {}
+    key = os.environ.get("PYTEST_CURRENT_TEST"), caller.f_code, caller.f_lineno, suffix
+    try:
+        path = files[key] = files.get(key) or new_temporary_file(suffix)
+        if is_whole:
+            write_json(path, result.to_json())
+            return f"The run was saved in {path}, which `ef1 report` shows."
+        write_schedule(path, result.schedule or ())
+    except (OSError, InputError) as error:
+        return f"The run could not be saved: {error}"
+    return f"The run's matches were saved in {path}. Its market is too large to be saved with them."
+
+
 def assert_fair(algorithm: str | Algorithm, market: Market, steps: int | None = None, **options: Any) -> None:
     """Assert that one run is fair. The options are those of `run`."""
     __tracebackhide__ = True
     result = run(algorithm, market, steps, **{"force": True, **options})
     if result.verdict != "fair":
-        raise AssertionError(f"{result}\non {market!r}")
+        is_short = sum(map(len, result.schedule)) <= _MATCHES_PRINTED
+        told = str(result if is_short else replace(result, schedule=()))
+        raise AssertionError(f"{told}\non {market!r}\n{_where_saved(result)}")
+
+
+def assert_no_worse(result: Audit | Run, baseline: Baseline) -> None:
+    """Assert that a result with `find_all=True` is no less fair than an earlier one on the same market and rules.
+
+    The baseline is such a result, its `to_json()`, or the path of a file that holds that.
+    """
+    __tracebackhide__ = True
+    if not isinstance(result, Audit | Run):
+        raise InputError(f"expected the result of audit or run, with find_all=True, not {shown(result)}")
+    if not (compared := result.against(baseline)):
+        raise AssertionError(str(compared))
 
 
 class OnlySampled(UserWarning):
@@ -62,7 +137,7 @@ def assert_passes(
     __tracebackhide__ = True
     result = check_algorithm(algorithm, markets, **options)
     if result.verdict != "pass":
-        raise AssertionError(str(result))
+        raise AssertionError(f"{result}\n{_where_saved(result)}" if result.fault else str(result))
     if exhaustive and not result.exhaustive:
         raise AssertionError(f"an exhaustive pass was demanded, and this is only a {result}")
     if exhaustive is None and not result.exhaustive:

@@ -51,7 +51,7 @@ class MarketClass:
         for name, flag in (("symmetric", symmetric), ("identical", identical)):
             if not isinstance(flag, bool):
                 raise InputError(f"{name} must be true or false, not {shown(flag)}")
-        parsed = parse_size(size, limits.CLASS_AGENTS), parse_values(values, signed), symmetric, dynamic, identical
+        parsed = parse_size(size, limits.AGENTS), parse_values(values, signed), symmetric, dynamic, identical
         for field, value in zip(fields(self), parsed):
             object.__setattr__(self, field.name, value)
 
@@ -84,14 +84,16 @@ class MarketClass:
         >>> len(list(MarketClass("2x2"))), len(list(MarketClass("2x2").members(up_to_renaming=True)))
         (256, 43)
         """
-        if self.values is None or self.dynamic == "online":
+        if checked_class(self).values is None or self.dynamic == "online":
             raise InputError("only a class with finite values that is static or offline can be listed")
         if (steps is None) == bool(self.dynamic):
             raise InputError("an offline class, and no other, is listed for a number of steps: members(steps=T)")
         slots = 1 if steps is None else whole_number(steps, "steps", 1, limits.STEPS)
         if up_to_renaming:
             return _one_of_each(market_from(entries, self) for entries in sorted_members(self, slots))
-        return (market_from(entries, self) for entries in product(self.values, repeat=entry_count(self) * slots))
+        return (
+            market_from(entries, self) for entries in product(finite_values(self), repeat=entry_count(self) * slots)
+        )
 
     def to_json(self) -> Document:
         values = "any" if self.values is None else [to_json(value) for value in self.values]
@@ -131,9 +133,16 @@ def parse_values(values: str | Iterable[object] | None, signed: bool = False) ->
     return tuple(sorted(set(numbers)))
 
 
-def checked_class(markets: object) -> MarketClass:
+def is_large(size: tuple[int, int]) -> bool:
+    """Such a class can be sampled, and no more."""
+    return max(size) > limits.CLASS_AGENTS
+
+
+def checked_class(markets: object, *, may_be_large: bool = False) -> MarketClass:
     if not isinstance(markets, MarketClass):
         raise InputError(f'expected a class such as MarketClass("3x3", "0,1"), not {shown(markets)}')
+    if not may_be_large:
+        parse_size(markets.size, limits.CLASS_AGENTS)
     return markets
 
 

@@ -6,14 +6,14 @@ does not have is rejected too, so that no part of a valid file goes unchecked.
 """
 
 from ...market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
-from ...market.classes.market_class import MarketClass, all_profiles, profile_count
+from ...market.classes.market_class import MarketClass, all_profiles, checked_class, profile_count
 from ...market.classes.parts import LARGEST_MENU
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import Rules, kept, next_checkpoint, sole_requirement
+from ...market.model.rules import Rules, for_a_search, kept, next_checkpoint, sole_requirement
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
@@ -44,7 +44,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     kind = field(document, "kind", str)
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
-    rules = Rules.from_json(document.get("rules"))
+    rules = for_a_search(Rules.from_json(document.get("rules")))
     require(document["format"] != 1 or holds(rules, PAPERS_RULES), "format 1 has no such rules")
     require(
         lowest_format(document) <= max(field(document, "format", int), 2),
@@ -60,7 +60,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     claim = _about_market(kind, played := as_played(market, rules), document, deadline)
     hold_against_the_definition(played, document)
     if "class" in document:
-        markets = MarketClass.from_json(document["class"])
+        markets = checked_class(MarketClass.from_json(document["class"]))
         require(kind != "strategy" and market in markets, "the market is not in the class")
         claim += f" It is a counterexample among {markets}."
     return claim
@@ -130,7 +130,7 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
 
 
 def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
-    markets, horizon = MarketClass.from_json(field(document, "class", dict)), horizon_of(document)
+    markets, horizon = checked_class(MarketClass.from_json(field(document, "class", dict))), horizon_of(document)
     require("below" not in document, '"below" is about one market')
     require(document["format"] != 1 or not markets.identical, "format 1 has no such class")
     require_no_names(markets, rules)

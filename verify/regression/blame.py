@@ -3,7 +3,7 @@
 from math import prod
 from typing import Literal, NamedTuple
 
-from ...market.classes.market_class import MarketClass, profile_count
+from ...market.classes.market_class import MarketClass, is_large, profile_count
 from ...market.classes.parts import QUICK_GAME, menus_within
 from ...market.model.market import assemble
 from ...market.model.rules import Rules
@@ -15,6 +15,7 @@ from ..solving.deciding import solved
 from .choosing_runs.runs import Failure
 
 _SECONDS = 20  # for the games, which can be far harder than the check
+_SECONDS_IF_LARGE = 5
 _LARGEST_MENU = 7000
 
 
@@ -27,9 +28,13 @@ class Blame(NamedTuple):
 def blame(
     failure: Failure, rules: Rules, horizon: int, markets: MarketClass | None, in_advance: bool, deadline: Deadline
 ) -> Blame:
+    if rules.mode == "any":
+        return Blame(None, "") if rules.after else Blame("algorithm", "Making no matches would have been fair.")
     market = failure.market
     steps = horizon if market.kind == "static" else len(market.profiles)
     engine = "sat" if prod(market.size) <= 9 and steps <= 12 else "auto"
+    if is_large(market.size):
+        markets, deadline = None, quietly(deadline, _SECONDS_IF_LARGE)
     best = solved(Question(market, rules, steps, deadline), engine)
     if best.verdict == "unknown":
         return Blame(None, f"Whether a fair schedule existed is unknown: {best.limit}.")

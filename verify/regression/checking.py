@@ -7,7 +7,7 @@ from typing import Unpack
 
 from ...algorithms.state import Algorithm
 from ...market.classes.class_rules import require_signed_if_negative
-from ...market.classes.market_class import Dynamic, MarketClass, checked_class
+from ...market.classes.market_class import Dynamic, MarketClass, checked_class, is_large
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
@@ -19,6 +19,7 @@ from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly
 from ...market.support.errors import InputError, counted, whole_number
+from ...market.support.limits import check_size
 from ...market.support.processes import all_cores
 from .blame import blame
 from .choosing_runs.exploration import Explorer
@@ -32,6 +33,8 @@ from .isolating_runs.under_test import AlgorithmUnderTest
 from .outcome import AlgorithmCheck
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
+_LARGE_ROUNDS, _LARGE_MATCHES = 30, 300  # by default, in a run of a large class
+_LARGE_RATINGS = 5_000_000  # likewise, if the values change
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
 
 
@@ -57,22 +60,23 @@ def check_algorithm(
 
     A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
     than `budget` calls of the algorithm, `samples` runs are drawn instead. The default horizon is one step more
-    than it takes to make every pair, and at least 8. The rules are those of `solve`.
+    than it takes to make every pair, and at least 8. A class with more than 12 agents on a side is always sampled,
+    with fewer and shorter runs. The rules are those of `solve`.
 
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
     """
     with AlgorithmUnderTest(algorithm) as subject:
-        entry, (n, m) = subject.entry, checked_class(markets).size
+        entry, (n, m) = subject.entry, checked_class(markets, may_be_large=True).size
         rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
         agents, rules = posed(uniform_market((n, m)), named_notion(rules))
         require_signed_if_negative(markets, rules)
         if rules.after and markets.dynamic:
             raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
         deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
-        if steps is None:
-            steps = max(8, 1 + (max(n, m) if rules.mode == "rounds" else n * m))
-            steps += -steps % period(rules)
+        steps = _usual_horizon(markets, rules) if steps is None else steps
+        if is_large(markets.size):
+            check_size(n, m, steps if markets.dynamic else 1)
         if budget is None:
             budget = DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET
         calls, samples = whole_number(budget, "--budget", 0, 10**15), whole_number(samples, "--samples", 1, 10**9)
@@ -96,6 +100,15 @@ def check_algorithm(
         with in_force(deadline), subject.under_test(rules, step_timeout, deadline):
             check, failure = _verdict(check, subject, attempt, calls, markets)
     return _failed(check, failure, markets, quietly(deadline)) if failure else check
+
+
+def _usual_horizon(markets: MarketClass, rules: Rules) -> int:
+    n, m = markets.size
+    steps = 1 + (n * m if rules.mode == "time" else max(n, m))
+    if is_large(markets.size):
+        steps = min(steps, _LARGE_MATCHES if rules.mode == "time" else _LARGE_ROUNDS)
+        steps = min(steps, _LARGE_RATINGS // (2 * n * m)) if markets.dynamic else steps
+    return max(steps, 8) + -max(steps, 8) % period(rules)
 
 
 def replay(
@@ -160,7 +173,7 @@ def _verdict(
             if not failure:
                 return unexplained or replace(check, verdict="pass", scope=scope, exhaustive=exhaustive), None
             if found := confirmed(explorer, subject, failure):
-                if markets and not is_smallest:
+                if markets and not is_smallest and not is_large(markets.size):
                     with suppress(LimitReached):
                         smaller = shrunk(explorer, found.failure, markets)
                         found = (smaller != found.failure and confirmed(explorer, subject, smaller)) or found

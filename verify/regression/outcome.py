@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Literal
 
-from ...market.classes.market_class import Dynamic
+from ...market.classes.market_class import Dynamic, is_large
 from ...market.fairness.faults import Fault
 from ...market.formats.stored import stamped
 from ...market.model.market import Market
@@ -51,7 +51,7 @@ class AlgorithmCheck(Result):
         return f"unknown: {self.scope}"
 
     def _repr_html_(self) -> str:
-        if not self.market:
+        if not self.market or is_large(self.market.size):
             return super()._repr_html_()
         shown = self.market._repr_html_() + schedule_html(self.market, self.rules, self.schedule or ())
         return self._as_html(shown, self.details()[1 + len(schedule_lines(self.schedule or ())) :])
@@ -61,11 +61,15 @@ class AlgorithmCheck(Result):
             return []
         picks = [f"Picks: {json.dumps(self.picks)}"] if any(self.picks or ()) else []
         run = [f"Market: {json.dumps(self.market.to_json())}", *schedule_lines(self.schedule or ()), *picks]
+        better = schedule_lines(self.fair_schedule or ())
+        if is_large(self.market.size):
+            run = ["The market and the schedules are too large to print. The saved run and the JSON have them."]
+            better = ["  (under the key fair_schedule)"] * bool(better)
         return [
             *run,
             *((self.fault and self.fault.traceback) or "").splitlines(),
             *filter(None, [self.explanation]),
-            *schedule_lines(self.fair_schedule or ()),
+            *better,
             *([f"Scope: {self.scope}"] if self.verdict == "fail" else []),
         ]
 

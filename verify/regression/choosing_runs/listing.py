@@ -9,6 +9,7 @@ from ....market.classes.market_class import (
     MarketClass,
     entry_count,
     finite_values,
+    is_large,
     market_from,
     profile_count,
     sorted_members,
@@ -59,7 +60,8 @@ def drawn_entries(markets: MarketClass, length: int, random: Random) -> list[Val
     """Faults hide in ties and in sparse markets, so half the draws use a few values, unevenly."""
     pool = markets.values or _SOME_REALS
     if markets.values is None and random.random() < 0.25:
-        pool = tuple(simplest(Fraction(random.randrange(60), random.randint(1, 12))) for _ in range(length))
+        count = 200 if is_large(markets.size) else length
+        pool = tuple(simplest(Fraction(random.randrange(60), random.randint(1, 12))) for _ in range(count))
     if random.random() < 0.5:
         return random.choices(pool, k=length)
     few = [min(pool), *random.choices(pool, k=random.randint(1, 3))]

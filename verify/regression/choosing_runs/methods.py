@@ -6,8 +6,9 @@ from math import inf
 from random import Random
 from typing import NamedTuple
 
-from ....market.classes.market_class import entry_count, market_from
+from ....market.classes.market_class import entry_count, is_large, market_from
 from ....market.support.errors import counted, notice
+from ....market.support.limits import CLASS_AGENTS
 from ..isolating_runs.confirming import repeat_in_new_interpreters
 from ..isolating_runs.under_test import AlgorithmUnderTest
 from .job import Job, Report
@@ -17,7 +18,7 @@ from .spot_checks import advice, refutations
 from .sweep import by_enumeration
 
 _QUICK = 60_000  # calls: a class that takes no more is enumerated first
-_FIRST_SAMPLES = 50
+_FIRST_SAMPLES, _LEAST_SAMPLES, _VALUES_PER_CALL = 50, 3, 4
 _SECONDS_FOR_SLOW_RUNS = 10
 
 
@@ -31,7 +32,7 @@ class Conclusion(NamedTuple):
 def concluded(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) -> Conclusion:
     """A failure is not yet confirmed or made small."""
     try:
-        conclusion = _by_any_method(job, subject, samples, seed)
+        conclusion = (_by_samples if is_large(job.markets.size) else _by_any_method)(job, subject, samples, seed)
     except StartsSlowly:
         conclusion = _by_a_few_runs(job, subject, samples, seed)
     if job.explorer.failure and not conclusion.failure:
@@ -69,6 +70,20 @@ def _by_any_method(job: Job, subject: AlgorithmUnderTest, samples: int, seed: in
         parts.append(
             advice(job, shown.needs) if shown.is_enumeration else "a greater --budget or a smaller --horizon would help"
         )
+    return Conclusion("; ".join(filter(None, parts)))
+
+
+def _by_samples(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) -> Conclusion:
+    """For a large class, where a run counts against the budget by the number of values that it looks at."""
+    (n, m), is_one_match = job.markets.size, job.explorer.rules.mode == "time" and not job.markets.dynamic
+    calls = 2 * (n * m + job.horizon * (n + m if is_one_match else n * m)) // _VALUES_PER_CALL + 50 * job.horizon
+    failure, runs = sample(job, seed, range(min(samples, max(job.explorer.budget // calls, _LEAST_SAMPLES))))
+    if failure:
+        return Conclusion(f"sampled: found in {_drawn(job, runs, seed)}", failure)
+    repeat_in_new_interpreters(job, subject)
+    why = f"a class with more than {CLASS_AGENTS} agents on a side is only sampled"
+    more = "a greater --budget allows more runs" if runs < samples else None
+    parts = [f"sampled, not exhaustive ({why}): {_drawn(job, runs, seed)}", job.doubt, more]
     return Conclusion("; ".join(filter(None, parts)))
 
 

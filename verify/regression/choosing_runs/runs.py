@@ -9,7 +9,9 @@ from typing import Generic, NamedTuple
 from ....algorithms.calling import Caller, is_hang
 from ....algorithms.history import History, opening
 from ....algorithms.user_code.memory import Memory
+from ....market.classes.market_class import is_large
 from ....market.fairness.faults import CRASHES, Fault, first_fault
+from ....market.fairness.logs.passes import gone_through
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.model.market import Market, profile_index
 from ....market.model.played import as_played
@@ -19,7 +21,7 @@ from ...engines.explicit.states import Packed
 from ..isolating_runs.hosts import Host, SameProcess
 from .picks import Replay, Script
 from .tracking import Tracker
-from .worlds import Knowledge, Numbers, NumbersByComparisons, NumbersByEnvy, World
+from .worlds import Knowledge, LargeNumbers, Numbers, NumbersByComparisons, NumbersByEnvy, World
 
 Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
 PATIENCE = 20.0  # seconds for one-off work, or so many step time-outs if that is more:
@@ -82,6 +84,8 @@ class Runner:
         return self.host.doubt() or (None if self.is_repeatable else unrepeatable)
 
     def world(self, market: Market) -> Numbers:
+        if is_large(market.size):
+            return LargeNumbers(market, self.rules, self.in_advance)
         if not holds(self.rules, PAPERS_RULES):  # the tracker knows no other
             return NumbersByComparisons(market, self.rules, self.in_advance)
         world = NumbersByEnvy(market, self.rules, self._tracker, self.in_advance)
@@ -121,9 +125,21 @@ class Runner:
             step, knowledge = self._call(world, node, profile, script)
             child = self._judge(world, node, knowledge, _move(profile, script), step)
             if isinstance(child, Failure):
-                return child
+                return self._unfair_part(world, node, child) or child
             node = child
-        return node
+        return self._unfair_part(world, node) or node
+
+    def _unfair_part(self, world: Numbers, node: Node[Packed], crash: Failure | None = None) -> Failure | None:
+        """The run up to its first fault, if the world has not judged its steps. That comes before a later crash."""
+        if not isinstance(world, LargeNumbers):
+            return None
+        steps = node.history.past[len(self.rules.after) :]
+        if not (fault := gone_through(world.market, self.rules, steps, find_all=False)[0]):
+            return None
+        market = world.witness([move.profile for move in node.trail[: fault.step]])
+        failure = Failure(market, steps[: fault.step], node.picks[: fault.step], fault, world.was_read_ahead)
+        self.failure = failure if self.failure is None or self.failure is crash else self.failure
+        return failure
 
     def retrace(self, world: World[Knowledge], trail: Sequence[Decision]) -> Failure | Node[Knowledge]:
         """A run that was made in another process."""

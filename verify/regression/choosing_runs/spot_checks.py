@@ -8,7 +8,7 @@ from itertools import islice
 from random import Random
 
 from ....algorithms.promises import Promises
-from ....market.classes.market_class import market_from, profile_count
+from ....market.classes.market_class import is_large, market_from, profile_count
 from ....market.classes.parts import altered, with_values
 from ....market.classes.symmetries import canonical
 from ....market.model.market import Market, assemble
@@ -44,7 +44,7 @@ class _NoComparison(Exception):
 def some_markets(job: Job) -> Iterator[Market]:
     """Sparse ones, which have many ties, and random ones. A sequence has few profiles, so that states come again."""
     markets, random = with_values(job.markets, job.markets.values or range(4)), Random(0)
-    count = min(max(profile_count(markets) // 4, 4), _MOST_MARKETS)
+    count = 2 if is_large(markets.size) else min(max(profile_count(markets) // 4, 4), _MOST_MARKETS)
     static = altered(markets, dynamic=None)
     sparse = [market_from(entries, static) for entries in islice(every_market(static), count // 2)]
     for market in sparse + [random_market(static, 1, random) for _ in range(count // 2)]:

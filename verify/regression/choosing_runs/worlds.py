@@ -12,7 +12,8 @@ from ....algorithms.promises import Promises
 from ....market.model.market import Market, assemble, profile_index
 from ....market.model.played import as_played
 from ....market.model.profile import Profile
-from ....market.model.rules import Rules, sole_requirement, with_requirements
+from ....market.model.rules import Rules, repeats_a_pair, sole_requirement, with_requirements
+from ....market.model.steps import with_dummies
 from ...engines.explicit.arena import packing_for
 from ...engines.explicit.states import Packed
 from .picks import Script
@@ -92,13 +93,13 @@ class Numbers(World[Packed]):
     def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__()
         self.market, self.in_advance = market, in_advance
-        self.agents = self.played = as_played(market, rules)
+        self.agents = with_dummies(market, rules)
 
     def choices(self, depth: int) -> Sequence[int]:
         return range(len(self.market.profiles)) if self.market.kind == "menu" else [profile_index(self.market, depth)]
 
     def profile(self, number: int) -> Profile:
-        return self.played.exact.profiles[number]
+        return self.agents.profiles[number]
 
     def coming(self, depth: int) -> Sequence[Profile] | None:
         if not self.in_advance or self.market.kind == "static":
@@ -106,7 +107,7 @@ class Numbers(World[Packed]):
         if self.market.kind == "menu":
             self.stop(LooksAhead())
         self.was_read_ahead = True
-        return self.played.exact.profiles[depth + 1 :]
+        return self.agents.profiles[depth + 1 :]
 
     def witness(self, profiles: Sequence[int]) -> Market:
         if self.market.kind == "static" or self.was_read_ahead:
@@ -114,12 +115,21 @@ class Numbers(World[Packed]):
         return assemble([self.market.profiles[number] for number in profiles], "steps", self.market.names)
 
 
+class LargeNumbers(Numbers):
+    """It keeps no state and judges no step. Its runs are audited whole when they are over, which is far quicker."""
+
+    start = ()
+
+    def after(self, knowledge: Packed, history: History, profile: int) -> Packed:
+        return knowledge
+
+
 class NumbersByEnvy(Numbers):
     """Under the paper's rules. A menu must be a whole class, since its states are merged up to renaming."""
 
     def __init__(self, market: Market, rules: Rules, tracker: Tracker | None, in_advance: bool) -> None:
         super().__init__(market, rules, in_advance)
-        exact = self.played.exact
+        self.played, exact = as_played(market, rules), self.agents
         if tracker is None or not tracker.suits(exact):
             known = tracker.values if tracker and len(tracker.values) < 20 else frozenset()
             tracker = Tracker(exact.size, exact.values | known, rules)
@@ -150,6 +160,7 @@ class NumbersByComparisons(Numbers):
         envy = with_requirements(rules, replace(for_both, fairness="ef", factor=1))
         seen = with_requirements(rules, for_both), replace(envy, signed=True)
         layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
+        self.played = layers[0]
         self._packings = [packing_for([layer]) for layer in layers]
         self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])
         self.start = tuple(chain(*(packing.start for packing in self._packings)))
@@ -157,6 +168,8 @@ class NumbersByComparisons(Numbers):
     def after(self, knowledge: Packed, history: History, profile: int) -> Packed | None:
         step, rest = history.past[-1], iter(knowledge)
         states, moves = [tuple(islice(rest, len(each.start))) for each in self._packings], self._moves(profile, step)
+        if repeats_a_pair(self.played.rules, step):
+            return None
         if self.played.barred_pairs(profile, step) or not self._packings[0].fair_among(states[0], moves[:1]):
             return None
         return tuple(chain(*(each.after(state, move) for each, state, move in zip(self._packings, states, moves))))
