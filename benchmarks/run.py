@@ -16,6 +16,7 @@ from statistics import median
 import numpy as np
 import openpyxl
 from hard import hard_questions, methods
+from logs import logs
 from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -240,7 +241,8 @@ def testing():
 
 def special_forms():
     """Each form that exists for speed alone, on work that it is meant for: with it, and with the general form."""
-    rotate, large = f"{HERE.parent}/tests/cases/natural.py:rotate", stored(generate("additive", "200x200"), "large")
+    listed = f"{HERE.parent}/tests/cases/natural.py:least_worst_envy"
+    large = stored(generate("additive", "200x200"), "large")
     small, hard = stored(generate("additive", "6x6"), "small"), [COUNTEREXAMPLE, "--mode", "time", "--horizon"]
     for form, *words in (
         ("EfkArithmetic", "solve", *hard, 8, "--engine", "z3"),
@@ -249,8 +251,7 @@ def special_forms():
         ("ArrayLedger", "solve", large),
         ("EfkEstimates", "solve", large),
         ("efk_words", "census", "--size", "4x4", "--max-weight"),
-        ("SameProcess", "test", rotate, "--size", "2x2", "--values", "0,1,2"),
-        ("SameProcess", "test", rotate, "--size", "3x3"),
+        ("SameProcess", "test", listed, "--size", "2x2", "--values", "0,1,2"),
     ):
         (own, _, told), (general, _, without) = (
             process(sys.executable, HERE / "without.py", name, *words, limit=BASELINE_LIMIT)
@@ -305,6 +306,7 @@ PARTS = {
         rotas,
         welfare,
         input_size,
+        logs,
         testing,
         special_forms,
         checking,

@@ -5,6 +5,7 @@ import importlib
 import json
 import pkgutil
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -32,9 +33,14 @@ def blocks(text, language):
 def test_a_page(page, ef1, tmp_path):
     text = page.read_text()
     for target in re.findall(r"\]\(([^)]*)\)", text):
-        assert (page.parent / target).exists()
+        file, _, section = target.partition("#")
+        linked = page.parent / (file or page.name)
+        assert linked.exists()
+        assert not section or f"# {section.replace('-', ' ')}\n" in linked.read_text().lower()
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "docs").symlink_to(ROOT / "docs")
+    if "`python matcher.py`" in text:
+        runpy.run_path(EXAMPLES / "marketplace/matcher.py", run_name="__main__")
     for command, expected in re.findall(
         r"^\$ ef1 (.*)\n((?:[^$].*\n)*)", "".join(blocks(text, "console")), re.MULTILINE
     ):
@@ -64,9 +70,10 @@ def test_the_examples_in_docstrings():
 
 
 @pytest.mark.slow
-def test_the_example_project():
+@pytest.mark.parametrize(("project", "tests"), [("my_project", 3), ("marketplace", 2)])
+def test_an_example_project(project, tests):
     command = [sys.executable, "-m", "pytest", "-q", "-c", "/dev/null", "-p", "no:cacheprovider", "."]
-    assert "3 passed" in subprocess.run(command, cwd=EXAMPLES / "my_project", capture_output=True, text=True).stdout
+    assert f"{tests} passed" in subprocess.run(command, cwd=EXAMPLES / project, capture_output=True, text=True).stdout
 
 
 @pytest.mark.slow_after(3)
