@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, TypeAlias
 
 from ..market.classes.generation import FAMILIES
-from ..market.fairness.notions import NOTIONS
+from ..market.model.requirements import FAIRNESS_NAMES
 from ..market.support.errors import InputError, notice, shown
 from ..market.support.result import Result
 from . import commands
@@ -55,6 +55,7 @@ class _LastValue(argparse.Action):
         if self._stored_in is given and (dropped := getattr(given, self.dest)) != value:
             notice("%s is given more than once: %s is dropped, and %s is used", flag, shown(dropped), shown(value))
         self._stored_in = given
+        given.typed = {*getattr(given, "typed", ()), self.dest}
         setattr(given, self.dest, value)
 
 
@@ -109,9 +110,13 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     explained = f"a step is a perfect matching, a single match, or any matches at all (default: {default})"
     group.add_argument("--mode", choices=["rounds", "time", "any"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
+    explained = "such as 'EFX for left every 2' or 'EF at end'; repeatable. EF1 is then asked only if it is listed"
+    group.add_argument("--require", action="append", metavar="TEXT", help=explained)
     explained = "remove the K best matches: EFk (default 1)" + ("; least finds the least K that lasts" if least else "")
     group.add_argument("--up-to", type=_up_to, default=1, metavar="K", help=explained)
-    group.add_argument("--fairness", choices=list(NOTIONS), default="ef", help="the notion (default: ef, that is EFk)")
+    group.add_argument(
+        "--fairness", choices=list(FAIRNESS_NAMES), default="ef", help="the notion (default: ef, that is EFk)"
+    )
     group.add_argument("--signed", action="store_true", help="keep negative values, as chores")
     group.add_argument("--side", choices=["left", "right"], help="only this side must be treated fairly")
     group.add_argument("--no-repeats", action="store_true", help="no pair twice; by default, until all are made")
@@ -266,6 +271,7 @@ def _census(parent: Commands) -> None:
     )
     _class(command, dynamic=False)
     _rules(command, names=False)
+    command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
     command.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
     _cores(command)

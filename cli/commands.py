@@ -4,7 +4,7 @@ import inspect
 import os
 import re
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,8 @@ from .. import search as searches
 from ..market.formats.output_files import json_text, new_temporary_file, write_certificate, write_file, write_json
 from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
+from ..market.model.requirement_text import requirement_from
+from ..market.model.rules import NOT_WITH_REQUIRE
 from ..market.model.schedule import Schedule
 from ..market.support.errors import InputError, notice
 from ..market.support.result import Json, Result
@@ -28,6 +30,7 @@ class Given(Namespace):
 
     files: RequestedFiles
     standard_output: StandardOutput
+    typed: Set[str] = frozenset()  # the flags with a value that were given
 
 
 class _Default(str):
@@ -45,8 +48,14 @@ def _market(given: Given) -> market.Market:
     given.mode = "time" if given.in_order else given.mode
     both_matter = given.max_weight or getattr(given, "best", False) or hasattr(given, "algorithm")
     return market.read_market(
-        given.market, **_flags_for(market.read_market, given, side=None if both_matter else given.side)
+        given.market, **_flags_for(market.read_market, given, side=None if both_matter else _only_side(given))
     )
+
+
+def _only_side(given: Given) -> object:
+    """The one that must be treated fairly, if the other need not."""
+    sides = {requirement_from(text).side for text in given.require or ()} or {given.side}
+    return sides.pop() if len(sides) == 1 else None
 
 
 def _class(given: Given) -> market.MarketClass:
@@ -55,6 +64,8 @@ def _class(given: Given) -> market.MarketClass:
 
 def _flags_for(function: Callable[..., object], given: Given, **instead: object) -> dict[str, Any]:
     """Each keyword-only parameter gets the flag of its name. So a flag is declared in `arguments.py` alone."""
+    if getattr(given, "require", None) and given.typed & {"fairness", "up_to", "side", "every", "factor"}:
+        raise InputError(NOT_WITH_REQUIRE)  # even with their usual values, which the rules could not tell
     parameters = inspect.signature(function).parameters.values()
     flags = {p.name: getattr(given, p.name) for p in parameters if p.kind is p.KEYWORD_ONLY and p.name in given}
     return {name: str(value) if isinstance(value, _Default) else value for name, value in flags.items()} | instead
@@ -244,7 +255,7 @@ def export(given: Given) -> Result:
 
 def _refuse_other_flags(given: Given, why: str) -> None:
     plain = given.parser.parse_args(["-", "-o", "-"])
-    for name in sorted(vars(plain).keys() - {"market", "source", "output", "json", "timeout"}):
+    for name in sorted(vars(plain).keys() - {"market", "source", "output", "json", "timeout", "typed"}):
         if getattr(given, name) != getattr(plain, name):
             raise InputError(f"--{name.replace('_', '-')} {why}")
 

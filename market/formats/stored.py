@@ -19,7 +19,7 @@ NEWEST_FORMAT = 4
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
-    **dict.fromkeys(("require", "by_step"), 4),
+    **dict.fromkeys(("require", "by_step", "order"), 4),
 }
 
 
@@ -37,11 +37,18 @@ def lowest_format(document: Mapping[str, object]) -> int:
     parts = [part for key in ("rules", "class") if isinstance(part := document.get(key), Mapping)]
     keys = [*(document.keys() - {"side"}), *(key for part in parts for key in part)]  # a run's `side` is its fault's
     below = document.get("below")
-    if any(part.get("mode") == "any" for part in parts):
+    if any(map(_needs_format_4, parts)):
         return 4
     return max(
         [1, *(_FIRST_FORMATS.get(key, 1) for key in keys), lowest_format(below) if isinstance(below, Mapping) else 1]
     )
+
+
+def _needs_format_4(rules: Mapping[str, object]) -> bool:
+    """Earlier formats have these keys, but not with these values."""
+    fairness, has_factor = rules.get("fairness", "ef"), rules.get("factor", 1) != 1
+    on_chores = bool(rules.get("signed")) and (has_factor or fairness != "ef")
+    return rules.get("mode") == "any" or on_chores or (has_factor and fairness == "prop1")
 
 
 def stamped(document: Mapping[str, Json]) -> Document:

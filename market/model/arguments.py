@@ -10,7 +10,17 @@ from ..support.result import Document
 from .allowed import forbidden_pairs
 from .market import Market, checked_market, join_steps, profile_index, signed_or_not, with_empty_steps
 from .played import as_played, history_steps, rota_length
-from .rules import Rules, has_predicate, period
+from .requirements import Requirement
+from .rules import (
+    Rules,
+    depends_on_signs,
+    ending_at,
+    for_values,
+    has_predicate,
+    is_checkpoint,
+    period,
+    with_requirements,
+)
 from .schedule import named
 from .steps import with_dummies
 
@@ -21,6 +31,8 @@ def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     """The market with its negative values as the rules take them, and the rules with their history in full."""
     checked = signed_or_not(checked_market(market), rules.signed)
     forbidden_pairs(checked, rules)
+    if depends_on_signs(rules):
+        rules = for_values(rules, min(checked.values), max(checked.values))
     if rules.mode == "any":
         rules = replace(rules, after=with_empty_steps(checked, rules.after, 0, "the history"))
     elif any(any(profile.absent) for profile in checked.profiles):
@@ -34,28 +46,31 @@ def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     return checked, replace(rules, after=named(with_dummies(checked, rules), steps))
 
 
-def horizon_for(market: Market, rules: Rules, given: int | None) -> int | None:
-    """By default all time, or until the values or the pairs run out."""
+def with_horizon(market: Market, rules: Rules, given: int | None) -> tuple[Rules, int | None]:
+    """By default all time, or until the values or the pairs run out. The rules then know when `at end` is."""
     horizon = given
     if given is None and rules.no_repeats:
-        horizon = max(rota_length(as_played(market, rules)) // period(rules), 1) * period(rules)
+        steps = rota_length(as_played(market, with_requirements(rules, Requirement())))
+        horizon = max(steps // period(rules), 1) * period(rules)
     if market.kind == "steps":
         known = len(market.profiles) - len(rules.after)
         horizon = min(horizon or known, known) if given is None else given
         profile_index(market, max(len(rules.after) + horizon - 1, 0))
     if horizon is None and has_predicate(rules):
         raise InputError("a predicate needs a horizon: nothing is known of how it behaves in the long run")
+    rules = ending_at(rules, horizon)
     if horizon is not None:
         require_checkpoint(rules, horizon)
-    return horizon
+    return rules, horizon
 
 
 def require_checkpoint(rules: Rules, horizon: int) -> None:
-    if horizon % period(rules):
-        raise InputError(
-            f"the horizon of {counted(horizon, 'step')} is no multiple of --every {period(rules)}, "
-            "so its end would not be judged"
-        )
+    steps = f"the horizon of {counted(horizon, 'step')}"
+    for each in (each for each in rules.requirements if horizon % each.every):
+        every = f"the {each.every} of {each}" if rules.require else f"--every {each.every}"
+        raise InputError(f"{steps} is no multiple of {every}, so its end would not be judged")
+    if ending_at(rules, horizon) != rules or not is_checkpoint(rules, horizon):
+        raise InputError(f"nothing is asked at the end of {steps}; shorten it, or ask something 'at end'")
 
 
 def checked_seed(seed: object) -> int | float | str | bytes | None:

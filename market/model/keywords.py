@@ -23,6 +23,7 @@ class FurtherRules(TypedDict, total=False):
     after: Sequence[Sequence[NamedPair]]
     every: int
     factor: Factor
+    require: Sequence[str]
 
 
 def takes_rules(function: Function) -> Function:
@@ -39,8 +40,8 @@ def takes_rules(function: Function) -> Function:
 
 
 def rules_from(further: FurtherRules, *, mode: Mode, max_weight: bool, up_to: int) -> Rules:
-    for name, value in further.items():
-        if name not in FurtherRules.__annotations__ and (name, value) != ("require", ()):  # as `asdict` gives it
+    for name in further:
+        if name not in FurtherRules.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
     return Rules(mode=mode, max_weight=max_weight, up_to=up_to, **further)
 

@@ -103,6 +103,11 @@ class Market:
         return self.profiles[0].size
 
     @cached_property
+    def _real_size(self) -> tuple[int, int]:
+        """Without the dummies, where a market has been given some."""
+        return self.size
+
+    @cached_property
     def values(self) -> frozenset[Value]:
         """Every value that occurs."""
         return frozenset().union(*(profile.values for profile in self.profiles))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ..support.deadline import check_limits
 from ..support.errors import InputError, counted
@@ -11,7 +12,7 @@ from .market import Market, assemble, profile_index
 from .matchings import Options
 from .profile import Pair, Profile, Step
 from .requirements import Requirement
-from .rules import Rules, judged_sides, sole_requirement, with_requirements
+from .rules import Rules, depends_on_signs, for_values, judged_sides, sole_requirement, with_requirements
 from .steps import indexed, refuse_absent, with_dummies
 from .values import common_denominator
 
@@ -28,7 +29,12 @@ class PlayedMarket(Market):
     given: Market
     exact: Market  # with the dummies, and not scaled
     history: tuple[tuple[Profile, Step], ...] = ()  # under --after. `profiles` are then those of the new steps
+    cuts_off: bool = False  # an envy that can no longer be mended in time is a violation at once; see `one_shot`
     _allowed: dict[int, Options] = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def _real_size(self) -> tuple[int, int]:
+        return self.given._real_size
 
     @property
     def requirement(self) -> Requirement:
@@ -57,6 +63,8 @@ def as_played(market: Market, rules: Rules) -> PlayedMarket:
         return market
     if rules.beyond_paper and not rules.signed and market._least < 0:
         raise InputError("the market has negative values, which need --signed")
+    if depends_on_signs(rules) and for_values(rules, min(market.values), max(market.values)) != rules:
+        raise InputError("EFX0 with signed values is about chores, and these are goods")
     forbidden_pairs(market, rules)
     exact, scale, steps = with_dummies(market, rules), common_denominator(market.values), history_steps(market, rules)
     profiles = tuple(_as_judged(profile.times(scale), rules) for profile in exact.profiles)
@@ -73,10 +81,12 @@ def blocks_of(played: PlayedMarket) -> list[PlayedMarket]:
     """
     if len((rules := played.rules).requirements) == 1:
         return [played]
-    return [
-        as_played(played.given, with_requirements(replace(rules, no_repeats=rules.no_repeats and not number), each))
-        for number, each in enumerate(rules.requirements)
-    ]
+    return [block_of(played, each, minds_repeats=not number) for number, each in enumerate(rules.requirements)]
+
+
+def block_of(played: PlayedMarket, requirement: Requirement, *, minds_repeats: bool) -> PlayedMarket:
+    rules = with_requirements(replace(played.rules, no_repeats=played.rules.no_repeats and minds_repeats), requirement)
+    return replace(as_played(played.given, rules), cuts_off=played.cuts_off)
 
 
 def _as_judged(profile: Profile, rules: Rules) -> Profile:

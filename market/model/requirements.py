@@ -1,11 +1,11 @@
 """One thing that is asked of a schedule: a notion of fairness, for whom, and after which steps."""
 
-import re
+from bisect import bisect_right
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from ..support import limits
 from ..support.errors import InputError, shown, whole_number
@@ -14,30 +14,35 @@ from .values import exact
 
 Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
 Factor = int | float | str | Fraction  # it is read exactly
-NOTION_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}
-_TEXT = re.compile(
-    r"(?:(?P<factor>[\d./]+)-)?(?P<notion>\S+)(?: for (?P<side>left|right))?(?: every (?P<every>\d{1,9}))?", re.ASCII
-)
+FAIRNESS_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}  # of --fairness
+NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP"}
+WITHOUT_A_FACTOR = {"sd-ef"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Requirement:
-    """It protects the agents of `side`, or of both sides, and is asked after `every` so many new steps."""
+    """It protects the agents of `side`, or of both sides. It is asked after `every` so many new steps, or `at` some.
+
+    If it is asked `separately`, it judges only the matches that were made since it was last asked.
+    """
 
     fairness: Fairness = "ef"
     up_to: int = 1
     factor: Factor = 1
     side: Side | None = None
     every: int = 1
+    at: tuple[int, ...] = ()  # in order
+    at_end: bool = False  # until the horizon is known, and takes its place in `at`
+    separately: bool = False
 
     def __post_init__(self) -> None:
         if self.side not in (None, *SIDES):
             raise InputError(f"--side must be left or right, not {shown(self.side)}")
         if not callable(self.fairness) and not (isinstance(self.fairness, str) and self.fairness in NOTION_NAMES):
-            raise InputError(f"--fairness must be one of {', '.join(NOTION_NAMES)}, not {shown(self.fairness)}")
+            raise InputError(f"--fairness must be one of {', '.join(FAIRNESS_NAMES)}, not {shown(self.fairness)}")
         object.__setattr__(self, "up_to", whole_number(self.up_to, "--up-to", 1, limits.UP_TO))
         object.__setattr__(self, "every", whole_number(self.every, "--every", 1, limits.STEPS))
-        object.__setattr__(self, "factor", _factor(self.factor))
+        object.__setattr__(self, "factor", checked_factor(self.factor))
 
     @property
     def sides(self) -> tuple[int, ...]:
@@ -49,9 +54,43 @@ class Requirement:
         """Whether `up_to` says how many matches may be removed."""
         return isinstance(self.fairness, str) and "{k}" in NOTION_NAMES[self.fairness]
 
+    @property
+    def is_periodic(self) -> bool:
+        return not (self.at or self.at_end)
+
+    @property
+    def has_short_form(self) -> bool:
+        """Whether --fairness and the flags that go with it can say this."""
+        return (callable(self.fairness) or self.fairness in FAIRNESS_NAMES) and self.is_periodic and not self.separately
+
     def is_asked(self, steps: int) -> bool:
-        """After so many new steps."""
-        return steps % self.every == 0
+        """After so many new steps. It may be given the clock's reading instead."""
+        if self.at_end:
+            raise InputError(f"{self} needs a horizon")
+        return steps in self.at if self.at else steps % self.every == 0
+
+    def last_asked(self, steps: int) -> int:
+        """After no more than so many steps; 0 if never."""
+        return (0, *self.at)[bisect_right(self.at, steps)] if self.at else steps - steps % self.every
+
+    def next_asked(self, steps: int) -> int | None:
+        return (*self.at, None)[bisect_right(self.at, steps)] if self.at else self.last_asked(steps) + self.every
+
+    @property
+    def readings(self) -> int:
+        """How many its *clock* has. That counts the new steps, as far as they tell when it is asked next."""
+        return self.at[-1] + 2 if self.at else self.every
+
+    def clock_after(self, reading: int) -> int:
+        return min(reading + 1, self.at[-1] + 1) if self.at else (reading + 1) % self.every
+
+    def starts_afresh(self, steps: int) -> bool:
+        """Whether it forgets all matches after so many new steps, or at this reading of the clock."""
+        return self.separately and (steps == 0 or self.is_asked(steps))
+
+    def first_judged(self, steps: int, history: int) -> int:
+        """When it is asked after so many new steps: the first step that counts, from 0 and with the history."""
+        return history + self.last_asked(steps - 1) if self.separately else 0
 
     @property
     def notion_name(self) -> str:
@@ -63,44 +102,50 @@ class Requirement:
 
     def __str__(self) -> str:
         """Such as `1/2-EFX for left every 2`, which `requirement_from` reads."""
-        side, every = f" for {self.side}" if self.side else "", f" every {self.every}" if self.every > 1 else ""
-        return self.notion_name + side + every
+        times = ",".join([*map(str, self.at), *["end"] * self.at_end])
+        parts = {f"for {self.side}": self.side, f"every {self.every}": self.every > 1, f"at {times}": times}
+        return " ".join([self.notion_name, *filter(parts.get, parts), *["separately"] * self.separately])
 
 
-def requirement_from(given: object) -> Requirement:
-    """One with a named notion, or its text."""
-    if isinstance(given, Requirement) and not callable(given.fairness):
-        return given
-    if isinstance(given, str) and (parts := _TEXT.fullmatch(given)):
-        for fairness, name in NOTION_NAMES.items():
-            if notion := re.fullmatch(name.format(k=r"(\d{1,9})"), parts["notion"], re.ASCII):
-                return Requirement(
-                    fairness=fairness,
-                    up_to=int(notion[1]) if notion.groups() else 1,
-                    factor=parts["factor"] or 1,
-                    side=cast(Side | None, parts["side"]),
-                    every=int(parts["every"] or 1),
-                )
-    raise InputError(f"{shown(given)} is no requirement; one is written like 'EF1' or 'EFX for left every 2'")
+def checked_factor(given: object) -> int | Fraction:
+    with suppress(InputError):
+        if not isinstance(given, bool) and (factor := exact(given)) > 0:
+            return factor
+    raise InputError(f"--factor must be a number above 0 and at most 1, as in 0.9 or 2/3, not {shown(given)}{_CHORES}")
+
+
+_CHORES = "; for chores it is at least 1"
 
 
 def refuse_if_meaningless(requirement: Requirement, signed: bool) -> None:
-    name, fairness = requirement.notion_name, requirement.fairness
+    name, fairness, factor = requirement.notion_name, requirement.fairness, exact(requirement.factor)
     if callable(fairness):
         if requirement.up_to != 1 or requirement.side:
             raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
     elif requirement.up_to != 1 and not requirement.has_k:
         raise InputError(f"--up-to is for ef and sd-ef; {name} itself says how much may be removed")
-    elif signed and fairness != "ef":
-        raise InputError(f"--signed goes with --fairness ef only; {name} is defined here for goods")
-    if requirement.factor != 1 and (signed or fairness not in ("ef", "efx", "efx0")):
+    if factor != 1 and (callable(fairness) or fairness in WITHOUT_A_FACTOR):
+        plain = "a predicate" if callable(fairness) else name.partition("-")[2]
+        raise InputError(f"--factor does not go with {plain}, which has no meaning with a factor")
+    if factor > 1 and not signed:
         raise InputError(
-            "--factor is for ef, efx and efx0 without --signed: it compares the worth of two bundles of goods"
+            f"--factor must be a number above 0 and at most 1, not {factor}{_CHORES}, and those need --signed"
         )
 
 
-def _factor(given: object) -> int | Fraction:
-    with suppress(InputError):
-        if not isinstance(given, bool) and 0 < (factor := exact(given)) <= 1:
-            return factor
-    raise InputError(f"--factor must be a number above 0 and at most 1, as in 0.9 or 2/3, not {shown(given)}")
+def refuse_for_these_values(requirement: Requirement, has_goods: bool, has_chores: bool) -> None:
+    """Values above 0 are goods, and those below are chores."""
+    factor = exact(requirement.factor)
+    if has_goods and has_chores and factor != 1:
+        why = "a factor has no meaning where some values are above 0 and others below; leave it out"
+    elif (has_goods and factor > 1) or (has_chores and factor < 1):
+        why = (
+            f"the factor is at {'most 1 for goods' if has_goods else 'least 1 for chores'}; try {1 / Fraction(factor)}"
+        )
+    elif has_goods and has_chores and requirement.fairness == "efx0":
+        why = "where some values are above 0 and others below, a match worth 0 is neither a good nor a chore; use EFX"
+    elif has_chores and requirement.fairness == "sd-ef":
+        why = f"it is defined for goods, and some values are below 0; use EF{requirement.up_to}"
+    else:
+        return
+    raise InputError(f"{requirement.notion_name} cannot be asked of these values: {why}")

@@ -4,28 +4,34 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from math import lcm
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
-from ..support.errors import InputError, counted, shown
+from ..support.errors import InputError, counted, shown, span
 from ..support.result import Document, Json
 from .names import as_name
 from .profile import Side, Step
-from .requirements import Factor, Fairness, Requirement, refuse_if_meaningless, requirement_from
+from .requirement_text import requirement_from
+from .requirements import FAIRNESS_NAMES, Factor, Fairness, Requirement, refuse_for_these_values, refuse_if_meaningless
 from .schedule import step_text, steps_in
 from .step_labels import StepLabels
-from .values import exact, to_json
+from .values import Value, exact, to_json
 
 Mode = Literal["rounds", "time", "any"]
 NamedPair = tuple[str, str]
-_SHORT_FORM = tuple(field.name for field in fields(Requirement))  # the fields of `Rules` that make one requirement
+_SHORT_FORM = "fairness", "up_to", "factor", "side", "every"  # the fields of `Rules` that make one requirement
 _PAIRS_NAMED = 3
+NOT_WITH_REQUIRE = (
+    "--require does not go with --fairness, --up-to, --side, --every or --factor; say those in the requirement, "
+    "as in --require '1/2-EF2 for left every 3'"
+)
 
 
 @dataclass(frozen=True)
 class Rules:
     """A step is a perfect matching (`rounds`), one match (`time`), or `any` matches. `requirements` say what is fair.
 
-    `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. Several go in `require` instead.
+    `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. `require` takes their place with
+    a list of any, such as `["EF1", "EFX for left at end"]`.
     """
 
     mode: Mode = "rounds"
@@ -50,11 +56,10 @@ class Rules:
         forbidden = () if self.forbid is None else _pairs(self.forbid, "--forbid")
         object.__setattr__(self, "forbid", tuple(sorted(set(forbidden))))
         object.__setattr__(self, "after", _history(self.after))
-        # One question has one form: a single requirement always stands in the short form.
-        first, *others = requirements = self._as_given()
-        for name in _SHORT_FORM:
-            object.__setattr__(self, name, getattr(Requirement() if others else first, name))
-        object.__setattr__(self, "require", requirements if others else ())
+        # One question has one form: a single requirement stands in the short form if it has one.
+        requirements = self._as_given()
+        for name, part in _fields_for(requirements, _is_spelled_out(self)).items():
+            object.__setattr__(self, name, part)
         for requirement in requirements:
             refuse_if_meaningless(requirement, self.signed)
         if self.mode == "any" and self.max_weight:
@@ -65,12 +70,17 @@ class Rules:
             )
 
     def _as_given(self) -> tuple[Requirement, ...]:
+        if isinstance(self.fairness, str) and self.fairness not in FAIRNESS_NAMES:
+            names = ", ".join(FAIRNESS_NAMES)
+            raise InputError(f"--fairness must be one of {names}, not {shown(self.fairness)}; --require has the others")
         single = Requirement(**{name: getattr(self, name) for name in _SHORT_FORM})
-        if not isinstance(self.require, list | tuple):
-            raise InputError(f"require is a list of requirements, not {shown(self.require)}")
+        if not isinstance(self.require, list | tuple | None):
+            raise InputError(
+                f"require is a list of requirements, such as ['EF1', 'EFX at end'], not {shown(self.require)}"
+            )
         if self.require and single != Requirement():
-            raise InputError(f"require takes the place of {', '.join(_SHORT_FORM)}: leave those out")
-        return tuple(dict.fromkeys(map(requirement_from, self.require))) or (single,)
+            raise InputError(NOT_WITH_REQUIRE)
+        return tuple(dict.fromkeys(map(requirement_from, self.require or ()))) or (single,)
 
     @cached_property
     def requirements(self) -> tuple[Requirement, ...]:
@@ -109,7 +119,7 @@ class Rules:
         if self.factor != 1:
             document["factor"] = to_json(exact(self.factor))
         if self.require:
-            document["require"] = list(map(str, self.requirements))
+            document["require"] = list(map(str, self.require))
         if self.forbid:
             document["forbid"] = [list(pair) for pair in self.forbid]
         if self.after:
@@ -119,12 +129,28 @@ class Rules:
     @staticmethod
     def from_json(document: object) -> "Rules":
         if not isinstance(document, dict) or document.keys() - OPTIONAL_RULES.keys() != {"mode", "max_weight", "up_to"}:
-            optional = ", ".join(name for name in OPTIONAL_RULES if name != "require")
+            optional = ", ".join(OPTIONAL_RULES)
             raise InputError(f'"rules" needs exactly the keys mode, max_weight and up_to, or also {optional}')
         return Rules(**document)
 
 
 OPTIONAL_RULES = {field.name: field.default for field in fields(Rules)[3:]}  # in JSON
+
+
+class _InShortForm(tuple[str, ...]):
+    """An empty `require`, which tells that the one requirement was given there, and is to be shown in those words."""
+
+
+def _is_spelled_out(rules: Rules) -> bool:
+    return bool(rules.require) or isinstance(rules.require, _InShortForm)
+
+
+def _fields_for(requirements: Sequence[Requirement], is_spelled_out: bool) -> dict[str, Any]:  # each of its own type
+    first, *others = requirements
+    is_short = not others and first.has_short_form
+    short_form = {name: getattr(first if is_short else Requirement(), name) for name in _SHORT_FORM}
+    texts = _InShortForm() if is_spelled_out else ()
+    return short_form | {"require": texts if is_short else tuple(map(str, requirements))}
 
 
 def sole_requirement(rules: Rules) -> Requirement:
@@ -136,9 +162,32 @@ def sole_requirement(rules: Rules) -> Requirement:
 
 def with_requirements(rules: Rules, *requirements: Requirement) -> Rules:
     """The same steps are allowed, and something else is asked."""
-    first, *others = requirements
-    short_form = {name: getattr(Requirement() if others else first, name) for name in _SHORT_FORM}
-    return replace(rules, **short_form, require=requirements if others else ())
+    return replace(rules, **_fields_for(tuple(dict.fromkeys(requirements)), _is_spelled_out(rules)))
+
+
+def ending_at(rules: Rules, horizon: int | None) -> Rules:
+    """The rules with the horizon in the place of `at end`. What would never be asked is refused."""
+    if all(each.is_periodic for each in rules.requirements):
+        return rules
+    for each in (each for each in rules.requirements if not each.is_periodic):
+        if not horizon:
+            raise InputError(f"{each} needs a finite horizon, of at least one step: give one with --horizon")
+        if each.at and each.at[-1] > horizon:
+            raise InputError(f"{each} is asked after the last of the {counted(horizon, 'step')}")
+    ended = (replace(each, at=tuple(sorted({*each.at, horizon or 0})), at_end=False) for each in rules.requirements)
+    return with_requirements(rules, *(new if old.at_end else old for old, new in zip(rules.requirements, ended)))
+
+
+def depends_on_signs(rules: Rules) -> bool:
+    return rules.signed and any(each.factor != 1 or each.fairness in ("efx0", "sd-ef") for each in rules.requirements)
+
+
+def for_values(rules: Rules, least: Value, greatest: Value) -> Rules:
+    """The rules for a market or class with such values. Under `signed`, EFX0 is then always that of chores."""
+    for requirement in rules.requirements:
+        refuse_for_these_values(requirement, greatest > 0, least < 0)
+    is_efx0_on_goods = greatest > 0 and any(each.fairness == "efx0" for each in rules.requirements)
+    return replace(rules, signed=False) if rules.signed and is_efx0_on_goods else rules
 
 
 def for_a_search(rules: Rules) -> Rules:
@@ -166,22 +215,24 @@ def judged_sides(rules: Rules) -> tuple[int, ...]:
 
 
 def is_checkpoint(rules: Rules, steps: int) -> bool:
-    """Whether some requirement is asked after so many new steps."""
-    return any(requirement.is_asked(steps) for requirement in rules.requirements)
+    """Whether some requirement is asked after so many new steps. The start counts too."""
+    return not steps or any(requirement.is_asked(steps) for requirement in rules.requirements)
 
 
 def last_checkpoint(rules: Rules, steps: int) -> int:
     """The last one after no more than so many steps."""
-    return max(steps - steps % requirement.every for requirement in rules.requirements)
+    return max(requirement.last_asked(steps) for requirement in rules.requirements)
 
 
 def next_checkpoint(rules: Rules, steps: int) -> int:
     """The first one after more than so many steps."""
-    return min(steps - steps % requirement.every + requirement.every for requirement in rules.requirements)
+    if not (later := list(filter(None, (each.next_asked(steps) for each in rules.requirements)))):
+        raise InputError(f"nothing is asked after step {steps:,}")
+    return min(later)
 
 
 def period(rules: Rules) -> int:
-    """After so many steps all requirements are asked together, and the pattern of checkpoints begins again."""
+    """After so many steps all periodic requirements are asked together, and their pattern begins again."""
     return lcm(*(requirement.every for requirement in rules.requirements))
 
 
@@ -196,16 +247,24 @@ def kept(rules: Rules, extent: str) -> str:
     return ", ".join(parts)
 
 
+def how_long(rules: Rules, longest: int) -> str:
+    """For a verdict: that the rules can be kept for so many steps, and no further."""
+    too_long = next_checkpoint(rules, longest)
+    if not longest and any(each.at for each in rules.requirements):
+        return f"cannot be kept {kept(rules, span(too_long))}"
+    return f"can be kept {kept(rules, f'{span(longest)}, and not for {too_long}')}"
+
+
 def _what_is_kept(rules: Rules) -> str:
     steps = "steps of any matches" if rules.mode == "any" else rules.mode
-    if rules.require:
+    if _is_spelled_out(rules):
         return f"{' and '.join(map(str, rules.requirements))} over {steps}"
     side = f" to the {rules.side} side" if rules.side else ""
     return f"{rules.requirements[0].notion_name} over {steps}{side}"
 
 
 def _conditions(rules: Rules) -> Iterator[str]:
-    if rules.every > 1:
+    if rules.every > 1 and not _is_spelled_out(rules):
         yield f"checkpoints only every {rules.every:,} steps"
     if rules.max_weight:
         yield "maximum-weight steps"

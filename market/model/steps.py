@@ -12,7 +12,9 @@ from .names import Names, as_name, suggestion
 from .profile import SIDES, Pair, Profile, Step
 from .rules import Rules
 
-_TRY_ANY = ". With --mode any, people may be absent, join or leave, and have several partners on one step"
+_TRY_ANY = (
+    ". To audit a log in which people are absent, join or leave, or have several partners on one step, use --mode any"
+)
 
 
 class OtherPeople(InputError):
@@ -23,7 +25,9 @@ def with_dummies(market: Market, rules: Rules) -> Market:
     if (names := names_with_dummies(market, rules)) is market.names:
         return market
     check_size(len(names[0]), len(names[1]), profiles=len(market.profiles))
-    return assemble([padded(profile) for profile in market.profiles], market.kind, names)
+    whole = assemble([padded(profile) for profile in market.profiles], market.kind, names)
+    vars(whole)["_real_size"] = market._real_size
+    return whole
 
 
 def names_with_dummies(market: Market, rules: Rules) -> Names:

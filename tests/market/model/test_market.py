@@ -112,7 +112,7 @@ def test_generated_markets_are_of_their_family(seed):
 
 
 @pytest.mark.parametrize(
-    ("size", "values"), [("0x2", "0,1"), ("3", "0,1"), ("2x2", "-1,1"), ("2x2", ""), ("99x2", "1")]
+    ("size", "values"), [("0x2", "0,1"), ("3", "0,1"), ("2x2", "-1,1"), ("2x2", ""), ("9999x2", "1")]
 )
 def test_bad_classes_are_refused(size, values):
     with pytest.raises(InputError):

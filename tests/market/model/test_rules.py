@@ -49,9 +49,10 @@ def test_several_requirements():
         {"require": "EF1"},
         {"require": ["EF1 for all"]},
         {"require": ["EFX2"]},
-        {"require": ["1/2-PROP1"]},
+        {"require": ["1/2-SD-EF1"]},
         {"require": [Requirement(fairness=bool)]},
-        {"require": ["EF1", "EFX"], "signed": True},
+        {"require": ["2-EF1"]},
+        {"fairness": "prop"},
         {"require": ["EF1", "EFX"], "side": "left"},
     ],
 )
@@ -60,10 +61,9 @@ def test_what_has_no_meaning_is_refused(options):
         Rules(**options)
 
 
-@pytest.mark.parametrize("unknown", [{"fairnes": "efx"}, {"require": ["EFX"]}])
-def test_an_unknown_keyword_is_refused(unknown):
+def test_an_unknown_keyword_is_refused():
     with pytest.raises(TypeError, match="unexpected keyword"):
-        solve(FIGURE_4, **unknown)
+        solve(FIGURE_4, fairnes="efx")
 
 
 UNUSUAL = {"fairness": "efx", "signed": True, "side": "left", "forbid": [("1", "2")], "no_repeats": True}
@@ -78,7 +78,7 @@ def test_each_further_rule_takes_a_property_away(name):
 
 
 def test_each_rule_has_its_keyword_and_its_flag():
-    names = {field.name for field in fields(Rules)} - {"require"}
+    names = {field.name for field in fields(Rules)}
     assert names == {"mode", "max_weight", "up_to", *FurtherRules.__annotations__}
     given = arguments.parser().parse_args(["solve", "-"])
     assert all(getattr(given, name) in (getattr(Rules, name), None) for name in names)
