@@ -5,13 +5,14 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar, cast, overload
 
+from ..market.fairness.definitions import Matches
 from ..market.fairness.ledgers import EfkLedger
 from ..market.model.allowed import forbidden_pairs
 from ..market.model.market import Market, uniform_market
 from ..market.model.played import as_played, history_steps
 from ..market.model.profile import Matrix, Pair, Profile, Step, seen_from
-from ..market.model.rules import Rules, sole_requirement
-from ..market.model.values import Value, simplest
+from ..market.model.rules import Rules
+from ..market.model.values import simplest
 
 if TYPE_CHECKING:
     from .large_markets import ScaledEnvy
@@ -62,10 +63,11 @@ class Past(Sequence[Item]):
 class History:
     """A checker can branch from it. Envy and the like are worked out only when somebody asks, from where they were."""
 
-    __slots__ = ("_summaries", "forbidden", "past", "profiles", "rules")
+    __slots__ = ("_summaries", "agents", "forbidden", "past", "profiles", "rules")
 
     def __init__(self, rules: Rules = _DEFAULT_RULES) -> None:
         self.rules, self.forbidden = rules, frozenset[Pair]()
+        self.agents: Market | None = None  # with the dummies, where it matters who those are
         self.past: Past[Step] = Past([], 0)
         self.profiles: Past[Profile] = Past([], 0)  # of all the steps or, after `let_go`, of the later ones
         self._summaries: dict[str, tuple[int, object]] = {}  # by name: of how many steps, and the summary
@@ -73,6 +75,7 @@ class History:
     def then(self, profile: Profile, step: Step) -> "History":
         later = History.__new__(History)
         later.rules, later.forbidden, later._summaries = self.rules, self.forbidden, self._summaries
+        later.agents = self.agents
         later.past, later.profiles = self.past._then(step), self.profiles._then(profile)
         return later
 
@@ -104,15 +107,10 @@ class History:
         return self._summary("scaled envy", lambda: ScaledEnvy.start(size), ScaledEnvy.after)
 
     def ledger(self, size: tuple[int, int]) -> EfkLedger:
-        return self._summary("ledger", lambda: _empty_ledger(size, sole_requirement(self.rules).up_to), EfkLedger.after)
+        return self._summary("ledger", lambda: _empty_ledger(size, self.rules.requirements[0].up_to), EfkLedger.after)
 
-    def bundles(self, side: int, i: int, agents: int) -> list[list[Value]]:
-        """Agent i's value for each match in each bundle of its side."""
-        bundles: list[list[Value]] = [[] for _ in range(agents)]
-        for profile, step in zip(self.all_profiles(), self.past):
-            for j, k in seen_from(side, step):
-                bundles[j].append(profile.sides[side][i][k])
-        return bundles
+    def matches(self) -> Matches:
+        return list(zip(self.all_profiles(), self.past))
 
     def _summary(
         self, name: str, start: Callable[[], Summary], after: Callable[[Summary, Profile, Step], Summary]
@@ -134,7 +132,7 @@ def _empty_ledger(size: tuple[int, int], up_to: int) -> EfkLedger:
 def opening(agents: Market, rules: Rules, profile_of: Callable[[int], Profile]) -> History:
     """Where a run starts: with the steps of `after`, if any. The market has its dummies."""
     history = History(rules)
-    history.forbidden = forbidden_pairs(agents, rules)
+    history.agents, history.forbidden = agents, forbidden_pairs(agents, rules)
     for t, step in enumerate(history_steps(agents, rules)):
         history = history.then(profile_of(t), step)
     return history

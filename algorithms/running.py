@@ -12,7 +12,7 @@ from ..market.fairness.logs.passes import goes_by_arrays, gone_through
 from ..market.fairness.notions.predicate import named_notion
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.stored import stamped
-from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, notes_json, posed
+from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, notes_json, posed, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, as_given, assemble, describe, profile_index
 from ..market.model.played import as_played
@@ -127,7 +127,9 @@ def run(
     rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
     market, rules = posed(market, named_notion(rules))
     deadline = Deadline(timeout)
-    count = horizon_for(market, rules, checked_horizon(steps, "--steps"))
+    count = checked_horizon(steps, "--steps")
+    if count is not None or market.kind == "steps" or rules.no_repeats:
+        rules, count = with_horizon(market, rules, count)
     if count is None:
         raise InputError("say how many steps to run, with --steps")
     if expand and rules.mode != "rounds":

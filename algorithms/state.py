@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from ..market.fairness.definitions import bundles_in, views
 from ..market.fairness.ledgers import EfkLedger
-from ..market.fairness.notions import notion_of, notions_of
+from ..market.fairness.notions import notion_of
 from ..market.fairness.notions.notion import Comparison
-from ..market.fairness.rule_properties import EFK_FORM, PAPERS_RULES, holds
+from ..market.fairness.rule_properties import EFK_FORM, PAPERS_RULES, Property, holds
 from ..market.model.allowed import allowed_without, steps_within
+from ..market.model.market import uniform_market
 from ..market.model.matchings import Options
 from ..market.model.names import paper_names
 from ..market.model.profile import Matrix, Pair, Profile, Step, rivals
@@ -134,12 +136,12 @@ class State:
 
     def _allowance(self, side: int) -> Matrix:
         agents = range(self._profile.size[side])
+        if not holds(self.rules, Property.ONE_REQUIREMENT | Property.ENVIERS_VALUES | Property.CUMULATIVE):
+            raise InputError(f"under {self.rules} a pair has no single allowance for its envy; use state.is_fair")
         if not holds(self.rules, EFK_FORM):
-            views, allowance = (
-                (self._history.bundles(side, i, len(agents)) for i in agents),
-                notion_of(self.rules).allowance,
-            )
-            return tuple(tuple(_tidy(allowance(seen[i], theirs)) for theirs in seen) for i, seen in enumerate(views))
+            past, allowance = self._history.matches(), notion_of(self.rules).allowance
+            seen_by = (bundles_in(past, side, len(agents), i) for i in agents)
+            return tuple(tuple(_tidy(allowance(seen[i], theirs)) for theirs in seen) for i, seen in enumerate(seen_by))
         ledger = self._ledger
         return tuple(tuple(_tidy(ledger.allowance(Comparison(side, i, j))) for j in agents) for i in agents)
 
@@ -156,14 +158,9 @@ class State:
         return not after.violations(pairs) and all(after.envy(pair) <= after.allowance(pair) for pair in self._unfair)
 
     def _is_fair_by_definition(self, step: Step) -> bool:
-        rules, after, size = self.rules, self._history.then(self._profile, step), self._profile.size
-        return all(
-            notion.is_fair(i, notion.as_seen_by(i, size[side], partial(after.bundles, side, agents=size[side])))
-            for requirement, notion in zip(rules.requirements, notions_of(rules))
-            if requirement.is_asked(len(after.past) - len(rules.after))
-            for side in requirement.sides
-            for i in range(size[side])
-        )
+        agents = self._history.agents or uniform_market(self._profile.size)
+        seen = views(agents, self.rules, [*self._history.matches(), (self._profile, step)])
+        return all(notion.is_fair(i, bundles) for notion, _, i, bundles in seen)
 
     @cached_property
     def _ledger(self) -> EfkLedger:

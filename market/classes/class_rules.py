@@ -2,7 +2,9 @@
 
 from ..fairness.notions import notions_of
 from ..fairness.rule_properties import PAPERS_RULES, Property, holds
-from ..model.rules import Rules, has_predicate, judged_sides
+from ..model.played import PlayedMarket
+from ..model.renaming import Renaming
+from ..model.rules import Rules, for_values, has_predicate, judged_sides
 from ..support.errors import InputError
 from .market_class import MarketClass
 from .parts import altered
@@ -13,9 +15,17 @@ def require_signed_if_negative(markets: MarketClass, rules: Rules) -> None:
         raise InputError("the class has negative values, which need --signed")
 
 
+def for_class(markets: MarketClass, rules: Rules) -> Rules:
+    """The class's values say whether it is about goods or chores, and never a member's."""
+    require_signed_if_negative(markets, rules)
+    least, *_, greatest = (*markets.values, markets.values[-1]) if markets.values else (0, 1)
+    return for_values(rules, least, greatest)
+
+
 def require_no_names(markets: MarketClass, rules: Rules) -> None:
     """For a class that is taken up to renaming."""
-    require_signed_if_negative(markets, rules)
+    if for_class(markets, rules) != rules:
+        raise InputError("EFX0 with signed values is about chores, and these are goods")
     for flag, given in (("--forbid", rules.forbid), ("--after", rules.after)):
         if given:
             raise InputError(f"{flag} names agents, and here a class is taken up to renaming; use `ef1 solve`")
@@ -25,12 +35,22 @@ def may_swap_sides(rules: Rules) -> bool:
     return holds(rules, Property.BOTH_SIDES)
 
 
+def treats_alike(played: PlayedMarket, renaming: Renaming) -> bool:
+    """Whether the requirements ask the same of each agent as of the one that it is renamed to."""
+    (n, m), rules = played._real_size, played.rules
+    if played.size != (n, m) and not holds(rules, Property.DUMMIES_ARE_AGENTS):
+        return not renaming.swap and max(renaming.left[:n]) < n and max(renaming.right[:m]) < m
+    return may_swap_sides(rules) or not renaming.swap
+
+
 def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
     """Nobody can be envied, or a bundle of at most K goods can be removed whole."""
     if rules.no_repeats or has_predicate(rules):
         return horizon == 0
     least_k = min(requirement.up_to for requirement in rules.requirements)
-    return markets.size == (1, 1) or (horizon is not None and horizon <= (0 if rules.signed else least_k))
+    return markets.size == (1, 1) or (
+        horizon is not None and horizon <= (least_k if holds(rules, Property.GOODS | Property.REMOVALS) else 0)
+    )
 
 
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
@@ -47,6 +67,6 @@ def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:
     has_chores = markets.values is not None and markets.values[0] < 0
     follow = all(notion.follows_from_efk for notion in notions_of(rules))
     same_steps = Property.PAIRS_MAY_REPEAT | Property.NO_FORBIDDEN_PAIRS | Property.NO_HISTORY
-    if not follow or has_chores or not holds(rules, same_steps):
+    if not follow or has_chores or not holds(rules, same_steps | Property.CUMULATIVE):
         return None
     return Rules(mode=rules.mode, max_weight=rules.max_weight, up_to=min(each.up_to for each in rules.requirements))

@@ -11,13 +11,13 @@ from ..model.keywords import FurtherRules, rules_from, takes_rules
 from ..model.market import Market, join_steps, profile_index, with_empty_steps
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
-from ..model.rules import Mode, Rules, has_predicate, kept, last_checkpoint
+from ..model.rules import Mode, Rules, ending_at, has_predicate, kept, last_checkpoint
 from ..model.schedule import ReadSteps, steps_in, with_names
 from ..model.step_forms import in_any_form
 from ..model.steps import names_with_dummies, refuse_absent
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
-from ..support.errors import counted, whole_number
+from ..support.errors import InputError, counted, whole_number
 from ..support.result import Document, Json
 from .faults import Auditor, Fault, in_values, what_is_compared
 from .ledgers import ledger_for, passes_to_audit
@@ -118,6 +118,9 @@ def audit(
     if loop_from is not None:
         loop_from = whole_number(loop_from, "loop_from", 0, len(steps) - 1)
     profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
+    if loop_from is not None and not holds(rules, Property.PERIODIC):
+        raise InputError("a requirement with 'at' is about a finite schedule, and this one repeats for ever")
+    rules = ending_at(rules, len(steps))
     announce_dummies(market.size, rules)
     if loop_from is None:
         fault, measures = gone_through(market, rules, steps, find_all=find_all)

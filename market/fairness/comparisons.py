@@ -19,8 +19,9 @@ class Comparisons:
         profiles = [*played.profiles, *(profile for profile, _ in played.history if played.kind == "steps")]
         self.all: list[Comparison] = []
         self.top = 1  # no match adds more to an envy, takes more from it, or offers a greater relief
+        self.swing = 0  # no step moves an envy further
         for side in judged_sides(played.rules):
-            for i in range(n := played.size[side]):
+            for i in range(n := self.notion.agents_judged(played, side)):
                 check_limits()
                 values = set(map(int, chain(*(profile.sides[side][i] for profile in profiles))))
                 self.all += self.notion.comparisons(side, i, n, values)
@@ -31,9 +32,12 @@ class Comparisons:
             for holder in self.holders(comparison):
                 self.touching[comparison.side][holder].append(number)
         for comparison in {(each.side, each.least): each for each in self.all}.values():  # others differ in whom only
+            swing = 0
             for holder in self.holders(comparison):
-                for rise, relief in (self.effect(comparison, holder, value) for value in extremes):
-                    self.top = max(self.top, abs(rise), relief or 0)
+                effects = [self.effect(comparison, holder, value) for value in extremes]
+                self.top = max(self.top, *(max(abs(rise), relief or 0) for rise, relief in effects))
+                swing += max(abs(rise) for rise, _ in effects)
+            self.swing = max(self.swing, swing)
         # Until there is a relief there is no envy either, so any start above all reliefs will do for the least.
         self.keeps_least = self.notion.allows_the_least_relief
         self.no_reliefs: Reliefs = (self.top + 1,) if self.keeps_least else (0,) * played.requirement.up_to

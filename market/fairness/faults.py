@@ -52,6 +52,7 @@ class Fault:
     envy: Value | None = None
     allowance: Value | None = None
     traceback: str | None = None
+    requirement: str | None = None  # that is broken, in the words of --require
 
     def __str__(self) -> str:
         return f"at step {self.step}, {self.message}"
@@ -126,7 +127,9 @@ def unfair_fault(
     whom = None if j is None else agent_text(market, side, j, names[j])
     complaint = notion.complaint(whom, None if least is None else amounts[2], amounts[0], amounts[1])
     message = f"{SIDES[side]} agent {agent_text(market, side, i, names[i])} {complaint}"
-    return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance)
+    broken = str(rules.requirements[requirement])
+    message += f", which breaks {broken}" if len(rules.requirements) > 1 else ""
+    return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance, requirement=broken)
 
 
 def fair_part(played: PlayedMarket, steps: Iterable[Step]) -> Iterator[Step]:
@@ -154,7 +157,11 @@ def in_values(played: PlayedMarket, comparison: Comparison, amount: Value) -> Va
 
 
 def what_is_compared(played: PlayedMarket, comparison: Comparison) -> str:
-    return _notion(played, comparison).subject(*in_names(played, comparison))
+    requirements, subject = (
+        played.rules.requirements,
+        _notion(played, comparison).subject(*in_names(played, comparison)),
+    )
+    return subject + (f" under {requirements[comparison.requirement]}" if len(requirements) > 1 else "")
 
 
 def _notion(played: PlayedMarket, comparison: Comparison) -> Notion:

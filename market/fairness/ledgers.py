@@ -17,6 +17,7 @@ from ..support.errors import InputError, shown
 from .comparisons import Comparisons
 from .cumulative import CumulativeMatching, cumulative_matching
 from .notions.notion import Comparison, pair_compared
+from .one_shot import Slack
 from .rule_properties import EFK_FORM, NOTHING, Property, first_suited
 from .violations import FalsePredicate, Repeat, Violation
 
@@ -60,13 +61,33 @@ class ComparisonLedger:
         self.unfair: set[int] = set()
         self.made: set[Pair] = set()  # kept only if pairs must not repeat
         self.repeated: list[Repeat] = []  # by the last step
-        self.every, self.phase = played.requirement.every, 0
+        self.requirement, self.slack = played.requirement, Slack(self.comparisons) if played.cuts_off else None
+        self.clock = 0
         for profile, step in played.history:
-            self.add(profile, step)
-        self.phase = 0  # the new steps since the last checkpoint
+            self._add_matches(profile, step)
+        self.forget_if_due()
+
+    def forget_if_due(self) -> None:
+        """Under `separately`. It is put off until the next step, so that a fault can still be looked at."""
+        if self.requirement.starts_afresh(self.clock):
+            self.envies, self.unfair = [0] * len(self.envies), set()
+            self.reliefs = [self.comparisons.no_reliefs] * len(self.envies)
+
+    def as_it_goes_on(self) -> Self:
+        """With only what counts in the future."""
+        if not self.requirement.starts_afresh(self.clock):
+            return self
+        twin = self.copy()
+        twin.forget_if_due()
+        return twin
 
     def add(self, profile: Profile, step: Step) -> None:
-        envies, reliefs, self.phase = self.envies, self.reliefs, (self.phase + 1) % self.every
+        self.forget_if_due()
+        self.clock = self.requirement.clock_after(self.clock)
+        self._add_matches(profile, step)
+
+    def _add_matches(self, profile: Profile, step: Step) -> None:
+        envies, reliefs = self.envies, self.reliefs
         for pair in step:
             check_limits()
             for number, rise, relief in self.comparisons.effects(profile, pair):
@@ -109,13 +130,20 @@ class ComparisonLedger:
         return 0 if reliefs == self.comparisons.no_reliefs else sum(reliefs)
 
     def violations(self, last: Step) -> list[Violation]:
-        return [*self.repeated, *(self.comparisons.all[n] for n in sorted(() if self.phase else self.unfair))]
+        unfair = self.unfair if self.requirement.is_asked(self.clock) else set()
+        if self.slack and self.unfair and not unfair:
+            slack = self.slack.after(self.clock)
+            unfair = {n for n in self.unfair if self.envies[n] - sum(self.reliefs[n]) > slack[n]}
+        return [*self.repeated, *(self.comparisons.all[n] for n in sorted(unfair))]
 
     def risen(self, earlier: Self, since: Sequence[Step]) -> list[Comparison]:
+        if self.requirement.separately:  # each pass of a loop is then like the one before
+            return []
         return [each for each, now, before in zip(self.comparisons.all, self.envies, earlier.envies) if now > before]
 
     def key(self) -> object:
-        return tuple(self.envies), tuple(self.reliefs), frozenset(self.made), self.phase
+        kept = self.as_it_goes_on()
+        return tuple(kept.envies), tuple(kept.reliefs), frozenset(self.made), self.clock
 
 
 class EfkLedger:
@@ -200,10 +228,13 @@ class EfkLedger:
         parts: list[object] = []
         for worth, best in zip(self.worth, self.best):
             own = [row[i] for i, row in enumerate(worth)]
-            unvalued = [-value for value in own], [()] * (len(own) - 1)  # shared, since at first most bundles are so
+            unvalued = (
+                tuple(-value for value in own),
+                ((),) * (len(own) - 1),
+            )  # shared, since at first most bundles are so
             for j, tops in enumerate(best):
-                parts.append((list(map(sub, worth[j], own)), tops[:j] + tops[j + 1 :]) if any(tops) else unvalued)
-        return parts
+                parts.append((tuple(map(sub, worth[j], own)), (*tops[:j], *tops[j + 1 :])) if any(tops) else unvalued)
+        return tuple(parts)
 
 
 class JointLedger:
@@ -211,7 +242,7 @@ class JointLedger:
 
     def __init__(self, blocks: Iterable[Ledger]) -> None:
         self.blocks = list(blocks)
-        self.passes = max(block.passes for block in self.blocks)
+        self.passes = max((block.passes for block in self.blocks), default=1)
 
     def add(self, profile: Profile, step: Step) -> None:
         for block in self.blocks:
@@ -247,7 +278,7 @@ class JointLedger:
         ]
 
     def key(self) -> object:
-        return [block.key() for block in self.blocks]
+        return tuple(block.key() for block in self.blocks)
 
 
 def predicate_holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Sequence[Step]) -> bool:
@@ -272,12 +303,12 @@ class PredicateLedger(ComparisonLedger):
         self.played, self.profiles, self.steps = played, tuple[Profile, ...](), tuple[Step, ...]()
         super().__init__(played)
 
-    def add(self, profile: Profile, step: Step) -> None:
-        super().add(profile, step)
+    def _add_matches(self, profile: Profile, step: Step) -> None:
+        super()._add_matches(profile, step)
         self.profiles, self.steps = (*self.profiles, _exact(self.played, profile)), (*self.steps, step)
 
     def violations(self, last: Step) -> list[Violation]:
-        if (repeated := super().violations(last)) or self.phase:
+        if (repeated := super().violations(last)) or self.clock:
             return repeated
         return [] if predicate_holds(self.played, self.profiles, self.steps) else [FalsePredicate()]
 

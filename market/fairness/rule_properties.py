@@ -7,7 +7,7 @@ it may be used. So a new rule or notion need only say here which properties it l
 from enum import Flag, auto
 from typing import TypeVar
 
-from ..model.rules import Rules, has_predicate, period
+from ..model.rules import Rules, has_predicate
 from .notions import notions_of
 
 Choice = TypeVar("Choice")
@@ -21,7 +21,11 @@ class Property(Flag):
     PLAIN_EFK = auto()  # the notion is EFk, with no factor
     GOODS = auto()  # no value is negative
     ONE_MATCH_EACH = auto()  # a step is a round or a single match, so nobody gets two matches in it
+    REMOVALS = auto()  # at least one match may be removed
+    DUMMIES_ARE_AGENTS = auto()  # and so cannot be told from an agent who values nobody, and whom nobody values
     EVERY_STEP = auto()  # fairness is asked after each
+    PERIODIC = auto()  # nothing is asked `at` given steps, so the question can be about all time
+    CUMULATIVE = auto()  # nothing is asked `separately`, so a state does not depend on the order of the matches
     NO_HISTORY = auto()  # so all is fair at the start
     PAIRS_MAY_REPEAT = auto()
     NO_FORBIDDEN_PAIRS = auto()
@@ -31,7 +35,7 @@ class Property(Flag):
 NOTHING = Property(0)
 # Envy is then the difference of two bundles' worth, and the allowance the best matches of the envied one.
 EFK_ON_GOODS = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS
-EFK_ON_GOODS |= Property.ONE_MATCH_EACH | Property.EVERY_STEP
+EFK_ON_GOODS |= Property.ONE_MATCH_EACH | Property.EVERY_STEP | Property.CUMULATIVE
 # All was fair before each step, so only a bundle that has just grown can be envied too much.
 ONLY_GROWN_BUNDLES = EFK_ON_GOODS | Property.NO_HISTORY
 # EFk has a faster form of the ledger, the states and the formulas, which holds nothing but envies and allowances.
@@ -59,11 +63,17 @@ def _properties_of(rules: Rules) -> Property:
         Property.ONE_REQUIREMENT: len(requirements) == 1,
         Property.COMPARISONS: is_named,
         Property.ENVIERS_VALUES: is_named and not any(notion.values_by_holder for notion in notions),
-        Property.ALLOWANCE_NEVER_FALLS: is_named and not any(notion.allows_the_least_relief for notion in notions),
+        Property.ALLOWANCE_NEVER_FALLS: is_named
+        and not any(notion.allows_the_least_relief for notion in notions)
+        and not any(each.separately for each in requirements),
         Property.PLAIN_EFK: all(each.fairness == "ef" and each.factor == 1 for each in requirements),
         Property.GOODS: not rules.signed,
         Property.ONE_MATCH_EACH: rules.mode != "any",
-        Property.EVERY_STEP: period(rules) == 1,
+        Property.REMOVALS: is_named and all(notion.has_removals for notion in notions),
+        Property.DUMMIES_ARE_AGENTS: all(notion.judges_dummies for notion in notions),
+        Property.EVERY_STEP: all(each.is_periodic and each.every == 1 for each in requirements),
+        Property.PERIODIC: all(each.is_periodic for each in requirements),
+        Property.CUMULATIVE: not any(each.separately for each in requirements),
         Property.NO_HISTORY: not rules.after,
         Property.PAIRS_MAY_REPEAT: not rules.no_repeats,
         Property.NO_FORBIDDEN_PAIRS: not rules.forbid,

@@ -64,7 +64,7 @@ def earlier_result(baseline: Baseline, measures: Measures) -> Earlier:
 
 
 def _greatest(amounts: list[object]) -> Value | None:
-    return None if None in amounts else max(map(exact, amounts), default=0)
+    return max((exact(amount) for amount in amounts if amount is not None), default=None if amounts else 0)
 
 
 @dataclass(frozen=True, repr=False)

@@ -2,12 +2,15 @@
 
 from bisect import insort
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from operator import neg
 
 from ...model.market import profile_index
-from ...model.played import PlayedMarket
+from ...model.played import PlayedMarket, block_of
 from ...model.profile import Profile, Step
+from ...model.requirements import Requirement
+from ...model.rules import is_checkpoint
 from ...model.values import simplest, unscaled
 from ...support.deadline import check_limits
 from ..ledgers import ComparisonLedger
@@ -22,16 +25,19 @@ class _AllReliefs(ComparisonLedger):
         self._offered: dict[int, list[int]] = {}
         super().__init__(played)
 
-    def add(self, profile: Profile, step: Step) -> None:
-        super().add(profile, step)
+    def forget_if_due(self) -> None:
+        super().forget_if_due()
+        if self.requirement.starts_afresh(self.clock):
+            self._offered = {}
+
+    def _add_matches(self, profile: Profile, step: Step) -> None:
+        super()._add_matches(profile, step)
         for pair in step if self._has_k else ():
             for number, _, relief in self.comparisons.effects(profile, pair):
                 if relief:
                     insort(self._offered.setdefault(number, []), relief, key=neg)
 
-    def least_up_to(self) -> int | None:
-        if not self._has_k:
-            return None
+    def least_up_to(self) -> int:
         envious = ((number, envy) for number, envy in enumerate(self.envies) if envy > 0)
         return max((self._removals(number, envy) for number, envy in envious), default=0)
 
@@ -39,23 +45,40 @@ class _AllReliefs(ComparisonLedger):
         return next(k for k, relief in enumerate(accumulate(self._offered[number]), 1) if relief >= envy)
 
 
+def with_a_k(requirement: Requirement) -> Requirement | None:
+    """EF is EFk with a k of 0."""
+    return (
+        replace(requirement, fairness="ef")
+        if requirement.fairness == "ef0"
+        else requirement
+        if requirement.has_k
+        else None
+    )
+
+
 def findings_by_comparisons(played: PlayedMarket, steps: Sequence[Step]) -> Findings:
-    ledger, findings = _AllReliefs(played), Findings()
-    units = [ledger.comparisons.notion.unit(played.scale, agents) for agents in played.size]
-    for t, step in enumerate(steps):
+    """Under several requirements, a pair is unfair if it is so under any that is asked then."""
+    requirements, findings = played.rules.requirements, Findings()
+    counting = list(filter(None, map(with_a_k, requirements)))
+    ledgers = {each: _AllReliefs(block_of(played, each, minds_repeats=False)) for each in {*requirements, *counting}}
+    for t, step in enumerate(steps, 1):
         check_limits()
-        ledger.add(played.profiles[profile_index(played, t)], step)
-        if not played.requirement.is_asked(t + 1):
+        for ledger in ledgers.values():
+            ledger.add(played.profiles[profile_index(played, t - 1)], step)
+        if not is_checkpoint(played.rules, t):
             continue
         unfair = []
-        for each in (ledger.comparisons.all[number] for number in sorted(ledger.unfair)):
-            envy, allowance = (unscaled(n, units[each.side]) for n in (ledger.envy(each), ledger.allowance(each)))
-            unfair.append(Unfairness(t + 1, each, envy, allowance))
-            findings.note(unfair[-1])
+        for number, ledger in enumerate(ledgers[each] for each in requirements):
+            for each in (ledger.comparisons.all[n] for n in sorted(ledger.unfair) if ledger.requirement.is_asked(t)):
+                unit = ledger.comparisons.notion.unit(played.scale, played.size[each.side])
+                envy, allowance = unscaled(ledger.envy(each), unit), unscaled(ledger.allowance(each), unit)
+                unfair.append(Unfairness(t, each._replace(requirement=number), envy, allowance))
+                findings.note(unfair[-1])
         pairs = {found.comparison[:3] for found in unfair}  # SD-EFk has several comparisons for one pair
         agents = {(found.comparison.side, found.comparison.agent) for found in unfair}
         worst = simplest(max((found.excess for found in unfair), default=0))
+        least_up_to = max((ledgers[each].least_up_to() for each in counting if each.is_asked(t)), default=None)
         findings.first = findings.first or next(iter(unfair), None)
-        findings.steps.append(Judged(t + 1, len(pairs), len(agents), worst, ledger.least_up_to()))
+        findings.steps.append(Judged(t, len(pairs), len(agents), worst, least_up_to))
         findings.unfair_steps.update(agents)
     return findings

@@ -12,14 +12,16 @@ from typing import cast
 from ...model.market import Market, agent_text, profile_index, shows_decimals
 from ...model.played import history_steps
 from ...model.profile import SIDES, Step, seen_from
-from ...model.rules import Rules, sole_requirement
+from ...model.rules import Rules
 from ...model.steps import names_with_dummies
 from ...model.values import Value, amounts_text, common_denominator, in_full, magnitude, simplest
 from ...support.deadline import check_limits
 from ...support.errors import counted
 from ...support.result import Document
-from ..notions import notion_of
+from ..notions import notions_of
 from ..notions.notion import Comparison, Gap
+from ..rule_properties import Property, holds
+from .by_comparisons import with_a_k
 from .findings import Agent, Findings, Unfairness
 from .tables import Rows
 
@@ -42,7 +44,7 @@ class Measures:
     @property
     def least_up_to(self) -> int | None:
         found = (judged.least_up_to or 0 for judged in self.findings.steps)
-        return max(found, default=0) if sole_requirement(self.rules).has_k else None
+        return max(found, default=0) if any(map(with_a_k, self.rules.requirements)) else None
 
     @property
     def worst_off(self) -> list[Unfairness]:
@@ -69,18 +71,24 @@ class Measures:
 
     def pair_text(self, found: Unfairness) -> str:
         side, agent = found.comparison[:2]
-        return f"{self.market._sides[side]} agent {self.name(side, agent)} toward {self.rival(found.comparison)}"
+        broken = f", under {self.rules.require[found.comparison.requirement]}" if len(self.rules.require) > 1 else ""
+        return (
+            f"{self.market._sides[side]} agent {self.name(side, agent)} toward {self.rival(found.comparison)}{broken}"
+        )
 
     def course(self, comparison: Comparison) -> list[Gap]:
         """One comparison's envy and allowance at the start, which is after any history, and after each step."""
-        market, rules, (side, agent, rival, least, _) = self.market, self.rules, comparison
-        notion, agents = notion_of(rules), len(names_with_dummies(market, rules)[side])
+        market, rules, (side, agent, rival, least, number) = self.market, self.rules, comparison
+        asked, notion = rules.requirements[number], notions_of(rules)[number]
+        agents = len(names_with_dummies(market, rules)[side])
         scale = 1 if least is None else common_denominator(market.values)  # `least` is of the market as played
         history, unit = history_steps(market, rules), notion.unit(scale, agents)
         envy, reliefs, gaps = 0, list[int](), [Gap(0, 0)]
         for t, step in enumerate([*history, *self.steps]):
             check_limits()
             profile = market.profiles[profile_index(market, t)]
+            if t >= len(history) and asked.starts_afresh(t - len(history)):
+                envy, reliefs = 0, []
             for holder, partner in seen_from(side, step):
                 if rival is None or holder in (agent, rival):
                     valuer = notion.valuer(agent, holder)
@@ -89,8 +97,8 @@ class Measures:
                     rise, relief = notion.effect(comparison, agents, holder, cast(int, value))  # exact on fractions too
                     envy, reliefs = envy + rise, notion.kept_reliefs(reliefs, relief)
             amounts = (simplest(Fraction(amount, unit)) for amount in (envy, sum(reliefs)))
-            gaps.append(Gap(next(amounts), next(amounts), sole_requirement(rules).is_asked(t + 1 - len(history))))
-        return gaps[len(history) :]
+            gaps.append(Gap(next(amounts), next(amounts), asked.is_asked(t + 1 - len(history))))
+        return [Gap(0, 0) if asked.separately else gaps[len(history)], *gaps[len(history) + 1 :]]
 
     def lines(self) -> list[str]:
         """A short summary, and who is worst off."""
@@ -113,8 +121,12 @@ class Measures:
                 f"the most at once were {most.unfair_agents:,}, after step {most.step:,}."
             )
         if (k := self.least_up_to) is not None and steps:
-            name = sole_requirement(self.rules).notion_name.rstrip("0123456789")
-            lines.append(f"The least k for which {name}k holds throughout is {k:,}.")
+            counting = filter(None, map(with_a_k, self.rules.requirements))
+            names = list(dict.fromkeys(f"{each.notion_name.rstrip('0123456789')}k" for each in counting))
+            when = (
+                "throughout" if holds(self.rules, Property.ONE_REQUIREMENT | Property.EVERY_STEP) else "whenever asked"
+            )
+            lines.append(f"The least k for which {' and '.join(names)} hold{'s' * (len(names) == 1)} {when} is {k:,}.")
         return [*lines, f"The welfare, which is the total value of all matches, is {self.amounts(self.welfare)[0]}."]
 
     def to_json(self) -> Document:

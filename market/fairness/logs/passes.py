@@ -1,12 +1,12 @@
 """Choose how to go through a whole schedule, and find its first fault on the way."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ...model.allowed import forbidden_pairs
 from ...model.market import Market
 from ...model.played import as_played, history_steps
 from ...model.profile import Pair, Step
+from ...model.requirements import Requirement
 from ...model.rules import Rules, has_predicate, sole_requirement, with_requirements
 from ...model.steps import names_with_dummies
 from ...support import limits
@@ -17,7 +17,7 @@ from .by_comparisons import findings_by_comparisons
 from .findings import Findings
 from .measures import Measures, measures_of
 
-_ARRAYS_NEED = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS
+_ARRAYS_NEED = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS | Property.CUMULATIVE
 _LARGE = 30  # agents on a side, from where numpy repays its import
 
 
@@ -68,7 +68,7 @@ def _first_fault(market: Market, rules: Rules, steps: Sequence[Step], findings: 
 def first_barred(market: Market, rules: Rules, steps: Sequence[Step]) -> Fault | None:
     """The first pair that is forbidden, repeated, or in no step of maximum weight."""
     if rules.max_weight:  # if fairness is never asked, the audit sees nothing else
-        never = replace(sole_requirement(rules), every=min(len(steps) + 1, limits.STEPS))
+        never = Requirement(every=min(len(steps) + 1, limits.STEPS))
         return first_fault(as_played(market, with_requirements(rules, never)), steps)
     forbidden = forbidden_pairs(market, rules)
     made: set[Pair] = {pair for step in history_steps(market, rules) for pair in step}

@@ -3,13 +3,22 @@
 from ...model.requirements import Requirement
 from ...model.rules import Rules, sole_requirement
 from .ef import EnvyFree
+from .ef0 import NoEnvy
 from .efx import Efx, Efx0
 from .notion import Notion
 from .predicate import OwnPredicate
-from .prop1 import Prop1
+from .prop import Prop1, Proportional
 from .sd_ef import SdEnvyFree
 
-NOTIONS: dict[str, type[Notion]] = {"ef": EnvyFree, "efx": Efx, "efx0": Efx0, "prop1": Prop1, "sd-ef": SdEnvyFree}
+NOTIONS: dict[str, type[Notion]] = {
+    "ef": EnvyFree,
+    "ef0": NoEnvy,
+    "efx": Efx,
+    "efx0": Efx0,
+    "prop": Proportional,
+    "prop1": Prop1,
+    "sd-ef": SdEnvyFree,
+}
 
 
 def notions_of(rules: Rules) -> list[Notion]:
@@ -24,3 +33,11 @@ def notion_of(rules: Rules) -> Notion:
 
 def _notion(requirement: Requirement, signed: bool) -> Notion:
     return (OwnPredicate if callable(requirement.fairness) else NOTIONS[requirement.fairness])(requirement, signed)
+
+
+def about_the_allowances(rules: Rules) -> str:
+    """For the caption of a figure."""
+    notions = notions_of(rules)
+    if len(notions) == 1:
+        return notions[0].about_the_allowance()
+    return " ".join(dict.fromkeys(f"{notion.name}: {notion.about_the_allowance()}" for notion in notions))

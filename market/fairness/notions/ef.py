@@ -18,19 +18,20 @@ class EnvyFree(Notion):
         return all(sum(theirs) - sum(mine) <= self.allowance(mine, theirs) for theirs in other_bundles(i, bundles))
 
     def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
-        return self._allowed_envy(theirs, _best_removal(mine, theirs, self.up_to))
+        reliefs = sorted((relief for relief in self._reliefs(mine, theirs) if relief > 0), reverse=True)
+        return self._allowed_envy(theirs, sum(reliefs[: self.up_to]))
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
         for j in rivals:
-            mine, theirs, up_to = sum(bundles[i]), sum(bundles[j]), self.up_to
+            excess, up_to = self._excess(sum(bundles[i]), sum(bundles[j])), self.up_to
             if self.signed:
-                reliefs = [*bundles[j], *(-value for value in bundles[i]), *[0] * up_to]
-                yield (self._excess(mine, theirs - sum(removed)) for removed in combinations(reliefs, up_to))
+                reliefs = [*self._reliefs(bundles[i], bundles[j]), *[0] * up_to]
+                yield (excess - sum(removed) for removed in combinations(reliefs, up_to))
             elif len(bundles[j]) > up_to:  # it is best to remove as many as one may
-                yield (self._excess(mine, theirs - sum(removed)) for removed in combinations(bundles[j], up_to))
+                yield (excess - sum(removed) for removed in combinations(self._reliefs((), bundles[j]), up_to))
 
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
-        rise = value * self._theirs if holder == comparison.rival else -value * self._mine
+        rise = self._rise(comparison, holder, value)
         return rise, rise if rise > 0 else None
 
     def about_the_allowance(self) -> str:

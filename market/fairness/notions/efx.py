@@ -1,4 +1,7 @@
-"""EFX: removing any match that the agent values ends its envy. EFX0: removing any match at all does."""
+"""EFX: any envy ends with the removal of any one good from the envied bundle, or of any chore from one's own.
+
+Under EFX0 a match that is worth 0 counts too: as a good among goods, and as a chore among chores.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -7,32 +10,44 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
 
 class Efx(Notion):
-    _removed = "the least positive match"
     allows_the_least_relief = True
+    _counts_zeros = False
 
-    def _must_do(self, value: Value) -> bool:
-        """Whether removing a match of this value must end the envy."""
-        return value > 0
+    def _zero_counts(self, is_mine: bool) -> bool:
+        return self._counts_zeros and is_mine == self.signed
+
+    def _removals(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Iterator[tuple[Value, bool]]:
+        """The relief of each match, and whether it must end the envy even if that is 0."""
+        yield from ((relief, self._zero_counts(False)) for relief in self._reliefs((), theirs))
+        yield from ((relief, self._zero_counts(True)) for relief in self._reliefs(mine if self.signed else (), ()))
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:
         mine = bundles[i]
         return all(sum(theirs) - sum(mine) <= self.allowance(mine, theirs) for theirs in other_bundles(i, bundles))
 
     def allowance(self, mine: Sequence[Value], theirs: Sequence[Value]) -> Value:
-        return self._allowed_envy(theirs, min(filter(self._must_do, theirs), default=0))
+        reliefs = (relief for relief, always in self._removals(mine, theirs) if always or relief > 0)
+        return self._allowed_envy(theirs, min(reliefs, default=0))
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
         for j in rivals:
-            for value in bundles[j]:
-                envy_left = self._excess(sum(bundles[i]), sum(bundles[j]) - value)
-                yield [envy_left] if self._must_do(0) else [envy_left, value]
+            excess = self._excess(sum(bundles[i]), sum(bundles[j]))
+            for relief, always in self._removals(bundles[i], bundles[j]):
+                yield [excess - relief] if always else [excess - relief, relief]
 
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
-        if holder == comparison.agent:
-            return -value * self._mine, None
-        return value * self._theirs, value * self._theirs if self._must_do(value) else None
+        rise = self._rise(comparison, holder, value)
+        return rise, rise if rise > 0 or (not rise and self._zero_counts(holder == comparison.agent)) else None
+
+    @property
+    def _removed(self) -> str:
+        if self.signed:
+            return "its own lightest chore" if self._counts_zeros else "the least good or chore"
+        return "the least match" if self._counts_zeros else "the least positive match"
 
     def about_the_allowance(self) -> str:
+        if self.signed:
+            return f"The allowance is the least that removing one good or chore takes away.{self._about_the_factor()}"
         return f"The allowance is the worth of {self._removed} in the envied bundle.{self._about_the_factor()}"
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
@@ -40,7 +55,6 @@ class Efx(Notion):
 
 
 class Efx0(Efx):
-    _removed = "the least match"
+    """With signed values it is about chores, as `for_values` sees to."""
 
-    def _must_do(self, value: Value) -> bool:
-        return True
+    _counts_zeros = True

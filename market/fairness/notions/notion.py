@@ -7,8 +7,10 @@ The audit, the checker and all engines work from the comparisons. The checker al
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from ...model.market import Market
 from ...model.profile import SIDES
 from ...model.requirements import Requirement
 from ...model.values import Value, exact
@@ -40,8 +42,10 @@ class Gap(NamedTuple):
 
 class Notion(ABC):
     follows_from_efk = False  # with no negative values
+    has_removals = True  # so that a single match of a good cannot be unfair
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
     values_by_holder = False  # a match then counts as its holder values it, and not as the agent who compares does
+    judges_dummies = True
     rule: Literal["envy", "proportionality"] = "envy"  # of a fault
 
     def __init__(self, requirement: Requirement, signed: bool) -> None:
@@ -51,7 +55,7 @@ class Notion(ABC):
 
     @abstractmethod
     def is_fair(self, i: int, bundles: Bundles) -> bool:
-        """The definition: whether agent i is treated fairly."""
+        """The definition: whether agent i is treated fairly. A factor is applied here, and not by the caller."""
 
     @abstractmethod
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
@@ -68,9 +72,13 @@ class Notion(ABC):
         """By whose values an agent judges the holder's matches."""
         return holder if self.values_by_holder else agent
 
+    def agents_judged(self, market: Market, side: int) -> int:
+        """So many of a side, in a market that has its dummies."""
+        return (market.size if self.judges_dummies else market._real_size)[side]
+
     def as_seen_by(self, i: int, agents: int, valued_by: Callable[[int], Bundles]) -> Bundles:
         """The bundles on which agent i is judged, given the bundles in the values of any one agent."""
-        return [valued_by(j)[j] for j in range(agents)] if self.values_by_holder else valued_by(i)
+        return [valued_by(j)[j] for j in range(agents)] if self.values_by_holder else valued_by(i)[:agents]
 
     def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
         """Those of an agent who has these values, among so many on its side."""
@@ -94,11 +102,25 @@ class Notion(ABC):
         """Positive if one's own worth is less than the factor times the other."""
         return theirs - mine if self.factor == 1 else self._theirs * theirs - self._mine * mine
 
-    def _allowed_envy(self, theirs: Sequence[Value], removed: Value) -> Value:
-        return removed if self.factor == 1 else removed + (1 - self.factor) * (sum(theirs) - removed)
+    def _reliefs(self, mine: Iterable[Value], theirs: Iterable[Value]) -> list[Value]:
+        """What the removal of each match would take from `_excess`."""
+        if self.factor == 1:
+            return [*theirs, *(-value for value in mine)]
+        return [*(self._theirs * value for value in theirs), *(-self._mine * value for value in mine)]
+
+    def _allowed_envy(self, theirs: Sequence[Value], relief: Value) -> Value:
+        """The most that v_i(X_j) - v_i(X_i) may be."""
+        return relief if self.factor == 1 else (1 - self.factor) * sum(theirs) + Fraction(1, self._mine) * relief
+
+    def _rise(self, comparison: Comparison, holder: int, value: int) -> int:
+        return value * self._theirs if holder == comparison.rival else -value * self._mine
+
+    @property
+    def _of_its_worth(self) -> str:
+        return f"{self.factor} {'of' if self.factor < 1 else 'times'} its worth"
 
     def _envies(self, rival: str | None, envy: str) -> str:
-        discount = "" if self.factor == 1 else f", whose bundle counts {self.factor} of its worth,"
+        discount = "" if self.factor == 1 else f", whose bundle counts {self._of_its_worth},"
         return f"envies {rival}{discount} by {envy}"
 
     def about_the_allowance(self) -> str:
@@ -106,10 +128,12 @@ class Notion(ABC):
         return "The allowance is the most envy that is fair."
 
     def _about_the_factor(self) -> str:
-        return "" if self.factor == 1 else f" The envied bundle counts {self.factor} of its worth."
+        return "" if self.factor == 1 else f" The envied bundle counts {self._of_its_worth}."
 
     def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        whom = rival if self.factor == 1 else f"{self.factor} of the bundle of {rival}"
+        whom = (
+            rival if self.factor == 1 else f"{self.factor} {'of' if self.factor < 1 else 'times'} the bundle of {rival}"
+        )
         return f"the envy of {SIDES[side]} agent {agent} for {whom}"
 
     @abstractmethod

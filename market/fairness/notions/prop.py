@@ -1,4 +1,7 @@
-"""PROP1: an agent's bundle, with its best match in anyone else's, is worth at least 1/n of all its side's bundles."""
+"""PROP: an agent's bundle is worth at least its share, which is 1/n of all the bundles on its side.
+
+PROP1: that is so once it adds one match of someone else's, or drops one of its own. The share stays as it was.
+"""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
@@ -8,35 +11,62 @@ from ...model.values import Value
 from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
 
-class Prop1(Notion):
+class Proportional(Notion):
     """The envy of its one comparison is how far the agent is short of its share, times n."""
 
     rule = "proportionality"
-    follows_from_efk = True  # add up EF1 over all rivals
+    has_removals = False
+
+    def _gains(self, i: int, bundles: Bundles) -> list[Value]:
+        """What the agent may add to its bundle."""
+        return [0]
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:
-        best = max(chain(*other_bundles(i, bundles)), default=0)
-        return len(bundles) * (sum(bundles[i]) + best) >= sum(chain(*bundles))
+        return len(bundles) * (sum(bundles[i]) + max(self._gains(i, bundles))) >= self.factor * sum(chain(*bundles))
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
-        short = sum(chain(*bundles)) - len(bundles) * sum(bundles[i])
-        yield (short - len(bundles) * added for added in [0, *chain(*other_bundles(i, bundles))])
+        total, own = sum(chain(*bundles)), sum(bundles[i])
+        yield (self._excess(len(bundles) * (own + gain), total) for gain in self._gains(i, bundles))
 
     def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
         if agents > 1 and any(values):
             yield Comparison(side, i)
 
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
-        return (value - agents * value, None) if holder == comparison.agent else (value, agents * value)
+        return value * (self._theirs - agents * self._mine * (holder == comparison.agent)), None
 
     def unit(self, scale: int, agents: int) -> int:
-        return scale * agents
+        return scale * agents * self._mine
+
+    @property
+    def _share(self) -> str:
+        return "its share" if self.factor == 1 else f"{self.factor} {'of' if self.factor < 1 else 'times'} its share"
 
     def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"what {SIDES[side]} agent {agent} lacks of its share"
+        return f"what {SIDES[side]} agent {agent} lacks of {self._share}"
 
     def about_the_allowance(self) -> str:
-        return "Envy is here what an agent lacks of its share, and the allowance its best match in another's bundle."
+        return f"Envy is here what an agent lacks of {self._share}, and the allowance is 0."
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
-        return f"is short of its share by {envy}, and its best match in another bundle adds only {allowance}"
+        return f"is short of {self._share} by {envy}"
+
+
+class Prop1(Proportional):
+    has_removals = True
+    follows_from_efk = True  # add up EF1 over all rivals
+
+    def _gains(self, i: int, bundles: Bundles) -> list[Value]:
+        return [0, *chain(*other_bundles(i, bundles)), *(-value for value in bundles[i] if self.signed)]
+
+    def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
+        rise, is_own = super().effect(comparison, agents, holder, value)[0], holder == comparison.agent
+        return rise, agents * self._mine * abs(value) if is_own == (value < 0) else None
+
+    def about_the_allowance(self) -> str:
+        best = "the most that it gains by one match" if self.signed else "its best match in another's bundle"
+        return f"Envy is here what an agent lacks of {self._share}, and the allowance {best}."
+
+    def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
+        best = "adding or dropping one match gains" if self.signed else "its best match in another bundle adds"
+        return f"is short of {self._share} by {envy}, and {best} only {allowance}"
