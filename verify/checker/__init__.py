@@ -52,8 +52,6 @@ def check(
     deadline, document = Deadline(timeout, progress, MemoryLimit()), versioned(certificate)
     if document.get("kind") in ("run", "census"):
         raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
-    if document["format"] == 4:  # so far it is that of saved runs alone
-        raise InputError("unknown format 4 for a certificate; this release reads those up to format 3")
     outer = IN_FORCE.set(deadline)
     try:
         return Check("valid", claim=proved_claim(document, deadline))

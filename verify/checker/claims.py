@@ -5,15 +5,23 @@ shown, so it cannot say more than they do. Every check raises `Rejected` if it f
 does not have is rejected too, so that no part of a valid file goes unchecked.
 """
 
-from ...market.classes.class_rules import deciding_part, is_trivial, require_no_names, stricter_efk
+from ...market.classes.class_rules import deciding_part, for_class, is_trivial, require_no_names, stricter_efk
 from ...market.classes.market_class import MarketClass, all_profiles, checked_class, profile_count
 from ...market.classes.parts import LARGEST_MENU
-from ...market.fairness.rule_properties import PAPERS_RULES, holds
+from ...market.fairness.rule_properties import PAPERS_RULES, Property, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import Rules, for_a_search, kept, next_checkpoint, sole_requirement
+from ...market.model.rules import (
+    Rules,
+    depends_on_signs,
+    for_a_search,
+    how_long,
+    kept,
+    next_checkpoint,
+    sole_requirement,
+)
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
@@ -30,7 +38,19 @@ _ON_WELFARE = {"welfare", "welfare_at_most", "prices", "searched"}
 _KEYS = {
     "schedule": {"market", "horizon", "schedule", "below", *_ON_WELFARE},
     "lasso": {"market", "prefix", "loop", "below"},
-    "refutation": {"market", "longest", "schedule", "steps", "states", "renamings", "proof", "bound", "drift", "class"},
+    "refutation": {
+        "market",
+        "longest",
+        "schedule",
+        "steps",
+        "states",
+        "renamings",
+        "proof",
+        "bound",
+        "drift",
+        "class",
+        "order",
+    },
     "drift": {"market", "drift", "schedule", "at_most", "bound"},
     "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class"},
     "strategy": {"market", "class", "horizon", "steps", "states", "below"},
@@ -50,8 +70,11 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
         lowest_format(document) <= max(field(document, "format", int), 2),
         f"format {document['format']} cannot hold this",
     )
+    require(not any(each.at_end for each in rules.requirements), '"at end" does not say after which step')
     if document.get("horizon") is not None:
         require_checkpoint(rules, horizon_of(document) or 0)
+    elif "horizon" in document:
+        require(holds(rules, Property.PERIODIC), "a requirement at given steps is not about all time")
     if "market" not in document:
         return about_class(kind, rules, document, deadline)
     market = stored_market(field(document, "market", dict), rules.signed)
@@ -62,6 +85,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     if "class" in document:
         markets = checked_class(MarketClass.from_json(document["class"]))
         require(kind != "strategy" and market in markets, "the market is not in the class")
+        require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
         claim += f" It is a counterexample among {markets}."
     return claim
 
@@ -77,8 +101,7 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
             claim += bounds_claim(played, document)
     else:
         longest = exact_longest(played, document, deadline)
-        extent = f"{span(longest)}, and not for {next_checkpoint(played.rules, longest)}"
-        claim = f"{subject} can be kept {kept(played.rules, extent)}."
+        claim = f"{subject} {how_long(played.rules, longest)}."
         if removes_whole_bundles(played.rules, next_checkpoint(played.rules, longest)):
             claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:

@@ -15,7 +15,7 @@ from typing import Any
 
 from ...market.fairness.comparisons import Comparisons
 from ...market.fairness.notions.notion import Comparison
-from ...market.fairness.rule_properties import EFK_FORM, holds
+from ...market.fairness.rule_properties import EFK_FORM, Property, holds
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
@@ -33,7 +33,9 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
     Some envy then grows without bound, while no allowance passes k times the greatest value.
     """
     require(played.kind == "static", "a drift needs a static market")
-    require(played.rules.max_weight or played.rules.forbid, "all steps together change no envy, so this is no drift")
+    require(holds(played.rules, Property.CUMULATIVE | Property.PERIODIC), "under these rules no envy adds up for ever")
+    may_grow = played.rules.max_weight or played.rules.forbid or not holds(played.rules, Property.ENVIERS_VALUES)
+    require(may_grow, "all steps together change no envy, so this is no drift")
     rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]
     if holds(played.rules, EFK_FORM):
         for term in terms:

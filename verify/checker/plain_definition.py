@@ -7,16 +7,15 @@ That is slow, so it stops after a fixed amount of work. For a small market that 
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from itertools import chain, islice
 
-from ...market.fairness.notions import notions_of
+from ...market.fairness.definitions import views
+from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket, history_steps
-from ...market.model.profile import Step, seen_from
+from ...market.model.profile import Step
 from ...market.model.rules import next_checkpoint
 from ...market.model.steps import with_dummies
-from ...market.model.values import Value
 from ...market.support.errors import counted
 from .untrusted import Untrusted, field, require
 
@@ -53,7 +52,6 @@ def _steps_of(played: PlayedMarket, document: Untrusted) -> list[Step]:
 class _Definition:
     def __init__(self, played: PlayedMarket, work: int) -> None:
         self.played, self.rules, self.work = played, played.rules, work
-        self.notions = list(zip(played.rules.requirements, notions_of(played.rules)))
         self.profiles = with_dummies(played.given, played.rules).profiles
         history = history_steps(played.given, played.rules)
         self.start: Past = tuple((self._offered(t)[0], step) for t, step in enumerate(history))
@@ -68,7 +66,8 @@ class _Definition:
     def check_game(self, horizon: object) -> None:
         """The adversary cannot win within the horizon, or at all if there is none."""
         steps = 0
-        while (steps := next_checkpoint(self.rules, steps)) <= (horizon if isinstance(horizon, int) else WORK):
+        while steps < (horizon if isinstance(horizon, int) else WORK):
+            steps = next_checkpoint(self.rules, steps)
             require(self._lasts(self.start, steps), _DISAGREES.format(f"the adversary wins by step {steps}"))
 
     def check_too_long(self, steps: int, longest: Sequence[Step]) -> None:
@@ -79,7 +78,8 @@ class _Definition:
     def _lasts(self, past: Past, more: int, tried_first: Sequence[Step] = ()) -> bool:
         """Whether so many more fair steps can be made, whichever profile is offered on each."""
         self._spend(len(past) + 1)
-        key = more, *sorted((profile, pair) for profile, step in past for pair in step)
+        in_any_order = holds(self.rules, Property.CUMULATIVE)
+        key = more, *(sorted((profile, pair) for profile, step in past for pair in step) if in_any_order else past)
         if more and key not in self._known:
             self._known[key] = True
             for profile in self._offered(len(past)):
@@ -105,22 +105,11 @@ class _Definition:
 
     def _is_fair(self, past: Past) -> bool:
         self._spend(len(past))
-        for requirement, notion in self.notions:
-            for side in requirement.sides if requirement.is_asked(len(past) - len(self.start)) else ():
-                agents = self.played.size[side]
-                for i in range(agents):
-                    if not notion.is_fair(i, notion.as_seen_by(i, agents, partial(self._bundles, past, side))):
-                        return False
+        for notion, _, i, bundles in views(self.played, self.rules, [(self.profiles[at], step) for at, step in past]):
+            self._spend(2 * len(bundles) + len(past) * len(past[0][1]))
+            if not notion.is_fair(i, bundles):
+                return False
         return True
-
-    def _bundles(self, past: Past, side: int, i: int) -> list[list[Value]]:
-        """Agent i's value for each match, in each bundle of its side."""
-        bundles: list[list[Value]] = [[] for _ in range(self.played.size[side])]
-        self._spend(2 * len(bundles) + len(past) * len(past[0][1]))
-        for profile, step in past:
-            for holder, partner in seen_from(side, step):
-                bundles[holder].append(self.profiles[profile].sides[side][i][partner])
-        return bundles
 
     def _spend(self, work: int) -> None:
         self.work -= work

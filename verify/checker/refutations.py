@@ -8,6 +8,9 @@ works out each state itself, tries every allowed step from it, and demands a bra
 paths may meet only if their states are the same, or become so by a renaming that leaves the question as it is. Every
 branch leads to a later state, so there is no cycle. Thus each fair schedule is a path from the start, and none is
 longer than the longest path.
+
+Where fairness is asked only at the end, `order` takes the steps in another order, and a step that leaves an envy beyond
+mending counts as unfair at once.
 """
 
 from collections.abc import Sequence
@@ -15,8 +18,9 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
-from ...market.classes.class_rules import may_swap_sides
+from ...market.classes.class_rules import may_swap_sides, treats_alike
 from ...market.fairness.ledgers import ledger_for
+from ...market.fairness.one_shot import as_one_shot, is_one_shot
 from ...market.formats.stored import stored_steps
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import profile_index
@@ -40,6 +44,8 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
         check_survival(played, field(document, "survival", dict), longest, deadline)
     else:
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
+    if "order" in document:
+        played = _in_order(played, field(document, "order", list))
     if "bound" in document:
         check_bound(played, next_checkpoint(played.rules, longest), document)
     elif "proof" in document:
@@ -48,6 +54,15 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
         most = last_checkpoint(played.rules, _longest_path(played, document))
         require(most == longest, f"the states allow {counted(most, 'fair step')}, not {longest}")
     return longest
+
+
+def _in_order(played: PlayedMarket, order: list[object]) -> PlayedMarket:
+    """market/fairness/one_shot.py says why the order may be changed, and which beginnings may be cut off."""
+    require(is_one_shot(played.rules) and played.kind != "menu", "the order of the steps matters in this question")
+    (steps,), is_static = played.rules.requirements[0].at, played.kind == "static"
+    numbers = [index(number, min(steps, len(played.profiles)), "step") for number in order]
+    require(sorted(numbers) == list(range(0 if is_static else steps)), '"order" does not have each step once')
+    return as_one_shot(played, numbers)
 
 
 def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
@@ -108,6 +123,7 @@ def _symmetry(played: PlayedMarket, written: Sequence[Any]) -> Renaming:  # of a
     check_limits()
     renaming, rules = checked_renaming(written, played.size), played.rules
     require(may_swap_sides(rules) or not renaming.swap, "the sides are not treated alike, so they cannot be swapped")
+    require(treats_alike(played, renaming), "a renaming takes a dummy for an agent")
     require(all(renaming.profile(each) == each for each in played.exact.profiles), "a renaming changes the values")
     forbidden = tuple(sorted(forbidden_pairs(played.given, rules)))
     require(renaming.step(forbidden) == forbidden, "a renaming changes the forbidden pairs")

@@ -8,10 +8,12 @@ envy by the same amount, which must not be above 0. After one pass a bundle has 
 so from then on no allowance falls. Hence, if the passes that are played here are fair, every later step has no more
 envy and no less allowance than the same step of the pass before, and is fair as well. The loop's length must be a
 multiple of every requirement's period, so that fairness is asked at the same places in each pass.
+A requirement that is asked `separately` judges the same matches in every pass from the second on, which is played.
 """
 
 from ...market.fairness.faults import first_fault, what_is_compared
 from ...market.fairness.ledgers import Ledger, ledger_for
+from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
@@ -42,6 +44,7 @@ def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
     prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
     require(played.kind == "static", "a lasso needs a static market")
     require(loop, "the loop is empty")
+    require(holds(played.rules, Property.PERIODIC), "a requirement at given steps is not about all time")
     require(len(loop) % period(played.rules) == 0, "the loop is no whole number of checkpoints long")
     ledger = ledger_for(played)
     play_fairly(played, ledger, prefix, 0)

@@ -39,15 +39,15 @@ class Standings(ABC):
 
 
 def as_rows(
-    played: PlayedMarket, envies: Iterable[int], reliefs: Iterable[Iterable[int]], made: Set[Pair], phase: int = 0
+    played: PlayedMarket, envies: Iterable[int], reliefs: Iterable[Iterable[int]], made: Set[Pair], clock: int = 0
 ) -> list[list[int]]:
     """Each comparison's envy and negated reliefs. Without repeats, a last row has 1 for each pair that was made.
 
-    Before that, the steps since a checkpoint stand with both signs, so that only the same number lies within them.
+    Before that, the clock stands with both signs, so that only the same reading lies within them.
     """
     rows = [[envy, *(-relief for relief in each)] for envy, each in zip(envies, reliefs)]
-    if played.requirement.every > 1:
-        rows.append([phase, -phase])
+    if played.requirement.readings > 1:
+        rows.append([clock, -clock])
     return [*rows, [int(pair in made) for pair in _pairs(played)]] if played.rules.no_repeats else rows
 
 
@@ -64,7 +64,8 @@ class ComparisonStandings(Standings):
     def of(self, ledger: Ledger) -> list[list[int]]:
         if not isinstance(ledger, ComparisonLedger):
             raise TypeError(ledger)
-        return as_rows(self.played, ledger.envies, ledger.reliefs, ledger.made, ledger.phase)
+        kept = ledger.as_it_goes_on()
+        return as_rows(self.played, kept.envies, kept.reliefs, kept.made, kept.clock)
 
     def ledger_at(self, rows: Rows) -> ComparisonLedger | None:
         if list(map(len, rows)) != self._lengths or any(type(amount) is not int for row in rows for amount in row):
@@ -74,9 +75,9 @@ class ComparisonStandings(Standings):
         ledger.envies = [row[0] for row in compared]
         ledger.reliefs = [tuple(-amount for amount in row[1:]) for row in compared]
         ledger.unfair = {number for number, row in enumerate(compared) if sum(row) > 0}
-        if ledger.every > 1:
-            ledger.phase, negated = whole[len(compared)]
-            if not 0 <= ledger.phase == -negated < ledger.every:
+        if ledger.requirement.readings > 1:
+            ledger.clock, negated = whole[len(compared)]
+            if not 0 <= ledger.clock == -negated < ledger.requirement.readings:
                 return None
         if ledger.no_repeats:
             ledger.made = {pair for pair, amount in zip(_pairs(self.played), rows[-1]) if amount > 0}

@@ -22,13 +22,13 @@ from heapq import nlargest
 from math import gcd
 from typing import NamedTuple, cast
 
-from ...market.fairness.ledgers import ComparisonLedger, PredicateLedger
+from ...market.fairness.ledgers import ComparisonLedger, JointLedger, PredicateLedger, ledger_for
 from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.matchings import priced_assignment
-from ...market.model.played import PlayedMarket
+from ...market.model.played import PlayedMarket, block_of
 from ...market.model.profile import Pair, Step
-from ...market.model.rules import has_predicate, is_checkpoint
+from ...market.model.rules import has_predicate
 from ...market.model.values import in_full, unscaled
 from ...market.model.welfare import pair_welfare
 from ...market.support.deadline import LimitReached, check_limits
@@ -57,12 +57,24 @@ class Stretch(NamedTuple):
     losses: list[list[tuple[int, int]]]  # from the least: each left agent's, with the partner; or all, with i * m + k
 
 
+def priced_ledger(played: PlayedMarket) -> tuple[ComparisonLedger, JointLedger]:
+    """That of the one requirement whose envies may have prices, which minds repeats too; and that of the others.
+
+    It is the first that is not asked `separately`, since only then is an envy a sum over all steps so far.
+    """
+    if len(requirements := played.rules.requirements) == 1:
+        return (PredicateLedger if has_predicate(played.rules) else ComparisonLedger)(played), JointLedger([])
+    priced = min(requirements, key=lambda each: each.separately)
+    others = (ledger_for(block_of(played, each, minds_repeats=False)) for each in requirements if each != priced)
+    return ComparisonLedger(block_of(played, priced, minds_repeats=True)), JointLedger(others)
+
+
 class Ceiling:
     """For a horizon at which some allowed schedule exists."""
 
     def __init__(self, played: PlayedMarket, horizon: int, prices: Prices) -> None:
         self.played, self.horizon, self.prices = played, horizon, prices
-        self.start = (PredicateLedger if has_predicate(played.rules) else ComparisonLedger)(played)
+        self.start, self.unpriced = priced_ledger(played)
         self.profiles = range(horizon if played.kind == "steps" else 1)
         self.welfare = [pair_welfare(played, profile) for profile in self.profiles]
         self.unit = gcd(*{amount for table in self.welfare for row in table for amount in row}) or 1
@@ -135,6 +147,7 @@ class Ceiling:
 
 class _Frame(NamedTuple):
     ledger: ComparisonLedger
+    unpriced: JointLedger
     welfare: int
     untried: Iterator[tuple[Step, int]]
 
@@ -175,7 +188,9 @@ class Search:
         ceiling, played = self.ceiling, self.ceiling.played
         best_seen: dict[object, int] = {}  # the most welfare with which each state was entered
         path: list[Step] = []
-        frames = [_Frame(ceiling.start, 0, self._steps(0, ceiling.start, 0))] if ceiling.horizon else []
+        frames = (
+            [_Frame(ceiling.start, ceiling.unpriced, 0, self._steps(0, ceiling.start, 0))] if ceiling.horizon else []
+        )
         while frames:
             check_limits()
             here, t = frames[-1], len(path)
@@ -191,17 +206,19 @@ class Search:
             lost += ceiling.priced_room(t + 1, ledger)
             if ledger.violations(step) or not self._may_beat(lost):
                 continue
+            if (unpriced := here.unpriced.after(played.profiles[profile], step)).violations(step):
+                continue
             welfare = here.welfare + sum(ceiling.welfare[profile][i][k] for i, k in step)
             if t + 1 == ceiling.horizon:
                 if welfare > self.to_beat:
                     self.to_beat = welfare
                     yield [*path, step]
-            elif best_seen.get(key := (t, ledger.key()), welfare - 1) < welfare:
+            elif best_seen.get(key := (t, ledger.key(), unpriced.key()), welfare - 1) < welfare:
                 best_seen[key] = welfare
                 if len(best_seen) * (3 * len(ledger.envies) + 4 * len(ledger.made) + 60) > _MOST_AMOUNTS:
                     raise LimitReached("the search for a better schedule has too many states")
                 path.append(step)
-                frames.append(_Frame(ledger, welfare, self._steps(t + 1, ledger, lost)))
+                frames.append(_Frame(ledger, unpriced, welfare, self._steps(t + 1, ledger, lost)))
 
 
 def welfare_claim(played: PlayedMarket, document: Untrusted) -> str:
@@ -225,11 +242,12 @@ def welfare_claim(played: PlayedMarket, document: Untrusted) -> str:
 
 def _stored_prices(played: PlayedMarket, horizon: int, written: Untrusted) -> Prices:
     only_keys(written, {"denominator", "envies", "pairs"}, '"prices"')
-    prices, start = Prices(field(written, "denominator", int)), ComparisonLedger(played)
+    prices, start = Prices(field(written, "denominator", int)), priced_ledger(played)[0]
     require(prices.denominator > 0, "the denominator must be positive")
     for after, *term in field(written, "envies", list):
         t, (number, weight) = index(after, horizon + 1, "step"), named_comparison(start.comparisons, term)
-        require(t and is_checkpoint(played.rules, t), "a price is on envy that is not judged then")
+        require(t and start.requirement.is_asked(t), "a price is on envy that is not judged then")
+        require(not start.requirement.separately, "a price is on envy that is judged separately")
         require(type(weight) is int, "a price is no whole number")
         prices.envies.setdefault(t, {})[number] = int(weight)
     for left, right, price in field(written, "pairs", list):

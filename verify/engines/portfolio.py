@@ -110,7 +110,7 @@ METHODS: dict[str, Callable[[Question], Work]] = {
     "sat": _solving,
 }
 NEEDS = {
-    "walk": Property.COMPARISONS | Property.ONE_REQUIREMENT,
+    "walk": Property.COMPARISONS | Property.CUMULATIVE,
     "search": NOTHING,
     "beam": Property.COMPARISONS,
     "bounds": EFK_FORM,

@@ -18,8 +18,8 @@ from ...market.support.result import Document
 from .bounds.drifts import Bound
 
 IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
-_LOOPS = Property.COMPARISONS | Property.PAIRS_MAY_REPEAT
-_DRIFTS = _LOOPS | Property.ONE_REQUIREMENT  # a term of a drift does not say which requirement it is of
+_LOOPS = Property.COMPARISONS | Property.PAIRS_MAY_REPEAT | Property.PERIODIC
+_DRIFTS = _LOOPS | Property.CUMULATIVE | Property.ONE_REQUIREMENT  # a term does not say which requirement it is of
 # When every pair has been made once, all bundles of a side are alike. So no envy has risen, and the steps can repeat.
 _EVERY_PAIR_LOOPS = Property.ENVIERS_VALUES | Property.ALLOWANCE_NEVER_FALLS | Property.EVERY_STEP
 _CANNOT_LAST = (
@@ -64,8 +64,8 @@ class Question:
         return n if self.rules.mode == "rounds" else n * m
 
     def may_drift(self) -> bool:
-        """If all steps are allowed, their mix changes no envy."""
-        restricted = self.rules.max_weight or bool(self.rules.forbid)
+        """If all steps are allowed, their mix makes all bundles alike, and so raises no envy by the envier's values."""
+        restricted = self.rules.max_weight or bool(self.rules.forbid) or not holds(self.rules, Property.ENVIERS_VALUES)
         return self.market.kind == "static" and holds(self.rules, _DRIFTS) and restricted and self._has_a_step()
 
     def _has_a_step(self) -> bool:
@@ -96,6 +96,7 @@ class Answer:
     loop_from: int | None = None
     proof: Sequence[str] | None = None  # checked DRAT, that one more step is impossible
     bound: Sequence[Document] | None = None  # or else a proof of that from the counts
+    order: Sequence[int] | None = None  # of the steps, if it was answered as a one-shot question
     audited: bool = False  # it has been held against the definition already
 
 
@@ -119,7 +120,12 @@ def is_sound(question: Question, answer: Answer) -> bool:
         return True
     before, loop = auditor.ledger.copy(), answer.steps[cut:]
     passes = chain.from_iterable(repeat(loop, passes_to_audit(before, question.rules, len(loop))))
-    return bool(loop) and not auditor.add_all(passes) and not auditor.ledger.risen(before, loop)
+    return (
+        bool(loop)
+        and may_loop(question.rules)
+        and not auditor.add_all(passes)
+        and not auditor.ledger.risen(before, loop)
+    )
 
 
 def if_sound(question: Question, guess: Answer | None) -> Answer | None:

@@ -8,10 +8,11 @@ of twins sorted. Any other renaming that leaves the question as it is moves whol
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import count
+from itertools import count, repeat
 
 from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.symmetries import symmetries
+from ...market.fairness.rule_properties import Property, holds
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import assemble
 from ...market.model.played import PlayedMarket
@@ -20,7 +21,7 @@ from ...market.model.renaming import Renaming
 from ...market.model.steps import with_dummies
 from ...market.model.values import Value
 
-Match = tuple[int, Pair]  # with the number of its profile, counting those of the history
+Match = tuple[int, Pair]  # with the number of its kind of profile
 Key = tuple[int, ...]
 _MOST_RENAMINGS, _MOST_TYPES = 48, 24
 _COUNT_BITS = 24
@@ -37,15 +38,18 @@ class Symmetry:
         if played.rules.no_repeats:  # then it matters who met whom, so only one side's twins can be sorted
             fewer = max((0, 1), key=lambda side: len(sides[side]) - played.size[side])
             sides[fewer] = [[i] for i in range(played.size[fewer])]
+        is_ordered = not holds(played.rules, Property.CUMULATIVE)  # counts then do not settle a state
+        if is_ordered:
+            sides = [[[i] for i in range(n)] for n in played.size]
         self.members = [[side * self.lefts + i for i in twins] for side in (0, 1) for twins in sides[side]]
         self.types = [t for _, t in sorted((agent, t) for t, twins in enumerate(self.members) for agent in twins)]
         self.left_types = len(sides[0])
         self.images = [list(range(len(self.members)))]
-        if not twins_only and len(self.members) <= _MOST_TYPES:
+        if not (twins_only or is_ordered) and len(self.members) <= _MOST_TYPES:
             self.images = self._renamings_of_types(sides, may_swap and may_swap_sides(played.rules))
-        self.history: list[Match] = [
-            (t if played.kind == "steps" else 0, pair) for t, (_, step) in enumerate(played.history) for pair in step
-        ]
+        firsts: dict[Profile, int] = {}  # copies of an item are interchangeable
+        self._kinds = [firsts.setdefault(profile, len(firsts)) for profile in self._profiles]
+        self.history = self._matches_from(0, (step for _, step in played.history))
 
     def __bool__(self) -> bool:
         return len(self.members) < len(self.types) or len(self.images) > 1
@@ -55,8 +59,15 @@ class Symmetry:
         columns = [transposed(profile.sides[1 - side]) for profile in self._profiles]
         for i in range(self.played.size[side]):
             values = tuple((profile.sides[side][i], theirs[i]) for profile, theirs in zip(self._profiles, columns))
-            alike[values, frozenset(pair[1 - side] for pair in self._forbidden if pair[side] == i)].append(i)
+            alike[
+                values,
+                self._is_left_out(side, i),
+                frozenset(pair[1 - side] for pair in self._forbidden if pair[side] == i),
+            ].append(i)
         return list(alike.values())
+
+    def _is_left_out(self, side: int, i: int) -> bool:
+        return i >= self.played._real_size[side] and not holds(self.played.rules, Property.DUMMIES_ARE_AGENTS)
 
     def _renamings_of_types(self, sides: list[list[list[int]]], may_swap: bool) -> list[list[int]]:
         """They are the symmetries of a market of types, in which copies and forbidden pairs count as further values."""
@@ -73,6 +84,7 @@ class Symmetry:
 
         profiles = [among_types(partial(value_in, profile)) for profile in self._profiles]
         profiles += [among_types(is_forbidden), among_types(lambda _, one, __: len(one))]
+        profiles.append(among_types(lambda side, one, _: int(self._is_left_out(side, one[0]))))
         found = symmetries(assemble(profiles, "steps"), _MOST_RENAMINGS)
         first = self.left_types
         return [
@@ -83,8 +95,11 @@ class Symmetry:
 
     def matches(self, steps: Iterable[Step]) -> list[Match]:
         """Of a schedule, with the history."""
-        is_dynamic, before = self.played.kind == "steps", len(self.played.history)
-        return self.history + [(t * is_dynamic, pair) for t, step in zip(count(before), steps) for pair in step]
+        return self.history + self._matches_from(len(self.played.history), steps)
+
+    def _matches_from(self, first: int, steps: Iterable[Step]) -> list[Match]:
+        kinds = self._kinds[first:] if self.played.kind == "steps" else repeat(0)
+        return [(kind, pair) for kind, step in zip(kinds, steps) for pair in step]
 
     def canonical(self, matches: Sequence[Match]) -> tuple[Key, Renaming]:
         """Two lists of matches with one key leave the same state, once each is renamed as is returned with it."""

@@ -8,7 +8,7 @@ from ...market.fairness.notions.predicate import named_notion
 from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
-from ...market.model.rules import Mode, for_a_search, kept
+from ...market.model.rules import Mode, ending_at, for_a_search, kept
 from ...market.model.steps import indexed
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span
@@ -65,7 +65,7 @@ def export(
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     market, rules = posed(market, named_notion(rules))
     steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout, memory=MemoryLimit())
-    require_checkpoint(rules, steps)
+    require_checkpoint(rules := ending_at(rules, steps), steps)
     question = Question(market, rules, steps, deadline)
     if format not in ("dimacs", "smtlib"):
         raise InputError(f"the format must be dimacs or smtlib, not {shown(format)}")
@@ -116,5 +116,5 @@ def satisfies_encoding(
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
     market, rules = posed(market, named_notion(rules))
-    steps = indexed(market, rules, schedule)
+    rules = ending_at(rules, len(steps := indexed(market, rules, schedule)))
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 
 from ...market.classes.market_class import MarketClass, is_large, profile_count
 from ...market.classes.parts import QUICK_GAME, menus_within
+from ...market.fairness.rule_properties import Property, holds
 from ...market.model.market import assemble
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, last_checkpoint
 from ...market.model.schedule import Schedule
 from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
@@ -32,6 +33,8 @@ def blame(
         return Blame(None, "") if rules.after else Blame("algorithm", "Making no matches would have been fair.")
     market = failure.market
     steps = horizon if market.kind == "static" else len(market.profiles)
+    if not holds(rules, Property.PERIODIC):  # a shortened run may end where nothing is asked
+        steps = last_checkpoint(rules, steps)
     engine = "sat" if prod(market.size) <= 9 and steps <= 12 else "auto"
     if is_large(market.size):
         markets, deadline = None, quietly(deadline, _SECONDS_IF_LARGE)

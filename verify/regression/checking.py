@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Unpack
 
 from ...algorithms.state import Algorithm
-from ...market.classes.class_rules import require_signed_if_negative
+from ...market.classes.class_rules import for_class
 from ...market.classes.market_class import Dynamic, MarketClass, checked_class, is_large
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
-from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, horizon_for, posed
+from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, posed, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market
 from ...market.model.rules import Mode, Rules, period
@@ -69,11 +69,10 @@ def check_algorithm(
     with AlgorithmUnderTest(algorithm) as subject:
         entry, (n, m) = subject.entry, checked_class(markets, may_be_large=True).size
         rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
-        agents, rules = posed(uniform_market((n, m)), named_notion(rules))
-        require_signed_if_negative(markets, rules)
+        agents, rules = posed(uniform_market((n, m)), for_class(markets, named_notion(rules)))
         if rules.after and markets.dynamic:
             raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
-        deadline, steps = Deadline(timeout, progress), horizon_for(agents, rules, checked_horizon(horizon))
+        deadline, (rules, steps) = Deadline(timeout, progress), with_horizon(agents, rules, checked_horizon(horizon))
         steps = _usual_horizon(markets, rules) if steps is None else steps
         if is_large(markets.size):
             check_size(n, m, steps if markets.dynamic else 1)

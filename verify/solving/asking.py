@@ -1,5 +1,6 @@
 """Decide one market: for a horizon, or for all time."""
 
+import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,10 +9,12 @@ from itertools import count
 from typing import Literal, Unpack, cast
 
 from ...market.fairness.notions.predicate import refuse_predicate
-from ...market.model.arguments import announce_dummies, checked_horizon, horizon_for, posed
+from ...market.fairness.one_shot import as_one_shot, best_order, is_one_shot
+from ...market.model.arguments import announce_dummies, checked_horizon, posed, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, profile_index
 from ...market.model.rules import (
+    NOT_WITH_REQUIRE,
     Mode,
     Rules,
     for_a_search,
@@ -31,6 +34,7 @@ from ..engines.explicit.states import Packed
 from ..engines.portfolio import ENGINES
 from ..engines.question import Question
 from .best import with_best_welfare
+from .conflicts import with_conflict
 from .deciding import solved
 from .evidence import least_evidence
 from .solution import Evidence, Solution
@@ -60,6 +64,7 @@ def solve(
     `best` looks for the fair schedule of greatest welfare. `up_to="least"` looks for the least k that lasts.
     `fairness` is a name, or a predicate on the `CumulativeMatching`.
     `forbid` has pairs of names, and `after` is a schedule. `every` and `factor` weaken what is asked.
+    `require` asks for a list of requirements instead, such as `["EF1", "EFX at end"]`.
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
@@ -69,11 +74,13 @@ def solve(
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=k))
     market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
+    if wants_least and further.get("require"):
+        raise InputError(NOT_WITH_REQUIRE)
     if wants_least:
         _with_k(rules, 2)  # refused where there is no k
-    deadline = Deadline(timeout, progress, MemoryLimit())
+    deadline, began = Deadline(timeout, progress, MemoryLimit()), time.monotonic()
     question = Question(
-        market, rules, horizon_for(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest
+        market, *with_horizon(market, rules, checked_horizon(horizon)), deadline, announces=not no_longest
     )
     if best and market.kind == "menu":
         raise InputError('--best needs the values of every step: list the adversary\'s picks as "steps"')
@@ -85,7 +92,7 @@ def solve(
         solution = _with_counts(question, solution)
     if best and solution.verdict == "feasible":
         solution = with_best_welfare(question, solution)
-    return replace(solution, best=True) if best else solution
+    return with_conflict(replace(solution, best=True) if best else solution, deadline, began)
 
 
 def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count: bool) -> None:
@@ -151,7 +158,8 @@ def _with_counts(question: Question, solution: Solution) -> Solution:
 
 def schedule_counts(question: Question) -> Iterator[int]:
     """For each checkpoint, up to the horizon or the first 0. Those that end in one state are counted together."""
-    arena, deadline = Arena([question.played], question.rules), question.deadline
+    played, deadline = question.played, question.deadline
+    arena = Arena([as_one_shot(played, best_order(played)) if is_one_shot(played.rules) else played], played.rules)
     ways = Counter({arena.packing.start: 1})
     for t in count():
         if t == question.horizon or (not ways and is_checkpoint(question.rules, t)):

@@ -7,6 +7,8 @@ from itertools import chain, cycle, islice
 from math import lcm
 
 from ...market.fairness.faults import fair_part
+from ...market.fairness.one_shot import as_one_shot, best_order, is_one_shot
+from ...market.fairness.rule_properties import Property, holds
 from ...market.model.market import Market, assemble
 from ...market.model.played import as_played, steps_without_repeats
 from ...market.model.profile import Step
@@ -29,13 +31,24 @@ _LOADS_IN_A_MOMENT = 2000  # agents on a side
 
 def decide(question: Question, engine: str = "auto") -> Answer:
     """An engine's answer, once it has passed the audit."""
-    answer = _without_repeats(question, ENGINES[engine]) if question.rules.no_repeats else ENGINES[engine](question)
+    asked = partial(_as_one_shot, ENGINES[engine]) if is_one_shot(question.rules) else ENGINES[engine]
+    answer = _without_repeats(question, asked) if question.rules.no_repeats else asked(question)
     if not answer.audited:
         question.note(answer.steps)
     if not (answer.audited or is_sound(question, answer)):
         raise AssertionError(f"the {engine} engine returned an unfair schedule; this is a bug in ef1")
     reaches_the_horizon = answer.loop_from is None and len(answer.steps) == question.horizon
     return answer if reaches_the_horizon else _in_whole_periods(answer, question.rules)
+
+
+def _as_one_shot(engine: Engine, question: Question) -> Answer:
+    if not question.horizon:
+        return Answer([])
+    played = as_one_shot(question.played, order := best_order(question.played))
+    answer = engine(Question(played, question.rules, question.horizon, question.deadline))
+    if len(answer.steps) < question.horizon:
+        return Answer([], proof=answer.proof, order=order)
+    return Answer([step for _, step in sorted(zip(order, answer.steps))] if order else answer.steps)
 
 
 def _in_whole_periods(answer: Answer, rules: Rules) -> Answer:
@@ -181,7 +194,7 @@ def _audited_part(question: Question) -> Schedule:
 def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(question.played, answer.steps)
-    if schedule and period(rules) == 1:
+    if schedule and holds(rules, Property.EVERY_STEP):
         explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)

@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 from itertools import islice
 from math import inf
 
+from ...market.fairness.one_shot import as_one_shot
 from ...market.fairness.rule_properties import EFK_FORM, holds
 from ...market.formats.stored import stamped
 from ...market.model.market import Market, as_given, profile_index
@@ -63,8 +64,11 @@ def refutation_evidence(
     deadline: Deadline,
 ) -> Document:
     parts: Document = {"longest": len(schedule), "schedule": schedule_json(schedule)}
+    given = market
     if drift:
         parts["drift"] = [list(weight) for weight in drift]
+    if answer.order is not None:
+        parts["order"], market = list(answer.order), as_one_shot(as_played(given, rules), answer.order)
     if answer.bound is not None:
         parts["bound"] = list(answer.bound)
     elif answer.proof is not None:
@@ -75,7 +79,7 @@ def refutation_evidence(
         parts["proof"] = refute(formula.cnf, deadline)
     else:
         parts |= all_fair_states(Arena([market], rules), deadline)
-    return certificate("refutation", rules, market=as_given(market), **parts)
+    return certificate("refutation", rules, market=as_given(given), **parts)
 
 
 def _too_many_to_list(played: PlayedMarket) -> bool:

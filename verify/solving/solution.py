@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from itertools import accumulate
+from typing import Literal, NamedTuple
 
 from ...market.model.arguments import notes_json
 from ...market.model.market import Market, describe
 from ...market.model.rota import schedule_html
-from ...market.model.rules import Rules, has_predicate, kept, next_checkpoint, sole_requirement
+from ...market.model.rules import Rules, has_predicate, how_long, kept, next_checkpoint
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines
 from ...market.model.values import Value, in_full
 from ...market.model.welfare import welfare_json, welfare_of
@@ -29,6 +30,25 @@ def certificate_from(evidence: Evidence | None, rules: Rules, timeout: float | N
         raise InputError("an unknown verdict has no certificate")
     with in_force(deadline := Deadline(timeout, memory=MemoryLimit()), 0):
         return evidence(deadline)
+
+
+class Conflict(NamedTuple):
+    """Requirements that cannot all be met. Without any one of them the others can, unless it is `unsettled`."""
+
+    requirements: tuple[str, ...]
+    unsettled: tuple[str, ...] = ()
+
+    def in_words(self) -> str:
+        *others, last = self.requirements
+        if not others:
+            return f"{last} is impossible here even by itself."
+        conflict = f"The conflict is between {', '.join(others)} and {last}"
+        if self.unsettled:
+            return f"{conflict}. Whether it needs {' and '.join(self.unsettled)} could not be settled in time."
+        return f"{conflict}: {'without any one of them the others' if others[1:] else 'each by itself'} can be met."
+
+    def to_json(self) -> Document:
+        return {"conflict": list(self.requirements), "conflict_is_minimal": not self.unsettled}
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,6 +80,7 @@ class Solution(Result):
     best: bool = False  # the greatest welfare was asked for. It is proved if it equals `welfare_at_most`
     welfare_at_most: Value | None = None
     welfare_unconstrained: Value | None = None
+    conflict: Conflict | None = None  # if several requirements are impossible
 
     @cached_property
     def welfare(self) -> Value | None:
@@ -76,7 +97,7 @@ class Solution(Result):
         others = (
             ", and no k lasts"
             if self.verdict == "impossible"
-            else f"; the least such k is {sole_requirement(self.rules).up_to}"
+            else f"; the least such k is {self.rules.requirements[0].up_to}"
         )
         return self._under_its_rules() + (others if self.least else "") + self._about_welfare()
 
@@ -91,14 +112,14 @@ class Solution(Result):
         return words if free is None else f"{words}, against {in_full(free)} without fairness"
 
     def _under_its_rules(self) -> str:
+        if self.verdict == "impossible" and self.longest is not None:
+            return f"impossible: this {describe(self.market)} {how_long(self.rules, self.longest)}"
         subject = f"this {describe(self.market)} can be kept {kept(self.rules, self._extent())}"
         return f"unknown: {self.limit}; {subject}" if self.verdict == "unknown" else f"{self.verdict}: {subject}"
 
     def _extent(self) -> str:
         if self.verdict in ("forever", "feasible"):
             return "for all time" if self.verdict == "forever" else f"for {counted(self.horizon or 0, 'step')}"
-        if self.verdict == "impossible" and self.longest is not None:
-            return f"for {counted(self.longest, 'step')}, and not for {next_checkpoint(self.rules, self.longest)}"
         known = f"for at least {counted(self.reached or 0, 'step')}"
         known += "" if self.at_most is None else f" and at most {self.at_most:,}"
         return known + (", and not for ever" if self.drift else "")
@@ -111,8 +132,14 @@ class Solution(Result):
         return self._as_html(shown, [*self._counts_line(), *self.explanation])
 
     def _counts_line(self) -> list[str]:
-        lengths = f"{(first := next_checkpoint(self.rules, 0))}, {next_checkpoint(self.rules, first)}, ..."
-        return [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"] if self.counts else []
+        if not self.counts:
+            return []
+        if all(each.is_periodic for each in self.rules.requirements) and len(self.rules.requirements) == 1:
+            lengths = f"{(first := next_checkpoint(self.rules, 0))}, {2 * first}, ..."
+        else:
+            times = accumulate(self.counts, lambda steps, _: next_checkpoint(self.rules, steps), initial=0)
+            lengths = ", ".join(map(str, list(times)[1:]))
+        return [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"]
 
     def details(self) -> list[str]:
         if self.loop is None:
@@ -138,9 +165,10 @@ class Solution(Result):
             question
             | {key: value for key, value in optional.items() if value is not None}
             | (
-                {"least_up_to": None if self.verdict == "impossible" else sole_requirement(self.rules).up_to}
+                {"least_up_to": None if self.verdict == "impossible" else self.rules.requirements[0].up_to}
                 if self.least
                 else {}
             )
+            | (self.conflict.to_json() if self.conflict else {})
             | notes_json(self.market.notes)
         )

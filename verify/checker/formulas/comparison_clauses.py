@@ -39,7 +39,8 @@ class _Comparison:
         self.after = [_Totals(_constant(max(envy, 0)), _constant(max(-envy, 0)), reliefs)]  # 0, 1, ... steps
 
     def stay_fair(self, t: int) -> None:
-        cnf, played, (rises, falls, reliefs) = self.cnf, self.comparisons.played, self.after[t]
+        cnf, played = self.cnf, self.comparisons.played
+        rises, falls, reliefs = self.after[0 if played.requirement.starts_afresh(t) else t]
         profile, side = played.profiles[profile_index(played, t)], self.comparison.side
         for holder in self.comparisons.holders(self.comparison):
             literals = self.match[t][holder] if side == 0 else [row[holder] for row in self.match[t]]

@@ -25,7 +25,7 @@ def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
     kind: Callable[[Sequence[PlayedMarket]], Packing] = first_suited(
         layers[0].rules,
         (EFK_FORM, EfkPacking),
-        (one | Property.COMPARISONS | Property.EVERY_STEP, ComparisonPacking),
+        (one | Property.COMPARISONS | Property.EVERY_STEP | Property.CUMULATIVE, ComparisonPacking),
         (one | Property.COMPARISONS, CheckpointPacking),
         (one, PredicatePacking),
         (NOTHING, lambda whole: JointPacking([packing_for(block) for block in zip(*map(blocks_of, whole))])),

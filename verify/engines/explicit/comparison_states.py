@@ -22,20 +22,20 @@ class ComparisonPacking(Fields):
         (self.played,) = layers
         ledger = ComparisonLedger(self.played)
         self.comparisons = comparisons = ledger.comparisons
+        self.slack = ledger.slack
         super().__init__(len(comparisons.all), comparisons.top)
         self._no_relief = comparisons.no_reliefs[0]
         self._no_reliefs = self._no_relief * self.ones
         reliefs = (
-            self._pack((n, each[r]) for n, each in enumerate(ledger.reliefs))
-            for r in range(len(comparisons.no_reliefs))
+            self.pack((n, each[r]) for n, each in enumerate(ledger.reliefs)) for r in range(len(comparisons.no_reliefs))
         )
-        self.start: Packed = (self.bias + self._pack(enumerate(ledger.envies)), *reliefs, self._bits(ledger.made))
+        self.start: Packed = (self.bias + self.pack(enumerate(ledger.envies)), *reliefs, self._bits(ledger.made))
         self.state_bytes = 200 + len(self.start) * (self.bits // 7 + 40)
         self.can_loop = not self.played.rules.no_repeats
         self.hardness_guards = sum(self.guards << r * self.bits for r in range(len(self.start) - 1))
         self._match = lru_cache(max(MEMORY // 8 // self.state_bytes, 1))(self._single_match)
 
-    def _pack(self, amounts: Iterable[tuple[int, int]]) -> int:
+    def pack(self, amounts: Iterable[tuple[int, int]]) -> int:
         """Neighbours are joined first, since adding each amount to a long integer would take quadratic time."""
         parts = sorted(amounts)
         while len(parts) > 1:
@@ -50,8 +50,8 @@ class ComparisonPacking(Fields):
     def _single_match(self, profile: int, pair: Pair) -> Move:
         check_limits()
         effects = list(self.comparisons.effects(self.played.profiles[profile], pair))
-        offered = self._pack((n, relief - self._no_relief) for n, _, relief in effects if relief is not None)
-        rises = self._pack((number, rise) for number, rise, _ in effects)
+        offered = self.pack((n, relief - self._no_relief) for n, _, relief in effects if relief is not None)
+        rises = self.pack((number, rise) for number, rise, _ in effects)
         return Move((pair,), rises, reliefs=(self._no_reliefs + offered,), pairs=self._bits([pair]))
 
     def move(self, profile: int, step: Step) -> Move:
@@ -78,7 +78,9 @@ class ComparisonPacking(Fields):
         """The guard bits of the comparisons whose envy is above the allowance."""
         return ~(self.guards + self.bias + sum(state[1:-1]) - state[0]) & self.guards
 
-    def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
+    def fair_among(self, state: Packed, moves: Iterable[Move], slack: int = 0) -> list[Move]:
+        """With so much more envy allowed."""
+        state = (state[0] - slack, *state[1:]) if slack else state
         return [move for move in moves if not move.pairs & state[-1] and not self._unfair(self.after(state, move))]
 
     def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Step]:
@@ -87,7 +89,7 @@ class ComparisonPacking(Fields):
         if played.rules.mode == "time":
             yield from played.allowed_steps(profile)
             return
-        waiting = [[self._pack((n, 1 << self.width - 1) for n in numbers) for numbers in side] for side in touching]
+        waiting = [[self.pack((n, 1 << self.width - 1) for n in numbers) for numbers in side] for side in touching]
         options, stack = played.allowed_pairs(profile), [(state, tuple[Pair, ...]())]
         tried = 0
         while stack:
@@ -122,6 +124,6 @@ class ComparisonPacking(Fields):
         pairs = product(range(self.played.size[0]), range(self.played.size[1]))
         return {pair for pair in pairs if self._bits([pair]) & state[-1]}
 
-    def standing(self, state: Packed, phase: int = 0) -> list[list[int]]:
+    def standing(self, state: Packed, clock: int = 0) -> list[list[int]]:
         reliefs = zip(*(self.amounts(self.bias + each) for each in state[1:-1]))
-        return as_rows(self.played, self.amounts(state[0]), reliefs, self.made(state), phase)
+        return as_rows(self.played, self.amounts(state[0]), reliefs, self.made(state), clock)

@@ -1,13 +1,15 @@
 """States in floats, for guessing in a large market."""
 
 from collections.abc import Sequence
+from functools import reduce
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ....market.fairness.ledgers import ComparisonLedger
 from ....market.fairness.rule_properties import EFK_ON_GOODS, ONLY_GROWN_BUNDLES, holds
-from ....market.model.played import PlayedMarket
+from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Profile, Step, seen_from
 from ....market.model.values import Value
 from ....market.support.array_types import Flags, Floats, Whole
@@ -84,7 +86,7 @@ class ComparisonEstimates:
         bearings: list[list[Bearing]] = [[], []]
         tops = np.full(len(self.compared), 1e-9)
         for side, values in enumerate(profile.sides):
-            places = np.array([[self.places[value] for value in row] for row in values]).T
+            places = np.array([[self.places.get(value, 0) for value in row] for row in values]).T  # 0 if unjudged
             for holder, touching in enumerate(self.comparisons.touching[side]):
                 check_limits()
                 numbers = np.array(touching, dtype=np.int64)
@@ -126,6 +128,7 @@ class EfkEstimates:
     """With a matrix of envy for each side."""
 
     def __init__(self, played: PlayedMarket) -> None:
+        self.sides = played.requirement.sides
         self.start: Estimate = [[np.zeros((n, n))] * (played.requirement.up_to + 1) for n in played.size]
         largest = max(max(played.values), *(max(profile.values) for profile, _ in played.history), 0)
         self.unit = 1 << int(largest).bit_length()  # a power of two keeps small values exact
@@ -138,7 +141,10 @@ class EfkEstimates:
 
     def load(self, profile: Profile) -> None:
         if self._loaded is not profile:
-            self.values: list[Floats] = [np.array(list(map(self._in_units, side))) for side in profile.sides]
+            self.values: list[Floats] = [
+                np.array(list(map(self._in_units, rows))) * (side in self.sides)
+                for side, rows in enumerate(profile.sides)
+            ]
             self.tops = [np.maximum(side.max(axis=1, keepdims=True), 1e-9) for side in self.values]
             self._loaded = profile
 
@@ -165,6 +171,38 @@ class EfkEstimates:
         return prices
 
 
+class JointEstimates:
+    """Several requirements: the parts of one block's state after those of another."""
+
+    def __init__(self, blocks: Sequence[Estimates]) -> None:
+        self.blocks, ends = blocks, accumulate((len(block.start) for block in blocks), initial=0)
+        self._places = [slice(*place) for place in pairwise(ends)]
+        self.start: Estimate = [part for block in blocks for part in block.start]
+        self.is_exact, self.cost = all(block.is_exact for block in blocks), sum(block.cost for block in blocks)
+
+    def load(self, profile: Profile) -> None:
+        for block in self.blocks:
+            block.load(profile)
+
+    def after(self, state: Estimate, step: Step) -> Estimate:
+        return [part for block, place in zip(self.blocks, self._places) for part in block.after(state[place], step)]
+
+    def unfair(self, state: Estimate) -> list[Flags]:
+        return [part for block, place in zip(self.blocks, self._places) for part in block.unfair(state[place])]
+
+    def fair_matches(self, state: Estimate) -> Flags | None:
+        found = [block.fair_matches(state[place]) for block, place in zip(self.blocks, self._places)]
+        known = [flags for flags in found if flags is not None]
+        return reduce(np.logical_and, known) if len(known) == len(found) else None
+
+    def weights(self, state: Estimate, sharpness: float) -> list[Floats]:
+        return [w for block, place in zip(self.blocks, self._places) for w in block.weights(state[place], sharpness)]
+
+    def prices(self, weights: list[Floats]) -> Floats:
+        prices: Floats = reduce(np.add, (block.prices(weights[at]) for block, at in zip(self.blocks, self._places)))
+        return prices
+
+
 def _product(one: Floats, other: Floats) -> Floats:
     """Of two matrices. With thousands of rows it takes seconds, so the clock is looked at in between."""
     parts = []
@@ -176,5 +214,7 @@ def _product(one: Floats, other: Floats) -> Floats:
 
 def estimates_for(played: PlayedMarket) -> Estimates:
     """Over time, EFk's form judges a match by the bundles that it adds to, and by no others."""
+    if len(blocks := blocks_of(played)) > 1:
+        return JointEstimates(list(map(estimates_for, blocks)))
     needs = ONLY_GROWN_BUNDLES if played.rules.mode == "time" else EFK_ON_GOODS
     return EfkEstimates(played) if holds(played.rules, needs) else ComparisonEstimates(played)

@@ -16,7 +16,7 @@ from ....market.model.profile import Step
 from ....market.model.rules import is_checkpoint
 from ....market.support.array_types import Floats, Whole
 from ....market.support.interrupts import abandonable
-from ..question import IMPORT, Answer, Question, if_sound
+from ..question import IMPORT, Answer, Question, if_sound, may_loop
 from .estimates import Estimate, Estimates, estimates_for
 
 _REPRICINGS = 30  # tries at one round, each with more weight on those whom the last one wronged
@@ -54,7 +54,9 @@ class Walk:
         self.market = question.played
         self.random = np.random.default_rng(attempt)
         # Attempts differ: whether each pair is made once, whether in whole rounds, and how sharply envy is priced.
-        self.once = self.rules.no_repeats or (question.may_make_every_pair() and attempt % 5 != 4)
+        self.once = self.rules.no_repeats or (
+            question.may_make_every_pair() and may_loop(self.rules) and attempt % 5 != 4
+        )
         self.in_rounds = self.once and attempt % 2 == 1
         self.plan: list[int] = []
         self.sharpness = (2.0, 4.0, 1.0)[attempt % 3]
@@ -132,7 +134,8 @@ class Walk:
             return Answer(self.path) if (self.used == self.quota).all() else None
         if self.once:
             return Answer(self.path, loop_from=0) if self.used.all() and not self.rules.no_repeats else None
-        for depth in {0, *list(self.saved)[-_LOOP_STARTS:]} if self.market.kind == "static" else ():
+        is_static = self.market.kind == "static"
+        for depth in {0, *list(self.saved)[-_LOOP_STARTS:]} if is_static and may_loop(self.rules) else ():
             if depth < len(self.path) and all((a[0] <= b[0]).all() for a, b in zip(state, self.saved[depth])):
                 return Answer(self.path, loop_from=depth)
         return None
@@ -178,7 +181,8 @@ class Walk:
             self.question.spend(self.estimates.cost / 10)
             self.question.deadline.check()
             step = (divmod(place, self.market.size[1]),)
-            if not self.estimates.unfair(after := self.estimates.after(state, step))[0].any():
+            after = self.estimates.after(state, step)
+            if not any(part.any() for part in self.estimates.unfair(after)):
                 return [step], after
             if not cheapest[0] and self._may_be_unfair():
                 cheapest = [step], after

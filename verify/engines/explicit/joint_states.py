@@ -37,8 +37,8 @@ class JointPacking(Packing):
         return remaining
 
     def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterable[Step]:
-        """A step that is fair in all blocks is fair in the first."""
-        block, part = next(self._parts(state))
+        """A step that is fair in all blocks is fair in any one."""
+        block, part = max(self._parts(state), key=lambda each: each[0].is_asked_next(each[1]))
         return block.candidates(part, profile, deadline)
 
     def hardness(self, state: Packed) -> int:

@@ -77,6 +77,10 @@ class Packing(ABC):
     def standing(self, state: Packed) -> Sequence[Sequence[Value]]:
         """Its rows, as the checker's `Standings` has them."""
 
+    def is_asked_next(self, state: Packed) -> bool:
+        """Whether fairness is asked after the next step, so that `candidates` can leave some out."""
+        return True
+
     def ceiling(self, state: Packed) -> int:
         """What `loop_start` needs to know of a state on the path."""
         return self.hardness(state) | self.hardness_guards

@@ -11,15 +11,16 @@ from ....market.model.played import PlayedMarket, blocks_of
 from ....market.support.array_types import Ints, Words
 from ..explicit.effects import effects_of
 from .block_words import SHIFT
-from .layout import BLOCK, WIDEST_FIELD, Layout, field_bits, in_words, layout_for, word, words_for
+from .layout import BLOCK, LAST_READING, WIDEST_FIELD, Layout, field_bits, in_words, layout_for, word, words_for
 
 
 def block_layout(played: PlayedMarket, values: list[int], depth: int) -> tuple[Layout, Ints, Words]:
     """With the `compared` and the `effects` of `Moves`. It raises `OverflowError` if the amounts are too large."""
     ledgers, rules = [ComparisonLedger(block) for block in blocks_of(played)], played.rules
     top = max(ledger.comparisons.top for ledger in ledgers)
-    # In a round, both one's own match and the rival's can move an envy.
-    if (bits := field_bits(2 * top, depth + len(played.history))) > WIDEST_FIELD:
+    swing = max(2 * top, *(ledger.comparisons.swing for ledger in ledgers))
+    is_too_late = any(time >= LAST_READING for requirement in rules.requirements for time in requirement.at)
+    if (bits := field_bits(swing, depth + len(played.history))) > WIDEST_FIELD or is_too_late:
         raise OverflowError
     words = sum(words_for(len(ledger.envies), bits) for ledger in ledgers)
     levels = max(len(ledger.comparisons.no_reliefs) for ledger in ledgers)
@@ -31,7 +32,9 @@ def block_layout(played: PlayedMarket, values: list[int], depth: int) -> tuple[L
         comparisons, end = ledger.comparisons, first + words_for(len(ledger.envies), bits)
         reliefs, ceiling = len(comparisons.no_reliefs), comparisons.no_reliefs[0] * int(layout.ones)
         clock = (1 + levels) * words + clocks
-        blocks[number] = first, end, min(reliefs, most_offers), reliefs, ledger.every, clock, ceiling
+        asked = ledger.requirement
+        times = (0, sum(1 << time for time in asked.at)) if asked.at else (asked.every, 0)
+        blocks[number] = first, end, min(reliefs, most_offers), reliefs, *times, clock, asked.separately, ceiling
         rows, tables = effects_of(comparisons, values)
         for place, (side, agent, rival, kind) in enumerate(rows):
             w, field = divmod(place, 64 // bits)
@@ -44,7 +47,7 @@ def block_layout(played: PlayedMarket, values: list[int], depth: int) -> tuple[L
             ]
             for table in tables
         )
-        first, clocks = end, clocks + (ledger.every > 1)
+        first, clocks = end, clocks + (times[0] != 1)
     pair_words = -(-prod(played.size) // 64) if rules.no_repeats else 0
     made = sum(1 << i * played.size[1] + k for i, k in ledgers[0].made)
     start = [int(layout.bias) + envies for ledger in ledgers for envies in in_words(bits, ledger.envies)]

@@ -9,10 +9,12 @@ The last words have a bit for each pair that has been made, or that the move mak
 A block that keeps fewer reliefs than another leaves its part of the further levels at 0.
 """
 
+import numpy as np
+
 from ....market.support.array_types import Ints, Words
 from ....market.support.compiled import helper
 from ..explicit.effects import OTHER, OWN, WHOLE_SIDE
-from .layout import Layout, above, digest_of, word
+from .layout import LAST_READING, Layout, above, digest_of, word
 
 SIDE, AGENT, RIVAL, KIND, BY_HOLDER, WORD, SHIFT = range(7)  # the columns of `compared`
 
@@ -57,6 +59,11 @@ def add_match(layout: Layout, moves: Words, move: int, matches: Words, match: in
 
 
 @helper
+def _is_asked(every: int, at: np.uint64, clock: np.uint64) -> bool:
+    return bool(clock % word(every) == 0 if every else clock < LAST_READING and (at >> clock) & word(1) != 0)
+
+
+@helper
 def advance(layout: Layout, states: Words, old: int, new: int, moves: Words, move: int) -> int:
     words = layout.words
     for w in range(states.shape[1]):
@@ -72,6 +79,14 @@ def advance(layout: Layout, states: Words, old: int, new: int, moves: Words, mov
                     offered -= more
         if block["every"] > 1:
             states[new, block["clock"]] = (states[new, block["clock"]] + word(1)) % word(block["every"])
+        elif block["every"] == 0:
+            states[new, block["clock"]] = min(states[new, block["clock"]] + word(1), word(LAST_READING))
+        if block["separately"] and _is_asked(
+            block["every"], block["at"], states[new, block["clock"] * (block["every"] != 1)]
+        ):
+            for level in range(1 + block["reliefs"]):
+                for w in range(level * words + block["first"], level * words + block["end"]):
+                    states[new, w] = layout.start[w]
     for back in range(1, layout.pair_words + 1):
         states[new, states.shape[1] - back] |= moves[move, moves.shape[1] - back]
     return digest_of(states, new)
@@ -84,7 +99,7 @@ def is_fair(layout: Layout, states: Words, state: int, moves: Words, move: int) 
         if states[state, states.shape[1] - back] & moves[move, moves.shape[1] - back]:
             return False
     for block in layout.blocks:
-        if block["every"] > 1 and states[state, block["clock"]] != word(block["every"] - 1):
+        if block["every"] != 1 and not _is_asked(block["every"], block["at"], states[state, block["clock"]] + word(1)):
             continue
         for w in range(block["first"], block["end"]):
             total = word(0)
@@ -104,9 +119,12 @@ def is_fair(layout: Layout, states: Words, state: int, moves: Words, move: int) 
 def is_otherwise_alike(layout: Layout, states: Words, state: int, ancestor: int) -> bool:
     """Whether, envy aside, the steps between the two can be repeated: no allowance has fallen, and the clocks agree."""
     for block in layout.blocks:
-        for w in range(layout.words + block["first"], layout.words + block["end"] if block["ceiling"] else 0):
-            if states[state, w] != states[ancestor, w]:  # only under a ceiling can an allowance fall
-                return False
-        if block["every"] > 1 and states[state, block["clock"]] != states[ancestor, block["clock"]]:
+        for level in range(1, 1 + block["reliefs"] if block["ceiling"] or block["separately"] else 0):  # it can fall
+            for w in range(level * layout.words + block["first"], level * layout.words + block["end"]):
+                if states[state, w] != states[ancestor, w]:
+                    return False
+        if block["every"] == 0 or (
+            block["every"] > 1 and states[state, block["clock"]] != states[ancestor, block["clock"]]
+        ):
             return False
     return not layout.pair_words

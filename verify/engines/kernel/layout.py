@@ -23,6 +23,7 @@ from ....market.support.compiled import helper
 
 word = np.uint64
 MIX = word(0x9E3779B97F4A7C15)  # for hashing: 2**64 over the golden ratio
+LAST_READING = 63  # of a clock that counts up to given steps. It then stops
 WIDEST_FIELD = 56  # bits. The spare ones leave room for the weight of a step
 BLOCK = np.dtype(
     [
@@ -30,8 +31,10 @@ BLOCK = np.dtype(
         ("end", np.int64),  # up to here
         ("offers", np.int64),  # the levels of reliefs that it uses in a move
         ("reliefs", np.int64),  # and in a state
-        ("every", np.int64),
-        ("clock", np.int64),  # if `every` is above 1: the place in a state of the steps since it was last asked
+        ("every", np.int64),  # 0 if it is asked at given steps
+        ("at", np.uint64),  # then a bit for each of those
+        ("clock", np.int64),  # unless `every` is 1: the place of its clock in a state
+        ("separately", np.int64),
         (
             "ceiling",
             np.uint64,

@@ -14,6 +14,7 @@ from ....market.model.market import assemble, uniform_market
 from ....market.model.played import PlayedMarket, as_played
 from ....market.model.profile import Step, rivals
 from ....market.model.rules import Rules
+from ....market.model.steps import with_dummies
 from ....market.model.values import magnitude
 from ....market.support.array_types import Ints
 from ....market.support.deadline import LimitReached
@@ -75,6 +76,9 @@ class Workspace:
         """Whole values as `load` takes them."""
         return np.searchsorted(self.moves.values, values) if self.layout.offers else values
 
+    def decoded(self, values: Ints) -> Ints:
+        return self.moves.values[values] if self.layout.offers else values
+
     def table(self, capacity: int) -> StateTable:
         return state_table(min(capacity, self.most_states), self.state_words)
 
@@ -84,12 +88,12 @@ class Workspace:
 
 
 def class_workspace(size: tuple[int, int], values: Collection[int], rules: Rules, depth: int) -> Workspace | None:
-    """For all markets of a size, as played, with such whole values. None if they do not fit."""
-    if not holds(rules, Property.COMPARISONS) or (rules.mode == "rounds" and factorial(size[0]) > LISTED):
+    """For all markets of a size, with such whole values. None if they do not fit."""
+    if not holds(rules, Property.COMPARISONS) or (rules.mode == "rounds" and factorial(max(size)) > LISTED):
         return None
     # Every agent of this menu has every value, and so every comparison that it could have.
     menu = assemble([uniform_market(size, value).profiles[0] for value in {0, *values}], "menu")
-    steps = list(allowed_steps(menu.profiles[0], Rules(rules.mode)))
+    steps = list(allowed_steps(with_dummies(menu, rules).profiles[0], Rules(rules.mode)))
     with suppress(OverflowError):
         return Workspace(as_played(menu, rules), values, steps, depth, weighs=rules.max_weight)
     return None

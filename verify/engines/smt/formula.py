@@ -98,7 +98,12 @@ class ComparisonArithmetic:
 
     def _compare(self, t: int, number: int, partners: Partners) -> Iterator[str]:
         comparisons, profile = self.comparisons, self.played.profiles[profile_index(self.played, t - 1)]
-        comparison, rises, reliefs = comparisons.all[number], [self._envy(t - 1, number)], self._reliefs(t - 1, number)
+        before = 0 if self.played.requirement.starts_afresh(t - 1) else t - 1
+        comparison, rises, reliefs = (
+            comparisons.all[number],
+            [self._envy(before, number)],
+            self._reliefs(before, number),
+        )
         for holder in comparisons.holders(comparison):
             name = f"{t}_{number}_{holder}{self._block}"
             options = list(zip(partners[comparison.side][holder], comparisons.options(comparison, holder, profile)))

@@ -202,7 +202,9 @@ def _anneal(terrain: Terrain, climber: Climber, tries: int, temperature: float) 
 
 
 def _terrain(plain: Ceiling) -> Terrain:
-    played, rules, estimates = plain.played, plain.played.rules, ComparisonEstimates(plain.played)
+    """Of several requirements it sees only the one with prices. The audit holds its schedules against the others."""
+    played = plain.start.comparisons.played
+    rules, estimates = played.rules, ComparisonEstimates(played)
     top = max(max(abs(amount) for table in plain.welfare for row in table for amount in row), 1)
     welfare = np.array([[[amount / top for amount in row] for row in table] for table in plain.welfare])
     agents, touched = max(played.size), estimates.comparisons.touching

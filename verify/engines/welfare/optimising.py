@@ -9,6 +9,7 @@ from ....market.fairness.faults import first_fault
 from ....market.model.market import uniform_market
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
+from ....market.model.requirements import Requirement
 from ....market.model.rules import has_predicate, with_requirements
 from ....market.model.values import in_full, unscaled
 from ....market.support.deadline import LimitReached, has_passed, remaining
@@ -52,7 +53,8 @@ class Optimiser:
             return
         from .pricing import Relaxation
 
-        if has_predicate(self.played.rules):
+        priced = self.plain.start.requirement
+        if has_predicate(self.played.rules) or priced.separately or not priced.is_periodic:  # beyond the annealing
             works = [self._searching()]
         else:
             works = [self._searching(), self._annealing()]
@@ -126,7 +128,7 @@ def without_fairness(fair: Optimiser) -> int | None:
         played,
         profiles=(nothing,) * len(played.profiles),
         history=tuple((nothing, step) for _, step in played.history),
-        rules=with_requirements(played.rules, replace(played.requirement, fairness="ef")),
+        rules=with_requirements(played.rules, Requirement()),
     )
     free = Optimiser(fair.question, indifferent, fair.steps)
     relaxation = Relaxation(free.begin(), fair.question)

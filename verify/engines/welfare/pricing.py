@@ -23,12 +23,13 @@ class Relaxation:
     def __init__(self, plain: Ceiling, question: Question) -> None:
         self.plain, self.question = plain, question
         self.played, self.comparisons = played, comparisons = plain.played, plain.start.comparisons
-        horizon, every, is_static = plain.horizon, played.requirement.every, played.kind == "static"
+        horizon, asked, is_static = plain.horizon, plain.start.requirement, played.kind == "static"
         in_a_stretch = prod(played.size) * sum(len(side[0]) for side in comparisons.touching)
-        checkpoints = horizon // every
-        self.times = [horizon] if 0 < in_a_stretch * (1 if is_static else horizon) <= _MOST else []
+        times = () if asked.separately else asked.at or range(asked.every, horizon + 1, asked.every)
+        checkpoints = len(times)
+        self.times = list(times[-1:]) if 0 < in_a_stretch * (1 if is_static else horizon) <= _MOST else []
         if self.times and in_a_stretch * checkpoints * (checkpoints if is_static else horizon) <= 2 * _SMALL:
-            self.times = list(range(every, horizon + 1, every))
+            self.times = list(times)
         self.stretches = list(pairwise(sorted({0, horizon, *self.times}) if is_static else range(horizon + 1)))
         self.variables = [
             (stretch, (i, k))

@@ -12,7 +12,8 @@ from ....algorithms.promises import Promises
 from ....market.model.market import Market, assemble, profile_index
 from ....market.model.played import as_played
 from ....market.model.profile import Profile
-from ....market.model.rules import Rules, repeats_a_pair, sole_requirement, with_requirements
+from ....market.model.requirements import Requirement
+from ....market.model.rules import Rules, repeats_a_pair, with_requirements
 from ....market.model.steps import with_dummies
 from ...engines.explicit.arena import packing_for
 from ...engines.explicit.states import Packed
@@ -156,9 +157,10 @@ class NumbersByComparisons(Numbers):
 
     def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__(market, rules, in_advance)
-        for_both = replace(sole_requirement(rules), side=None)
-        envy = with_requirements(rules, replace(for_both, fairness="ef", factor=1))
-        seen = with_requirements(rules, for_both), replace(envy, signed=True)
+        for_both = (replace(requirement, side=None) for requirement in rules.requirements)
+        first = rules.requirements[0]
+        envy = with_requirements(rules, Requirement(up_to=first.up_to, every=first.every))
+        seen = with_requirements(rules, *for_both), replace(envy, signed=True)
         layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
         self.played = layers[0]
         self._packings = [packing_for([layer]) for layer in layers]

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from ....market.classes.class_rules import may_swap_sides
+from ....market.classes.class_rules import treats_alike
 from ....market.classes.symmetries import symmetries
 from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.notion import Comparison, Gap
+from ....market.fairness.rule_properties import Property, holds
 from ....market.fairness.violations import Violation
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
@@ -18,7 +19,7 @@ from ....market.model.rules import last_checkpoint
 from ....market.support.deadline import check_limits
 from .timeline import gap_of
 
-Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with the number of its profile
+Matching = tuple[tuple[int, Pair], ...]  # sorted; each match with its step if that matters, and otherwise with 0
 _MOST_AGENTS, _MOST_SYMMETRIES, _MOST_CASES, _MOST_LINES = 12, 48, 1000, 40_000
 
 
@@ -56,7 +57,7 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
         steps = list(islice(played.allowed_steps(profile), _MOST_LINES + 1))
         if (lines := lines + len(steps) * len(ledgers)) > _MOST_LINES or sum(map(len, levels)) > _MOST_CASES:
             return None
-        cases, ledgers = _next_level(played, group, levels[-1], ledgers, profile, steps)
+        cases, ledgers = _next_level(played, group, levels[-1], ledgers, len(levels) - 1, steps)
         levels.append(cases)
     if last_checkpoint(played.rules, len(levels) - 2) != longest:
         raise AssertionError("the argument disagrees with the certificate")
@@ -66,9 +67,7 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
 def _symmetries(played: PlayedMarket) -> list[Renaming]:
     """Those that keep the rules as they are, too."""
     rules, group = played.rules, symmetries(played.exact, _MOST_SYMMETRIES)
-    return (
-        group[:1] if rules.forbid or rules.after else [each for each in group if may_swap_sides(rules) or not each.swap]
-    )
+    return group[:1] if rules.forbid or rules.after else [each for each in group if treats_alike(played, each)]
 
 
 def _image(matching: Matching, symmetry: Renaming) -> Matching:
@@ -80,10 +79,12 @@ def _next_level(
     group: list[Renaming],
     level: list[Case],
     ledgers: list[Ledger],
-    profile: int,
+    t: int,
     steps: list[Step],
 ) -> tuple[list[Case], list[Ledger]]:
     """Also fills in what follows each case of this level."""
+    profile = profile_index(played, t)
+    when = profile if holds(played.rules, Property.CUMULATIVE) else t
     following: list[Case] = []
     their_ledgers: list[Ledger] = []
     places: dict[Matching, int] = {}
@@ -98,7 +99,7 @@ def _next_level(
                 if isinstance(blamed, Comparison):
                     case.gaps[step] = gap_of(played, ledger.after(played.profiles[profile], step), blamed)
                 continue
-            matching = tuple(sorted([*case.matching, *((profile, pair) for pair in step)]))
+            matching = tuple(sorted([*case.matching, *((when, pair) for pair in step)]))
             if matching not in known:
                 images = [_image(matching, symmetry) for symmetry in group]
                 if (first := next((number for number, image in enumerate(images) if image in places), 0)) == 0:

@@ -41,8 +41,10 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
 def _explain_missed_checkpoint(played: PlayedMarket, steps: Sequence[Step], auditor: Auditor) -> list[str]:
     tried, checkpoint = one_try(played, steps), next_checkpoint(played.rules, len(steps))
     lines = [f"No schedule that is fair at the earlier checkpoints is so after step {checkpoint:,} too."]
-    if len(tried) <= _SHOWN and (fault := auditor.add_all(tried)):
-        texts = "; ".join(map(step_text, named(played, tried)))
+    if not steps and played.rules.require:
+        lines = [f"Every allowed schedule of {counted(checkpoint, 'step')} is unfair at its end."]
+    if (len(tried) <= _SHOWN or played.rules.require) and (fault := auditor.add_all(tried)):
+        texts = "; ".join([*map(step_text, named(played, tried[:_SHOWN])), *["and so on"] * (len(tried) > _SHOWN)])
         lines.append(f"  For example, after {'going on with ' if steps else ''}{texts}: {fault.message}")
     return lines
 

@@ -9,9 +9,9 @@ from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.notion import Comparison, Gap
 from ....market.fairness.rule_properties import EFK_FORM, holds
 from ....market.model.market import profile_index
-from ....market.model.played import PlayedMarket
+from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step, rivals
-from ....market.model.rules import is_checkpoint, judged_sides
+from ....market.model.rules import judged_sides
 from ....market.model.values import Value
 
 Moment = dict[Comparison, Gap]
@@ -21,11 +21,15 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     """At the start, which is after any history, and then after each step."""
     rules, ledger = played.rules, ledger_for(played)
     pairs = [Comparison(*pair) for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
-    compared = pairs if holds(rules, EFK_FORM) else Comparisons(played).all
-    moments = [{each: gap_of(played, ledger, each) for each in compared}]
+    if not holds(rules, EFK_FORM):
+        pairs = [
+            each._replace(requirement=n) for n, block in enumerate(blocks_of(played)) for each in Comparisons(block).all
+        ]
+    moments = [{each: gap_of(played, ledger, each) for each in pairs}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
-        moments.append({each: gap_of(played, ledger, each, is_checkpoint(rules, t + 1)) for each in compared})
+        is_asked = [requirement.is_asked(t + 1) for requirement in rules.requirements]
+        moments.append({each: gap_of(played, ledger, each, is_asked[each.requirement]) for each in pairs})
     return moments
 
 

@@ -1,14 +1,13 @@
 """A whole class as one world, whose values are symbols. A comparison that can go either way forks the run."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from itertools import count
 from typing import NoReturn, cast
 
 from .....algorithms import calling
 from .....algorithms.history import History
 from .....market.classes.market_class import MarketClass, entry_count, market_from, member_profile
-from .....market.fairness.notions import notions_of
+from .....market.fairness.definitions import views
 from .....market.fairness.rule_properties import ONLY_GROWN_BUNDLES, holds
 from .....market.model.allowed import allowed_steps, total_value
 from .....market.model.market import Market, assemble, uniform_market
@@ -126,13 +125,9 @@ class Symbols(World[Region]):
             yield []
         if repeats_a_pair(rules, step):
             yield []
-        for requirement, notion in zip(rules.requirements, notions_of(rules)):
-            for side in requirement.sides if requirement.is_asked(len(history.past) - len(rules.after)) else ():
-                n = self.agents.size[side]
-                rivals = {pair[side] for pair in step} if holds(rules, ONLY_GROWN_BUNDLES) else set(range(n))
-                for i in range(n):
-                    bundles = notion.as_seen_by(i, n, partial(history.bundles, side, agents=n))
-                    yield from notion.ways_to_be_unfair(i, rivals - {i}, bundles)
+        for notion, side, i, bundles in views(self.agents, rules, history.matches()):
+            rivals = {pair[side] for pair in step} if holds(rules, ONLY_GROWN_BUNDLES) else set(range(len(bundles)))
+            yield from notion.ways_to_be_unfair(i, rivals - {i}, bundles)
         if rules.max_weight:
             for other in filter(history.forbidden.isdisjoint, allowed_steps(profile, Rules(rules.mode))):
                 yield [total_value(profile, other) - total_value(profile, step)]
