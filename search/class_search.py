@@ -6,14 +6,14 @@ from functools import partial
 from itertools import count
 from typing import Unpack
 
-from ..market.classes.class_rules import is_trivial, may_swap_sides, require_no_names
+from ..market.classes.class_rules import for_class, is_trivial, may_swap_sides, require_no_names
 from ..market.classes.market_class import MarketClass, checked_class, entries_of, profile_count
 from ..market.classes.parts import QUICK_GAME
 from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.sources import FilePath
-from ..market.model.arguments import announce_dummies, checked_horizon, horizon_for
+from ..market.model.arguments import announce_dummies, checked_horizon, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, assemble, uniform_market
 from ..market.model.rules import Mode, Rules, for_a_search, has_predicate, period
@@ -60,8 +60,8 @@ def search(
     'none'
     """
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
-    require_no_names(checked_class(markets), rules)
-    horizon = horizon_for(uniform_market(markets.size), rules, checked_horizon(horizon))
+    require_no_names(markets, rules := for_class(checked_class(markets), rules))
+    rules, horizon = with_horizon(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
@@ -124,7 +124,7 @@ def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None 
     if not every and (smallest := _tidied(listed[0], method, turns)) != listed[0]:
         smaller = solved(Question(smallest, blank.rules, blank.horizon, Deadline()), engine)
         solution = solution if smaller.verdict == "unknown" else smaller
-    return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution)
+    return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution, deadline)
 
 
 def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:

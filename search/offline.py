@@ -112,7 +112,7 @@ class Enumerating(Method):
             return ((batch, range(len(batch))) for batch in batches)
         from .taking_census.shards import Decider
 
-        decider = Decider(enumeration, self.rules, quietly(self.deadline))
+        decider = Decider(enumeration, self.rules, self.horizon, quietly(self.deadline))
         return (
             (batch, ((longest >= 0) & (longest < (self.horizon or 2**62))).nonzero()[0].tolist())
             for shard in shards

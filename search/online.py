@@ -30,7 +30,7 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
             steps = counted(solution.reached or 0, "step")
             return replace(blank, limit=f"{solution.limit}; against {against}, fairness lasts at least {steps}")
         if solution.verdict == "impossible":
-            return with_counterexample(blank, _small_menu(question, solution))
+            return with_counterexample(blank, _small_menu(question, solution), deadline)
         if whole:
             return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class))
     return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")

@@ -1,5 +1,6 @@
 """The result of a search."""
 
+import time
 from dataclasses import dataclass, field, replace
 from functools import partial
 from json import dumps
@@ -8,11 +9,12 @@ from typing import Literal
 from ..market.classes.market_class import MarketClass
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
-from ..market.model.rules import Rules, kept, next_checkpoint
+from ..market.model.rules import Rules, how_long, kept
 from ..market.support.deadline import Deadline
 from ..market.support.errors import counted, span
 from ..market.support.result import Document, Result
-from ..verify.solving.solution import Evidence, Solution, certificate_from
+from ..verify.solving.conflicts import with_conflict
+from ..verify.solving.solution import Conflict, Evidence, Solution, certificate_from
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +35,7 @@ class Finding(Result):
     explanation: tuple[str, ...] = ()
     limit: str | None = None
     _evidence: Evidence | None = field(default=None, compare=False)
+    conflict: Conflict | None = None  # of the counterexample, under several requirements
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
@@ -43,8 +46,7 @@ class Finding(Result):
             return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
         if self.longest is None:
             return f"none: all {self.market_class} can be kept {kept(self.rules, span(self.horizon))}"
-        extent = f"for {counted(self.longest, 'step')}, and not for {next_checkpoint(self.rules, self.longest)}"
-        return f"counterexample: among {self.market_class}, this one can be kept {kept(self.rules, extent)}"
+        return f"counterexample: among {self.market_class}, this one {how_long(self.rules, self.longest)}"
 
     def _repr_html_(self) -> str:
         return self._as_html(self.market._repr_html_(), self.details()[1:]) if self.market else super()._repr_html_()
@@ -63,6 +65,7 @@ class Finding(Result):
             "longest": self.longest,
             "markets": None if self.markets is None else [market.to_json() for market in self.markets],
             "limit": self.limit,
+            **(self.conflict.to_json() if self.conflict else {}),
         }
         question: Document = {
             "class": self.market_class.to_json(),
@@ -72,16 +75,17 @@ class Finding(Result):
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
 
 
-def with_counterexample(blank: Finding, solution: Solution) -> Finding:
+def with_counterexample(blank: Finding, solution: Solution, deadline: Deadline) -> Finding:
     """Fill in a finding that holds only the question, from the solution of one market."""
     if solution.verdict not in ("impossible", "unknown"):
         raise AssertionError("a market that was taken for a counterexample lasts")
     if solution.verdict == "unknown":
         limit = f"{solution.limit}, while writing up the counterexample {dumps(solution.market.to_json())}"
         return replace(blank, limit=limit)
+    solution = with_conflict(solution, deadline, time.monotonic())
     evidence = partial(_within_class, solution, blank.market_class)
     found = replace(blank, verdict="counterexample", market=solution.market, longest=solution.longest)
-    return replace(found, explanation=tuple(solution.details()), _evidence=evidence)
+    return replace(found, explanation=tuple(solution.details()), conflict=solution.conflict, _evidence=evidence)
 
 
 def _within_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...market.classes.symmetries import cycles
 from ...market.fairness.faults import what_is_compared
 from ...market.fairness.notions.notion import pair_compared
-from ...market.fairness.rule_properties import EFK_FORM, holds
+from ...market.fairness.rule_properties import EFK_FORM, Property, holds
 from ...market.fairness.violations import FalsePredicate, Repeat, Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
@@ -39,12 +39,17 @@ def case_label(level: int, place: int) -> str:
 
 def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
     levels, words = argument.levels, Words(played)
-    best = "best match" if played.requirement.up_to == 1 else f"{played.requirement.up_to} best matches"
+    best = (
+        "best match"
+        if played.rules.requirements[0].up_to == 1
+        else f"{played.rules.requirements[0].up_to} best matches"
+    )
     unfair = f"leaves an agent envious even after removing the other's {best}"
     if not holds(played.rules, EFK_FORM):
         unfair = f"breaks {played.rules}"
+    what_counts = "the cumulative matching" if holds(played.rules, Property.CUMULATIVE) else "and on their order"
     opening = (
-        "Whether a step is fair depends only on the matches made so far, the cumulative matching. "
+        f"Whether a step is fair depends only on the matches made so far, {what_counts}. "
         "Each case below is one that some fair schedule reaches, and lists every allowed next step. "
         f"An unfair step {unfair}. "
         "A fair step leads to a case of the next level"
@@ -91,7 +96,7 @@ class Words:
         return " ".join(f"({', '.join(self.agent(*agent) for agent in cycle)})" for cycle in moved)
 
     def matching(self, case: Case) -> str:
-        if self.played.kind == "steps":
+        if self.played.kind == "steps" or not holds(self.played.rules, Property.CUMULATIVE):
             by_step = groupby(case.matching, key=lambda match: match[0])
             return ", then ".join(self.step(pair for _, pair in matches) for _, matches in by_step)
         times = Counter(pair for _, pair in case.matching)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
@@ -9,7 +10,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from ...market.fairness.notions.notion import Gap
-from ...market.model.rules import sole_requirement
+from ...market.model.rules import is_checkpoint, period
 from ...market.model.values import Value, magnitude
 from ...verify.solving.explanations.timeline import tightest_pairs
 from .subject import Subject
@@ -66,9 +67,9 @@ def _in_two_lines(title: str) -> tuple[str, str]:
 def histogram(part: SubFigure, subject: Subject) -> None:
     """Every length has its place, so that those which no market has show as gaps."""
     axes, counts = part.subplots(), {label: classes for label, classes, _ in subject.histogram}
-    lengths, every = [int(label) for label in counts if label.isdigit()], sole_requirement(subject.rules).every
-    if lengths and max(lengths) - min(lengths) <= _MOST_BARS * every:
-        lengths = list(range(min(lengths), max(lengths) + 1, every))
+    lengths = [int(label) for label in counts if label.isdigit()]
+    if lengths and max(lengths) - min(lengths) <= _MOST_BARS * period(subject.rules):
+        lengths = sorted({*lengths, *filter(partial(is_checkpoint, subject.rules), range(min(lengths), max(lengths)))})
     lasting = [label for label in counts if not label.isdigit()]
     labels = [*map(str, lengths), *([""] if lengths and lasting else []), *lasting]
     heights = [counts.get(label, 0) for label in labels]

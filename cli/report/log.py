@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...market.fairness.logs.measures import Measures
-from ...market.fairness.notions import notion_of
+from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Gap
 from ...market.model.market import describe
 from ...market.model.values import exact
@@ -35,7 +35,7 @@ class Log:
 
     @property
     def definitions(self) -> str:
-        allowance = notion_of(self.measures.rules).about_the_allowance()
+        allowance = about_the_allowances(self.measures.rules)
         unfair = "An agent is treated unfairly if its envy is above its allowance, and the excess is by how much."
         return f"{unfair} {allowance}"
 
@@ -76,7 +76,13 @@ class Log:
                 *([labels.named(len(measures.rules.after) + step - 1)] if labels and is_dated else []),
             ]
             cells += [f"{row['unfair_agents']:,}", f"{row['unfair_pairs']:,}", self._amount(row["worst_excess"])]
-            rows.append([*cells, *[str(row["least_up_to"])] * has_k, self._amount(row["welfare"])])
+            rows.append(
+                [
+                    *cells,
+                    *["" if row["least_up_to"] is None else str(row["least_up_to"])] * has_k,
+                    self._amount(row["welfare"]),
+                ]
+            )
         header = ["step", *["date"] * is_dated, "agents treated unfairly", "unfair pairs", "worst excess"]
         header += [*["least k"] * has_k, "welfare so far"]
         caption = f"{len(shown):,} of the {len(judged):,} steps" if len(shown) < len(judged) else "each step"

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypedDict, cast
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
-from ...market.fairness.notions import notion_of
+from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Comparison
 from ...market.model.market import Market, assemble, describe, uniform_market, with_side_words
 from ...market.model.played import PlayedMarket, as_played
@@ -96,7 +96,7 @@ class Subject:
 
     @property
     def about_the_allowance(self) -> str:
-        return notion_of(self.rules).about_the_allowance()
+        return about_the_allowances(self.rules)
 
     @property
     def moments(self) -> list[Moment]:
@@ -122,6 +122,8 @@ class Subject:
         assert self.played
         side, agent, rival, least = in_names(self.played, comparison)
         counted_from = "" if least is None else f", counting from {least}"
+        if len(self.rules.require) > 1:
+            counted_from += f", under {self.rules.require[comparison.requirement]}"
         word = (self.market._sides if self.market else SIDES)[side]
         return printable(f"{word}: {agent} toward {'its share' if rival is None else rival}{counted_from}")
 

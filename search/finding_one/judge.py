@@ -32,7 +32,7 @@ def is_compiled(question: HuntQuestion) -> bool:
 
 
 def _workspace(question: HuntQuestion) -> Workspace | None:
-    return class_workspace(question.size, question.whole_values, question.rules, question.depth)
+    return class_workspace(question.markets.size, question.whole_values, question.rules, question.depth)
 
 
 class Judge:
@@ -85,7 +85,9 @@ class Judge:
         return list(efforts.tolist())
 
     def _hard_rating(self, space: Workspace, lefts: Ints, rights: Ints) -> int:
-        spent, sides = 60 * self.question.loop, (tuple(map(tuple, side[0].tolist())) for side in (lefts, rights))
+        spent, (n, m) = 60 * self.question.loop, self.question.markets.size
+        whole = (space.decoded(side) for side in (lefts[0, :n, :m], rights[0, :m, :n]))
+        sides = (tuple(map(tuple, side.tolist())) for side in whole)
         played = as_played(assemble([Profile(*sides)]), self.question.rules)
         symmetry = Symmetry(played, twins_only=True)
         for table, budget in zip(self.tables, (self.long_dive, 0)):

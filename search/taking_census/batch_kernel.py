@@ -56,7 +56,7 @@ def decide_batch(
     for number in range(len(batch)):
         _decode(decoder, batch, number)
         count = load(layout, moves, decoder.left, decoder.right)
-        if _some_lasso_suits(layout, moves.allowed, small.states, lassos):
+        if _some_lasso_suits(layout, moves.allowed, small.states, lassos, horizon):
             outcomes[number] = FOREVER if horizon == NO_HORIZON else horizon
             continue
         # Most searches are tiny, and a small table stays in the processor's cache.
@@ -79,16 +79,16 @@ def _decode(decoder: Decoder, batch: Ints, number: int) -> None:
 
 
 @helper
-def _some_lasso_suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos) -> bool:
+def _some_lasso_suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos, horizon: int) -> bool:
     for place in range(len(lassos.order)):
-        if _suits(layout, moves, states, lassos, lassos.order[place]):
+        if _suits(layout, moves, states, lassos, lassos.order[place], horizon):
             _promote(lassos, place)
             return True
     return False
 
 
 @helper
-def _suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos, lasso: int) -> bool:
+def _suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos, lasso: int, horizon: int) -> bool:
     """Play the lasso in row 0 of `states`, with the start of its loop kept in row 1."""
     start(layout, states, 0)
     for t in range(lassos.lengths[lasso]):
@@ -98,7 +98,9 @@ def _suits(layout: Layout, moves: Words, states: Words, lassos: RecentLassos, la
         if not is_fair(layout, states, 0, moves, lassos.moves[lasso, t]):
             return False
         advance(layout, states, 0, 0, moves, lassos.moves[lasso, t])
-    return bool(lassos.lengths[lasso] > 0 and (layout.pair_words > 0 or is_no_harder(layout, states, 0, 1)))
+    if lassos.lengths[lasso] == horizon:
+        return True
+    return bool(lassos.loops_from[lasso] < lassos.lengths[lasso] and is_no_harder(layout, states, 0, 1))
 
 
 @helper

@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, cast
 
 from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.market_class import MarketClass
+from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.json_files import read_json
 from ...market.formats.output_files import make_folder, write_json
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import claim_folder, stamped
+from ...market.model.arguments import with_horizon
+from ...market.model.market import uniform_market
 from ...market.model.rules import Rules
 from ...market.support.errors import InputError, counted, notice
 from ...market.support.source import fingerprint, is_trusted
@@ -34,12 +37,24 @@ def was_misjudged(stored: Mapping[str, object], markets: MarketClass, rules: Rul
     )
 
 
+def usual_horizon(markets: MarketClass, rules: Rules) -> int | None:
+    """Without --horizon: when the pairs run out, or never."""
+    is_endless = not (rules.no_repeats and holds(rules, Property.PERIODIC | Property.COMPARISONS))
+    return None if is_endless else with_horizon(uniform_market(markets.size), rules, None)[1]
+
+
 class Folder:
     def __init__(self, path: FilePath, job: "CensusQuestion", shards: int) -> None:
         self.path, self.job, self.count, self.source = Path(path), job, shards, fingerprint()
         self.question = stamped({"class": job.markets.to_json(), "rules": job.rules.to_json(), "shards": shards})
+        if job.horizon != usual_horizon(job.markets, job.rules):
+            self.question |= {"format": 4, "horizon": job.horizon}
         stored = claim_folder(self.path / QUESTION, self.question, "census")
-        for key in (key for key in ("class", "rules", "shards", "format") if stored.get(key) != self.question[key]):
+        for key in (
+            key
+            for key in ("class", "rules", "horizon", "shards", "format")
+            if stored.get(key) != self.question.get(key)
+        ):
             raise InputError(
                 f"{path} holds a census of another question, with {key} {json.dumps(stored.get(key))}; "
                 "choose another --out"

@@ -30,7 +30,7 @@ def as_finished(
 
 
 def _decider(job: CensusQuestion, deadline: Deadline) -> Decider:
-    return Decider(shared_enumeration(job), job.rules, deadline)
+    return Decider(shared_enumeration(job), job.rules, job.horizon, deadline)
 
 
 def on_threads(job: CensusQuestion, shards: Sequence[int], workers: int, deadline: Deadline) -> Finished:

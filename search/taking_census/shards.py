@@ -3,15 +3,13 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import TypedDict
 
 import numpy as np
 
 from ...market.classes.market_class import MarketClass
-from ...market.model.arguments import horizon_for
-from ...market.model.market import uniform_market
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, last_checkpoint
 from ...market.model.values import common_denominator
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline
@@ -34,6 +32,7 @@ class CensusQuestion:
     markets: MarketClass
     rules: Rules
     list_impossible: bool = False
+    horizon: int | None = None
 
 
 class OutcomeRecord(TypedDict):
@@ -66,7 +65,13 @@ class _Kernel:
     """The compiled search, with its memory, for the markets of one enumeration."""
 
     def __init__(
-        self, space: Workspace, enumeration: Enumeration, size: tuple[int, int], values: list[int], rules: Rules
+        self,
+        space: Workspace,
+        enumeration: Enumeration,
+        size: tuple[int, int],
+        values: list[int],
+        rules: Rules,
+        horizon: int | None,
     ) -> None:
         self.space, (n, m) = space, size
         ratings = space.encoded(np.array(values))[enumeration.ratings[:, :, 0]]
@@ -75,7 +80,7 @@ class _Kernel:
         self._decoder = Decoder(enumeration.cells, ratings, own, theirs, left, right)
         self._memory = space.table(1024), space.table(2**19), merger_for(None, 0)
         self._lassos = recent_lassos(0 if rules.max_weight else 24, 2 * n * m)
-        self._horizon = horizon_for(uniform_market(size), rules, None) or NO_HORIZON
+        self._horizon = NO_HORIZON if horizon is None else horizon
 
     def outcomes(self, batch: Ints) -> Ints:
         """Below FOREVER where it has given up."""
@@ -88,14 +93,16 @@ class _Kernel:
 class Decider:
     """The kernel where the values and the steps fit it, and the exact engine wherever it gives up."""
 
-    def __init__(self, enumeration: Enumeration, rules: Rules, deadline: Deadline, *, compile: bool = True) -> None:
-        self.enumeration, self.rules, self.deadline = enumeration, rules, deadline
+    def __init__(
+        self, enumeration: Enumeration, rules: Rules, horizon: int | None, deadline: Deadline, *, compile: bool = True
+    ) -> None:
+        self.enumeration, self.rules, self.horizon, self.deadline = enumeration, rules, horizon, deadline
         scale = common_denominator(enumeration.values)
         values = [int(value * scale) for value in enumeration.values]
         n, m = (enumeration.length,) * 2 if rules.mode == "rounds" else enumeration.markets.size
         depths = _DEPTHS if compile and not enumeration.markets.identical else ()
-        spaces = filter(None, (class_workspace((n, m), values, rules, depth) for depth in depths))
-        self.kernels = [_Kernel(space, enumeration, (n, m), values, rules) for space in spaces]
+        spaces = filter(None, (class_workspace(enumeration.markets.size, values, rules, depth) for depth in depths))
+        self.kernels = [_Kernel(space, enumeration, (n, m), values, rules, horizon) for space in spaces]
 
     def stop(self) -> None:
         """From another thread: make the kernel return at once."""
@@ -103,7 +110,7 @@ class Decider:
             kernel.space.stop()
 
     def outcomes(self, batch: Ints) -> Ints:
-        """For each market its `longest`, or FOREVER."""
+        """For each market its `longest`, or else the horizon, or without one FOREVER."""
         outcomes = np.full(len(batch), TOO_DEEP)
         for kernel in self.kernels:
             if (is_open := outcomes == TOO_DEEP).any():
@@ -111,10 +118,10 @@ class Decider:
         self.deadline.check()
         for number in (outcomes < FOREVER).nonzero()[0]:
             self.deadline.check()
-            answer = decide(Question(self.enumeration.market(batch[number]), self.rules, None, self.deadline))
+            answer = decide(Question(self.enumeration.market(batch[number]), self.rules, self.horizon, self.deadline))
             outcomes[number] = len(answer.steps) if answer.loop_from is None else FOREVER
-        last_checkpoints = (outcomes - outcomes % requirement.every for requirement in self.rules.requirements)
-        return np.where(outcomes < 0, outcomes, reduce(np.maximum, last_checkpoints))
+        last = np.array([last_checkpoint(self.rules, steps) for steps in range(outcomes.max(initial=0) + 1)])
+        return np.where(outcomes < 0, FOREVER if self.horizon is None else self.horizon, last[outcomes])
 
     def decided(self, shard: int) -> Iterator[tuple[Ints, Ints, Ints]]:
         for batch, orbits in self.enumeration.batches(shard):

@@ -9,16 +9,17 @@ from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, Unpack
 
-from ...market.classes.class_rules import may_swap_sides, require_no_names
+from ...market.classes.class_rules import for_class, may_swap_sides, require_no_names
 from ...market.classes.market_class import MarketClass, checked_class, profile_count
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.output_files import check_writable, write_file, write_json
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import stamped
-from ...market.model.arguments import announce_dummies, horizon_for
+from ...market.model.arguments import announce_dummies, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market
 from ...market.model.rules import Mode, Rules, for_a_search
+from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
 from ...market.support.processes import all_cores
@@ -27,7 +28,7 @@ from ...market.support.result import Document, Result
 from ...market.support.source import fingerprint
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
-from .folder import QUESTION, SUMMARY, Folder
+from .folder import QUESTION, SUMMARY, Folder, usual_horizon
 
 if TYPE_CHECKING:  # it compiles the kernel
     from .shards import OutcomeRecord, ShardRecord
@@ -46,7 +47,7 @@ class Outcome:
 class Census(Result):
     """`outcomes` maps "forever", or `longest` as text, to its counts. If `unknown`, they are of a part only.
 
-    Without repeats there is a `horizon`, at which the pairs run out, and markets that last until then are "feasible".
+    Markets that last until a `horizon` are "feasible". Without repeats there is always one, since the pairs run out.
     """
 
     verdict: Literal["complete", "unknown"]
@@ -57,17 +58,18 @@ class Census(Result):
     outcomes: Mapping[str, Outcome]
     limit: str | None = None
     _source: str = field(default_factory=fingerprint, compare=False)
+    _horizon: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "outcomes", MappingProxyType(dict(self.outcomes)))
 
     def __reduce__(self) -> tuple[type["Census"], tuple[object, ...]]:
         counts = self.classes, self.markets, dict(self.outcomes)
-        return Census, (self.verdict, self.market_class, self.rules, *counts, self.limit, self._source)
+        return Census, (self.verdict, self.market_class, self.rules, *counts, self.limit, self._source, self._horizon)
 
     @property
     def horizon(self) -> int | None:
-        return _horizon(self.market_class, self.rules)
+        return self._horizon or usual_horizon(self.market_class, self.rules)
 
     def summary(self) -> str:
         if self.limit:
@@ -82,20 +84,24 @@ class Census(Result):
         return ["{:>9} {:>15} {:>19}".format(*row) for row in [("longest", "classes", "markets"), *rows]]
 
     def to_json(self) -> Document:
-        return stamped(
-            {
-                "kind": "census",
-                "verdict": self.verdict,
-                "class": self.market_class.to_json(),
-                "rules": self.rules.to_json(),
-                **({} if self.horizon is None else {"horizon": self.horizon}),
-                "classes": self.classes,
-                "markets": self.markets,
-                "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
-                "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
-                **({"limit": self.limit} if self.limit else {}),
-                "source": self._source,
-            }
+        newer = {} if self.horizon == usual_horizon(self.market_class, self.rules) else {"format": 4}
+        return (
+            stamped(
+                {
+                    "kind": "census",
+                    "verdict": self.verdict,
+                    "class": self.market_class.to_json(),
+                    "rules": self.rules.to_json(),
+                    **({} if self.horizon is None else {"horizon": self.horizon}),
+                    "classes": self.classes,
+                    "markets": self.markets,
+                    "outcomes": {key: {"classes": o.classes, "markets": o.markets} for key, o in self.outcomes.items()},
+                    "examples": {key: outcome.example.to_json() for key, outcome in self.outcomes.items()},
+                    **({"limit": self.limit} if self.limit else {}),
+                    "source": self._source,
+                }
+            )
+            | newer
         )
 
 
@@ -106,6 +112,7 @@ def census(
     mode: Mode = "rounds",
     max_weight: bool = False,
     up_to: int = 1,
+    horizon: int | None = None,
     out: FilePath | None = None,
     impossible: FilePath | None = None,
     workers: int | None = None,
@@ -114,7 +121,7 @@ def census(
     progress: Progress | None = None,
     **further: Unpack[FurtherRules],
 ) -> Census:
-    """Decide every market of a finite, static class, up to renaming.
+    """Decide every market of a finite, static class, up to renaming: for ever, or for `horizon` steps.
 
     `out` is a folder from which an interrupted census resumes. `impossible` is a file for one market of
     every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster. The rules are those of `solve`.
@@ -124,7 +131,9 @@ def census(
     """
     rules = named_notion(for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)))
     _refuse_if_out_of_reach(checked_class(markets))
-    require_no_names(markets, rules)
+    require_no_names(markets, rules := for_class(markets, rules))
+    steps = None if horizon is None else whole_number(horizon, "--horizon", 1, limits.STEPS)
+    rules, horizon = with_horizon(uniform_market(markets.size), rules, steps)
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
         if scheduler:
@@ -140,7 +149,7 @@ def census(
     from .running_shards import on_cluster, on_threads
     from .shards import CensusQuestion
 
-    job, enumeration = CensusQuestion(markets, rules, impossible is not None), enumeration_of(markets, rules)
+    job, enumeration = CensusQuestion(markets, rules, impossible is not None, horizon), enumeration_of(markets, rules)
     tally = _Tally(enumeration)
     with ExitStack() as stack:
         if out is None and impossible is not None:
@@ -152,16 +161,12 @@ def census(
         else:
             records = on_threads(job, todo, workers or all_cores(), deadline)
         limit = tally.collect(stack.enter_context(closing(records)), folder, deadline) if todo else None
-        result = tally.result(rules, limit)
+        result = tally.result(rules, horizon, limit)
         if folder and not limit:
             write_json(folder.path / SUMMARY, result.to_json())
             if impossible is not None:
                 write_file(impossible, _lines(enumeration, folder.finished(), result.horizon))
     return result
-
-
-def _horizon(markets: MarketClass, rules: Rules) -> int | None:
-    return horizon_for(uniform_market(markets.size), rules, None)
 
 
 def _refuse_if_out_of_reach(markets: MarketClass) -> None:
@@ -216,9 +221,9 @@ class _Tally:
             total["markets"] += part["markets"]
             total["example"] = min(total["example"], part["example"])  # whatever the order of the shards
 
-    def result(self, rules: Rules, limit: str | None) -> Census:
+    def result(self, rules: Rules, horizon: int | None, limit: str | None) -> Census:
         enumeration = self.enumeration
-        lasting = str(_horizon(enumeration.markets, rules))
+        lasting = str(horizon)
         outcomes = {
             "feasible" if key == lasting else key: Outcome(
                 total["classes"], total["markets"], enumeration.market(total["example"])
@@ -230,7 +235,7 @@ class _Tally:
         if not limit and counts != expected:
             raise AssertionError(f"the census found {counts} classes and markets, and counting gives {expected}")
         verdict: Literal["complete", "unknown"] = "unknown" if limit else "complete"
-        return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit)
+        return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit, _horizon=horizon)
 
 
 def _lines(enumeration: Enumeration, records: Iterable["ShardRecord"], horizon: int | None) -> Iterator[str]:
