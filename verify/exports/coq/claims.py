@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ....market.fairness.notions import notion_of
 from ....market.formats.stored import stored_steps
 from ....market.model.played import PlayedMarket
+from ....market.model.rules import Rules, next_checkpoint
 from ....market.support.errors import counted
 from .counting import BoundTerms, drift_terms
 from .effort import refuse_long_search, refuse_many_steps
@@ -24,12 +24,16 @@ class Part(NamedTuple):
     lemma: str  # applied to all but the check, which Coq computes
 
 
+def what_is_asked(rules: Rules) -> str:
+    return " and ".join(map(str, rules.require)) or rules.requirements[0].notion_name
+
+
 class Claims:
     """`name` tells apart the evidence of two certificates in one file."""
 
     def __init__(self, played: PlayedMarket, document: Any, name: str = "") -> None:  # as checked
         self.played, self.document, self.name = played, document, name
-        self.rules, self.notion = f"(EF {played.requirement.up_to})", notion_of(played.rules).name
+        self.rules, self.notion = f"(EF {played.rules.requirements[0].up_to})", what_is_asked(played.rules)
         self.fair_for, self.lasts = f"fair_for {self.rules} market", f"lasts {self.rules} menu []"
         self.common = f"{self.rules} denominator"
 
@@ -46,15 +50,15 @@ class Claims:
             yield self._strategy(document, document["horizon"])
         elif kind == "adversary":
             yield self._strategy(document["survival"], document["longest"])
-            yield self._adversary(document["longest"] + self.played.requirement.every)
+            yield self._adversary(next_checkpoint(self.played.rules, document["longest"]))
         elif "schedule" in document:
             yield self._schedule()
         if "bound" in document:
             yield self._bound(
-                document["longest" if kind == "refutation" else "at_most"] + self.played.requirement.every
+                next_checkpoint(self.played.rules, document["longest" if kind == "refutation" else "at_most"])
             )
         elif kind == "refutation":
-            yield self._refutation(document["longest"] + self.played.requirement.every)
+            yield self._refutation(next_checkpoint(self.played.rules, document["longest"]))
 
     def _steps(self, key: str) -> tuple[int, str]:
         steps = stored_steps(self.played, self.document[key])
@@ -62,12 +66,15 @@ class Claims:
         return len(steps), f"Definition {key}{self.name} : list step :=\n  {in_lines(map(step_term, steps))}."
 
     def _possible(self, length: int) -> Claim:
-        schedule = f"{'a' if self.notion == 'PROP1' else 'an'} {self.notion} schedule"
-        return f"There is {schedule} of {counted(length, 'step')}.", f"exists X, {self.fair_for} X {length}"
+        article = "an" if self.notion.startswith(("E", "S", "M")) and not self.played.rules.require else "a"
+        return f"There is {article} {self._a_schedule(length)}.", f"exists X, {self.fair_for} X {length}"
+
+    def _a_schedule(self, length: int) -> str:
+        schedule = f"schedule of {counted(length, 'step')}"
+        return f"{schedule} that meets {self.notion}" if self.played.rules.require else f"{self.notion} {schedule}"
 
     def _impossible(self, length: int) -> Claim:
-        words = f"There is no {self.notion} schedule of {counted(length, 'step')}."
-        return words, f"~ exists X, {self.fair_for} X {length}"
+        return f"There is no {self._a_schedule(length)}.", f"~ exists X, {self.fair_for} X {length}"
 
     def _endless(self) -> Claim:
         return f"One schedule is {self.notion} for every length.", f"exists X, forall T, {self.fair_for} X T"

@@ -23,7 +23,7 @@ def _too_large(why: str) -> InputError:
 
 
 def _pairs(played: PlayedMarket) -> int:
-    return sum(n * n for n in played.size) * played.requirement.up_to
+    return sum(n * n for n in played.size) * sum(each.up_to for each in played.rules.requirements)
 
 
 def refuse_many_steps(played: PlayedMarket, steps: int) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ....market.fairness.notions import notion_of
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.formats.sources import FilePath
 from ....market.formats.stored import stored_market, versioned
@@ -16,7 +15,7 @@ from ....market.support.deadline import Deadline, LimitReached, in_force
 from ....market.support.resident_memory import MemoryLimit
 from ...checker import Check, check
 from ..formulas import Export
-from .claims import Claims, Part
+from .claims import Claims, Part, what_is_asked
 from .covers import cover_part
 from .effort import refuse_long_text
 from .plain_claims import PlainClaims, question_definition
@@ -63,7 +62,7 @@ def _of_a_class(document: Any, rules: Rules) -> Export:  # as checked
 
 
 def _scope(subject: str, rules: Rules, parts: list[Part]) -> str:
-    steps = str(rules).removeprefix(f"{notion_of(rules).name} ")
+    steps = str(rules).removeprefix(f"{what_is_asked(rules)} ")
     return f"A Coq file, for coqc to check. It says of {subject} {steps}: {' '.join(part.words for part in parts)}"
 
 

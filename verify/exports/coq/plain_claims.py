@@ -1,44 +1,68 @@
 """Statements under rules beyond the paper's, which Coq computes from the plain definitions in small markets."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import repeat
 from typing import Any
 
+from ....market.fairness.notions import notions_of
+from ....market.fairness.notions.notion import Notion
 from ....market.model.allowed import forbidden_pairs
 from ....market.model.played import PlayedMarket
-from ....market.model.rules import judged_sides
+from ....market.model.requirements import Requirement
 from ....market.model.values import exact, in_full
 from ....market.support.errors import InputError
 from .claims import Claims, Part
-from .effort import refuse_long_history, refuse_plain_audit, refuse_plain_search
+from .effort import refuse_long_history, refuse_many_steps, refuse_plain_audit, refuse_plain_search
 from .terms import listed, side_term, step_term
 
-_NOTIONS = {"ef": "Goods", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD"}
+_NOTIONS = {
+    "ef": "Goods",
+    "ef0": "Goods",
+    "efx": "EFX",
+    "efx0": "EFX0",
+    "prop": "PROP",
+    "prop1": "PROP1",
+    "sd-ef": "SD",
+}
+_WITH_SIGNED_VALUES = {"Goods": "Signed", "EFX0": "EFX0_chores"}
 _TESTS = ("RuleTests",)
 
 
 def question_definition(played: PlayedMarket) -> str:
-    rules, factor = played.rules, exact(played.requirement.factor)
-    if played.requirement.fairness not in _NOTIONS:
-        raise InputError(f"the Coq export has no definition of {played.requirement.notion_name}")
-    notion = "Signed" if rules.signed else _NOTIONS[str(played.requirement.fairness)]
-    sides = listed(map(side_term, judged_sides(rules)))
+    """`asked k` has k in the place of --up-to."""
+    rules = played.rules
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
     refuse_long_history(played)
     times = range(len(played.history)) if played.kind == "steps" else repeat(0)  # Coq counts in unary
     past = listed(reversed([f"(values_on {t}, {step_term(step)})" for t, (_, step) in zip(times, played.history)]))
+    requirements = ";\n   ".join(map(partial(_requirement, played), rules.requirements, notions_of(rules)))
     return (
-        f"Definition asked (k : nat) := {{| base := EF k; fairness := {notion}; sides := {sides};\n"
-        f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past};\n"
-        f"  period := {played.requirement.every}; "
-        f"factor := {in_full(factor.numerator)} # {in_full(factor.denominator)} |}}."
+        f"Definition asked (k : nat) := {{| base := EF k; requirements :=\n  [{requirements}];\n"
+        f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past};\n|}}."
     )
+
+
+def _requirement(played: PlayedMarket, requirement: Requirement, notion: Notion) -> str:
+    if (name := _NOTIONS.get(str(requirement.fairness))) is None:
+        raise InputError(f"the Coq export has no definition of {requirement.notion_name}")
+    refuse_many_steps(played, max(requirement.every, *requirement.at, 0))
+    factor, removable = exact(requirement.factor), requirement.up_to * notion.has_removals
+    fields = {
+        "fairness": _WITH_SIGNED_VALUES.get(name, name) if played.rules.signed else name,
+        "removable": removable if played.rules.require else "k",
+        "factor": f"{in_full(factor.numerator)} # {in_full(factor.denominator)}",
+        "sides": listed(f"({side_term(side)}, {notion.agents_judged(played, side)})" for side in requirement.sides),
+        "times": f"At {listed(map(str, requirement.at))}" if requirement.at else f"Every {requirement.every}",
+        "separately": str(requirement.separately).lower(),
+    }
+    return f"{{| {'; '.join(f'{key} := {term}' for key, term in fields.items())} |}}"
 
 
 class PlainClaims(Claims):
     def __init__(self, played: PlayedMarket, document: Any, name: str = "") -> None:  # as checked
         super().__init__(played, document, name)
-        self.rules = f"(asked {played.requirement.up_to})"
+        self.rules = f"(asked {played.rules.requirements[0].up_to})"
         self.fair_for, self.lasts = f"keeps_for {self.rules} market", f"survives {self.rules} menu []"
 
     def parts(self) -> Iterator[Part]:

@@ -2,6 +2,7 @@
 
 import json
 
+import brute_requirements
 import pytest
 from coq_runs import CLOSED, RULES, only_the_true_are_proved, together
 from hypothesis import example, given, settings
@@ -61,12 +62,35 @@ def test_random_markets_and_rules(count, tmp_path):
 
 
 @pytest.mark.slow
+def test_lists_of_requirements(tmp_path):
+    texts = set()
+
+    @settings(max_examples=100)
+    @given(questions(("static", "steps", "menu"), most=2), st.booleans(), st.data())
+    def collect(question, for_ever, data):
+        market, options = question
+        for_ever &= market.kind == "static" and market.values <= {-2, -1, 0, 1, 2, 3, 4}
+        horizon = None if for_ever else 4 - (market.kind == "menu")
+        require = data.draw(brute_requirements.requirements(market.values, horizon))
+        options |= {"fairness": "ef", "up_to": 1, "side": None, "require": require}
+        certificate = solve(market, horizon=horizon, **options).certificate()
+        if certificate["format"] == 4 and (certificate["kind"] != "strategy" or certificate["horizon"]):
+            texts.add(export_coq(certificate).text)
+
+    collect()
+    assert len(texts) > 40 and any("forall T," in text and "separately := true" in text for text in texts)
+    assert coqc(together(sorted(texts), RULES), tmp_path) == CLOSED * len(texts)
+
+
+@pytest.mark.slow
 def test_coq_rejects_a_changed_rule(tmp_path):
     stored = ("rounds-2x2-efx", "rounds-2x1-efx0", "time-2x1-sd-ef")
     texts = {name: export_coq(ROOT / f"docs/certificates/{name}.json").text for name in stored} | {
         "chores": exported(CHORES, signed=True, mode="time"),
         "lasso": exported(FIGURE_4, fairness="prop1"),
         "one side": exported(Market([[1, 0], [1, 0]], [[0, 0], [0, 0]]), side="right", forbid=[("1", "4")]),
+        "two": exported(FIGURE_4, horizon=3, require=["EF1 for right", "EF at 2,3"]),
+        "apart": exported(Market([[1, 0], [1, 0]], [[0, 0], [0, 0]]), require=["EF every 2 separately"]),
         "history": exported(FIGURE_4, no_repeats=True, after=FIRST, horizon=3),
     }
     changes = [
@@ -77,7 +101,10 @@ def test_coq_rejects_a_changed_rule(tmp_path):
         ("chores", "X 9", "X 8"),
         ("lasso", "no_repeats := false", "no_repeats := true"),
         ("lasso", r"forbidden := \[\]", "forbidden := [(0, 0)]"),
-        ("one side", r"sides := \[Right\]", "sides := [Left]"),
+        ("one side", r"sides := \[\(Right,", "sides := [(Left,"),
+        ("two", r"At \[2; 3\]", "At [3]"),
+        ("two", "removable := 0", "removable := 1"),
+        ("apart", "Every 2", "Every 1"),
         ("history", r"past := .*;\n", "past := [];\n"),
         ("history", "no_repeats := true", "no_repeats := false"),
     ]

@@ -2,48 +2,69 @@
 
 From Coq Require Import Arith.
 
-Inductive notion := Goods | Signed | EFX | EFX0 | PROP1 | SD.
+(* Goods and Signed are EFk, without and with values below 0. EF is either with a k of 0. *)
+Inductive notion := Goods | Signed | EFX | EFX0 | EFX0_chores | PROP | PROP1 | SD.
 
 Definition worth_at_least (c : Q) (b : list Q) : nat := length (filter (Qle_bool c) b).
+Definition total (n : nat) (X : nat -> list Q) : Q := sum (map (fun j => sum (X j)) (seq 0 n)).
 
-(* Agent i is one of n on its side, and X j holds its values for the matches of agent j. *)
-Definition treated_fairly (f : notion) (k n i : nat) (X : nat -> list Q) : Prop :=
+(* Agent i is one of n on its side, and X j holds the values of the matches of agent j. A is the factor. *)
+Definition treated_fairly (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -> list Q) : Prop :=
   match f with
-  | Goods => forall j, j < n -> exists rest, removing k (X j) rest /\ (sum rest <= sum (X i))%Q
+  | Goods => forall j, j < n -> exists rest, removing k (X j) rest /\ (A * sum rest <= sum (X i))%Q
   | Signed => forall j, j < n -> exists a, a <= k /\
-      exists mine, removing a (X i) mine /\ exists theirs, removing (k - a) (X j) theirs /\ (sum theirs <= sum mine)%Q
-  | EFX => forall j, j < n -> forall q, In q (X j) -> (q <= 0 \/ sum (X j) - q <= sum (X i))%Q
-  | EFX0 => forall j, j < n -> forall q, In q (X j) -> (sum (X j) - q <= sum (X i))%Q
-  | PROP1 => exists q, In q (0%Q :: flat_map X (remove Nat.eq_dec i (seq 0 n))) /\
-      (sum (map (fun j => sum (X j)) (seq 0 n)) <= inject_Z (Z.of_nat n) * (sum (X i) + q))%Q
+      exists mine, removing a (X i) mine /\ exists theirs, removing (k - a) (X j) theirs /\ (A * sum theirs <= sum mine)%Q
+  | EFX => forall j, j < n ->
+      (forall q, In q (X j) -> (q <= 0 \/ A * (sum (X j) - q) <= sum (X i))%Q) /\
+      (forall q, In q (X i) -> (0 <= q \/ A * sum (X j) <= sum (X i) - q)%Q)
+  | EFX0 => forall j, j < n -> forall q, In q (X j) -> (A * (sum (X j) - q) <= sum (X i))%Q
+  | EFX0_chores => forall j, j < n -> forall q, In q (X i) -> (A * sum (X j) <= sum (X i) - q)%Q
+  | PROP => (A * total n X <= inject_Z (Z.of_nat n) * sum (X i))%Q
+  | PROP1 => exists q, In q (0%Q :: map Qopp (X i) ++ flat_map X (remove Nat.eq_dec i (seq 0 n))) /\
+      (A * total n X <= inject_Z (Z.of_nat n) * (sum (X i) + q))%Q
   | SD => forall j, j < n -> forall c, worth_at_least c (X j) <= worth_at_least c (X i) + k
   end.
 
-(* Only the agents of `sides` must be treated fairly. The new steps follow `past`, which need not be fair. Fairness is
-   asked after every `period` new steps, and in it the bundles of others count only `factor` times their worth. *)
+(* Agent i judges the matches of agent j by this agent's values. *)
+Definition valuer (f : notion) (i j : nat) : nat := i.
+
+(* When a requirement is asked, counted in new steps. *)
+Inductive moments := Every (period : nat) | At (steps : list nat).
+
+Definition is_asked (m : moments) (t : nat) : bool :=
+  match m with Every period => t mod period =? 0 | At steps => existsb (Nat.eqb t) steps end.
+
+Definition steps_since_last_asked (m : moments) (t : nat) : nat :=
+  match m with Every period => S ((t - 1) mod period) | At steps => t - list_max (filter (fun s => s <? t) steps) end.
+
+(* A requirement protects some sides, and of each so many agents. It lets `removable` matches be removed. *)
+Record requirement := {
+  fairness : notion; removable : nat; factor : Q; sides : list (side * nat); times : moments; separately : bool }.
+
+Definition seen_by (r : requirement) (h : history) (s : side) (i j : nat) : list Q := bundle h s (valuer (fairness r) i j) j.
+
+Definition all_fair (r : requirement) (h : history) : Prop :=
+  forall p, In p (sides r) -> forall i, i < snd p ->
+  treated_fairly (fairness r) (removable r) (factor r) (snd p) i (seen_by r h (fst p) i).
+
+(* After t new steps, with the history h. *)
+Definition is_met (r : requirement) (t : nat) (h : history) : Prop :=
+  is_asked (times r) t = true -> all_fair r (if separately r then firstn (steps_since_last_asked (times r) t) h else h).
+
+(* The new steps follow `past`, which need not be fair. Of `base`, only the sizes and the kind of step count. *)
 Record question := {
-  base : rules; fairness : notion; sides : list side; forbidden : list (nat * nat); no_repeats : bool; past : history;
-  period : nat; factor : Q }.
-
-Definition discounted (q : question) (h : history) (s : side) (i j : nat) : list Q :=
-  map (fun v => if j =? i then v else (factor q * v)%Q) (bundle h s i j).
-
-Definition all_fair (q : question) (h : history) : Prop :=
-  forall s, In s (sides q) -> forall i, i < size (base q) s ->
-  treated_fairly (fairness q) (up_to (base q)) (size (base q) s) i (discounted q h s i).
-
-Definition is_checkpoint (q : question) (h : history) : bool := (length h - length (past q)) mod period q =? 0.
+  base : rules; requirements : list requirement; forbidden : list (nat * nat); no_repeats : bool; past : history }.
 
 (* A step without a forbidden pair. The matches of a round are written in the order of their left agents. *)
 Definition remains (q : question) (x : step) : Prop :=
   is_step (base q) x /\ (mode (base q) = Rounds -> map fst x = seq 0 (lefts (base q))) /\
   forall p, In p x -> ~ In p (forbidden q).
 
-(* After h, and under the values v, the step x is allowed and at a checkpoint leaves everyone treated fairly. *)
+(* After h, and under the values v, the step x is allowed and meets every requirement. *)
 Definition may_follow (q : question) (h : history) (v : profile) (x : step) : Prop :=
   remains q x /\ (max_weight (base q) = true -> forall y, remains q y -> (weight v y <= weight v x)%Q) /\
   (no_repeats q = true -> forall p, In p x -> ~ In p (flat_map snd h)) /\
-  (is_checkpoint q ((v, x) :: h) = true -> all_fair q ((v, x) :: h)).
+  forall r, In r (requirements q) -> is_met r (S (length h) - length (past q)) ((v, x) :: h).
 
 (* These two are `fair_for` and `lasts`, for such a question. *)
 Definition keeps_for (q : question) (V : nat -> profile) (X : nat -> step) (T : nat) : Prop :=

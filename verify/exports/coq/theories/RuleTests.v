@@ -54,26 +54,39 @@ Proof.
   intros all c. destruct (next_value theirs c) as [| (q & ?%all & ?%(counts_fall mine) & ?)]; lia.
 Qed.
 
-Definition treated_fairlyb (f : notion) (k n i : nat) (X : nat -> list Q) : bool :=
+Definition treated_fairlyb (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -> list Q) : bool :=
   let mine := X i in
   let own := sum mine in
   match f with
-  | Goods => every (seq 0 n) (fun j => some (removals k (X j)) (fun rest => Qle_bool (sum rest) own))
+  | Goods => every (seq 0 n) (fun j => some (removals k (X j)) (fun rest => Qle_bool (A * sum rest) own))
   | Signed => every (seq 0 n) (fun j => some (seq 0 (S k)) (fun a =>
-      some (removals a mine) (fun kept => some (removals (k - a) (X j)) (fun theirs => Qle_bool (sum theirs) (sum kept)))))
-  | EFX => every (seq 0 n) (fun j => let b := X j in every b (fun q => Qle_bool q 0 || Qle_bool (sum b - q) own))
-  | EFX0 => every (seq 0 n) (fun j => let b := X j in every b (fun q => Qle_bool (sum b - q) own))
-  | PROP1 => let all := sum (map (fun j => sum (X j)) (seq 0 n)) in
-      some (0%Q :: flat_map X (remove Nat.eq_dec i (seq 0 n))) (fun q => Qle_bool all (inject_Z (Z.of_nat n) * (own + q)))
+      some (removals a mine) (fun kept => some (removals (k - a) (X j)) (fun theirs => Qle_bool (A * sum theirs) (sum kept)))))
+  | EFX => every (seq 0 n) (fun j => let b := X j in
+      if every b (fun q => Qle_bool q 0 || Qle_bool (A * (sum b - q)) own)
+      then every mine (fun q => Qle_bool 0 q || Qle_bool (A * sum b) (own - q)) else false)
+  | EFX0 => every (seq 0 n) (fun j => let b := X j in every b (fun q => Qle_bool (A * (sum b - q)) own))
+  | EFX0_chores => every (seq 0 n) (fun j => let theirs := sum (X j) in every mine (fun q => Qle_bool (A * theirs) (own - q)))
+  | PROP => Qle_bool (A * total n X) (inject_Z (Z.of_nat n) * own)
+  | PROP1 => let all := total n X in
+      some (0%Q :: map Qopp mine ++ flat_map X (remove Nat.eq_dec i (seq 0 n))) (fun q => Qle_bool (A * all) (inject_Z (Z.of_nat n) * (own + q)))
   | SD => every (seq 0 n) (fun j => dominated k mine (X j))
   end.
 
-Lemma treated_fairly_iff f k n i X : treated_fairlyb f k n i X = true <-> treated_fairly f k n i X.
+Lemma treated_fairly_iff f k A n i X : treated_fairlyb f k A n i X = true <-> treated_fairly f k A n i X.
 Proof.
   destruct f; unfold treated_fairlyb, treated_fairly; cbv zeta;
     repeat (apply every_iff || apply some_iff || apply dominated_iff || apply Qle_bool_iff || apply in_removals || apply in_agents
-            || reflexivity || (rewrite in_seq; lia) || (now rewrite orb_true_iff, !Qle_bool_iff) || intro).
+            || reflexivity || (rewrite in_seq; lia) || (now rewrite orb_true_iff, !Qle_bool_iff) || apply and_iff || intro).
 Qed.
+
+Definition all_fairb (r : requirement) (h : history) := every (sides r) (fun p => every (seq 0 (snd p)) (fun i =>
+  treated_fairlyb (fairness r) (removable r) (factor r) (snd p) i (seen_by r h (fst p) i))).
+
+Definition is_metb (r : requirement) (t : nat) (h : history) : bool :=
+  if is_asked (times r) t then all_fairb r (if separately r then firstn (steps_since_last_asked (times r) t) h else h) else true.
+
+Lemma is_met_iff r t h : is_metb r t h = true <-> is_met r t h.
+Proof. apply if_iff. intros _. apply every_iff; [easy |]. intro. apply every_iff; [apply in_agents | intro; apply treated_fairly_iff]. Qed.
 
 Definition same_pair (p p' : nat * nat) := (fst p =? fst p') && (snd p =? snd p').
 Definition apart (x pairs : list (nat * nat)) := every x (fun p => negb (some pairs (same_pair p))).
@@ -121,15 +134,12 @@ Section Question.
     - destruct legal as (i & k & ? & ? & ->). apply (in_map (fun p => [p])). now rewrite filter_In, in_prod_iff, !in_agents.
   Qed.
 
-  Definition all_fairb (h : history) := every (sides q) (fun s => every (seq 0 (size (base q) s)) (fun i =>
-    treated_fairlyb (fairness q) (up_to (base q)) (size (base q) s) i (discounted q h s i))).
-
   (* Only a weight condition looks at the other steps. *)
   Definition may_followb (others : list step) (h : history) (v : profile) (x : step) : bool :=
     if remainsb x then
       if if max_weight (base q) then let w := weight v x in every others (fun y => Qle_bool (weight v y) w) else true then
         if if no_repeats q then apart x (flat_map snd h) else true then
-          if is_checkpoint q ((v, x) :: h) then all_fairb ((v, x) :: h) else true
+          every (requirements q) (fun r => is_metb r (S (length h) - length (past q)) ((v, x) :: h))
         else false
       else false
     else false.
@@ -140,7 +150,7 @@ Section Question.
     intro listed. apply and_iff; [apply remains_iff |]. apply and_iff; [| apply and_iff].
     - apply if_iff. intros ->%listed. apply every_iff; [apply in_remaining | intro; apply Qle_bool_iff].
     - apply if_iff. intro. apply apart_iff.
-    - apply if_iff. intros _. apply every_iff; [easy |]. intro s. apply every_iff; [apply in_agents | intro; apply treated_fairly_iff].
+    - apply every_iff; [easy |]. intro. apply is_met_iff.
   Qed.
 
   Definition check_keeps (V : nat -> profile) (X : nat -> step) (T : nat) : bool :=
