@@ -4,6 +4,7 @@ The options are drawn field by field from `Rules` and `MarketClass`. A field tha
 until it has an entry below.
 """
 
+import re
 from collections import Counter
 from dataclasses import fields
 from fractions import Fraction
@@ -11,12 +12,16 @@ from functools import partial
 from random import Random
 from unittest.mock import patch
 
+import brute_requirements
 import pytest
 from hypothesis import Phase, assume, example, given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules
-from ef1.market.model.requirements import NOTION_NAMES
+from ef1.market.classes.class_rules import for_class
+from ef1.market.fairness.rule_properties import Property, holds
+from ef1.market.model.requirements import FAIRNESS_NAMES
+from ef1.market.model.rules import ending_at
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
 from ef1.search.finding_one.judge import Judge
@@ -31,7 +36,7 @@ RULES = {
     "mode": ["rounds", "time", "time"],
     "max_weight": [False, True, True],
     "up_to": [1, 1, 2],
-    "fairness": ["ef", *NOTION_NAMES],
+    "fairness": ["ef", *FAIRNESS_NAMES],
     "signed": [False, False, True],
     "side": [None, "right", "left"],
     "forbid": [()] * 12 + [[("1", "2")]],
@@ -39,7 +44,7 @@ RULES = {
     "after": [()] * 12 + ["one step"],
     "every": [1, 1, 2],
     "factor": [1, 1, "2/3"],
-    "require": [()],  # no public function takes several; test_several_requirements.py has those
+    "require": [()],  # a list takes the place of the other fields that make a requirement, once the values are known
 }
 CLASSES = {
     "size": [(1, 2), (2, 1), (1, 3), (3, 1), (2, 2), (2, 3), (3, 2)],
@@ -75,10 +80,34 @@ def questions(draw):
         if member_count(markets, horizon) <= MOST_MEMBERS:
             break
     assume(member_count(markets, horizon) <= MOST_MEMBERS)
+    if draw(st.booleans()):
+        options |= {"fairness": "ef", "up_to": 1, "side": None, "every": 1, "factor": 1}
+        options["require"] = draw(
+            brute_requirements.requirements(markets.values, draw(st.sampled_from([None, horizon])))
+        )
+        assume(not any(" every 3" in text for text in options["require"]))
+    assume(fits(markets, options))
     if options["after"]:
         assume(not markets.dynamic)
         options["after"] = solve(next(iter(markets)), mode=options["mode"], signed=True, up_to=9, horizon=1).schedule
     return markets, options, horizon
+
+
+def fits(markets, options):
+    try:
+        return bool(for_class(markets, Rules(**options | {"after": ()})))
+    except InputError:
+        return False
+
+
+def brute_force(market, options, horizon):
+    if options.get("require"):
+        return brute_requirements.Question(market, end=horizon, **options)
+    if options.get("signed"):  # the older brute force has chores under EFk alone
+        return brute_force(
+            market, options | {"require": list(map(str, Rules(**options | {"after": ()}).requirements))}, 0
+        )
+    return brute_rules.Question(market, **options)
 
 
 def member_count(markets, horizon):
@@ -115,9 +144,14 @@ def transformed(market, random):
     return Market.from_json(profiles[0] if market.kind == "static" else {market.kind: profiles}, signed=True)
 
 
+def census_of(markets, options, horizon):
+    needs_a_horizon = not holds(Rules(**options), Property.PERIODIC | Property.COMPARISONS)
+    return census(markets, workers=1, horizon=horizon if needs_a_horizon else None, **options)
+
+
 def census_counts(markets, options, horizon):
     """Of the markets, by how long they last, up to the horizon. Without repeats a census has a horizon of its own."""
-    result, counts = census(markets, workers=1, **options), Counter()
+    result, counts = census_of(markets, options, horizon), Counter()
     for key, outcome in result.outcomes.items():
         counts[min({"forever": horizon, "feasible": result.horizon}.get(key) or int(key), horizon)] += outcome.markets
     return counts
@@ -129,7 +163,7 @@ def agree_on_the_class(markets, options, horizon, truth):
     found = search(markets, horizon=horizon, workers=1, **options)
     assert found.verdict == verdict
     if failing:
-        assert brute_rules.Question(found.market, **options).longest(horizon) == found.longest < horizon
+        assert brute_force(found.market, options, horizon).longest(horizon) == found.longest < horizon
     if markets.dynamic == "online":
         return
     listed = search(markets, horizon=horizon, find_all=True, **options)
@@ -141,18 +175,20 @@ def agree_on_the_class(markets, options, horizon, truth):
     assert census_counts(markets, options, horizon) == Counter(truth.values())
     with patch.object(running_shards, "Decider", partial(shards.Decider, compile=False)):
         assert census_counts(markets, options, horizon) == Counter(truth.values())
-        outcomes = census(markets, workers=1, **options)
+        outcomes = census_of(markets, options, horizon)
     if not options.get("no_repeats"):
-        short = [each for key, each in outcomes.outcomes.items() if key != "forever" and int(key) < horizon]
+        short = [each for key, each in outcomes.outcomes.items() if key.isdigit() and int(key) < horizon]
         assert len(listed.markets) == sum(each.classes for each in short)
     if not markets.identical:
-        judge = Judge(HuntQuestion(markets, Rules(**options), horizon), Deadline())
+        judge = Judge(
+            HuntQuestion(markets, ending_at(for_class(markets, Rules(**options)), horizon), horizon), Deadline()
+        )
         assert {market for market in truth if judge.fails(market)} == failing
 
 
 def agree(question):
     markets, options, horizon = question
-    truth = {m: brute_rules.Question(m, **options).longest(horizon) for m in members_of(markets, horizon)}
+    truth = {m: brute_force(m, options, horizon).longest(horizon) for m in members_of(markets, horizon)}
     assert {market: lasts(market, options, horizon) for market in truth} == truth
     if options.get("forbid") or options.get("after"):
         with pytest.raises(InputError, match="names agents"):
@@ -162,6 +198,8 @@ def agree(question):
         return
     agree_on_the_class(markets, options, horizon, truth)
     mirrored, random = options | {"side": OTHER_SIDE[options.get("side")]}, Random(0)
+    swapped = ("right" if "left" in text else "left" for text in options.get("require", ()))
+    mirrored["require"] = [re.sub("left|right", side, text) for side, text in zip(swapped, options.get("require", ()))]
     images = {transformed(market, random): steps for market, steps in truth.items()}
     assert {market: lasts(market, mirrored, horizon) for market in images} == images
     other = like(markets, size=markets.size[::-1], values=[value * Fraction(7, 3) for value in markets.values])

@@ -115,7 +115,7 @@ def test_reference_at_4x4():
 )
 def test_the_kernel_equals_the_exact_engine(markets, mode, max_weight, up_to):
     listing, rules = Enumeration(markets), Rules(mode, max_weight, up_to)
-    fast, exact = (shards.Decider(listing, rules, Deadline(), compile=flag) for flag in (True, False))
+    fast, exact = (shards.Decider(listing, rules, None, Deadline(), compile=flag) for flag in (True, False))
     assert fast.kernels and not exact.kernels
     for batch, _ in listing.batches(0):
         assert fast.outcomes(batch).tolist() == exact.outcomes(batch).tolist()

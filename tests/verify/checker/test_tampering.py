@@ -8,12 +8,14 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import product
 
+import brute_requirements
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules
 from ef1.market.fairness.notions import NOTIONS
+from ef1.market.model.rules import period
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.verify import check, solve
@@ -27,6 +29,7 @@ import brute_rules
 from support import FIGURE_3, FIGURE_4, through_json
 
 TIGHT = Market([[0, 1], [1, 1]], [[1, 0], [1, 1]])
+ITEMS = Market.from_steps(Market([[a], [b]], [[0, 0]]) for a, b in ((1, 2), (4, 5), (1, 2)))
 MENU = Market.from_menu([Market(*profile.sides) for profile in FIGURE_3.profiles])
 
 
@@ -48,6 +51,7 @@ MAKERS = {
     "cover": lambda: search(MarketClass("2x2", "0,1"), mode="time").certificate(),
     "offline cover": lambda: search(MarketClass("2x2", symmetric=True, dynamic="offline"), horizon=2).certificate(),
     "table": lambda: search(MarketClass("2x2", symmetric=True), max_weight=True).certificate(),
+    "one shot": lambda: solve(ITEMS, mode="time", require=["EF at end"]).certificate(),
     "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
 }
 FURTHER_RULES = {
@@ -63,6 +67,8 @@ FURTHER_RULES = {
     "history": {"after": [[("1", "4"), ("3", "2")]]},
     "every": {"every": 2},
     "factor": {"factor": "2/3"},
+    "two": {"require": ["EF every 2", "PROP1 for left"]},
+    "separately": {"require": ["1/2-PROP every 2 separately", "EF2"]},
 }
 
 
@@ -132,8 +138,12 @@ def class_lasts(size, values, symmetric, dynamic, horizon, options):
             else map(Market.from_steps, product(tables, repeat=horizon))
         )
     options = json.loads(options)
-    horizon -= horizon % options.get("every", 1)
-    return all(brute_rules.Question(market, **options).longest(horizon) == horizon for market in tables)
+    horizon -= horizon % period(Rules(**options))
+    return all(brute_force(market, options).longest(horizon) == horizon for market in tables)
+
+
+def brute_force(market, options):
+    return (brute_requirements if "require" in options else brute_rules).Question(market, **options)
 
 
 def assert_true(claim, document):
@@ -147,13 +157,15 @@ def assert_true(claim, document):
             assert class_lasts(*key, json.dumps(options))
         return
     market = Market.from_json(document["market"], signed=options.get("signed", False))
-    truth = brute_rules.Question(market, **options)
-    if "cannot be kept" in claim or "no EFk" in claim:
+    truth = brute_force(market, options)
+    if never := re.search(r"cannot be kept .* for (\d+) steps?", claim):
+        assert truth.longest(int(never[1])) == 0
+    elif "cannot be kept" in claim or "no EFk" in claim:
         assert solve(market, **options).verdict == "impossible"
     if too_long := re.search(r"and not for (\d+)", claim):
         assert int(span[1]) <= truth.longest(int(too_long[1])) < int(too_long[1])
     elif "can be kept" in claim:
-        horizon = int(span[1]) if span else 6 - 6 % truth.every
+        horizon = int(span[1]) if span else 6 - 6 % period(Rules(**options))
         assert truth.longest(horizon) == horizon
         assert span or solve(market, **options).verdict == "forever"
     if welfare := re.search(r"welfare is (\S+), .* has more( than (\S+))?\.$", claim):
@@ -161,9 +173,10 @@ def assert_true(claim, document):
 
 
 def test_every_rule_is_tampered_with():
-    tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight", "require"}
+    tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight"}
     assert tried == {field.name for field in fields(Rules)}
-    assert {options.get("fairness", "ef") for options in FURTHER_RULES.values()} == set(NOTIONS)
+    asked = (Rules(**options).requirements for options in FURTHER_RULES.values())
+    assert {each.fairness for requirements in asked for each in requirements} == set(NOTIONS)
 
 
 @pytest.mark.slow_after(5)
@@ -230,7 +243,7 @@ def test_each_check_can_fail(kind, change, reason):
 
 
 def test_files_that_are_no_certificates(tmp_path):
-    for document in ([], {}, {"format": 4, "kind": "lasso"}, {"format": True}):
+    for document in ([], {}, {"format": 5, "kind": "lasso"}, {"format": True}):
         (tmp_path / "file").write_text(json.dumps(document))
         with pytest.raises(InputError):
             check(tmp_path / "file")

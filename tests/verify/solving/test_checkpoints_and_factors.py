@@ -162,7 +162,8 @@ def test_an_algorithm_is_judged_with_the_factor(values):
         ({"every": 0}, "--every"),
         ({"every": 3, "horizon": 4}, "no multiple of --every 3"),
         *(({"factor": factor}, "above 0 and at most 1") for factor in (0, 1.5, "half", True, None)),
-        *(({"factor": 0.5, **rule}, "--factor is for") for rule in ({"signed": True}, {"fairness": "prop1"})),
+        ({"factor": 0.5, "fairness": "sd-ef"}, "--factor does not go with SD-EF1"),
+        ({"factor": 2, "signed": True}, "at most 1 for goods; try 1/2"),
     ],
 )
 def test_what_has_no_meaning_is_refused(options, reason):

@@ -31,7 +31,7 @@ def always(matching):
     [
         (lambda: solve(PAIR, fairness="efx", up_to=2), "--up-to is for ef and sd-ef"),
         (lambda: solve(PAIR, fairness="prop1", up_to="least"), "--up-to is for ef and sd-ef"),
-        (lambda: solve(PAIR, fairness="sd-ef", signed=True), "--signed goes with --fairness ef"),
+        (lambda: solve(CHORES, fairness="sd-ef", signed=True), "it is defined for goods"),
         (lambda: solve(PAIR, fairness="ef1"), "must be one of ef, efx"),
         (lambda: solve(PAIR, no_repeats=True, max_weight=True), "does not go with --max-weight"),
         (lambda: solve(PAIR, side="both"), "left or right"),

@@ -1,0 +1,121 @@
+"""Lists of requirements by brute force, from their definitions. This shares no code with the package."""
+
+import re
+from fractions import Fraction
+from itertools import combinations
+
+from hypothesis import strategies as st
+
+import brute_rules
+
+TEXT = re.compile(r"(?:([\d/]+)-)?(\S+)(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?")
+
+
+def removals(mine, theirs):
+    """Each way to take one good from the other's bundle, or one chore from one's own."""
+    for at, value in enumerate(theirs):
+        yield value, 1, mine, theirs[:at] + theirs[at + 1 :]
+    for at, value in enumerate(mine):
+        yield value, -1, mine[:at] + mine[at + 1 :], theirs
+
+
+def ends_within(mine, theirs, factor, k):
+    matches = [(1, value) for value in theirs if value > 0] + [(-1, value) for value in mine if value < 0]
+    return any(
+        sum(mine) - sum(v for sign, v in gone if sign < 0)
+        >= factor * (sum(theirs) - sum(v for sign, v in gone if sign > 0))
+        for count in range(k + 1)
+        for gone in combinations(matches, count)
+    )
+
+
+def is_met(notion, factor, i, bundles, on_chores):
+    mine, others = bundles[i], bundles[:i] + bundles[i + 1 :]
+    if notion in ("EFX", "EFX0"):
+        zero_sign = (-1 if on_chores else 1) * (notion == "EFX0")
+        return all(
+            sum(mine) >= factor * sum(theirs)
+            or all(
+                sum(kept) >= factor * sum(rest)
+                for value, sign, kept, rest in removals(mine, theirs)
+                if value * sign > 0 or (value == 0 and sign == zero_sign)
+            )
+            for theirs in others
+        )
+    if notion.startswith("PROP"):
+        gains = [v for theirs in others for v in theirs] + [-v for v in mine] if notion == "PROP1" else []
+        return any(sum(mine) + gain >= factor * Fraction(sum(map(sum, bundles)), len(bundles)) for gain in [0, *gains])
+    if notion.startswith("SD-EF"):
+        return brute_rules.fair_to(i, bundles, "sd-ef", int(notion[5:]))
+    return all(ends_within(mine, theirs, factor, int(notion[2:] or 0)) for theirs in others)
+
+
+class Question(brute_rules.Question):
+    """`end` is the horizon, for `at end`."""
+
+    def __init__(self, market, require, end=None, **options):
+        super().__init__(market, **options)
+        self.on_chores, self.asked = min(market.values) < 0, []
+        for text in require:
+            factor, notion, side, every, at, separately = TEXT.fullmatch(text).groups()
+            times = [int(t) for t in at.replace("end", str(end)).split(",")] if at else range(0, 999, int(every or 1))
+            self.asked.append((notion, Fraction(factor or 1), side, times, separately))
+
+    def is_checkpoint(self, t):
+        return not t or any(t in times for *_, times, _ in self.asked)
+
+    def is_fair(self, history):
+        t = len(history) - len(self.start)
+        for notion, factor, side, times, separately in self.asked:
+            if t in times:
+                first = len(self.start) + max(s for s in [0, *times] if s < t) if separately else 0
+                if not self.meets(
+                    notion, factor, [s for s in (0, 1) if side in (None, ("left", "right")[s])], history, first
+                ):
+                    return False
+        return True
+
+    def meets(self, notion, factor, sides, history, first):
+        def bundle(side, valuer, holder):
+            return [v[side][valuer][p[1 - side]] for v, step in history[first:] for p in step if p[side] == holder]
+
+        for side in sides:
+            agents = range(len(history[0][0][side]))
+            for i in agents:
+                if not is_met(notion, factor, i, [bundle(side, i, j) for j in agents], self.on_chores):
+                    return False
+        return True
+
+    def levels(self, horizon):
+        level = [self.start]
+        for t in range(1, horizon + 1):
+            level = [each for history in level for each in self.sequels(history, self.offered(len(history))[0])]
+            if self.is_checkpoint(t):
+                yield level
+                if not level:
+                    return
+
+    def longest(self, horizon):
+        return max(filter(self.is_checkpoint, range(self.most_steps(horizon, self.start) + 1)))
+
+
+NOTIONS = ["EF1", "EF", "EF2", "EFX", "EFX0", "PROP", "PROP1", "SD-EF1"]
+
+
+@st.composite
+def requirements(draw, values, horizon=None, notions=NOTIONS):
+    """A list of texts that may be asked of these values. Without a horizon they are all periodic."""
+    has_goods, has_chores, texts = max(values) > 0, min(values) < 0, []
+    barred = ["SD-EF1"] * has_chores + ["EFX0"] * (has_goods and has_chores)
+    for number in range(draw(st.sampled_from([2, 1, 1, 2, 3]))):
+        text = draw(st.sampled_from([notion for notion in notions if notion not in barred]))
+        if text not in ("SD-EF1", "EQ1", "PO") and not (has_goods and has_chores):
+            text = draw(st.sampled_from(["", "", "", *(("3/2-", "4-") if has_chores else ("2/3-", "1/4-"))])) + text
+        text += draw(st.sampled_from(["", "", " for left", " for right"]))
+        times = ["", *(f" every {k}" for k in (2, 3) if not horizon or horizon % k == 0)]
+        if horizon:
+            times += [" at end", " at end", f" at 1,{horizon}", *[f" at {max(horizon - 1, 1)}"] * bool(number)]
+        texts.append(text + draw(st.sampled_from(times)) + draw(st.sampled_from(["", "", "", " separately"])))
+    if horizon and draw(st.integers(0, 5)) == 5:
+        return [re.sub(r" (every|at) \S+| separately", "", text) + " at end" for text in texts]
+    return texts
