@@ -68,7 +68,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     require(document["format"] != 1 or holds(rules, PAPERS_RULES), "format 1 has no such rules")
     require(
         lowest_format(document) <= max(field(document, "format", int), 2),
-        f"format {document['format']} cannot hold this",
+        f"format {document['format']} cannot hold this, which needs format {lowest_format(document)}",
     )
     require(not any(each.at_end for each in rules.requirements), '"at end" does not say after which step')
     if document.get("horizon") is not None:

@@ -35,7 +35,7 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
     require(played.kind == "static", "a drift needs a static market")
     require(holds(played.rules, Property.CUMULATIVE | Property.PERIODIC), "under these rules no envy adds up for ever")
     may_grow = played.rules.max_weight or played.rules.forbid or not holds(played.rules, Property.ENVIERS_VALUES)
-    require(may_grow, "all steps together change no envy, so this is no drift")
+    require(may_grow, "this is no drift: all steps are allowed, and making each once raises no envy")
     rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]
     if holds(played.rules, EFK_FORM):
         for term in terms:

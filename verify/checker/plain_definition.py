@@ -1,15 +1,18 @@
 """A second look at a certificate, by the plain definition of each notion. It proves nothing, and can only reject.
 
 The engines and the rest of the checker work from a notion's comparisons, so a slip in those would fool both alike.
-Here nothing is kept up to date: the bundles are listed, in the user's own values, and the notion's `is_fair` is asked.
-That is slow, so it stops after a fixed amount of work. For a small market that covers the whole claim.
+Here no running sum is used: the bundles are listed afresh, in the user's own values, and the notion's `is_fair` is
+asked. That is slow, so it stops after a fixed amount of work. In a small market that covers a whole claim about a few
+steps. Of a claim about all time it can only see a part.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
+from random import Random
 
 from ...market.fairness.definitions import views
+from ...market.fairness.ledgers import ledger_for
 from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket, history_steps
@@ -21,6 +24,7 @@ from .untrusted import Untrusted, field, require
 
 WORK = 50_000  # matches and agents that are looked at, which takes about a twentieth of a second
 _MOST_STEPS = 400  # more than that work reaches
+_STEPS_OF_ALL_TIME, _WALKS, _STEPS_TRIED = 48, 3, 24
 Past = tuple[tuple[int, Step], ...]  # the history and the new steps, each with the number of its profile
 _DISAGREES = "by the plain definition {}, although the comparisons say otherwise; this is a bug in ef1"
 
@@ -41,11 +45,15 @@ def hold_against_the_definition(played: PlayedMarket, document: Untrusted, work:
     with suppress(_OutOfWork):
         if isinstance(most := document.get("longest", document.get("at_most")), int):
             _Definition(played, work).check_too_long(next_checkpoint(played.rules, most), steps)
+    with suppress(_OutOfWork):
+        if "drift" in document:
+            _Definition(played, work).check_comparisons()
 
 
 def _steps_of(played: PlayedMarket, document: Untrusted) -> list[Step]:
-    """A loop is gone through three times, so that an envy that grows has a chance to show."""
-    parts = (field(document, key, list) for key in ("schedule", "prefix", "loop", "loop", "loop") if key in document)
+    """A loop is gone through several times, so that an envy that grows has a chance to show."""
+    passes = max(3, _STEPS_OF_ALL_TIME // len(field(document, "loop", list))) if "loop" in document else 0
+    parts = (field(document, key, list) for key in ("schedule", "prefix", *["loop"] * passes) if key in document)
     return stored_steps(played, list(islice(chain(*parts), min(_MOST_STEPS, WORK // sum(played.size) ** 2))))
 
 
@@ -74,6 +82,21 @@ class _Definition:
         """The dead end of the certificate's own schedule comes first, and then ever earlier ways to branch off."""
         is_possible = self._lasts(self.start, steps, longest)
         require(not is_possible, _DISAGREES.format(f"a fair schedule of {counted(steps, 'step')} exists"))
+
+    def check_comparisons(self) -> None:
+        """A drift has no schedule to look at. Along some fair walks, both must judge each next step alike."""
+        for random in map(Random, range(_WALKS)):
+            past, ledger = self.start, ledger_for(self.played)
+            for number in range(1, _STEPS_OF_ALL_TIME + 1):
+                fair = []
+                for step in islice(self._allowed(past, 0, ()), _STEPS_TRIED):
+                    after, is_fair = ledger.after(self.played.profiles[0], step), self._is_fair((*past, (0, step)))
+                    verdict = f"some step {number} is {'fair' if is_fair else 'unfair'}"
+                    require(is_fair != bool(after.violations(step)), _DISAGREES.format(verdict))
+                    fair += [((*past, (0, step)), after)] * is_fair
+                if not fair:
+                    break
+                past, ledger = random.choice(fair)
 
     def _lasts(self, past: Past, more: int, tried_first: Sequence[Step] = ()) -> bool:
         """Whether so many more fair steps can be made, whichever profile is offered on each."""

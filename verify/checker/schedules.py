@@ -5,10 +5,11 @@ asked.
 
 A lasso is a prefix, and a loop that is repeated for ever. Values are static, so every pass of the loop changes each
 envy by the same amount, which must not be above 0. After one pass a bundle has seen every match that it will ever get,
-so from then on no allowance falls. Hence, if the passes that are played here are fair, every later step has no more
-envy and no less allowance than the same step of the pass before, and is fair as well. The loop's length must be a
-multiple of every requirement's period, so that fairness is asked at the same places in each pass.
-A requirement that is asked `separately` judges the same matches in every pass from the second on, which is played.
+so from then on no allowance falls. So two passes are played here, or one under plain EFk, whose allowance never falls.
+If they are fair, every later step has no more envy and no less allowance than the same step of the pass before, and is
+fair as well. The loop's length must be a multiple of every requirement's period, so that fairness is asked at the same
+places in each pass. A requirement that is asked `separately` judges the same matches in every pass from the second on,
+which is played.
 """
 
 from ...market.fairness.faults import first_fault, what_is_compared

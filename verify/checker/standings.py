@@ -3,10 +3,10 @@
 The proof of a strategy needs this: if a state's numbers are nowhere above another's, then any step that is fair from
 the other is fair from it, and leaves its numbers nowhere above the other's again.
 
-Take EF1, with a row for each ordered pair. The row holds the envy, and the envy less the best match. A new match
-changes both by sums and a minimum, which keep the order of what goes into them, and fair means that the last number is
-at most 0. For other notions a row holds the envy and the negated reliefs, to which the same applies. A number that must
-be equal and not merely lower, as a clock must, is written twice, with both signs.
+Take EF1, with a row for each ordered pair. The row holds the envy, and the envy less the best match. After a new match,
+each number is a sum or a minimum of the old ones and the match's value, so lower old numbers give lower new ones. Fair
+means that the last number is at most 0. For other notions a row holds the envy and the negated reliefs, to which the
+same applies. A number that must be equal and not merely lower, as a clock must, is written twice, with both signs.
 """
 
 from abc import ABC, abstractmethod

@@ -4,6 +4,7 @@ import pytest
 
 from ef1.market import Market, MarketClass
 from ef1.market.fairness.notions.efx import Efx
+from ef1.market.fairness.notions.notion import Notion
 from ef1.search import search
 from ef1.verify import check, solve
 from ef1.verify.checker import claims
@@ -69,3 +70,17 @@ def test_a_slip_that_shows_only_away_from_the_certificate_s_own_schedule(monkeyp
     certificate = solve(UNEVEN, **ASKED).certificate()
     monkeypatch.setattr(Efx, "is_fair", lambda _, i, bundles: len(set(bundles[i])) < 2 or len(bundles[i]) < 3)
     assert "a fair schedule of 3 steps exists" in check(certificate).reason
+
+
+@pytest.mark.parametrize(
+    ("first_row", "factor", "slip", "verdict"), [([2, 1], "1/2", 1, "impossible"), ([20, 17], "9/10", -1, "forever")]
+)
+def test_a_slip_in_a_claim_about_all_time(first_row, factor, slip, verdict, monkeypatch):
+    def rise(notion, comparison, holder, value):
+        return value * (notion._theirs + slip) if holder == comparison.rival else -value * notion._mine
+
+    market, options = Market([first_row, [1, 1]], [[0, 0], [0, 0]]), {"factor": factor, "forbid": [("1", "2")]}
+    assert solve(market, **options).verdict != verdict
+    monkeypatch.setattr(Notion, "_rise", rise)
+    solution = solve(market, **options, no_longest=True)
+    assert solution.verdict == verdict and "plain definition" in check(solution.certificate()).reason
