@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from random import Random
-from typing import Literal, Unpack
+from typing import Literal, Unpack, cast
 
 from ..market.fairness.faults import Auditor, Fault, first_fault
 from ..market.fairness.logs.measured import Measured
@@ -11,7 +11,9 @@ from ..market.fairness.logs.measures import Measures
 from ..market.fairness.logs.passes import goes_by_arrays, gone_through
 from ..market.fairness.notions.predicate import named_notion
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
-from ..market.formats.stored import stamped
+from ..market.formats.readers import read_market
+from ..market.formats.sources import Readable, is_frame
+from ..market.formats.stored import how_shown, stamped
 from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, notes_json, posed, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, as_given, assemble, describe, profile_index
@@ -75,7 +77,7 @@ class Run(Measured):
     def details(self) -> list[str]:
         crash = self.fault.traceback if self.fault else None
         told = self._measures.lines() if self._measures else schedule_lines(self.schedule)
-        stopped = self._measures and (self.limit or self._ending)
+        stopped = self._measures and (self.limit or (self._ending != str(self.fault) and self._ending))
         return [*told, *([f"The run did not finish: {stopped}."] if stopped else []), *(crash or "").splitlines()]
 
     def to_json(self) -> Document:
@@ -92,6 +94,7 @@ class Run(Measured):
                 **({"limit": self.limit} if self.limit else {}),
                 **(self._measures.to_json() if self._measures else {}),
                 **({"unfinished": self._ending} if self._measures and self._ending else {}),
+                **how_shown(self.market),
                 **notes_json(self.market.notes),
             }
         )
@@ -125,6 +128,8 @@ def run(
     """
     entry = find_algorithm(algorithm)
     rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
+    if is_frame(market):
+        market = read_market(cast(Readable, market), mode=rules.mode, signed=rules.signed)
     market, rules = posed(market, named_notion(rules))
     deadline = Deadline(timeout)
     count = checked_horizon(steps, "--steps")

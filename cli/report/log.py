@@ -6,7 +6,6 @@ from typing import NamedTuple
 from ...market.fairness.logs.measures import Measures
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Gap
-from ...market.model.market import describe
 from ...market.model.values import exact
 from ...market.support.errors import counted
 from ...market.support.result import printable
@@ -31,7 +30,8 @@ class Log:
 
     @property
     def about(self) -> str:
-        return f"The log has {counted(len(self.measures.steps), 'step')} of a {describe(self.measures.market)}."
+        (n, m), notes = self.measures.market.size, "".join(f" ({note})" for note in self.measures.market.notes)
+        return f"The log has {counted(len(self.measures.steps), 'step')}, among {n:,} and {counted(m, 'agent')}{notes}."
 
     @property
     def definitions(self) -> str:
@@ -59,22 +59,20 @@ class Log:
             rows.append([*cells, *(unfair or ["\N{EN DASH}"] * 3)])
         caption = "everyone, the worst off first"
         if n + m > _ALL_AGENTS:
-            caption = f"the {len(rows):,} worst off, of {counted(len(worst), 'agent')} treated unfairly"
-        header = ["side", "agent", "matches", "their value", "unfair steps", "worst excess", "toward", "after step"]
+            part = f"the {len(shown):,} worst off of the" if len(shown) < len(worst) else "all"
+            caption = f"{part} {counted(len(worst), 'agent')} treated unfairly"
+        header = ["side", "agent", "matches", "total value", "unfair steps", "worst excess", "toward", "after step"]
         return LogTable(caption, header, rows, (0, 1, 6))
 
     def steps(self) -> LogTable:
         """Of a long log, evenly spaced ones and the last."""
-        measures, labels = self.measures, self.measures.market._labels
+        measures = self.measures
         judged, has_k = measures.by_step, measures.least_up_to is not None
         shown = judged[::-1][:: 1 + max(len(judged) - 1, 0) // _STEPS][::-1]
-        is_dated, rows = bool(labels and labels.are_dates), []
+        is_dated, rows = bool(shown and measures.date(1)), []
         for row in shown:
             step = int(exact(row["step"]))
-            cells = [
-                f"{step:,}",
-                *([labels.named(len(measures.rules.after) + step - 1)] if labels and is_dated else []),
-            ]
+            cells = [f"{step:,}", *filter(None, [measures.date(step)])]
             cells += [f"{row['unfair_agents']:,}", f"{row['unfair_pairs']:,}", self._amount(row["worst_excess"])]
             rows.append(
                 [

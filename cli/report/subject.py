@@ -11,6 +11,7 @@ from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Comparison
+from ...market.formats.stored import shown_as_stored
 from ...market.model.market import Market, assemble, describe, uniform_market, with_side_words
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Side, Step
@@ -189,7 +190,7 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
 
 
 def _saved_run(document: Mapping[str, object], rules: Rules) -> tuple[Market, list[Step]]:
-    market = _stored_market(document.get("market"), rules)
+    market = shown_as_stored(_stored_market(document.get("market"), rules), document)
     return market, indexed(market, rules, document.get("schedule"))
 
 

@@ -25,5 +25,5 @@ def test_the_matcher_is_no_less_fair_than_before(tmp_path):
 
 
 def test_a_matcher_without_the_balance_is_caught(tmp_path):
-    with pytest.raises(AssertionError, match="worse: the least k"):
+    with pytest.raises(AssertionError, match="worse: the least k for EFk"):
         assert_no_worse(audited(tmp_path, balance=0), BASELINE)

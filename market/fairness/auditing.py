@@ -1,7 +1,8 @@
 """Hold a schedule against the definition."""
 
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Sized
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Literal, Unpack, cast
 
 from ..formats.readers import read_market, read_schedule
@@ -13,11 +14,11 @@ from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
 from ..model.rules import Mode, Rules, ending_at, has_predicate, kept, last_checkpoint
 from ..model.schedule import ReadSteps, steps_in, with_names
-from ..model.step_forms import in_any_form
+from ..model.step_forms import in_any_form, listed_steps
 from ..model.steps import names_with_dummies, refuse_absent
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
-from ..support.errors import InputError, counted, whole_number
+from ..support.errors import InputError, counted, notice, whole_number
 from ..support.result import Document, Json
 from .faults import Auditor, Fault, in_values, what_is_compared
 from .ledgers import ledger_for, passes_to_audit
@@ -109,12 +110,15 @@ def audit(
         refuse_if_unmeasurable(rules)
     if is_frame(schedule):
         schedule = read_schedule(cast(Readable, schedule), market=market, mode=mode)
-    given: object = steps_in(cast(Json, list(schedule) if isinstance(schedule, Iterator) else schedule))
+    given: object = steps_in(cast(Json, listed_steps(schedule)))
     loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
     if mode == "any" and isinstance(given, ReadSteps):
         given = with_empty_steps(market, given, len(rules.after), "the schedule")
     assumed = join_steps(market, given, len(rules.after))
-    steps = refuse_absent(market, in_any_form(market, rules, given), len(rules.after))
+    steps, how_read = in_any_form(market, rules, given)
+    refuse_absent(market, steps, len(rules.after))
+    for t in islice((t for t, step in enumerate(steps, 1) if mode == "any" and len(set(step)) < len(step)), 1):
+        notice("step %d has the same pair more than once, and each counts as a match", t)
     if loop_from is not None:
         loop_from = whole_number(loop_from, "loop_from", 0, len(steps) - 1)
     profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
@@ -130,7 +134,7 @@ def audit(
     else:
         measures = gone_through(market, rules, steps, find_all=True)[1] if find_all else None
         result = replace(_audited(as_played(market, rules), steps, loop_from), _measures=measures)
-    result = replace(result, notes=(*market.notes, *filter(None, [assumed])))
+    result = replace(result, notes=(*market.notes, *filter(None, [assumed, how_read])))
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
     )

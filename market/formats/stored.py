@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..model.market import Market
+from ..model.market import Market, shows_decimals
 from ..model.played import PlayedMarket
 from ..model.profile import Step
 from ..model.steps import indexed
@@ -75,3 +75,15 @@ def claim_folder(file: Path, document: Mapping[str, object], kind: str) -> dict[
     elif not file.exists():
         raise InputError(f"{file.parent} is not empty and holds no {kind}; choose another --out")
     return versioned(file)
+
+
+def how_shown(market: Market) -> Document:
+    """For a saved run, so that a report of it shows decimals and row numbers as the run did. Any format can hold it."""
+    ways = {"decimals": shows_decimals(market), "rows": market.profiles[0].from_arrays}
+    return {"shown_with": shown_with} if (shown_with := list(filter(ways.get, ways))) else {}
+
+
+def shown_as_stored(market: Market, document: Mapping[str, object]) -> Market:
+    if isinstance(ways := document.get("shown_with"), list):
+        market.profiles[0].noted(from_floats="decimals" in ways, from_arrays="rows" in ways)
+    return market

@@ -1,23 +1,25 @@
 """The forms in which a step may be given by indices, as an algorithm does."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, Sized
+from itertools import chain
 from operator import index
 from typing import Any, cast
 
-from ..support.errors import InputError, notice
+from ..support.errors import InputError
 from .market import Market
-from .names import Names
+from .names import Names, paper_names
 from .profile import Pair, Step
 from .rules import Rules
 from .steps import given_dummies, indexed, legal_step, names_with_dummies
 
 StepForm = Iterable[Pair] | Mapping[int, int] | Iterable[int] | Iterable[Iterable[int]]
+_READ_AS_NAMES = "the numbers in the schedule were read as names; to give row numbers, make each step a dict"
 _WANTED = {
     "rounds": "a round is (left index, right index) pairs such as [(0, 1), (1, 0)], a dict {0: 1, 1: 0}, "
     "each left agent's partner in order [1, 0], or the two arrays of scipy's linear_sum_assignment",
     "time": "a match is a (left index, right index) pair such as (0, 1), a list [(0, 1)] or a dict {0: 1}",
     "any": "a step is a list of (left index, right index) pairs such as [(0, 1), (0, 2)], which may be empty, "
-    "a dict {0: 1}, or the two arrays of scipy's linear_sum_assignment",
+    "a dict {0: 1}, or a tuple of two arrays, as from scipy's linear_sum_assignment",
 }
 
 
@@ -48,9 +50,9 @@ def _pairs(answer: Any, rules: Rules, agents: int) -> Iterable[Sequence[int]]:
         if rules.mode == "any" and len(items) == agents == 2:
             raise TypeError("it could be one match, or the partners of both agents")
         return enumerate(items) if rules.mode == "rounds" or (rules.mode == "any" and len(items) == agents) else [items]
-    if rules.mode == "any" and len(items) == 2 and len(items[0]) == 2:  # here both readings are always legal
-        is_from_scipy = isinstance(answer, tuple) and hasattr(items[0], "ndim")
-        return zip(*items, strict=True) if is_from_scipy else items
+    if rules.mode == "any":  # two matches fit either reading, so the form alone must decide, whatever the length
+        is_as_from_scipy = isinstance(answer, tuple) and len(items) == 2 and not isinstance(items[0], tuple)
+        return zip(*items, strict=True) if is_as_from_scipy else items
     return zip(*items, strict=True) if _is_rows_and_columns(items) else items
 
 
@@ -62,21 +64,45 @@ def _is_rows_and_columns(items: list[Sequence[int]]) -> bool:
     return len(rows) != 2 or (hasattr(rows, "ndim") and rows[0] != rows[1] and columns[0] != columns[-1])
 
 
-def in_any_form(market: Market, rules: Rules, schedule: object) -> list[Step]:
-    """A schedule by names, as `indexed` reads it, or else by indices. Pairs of numbers are names if they all can be."""
+def listed_steps(schedule: object) -> object:
+    """With each step that can be read only once, or is an array or a dict of names, turned into a list."""
+
+    def listed(step: Any) -> object:  # of any shape
+        if isinstance(step, Mapping) and any(isinstance(key, str) for key in step):
+            return list(step.items())
+        is_of_names = getattr(getattr(step, "dtype", None), "kind", "") in ("U", "O")
+        return step.tolist() if is_of_names else list(step) if isinstance(step, Iterator) else step
+
+    shape: tuple[int, ...] = getattr(schedule, "shape", ())
+    if len(shape) == 3 and shape[1] == 2 != shape[2]:  # scipy's results, stacked
+        return list(map(tuple, cast(Iterable[Iterable[object]], schedule)))
+    is_plain = type(schedule) in (list, tuple) or isinstance(schedule, Iterator) or len(shape) == 2
+    return list(map(listed, cast(Iterable[object], schedule))) if is_plain else schedule
+
+
+def in_any_form(market: Market, rules: Rules, schedule: object) -> tuple[list[Step], str | None]:
+    """A schedule by names, as `indexed` reads it, or else by indices; and a note if it could be either.
+
+    Pairs of numbers are names if they all can be. If the user's own names are numbers, they are never indices.
+    """
     if not isinstance(schedule, list | tuple) or not schedule:
-        if getattr(schedule, "ndim", 0) != 2:
-            return indexed(market, rules, schedule)
-        schedule = list(cast(Iterable[object], schedule))
+        return indexed(market, rules, schedule), None
     try:
         steps = indexed(market, rules, schedule)
     except InputError:
         if not _has_only_numbers(schedule[0]) or (by_index := _by_index(market, rules, schedule)) is None:
             raise
-        return by_index
-    if _has_only_numbers(next(filter(None, schedule), "")) and _by_index(market, rules, schedule) not in (None, steps):
-        notice("the numbers in the schedule were read as the agents' names; to give indices, make each step a dict")
-    return steps
+        has_ids = market.names != paper_names(*market.size) and any(map(str.isdigit, chain(*market.names)))
+        if has_ids and all(map(_is_pairs, schedule)):
+            raise
+        return by_index, None
+    is_numbers = _has_only_numbers(next(filter(None, schedule), ""))
+    could_be_indices = is_numbers and _by_index(market, rules, schedule) not in (None, steps)
+    return steps, _READ_AS_NAMES if could_be_indices else None
+
+
+def _is_pairs(step: object) -> bool:
+    return isinstance(step, list | tuple) and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in step)
 
 
 def _has_only_numbers(step: object) -> bool:
@@ -90,7 +116,7 @@ def _by_index(market: Market, rules: Rules, schedule: Sequence[object]) -> list[
         try:
             steps.append(as_step(step, names, rules, market.size))
         except InputError as error:
-            if isinstance(step, list | tuple) and all(isinstance(pair, list | tuple) for pair in step):
+            if _is_pairs(step):
                 return None
             raise InputError(f"step {number}: {error}") from None
     return steps

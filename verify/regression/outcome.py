@@ -64,7 +64,7 @@ class AlgorithmCheck(Result):
         better = schedule_lines(self.fair_schedule or ())
         if is_large(self.market.size):
             run = ["The market and the schedules are too large to print. The saved run and the JSON have them."]
-            better = ["  (under the key fair_schedule)"] * bool(better)
+            better = ["  (It is too large to print. The JSON has it under the key fair_schedule.)"] * bool(better)
         return [
             *run,
             *((self.fault and self.fault.traceback) or "").splitlines(),

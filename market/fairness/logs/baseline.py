@@ -17,7 +17,7 @@ from .measures import Measures, digest_of
 
 Baseline = Result | Mapping[str, object] | FilePath
 _WORDS = {
-    "least_up_to": "the least k that holds throughout",
+    "least_up_to": "the least k for EFk",
     "unfair_agents": "the most agents treated unfairly at once",
     "worst_excess": "the worst excess of envy",
 }
@@ -35,7 +35,7 @@ class Earlier(NamedTuple):
 
 def earlier_result(baseline: Baseline, measures: Measures) -> Earlier:
     is_file = isinstance(baseline, str | os.PathLike)
-    name = str(baseline) if is_file else "the baseline"
+    name = str(baseline) if is_file else "this"
     document: Any = read_json(baseline) if isinstance(baseline, str | os.PathLike) else baseline  # of any shape
     document = document.to_json() if isinstance(document, Result) else document
     try:
@@ -53,13 +53,16 @@ def earlier_result(baseline: Baseline, measures: Measures) -> Earlier:
     except InputError as error:
         raise InputError(f"{name} is no baseline: {error}") from None
     if rules != measures.rules:
-        raise InputError(f"{name} is under other rules: it has {rules}, and this has {measures.rules}")
+        how = "other forbidden pairs or another history" if str(rules) == str(measures.rules) else rules
+        raise InputError(f"the baseline is under other rules: it has {how}, and this has {measures.rules}")
     everyone = {(row["side"], row["agent"]) for row in measures.by_agent}
     if earlier.worst_excess.keys() != everyone or document.get("market_digest") not in (
         None,
         digest_of(measures.market),
     ):
-        raise InputError(f"{name} is of another market, with other agents or values, so the two cannot be compared")
+        raise InputError(
+            "the baseline is of another market, with other agents or values, so the two cannot be compared"
+        )
     return earlier
 
 
@@ -123,7 +126,7 @@ class Regression(Result):
         )
         for side, i, *amounts in worse_off[:_AGENTS_TOLD]:
             before, now = measures.amounts(*amounts)
-            lines.append(f"  {measures.market._sides[side]} agent {measures.name(side, i)}: {now}, from {before}")
+            lines.append(f"  {measures.market._sides[side]} agent {measures.name(side, i)}: {now}, and was {before}")
         return lines
 
     def to_json(self) -> Document:

@@ -1,12 +1,12 @@
 """The measures of a whole schedule: by step, by agent, and the pairs that are worst off."""
 
 import hashlib
-import sys
-from array import array
+import struct
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 from typing import cast
 
 from ...model.market import Market, agent_text, profile_index, shows_decimals
@@ -66,6 +66,13 @@ class Measures:
     def name(self, side: int, agent: int) -> str:
         return agent_text(self.market, side, agent, names_with_dummies(self.market, self.rules)[side][agent])
 
+    def date(self, step: int) -> str | None:
+        labels = self.market._labels
+        return labels.named(len(self.rules.after) + step - 1) if labels and labels.are_dates else None
+
+    def step_text(self, step: int) -> str:
+        return f"step {step:,}" + (f" ({date})" if (date := self.date(step)) else "")
+
     def rival(self, comparison: Comparison) -> str:
         return "its share" if comparison.rival is None else self.name(comparison.side, comparison.rival)
 
@@ -103,9 +110,10 @@ class Measures:
     def lines(self) -> list[str]:
         """A short summary, and who is worst off."""
         lines = self.overview()
-        lines += ["Worst off, by how far the envy is above its allowance:"] if self.worst_off else []
+        lines += ["Those whose envy was furthest above its allowance:"] if self.worst_off else []
         for found in self.worst_off[:_PAIRS_TOLD]:
-            lines.append(f"  {self.pair_text(found)}: {self.amounts(found.excess)[0]}, after step {found.step:,}")
+            excess = self.amounts(found.excess)[0]
+            lines.append(f"  {self.pair_text(found)}: {excess} too much, after {self.step_text(found.step)}")
         return lines
 
     def overview(self) -> list[str]:
@@ -118,7 +126,7 @@ class Measures:
             most = max(unfair, key=lambda judged: judged.unfair_agents)
             lines.append(
                 f"{len(worst_off):,} of {counted(agents, 'agent')} were treated unfairly at some time; "
-                f"the most at once were {most.unfair_agents:,}, after step {most.step:,}."
+                f"the most at once were {most.unfair_agents:,}, after {self.step_text(most.step)}."
             )
         if (k := self.least_up_to) is not None and steps:
             counting = filter(None, map(with_a_k, self.rules.requirements))
@@ -176,18 +184,17 @@ def measures_of(market: Market, rules: Rules, steps: Sequence[Step], findings: F
 
 
 def digest_of(market: Market) -> str:
-    """By which a baseline tells that it is of the same market, whether that came from a file or from arrays."""
-    digest = hashlib.sha256(ascii((market.names, market.kind)).encode())
-    for profile in market.profiles:
+    """By which a baseline tells that it is of the same market, from files or arrays, in any order of rows."""
+    orders = [sorted(range(len(names)), key=names.__getitem__) for names in market.names]
+    digest = hashlib.sha256(ascii((list(map(sorted, market.names)), market.kind)).encode())
+    for profile, side in product(market.profiles, (0, 1)):
         check_limits()
         if arrays := getattr(profile, "arrays", None):
-            for side in arrays:
-                digest.update(side.astype("<f8") + 0.0)  # which turns -0.0 into 0.0
-        elif magnitude(profile.values) < 10**300:
-            numbers = array("d", map(float, profile.entries()))
-            if sys.byteorder == "big":
-                numbers.byteswap()
-            digest.update(numbers)
+            digest.update((arrays[side][orders[side]].take(orders[1 - side], axis=1).astype("<f8") + 0.0).tobytes())
+            continue  # adding 0.0 has turned -0.0 into 0.0
+        entries = [profile.sides[side][i][k] for i, k in product(orders[side], orders[1 - side])]
+        if magnitude(profile.values) < 10**300:
+            digest.update(struct.pack(f"<{len(entries)}d", *map(float, entries)))
         else:
-            digest.update(" ".join(map(in_full, profile.entries())).encode())
+            digest.update(" ".join(map(in_full, entries)).encode())
     return digest.hexdigest()[:16]

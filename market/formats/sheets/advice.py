@@ -19,6 +19,7 @@ from .grid import Grid, Sheet, column, folded
 from .headers import stray
 from .ratings import Ratings, market_from_ratings
 from .reading import Reading, Remedy, as_flags
+from .step_columns import is_a_date
 
 _GENERAL = (
     "Name its columns, with --columns side=A,agent=B,partner=C,value=D for a row per rating, "
@@ -36,14 +37,24 @@ _WITH_ABSENCES = "in which someone who has no row on a date is absent then: try 
 
 
 def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
+    by_date = _with_dates_as_steps(grids, reading)
+    reading = by_date if by_date and reading.has_absences else reading
     try:
         parts = ratings_in(grids, reading)
         market, remarks = market_from_ratings(parts, reading)
     except InputError as error:
-        if not (dated := _with_dates_as_steps(grids, reading)):
-            if log := _with_dates_as_steps(grids, replace(reading, has_absences=True)):
-                raise InputError(f"{error}. It reads as a log of {in_brief(log[1])}, {_WITH_ABSENCES}") from None
-            raise InputError(f"{error}{_Adviser(grids, reading).advice(error)}") from None
+        # Outside a log, a date beside ratings that are given once may only say when that was. So it is tried second.
+        if not (dated := by_date and _read(grids, by_date)):
+            if log := by_date and _read(grids, replace(by_date, has_absences=True)):
+                raise InputError(
+                    f"this reads as a log of {in_brief(log[1])}, {_WITH_ABSENCES}. Otherwise, {error}"
+                ) from None
+            hint = (
+                ". If each date has values of its own, add --columns step=date"
+                if by_date and by_date != reading
+                else ""
+            )
+            raise InputError(f"{error}{hint}{_Adviser(grids, reading).advice(error)}") from None
         parts, market, remarks = dated
     subjects = ["The ratings are"] if len(parts) == 1 else [f"The {side} side's ratings are" for side in SIDES]
     sources = ". ".join(f"{subject} {part.account()}" for subject, part in zip(subjects, parts))
@@ -57,14 +68,27 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
     return market
 
 
-def _with_dates_as_steps(grids: Sequence[Grid], reading: Reading) -> tuple[list[Ratings], Market, list[str]] | None:
-    """A column `date` beside ratings that are given once may only say when that was. So it is tried second."""
+def _with_dates_as_steps(grids: Sequence[Grid], reading: Reading) -> Reading | None:
+    """None unless a single sheet has a column `date` with dates in it, which no flag has spoken of."""
+    if (
+        len(grids) > 1
+        or "step" in reading.columns
+        or "date" in map(folded, [*reading.ignore, *reading.columns.values()])
+    ):
+        return None
+    if not (sheet := grids[0].with_columns(["date"])):
+        return None
+    place = sheet.place("date")
+    first = ""
     with suppress(InputError):
-        if len(grids) == 1 and "step" not in reading.columns and grids[0].with_columns(["date"]):
-            parts = ratings_in(grids, replace(reading, columns={**reading.columns, "step": "date"}))
-            market, remarks = market_from_ratings(parts, reading)
-            if market._labels and market._labels.are_dates:
-                return parts, market, remarks
+        first = next((cells[place].strip() for _, cells in sheet.rows(place + 1)), "")
+    return replace(reading, columns={**reading.columns, "step": "date"}) if is_a_date(first) else None
+
+
+def _read(grids: Sequence[Grid], reading: Reading) -> tuple[list[Ratings], Market, list[str]] | None:
+    with suppress(InputError):
+        parts = ratings_in(grids, reading)
+        return parts, *market_from_ratings(parts, reading)
     return None
 
 

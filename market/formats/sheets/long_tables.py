@@ -18,7 +18,8 @@ import numpy as np
 from ...model.arrays import ArrayProfile
 from ...model.market import Market, assemble, with_side_words
 from ...model.names import Names, as_name, without_point_zero
-from ...support.array_types import Floats, Ints
+from ...model.values import exact
+from ...support.array_types import Flags, Floats, Ints
 from ...support.deadline import check_limits
 from ...support.errors import InputError, first_few, notice
 from ...support.limits import check_size
@@ -41,8 +42,14 @@ class _Unusual(Exception):
 
 
 def market_from_long_table(text: str, reading: Reading) -> Market | None:
-    usual = Reading(reading.columns, signed=reading.signed, side=reading.side, has_absences=reading.has_absences)
-    with suppress(_Unusual, InputError, ValueError, csv.Error):
+    usual = Reading(
+        reading.columns,
+        missing=reading.missing,
+        signed=reading.signed,
+        side=reading.side,
+        has_absences=reading.has_absences,
+    )
+    with suppress(_Unusual, InputError, ValueError, OverflowError, csv.Error):
         return _market(_Columns(text, reading), reading) if reading == usual else None
     return None
 
@@ -91,7 +98,8 @@ def _numbers(cells: Sequence[str]) -> Floats:
 def _market(columns: _Columns, reading: Reading) -> Market:
     places, labels = numbered_steps(dict.fromkeys(columns.texts["step"], ""), "has no ratings")
     is_by_date = "date" in columns.header and "step" not in reading.columns
-    if is_by_date and not (labels.are_dates and len(labels.texts) > 1):
+    gap = float(reading.missing or 0)
+    if (is_by_date and not labels.are_dates) or gap < 0 or exact(gap) != (reading.missing or 0):
         raise _Unusual
     steps = np.array([places[text] for text in columns.texts["step"]])[columns.codes["step"]]
     names, given, words = _by_rating(columns, steps) if "agent" in columns.roles else _by_pair(columns, steps)
@@ -106,12 +114,15 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         if is_given[side].sum() != len(values) or (values.min() < 0 and not reading.signed):
             raise _Unusual
     present = [each.any(axis=2) for each in is_given]
-    if is_by_date and not (is_given[0].sum(axis=0) > 1).any():  # the dates may then be mere remarks
+    is_rated_again = (is_given[0].sum(axis=0) > 1).any()  # if not, the dates may be mere remarks
+    if (is_by_date and not (reading.has_absences or is_rated_again)) or not _is_one_group(is_given):
         raise _Unusual
+    present = present if reading.has_absences else list(map(np.ones_like, present))
     for side in (0, 1):
-        is_complete = (is_given[side] >= present[side][:, :, None] & present[1 - side][:, None, :]).all()
-        if not is_complete or not (reading.has_absences or present[side].all()):
+        is_gap = present[side][:, :, None] & present[1 - side][:, None, :] & ~is_given[side]
+        if reading.missing is None and is_gap.any():
             raise _Unusual
+        arrays[side][is_gap] = gap
     profiles = [
         ArrayProfile(*(np.nan_to_num(side[t]) for side in arrays)).noted(
             absent=tuple(frozenset(np.flatnonzero(~each[t]).tolist()) for each in present)
@@ -123,6 +134,7 @@ def _market(columns: _Columns, reading: Reading) -> Market:
     sources = first_few([header for header, role in zip(columns.header, columns.roles) if "value" in role])
     layout = "a row per rating" if "agent" in columns.roles else "a row per pair"
     how = ". Each value holds for both agents" if {"left", "value"} <= set(columns.roles) else ""
+    how += "" if reading.missing is None else f". A gap counts as {reading.missing}"
     notice(
         "read %s. The ratings are from %s, with values in %s; left out: nothing%s",
         in_brief(market),
@@ -131,6 +143,15 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         how,
     )
     return market
+
+
+def _is_one_group(is_given: Sequence[Flags]) -> bool:
+    """Whether everyone rates and is rated, and the ratings link them all."""
+    left, right = (np.asarray(side.any(axis=0)) for side in is_given)
+    reached, before = np.arange(len(left)) == 0, 0
+    while (now := int(reached.sum())) > before:
+        reached, before = reached | left[:, left[reached].any(axis=0)].any(axis=1), now
+    return bool(reached.all() and all(side.any(axis=axis).all() for side in (left, right) for axis in (0, 1)))
 
 
 def _by_pair(columns: _Columns, steps: Ints) -> tuple[Names, list[Given], dict[str, str]]:

@@ -16,11 +16,16 @@ _DATES = (
     *("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%d %B %Y"),
     *("%b %d, %Y", "%B %d, %Y", "%d-%b-%y", "%d-%m-%Y", "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m"),
 )
+_WITH_T_OR_ZONE = re.compile(r"\d{4}-\d\d-\d\d(T.+| [\d:.]+(Z|[+-][\d:]+))")
 _DATE_AS_NUMBER = re.compile(r"((?:19|20)\d{6})(?:[.,]0+)?")
 
 
 def is_a_step(header: str) -> bool:
     return bool(_NUMBERED_STEP.fullmatch(header) or any(_readings([header])))
+
+
+def is_a_date(text: str) -> bool:
+    return any(_readings([text]))
 
 
 def numbered_steps(places: Mapping[str, str], fault: str | None) -> tuple[dict[str, int], StepLabels]:
@@ -61,6 +66,9 @@ def _readings(dates: Sequence[str]) -> Iterator[list[datetime]]:
     for form in _DATES if dates and not dates[0].isdigit() else ():
         with suppress(ValueError):
             yield [datetime.strptime(date, form) for date in dates]
+    if dates and all(map(_WITH_T_OR_ZONE.fullmatch, dates)):
+        with suppress(ValueError):  # the clock's time is kept, so that a day stays the day that is written
+            yield [datetime.fromisoformat(date).replace(tzinfo=None) for date in dates]
 
 
 def _dated(texts: list[str], readings: list[list[datetime]]) -> tuple[dict[str, int], StepLabels]:

@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.algorithms import run
+from ef1.cli.report import write_report
 from ef1.market import InputError, Market, MarketClass, audit, read_market
 from ef1.market.formats.sheets.long_tables import market_from_long_table
 from ef1.market.formats.sheets.reading import Reading
@@ -100,6 +101,40 @@ def test_audit_takes_every_form_that_run_takes(step, mode):
     assert audit(market, [step, step], mode=mode).fault == ran.fault is not None
 
 
+def test_a_step_may_be_an_iterator_or_a_dict_of_names():
+    market = Market(np.ones((4, 4)), symmetric=True)
+    for steps in ([zip([0], [0]), zip([0], [1])], [{"1": "2"}, {"1": "4"}], np.array([[[0], [0]], [[0], [1]]])):
+        assert audit(market, steps, mode="any").fault.step == 2
+
+
+def test_numbers_that_could_be_names_or_indices():
+    assert "read as names" in audit(Market(np.ones((4, 4)), symmetric=True), [[(1, 2)]], mode="any").summary()
+    with pytest.raises(InputError, match="'0' is no left agent"):
+        audit(Market({1: {1: 1, 2: 1}, 2: {1: 1, 2: 1}}, symmetric=True), [[(1, 1)], [(0, 1)]], mode="any")
+    for columns in (([0, 1], [2, 3]), ([0, 1, 2], [2, 3, 0])):
+        made = run(lambda _, step=columns: step, Market(np.ones((4, 4)), symmetric=True), 1, mode="any").schedule[0]
+        assert made[:2] == (("1", "6"), ("3", "8"))
+
+
+@pytest.mark.parametrize("time", ["", "T00:00:00Z", " 00:00:00+01:00"])
+def test_the_dates_of_a_log_count_even_if_no_pair_is_rated_twice(ef1, time):
+    rows = [f"2027-01-0{day}{time},{one},{other},1" for day, one in ((1, "Ann"), (2, "Bo")) for other in "xy"]
+    Path("values.csv").write_text("\n".join(["date,left,right,value", *rows]))
+    Path("log.csv").write_text(log("1,Ann,x", "1,Ann,y"))
+    assert ef1("audit", "values.csv", "log.csv", "--mode", "any")[0] == 0
+
+
+def test_a_missing_rating_in_a_log_is_named():
+    with pytest.raises(InputError, match=r"on 2027-01-04, .* is missing") as error:
+        read_market(io.StringIO(VALUES + "2027-01-04,Ann,x,1,1\n"), mode="any")
+    assert "--latest" not in str(error.value)
+
+
+def test_a_saved_run_keeps_its_decimals_and_row_numbers(tmp_path):
+    result = run(lambda state: (0, 0), Market(np.full((2, 1), 0.53), symmetric=True), 2, mode="time")
+    assert "3 (row 1) envies 1 (row 0) by 1.06" in write_report(result.to_json(), tmp_path / "run.tex").claim
+
+
 HEADERS = ["date,left,right,left_value,right_value", "step,left,right,value", "step,side,agent,partner,value"]
 ODD = ["", "NA", "1/2", " 1", "-1", "1e2", "0.10000000000000001", "1,5", "nan", "inf", "1_0", "+2", "1e999"]
 
@@ -118,24 +153,26 @@ def long_table(random):
             rows.append([step, one, other, values[0]])
     if random.random() < 0.5:
         rows = [row for row in rows if not (str(row[0]).endswith("2") and "b" in row)]
+    if random.random() < 0.3:
+        rows = random.sample(rows, len(rows) // random.randint(2, 4))
     rows = rows[random.random() < 0.1 :] + rows[-1:] * (random.random() < 0.1)
     if random.random() < 0.5:
         random.shuffle(rows)
     return "\n".join([header, *(",".join(map(str, row)) for row in rows)])
 
 
-@settings(max_examples=150)
-@given(st.integers(), st.booleans())
-def test_the_short_cut_for_long_files_reads_what_the_ordinary_reader_does(seed, has_absences):
+@settings(max_examples=300)
+@given(st.integers(), st.booleans(), st.sampled_from([None, 0, 2]))
+def test_the_short_cut_for_long_files_reads_what_the_ordinary_reader_does(seed, has_absences, missing):
     text, told = long_table(Random(seed)), []
     with patch.object(logging.getLogger("ef1"), "handle", lambda record: told.append(record.getMessage())):
-        if quick := market_from_long_table(text, Reading({}, has_absences=has_absences)):
-            usual = read_market(io.StringIO(text), mode="any" if has_absences else None)
+        if quick := market_from_long_table(text, Reading({}, missing=missing, has_absences=has_absences)):
+            usual = read_market(io.StringIO(text), mode="any" if has_absences else None, missing=missing)
             assert (quick, quick._labels, quick._sides) == (usual, usual._labels, usual._sides)
             assert [each.absent for each in quick.profiles] == [each.absent for each in usual.profiles]
-            assert told[0] == told[1]
+            assert told == told[:1] * 2
 
 
 def test_the_short_cut_is_taken():
     taken = [market_from_long_table(long_table(Random(seed)), Reading({}, has_absences=True)) for seed in range(20)]
-    assert 10 < sum(map(bool, taken)) < 20
+    assert 5 < sum(map(bool, taken)) < 20

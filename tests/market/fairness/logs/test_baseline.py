@@ -36,7 +36,7 @@ def test_each_measure_counts(before, now, worse):
 
 def test_the_assertion_says_what_got_worse_and_for_whom():
     assert_no_worse(measured("ax bx"), measured("ax ax").to_json())
-    with pytest.raises(AssertionError, match=r"(?s)worst excess of envy is 5, and was 1.*left agent bo: 5, from 1"):
+    with pytest.raises(AssertionError, match=r"(?s)worst excess of envy is 5, and was 1.*left agent bo: 5, and was 1"):
         assert_no_worse(measured("ay ay"), measured("ax ax"))
 
 
@@ -52,6 +52,14 @@ def test_a_baseline_of_another_question_is_refused():
             measured("ax").against(baseline)
     with pytest.raises(InputError, match="find_all=True"):
         assert_no_worse(audit(MARKET, [], mode="any"), measured("ax"))
+
+
+def test_the_order_of_the_agents_does_not_make_another_market():
+    backward = {
+        side: {one: dict(reversed(row.items())) for one, row in reversed(rows.items())}
+        for side, rows in MARKET.to_json().items()
+    }
+    assert measured("ax", Market.from_json(backward)).against(measured("ax"))
 
 
 def test_a_crash_or_a_forbidden_pair_is_never_no_worse():
