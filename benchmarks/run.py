@@ -18,6 +18,7 @@ import openpyxl
 from hard import hard_questions, methods
 from logs import logs
 from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
+from requirements import published, two_requirements
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
@@ -301,6 +302,8 @@ PARTS = {
         opposite_sides,
         hard_questions,
         methods,
+        published,
+        two_requirements,
         hunt,
         real_data,
         rotas,
