@@ -58,6 +58,7 @@ class Question(brute_rules.Question):
         self.on_chores, self.asked = min(market.values) < 0, []
         for text in require:
             factor, notion, side, every, at, separately = TEXT.fullmatch(text).groups()
+            notion = notion.upper()
             times = [int(t) for t in at.replace("end", str(end)).split(",")] if at else range(0, 999, int(every or 1))
             self.asked.append((notion, Fraction(factor or 1), side, times, separately))
 
@@ -81,7 +82,10 @@ class Question(brute_rules.Question):
 
         for side in sides:
             agents = range(len(history[0][0][side]))
-            for i in agents:
+            own = [bundle(side, j, j) for j in range(self.market.size[side])]
+            if notion == "EQ1" and not all(ends_within(mine, theirs, 1, 1) for mine in own for theirs in own):
+                return False
+            for i in agents if notion != "EQ1" else ():
                 if not is_met(notion, factor, i, [bundle(side, i, j) for j in agents], self.on_chores):
                     return False
         return True
@@ -99,7 +103,7 @@ class Question(brute_rules.Question):
         return max(filter(self.is_checkpoint, range(self.most_steps(horizon, self.start) + 1)))
 
 
-NOTIONS = ["EF1", "EF", "EF2", "EFX", "EFX0", "PROP", "PROP1", "SD-EF1"]
+NOTIONS = ["EF1", "EF", "EF2", "EFX", "EFX0", "PROP", "PROP1", "SD-EF1", "EQ1"]
 
 
 @st.composite

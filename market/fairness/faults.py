@@ -22,6 +22,7 @@ from .violations import FalsePredicate, Repeat
 Rule = Literal[
     "envy",
     "proportionality",
+    "equitability",
     "predicate",
     "max-weight",
     "forbid",

@@ -15,8 +15,8 @@ from .values import exact
 Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
 Factor = int | float | str | Fraction  # it is read exactly
 FAIRNESS_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}  # of --fairness
-NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP"}
-WITHOUT_A_FACTOR = {"sd-ef"}
+NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP", "eq1": "EQ1"}
+WITHOUT_A_FACTOR = {"sd-ef", "eq1"}
 
 
 @dataclass(frozen=True, kw_only=True)

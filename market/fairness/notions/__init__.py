@@ -5,6 +5,7 @@ from ...model.rules import Rules, sole_requirement
 from .ef import EnvyFree
 from .ef0 import NoEnvy
 from .efx import Efx, Efx0
+from .eq1 import Equitable
 from .notion import Notion
 from .predicate import OwnPredicate
 from .prop import Prop1, Proportional
@@ -15,6 +16,7 @@ NOTIONS: dict[str, type[Notion]] = {
     "ef0": NoEnvy,
     "efx": Efx,
     "efx0": Efx0,
+    "eq1": Equitable,
     "prop": Proportional,
     "prop1": Prop1,
     "sd-ef": SdEnvyFree,

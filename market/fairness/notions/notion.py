@@ -45,8 +45,8 @@ class Notion(ABC):
     has_removals = True  # so that a single match of a good cannot be unfair
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
     values_by_holder = False  # a match then counts as its holder values it, and not as the agent who compares does
-    judges_dummies = True
-    rule: Literal["envy", "proportionality"] = "envy"  # of a fault
+    judges_dummies = True  # if not, they neither compare nor are compared with
+    rule: Literal["envy", "proportionality", "equitability"] = "envy"  # of a fault
 
     def __init__(self, requirement: Requirement, signed: bool) -> None:
         self.name, self.up_to, self.signed = requirement.notion_name, requirement.up_to, signed

@@ -68,6 +68,7 @@ FURTHER_RULES = {
     "every": {"every": 2},
     "factor": {"factor": "2/3"},
     "two": {"require": ["EF every 2", "PROP1 for left"]},
+    "EQ1": {"require": ["EQ1"]},
     "separately": {"require": ["1/2-PROP every 2 separately", "EF2"]},
 }
 
@@ -143,7 +144,7 @@ def class_lasts(size, values, symmetric, dynamic, horizon, options):
 
 
 def brute_force(market, options):
-    return (brute_requirements if "require" in options else brute_rules).Question(market, **options)
+    return (brute_requirements if options.get("require") else brute_rules).Question(market, **options)
 
 
 def assert_true(claim, document):

@@ -23,7 +23,7 @@ from support import FIGURE_4, ROOT, draw_schedule, questions, through_json
 
 ENGINES = ["explicit", "sat", "z3", "auto"]
 REFERENCE = [json.loads(line) for line in (ROOT / "tests/data/requirements.jsonl").read_text().splitlines()]
-REFERENCE = [each for each in REFERENCE if not any(word in str(each["require"]) for word in ("MMS", "PO", "EQ1"))]
+REFERENCE = [each for each in REFERENCE if not any(word in str(each["require"]) for word in ("MMS", "PO"))]
 
 
 @st.composite

@@ -167,3 +167,23 @@ def test_one_step_is_not_trivially_fair_without_removals():
     for require in (["PROP"], ["EF1 every 2 separately"]):
         assert "do not follow" in check(cover | {"rules": Rules(require=require).to_json()}).reason
     assert "No greater k" not in check(solve(FIGURE_4, require=["EF"]).certificate()).claim
+
+
+def test_under_eq1_an_agent_who_values_nothing_is_not_content_and_a_dummy_is():
+    zeros = [[0, 0]] * 3
+    assert solve(Market([[0, 0, 0], [1, 1, 1]], zeros), require=["EQ1"]).longest == 1
+    assert solve(Market([[1, 1, 1], [1, 1, 1]], zeros), require=["EQ1"]).verdict == "forever"
+    with_a_twin = as_played(Market([[0, 0, 0], [1, 1, 1]], zeros), Rules(require=["EQ1"]))
+    assert [0] in Symmetry(with_a_twin).members
+
+
+def test_under_eq1_a_gap_can_grow_although_all_steps_are_allowed():
+    solution = solve(Market([[1, 1], [2, 2]], [[0, 0], [0, 0]]), require=["EQ1"], no_longest=True)
+    assert solution.verdict == "impossible" and solution.drift and check(solution.certificate())
+
+
+@pytest.mark.parametrize("size", ["2x2", "2x3"])
+def test_under_eq1_the_kernel_uses_the_holder_s_values(size):
+    markets = MarketClass(size, "0,2", symmetric=True)
+    lasting = [brute_requirements.Question(each, ["EQ1"]).longest(2) for each in markets]
+    assert census(markets, require=["EQ1"]).outcomes["1"].markets == lasting.count(1) > 0

@@ -21,6 +21,7 @@ _NOTIONS = {
     "ef0": "Goods",
     "efx": "EFX",
     "efx0": "EFX0",
+    "eq1": "EQ1",
     "prop": "PROP",
     "prop1": "PROP1",
     "sd-ef": "SD",

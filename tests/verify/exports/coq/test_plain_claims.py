@@ -78,6 +78,7 @@ def test_lists_of_requirements(tmp_path):
             texts.add(export_coq(certificate).text)
 
     collect()
+    texts.add(exported(Market([[2, 1], [1, 2]], symmetric=True), require=["EQ1", "EF every 2 separately"]))
     assert len(texts) > 40 and any("forall T," in text and "separately := true" in text for text in texts)
     assert coqc(together(sorted(texts), RULES), tmp_path) == CLOSED * len(texts)
 

@@ -3,7 +3,7 @@
 From Coq Require Import Arith.
 
 (* Goods and Signed are EFk, without and with values below 0. EF is either with a k of 0. *)
-Inductive notion := Goods | Signed | EFX | EFX0 | EFX0_chores | PROP | PROP1 | SD.
+Inductive notion := Goods | Signed | EFX | EFX0 | EFX0_chores | PROP | PROP1 | SD | EQ1.
 
 Definition worth_at_least (c : Q) (b : list Q) : nat := length (filter (Qle_bool c) b).
 Definition total (n : nat) (X : nat -> list Q) : Q := sum (map (fun j => sum (X j)) (seq 0 n)).
@@ -12,7 +12,7 @@ Definition total (n : nat) (X : nat -> list Q) : Q := sum (map (fun j => sum (X 
 Definition treated_fairly (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -> list Q) : Prop :=
   match f with
   | Goods => forall j, j < n -> exists rest, removing k (X j) rest /\ (A * sum rest <= sum (X i))%Q
-  | Signed => forall j, j < n -> exists a, a <= k /\
+  | Signed | EQ1 => forall j, j < n -> exists a, a <= k /\
       exists mine, removing a (X i) mine /\ exists theirs, removing (k - a) (X j) theirs /\ (A * sum theirs <= sum mine)%Q
   | EFX => forall j, j < n ->
       (forall q, In q (X j) -> (q <= 0 \/ A * (sum (X j) - q) <= sum (X i))%Q) /\
@@ -26,7 +26,7 @@ Definition treated_fairly (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat ->
   end.
 
 (* Agent i judges the matches of agent j by this agent's values. *)
-Definition valuer (f : notion) (i j : nat) : nat := i.
+Definition valuer (f : notion) (i j : nat) : nat := match f with EQ1 => j | _ => i end.
 
 (* When a requirement is asked, counted in new steps. *)
 Inductive moments := Every (period : nat) | At (steps : list nat).

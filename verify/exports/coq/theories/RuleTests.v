@@ -59,7 +59,7 @@ Definition treated_fairlyb (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -
   let own := sum mine in
   match f with
   | Goods => every (seq 0 n) (fun j => some (removals k (X j)) (fun rest => Qle_bool (A * sum rest) own))
-  | Signed => every (seq 0 n) (fun j => some (seq 0 (S k)) (fun a =>
+  | Signed | EQ1 => every (seq 0 n) (fun j => some (seq 0 (S k)) (fun a =>
       some (removals a mine) (fun kept => some (removals (k - a) (X j)) (fun theirs => Qle_bool (A * sum theirs) (sum kept)))))
   | EFX => every (seq 0 n) (fun j => let b := X j in
       if every b (fun q => Qle_bool q 0 || Qle_bool (A * (sum b - q)) own)
