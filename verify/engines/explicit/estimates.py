@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ....market.fairness.ledgers import ComparisonLedger
+from ....market.fairness.notions import notion_of
 from ....market.fairness.rule_properties import EFK_ON_GOODS, ONLY_GROWN_BUNDLES, holds
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Profile, Step, seen_from
@@ -212,9 +213,21 @@ def _product(one: Floats, other: Floats) -> Floats:
     return parts[0] if len(parts) == 1 else np.vstack(parts)
 
 
+def _follows_from_another(block: PlayedMarket, blocks: Sequence[PlayedMarket]) -> bool:
+    """Then a guess need not mind it, and can use EFk's faster form alone."""
+    asked = block.requirement
+    return notion_of(block.rules).follows_from_efk and any(
+        holds(other.rules, EFK_ON_GOODS)
+        and other.requirement.up_to <= asked.up_to
+        and other.requirement.side in (None, asked.side)
+        for other in blocks
+        if other is not block
+    )
+
+
 def estimates_for(played: PlayedMarket) -> Estimates:
     """Over time, EFk's form judges a match by the bundles that it adds to, and by no others."""
     if len(blocks := blocks_of(played)) > 1:
-        return JointEstimates(list(map(estimates_for, blocks)))
+        return JointEstimates([estimates_for(block) for block in blocks if not _follows_from_another(block, blocks)])
     needs = ONLY_GROWN_BUNDLES if played.rules.mode == "time" else EFK_ON_GOODS
     return EfkEstimates(played) if holds(played.rules, needs) else ComparisonEstimates(played)
