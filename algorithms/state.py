@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..market.fairness.definitions import bundles_in, views
+from ..market.fairness.definitions import bundles_in, is_fair_now
 from ..market.fairness.ledgers import EfkLedger
 from ..market.fairness.notions import notion_of
 from ..market.fairness.notions.notion import Comparison
@@ -159,8 +159,7 @@ class State:
 
     def _is_fair_by_definition(self, step: Step) -> bool:
         agents = self._history.agents or uniform_market(self._profile.size)
-        seen = views(agents, self.rules, [*self._history.matches(), (self._profile, step)])
-        return all(notion.is_fair(i, bundles) for notion, _, i, bundles in seen)
+        return is_fair_now(agents, self.rules, [*self._history.matches(), (self._profile, step)])
 
     @cached_property
     def _ledger(self) -> EfkLedger:

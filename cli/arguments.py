@@ -121,7 +121,12 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     group.add_argument("--side", choices=["left", "right"], help="only this side must be treated fairly")
     group.add_argument("--no-repeats", action="store_true", help="no pair twice; by default, until all are made")
     group.add_argument("--every", type=int, default=1, metavar="K", help="ask for fairness only after every K steps")
-    group.add_argument("--factor", default=1, metavar="A", help="one's own bundle need be worth only A times the other")
+    group.add_argument(
+        "--factor",
+        default=1,
+        metavar="A",
+        help="one's own bundle need be worth only A times the other" + "; best finds the best A" * least,
+    )
 
     def offered(text: str) -> str:
         return text if names else argparse.SUPPRESS
@@ -212,7 +217,6 @@ def _audit(parent: Commands) -> None:
         commands.audit,
         "Find the first unfair step of a schedule.",
         "examples/figure-4.json examples/schedule.json",
-        long=False,
     )
     _market(command)
     command.add_argument(

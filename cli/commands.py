@@ -54,7 +54,7 @@ def _market(given: Given) -> market.Market:
 
 def _only_side(given: Given) -> object:
     """The one that must be treated fairly, if the other need not."""
-    sides = {requirement_from(text).side for text in given.require or ()} or {given.side}
+    sides = {requirement_from(re.sub(r"(?i)^\s*best-", "", text)).side for text in given.require or ()} or {given.side}
     return sides.pop() if len(sides) == 1 else None
 
 
@@ -280,6 +280,8 @@ def report(given: Given) -> Result:
         _refuse_other_flags(given, "goes with a market and its log; this file holds its whole question")
     given.market = given.source
     source = given.source if given.schedule is None else _audited(given, find_all=True)
+    if isinstance(source, Result) and getattr(source, "limit", None):
+        return source
     result = write_report(source, given.output, timeout=given.timeout)
     if isinstance(result, Written):
         given.files.mark_written(given.output)

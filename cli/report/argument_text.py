@@ -9,7 +9,7 @@ from ...market.classes.symmetries import cycles
 from ...market.fairness.faults import what_is_compared
 from ...market.fairness.notions.notion import pair_compared
 from ...market.fairness.rule_properties import EFK_FORM, Property, holds
-from ...market.fairness.violations import FalsePredicate, Repeat, Violation
+from ...market.fairness.violations import Dominated, FalsePredicate, Repeat, Violation
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair
 from ...market.model.renaming import Renaming
@@ -107,6 +107,10 @@ class Words:
             return f"{self.pair(violation.pair)} is made twice"
         if isinstance(violation, FalsePredicate):
             return "the predicate does not hold"
+        if isinstance(violation, Dominated):
+            return (
+                f"another schedule dominates it, which breaks {self.played.rules.requirements[violation.requirement]},"
+            )
         if not holds(self.played.rules, EFK_FORM):
             return printable(f"{what_is_compared(self.played, violation)} passes its allowance")
         side, i, j = pair_compared(violation)

@@ -55,11 +55,18 @@ def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
 
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
     """If one side's values play no part, the symmetric markets already have all values of the other side."""
-    one_sided = len(judged_sides(rules)) == 1 or (rules.mode == "time" and 1 in markets.size)
+    one_sided = len(judged_sides(rules)) == 1 or (
+        rules.mode == "time" and 1 in markets.size and _is_each_by_itself(rules)
+    )
     is_whole = holds(rules, PAPERS_RULES)  # as stored certificates have it, and the covers do without this
     if one_sided and not (is_whole or rules.max_weight or markets.identical or has_predicate(rules)):
         return altered(markets, symmetric=True)
     return markets
+
+
+def _is_each_by_itself(rules: Rules) -> bool:
+    """Then the values of an agent who is alone on its side play no part. Under PO they do."""
+    return all(notion.judges_each_agent for notion in notions_of(rules))
 
 
 def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:

@@ -1,6 +1,7 @@
 """Hold a schedule against the definition."""
 
 from collections.abc import Callable, Iterable, Sized
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Literal, Unpack, cast
@@ -12,12 +13,13 @@ from ..model.keywords import FurtherRules, rules_from, takes_rules
 from ..model.market import Market, join_steps, profile_index, with_empty_steps
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
-from ..model.rules import Mode, Rules, ending_at, has_predicate, kept, last_checkpoint
+from ..model.rules import Mode, Rules, ending_at, has_predicate, kept, last_checkpoint, needs_a_horizon
 from ..model.schedule import ReadSteps, steps_in, with_names
 from ..model.step_forms import in_any_form, listed_steps
 from ..model.steps import names_with_dummies, refuse_absent
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
+from ..support.deadline import Deadline, LimitReached, in_force
 from ..support.errors import InputError, counted, notice, whole_number
 from ..support.result import Document, Json
 from .faults import Auditor, Fault, in_values, what_is_compared
@@ -40,7 +42,7 @@ class Audit(Measured):
     Given a prefix and a loop, the verdict is on one pass, and `forever` on the loop repeated without end.
     """
 
-    verdict: Literal["fair", "unfair"]
+    verdict: Literal["fair", "unfair", "unknown"]
     rules: Rules
     steps: int
     fault: Fault | None
@@ -49,6 +51,7 @@ class Audit(Measured):
     notes: tuple[str, ...] = ()
     welfare: Value | None = None  # unless there is a loop
     _measures: Measures | None = field(default=None, compare=False)
+    limit: str | None = None  # that was reached, if the verdict is `unknown`
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -56,10 +59,20 @@ class Audit(Measured):
     @property
     def _unjudged(self) -> int:
         """The steps of a fair schedule that lie past its last checkpoint."""
-        return self.steps - last_checkpoint(self.rules, self.steps) if self.forever is None and not self.fault else 0
+        return (
+            self.steps - last_checkpoint(self.rules, self.steps)
+            if self.forever is None and self.verdict == "fair"
+            else 0
+        )
+
+    def _why_unfinished(self) -> None:
+        if self.limit:
+            raise LimitReached(f"{self.limit}, so the schedule cannot be compared with its baseline")
 
     def summary(self) -> str:
         notes = "".join(f" ({note})" for note in self.notes)
+        if self.limit:
+            return f"unknown: {self.limit} ({self.rules}){notes}"
         if self.fault:
             return f"unfair: {self.fault} ({self.rules}){notes}"
         not_for_ever = ", and not for ever" if self.forever is False else ""
@@ -73,6 +86,7 @@ class Audit(Measured):
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps}
         document |= self.fault.to_json() if self.fault else {}
+        document |= {"limit": self.limit} if self.limit else {}
         document |= {"forever": self.forever, "about_the_loop": self.about_the_loop} if self.about_the_loop else {}
         document |= {} if self.welfare is None else {"welfare": welfare_json(self.welfare)}
         document |= {"unjudged_steps": self._unjudged} if self._unjudged else {}
@@ -90,6 +104,7 @@ def audit(
     up_to: int = 1,
     loop_from: int | None = None,
     find_all: bool = False,
+    timeout: float | None = None,
     **further: Unpack[FurtherRules],
 ) -> Audit:
     """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
@@ -102,7 +117,7 @@ def audit(
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    rules = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)
+    rules, deadline = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to), Deadline(timeout)
     if is_frame(market):
         market = read_market(cast(Readable, market), mode=mode, signed=rules.signed)
     market, rules = posed(market, rules)
@@ -122,18 +137,17 @@ def audit(
     if loop_from is not None:
         loop_from = whole_number(loop_from, "loop_from", 0, len(steps) - 1)
     profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
-    if loop_from is not None and not holds(rules, Property.PERIODIC):
-        raise InputError("a requirement with 'at' is about a finite schedule, and this one repeats for ever")
+    if loop_from is not None and needs_a_horizon(rules):
+        raise InputError(
+            "MMS, PO and anything asked 'at' some step are about a finite schedule, and this one repeats for ever"
+        )
     rules = ending_at(rules, len(steps))
     announce_dummies(market.size, rules)
-    if loop_from is None:
-        fault, measures = gone_through(market, rules, steps, find_all=find_all)
-        names = names_with_dummies(market, rules)
-        welfare = measures.welfare if measures else welfare_of(market, rules, with_names(names, steps))
-        result = Audit("unfair" if fault else "fair", rules, len(steps), fault, welfare=welfare, _measures=measures)
-    else:
-        measures = gone_through(market, rules, steps, find_all=True)[1] if find_all else None
-        result = replace(_audited(as_played(market, rules), steps, loop_from), _measures=measures)
+    try:
+        with in_force(deadline) if timeout is not None else nullcontext():
+            result = _judged(market, rules, steps, loop_from, find_all)
+    except LimitReached as limit:
+        return Audit("unknown", rules, len(steps), None, notes=market.notes, limit=str(limit))
     result = replace(result, notes=(*market.notes, *filter(None, [assumed, how_read])))
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
@@ -141,6 +155,19 @@ def audit(
     if any(unnamed) and (doubt := _which_dummy(as_played(market, rules), steps, unnamed, loop_from, result)):
         return replace(result, notes=(*result.notes, _WHICH_DUMMY.format(doubt)))
     return result
+
+
+def _judged(market: Market, rules: Rules, steps: list[Step], loop_from: int | None, find_all: bool) -> Audit:
+    if loop_from is not None:
+        measures = gone_through(market, rules, steps, find_all=True)[1] if find_all else None
+        return replace(_audited(as_played(market, rules), steps, loop_from), _measures=measures)
+    fault, measures = gone_through(market, rules, steps, find_all=find_all)
+    welfare = (
+        measures.welfare
+        if measures
+        else welfare_of(market, rules, with_names(names_with_dummies(market, rules), steps))
+    )
+    return Audit("unfair" if fault else "fair", rules, len(steps), fault, welfare=welfare, _measures=measures)
 
 
 def _matches_in(step: Sized) -> int:

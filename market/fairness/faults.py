@@ -1,28 +1,31 @@
 """Find the first broken rule of a schedule, and say it in the user's names and values."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from ..model.market import Market, agent_text, profile_index, shows_decimals
-from ..model.played import PlayedMarket
+from ..model.played import PlayedMarket, history_steps
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.rules import Rules
-from ..model.steps import names_with_dummies
-from ..model.values import Value, amounts_text, to_json, unscaled
-from ..support.result import Document
+from ..model.steps import names_with_dummies, with_dummies
+from ..model.values import Value, amounts_text, exact, simplest, to_json, unscaled
+from ..support.result import Document, Json
 from .ledgers import RunningLedger, ledger_for
 from .notions import notions_of
 from .notions.notion import Comparison, Notion
-from .rule_properties import EFK_ON_GOODS, holds
-from .violations import FalsePredicate, Repeat
+from .rule_properties import EFK_ON_GOODS, Property, holds
+from .violations import Dominated, FalsePredicate, Repeat
+from .wholes.explaining import better_split, improvement
 
 Rule = Literal[
     "envy",
     "proportionality",
     "equitability",
+    "maximin-share",
+    "pareto-optimality",
     "predicate",
     "max-weight",
     "forbid",
@@ -54,6 +57,7 @@ class Fault:
     allowance: Value | None = None
     traceback: str | None = None
     requirement: str | None = None  # that is broken, in the words of --require
+    witness: Json = field(default=None, compare=False)  # the better split under MMS, or the better schedule under PO
 
     def __str__(self) -> str:
         return f"at step {self.step}, {self.message}"
@@ -61,7 +65,7 @@ class Fault:
     def to_json(self) -> Document:
         amounts = {"envy": self.envy, "allowance": self.allowance}
         document = asdict(self) | {key: None if value is None else to_json(value) for key, value in amounts.items()}
-        return {key: value for key, value in document.items() if key != "traceback" or value}
+        return {key: value for key, value in document.items() if key not in ("traceback", "witness") or value}
 
 
 def first_fault(played: PlayedMarket, steps: Iterable[Step]) -> Fault | None:
@@ -74,6 +78,7 @@ class Auditor:
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.steps = played, 0
         self.ledger = quick_ledger(played)
+        self._past: tuple[Step, ...] = ()  # kept only where a fault needs a witness
 
     def trial(self, step: Step) -> Fault | None:
         """What `add` would say, without adding the step."""
@@ -94,14 +99,22 @@ class Auditor:
         self.steps += 1
         self.ledger.add(played.profiles[profile], step)
         market, rules = played.given, played.rules
+        self._past += () if holds(rules, Property.COMPARISONS) else (step,)
         for pair in step if rules.forbid else ():
             if (played.names[0][pair[0]], played.names[1][pair[1]]) in rules.forbid:
                 return barred_fault(market, rules, self.steps, "forbid", pair)
+        # PO compares allowed steps, so it says nothing of one that is not.
+        for pair in (
+            () if holds(rules, Property.COMPARISONS) or not rules.require else played.barred_pairs(profile, step)
+        ):
+            return barred_fault(market, rules, self.steps, "max-weight", pair)
         for violation in self.ledger.violations(step):
             if isinstance(violation, FalsePredicate):
                 return Fault(self.steps, "predicate", "the predicate does not hold")
             if isinstance(violation, Repeat):
                 return barred_fault(market, rules, self.steps, "no-repeats", violation.pair)
+            if isinstance(violation, Dominated) or rules.requirements[violation.requirement].is_about_the_whole:
+                return _fault_with_witness(played, self._past, violation)
             envy, allowance = (
                 in_values(played, violation, amount(violation)) for amount in (self.ledger.envy, self.ledger.allowance)
             )
@@ -131,6 +144,26 @@ def unfair_fault(
     broken = str(rules.requirements[requirement])
     message += f", which breaks {broken}" if len(rules.requirements) > 1 else ""
     return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance, requirement=broken)
+
+
+def _fault_with_witness(played: PlayedMarket, steps: Sequence[Step], violation: Comparison | Dominated) -> Fault:
+    market, rules = played.given, played.rules
+    profiles, requirement = with_dummies(market, rules).profiles, rules.requirements[violation.requirement]
+    past = [
+        (profiles[profile_index(market, t)], step) for t, step in enumerate([*history_steps(market, rules), *steps])
+    ]
+    suffix, broken = f", which breaks {requirement}" if len(rules.requirements) > 1 else "", str(requirement)
+    if isinstance(violation, Dominated):
+        better = improvement(played, rules, past, requirement)
+        assert better
+        message, witness = better.in_words(played, requirement) + suffix, better.to_json(played)
+        return Fault(len(steps), "pareto-optimality", message, requirement=broken, witness=witness)
+    side, i = violation.side, violation.agent
+    split = better_split(past, len(rules.after), requirement, side, i)
+    assert split
+    message, short = split.in_words(played, side, i) + suffix, exact(requirement.factor) * split.worth - split.own
+    fault = Fault(len(steps), "maximin-share", message, SIDES[side], played.names[side][i], None, simplest(short), 0)
+    return replace(fault, requirement=broken, witness=split.to_json(played))
 
 
 def fair_part(played: PlayedMarket, steps: Iterable[Step]) -> Iterator[Step]:

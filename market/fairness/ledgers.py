@@ -16,10 +16,12 @@ from ..support.deadline import check_limits
 from ..support.errors import InputError, shown
 from .comparisons import Comparisons
 from .cumulative import CumulativeMatching, cumulative_matching
+from .notions import notion_of
 from .notions.notion import Comparison, pair_compared
 from .one_shot import Slack
 from .rule_properties import EFK_FORM, NOTHING, Property, first_suited
-from .violations import FalsePredicate, Repeat, Violation
+from .violations import Dominated, FalsePredicate, Repeat, Violation
+from .wholes.whole_ledgers import ParetoLedger, ShareLedger, WholeLedger
 
 
 class RunningLedger(Protocol):
@@ -265,7 +267,7 @@ class JointLedger:
 
     def violations(self, last: Step) -> list[Violation]:
         return [
-            each._replace(requirement=number) if isinstance(each, Comparison) else each
+            each._replace(requirement=number) if isinstance(each, Comparison | Dominated) else each
             for number, block in enumerate(self.blocks)
             for each in block.violations(last)
         ]
@@ -321,11 +323,16 @@ def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
     return ledger.passes * period(rules) // gcd(period(rules), loop)
 
 
+def whole_ledger(played: PlayedMarket) -> WholeLedger:
+    return (ShareLedger if notion_of(played.rules).judges_each_agent else ParetoLedger)(played)
+
+
 def ledger_for(played: PlayedMarket) -> Ledger:
     """With the history, if there is one."""
     kinds: list[tuple[Property, Callable[[PlayedMarket], Ledger]]] = [
         (EFK_FORM, EfkLedger),
         (Property.ONE_REQUIREMENT | Property.COMPARISONS, ComparisonLedger),
+        (Property.ONE_REQUIREMENT | Property.NAMED, whole_ledger),
         (Property.ONE_REQUIREMENT, PredicateLedger),
         (NOTHING, lambda whole: JointLedger(map(ledger_for, blocks_of(whole)))),
     ]

@@ -15,7 +15,8 @@ Choice = TypeVar("Choice")
 
 class Property(Flag):
     ONE_REQUIREMENT = auto()
-    COMPARISONS = auto()  # fairness is a list of comparisons between running sums, and not a user's predicate
+    NAMED = auto()  # fairness is no user's predicate
+    COMPARISONS = auto()  # it is a list of comparisons between running sums, unlike a predicate, MMS and PO
     ENVIERS_VALUES = auto()  # an agent judges every bundle by its own values
     ALLOWANCE_NEVER_FALLS = auto()
     PLAIN_EFK = auto()  # the notion is EFk, with no factor
@@ -61,7 +62,8 @@ def _properties_of(rules: Rules) -> Property:
     requirements, notions, is_named = rules.requirements, notions_of(rules), not has_predicate(rules)
     facts = {
         Property.ONE_REQUIREMENT: len(requirements) == 1,
-        Property.COMPARISONS: is_named,
+        Property.NAMED: is_named,
+        Property.COMPARISONS: all(notion.is_running_sum for notion in notions),
         Property.ENVIERS_VALUES: is_named and not any(notion.values_by_holder for notion in notions),
         Property.ALLOWANCE_NEVER_FALLS: is_named
         and not any(notion.allows_the_least_relief for notion in notions)

@@ -1,6 +1,7 @@
 """What can be wrong after a step that is allowed."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..model.profile import Pair
 from .notions.notion import Comparison
@@ -18,4 +19,10 @@ class FalsePredicate:
     """A user's predicate does not hold."""
 
 
-Violation = Comparison | Repeat | FalsePredicate  # a comparison is one whose envy is above its allowance
+class Dominated(NamedTuple):
+    """The schedule is not Pareto optimal."""
+
+    requirement: int = 0  # its place among those of the rules
+
+
+Violation = Comparison | Repeat | FalsePredicate | Dominated  # a comparison whose envy is above its allowance

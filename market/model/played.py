@@ -77,11 +77,15 @@ def as_played(market: Market, rules: Rules) -> PlayedMarket:
 def blocks_of(played: PlayedMarket) -> list[PlayedMarket]:
     """The same market under each of its requirements alone. A step is fair if it is fair in every block.
 
-    Every form of a state is made for one block, and several are then joined. Only the first minds repeated pairs.
+    Every form of a state is made for one block, and several are then joined. The first minds repeated pairs, and so
+    does PO, to which they matter.
     """
     if len((rules := played.rules).requirements) == 1:
         return [played]
-    return [block_of(played, each, minds_repeats=not number) for number, each in enumerate(rules.requirements)]
+    return [
+        block_of(played, each, minds_repeats=not number or each.fairness == "po")
+        for number, each in enumerate(rules.requirements)
+    ]
 
 
 def block_of(played: PlayedMarket, requirement: Requirement, *, minds_repeats: bool) -> PlayedMarket:
@@ -90,7 +94,8 @@ def block_of(played: PlayedMarket, requirement: Requirement, *, minds_repeats: b
 
 
 def _as_judged(profile: Profile, rules: Rules) -> Profile:
-    if len(judged := judged_sides(rules)) == 2:
+    # Under PO a ledger works out from a profile which steps weigh most, so it needs the real values.
+    if len(judged := judged_sides(rules)) == 2 or any(each.fairness == "po" for each in rules.requirements):
         return profile
     sides = enumerate(profile.sides)
     return Profile(*(rows if side in judged else ((0,) * len(rows[0]),) * len(rows) for side, rows in sides))

@@ -9,7 +9,7 @@ from typing import NoReturn, cast
 from ..support import limits
 from ..support.errors import InputError, shown
 from .profile import SIDES, Side
-from .requirements import NOTION_NAMES, WITHOUT_A_FACTOR, Requirement, checked_factor
+from .requirements import NOTION_NAMES, ONLY_SOLVE_FINDS_THE_BEST, WITHOUT_A_FACTOR, Requirement, checked_factor
 
 _WHOLE = "1/2-EFX for left every 2 separately"
 
@@ -66,7 +66,7 @@ class _Text:
 
     def _notion(self) -> tuple[str, str, int]:
         word = self._next()
-        parts = re.fullmatch(r"(?:([-+.\d].*?)-)?([a-z].*)", word or "", re.IGNORECASE | re.ASCII)
+        parts = re.fullmatch(r"(?:([-+.\d].*?|best)-)?([a-z].*)", word or "", re.IGNORECASE | re.ASCII)
         factor, name = (parts[1] or "1", parts[2].upper()) if parts else ("1", "")
         for fairness, pattern in NOTION_NAMES.items():
             if notion := re.fullmatch(pattern.format(k=r"([1-9]\d*)"), "EF" if name == "EF0" else name, re.ASCII):
@@ -78,6 +78,8 @@ class _Text:
         )
 
     def _factor(self, factor: str, fairness: str, name: str) -> str:
+        if factor.lower() == "best":
+            raise InputError(ONLY_SOLVE_FINDS_THE_BEST)
         try:
             is_one = checked_factor(factor) == 1
         except InputError:

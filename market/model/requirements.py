@@ -15,8 +15,9 @@ from .values import exact
 Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
 Factor = int | float | str | Fraction  # it is read exactly
 FAIRNESS_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}  # of --fairness
-NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP", "eq1": "EQ1"}
-WITHOUT_A_FACTOR = {"sd-ef", "eq1"}
+NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP", "eq1": "EQ1", "mms": "MMS", "po": "PO"}
+ONLY_SOLVE_FINDS_THE_BEST = "only `solve` finds the best factor, for one market; give a number here"
+WITHOUT_A_FACTOR = {"sd-ef", "eq1", "po"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +58,15 @@ class Requirement:
     @property
     def is_periodic(self) -> bool:
         return not (self.at or self.at_end)
+
+    @property
+    def is_about_the_whole(self) -> bool:
+        """Whether it judges a whole allocation, and not a running sum."""
+        return self.fairness in ("mms", "po")
+
+    @property
+    def needs_a_horizon(self) -> bool:
+        return self.is_about_the_whole or not self.is_periodic
 
     @property
     def has_short_form(self) -> bool:
@@ -108,6 +118,8 @@ class Requirement:
 
 
 def checked_factor(given: object) -> int | Fraction:
+    if isinstance(given, str) and given.lower() == "best":
+        raise InputError(ONLY_SOLVE_FINDS_THE_BEST)
     with suppress(InputError):
         if not isinstance(given, bool) and (factor := exact(given)) > 0:
             return factor

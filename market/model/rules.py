@@ -64,6 +64,8 @@ class Rules:
             refuse_if_meaningless(requirement, self.signed)
         if self.mode == "any" and self.max_weight:
             raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
+        if self.mode == "any" and any(each.fairness == "po" for each in requirements):
+            raise InputError("PO does not go with --mode any, in which there could always have been more matches")
         if self.no_repeats and self.max_weight:
             raise InputError(
                 "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
@@ -165,12 +167,16 @@ def with_requirements(rules: Rules, *requirements: Requirement) -> Rules:
     return replace(rules, **_fields_for(tuple(dict.fromkeys(requirements)), _is_spelled_out(rules)))
 
 
+def needs_a_horizon(rules: Rules) -> bool:
+    return any(each.needs_a_horizon for each in rules.requirements)
+
+
 def ending_at(rules: Rules, horizon: int | None) -> Rules:
     """The rules with the horizon in the place of `at end`. What would never be asked is refused."""
-    if all(each.is_periodic for each in rules.requirements):
+    if not needs_a_horizon(rules):
         return rules
-    for each in (each for each in rules.requirements if not each.is_periodic):
-        if not horizon:
+    for each in (each for each in rules.requirements if each.needs_a_horizon):
+        if horizon is None or not (horizon or each.is_periodic):
             raise InputError(f"{each} needs a finite horizon, of at least one step: give one with --horizon")
         if each.at and each.at[-1] > horizon:
             raise InputError(f"{each} is asked after the last of the {counted(horizon, 'step')}")

@@ -3,7 +3,7 @@
 from bisect import insort
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, chain
 from operator import neg
 
 from ...model.market import profile_index
@@ -13,7 +13,10 @@ from ...model.requirements import Requirement
 from ...model.rules import is_checkpoint
 from ...model.values import simplest, unscaled
 from ...support.deadline import check_limits
-from ..ledgers import ComparisonLedger
+from ..ledgers import ComparisonLedger, RunningLedger
+from ..notions import notions_of
+from ..notions.notion import Comparison
+from ..wholes.whole_ledgers import ShareLedger
 from .findings import Findings, Judged, Unfairness
 
 
@@ -60,17 +63,21 @@ def findings_by_comparisons(played: PlayedMarket, steps: Sequence[Step]) -> Find
     """Under several requirements, a pair is unfair if it is so under any that is asked then."""
     requirements, findings = played.rules.requirements, Findings()
     counting = list(filter(None, map(with_a_k, requirements)))
-    ledgers = {each: _AllReliefs(block_of(played, each, minds_repeats=False)) for each in {*requirements, *counting}}
+    blocks = {each: block_of(played, each, minds_repeats=False) for each in {*requirements, *counting}}
+    ledgers = {each: _AllReliefs(block) for each, block in blocks.items() if not each.is_about_the_whole}
+    shares = {each: ShareLedger(block) for each, block in blocks.items() if each.fairness == "mms"}
     for t, step in enumerate(steps, 1):
         check_limits()
-        for ledger in ledgers.values():
-            ledger.add(played.profiles[profile_index(played, t - 1)], step)
+        for kept in chain[RunningLedger](ledgers.values(), shares.values()):
+            kept.add(played.profiles[profile_index(played, t - 1)], step)
         if not is_checkpoint(played.rules, t):
             continue
         unfair = []
-        for number, ledger in enumerate(ledgers[each] for each in requirements):
-            for each in (ledger.comparisons.all[n] for n in sorted(ledger.unfair) if ledger.requirement.is_asked(t)):
-                unit = ledger.comparisons.notion.unit(played.scale, played.size[each.side])
+        for number, (requirement, notion) in enumerate(zip(requirements, notions_of(played.rules))):
+            if not (ledger := ledgers.get(requirement) or shares.get(requirement)):  # PO is no amount
+                continue
+            for each in (found for found in ledger.violations(step) if isinstance(found, Comparison)):
+                unit = notion.unit(played.scale, played.size[each.side])
                 envy, allowance = unscaled(ledger.envy(each), unit), unscaled(ledger.allowance(each), unit)
                 unfair.append(Unfairness(t, each._replace(requirement=number), envy, allowance))
                 findings.note(unfair[-1])

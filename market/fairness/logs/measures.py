@@ -10,7 +10,7 @@ from itertools import product
 from typing import cast
 
 from ...model.market import Market, agent_text, profile_index, shows_decimals
-from ...model.played import history_steps
+from ...model.played import as_played, block_of, history_steps
 from ...model.profile import SIDES, Step, seen_from
 from ...model.rules import Rules
 from ...model.steps import names_with_dummies
@@ -18,9 +18,11 @@ from ...model.values import Value, amounts_text, common_denominator, in_full, ma
 from ...support.deadline import check_limits
 from ...support.errors import counted
 from ...support.result import Document
+from ..faults import in_values
 from ..notions import notions_of
 from ..notions.notion import Comparison, Gap
 from ..rule_properties import Property, holds
+from ..wholes.whole_ledgers import ShareLedger
 from .by_comparisons import with_a_k
 from .findings import Agent, Findings, Unfairness
 from .tables import Rows
@@ -87,6 +89,8 @@ class Measures:
         """One comparison's envy and allowance at the start, which is after any history, and after each step."""
         market, rules, (side, agent, rival, least, number) = self.market, self.rules, comparison
         asked, notion = rules.requirements[number], notions_of(rules)[number]
+        if asked.is_about_the_whole:
+            return self._course_of_a_share(comparison)
         agents = len(names_with_dummies(market, rules)[side])
         scale = 1 if least is None else common_denominator(market.values)  # `least` is of the market as played
         history, unit = history_steps(market, rules), notion.unit(scale, agents)
@@ -106,6 +110,17 @@ class Measures:
             amounts = (simplest(Fraction(amount, unit)) for amount in (envy, sum(reliefs)))
             gaps.append(Gap(next(amounts), next(amounts), asked.is_asked(t + 1 - len(history))))
         return [Gap(0, 0) if asked.separately else gaps[len(history)], *gaps[len(history) + 1 :]]
+
+    def _course_of_a_share(self, comparison: Comparison) -> list[Gap]:
+        """It is worked out only when it is asked, and in between it is shown as it last was."""
+        asked = self.rules.requirements[comparison.requirement]
+        played = block_of(as_played(self.market, self.rules), asked, minds_repeats=False)
+        ledger, gaps, own = ShareLedger(played), [Gap(0, 0)], comparison._replace(requirement=0)
+        for t, step in enumerate(self.steps):
+            ledger.add(played.profiles[profile_index(played, t)], step)
+            is_asked = asked.is_asked(t + 1)
+            gaps.append(Gap(in_values(played, own, ledger.envy(own)) if is_asked else gaps[-1].envy, 0, is_asked))
+        return gaps
 
     def lines(self) -> list[str]:
         """A short summary, and who is worst off."""
@@ -135,6 +150,8 @@ class Measures:
                 "throughout" if holds(self.rules, Property.ONE_REQUIREMENT | Property.EVERY_STEP) else "whenever asked"
             )
             lines.append(f"The least k for which {' and '.join(names)} hold{'s' * (len(names) == 1)} {when} is {k:,}.")
+        if any(each.fairness == "po" for each in self.rules.requirements):
+            lines.append("PO is no amount, so it counts in the verdict and not in these measures.")
         return [*lines, f"The welfare, which is the total value of all matches, is {self.amounts(self.welfare)[0]}."]
 
     def to_json(self) -> Document:

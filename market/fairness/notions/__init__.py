@@ -10,6 +10,7 @@ from .notion import Notion
 from .predicate import OwnPredicate
 from .prop import Prop1, Proportional
 from .sd_ef import SdEnvyFree
+from .whole import MaximinShare, ParetoOptimal
 
 NOTIONS: dict[str, type[Notion]] = {
     "ef": EnvyFree,
@@ -17,6 +18,8 @@ NOTIONS: dict[str, type[Notion]] = {
     "efx": Efx,
     "efx0": Efx0,
     "eq1": Equitable,
+    "mms": MaximinShare,
+    "po": ParetoOptimal,
     "prop": Proportional,
     "prop1": Prop1,
     "sd-ef": SdEnvyFree,

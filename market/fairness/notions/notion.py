@@ -45,6 +45,8 @@ class Notion(ABC):
     has_removals = True  # so that a single match of a good cannot be unfair
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
     values_by_holder = False  # a match then counts as its holder values it, and not as the agent who compares does
+    is_running_sum = True  # so that it has comparisons, and all engines can work with it
+    judges_each_agent = True  # by itself, on the bundles alone
     judges_dummies = True  # if not, they neither compare nor are compared with
     rule: Literal["envy", "proportionality", "equitability"] = "envy"  # of a fault
 

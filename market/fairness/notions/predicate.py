@@ -12,6 +12,8 @@ from .notion import Bundles, Comparison, Effect, Notion
 class OwnPredicate(Notion):
     """It has no comparisons. Its ledger asks the function instead."""
 
+    is_running_sum = False
+
     def comparisons(self, side: int, i: int, agents: int, values: Collection[int]) -> Iterator[Comparison]:
         return iter(())
 
@@ -35,3 +37,10 @@ def refuse_predicate() -> NoReturn:
 def named_notion(rules: Rules) -> Rules:
     """The same rules, for where a predicate cannot be used."""
     return refuse_predicate() if has_predicate(rules) else rules
+
+
+def refuse_without_sums(rules: Rules, what: str, instead: str) -> None:
+    """For the solvers' formulas, which are made from comparisons."""
+    for requirement in named_notion(rules).requirements:
+        if requirement.is_about_the_whole:
+            raise InputError(f"{what} cannot express {requirement}, which is no sum over matches; {instead}")

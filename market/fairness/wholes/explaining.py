@@ -1,0 +1,121 @@
+"""The witness against a schedule, found afresh from its steps and told in the user's names and values."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import add
+from typing import NamedTuple
+
+from ...model.allowed import forbidden_pairs
+from ...model.market import Market, agent_text, shows_decimals
+from ...model.played import PlayedMarket
+from ...model.profile import SIDES, Pair, Profile, Step
+from ...model.requirements import Requirement
+from ...model.rules import Rules
+from ...model.schedule import named, schedule_json, step_text
+from ...model.values import Value, amounts_text, common_denominator, exact, unscaled
+from ...support.errors import counted
+from ...support.result import Json
+from .dominance import Alternatives, gains
+from .splits import Splits, worth_of
+
+Past = Sequence[tuple[Profile, Step]]  # each step with its values, from the history on
+_PARTS_TOLD = 8  # of a witness, in a message. Its JSON has them all
+_WORK_TO_IMPROVE = 20_000  # for each attempt at a better split than the one that shows the fault
+
+
+class BetterSplit(NamedTuple):
+    bundles: list[list[tuple[int, Pair]]]  # each match with its step, counted from 1 after the history
+    worth: Value  # of the worst
+    own: Value
+
+    def in_words(self, played: PlayedMarket, side: int, i: int) -> str:
+        own, worth = amounts_text(self.own, self.worth, as_decimals=shows_decimals(played.given))
+        partners, count = played.names[1 - side], counted(len(self.bundles), "bundle")
+        bundles = [
+            _in_brief([f"{partners[pair[1 - side]]} of step {t}" for t, pair in each], ", ") for each in self.bundles
+        ]
+        return (
+            f"{_agent(played, side, i)} has {own}, but could split all matches into {count} that are each worth "
+            f"at least {worth} to it ({_in_brief([each or 'nothing' for each in bundles], ' | ')})"
+        )
+
+    def to_json(self, played: PlayedMarket) -> Json:
+        left, right = played.names
+        return {"split": [[[t, left[i], right[k]] for t, (i, k) in each] for each in self.bundles]}
+
+
+def _agent(played: PlayedMarket, side: int, i: int) -> str:
+    return f"{SIDES[side]} agent {agent_text(played.given, side, i, played.names[side][i])}"
+
+
+def _in_brief(parts: Sequence[str], between: str) -> str:
+    return between.join([*parts[:_PARTS_TOLD], *["..."] * (len(parts) > _PARTS_TOLD)])
+
+
+def better_split(past: Past, history: int, requirement: Requirement, side: int, i: int) -> BetterSplit | None:
+    """One whose worst bundle, times the factor, is worth more than agent i's own."""
+    first, agents = requirement.first_judged(len(past) - history, history), past[0][0].size[side]
+    matches = [
+        (t + 1 - history, pair, profile.sides[side][i][pair[1 - side]])
+        for t, (profile, step) in enumerate(past[first:], first)
+        for pair in step
+    ]
+    scale, own = common_denominator(value for *_, value in matches), sum(v for _, pair, v in matches if pair[side] == i)
+    by_value = defaultdict(list)
+    for t, pair, value in matches:
+        by_value[int(value * scale)].append((t, pair))
+    splits = Splits([value for value, found in by_value.items() for _ in found if value], agents)
+    if not splits.reaching(own * scale // Fraction(exact(requirement.factor)) + 1):
+        return None
+    split = splits.improved(_WORK_TO_IMPROVE)
+    bundles = [[by_value[value].pop() for value in bundle] for bundle in split]
+    bundles[0] += by_value[0]
+    return BetterSplit(sorted(map(sorted, bundles)), unscaled(worth_of(split), scale), own)
+
+
+class Improvement(NamedTuple):
+    first: int  # the step from which it takes the place of the schedule, counted from 1 after the history
+    steps: list[Step]
+    side: int  # of an agent who gets more
+    agent: int
+    gain: Value
+
+    def in_words(self, played: PlayedMarket, requirement: Requirement) -> str:
+        (gain,) = amounts_text(self.gain, as_decimals=shows_decimals(played.given))
+        steps = (_in_brief([step_text((pair,)) for pair in step], ", ") for step in named(played, self.steps))
+        told = _in_brief([f"step {t}: {text}" for t, text in enumerate(steps, self.first)], "; ")
+        others = "nobody" if requirement.side is None else "nobody on that side"
+        return f"another schedule gives {_agent(played, self.side, self.agent)} {gain} more, and {others} less ({told})"
+
+    def to_json(self, played: PlayedMarket) -> Json:
+        return {"first_step": self.first, "schedule": schedule_json(named(played, self.steps))}
+
+
+def improvement(agents: Market, rules: Rules, past: Past, requirement: Requirement) -> Improvement | None:
+    """A schedule that dominates the steps that are judged. The earlier ones stay as they were."""
+    history, sides = len(rules.after), requirement.sides
+    first = max(requirement.first_judged(len(past) - history, history), history)
+    scale = common_denominator(value for profile, _ in past[first:] for value in profile.values)
+    judged = [(profile.times(scale), step) for profile, step in past[first:]]
+    profiles = list(dict.fromkeys(profile for profile, _ in judged))
+    alternatives = Alternatives(profiles, rules, forbidden_pairs(agents, rules), sides)
+    barred = frozenset(pair for _, step in past[:first] for pair in step if rules.no_repeats)
+    kinds, totals = [0] * len(profiles), gains(profiles[0], (), sides)
+    for length, (profile, step) in enumerate(judged, 1):
+        kinds[profiles.index(profile)] += 1
+        totals = tuple(map(add, totals, gains(profile, step, sides)))
+        if (not rules.no_repeats or length == len(judged)) and (
+            found := alternatives.dominating(tuple(kinds), barred, totals)
+        ):
+            by_kind = {kind: [step for each, step in found if each == kind] for kind in range(len(profiles))}
+            steps = [by_kind[profiles.index(profile)].pop() for profile, _ in judged[:length]]
+            better = map(sum, zip(*(gains(profile, step, sides) for (profile, _), step in zip(judged, steps))))
+            protected = [(side, i) for side in sides for i in range(agents.size[side])]
+            gain, (side, i) = max(
+                zip((now - before for now, before in zip(better, totals)), protected), key=lambda each: each[0]
+            )
+            return Improvement(
+                first - history + 1, steps + [step for _, step in judged[length:]], side, i, unscaled(gain, scale)
+            )
+    return None
