@@ -39,7 +39,7 @@ def was_misjudged(stored: Mapping[str, object], markets: MarketClass, rules: Rul
 
 def usual_horizon(markets: MarketClass, rules: Rules) -> int | None:
     """Without --horizon: when the pairs run out, or never."""
-    is_endless = not (rules.no_repeats and holds(rules, Property.PERIODIC | Property.COMPARISONS))
+    is_endless = not (rules.no_repeats and holds(rules, Property.NAMED))
     return None if is_endless else with_horizon(uniform_market(markets.size), rules, None)[1]
 
 

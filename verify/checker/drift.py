@@ -33,7 +33,10 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
     Some envy then grows without bound, while no allowance passes k times the greatest value.
     """
     require(played.kind == "static", "a drift needs a static market")
-    require(holds(played.rules, Property.CUMULATIVE | Property.PERIODIC), "under these rules no envy adds up for ever")
+    require(
+        holds(played.rules, Property.CUMULATIVE | Property.PERIODIC | Property.COMPARISONS),
+        "under these rules no envy adds up for ever",
+    )
     may_grow = played.rules.max_weight or played.rules.forbid or not holds(played.rules, Property.ENVIERS_VALUES)
     require(may_grow, "this is no drift: all steps are allowed, and making each once raises no envy")
     rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]

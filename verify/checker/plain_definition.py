@@ -9,16 +9,19 @@ steps. Of a claim about all time it can only see a part.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
+from operator import ge
 from random import Random
 
-from ...market.fairness.definitions import views
+from ...market.fairness.definitions import bundles_in, views
 from ...market.fairness.ledgers import ledger_for
 from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket, history_steps
 from ...market.model.profile import Step
+from ...market.model.requirements import Requirement
 from ...market.model.rules import next_checkpoint
 from ...market.model.steps import with_dummies
+from ...market.model.values import Value
 from ...market.support.errors import counted
 from .untrusted import Untrusted, field, require
 
@@ -26,7 +29,7 @@ WORK = 50_000  # matches and agents that are looked at, which takes about a twen
 _MOST_STEPS = 400  # more than that work reaches
 _STEPS_OF_ALL_TIME, _WALKS, _STEPS_TRIED = 48, 3, 24
 Past = tuple[tuple[int, Step], ...]  # the history and the new steps, each with the number of its profile
-_DISAGREES = "by the plain definition {}, although the comparisons say otherwise; this is a bug in ef1"
+_DISAGREES = "by the plain definition {}, although the ledger says otherwise; this is a bug in ef1"
 
 
 class _OutOfWork(Exception):
@@ -130,9 +133,28 @@ class _Definition:
         self._spend(len(past))
         for notion, _, i, bundles in views(self.played, self.rules, [(self.profiles[at], step) for at, step in past]):
             self._spend(2 * len(bundles) + len(past) * len(past[0][1]))
+            if not notion.is_running_sum:  # MMS tries every split
+                self._spend(len(bundles) ** min(sum(map(bool, chain(*bundles))), 20) * 3 * len(bundles))
             if not notion.is_fair(i, bundles):
                 return False
-        return True
+        steps = len(past) - len(self.start)
+        asked = (each for each in self.rules.requirements if each.fairness == "po" and each.is_asked(steps))
+        return all(self._is_pareto_optimal(past, each) for each in asked)
+
+    def _is_pareto_optimal(self, past: Past, requirement: Requirement) -> bool:
+        first = max(requirement.first_judged(len(past) - len(self.start), len(self.start)), len(self.start))
+
+        def totals(steps: Past) -> list[Value]:
+            self._spend(len(steps) * sum(self.played.size))
+            matches = [(self.profiles[profile], step) for profile, step in steps]
+            protected = ((side, i) for side in requirement.sides for i in range(self.played.size[side]))
+            return [sum(bundles_in(matches, side, self.played.size[side], i)[i]) for side, i in protected]
+
+        others = [past[:first]]
+        for profile, _ in past[first:]:
+            others = [(*other, (profile, step)) for other in others for step in self._allowed(other, profile, ())]
+        own = totals(past)
+        return not any(each != own and all(map(ge, each, own)) for each in map(totals, others))
 
     def _spend(self, work: int) -> None:
         self.work -= work

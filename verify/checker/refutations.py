@@ -21,6 +21,7 @@ from typing import Any
 from ...market.classes.class_rules import may_swap_sides, treats_alike
 from ...market.fairness.ledgers import ledger_for
 from ...market.fairness.one_shot import as_one_shot, is_one_shot
+from ...market.fairness.wholes.witnesses import Witnesses, relying_on
 from ...market.formats.stored import stored_steps
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import profile_index
@@ -33,6 +34,7 @@ from ...market.support.errors import counted
 from .bounds import check_bound
 from .formulas.schedule_formula import check_too_long
 from .schedules import fair_length
+from .stored_witnesses import StoredWitnesses
 from .strategies import check_survival
 from .untrusted import Untrusted, checked_renaming, field, index, require
 
@@ -46,6 +48,8 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
         require(fair_length(played, document) == longest, "the schedule is not of the length claimed")
     if "order" in document:
         played = _in_order(played, field(document, "order", list))
+    if document.keys() & {"bound", "proof"}:
+        require("witnesses" not in document, "only a refutation by states has witnesses")
     if "bound" in document:
         check_bound(played, next_checkpoint(played.rules, longest), document)
     elif "proof" in document:
@@ -87,7 +91,10 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
         require(len(listed) <= most, "far more steps are allowed than the file lists")
         return listed
 
-    ledgers = {0: ledger_for(played)}
+    is_about_the_whole = any(each.is_about_the_whole for each in played.rules.requirements)
+    require(is_about_the_whole == ("witnesses" in document), "there are witnesses exactly if MMS or PO is asked")
+    with relying_on(StoredWitnesses(played, field(document, "witnesses", dict)) if is_about_the_whole else Witnesses()):
+        ledgers = {0: ledger_for(played)}
     keys: dict[int, object] = {}
     depths = [0] * len(states)
     for state, branches in enumerate(states):

@@ -14,12 +14,11 @@ which is played.
 
 from ...market.fairness.faults import first_fault, what_is_compared
 from ...market.fairness.ledgers import Ledger, ledger_for
-from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.stored import stored_steps
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Step
-from ...market.model.rules import is_checkpoint, period
+from ...market.model.rules import is_checkpoint, needs_a_horizon, period
 from .untrusted import Rejected, Untrusted, field, require
 
 
@@ -45,7 +44,7 @@ def check_lasso(played: PlayedMarket, document: Untrusted) -> tuple[int, int]:
     prefix, loop = (stored_steps(played, field(document, key, list)) for key in ("prefix", "loop"))
     require(played.kind == "static", "a lasso needs a static market")
     require(loop, "the loop is empty")
-    require(holds(played.rules, Property.PERIODIC), "a requirement at given steps is not about all time")
+    require(not needs_a_horizon(played.rules), "these requirements are not about all time")
     require(len(loop) % period(played.rules) == 0, "the loop is no whole number of checkpoints long")
     ledger = ledger_for(played)
     play_fairly(played, ledger, prefix, 0)

@@ -15,9 +15,10 @@ from fractions import Fraction
 from itertools import accumulate, chain, pairwise, product
 from operator import sub
 
-from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, JointLedger, Ledger
+from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, JointLedger, Ledger, whole_ledger
 from ...market.fairness.notions.notion import Comparison
 from ...market.fairness.rule_properties import EFK_FORM, NOTHING, Property, first_suited
+from ...market.fairness.wholes.whole_ledgers import WholeLedger
 from ...market.model.played import PlayedMarket, blocks_of
 from ...market.model.profile import Pair, rivals
 from ...market.model.values import Value, simplest
@@ -117,6 +118,29 @@ class EfkStandings(Standings):
         return ledger
 
 
+def exactly(numbers: Sequence[int]) -> list[int]:
+    """A row within which only the same numbers lie."""
+    return [*numbers, *(-number for number in numbers)]
+
+
+class WholeStandings(Standings):
+    """MMS and PO: one row, with the ledger's whole key. So a state stands for itself alone."""
+
+    rows = 1
+
+    def __init__(self, played: PlayedMarket) -> None:
+        self.start = whole_ledger(played)
+
+    def of(self, ledger: Ledger) -> list[list[int]]:
+        if not isinstance(ledger, WholeLedger):
+            raise TypeError(ledger)
+        return [exactly(ledger.key())]
+
+    def ledger_at(self, rows: Rows) -> WholeLedger | None:
+        key = list(map(int, rows[0][: len(self.start.key())]))
+        return self.start.at(key) if len(key) == len(self.start.key()) and list(rows[0]) == exactly(key) else None
+
+
 class JointStandings(Standings):
     """Several requirements: the rows of one block after those of another."""
 
@@ -139,7 +163,8 @@ def standings_for(played: PlayedMarket) -> Standings:
     kind: Callable[[PlayedMarket], Standings] = first_suited(
         played.rules,
         (EFK_FORM, EfkStandings),
-        (Property.ONE_REQUIREMENT, ComparisonStandings),
+        (Property.ONE_REQUIREMENT | Property.COMPARISONS, ComparisonStandings),
+        (Property.ONE_REQUIREMENT, WholeStandings),
         (NOTHING, lambda whole: JointStandings(map(standings_for, blocks_of(whole)))),
     )
     return kind(played)

@@ -60,12 +60,14 @@ class Stretch(NamedTuple):
 def priced_ledger(played: PlayedMarket) -> tuple[ComparisonLedger, JointLedger]:
     """That of the one requirement whose envies may have prices, which minds repeats too; and that of the others.
 
-    It is the first that is not asked `separately`, since only then is an envy a sum over all steps so far.
+    It is the first that is neither MMS nor PO, nor asked `separately`: only then is an envy a sum over all steps.
     """
-    if len(requirements := played.rules.requirements) == 1:
+    requirements = played.rules.requirements
+    if len(requirements) == 1 and not requirements[0].is_about_the_whole:
         return (PredicateLedger if has_predicate(played.rules) else ComparisonLedger)(played), JointLedger([])
-    priced = min(requirements, key=lambda each: each.separately)
-    others = (ledger_for(block_of(played, each, minds_repeats=False)) for each in requirements if each != priced)
+    priced = min(requirements, key=lambda each: (each.is_about_the_whole, each.separately))
+    unpriced = (each for each in requirements if each != priced or each.is_about_the_whole)  # that has no comparisons
+    others = (ledger_for(block_of(played, each, minds_repeats=True)) for each in unpriced)
     return ComparisonLedger(block_of(played, priced, minds_repeats=True)), JointLedger(others)
 
 

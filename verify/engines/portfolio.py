@@ -29,7 +29,7 @@ _VISITS_FOR_A_LOOP, _CONFLICTS = 3000, 2000  # in one turn
 
 
 def is_large(question: Question) -> bool:
-    """Then guesses and SAT take part. Neither can read a predicate."""
+    """Then guesses and SAT take part. Both need comparisons."""
     return prod(question.played.size) > 25 and holds(question.rules, Property.COMPARISONS)
 
 

@@ -11,7 +11,7 @@ from ...market.fairness.rule_properties import EFK_FORM, Property, holds
 from ...market.model.market import Market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
-from ...market.model.rules import Rules, has_predicate
+from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, notice
 from ...market.support.result import Document
@@ -55,7 +55,7 @@ class Question:
     def may_make_every_pair(self) -> bool:
         """Whether to look for a schedule that makes every pair once. A weight condition allows one if all tie."""
         played, rules = self.played, self.rules
-        if played.kind != "static" or has_predicate(rules) or (rules.no_repeats and rules.after):
+        if played.kind != "static" or not holds(rules, Property.COMPARISONS) or (rules.no_repeats and rules.after):
             return False
         return all(len(row) == played.size[1] for row in played.allowed_pairs(0))
 

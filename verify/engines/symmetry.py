@@ -38,14 +38,15 @@ class Symmetry:
         if played.rules.no_repeats:  # then it matters who met whom, so only one side's twins can be sorted
             fewer = max((0, 1), key=lambda side: len(sides[side]) - played.size[side])
             sides[fewer] = [[i] for i in range(played.size[fewer])]
-        is_ordered = not holds(played.rules, Property.CUMULATIVE)  # counts then do not settle a state
-        if is_ordered:
+        # Under `separately` counts do not settle a state, and a ledger without comparisons cannot be renamed.
+        merges_nothing = not holds(played.rules, Property.CUMULATIVE | Property.COMPARISONS)
+        if merges_nothing:
             sides = [[[i] for i in range(n)] for n in played.size]
         self.members = [[side * self.lefts + i for i in twins] for side in (0, 1) for twins in sides[side]]
         self.types = [t for _, t in sorted((agent, t) for t, twins in enumerate(self.members) for agent in twins)]
         self.left_types = len(sides[0])
         self.images = [list(range(len(self.members)))]
-        if not (twins_only or is_ordered) and len(self.members) <= _MOST_TYPES:
+        if not (twins_only or merges_nothing) and len(self.members) <= _MOST_TYPES:
             self.images = self._renamings_of_types(sides, may_swap and may_swap_sides(played.rules))
         firsts: dict[Profile, int] = {}  # copies of an item are interchangeable
         self._kinds = [firsts.setdefault(profile, len(firsts)) for profile in self._profiles]

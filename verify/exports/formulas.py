@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, Unpack
 
-from ...market.fairness.notions.predicate import named_notion
+from ...market.fairness.notions.predicate import refuse_without_sums
 from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
@@ -63,7 +63,8 @@ def export(
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
-    market, rules = posed(market, named_notion(rules))
+    refuse_without_sums(rules, "a formula", "`solve` decides it, and its certificate can be exported to Coq")
+    market, rules = posed(market, rules)
     steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout, memory=MemoryLimit())
     require_checkpoint(rules := ending_at(rules, steps), steps)
     question = Question(market, rules, steps, deadline)
@@ -115,6 +116,7 @@ def satisfies_encoding(
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
-    market, rules = posed(market, named_notion(rules))
+    refuse_without_sums(rules, "a formula", "`solve` decides it, and its certificate can be exported to Coq")
+    market, rules = posed(market, rules)
     rules = ending_at(rules, len(steps := indexed(market, rules, schedule)))
     return UNROLLINGS[engine](Question(market, rules, len(steps), Deadline())).admits(steps)

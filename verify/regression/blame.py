@@ -35,7 +35,7 @@ def blame(
     steps = horizon if market.kind == "static" else len(market.profiles)
     if not holds(rules, Property.PERIODIC):  # a shortened run may end where nothing is asked
         steps = last_checkpoint(rules, steps)
-    engine = "sat" if prod(market.size) <= 9 and steps <= 12 else "auto"
+    engine = "sat" if prod(market.size) <= 9 and steps <= 12 and holds(rules, Property.COMPARISONS) else "auto"
     if is_large(market.size):
         markets, deadline = None, quietly(deadline, _SECONDS_IF_LARGE)
     best = solved(Question(market, rules, steps, deadline), engine)

@@ -10,7 +10,8 @@ from itertools import islice
 from math import inf
 
 from ...market.fairness.one_shot import as_one_shot
-from ...market.fairness.rule_properties import EFK_FORM, holds
+from ...market.fairness.rule_properties import EFK_FORM, Property, holds
+from ...market.fairness.wholes.witnesses import Witnesses, relying_on
 from ...market.formats.stored import stamped
 from ...market.model.market import Market, as_given, profile_index
 from ...market.model.played import PlayedMarket, as_played
@@ -18,7 +19,7 @@ from ...market.model.profile import Step
 from ...market.model.renaming import Renaming
 from ...market.model.rules import Rules, next_checkpoint
 from ...market.model.schedule import Schedule, named, schedule_json
-from ...market.model.values import to_json
+from ...market.model.values import to_json, unscaled
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, check_limits
 from ...market.support.resident_memory import MEMORY, out_of_memory
@@ -73,6 +74,10 @@ def refutation_evidence(
         parts["bound"] = list(answer.bound)
     elif answer.proof is not None:
         parts["proof"] = list(answer.proof)
+    elif not holds(rules, Property.COMPARISONS):
+        with relying_on(found := Witnesses()):
+            arena = Arena([market], rules)
+        parts |= all_fair_states(arena, deadline) | witnesses_json(arena.played, found)
     elif not holds(rules, EFK_FORM) and _too_many_to_list(as_played(market, rules)):
         too_long = next_checkpoint(rules, len(schedule))
         formula = formula_for(Question(market, rules, too_long, deadline), too_long)
@@ -80,6 +85,18 @@ def refutation_evidence(
     else:
         parts |= all_fair_states(Arena([market], rules), deadline)
     return certificate("refutation", rules, market=as_given(given), **parts)
+
+
+def witnesses_json(played: PlayedMarket, found: Witnesses) -> Document:
+    """Those that made some step unfair. A schedule's steps come with the first number of their profiles."""
+    firsts = [played.profiles.index(profile) for profile in dict.fromkeys(played.profiles)]
+    splits = [
+        [[to_json(unscaled(v, played.scale)) for v in bundle] for bundle in each] for each in found.splits_used.values()
+    ]
+    schedules: list[Json] = [
+        [[firsts[kind], *schedule_json(named(played, [step]))] for kind, step in each] for each in found.schedules_used
+    ]
+    return {"witnesses": {"splits": splits, "schedules": schedules}}
 
 
 def _too_many_to_list(played: PlayedMarket) -> bool:
@@ -106,16 +123,19 @@ class GameEvidence:
 
     def __call__(self, deadline: Deadline) -> Document:
         # A game changes as it answers, so each request gets one of its own.
+        found, has_witnesses = Witnesses(), not holds(self.rules, Property.COMPARISONS)
         try:
-            game, strategy = self.solved.pop()
+            game, strategy = ([] if has_witnesses else self.solved).pop()
         except IndexError:
-            game = Game(Arena([self.market], self.rules), deadline)
+            with relying_on(found):
+                game = Game(Arena([self.market], self.rules), deadline)
             strategy = game.solve(self.horizon)
         game.deadline, market = deadline, as_given(self.market)
         replies = strategy_states(game.arena, strategy, deadline)
         if strategy.horizon in (None, self.horizon):
             return certificate("strategy", self.rules, market=market, horizon=strategy.horizon, **replies)
         attack = adversary_states(game)
+        attack |= witnesses_json(game.arena.played, found) if has_witnesses else {}
         return certificate("adversary", self.rules, market=market, longest=strategy.horizon, **attack, survival=replies)
 
 

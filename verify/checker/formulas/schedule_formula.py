@@ -8,7 +8,7 @@ other variable to what it is defined to mean. A proof that there is no model the
 from collections.abc import Sequence
 from typing import Protocol
 
-from ....market.fairness.rule_properties import EFK_FORM, holds
+from ....market.fairness.rule_properties import EFK_FORM, Property, holds
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step
@@ -65,6 +65,7 @@ class ScheduleFormula:
 def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadline: Deadline) -> None:
     """The document's proof shows that no fair schedule has so many steps."""
     require(not document.keys() & {"states", "steps", "renamings"}, "a refutation has states or a proof, not both")
+    require(holds(played.rules, Property.COMPARISONS), "there is no formula for MMS or PO")
     formula = ScheduleFormula(played, deadline, bounded_cnf(document))
     for _ in range(steps):
         formula.extend()

@@ -14,7 +14,7 @@ from .checkpoint_states import CheckpointPacking
 from .comparison_states import ComparisonPacking
 from .efk_states import EfkPacking
 from .joint_states import JointPacking
-from .predicate_states import PredicatePacking
+from .ledger_states import LedgerPacking
 from .states import Move, Packed, Packing
 
 LISTED = 5040  # more allowed steps than this are never listed
@@ -27,7 +27,7 @@ def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
         (EFK_FORM, EfkPacking),
         (one | Property.COMPARISONS | Property.EVERY_STEP | Property.CUMULATIVE, ComparisonPacking),
         (one | Property.COMPARISONS, CheckpointPacking),
-        (one, PredicatePacking),
+        (one, LedgerPacking),
         (NOTHING, lambda whole: JointPacking([packing_for(block) for block in zip(*map(blocks_of, whole))])),
     )
     return kind(layers)

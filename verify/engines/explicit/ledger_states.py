@@ -1,52 +1,59 @@
-"""The states of a user's predicate. It may look at anything, so a state is the whole schedule and none are merged."""
+"""States for what is no running sum: a user's predicate, MMS and PO. A state is the number of a ledger.
+
+Ledgers with the same key get one number. A predicate may look at anything, so its key is the whole schedule.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NoReturn
 
-from ....market.fairness.ledgers import PredicateLedger, predicate_holds
+from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.predicate import refuse_predicate
+from ....market.fairness.wholes.whole_ledgers import WholeLedger
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
-from ....market.model.rules import is_checkpoint
 from ....market.support.deadline import Deadline
+from ...checker.standings import exactly
 from .states import Move, Packed, Packing
 
 
-class PredicatePacking(Packing):
-    """A state is the numbers of its moves. A move has its number in `rises`."""
+class LedgerPacking(Packing):
+    """A move has the number of its profile in `rises`, and that of its step in `falls`."""
 
-    start: Packed = ()
-    top, bits, state_bytes = 0, 64, 400
+    top, bits, state_bytes, cost = 0, 64, 2000, 100
     hardness_guards, can_loop = 0, False
 
     def __init__(self, layers: Sequence[PlayedMarket]) -> None:
         (self.played,) = layers
-        self._history = PredicateLedger(self.played)
-        self._moves: list[tuple[int, Step]] = []
-        self._numbers: dict[tuple[int, Step], int] = {}
+        self._ledgers: list[Ledger] = []
+        self._numbers: dict[object, int] = {}
+        self._steps: dict[Step, int] = {}
+        self._latest: dict[tuple[Packed, int, int], Ledger] = {}  # what `fair_among` has just worked out
+        self.start = self._state_of(ledger_for(self.played))
+
+    def _state_of(self, ledger: Ledger) -> Packed:
+        if (number := self._numbers.setdefault(ledger.key(), len(self._ledgers))) == len(self._ledgers):
+            self._ledgers.append(ledger)
+        return (number,)
 
     def move(self, profile: int, step: Step) -> Move:
-        if self._numbers.setdefault((profile, step), len(self._moves)) == len(self._moves):
-            self._moves.append((profile, step))
-        return Move(step, self._numbers[profile, step])
+        return Move(step, profile, self._steps.setdefault(step, len(self._steps)))
+
+    def _following(self, state: Packed, move: Move) -> Ledger:
+        known = self._latest.get((state, move.rises, move.falls))
+        return known or self._ledgers[state[0]].after(self.played.profiles[move.rises], move.step)
 
     def after(self, state: Packed, move: Move) -> Packed:
-        return (*state, move.rises)
+        return self._state_of(self._following(state, move))
 
     def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
-        return [move for move in moves if self._is_fair(self.after(state, move))]
-
-    def _is_fair(self, state: Packed) -> bool:
-        played, moves = self.played, [self._moves[number] for number in state]
-        *earlier, last = steps = [*self._history.steps, *(step for _, step in moves)]
-        if played.rules.no_repeats and any(set(last).intersection(step) for step in earlier):
-            return False
-        return not is_checkpoint(played.rules, len(state)) or predicate_holds(
-            played, [*self._history.profiles, *(played.exact.profiles[at] for at, _ in moves)], steps
-        )
+        fair = [(move, after) for move in moves if not (after := self._following(state, move)).violations(move.step)]
+        self._latest = {(state, move.rises, move.falls): after for move, after in fair}
+        return [move for move, _ in fair]
 
     def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Step]:
         return self.played.allowed_steps(profile)
+
+    def is_asked_next(self, state: Packed) -> bool:
+        return False
 
     def hardness(self, state: Packed) -> int:
         return 0
@@ -54,11 +61,15 @@ class PredicatePacking(Packing):
     def envies(self, state: Packed) -> list[int]:
         return []
 
-    def standing(self, state: Packed) -> NoReturn:
-        refuse_predicate()
+    def standing(self, state: Packed) -> list[list[int]]:
+        return (
+            [exactly(ledger.key())]
+            if isinstance(ledger := self._ledgers[state[0]], WholeLedger)
+            else refuse_predicate()
+        )
 
     def tension(self, state: Packed) -> int:
-        return 0
+        return ledger.tension() if isinstance(ledger := self._ledgers[state[0]], WholeLedger) else 0
 
     def forget(self, state: Packed, credit: int) -> Packed:
         return state

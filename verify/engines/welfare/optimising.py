@@ -10,7 +10,7 @@ from ....market.model.market import uniform_market
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
 from ....market.model.requirements import Requirement
-from ....market.model.rules import has_predicate, with_requirements
+from ....market.model.rules import with_requirements
 from ....market.model.values import in_full, unscaled
 from ....market.support.deadline import LimitReached, has_passed, remaining
 from ...checker.welfare import Ceiling, Prices, Search
@@ -54,7 +54,7 @@ class Optimiser:
         from .pricing import Relaxation
 
         priced = self.plain.start.requirement
-        if has_predicate(self.played.rules) or priced.separately or not priced.is_periodic:  # beyond the annealing
+        if not self.plain.start.envies or priced.separately or not priced.is_periodic:  # beyond the annealing
             works = [self._searching()]
         else:
             works = [self._searching(), self._annealing()]

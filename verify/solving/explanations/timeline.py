@@ -8,6 +8,7 @@ from ....market.fairness.faults import in_values
 from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.notion import Comparison, Gap
 from ....market.fairness.rule_properties import EFK_FORM, holds
+from ....market.fairness.wholes.whole_ledgers import ShareLedger
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step, rivals
@@ -22,15 +23,17 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
     rules, ledger = played.rules, ledger_for(played)
     pairs = [Comparison(*pair) for pair in rivals(played.size) if pair[0] in judged_sides(rules)]
     if not holds(rules, EFK_FORM):
-        pairs = [
-            each._replace(requirement=n) for n, block in enumerate(blocks_of(played)) for each in Comparisons(block).all
-        ]
+        pairs = [each._replace(requirement=n) for n, block in enumerate(blocks_of(played)) for each in _compared(block)]
     moments = [{each: gap_of(played, ledger, each) for each in pairs}]
     for t, step in enumerate(steps):
         ledger.add(played.profiles[profile_index(played, t)], step)
         is_asked = [requirement.is_asked(t + 1) for requirement in rules.requirements]
         moments.append({each: gap_of(played, ledger, each, is_asked[each.requirement]) for each in pairs})
     return moments
+
+
+def _compared(block: PlayedMarket) -> list[Comparison]:
+    return ShareLedger(block).agents if block.requirement.fairness == "mms" else Comparisons(block).all
 
 
 def gap_of(played: PlayedMarket, ledger: Ledger, comparison: Comparison, is_judged: bool = True) -> Gap:
