@@ -8,7 +8,7 @@ does not have is rejected too, so that no part of a valid file goes unchecked.
 from ...market.classes.class_rules import deciding_part, for_class, is_trivial, require_no_names, stricter_efk
 from ...market.classes.market_class import MarketClass, all_profiles, checked_class, profile_count
 from ...market.classes.parts import LARGEST_MENU
-from ...market.fairness.rule_properties import PAPERS_RULES, Property, holds
+from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
 from ...market.model.market import assemble, describe
@@ -19,6 +19,7 @@ from ...market.model.rules import (
     for_a_search,
     how_long,
     kept,
+    needs_a_horizon,
     next_checkpoint,
     sole_requirement,
 )
@@ -27,6 +28,7 @@ from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
 from .classes.tables import check_table
 from .drift import drift_claim
+from .factors import best_factor_claim
 from .plain_definition import hold_against_the_definition
 from .refutations import exact_longest
 from .schedules import check_lasso, fair_length
@@ -36,7 +38,7 @@ from .welfare import welfare_claim
 
 _ON_WELFARE = {"welfare", "welfare_at_most", "prices", "searched"}
 _KEYS = {
-    "schedule": {"market", "horizon", "schedule", "below", *_ON_WELFARE},
+    "schedule": {"market", "horizon", "schedule", "below", "best_factor", "better", *_ON_WELFARE},
     "lasso": {"market", "prefix", "loop", "below"},
     "refutation": {
         "market",
@@ -50,10 +52,12 @@ _KEYS = {
         "drift",
         "class",
         "order",
+        "witnesses",
+        "best_factor",
     },
     "drift": {"market", "drift", "schedule", "at_most", "bound"},
-    "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class"},
-    "strategy": {"market", "class", "horizon", "steps", "states", "below"},
+    "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class", "witnesses", "best_factor"},
+    "strategy": {"market", "class", "horizon", "steps", "states", "below", "best_factor", "better"},
     "cover": {"class", "horizon", "lassos", "shapes", "lemmas", "proof"},
     "table": {"class", "horizon", "table"},
     "trivial": {"class", "horizon"},
@@ -74,7 +78,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     if document.get("horizon") is not None:
         require_checkpoint(rules, horizon_of(document) or 0)
     elif "horizon" in document:
-        require(holds(rules, Property.PERIODIC), "a requirement at given steps is not about all time")
+        require(not needs_a_horizon(rules), "these requirements are not about all time")
     if "market" not in document:
         return about_class(kind, rules, document, deadline)
     market = stored_market(field(document, "market", dict), rules.signed)
@@ -82,6 +86,8 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
         require_room_for_dummies(market, document)
     claim = _about_market(kind, played := as_played(market, rules), document, deadline)
     hold_against_the_definition(played, document)
+    if document.keys() & {"best_factor", "better"}:
+        claim += best_factor_claim(played, document, lambda better: proved_claim(better, deadline))
     if "class" in document:
         markets = checked_class(MarketClass.from_json(document["class"]))
         require(kind != "strategy" and market in markets, "the market is not in the class")
@@ -154,7 +160,8 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
 
 def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
     markets, horizon = checked_class(MarketClass.from_json(field(document, "class", dict))), horizon_of(document)
-    require("below" not in document, '"below" is about one market')
+    for key in document.keys() & {"below", "best_factor", "better"}:
+        raise Rejected(f'"{key}" is about one market')
     require(document["format"] != 1 or not markets.identical, "format 1 has no such class")
     require_no_names(markets, rules)
     if kind == "trivial":

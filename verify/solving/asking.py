@@ -8,7 +8,7 @@ from functools import partial
 from itertools import count
 from typing import Literal, Unpack, cast
 
-from ...market.fairness.notions.predicate import refuse_predicate
+from ...market.fairness.notions.predicate import refuse_without_sums
 from ...market.fairness.one_shot import as_one_shot, best_order, is_one_shot
 from ...market.model.arguments import announce_dummies, checked_horizon, posed, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
@@ -18,7 +18,6 @@ from ...market.model.rules import (
     Mode,
     Rules,
     for_a_search,
-    has_predicate,
     is_checkpoint,
     next_checkpoint,
     sole_requirement,
@@ -34,6 +33,7 @@ from ..engines.explicit.states import Packed
 from ..engines.portfolio import ENGINES
 from ..engines.question import Question
 from .best import with_best_welfare
+from .best_factor import FactorSearch, without_best
 from .conflicts import with_conflict
 from .deciding import solved
 from .evidence import least_evidence
@@ -65,12 +65,16 @@ def solve(
     `fairness` is a name, or a predicate on the `CumulativeMatching`.
     `forbid` has pairs of names, and `after` is a schedule. `every` and `factor` weaken what is asked.
     `require` asks for a list of requirements instead, such as `["EF1", "EFX at end"]`.
+    `factor="best"`, or `best-` in front of one requirement, finds the best factor.
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
     """
     wants_least = isinstance(up_to, str) and up_to == "least"
     k = 1 if wants_least else cast(int, up_to)
+    further, texts, place = without_best(further)
+    if wants_least and texts is not None:
+        raise InputError("the least k and the best factor depend on each other, so only one can be asked for")
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=k))
     market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
@@ -87,7 +91,12 @@ def solve(
     if best and question.horizon is None:
         raise InputError("--best needs a --horizon, since welfare is summed over the steps")
     announce_dummies(market.size, rules)
-    question, solution = _least(question, engine) if wants_least else (question, solved(question, engine, no_longest))
+    if texts is not None:
+        question, solution = FactorSearch(question, texts, place, engine).result()
+    else:
+        question, solution = (
+            _least(question, engine) if wants_least else (question, solved(question, engine, no_longest))
+        )
     if count and solution.verdict != "unknown":
         solution = _with_counts(question, solution)
     if best and solution.verdict == "feasible":
@@ -102,8 +111,8 @@ def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count
         raise InputError(f"a menu is a game, which the {engine} engine does not play; use --engine explicit")
     if market.kind == "menu" and count:
         raise InputError('--count needs the values of every step: list the adversary\'s picks as "steps"')
-    if has_predicate(rules) and engine in ("sat", "z3"):
-        refuse_predicate()
+    if engine in ("sat", "z3"):
+        refuse_without_sums(rules, f"the {engine} engine", "use --engine explicit, or leave it out")
 
 
 def _least(first: Question, engine: str) -> tuple[Question, Solution]:

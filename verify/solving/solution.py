@@ -1,7 +1,7 @@
 """The result of deciding one market."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -9,12 +9,12 @@ from typing import Literal, NamedTuple
 from ...market.model.arguments import notes_json
 from ...market.model.market import Market, describe
 from ...market.model.rota import schedule_html
-from ...market.model.rules import Rules, has_predicate, how_long, kept, next_checkpoint
+from ...market.model.rules import Rules, has_predicate, how_long, kept, next_checkpoint, with_requirements
 from ...market.model.schedule import Schedule, schedule_json, schedule_lines
-from ...market.model.values import Value, in_full
+from ...market.model.values import Value, in_full, to_json
 from ...market.model.welfare import welfare_json, welfare_of
 from ...market.support.deadline import Deadline, in_force
-from ...market.support.errors import InputError, counted
+from ...market.support.errors import InputError, counted, span
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ..engines.bounds.drifts import Drift
@@ -51,6 +51,11 @@ class Conflict(NamedTuple):
         return {"conflict": list(self.requirements), "conflict_is_minimal": not self.unsettled}
 
 
+class BestFactor(NamedTuple):
+    requirement: str
+    factor: Value | None  # None if no factor works
+
+
 @dataclass(frozen=True, repr=False)
 class Solution(Result):
     """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
@@ -81,6 +86,7 @@ class Solution(Result):
     welfare_at_most: Value | None = None
     welfare_unconstrained: Value | None = None
     conflict: Conflict | None = None  # if several requirements are impossible
+    _best_factor: BestFactor | None = None
 
     @cached_property
     def welfare(self) -> Value | None:
@@ -88,6 +94,11 @@ class Solution(Result):
         if self.schedule is None or (self.best and len(self.schedule) != self.horizon):
             return None
         return welfare_of(self.market, self.rules, self.schedule)
+
+    @property
+    def best_factor(self) -> Value | None:
+        """If the best factor was asked for, and some factor works."""
+        return self._best_factor.factor if self._best_factor else None
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
@@ -99,7 +110,19 @@ class Solution(Result):
             if self.verdict == "impossible"
             else f"; the least such k is {self.rules.requirements[0].up_to}"
         )
-        return self._under_its_rules() + (others if self.least else "") + self._about_welfare()
+        if best := self._best_factor:
+            if best.factor is None:
+                return self._without_a_factor(best.requirement)
+            others = f"; the best factor is {best.factor}"
+        return self._under_its_rules() + (others if self.least or best else "") + self._about_welfare()
+
+    def _without_a_factor(self, requirement: str) -> str:
+        plain = (
+            replace(each, factor=1) if str(replace(each, factor=1)) == requirement else each
+            for each in self.rules.requirements
+        )
+        asked = kept(with_requirements(self.rules, *plain), span(self.horizon))
+        return f"impossible: whatever the factor on {requirement}, this {describe(self.market)} cannot be kept {asked}"
 
     def _about_welfare(self) -> str:
         if not self.best or self.welfare is None:
@@ -170,5 +193,6 @@ class Solution(Result):
                 else {}
             )
             | (self.conflict.to_json() if self.conflict else {})
+            | ({"best_factor": to_json(self.best_factor) if self.best_factor else None} if self._best_factor else {})
             | notes_json(self.market.notes)
         )

@@ -1,0 +1,165 @@
+"""`--factor best`: the best factor with which one market can be kept fair for a finite horizon, exactly."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from ...market.fairness.factors import Factors
+from ...market.fairness.faults import first_fault
+from ...market.formats.stored import stamped
+from ...market.model.keywords import FurtherRules
+from ...market.model.played import as_played
+from ...market.model.requirement_text import requirement_from
+from ...market.model.requirements import WITHOUT_A_FACTOR, Requirement
+from ...market.model.rules import Rules, ending_at, with_requirements
+from ...market.model.steps import indexed
+from ...market.model.values import simplest
+from ...market.support.deadline import Deadline, LimitReached, in_force
+from ...market.support.errors import InputError
+from ...market.support.result import Document
+from ..engines.question import Question
+from .deciding import solved
+from .evidence import schedule_evidence
+from .solution import BestFactor, Evidence, Solution
+
+
+def without_best(further: FurtherRules) -> tuple[FurtherRules, Sequence[str] | None, int]:
+    """The keywords with a factor of 1 in the place of `best`; the requirements, if one had it; and which that is."""
+    if isinstance(factor := further.get("factor"), str) and factor.lower() == "best":
+        return {**further, "factor": "1/2" if further.get("require") else 1}, (), 0  # the rules refuse both at once
+    texts = further.get("require")
+    places = [
+        at for at, text in enumerate(texts if isinstance(texts, list | tuple) else ()) if _asks_for_the_best(text)
+    ]
+    if not (texts and places):
+        return further, None, 0
+    if len(places) > 1:
+        raise InputError("only one requirement can ask for its best factor, since each would depend on the other's")
+    plain = [text.strip()[len("best-") :] if at in places else text for at, text in enumerate(texts)]
+    return {**further, "require": plain}, plain, places[0]
+
+
+def _asks_for_the_best(text: object) -> bool:
+    return isinstance(text, str) and text.strip().lower().startswith("best-")
+
+
+class FactorSearch:
+    """From each schedule that it finds, it tries in turn half way to a refuted factor, and the next better one."""
+
+    def __init__(self, first: Question, texts: Sequence[str], place: int, engine: str) -> None:
+        if first.horizon is None:
+            raise InputError("the best factor needs a --horizon: for all time, there need not be a best one")
+        self.first, self.engine, self.factors = first, engine, Factors(first.played, first.horizon)
+        given = (with_requirements(first.rules, requirement_from(text)) for text in texts)
+        self.requirements = [ending_at(each, first.horizon).requirements[0] for each in given] or [
+            *first.rules.requirements
+        ]
+        self.place, self.asked = place, self.requirements[place]
+        if callable(self.asked.fairness) or self.asked.fairness in WITHOUT_A_FACTOR or self.asked.factor != 1:
+            raise InputError(f"{self.asked.notion_name} takes no factor, so it has no best one")
+        as_played(first.market, self._rules(self.factors.weakest))  # refused for a mixture
+        self.reached: tuple[Fraction, Solution] | None = None
+        self.refuted: tuple[Fraction, Solution] | None = None
+
+    def _requirement(self, factor: Fraction) -> Requirement:
+        return replace(self.asked, factor=factor)
+
+    def _rules(self, factor: Fraction) -> Rules:
+        changed = (self._requirement(factor) if at == self.place else each for at, each in enumerate(self.requirements))
+        return with_requirements(self.first.rules, *changed)
+
+    def _question(self, factor: Fraction) -> Question:
+        return Question(self.first.market, self._rules(factor), self.first.horizon, self.first.deadline)
+
+    def _lasts(self, factor: Fraction) -> bool:
+        solution = solved(self._question(factor), self.engine)
+        if solution.verdict == "unknown":
+            raise LimitReached(solution.limit)
+        if solution.verdict == "impossible":
+            self.refuted = factor, solution
+        else:
+            self.reached = factor, solution
+        return solution.verdict != "impossible"
+
+    def result(self) -> tuple[Question, Solution]:
+        try:
+            with in_force(self.first.deadline):
+                return self._settled()
+        except LimitReached as limit:
+            known = [f"{self.reached[0]} is reached"] if self.reached else []
+            known += [f"{self.refuted[0]} is not"] if self.refuted else []
+            told = f"{limit}, in the search for the best factor" + (f" ({', and '.join(known)})" if known else "")
+            question = self._question(self.reached[0] if self.reached else Fraction(1))
+            schedule = (self.reached[1].schedule if self.reached else None) or ()
+            return question, Solution(
+                "unknown",
+                question.market,
+                question.rules,
+                question.horizon,
+                schedule,
+                limit=told,
+                reached=len(schedule),
+            )
+
+    def _settled(self) -> tuple[Question, Solution]:
+        if self._lasts(Fraction(1)):
+            return self._answer(Fraction(1), None)
+        if not self._lasts(self.factors.weakest):
+            assert self.refuted
+            return self._question(self.factors.weakest), self._marked(*self.refuted, None, None)
+        takes_a_leap = True
+        while True:
+            assert self.reached
+            assert self.refuted
+            best = self._best_of(*self.reached, self.refuted[0])
+            if self.factors.is_as_good(next_better := self.factors.just_better_than(best), self.refuted[0]):
+                return self._answer(best, self.refuted[1])
+            middle = ((best + self.refuted[0]) / 2).limit_denominator(self.factors.bound)
+            is_between = min(best, self.refuted[0]) < middle < max(best, self.refuted[0])
+            self._lasts(middle if takes_a_leap and is_between else next_better)
+            takes_a_leap = not takes_a_leap
+
+    def _best_of(self, factor: Fraction, solution: Solution, too_good: Fraction) -> Fraction:
+        """The best factor of a schedule that is fair with this one. Against an adversary, the best of all."""
+        market, schedule = self.first.market, solution.schedule
+
+        def is_fair(trial: Fraction) -> bool:
+            return not first_fault(as_played(market, self._rules(trial)), indexed(market, self.first.rules, schedule))
+
+        return _boundary(self._lasts if schedule is None else is_fair, factor, too_good, self.factors.bound)
+
+    def _answer(self, factor: Fraction, refutation: Solution | None) -> tuple[Question, Solution]:
+        assert self.reached
+        question, schedule = self._question(factor), self.reached[1].schedule
+        if schedule is None:
+            solution = solved(question, self.engine)
+        else:
+            evidence = partial(schedule_evidence, question.market, question.rules, schedule)
+            solution = replace(self.reached[1], rules=question.rules, _evidence=evidence)
+        if solution.verdict == "unknown":
+            raise LimitReached(solution.limit)
+        return question, self._marked(factor, solution, factor, refutation)
+
+    def _marked(
+        self, asked: Fraction, solution: Solution, best: Fraction | None, refutation: Solution | None
+    ) -> Solution:
+        assert solution._evidence
+        place, better = (
+            solution.rules.requirements.index(self._requirement(asked)),
+            refutation._evidence if refutation else None,
+        )
+        evidence = partial(_evidence, solution._evidence, place, better)
+        return replace(solution, _best_factor=BestFactor(str(self.asked), best and simplest(best)), _evidence=evidence)
+
+
+def _boundary(holds: Callable[[Fraction], bool], true: Fraction, false: Fraction, bound: int) -> Fraction:
+    """The last factor at which it holds, which is known to have a denominator of at most the bound."""
+    while abs(true - false) * 2 * bound**2 >= 1:
+        middle = (true + false) / 2
+        true, false = (middle, false) if holds(middle) else (true, middle)
+    return true.limit_denominator(bound)
+
+
+def _evidence(own: Evidence, place: int, better: Evidence | None, deadline: Deadline) -> Document:
+    return stamped(own(deadline) | {"best_factor": place} | ({"better": better(deadline)} if better else {}))
