@@ -71,9 +71,17 @@ def refuse_long_search(played: PlayedMarket, steps: int) -> None:
 
 
 def _plain_test(played: PlayedMarket, length: int) -> int:
-    """Beyond the paper's rules Coq reads every bundle off the whole history, after every step."""
+    """Beyond the paper's rules Coq reads every bundle off the whole history, and tries every split or schedule."""
     matches = (len(played.history) + length) * (played.size[0] if played.rules.mode == "rounds" else 1)
-    return _pairs(played) * matches + _step_count(played) * played.size[0] * played.rules.max_weight
+    agents, whole = max(played.size), 0
+    for each in (each for each in played.rules.requirements if each.is_about_the_whole and each.is_asked(length)):
+        steps = length - each.last_asked(length - 1) if each.separately else length
+        held = steps * matches // (len(played.history) + length) if each.separately else matches
+        if each.fairness == "po":
+            whole += _step_count(played) ** min(steps, 40) * matches * agents
+        else:
+            whole += sum(played.size[side] ** min(held + 1, 40) for side in each.sides) * held
+    return whole + _pairs(played) * matches + _step_count(played) * played.size[0] * played.rules.max_weight
 
 
 def _step_count(played: PlayedMarket) -> int:
@@ -81,7 +89,7 @@ def _step_count(played: PlayedMarket) -> int:
 
 
 def refuse_plain_audit(played: PlayedMarket, steps: int) -> None:
-    if steps * _plain_test(played, steps // 2) > _MOST_WORK:
+    if sum(_plain_test(played, t) for t in range(1, steps + 1)) > _MOST_WORK:
         raise _too_large("under these rules, it has {} of a {}x{} market".format(counted(steps, "step"), *played.size))
 
 

@@ -18,7 +18,7 @@ from ..formulas import Export
 from .claims import Claims, Part, what_is_asked
 from .covers import cover_part
 from .effort import refuse_long_text
-from .plain_claims import PlainClaims, question_definition
+from .plain_claims import BETTER, PlainClaims, question_definition
 from .prices import weight_prices
 from .terms import comment, in_lines, integers, legend, source
 
@@ -47,9 +47,13 @@ def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
     parts = list(claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
         parts += claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
+    questions = [question_definition(played)] if claims is PlainClaims else []
+    if better := document.get("better"):
+        questions.append(question_definition(stricter := as_played(market, Rules.from_json(better["rules"])), BETTER))
+        parts += PlainClaims(stricter, better, BETTER).parts()
     subject = f"this {describe(market)}" + (", padded with dummies," if played.size != market.size else "")
     if claims is PlainClaims:
-        text = _file([source("RuleDefinitions"), *_market(played), question_definition(played)], [], [], parts)
+        text = _file([source("RuleDefinitions"), *_market(played), *questions], [], [], parts)
     else:
         text = _file([*_market(played)], ["Totals", "States"], [*_prices(played)], parts)
     return Export("exported", _scope(subject, rules, parts), text, notes=market.notes)

@@ -22,15 +22,18 @@ _NOTIONS = {
     "efx": "EFX",
     "efx0": "EFX0",
     "eq1": "EQ1",
+    "mms": "MMS",
+    "po": "PO",
     "prop": "PROP",
     "prop1": "PROP1",
     "sd-ef": "SD",
 }
 _WITH_SIGNED_VALUES = {"Goods": "Signed", "EFX0": "EFX0_chores"}
+BETTER = "_better"  # the name of the refutation that shows a factor to be the best
 _TESTS = ("RuleTests",)
 
 
-def question_definition(played: PlayedMarket) -> str:
+def question_definition(played: PlayedMarket, name: str = "") -> str:
     """`asked k` has k in the place of --up-to."""
     rules = played.rules
     forbidden = step_term(tuple(sorted(forbidden_pairs(played.given, rules))))
@@ -39,7 +42,7 @@ def question_definition(played: PlayedMarket) -> str:
     past = listed(reversed([f"(values_on {t}, {step_term(step)})" for t, (_, step) in zip(times, played.history)]))
     requirements = ";\n   ".join(map(partial(_requirement, played), rules.requirements, notions_of(rules)))
     return (
-        f"Definition asked (k : nat) := {{| base := EF k; requirements :=\n  [{requirements}];\n"
+        f"Definition asked{name} (k : nat) := {{| base := EF k; requirements :=\n  [{requirements}];\n"
         f"  forbidden := {forbidden}; no_repeats := {str(rules.no_repeats).lower()}; past := {past};\n|}}."
     )
 
@@ -63,7 +66,7 @@ def _requirement(played: PlayedMarket, requirement: Requirement, notion: Notion)
 class PlainClaims(Claims):
     def __init__(self, played: PlayedMarket, document: Any, name: str = "") -> None:  # as checked
         super().__init__(played, document, name)
-        self.rules = f"(asked {played.rules.requirements[0].up_to})"
+        self.rules = f"(asked{name if name == BETTER else ''} {played.rules.requirements[0].up_to})"
         self.fair_for, self.lasts = f"keeps_for {self.rules} market", f"survives {self.rules} menu []"
 
     def parts(self) -> Iterator[Part]:

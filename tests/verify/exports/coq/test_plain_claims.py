@@ -15,6 +15,7 @@ from support import EXAMPLES, FIGURE_4, ROOT, coqc, needs, questions
 
 pytestmark = needs("coqc")
 CHORES = read_market(EXAMPLES / "nine-chores.json", signed=True)
+FOUR_GOODS = read_market(EXAMPLES / "four-goods.csv", one_sided=True, in_order=True)
 FIRST = [[("1", "2"), ("3", "4"), ("5", "6")]]
 
 
@@ -92,6 +93,8 @@ def test_coq_rejects_a_changed_rule(tmp_path):
         "one side": exported(Market([[1, 0], [1, 0]], [[0, 0], [0, 0]]), side="right", forbid=[("1", "4")]),
         "two": exported(FIGURE_4, horizon=3, require=["EF1 for right", "EF at 2,3"]),
         "apart": exported(Market([[1, 0], [1, 0]], [[0, 0], [0, 0]]), require=["EF every 2 separately"]),
+        "efficient": exported(FOUR_GOODS, mode="time", require=["EF1", "PO at end"]),
+        "share": exported(FOUR_GOODS, mode="time", require=["best-MMS", "PO"]),
         "history": exported(FIGURE_4, no_repeats=True, after=FIRST, horizon=3),
     }
     changes = [
@@ -106,6 +109,8 @@ def test_coq_rejects_a_changed_rule(tmp_path):
         ("two", r"At \[2; 3\]", "At [3]"),
         ("two", "removable := 0", "removable := 1"),
         ("apart", "Every 2", "Every 1"),
+        ("efficient", "fairness := PO", "fairness := MMS"),
+        ("share", "fairness := MMS", "fairness := PO"),
         ("history", r"past := .*;\n", "past := [];\n"),
         ("history", "no_repeats := true", "no_repeats := false"),
     ]

@@ -3,10 +3,14 @@
 From Coq Require Import Arith.
 
 (* Goods and Signed are EFk, without and with values below 0. EF is either with a k of 0. *)
-Inductive notion := Goods | Signed | EFX | EFX0 | EFX0_chores | PROP | PROP1 | SD | EQ1.
+Inductive notion := Goods | Signed | EFX | EFX0 | EFX0_chores | PROP | PROP1 | SD | EQ1 | MMS | PO.
 
 Definition worth_at_least (c : Q) (b : list Q) : nat := length (filter (Qle_bool c) b).
 Definition total (n : nat) (X : nat -> list Q) : Q := sum (map (fun j => sum (X j)) (seq 0 n)).
+
+(* The values are split by giving each an owner. This is the part of owner j. *)
+Definition part (values : list Q) (owners : list nat) (j : nat) : list Q :=
+  map fst (filter (fun p => snd p =? j) (combine values owners)).
 
 (* Agent i is one of n on its side, and X j holds the values of the matches of agent j. A is the factor. *)
 Definition treated_fairly (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -> list Q) : Prop :=
@@ -23,6 +27,9 @@ Definition treated_fairly (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat ->
   | PROP1 => exists q, In q (0%Q :: map Qopp (X i) ++ flat_map X (remove Nat.eq_dec i (seq 0 n))) /\
       (A * total n X <= inject_Z (Z.of_nat n) * (sum (X i) + q))%Q
   | SD => forall j, j < n -> forall c, worth_at_least c (X j) <= worth_at_least c (X i) + k
+  | MMS => let all := flat_map X (seq 0 n) in
+      forall owners, Forall2 (fun _ j => j < n) all owners -> exists j, j < n /\ (A * sum (part all owners j) <= sum (X i))%Q
+  | PO => True (* it is about all agents together: see is_efficient *)
   end.
 
 (* Agent i judges the matches of agent j by this agent's values. *)
@@ -60,11 +67,32 @@ Definition remains (q : question) (x : step) : Prop :=
   is_step (base q) x /\ (mode (base q) = Rounds -> map fst x = seq 0 (lefts (base q))) /\
   forall p, In p x -> ~ In p (forbidden q).
 
+(* After h, and under the values v, the step x is allowed. *)
+Definition allowed_after (q : question) (h : history) (v : profile) (x : step) : Prop :=
+  remains q x /\ (max_weight (base q) = true -> forall y, remains q y -> (weight v y <= weight v x)%Q) /\
+  (no_repeats q = true -> forall p, In p x -> ~ In p (flat_map snd h)).
+
+(* h' is h with its last d steps replaced by any allowed ones, under the same values. *)
+Fixpoint alternative (q : question) (d : nat) (h h' : history) : Prop :=
+  match d, h with
+  | S d', (v, _) :: earlier =>
+      exists earlier', alternative q d' earlier earlier' /\ exists x, allowed_after q earlier' v x /\ h' = (v, x) :: earlier'
+  | _, _ => h' = h
+  end.
+
+Definition gives_as_much (r : requirement) (h' h : history) : Prop :=
+  forall p, In p (sides r) -> forall i, i < snd p -> (sum (bundle h (fst p) i i) <= sum (bundle h' (fst p) i i))%Q.
+
+(* Pareto optimality after t new steps: whatever gives every protected agent as much gives none of them more. *)
+Definition is_efficient (q : question) (r : requirement) (t : nat) (h : history) : Prop :=
+  fairness r = PO -> is_asked (times r) t = true ->
+  forall h', alternative q (if separately r then steps_since_last_asked (times r) t else t) h h' ->
+  gives_as_much r h' h -> gives_as_much r h h'.
+
 (* After h, and under the values v, the step x is allowed and meets every requirement. *)
 Definition may_follow (q : question) (h : history) (v : profile) (x : step) : Prop :=
-  remains q x /\ (max_weight (base q) = true -> forall y, remains q y -> (weight v y <= weight v x)%Q) /\
-  (no_repeats q = true -> forall p, In p x -> ~ In p (flat_map snd h)) /\
-  forall r, In r (requirements q) -> is_met r (S (length h) - length (past q)) ((v, x) :: h).
+  allowed_after q h v x /\ forall r, In r (requirements q) ->
+  let t := S (length h) - length (past q) in is_met r t ((v, x) :: h) /\ is_efficient q r t ((v, x) :: h).
 
 (* These two are `fair_for` and `lasts`, for such a question. *)
 Definition keeps_for (q : question) (V : nat -> profile) (X : nat -> step) (T : nat) : Prop :=

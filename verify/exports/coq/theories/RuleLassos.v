@@ -5,6 +5,7 @@ Definition even (f : notion) (A : Q) (n i : nat) (X : nat -> list Q) : bool :=
   match f with
   | PROP | PROP1 => Qle_bool (A * total n X) (inject_Z (Z.of_nat n) * sum (X i))
   | SD => every (seq 0 n) (fun j => dominated 0 (X i) (X j))
+  | MMS | PO => false
   | _ => every (seq 0 n) (fun j => Qle_bool (A * sum (X j)) (sum (X i)))
   end.
 
@@ -21,7 +22,7 @@ Proof.
   assert (forall j v, In v (Y j) <-> In v (X j)) as same by (intros; rewrite grown, in_app_iff; specialize (seen j v); tauto).
   assert (total n Y == total n W + total n X) as totals.
   { clear - sums. unfold total. induction (seq 0 n) as [| j l IH]; [easy |]. change (sum (map ?f (j :: l))) with (f j + sum (map f l))%Q. cbn beta. rewrite IH, sums. lra. }
-  destruct f; unfold even, treated_fairly; rewrite ?every_agent, ?Qle_bool_iff; intros calm fair;
+  destruct f; unfold even, treated_fairly; rewrite ?every_agent, ?Qle_bool_iff; intros calm fair; try discriminate;
     try (intros j Hj; specialize (calm j Hj); specialize (fair j Hj); rewrite ?Qle_bool_iff in calm).
   all: try solve [
     destruct fair as (a & ? & mine & ?%(removing_after (W i)) & theirs & ?%(removing_after (W j)) & ?); rewrite !grown;
@@ -63,7 +64,8 @@ Section Lassos.
     end.
 
   Definition check_for_ever : bool :=
-    negb (no_repeats q) && negb (L =? 0) && check_keeps q (fun _ => v) unrolled (P + 2 * L) && every (requirements q) recurs.
+    negb (no_repeats q) && negb (L =? 0) && check_keeps q (fun _ => v) unrolled (P + 2 * L) && every (requirements q) recurs &&
+    every (requirements q) (fun r => match fairness r with PO => false | _ => true end).
 
   Lemma until_later from T : until (fun _ => v) unrolled (from + T) = until (fun _ => v) (fun t => unrolled (from + t)) T ++ until (fun _ => v) unrolled from.
   Proof. induction T as [| T IH]; [now rewrite Nat.add_0_r |]. rewrite Nat.add_succ_r. cbn. now rewrite IH. Qed.
@@ -102,10 +104,11 @@ Section Lassos.
   Lemma for_ever_sound : check_for_ever = true -> exists X, forall T, keeps_for q (fun _ => v) X T.
   Proof.
     unfold check_for_ever. rewrite !andb_true_iff, !negb_true_iff, Nat.eqb_neq, keeps_iff.
-    rewrite (every_iff _ _ _ _ (fun _ => iff_refl _) (fun _ => iff_refl _)). intros [[[repeats filled] early] all_recur].
+    rewrite !(every_iff _ _ _ _ (fun _ => iff_refl _) (fun _ => iff_refl _)). intros [[[[repeats filled] early] all_recur] no_PO].
     exists unrolled. intros T t _. induction t as [t IH] using lt_wf_ind. destruct (Nat.lt_ge_cases t (P + 2 * L)); [auto |].
-    destruct (IH (t - L)) as (legal & heaviest & _ & fair); [lia |]. rewrite <- periodic in legal, heaviest by lia. rewrite Nat.sub_add in legal, heaviest by lia.
-    split; [easy |]. split; [easy |]. split; [congruence |]. intros r Hr. specialize (fair r Hr).
+    destruct (IH (t - L)) as ((legal & heaviest & _) & fair); [lia |]. rewrite <- periodic in legal, heaviest by lia. rewrite Nat.sub_add in legal, heaviest by lia.
+    split; [split; [easy | split; [easy | congruence]] |]. intros r Hr. apply fair in Hr as met_before. clear fair. destruct met_before as [fair _].
+    split; [| intro is_PO; apply no_PO in Hr; now rewrite is_PO in Hr].
     pose (met t := is_met r t (until (fun _ => v) unrolled t ++ past q)).
     assert (forall t, S (length (until (fun _ => v) unrolled t ++ past q)) - length (past q) = S t) as new_steps
       by (intro; rewrite app_length, until_length; lia).

@@ -54,6 +54,17 @@ Proof.
   intros all c. destruct (next_value theirs c) as [| (q & ?%all & ?%(counts_fall mine) & ?)]; lia.
 Qed.
 
+Fixpoint all_owners (n : nat) (values : list Q) : list (list nat) :=
+  match values with [] => [[]] | _ :: rest => flat_map (fun owners => map (fun j => j :: owners) (seq 0 n)) (all_owners n rest) end.
+
+Lemma in_all_owners n values : forall owners, In owners (all_owners n values) <-> Forall2 (fun _ j => j < n) values owners.
+Proof.
+  induction values as [| q values IH]; cbn [all_owners]; intro owners; [split; [intros [<- | []]; constructor | inversion 1; now left] |].
+  rewrite in_flat_map. split.
+  - intros (rest & ?%IH & (j & <- & ?%in_agents)%in_map_iff). now constructor.
+  - inversion 1 as [| ? j ? rest]. exists rest. split; [now apply IH |]. apply (in_map (fun j => j :: rest)). now apply in_agents.
+Qed.
+
 Definition treated_fairlyb (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -> list Q) : bool :=
   let mine := X i in
   let own := sum mine in
@@ -70,12 +81,16 @@ Definition treated_fairlyb (f : notion) (k : nat) (A : Q) (n i : nat) (X : nat -
   | PROP1 => let all := total n X in
       some (0%Q :: map Qopp mine ++ flat_map X (remove Nat.eq_dec i (seq 0 n))) (fun q => Qle_bool (A * all) (inject_Z (Z.of_nat n) * (own + q)))
   | SD => every (seq 0 n) (fun j => dominated k mine (X j))
+  | MMS => let all := flat_map X (seq 0 n) in
+      every (all_owners n all) (fun owners => some (seq 0 n) (fun j => Qle_bool (A * sum (part all owners j)) own))
+  | PO => true
   end.
 
 Lemma treated_fairly_iff f k A n i X : treated_fairlyb f k A n i X = true <-> treated_fairly f k A n i X.
 Proof.
   destruct f; unfold treated_fairlyb, treated_fairly; cbv zeta;
     repeat (apply every_iff || apply some_iff || apply dominated_iff || apply Qle_bool_iff || apply in_removals || apply in_agents
+            || apply in_all_owners || (split; trivial; fail)
             || reflexivity || (rewrite in_seq; lia) || (now rewrite orb_true_iff, !Qle_bool_iff) || apply and_iff || intro).
 Qed.
 
@@ -135,22 +150,69 @@ Section Question.
   Qed.
 
   (* Only a weight condition looks at the other steps. *)
-  Definition may_followb (others : list step) (h : history) (v : profile) (x : step) : bool :=
+  Definition allowed_afterb (others : list step) (h : history) (v : profile) (x : step) : bool :=
     if remainsb x then
       if if max_weight (base q) then let w := weight v x in every others (fun y => Qle_bool (weight v y) w) else true then
-        if if no_repeats q then apart x (flat_map snd h) else true then
-          every (requirements q) (fun r => is_metb r (S (length h) - length (past q)) ((v, x) :: h))
-        else false
+        if no_repeats q then apart x (flat_map snd h) else true
       else false
+    else false.
+
+  Lemma allowed_after_iff others h v x :
+    (max_weight (base q) = true -> others = remaining tt) -> allowed_afterb others h v x = true <-> allowed_after q h v x.
+  Proof.
+    intro listed. apply and_iff; [apply remains_iff |]. apply and_iff.
+    - apply if_iff. intros ->%listed. apply every_iff; [apply in_remaining | intro; apply Qle_bool_iff].
+    - apply if_iff. intro. apply apart_iff.
+  Qed.
+
+  Fixpoint alternatives (options : list step) (d : nat) (h : history) : list history :=
+    match d, h with
+    | S d', (v, _) :: earlier =>
+        flat_map (fun e => map (fun x => (v, x) :: e) (filter (allowed_afterb options e v) options)) (alternatives options d' earlier)
+    | _, _ => [h]
+    end.
+
+  Lemma in_alternatives d : forall h h', In h' (alternatives (remaining tt) d h) <-> alternative q d h h'.
+  Proof.
+    induction d as [| d IH]; intros h h'; [cbn; intuition |]. destruct h as [| [v y] h]; [cbn; intuition |].
+    cbn [alternatives alternative]. rewrite in_flat_map. pose proof (fun e x => allowed_after_iff _ e v x (fun _ => eq_refl)) as same. split.
+    - intros (e & ?%IH & (x & <- & [_ ?%same]%filter_In)%in_map_iff). eauto.
+    - intros (e & ?%IH & x & fine & ->). exists e. split; [easy |]. apply (in_map (fun x => (v, x) :: e)), filter_In.
+      split; [apply in_remaining, fine | now apply same].
+  Qed.
+
+  Definition gives_as_muchb (r : requirement) (h' h : history) := every (sides r) (fun p => every (seq 0 (snd p)) (fun i =>
+    Qle_bool (sum (bundle h (fst p) i i)) (sum (bundle h' (fst p) i i)))).
+
+  Lemma gives_as_much_iff r h' h : gives_as_muchb r h' h = true <-> gives_as_much r h' h.
+  Proof. apply every_iff; [easy |]. intro. apply every_iff; [apply in_agents | intro; apply Qle_bool_iff]. Qed.
+
+  Definition is_efficientb (r : requirement) (t : nat) (h : history) : bool :=
+    match fairness r with
+    | PO => if is_asked (times r) t then
+        every (alternatives (remaining tt) (if separately r then steps_since_last_asked (times r) t else t) h)
+          (fun h' => if gives_as_muchb r h' h then gives_as_muchb r h h' else true) else true
+    | _ => true
+    end.
+
+  Lemma is_efficient_iff r t h : is_efficientb r t h = true <-> is_efficient q r t h.
+  Proof.
+    unfold is_efficientb, is_efficient. destruct (fairness r); try (split; [discriminate | reflexivity]).
+    assert (forall P : Prop, (PO = PO -> P) <-> P) as -> by intuition.
+    apply if_iff. intros _. apply every_iff; [apply in_alternatives |]. intro h'.
+    rewrite <- (gives_as_much_iff r h' h). apply if_iff. intros _. apply gives_as_much_iff.
+  Qed.
+
+  Definition may_followb (others : list step) (h : history) (v : profile) (x : step) : bool :=
+    if allowed_afterb others h v x then every (requirements q) (fun r =>
+      let t := S (length h) - length (past q) in if is_metb r t ((v, x) :: h) then is_efficientb r t ((v, x) :: h) else false)
     else false.
 
   Lemma may_follow_iff others h v x :
     (max_weight (base q) = true -> others = remaining tt) -> may_followb others h v x = true <-> may_follow q h v x.
   Proof.
-    intro listed. apply and_iff; [apply remains_iff |]. apply and_iff; [| apply and_iff].
-    - apply if_iff. intros ->%listed. apply every_iff; [apply in_remaining | intro; apply Qle_bool_iff].
-    - apply if_iff. intro. apply apart_iff.
-    - apply every_iff; [easy |]. intro. apply is_met_iff.
+    intro listed. apply and_iff; [now apply allowed_after_iff |]. apply every_iff; [easy |].
+    intro. apply and_iff; [apply is_met_iff | apply is_efficient_iff].
   Qed.
 
   Definition check_keeps (V : nat -> profile) (X : nat -> step) (T : nat) : bool :=
