@@ -23,6 +23,9 @@ def solved_and_checked(example, *flags):
 
 def published():
     yield solved_and_checked("thirteen-chores.csv", "--signed", "--require", "EFX at end")
+    yield solved_and_checked("four-goods.csv", "--require", "EF1", "--require", "PO at end")
+    yield solved_and_checked("nine-goods.csv", "--require", "MMS at end")
+    yield solved_and_checked("nine-goods.csv", "--require", "best-MMS at end")
 
 
 def two_requirements():

@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 
 from hypothesis import strategies as st
@@ -29,6 +30,14 @@ def ends_within(mine, theirs, factor, k):
     )
 
 
+@cache
+def share(values, agents):
+    splits = {(0,) * agents}
+    for value in values:
+        splits = {tuple(sorted((*s[:j], s[j] + value, *s[j + 1 :]))) for s in splits for j in range(agents)}
+    return max(map(min, splits))
+
+
 def is_met(notion, factor, i, bundles, on_chores):
     mine, others = bundles[i], bundles[:i] + bundles[i + 1 :]
     if notion in ("EFX", "EFX0"):
@@ -42,6 +51,8 @@ def is_met(notion, factor, i, bundles, on_chores):
             )
             for theirs in others
         )
+    if notion == "MMS":
+        return sum(mine) >= factor * share(tuple(sorted(v for bundle in bundles for v in bundle if v)), len(bundles))
     if notion.startswith("PROP"):
         gains = [v for theirs in others for v in theirs] + [-v for v in mine] if notion == "PROP1" else []
         return any(sum(mine) + gain >= factor * Fraction(sum(map(sum, bundles)), len(bundles)) for gain in [0, *gains])
@@ -55,7 +66,7 @@ class Question(brute_rules.Question):
 
     def __init__(self, market, require, end=None, **options):
         super().__init__(market, **options)
-        self.on_chores, self.asked = min(market.values) < 0, []
+        self.on_chores, self.asked, self.reachable = min(market.values) < 0, [], {}
         for text in require:
             factor, notion, side, every, at, separately = TEXT.fullmatch(text).groups()
             notion = notion.upper()
@@ -80,6 +91,8 @@ class Question(brute_rules.Question):
         def bundle(side, valuer, holder):
             return [v[side][valuer][p[1 - side]] for v, step in history[first:] for p in step if p[side] == holder]
 
+        if notion == "PO":
+            return self.is_pareto_optimal(sides, history, max(first, len(self.start)))
         for side in sides:
             agents = range(len(history[0][0][side]))
             own = [bundle(side, j, j) for j in range(self.market.size[side])]
@@ -89,6 +102,20 @@ class Question(brute_rules.Question):
                 if not is_met(notion, factor, i, [bundle(side, i, j) for j in agents], self.on_chores):
                     return False
         return True
+
+    def is_pareto_optimal(self, sides, history, first):
+        def totals(steps):
+            agents = [(side, i) for side in sides for i in range(len(history[0][0][side]))]
+            return [sum(v[s][i][p[1 - s]] for v, step in steps for p in step if p[s] == i) for s, i in agents]
+
+        key = repr((sides, history[:first], [profile for profile, _ in history[first:]]))
+        if key not in self.reachable:
+            others = [history[:first]]
+            for profile, _ in history[first:]:
+                others = [[*other, (profile, step)] for other in others for step in self.allowed(other, profile)]
+            self.reachable[key] = set(map(tuple, map(totals, others)))
+        own = tuple(totals(history))
+        return not any(other != own and all(a >= b for a, b in zip(other, own)) for other in self.reachable[key])
 
     def levels(self, horizon):
         level = [self.start]
@@ -107,11 +134,12 @@ NOTIONS = ["EF1", "EF", "EF2", "EFX", "EFX0", "PROP", "PROP1", "SD-EF1", "EQ1"]
 
 
 @st.composite
-def requirements(draw, values, horizon=None, notions=NOTIONS):
+def requirements(draw, values, horizon=None):
     """A list of texts that may be asked of these values. Without a horizon they are all periodic."""
     has_goods, has_chores, texts = max(values) > 0, min(values) < 0, []
     barred = ["SD-EF1"] * has_chores + ["EFX0"] * (has_goods and has_chores)
     for number in range(draw(st.sampled_from([2, 1, 1, 2, 3]))):
+        notions = ["MMS", "PO"] if horizon and horizon <= 4 and draw(st.integers(0, 2)) == 1 else NOTIONS
         text = draw(st.sampled_from([notion for notion in notions if notion not in barred]))
         if text not in ("SD-EF1", "EQ1", "PO") and not (has_goods and has_chores):
             text = draw(st.sampled_from(["", "", "", *(("3/2-", "4-") if has_chores else ("2/3-", "1/4-"))])) + text

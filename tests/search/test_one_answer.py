@@ -19,9 +19,8 @@ from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules
 from ef1.market.classes.class_rules import for_class
-from ef1.market.fairness.rule_properties import Property, holds
 from ef1.market.model.requirements import FAIRNESS_NAMES
-from ef1.market.model.rules import ending_at
+from ef1.market.model.rules import ending_at, needs_a_horizon
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
 from ef1.search.finding_one.judge import Judge
@@ -145,8 +144,11 @@ def transformed(market, random):
 
 
 def census_of(markets, options, horizon):
-    needs_a_horizon = not holds(Rules(**options), Property.PERIODIC | Property.COMPARISONS)
-    return census(markets, workers=1, horizon=horizon if needs_a_horizon else None, **options)
+    rules = Rules(**options)
+    has_one = needs_a_horizon(rules) or (
+        rules.require and rules.no_repeats
+    )  # whose own might end between two checkpoints
+    return census(markets, workers=1, horizon=horizon if has_one else None, **options)
 
 
 def census_counts(markets, options, horizon):

@@ -52,6 +52,8 @@ MAKERS = {
     "offline cover": lambda: search(MarketClass("2x2", symmetric=True, dynamic="offline"), horizon=2).certificate(),
     "table": lambda: search(MarketClass("2x2", symmetric=True), max_weight=True).certificate(),
     "one shot": lambda: solve(ITEMS, mode="time", require=["EF at end"]).certificate(),
+    "splits": lambda: solve(ITEMS, mode="time", require=["MMS", "EFX0 at 3"]).certificate(),
+    "best factor": lambda: solve(ITEMS, mode="time", require=["best-EF at end"]).certificate(),
     "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
 }
 FURTHER_RULES = {
@@ -69,6 +71,7 @@ FURTHER_RULES = {
     "factor": {"factor": "2/3"},
     "two": {"require": ["EF every 2", "PROP1 for left"]},
     "EQ1": {"require": ["EQ1"]},
+    "whole": {"require": ["MMS every 2", "PO"]},
     "separately": {"require": ["1/2-PROP every 2 separately", "EF2"]},
 }
 
@@ -81,7 +84,7 @@ def under(options, kind):
     calls = {
         "schedule": lambda: solve(market, horizon=2, best=True, **options),
         "lasso": lambda: solve(TIGHT, **options),
-        "refutation": lambda: solve(market, **weighed),
+        "refutation": lambda: solve(market, horizon=4 if "PO" in options.get("require", ()) else None, **weighed),
         "proof": lambda: solve(market, engine="sat", **weighed),
         "game": lambda: solve(menu, horizon=4, **options),
         "class": lambda: search(MarketClass("2x2", symmetric=True), horizon=2, **weighed),
@@ -90,7 +93,13 @@ def under(options, kind):
 
 
 for name, kind in product(FURTHER_RULES, ["schedule", "lasso", "refutation", "proof", "game", "class"]):
-    if (name, kind) not in {("history", "game"), ("history", "class"), ("forbid", "class")}:
+    if (name, kind) not in {
+        ("history", "game"),
+        ("history", "class"),
+        ("forbid", "class"),
+        ("whole", "lasso"),
+        ("whole", "proof"),
+    }:
         MAKERS[f"{kind}, {name}"] = partial(under, FURTHER_RULES[name], kind)
 
 

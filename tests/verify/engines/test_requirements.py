@@ -23,7 +23,6 @@ from support import FIGURE_4, ROOT, draw_schedule, questions, through_json
 
 ENGINES = ["explicit", "sat", "z3", "auto"]
 REFERENCE = [json.loads(line) for line in (ROOT / "tests/data/requirements.jsonl").read_text().splitlines()]
-REFERENCE = [each for each in REFERENCE if not any(word in str(each["require"]) for word in ("MMS", "PO"))]
 
 
 @st.composite
@@ -37,6 +36,10 @@ def joint_questions(draw, kinds=("static", "steps"), most=3, for_ever=False):
     return market, options, brute_requirements.Question(market, end=horizon, **options), horizon
 
 
+def has_sums(options):
+    return not any(word in text for text in options["require"] for word in ("MMS", "PO"))
+
+
 def claim_of(solution):
     verdict = check(through_json(solution.certificate()))
     assert verdict, verdict
@@ -48,6 +51,7 @@ def lasts(solution):
 
 
 def test_the_reference_questions():
+    assert len(REFERENCE) == 97
     for each in REFERENCE:
         options = {key: each[key] for key in ("mode", "horizon", "require", "signed") if key in each}
         solution = solve(Market.from_json(each["market"], signed="signed" in each), **options, count=True, best=True)
@@ -62,6 +66,7 @@ def test_the_reference_questions():
 @given(joint_questions())
 def test_an_engine_and_the_checker_agree_with_brute_force(engine, question):
     market, options, truth, horizon = question
+    assume(engine not in ("sat", "z3") or has_sums(options))
     solution = solve(market, horizon=horizon, engine=engine, **options)
     assert lasts(solution) == truth.longest(horizon) and truth.first_bad_step(solution.schedule) is None
     assert claim_of(solution) and all(str(each) in solution.summary() for each in solution.rules.requirements)
@@ -94,6 +99,7 @@ def test_with_symmetry_and_the_methods_for_large_markets(question):
 @given(st.booleans().flatmap(lambda for_ever: joint_questions(["static"], for_ever=for_ever)))
 def test_the_kernel_agrees_with_brute_force(question):
     market, options, truth, horizon = question
+    assume(has_sums(options))
     market, rules = posed(market, Rules(**options))
     is_endless = all(each.is_periodic for each in rules.requirements)
     asked = Question(market, *((rules, None) if is_endless else with_horizon(market, rules, horizon)), Deadline())
@@ -133,7 +139,9 @@ def test_the_audit_a_run_and_the_encodings_agree_with_brute_force(question, data
     for result in (audit(market, schedule, **options, find_all=True), run(algorithm, market, horizon, **options)):
         assert (result.fault and result.fault.step) == bad
     assert (opinions.index(False) + 1 if False in opinions else None) == bad
-    assert satisfies_encoding(market, schedule, data.draw(st.sampled_from(["sat", "z3"])), **options) == (bad is None)
+    assert not has_sums(options) or satisfies_encoding(
+        market, schedule, data.draw(st.sampled_from(["sat", "z3"])), **options
+    ) == (bad is None)
     if result.fault and result.fault.side:
         alone = options | {
             "require": [result.fault.requirement],
