@@ -18,11 +18,13 @@ from ..market.model.steps import absent_in
 from ..market.support.deadline import Deadline, has_passed, remaining
 from ..market.support.errors import InputError, shown
 from ..market.support.interrupts import interrupting
+from ..market.support.places import OwnCode
+from ..market.support.streams import prints_to_stderr
+from ..market.support.user_files import Siblings
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
-from .user_code.guarding import Hang, crash, prints_to_stderr
-from .user_code.loading import Siblings, is_algorithm_class
-from .user_code.places import OwnCode
+from .user_code.guarding import Hang, crash
+from .user_code.signatures import is_algorithm_class
 
 
 class StepFailed(Exception):

@@ -11,12 +11,13 @@ from ..market.model.properties import asymmetric_cycle, entry_outside, why_not_b
 from ..market.model.rules import Mode, Rules
 from ..market.model.steps import with_dummies
 from ..market.support.errors import InputError, shown
+from ..market.support.user_files import Siblings, load
 from .algorithm1 import symmetric_binary
 from .algorithm2 import symmetric_cycles
 from .algorithm4 import two_agents
 from .calling import Caller
 from .state import Algorithm
-from .user_code.loading import Siblings, check_signature, load
+from .user_code.signatures import check_signature
 
 
 @dataclass(frozen=True)

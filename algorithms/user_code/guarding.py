@@ -1,22 +1,17 @@
-"""Guard one call of a user's code: keep its prints out of the results, and tell of a crash."""
+"""Guard one call of a user's algorithm against a hang, a crash and a sudden exit."""
 
 import os
 import re
-import sys
-import threading
 import traceback
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import NoReturn, TextIO, cast
+from typing import NoReturn
 
 from ...market.fairness.faults import Fault
 from ...market.model.profile import Profile
-from .places import OwnCode, is_ef1
+from ...market.support.places import OwnCode, is_ef1
 
-_lock = threading.Lock()
-_diverted: Counter[int] = Counter()  # by thread: how deeply
 _FRACTION_HINT = (
     "numpy cannot compute with exact fractions: state.left_array and state.right_array have the values as floats"
 )
@@ -24,33 +19,6 @@ _FRACTION_HINT = (
 
 class Hang(BaseException):
     """Raised inside an algorithm that has run too long. `except Exception` does not swallow it."""
-
-
-class _ByThread:
-    def __init__(self, usual: TextIO) -> None:
-        self.usual = usual
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(sys.stderr if _diverted[threading.get_ident()] else self.usual, name)
-
-
-@contextmanager
-def prints_to_stderr() -> Iterator[None]:
-    """However the calls of several threads overlap, the last to leave puts `sys.stdout` back."""
-    thread = threading.get_ident()
-    with _lock:
-        if not isinstance(sys.stdout, _ByThread):
-            sys.stdout = cast(TextIO, _ByThread(sys.stdout))
-        _diverted[thread] += 1
-    try:
-        yield
-    finally:
-        with _lock:
-            _diverted[thread] -= 1
-            if not _diverted[thread]:
-                del _diverted[thread]
-            if not _diverted and isinstance(sys.stdout, _ByThread):
-                sys.stdout = sys.stdout.usual
 
 
 def crash(step: int, error: BaseException, own: OwnCode, profile: Profile) -> Fault:

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from .places import OwnCode
+from ...market.support.places import OwnCode
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC | os.O_APPEND
 _EVENTS = {  # those of `sys.audit`, by how their names begin

@@ -22,9 +22,9 @@ from random import Random
 from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, ModuleType
 from typing import Any
 
+from ...market.support.places import OwnCode
 from . import picture
 from .picture import ABSENT, Holder
-from .places import OwnCode
 from .usage import ADDERS, Usage, usage_of
 
 _CONSTANTS = {object, type(None), type(...), type(NotImplemented), bool, int, float, complex, str, bytes, range}

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from types import FunctionType, ModuleType
 
 from ...market.support.processes import Surroundings
+from ...market.support.streams import prints_to_stderr
 from ..catalogue import Entry, find_algorithm
-from .guarding import prints_to_stderr
 
 _registry = threading.Lock()  # cloudpickle's list of the modules to copy is global
 

@@ -18,7 +18,6 @@ from ....algorithms.history import History, opening
 from ....algorithms.state import State
 from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.outside import ImportWatch
-from ....algorithms.user_code.places import OwnCode
 from ....algorithms.user_code.recipes import Recipe
 from ....market.fairness.faults import Fault
 from ....market.model.market import assemble
@@ -26,6 +25,7 @@ from ....market.model.names import Names
 from ....market.model.profile import Profile, Step
 from ....market.model.rules import Rules
 from ....market.model.values import Value
+from ....market.support.places import OwnCode
 from ....market.support.processes import Channel, ProcessDied, Service, can_fork, has_one_thread, serve_and_exit
 from ..choosing_runs.picks import Script
 from ..choosing_runs.symbolic.symbols import Signs, Symbol, SymbolicProfile, Terms, terms_of

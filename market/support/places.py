@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import partial
 from types import ModuleType
 
-from ...market.support.source import LAYERS, ROOT
+from .source import LAYERS, ROOT
 
 _EF1_FOLDERS = tuple(str(ROOT / name) + os.sep for name in LAYERS)
 _INSTALLED = {*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")}
