@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 from typing import cast
 
+from ..market.formats.user_files import Siblings, load_function
 from ..market.model.market import Market
 from ..market.model.names import suggestion
 from ..market.model.properties import asymmetric_cycle, entry_outside, why_not_binary, why_not_symmetric
 from ..market.model.rules import Mode, Rules
 from ..market.model.steps import with_dummies
 from ..market.support.errors import InputError, shown
-from ..market.support.user_files import Siblings, load
 from .algorithm1 import symmetric_binary
 from .algorithm2 import symmetric_cycles
 from .algorithm4 import two_agents
@@ -27,6 +26,7 @@ class Entry:
     mode: Mode | None = None
     objection: Callable[[Market], str | None] = lambda market: None
     siblings: Siblings | None = None
+    flags: str = ""  # with which a class keeps to its assumptions
 
     @property
     def is_built_in(self) -> bool:
@@ -80,9 +80,21 @@ def _outside_theorem_6_1(market: Market) -> str | None:
 BUILT_IN = {
     entry.name: entry
     for entry in (
-        Entry("symmetric-binary", symmetric_binary, "rounds", _outside_theorem_3_1),
-        Entry("symmetric-cycles", symmetric_cycles, "time", _outside_theorem_5_1),
-        Entry("two-agents", two_agents, "time", _outside_theorem_6_1),
+        Entry("symmetric-binary", symmetric_binary, "rounds", _outside_theorem_3_1, flags="--symmetric --values 0,1"),
+        Entry(
+            "symmetric-cycles",
+            symmetric_cycles,
+            "time",
+            _outside_theorem_5_1,
+            flags="--values 0,1 --assume symmetric-cycles, without --dynamic",
+        ),
+        Entry(
+            "two-agents",
+            two_agents,
+            "time",
+            _outside_theorem_6_1,
+            flags="a --size such as 2x5, without --dynamic or --signed",
+        ),
     )
 }
 
@@ -99,11 +111,8 @@ def find_algorithm(algorithm: str | Algorithm) -> Entry:
             f"unknown algorithm {shown(algorithm)}{suggestion(str(algorithm), list(BUILT_IN))}; "
             f"use {', '.join(BUILT_IN)}, file.py:function or module:function"
         )
-    module, siblings = load(source)
-    function = reduce(lambda owner, part: getattr(owner, part, None), name.split("."), cast(object, module))
-    if not callable(function):
-        raise InputError(f"{source} has no function {shown(name)}{suggestion(name, dir(module))}")
-    return _entry(algorithm, function, siblings)
+    function, siblings = load_function(algorithm)
+    return _entry(algorithm, cast(Algorithm, function), siblings)
 
 
 def _entry(name: str, algorithm: Algorithm, siblings: Siblings | None) -> Entry:

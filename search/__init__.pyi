@@ -2,6 +2,18 @@ from .class_search import search
 from .paper.report import Claim, PaperReport
 from .paper.table import reproduce_paper
 from .result import Finding
+from .sizes import SizeMap, search_sizes
 from .taking_census.tally import Census, Outcome, census
 
-__all__ = ["Census", "Claim", "Finding", "Outcome", "PaperReport", "census", "reproduce_paper", "search"]
+__all__ = [
+    "Census",
+    "Claim",
+    "Finding",
+    "Outcome",
+    "PaperReport",
+    "SizeMap",
+    "census",
+    "reproduce_paper",
+    "search",
+    "search_sizes",
+]

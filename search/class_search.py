@@ -7,7 +7,8 @@ from itertools import count
 from typing import Unpack
 
 from ..market.classes.class_rules import for_class, is_trivial, may_swap_sides, require_no_names
-from ..market.classes.market_class import MarketClass, checked_class, entries_of, profile_count
+from ..market.classes.counting import how_many_meet, required
+from ..market.classes.market_class import MarketClass, checked_class, entries_of, meets, profile_count, slots_of
 from ..market.classes.parts import QUICK_GAME
 from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
@@ -65,6 +66,10 @@ def search(
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
+    if markets.assume and markets.dynamic == "offline" and horizon is None:
+        raise InputError(
+            "--assume with --dynamic offline needs a --horizon, the length of the sequences that it is about"
+        )
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
     deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
@@ -75,7 +80,13 @@ def search(
     announce_dummies(markets.size, rules)
     try:
         with in_force(deadline):
-            return find(blank, deadline, Resources(workers, scheduler, out))
+            if markets.assume:
+                met = how_many_meet(markets, slots_of(markets, horizon))
+                blank = replace(blank, _met=met if met.is_sample else required(markets, met))
+            found = find(blank, deadline, Resources(workers, scheduler, out))
+            if found.verdict == "none" and found._met:
+                required(markets, found._met)
+            return found
     except LimitReached as limit:
         return replace(blank, limit=str(limit))
 
@@ -116,7 +127,7 @@ def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None 
     except LimitReached as limit:
         return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
     if not found:
-        return replace(blank, verdict="none", _evidence=method.evidence())
+        return replace(blank, verdict="none", _evidence=method.evidence(), _met=method.met or blank._met)
     listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
     # It was decided once within the limit. Deciding it again for the record has the grace that follows.
     engine = "explicit" if turns and turns.hunt else "auto"
@@ -141,7 +152,8 @@ def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
             market = smaller
     with suppress(LimitReached):
         if market.kind == "static" and not has_predicate(method.rules):
-            market = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
+            ordered = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
+            market = ordered if meets(method.markets, ordered) else market
     return market
 
 

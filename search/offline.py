@@ -6,7 +6,17 @@ from functools import partial
 from random import Random
 
 from ..market.classes.class_rules import deciding_part, stricter_efk
-from ..market.classes.market_class import MarketClass, entry_count, finite_values, market_from, profile_count, slots_of
+from ..market.classes.counting import Met
+from ..market.classes.market_class import (
+    MarketClass,
+    entry_count,
+    finite_values,
+    market_from,
+    meets,
+    profile_count,
+    rests_on_code,
+    slots_of,
+)
 from ..market.classes.parts import altered, small_parts
 from ..market.fairness.notions.predicate import refuse_predicate
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
@@ -37,6 +47,7 @@ class Method(ABC):
     def __init__(self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool):
         self.markets, self.rules, self.horizon = markets, rules, horizon
         self.deadline, self.every, self.slots = deadline, every, slots_of(markets, horizon)
+        self.met: Met | None = None  # once it has counted all the markets that meet the assumptions
 
     @abstractmethod
     def work(self) -> Iterator[Market | Pause]: ...
@@ -58,7 +69,7 @@ class Method(ABC):
         for number in range(_SAMPLES):
             self.deadline.report(f"sampling: {number:,} markets")
             entries = [random.choice(values) for _ in range(entry_count(markets) * self.slots)]
-            if self.fails(market := market_from(entries, markets)):
+            if meets(markets, market := market_from(entries, markets)) and self.fails(market):
                 yield market
             if number % 100 == 99:
                 yield Pause(1)
@@ -80,16 +91,17 @@ class Enumerating(Method):
     def work(self) -> Iterator[Market | Pause]:
         listed = self.markets if self.every else deciding_part(self.markets, self.rules)
         enumeration, done = enumeration_of(listed, self.rules, self.slots), 0
+        met = 0
         if enumeration.classes > _COMPILE_FROM and not self.every:
             yield from self.samples(self.markets)
         try:
-            for batch, doubtful in self._candidates(enumeration):
-                before = done
+            for batch, members, doubtful in self._candidates(enumeration):
+                before, met = done, met + int(members.sum())
                 for place in doubtful:
                     done = before + place
                     if (done + 1) % _BETWEEN_PAUSES == 0 and not holds(self.rules, PAPERS_RULES):
                         yield self._pause(done, enumeration.classes)
-                    if self.fails(market := enumeration.market(batch[place])):
+                    if self.fails(market := enumeration.member(batch[place])):
                         done += 1
                         yield market
                 done = before + len(batch)
@@ -99,25 +111,27 @@ class Enumerating(Method):
             raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes{part}") from None
         if done != enumeration.classes:
             raise AssertionError("the enumeration disagrees with Burnside's count")
+        if listed.assume:
+            self.met = Met(met, profile_count(listed) ** self.slots)
 
     def _pause(self, done: int, classes: int) -> Pause:
         self.deadline.report(f"{done:,} of {classes:,} classes", done / classes)
         return Pause(int(classes > _COMPILE_FROM))
 
-    def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[Ints, Iterable[int]]]:
-        """Batches of markets, each with the places of those that the kernel does not show to last long enough."""
-        shards = range(enumeration.shards)
-        if self.markets.dynamic or self.markets.identical or enumeration.classes < _COMPILE_FROM:
-            batches = (batch for shard in shards for batch, _ in enumeration.batches(shard))
-            return ((batch, range(len(batch))) for batch in batches)
-        from .taking_census.shards import Decider
+    def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[Ints, Ints, Iterable[int]]]:
+        """Batches of markets, each with how many members they stand for, and the places of those that may fail."""
+        decider = None
+        if not (self.markets.dynamic or self.markets.identical or enumeration.classes < _COMPILE_FROM):
+            from .taking_census.shards import Decider
 
-        decider = Decider(enumeration, self.rules, self.horizon, quietly(self.deadline))
-        return (
-            (batch, ((longest >= 0) & (longest < (self.horizon or 2**62))).nonzero()[0].tolist())
-            for shard in shards
-            for batch, _, longest in decider.decided(shard)
-        )
+            decider = Decider(enumeration, self.rules, self.horizon, quietly(self.deadline))
+        for shard in range(enumeration.shards):
+            for batch, orbits in enumeration.batches(shard):
+                places = (members := enumeration.members_among(batch, orbits)).nonzero()[0]
+                if decider:
+                    longest = decider.outcomes(batch[places])
+                    places = places[(longest >= 0) & (longest < (self.horizon or 2**62))]
+                yield batch, members, places.tolist()
 
     def evidence(self) -> Evidence:
         return partial(_table_evidence, self.markets, self.rules, self.horizon)
@@ -160,13 +174,15 @@ class Listing(Method):
     """Every market as it is labelled, since a predicate may tell the agents apart."""
 
     def work(self) -> Iterator[Market | Pause]:
-        total = profile_count(self.markets) ** self.slots
+        total, met = profile_count(self.markets) ** self.slots, 0
         if total > _COMPILE_FROM and not self.every:
             yield from self.samples(self.markets)
         for done, market in enumerate(self.markets.members(steps=self.slots if self.markets.dynamic else None)):
             self.deadline.report(f"{done:,} of {total:,} markets", done / total)
             if self.fails(market):
                 yield market
+            met += 1
+        self.met = Met(met, total) if self.markets.assume else None
 
     def evidence(self) -> Evidence:
         return _no_evidence
@@ -177,16 +193,17 @@ def _no_evidence(_: Deadline) -> Document:
 
 
 class CoveringWithEfk(Method):
-    """If the whole class of that size and those values can be kept EFk, that settles the question too."""
+    """If all markets of that size and those values can be kept EFk, that settles the question too."""
 
     def work(self) -> Iterator[Market | Pause]:
-        efk, whole = stricter_efk(self.markets, self.rules), altered(self.markets, identical=False)
+        efk, whole = stricter_efk(self.markets, self.rules), altered(self.markets, identical=False, assume=())
         assert efk
         self.method: Method = Covering(whole, efk, self.horizon, self.deadline, every=False)
         for found in self.method.work():
             if isinstance(found, Market):
                 self.method = _without_a_cover(self.markets, self.rules, self.horizon, self.deadline, self.every)
                 yield from self.method.work()
+                self.met = self.method.met
                 return
             yield found
 
@@ -200,7 +217,7 @@ def _restated(evidence: Evidence, markets: MarketClass, rules: Rules, deadline: 
 
 def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
     """The covers know no other."""
-    return holds(rules, PAPERS_RULES) and not markets.identical
+    return holds(rules, PAPERS_RULES) and not markets.identical and not markets.assume
 
 
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:
@@ -209,7 +226,9 @@ def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline
     if not rules.max_weight and max(valuations, default=0) <= MOST_VALUATIONS:
         if is_papers_question(markets, rules):
             return Covering(*question)
-        is_small = markets.values and within_reach(deciding_part(markets, rules), slots, _COMPILE_FROM)
+        # Only a listing counts the markets that a user's function passes, so there it is worth more time.
+        most = _COMPILE_FROM * (3 if rests_on_code(markets) else 1)
+        is_small = markets.values and within_reach(deciding_part(markets, rules), slots, most)
         if stricter_efk(markets, rules) and not is_small and not every:
             return CoveringWithEfk(*question)
     return _without_a_cover(*question)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..market.classes.class_rules import deciding_part
+from ..market.classes.counting import Met, NoneMet
 from ..market.classes.market_class import MarketClass, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
@@ -22,9 +23,11 @@ _SMALL_MENU = 7000  # profiles
 
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
     markets = deciding_part(blank.market_class, blank.rules)
-    for menu in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
+    for menu, whole in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
         question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
-        solution, whole = solved(question), markets.values is not None and len(menu) == profile_count(markets)
+        if not menu:
+            raise NoneMet(markets, Met(0, profile_count(markets)))
+        solution = solved(question)
         if solution.verdict == "unknown":
             against = "the whole class" if whole else f"{counted(len(menu), 'profile')} of the class"
             steps = counted(solution.reached or 0, "step")
@@ -32,7 +35,8 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
         if solution.verdict == "impossible":
             return with_counterexample(blank, _small_menu(question, solution), deadline)
         if whole:
-            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class))
+            met = Met(len(menu), profile_count(markets)) if markets.assume else None
+            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class), _met=met)
     return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
 
 

@@ -6,12 +6,15 @@ from functools import partial
 from json import dumps
 from typing import Literal
 
-from ..market.classes.market_class import MarketClass
+from ..market.classes.assumptions import RESTS_ON_CODE
+from ..market.classes.counting import Met
+from ..market.classes.market_class import MarketClass, rests_on_code
+from ..market.classes.parts import for_a_certificate
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
 from ..market.model.rules import Rules, how_long, kept
 from ..market.support.deadline import Deadline
-from ..market.support.errors import counted, span
+from ..market.support.errors import InputError, counted, span
 from ..market.support.result import Document, Result
 from ..verify.solving.conflicts import with_conflict
 from ..verify.solving.solution import Conflict, Evidence, Solution, certificate_from
@@ -36,12 +39,20 @@ class Finding(Result):
     limit: str | None = None
     _evidence: Evidence | None = field(default=None, compare=False)
     conflict: Conflict | None = None  # of the counterexample, under several requirements
+    _met: Met | None = None  # under assumptions
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
+        if self.verdict == "none" and rests_on_code(self.market_class):
+            raise InputError("this verdict rests on the code of an assumption, so it has no certificate")
         return certificate_from(self._evidence, self.rules, timeout)
 
     def summary(self) -> str:
+        counted_members = f"; {self._met.told(self.market_class)}" if self._met else ""
+        is_trusting = self.verdict == "none" and rests_on_code(self.market_class)
+        return self._verdict() + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
+
+    def _verdict(self) -> str:
         if self.verdict == "unknown":
             return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
         if self.longest is None:
@@ -65,6 +76,7 @@ class Finding(Result):
             "longest": self.longest,
             "markets": None if self.markets is None else [market.to_json() for market in self.markets],
             "limit": self.limit,
+            "assumed": self._met.to_json() if self._met else None,
             **(self.conflict.to_json() if self.conflict else {}),
         }
         question: Document = {
@@ -90,4 +102,4 @@ def with_counterexample(blank: Finding, solution: Solution, deadline: Deadline) 
 
 def _within_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:
     assert solution._evidence
-    return stamped(solution._evidence(deadline) | {"class": markets.to_json()})
+    return stamped(solution._evidence(deadline) | {"class": for_a_certificate(markets).to_json()})

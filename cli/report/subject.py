@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, TypedDict, cast
 
 from ...market.classes.market_class import MarketClass
+from ...market.classes.parts import altered
 from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
 from ...market.fairness.notions import about_the_allowances
@@ -247,7 +248,7 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
         steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])
         subject.lassos.append((steps, len(lasso["prefix"]) if lasso["loop"] else None))
     for number, (steps, loop_from) in enumerate(subject.lassos[:_EXAMPLES], 1):
-        if market := suited_market(markets, rules, steps, loop_from):
+        if market := suited_market(altered(markets, assume=()), rules, steps, loop_from):
             subject.examples.append(_renamed_example(number, market, rules, steps, loop_from))
     subject.caption = {
         "cover": f"Every market is kept fair by some renaming of a schedule from this list of {len(subject.lassos):,}.",

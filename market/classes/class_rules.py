@@ -59,7 +59,7 @@ def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
         rules.mode == "time" and 1 in markets.size and _is_each_by_itself(rules)
     )
     is_whole = holds(rules, PAPERS_RULES)  # as stored certificates have it, and the covers do without this
-    if one_sided and not (is_whole or rules.max_weight or markets.identical or has_predicate(rules)):
+    if one_sided and not (is_whole or rules.max_weight or markets.identical or markets.assume or has_predicate(rules)):
         return altered(markets, symmetric=True)
     return markets
 

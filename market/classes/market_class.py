@@ -13,18 +13,20 @@ from ..support import limits
 from ..support.deadline import check_limits
 from ..support.errors import InputError, shown, whole_number
 from ..support.result import Document
+from .assumptions import Assumed, Assumption, parse_assumptions
 from .symmetries import canonical
 
 Dynamic = Literal["offline", "online"]
-_DYNAMIC: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline", "menu": "online"}
+DYNAMIC_BY_KIND: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline", "menu": "online"}
 
 
 @dataclass(frozen=True, init=False)
 class MarketClass:
     """All markets of one size whose values come from a finite set, or are `any` non-negative reals.
 
-    With `identical`, all agents on a side have the same values. Negative values need `signed`. A finite, static class
-    can be iterated.
+    With `identical`, all agents on a side have the same values. Negative values need `signed`. `assume` keeps only
+    the markets that pass a test, or each of a list: "symmetric-cycles", "file.py:function", or a function from a
+    `Market` to true or false. A finite, static class can be iterated.
 
     >>> str(MarketClass("3x3", "0,1/2,1", symmetric=True))
     'symmetric 3x3 markets with values in {0, 1/2, 1}'
@@ -35,6 +37,7 @@ class MarketClass:
     symmetric: bool
     dynamic: Dynamic | None
     identical: bool = False
+    assume: tuple[Assumption, ...] = ()
 
     def __init__(
         self,
@@ -45,6 +48,7 @@ class MarketClass:
         dynamic: Dynamic | None = None,
         identical: bool = False,
         signed: bool = False,
+        assume: Assumed = None,
     ) -> None:
         if dynamic not in (None, "offline", "online"):
             raise InputError(f"--dynamic must be offline or online, not {shown(dynamic)}")
@@ -52,7 +56,7 @@ class MarketClass:
             if not isinstance(flag, bool):
                 raise InputError(f"{name} must be true or false, not {shown(flag)}")
         parsed = parse_size(size, limits.AGENTS), parse_values(values, signed), symmetric, dynamic, identical
-        for field, value in zip(fields(self), parsed):
+        for field, value in zip(fields(MarketClass), (*parsed, parse_assumptions(assume))):
             object.__setattr__(self, field.name, value)
 
     def __str__(self) -> str:
@@ -61,16 +65,19 @@ class MarketClass:
         if self.values is not None:
             values = "values in {" + ", ".join(map(str, self.values)) + "}"
         identical = " (identical on each side)" if self.identical else ""
-        return f"{kind}{self.size[0]}x{self.size[1]} markets with {values}{identical}"
+        names = " and ".join(each.name for each in self.assume)
+        assumed = f" that meet the assumption{'s' * (len(self.assume) > 1)} {names}" if names else ""
+        return f"{kind}{self.size[0]}x{self.size[1]} markets with {values}{identical}{assumed}"
 
     def __contains__(self, market: Market) -> bool:
         sides = (rows for profile in market.profiles for rows in profile.sides)
         return (
             market.size == self.size
-            and _DYNAMIC[market.kind] == self.dynamic
+            and DYNAMIC_BY_KIND[market.kind] == self.dynamic
             and (self.values is None or market.values <= set(self.values))
             and (not self.symmetric or all(profile.is_symmetric() for profile in market.profiles))
             and (not self.identical or all(len(set(rows)) == 1 for rows in sides))
+            and meets(self, market)
         )
 
     def __iter__(self) -> Iterator[Market]:
@@ -89,25 +96,43 @@ class MarketClass:
         if (steps is None) == bool(self.dynamic):
             raise InputError("an offline class, and no other, is listed for a number of steps: members(steps=T)")
         slots = 1 if steps is None else whole_number(steps, "steps", 1, limits.STEPS)
-        if up_to_renaming:
-            return _one_of_each(market_from(entries, self) for entries in sorted_members(self, slots))
-        return (
-            market_from(entries, self) for entries in product(finite_values(self), repeat=entry_count(self) * slots)
-        )
+        listed: Iterable[Sequence[Value]] = product(finite_values(self), repeat=entry_count(self) * slots)
+        if up_to_renaming and not rests_on_code(self):
+            listed = sorted_members(self, slots)
+        found = (market for entries in listed if meets(self, market := market_from(entries, self)))
+        return _one_of_each(found) if up_to_renaming else found
 
     def to_json(self) -> Document:
         values = "any" if self.values is None else [to_json(value) for value in self.values]
         document: Document = {"size": list(self.size), "values": values, "symmetric": self.symmetric}
-        return document | {"dynamic": self.dynamic} | ({"identical": True} if self.identical else {})
+        document |= {"dynamic": self.dynamic} | ({"identical": True} if self.identical else {})
+        return document | ({"assume": [each.name for each in self.assume]} if self.assume else {})
 
     @staticmethod
     def from_json(document: object) -> "MarketClass":
         needed = {"size", "values", "symmetric", "dynamic"}
-        if not isinstance(document, dict) or set(document) - {"identical"} != needed:
+        if not isinstance(document, dict) or set(document) - {"identical", "assume"} != needed:
             raise InputError('"class" needs exactly the keys size, values, symmetric and dynamic')
         if document["values"] is None:
             raise InputError('the values of a class are a list, or "any"')
-        return MarketClass(**document, signed=document["values"] != "any")
+        if not isinstance(names := document.get("assume", []), list) or not all(type(name) is str for name in names):
+            raise InputError('"assume" is a list of names')
+        parts = {key: part for key, part in document.items() if key != "assume"}
+        return MarketClass(**parts, assume=map(Assumption, names), signed=document["values"] != "any")
+
+
+def meets(markets: MarketClass, market: Market) -> bool:
+    """The class's assumptions. Online they are about each step's values, and otherwise about the whole market."""
+    if not markets.assume:
+        return True
+    check_limits()
+    asked = [assemble([profile]) for profile in market.profiles] if markets.dynamic == "online" else [market]
+    return all(assumption(each) for assumption in markets.assume for each in asked)
+
+
+def rests_on_code(markets: MarketClass) -> bool:
+    """A user's function may tell agents apart, and no certificate can speak of it."""
+    return not all(assumption.is_built_in for assumption in markets.assume)
 
 
 def parse_size(size: object, most: int) -> tuple[int, int]:
@@ -160,6 +185,7 @@ def entry_count(markets: MarketClass) -> int:
 
 
 def profile_count(markets: MarketClass) -> int:
+    """Whether or not they meet the class's assumptions."""
     return int(len(finite_values(markets)) ** entry_count(markets))
 
 
@@ -189,7 +215,9 @@ def free_entries(markets: MarketClass, profile: Profile) -> list[Value]:
 def all_profiles(markets: MarketClass) -> Iterator[Profile]:
     for entries in product(finite_values(markets), repeat=entry_count(markets)):
         check_limits()
-        yield member_profile(markets, entries)
+        profile = member_profile(markets, entries)
+        if not markets.assume or meets(markets, assemble([profile])):
+            yield profile
 
 
 def slots_of(markets: MarketClass, horizon: int | None) -> int:

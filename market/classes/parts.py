@@ -1,23 +1,44 @@
 """Parts of a class, for where the whole is too large."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
 from functools import partial
 from random import Random
+from typing import Any
 
+from ..model.market import assemble
 from ..model.profile import Profile
 from ..model.values import Value
-from .market_class import MarketClass, all_profiles, entry_count, finite_values, member_profile, profile_count
+from ..support.errors import InputError
+from ..support.result import Document
+from .market_class import MarketClass, all_profiles, entry_count, finite_values, meets, member_profile, profile_count
 
 QUICK_GAME, LARGEST_MENU = 512, 300_000  # profiles
 
 
 def with_values(markets: MarketClass, values: Iterable[Value] | None) -> MarketClass:
-    return altered(markets, values="any" if values is None else values)
+    return altered(markets, values=values)
 
 
-def altered(markets: MarketClass, **changes: object) -> MarketClass:
-    """The changes have the keys of its JSON."""
-    return MarketClass.from_json({**markets.to_json(), **changes})
+def altered(markets: MarketClass, **changes: Any) -> MarketClass:  # the arguments of `MarketClass`
+    parts = {field.name: getattr(markets, field.name) for field in fields(MarketClass)} | changes
+    return MarketClass(**parts, signed=parts["values"] is not None)
+
+
+def for_a_certificate(markets: MarketClass) -> MarketClass:
+    """Without the assumptions that rest on code. A counterexample is one in that wider class too."""
+    return altered(markets, assume=[each for each in markets.assume if each.is_built_in])
+
+
+def assumed_code(markets: MarketClass) -> Document:
+    """For a folder from which work resumes."""
+    digests = [each.digest() for each in markets.assume if not each.is_built_in]
+    return {"assumed_code": digests} if digests else {}
+
+
+def require_same_code(stored: Mapping[str, object], question: Mapping[str, object], where: object) -> None:
+    if stored.get("assumed_code") != question.get("assumed_code"):
+        raise InputError(f"the code of an assumption has changed since {where} was written; choose another --out")
 
 
 def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
@@ -27,14 +48,20 @@ def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
     yield with_values(markets, values)
 
 
-def menus_within(markets: MarketClass, small: int, largest: int) -> Iterator[list[Profile]]:
-    """All profiles of the class, up to the `largest` menu. Past a `small` one, first some that may be enough to win."""
+def menus_within(markets: MarketClass, small: int, largest: int) -> Iterator[tuple[list[Profile], bool]]:
+    """All profiles of the class, up to the `largest` menu. Past a `small` one, first some that may be enough to win.
+
+    Each menu comes with whether it is the whole class.
+    """
     total = None if markets.values is None else profile_count(markets)
     for part in small_parts(markets) if total is None or total > small else ():
         if profile_count(part) <= small:
-            yield list(all_profiles(part))
+            menu = list(all_profiles(part))
         else:
             draw = partial(Random(0).choices, finite_values(part), k=entry_count(part))
-            yield [member_profile(part, draw()) for _ in range(QUICK_GAME)]
+            drawn = [member_profile(part, draw()) for _ in range(QUICK_GAME)]
+            menu = [profile for profile in drawn if meets(part, assemble([profile]))]
+        if menu:
+            yield menu, False
     if total is not None and total <= largest:
-        yield list(all_profiles(markets))
+        yield list(all_profiles(markets)), True

@@ -6,7 +6,7 @@ from math import comb
 
 from ..model.market import Market
 from ..model.values import Value, common_denominator, simplest
-from .market_class import MarketClass, entries_of, entry_count, market_from
+from .market_class import MarketClass, entries_of, entry_count, market_from, meets
 
 _TRIED_IN_FULL = 25_000
 
@@ -38,6 +38,9 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
             return [other for other in markets.values if other < value]
         return sorted({*range(min(int(value), 9)), value // 2, value - 1} - {-1, value})
 
+    def is_counterexample(candidate: Market) -> bool:
+        return meets(markets, candidate) and fails(candidate)
+
     def descend() -> Iterator[Market]:
         nonlocal entries
         improved = True
@@ -45,7 +48,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
             improved = False
             for change in _changes(entries, lower, markets):
                 candidate = [change.get(at, value) for at, value in enumerate(entries)]
-                if bulk(candidate, markets) < bulk(entries, markets) and fails(
+                if bulk(candidate, markets) < bulk(entries, markets) and is_counterexample(
                     smaller := market_from(candidate, markets)
                 ):
                     entries, improved = candidate, True
@@ -59,7 +62,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
         if (budget := budget - comb(len(entries), count) * len(others) ** count) < 0:
             return
         for candidate in sparse_entries(len(entries), count, least, others):
-            if fails(smaller := market_from(candidate, markets)):
+            if is_counterexample(smaller := market_from(candidate, markets)):
                 entries = candidate
                 yield smaller
                 yield from descend()

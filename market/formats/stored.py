@@ -19,7 +19,7 @@ NEWEST_FORMAT = 4
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
-    **dict.fromkeys(("require", "by_step", "order", "best_factor", "better", "witnesses"), 4),
+    **dict.fromkeys(("require", "by_step", "order", "best_factor", "better", "witnesses", "assume"), 4),
 }
 
 

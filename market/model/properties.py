@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .market import Market, asymmetry, rating
-from .profile import SIDES, Side
+from .profile import SIDES, Profile, Side
 from .values import Value
 
 if TYPE_CHECKING:
@@ -24,7 +24,27 @@ def is_binary(market: Market) -> bool:
 
 def has_only_symmetric_cycles(market: Market) -> bool:
     """Both agents have value 1 on every edge of every cycle of the desire graph (section 5)."""
-    return asymmetric_cycle(market) is None
+    return cycles_are_symmetric(market._only_profile())
+
+
+def cycles_are_symmetric(profile: Profile) -> bool:
+    """With the symmetric edges in place, each other edge must join two parts that were still apart."""
+    n, m = profile.size
+    part = list(range(n + m))
+
+    def root(agent: int) -> int:
+        while part[agent] != agent:
+            part[agent] = part[part[agent]]
+            agent = part[agent]
+        return agent
+
+    pairs = ((i, k, value, profile.right[k][i]) for i, row in enumerate(profile.left) for k, value in enumerate(row))
+    edges = sorted((not one == other == 1, i, n + k) for i, k, one, other in pairs if one + other >= 1)
+    for is_asymmetric, i, k in edges:
+        if is_asymmetric and root(i) == root(k):
+            return False
+        part[root(i)] = root(k)
+    return True
 
 
 def desire_graph(market: Market) -> "nx.Graph[Agent]":

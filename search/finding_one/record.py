@@ -4,6 +4,7 @@ import json
 import time
 from pathlib import Path
 
+from ...market.classes.parts import assumed_code, require_same_code
 from ...market.formats.output_files import write_json
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import claim_folder
@@ -23,12 +24,13 @@ class Record:
         self.tasks = self.markets = self.undecided = 0
         self._saved = time.monotonic()
         self._question: Document = {
-            "format": _FORMAT,
+            "format": 4 if question.markets.assume else _FORMAT,
             "kind": "hunt",
             "class": question.markets.to_json(),
             "rules": question.rules.to_json(),
             "horizon": question.horizon,
         }
+        self._code = assumed_code(question.markets) if out is not None else {}
         self._file, self._source = None if out is None else Path(out, _NAME), fingerprint()
         if self._file:
             self._resume(claim_folder(self._file, self._document(), "hunt"))
@@ -36,13 +38,14 @@ class Record:
 
     def _document(self) -> Document:
         counts = {"tasks": self.tasks, "markets": self.markets, "undecided": self.undecided}
-        return self._question | counts | {"source": self._source}
+        return self._question | self._code | counts | {"source": self._source}
 
     def _resume(self, stored: dict[str, object]) -> None:
         for key in (key for key in self._question if key != "format" and stored.get(key) != self._question[key]):
             raise InputError(
                 f"{self._file} is of another question, with {key} {json.dumps(stored.get(key))}; choose another --out"
             )
+        require_same_code(stored, self._code, self._file)
         numbers = [stored.get(key) for key in ("tasks", "markets", "undecided")]
         if len(whole := [number for number in numbers if type(number) is int and 0 <= number < 2**60]) < 3:
             raise InputError(f"{self._file} is damaged: tasks, markets and undecided must be whole numbers")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...market.classes.market_class import entry_count, market_from, meets
 from ...market.model.values import Value
 from ...market.support.array_types import Ints
 from .judge import FAILS, UNDECIDED, Judge, is_compiled
@@ -101,13 +102,17 @@ def _climb(task: Task, judge: Judge, tally: Tally) -> None:
 
 
 def _rate(family: Family, choices: Ints, judge: Judge, tally: Tally) -> list[int]:
-    """As far as the first that fails."""
-    entries, ratings = family.entries(choices), []
-    for row, rating in zip(entries, judge.ratings(family.values, entries)):
+    """As far as the first that fails. A market outside the assumptions has the least rating."""
+    entries, ratings, markets = family.entries(choices), [0] * len(choices), judge.question.markets
+    places = np.arange(len(entries))
+    if markets.assume:
+        listed = ([family.values[place] for place in row[: entry_count(markets)]] for row in entries.tolist())
+        places = places[[meets(markets, market_from(values, markets)) for values in listed]]
+    for at, rating in zip(places.tolist(), judge.ratings(family.values, entries[places])):
         tally.markets += 1
         tally.undecided += rating == UNDECIDED
         if rating == FAILS:
-            tally.found = [family.values[place] for place in row]
-            break
-        ratings.append(rating)
+            tally.found = [family.values[place] for place in entries[at]]
+            return ratings[:at]
+        ratings[at] = rating
     return ratings

@@ -10,12 +10,13 @@ from ...algorithms.calling import Caller
 from ...algorithms.catalogue import BUILT_IN
 from ...algorithms.picking import first_option
 from ...algorithms.running import audited_run
+from ...market.classes.assumptions import SYMMETRIC_CYCLES
 from ...market.classes.market_class import MarketClass
 from ...market.fairness.faults import first_fault
 from ...market.model.market import assemble
 from ...market.model.played import as_played
 from ...market.model.profile import Profile
-from ...market.model.properties import desire_graph, has_only_symmetric_cycles
+from ...market.model.properties import desire_graph
 from ...market.model.rules import Rules
 from ...market.model.steps import indexed
 from ...market.model.values import Value
@@ -84,7 +85,7 @@ def lemma_3_9(bench: Bench) -> Shown:
 
 
 def lemma_5_2(bench: Bench) -> Shown:
-    markets = filter(has_only_symmetric_cycles, representatives(MarketClass("2x3")))
+    markets = representatives(MarketClass("2x3", assume=SYMMETRIC_CYCLES))
     expect(
         (most := most_iterations(bench, "symmetric-cycles", TIME, markets, 6)) <= 2 + 3,
         f"the loop ran {most} times",

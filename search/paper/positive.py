@@ -11,9 +11,9 @@ from ...algorithms.picking import Option, seeded_picker
 from ...algorithms.promises import promises_of
 from ...algorithms.running import audited_run
 from ...algorithms.state import Algorithm, Choose, State
+from ...market.classes.assumptions import SYMMETRIC_CYCLES
 from ...market.classes.market_class import MarketClass, all_profiles
 from ...market.model.market import Market, assemble
-from ...market.model.properties import has_only_symmetric_cycles
 from ...market.model.rules import Rules
 from ...market.model.step_forms import StepForm
 from ...market.model.steps import indexed
@@ -89,12 +89,7 @@ def theorem_3_1(bench: Bench) -> Shown:
 
 def theorem_5_1(bench: Bench) -> Shown:
     small, large = (
-        [
-            (market, orbit)
-            for size in sizes
-            for market, orbit in Enumeration(MarketClass(size))
-            if has_only_symmetric_cycles(market)
-        ]
+        [each for size in sizes for each in Enumeration(MarketClass(size, assume=SYMMETRIC_CYCLES))]
         for sizes in (("2x2", "2x3"), ("3x3",))
     )
     algorithm, steps = BUILT_IN["symmetric-cycles"].choose, 8 if bench.full else 5

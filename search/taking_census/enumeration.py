@@ -10,12 +10,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...market.classes.class_rules import may_swap_sides
-from ...market.classes.market_class import MarketClass, by_step, finite_values, identical_members, market_from
+from ...market.classes.market_class import (
+    MarketClass,
+    by_step,
+    finite_values,
+    identical_members,
+    market_from,
+    meets,
+    rests_on_code,
+)
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
-from ...market.model.renaming import renaming_count
+from ...market.model.renaming import renaming_count, renamings
 from ...market.model.rules import Rules
 from ...market.support.array_types import Ints
+from ...market.support.deadline import check_limits
+from ...market.support.errors import InputError
 from .burnside import class_count
 
 if TYPE_CHECKING:
@@ -121,10 +131,38 @@ class Enumeration:
             profiles.append(Profile(*(sides if self.rows_are_left else sides[::-1])))
         return assemble(profiles, "steps" if self.markets.dynamic else "static")
 
+    def _members_like(self, market: Market) -> Iterator[Market]:
+        """The renamings of a market that meet the assumptions. A user's function is asked about each one."""
+        allowed = (each for each in renamings(market.size) if self.swap or not each.swap)
+        seen = set()
+        for profiles in (tuple(map(each.profile, market.profiles)) for each in allowed):
+            check_limits()
+            if profiles not in seen and meets(self.markets, renamed := assemble(profiles, market.kind)):
+                yield renamed
+            seen.add(profiles)
+
+    def members_among(self, batch: Ints, orbits: Ints) -> Ints:
+        """For each market, how many of its renamings meet the class's assumptions."""
+        if not self.markets.assume:
+            return orbits
+        if rests_on_code(self.markets):
+            return np.array([sum(1 for _ in self._members_like(self.market(rows))) for rows in batch], np.int64)
+        return orbits * np.array([meets(self.markets, self.market(rows)) for rows in batch], np.int64)
+
+    def member(self, rows: Ints | list[int]) -> Market:
+        """The market, under a renaming that meets the assumptions."""
+        if not rests_on_code(self.markets):
+            return self.market(rows)
+        for market in self._members_like(self.market(rows)):
+            return market
+        raise InputError("an assumption gave two answers about one market; it must depend on the market alone")
+
     def __iter__(self) -> Iterator[tuple[Market, int]]:
+        """One member of each kind, with the number of members that it stands for."""
         for shard in range(self.shards):
-            for rows, orbits in self.batches(shard):
-                yield from zip(map(self.market, rows), orbits.tolist())
+            for batch, orbits in self.batches(shard):
+                members = self.members_among(batch, orbits).tolist()
+                yield from ((self.member(rows), count) for rows, count in zip(batch, members) if count)
 
 
 class _OfIdentical(Enumeration):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, cast
 
 from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.market_class import MarketClass
+from ...market.classes.parts import assumed_code, require_same_code
 from ...market.fairness.rule_properties import Property, holds
 from ...market.formats.json_files import read_json
 from ...market.formats.output_files import make_folder, write_json
@@ -49,6 +50,7 @@ class Folder:
         self.question = stamped({"class": job.markets.to_json(), "rules": job.rules.to_json(), "shards": shards})
         if job.horizon != usual_horizon(job.markets, job.rules):
             self.question |= {"format": 4, "horizon": job.horizon}
+        self.question |= assumed_code(job.markets)
         stored = claim_folder(self.path / QUESTION, self.question, "census")
         for key in (
             key
@@ -59,6 +61,7 @@ class Folder:
                 f"{path} holds a census of another question, with {key} {json.dumps(stored.get(key))}; "
                 "choose another --out"
             )
+        require_same_code(stored, self.question, path)
         self.shards = make_folder(self.path / "shards")
 
     def _digest(self, record: Mapping[str, object]) -> str:

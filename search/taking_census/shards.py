@@ -1,10 +1,9 @@
 """Decide one shard of a class. Threads and Dask workers run this same function."""
 
 import threading
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -47,6 +46,7 @@ class ShardRecord(TypedDict):
     shard: int
     outcomes: dict[str, OutcomeRecord]
     impossible: list[list[int]] | None
+    outside: NotRequired[list[int]]  # the classes and the markets that the assumptions leave out
 
 
 @lru_cache(maxsize=2)
@@ -123,16 +123,17 @@ class Decider:
         last = np.array([last_checkpoint(self.rules, steps) for steps in range(outcomes.max(initial=0) + 1)])
         return np.where(outcomes < 0, FOREVER if self.horizon is None else self.horizon, last[outcomes])
 
-    def decided(self, shard: int) -> Iterator[tuple[Ints, Ints, Ints]]:
-        for batch, orbits in self.enumeration.batches(shard):
-            yield batch, orbits, self.outcomes(batch)
-
 
 def decide_shard(job: CensusQuestion, shard: int, decider: Decider) -> ShardRecord:
     """A shard's record, as JSON. It depends on the job and the shard alone, so it is safe to repeat."""
     outcomes: dict[str, OutcomeRecord] = {}
     impossible: list[list[int]] = []
-    for batch, orbits, longest in decider.decided(shard):
+    outside = [0, 0]
+    for listed, renamings in decider.enumeration.batches(shard):
+        members = decider.enumeration.members_among(listed, renamings)
+        batch, orbits = listed[members > 0], members[members > 0]
+        outside = [outside[0] + len(listed) - len(batch), outside[1] + int((renamings - members).sum())]
+        longest = decider.outcomes(batch)
         kinds, firsts, inverse, counts = np.unique(longest, return_index=True, return_inverse=True, return_counts=True)
         totals = np.zeros(len(kinds), dtype=np.int64)
         np.add.at(totals, inverse, orbits)
@@ -144,4 +145,11 @@ def decide_shard(job: CensusQuestion, shard: int, decider: Decider) -> ShardReco
             outcomes[key]["markets"] += total
         if job.list_impossible:
             impossible += np.column_stack([longest, orbits, batch])[longest != FOREVER].tolist()
-    return {"shard": shard, "outcomes": outcomes, "impossible": impossible if job.list_impossible else None}
+    record: ShardRecord = {
+        "shard": shard,
+        "outcomes": outcomes,
+        "impossible": impossible if job.list_impossible else None,
+    }
+    if job.markets.assume:
+        record["outside"] = outside
+    return record

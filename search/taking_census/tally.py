@@ -9,8 +9,10 @@ from tempfile import TemporaryDirectory
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, Unpack
 
+from ...market.classes.assumptions import RESTS_ON_CODE
 from ...market.classes.class_rules import for_class, may_swap_sides, require_no_names
-from ...market.classes.market_class import MarketClass, checked_class, profile_count
+from ...market.classes.counting import Met, required
+from ...market.classes.market_class import MarketClass, checked_class, profile_count, rests_on_code
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.output_files import check_writable, write_file, write_json
 from ...market.formats.sources import FilePath
@@ -74,10 +76,13 @@ class Census(Result):
     def summary(self) -> str:
         if self.limit:
             total = class_count(self.market_class, swap=may_swap_sides(self.rules))
+            if self.market_class.assume:
+                return f"unknown: {self.limit}, with {counted(self.classes, 'class')} of {self.market_class} decided"
             return f"unknown: {self.limit}, with {self.classes:,} of {counted(total, 'class')} decided"
         counts = f"{counted(self.classes, 'class')} ({counted(self.markets, 'market')})"
+        trust = f"; {RESTS_ON_CODE}" if rests_on_code(self.market_class) else ""
         length = "" if self.horizon is None else f", {span(self.horizon)}"
-        return f"complete: all {counts} of {self.market_class}, decided for {self.rules}{length}"
+        return f"complete: all {counts} of {self.market_class}, decided for {self.rules}{length}{trust}"
 
     def details(self) -> list[str]:
         rows = [(key, f"{each.classes:,}", f"{each.markets:,}") for key, each in self.outcomes.items()]
@@ -186,6 +191,7 @@ class _Tally:
     def __init__(self, enumeration: Enumeration) -> None:
         self.enumeration = enumeration
         self.shards: set[int] = set()
+        self.outside = [0, 0]  # classes and markets
         self.outcomes: dict[str, OutcomeRecord] = {}
 
     def resume(self, folder: Folder | None) -> list[int]:
@@ -205,7 +211,7 @@ class _Tally:
                 if folder:
                     folder.save(record)
                 self.add(record)
-                done = sum(outcome["classes"] for outcome in self.outcomes.values())
+                done = self.outside[0] + sum(outcome["classes"] for outcome in self.outcomes.values())
                 deadline.report(f"{done:,} of {total:,} classes", done / total)
         except LimitReached as reached:
             return None if len(self.shards) == self.enumeration.shards else str(reached)
@@ -215,6 +221,7 @@ class _Tally:
         if record["shard"] in self.shards:
             raise AssertionError("a shard was counted twice")
         self.shards.add(record["shard"])
+        self.outside = [total + part for total, part in zip(self.outside, record.get("outside", [0, 0]))]
         for key, part in record["outcomes"].items():
             total = self.outcomes.setdefault(key, {"classes": 0, "markets": 0, "example": part["example"]})
             total["classes"] += part["classes"]
@@ -226,14 +233,17 @@ class _Tally:
         lasting = str(horizon)
         outcomes = {
             "feasible" if key == lasting else key: Outcome(
-                total["classes"], total["markets"], enumeration.market(total["example"])
+                total["classes"], total["markets"], enumeration.member(total["example"])
             )
             for key, total in sorted(self.outcomes.items(), key=lambda item: int(item[0].replace("forever", "-1")))
         }
         counts = sum(o.classes for o in outcomes.values()), sum(o.markets for o in outcomes.values())
-        expected = enumeration.classes, profile_count(enumeration.markets)
+        markets = enumeration.markets
+        expected = enumeration.classes - self.outside[0], profile_count(markets) - self.outside[1]
         if not limit and counts != expected:
             raise AssertionError(f"the census found {counts} classes and markets, and counting gives {expected}")
+        if not limit:
+            required(markets, Met(counts[1], profile_count(markets)))
         verdict: Literal["complete", "unknown"] = "unknown" if limit else "complete"
         return Census(verdict, enumeration.markets, rules, *counts, outcomes, limit, _horizon=horizon)
 
@@ -243,7 +253,7 @@ def _lines(enumeration: Enumeration, records: Iterable["ShardRecord"], horizon: 
     for record in records:
         missing -= 1
         for longest, orbit, *rows in record["impossible"] or ():
-            line = {"market": enumeration.market(rows).to_json(), "longest": longest, "markets": orbit}
+            line = {"market": enumeration.member(rows).to_json(), "longest": longest, "markets": orbit}
             if longest != horizon:
                 yield json.dumps(line) + "\n"
     if missing:

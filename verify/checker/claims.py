@@ -6,8 +6,8 @@ does not have is rejected too, so that no part of a valid file goes unchecked.
 """
 
 from ...market.classes.class_rules import deciding_part, for_class, is_trivial, require_no_names, stricter_efk
-from ...market.classes.market_class import MarketClass, all_profiles, checked_class, profile_count
-from ...market.classes.parts import LARGEST_MENU
+from ...market.classes.market_class import MarketClass, all_profiles, checked_class, profile_count, rests_on_code
+from ...market.classes.parts import LARGEST_MENU, altered
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
@@ -26,7 +26,7 @@ from ...market.model.rules import (
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
-from .classes.tables import check_table
+from .classes.tables import check_table, size_of
 from .drift import drift_claim
 from .factors import best_factor_claim
 from .plain_definition import hold_against_the_definition
@@ -89,7 +89,7 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     if document.keys() & {"best_factor", "better"}:
         claim += best_factor_claim(played, document, lambda better: proved_claim(better, deadline))
     if "class" in document:
-        markets = checked_class(MarketClass.from_json(document["class"]))
+        markets = _class_of(document)
         require(kind != "strategy" and market in markets, "the market is not in the class")
         require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
         claim += f" It is a counterexample among {markets}."
@@ -158,8 +158,17 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
     return ", and with no smaller k"
 
 
+def _class_of(document: Untrusted) -> MarketClass:
+    markets = checked_class(MarketClass.from_json(field(document, "class", dict)))
+    require(not rests_on_code(markets), "the class has an assumption that is not built in, and so cannot be checked")
+    require(
+        not markets.assume or field(document, "format", int) >= 4, f"format {document['format']} has no assumptions"
+    )
+    return markets
+
+
 def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
-    markets, horizon = checked_class(MarketClass.from_json(field(document, "class", dict))), horizon_of(document)
+    markets, horizon = _class_of(document), horizon_of(document)
     for key in document.keys() & {"below", "best_factor", "better"}:
         raise Rejected(f'"{key}" is about one market')
     require(document["format"] != 1 or not markets.identical, "format 1 has no such class")
@@ -175,7 +184,7 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
 
             if (efk := stricter_efk(markets, rules)) is None:
                 raise Rejected("a cover is about EFk, from which these rules do not follow")
-            check_cover(markets, efk, horizon, document, deadline)
+            check_cover(altered(markets, assume=()), efk, horizon, document, deadline)
         else:
             check_table(markets, rules, horizon, document, deadline)
     else:
@@ -189,8 +198,11 @@ def _check_class_strategy(
 ) -> None:
     require(markets.dynamic, "a strategy is about a dynamic class")
     answered = len(field(field(document, "states", list)[0], "replies", list))
-    require(answered == profile_count(markets), "the strategy does not answer every profile of the class")
-    require(answered <= LARGEST_MENU, f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy")
+    require(answered == size_of(markets), "the strategy does not answer every profile of the class")
+    require(
+        profile_count(markets) <= LARGEST_MENU,
+        f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy",
+    )
     menu = assemble(list(all_profiles(markets)), "menu")
     check_strategy(played := as_played(menu, rules), document, horizon, deadline)
     hold_against_the_definition(played, document)

@@ -6,7 +6,9 @@ of markets that the rows stand for add up to the size of the class, no market is
 """
 
 from ....market.classes.class_rules import deciding_part, may_swap_sides
+from ....market.classes.counting import how_many_meet
 from ....market.classes.market_class import MarketClass, profile_count, slots_of
+from ....market.classes.parts import altered
 from ....market.classes.symmetries import canonical
 from ....market.formats.stored import stored_market
 from ....market.model.played import as_played
@@ -43,5 +45,14 @@ def check_table(
         form, size = canonical(market, may_swap_sides(rules))
         sizes[form] = size
     require(sizes, "the table is empty")
-    total = profile_count(markets) ** slots_of(markets, horizon)
-    require(sum(sizes.values()) == total, "the table leaves out markets of the class")
+    require(
+        sum(sizes.values()) == size_of(markets, slots_of(markets, horizon)), "the table leaves out markets of the class"
+    )
+
+
+def size_of(markets: MarketClass, slots: int = 1) -> int:
+    if not markets.assume:
+        return int(profile_count(markets) ** slots)
+    met = how_many_meet(altered(markets, dynamic=None))  # a built-in assumption is about each profile by itself
+    require(not met.is_sample, "the class is too large to be counted")
+    return int(met.markets**slots)

@@ -5,15 +5,19 @@ import os
 import pkgutil
 import sys
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
+from functools import reduce
 from importlib.machinery import BuiltinImporter, FrozenImporter, PathFinder
 from pathlib import Path
 from types import ModuleType
+from typing import cast
 
-from .deadline import check_limits
-from .errors import InputError
-from .places import OwnCode
-from .streams import prints_to_stderr
+from ..model.names import suggestion
+from ..support.deadline import check_limits
+from ..support.errors import InputError, shown
+from ..support.places import OwnCode
+from ..support.streams import prints_to_stderr
 
 
 class Siblings:
@@ -68,9 +72,7 @@ def load(source: str) -> tuple[ModuleType, Siblings]:
             return _run_file(Path(source).absolute()) if is_file else importlib.import_module(source), siblings
     except (Exception, SystemExit) as error:
         check_limits()
-        own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in OwnCode(None)]
-        place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
-        raise InputError(f"cannot load {source}: {type(error).__name__}: {error}{place}") from None
+        raise InputError(f"cannot load {source}: {told(error)}") from None
 
 
 def _run_file(path: Path) -> ModuleType:
@@ -79,3 +81,20 @@ def _run_file(path: Path) -> ModuleType:
     sys.modules[module.__name__] = module  # dataclasses and pickle look a class's module up here
     exec(compile(path.read_bytes(), path, "exec"), vars(module))  # not from a cache, which could be a second old
     return module
+
+
+def load_function(spelling: str) -> tuple[Callable[..., object], Siblings]:
+    """`file.py:name` or `module:name`."""
+    source, _, name = spelling.rpartition(":")
+    module, siblings = load(source)
+    function = reduce(lambda owner, part: getattr(owner, part, None), name.split("."), cast(object, module))
+    if not callable(function):
+        raise InputError(f"{source} has no function {shown(name)}{suggestion(name, dir(module))}")
+    return function, siblings
+
+
+def told(error: BaseException) -> str:
+    """What a user's code has raised, and where."""
+    own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in OwnCode(None)]
+    place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {error}{place}"
