@@ -1,9 +1,18 @@
 """Algorithm 4: EF1 over time for any values, when one side has two agents (Theorem 6.1)."""
 
-from ..market.model.profile import Pair
+from collections.abc import Sequence
+
+from ..market.model.profile import Pair, Step
+from .promises import Promises
 from .state import State
 
 
+def _stage_so_far(state: State) -> Sequence[Step]:
+    """A stage makes every pair once, and the next begins afresh."""
+    return state.past[len(state.past) - len(state.past) % (len(state.left) * len(state.right)) :]
+
+
+@Promises(remembers=_stage_so_far)
 def two_agents(state: State) -> list[Pair]:
     """Algorithm 4, one match a call. N is the side with two agents, and M the other.
 

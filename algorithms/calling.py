@@ -10,6 +10,7 @@ from math import inf
 from typing import cast
 
 from ..market.fairness.faults import Fault
+from ..market.formats.user_files import Siblings
 from ..market.model.market import Market
 from ..market.model.profile import Step
 from ..market.model.rules import Rules
@@ -20,7 +21,6 @@ from ..market.support.errors import InputError, shown
 from ..market.support.interrupts import interrupting
 from ..market.support.places import OwnCode
 from ..market.support.streams import prints_to_stderr
-from ..market.support.user_files import Siblings
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
 from .user_code.guarding import Hang, crash

@@ -1,10 +1,15 @@
 """What an algorithm may promise about itself, so that a check can skip work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from ..market.support.errors import InputError, shown
+from .state import State
+
 Function = TypeVar("Function", bound=Callable[..., object])
+Summary = Callable[[State], Hashable]
+REMEMBERS = "steered only by what it declares that it remembers"
 
 
 @dataclass(frozen=True)
@@ -12,9 +17,15 @@ class Promises:
     anonymous: bool = False
     memoryless: bool = False
     guided_only_by_positive_envy: bool = False  # envy matters to it only by passing a bound that is at least 0
+    remembers: Summary | None = None
+
+    @property
+    def merges(self) -> bool:
+        """Whether there is a summary of the past. That of `memoryless` is the envy and the allowances."""
+        return self.memoryless or self.remembers is not None
 
     def __str__(self) -> str:
-        return ", ".join(name.replace("_", " ") for name, promised in vars(self).items() if promised)
+        return ", ".join(in_words(name) for name, promised in vars(self).items() if promised)
 
     def __call__(self, algorithm: Function) -> Function:
         # functools.wraps copies attributes to wrappers, which promised nothing: so record who did.
@@ -22,14 +33,24 @@ class Promises:
         return algorithm
 
 
-def declare(*, anonymous: bool = False, memoryless: bool = False) -> Callable[[Function], Function]:
+def in_words(promise: str) -> str:
+    return REMEMBERS if promise == "remembers" else promise.replace("_", " ")
+
+
+def declare(
+    *, anonymous: bool = False, memoryless: bool = False, remembers: Summary | None = None
+) -> Callable[[Function], Function]:
     """Promise what lets `check_algorithm` skip work. It is spot-checked, and a verdict that rests on it says so.
 
     `anonymous`: renaming the agents, or swapping equal sides, renames the set of steps that the
-    algorithm can return over all picks. `memoryless`: that set depends on this step's values, the
-    envy and the allowances, and not otherwise on the past.
+    algorithm can return over all picks. `remembers` is a function that sums up a state as a hashable
+    value: from two states with the same summary and the same values, the algorithm can make the same
+    steps, and those lead to the same summaries again. `memoryless` is that promise with the envy and
+    the allowances as the summary.
     """
-    return Promises(anonymous, memoryless)
+    if remembers is not None and not callable(remembers):
+        raise InputError(f"remembers must be a function from a state to its summary, not {shown(remembers)}")
+    return Promises(anonymous, memoryless, remembers=remembers)
 
 
 def promises_of(algorithm: object) -> Promises:

@@ -96,11 +96,14 @@ def _reading(command: Parser) -> None:
     group.add_argument("--encoding", help="for text that is not Unicode or Windows-1252, such as cp1250")
 
 
-def _up_to(text: str) -> int | str:
-    try:
-        return text if text == "least" else int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"invalid int value: {text!r}") from None
+def _number_or(word: str) -> Callable[[str], int | str]:
+    def read(text: str) -> int | str:
+        try:
+            return text if text == word else int(text)
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"invalid int value: {text!r}") from None
+
+    return read
 
 
 def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bool = False, names: bool = True) -> None:
@@ -113,7 +116,7 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     explained = "such as 'EFX for left every 2' or 'EF at end'; repeatable. EF1 is then asked only if it is listed"
     group.add_argument("--require", action="append", metavar="TEXT", help=explained)
     explained = "remove the K best matches: EFk (default 1)" + ("; least finds the least K that lasts" if least else "")
-    group.add_argument("--up-to", type=_up_to, default=1, metavar="K", help=explained)
+    group.add_argument("--up-to", type=_number_or("least"), default=1, metavar="K", help=explained)
     group.add_argument(
         "--fairness", choices=list(FAIRNESS_NAMES), default="ef", help="the notion (default: ef, that is EFk)"
     )
@@ -145,13 +148,16 @@ def _measuring(command: Parser) -> None:
     group.add_argument("--by-agent", metavar="FILE", help="write the measures of each agent as CSV")
 
 
-def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True) -> None:
+def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True, ranges: bool = False) -> None:
     group = command.add_argument_group("class")
-    group.add_argument("--size", required=size_required, metavar="NxM", help="agents on each side, as in 4x4")
+    explained = "agents on each side, as in 4x4" + "; or every size in a range, as in 2x2..4x5" * ranges
+    group.add_argument("--size", required=size_required, metavar="NxM", help=explained)
     explained = f"as in 0,1/2,1{', or any' if dynamic else ''} (default 0,1)"
     group.add_argument("--values", default="0,1", metavar="V,V,...", help=explained)
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
     group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")
+    explained = "only the markets that meet it: symmetric-cycles, or FILE.py:FUNCTION; repeatable"
+    group.add_argument("--assume", action="append", metavar="NAME", help=explained)
     explained = "values change: in advance, or by an adversary" if dynamic else argparse.SUPPRESS
     group.add_argument("--dynamic", choices=["offline", "online"], help=explained)
 
@@ -260,7 +266,7 @@ def _search(parent: Commands) -> None:
         "Find a counterexample in a class, or prove that it has none.",
         "--size 4x4 --values 1,2,4 --mode time",
     )
-    _class(command)
+    _class(command, ranges=True)
     _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
@@ -291,9 +297,10 @@ def _test(parent: Commands) -> None:
     command.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
     _class(command, size_required=False)
     _rules(command, None)
-    command.add_argument(
-        "--horizon", type=int, metavar="T", help="steps (default: one more than makes every pair; 8 at least)"
-    )
+    explained = "test on exactly these markets, instead of a class"
+    command.add_argument("--markets", nargs="+", action="extend", metavar="FILE", help=explained)
+    explained = "steps, or forever (default: one more than makes every pair; 8 at least)"
+    command.add_argument("--horizon", type=_number_or("forever"), metavar="T", help=explained)
     command.add_argument(
         "--budget",
         type=int,

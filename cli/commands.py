@@ -59,6 +59,8 @@ def _only_side(given: Given) -> object:
 
 
 def _class(given: Given) -> market.MarketClass:
+    if ".." in given.size:
+        raise InputError("only `ef1 search` takes a range of sizes; here --size is one size, as in 4x4")
     return market.MarketClass(given.size, given.values, **_flags_for(market.MarketClass, given))
 
 
@@ -90,7 +92,10 @@ def _outputs(given: Given, *flags: str) -> None:
     """Name the flags that hold files to be written."""
     inputs = [getattr(given, name, None) for name in ("market", "right", "source", "after", "against")]
     inputs += [] if "schedule" in flags else [getattr(given, "schedule", None)]
-    inputs.append(getattr(given, "algorithm", "").rpartition(":")[0])
+    inputs += [
+        code.rpartition(":")[0] for code in (getattr(given, "algorithm", ""), *(getattr(given, "assume", ()) or ()))
+    ]
+    inputs += getattr(given, "markets", None) or ()
     if "schedule" in flags and given.schedule:
         check_schedule_name(given.schedule)
     for flag in flags:
@@ -189,9 +194,16 @@ def check(given: Given) -> Result:
 
 def search(given: Given) -> Result:
     _outputs(given, "certificate")
-    result = searches.search(
-        _class(given), **_flags_for(searches.search, given, find_all=given.all, after=_history(given))
-    )
+    given.size, is_range, largest = given.size.partition("..")
+    options = _flags_for(searches.search, given, find_all=given.all, after=_history(given))
+    if is_range:
+        found = searches.search_sizes(_class(given), largest, **options)
+        if found.smallest:
+            _save_certificate(given, found.smallest[0])
+        else:
+            given.files.omit(given.certificate, "a certificate is about one size, so search that size by itself")
+        return found
+    result = searches.search(_class(given), **options)
     _save_certificate(given, result)
     return result
 
@@ -206,14 +218,14 @@ def census(given: Given) -> Result:
 
 def test(given: Given) -> Result:
     _outputs(given, "save")
-    if bool(given.replay) == bool(given.size):
-        raise InputError("give either a class, with --size, or a saved failure, with --replay")
+    if sum(map(bool, (given.replay, given.size, given.markets))) != 1:
+        raise InputError("give either a class, with --size, some --markets, or a saved failure, with --replay")
     if given.replay:
         result = verify.replay(given.algorithm, given.replay, step_timeout=given.step_timeout)
     else:
-        result = verify.check_algorithm(
-            given.algorithm, _class(given), **_flags_for(verify.check_algorithm, given, after=_history(given))
-        )
+        markets = _given_markets(given) if given.markets else _class(given)
+        options = _flags_for(verify.check_algorithm, given, after=_history(given))
+        result = verify.check_algorithm(given.algorithm, markets, **options)
     if not result.fault:
         given.files.omit(given.save, "there is no failure to save")
     elif path := given.save or (None if given.replay else _temporary_file()):
@@ -224,6 +236,13 @@ def test(given: Given) -> Result:
 
         given.files.plan(path, save)
     return result
+
+
+def _given_markets(given: Given) -> list[market.Market]:
+    for flag in ("values", "symmetric", "identical", "dynamic", "assume"):
+        if flag in given.typed or (flag != "values" and getattr(given, flag)):
+            raise InputError(f"--{flag} describes a class, and with --markets the class is exactly those markets")
+    return [market.read_market(path, signed=given.signed) for path in given.markets]
 
 
 def _temporary_file() -> str | None:

@@ -127,9 +127,13 @@ class OnlySampled(UserWarning):
 
 
 def assert_passes(
-    algorithm: str | Algorithm, markets: MarketClass, *, exhaustive: bool | None = None, **options: Any
+    algorithm: str | Algorithm,
+    markets: MarketClass | Iterable[Market],
+    *,
+    exhaustive: bool | None = None,
+    **options: Any,
 ) -> None:
-    """Assert that an algorithm passes on a class. The options are those of `check_algorithm`.
+    """Assert that an algorithm passes on a class or a list of markets. The options are those of `check_algorithm`.
 
     A pass that is not exhaustive gives the warning `OnlySampled`. With `exhaustive=True` it fails, and with
     `exhaustive=False` it is accepted in silence.

@@ -2,7 +2,10 @@
 
 from itertools import permutations
 
+from ef1.algorithms import declare
 
+
+@declare(remembers=lambda state: len(state.past) % len(state.left))
 def rotate(state):
     """Everyone moves on by one partner in each round."""
     n = len(state.left)

@@ -1,18 +1,21 @@
 """Whose fault a failure is: the algorithm's, only if another is known to do better."""
 
+from collections.abc import Iterable, Sequence
 from math import prod
 from typing import Literal, NamedTuple
 
-from ...market.classes.market_class import MarketClass, is_large, profile_count
+from ...market.classes.market_class import MarketClass, is_large
 from ...market.classes.parts import QUICK_GAME, menus_within
 from ...market.fairness.rule_properties import Property, holds
 from ...market.model.market import assemble
+from ...market.model.profile import Profile
 from ...market.model.rules import Rules, last_checkpoint
 from ...market.model.schedule import Schedule
 from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
 from ..engines.question import Question
 from ..solving.deciding import solved
+from .choosing_runs.given_markets import GivenMarkets
 from .choosing_runs.runs import Failure
 
 _SECONDS = 20  # for the games, which can be far harder than the check
@@ -58,16 +61,20 @@ def _against_an_adversary(
 ) -> Blame:
     """A schedule found with hindsight shows nothing: an algorithm must be fair whatever comes next."""
     limited = quietly(deadline, _SECONDS)
-    for menu in menus_within(markets, QUICK_GAME, _LARGEST_MENU) if markets else ():
-        game = solved(Question(assemble(menu, "menu"), rules, horizon, limited))
-        whole = markets and markets.values and len(menu) == profile_count(markets)
+    menus: Iterable[tuple[Sequence[Profile], bool]] = ()
+    if isinstance(markets, GivenMarkets):
+        menus = [(markets.given[0].profiles, True)]
+    elif markets:
+        menus = menus_within(markets, QUICK_GAME, _LARGEST_MENU)
+    for menu, whole in menus:
+        game = solved(Question(assemble(menu, "menu", failure.market.names), rules, horizon, limited))
         if game.longest is not None:
             part = "this class" if whole else f"even a part of this class, of {counted(len(menu), 'profile')}"
             return _nobody_could(
                 failure,
                 f"against an adversary who sees each step, {part}{'' if whole else ','}",
                 game.longest,
-                exact=bool(whole),
+                exact=whole,
             )
         if game.verdict == "unknown":
             break

@@ -1,52 +1,55 @@
 """Test an algorithm on a class: in full where that is feasible, and by sampling past that."""
 
-from collections.abc import Callable, Mapping
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing, nullcontext, suppress
 from dataclasses import replace
-from typing import Unpack
+from typing import Literal, NamedTuple, Unpack
 
+from ...algorithms.catalogue import Entry
 from ...algorithms.state import Algorithm
-from ...market.classes.class_rules import for_class
-from ...market.classes.market_class import Dynamic, MarketClass, checked_class, is_large
+from ...market.classes.assumptions import RESTS_ON_CODE
+from ...market.classes.counting import Met, how_many_meet, required
+from ...market.classes.market_class import Dynamic, MarketClass, is_large, rests_on_code, slots_of
+from ...market.classes.parts import altered
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
-from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, posed, with_horizon
+from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, posed
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
-from ...market.model.market import Market, uniform_market
-from ...market.model.rules import Mode, Rules, period
+from ...market.model.market import Market
+from ...market.model.rules import Mode, Rules
 from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly
 from ...market.support.errors import InputError, counted, whole_number
-from ...market.support.limits import check_size
 from ...market.support.processes import all_cores
 from .blame import blame
 from .choosing_runs.exploration import Explorer
+from .choosing_runs.given_markets import GivenMarkets, checked_markets
 from .choosing_runs.job import Job
-from .choosing_runs.methods import Conclusion, concluded
+from .choosing_runs.listing import is_by_profile
+from .choosing_runs.methods import Conclusion, concluded, covered_so_far
 from .choosing_runs.minimising import shrunk
 from .choosing_runs.runs import Failure, Picks
 from .isolating_runs.confirming import Disagreement, confirmed, in_any_interpreter, replays
 from .isolating_runs.hosts import CannotReset
 from .isolating_runs.under_test import AlgorithmUnderTest
-from .outcome import AlgorithmCheck
+from .outcome import AlgorithmCheck, together
+from .parts import Part, parts_of
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
-_LARGE_ROUNDS, _LARGE_MATCHES = 30, 300  # by default, in a run of a large class
-_LARGE_RATINGS = 5_000_000  # likewise, if the values change
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
 
 
 @takes_rules
 def check_algorithm(
     algorithm: str | Algorithm,
-    markets: MarketClass,
+    markets: MarketClass | Iterable[Market],
     *,
     mode: Mode | None = None,
     max_weight: bool = False,
     up_to: int = 1,
-    horizon: int | None = None,
+    horizon: int | Literal["forever"] | None = None,
     budget: int | None = None,
     samples: int = 2000,
     seed: int = 0,
@@ -56,58 +59,98 @@ def check_algorithm(
     progress: Progress | None = None,
     **further: Unpack[FurtherRules],
 ) -> AlgorithmCheck:
-    """Run an algorithm on every market of a class, with every pick and every move of an adversary.
+    """Run an algorithm on every market of a class or a list, with every pick and every move of an adversary.
 
     A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
     than `budget` calls of the algorithm, `samples` runs are drawn instead. The default horizon is one step more
-    than it takes to make every pair, and at least 8. A class with more than 12 agents on a side is always sampled,
-    with fewer and shorter runs. The rules are those of `solve`.
+    than it takes to make every pair, and at least 8. With `horizon="forever"` a pass holds for all time, which needs
+    the promise `declare(remembers=...)`. A class with more than 12 agents on a side is always sampled, with fewer and
+    shorter runs. The rules are those of `solve`.
 
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
     """
     with AlgorithmUnderTest(algorithm) as subject:
-        entry, (n, m) = subject.entry, checked_class(markets, may_be_large=True).size
-        rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
-        agents, rules = posed(uniform_market((n, m)), for_class(markets, named_notion(rules)))
-        if rules.after and markets.dynamic:
-            raise InputError("--after needs the values of the steps so far, which a dynamic class does not have")
-        deadline, (rules, steps) = Deadline(timeout, progress), with_horizon(agents, rules, checked_horizon(horizon))
-        steps = _usual_horizon(markets, rules) if steps is None else steps
-        if is_large(markets.size):
-            check_size(n, m, steps if markets.dynamic else 1)
-        if budget is None:
-            budget = DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET
-        calls, samples = whole_number(budget, "--budget", 0, 10**15), whole_number(samples, "--samples", 1, 10**9)
+        given = markets if isinstance(markets, MarketClass) else checked_markets(markets)
+        rules = named_notion(rules_from(further, mode=subject.entry.mode_for(mode), max_weight=max_weight, up_to=up_to))
+        deadline, parts = Deadline(timeout, progress), parts_of(given, rules, horizon, subject.entry)
+        effort = _Effort(
+            None if budget is None else whole_number(budget, "--budget", 0, 10**15),
+            whole_number(samples, "--samples", 1, 10**9),
+            seed,
+            all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024),
+            step_timeout,
+        )
         checked_seed(seed)
-        cores = all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024)
-        announce_dummies(markets.size, rules)
-
-        def attempt(explorer: Explorer, doubt: str | None) -> Conclusion:
-            with closing(Job(explorer, markets, steps, cores, subject, doubt)) as job:
-                explorer.promises = job.usable(explorer.promises)
-                explorer.clock.for_slow_starts = calls * _SECONDS_PER_CALL
-                try:
-                    return concluded(job, subject, samples, seed)
-                except LimitReached as limit:
-                    if not (failure := explorer.failure or explorer.symbolic_failure):
-                        covered = f"; {job.covered}" if job.covered else ""
-                        raise LimitReached(f"{limit}, with no failure so far{covered}") from None
-                    return Conclusion(f"found among {markets} before {limit}", failure)
-
-        check = AlgorithmCheck("unknown", entry.name, rules, steps, "", dynamic=markets.dynamic)
-        with in_force(deadline), subject.under_test(rules, step_timeout, deadline):
-            check, failure = _verdict(check, subject, attempt, calls, markets)
-    return _failed(check, failure, markets, quietly(deadline)) if failure else check
+        checks = []
+        for part in parts:
+            announce_dummies(part.markets.size, part.rules)
+            with nullcontext(subject) if part is parts[0] else AlgorithmUnderTest(algorithm) as fresh:
+                checks.append(_checked(fresh, part, effort, deadline))
+            if checks[-1].fault:
+                return checks[-1]
+    return together(checks)
 
 
-def _usual_horizon(markets: MarketClass, rules: Rules) -> int:
-    n, m = markets.size
-    steps = 1 + (n * m if rules.mode == "time" else max(n, m))
-    if is_large(markets.size):
-        steps = min(steps, _LARGE_MATCHES if rules.mode == "time" else _LARGE_ROUNDS)
-        steps = min(steps, _LARGE_RATINGS // (2 * n * m)) if markets.dynamic else steps
-    return max(steps, 8) + -max(steps, 8) % period(rules)
+class _Effort(NamedTuple):
+    budget: int | None
+    samples: int
+    seed: int
+    workers: int
+    step_timeout: float
+
+
+def _checked(subject: AlgorithmUnderTest, part: Part, effort: _Effort, deadline: Deadline) -> AlgorithmCheck:
+    markets, rules, steps, forever = part
+    calls = (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if effort.budget is None else effort.budget
+
+    def attempt(explorer: Explorer, doubt: str | None) -> Conclusion:
+        with closing(Job(explorer, markets, steps, effort.workers, subject, doubt, forever)) as job:
+            explorer.promises = job.usable(explorer.promises)
+            explorer.clock.for_slow_starts = calls * _SECONDS_PER_CALL
+            explorer.keeps_sequences_whole = not is_by_profile(markets)
+            job.members = met.markets if met and not met.is_sample else None
+            try:
+                conclusion = concluded(job, subject, effort.samples, effort.seed)
+            except LimitReached as limit:
+                if not (failure := explorer.failure or explorer.symbolic_failure):
+                    raise LimitReached(f"{limit}, with no failure so far{covered_so_far(job, effort.seed)}") from None
+                conclusion = Conclusion(f"found among {markets} before {limit}", failure)
+            return conclusion._replace(scope="; ".join([conclusion.scope, *_about_assumptions(job, met, conclusion)]))
+
+    check = AlgorithmCheck("unknown", subject.entry.name, rules, steps, "", dynamic=markets.dynamic)
+    with in_force(deadline), subject.under_test(rules, effort.step_timeout, deadline):
+        try:
+            met = _members(markets, steps)
+        except LimitReached as limit:
+            return replace(check, scope=f"{limit}, while counting the markets that meet the assumption")
+        check, failure = _verdict(check, subject, attempt, calls, markets)
+    if failure:
+        check = replace(check, horizon=max(steps, failure.fault.step)) if forever else check
+        return _failed(check, failure, markets, quietly(deadline), subject.entry)
+    if forever and check.verdict == "pass":  # which must hold for all time
+        return replace(check, forever=True) if check.exhaustive else replace(check, verdict="unknown")
+    return check
+
+
+def _members(markets: MarketClass, steps: int) -> Met | None:
+    if not markets.assume or is_large(markets.size):
+        return None
+    met = (
+        how_many_meet(altered(markets, dynamic=None))
+        if is_by_profile(markets)
+        else how_many_meet(markets, slots_of(markets, steps))
+    )
+    return met if met.is_sample else required(markets, met)
+
+
+def _about_assumptions(job: Job, met: Met | None, conclusion: Conclusion) -> list[str]:
+    """An exhaustive scope begins with the number of the markets, if they were counted."""
+    if met and conclusion.exhaustive and job.members is None:
+        required(job.markets, met._replace(markets=met.markets or len(job.drawn)))
+    is_told = conclusion.exhaustive and job.members is not None
+    counts = [f"of the assumption, {met.told(job.markets)}"] if met and not is_told and met.markets else []
+    return counts + [RESTS_ON_CODE] * (rests_on_code(job.markets) and not conclusion.failure)
 
 
 def replay(
@@ -140,7 +183,7 @@ def replay(
         check = AlgorithmCheck("unknown", subject.entry.name, rules, horizon, "", dynamic=dynamic)
         with subject.under_test(rules, step_timeout, deadline):
             check, found = _verdict(check, subject, attempt, 0, None)
-    return _failed(check, found, None, deadline) if found else check
+    return _failed(check, found, None, deadline, subject.entry) if found else check
 
 
 def _verdict(
@@ -172,7 +215,7 @@ def _verdict(
             if not failure:
                 return unexplained or replace(check, verdict="pass", scope=scope, exhaustive=exhaustive), None
             if found := confirmed(explorer, subject, failure):
-                if markets and not is_smallest and not is_large(markets.size):
+                if markets and not is_smallest and not is_large(markets.size) and not isinstance(markets, GivenMarkets):
                     with suppress(LimitReached):
                         smaller = shrunk(explorer, found.failure, markets)
                         found = (smaller != found.failure and confirmed(explorer, subject, smaller)) or found
@@ -199,8 +242,11 @@ def _with_run(check: AlgorithmCheck, failure: Failure, scope: str) -> AlgorithmC
     )
 
 
-def _failed(check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline) -> AlgorithmCheck:
+def _failed(
+    check: AlgorithmCheck, failure: Failure, markets: MarketClass | None, deadline: Deadline, entry: Entry
+) -> AlgorithmCheck:
     who, why, better = blame(failure, check.rules, check.horizon, markets, check.dynamic == "offline", deadline)
-    return replace(
-        _with_run(check, failure, check.scope), verdict="fail", blame=who, explanation=why, fair_schedule=better
-    )
+    objection = entry.objection(failure.market)
+    outside = objection and f"{entry.name} assumes {objection}. To test it within its assumptions, give {entry.flags}."
+    failed = replace(_with_run(check, failure, check.scope), verdict="fail", outside_assumptions=outside)
+    return replace(failed, blame=who, explanation=why, fair_schedule=better)

@@ -1,7 +1,8 @@
 """The result of checking an algorithm."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...market.classes.market_class import Dynamic, is_large
@@ -15,6 +16,7 @@ from ...market.support.result import Document, Result
 from .choosing_runs.runs import Picks
 
 _HOW = {"exception": "crashes", "illegal-step": "makes no legal step", "termination": "does not finish a step"}
+_MOST_PRINTED = 400  # steps
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,19 +41,22 @@ class AlgorithmCheck(Result):
     fair_schedule: Schedule | None = None
     explanation: str | None = None
     dynamic: Dynamic | None = None  # of the class: whether the coming values could be seen
+    forever: bool = False  # it passed for all time
+    outside_assumptions: str | None = None  # which of a built-in algorithm's the failing market breaks
 
     def __bool__(self) -> bool:
         return self.verdict == "pass"
 
     def summary(self) -> str:
         if self.fault and self.verdict == "fail":
-            return f"fail: {self.algorithm} {_HOW.get(self.fault.rule, f'breaks {self.rules}')}: {self.fault}"
+            where = ", on a market outside its assumptions" if self.outside_assumptions else ""
+            return f"fail: {self.algorithm} {_HOW.get(self.fault.rule, f'breaks {self.rules}')}{where}: {self.fault}"
         if self.verdict == "pass":
             return f"pass: {self.algorithm} keeps {self.rules}; {self.scope}"
         return f"unknown: {self.scope}"
 
     def _repr_html_(self) -> str:
-        if not self.market or is_large(self.market.size):
+        if not self.market or is_large(self.market.size) or len(self.schedule or ()) > _MOST_PRINTED:
             return super()._repr_html_()
         shown = self.market._repr_html_() + schedule_html(self.market, self.rules, self.schedule or ())
         return self._as_html(shown, self.details()[1 + len(schedule_lines(self.schedule or ())) :])
@@ -65,18 +70,23 @@ class AlgorithmCheck(Result):
         if is_large(self.market.size):
             run = ["The market and the schedules are too large to print. The saved run and the JSON have them."]
             better = ["  (It is too large to print. The JSON has it under the key fair_schedule.)"] * bool(better)
+        elif len(self.schedule or ()) > _MOST_PRINTED:
+            run = [run[0], "The schedules are too long to print. The saved run and the JSON have them."]
+            better = ["  (The JSON has it under the key fair_schedule.)"] * bool(better)
         return [
             *run,
             *((self.fault and self.fault.traceback) or "").splitlines(),
-            *filter(None, [self.explanation]),
+            *filter(None, [self.outside_assumptions, self.explanation]),
             *better,
             *([f"Scope: {self.scope}"] if self.verdict == "fail" else []),
         ]
 
     def to_json(self) -> Document:
         """After a failure this is a saved run, which `replay` and `ef1 report` read."""
-        keys = ("verdict", "algorithm", "horizon", "scope", "exhaustive")
+        keys = ("verdict", "algorithm", "horizon", "scope", "exhaustive", "forever")
         document = {key: getattr(self, key) for key in keys} | {"rules": self.rules.to_json()}
+        document |= {"horizon": None} if self.forever else {}
+        document |= {"outside_assumptions": self.outside_assumptions} if self.outside_assumptions else {}
         if not (self.market and self.fault):
             return document
         return stamped(
@@ -93,3 +103,25 @@ class AlgorithmCheck(Result):
                 "dynamic": self.dynamic,
             }
         )
+
+
+def together(checks: Sequence[AlgorithmCheck]) -> AlgorithmCheck:
+    """Of the parts of a list of markets, none of which has failed. The horizon is the one that all have reached."""
+    if len(checks) == 1:
+        return checks[0]
+    passed, exhaustive = all(checks), all(check.exhaustive for check in checks)
+    clauses = [
+        check.scope.removeprefix("exhaustive: ").split("; ") if exhaustive else [check.scope] for check in checks
+    ]
+    ordered = [each[0] for each in clauses] + [clause for each in clauses for clause in each[1:]]
+    opening = (
+        "exhaustive: " if exhaustive else "not exhaustive as a whole; " if passed else "not every part was settled; "
+    )
+    return replace(
+        min(checks, key=lambda check: check.horizon),
+        verdict="pass" if passed else "unknown",
+        scope=opening + "; ".join(dict.fromkeys(ordered)),
+        exhaustive=exhaustive,
+        forever=all(check.forever for check in checks),
+        dynamic=checks[0].dynamic if len({check.dynamic for check in checks}) == 1 else None,
+    )

@@ -88,6 +88,13 @@ class EfkPacking(Fields):
         """Allowances never fall, so only the envy counts."""
         return state[0]
 
+    def difficulty(self, state: Packed) -> int:
+        return sum(level << r * self.bits for r, level in enumerate(state))
+
+    @property
+    def difficulty_guards(self) -> int:
+        return self.difficulty((self.guards,) * len(self.start))
+
     def forget(self, state: Packed, credit: int) -> Packed:
         """Raise every amount to at least -credit."""
         floor = self.bias - credit * self.ones

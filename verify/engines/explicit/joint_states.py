@@ -44,6 +44,19 @@ class JointPacking(Packing):
     def hardness(self, state: Packed) -> int:
         return sum(block.hardness(part) << shift for (block, part), shift in zip(self._parts(state), self._shifts))
 
+    def difficulty(self, state: Packed) -> int:
+        return self._side_by_side(block.difficulty(part) for block, part in self._parts(state))
+
+    @property
+    def difficulty_guards(self) -> int:
+        return self._side_by_side(block.difficulty_guards for block in self.blocks)
+
+    def _side_by_side(self, amounts: Iterable[int]) -> int:
+        total = 0
+        for block, amount in zip(self.blocks, amounts):
+            total = total << block.difficulty_guards.bit_length() | amount
+        return total
+
     def tension(self, state: Packed) -> int:
         return sum(block.tension(part) for block, part in self._parts(state))
 

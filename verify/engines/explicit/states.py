@@ -81,6 +81,17 @@ class Packing(ABC):
         """Whether fairness is asked after the next step, so that `candidates` can leave some out."""
         return True
 
+    def difficulty(self, state: Packed) -> int:
+        """If `can_loop`, a state with no field greater than another's has all the fair futures of that one.
+
+        Unlike the hardness it serves for any two states, and not only for one and a later one.
+        """
+        return self.hardness(state)
+
+    @property
+    def difficulty_guards(self) -> int:
+        return self.hardness_guards
+
     def ceiling(self, state: Packed) -> int:
         """What `loop_start` needs to know of a state on the path."""
         return self.hardness(state) | self.hardness_guards

@@ -1,7 +1,7 @@
 """Follow an algorithm through every pick and every move of the adversary, breadth first."""
 
 import json
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import product
 from random import Random
@@ -12,11 +12,13 @@ from ....algorithms.promises import promises_of
 from ....market.model.market import Market
 from ....market.support.deadline import Deadline
 from ..isolating_runs.hosts import Host
+from .merging import Explored
 from .runs import Failure, Node, Runner
-from .worlds import CannotFollow, Knowledge, World
+from .worlds import CannotFollow, Knowledge, Numbers, World
 
 _DIVERS = 2  # runs that go on to the horizon where not all can
 _CALLS_PER_DIVE_STEP = 60
+LONGEST_RUN, _LONGEST_ON_SYMBOLS = 20_000, 200  # steps, where there is no horizon
 
 
 class OverBudget(Exception):
@@ -29,6 +31,7 @@ class Survey(Generic[Knowledge]):
 
     depth: int
     failure: Failure | None = None
+    is_whole: bool = False  # all runs were seen, up to the horizon or for all time
     cost: int = 0  # in calls
     estimate: float = 0  # of the cost of seeing all runs
     frontier: list[Node[Knowledge]] = field(default_factory=list)  # if it was asked to stop at some width
@@ -40,49 +43,62 @@ class Explorer(Runner):
     ) -> None:
         super().__init__(caller, deadline, in_advance, host)
         self.budget, self.promises = budget, promises_of(caller.algorithm)
+        self.steps_seen = 0  # of all runs, in the latest survey that said what it was doing
+        self.between_calls: Callable[[], None] | None = None
 
     def explore(self, market: Market, horizon: int) -> Failure | None:
         """A shortest failing run, within the budget."""
         survey = self.survey(self.world(market), horizon, self.budget - self.calls)
-        if not survey.failure and survey.depth < horizon:
+        if not survey.failure and not survey.is_whole:
             raise OverBudget
         return survey.failure
 
     def survey(
         self,
         world: World[Knowledge],
-        horizon: int,
+        horizon: int | None,
         allowance: int,
         level: list[Node[Knowledge]] | None = None,
         stop_at_width: int | None = None,
         doing: str | None = None,
     ) -> Survey[Knowledge]:
-        """See all runs while the allowance lasts. From there on follow a few, and estimate the rest from those."""
+        """See all runs while the allowance lasts. From there on follow a few, and estimate the rest from those.
+
+        Without a horizon it is whole once every run has come to a state that was explored.
+        """
         level = level or [self.root(world)]
-        survey, seen = Survey[Knowledge](len(level[0].trail)), set[Hashable]()
+        survey = Survey[Knowledge](len(level[0].trail), is_whole=len(level[0].trail) == horizon)
+        explored = Explored(self, world, self.promises, horizon) if self.promises.merges else None
+        if explored and not survey.is_whole:
+            explored.is_new(level[0])
         stands_for, cost_each = 1.0, 0.0  # how many runs each one of the level stands for
-        for depth in range(survey.depth, horizon):
+        endless = LONGEST_RUN if isinstance(world, Numbers) else _LONGEST_ON_SYMBOLS
+        for depth in range(survey.depth, endless if horizon is None else horizon):
             if stop_at_width and len(level) >= stop_at_width and survey.depth == depth:
                 survey.frontier = level
                 break
             if doing:
-                self.deadline.report(f"{doing}: step {depth + 1} of {horizon}, from {len(level):,} runs")
+                self.steps_seen, of = survey.depth, "" if horizon is None else f" of {horizon}"
+                self.deadline.report(f"{doing}: step {depth + 1}{of}, from {len(level):,} runs")
             choices = world.choices(depth)
             count, room = len(level) * len(choices), allowance - survey.cost
             if survey.depth == depth and count * max(cost_each, 1) <= room:
                 starts: Iterable[tuple[Node[Knowledge], int]] = product(level, choices)
+            elif horizon is None:
+                survey.estimate = 2 * (survey.cost + count * max(cost_each, 1))
+                break
             else:
                 random = Random(depth)
                 starts = [(random.choice(level), random.choice(choices)) for _ in range(min(_DIVERS, count))]
                 room = 0
             before = self.calls + world.work
-            level, done = self._next_level(world, starts, horizon, room, seen, survey)
+            level, done = self._next_level(world, starts, horizon, room, explored if room else None, survey)
             cost = self.calls + world.work - before
             survey.depth += room > 0 and done == count
             stands_for, cost_each = stands_for * count / max(done, 1), cost / max(done, 1)
             survey.cost, survey.estimate = survey.cost + cost, survey.estimate + cost * min(stands_for, 1e30)
             if survey.failure or not level:
-                survey.depth = horizon if survey.depth > depth and not survey.failure else survey.depth
+                survey.is_whole = survey.depth > depth and not survey.failure
                 break
         return survey
 
@@ -90,25 +106,26 @@ class Explorer(Runner):
         self,
         world: World[Knowledge],
         starts: Iterable[tuple[Node[Knowledge], int]],
-        horizon: int,
+        horizon: int | None,
         room: int,
-        seen: set[Hashable],
+        explored: Explored[Knowledge] | None,
         survey: Survey[Knowledge],
     ) -> tuple[list[Node[Knowledge]], int]:
         """The runs that are one step longer, and how many of the starts were done whole before the room ran out."""
-        following, done = [], 0
-        stop, merging = self.calls + world.work + room, self.promises.memoryless and room > 0
+        following: list[Node[Knowledge]] = []
+        stop, done = self.calls + world.work + room, 0
         for node, profile in starts:
+            if self.between_calls:
+                self.between_calls()
             stop = stop if room else self.calls + world.work + _CALLS_PER_DIVE_STEP
             for child, is_last in self.children(world, node, profile):
                 if isinstance(child, Failure):
                     survey.failure = child
                     return [], done
-                if child and len(child.trail) == horizon:
-                    self._compare_with_numbers(world, child)
+                if child and len(child.trail) != horizon and (not explored or explored.is_new(child)):
+                    following.append(child)
                 elif child:
-                    keys = world.identity(child.knowledge, len(child.trail), horizon, self.promises) if merging else ()
-                    following += [] if _is_known(keys, seen) else [child]
+                    self._compare_with_numbers(world, child)
                 if not is_last and self.calls + world.work >= stop:
                     return following, done
             done += 1
@@ -122,11 +139,3 @@ class Explorer(Runner):
             ending = self.follow(market, len(node.trail), node.picks)
             if isinstance(ending, Failure) or ending.history.past != node.history.past:
                 raise CannotFollow(f"on {json.dumps(market.to_json())} it acts otherwise than on symbols")
-
-
-def _is_known(keys: Iterable[Hashable], seen: set[Hashable]) -> bool:
-    for key in keys:
-        if key in seen:
-            return True
-        seen.add(key)
-    return False

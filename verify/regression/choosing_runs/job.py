@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -12,8 +12,10 @@ from ....algorithms.promises import Promises
 from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.recipes import Recipe
 from ....market.classes.class_rules import may_swap_sides
-from ....market.classes.market_class import MarketClass
+from ....market.classes.market_class import MarketClass, rests_on_code
+from ....market.classes.parts import altered
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
+from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
@@ -21,6 +23,7 @@ from ....market.support.processes import Channel, new_interpreter
 from ..isolating_runs.hosts import SameProcess, SeparateProcesses
 from ..isolating_runs.under_test import AlgorithmUnderTest
 from .exploration import Explorer, Survey
+from .given_markets import GivenMarkets
 from .runs import Clock, Decision, Failure, Node
 from .sharing_tasks import Workers
 from .worlds import Knowledge, Numbers, World
@@ -64,7 +67,13 @@ class Job:
     workers: int
     subject: AlgorithmUnderTest | None = None  # without one, all work is done here
     doubt: str | None = None  # from any process: why the runs seen may not stand for all
-    covered: str = ""  # so far, for when a limit is reached
+    forever: bool = False  # then `horizon` is only the length of the runs that are drawn
+    covered: Callable[[], str] = str  # so far, for when a limit is reached
+    share_done: float = 0  # of the method at hand, as far as is known
+    drawn: set[int] = field(default_factory=set)  # the numbers of the runs that were sampled
+    members: int | None = None  # the markets, or online the profiles, that meet the assumptions, if they are counted
+    longest: int = 0  # of the runs that were explored
+    menu: Market | None = None  # all the profiles, once they are listed
     _began: float = inf  # when the first task was done, with any one-off work
     _pool: Workers | None = None
     _processes: ExitStack = field(default_factory=ExitStack)
@@ -73,12 +82,19 @@ class Job:
     def usable(self, promises: Promises) -> Promises:
         """Renaming must keep the class and the rules as they are, and envy far below 0 must not matter to fairness."""
         rules = self.explorer.rules
-        may_rename = may_swap_sides(rules) and not (rules.forbid or rules.after or self.markets.identical)
+        tells_apart = self.markets.identical or rests_on_code(self.markets) or isinstance(self.markets, GivenMarkets)
+        may_rename = may_swap_sides(rules) and not (rules.forbid or rules.after or tells_apart)
         return Promises(
             promises.anonymous and may_rename,
             promises.memoryless,
             promises.guided_only_by_positive_envy and holds(rules, PAPERS_RULES),
+            promises.remembers,
         )
+
+    @property
+    def until(self) -> int | None:
+        """How far runs are explored."""
+        return None if self.forever else self.horizon
 
     def note(self, doubt: str | None) -> None:
         self.doubt = self.doubt or doubt
@@ -98,7 +114,12 @@ class Job:
         outcomes: Iterator[TaskResult[Done]] = self._pool.share(
             remaining,
             partial(self.outcome, function),
-            lambda task: (function, task, explorer.promises),
+            lambda task: (
+                function,
+                task,
+                replace(explorer.promises, remembers=None),
+                bool(explorer.promises.remembers),
+            ),
             explorer.deadline,
         )
         for done, doubt, failure in outcomes:
@@ -131,8 +152,11 @@ class Job:
             explorer.caller.step_timeout,
             explorer.clock,
             explorer.in_advance,
-            self.markets,
+            altered(self.markets, assume=()),  # the tasks and the menu hold only members
             self.horizon,
+            self.forever,
+            self.menu,
+            explorer.keeps_sequences_whole,
         )
         for _ in range(self.workers - 1):
             environment = {"PYTHONHASHSEED": str(subject.hash_seeds[0])}
@@ -146,10 +170,10 @@ class Job:
         self, world: World[Knowledge], make_world: Callable[["Job"], World[Knowledge]], allowance: int, doing: str
     ) -> Survey[Knowledge]:
         """All runs in one world. Unless they are merged, the workers share them out once they are many."""
-        explorer, horizon = self.explorer, self.horizon
-        merges = explorer.promises.memoryless and isinstance(world, Numbers)
+        explorer, horizon = self.explorer, self.until
+        merges = self.forever or (explorer.promises.merges and isinstance(world, Numbers))
         survey = explorer.survey(world, horizon, allowance, stop_at_width=None if merges else 64, doing=doing)
-        frontier, survey.frontier, start = survey.frontier, [], survey.depth
+        frontier, survey.frontier = survey.frontier, []
         key, room = (doing, explorer.calls), allowance - survey.cost
         self._world = key, world
         branches = [
@@ -162,10 +186,11 @@ class Job:
                 survey.failure, survey.cost = part.failure, survey.cost + part.cost
                 survey.estimate = max(survey.cost * len(frontier) / done, part.estimate)
                 hopeless = done >= 8 and survey.estimate > 4 * allowance
-                if part.failure or part.depth < horizon or survey.cost > allowance or hopeless:
+                if part.failure or not part.is_whole or survey.cost > allowance or hopeless:
                     return survey
+                self.share_done = done / len(frontier)
                 explorer.deadline.report(f"{doing}: {done:,} of {len(frontier):,} branches", done / len(frontier))
-        survey.depth = horizon if frontier else start
+        survey.is_whole |= bool(frontier)
         return survey
 
     def _below(self, branch: "_Branch") -> tuple[Survey[Any], set[str]]:
@@ -201,6 +226,9 @@ class _Brief(NamedTuple):
     in_advance: bool
     markets: MarketClass
     horizon: int
+    forever: bool
+    menu: Market | None
+    keeps_sequences_whole: bool
 
 
 def _work(channel: Channel) -> None:
@@ -213,10 +241,12 @@ def _work(channel: Channel) -> None:
         host = SeparateProcesses.from_recipe(brief.recipe, brief.apart[0])
         host.memory, host.known_modules = memory, brief.apart[1]
     explorer = Explorer(caller, deadline, 0, in_advance=brief.in_advance, host=host)
-    explorer.clock = brief.clock
-    job = Job(explorer, brief.markets, brief.horizon, 1)
+    explorer.clock, explorer.keeps_sequences_whole = brief.clock, brief.keeps_sequences_whole
+    job = Job(explorer, brief.markets, brief.horizon, 1, forever=brief.forever, menu=brief.menu)
+    declared = explorer.promises
     channel.send("ready")
     with caller.watched(deadline):
         while True:
-            function, task, explorer.promises = channel.receive()
+            function, task, promises, remembers = channel.receive()  # a summary's function need not pickle
+            explorer.promises = replace(promises, remembers=declared.remembers if remembers else None)
             channel.send(job.outcome(function, task))

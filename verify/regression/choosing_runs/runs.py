@@ -1,6 +1,6 @@
 """Make an algorithm's next step from any point of any run, with the memory that it would have there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 from random import Random
@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple
 
 from ....algorithms.calling import Caller, is_hang
 from ....algorithms.history import History, opening
+from ....algorithms.promises import Summary
 from ....algorithms.user_code.memory import Memory
 from ....market.classes.market_class import is_large
 from ....market.fairness.faults import CRASHES, Fault, first_fault
@@ -20,8 +21,9 @@ from ....market.support.deadline import Deadline
 from ...engines.explicit.states import Packed
 from ..isolating_runs.hosts import Host, SameProcess
 from .picks import Replay, Script
+from .summaries import summary_before
 from .tracking import Tracker
-from .worlds import Knowledge, LargeNumbers, Numbers, NumbersByComparisons, NumbersByEnvy, World
+from .worlds import CannotFollow, Knowledge, LargeNumbers, Numbers, NumbersByComparisons, NumbersByEnvy, Stop, World
 
 Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
 PATIENCE = 20.0  # seconds for one-off work, or so many step time-outs if that is more:
@@ -71,6 +73,7 @@ class Runner:
         self.host = host or SameProcess(Memory(caller, whole=False))
         self.clock = Clock(caller.step_timeout or inf)
         self.calls = 0
+        self.keeps_sequences_whole = False  # in a failure, where a part of a market would not be in the class
         self.is_repeatable = True  # as far as was seen
         self.failure: Failure | None = None  # the first on numbers, whatever was being looked for
         self.symbolic_failure: Failure | None = None  # which has yet to be tried on numbers
@@ -84,6 +87,11 @@ class Runner:
         return self.host.doubt() or (None if self.is_repeatable else unrepeatable)
 
     def world(self, market: Market) -> Numbers:
+        world = self._world(market)
+        world.was_read_ahead = self.keeps_sequences_whole and market.kind == "steps"
+        return world
+
+    def _world(self, market: Market) -> Numbers:
         if is_large(market.size):
             return LargeNumbers(market, self.rules, self.in_advance)
         if not holds(self.rules, PAPERS_RULES):  # the tracker knows no other
@@ -113,6 +121,31 @@ class Runner:
                 child = self._judge(world, node, knowledge, _move(profile, script), step)
             script = script.following()
             yield child, script is None
+
+    def summary(
+        self, world: World[Knowledge], node: Node[Knowledge], remembers: Summary, profile: int | None = None
+    ) -> Hashable:
+        """Of what the algorithm remembers at the end of a run: before one profile, or before any that may come."""
+        coming = world.coming_choices(len(node.trail)) if profile is None else [world.profile(profile)]
+        if self.host.remembers and isinstance(self.host, SameProcess) and self._remembered is not node.history:
+            self._bring_memory_to(world, node)  # the function may look at it
+            self._remembered = node.history
+        world.enter(node.knowledge, script := Script())
+        try:
+            summary = summary_before(self.caller, remembers, node.history, coming)
+        except Stop:
+            summary = None
+        finally:
+            world.leave(node.knowledge)
+        if world.interruption or script.numbers:
+            raise world.interruption or CannotFollow("the summary of what it remembers depends on the values")
+        return summary
+
+    def step_at_random(
+        self, world: World[Knowledge], node: Node[Knowledge], profile: int, random: Random
+    ) -> Node[Knowledge] | Failure:
+        step, knowledge = self._call(world, node, profile, script := Replay((), random))
+        return self._judge(world, node, knowledge, _move(profile, script), step)
 
     def follow(
         self, market: Market, horizon: int, picks: Picks, random: Random | None = None

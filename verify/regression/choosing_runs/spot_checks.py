@@ -1,40 +1,72 @@
-"""Try on some runs what a check takes on trust, and tell which promise would bring it within its budget."""
+"""Try on some runs the promises that a check takes on trust."""
 
 import json
-from collections.abc import Iterator
+import time
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
-from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice
 from random import Random
 
 from ....algorithms.promises import Promises
-from ....market.classes.market_class import is_large, market_from, profile_count
-from ....market.classes.parts import altered, with_values
-from ....market.classes.symmetries import canonical
+from ....market.classes.market_class import is_large, profile_count
+from ....market.classes.parts import altered
 from ....market.model.market import Market, assemble
-from ....market.model.profile import Profile, Step
-from ....market.model.renaming import Renaming, renaming_count
+from ....market.model.profile import Step
+from ....market.model.renaming import Renaming
 from ...engines.explicit.states import Packed
-from .exploration import Explorer
+from .exploration import LONGEST_RUN, Explorer
+from .given_markets import GivenMarkets
 from .job import Job
-from .listing import every_market, listing_size, random_market
+from .listing import as_market, every_market, is_by_profile, members_among, random_market
 from .runs import Failure, Node
-from .sweep import mean_cost, whole_menu
-from .worlds import LooksAhead, World
+from .worlds import LooksAhead, Numbers, World
 
 _MOST_MARKETS, _MOST_SCRIPTS = 64, 200
+_LONG, _LONGER, _LONGER_EVERY = 250, 3000, 16  # steps of the runs that follow a proof for all time
+_SECONDS_FOR_LONG_RUNS = 3
+_SAME = {"memoryless": "values, envy and allowances", "remembers": "values and summary"}
 
 
 def refutations(job: Job, promises: Promises) -> dict[str, str]:
     """For each promise that is seen to be false, where."""
     found: dict[str, str] = {}
     for number, market in enumerate(some_markets(job) if str(promises) else ()):
+        random, explorer = Random(number), job.explorer
         with suppress(_NoComparison, LooksAhead):
-            for name, where in _walk(job, market, promises, Random(number)):
-                found.setdefault(name, f"on {json.dumps(market.to_json())}, {where}")
-        if len(found) == promises.anonymous + promises.memoryless or job.explorer.failure:
+            faults = list(_under_a_renaming(explorer, market, job.horizon, random)) if promises.anonymous else []
+            for name, where in faults:
+                found.setdefault(name, _on(market, where))
+        with suppress(_NoComparison, LooksAhead):
+            futures = _Futures(explorer, explorer.world(market), promises)
+            for _ in range(2 if promises.merges and not explorer.failure else 0):
+                for name, where in futures.along_a_run(job.horizon, random):
+                    found.setdefault(name, _on(market, where))
+        if len(found) == promises.anonymous + promises.memoryless + bool(promises.remembers) or explorer.failure:
             break
     return found
+
+
+def on_long_runs(job: Job, promises: Promises) -> tuple[dict[str, str], int]:
+    """The same for the summaries, far past the runs that were explored; and the length of the longest run."""
+    explorer, markets = job.explorer, list(some_markets(job))[::-1]
+    lengths = [max(_LONGER, 20 * job.longest), *[max(_LONG, 4 * job.longest)] * (_LONGER_EVERY - 1)]
+    began = time.monotonic()
+    for number, (market, length) in enumerate(zip(markets, cycle(min(each, 2 * LONGEST_RUN) for each in lengths))):
+        explorer.deadline.report("trying the promise on long runs")
+        menu = assemble(list(dict.fromkeys(market.profiles)), "menu", market.names) if job.markets.dynamic else market
+        futures, found = _Futures(explorer, explorer.world(menu), promises), dict[str, str]()
+        with suppress(_NoComparison):
+            for name, where in futures.along_a_run(length, Random(number)):  # which goes on, as it may yet fail
+                found.setdefault(name, _on(menu, where))
+        if found or explorer.failure:
+            return found, length
+        if number >= 2 and time.monotonic() > began + _SECONDS_FOR_LONG_RUNS:
+            break
+    return {}, min(lengths[0], 2 * LONGEST_RUN) if markets else 0
+
+
+def _on(market: Market, where: str) -> str:
+    return f"on {json.dumps(market.to_json())}, {where}"
 
 
 class _NoComparison(Exception):
@@ -43,37 +75,80 @@ class _NoComparison(Exception):
 
 def some_markets(job: Job) -> Iterator[Market]:
     """Sparse ones, which have many ties, and random ones. A sequence has few profiles, so that states come again."""
-    markets, random = with_values(job.markets, job.markets.values or range(4)), Random(0)
-    count = 2 if is_large(markets.size) else min(max(profile_count(markets) // 4, 4), _MOST_MARKETS)
-    static = altered(markets, dynamic=None)
-    sparse = [market_from(entries, static) for entries in islice(every_market(static), count // 2)]
-    for market in sparse + [random_market(static, 1, random) for _ in range(count // 2)]:
-        two = market.profiles + random_market(static, 1, random).profiles
-        yield assemble(random.choices(two, k=job.horizon or 1), "steps") if markets.dynamic else market
+    markets, random, steps = job.markets, Random(0), job.horizon or 1
+    if isinstance(markets, GivenMarkets) or (markets.dynamic and not is_by_profile(markets)):
+        count = 2 if is_large(markets.size) else 8
+        yield from filter(None, (random_market(markets, steps, random) for _ in range(count)))
+        return
+    static = altered(markets, values=markets.values or range(4), dynamic=None)
+    count = 2 if is_large(markets.size) else min(max(profile_count(static) // 4, 4), _MOST_MARKETS)
+    sparsest = islice(every_market(static), count if is_large(markets.size) else 5000)
+    sparse = [as_market(listed, static) for listed in islice(members_among(sparsest, static), count // 2)]
+    for market in filter(None, sparse + [random_market(static, 1, random) for _ in range(count // 2)]):
+        two = market.profiles + (random_market(static, 1, random) or market).profiles
+        yield assemble(random.choices(two, k=steps), "steps") if markets.dynamic else market
 
 
-def _walk(job: Job, market: Market, promises: Promises, random: Random) -> Iterator[tuple[str, str]]:
-    explorer, (n, m) = job.explorer, market.size
+def _under_a_renaming(explorer: Explorer, market: Market, horizon: int, random: Random) -> Iterator[tuple[str, str]]:
+    n, m = market.size
     renaming = Renaming(random.sample(range(n), n), random.sample(range(m), m), n == m and random.random() < 0.5)
     world = explorer.world(market)
     renamed = explorer.world(assemble([renaming.profile(profile) for profile in market.profiles], market.kind))
-    seen: dict[tuple[Packed, Profile], set[Step]] = {}
-    for compares_renamed in (promises.anonymous, False)[: 1 + promises.memoryless]:
-        node, twin = explorer.root(world), explorer.root(renamed) if compares_renamed else None
-        for t in range(job.horizon):
-            (profile,) = world.choices(t)
-            steps = _steps(explorer, world, node, profile)
-            if promises.memoryless and seen.setdefault((node.knowledge, world.profile(profile)), set(steps)) != set(
-                steps
+    node, twin = explorer.root(world), explorer.root(renamed)
+    for t in range(horizon):
+        (profile,) = world.choices(t)
+        steps, images = _steps(explorer, world, node, profile), _steps(explorer, renamed, twin, profile)
+        if set(map(renaming.step, steps)) != set(images):
+            yield "anonymous", f"renaming the agents changes what it can do at step {t + 1}"
+            return
+        step = random.choice(sorted(steps))
+        node, twin = steps[step], images[renaming.step(step)]
+
+
+class _Futures:
+    """What has followed each summary in one world: the steps that could be made, and the summaries after them."""
+
+    def __init__(self, explorer: Explorer, world: Numbers, promises: Promises) -> None:
+        self.explorer, self.world, self.promises = explorer, world, promises
+        self._steps: dict[Hashable, set[Step]] = {}
+        self._following: dict[Hashable, Hashable] = {}
+
+    def along_a_run(self, length: int, random: Random) -> Iterator[tuple[str, str]]:
+        """The promises that one random run breaks, each with where."""
+        explorer, world = self.explorer, self.world
+        node, came_from = explorer.root(world), None
+        for t in range(length):
+            profile = random.choice(world.choices(t))
+            keys = dict(self._summaries(node, profile))
+            if (
+                came_from
+                and self._following.setdefault((came_from, world.profile(profile)), keys["remembers"])
+                != keys["remembers"]
             ):
-                yield "memoryless", f"step {t + 1} differs from another with the same values, envy and allowances"
-            step = random.choice(sorted(steps))
-            node = steps[step]
-            if twin:
-                images = _steps(explorer, renamed, twin, profile)
-                if set(map(renaming.step, steps)) != set(images):
-                    yield "anonymous", f"renaming the agents changes what it can do at step {t + 1}"
-                twin = images.get(renaming.step(step))
+                yield "remembers", f"step {t} leads to another summary than the same step did from the same summary"
+            # An algorithm with a memory must run again from the start for each further pick.
+            in_full = t < _LONG // 5 or not explorer.host.remembers
+            steps = self._made(node, profile, random, in_full=in_full)
+            for name, key in keys.items():
+                known = self._steps.setdefault(key, set(steps)) if in_full else self._steps.get(key, set(steps))
+                if known != set(steps) if in_full else not known >= set(steps):
+                    yield name, f"step {t + 1} differs from another with the same {_SAME[name]}"
+            node = steps[step := random.choice(sorted(steps))]
+            came_from = (keys["remembers"], step) if "remembers" in keys else None
+
+    def _summaries(self, node: Node[Packed], number: int) -> Iterator[tuple[str, Hashable]]:
+        profile = self.world.profile(number)
+        if self.promises.memoryless:
+            yield "memoryless", ("memoryless", node.knowledge, profile)
+        if remembers := self.promises.remembers:
+            yield "remembers", (self.explorer.summary(self.world, node, remembers, number), profile)
+
+    def _made(self, node: Node[Packed], profile: int, random: Random, *, in_full: bool) -> dict[Step, Node[Packed]]:
+        if in_full:
+            return _steps(self.explorer, self.world, node, profile)
+        if isinstance(child := self.explorer.step_at_random(self.world, node, profile, random), Failure):
+            raise _NoComparison
+        return {child.history.past[-1]: child}
 
 
 def _steps(explorer: Explorer, world: World[Packed], node: Node[Packed], profile: int) -> dict[Step, Node[Packed]]:
@@ -84,54 +159,3 @@ def _steps(explorer: Explorer, world: World[Packed], node: Node[Packed], profile
         if child:
             found[child.history.past[-1]] = child
     return found
-
-
-def advice(job: Job, needs: float) -> str:
-    """How a check by enumeration could be made exhaustive."""
-    declared = job.explorer.promises
-    more_calls = f"a --budget of {_roughly(needs)} or more" if needs < 1e13 else "a smaller class or --horizon"
-    false = refutations(job, job.usable(Promises(anonymous=not declared.anonymous, memoryless=not declared.memoryless)))
-    for names in (["memoryless"], ["anonymous"], ["anonymous", "memoryless"]):
-        promises = replace(declared, **dict.fromkeys(names, True))
-        if (
-            job.usable(promises) == promises != declared
-            and false.keys().isdisjoint(names)
-            and _would_fit(job, promises)
-        ):
-            decorator = f"@declare({', '.join(f'{name}=True' for name in names)})"
-            return f"the promise {decorator}, if true, should make it exhaustive; without it, that takes {more_calls}"
-    untrue = f"it is not {' and not '.join(sorted(false))}, and " if false else ""
-    return f"{untrue}no promise would make it exhaustive, which takes {more_calls}"
-
-
-def _would_fit(job: Job, promises: Promises) -> bool:
-    explorer, markets, declared = job.explorer, job.markets, job.explorer.promises
-    explorer.promises = promises
-    try:
-        if markets.dynamic:
-            if not promises.memoryless or profile_count(markets) > explorer.budget // 100:
-                return False
-            survey = explorer.survey(whole_menu(job), job.horizon, explorer.budget // 10)
-            return survey.cost * (job.horizon / max(survey.depth, 1)) ** 3 <= explorer.budget
-        if listing_size(markets, promises.anonymous) * 5 > explorer.budget:
-            return False
-        count = profile_count(markets) // (renaming_count(markets.size) if promises.anonymous else 1)
-        return count * mean_cost(job, 1) + _cost_of_the_sparsest(job) <= explorer.budget / 2
-    except LooksAhead:
-        return False
-    finally:
-        explorer.promises = declared
-
-
-def _cost_of_the_sparsest(job: Job) -> float:
-    """They have the most ties, and random markets miss them."""
-    explorer = job.explorer
-    sparsest = [market_from(entries, job.markets) for entries in islice(every_market(job.markets), 200)]
-    if explorer.promises.anonymous and min(job.markets.size) <= 6:
-        sparsest = list({canonical(market)[0]: market for market in sparsest}.values())
-    surveys = [explorer.survey(explorer.world(market), job.horizon, 300) for market in sparsest]
-    return sum(survey.cost if explorer.promises.memoryless else survey.estimate for survey in surveys)
-
-
-def _roughly(number: float) -> str:
-    return f"{int(float(f'{number:.1e}')):,}"

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, islice
 from typing import Generic, NoReturn, TypeVar
 
@@ -16,7 +16,7 @@ from ....market.model.requirements import Requirement
 from ....market.model.rules import Rules, repeats_a_pair, with_requirements
 from ....market.model.steps import with_dummies
 from ...engines.explicit.arena import packing_for
-from ...engines.explicit.states import Packed
+from ...engines.explicit.states import Packed, Packing
 from .picks import Script
 from .tracking import Tracker
 
@@ -79,7 +79,14 @@ class World(ABC, Generic[Knowledge]):
         """By which another process can tell that it has come to the same point."""
         return None
 
-    def identity(self, knowledge: Knowledge, depth: int, horizon: int, promises: Promises) -> Iterable[Hashable]:
+    def coming_choices(self, depth: int) -> Sequence[Profile]:
+        return [self.profile(number) for number in self.choices(depth)]
+
+    def is_no_more_envious(self, knowledge: Knowledge, history: History, earlier: History) -> bool:
+        """If the world is not one of numbers: whether that is certain of a run, against an earlier point of it."""
+        return False
+
+    def identity(self, knowledge: Knowledge, depth: int, horizon: int | None, promises: Promises) -> Iterable[Hashable]:
         """Keys under which runs of a memoryless algorithm have the same futures."""
         return ()
 
@@ -91,6 +98,8 @@ class World(ABC, Generic[Knowledge]):
 class Numbers(World[Packed]):
     """One market."""
 
+    _packing: Packing  # of the first integers of a state, which decide what is fair
+
     def __init__(self, market: Market, rules: Rules, in_advance: bool) -> None:
         super().__init__()
         self.market, self.in_advance = market, in_advance
@@ -101,6 +110,19 @@ class Numbers(World[Packed]):
 
     def profile(self, number: int) -> Profile:
         return self.agents.profiles[number]
+
+    def coming_choices(self, depth: int) -> Sequence[Profile]:
+        return self.agents.profiles if self.market.kind == "menu" else super().coming_choices(depth)
+
+    def difficulty(self, knowledge: Packed, depth: int) -> tuple[Hashable, int, int]:
+        """What two states must share, the fields in which one must be no harder than the other, and their guards."""
+        packing, when = self._packing, depth if self.market.kind == "steps" else None
+        state = knowledge[: len(packing.start)]
+        return (when, packing.difficulty(state), self._guards) if packing.can_loop else ((when, state), 0, 0)
+
+    @cached_property
+    def _guards(self) -> int:
+        return self._packing.difficulty_guards
 
     def coming(self, depth: int) -> Sequence[Profile] | None:
         if not self.in_advance or self.market.kind == "static":
@@ -126,7 +148,7 @@ class LargeNumbers(Numbers):
 
 
 class NumbersByEnvy(Numbers):
-    """Under the paper's rules. A menu must be a whole class, since its states are merged up to renaming."""
+    """Under the paper's rules. With `anonymous`, a menu must hold all the renamings of its profiles."""
 
     def __init__(self, market: Market, rules: Rules, tracker: Tracker | None, in_advance: bool) -> None:
         super().__init__(market, rules, in_advance)
@@ -134,7 +156,7 @@ class NumbersByEnvy(Numbers):
         if tracker is None or not tracker.suits(exact):
             known = tracker.values if tracker and len(tracker.values) < 20 else frozenset()
             tracker = Tracker(exact.size, exact.values | known, rules)
-        self.tracker, self.start = tracker, tracker.packing.start
+        self.tracker, self._packing, self.start = tracker, tracker.packing, tracker.packing.start
         self._rows = [tracker.agents(profile) for profile in exact.profiles]
 
     def after(self, knowledge: Packed, history: History, profile: int) -> Packed | None:
@@ -143,9 +165,11 @@ class NumbersByEnvy(Numbers):
             return None
         return self.tracker.after(knowledge, self._rows[profile], step)
 
-    def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
+    def identity(self, knowledge: Packed, depth: int, horizon: int | None, promises: Promises) -> Iterator[Hashable]:
         packing, (n, m) = self.tracker.packing, self.market.size
-        if promises.guided_only_by_positive_envy:  # envy this far below 0 cannot turn positive in time
+        if (
+            promises.guided_only_by_positive_envy and horizon is not None
+        ):  # envy this far below 0 cannot turn positive in time
             knowledge = packing.forget(knowledge, (horizon - depth) * packing.top)
         yield knowledge, depth if self.market.kind == "steps" else None
         if self.market.kind == "menu" and promises.anonymous and n == m <= 5:
@@ -164,6 +188,7 @@ class NumbersByComparisons(Numbers):
         layers = [as_played(market, each) for each in dict.fromkeys((rules, *seen))]
         self.played = layers[0]
         self._packings = [packing_for([layer]) for layer in layers]
+        self._packing = self._packings[0]
         self._moves = cache(lambda profile, step: [packing.move(profile, step) for packing in self._packings])
         self.start = tuple(chain(*(packing.start for packing in self._packings)))
 
@@ -176,5 +201,5 @@ class NumbersByComparisons(Numbers):
             return None
         return tuple(chain(*(each.after(state, move) for each, state, move in zip(self._packings, states, moves))))
 
-    def identity(self, knowledge: Packed, depth: int, horizon: int, promises: Promises) -> Iterator[Hashable]:
+    def identity(self, knowledge: Packed, depth: int, horizon: int | None, promises: Promises) -> Iterator[Hashable]:
         yield knowledge, depth if self.market.kind == "steps" else None

@@ -11,7 +11,7 @@ from .....market.fairness.definitions import views
 from .....market.fairness.rule_properties import ONLY_GROWN_BUNDLES, holds
 from .....market.model.allowed import allowed_steps, total_value
 from .....market.model.market import Market, assemble, uniform_market
-from .....market.model.profile import Profile, Step
+from .....market.model.profile import Profile, Step, rivals
 from .....market.model.rules import Rules, repeats_a_pair
 from .....market.model.steps import padded, with_dummies
 from .....market.model.values import Value, common_denominator, simplest
@@ -107,6 +107,14 @@ class Symbols(World[Region]):
             return None
         return knowledge
 
+    def is_no_more_envious(self, knowledge: Region, history: History, earlier: History) -> bool:
+        """Under EFk on goods no allowance ever falls, so the envy alone tells whether a state is harder."""
+        size = self.agents.size
+        now, then = history.envy(size), earlier.envy(size)
+        rises = self._as_constraints([now[side][i][j] - then[side][i][j]] for side, i, j in rivals(size))
+        ways = [way for way in rises if _is_open(way, knowledge)]
+        return not ways or self._point(knowledge, ways) is None
+
     def _as_constraints(self, ways: Iterable[Iterable[Value]]) -> list[list[Constraint]]:
         found, amounts_seen = [], count(1)
         for amounts in ways:
@@ -128,8 +136,8 @@ class Symbols(World[Region]):
         if any(each.fairness == "po" for each in rules.requirements):
             raise CannotFollow("PO cannot be asked of symbolic values")
         for notion, side, i, bundles in views(self.agents, rules, history.matches()):
-            rivals = {pair[side] for pair in step} if holds(rules, ONLY_GROWN_BUNDLES) else set(range(len(bundles)))
-            yield from notion.ways_to_be_unfair(i, rivals - {i}, bundles)
+            envied = {pair[side] for pair in step} if holds(rules, ONLY_GROWN_BUNDLES) else set(range(len(bundles)))
+            yield from notion.ways_to_be_unfair(i, envied - {i}, bundles)
         if rules.max_weight:
             for other in filter(history.forbidden.isdisjoint, allowed_steps(profile, Rules(rules.mode))):
                 yield [total_value(profile, other) - total_value(profile, step)]
