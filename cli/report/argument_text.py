@@ -46,7 +46,11 @@ def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
     )
     unfair = f"leaves an agent envious even after removing the other's {best}"
     if not holds(played.rules, EFK_FORM):
-        unfair = f"breaks {played.rules}"
+        unfair = (
+            f"breaks {played.rules}"
+            if len(played.rules.requirements) == 1
+            else f"breaks at least one part of {played.rules}"
+        )
     what_counts = "the cumulative matching" if holds(played.rules, Property.CUMULATIVE) else "and on their order"
     opening = (
         f"Whether a step is fair depends only on the matches made so far, {what_counts}. "

@@ -183,7 +183,9 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
         subject.explanation = explain_dead_end(subject.played, subject.steps)
         tries = one_try(subject.played, subject.steps)
         tried = f", and one try at step {subject.number(len(subject.steps) + len(tries) - 1)}" if tries else ""
-        subject.caption += f" One longest fair schedule{tried}."
+        subject.caption += (
+            f" One longest fair schedule{tried}." if subject.steps or not tries else " One try, which is unfair."
+        )
         subject.steps, subject.tries = subject.steps + tries, len(tries)
     if "drift" in document:
         subject.explanation += explain_drift(subject.played, document["drift"])

@@ -51,7 +51,7 @@ class Audit(Measured):
     notes: tuple[str, ...] = ()
     welfare: Value | None = None  # unless there is a loop
     _measures: Measures | None = field(default=None, compare=False)
-    limit: str | None = None  # that was reached, if the verdict is `unknown`
+    limit: str | None = None  # that was reached before the verdict or, if that is `unfair`, before the measures
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -71,7 +71,7 @@ class Audit(Measured):
 
     def summary(self) -> str:
         notes = "".join(f" ({note})" for note in self.notes)
-        if self.limit:
+        if self.limit and not self.fault:
             return f"unknown: {self.limit} ({self.rules}){notes}"
         if self.fault:
             return f"unfair: {self.fault} ({self.rules}){notes}"
@@ -81,7 +81,8 @@ class Audit(Measured):
         return f"fair: {kept(self.rules, extent)}{notes}"
 
     def details(self) -> list[str]:
-        return [*filter(None, [self.about_the_loop]), *(self._measures.lines() if self._measures else ())]
+        unmeasured = f"Nothing was measured, since {self.limit}." if self.limit and self.fault else None
+        return [*filter(None, [self.about_the_loop, unmeasured]), *(self._measures.lines() if self._measures else ())]
 
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "rules": self.rules.to_json(), "steps": self.steps}
@@ -143,11 +144,14 @@ def audit(
         )
     rules = ending_at(rules, len(steps))
     announce_dummies(market.size, rules)
+    known = Audit("unknown", rules, len(steps), None)
     try:
         with in_force(deadline) if timeout is not None else nullcontext():
+            if find_all and timeout is not None and not holds(rules, Property.COMPARISONS):  # far slower to measure
+                known = first if (first := _judged(market, rules, steps, loop_from, False)).fault else known
             result = _judged(market, rules, steps, loop_from, find_all)
     except LimitReached as limit:
-        return Audit("unknown", rules, len(steps), None, notes=market.notes, limit=str(limit))
+        return replace(known, notes=market.notes, limit=str(limit))
     result = replace(result, notes=(*market.notes, *filter(None, [assumed, how_read])))
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []

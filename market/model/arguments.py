@@ -67,7 +67,7 @@ def with_horizon(market: Market, rules: Rules, given: int | None) -> tuple[Rules
 def require_checkpoint(rules: Rules, horizon: int) -> None:
     steps = f"the horizon of {counted(horizon, 'step')}"
     for each in (each for each in rules.requirements if horizon % each.every):
-        every = f"the {each.every} of {each}" if rules.require else f"--every {each.every}"
+        every = f"the {each.every} of {each}" if rules.require else f"--every {each.every} (or 'every {each.every}')"
         raise InputError(f"{steps} is no multiple of {every}, so its end would not be judged")
     if ending_at(rules, horizon) != rules or not is_checkpoint(rules, horizon):
         raise InputError(f"nothing is asked at the end of {steps}; shorten it, or ask something 'at end'")

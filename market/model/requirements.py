@@ -129,7 +129,8 @@ def checked_factor(given: object) -> int | Fraction:
 _CHORES = "; for chores it is at least 1"
 
 
-def refuse_if_meaningless(requirement: Requirement, signed: bool) -> None:
+def refuse_if_meaningless(requirement: Requirement, signed: bool, is_listed: bool) -> None:
+    """`is_listed` says that it was given as a text, and not by flags."""
     name, fairness, factor = requirement.notion_name, requirement.fairness, exact(requirement.factor)
     if callable(fairness):
         if requirement.up_to != 1 or requirement.side:
@@ -141,7 +142,8 @@ def refuse_if_meaningless(requirement: Requirement, signed: bool) -> None:
         raise InputError(f"--factor does not go with {plain}, which has no meaning with a factor")
     if factor > 1 and not signed:
         raise InputError(
-            f"--factor must be a number above 0 and at most 1, not {factor}{_CHORES}, and those need --signed"
+            f"{'the factor' if is_listed else '--factor'} must be a number above 0 and at most 1, "
+            f"not {factor}{_CHORES}, and those need --signed"
         )
 
 

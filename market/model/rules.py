@@ -57,11 +57,11 @@ class Rules:
         object.__setattr__(self, "forbid", tuple(sorted(set(forbidden))))
         object.__setattr__(self, "after", _history(self.after))
         # One question has one form: a single requirement stands in the short form if it has one.
-        requirements = self._as_given()
+        requirements, is_listed = self._as_given(), bool(self.require)
         for name, part in _fields_for(requirements, _is_spelled_out(self)).items():
             object.__setattr__(self, name, part)
         for requirement in requirements:
-            refuse_if_meaningless(requirement, self.signed)
+            refuse_if_meaningless(requirement, self.signed, is_listed)
         if self.mode == "any" and self.max_weight:
             raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
         if self.mode == "any" and any(each.fairness == "po" for each in requirements):

@@ -41,7 +41,10 @@ def was_misjudged(stored: Mapping[str, object], markets: MarketClass, rules: Rul
 def usual_horizon(markets: MarketClass, rules: Rules) -> int | None:
     """Without --horizon: when the pairs run out, or never."""
     is_endless = not (rules.no_repeats and holds(rules, Property.NAMED))
-    return None if is_endless else with_horizon(uniform_market(markets.size), rules, None)[1]
+    try:
+        return None if is_endless else with_horizon(uniform_market(markets.size), rules, None)[1]
+    except InputError:  # the requirements are about another horizon, which was therefore given
+        return None
 
 
 class Folder:

@@ -31,7 +31,7 @@ def best_factor_claim(played: PlayedMarket, document: Untrusted, prove: Callable
         return f" No other factor on {name} would do."
     if factor == 1:
         require("better" not in document, "no factor is better than 1")
-        return f" The best factor on {name} is 1."
+        return f" The best factor on {name} is 1, since factors beyond 1 are not considered."
     better, horizon = versioned(field(document, "better", dict)), field(document, "horizon", int)
     require(better.get("kind") in ("refutation", "adversary"), '"better" is no refutation')
     refuted, factors = Rules.from_json(better.get("rules")), Factors(played, horizon)

@@ -58,7 +58,9 @@ class FactorSearch:
         self.place, self.asked = place, self.requirements[place]
         if callable(self.asked.fairness) or self.asked.fairness in WITHOUT_A_FACTOR or self.asked.factor != 1:
             raise InputError(f"{self.asked.notion_name} takes no factor, so it has no best one")
-        as_played(first.market, self._rules(self.factors.weakest))  # refused for a mixture
+        if min(first.market.values) < 0 < max(first.market.values):
+            why = "a factor has no meaning where some values are above 0 and others below"
+            raise InputError(f"{self.asked.notion_name} has no best factor here: {why}")
         self.reached: tuple[Fraction, Solution] | None = None
         self.refuted: tuple[Fraction, Solution] | None = None
 
@@ -107,7 +109,10 @@ class FactorSearch:
             return self._answer(Fraction(1), None)
         if not self._lasts(self.factors.weakest):
             assert self.refuted
-            return self._question(self.factors.weakest), self._marked(*self.refuted, None, None)
+            weakest, solution = self.refuted
+            why = f"With these values and so many steps, if any factor worked then {weakest} would. With that factor:"
+            solution = replace(solution, explanation=(why, *solution.explanation))
+            return self._question(weakest), self._marked(weakest, solution, None, None)
         takes_a_leap = True
         while True:
             assert self.reached

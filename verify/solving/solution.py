@@ -39,7 +39,11 @@ class Conflict(NamedTuple):
     unsettled: tuple[str, ...] = ()
 
     def in_words(self) -> str:
+        if not self.requirements:
+            return "No requirement is to blame: the allowed pairs are not enough for so many steps, fair or not."
         *others, last = self.requirements
+        if not others and self.unsettled:
+            return f"{last} is impossible here even by itself. Whether the allowed pairs are enough at all is unknown."
         if not others:
             return f"{last} is impossible here even by itself."
         conflict = f"The conflict is between {', '.join(others)} and {last}"
@@ -113,7 +117,9 @@ class Solution(Result):
         if best := self._best_factor:
             if best.factor is None:
                 return self._without_a_factor(best.requirement)
-            others = f"; the best factor is {best.factor}"
+            others = f"; the best factor is {best.factor}" + " (factors beyond 1 are not considered)" * (
+                best.factor == 1
+            )
         return self._under_its_rules() + (others if self.least or best else "") + self._about_welfare()
 
     def _without_a_factor(self, requirement: str) -> str:
@@ -138,6 +144,8 @@ class Solution(Result):
         if self.verdict == "impossible" and self.longest is not None:
             return f"impossible: this {describe(self.market)} {how_long(self.rules, self.longest)}"
         subject = f"this {describe(self.market)} can be kept {kept(self.rules, self._extent())}"
+        if self.verdict == "unknown" and not (self.reached or self.drift or self.at_most is not None):
+            subject = f"it is not known how long this {describe(self.market)} can be kept {self.rules}"
         return f"unknown: {self.limit}; {subject}" if self.verdict == "unknown" else f"{self.verdict}: {subject}"
 
     def _extent(self) -> str:

@@ -74,7 +74,7 @@ def findings_by_comparisons(played: PlayedMarket, steps: Sequence[Step]) -> Find
             continue
         unfair = []
         for number, (requirement, notion) in enumerate(zip(requirements, notions_of(played.rules))):
-            if not (ledger := ledgers.get(requirement) or shares.get(requirement)):  # PO is no amount
+            if not (ledger := ledgers.get(requirement) or shares.get(requirement)):  # PO has no measure
                 continue
             for each in (found for found in ledger.violations(step) if isinstance(found, Comparison)):
                 unit = notion.unit(played.scale, played.size[each.side])

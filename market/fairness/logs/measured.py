@@ -35,7 +35,9 @@ class Measured(Result):
         if not (measures := self._measures):
             raise InputError("only a result with its measures can be compared: pass find_all=True")
         if any(each.fairness == "po" for each in measures.rules.requirements):
-            raise InputError("PO is no amount, so it cannot be compared with a baseline; ask it in an audit of its own")
+            raise InputError(
+                "PO either holds or not, so it cannot be compared with a baseline; ask it in an audit of its own"
+            )
         earlier = earlier_result(baseline, measures)
         barred = first_barred(measures.market, measures.rules, measures.steps)
         return Regression(self, measures, earlier, unfinished or (str(barred) if barred else None))

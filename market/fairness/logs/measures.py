@@ -134,9 +134,8 @@ class Measures:
     def overview(self) -> list[str]:
         steps, worst_off, agents = self.findings.steps, self.worst_off, sum(self.market.size)
         unfair = [judged for judged in steps if judged.unfair_agents]
-        lines = [
-            f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
-        ]
+        told = f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
+        lines = [] if all(each.fairness == "po" for each in self.rules.requirements) else [told]
         if unfair:
             most = max(unfair, key=lambda judged: judged.unfair_agents)
             lines.append(
@@ -151,7 +150,7 @@ class Measures:
             )
             lines.append(f"The least k for which {' and '.join(names)} hold{'s' * (len(names) == 1)} {when} is {k:,}.")
         if any(each.fairness == "po" for each in self.rules.requirements):
-            lines.append("PO is no amount, so it counts in the verdict and not in these measures.")
+            lines.append("PO either holds or not, so it counts in the verdict and not in these measures.")
         return [*lines, f"The welfare, which is the total value of all matches, is {self.amounts(self.welfare)[0]}."]
 
     def to_json(self) -> Document:

@@ -42,7 +42,11 @@ class Efx(Notion):
     @property
     def _removed(self) -> str:
         if self.signed:
-            return "its own lightest chore" if self._counts_zeros else "the least good or chore"
+            return (
+                "its own lightest chore"
+                if self._counts_zeros
+                else "the chore of its own, or good of the other's, that matters least"
+            )
         return "the least match" if self._counts_zeros else "the least positive match"
 
     def about_the_allowance(self) -> str:

@@ -43,4 +43,6 @@ def refuse_without_sums(rules: Rules, what: str, instead: str) -> None:
     """For the solvers' formulas, which are made from comparisons."""
     for requirement in named_notion(rules).requirements:
         if requirement.is_about_the_whole:
-            raise InputError(f"{what} cannot express {requirement}, which is no sum over matches; {instead}")
+            raise InputError(
+                f"{what} cannot express {requirement}, which compares a schedule with all others; {instead}"
+            )

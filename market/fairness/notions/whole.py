@@ -24,7 +24,7 @@ class WholeNotion(Notion):
         return iter(())
 
     def _refuse(self) -> NoReturn:
-        raise InputError(f"{self.name} is no sum over matches")
+        raise InputError(f"{self.name} is not a comparison between the values of bundles")
 
     def effect(self, comparison: Comparison, agents: int, holder: int, value: int) -> Effect:
         self._refuse()
@@ -70,4 +70,4 @@ class ParetoOptimal(WholeNotion):
     judges_each_agent = False
 
     def about_the_allowance(self) -> str:
-        return "Pareto optimality is no amount, so it has neither an envy nor an allowance."
+        return "Pareto optimality either holds or not, so it has neither an envy nor an allowance."

@@ -33,7 +33,8 @@ class BetterSplit(NamedTuple):
         own, worth = amounts_text(self.own, self.worth, as_decimals=shows_decimals(played.given))
         partners, count = played.names[1 - side], counted(len(self.bundles), "bundle")
         bundles = [
-            _in_brief([f"{partners[pair[1 - side]]} of step {t}" for t, pair in each], ", ") for each in self.bundles
+            _in_brief([f"the match with {partners[pair[1 - side]]} at step {t}" for t, pair in each], ", ")
+            for each in self.bundles
         ]
         return (
             f"{_agent(played, side, i)} has {own}, but could split all matches into {count} that are each worth "
@@ -86,7 +87,8 @@ class Improvement(NamedTuple):
         steps = (_in_brief([step_text((pair,)) for pair in step], ", ") for step in named(played, self.steps))
         told = _in_brief([f"step {t}: {text}" for t, text in enumerate(steps, self.first)], "; ")
         others = "nobody" if requirement.side is None else "nobody on that side"
-        return f"another schedule gives {_agent(played, self.side, self.agent)} {gain} more, and {others} less ({told})"
+        gainer = _agent(played, self.side, self.agent)
+        return f"another schedule gives {gain} more to {gainer}, and less to {others} ({told})"
 
     def to_json(self, played: PlayedMarket) -> Json:
         return {"first_step": self.first, "schedule": schedule_json(named(played, self.steps))}

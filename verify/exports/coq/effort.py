@@ -19,7 +19,7 @@ _MOST_BYTES = 20_000_000
 
 
 def _too_large(why: str) -> InputError:
-    return InputError(f"this certificate is too large for Coq: {why}")
+    return InputError(f"this certificate is too large for Coq: {why}; `ef1 check` verifies it without Coq")
 
 
 def _pairs(played: PlayedMarket) -> int:

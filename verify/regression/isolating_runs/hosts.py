@@ -225,7 +225,10 @@ class SeparateProcesses(Host):
                 self.close()
             raise
         start_up, depth, caller.took = time.monotonic() - began, len(history.past), 0
-        process.send(Call(caller.rules, world.agents.names, depth, portable(world.profile(profile)), script))
+        agents = world.agents
+        process.send(
+            Call(caller.rules, agents.names, agents._real_size, depth, portable(world.profile(profile)), script)
+        )
         try:
             while isinstance(message := self._next_message(process, caller, script), Request):
                 process.send((_served(message, world), script))

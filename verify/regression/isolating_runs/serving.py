@@ -54,6 +54,7 @@ class Sharing(NamedTuple):
 class Call(NamedTuple):
     rules: Rules
     names: Names
+    real_size: tuple[int, int]  # without the dummies, whom some notions do not judge
     depth: int  # the steps so far. After a call that is made again, it does not grow
     profile: Portable
     script: Script
@@ -176,6 +177,7 @@ class _Run:
             call: Call = self._receive()
             profile, self.script, self.caller.rules = self._profile(call.profile), call.script, call.rules
             agents = assemble([profile], "static", call.names)
+            vars(agents)["_real_size"] = call.real_size
             if not histories:
                 histories[call.depth] = opening(agents, call.rules, lambda _: profile)  # noqa: B023
             if call.depth not in histories:  # an earlier step was not as before, which the test has noticed

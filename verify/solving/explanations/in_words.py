@@ -43,8 +43,15 @@ def _explain_missed_checkpoint(played: PlayedMarket, steps: Sequence[Step], audi
     lines = [f"No schedule that is fair at the earlier checkpoints is so after step {checkpoint:,} too."]
     if not steps and played.rules.require:
         lines = [f"Every allowed schedule of {counted(checkpoint, 'step')} is unfair at its end."]
+    if len(steps) + len(tried) < checkpoint:
+        lines.append(f"  The pairs that may still be made can also run out before step {checkpoint:,}.")
     if (len(tried) <= _SHOWN or played.rules.require) and (fault := auditor.add_all(tried)):
-        texts = "; ".join([*map(step_text, named(played, tried[:_SHOWN])), *["and so on"] * (len(tried) > _SHOWN)])
+        texts = "; ".join(
+            [
+                *map(step_text, named(played, tried[:_SHOWN])),
+                *[f"and {len(tried) - _SHOWN:,} more"] * (len(tried) > _SHOWN),
+            ]
+        )
         lines.append(f"  For example, after {'going on with ' if steps else ''}{texts}: {fault.message}")
     return lines
 
