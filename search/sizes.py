@@ -56,7 +56,7 @@ class SizeMap(Result):
             return f"none: all {markets} can be kept {asked}{trust}"
         if self.verdict == "unknown":
             unsettled = ", ".join(map(_name, self._with("unknown")))
-            return f"unknown: whether all {markets} can be kept {asked} was not settled at {unsettled}{trust}"
+            return f"unknown: at {unsettled} it was not settled whether all {markets} can be kept {asked}{trust}"
         named = ", ".join(map(_name, self.smallest))
         sizes = "sizes found are" if len(self.smallest) > 1 else "size found is"
         below = [_name(each) for each in self._with("unknown") if any(_is_below(each, one) for one in self.smallest)]
@@ -66,7 +66,7 @@ class SizeMap(Result):
         )
 
     def details(self) -> list[str]:
-        found = {finding.market_class.size: _WORDS[finding.verdict] for finding in self.sizes}
+        found = {finding.market_class.size: _in_a_word(finding) for finding in self.sizes}
         lefts, rights = (sorted(set(side)) for side in zip(*found))
         rows = [["left \\ right", *map(str, rights)], *([str(n), *(found[n, m] for m in rights)] for n in lefts)]
         lines = ["".join(f"{cell:<14}" for cell in row).rstrip() for row in rows]
@@ -74,7 +74,7 @@ class SizeMap(Result):
             if finding.verdict == "unknown":
                 lines.append(f"{_name(finding)}: {finding.limit}")
             elif finding._met:
-                lines.append(f"{_name(finding)}: of the assumption, {finding._met.told(finding.market_class)}")
+                lines.append(f"{_name(finding)}: {finding._met.told(finding.market_class)}")
         for finding in self.smallest:
             lines += [finding.summary(), *(finding.details() if finding.markets else finding.details()[:1])]
         return lines
@@ -91,6 +91,14 @@ class SizeMap(Result):
 
 def _name(finding: Finding) -> str:
     return "{}x{}".format(*finding.market_class.size)
+
+
+def _in_a_word(finding: Finding) -> str:
+    return (
+        "no markets"
+        if finding._met and not (finding._met.markets or finding._met.is_sample)
+        else _WORDS[finding.verdict]
+    )
 
 
 def _is_below(one: Finding, other: Finding) -> bool:
@@ -113,7 +121,7 @@ def search_sizes(
     to those that are still open. `out` gets a folder for each size.
 
     >>> [finding.verdict for finding in search_sizes(MarketClass("1x1"), "2x1", max_weight=True).sizes]
-    ['none', 'none']
+    ['none', 'counterexample']
     """
     least, most = checked_class(markets).size, parse_size(largest, limits.CLASS_AGENTS)
     if any(low > high for low, high in zip(least, most)):
@@ -137,7 +145,10 @@ def search_sizes(
 
     def error_as_finding(size: Size, error: NoneMet) -> Finding:
         question = search(altered(markets, size=size, assume=()), timeout=0, **options)
-        return Finding("unknown", altered(markets, size=size), question.rules, question.horizon, limit=str(error))
+        met = None if error.met.is_sample else error.met
+        return Finding(
+            "unknown", altered(markets, size=size), question.rules, question.horizon, limit=str(error), _met=met
+        )
 
     waiting = sizes
     while waiting:

@@ -1,41 +1,60 @@
 """How many markets of a class meet its assumptions."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from fractions import Fraction
 from functools import cache
 from itertools import product
 from math import comb
 from random import Random
 from typing import NamedTuple
 
-from ..model.values import Value
+from ..model.values import Value, simplest
 from ..support.deadline import check_limits
-from ..support.errors import InputError
+from ..support.errors import InputError, counted
 from ..support.result import Document
-from .market_class import MarketClass, entry_count, finite_values, market_from, meets, profile_count, rests_on_code
+from .market_class import (
+    MarketClass,
+    entry_count,
+    finite_values,
+    is_large,
+    market_from,
+    meets,
+    profile_count,
+    rests_on_code,
+)
 
 _LISTED, _SAMPLES = 70_000, 2000
+_SOME_REALS: tuple[Value, ...] = (*range(11), 16, 50, 100, 1000)
 
 
 class Met(NamedTuple):
-    """So many `markets` meet the assumptions, of those that were `tried`: the whole class, or a sample of it."""
+    """So many different `markets` meet the assumptions, of those `tried`: the whole class, or an uneven sample."""
 
     markets: int
     tried: int
     is_sample: bool = False
 
     def told(self, markets: MarketClass) -> str:
-        what = "profiles" if markets.dynamic == "online" else "markets"
-        among = f"{self.tried:,} {what} drawn at random" if self.is_sample else f"the {self.tried:,} {what}"
-        return f"{self.markets:,} of {among} meet {'them' if len(markets.assume) > 1 else 'it'}"
+        what = "profile" if markets.dynamic == "online" else "market"
+        meet = f"meet{'s' * (self.markets == 1)} the assumption{'s' * (len(markets.assume) > 1)}"
+        if self.is_sample:
+            return f"at least {counted(self.markets, what)} {meet}, and the class is too large to count them"
+        return f"{self.markets:,} of the {counted(self.tried, what)} {meet}"
 
     def to_json(self) -> Document:
-        return {"met": self.markets, "of": self.tried, "sampled": self.is_sample}
+        return {"at_least": self.markets} if self.is_sample else {"met": self.markets, "of": self.tried}
 
 
 class NoneMet(InputError):
     def __init__(self, markets: MarketClass, met: Met) -> None:
-        super().__init__(f"there is nothing to decide: no {markets} were found; {met.told(markets)}")
+        self.met = met
+        if met.is_sample:
+            super().__init__(
+                f"no verdict is given, since a sample of {met.tried:,} held no {markets}. There may still be some: "
+                "a smaller class can be listed in full, and `ef1 test --markets` takes markets that you know"
+            )
+        else:
+            super().__init__(f"there is nothing to decide, since there are no {markets}")
 
     def __reduce__(self) -> tuple[type[InputError], tuple[object, ...]]:
         return InputError, self.args
@@ -54,15 +73,19 @@ def how_many_meet(markets: MarketClass, slots: int = 1) -> Met:
     if total and not rests_on_code(markets) and not markets.identical:
         return Met(_with_symmetric_cycles(markets) ** slots, total)
     length, random = entry_count(markets) * slots, Random(0)
-    is_listed = total is not None and total <= _LISTED
-    drawn = (uneven_entries(markets.values or range(5), length, random) for _ in range(_SAMPLES))
-    listed = product(finite_values(markets), repeat=length) if is_listed else drawn
-    answers = Counter(meets(markets, market_from(entries, markets)) for entries in listed)
-    return Met(answers[True], answers.total(), not is_listed)
+    if total and total <= _LISTED:
+        listed = product(finite_values(markets), repeat=length)
+        return Met(sum(meets(markets, market_from(entries, markets)) for entries in listed), total)
+    drawn = dict.fromkeys(tuple(uneven_entries(markets, length, random)) for _ in range(_SAMPLES))
+    return Met(sum(meets(markets, market_from(entries, markets)) for entries in drawn), _SAMPLES, is_sample=True)
 
 
-def uneven_entries(pool: Sequence[Value], length: int, random: Random) -> list[Value]:
+def uneven_entries(markets: MarketClass, length: int, random: Random) -> list[Value]:
     """Faults hide in ties and in sparse markets, so half the draws use a few values, unevenly."""
+    pool = markets.values or _SOME_REALS
+    if markets.values is None and random.random() < 0.25:
+        count = 200 if is_large(markets.size) else length
+        pool = tuple(simplest(Fraction(random.randrange(60), random.randint(1, 12))) for _ in range(count))
     if random.random() < 0.5:
         return random.choices(pool, k=length)
     few = [min(pool), *random.choices(pool, k=random.randint(1, 3))]

@@ -68,11 +68,11 @@ class _Text:
     def _notion(self) -> tuple[str, str, int]:
         word = self._next()
         parts = re.fullmatch(r"(?:([-+.\d].*?|best)-)?([a-z].*)", word or "", re.IGNORECASE | re.ASCII)
-        factor, name = (parts[1], parts[2].upper()) if parts else (None, "")
+        factor, name = (parts[1] or "1", parts[2].upper()) if parts else ("1", "")
         for fairness, pattern in NOTION_NAMES.items():
             if notion := re.fullmatch(pattern.format(k=r"([1-9]\d*)"), "EF" if name == "EF0" else name, re.ASCII):
                 up_to = self._number(notion[1], "a smaller k", "EF2", limits.UP_TO) if notion.groups() else 1
-                return self._factor(factor, fairness, name) if factor else "1", fairness, up_to
+                return self._factor(factor, fairness, name), fairness, up_to
         names = ", ".join(sorted(pattern.format(k="k") for pattern in NOTION_NAMES.values()))
         self._refuse(
             word, f"one of the notions {names}, where k is a number and a factor may stand in front", "1/2-EF1"
@@ -82,10 +82,10 @@ class _Text:
         if factor.lower() == "best":
             raise InputError(ONLY_SOLVE_FINDS_THE_BEST)
         try:
-            checked_factor(factor)
+            is_one = checked_factor(factor) == 1
         except InputError:
             self._refuse(factor, "a factor above 0", "2/3-EF1")
-        if fairness in WITHOUT_A_FACTOR:
+        if fairness in WITHOUT_A_FACTOR and not is_one:
             self._refuse(factor, f"no factor, since {name} has no meaning with one", name)
         return factor
 

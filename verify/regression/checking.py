@@ -35,7 +35,7 @@ from .isolating_runs.confirming import Disagreement, confirmed, in_any_interpret
 from .isolating_runs.hosts import CannotReset
 from .isolating_runs.under_test import AlgorithmUnderTest
 from .outcome import AlgorithmCheck, together
-from .parts import Part, parts_of
+from .parts import TestPart, parts_of
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
@@ -100,7 +100,7 @@ class _Effort(NamedTuple):
     step_timeout: float
 
 
-def _checked(subject: AlgorithmUnderTest, part: Part, effort: _Effort, deadline: Deadline) -> AlgorithmCheck:
+def _checked(subject: AlgorithmUnderTest, part: TestPart, effort: _Effort, deadline: Deadline) -> AlgorithmCheck:
     markets, rules, steps, forever = part
     calls = (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if effort.budget is None else effort.budget
 
@@ -146,10 +146,12 @@ def _members(markets: MarketClass, steps: int) -> Met | None:
 
 def _about_assumptions(job: Job, met: Met | None, conclusion: Conclusion) -> list[str]:
     """An exhaustive scope begins with the number of the markets, if they were counted."""
+    if met and not met.markets:  # the runs that were drawn may have found one
+        met = met._replace(markets=min(len(job.drawn), 1))
     if met and conclusion.exhaustive and job.members is None:
-        required(job.markets, met._replace(markets=met.markets or len(job.drawn)))
+        required(job.markets, met)
     is_told = conclusion.exhaustive and job.members is not None
-    counts = [f"of the assumption, {met.told(job.markets)}"] if met and not is_told and met.markets else []
+    counts = [met.told(job.markets)] if met and met.markets and not is_told else []
     return counts + [RESTS_ON_CODE] * (rests_on_code(job.markets) and not conclusion.failure)
 
 

@@ -17,17 +17,17 @@ from .choosing_runs.given_markets import GivenMarkets
 
 _LARGE_ROUNDS, _LARGE_MATCHES = 30, 300  # by default, in a run of a large class
 _LARGE_RATINGS = 5_000_000  # likewise, if the values change
-_NO_HISTORY = "--after needs the values of the steps so far, so a test takes it only with static values"
+_NO_HISTORY = "--after needs the values of the steps so far, which a dynamic class or market does not have"
 
 
-class Part(NamedTuple):
+class TestPart(NamedTuple):
     markets: MarketClass
     rules: Rules
     horizon: int  # for all time, only the length of the runs that are drawn
     forever: bool
 
 
-def parts_of(given: MarketClass | list[Market], rules: Rules, horizon: object, entry: Entry) -> list[Part]:
+def parts_of(given: MarketClass | list[Market], rules: Rules, horizon: object, entry: Entry) -> list[TestPart]:
     if forever := isinstance(horizon, str) and horizon == "forever":
         _require_a_summary(rules, entry)
     asked = None if forever else checked_horizon(horizon)
@@ -46,7 +46,7 @@ def parts_of(given: MarketClass | list[Market], rules: Rules, horizon: object, e
     return [_part(GivenMarkets(markets), rules, steps, forever) for markets, rules, steps in groups.values()]
 
 
-def _part(markets: MarketClass, rules: Rules, horizon: int | None, forever: bool) -> Part:
+def _part(markets: MarketClass, rules: Rules, horizon: int | None, forever: bool) -> TestPart:
     if rules.after and markets.dynamic:
         raise InputError(_NO_HISTORY)
     if forever and (markets.values is None or is_large(markets.size)):
@@ -60,7 +60,7 @@ def _part(markets: MarketClass, rules: Rules, horizon: int | None, forever: bool
     steps = _usual_horizon(markets, rules) if horizon is None else horizon
     if is_large(markets.size):
         check_size(*markets.size, steps if markets.dynamic else 1)
-    return Part(markets, rules, steps, forever)
+    return TestPart(markets, rules, steps, forever)
 
 
 def _require_a_summary(rules: Rules, entry: Entry) -> None:

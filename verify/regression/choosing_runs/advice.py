@@ -27,8 +27,8 @@ def advice(job: Job, needs: float) -> str:
         if is_possible and _would_fit(job, promises):
             decorator = f"@declare({', '.join(f'{name}=True' for name in names)})"
             return f"the promise {decorator}, if true, should make it exhaustive, and so should {more_calls}"
-    untrue = f"it is not {' and not '.join(sorted(false))}, but " if false else ""
-    summary = "" if declared.remembers else "; if it remembers little, so may @declare(remembers=...)"
+    untrue = f"it is not {' and not '.join(sorted(false))}, as some runs have shown, but " if false else ""
+    summary = "" if declared.remembers else "; if it remembers little, @declare(remembers=...) may also be enough"
     return f"{untrue}{more_calls} should make it exhaustive{summary}"
 
 

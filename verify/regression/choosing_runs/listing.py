@@ -1,7 +1,6 @@
 """The markets of a class, the sparsest first so that the first failure is a smallest one, or drawn at random."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from math import comb
 from random import Random
 
@@ -22,12 +21,11 @@ from ....market.classes.parts import altered
 from ....market.classes.shrinking import bulk, sparse_entries
 from ....market.classes.symmetries import canonical
 from ....market.model.market import Market, assemble
-from ....market.model.values import Value, simplest
+from ....market.model.values import Value
 from ....market.support.errors import counted
 from .given_markets import GivenMarkets
 
 Listed = Sequence[Value] | Market  # a market's entries are quicker to make, and to send to a worker
-_SOME_REALS: tuple[Value, ...] = (*range(11), 16, 50, 100, 1000)
 _TRIES = 50  # to draw a market that meets the assumptions
 
 
@@ -77,11 +75,17 @@ def everything_in(markets: MarketClass, members: int | None) -> str:
     if isinstance(markets, GivenMarkets):
         return f"the {markets}" + (", with every choice from its menu" if markets.dynamic == "online" else "")
     if markets.values is None:
-        return f"all {markets}, that is all real values"
+        return f"all {markets}" + ", that is all real values" * (not markets.assume)
     count = members if markets.assume else profile_count(markets)
     if count is not None and is_by_profile(markets):
         return f"all {markets}, with every choice among {counted(count, 'profile')} on every step"
-    return f"all {markets}" if count is None else f"all {count:,} {markets}"
+    return (
+        f"all {markets}"
+        if count is None
+        else f"the only one of the {markets}"
+        if count == 1 and markets.assume
+        else f"all {count:,} {markets}"
+    )
 
 
 def random_market(markets: MarketClass, slots: int, random: Random, *, unevenly: bool = False) -> Market | None:
@@ -104,18 +108,10 @@ def random_market(markets: MarketClass, slots: int, random: Random, *, unevenly:
             if made in markets:
                 return made
         entries = (
-            _uneven(markets, length, random)
+            uneven_entries(markets, length, random)
             if unevenly or attempt
             else random.choices(markets.values or range(4), k=length)
         )
         if meets(markets, market := market_from(entries, markets)):
             return market
     return None
-
-
-def _uneven(markets: MarketClass, length: int, random: Random) -> list[Value]:
-    pool = markets.values or _SOME_REALS
-    if markets.values is None and random.random() < 0.25:
-        count = 200 if is_large(markets.size) else length
-        pool = tuple(simplest(Fraction(random.randrange(60), random.randint(1, 12))) for _ in range(count))
-    return uneven_entries(pool, length, random)

@@ -85,12 +85,29 @@ def _by_any_method(job: Job, subject: AlgorithmUnderTest, samples: int, seed: in
 
 def _proved(job: Job, subject: AlgorithmUnderTest, report: Report, remarks: list[str]) -> Conclusion:
     """Unless new interpreters, or the runs themselves, have shown that those runs do not stand for all."""
+    is_merged = job.explorer.promises.remembers and job.markets.values and not subject.entry.is_built_in
+    if is_merged and (failed := _without_the_summary(job)):
+        return Conclusion(f"{failed.scope}; its promise about what it remembers is false", failed.failure)
     repeat_in_new_interpreters(job, subject)
     if job.doubt:
         return Conclusion("; ".join([f"not exhaustive, since {job.doubt}", f"tried on {report.scope}", *remarks]))
     assumed = " and ".join([*subject.assumptions(), *report.assumptions])
     parts = [f"exhaustive: {report.scope}", *([f"assuming {assumed}"] if assumed else []), *remarks]
     return Conclusion("; ".join(parts), None, True)
+
+
+def _without_the_summary(job: Job) -> Report | None:
+    """A false promise may show on few markets. So where it is cheap, all are tried for the usual steps without it."""
+    explorer = job.explorer
+    kept = explorer.promises, job.forever, job.covered
+    explorer.promises, job.forever = replace(explorer.promises, remembers=None), False
+    try:
+        is_plain = not job.markets.assume and not isinstance(job.markets, GivenMarkets)
+        report = _symbolic(job, _QUICK // 20) if is_plain and listing_size(job.markets, False) > 1000 else Report()
+        report = report if report.is_final else _enumerated(job, _QUICK, _QUICK // 4)
+    finally:
+        explorer.promises, job.forever, job.covered = kept
+    return report if report.failure else None
 
 
 def _for_ever(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) -> Conclusion:
@@ -100,11 +117,11 @@ def _for_ever(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) ->
     reports = _with_a_pause_to_sample(job, seed, range(samples)) if explorer.promises.merges else []
     if reports and (last := reports[-1]).failure:
         return Conclusion(last.scope, last.failure, is_smallest=last.is_smallest)
-    false, length = ({}, 0) if explorer.failure else on_long_runs(job, explorer.promises if reports else declared)
+    false, tried = ({}, "") if explorer.failure else on_long_runs(job, explorer.promises if reports else declared)
     if not reports or false:
         return Conclusion("; ".join(["nothing was shown for all time", *(remarks or _as_remarks(false))]))
     if last.is_final:
-        return _proved(job, subject, last, [f"the promise also held on runs of up to {length:,} steps", *remarks])
+        return _proved(job, subject, last, [f"the promise was spot-checked on {tried}", *remarks])
     more = last.needs and f"if its summaries are finitely many, {enough_calls(job, last.needs)} may be enough"
     parts = [f"nothing was shown for all time, since {job.doubt or last.why}", last.covered, more or "", *remarks]
     return Conclusion("; ".join(filter(None, parts)))

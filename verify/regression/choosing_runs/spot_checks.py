@@ -13,6 +13,7 @@ from ....market.classes.parts import altered
 from ....market.model.market import Market, assemble
 from ....market.model.profile import Step
 from ....market.model.renaming import Renaming
+from ....market.support.errors import counted
 from ...engines.explicit.states import Packed
 from .exploration import LONGEST_RUN, Explorer
 from .given_markets import GivenMarkets
@@ -46,11 +47,11 @@ def refutations(job: Job, promises: Promises) -> dict[str, str]:
     return found
 
 
-def on_long_runs(job: Job, promises: Promises) -> tuple[dict[str, str], int]:
-    """The same for the summaries, far past the runs that were explored; and the length of the longest run."""
+def on_long_runs(job: Job, promises: Promises) -> tuple[dict[str, str], str]:
+    """The same for the summaries, far past the runs that were explored; and which runs were made."""
     explorer, markets = job.explorer, list(some_markets(job))[::-1]
     lengths = [max(_LONGER, 20 * job.longest), *[max(_LONG, 4 * job.longest)] * (_LONGER_EVERY - 1)]
-    began = time.monotonic()
+    began, made = time.monotonic(), []
     for number, (market, length) in enumerate(zip(markets, cycle(min(each, 2 * LONGEST_RUN) for each in lengths))):
         explorer.deadline.report("trying the promise on long runs")
         menu = assemble(list(dict.fromkeys(market.profiles)), "menu", market.names) if job.markets.dynamic else market
@@ -59,10 +60,11 @@ def on_long_runs(job: Job, promises: Promises) -> tuple[dict[str, str], int]:
             for name, where in futures.along_a_run(length, Random(number)):  # which goes on, as it may yet fail
                 found.setdefault(name, _on(menu, where))
         if found or explorer.failure:
-            return found, length
+            return found, ""
+        made.append(length)
         if number >= 2 and time.monotonic() > began + _SECONDS_FOR_LONG_RUNS:
             break
-    return {}, min(lengths[0], 2 * LONGEST_RUN) if markets else 0
+    return {}, f"{counted(len(made), 'random run')} of up to {max(made, default=0):,} steps"
 
 
 def _on(market: Market, where: str) -> str:
@@ -110,7 +112,7 @@ class _Futures:
 
     def __init__(self, explorer: Explorer, world: Numbers, promises: Promises) -> None:
         self.explorer, self.world, self.promises = explorer, world, promises
-        self._steps: dict[Hashable, set[Step]] = {}
+        self._steps: dict[Hashable, tuple[int, set[Step]]] = {}  # with when they were seen
         self._following: dict[Hashable, Hashable] = {}
 
     def along_a_run(self, length: int, random: Random) -> Iterator[tuple[str, str]]:
@@ -130,9 +132,13 @@ class _Futures:
             in_full = t < _LONG // 5 or not explorer.host.remembers
             steps = self._made(node, profile, random, in_full=in_full)
             for name, key in keys.items():
-                known = self._steps.setdefault(key, set(steps)) if in_full else self._steps.get(key, set(steps))
+                now = t, set(steps)
+                then, known = self._steps.setdefault(key, now) if in_full else self._steps.get(key, now)
                 if known != set(steps) if in_full else not known >= set(steps):
-                    yield name, f"step {t + 1} differs from another with the same {_SAME[name]}"
+                    yield (
+                        name,
+                        f"it can make other steps at step {t + 1} than at step {then + 1}, with the same {_SAME[name]}",
+                    )
             node = steps[step := random.choice(sorted(steps))]
             came_from = (keys["remembers"], step) if "remembers" in keys else None
 

@@ -54,7 +54,8 @@ def summary_of(caller: Caller, remembers: Summary, history: History, profile: Pr
         raise
     except (Exception, SystemExit) as error:
         raise InputError(
-            f"the function given as `remembers` must return a hashable value, such as a tuple, but gives {told(error)}"
+            f"the function given as `remembers` gives {told(error)}. "
+            "It must take the state alone, and return a hashable value such as a tuple"
         ) from None
     return summary
 

@@ -130,12 +130,12 @@ class Sweep:
         self.job, self.explorer, self.budget, self.slots = job, job.explorer, budget, max(slots, 1)
         self.done = self.cost = self.wasted = 0
         self.put_off: list[tuple[Listed, Survey[Packed]]] = []
-        self.total = 0
+        self.total, self.unit = 0, ""
 
     def run(self) -> Report:
         job, markets, promises = self.job, self.job.markets, self.explorer.promises
         up_to_renaming = promises.anonymous and min(markets.size) <= 6
-        self.total = listing_size(markets, up_to_renaming, self.slots)
+        self.total, self.unit = listing_size(markets, up_to_renaming, self.slots), " (up to renaming)" * up_to_renaming
         # Listing a market costs about a call, and a merged run may end after one step.
         steps = 1 if markets.assume or promises.remembers else job.horizon + self.explorer.host.calls_per_start
         if (least := self.total * (5 if up_to_renaming else steps)) > self.budget:
@@ -203,7 +203,7 @@ class Sweep:
         return seen
 
     def _covered(self) -> str:
-        text = f"{self.done:,} of {counted(self.total, 'market')} explored in full"
+        text = f"{self.done:,} of {counted(self.total, 'market')}{self.unit} explored in full"
         return text + (f", and {len(self.put_off):,} more in part" if self.put_off else "")
 
     def _unfinished(self, needs: float) -> Report:
