@@ -83,7 +83,7 @@ def test_a_stored_certificate_proves_its_cell(flags, answer, file):
     markets = MarketClass(
         given.size, given.values, symmetric=given.symmetric, dynamic=given.dynamic, signed=given.signed
     )
-    assert document["rules"] == Rules(given.mode, False, given.up_to, given.fairness, given.signed).to_json()
+    assert document["rules"] == Rules(given.mode, given.max_weight, given.up_to, given.fairness, given.signed).to_json()
     assert "`longest`" not in answer or answer.endswith(f"`longest` {document['longest']}")
     claim = check(document).claim
     if answer.startswith("always"):

@@ -113,6 +113,18 @@ def test_runs_and_census_folders_of_format_2(tmp_path, caplog):
     assert "resuming: 1 of 1" in caplog.text
 
 
+@pytest.mark.parametrize("name", ["requirements", "order", "witnesses", "best-factor", "assumed-table"])
+def test_certificates_of_format_4(name):
+    assert check(STORED.with_name("format-4") / f"{name}.json").verdict == "valid"
+
+
+def test_census_folders_of_format_4(tmp_path):
+    shutil.copytree(STORED.with_name("format-4") / "census", tmp_path / "census")
+    markets = MarketClass("2x2", assume="symmetric-cycles")
+    assert census(markets, horizon=2, require=["EF at end"], out=tmp_path / "census").markets == 176
+    assert "symmetric-cycles" in write_report(STORED.with_name("format-4") / "census", tmp_path / "census.tex").claim
+
+
 def test_runs_of_format_4(tmp_path):
     saved = STORED.with_name("format-4") / "measured-run.json"
     assert "at step 3, left agent b envies a by 2" in write_report(saved, tmp_path / "log.tex").claim

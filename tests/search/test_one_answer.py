@@ -51,6 +51,7 @@ CLASSES = {
     "symmetric": [False, True],
     "dynamic": [None] * 8 + ["offline", "online"],
     "identical": [False] * 5 + [True],
+    "assume": [()] * 4 + ["symmetric-cycles", lambda market: market.profiles[0].left[0][0] == max(market.values)],
 }
 MOST_MEMBERS = 256
 OTHER_SIDE = {None: None, "left": "right", "right": "left"}
@@ -79,6 +80,7 @@ def questions(draw):
         if member_count(markets, horizon) <= MOST_MEMBERS:
             break
     assume(member_count(markets, horizon) <= MOST_MEMBERS)
+    assume(any(like(markets, dynamic=None)) and (not markets.assume or members_of(markets, horizon)))
     if draw(st.booleans()):
         options |= {"fairness": "ef", "up_to": 1, "side": None, "every": 1, "factor": 1}
         options["require"] = draw(
@@ -204,6 +206,8 @@ def agree(question):
     mirrored["require"] = [re.sub("left|right", side, text) for side, text in zip(swapped, options.get("require", ()))]
     images = {transformed(market, random): steps for market, steps in truth.items()}
     assert {market: lasts(market, mirrored, horizon) for market in images} == images
+    if markets.assume:  # which need not survive the mirror or the scale
+        return
     other = like(markets, size=markets.size[::-1], values=[value * Fraction(7, 3) for value in markets.values])
     assert (search(other, horizon=horizon, workers=1, **mirrored).verdict == "none") == (
         set(truth.values()) == {horizon}

@@ -74,11 +74,11 @@ def test_an_engine_and_the_checker_agree_with_brute_force(engine, question):
         needed = solution.conflict.requirements
 
         def can_be_met(texts):
-            part = brute_requirements.Question(market, **options | {"require": texts})
+            part = brute_requirements.Question(market, **options | {"require": texts or ["EF99"]})  # or anything
             steps = max(filter(part.is_checkpoint, range(horizon + 1)))
             return part.longest(steps) == steps
 
-        assert not can_be_met(needed) and all(can_be_met(set(needed) - {each}) for each in needed if needed[1:])
+        assert not can_be_met(needed) and all(can_be_met(set(needed) - {each}) for each in needed)
 
 
 @pytest.mark.slow

@@ -8,6 +8,7 @@ import pytest
 
 from ef1.market import InputError, Market, MarketClass, Rules, audit
 from ef1.market.model.played import as_played
+from ef1.market.support.deadline import LimitReached
 from ef1.search import census, search
 from ef1.verify import check, check_algorithm, solve
 from ef1.verify.engines.symmetry import Symmetry
@@ -42,7 +43,7 @@ def test_a_text_is_read_whatever_its_case(text, meant):
         ("EF1 every", "ends too soon"),
         ("EF1 every two", "'two' is not"),
         ("EF1 at 0", "'0' is not"),
-        ("EF1 at 2 every 2", "'every' is not"),
+        ("EF1 at 2 every 2", "'every' is out of place"),
         ("EF1 and EFX", "'and' is not"),
         ("0-EF1", "'0' is not"),
         ("1/2-SD-EF1", "'1/2' is not"),
@@ -187,3 +188,19 @@ def test_under_eq1_the_kernel_uses_the_holder_s_values(size):
     markets = MarketClass(size, "0,2", symmetric=True)
     lasting = [brute_requirements.Question(each, ["EQ1"]).longest(2) for each in markets]
     assert census(markets, require=["EQ1"]).outcomes["1"].markets == lasting.count(1) > 0
+
+
+def test_no_requirement_is_blamed_where_the_pairs_run_out():
+    ones, options = Market([[1, 1], [1, 1]], symmetric=True), {"no_repeats": True, "require": ["EF1", "EF at end"]}
+    assert solve(ones, horizon=3, **options).to_json()["conflict"] == []
+    assert census(MarketClass("2x2"), horizon=1, **options).to_json()["horizon"] == 1
+
+
+def test_a_fault_outlives_a_limit_on_measuring(monkeypatch):
+    def never_ends(*_):
+        raise LimitReached("the time ran out")
+
+    monkeypatch.setattr("ef1.market.fairness.logs.passes.findings_by_comparisons", never_ends)
+    options = {"mode": "time", "require": ["MMS at end"], "find_all": True, "timeout": 60}
+    result = audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, **options)
+    assert result.verdict == "unfair" and "Nothing was measured" in str(result)

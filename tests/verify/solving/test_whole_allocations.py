@@ -108,7 +108,9 @@ def test_a_fault_shows_its_witness_in_the_user_s_names():
         FOUR, [[(name, "item")] for name in ("Ann", "Bo", "Bo", "Ann")], mode="time", require=["PO at end"]
     ).fault
     assert (
-        fault.rule == "pareto-optimality" and fault.step == 4 and "and nobody less (step 1: Bo - item" in fault.message
+        fault.rule == "pareto-optimality"
+        and fault.step == 4
+        and "and less to nobody (step 1: Bo - item" in fault.message
     )
     assert audit(FOUR, fault.to_json()["witness"]["schedule"], mode="time").welfare == 8
 
