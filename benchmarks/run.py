@@ -15,6 +15,7 @@ from statistics import median
 
 import numpy as np
 import openpyxl
+from conjectures import conjectures
 from hard import hard_questions, methods
 from logs import logs
 from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
@@ -304,6 +305,7 @@ PARTS = {
         methods,
         published,
         two_requirements,
+        conjectures,
         hunt,
         real_data,
         rotas,
