@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from ef1.market import audit, generate
-from ef1.market.fairness.notions import NOTIONS
+from ef1.market.model.requirements import NOTION_NAMES
 from ef1.market.support import resident_memory
 from ef1.market.support.deadline import Deadline, LimitReached, Undecided, enforcing
 from ef1.market.support.interrupts import abandonable
@@ -103,15 +103,15 @@ def test_a_child_in_one_long_call_dies_with_its_parent(tmp_path, start):
 
 
 @pytest.mark.slow_after(1)
-@pytest.mark.parametrize("fairness", NOTIONS)
-def test_memory_that_no_engine_counts_ends_in_unknown(fairness, monkeypatch):
+@pytest.mark.parametrize("notion", [name.format(k=1) for name in NOTION_NAMES.values()])
+def test_memory_that_no_engine_counts_ends_in_unknown(notion, monkeypatch):
     grown = iter([0] * 3 + [resident_memory.MEMORY] * 10**6)
     monkeypatch.setattr(resident_memory, "_INTERVAL", 0)
     monkeypatch.setattr(resident_memory, "_resident", grown.__next__)
     market = generate("additive", "9x9")
-    solution = solve(market, fairness=fairness)
+    solution = solve(market, require=[notion], horizon=30 if notion in ("MMS", "PO") else None)
     assert solution.verdict == "unknown" and "memory limit of 4 GiB" in solution.limit
-    assert audit(market, solution.schedule, fairness=fairness)
+    assert audit(market, solution.schedule, require=[notion])
 
 
 @pytest.mark.skipif(not Path("/proc/self/statm").exists(), reason="needs /proc")

@@ -214,5 +214,5 @@ def test_coq_agrees(tmp_path):
     collect()
     stored = [export_coq(ROOT / f"tests/data/format-3/{name}.json").text for name in ("every", "factor")]
     assert coqc(together([*sorted(texts), *stored], RULES), tmp_path) == CLOSED * (len(texts) + 2)
-    assert coqc(stored[0].replace("period := 2", "period := 1"), tmp_path) is None
+    assert coqc(stored[0].replace("Every 2", "Every 1"), tmp_path) is None
     assert coqc(stored[1].replace("factor := 1 # 2", "factor := 1 # 1"), tmp_path) is None
