@@ -6,20 +6,21 @@ from ..model.played import PlayedMarket
 from ..model.renaming import Renaming
 from ..model.rules import Rules, for_values, has_predicate, judged_sides
 from ..support.errors import InputError
-from .market_class import MarketClass
+from .market_class import MarketClass, value_range
 from .parts import altered
 
 
 def require_signed_if_negative(markets: MarketClass, rules: Rules) -> None:
-    if markets.values and markets.values[0] < 0 and not rules.signed:
+    if value_range(markets)[0] < 0 and not rules.signed:
         raise InputError("the class has negative values, which need --signed")
 
 
 def for_class(markets: MarketClass, rules: Rules) -> Rules:
     """The class's values say whether it is about goods or chores, and never a member's."""
     require_signed_if_negative(markets, rules)
-    least, *_, greatest = (*markets.values, markets.values[-1]) if markets.values else (0, 1)
-    return for_values(rules, least, greatest)
+    if markets.one_sided and rules.mode != "time":
+        raise InputError("arriving items are handed out one at a time, which is --mode time")
+    return for_values(rules, *value_range(markets))
 
 
 def require_no_names(markets: MarketClass, rules: Rules) -> None:
@@ -55,6 +56,8 @@ def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
 
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:
     """If one side's values play no part, the symmetric markets already have all values of the other side."""
+    if markets.one_sided:
+        return markets
     one_sided = len(judged_sides(rules)) == 1 or (
         rules.mode == "time" and 1 in markets.size and _is_each_by_itself(rules)
     )
@@ -71,7 +74,7 @@ def _is_each_by_itself(rules: Rules) -> bool:
 
 def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:
     """The paper's rules, if what is fair by those is fair by these."""
-    has_chores = markets.values is not None and markets.values[0] < 0
+    has_chores = value_range(markets)[0] < 0
     follow = all(notion.follows_from_efk for notion in notions_of(rules))
     same_steps = Property.PAIRS_MAY_REPEAT | Property.NO_FORBIDDEN_PAIRS | Property.NO_HISTORY
     if not follow or has_chores or not holds(rules, same_steps | Property.CUMULATIVE):

@@ -2,21 +2,31 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
-from itertools import combinations_with_replacement, islice, product
+from dataclasses import dataclass
+from itertools import combinations_with_replacement, islice, pairwise, product
+from operator import le
+from string import ascii_uppercase
 from typing import Literal
 
 from ..model.market import Kind, Market, assemble
+from ..model.names import Names
 from ..model.profile import Profile, transposed
 from ..model.values import Value, exact, to_json
 from ..support import limits
 from ..support.deadline import check_limits
-from ..support.errors import InputError, shown, whole_number
+from ..support.errors import InputError, counted, shown, whole_number
 from ..support.result import Document
 from .assumptions import Assumed, Assumption, parse_assumptions
 from .symmetries import canonical
 
 Dynamic = Literal["offline", "online"]
+Reals = Literal["any", "chores", "mixed"]
+REALS: dict[Reals, str] = {
+    "any": "any non-negative values",
+    "chores": "any values of at most 0",
+    "mixed": "any values of either sign",
+}
+_OPTIONAL_KEYS = "identical", "one_sided", "same_order", "distinct", "period"  # in JSON, only where they are in use
 DYNAMIC_BY_KIND: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline", "menu": "online"}
 
 
@@ -28,16 +38,24 @@ class MarketClass:
     the markets that pass a test, or each of a list: "symmetric-cycles", "file.py:function", or a function from a
     `Market` to true or false. A finite, static class can be iterated.
 
+    Only a search takes the values `chores` (all reals of at most 0) and `mixed` (all reals), or a `one_sided` class.
+    That is one of arriving items, as `search_items` makes it, and may have `same_order`, `distinct` or a `period`.
+
     >>> str(MarketClass("3x3", "0,1/2,1", symmetric=True))
     'symmetric 3x3 markets with values in {0, 1/2, 1}'
     """
 
     size: tuple[int, int]
-    values: tuple[Value, ...] | None  # None stands for any
+    values: tuple[Value, ...] | None  # None stands for all the `reals`, which `values` names in the constructor
     symmetric: bool
     dynamic: Dynamic | None
     identical: bool = False
     assume: tuple[Assumption, ...] = ()
+    reals: Reals = "any"
+    one_sided: bool = False
+    same_order: bool = False
+    distinct: int | None = None
+    period: int | None = None
 
     def __init__(
         self,
@@ -49,25 +67,35 @@ class MarketClass:
         identical: bool = False,
         signed: bool = False,
         assume: Assumed = None,
+        reals: Reals = "any",
+        one_sided: bool = False,
+        same_order: bool = False,
+        distinct: int | None = None,
+        period: int | None = None,
     ) -> None:
         if dynamic not in (None, "offline", "online"):
             raise InputError(f"--dynamic must be offline or online, not {shown(dynamic)}")
-        for name, flag in (("symmetric", symmetric), ("identical", identical)):
+        flags = {"symmetric": symmetric, "identical": identical, "one_sided": one_sided, "same_order": same_order}
+        for name, flag in flags.items():
             if not isinstance(flag, bool):
                 raise InputError(f"{name} must be true or false, not {shown(flag)}")
-        parsed = parse_size(size, limits.AGENTS), parse_values(values, signed), symmetric, dynamic, identical
-        for field, value in zip(fields(MarketClass), (*parsed, parse_assumptions(assume))):
-            object.__setattr__(self, field.name, value)
+        word = values.strip().lower() if isinstance(values, str) else None
+        reals = word if word in REALS else reals if values is None and reals in REALS else "any"
+        listed = None if reals != "any" else parse_values(values, signed)
+        vars(self).update(flags, size=parse_size(size, limits.AGENTS), values=listed, reals=reals, dynamic=dynamic)
+        for name, number in (("distinct", distinct), ("period", period)):
+            vars(self)[name] = None if number is None else whole_number(number, f"--{name}", 1, limits.STEPS)
+        vars(self)["assume"] = parse_assumptions(assume)
+        _refuse_if_meaningless(self)
 
     def __str__(self) -> str:
         kind = ("symmetric " if self.symmetric else "") + (f"dynamic ({self.dynamic}) " if self.dynamic else "")
-        values = "any non-negative values"
-        if self.values is not None:
-            values = "values in {" + ", ".join(map(str, self.values)) + "}"
+        if self.one_sided:
+            return f"markets of {counted(self.size[0], 'agent')} and arriving {items_called(self)}s ({scope(self)})"
         identical = " (identical on each side)" if self.identical else ""
         names = " and ".join(each.name for each in self.assume)
         assumed = f" that meet the assumption{'s' * (len(self.assume) > 1)} {names}" if names else ""
-        return f"{kind}{self.size[0]}x{self.size[1]} markets with {values}{identical}{assumed}"
+        return f"{kind}{self.size[0]}x{self.size[1]} markets with {_values_in_words(self)}{identical}{assumed}"
 
     def __contains__(self, market: Market) -> bool:
         sides = (rows for profile in market.profiles for rows in profile.sides)
@@ -75,6 +103,9 @@ class MarketClass:
             market.size == self.size
             and DYNAMIC_BY_KIND[market.kind] == self.dynamic
             and (self.values is None or market.values <= set(self.values))
+            and all(value_range(self)[0] < 0 or value >= 0 for value in market.values)
+            and all(value_range(self)[1] > 0 or value <= 0 for value in market.values)
+            and (not self.one_sided or not any(any(profile.right[0]) for profile in market.profiles))
             and (not self.symmetric or all(profile.is_symmetric() for profile in market.profiles))
             and (not self.identical or all(len(set(rows)) == 1 for rows in sides))
             and meets(self, market)
@@ -91,27 +122,27 @@ class MarketClass:
         >>> len(list(MarketClass("2x2"))), len(list(MarketClass("2x2").members(up_to_renaming=True)))
         (256, 43)
         """
-        if checked_class(self).values is None or self.dynamic == "online":
+        if checked_class(self, for_a_search=True).values is None or self.dynamic == "online":
             raise InputError("only a class with finite values that is static or offline can be listed")
         if (steps is None) == bool(self.dynamic):
             raise InputError("an offline class, and no other, is listed for a number of steps: members(steps=T)")
         slots = 1 if steps is None else whole_number(steps, "steps", 1, limits.STEPS)
         listed: Iterable[Sequence[Value]] = product(finite_values(self), repeat=entry_count(self) * slots)
-        if up_to_renaming and not rests_on_code(self):
+        if up_to_renaming and not rests_on_code(self) and not self.one_sided:
             listed = sorted_members(self, slots)
         found = (market for entries in listed if meets(self, market := market_from(entries, self)))
         return _one_of_each(found) if up_to_renaming else found
 
     def to_json(self) -> Document:
-        values = "any" if self.values is None else [to_json(value) for value in self.values]
+        values = self.reals if self.values is None else [to_json(value) for value in self.values]
         document: Document = {"size": list(self.size), "values": values, "symmetric": self.symmetric}
-        document |= {"dynamic": self.dynamic} | ({"identical": True} if self.identical else {})
+        document |= {"dynamic": self.dynamic} | {key: part for key in _OPTIONAL_KEYS if (part := getattr(self, key))}
         return document | ({"assume": [each.name for each in self.assume]} if self.assume else {})
 
     @staticmethod
     def from_json(document: object) -> "MarketClass":
         needed = {"size", "values", "symmetric", "dynamic"}
-        if not isinstance(document, dict) or set(document) - {"identical", "assume"} != needed:
+        if not isinstance(document, dict) or set(document) - {*_OPTIONAL_KEYS, "assume"} != needed:
             raise InputError('"class" needs exactly the keys size, values, symmetric and dynamic')
         if document["values"] is None:
             raise InputError('the values of a class are a list, or "any"')
@@ -121,8 +152,61 @@ class MarketClass:
         return MarketClass(**parts, assume=map(Assumption, names), signed=document["values"] != "any")
 
 
+def _refuse_if_meaningless(markets: MarketClass) -> None:
+    if markets.one_sided and (markets.size[1] != 1 or not markets.dynamic or markets.symmetric):
+        raise InputError("a one-sided class has the size Nx1, is dynamic, and is not symmetric")
+    for name in (name for name in ("same_order", "distinct", "period") if getattr(markets, name)):
+        flag = f"--{name.replace('_', '-')}"
+        if not markets.one_sided:
+            raise InputError(f"{flag} is about items that arrive one at a time: give --agents N instead of --size")
+        if markets.dynamic == "online":
+            raise InputError(f"{flag} is about a whole sequence of items, so it does not go with --dynamic online")
+
+
+def value_range(markets: MarketClass) -> tuple[Value, Value]:
+    """The least and the greatest value. Of real values it gives only the signs."""
+    if markets.values:
+        return markets.values[0], markets.values[-1]
+    return -(markets.reals != "any"), int(markets.reals != "chores")
+
+
+def _values_in_words(markets: MarketClass) -> str:
+    if markets.values is None:
+        return REALS[markets.reals]
+    return "values in {" + ", ".join(map(str, markets.values)) + "}"
+
+
+def items_called(markets: MarketClass) -> str:
+    least, greatest = value_range(markets)
+    return "good" if least >= 0 else "chore" if greatest <= 0 else "item"
+
+
+def scope(markets: MarketClass) -> str:
+    """What a one-sided class says of its values."""
+    parts = {
+        _values_in_words(markets): True,
+        "known in advance" if markets.dynamic == "offline" else "chosen step by step by an adversary": True,
+        "the same for all agents": markets.identical,
+        "ranked in the same order by all agents": markets.same_order,
+        f"at most {markets.distinct} different for each agent": markets.distinct,
+        f"repeating every {counted(markets.period or 0, 'item')}": markets.period,
+    }
+    return ", ".join([*filter(parts.get, parts), *(f"meeting the assumption {each.name}" for each in markets.assume)])
+
+
+def _has_the_structure(markets: MarketClass, market: Market) -> bool:
+    items = [[row[0] for row in profile.left] for profile in market.profiles]
+    if markets.distinct and any(len(set(row)) > markets.distinct for row in zip(*items)):
+        return False
+    if markets.period and items[markets.period :] != items[: -markets.period]:
+        return False
+    return not markets.same_order or all(all(map(le, *pair)) for pair in pairwise(sorted(items)))
+
+
 def meets(markets: MarketClass, market: Market) -> bool:
-    """The class's assumptions. Online they are about each step's values, and otherwise about the whole market."""
+    """The class's structure and assumptions. Online, an assumption is about each step's values by themselves."""
+    if markets.one_sided and not _has_the_structure(markets, market):
+        return False
     if not markets.assume:
         return True
     check_limits()
@@ -147,7 +231,10 @@ def parse_size(size: object, most: int) -> tuple[int, int]:
 def parse_values(values: str | Iterable[object] | None, signed: bool = False) -> tuple[Value, ...] | None:
     if values is None or (isinstance(values, str) and values.strip().lower() == "any"):
         if signed:
-            raise InputError("--values any has no negative values; with --signed, list them, as in --values -1,0,1")
+            raise InputError(
+                "--values any has no negative values; with --signed, list them, as in --values -1,0,1, "
+                "or search with --values chores or mixed"
+            )
         return None
     try:
         numbers = [exact(value) for value in (values.split(",") if isinstance(values, str) else values)]
@@ -163,9 +250,14 @@ def is_large(size: tuple[int, int]) -> bool:
     return max(size) > limits.CLASS_AGENTS
 
 
-def checked_class(markets: object, *, may_be_large: bool = False) -> MarketClass:
+def checked_class(markets: object, *, may_be_large: bool = False, for_a_search: bool = False) -> MarketClass:
     if not isinstance(markets, MarketClass):
         raise InputError(f'expected a class such as MarketClass("3x3", "0,1"), not {shown(markets)}')
+    if not for_a_search and (markets.one_sided or markets.reals != "any"):
+        what = "a one-sided class" if markets.one_sided else f"--values {markets.reals}"
+        raise InputError(
+            f"only a search takes {what}; here give a size and list the values, as in --values -1,0 --signed"
+        )
     if not may_be_large:
         parse_size(markets.size, limits.CLASS_AGENTS)
     return markets
@@ -179,6 +271,8 @@ def finite_values(markets: MarketClass) -> tuple[Value, ...]:
 
 def entry_count(markets: MarketClass) -> int:
     """How many values one profile has that can be chosen freely."""
+    if markets.one_sided:
+        return 1 if markets.identical else markets.size[0]
     if markets.identical:
         return 1 if markets.symmetric else sum(markets.size)
     return markets.size[0] * markets.size[1] * (1 if markets.symmetric else 2)
@@ -200,9 +294,11 @@ def profile_from(size: tuple[int, int], entries: Sequence[Value]) -> Profile:
 
 def member_profile(markets: MarketClass, entries: Sequence[Value]) -> Profile:
     """From the values that can be chosen freely. If agents are identical, those are one row of each side."""
+    n, m = markets.size
+    if markets.one_sided:
+        return Profile(tuple((entries[i % len(entries)],) for i in range(n)), ((0,) * n,))
     if not markets.identical:
         return profile_from(markets.size, entries)
-    n, m = markets.size
     rows = list(entries) * (n + m) if markets.symmetric else entries
     return Profile((tuple(rows[:m]),) * n, (tuple(rows[m : m + n]),) * m)
 
@@ -232,7 +328,12 @@ def entries_of(market: Market, markets: MarketClass) -> list[Value]:
 def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
     each = entry_count(markets)
     profiles = [member_profile(markets, entries[at : at + each]) for at in range(0, len(entries), each)]
-    return assemble(profiles, "steps" if markets.dynamic else "static")
+    return assemble(profiles, "steps" if markets.dynamic else "static", names_in(markets))
+
+
+def names_in(markets: MarketClass) -> Names | None:
+    """Agents who share items get letters, since the items have numbers."""
+    return (tuple(ascii_uppercase[: markets.size[0]]), ("item",)) if markets.one_sided else None
 
 
 def _one_of_each(markets: Iterator[Market]) -> Iterator[Market]:

@@ -41,9 +41,16 @@ def require_same_code(stored: Mapping[str, object], question: Mapping[str, objec
         raise InputError(f"the code of an assumption has changed since {where} was written; choose another --out")
 
 
+def some_reals(markets: MarketClass, count: int) -> list[int]:
+    """Small whole numbers that stand for the real values of a class, the most useful first."""
+    if markets.reals == "mixed":
+        return [-1, 1, 0, *(sign * size for size in range(2, count) for sign in (1, -1))][:count]
+    return [-size if markets.reals == "chores" else size for size in range(count)]
+
+
 def small_parts(markets: MarketClass) -> Iterator[MarketClass]:
     """Subclasses with few values, and then a finite class itself."""
-    values = markets.values or range(5)
+    values = markets.values or some_reals(markets, 5)
     yield from (with_values(markets, values[:count]) for count in range(2, min(len(values), 6)))
     yield with_values(markets, values)
 

@@ -7,14 +7,19 @@ from math import comb
 from ..model.market import Market
 from ..model.values import Value, common_denominator, simplest
 from .market_class import MarketClass, entries_of, entry_count, market_from, meets
+from .parts import some_reals
 
-_TRIED_IN_FULL = 25_000
+_TRIED_IN_FULL, _TRIED_AMONG_REALS = 25_000, 2000  # markets: some seconds, and one where that proves nothing anyway
+_GREATEST_RESCALED = 40  # small enough for a table in a paper
 
 
 def bulk(entries: Sequence[Value], markets: MarketClass) -> tuple[int, Value]:
-    """What shrinking lowers: the number of entries above the least value, and then their sum."""
+    """What shrinking lowers: the number of entries above the least value, and then their sum.
+
+    Real values shrink toward 0, whatever their signs.
+    """
     least = markets.values[0] if markets.values else 0
-    return sum(value != least for value in entries), sum(entries)
+    return sum(value != least for value in entries), sum(v if markets.values else max(v, -v) for v in entries)
 
 
 def sparse_entries(length: int, count: int, least: Value, others: Sequence[Value]) -> Iterator[list[Value]]:
@@ -36,7 +41,8 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
     def lower(value: Value) -> Sequence[Value]:
         if markets.values is not None:
             return [other for other in markets.values if other < value]
-        return sorted({*range(min(int(value), 9)), value // 2, value - 1} - {-1, value})
+        size, sign = abs(int(value)), 1 if value > 0 else -1
+        return [sign * less for less in sorted({*range(min(size, 9)), size // 2, size - 1} - {-1, size})]
 
     def is_counterexample(candidate: Market) -> bool:
         return meets(markets, candidate) and fails(candidate)
@@ -57,7 +63,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
     yield from descend()
     # Descent can stop at a local minimum. Where the sparser markets are few, try them all.
     others = markets.values[1:] if markets.values else sorted(set(entries) - {least})[:3]
-    budget = _TRIED_IN_FULL
+    budget = 0 if markets.one_sided else _TRIED_IN_FULL if markets.values else _TRIED_AMONG_REALS
     for count in range(bulk(entries, markets)[0]):
         if (budget := budget - comb(len(entries), count) * len(others) ** count) < 0:
             return
@@ -75,10 +81,27 @@ def _changes(
     """Lower one entry; or replace one agent's row by another of small values with the same order."""
     for at, value in enumerate(entries):
         yield from ({at: other} for other in lower(value))
+    if markets.one_sided:
+        yield from _changes_of_items(entries, lower, entry_count(markets))
+        return
     n, m = markets.size
     rows = [range(i * m, (i + 1) * m) for i in range(n)]
     rows += [] if markets.symmetric else [range(n * m + k * n, n * m + (k + 1) * n) for k in range(m)]
     for start, row in product(range(0, len(entries), entry_count(markets)), () if markets.identical else rows):
         levels = sorted({entries[start + at] for at in row})
-        for new in combinations((markets.values or range(7))[:7], len(levels)):
+        for new in combinations(markets.values[:7] if markets.values else sorted(some_reals(markets, 7)), len(levels)):
             yield {start + at: new[levels.index(entries[start + at])] for at in row}
+
+
+def _changes_of_items(
+    entries: list[Value], lower: Callable[[Value], Sequence[Value]], rows: int
+) -> Iterator[dict[int, Value]]:
+    """Lower all of an agent's entries that are equal, which keeps a period; or two at once; or scale them all down."""
+    for row in (range(agent, len(entries), rows) for agent in range(rows)):
+        for value in sorted({entries[at] for at in row}):
+            yield from ({at: other for at in row if entries[at] == value} for other in lower(value))
+        for one, other in combinations(row, 2):
+            yield {at: less for at in (one, other) for less in lower(entries[at])[-1:]}
+        greatest = max(abs(int(entries[at])) for at in row)
+        for top in range(1, min(greatest, _GREATEST_RESCALED)):
+            yield {at: round(entries[at] * top / greatest) for at in row}

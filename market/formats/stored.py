@@ -20,6 +20,7 @@ _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any oth
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
     **dict.fromkeys(("require", "by_step", "order", "best_factor", "better", "witnesses", "assume"), 4),
+    **dict.fromkeys(("one_sided", "swaps", "shorter"), 4),
 }
 
 
@@ -48,7 +49,8 @@ def _needs_format_4(rules: Mapping[str, object]) -> bool:
     """Earlier formats have these keys, but not with these values."""
     fairness, has_factor = rules.get("fairness", "ef"), rules.get("factor", 1) != 1
     on_chores = bool(rules.get("signed")) and (has_factor or fairness != "ef")
-    return rules.get("mode") == "any" or on_chores or (has_factor and fairness == "prop1")
+    is_new_word = rules.get("mode") == "any" or rules.get("values") in ("chores", "mixed")
+    return is_new_word or on_chores or (has_factor and fairness == "prop1")
 
 
 def stamped(document: Mapping[str, Json]) -> Document:

@@ -53,6 +53,7 @@ CLASSES = {
     "identical": [False] * 5 + [True],
     "assume": [()] * 4 + ["symmetric-cycles", lambda market: market.profiles[0].left[0][0] == max(market.values)],
 }
+OF_REAL_VALUES_OR_ITEMS = {"reals", "one_sided", "same_order", "distinct", "period"}  # test_real_values.py draws these
 MOST_MEMBERS = 256
 OTHER_SIDE = {None: None, "left": "right", "right": "left"}
 
@@ -71,7 +72,8 @@ def questions(draw):
     for field in draw(st.permutations(fields(Rules))):
         legal = [each for each in RULES[field.name] if is_legal(options | {field.name: each})]
         options[field.name] = draw(st.sampled_from(legal))
-    parts = {field.name: draw(st.sampled_from(CLASSES[field.name])) for field in fields(MarketClass)}
+    names = [field.name for field in fields(MarketClass) if field.name not in OF_REAL_VALUES_OR_ITEMS]
+    parts = {name: draw(st.sampled_from(CLASSES[name])) for name in names}
     if not options["signed"]:
         parts["values"] = [abs(Fraction(value)) for value in parts["values"]]
     horizon = 2 if parts["dynamic"] or options["after"] else 4

@@ -9,7 +9,7 @@ from ...algorithms.catalogue import Entry
 from ...algorithms.state import Algorithm
 from ...market.classes.assumptions import RESTS_ON_CODE
 from ...market.classes.counting import Met, how_many_meet, required
-from ...market.classes.market_class import Dynamic, MarketClass, is_large, rests_on_code, slots_of
+from ...market.classes.market_class import Dynamic, MarketClass, checked_class, is_large, rests_on_code, slots_of
 from ...market.classes.parts import altered
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.sources import FilePath
@@ -71,7 +71,9 @@ def check_algorithm(
     True
     """
     with AlgorithmUnderTest(algorithm) as subject:
-        given = markets if isinstance(markets, MarketClass) else checked_markets(markets)
+        given = (
+            checked_class(markets, may_be_large=True) if isinstance(markets, MarketClass) else checked_markets(markets)
+        )
         rules = named_notion(rules_from(further, mode=subject.entry.mode_for(mode), max_weight=max_weight, up_to=up_to))
         deadline, parts = Deadline(timeout, progress), parts_of(given, rules, horizon, subject.entry)
         effort = _Effort(

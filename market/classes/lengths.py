@@ -1,0 +1,63 @@
+"""The numbers of arriving items about which a question can be asked, and its answers in words."""
+
+from collections.abc import Iterator
+
+from ..model.rules import Rules, is_checkpoint, period
+from ..support import limits
+from ..support.errors import InputError, counted
+from .market_class import MarketClass, items_called, scope
+
+
+def is_a_length(rules: Rules, items: int) -> bool:
+    """Every requirement must be asked at least once, and something must be asked after the last item."""
+    if items % period(rules) or any(each.at and each.at[-1] > items for each in rules.requirements):
+        return False
+    return items > 0 and (depends_on_the_end(rules) or is_checkpoint(rules, items))
+
+
+def lengths(rules: Rules) -> Iterator[int]:
+    """In increasing order."""
+    has_no_last = depends_on_the_end(rules) or any(each.is_periodic for each in rules.requirements)
+    last = limits.STEPS if has_no_last else max(each.at[-1] for each in rules.requirements)
+    return (items for items in range(period(rules), last + 1, period(rules)) if is_a_length(rules, items))
+
+
+def first_length(rules: Rules) -> int:
+    for items in lengths(rules):
+        return items
+    raise InputError("no number of items is a multiple of every K in these requirements")
+
+
+def depends_on_the_end(rules: Rules) -> bool:
+    """If not, a counterexample stays one when a copy of an item is added. So one length settles the shorter ones."""
+    return any(each.at_end for each in rules.requirements)
+
+
+def asked_of_items(rules: Rules) -> str:
+    """Such as `EF1 after every item and PO at 4`."""
+    texts = (f"{each}{' after every item' * (each.is_periodic and each.every == 1)}" for each in rules.requirements)
+    conditions = {
+        "each item going to an agent who values it most": rules.max_weight,
+        "no agent getting two items": rules.no_repeats,
+    }
+    return ", ".join([" and ".join(texts), *filter(conditions.get, conditions)])
+
+
+def some_items(markets: MarketClass, items: int | None) -> str:
+    noun = items_called(markets)
+    return f"any number of {noun}s" if items is None else counted(items, noun)
+
+
+def can_always_share(markets: MarketClass, rules: Rules, items: int | None) -> str:
+    agents, shared = counted(markets.size[0], "agent"), some_items(markets, items)
+    return (
+        f"{agents} can always share {shared}, arriving one at a time, with {asked_of_items(rules)} ({scope(markets)})"
+    )
+
+
+def none_up_to(markets: MarketClass, rules: Rules, items: int) -> str:
+    """It names the lengths that cannot be asked about, lest they be taken for proved."""
+    text = f"there is no counterexample with {some_items(markets, items)}{' or fewer' * (items > 1)}"
+    if depends_on_the_end(rules) and period(rules) > 1:
+        return f"{text}, among the multiples of {period(rules)}"
+    return text
