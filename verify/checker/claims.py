@@ -5,8 +5,25 @@ shown, so it cannot say more than they do. Every check raises `Rejected` if it f
 does not have is rejected too, so that no part of a valid file goes unchecked.
 """
 
+from itertools import takewhile
+
 from ...market.classes.class_rules import deciding_part, for_class, is_trivial, require_no_names, stricter_efk
-from ...market.classes.market_class import MarketClass, all_profiles, checked_class, profile_count, rests_on_code
+from ...market.classes.lengths import (
+    asked_of_items,
+    can_always_share,
+    depends_on_the_end,
+    is_a_length,
+    lengths,
+    none_up_to,
+)
+from ...market.classes.market_class import (
+    MarketClass,
+    all_profiles,
+    checked_class,
+    names_in,
+    profile_count,
+    rests_on_code,
+)
 from ...market.classes.parts import LARGEST_MENU, altered
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
@@ -16,6 +33,7 @@ from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import (
     Rules,
     depends_on_signs,
+    ending_at,
     for_a_search,
     how_long,
     kept,
@@ -52,6 +70,7 @@ _KEYS = {
         "drift",
         "class",
         "order",
+        "shorter",
         "witnesses",
         "best_factor",
     },
@@ -59,6 +78,7 @@ _KEYS = {
     "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class", "witnesses", "best_factor"},
     "strategy": {"market", "class", "horizon", "steps", "states", "below", "best_factor", "better"},
     "cover": {"class", "horizon", "lassos", "shapes", "lemmas", "proof"},
+    "inequalities": {"class", "horizon", "steps", "schedules", "swaps", "lemmas", "proof", "shorter"},
     "table": {"class", "horizon", "table"},
     "trivial": {"class", "horizon"},
 }
@@ -93,7 +113,38 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
         require(kind != "strategy" and market in markets, "the market is not in the class")
         require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
         claim += f" It is a counterexample among {markets}."
+        if "shorter" in document:
+            longest = field(document, "longest", int)
+            require(market.kind == "steps" and longest < len(market.profiles), '"shorter" needs a sequence that fails')
+            claim += _about_shorter(markets, rules, len(market.profiles), document, deadline)
+    require("class" in document or "shorter" not in document, '"shorter" needs a class')
     return claim
+
+
+def _about_shorter(markets: MarketClass, rules: Rules, items: int, document: Untrusted, deadline: Deadline) -> str:
+    """What the proofs for fewer items add. Their `rules` still say `at end`, which is another step for each."""
+    only_keys(shorter := field(document, "shorter", dict), {"rules", "proofs"}, '"shorter"')
+    asked, proved = Rules.from_json(shorter.get("rules")), set()
+    require(markets.one_sided and not markets.assume, '"shorter" is about a class of arriving items')
+    require(is_a_length(asked, items) and ending_at(asked, items) == rules, '"shorter" is about other rules')
+    for proof in map(versioned, field(shorter, "proofs", list)):
+        proved.add(length := field(proof, "horizon", int))
+        is_alike = proof.get("class") == markets.to_json() and proof.get("rules") == ending_at(asked, length).to_json()
+        require(is_alike and length < items, 'a proof in "shorter" is about another question')
+        require(
+            proof.get("kind") == "inequalities" and "shorter" not in proof, 'a proof in "shorter" is of a wrong kind'
+        )
+        proved_claim(proof, deadline)
+    below = list(takewhile(lambda length: length < items, lengths(asked)))
+    if depends_on_the_end(asked):
+        settled = list(takewhile(proved.__contains__, below))
+    else:
+        settled = [length for length in below if length <= max(proved, default=0)]
+    if "market" in document and settled == below:
+        return f" It is the smallest{f': {none_up_to(markets, asked, below[-1])}' if below else ''}."
+    require(settled, '"shorter" proves nothing')
+    up_to = items if settled == below else settled[-1]
+    return f" Asked {asked_of_items(asked)}, {none_up_to(markets, asked, up_to)}."
 
 
 def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
@@ -159,7 +210,7 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
 
 
 def _class_of(document: Untrusted) -> MarketClass:
-    markets = checked_class(MarketClass.from_json(field(document, "class", dict)))
+    markets = checked_class(MarketClass.from_json(field(document, "class", dict)), for_a_search=True)
     require(not rests_on_code(markets), "the class has an assumption that is not built in, and so cannot be checked")
     require(
         not markets.assume or field(document, "format", int) >= 4, f"format {document['format']} has no assumptions"
@@ -177,7 +228,12 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
         require(is_trivial(markets, rules, horizon), "the claim is not trivial")
     elif kind == "strategy":
         _check_class_strategy(deciding_part(markets, rules), rules, horizon, document, deadline)
+    elif kind == "inequalities":
+        from .classes.inequalities import check_inequalities
+
+        check_inequalities(markets, rules, horizon or 0, document, deadline)
     elif kind in ("cover", "table"):
+        checked_class(markets)
         require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
         if kind == "cover":
             from .classes.covers import check_cover
@@ -189,6 +245,9 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
             check_table(markets, rules, horizon, document, deadline)
     else:
         raise Rejected('"market" is missing')
+    if markets.one_sided or "shorter" in document:
+        shorter = _about_shorter(markets, rules, horizon or 0, document, deadline) if "shorter" in document else ""
+        return f"{can_always_share(markets, rules, horizon)}.{shorter}"
     padding = rules.mode == "rounds" and markets.size[0] != markets.size[1]
     return f"All {markets}{', padded with dummies,' if padding else ''} can be kept {kept(rules, span(horizon))}."
 
@@ -203,6 +262,6 @@ def _check_class_strategy(
         profile_count(markets) <= LARGEST_MENU,
         f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy",
     )
-    menu = assemble(list(all_profiles(markets)), "menu")
+    menu = assemble(list(all_profiles(markets)), "menu", names_in(markets))
     check_strategy(played := as_played(menu, rules), document, horizon, deadline)
     hold_against_the_definition(played, document)

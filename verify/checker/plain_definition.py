@@ -11,6 +11,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from operator import ge
 from random import Random
+from typing import cast
 
 from ...market.fairness.definitions import bundles_in, views
 from ...market.fairness.ledgers import ledger_for
@@ -51,6 +52,18 @@ def hold_against_the_definition(played: PlayedMarket, document: Untrusted, work:
     with suppress(_OutOfWork):
         if "drift" in document:
             _Definition(played, work).check_comparisons()
+
+
+def is_fair_throughout(played: PlayedMarket, steps: Sequence[Step]) -> bool | None:
+    """Whether each step is allowed and fair. None if that takes too much work."""
+    definition, past = _Definition(played, WORK // 10), cast(Past, ())
+    with suppress(_OutOfWork):
+        for step in steps:
+            profile = definition._offered(len(past))[0]
+            if played.barred_pairs(profile, step) or not definition._is_fair(past := (*past, (profile, step))):
+                return False
+        return True
+    return None
 
 
 def _steps_of(played: PlayedMarket, document: Untrusted) -> list[Step]:

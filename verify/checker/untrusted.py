@@ -16,7 +16,7 @@ from .formulas.cnf import Cnf
 Untrusted = Mapping[str, object]
 Part = TypeVar("Part")
 _RATINGS, _RATINGS_A_BYTE = 250_000, 400
-_LITERALS, _LITERALS_A_BYTE = 4_000_000, 300
+LITERALS_FOR_NOTHING, _LITERALS_A_BYTE = 4_000_000, 300
 
 
 class Rejected(Exception):
@@ -58,7 +58,7 @@ def require_room_for_dummies(market: Market, document: Untrusted) -> None:
 
 def bounded_cnf(document: Untrusted) -> Cnf:
     """An empty formula, which rejects the certificate once it outgrows it."""
-    most = _LITERALS + _LITERALS_A_BYTE * _bytes(document)
+    most = LITERALS_FOR_NOTHING + _LITERALS_A_BYTE * _bytes(document)
     return Cnf(lambda size: require(size <= most, "the formula is out of all proportion to its proof"))
 
 

@@ -19,7 +19,7 @@ class Cnf:
     """`on_growth` is told now and then how many variables and literals there are."""
 
     def __init__(self, on_growth: Callable[[int], None] | None = None) -> None:
-        self._on_growth, self._size, self._next_look = on_growth, 0, 0
+        self._on_growth, self.size, self._next_look = on_growth, 0, 0
         self.variables = 1
         self.clauses: list[list[int]] = [[TRUE]]
         self._gates: dict[tuple[object, ...], int] = {}
@@ -35,12 +35,12 @@ class Cnf:
             self.clauses.append([literal for literal in literals if literal != FALSE] or [FALSE])
 
     def _grow(self, amount: int) -> None:
-        self._size += amount
-        if self._size > self._next_look:
-            self._next_look = self._size + 50_000
+        self.size += amount
+        if self.size > self._next_look:
+            self._next_look = self.size + 50_000
             check_limits()
             if self._on_growth:
-                self._on_growth(self._size)
+                self._on_growth(self.size)
 
     def exactly_one(self, literals: Sequence[int]) -> None:
         self.add(*literals)

@@ -9,6 +9,7 @@ lemma, which CaDiCaL does not need and which is rejected here.
 from array import array
 from collections.abc import Callable
 from functools import cache
+from typing import TypeVar, cast
 
 from ....market.support.compiled import compiled, helper
 from ....market.support.deadline import Deadline
@@ -19,6 +20,7 @@ from .propagation import REFUTED, UNFINISHED, ClauseArrays, Trail, Watches, repl
 
 _COMPILE_FROM = 3_000  # lemmas; below this, compiling takes longer than it saves
 _ACTIONS_AT_ONCE = 2000
+Function = TypeVar("Function", bound=Callable[..., int])
 
 
 class _Script:
@@ -64,30 +66,42 @@ def _read(cnf: Cnf, proof: list[str], deadline: Deadline) -> _Script:
     return script
 
 
+class Replay:
+    """A formula and its proof, ready for the functions of `propagation`."""
+
+    def __init__(self, cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
+        script, self.given = _read(cnf, proof, deadline), len(cnf.clauses)
+        self.actions, literals, count = script.actions, 2 * cnf.variables + 2, len(script.starts)
+        self.clauses = ClauseArrays(script.literals, script.starts, deleted=filled(0, count))
+        self.watches = Watches(filled(-1, literals), following=filled(-1, 2 * count), blocker=filled(0, 2 * count))
+        self.trail = Trail(filled(0, literals), filled(0, literals), fixed=filled(0, 1), reasons=filled(-1, literals))
+        self.is_large = count - self.given > _COMPILE_FROM or len(script.literals) > 3_000_000
+
+
 def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
     """Accept only if the proof shows the clauses to be unsatisfiable."""
-    script, given = _read(cnf, proof, deadline), len(cnf.clauses)
-    literals, count = 2 * cnf.variables + 2, len(script.starts)
-    clauses = ClauseArrays(script.literals, script.starts, deleted=_filled(0, count))
-    watches = Watches(first=_filled(-1, literals), following=_filled(-1, 2 * count), blocker=_filled(0, 2 * count))
-    trail = Trail(is_true=_filled(0, literals), literals=_filled(0, literals), fixed=_filled(0, 1))
-    large = count - given > _COMPILE_FROM or len(script.literals) > 3_000_000
-    run = _compiled_replay() if large else replay
-    for first in range(0, len(script.actions), _ACTIONS_AT_ONCE):
-        deadline.report("checking the proof", first / len(script.actions))
-        outcome = run(script.actions[first : first + _ACTIONS_AT_ONCE], given, clauses, watches, trail)
+    ready = Replay(cnf, proof, deadline)
+    run, actions, given = compiled_with_helpers(replay) if ready.is_large else replay, ready.actions, ready.given
+    for first in range(0, len(actions), _ACTIONS_AT_ONCE):
+        deadline.report("checking the proof", first / len(actions))
+        outcome = run(actions[first : first + _ACTIONS_AT_ONCE], given, ready.clauses, ready.watches, ready.trail)
         if outcome == REFUTED:
             return
         require(outcome == UNFINISHED, f"lemma {outcome - given + 1} of the proof does not follow")
     raise Rejected("the proof ends before it reaches a contradiction")
 
 
-def _filled(value: int, length: int) -> "array[int]":
+def filled(value: int, length: int) -> "array[int]":
     return array("i", [value]) * length
 
 
+def compiled_with_helpers(function: Function, *others: Callable[..., object]) -> Function:
+    """For a function that calls those of `propagation`, and these others."""
+    return cast(Function, _compiled(function, *others))
+
+
 @cache
-def _compiled_replay() -> Callable[["array[int]", int, ClauseArrays, Watches, Trail], int]:
-    for function in propagation.HELPERS:
-        helper(function)
-    return compiled(replay)
+def _compiled(function: Callable[..., int], *others: Callable[..., object]) -> Callable[..., int]:
+    for each in (*propagation.HELPERS, *others):
+        helper(each)
+    return compiled(function)

@@ -32,6 +32,7 @@ class Trail(NamedTuple):
     is_true: "array[int]"  # by literal
     literals: "array[int]"  # those that are true, in order
     fixed: "array[int]"  # of one entry: so many of them need no assumption
+    reasons: "array[int]"  # by literal, the clause that made it true, or -1; at 0, that of the latest conflict
 
 
 def replay(actions: "array[int]", given: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> int:
@@ -42,22 +43,22 @@ def replay(actions: "array[int]", given: int, clauses: ClauseArrays, watches: Wa
     for clause in actions:
         if clause < 0:
             clauses.deleted[~clause] = 1
-        elif clause >= given and not _follows(clause, clauses, watches, trail):
+        elif clause >= given and not follows(clause, clauses, watches, trail):
             return clause
-        elif not _add(clause, clauses, watches, trail):
+        elif not add_clause(clause, clauses, watches, trail):
             return REFUTED
     return UNFINISHED
 
 
-def _follows(lemma: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
+def follows(lemma: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
     """Assume that every literal of the lemma is false, look for a conflict, and take the assumptions back."""
     size, conflict = trail.fixed[0], False
     for place in range(clauses.starts[lemma], clauses.starts[lemma + 1]):
         literal = clauses.literals[place]
         if trail.is_true[literal]:
-            conflict = True
+            conflict, trail.reasons[0] = True, trail.reasons[literal]
         elif not trail.is_true[literal ^ 1]:
-            size = _assign(literal ^ 1, size, trail)
+            size = _assign(literal ^ 1, -1, size, trail)
     if not conflict:
         size, conflict = _propagate(size, clauses, watches, trail)
     for place in range(trail.fixed[0], size):
@@ -65,7 +66,7 @@ def _follows(lemma: int, clauses: ClauseArrays, watches: Watches, trail: Trail) 
     return conflict
 
 
-def _add(clause: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
+def add_clause(clause: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> bool:
     """Add a clause for good. False if that gives a contradiction."""
     literals, begin, free = clauses.literals, clauses.starts[clause], 0
     for place in range(begin, clauses.starts[clause + 1]):  # bring those that are not false to the front
@@ -77,14 +78,17 @@ def _add(clause: int, clauses: ClauseArrays, watches: Watches, trail: Trail) -> 
             watches.blocker[2 * clause + slot] = literals[begin + 1 - slot]
             _watch(2 * clause + slot, literals[begin + slot], watches)
     elif free == 1 and not trail.is_true[literals[begin]]:
-        size, conflict = _propagate(_assign(literals[begin], trail.fixed[0], trail), clauses, watches, trail)
+        size, conflict = _propagate(_assign(literals[begin], clause, trail.fixed[0], trail), clauses, watches, trail)
         trail.fixed[0] = size
         return not conflict
+    trail.reasons[0] = clause
     return free > 0
 
 
-def _assign(literal: int, size: int, trail: Trail) -> int:
+def _assign(literal: int, reason: int, size: int, trail: Trail) -> int:
+    """The check itself needs no reasons. They are for whoever wants to know which clauses a proof uses."""
     trail.is_true[literal], trail.literals[size] = 1, literal
+    trail.reasons[literal], trail.reasons[literal ^ 1] = reason, -1
     return size + 1
 
 
@@ -105,9 +109,10 @@ def _propagate(size: int, clauses: ClauseArrays, watches: Watches, trail: Trail)
                 other = watches.blocker[watch] = clauses.literals[clauses.starts[watch >> 1] + 1 - (watch & 1)]
                 stays = is_true[other] != 0 or not _moved_on(watch, false, clauses, watches, trail)
                 if stays and is_true[other ^ 1]:
+                    trail.reasons[0] = watch >> 1
                     return size, True
                 if stays and not is_true[other]:
-                    size = _assign(other, size, trail)
+                    size = _assign(other, watch >> 1, size, trail)
             if stays:
                 previous = watch
             elif previous < 0:
@@ -130,4 +135,4 @@ def _moved_on(watch: int, false: int, clauses: ClauseArrays, watches: Watches, t
     return False
 
 
-HELPERS: list[Callable[..., object]] = [_follows, _add, _assign, _watch, _propagate, _moved_on]
+HELPERS: list[Callable[..., object]] = [follows, add_clause, _assign, _watch, _propagate, _moved_on]

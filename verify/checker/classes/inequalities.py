@@ -1,0 +1,105 @@
+"""Proves that every market of a class can be kept fair for some steps, by reasoning about inequalities.
+
+The certificate lists schedules. The checker builds the formula of `linear_formula`, which every counterexample would
+satisfy, and checks a DRAT proof that it has no model. Two kinds of clause are added first, each after it is justified.
+
+A *lemma* says that some inequalities cannot all hold. It gives them weights, under which their forms add up to one
+that has no digit above 0. That is a contradiction if one of the inequalities is strict, or the constant is below 0.
+
+A *swap* is a permutation of the entries that turns the demands into themselves, which is checked. So it turns any
+values that meet the demands into others that do. Among all that the swaps can make of such values, take the greatest in
+dictionary order. In those, the first entry that a swap moves is at least as great as the one that it moves to.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import islice
+from random import Random
+
+from ....market.classes.market_class import MarketClass
+from ....market.model.played import as_played
+from ....market.model.rules import Rules
+from ....market.model.steps import indexed
+from ....market.support.deadline import Deadline
+from ..formulas.cnf import Cnf
+from ..formulas.drat import check_proof
+from ..plain_definition import is_fair_throughout
+from ..untrusted import Untrusted, bounded_cnf, field, index, require
+from .linear_formula import Demand, LinearFormula, Steps, Way, is_within_reach
+
+_SECOND_LOOKS = 40  # pairs of a schedule and a market; some hundredths of a second in all
+
+
+def check_inequalities(
+    markets: MarketClass, rules: Rules, horizon: int, document: Untrusted, deadline: Deadline
+) -> None:
+    require(is_within_reach(markets, rules, horizon), "the class is too large for a proof by inequalities")
+    formula = rebuilt(markets, rules, horizon, document, bounded_cnf(document))
+    for number, lemma in enumerate(field(document, "lemmas", list), 1):
+        deadline.check()
+        require(is_contradiction(formula, lemma), f"the weights of lemma {number:,} show no contradiction")
+        formula.cnf.add(*(-literal for literal, _ in lemma))
+    check_proof(formula.cnf, field(document, "proof", list), deadline)
+
+
+def rebuilt(markets: MarketClass, rules: Rules, horizon: int, document: Untrusted, cnf: Cnf) -> LinearFormula:
+    """The formula with the certificate's schedules and swaps."""
+    formula = LinearFormula(markets, rules, horizon, cnf)
+    steps, demands = indexed(formula.agents, rules, field(document, "steps", list), most_left_out=0), {}
+    for numbers in field(document, "schedules", list):
+        schedule = tuple(steps[index(number, len(steps), "step")] for number in numbers)
+        require(len(schedule) == horizon, "a schedule does not span the horizon")
+        require(formula.is_legal(schedule), "a schedule makes a pair twice")
+        demands[schedule] = formula.add_schedule(schedule)
+    _hold_against_the_definition(formula, demands)
+    entries = list(range(len(formula.unknowns.entries)))
+    for order in (swaps := field(document, "swaps", list)):
+        require(sorted(index(e, len(entries), "entry") for e in order) == entries != order, "a swap is no permutation")
+        rename = DemandRenamer(formula, order)
+        require(
+            all(rename(each) in formula.demands for each in formula.demands), "a swap is no symmetry of the formula"
+        )
+    for order in swaps:
+        cnf.add(formula.in_order(order))
+    return formula
+
+
+class DemandRenamer:
+    def __init__(self, formula: LinearFormula, order: Sequence[int]) -> None:
+        self._form, self._way = cache(partial(formula.unknowns.renamed, order=order)), cache(self._renamed_way)
+
+    def _renamed_way(self, way: Way) -> Way:
+        return frozenset((self._form(form), is_strict) for form, is_strict in way)
+
+    def __call__(self, demand: Demand) -> Demand:
+        return frozenset(map(self._way, demand))
+
+
+def is_contradiction(formula: LinearFormula, lemma: Sequence[Sequence[int]]) -> bool:
+    """A lemma is a list of literals, each with its weight."""
+    total, is_strict = Counter[int](), False
+    for literal, weight in lemma:
+        require(type(literal) is int and abs(literal) in formula.forms, "a lemma has a literal that is no inequality")
+        require(type(weight) is int and weight > 0, "a lemma has a weight that is no whole number above 0")
+        form, strict = formula.inequality(literal)
+        is_strict |= strict
+        for place, digit in formula.unknowns.terms(form):
+            total[place] += weight * digit
+    return max(total.values(), default=0) <= 0 and (is_strict or total[0] < 0)
+
+
+def _hold_against_the_definition(formula: LinearFormula, demands: dict[Steps, Demand]) -> None:
+    """The prover builds the same formula, so a slip in it would fool both. This can only reject."""
+    unknowns, random = formula.unknowns, Random(0)
+    above_least = [level - unknowns.levels[0] for level in unknowns.levels] or [0, 1, 1, 2, 3, 5]
+    for schedule in islice(demands, 0, None, len(demands) // _SECOND_LOOKS + 1):
+        digits = [1, *random.choices(above_least, k=unknowns.digits - 1)]
+        market = unknowns.market([unknowns.value(entry, digits) for entry in unknowns.entries])
+        is_fair = not any(
+            all(unknowns.value(form, digits) >= is_strict for form, is_strict in way) for way in demands[schedule]
+        )
+        require(
+            is_fair_throughout(as_played(market, formula.rules), schedule) in (is_fair, None),
+            "the inequalities disagree with the plain definition; this is a bug in ef1",
+        )

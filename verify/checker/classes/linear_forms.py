@@ -1,0 +1,89 @@
+"""The unknown values of a class, and sums of multiples of them. This file proves nothing by itself.
+
+Every *unknown* is a real number of at least 0. A good's value is an unknown, and a chore's is minus one. A value of
+either sign is the difference of two unknowns. A value from a finite set is the least of the set plus an unknown.
+
+A *form* is a whole constant plus whole multiples of unknowns. It is written as one long integer, in a base so large
+that no sum ever carries: digit 0 is the constant, and digit u + 1 is the multiple of unknown u. Forms can therefore be
+added, subtracted and multiplied by numbers like any values, which is all that a notion's `ways_to_be_unfair` does with
+them.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import cycle, islice
+
+from ....market.classes.market_class import MarketClass, entry_count, market_from, member_profile, slots_of
+from ....market.model.market import Market
+from ....market.model.profile import Profile
+from ....market.model.rules import Rules
+from ....market.model.values import Value, common_denominator, exact, simplest
+
+Form = int
+Terms = tuple[tuple[int, int], ...]  # the digits that are not 0, each after its place
+
+
+class Unknowns:
+    """`entries` are the values that can be chosen freely, and `profiles` has everyone's values on each step."""
+
+    def __init__(self, markets: MarketClass, rules: Rules, horizon: int) -> None:
+        self.markets, self.slots, each = markets, slots_of(markets, horizon), entry_count(markets)
+        self.scale = common_denominator(markets.values or ())
+        self.levels = [int(value * self.scale) for value in markets.values or ()]
+        self.digits_an_entry = 2 if markets.reals == "mixed" else 1
+        count = each * min(self.slots, markets.period or self.slots)
+        self.digits = 1 + count * self.digits_an_entry
+
+        # A notion adds up fewer than 4 n^2 T values, each times a part of its factor.
+        factors = [exact(requirement.factor) for requirement in rules.requirements]
+        weight = max(max(factor.numerator, factor.denominator) for factor in factors)
+        greatest = 4 * max(markets.size) ** 2 * horizon * weight * max(map(abs, [1, *self.levels]))
+        self._bits = (greatest + max(each.up_to for each in rules.requirements)).bit_length() + 3
+        self._sign_bits = sum(self.unit(place) for place in range(self.digits)) << self._bits - 1
+        self.terms = cache(self._terms)
+
+        self.entries = [self._entry(1 + number * self.digits_an_entry) for number in range(count)]
+        starts = (t % self.slots * each % count for t in range(horizon))
+        self.profiles: list[Profile] = [member_profile(markets, self.entries[at : at + each]) for at in starts]
+
+    def _entry(self, place: int) -> Form:
+        if self.markets.reals == "mixed":
+            return self.unit(place) - self.unit(place + 1)
+        return -self.unit(place) if self.markets.reals == "chores" else min(self.levels, default=0) + self.unit(place)
+
+    def unit(self, place: int) -> Form:
+        return 1 << self._bits * place
+
+    def is_never_negative(self, form: Form) -> bool:
+        """Whether no digit is below 0. The lowest one that is would borrow, and so show in its highest bit."""
+        return form >= 0 and not form & self._sign_bits
+
+    def constant(self, form: Form) -> int:
+        half = 1 << self._bits - 1
+        return (form + half & 2 * half - 1) - half
+
+    def _terms(self, form: Form) -> Terms:
+        terms, place = [], 0
+        while form:
+            zeros = ((form & -form).bit_length() - 1) // self._bits
+            form, place = form >> self._bits * zeros, place + zeros
+            terms.append((place, digit := self.constant(form)))
+            form -= digit
+        return tuple(terms)
+
+    def renamed(self, form: Form, order: Sequence[int]) -> Form:
+        """With entry `order[e]` in the place of each entry e."""
+        each, total = self.digits_an_entry, 0
+        for place, digit in self.terms(form):
+            total += digit << self._bits * (place and order[(place - 1) // each] * each + (place - 1) % each + 1)
+        return total
+
+    def value(self, form: Form, digits: Mapping[int, Value] | Sequence[Value]) -> Value:
+        """If each digit stands for the given number."""
+        return sum(digit * digits[place] for place, digit in self.terms(form))
+
+    def market(self, entries: Sequence[Value]) -> Market:
+        """The one with these values, given as they are scaled here, for the free entries."""
+        values = cycle(simplest(Fraction(value, self.scale)) for value in entries)
+        return market_from(list(islice(values, self.slots * entry_count(self.markets))), self.markets)
