@@ -1,22 +1,47 @@
 """Run the hunt's tasks on threads or a cluster, a turn at a time, and take their results in order."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import cycle, islice
+from typing import Generic, Protocol, TypeVar
 
-from ...market.classes.market_class import entry_count, market_from
-from ...market.model.market import Market, uniform_market
+from ...market.classes.market_class import entry_count, market_from, slots_of
+from ...market.model.market import Market
+from ...market.model.values import Value
 from ...market.support.deadline import Deadline
-from ..workers import connected, thread_pool
+from ..workers import Stoppable, connected, thread_pool
+from . import annealing
 from .judge import Judge
 from .question import HuntQuestion
 from .record import Record
-from .tasks import Tally, Task, tasks, work
+from .tasks import Tally, tasks, work
 
-_OPENING = 60  # tasks of the first turn
+_OPENING = 60  # tasks of the first turn, for static values
+
+
+class _Weighted(Protocol):
+    @property
+    def weight(self) -> int: ...
+
+
+class _Judging(Stoppable, Protocol):
+    def fails(self, market: Market) -> bool: ...
+
+
+Job = TypeVar("Job", bound=_Weighted)
+Tool = TypeVar("Tool", bound=_Judging)
+
+
+@dataclass(frozen=True)
+class _Kind(Generic[Job, Tool]):
+    tasks: Callable[[HuntQuestion], Iterator[Job]]
+    tool: Callable[[HuntQuestion, Deadline], Tool]
+    work: Callable[[Job, Tool], Tally]
+    opening: int
 
 
 class Hunt:
@@ -27,35 +52,48 @@ class Hunt:
     ) -> None:
         """`workers` is a number of threads, or the address of a scheduler."""
         self.question, self.record, self.deadline = question, record, deadline
-        self.judge = Judge(question, deadline)
-        self._tasks, self._running = islice(tasks(question), record.tasks, None), deque[tuple[Task, Future[Tally]]]()
-        self._submit: Callable[[Task], Future[Tally]]
+        self._running = deque[tuple[int, Future[Tally]]]()
         closing.callback(record.save)
-        if isinstance(workers, str):
-            cluster = closing.enter_context(connected(workers, __name__, deadline))
-            self._submit = partial(cluster.submit, partial(Judge, question), work)
-            self._share = max(2 * cluster.threads, 2)
+        if question.markets.dynamic:
+            self._begin(_Kind(annealing.runs, annealing.Annealer, annealing.work, 0), closing, workers)
         else:
-            self.judge.fails(uniform_market(question.markets.size))  # compiles here, where Ctrl-C is heard
-            self._submit = closing.enter_context(thread_pool(workers, deadline, partial(Judge, question), work))
-            self._share = workers
-        self._due = _OPENING
+            self._begin(_Kind(tasks, Judge, work, _OPENING), closing, workers)
+
+    def _begin(self, kind: _Kind[Job, Tool], closing: ExitStack, workers: int | str) -> None:
+        question, tool = self.question, partial(kind.tool, self.question)
+        self.judge: _Judging = tool(self.deadline)
+        submit: Callable[[Job], Future[Tally]]
+        if isinstance(workers, str):
+            cluster = closing.enter_context(connected(workers, __name__, self.deadline))
+            submit, self._share = partial(cluster.submit, tool, kind.work), max(2 * cluster.threads, 2)
+        else:
+            self.judge.fails(
+                self._market((question.markets.values or [0])[:1] if question.markets.dynamic else [0])
+            )  # compiles here, where Ctrl-C is heard
+            submit, self._share = closing.enter_context(thread_pool(workers, self.deadline, tool, kind.work)), workers
+        self._submitted = (
+            (task.weight, submit(task)) for task in islice(kind.tasks(question), self.record.tasks, None)
+        )
+        self._due = kind.opening
+
+    def _market(self, entries: Sequence[Value]) -> Market:
+        markets = self.question.markets
+        count = entry_count(markets) * slots_of(markets, self.question.horizon)
+        return market_from(list(islice(cycle(entries), count)), markets)
 
     def turn(self, length: int) -> Market | None:
         """About `length` usual tasks for each worker. The next ones go on running after it."""
         self._due += length * self._share
         while self._due > 0:
             ahead = 4 * self._share if self._due > self._share else self._share + 1
-            self._running += (
-                (task, self._submit(task)) for task in islice(self._tasks, max(ahead - len(self._running), 0))
-            )
+            self._running += islice(self._submitted, max(ahead - len(self._running), 0))
             if not self._running:
                 return None
-            task, future = self._running.popleft()
+            weight, future = self._running.popleft()
             if (tally := self._result(future)).found:
-                return market_from(tally.found[: entry_count(self.question.markets)], self.question.markets)
+                return self._market(tally.found)
             self.record.add(tally.markets, tally.undecided)
-            self._due -= task.weight
+            self._due -= weight
         return None
 
     def _result(self, future: Future[Tally]) -> Tally:

@@ -4,10 +4,15 @@ from dataclasses import dataclass
 from math import factorial, prod
 
 from ...market.classes.market_class import MarketClass
+from ...market.fairness.notions import notions_of
+from ...market.fairness.notions.notion import Notion
+from ...market.model.requirements import Requirement
 from ...market.model.rules import Rules
-from ...market.model.values import common_denominator
+from ...market.model.values import Value, common_denominator
 
 FOR_ANY = (2, 3, 5, 9)  # how many of the whole numbers from 0 stand for any values
+_GREATEST = 20  # the same where values change. The known counterexamples need 14
+_MOST_TOUCHES = 1_000_000  # rows of the annealer's table, which takes seconds to make
 
 
 @dataclass(frozen=True)
@@ -38,3 +43,28 @@ class HuntQuestion:
     def whole_values(self) -> list[int]:
         values = self.markets.values or range(max(FOR_ANY))
         return [int(value * common_denominator(values)) for value in values]
+
+
+def levels_of(markets: MarketClass) -> list[Value]:
+    least, greatest = -_GREATEST * (markets.reals != "any"), _GREATEST * (markets.reals != "chores")
+    return list(markets.values or range(least, greatest + 1))
+
+
+def summed_requirements(question: HuntQuestion) -> list[tuple[Requirement, Notion]]:
+    pairs = zip(question.rules.requirements, notions_of(question.rules))
+    return [
+        (each, notion)
+        for each, notion in pairs
+        if notion.is_running_sum and each.fairness != "sd-ef" and not each.separately
+    ]
+
+
+def can_anneal(question: HuntQuestion) -> bool:
+    """Whether the hunt for changing values has something to look at, and all fits its tables and machine words."""
+    markets, horizon = question.markets, question.horizon or 0
+    levels = levels_of(markets)
+    size = max(max(level, -level) for level in levels) * common_denominator(levels)
+    touches = horizon * question.moves * sum(question.size) ** 2 * len(question.rules.requirements)
+    factors = [max(notion.factor.numerator, notion.factor.denominator) for _, notion in summed_requirements(question)]
+    is_small = touches < _MOST_TOUCHES and size * max(factors, default=1) < 2**32 and len(levels) < 100
+    return bool(factors) and is_small and not markets.assume and len(levels) > 1

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .hunt import Hunt
 
 _HEAD_START = 4  # of the method, in pauses. Most small classes are settled within it, and then nothing is compiled
+HEAD_START_OF_A_PROOF = 40  # the same where values change: two seconds, in which seven goods are settled
 _LARGE = 25  # pairs, from which the hunt begins
 _TURNS_ALONE = 200
 
@@ -52,7 +53,7 @@ class Turns:
     def _alternate(self, closing: ExitStack) -> Market | None:
         at_once = self.resources.scheduler or self.resources.out
         large = prod(self.question.markets.size) >= _LARGE and not self.question.rules.max_weight
-        credit = 0 if at_once or large else _HEAD_START
+        credit = 0 if at_once or large else HEAD_START_OF_A_PROOF if self.question.markets.dynamic else _HEAD_START
         for pause in (pauses := self._pauses()):
             if isinstance(pause, Market):
                 return pause
@@ -88,4 +89,4 @@ class Turns:
 
     def fails(self, market: Market) -> bool:
         """For shrinking. Markets near a counterexample are hard, and the hunt's judge is far quicker."""
-        return self.hunt.judge.fails(market) if self.hunt else self.method.fails(market)
+        return self.hunt.judge.fails(market) if self.hunt and market.kind == "static" else self.method.fails(market)

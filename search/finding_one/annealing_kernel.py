@@ -1,0 +1,155 @@
+"""The compiled part of `annealing`. Floats only steer it: a market is found when no fair schedule at all is left."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...market.support.array_types import Ints
+from ...market.support.compiled import compiled, helper
+
+FOUND, NOT_FOUND, NO_RELIEF = 1, 0, -1
+# These four were tuned on eight goods and nine chores for three agents.
+_COLDNESS = -0.025  # a cost may rise by the factor U to this power, with U uniform between 0 and 1
+_GAIN_EVERY, _FADE_EVERY, _FADE = 200, 200_000, 0.7  # tries, tries, and what is then left of all added weight
+
+
+class Tree(NamedTuple):
+    """A *touch* is what one match of a step does to one comparison."""
+
+    moves: int
+    starts: Ints  # of the touches, by step number times `moves` plus move
+    touches: Ints  # rows of a comparison, an entry and a table of effects
+    effects: Ints  # by table and value: the rise in envy, and the relief
+    asked: NDArray[np.bool_]  # by step and comparison
+    kept: Ints  # by comparison: how many of the greatest reliefs make its allowance, or 0 if the least one does
+    rows: int  # of values, where the class is one of arriving items
+    distinct: int
+    same_order: bool
+
+
+class Walk(NamedTuple):
+    values: Ints  # by entry, as places among the levels
+    states: Ints  # by depth and comparison: the envy, and then the reliefs
+    taken: Ints  # by depth: the next move, and a number for the path so far
+    weights: NDArray[np.float64]  # what each schedule has gained
+    random: NDArray[np.uint64]
+    stop: Ints
+
+
+@helper
+def _uniform(walk: Walk) -> float:
+    """By xorshift."""
+    word = walk.random[0]
+    word ^= word << np.uint64(13)
+    word ^= word >> np.uint64(7)
+    word ^= word << np.uint64(17)
+    walk.random[0] = word
+    return (float(word >> np.uint64(12)) + 0.5) / 2**52
+
+
+@helper
+def _is_fair_after(tree: Tree, walk: Walk, depth: int, move: int) -> bool:
+    states, after = walk.states, depth + 1
+    for comparison in range(states.shape[1]):
+        for place in range(states.shape[2]):
+            states[after, comparison, place] = states[depth, comparison, place]
+    for at in range(tree.starts[depth * tree.moves + move], tree.starts[depth * tree.moves + move + 1]):
+        comparison, value, table = tree.touches[at, 0], walk.values[tree.touches[at, 1]], tree.touches[at, 2]
+        states[after, comparison, 0] += tree.effects[table, value, 0]
+        relief = tree.effects[table, value, 1]
+        if not tree.kept[comparison] and relief != NO_RELIEF:
+            least = states[after, comparison, 1]
+            states[after, comparison, 1] = relief if least == NO_RELIEF else min(least, relief)
+        for place in range(1, 1 + tree.kept[comparison]):
+            held = states[after, comparison, place]
+            states[after, comparison, place], relief = max(held, relief), min(held, relief)
+    is_fair = True
+    for comparison in range(states.shape[1]):
+        excess = states[after, comparison, 0]
+        for place in range(1, states.shape[2]):
+            excess -= max(states[after, comparison, place], 0)
+        is_fair &= excess <= 0 or not tree.asked[depth, comparison]
+    return is_fair
+
+
+@helper
+def _cost(tree: Tree, walk: Walk, limit: float, gain: float) -> tuple[float, int]:
+    """The weight and the number of the fair schedules, counted until the weight passes the limit. Each gains some."""
+    cost, survivors, depth, horizon = 0.0, 0, 0, len(walk.taken) - 1
+    walk.taken[0, 0] = 0
+    while depth >= 0 and cost <= limit and not walk.stop[0]:
+        move = walk.taken[depth, 0]
+        walk.taken[depth, 0] += 1
+        if move == tree.moves:
+            depth -= 1
+        elif _is_fair_after(tree, walk, depth, move):
+            path = walk.taken[depth, 1] * tree.moves + move
+            path = path if path < len(walk.weights) else path * 40503 % len(walk.weights)
+            if depth + 1 < horizon:
+                depth += 1
+                walk.taken[depth, 0], walk.taken[depth, 1] = 0, path
+            else:
+                walk.weights[path] += gain
+                cost, survivors = cost + 1 + walk.weights[path], survivors + 1
+    return cost, survivors
+
+
+@helper
+def _has_the_structure(tree: Tree, values: Ints) -> bool:
+    for row in range(1, 1 + tree.rows if tree.distinct or tree.same_order else 0):
+        distinct = 0
+        for at in range(row, len(values), tree.rows):
+            is_new = True
+            for earlier in range(row, at, tree.rows):
+                is_new &= values[earlier] != values[at]
+                for shift in range(1 - row, 0 if tree.same_order else 1 - row):
+                    if (values[at] - values[earlier]) * (values[at + shift] - values[earlier + shift]) < 0:
+                        return False
+            distinct += is_new
+        if 0 < tree.distinct < distinct:
+            return False
+    return True
+
+
+@helper
+def _changed(tree: Tree, walk: Walk, entry: int) -> int:
+    """A value near the entry's, or any, or that of the same place on another step."""
+    levels, kind, chance = tree.effects.shape[1], _uniform(walk), _uniform(walk)
+    if kind < 0.5:
+        return int(min(max(walk.values[entry] + (1, -1, 2, -2)[int(chance * 4)], 0), levels - 1))
+    if kind < 0.8 and tree.distinct:
+        return int(walk.values[1 + (entry - 1 + int(chance * len(walk.values)) * tree.rows) % (len(walk.values) - 1)])
+    return int(chance * levels)
+
+
+@compiled
+def anneal(tree: Tree, walk: Walk, tries: int) -> int:
+    """From the values that the walk holds. With no tries, it only judges those."""
+    values = walk.values
+    for comparison in range(walk.states.shape[1]):
+        for place in range(1, walk.states.shape[2]):
+            walk.states[0, comparison, place] = NO_RELIEF
+    for path in range(len(walk.weights) if tries else 0):
+        walk.weights[path] = 0
+    cost, survivors = _cost(tree, walk, np.inf if tries else 0.0, 0.0)
+    for number in range(1, tries + 1):
+        if not survivors or walk.stop[0]:
+            break
+        if number % _FADE_EVERY == 0:
+            for path in range(len(walk.weights)):
+                walk.weights[path] *= _FADE
+        if number % _GAIN_EVERY == 0:
+            cost, survivors = _cost(tree, walk, np.inf, 1 / survivors)
+        one, other = 1 + int(_uniform(walk) * (len(values) - 1)), 1 + int(_uniform(walk) * (len(values) - 1))
+        old, other_old = values[one], values[other]
+        values[one] = _changed(tree, walk, one)
+        if _uniform(walk) < 0.3:
+            values[other] = _changed(tree, walk, other)
+        limit = cost * _uniform(walk) ** _COLDNESS
+        new, left = _cost(tree, walk, limit, 0.0) if _has_the_structure(tree, values) else (np.inf, 0)
+        if new <= limit:
+            cost, survivors = new, left
+        else:
+            values[other], values[one] = other_old, old
+    return NOT_FOUND if survivors or walk.stop[0] else FOUND
