@@ -152,7 +152,8 @@ def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True,
     group = command.add_argument_group("class")
     explained = "agents on each side, as in 4x4" + "; or every size in a range, as in 2x2..4x5" * ranges
     group.add_argument("--size", required=size_required, metavar="NxM", help=explained)
-    explained = f"as in 0,1/2,1{', or any' if dynamic else ''} (default 0,1)"
+    reals = "; or all reals: any (at least 0), chores (at most 0), mixed" if ranges else ", or any" * dynamic
+    explained = f"as in 0,1/2,1{reals} (default 0,1{'; with --agents, any' * ranges})"
     group.add_argument("--values", default="0,1", metavar="V,V,...", help=explained)
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
     group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")
@@ -266,7 +267,13 @@ def _search(parent: Commands) -> None:
         "Find a counterexample in a class, or prove that it has none.",
         "--size 4x4 --values 1,2,4 --mode time",
     )
-    _class(command, ranges=True)
+    group = command.add_argument_group("items that arrive one at a time")
+    group.add_argument("--agents", type=int, metavar="N", help="so many agents share the items; instead of --size")
+    group.add_argument("--items", type=int, metavar="T", help="exactly so many (default: find the fewest that fail)")
+    group.add_argument("--same-order", action="store_true", help="no two agents disagree on which item is better")
+    group.add_argument("--distinct", type=int, metavar="K", help="each agent has at most K different values")
+    group.add_argument("--period", type=int, metavar="P", help="item t + P is a copy of item t")
+    _class(command, size_required=False, ranges=True)
     _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")

@@ -194,6 +194,13 @@ def check(given: Given) -> Result:
 
 def search(given: Given) -> Result:
     _outputs(given, "certificate")
+    if given.agents is not None:
+        _save_certificate(given, result := _search_items(given))
+        return result
+    if given.size is None:
+        raise InputError("give --size NxM for a two-sided market, or --agents N for items that arrive one at a time")
+    if given.items is not None:
+        raise InputError("--items goes with --agents; with --size, the number of steps is --horizon")
     given.size, is_range, largest = given.size.partition("..")
     options = _flags_for(searches.search, given, find_all=given.all, after=_history(given))
     if is_range:
@@ -206,6 +213,24 @@ def search(given: Given) -> Result:
     result = searches.search(_class(given), **options)
     _save_certificate(given, result)
     return result
+
+
+def _search_items(given: Given) -> "searches.Finding":
+    why_not = {
+        "size": "the items take the place of the right side",
+        "horizon": "the number of steps is --items",
+        "symmetric": "the items value nobody",
+        "all": "the search gives one counterexample",
+        "out": "that is for the hunt among static values",
+        "scheduler": "that is for the hunt among static values",
+    }
+    for flag in (flag for flag in why_not if getattr(given, flag) not in (None, False) or flag in given.typed):
+        raise InputError(f"--{flag} does not go with --agents: {why_not[flag]}")
+    if "mode" in given.typed and given.mode != "time":
+        raise InputError("--agents hands out one item a step, which is --mode time")
+    values = given.values if "values" in given.typed else "any"
+    options = _flags_for(searches.search_items, given, values=values, after=_history(given))
+    return searches.search_items(given.agents, given.items, **options)
 
 
 def census(given: Given) -> Result:

@@ -1,4 +1,4 @@
-from .class_search import search
+from .class_search import search, search_items
 from .paper.report import Claim, PaperReport
 from .paper.table import reproduce_paper
 from .result import Finding
@@ -15,5 +15,6 @@ __all__ = [
     "census",
     "reproduce_paper",
     "search",
+    "search_items",
     "search_sizes",
 ]

@@ -1,35 +1,41 @@
 """Find a counterexample in a class, or show that it has none."""
 
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Unpack
 
-from ..market.classes.class_rules import for_class, is_trivial, may_swap_sides, require_no_names
+from ..market.classes.assumptions import Assumed
+from ..market.classes.class_rules import for_class, is_trivial, require_no_names
 from ..market.classes.counting import how_many_meet, required
-from ..market.classes.market_class import MarketClass, checked_class, entries_of, meets, profile_count, slots_of
+from ..market.classes.market_class import (
+    Dynamic,
+    MarketClass,
+    checked_class,
+    profile_count,
+    slots_of,
+)
 from ..market.classes.parts import QUICK_GAME
-from ..market.classes.shrinking import bulk, shrink
-from ..market.classes.symmetries import canonical, showing_symmetry
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
-from ..market.model.market import Market, assemble, uniform_market
-from ..market.model.rules import Mode, Rules, for_a_search, has_predicate, period
-from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly, remaining
+from ..market.model.market import uniform_market
+from ..market.model.rules import Mode, Rules, for_a_search, period
+from ..market.support import limits
+from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly
 from ..market.support.errors import InputError, counted, whole_number
 from ..market.support.processes import all_cores
 from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document
-from ..verify.engines.question import Question
-from ..verify.solving.deciding import solved
 from ..verify.solving.evidence import certificate
-from .finding_one.turns import Resources, Turns
-from .offline import Method, Probing, method_for
+from .arriving_items import by_length, refuse_for_items
+from .finding_one.turns import Resources
+from .offline import Probing, method_for
+from .one_horizon import at_horizon, can_hunt
 from .online import play_class
-from .result import Finding, with_counterexample
+from .result import Finding
 
 _ONLINE_SECONDS = 10
 _LENGTHS_PROBED = 4  # beyond the last that was settled
@@ -60,9 +66,15 @@ def search(
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
+    if checked_class(markets, for_a_search=True).reals != "any":
+        further["signed"] = True
     rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
-    require_no_names(markets, rules := for_class(checked_class(markets), rules))
-    rules, horizon = with_horizon(uniform_market(markets.size), rules, checked_horizon(horizon))
+    require_no_names(markets, rules := for_class(markets, rules))
+    by_lengths = markets.one_sided and markets.dynamic == "offline"
+    if markets.one_sided:
+        refuse_for_items(markets, rules, horizon, find_all)
+    if not by_lengths:
+        rules, horizon = with_horizon(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
@@ -75,20 +87,78 @@ def search(
     deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
     if (out is not None or scheduler) and (find_all or markets.dynamic):
         raise InputError("--out and --scheduler are for the hunt, which is for static values and not for --all")
-    if (out is not None or scheduler) and not _can_hunt(markets, rules):
-        raise InputError("--out and --scheduler are for the hunt, which takes neither a predicate nor --identical")
+    if (out is not None or scheduler) and not can_hunt(markets, rules):
+        raise InputError(
+            "--out and --scheduler are for the hunt, which takes no predicate, "
+            "no --identical, and no --values chores or mixed"
+        )
     announce_dummies(markets.size, rules)
     try:
         with in_force(deadline):
             if markets.assume:
                 met = how_many_meet(markets, slots_of(markets, horizon))
                 blank = replace(blank, _met=met if met.is_sample else required(markets, met))
-            found = find(blank, deadline, Resources(workers, scheduler, out))
+            found = (by_length if by_lengths else find)(blank, deadline, Resources(workers, scheduler, out))
             if found.verdict == "none" and found._met:
                 required(markets, found._met)
             return found
     except LimitReached as limit:
         return replace(blank, limit=str(limit))
+
+
+@takes_rules
+def search_items(
+    agents: int,
+    items: int | None = None,
+    *,
+    values: str | Iterable[object] = "any",
+    identical: bool = False,
+    same_order: bool = False,
+    distinct: int | None = None,
+    period: int | None = None,
+    dynamic: Dynamic = "offline",
+    assume: Assumed = None,
+    max_weight: bool = False,
+    up_to: int = 1,
+    workers: int | None = None,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+    **further: Unpack[FurtherRules],
+) -> Finding:
+    """Look for `items` that arrive one at a time and that the `agents` cannot share fairly; by default, the fewest.
+
+    `values` are `any` goods, `chores`, `mixed`, or a list. With `same_order`, no two agents disagree on which of two
+    items is better. Each agent has at most `distinct` different values, and the items repeat after each `period`.
+
+    >>> found = search_items(2, require=["EFX"])
+    >>> found.items, found.smallest
+    (3, True)
+    """
+    size = whole_number(agents, "--agents", 2, limits.CLASS_AGENTS), 1
+    markets = MarketClass(
+        size,
+        values,
+        dynamic=dynamic or "offline",
+        identical=identical,
+        signed=further.get("signed", False),
+        assume=assume,
+        one_sided=True,
+        same_order=same_order,
+        distinct=distinct,
+        period=period,
+    )
+    horizon = None if items is None else whole_number(items, "--items", 1, limits.STEPS)
+    return search(
+        markets,
+        mode="time",
+        max_weight=max_weight,
+        up_to=up_to,
+        horizon=horizon,
+        workers=workers,
+        timeout=timeout,
+        progress=progress,
+        **further,
+    )
 
 
 def find(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
@@ -100,61 +170,11 @@ def find(blank: Finding, deadline: Deadline, resources: Resources | None = None)
         return play_class(blank, deadline)
     if markets.dynamic and horizon is None:
         return _offline_at_any_horizon(blank, deadline)
-    return _at_horizon(blank, deadline, resources)
-
-
-def _can_hunt(markets: MarketClass, rules: Rules) -> bool:
-    return not markets.identical and not has_predicate(rules)
+    return at_horizon(blank, deadline, resources)
 
 
 def _trivial_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
     return certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
-
-
-def _at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
-    markets, every = blank.market_class, blank.markets is not None
-    method = method_for(markets, blank.rules, blank.horizon, deadline, every)
-    if every and (isinstance(method, Probing) or min(markets.size) > 7):
-        raise InputError("this class is too large for --all; without it, the search looks for one counterexample")
-    found: dict[object, Market] = {}
-    hunts = not every and not markets.dynamic and _can_hunt(markets, blank.rules)
-    turns = Turns(method, resources or Resources()) if hunts else None
-    try:
-        for market in turns.counterexamples() if turns else method.counterexamples():
-            found.setdefault(canonical(market, may_swap_sides(blank.rules))[0] if every else None, market)
-            if not every:
-                break
-    except LimitReached as limit:
-        return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
-    if not found:
-        return replace(blank, verdict="none", _evidence=method.evidence(), _met=method.met or blank._met)
-    listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
-    # It was decided once within the limit. Deciding it again for the record has the grace that follows.
-    engine = "explicit" if turns and turns.hunt else "auto"
-    solution = solved(Question(listed[0], blank.rules, blank.horizon, Deadline()), engine)
-    if not every and (smallest := _tidied(listed[0], method, turns)) != listed[0]:
-        smaller = solved(Question(smallest, blank.rules, blank.horizon, Deadline()), engine)
-        solution = solution if smaller.verdict == "unknown" else smaller
-    return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution, deadline)
-
-
-def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:
-    """Shrunk, and in the order that shows its symmetry. Under a limit, most of the time is left for the certificate."""
-    share = quietly(method.deadline, max(remaining(method.deadline), 0) / 3)
-
-    def fails(candidate: Market) -> bool:
-        share.check()
-        method.deadline.report("making the counterexample smaller")
-        return (turns or method).fails(candidate)
-
-    with suppress(LimitReached):
-        for smaller in shrink(market, method.markets, fails):
-            market = smaller
-    with suppress(LimitReached):
-        if market.kind == "static" and not has_predicate(method.rules):
-            ordered = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
-            market = ordered if meets(method.markets, ordered) else market
-    return market
 
 
 def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
@@ -166,7 +186,7 @@ def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
     )  # there is none within so many steps; and from where lengths were only probed
     for horizon in count(first, every):
         method = method_for(markets, blank.rules, horizon, deadline, every=False)
-        found = _at_horizon(replace(blank, horizon=horizon), deadline)
+        found = at_horizon(replace(blank, horizon=horizon), deadline)
         if found.verdict == "counterexample":
             return found
         if found.verdict == "none":

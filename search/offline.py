@@ -17,7 +17,7 @@ from ..market.classes.market_class import (
     rests_on_code,
     slots_of,
 )
-from ..market.classes.parts import altered, small_parts
+from ..market.classes.parts import altered, small_parts, some_reals, with_values
 from ..market.fairness.notions.predicate import refuse_predicate
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.stored import stamped
@@ -25,19 +25,21 @@ from ..market.model.market import Market
 from ..market.model.rules import Rules, has_predicate
 from ..market.model.schedule import named, schedule_json
 from ..market.support.array_types import Ints
-from ..market.support.deadline import Deadline, LimitReached, quietly
+from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly
 from ..market.support.result import Document
 from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
 from ..verify.checker.classes.cover_formula import Domain, partner_counts
+from ..verify.checker.classes.linear_formula import is_within_reach
 from ..verify.engines.question import Question
 from ..verify.solving.deciding import decide, is_impossible
 from ..verify.solving.evidence import certificate
 from ..verify.solving.solution import Evidence
+from .proving_none.linear_search import LinearSearch
 from .proving_none.loop import CoverSearch
 from .proving_none.pool import Pause, cover_evidence
 from .taking_census.enumeration import Enumeration, enumeration_of, within_reach
 
-_SAMPLES, _BETWEEN_PAUSES = 3000, 256
+_SAMPLES, _FEW_SAMPLES, _BETWEEN_PAUSES = 3000, 50, 256
 _COMPILE_FROM = 20_000  # classes
 
 
@@ -63,10 +65,10 @@ class Method(ABC):
         question.deadline.check()
         return is_impossible(question, decide(question))
 
-    def samples(self, markets: MarketClass) -> Iterator[Market | Pause]:
+    def samples(self, markets: MarketClass, count: int = _SAMPLES) -> Iterator[Market | Pause]:
         """Counterexamples among some seeded random markets. Under a weight condition they are common."""
         values, random = finite_values(markets), Random(0)
-        for number in range(_SAMPLES):
+        for number in range(count):
             self.deadline.report(f"sampling: {number:,} markets")
             entries = [random.choice(values) for _ in range(entry_count(markets) * self.slots)]
             if meets(markets, market := market_from(entries, markets)) and self.fails(market):
@@ -170,6 +172,32 @@ def _nothing_in(tried: list[str]) -> list[str]:
     return [f"no counterexample among {', nor '.join(tried)}"] if tried else []
 
 
+class Reasoning(Method):
+    """By inequalities, at a finite horizon. It knows nothing of assumptions, so it settles the class without them."""
+
+    def work(self) -> Iterator[Market | Pause]:
+        markets, question = self.markets, (self.rules, self.horizon, self.deadline, self.every)
+        if not markets.one_sided:  # a large formula takes long to write, and counterexamples may be common
+            yield from self.samples(with_values(markets, some_reals(markets, 3)), _FEW_SAMPLES)
+        self.search = LinearSearch(markets, self.rules, self.horizon or 0, self.deadline)
+        try:
+            for found in self.search.work():
+                if isinstance(found, Market) and not meets(markets, found):
+                    raise LimitReached("a counterexample was found, but it does not meet the assumption")
+                yield found
+        except LimitReached as limit:
+            reason = f"{limit}, with {self.search.progress()}"
+            del self.search
+            try:
+                yield from () if markets.one_sided or has_passed(self.deadline) else Probing(markets, *question).work()
+            except LimitReached as later:
+                reason += f"; {later}"
+            raise LimitReached(reason) from None
+
+    def evidence(self) -> Evidence:
+        return self.search.evidence
+
+
 class Listing(Method):
     """Every market as it is labelled, since a predicate may tell the agents apart."""
 
@@ -222,6 +250,10 @@ def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
 
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:
     slots, question = slots_of(markets, horizon), (markets, rules, horizon, deadline, every)
+    if markets.one_sided:
+        return (Listing if markets.assume or has_predicate(rules) else Reasoning)(*question)
+    if markets.dynamic and markets.values is None:
+        return _without_a_cover(*question)
     valuations = (valuation_count(markets, m * slots) for m in partner_counts(markets, rules).values())
     if not rules.max_weight and max(valuations, default=0) <= MOST_VALUATIONS:
         if is_papers_question(markets, rules):
@@ -240,4 +272,6 @@ def _without_a_cover(
     kind: type[Method] = Probing
     if markets.values and within_reach(markets if every else deciding_part(markets, rules), slots_of(markets, horizon)):
         kind = Listing if has_predicate(rules) else Enumerating
+    elif markets.values is None and is_within_reach(markets, rules, horizon or 0):
+        kind = Reasoning
     return kind(markets, rules, horizon, deadline, every)

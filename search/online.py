@@ -5,7 +5,7 @@ from functools import partial
 
 from ..market.classes.class_rules import deciding_part
 from ..market.classes.counting import Met, NoneMet
-from ..market.classes.market_class import MarketClass, profile_count
+from ..market.classes.market_class import MarketClass, names_in, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
 from ..market.model.market import assemble
@@ -24,7 +24,7 @@ _SMALL_MENU = 7000  # profiles
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
     markets = deciding_part(blank.market_class, blank.rules)
     for menu, whole in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
-        question = Question(assemble(menu, "menu"), blank.rules, blank.horizon, deadline)
+        question = Question(assemble(menu, "menu", names_in(markets)), blank.rules, blank.horizon, deadline)
         if not menu:
             raise NoneMet(markets, Met(0, profile_count(markets)))
         solution = solved(question)
@@ -54,10 +54,15 @@ def _small_menu(question: Question, solution: Solution) -> Solution:
         next_checkpoint(question.rules, solution.longest),
         [question.market.profiles[pick] for pick in solution._picks],
     )
-    question = replace(question, market=assemble(menu, "menu"), horizon=horizon, deadline=quietly(question.deadline))
+    question = replace(
+        question,
+        market=assemble(menu, "menu", question.market.names),
+        horizon=horizon,
+        deadline=quietly(question.deadline),
+    )
     best = solved(question)
     for profile in menu[::-1]:
         if rest := [other for other in best.market.profiles if other != profile]:
-            smaller = solved(replace(question, market=assemble(rest, "menu")))
+            smaller = solved(replace(question, market=assemble(rest, "menu", question.market.names)))
             best = smaller if smaller.verdict == "impossible" else best
     return best if best.verdict == "impossible" else solution

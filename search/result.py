@@ -8,11 +8,12 @@ from typing import Literal
 
 from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import Met
-from ..market.classes.market_class import MarketClass, rests_on_code
+from ..market.classes.lengths import asked_of_items, can_always_share, depends_on_the_end, none_up_to, some_items
+from ..market.classes.market_class import MarketClass, items_called, rests_on_code, scope
 from ..market.classes.parts import for_a_certificate
 from ..market.formats.stored import stamped
 from ..market.model.market import Market
-from ..market.model.rules import Rules, how_long, kept
+from ..market.model.rules import Rules, how_long, kept, next_checkpoint
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, counted, span
 from ..market.support.result import Document, Result
@@ -26,6 +27,8 @@ class Finding(Result):
 
     `markets` is set when all counterexamples were asked for: one of each, up to renaming. If that
     list was cut short the verdict is `unknown`, and it holds those that were found.
+
+    For arriving items, no counterexample has `always_up_to` items or fewer, and `smallest` says that none is shorter.
     """
 
     verdict: Literal["counterexample", "none", "unknown"]
@@ -40,6 +43,16 @@ class Finding(Result):
     _evidence: Evidence | None = field(default=None, compare=False)
     conflict: Conflict | None = None  # of the counterexample, under several requirements
     _met: Met | None = None  # under assumptions
+    always_up_to: int | None = None
+    smallest: bool = False
+    _asked: Rules | None = None  # of every length, so that they may still say `at end`
+
+    @property
+    def items(self) -> int | None:
+        """How many arriving items the counterexample has, or an adversary needs."""
+        if self.longest is None or not (self.market and self.market_class.one_sided):
+            return None
+        return len(self.market.profiles) if self.market.kind == "steps" else next_checkpoint(self.rules, self.longest)
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
@@ -52,7 +65,27 @@ class Finding(Result):
         is_trusting = self.verdict == "none" and rests_on_code(self.market_class)
         return self._verdict() + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
 
+    def _about_items(self) -> str:
+        markets, asked = self.market_class, self._asked or self.rules
+        known = none_up_to(markets, asked, self.always_up_to) if self.always_up_to else ""
+        if self.verdict == "none":
+            shorter = f"; {known}" if known and depends_on_the_end(asked) else ""
+            return f"none: {can_always_share(markets, self.rules, self.horizon)}{shorter}"
+        agents, question = counted(markets.size[0], "agent"), f"{asked_of_items(self.rules)} ({scope(markets)})"
+        if self.verdict == "unknown":
+            shared = f"whether {agents} can always share {some_items(markets, self.horizon)} with {question}"
+            return "; ".join([f"unknown: {self.limit}, so it is not settled {shared}", *filter(None, [known])])
+        items = some_items(markets, self.items)
+        which = f"{items} that an adversary picks from this menu" if markets.dynamic == "online" else f"these {items}"
+        which = "this " + items_called(markets) if which.startswith("these 1 ") else which
+        how_small = ["it is the smallest" + (f": {known}" if known else "")] if self.smallest else filter(None, [known])
+        return "; ".join(
+            [f"counterexample: {agents} cannot share {which}, arriving one at a time, with {question}", *how_small]
+        )
+
     def _verdict(self) -> str:
+        if self.market_class.one_sided:
+            return self._about_items()
         if self.verdict == "unknown":
             return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
         if self.longest is None:
@@ -64,6 +97,8 @@ class Finding(Result):
 
     def details(self) -> list[str]:
         lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []
+        if self.market and self.market.kind == "steps" and self.market_class.one_sided:
+            lines[1:1] = _table_of_items(self.market)
         if self.markets:
             heading = "All counterexamples" if self.verdict == "counterexample" else "Counterexamples so far"
             lines.append(f"{heading}, up to renaming ({counted(len(self.markets), 'class')}):")
@@ -76,6 +111,9 @@ class Finding(Result):
             "longest": self.longest,
             "markets": None if self.markets is None else [market.to_json() for market in self.markets],
             "limit": self.limit,
+            "items": self.items,
+            "smallest": self.smallest if self.market_class.one_sided else None,
+            "always_up_to": self.always_up_to,
             "assumed": self._met.to_json() if self._met else None,
             **(self.conflict.to_json() if self.conflict else {}),
         }
@@ -85,6 +123,13 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
+
+
+def _table_of_items(market: Market) -> list[str]:
+    rows = [["item", *(str(t + 1) for t in range(len(market.profiles)))]]
+    rows += ([name, *(str(each.left[i][0]) for each in market.profiles)] for i, name in enumerate(market.names[0]))
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 
 
 def with_counterexample(blank: Finding, solution: Solution, deadline: Deadline) -> Finding:

@@ -123,7 +123,7 @@ def search_sizes(
     >>> [finding.verdict for finding in search_sizes(MarketClass("1x1"), "2x1", max_weight=True).sizes]
     ['none', 'counterexample']
     """
-    least, most = checked_class(markets).size, parse_size(largest, limits.CLASS_AGENTS)
+    least, most = checked_class(markets, for_a_search=True).size, parse_size(largest, limits.CLASS_AGENTS)
     if any(low > high for low, high in zip(least, most)):
         raise InputError("a range of sizes is written from the smallest to the largest, as in 2x2..4x5")
     sides = (range(low, high + 1) for low, high in zip(least, most))

@@ -89,6 +89,10 @@ def test_certificates_of_format_1(name):
     assert check(STORED / f"{name}.json").verdict == "valid"
 
 
+def test_a_cover_of_changing_values_with_its_lemmas():
+    assert "dynamic (offline) 2x1" in check(STORED / "cover-with-lemmas.json.xz").claim
+
+
 def test_runs_and_census_folders_of_format_1(tmp_path, caplog):
     assert replay("symmetric-cycles", STORED / "failure.json").verdict == "fail"
     assert read_market(STORED / "proof.json") == FIGURE_4
@@ -113,7 +117,9 @@ def test_runs_and_census_folders_of_format_2(tmp_path, caplog):
     assert "resuming: 1 of 1" in caplog.text
 
 
-@pytest.mark.parametrize("name", ["requirements", "order", "witnesses", "best-factor", "assumed-table"])
+@pytest.mark.parametrize(
+    "name", ["requirements", "order", "witnesses", "best-factor", "assumed-table", "inequalities", "smallest"]
+)
 def test_certificates_of_format_4(name):
     assert check(STORED.with_name("format-4") / f"{name}.json").verdict == "valid"
 

@@ -57,6 +57,8 @@ class Certificate(StoredLasso):
     picks: list[int]
     lassos: list[StoredLasso]
     table: list[Document]
+    schedules: list[Json]
+    lemmas: list[Json]
 
 
 class Branch(NamedTuple):
@@ -254,6 +256,11 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
             subject.examples.append(_renamed_example(number, market, rules, steps, loop_from))
     subject.caption = {
         "cover": f"Every market is kept fair by some renaming of a schedule from this list of {len(subject.lassos):,}.",
+        "inequalities": (
+            f"In every market, one of {counted(len(document.get('schedules', ())), 'schedule')} is fair. The proof "
+            f"rests on {counted(len(document.get('lemmas', ())), 'lemma')}, each of which adds up some inequalities "
+            "to a contradiction."
+        ),
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'class')}.",
         "strategy": f"It replies to every profile in each of {counted(len(document.get('states', ())), 'state')}.",
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",

@@ -22,7 +22,7 @@ from ...market.model.profile import seen_from
 from ...market.model.steps import padded
 from ...market.model.values import common_denominator
 from ...market.support.deadline import Deadline
-from .annealing_kernel import FOUND, NO_RELIEF, Tree, Walk, anneal
+from .annealing_kernel import FOUND, NO_RELIEF, Position, Tree, anneal
 from .question import HuntQuestion, levels_of, summed_requirements
 from .tasks import Tally
 
@@ -30,7 +30,7 @@ _TRIES, _TRIES_OF_A_USUAL_TASK = 200_000, 5000  # the shortest run, which takes 
 _MOST_WEIGHTS = 2**18  # beyond this, schedules share their weights
 
 
-class Run(NamedTuple):
+class Descent(NamedTuple):
     seed: int
     tries: int
 
@@ -39,9 +39,9 @@ class Run(NamedTuple):
         return self.tries // _TRIES_OF_A_USUAL_TASK
 
 
-def runs(_: HuntQuestion) -> Iterator[Run]:
+def runs(_: HuntQuestion) -> Iterator[Descent]:
     """Every other one is twice as long, every fourth four times, and so on."""
-    return (Run(seed, _TRIES * min(seed & -seed, 64)) for seed in count(1))
+    return (Descent(seed, _TRIES * min(seed & -seed, 64)) for seed in count(1))
 
 
 class Annealer:
@@ -52,7 +52,7 @@ class Annealer:
         markets, horizon = question.markets, question.horizon or 0
         self.entries = entry_count(markets) * min(horizon, markets.period or horizon)
         self.tree = self._tree(horizon)
-        self.walk = Walk(
+        self.position = Position(
             values=np.zeros(self.entries + 1, np.int64),
             states=np.zeros((horizon + 1, len(self.tree.asked[0]), 1 + max([1, *self.tree.kept])), np.int64),
             taken=np.zeros((horizon + 1, 2), np.int64),
@@ -110,21 +110,21 @@ class Annealer:
 
     def stop(self) -> None:
         """From another thread."""
-        self.walk.stop[0] = 1
+        self.position.stop[0] = 1
 
     def fails(self, market: Market) -> bool:
         """False also where it has other values than the hunt's."""
         entries = entries_of(market, self.question.markets)[: self.entries]
         if not set(entries) <= set(self.levels):
             return False
-        self.walk.values[1:] = [self.levels.index(value) for value in entries]
-        return anneal(self.tree, self.walk, 0) == FOUND
+        self.position.values[1:] = [self.levels.index(value) for value in entries]
+        return anneal(self.tree, self.position, 0) == FOUND
 
 
-def work(run: Run, annealer: Annealer) -> Tally:
-    walk, random = annealer.walk, np.random.default_rng(run.seed)
-    walk.values[:] = random.integers(len(annealer.levels))  # all alike, which any structure allows
-    walk.random[0] = random.integers(1, 2**63)
-    outcome = anneal(annealer.tree, walk, run.tries)
+def work(run: Descent, annealer: Annealer) -> Tally:
+    position, random = annealer.position, np.random.default_rng(run.seed)
+    position.values[:] = random.integers(len(annealer.levels))  # all alike, which any structure allows
+    position.random[0] = random.integers(1, 2**63)
+    outcome = anneal(annealer.tree, position, run.tries)
     annealer.deadline.check()
-    return Tally(run.tries, found=[annealer.levels[at] for at in walk.values[1:]] if outcome == FOUND else None)
+    return Tally(run.tries, found=[annealer.levels[at] for at in position.values[1:]] if outcome == FOUND else None)

@@ -28,7 +28,7 @@ class Tree(NamedTuple):
     same_order: bool
 
 
-class Walk(NamedTuple):
+class Position(NamedTuple):
     values: Ints  # by entry, as places among the levels
     states: Ints  # by depth and comparison: the envy, and then the reliefs
     taken: Ints  # by depth: the next move, and a number for the path so far
@@ -38,24 +38,24 @@ class Walk(NamedTuple):
 
 
 @helper
-def _uniform(walk: Walk) -> float:
+def _uniform(position: Position) -> float:
     """By xorshift."""
-    word = walk.random[0]
+    word = position.random[0]
     word ^= word << np.uint64(13)
     word ^= word >> np.uint64(7)
     word ^= word << np.uint64(17)
-    walk.random[0] = word
+    position.random[0] = word
     return (float(word >> np.uint64(12)) + 0.5) / 2**52
 
 
 @helper
-def _is_fair_after(tree: Tree, walk: Walk, depth: int, move: int) -> bool:
-    states, after = walk.states, depth + 1
+def _is_fair_after(tree: Tree, position: Position, depth: int, move: int) -> bool:
+    states, after = position.states, depth + 1
     for comparison in range(states.shape[1]):
         for place in range(states.shape[2]):
             states[after, comparison, place] = states[depth, comparison, place]
     for at in range(tree.starts[depth * tree.moves + move], tree.starts[depth * tree.moves + move + 1]):
-        comparison, value, table = tree.touches[at, 0], walk.values[tree.touches[at, 1]], tree.touches[at, 2]
+        comparison, value, table = tree.touches[at, 0], position.values[tree.touches[at, 1]], tree.touches[at, 2]
         states[after, comparison, 0] += tree.effects[table, value, 0]
         relief = tree.effects[table, value, 1]
         if not tree.kept[comparison] and relief != NO_RELIEF:
@@ -74,24 +74,24 @@ def _is_fair_after(tree: Tree, walk: Walk, depth: int, move: int) -> bool:
 
 
 @helper
-def _cost(tree: Tree, walk: Walk, limit: float, gain: float) -> tuple[float, int]:
+def _cost(tree: Tree, position: Position, limit: float, gain: float) -> tuple[float, int]:
     """The weight and the number of the fair schedules, counted until the weight passes the limit. Each gains some."""
-    cost, survivors, depth, horizon = 0.0, 0, 0, len(walk.taken) - 1
-    walk.taken[0, 0] = 0
-    while depth >= 0 and cost <= limit and not walk.stop[0]:
-        move = walk.taken[depth, 0]
-        walk.taken[depth, 0] += 1
+    cost, survivors, depth, horizon = 0.0, 0, 0, len(position.taken) - 1
+    position.taken[0, 0] = 0
+    while depth >= 0 and cost <= limit and not position.stop[0]:
+        move = position.taken[depth, 0]
+        position.taken[depth, 0] += 1
         if move == tree.moves:
             depth -= 1
-        elif _is_fair_after(tree, walk, depth, move):
-            path = walk.taken[depth, 1] * tree.moves + move
-            path = path if path < len(walk.weights) else path * 40503 % len(walk.weights)
+        elif _is_fair_after(tree, position, depth, move):
+            path = position.taken[depth, 1] * tree.moves + move
+            path = path if path < len(position.weights) else path * 40503 % len(position.weights)
             if depth + 1 < horizon:
                 depth += 1
-                walk.taken[depth, 0], walk.taken[depth, 1] = 0, path
+                position.taken[depth, 0], position.taken[depth, 1] = 0, path
             else:
-                walk.weights[path] += gain
-                cost, survivors = cost + 1 + walk.weights[path], survivors + 1
+                position.weights[path] += gain
+                cost, survivors = cost + 1 + position.weights[path], survivors + 1
     return cost, survivors
 
 
@@ -113,43 +113,47 @@ def _has_the_structure(tree: Tree, values: Ints) -> bool:
 
 
 @helper
-def _changed(tree: Tree, walk: Walk, entry: int) -> int:
+def _changed(tree: Tree, position: Position, entry: int) -> int:
     """A value near the entry's, or any, or that of the same place on another step."""
-    levels, kind, chance = tree.effects.shape[1], _uniform(walk), _uniform(walk)
+    levels, kind, chance = tree.effects.shape[1], _uniform(position), _uniform(position)
     if kind < 0.5:
-        return int(min(max(walk.values[entry] + (1, -1, 2, -2)[int(chance * 4)], 0), levels - 1))
+        return int(min(max(position.values[entry] + (1, -1, 2, -2)[int(chance * 4)], 0), levels - 1))
     if kind < 0.8 and tree.distinct:
-        return int(walk.values[1 + (entry - 1 + int(chance * len(walk.values)) * tree.rows) % (len(walk.values) - 1)])
+        return int(
+            position.values[
+                1 + (entry - 1 + int(chance * len(position.values)) * tree.rows) % (len(position.values) - 1)
+            ]
+        )
     return int(chance * levels)
 
 
 @compiled
-def anneal(tree: Tree, walk: Walk, tries: int) -> int:
-    """From the values that the walk holds. With no tries, it only judges those."""
-    values = walk.values
-    for comparison in range(walk.states.shape[1]):
-        for place in range(1, walk.states.shape[2]):
-            walk.states[0, comparison, place] = NO_RELIEF
-    for path in range(len(walk.weights) if tries else 0):
-        walk.weights[path] = 0
-    cost, survivors = _cost(tree, walk, np.inf if tries else 0.0, 0.0)
+def anneal(tree: Tree, position: Position, tries: int) -> int:
+    """From the values that the position holds. With no tries, it only judges those."""
+    values = position.values
+    for comparison in range(position.states.shape[1]):
+        for place in range(1, position.states.shape[2]):
+            position.states[0, comparison, place] = NO_RELIEF
+    for path in range(len(position.weights) if tries else 0):
+        position.weights[path] = 0
+    cost, survivors = _cost(tree, position, np.inf if tries else 0.0, 0.0)
     for number in range(1, tries + 1):
-        if not survivors or walk.stop[0]:
+        if not survivors or position.stop[0]:
             break
         if number % _FADE_EVERY == 0:
-            for path in range(len(walk.weights)):
-                walk.weights[path] *= _FADE
+            for path in range(len(position.weights)):
+                position.weights[path] *= _FADE
         if number % _GAIN_EVERY == 0:
-            cost, survivors = _cost(tree, walk, np.inf, 1 / survivors)
-        one, other = 1 + int(_uniform(walk) * (len(values) - 1)), 1 + int(_uniform(walk) * (len(values) - 1))
+            cost, survivors = _cost(tree, position, np.inf, 1 / survivors)
+        one, other = 1 + int(_uniform(position) * (len(values) - 1)), 1 + int(_uniform(position) * (len(values) - 1))
         old, other_old = values[one], values[other]
-        values[one] = _changed(tree, walk, one)
-        if _uniform(walk) < 0.3:
-            values[other] = _changed(tree, walk, other)
-        limit = cost * _uniform(walk) ** _COLDNESS
-        new, left = _cost(tree, walk, limit, 0.0) if _has_the_structure(tree, values) else (np.inf, 0)
+        values[one] = _changed(tree, position, one)
+        if _uniform(position) < 0.3:
+            values[other] = _changed(tree, position, other)
+        limit = cost * _uniform(position) ** _COLDNESS
+        new, left = _cost(tree, position, limit, 0.0) if _has_the_structure(tree, values) else (np.inf, 0)
         if new <= limit:
             cost, survivors = new, left
         else:
             values[other], values[one] = other_old, old
-    return NOT_FOUND if survivors or walk.stop[0] else FOUND
+    return NOT_FOUND if survivors or position.stop[0] else FOUND

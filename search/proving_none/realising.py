@@ -1,4 +1,8 @@
-"""For `--values any`: real values that do what the SAT solver wants, or a Farkas lemma that none can."""
+"""Real values that do what a cover's SAT solver wants, or a Farkas lemma that none can.
+
+A cover reasons about rankings. This is its way on where no single lasso suits all values with some rankings. It serves
+static classes for all time, which `linear_search.py` cannot settle, since that needs a finite horizon.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction

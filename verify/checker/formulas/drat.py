@@ -66,7 +66,7 @@ def _read(cnf: Cnf, proof: list[str], deadline: Deadline) -> _Script:
     return script
 
 
-class Replay:
+class LoadedProof:
     """A formula and its proof, ready for the functions of `propagation`."""
 
     def __init__(self, cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
@@ -80,7 +80,7 @@ class Replay:
 
 def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
     """Accept only if the proof shows the clauses to be unsatisfiable."""
-    ready = Replay(cnf, proof, deadline)
+    ready = LoadedProof(cnf, proof, deadline)
     run, actions, given = compiled_with_helpers(replay) if ready.is_large else replay, ready.actions, ready.given
     for first in range(0, len(actions), _ACTIONS_AT_ONCE):
         deadline.report("checking the proof", first / len(actions))

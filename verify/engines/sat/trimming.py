@@ -9,7 +9,7 @@ from array import array
 
 from ....market.support.deadline import Deadline
 from ...checker.formulas.cnf import Cnf
-from ...checker.formulas.drat import Replay, compiled_with_helpers, filled
+from ...checker.formulas.drat import LoadedProof, compiled_with_helpers, filled
 from ...checker.formulas.propagation import ClauseArrays, Trail, Watches, add_clause, follows
 
 _ROOM = 1 << 20  # for the lists of one call, besides that for one more conflict
@@ -18,7 +18,7 @@ _REFUTED, _BROKEN = -1, -2
 
 def trimmed(cnf: Cnf, proof: list[str], deadline: Deadline) -> tuple[set[int], list[str]]:
     """The numbers of the formula's clauses that are used, and the lines of the proof that are."""
-    ready = Replay(cnf, proof, deadline)
+    ready = LoadedProof(cnf, proof, deadline)
     run = compiled_with_helpers(_replay_with_causes, _with_causes) if ready.is_large else _replay_with_causes
     log, seen = filled(0, _ROOM + 4 * cnf.variables + 8), filled(-1, len(ready.clauses.starts))
     logs, done = list["array[int]"](), 0

@@ -1,0 +1,125 @@
+"""Search a class of arriving items at ever greater lengths, so that the first counterexample is the smallest."""
+
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+from itertools import takewhile
+
+from ..market.classes.lengths import depends_on_the_end, first_length, lengths, some_items
+from ..market.classes.market_class import MarketClass
+from ..market.formats.stored import stamped
+from ..market.model.arguments import checked_horizon, with_horizon
+from ..market.model.market import Market, uniform_market
+from ..market.model.rules import Rules, ending_at, has_predicate
+from ..market.support.deadline import Deadline, LimitReached, quietly
+from ..market.support.errors import InputError
+from ..market.support.result import Document
+from ..verify.checker.classes.linear_formula import is_within_reach
+from ..verify.solving.solution import Evidence
+from .finding_one.turns import HEAD_START_OF_A_PROOF, Resources
+from .one_horizon import at_horizon
+from .proving_none.linear_search import LinearSearch
+from .result import Finding
+
+
+def refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, find_all: bool) -> None:
+    if find_all:
+        raise InputError("--all does not go with --agents; the search gives one counterexample")
+    if checked_horizon(items, "--items") == 0:
+        raise InputError("--items must be at least 1")
+    if (markets.assume or has_predicate(rules)) and (markets.values is None or items is None):
+        raise InputError(
+            "an assumption or a predicate is asked about each market in turn, so with --agents it needs --items and "
+            "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values"
+        )
+    if items is not None:
+        with_horizon(uniform_market(markets.size), rules, items)
+
+
+def by_length(blank: Finding, deadline: Deadline, resources: Resources) -> Finding:
+    """Fill in a finding whose rules may still say `at end`. Its horizon, if any, is the number of items."""
+    ladder, found = _Lengths(blank, deadline, resources), blank
+    first_length(blank.rules)
+    if blank.horizon is None:
+        for items in lengths(blank.rules):
+            if not ladder.note(found := ladder.search(items)):
+                return ladder.finished(found)
+        return ladder.finished(found)
+    shorter = list(takewhile(lambda items: items < (blank.horizon or 0), lengths(blank.rules)))
+    if blank.market_class.assume or has_predicate(blank.rules):
+        return ladder.finished(ladder.search(blank.horizon))
+    # Some easy lengths go first, so that an `unknown` can say how far there is no counterexample.
+    easy = list(takewhile(ladder.proves_quickly, shorter))
+    found = ladder.search(blank.horizon)
+    if found.verdict == "none" and (
+        not depends_on_the_end(blank.rules) or all(map(ladder.proves, shorter[len(easy) :]))
+    ):
+        ladder.note(found)
+    return ladder.finished(found)
+
+
+class _Lengths:
+    """`proofs` has the evidence that there is no counterexample up to some length, by length."""
+
+    def __init__(self, blank: Finding, deadline: Deadline, resources: Resources) -> None:
+        self.blank, self.deadline, self.resources = blank, deadline, resources
+        self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence]()
+
+    def _within(self, items: int) -> Deadline:
+        """The same limit, whose progress names the length."""
+        inner, told = quietly(self.deadline), self.deadline.progress
+        inner.progress = told and (lambda doing, share: told(f"{some_items(self.markets, items)}: {doing}", share))
+        return inner
+
+    def search(self, items: int) -> Finding:
+        blank = replace(self.blank, rules=ending_at(self.rules, items), horizon=items)
+        try:
+            if not (
+                self.markets.assume or has_predicate(self.rules) or is_within_reach(self.markets, blank.rules, items)
+            ):
+                raise LimitReached("the formula would be too large")
+            return at_horizon(blank, self._within(items), self.resources)
+        except LimitReached as limit:
+            return replace(blank, limit=str(limit))
+
+    def note(self, found: Finding) -> bool:
+        """Keep its proof, if it has one."""
+        if found.verdict == "none" and found._evidence:
+            self._keep(found.horizon or 0, found._evidence)
+        return found.verdict == "none"
+
+    def _keep(self, items: int, evidence: Evidence) -> None:
+        self.proofs = (self.proofs if depends_on_the_end(self.rules) else {}) | {items: evidence}
+
+    def proves(self, items: int, most_work: float = float("inf")) -> bool:
+        """That there is none of this length, without a hunt."""
+        if is_within_reach(self.markets, rules := ending_at(self.rules, items), items):
+            with suppress(LimitReached):
+                search = LinearSearch(self.markets, rules, items, self._within(items))
+                with closing(search.work()) as pauses:
+                    for pause in pauses:
+                        if isinstance(pause, Market) or (most_work := most_work - pause.work) < 0:
+                            return False
+                self._keep(items, search.evidence)
+                return True
+        return False
+
+    def proves_quickly(self, items: int) -> bool:
+        return self.proves(items, HEAD_START_OF_A_PROOF)
+
+    def finished(self, found: Finding) -> Finding:
+        """With what is known of the other lengths, and one certificate for all of it."""
+        up_to, items = max(self.proofs, default=0), found.horizon or 0
+        shorter, evidence = {length: proof for length, proof in self.proofs.items() if length < items}, found._evidence
+        below = list(takewhile(lambda length: length < items, lengths(self.rules)))
+        is_smallest = found.verdict == "counterexample" and up_to >= max(below, default=0)
+        if found.verdict == "unknown" and shorter:
+            evidence = shorter.pop(up_to)
+        if evidence and (shorter or is_smallest) and not self.markets.assume:
+            evidence = partial(_with_shorter, evidence, self.rules, list(shorter.values()))
+        return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
+
+
+def _with_shorter(evidence: Evidence, rules: Rules, shorter: list[Evidence], deadline: Deadline) -> Document:
+    proofs = [proof(deadline) for proof in shorter]
+    return stamped(evidence(deadline) | {"shorter": {"rules": rules.to_json(), "proofs": list(proofs)}})
