@@ -17,6 +17,7 @@ import numpy as np
 import openpyxl
 from conjectures import conjectures
 from hard import hard_questions, methods
+from items import arriving_items, thresholds
 from logs import logs
 from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
 from requirements import published, two_requirements
@@ -306,6 +307,8 @@ PARTS = {
         published,
         two_requirements,
         conjectures,
+        arriving_items,
+        thresholds,
         hunt,
         real_data,
         rotas,
