@@ -4,6 +4,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
+from math import inf
 
 from ..market.classes.lengths import depends_on_the_end, first_length, lengths, some_items
 from ..market.classes.market_class import MarketClass
@@ -11,7 +12,7 @@ from ..market.formats.stored import stamped
 from ..market.model.arguments import checked_horizon, with_horizon
 from ..market.model.market import Market, uniform_market
 from ..market.model.rules import Rules, ending_at, has_predicate
-from ..market.support.deadline import Deadline, LimitReached, quietly
+from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
 from ..market.support.errors import InputError
 from ..market.support.result import Document
 from ..verify.checker.classes.linear_formula import is_within_reach
@@ -89,9 +90,12 @@ class _Lengths:
         return found.verdict == "none"
 
     def _keep(self, items: int, evidence: Evidence) -> None:
+        if remaining(self.deadline) < inf:  # once the time is up, an `unknown` could not work out its certificate
+            with suppress(LimitReached):
+                evidence = partial(_as_it_is, evidence(quietly(self.deadline)))
         self.proofs = (self.proofs if depends_on_the_end(self.rules) else {}) | {items: evidence}
 
-    def proves(self, items: int, most_work: float = float("inf")) -> bool:
+    def proves(self, items: int, most_work: float = inf) -> bool:
         """That there is none of this length, without a hunt."""
         if is_within_reach(self.markets, rules := ending_at(self.rules, items), items):
             with suppress(LimitReached):
@@ -118,6 +122,10 @@ class _Lengths:
         if evidence and (shorter or is_smallest) and not self.markets.assume:
             evidence = partial(_with_shorter, evidence, self.rules, list(shorter.values()))
         return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
+
+
+def _as_it_is(document: Document, _: Deadline) -> Document:
+    return document
 
 
 def _with_shorter(evidence: Evidence, rules: Rules, shorter: list[Evidence], deadline: Deadline) -> Document:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import chain, combinations_with_replacement, islice
+from itertools import chain, combinations_with_replacement, islice, product
 from math import gcd
 
 from ...market.classes.market_class import entry_count
@@ -57,8 +57,22 @@ class Lemmas:
                 for other in self._nearest(start, [way * unknowns.unit(place) for place in group.places[1:]]):
                     if other != variable and other in self._rows:
                         self._add(tuple(sorted([(literal, 1), (sign * other, 1)])))
+            if unknowns.digits_an_entry > 1:
+                self._add_lemmas_by_sign(variable, form, group)
             self.effort += 10 * len(group.places)
             check_limits()
+
+    def _add_lemmas_by_sign(self, variable: int, form: Form, group: _Group) -> None:
+        """Where a value may have either sign, of two forms that differ by it the sign tells which is the greater."""
+        variables, unit = self.formula.variables, self.formula.unknowns.unit
+        for place, way, times in product(group.places[1::2], (1, -1), (1, 2)):  # an item that moves counts twice
+            value = way * (unit(place) - unit(place + 1))
+            if not (sign := variables.get(value)) or sign not in self._rows:
+                continue
+            gap = times * value
+            for own, other, is_above in ((1, form - gap, -1), (-1, form + gap, 1), (1, gap - form, 1)):
+                if variables.get(other) in self._rows and len({variable, sign, variables[other]}) == 3:
+                    self._add(tuple(sorted([(own * variable, 1), (is_above * variables[other], 1), (-sign, times)])))
 
     def _nearest(self, form: Form, steps: list[Form]) -> Iterator[int]:
         """The variables of the form itself, of those one step on, and of those two steps on with none in between."""

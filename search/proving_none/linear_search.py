@@ -147,7 +147,10 @@ class LinearSearch:
 
     def _needed(self, model: set[int]) -> Iterator[int]:
         """The inequalities of a few ways that meet all demands. The solver sets others true for no reason."""
-        chosen = {TRUE}
+        chosen, unknowns = {TRUE}, self.formula.unknowns
+        for entry in unknowns.entries if unknowns.digits_an_entry > 1 else ():  # with the signs, lemmas are shorter
+            for variable in filter(None, map(self.formula.variables.get, (entry, -entry))):
+                yield variable if variable in model else -variable
         for gates in self._clauses:
             if chosen.isdisjoint(gates):
                 chosen.add(gate := next(filter(model.__contains__, gates)))
