@@ -12,6 +12,9 @@ from ..support.errors import InputError, shown
 _GAPS = ("", "na", "n/a", "#n/a", "null", "nan", "<na>")
 _MARKED = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 _COULD_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_FORMULA = re.compile(
+    r"\\(?:(?:var)?epsilon|eps|delta|frac|[clv]?dots|infty)|^[-+\d. ]*(?:\u03b5|eps)$|^-?[\d.]+ ?[+*^]."
+)
 ORDINAL = re.compile(r"(?i)([0-9]{1,9})\s?(?:st|nd|rd|th)(?: choice| place)?")
 BORDA = "ranks read as Borda scores"
 NOT_GIVEN = "values of the {} side that were not given count as 0"
@@ -30,6 +33,16 @@ def is_value(text: str) -> bool:
         or plain in WORDS
         or bool(NUMBER.fullmatch(plain.removesuffix("%").strip()) or ORDINAL.fullmatch(plain))
     )
+
+
+def is_a_formula(text: str) -> bool:
+    """Such as `1+\\epsilon` or `10^3`, which a paper prints where a value belongs."""
+    return bool(_FORMULA.search(text))
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether they are 0, 1, 2, ... or 1, 2, 3, ..., as rows and columns are numbered."""
+    return any(list(cells) == list(map(str, range(start, start + len(cells)))) for start in (0, 1))
 
 
 def gap_value(missing: object) -> Value | None:

@@ -1,0 +1,88 @@
+r"""A LaTeX `tabular`, `array` or matrix, or only its rows. `\frac{1}{2}` and `$-3$` are values."""
+
+import re
+
+from ...support.errors import InputError, shown
+from .rows import Pasted
+
+_BRACES = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_BEGIN = re.compile(
+    rf"\\begin\{{(?:(?:tabular\*|tabularx)\}}{_BRACES}\s*{_BRACES}|(?:tabular|array|longtable)\}}(?:\[\w\])?\s*{_BRACES}"
+    r"|(?P<matrix>[pbBvV]?(?:small)?matrix)(?:\*\}(?:\[\w\])?|\}))"
+)
+_RULES = re.compile(
+    rf"\\(?:hline|hdashline|toprule|midrule|bottomrule|addlinespace|endhead)\b(?:\[[^\]]*\])?"
+    rf"|\\(?:cline|cmidrule|hhline|noalign|rowcolor)(?:\([lr]*\)|\[[^\]]*\])?{_BRACES}"
+)
+_ROW_END = re.compile(r"\\\\\*?(?:\[[^\]\n]*\])?|\\(?:tabularnewline|cr)\b")
+_SPANS = re.compile(rf"\s*\\multicolumn\{{(\d{{1,3}})\}}{_BRACES}")
+_FRACTION = re.compile(r"\\(?:[dts]|nice)?frac\s*(?:\{([^{}]*)\}|(\d))\s*(?:\{([^{}]*)\}|(\d))")
+_STYLES = re.compile(
+    rf"\\(?:textcolor|cellcolor|color|colorbox|phantom|hphantom)(?:\[\w*\])?{_BRACES}"
+    r"|\\(?:text(?:bf|it|rm|sf|tt|sc)?|math(?:bf|it|rm|sf|tt)|emph|bm|boldsymbol|boxed|fbox|underline|circled|mbox|num"
+    r"|bf|it|bfseries|itshape|displaystyle|small)(?![a-zA-Z])|\\[()]|(?<!\\)\$"
+)
+# A factor, a sign or a transposition beside a matrix would change what it says.
+_CHANGES_BEFORE = re.compile(r"(?:[-*]|\\cdot|\\times|(?<![_^\w.])[\d.]+|frac\d\d|frac\{[^{}]*\}\{[^{}]*\})$")
+_CHANGES_AFTER = re.compile(r"\^\S*|'|[/*]|\\(?:cdot|times)\b")
+_OPENING, _CLOSING = re.compile(r"(?:\\left\s*)?(?:(?<!\\)[(\[])?\s*$"), re.compile(r"\s*(?:\\right\s*)?[)\]]?\s*")
+_NEAR = 60  # characters before a matrix that are looked at
+
+
+def latex_table(text: str) -> Pasted | None:
+    if "\\" not in text:
+        return None
+    text = re.sub(r"(?<!\\)%.*", "", text)
+    if not (begin := _BEGIN.search(text)):
+        lines = [line for line in _RULES.sub("", text).splitlines() if line.strip()]
+        has_only_rows = all("&" in line for line in lines) and any(line.rstrip().endswith("\\\\") for line in lines)
+        return _rows(text, 1) if has_only_rows else None
+    if other := _BEGIN.search(text, begin.end()):
+        raise InputError(f"line {_line(text, other.start())}: a second table begins; keep one table in each file")
+    if not (end := re.compile(r"\\end\{[^{}]*\}").search(text, begin.end())):
+        raise InputError(f"line {_line(text, begin.start())}: this table has no \\end")
+    if "tab" not in begin[0]:
+        before = _OPENING.sub("", text[: begin.start()].rstrip()[-_NEAR:]).rstrip()
+        after = _CLOSING.sub("", text[end.end() :], count=1)
+        if change := _CHANGES_BEFORE.search(before) or _CHANGES_AFTER.match(after):
+            raise InputError(
+                f"line {_line(text, begin.start())}: {shown(change[0])} beside the matrix changes its values, "
+                "and nothing is calculated here; write the values out"
+            )
+    table = _rows(text[begin.end() : end.start()], _line(text, begin.end()))
+    return table._replace(is_bare=bool(begin["matrix"]))
+
+
+def _line(text: str, at: int) -> int:
+    return text.count("\n", 0, at) + 1
+
+
+def _rows(body: str, line: int) -> Pasted:
+    rows, ruled = list[tuple[int, list[str]]](), set[int]()
+    for part in _ROW_END.split(body):
+        if rows and _RULES.search(part):
+            ruled.add(len(rows))
+        if (row := _RULES.sub("", part)).strip():
+            cells = [cell for given in re.split(r"(?<!\\)&", row) for cell in _spanned(given)]
+            rows.append((line + row[: len(row) - len(row.lstrip())].count("\n"), cells))
+        line += part.count("\n")
+    return Pasted(rows, marks_a_header=ruled - {len(rows)} == {1} and len(rows) > 2)
+
+
+def _spanned(cell: str) -> list[str]:
+    if span := _SPANS.match(cell):
+        return [plain_cell(cell[span.end() :]), *[""] * (int(span[1]) - 1)]
+    return [plain_cell(cell)]
+
+
+def plain_cell(cell: str) -> str:
+    """Without what only styles it. Whatever else it has stays, so that it is never taken for a number."""
+
+    def fraction(match: re.Match[str]) -> str:
+        follows_a_digit = re.search(r"\d", match.string[: match.start()])  # 1\frac{1}{2} is not 11/2
+        return match[0] if follows_a_digit else f"{match[1] or match[2]}/{match[3] or match[4]} "
+
+    cell = _FRACTION.sub(fraction, _STYLES.sub("", cell))
+    cell = re.sub(r"(?<!\\)[{}]", "", re.sub(r"\\[,;:! ]|~", " ", cell))
+    cell = " ".join(re.sub(r"\\([%&#_${}])", r"\1", cell).split())
+    return re.sub(r"^(?:--?|\N{EN DASH}) ?(?=[\d.])", "-", cell)
