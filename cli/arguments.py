@@ -67,7 +67,10 @@ class _Version(argparse.Action):
 
 
 def _market(command: Parser) -> None:
-    command.add_argument("market", metavar="MARKET", help="JSON, CSV, TSV, a workbook or PrefLib; - is standard input")
+    explained = (
+        "a file: JSON, CSV, a workbook, PrefLib, or a table pasted from LaTeX, Markdown or code; - is standard input"
+    )
+    command.add_argument("market", metavar="MARKET", help=explained)
     _reading(command)
 
 
@@ -83,6 +86,8 @@ def _reading(command: Parser) -> None:
     group.add_argument("--symmetric", action="store_true", help="one side's values, such as one matrix, hold for both")
     group.add_argument("--one-sided", action="store_true", help="the other side are items, which value everyone at 0")
     group.add_argument("--in-order", action="store_true", help="with it: the items arrive one at a time; --mode time")
+    group.add_argument("--no-header", action="store_true", help="the first row has values, and not the partners' names")
+    group.add_argument("--no-names", action="store_true", help="the first column has values, and not the agents' names")
     group.add_argument("--ignore", action="append", metavar="HEADER", help="leave that column out; repeatable")
     group.add_argument("--scale", metavar="WORDS=VALUE,...", help="words as values, as in 'Keen=1,Not keen=0'")
     group.add_argument("--latest", action="store_true", help="of a person who answered twice, keep the last row")
@@ -201,6 +206,19 @@ def _paper(parent: Commands) -> None:
     command.add_argument(
         "--coq", metavar="DIR", help="write Coq proofs here: Theorems 3.1, 5.1 and 6.1, and two impossibilities"
     )
+
+
+def _show(parent: Commands) -> None:
+    command = _command(
+        parent, commands.show, "Print a market as it was read.", "examples/four-goods.csv --one-sided --in-order"
+    )
+    _market(command)
+    command.add_argument("--signed", action="store_true", help="keep negative values, as chores")
+    command.add_argument("--side", choices=["left", "right"], help="the other side's values may be absent")
+    explained = "under any, someone who has no row on a step is absent then"
+    command.add_argument("--mode", choices=["rounds", "time", "any"], help=explained)
+    command.add_argument("-o", "--output", metavar="FILE", help="save the market as JSON, which needs no reading flags")
+    command.set_defaults(after=None, max_weight=False, require=None)
 
 
 def _solve(parent: Commands) -> None:
@@ -384,6 +402,6 @@ def parser() -> Parser:
     root = _Parser(prog="ef1", description=description, epilog=_EXIT_CODES)
     root.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     parent = root.add_subparsers(required=True, metavar="COMMAND")
-    for add in (_paper, _solve, _audit, _run, _check, _search, _census, _test, _export, _report, _generate):
+    for add in (_paper, _show, _solve, _audit, _run, _check, _search, _census, _test, _export, _report, _generate):
         add(parent)
     return root

@@ -13,6 +13,7 @@ from .. import search as searches
 from ..market.formats.output_files import json_text, new_temporary_file, write_certificate, write_file, write_json
 from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
+from ..market.model.market import as_given
 from ..market.model.requirement_text import requirement_from
 from ..market.model.rules import NOT_WITH_REQUIRE
 from ..market.model.schedule import Schedule
@@ -135,6 +136,15 @@ def paper(given: Given) -> Result:
     in_full, output = given.details or bool(given.only), given.standard_output
     found = searches.reproduce_paper(**options, on_claim=lambda claim: show_row(claim, in_full, output))
     return PaperTable(found, in_full, output)
+
+
+def show(given: Given) -> Result:
+    _outputs(given, "output")
+    if given.output and not without_packing(given.output).endswith(".json"):
+        raise InputError(f"cannot write {given.output}: a market is saved as JSON, so end the name in .json")
+    result = market.show(_market(given))
+    given.files.plan(given.output, lambda: write_json(given.output, as_given(result.market)))
+    return result
 
 
 def solve(given: Given) -> Result:

@@ -6,6 +6,7 @@ from .fairness.cumulative import CumulativeMatching
 from .fairness.faults import Fault
 from .fairness.logs.baseline import Regression
 from .formats.readers import read_market, read_schedule, write_schedule
+from .formats.showing import MarketAsRead, show
 from .model.allowed import weight
 from .model.market import Market
 from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "LimitReached",
     "Market",
+    "MarketAsRead",
     "MarketClass",
     "Regression",
     "Rules",
@@ -34,6 +36,7 @@ __all__ = [
     "read_market",
     "read_schedule",
     "same_up_to_renaming",
+    "show",
     "weight",
     "write_schedule",
 ]

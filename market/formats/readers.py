@@ -13,6 +13,7 @@ from .cells import gap_value
 from .constructors import from_json, with_items
 from .json_files import parse_json
 from .output_files import write_file, write_json
+from .pasted.recognising import pasted_table
 from .preflib import is_preflib, market_from_preflib
 from .sheets.advice import market_from_sheets
 from .sheets.choosing import grid_of
@@ -43,16 +44,31 @@ def read_market(
     in_order: bool = False,
     side: Side | None = None,
     mode: Mode | None = None,
+    no_header: bool = False,
+    no_names: bool = False,
 ) -> Market:
-    """Read a market from JSON, CSV, TSV, a workbook or PrefLib: a path, an open file, or `-` for standard input.
+    """Read a market from a path, an open file, or `-` for standard input.
 
+    It may be JSON, CSV, TSV, a workbook, PrefLib, or a table as it is pasted from LaTeX, Markdown or code.
     With `side`, the other side's values may be absent. Pass it only for a question in which they play no part.
     With `mode="any"`, an agent who has no row on a step is absent then. A data frame is read as its CSV would be.
     """
-    tables = parse_columns(columns), parse_where(where), parse_ignore(ignore), parse_scale(scale)
     reading = Reading(
-        *tables, gap_value(missing), symmetric, ranks, signed, latest, one_sided, Rules(side=side).side, mode == "any"
+        *(parse_columns(columns), parse_where(where), parse_ignore(ignore), parse_scale(scale), gap_value(missing)),
+        symmetric=symmetric,
+        ranks=ranks,
+        signed=signed,
+        latest=latest,
+        one_sided=one_sided,
+        side=Rules(side=side).side,
+        has_absences=mode == "any",
+        no_header=no_header,
+        no_names=no_names,
     )
+    if no_header and (reading.columns or reading.where or reading.ignore):
+        raise InputError("--columns, --where and --ignore name columns by their headers, so not with --no-header")
+    if no_names and reading.columns.keys() - {"value"}:
+        raise InputError("--no-names says that no column has names, so --columns cannot name one")
     has_two_sheets = right is not None or right_sheet is not None
     if one_sided and (symmetric or has_two_sheets):
         raise InputError(
@@ -64,7 +80,7 @@ def read_market(
         if sheet is not None and not source.is_workbook:
             raise InputError("--sheet applies to a workbook, and this is text")
         is_json = source.is_json or (source.name.endswith(".json") and not reading.columns and not source.is_workbook)
-        if is_json or is_preflib(source):
+        if is_preflib(source) or (is_json and not pasted_table(source)):
             _refuse_flags_for_sheets(reading, has_two_sheets, "PrefLib" if is_preflib(source) else "JSON")
             market = _in_preflib(source, reading) if is_preflib(source) else _in_json(source, reading)
         elif not has_two_sheets:
@@ -88,10 +104,13 @@ def _in_one_sheet(source: Source, sheet: str | None, reading: Reading) -> Market
 
 
 def _refuse_flags_for_sheets(reading: Reading, has_two_sheets: bool, kind: str) -> None:
-    flags = {name: getattr(reading, name) for name in ("columns", "where", "ignore", "scale", "latest")}
+    flags = {
+        name: getattr(reading, name)
+        for name in ("columns", "where", "ignore", "scale", "latest", "no_header", "no_names")
+    }
     for flag, given in (flags | {"right": has_two_sheets}).items():
         if given:
-            raise InputError(f"--{flag} applies to CSV, and this is {kind}")
+            raise InputError(f"--{flag.replace('_', '-')} applies to CSV, and this is {kind}")
 
 
 def _in_json(source: Source, reading: Reading) -> Market:
@@ -121,7 +140,9 @@ def _arriving_in_order(market: Market) -> Market:
         Profile(tuple((value,) for value in item), ((0,) * len(agents),)).noted(from_floats=shows_decimals(market))
         for item in transposed(market.left)
     ]
-    return assemble(profiles, "steps", (agents, ("item",)), market.notes)
+    arriving = assemble(profiles, "steps", (agents, ("item",)), market.notes)
+    object.__setattr__(arriving, "_left_out", market._left_out)
+    return arriving
 
 
 def read_schedule(

@@ -42,6 +42,7 @@ class Market:
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
     _as_given = cast("Market | None", None)  # with the negative values that count as 0, for a certificate
     _sides = cast(tuple[str, str], SIDES)  # a sheet's own words for them
+    _left_out = cast(tuple[str, ...], ())  # the columns and rows of its sheet that play no part
     _labels = cast(StepLabels | None, None)  # a sheet's dates or numbers for the steps
 
     def __init__(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..support.result import NO_FORMULAS, printable
 from .names import Names
 from .profile import SIDES, Matrix, Profile
-from .values import Value, in_full
+from .values import Value, as_written, in_full
 
 _TINTS = "31, 95, 168", "198, 40, 40"  # of goods and of chores
 
@@ -41,6 +41,16 @@ def value_tables(
         for at in shown
         for side in valuing
     ]
+
+
+def table_lines(table: ValueTable, as_decimals: bool = False) -> list[str]:
+    """For a terminal: the caption, and the table with its columns aligned."""
+    rows = [["", *table.columns]]
+    for name, values in zip(table.rows, table.values):
+        rows.append([name, *(as_written(value) if as_decimals else in_full(value) for value in values)])
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    lines = ("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in rows)
+    return [f"{table.caption[0].upper()}{table.caption[1:]}:", *(f"  {line}" for line in lines)]
 
 
 def one_of(sides: tuple[str, str], side: int) -> str:

@@ -78,6 +78,15 @@ def in_full(value: Value) -> str:
     return f"{Decimal(value.numerator):f}" + (f"/{Decimal(value.denominator):f}" if value.denominator != 1 else "")
 
 
+def as_written(value: Value) -> str:
+    """As a decimal if it has a short one that is exact, and otherwise as a fraction."""
+    digits = next((digits for digits in range(1, 21) if 10**digits % value.denominator == 0), None)
+    if value.denominator == 1 or digits is None:
+        return in_full(value)
+    whole, rest = divmod(abs(value.numerator) * 10**digits // value.denominator, 10**digits)
+    return f"{'-' * (value < 0)}{in_full(whole)}.{rest:0{digits}}"
+
+
 def unscaled(number: int, scale: int) -> Value:
     return number if scale == 1 else simplest(Fraction(number, scale))
 

@@ -1,5 +1,6 @@
 """Markets and schedules as tables.
 
-A file becomes a `grid` of cells. `choosing` tells its layout, one of `layouts` or `matrices` lists its `ratings`, and
-those make a market. Where that fails, `advice` tries other flags.
+A file becomes a `grid` of cells. `choosing` tells its layout, and one of `layouts` or `matrices` lists its `ratings`.
+`assembling` makes a market of those, if they pass the test of `plausibility`. Where any of that fails, `advice` tries
+other flags.
 """

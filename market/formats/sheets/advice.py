@@ -1,6 +1,7 @@
 """Read a market from sheets, and say what was understood. If they are not understood, find flags that would read them.
 
-Flags are offered only once they have been seen to read the file, and to leave out no column or row of ratings.
+Flags are offered only once they have been seen to read the file, to leave out no column or row of ratings, and to give
+a reading that passes the test of `plausibility` without a doubt.
 """
 
 import re
@@ -14,10 +15,11 @@ from ...model.names import essence
 from ...model.profile import SIDES
 from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, notice, shown
 from ..cells import is_value
+from .assembling import Assembled, market_from_ratings
 from .choosing import NoLayout, ratings_in
 from .grid import Grid, Sheet, column, folded
 from .headers import stray
-from .ratings import Ratings, market_from_ratings
+from .ratings import Ratings
 from .reading import Reading, Remedy, as_flags
 from .step_columns import is_a_date
 
@@ -30,6 +32,7 @@ _NUMBERED_NAMES = re.compile(r"(?i)(^|[\s_-])[a-z]?id$|ID$")
 _OF_VALUES = re.compile(r"(?i)value|score|rating|bid|rank|weight|utility|vote")
 _STEPS = ("step", "round", "week", "day")
 _USUAL_WORDS = ("conflict", "never", "no", "maybe", "ifneedbe", "yes")  # the worst first
+_LONGEST_SCALE = 7  # words, as in the longest that surveys commonly use
 _TRIALS, _RATINGS_TRIED = 40, 400_000  # for all the advice on one file
 
 
@@ -40,14 +43,13 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
     by_date = _with_dates_as_steps(grids, reading)
     reading = by_date if by_date and reading.has_absences else reading
     try:
-        parts = ratings_in(grids, reading)
-        market, remarks = market_from_ratings(parts, reading)
+        parts, market, remarks, doubts = market_from_ratings(ratings_in(grids, reading), reading)
     except InputError as error:
         # Outside a log, a date beside ratings that are given once may only say when that was. So it is tried second.
         if not (dated := by_date and _read(grids, by_date)):
             if log := by_date and _read(grids, replace(by_date, has_absences=True)):
                 raise InputError(
-                    f"this reads as a log of {in_brief(log[1])}, {_WITH_ABSENCES}. Otherwise, {error}"
+                    f"this reads as a log of {in_brief(log.market)}, {_WITH_ABSENCES}. Otherwise, {error}"
                 ) from None
             hint = (
                 ". If each date has values of its own, add --columns step=date"
@@ -55,7 +57,7 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
                 else ""
             )
             raise InputError(f"{error}{hint}{_Adviser(grids, reading).advice(error)}") from None
-        parts, market, remarks = dated
+        parts, market, remarks, doubts = dated
     subjects = ["The ratings are"] if len(parts) == 1 else [f"The {side} side's ratings are" for side in SIDES]
     sources = ". ".join(f"{subject} {part.account()}" for subject, part in zip(subjects, parts))
     notice("read %s. %s%s", in_brief(market), sources, _how(parts, reading))
@@ -63,8 +65,9 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
         remarks.append(
             f"the column {shown(name)} has no effect: no capacity or absence is read from it; {OUTSIDE_THE_MODEL}"
         )
-    for remark in dict.fromkeys([*(remark for grid in grids for remark in grid.remarks), *remarks]):
+    for remark in dict.fromkeys([*(remark for grid in grids for remark in grid.remarks), *remarks, *doubts]):
         notice("%s", remark)
+    object.__setattr__(market, "_left_out", tuple(each for part in parts for each in part.left_out()))
     return market
 
 
@@ -85,10 +88,9 @@ def _with_dates_as_steps(grids: Sequence[Grid], reading: Reading) -> Reading | N
     return replace(reading, columns={**reading.columns, "step": "date"}) if is_a_date(first) else None
 
 
-def _read(grids: Sequence[Grid], reading: Reading) -> tuple[list[Ratings], Market, list[str]] | None:
+def _read(grids: Sequence[Grid], reading: Reading) -> Assembled | None:
     with suppress(InputError):
-        parts = ratings_in(grids, reading)
-        return parts, *market_from_ratings(parts, reading)
+        return market_from_ratings(ratings_in(grids, reading), reading)
     return None
 
 
@@ -114,6 +116,7 @@ def _how(parts: Sequence[Ratings], reading: Reading) -> str:
 class _Adviser:
     def __init__(self, grids: Sequence[Grid], reading: Reading) -> None:
         self.grids, self.given = grids, reading
+        self._as_a_matrix: InputError | None = None  # what is wrong with that reading, once it has been tried
         self.trials = max(min(_TRIALS, _RATINGS_TRIED // max(sum(grid.size for grid in grids), 1)), 2)
 
     def advice(self, error: InputError) -> str:
@@ -122,12 +125,16 @@ class _Adviser:
         is_matrix_tried = self.given.symmetric or self.given.needs_only_left
         guesses = columns.layouts() if columns and (is_matrix_tried or isinstance(error, NoLayout)) else ()
         for remedy in [*islice(guesses, _TRIALS), *getattr(error, "remedies", ())]:
-            if found := self._tried(remedy):
+            if (found := self._tried(remedy)) and not found[1].doubts:
                 return self._in_words(*found)
         if not isinstance(error, NoLayout) or not columns:
             return ""
         if found := self._tried({"one_sided": True}):
-            remedy, parts, market = found
+            remedy, (parts, market, _, doubts) = found
+            if doubts:
+                return (
+                    f". It may be a matrix, which needs --right FILE, --symmetric or --one-sided. But then {doubts[0]}"
+                )
             if parts[0].layout != "a matrix":
                 return self._in_words(*found)
             others = as_flags({name: value for name, value in remedy.items() if name != "one_sided"})
@@ -135,9 +142,11 @@ class _Adviser:
                 f". It reads as a matrix of {in_brief(market)}: add --right FILE with the other side's, "
                 f"or --symmetric, or --one-sided{f', and also {others}' if others else ''}"
             )
+        if self.grids[0].pasted and self._as_a_matrix:
+            return f". As a matrix, with --one-sided, --symmetric or --right FILE, it would not do: {self._as_a_matrix}"
         return f". {columns.found()}{_GENERAL}"
 
-    def _tried(self, remedy: Remedy) -> tuple[Remedy, list[Ratings], Market] | None:
+    def _tried(self, remedy: Remedy) -> tuple[Remedy, Assembled] | None:
         """With whatever further remedies it takes."""
         if not self.trials:
             return None
@@ -149,9 +158,9 @@ class _Adviser:
             changes["where"] = {**self.given.where, **remedy["where"]}
         reading = replace(self.given, **changes)
         try:
-            parts = ratings_in(self.grids, reading)
-            market, _ = market_from_ratings(parts, reading)
+            read = market_from_ratings(parts := ratings_in(self.grids, reading), reading)
         except InputError as error:
+            self._as_a_matrix = error if remedy == {"one_sided": True} else self._as_a_matrix
             for more in getattr(error, "remedies", ()):
                 joined = (
                     remedy
@@ -162,11 +171,18 @@ class _Adviser:
                 if joined != remedy and not drops_rows and (found := self._tried(joined)):
                     return found
             return None
-        loses = any(part.has_skipped or None in part.strays().values() for part in parts)
-        is_no_worse = "columns" not in remedy and not any(part.has_skipped for part in parts)
-        return (remedy, parts, market) if is_no_worse or not loses else None
+        # Any words at all read as choices, or as a scale, once no header has to fit them.
+        are_only_words = "no_header" in remedy and (parts[0].is_lists or len(remedy.get("scale", ())) > _LONGEST_SCALE)
+        if are_only_words or any(part.has_skipped for part in parts):
+            return None
+        # Almost any guess at the columns reads once --missing fills in all that does not fit.
+        has_one_rating_each = len({each.agent for each in parts[0].given}) == len(parts[0].given)
+        only_fills_gaps = "missing" in remedy and (has_one_rating_each or read.remarks)
+        loses = any(None in part.strays().values() for part in parts)
+        return None if "columns" in remedy and (loses or only_fills_gaps) else (remedy, read)
 
-    def _in_words(self, remedy: Remedy, parts: list[Ratings], market: Market) -> str:
+    def _in_words(self, remedy: Remedy, read: Assembled) -> str:
+        parts, market = read.parts, read.market
         if "where" in remedy:
             return f"; if the file holds several events, choose one: try {as_flags(remedy)}"
         cautions = {
@@ -245,8 +261,7 @@ class _Columns:
                 yield {"columns": {"agent": agent, "side": side} | step}
         for side in self.sides:
             names, values = ([name for name in each if name != side] for each in (self.names, self.values))
-            is_mutual = len(names) == 2 and not set(self.cells[names[0]]).isdisjoint(self.cells[names[1]])
-            if len(names) == 2 and len(values) == 1 and (is_mutual or side in self.text):
+            if len(names) == 2 and len(values) == 1:
                 yield {"columns": {"side": side, "agent": names[0], "partner": names[1], "value": values[0]} | step}
         names, values = self.names, self.values
         if len(names) < 2 and values and _OF_VALUES.search(values[-1]):  # then numbers before it may be names

@@ -7,8 +7,9 @@ from dataclasses import replace
 from ...model.names import suggestion
 from ...model.profile import SIDES
 from ...support.errors import InputError, shown
+from ..pasted.recognising import pasted_table
 from ..sources import Source
-from .grid import Grid, Line, TextGrid, folded
+from .grid import Grid, Line, ListedGrid, TextGrid, folded
 from .layouts import row_per_pair, row_per_person, row_per_rating
 from .matrices import Table, refuse_if_transposed
 from .ratings import Ratings
@@ -28,6 +29,8 @@ def grid_of(source: Source, sheet: str | None, flag: str = "--sheet", *, keep_li
         from .workbooks import WorkbookGrid
 
         grid = WorkbookGrid(source.content, sheet, flag)
+    elif pasted := pasted_table(source):
+        grid = ListedGrid(pasted.rows, pasted=pasted)
     else:
         grid = TextGrid(source.text, keep_line_ends=keep_line_ends)
     grid.label = source.label
@@ -50,7 +53,7 @@ def _in_one(grid: Grid, reading: Reading) -> Ratings:
     layouts = [roles for roles in layouts if columns.keys() <= {*roles, "step"}]
     if not layouts:
         raise InputError("--columns takes either value, or left_value and right_value")
-    for roles in layouts:
+    for roles in () if reading.no_header or reading.no_names else layouts:
         headers = {role: role for role in roles} | columns
         if sheet := grid.with_columns(headers.values()):
             sheet.narrow(reading)
@@ -68,6 +71,8 @@ def _in_one(grid: Grid, reading: Reading) -> Ratings:
         table = Table(grid, reading)
         table.find_names(None)
         return table.ratings(0, None)
+    if not columns and (grid.pasted or reading.no_header or reading.no_names):
+        raise NoLayout("nothing says whether this table has one side's values, or both sides'")
     wanted = {"agent": columns["agent"]} if is_of_one_side else {role: role for role in layouts[0]} | columns
     raise _not_understood(grid, list(wanted.values()))
 
@@ -78,14 +83,17 @@ def _in_two(grids: Sequence[Grid], reading: Reading) -> list[Ratings]:
             "--right is for a sheet of each side, where --columns takes only agent, and value for a question"
         )
     tables, parts = [], []
-    for grid in grids:
+    for side, grid in enumerate(grids):
         with _about(grid):
-            tables.append(Table(grid, reading))
+            tables.append(Table(grid, reading, side))
     if "agent" in reading.columns and not any(table.given for table in tables):
         raise _not_understood(grids[0], [reading.columns["agent"]])
     for side, table in enumerate(tables):
         with _about(grids[side]):
             table.find_names(tables[1 - side])
+    for side, table in enumerate(tables):
+        with _about(grids[side]):
+            table.name_partners_after(tables[1 - side])
     refuse_if_transposed(*tables)
     for side, table in enumerate(tables):
         with _about(grids[side]):

@@ -10,16 +10,18 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, islice, zip_longest
 
 from ...model.names import suggestion, without_point_zero
 from ...support.deadline import check_limits
 from ...support.errors import InputError, shown
+from ..pasted.rows import Pasted
 from .reading import Reading
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 100
 _IMPORT_IDS = '{"ImportId"'  # Qualtrics' third header row. The first has codes, and the second the questions
+_NO_SUBHEADER = ("Response", "Open-Ended Response")  # in SurveyMonkey's second header row, under a plain question
 _ERROR = re.compile(r"#(DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)|Err:\d{3}")
 NEVER_COMPUTED = "#FORMULA!"
 
@@ -43,6 +45,7 @@ class Grid(ABC):
     label = ""  # of its file
     remarks: Sequence[str] = ()  # for whoever reads it
     size = 0  # about so many cells
+    pasted: Pasted | None = None  # what its notation says, unless it is a sheet
 
     @abstractmethod
     def openings(self) -> Iterator[tuple[str, list[Line]]]:
@@ -67,6 +70,11 @@ class Grid(ABC):
         for last in range(max(at, 1), min(at + 3, len(lines))):
             if any(cell.startswith(_IMPORT_IDS) for cell in lines[last][1]):
                 return Sheet(self, delimiter, lines[last][0], lines[last - 1][1], codes=lines[max(last - 2, 0)][1])
+        for last in range(max(at, 1), min(at + 2, len(lines))):
+            if not lines[last][1][0] and not set(lines[last][1]).isdisjoint(_NO_SUBHEADER):
+                return Sheet(
+                    self, delimiter, lines[last][0], _under_their_questions(lines[last - 1][1], lines[last][1])
+                )
         return Sheet(self, delimiter, *lines[at])
 
     def with_columns(self, headers: Iterable[str]) -> "Sheet | None":
@@ -83,6 +91,30 @@ class Grid(ABC):
 
         delimiter, lines = best = max(self.openings(), key=regularity)
         return delimiter, [line for line in lines if any(map(str.strip, line[1]))], regularity(best)[2]
+
+
+def _under_their_questions(questions: list[str], parts: list[str]) -> list[str]:
+    """One header from two rows. A question stands only above the first of its parts."""
+    header, question = [], ""
+    for above, part in zip_longest(questions, parts, fillvalue=""):
+        question = above or question
+        header.append(f"{question} [{part}]" if part and part not in _NO_SUBHEADER else above)
+    return header
+
+
+class ListedGrid(Grid):
+    """Of lines that are split already. Rows that begin on one line are numbered on from it."""
+
+    def __init__(self, lines: Sequence[Line], delimiter: str = "", pasted: Pasted | None = None) -> None:
+        numbers = accumulate((number for number, _ in lines), lambda before, number: max(before + 1, number))
+        self.lines = [(number, cells) for number, (_, cells) in zip(numbers, lines)]
+        self.delimiter, self.pasted, self.size = delimiter, pasted, sum(len(cells) for _, cells in lines)
+
+    def openings(self) -> Iterator[tuple[str, list[Line]]]:
+        yield self.delimiter, self.lines[:_TITLE_ROWS]
+
+    def below(self, line: int, delimiter: str) -> Iterator[Line]:
+        return (each for each in self.lines if each[0] > line)
 
 
 class TextGrid(Grid):

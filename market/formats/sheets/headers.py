@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import Literal
 
 from ...model.names import as_name, essence
 from ...model.values import NUMBER
 from ...support.errors import shown
-from ..cells import ORDINAL, is_gap, is_value
+from ..cells import ORDINAL, counts_up, is_a_formula, is_gap, is_value
 from .grid import Line, Sheet, folded
+from .lists import ranking_separator
 from .reading import Unread
 
-Stray = Literal["a time", "an address", "an id", "a year", "a comment", "a summary", "a capacity or absence"]
+Stray = Literal[
+    "a time", "an address", "an id", "a row number", "a year", "a comment", "a summary", "a capacity or absence"
+]
 _KEY_WORDS: dict[Stray, str] = {
     "a capacity or absence": "capacity quota places slots seats max maximum availability available unavailable absent "
     "absence absences away",
@@ -19,19 +23,33 @@ _KEY_WORDS: dict[Stray, str] = {
     "a year": "year age cohort semester",
     "a time": "timestamp time date submitted startdate enddate recordeddate duration",
     "an address": "email mail phone ipaddress username",
-    "an id": "id iid pid responseid progress finished status",
-    "a comment": "comment comments note notes remark remarks feedback",
+    "an id": "id iid pid responseid progress finished status token",
+    "a comment": "comment comments note notes remark remarks feedback reason reasons",
 }
 _IDLE_WORDS = (
     "a additional address any at birth completion e else end further graduation grand in last modified number of or "
     "other per rating ratings response row seconds start students study the weeks your"
+)
+# What Typeform, SurveyMonkey, Qualtrics and Microsoft Forms add to every export, often with nothing in it.
+_OF_A_FORM = re.compile(
+    r"(?i)(start|stage|submit|end|recorded) date( \(utc\))?|(response|distribution) (type|channel)|tags|ip address"
+    r"|(network|collector|respondent) id|custom data( \d+)?|user ?language|ending"
+)
+_OF_AN_INDEX = re.compile(r"(?i)|#|unnamed: ?\d+|\.\.\.\d+|index|level_0|row|no\.?|nr\.?")
+_ASKS_WHY = re.compile(r"(?i)\b(why|reasons?|explain|motivation|justif\w+|comments?)\b")
+_LABELS = re.compile(
+    r"(?i)\\|[a-z] ?/ ?[a-z]|\(|^(t|i|j)$|\b(names|agents|id|item|good|chore|task|time|step|round|day|row|team|"
+    r"player|user|member|judge|worker|applicant|candidate|group|value|valuation|rating|cost)s?$"
 )
 _TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T,]+\d{1,2}:\d\d.*")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 _NAMES = re.compile(r"(?i)\b(name|who|agent|person|participant|student|mentor|mentee|tutor|reviewer|voter)\b")
 _BRACKETS, _DASH = re.compile(r"(.*?)\s*\[(.*)\]", re.DOTALL), re.compile(r"(.*?) - (.*)", re.DOTALL)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
-_CHOICE = re.compile(r"(?i)choice|prefer|\bpref\b|pick|wish")
+_CHOICE = re.compile(
+    r"(?i)choice|prefer|\bpref\b|pick|wish|^(rank(ed|ing)?|priority)[ _#]*\d+$|^\d+(st|nd|rd|th) rank$"
+)
+_A_PLACE = re.compile(r"(?i)(option|place|position|top|#) ?\d+")
 
 
 def _words(header: str) -> list[str]:
@@ -47,11 +65,40 @@ def stray(header: str, cells: Sequence[str]) -> Stray | None:
         return "an address"
     if "year" in words and filled and all(re.fullmatch(r"(19|20)\d\d(\.0)?", cell) for cell in filled):
         return "a year"
+    if _OF_AN_INDEX.fullmatch(header) and all(map(str.isdigit, filled)) and cells and _is_an_index(header, cells):
+        return "a row number"
+    if header == "#" or _OF_A_FORM.fullmatch(header):
+        return "a time" if "date" in words else "an id"
+    if _ASKS_WHY.search(header) and (says_choice(header) or header.endswith("?")) and not all(map(is_value, cells)):
+        return "a comment"
     # Every word must be a common one, so that a film called Total Recall can still be rated.
     telling = words - set(_IDLE_WORDS.split())
     if not telling <= set(" ".join(_KEY_WORDS.values()).split()):
         return None
     return next((kind for kind, keys in _KEY_WORDS.items() if not telling.isdisjoint(keys.split())), None)
+
+
+def is_added_by_software(header: str, cells: Sequence[str]) -> bool:
+    """Then even a column of numbers is no partner."""
+    return stray(header, cells) == "a row number" or bool(_OF_A_FORM.fullmatch(header))
+
+
+def _is_an_index(header: str, cells: Sequence[str]) -> bool:
+    """pandas' own header says so, even where rows were sorted or dropped. Otherwise the numbers must count up."""
+    return header.casefold().startswith("unnamed") or counts_up(cells)
+
+
+def is_a_label(corner: str) -> bool:
+    """Whether a table's first cell says what the rows or columns are, and so is neither a name nor a value."""
+    if is_a_formula(corner):
+        return False
+    return not corner or is_of_names(corner) or bool(_LABELS.search(corner) or _OF_AN_INDEX.fullmatch(corner))
+
+
+def are_of_one_series(names: Collection[str]) -> bool:
+    """Such as g1, g2, g3; a, b, c; or `Rate [Kites]`, `Rate [Maps]`."""
+    patterns = {re.sub(r"\d+|\[.*\]|(?<![^\W_])[^\W_]$", "#", name) for name in names}
+    return len(names) > 1 == len(patterns) and "#" in patterns.pop()
 
 
 def is_of_names(header: str) -> bool:
@@ -84,6 +131,10 @@ def choice_columns(sheet: Sheet, rows: list[Line], free: Sequence[int], people: 
     cells = {at: {row[at] for _, row in rows if not is_gap(row[at])} for at in free}
     numbers = {at: choice_number(sheet.header[at]) for at in free}
     known = set(map(essence, people or ()))
+    lists = [at for at in free if not stray(sheet.header[at], list(cells[at])) and ranking_separator(cells[at], known)]
+    if len(lists) == 1 and not any(numbers[at] and says_choice(sheet.header[at]) for at in free):
+        return lists
+    free = [at for at in free if stray(sheet.header[at], list(cells[at])) != "a comment"]
     naming = [at for at in free if not known.isdisjoint(map(essence, cells[at]))]
     naming = [at for at in naming if not stray(sheet.header[at], list(cells[at]))]
     headed = [at for at in free if numbers[at] is not None and (says_choice(sheet.header[at]) or at in naming)]
@@ -92,6 +143,13 @@ def choice_columns(sheet: Sheet, rows: list[Line], free: Sequence[int], people: 
         headed = [at for at in free if _is_only_an_ordinal(sheet.header[at]) and not any(map(is_value, cells[at]))]
     if not headed:
         return naming
+    for one, other in pairwise(sorted(headed, key=lambda at: numbers[at] or 0)):
+        if numbers[one] and numbers[one] == numbers[other] and any(row[one] and row[other] for _, row in rows):
+            raise Unread(
+                f"line {sheet.line}: the columns {shown(sheet.header[one])} and {shown(sheet.header[other])} "
+                f"are both headed as choice {numbers[one]}",
+                {"ignore": [sheet.header[other]]},
+            )
     for at in naming:
         if at not in headed and not all(map(NUMBER.fullmatch, cells[at])):
             header = sheet.header[at]
@@ -102,4 +160,4 @@ def choice_columns(sheet: Sheet, rows: list[Line], free: Sequence[int], people: 
 
 
 def _is_only_an_ordinal(header: str) -> bool:
-    return header.casefold() in _ORDINALS or bool(ORDINAL.fullmatch(header))
+    return header.casefold() in _ORDINALS or bool(ORDINAL.fullmatch(header) or _A_PLACE.fullmatch(header))

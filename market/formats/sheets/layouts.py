@@ -113,7 +113,10 @@ def row_per_person(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
         which = shown(headers["value"] + " [Name]") if "value" in headers else '"Name" or "Question [Name]"'
         raise InputError(f"line {sheet.line}: no column is headed {which}, for someone who has a row")
     require_ranks(sheet, choices, reading)
-    ratings.take("a row per person", columns or choices)
+    if choices:
+        ratings.take_choices("a row per person", choices, people[0] | people[1])
+    else:
+        ratings.take("a row per person", columns)
     ratings.twice_hint = (
         "; if the survey has several questions, choose one with --columns ...,value=QUESTION" if columns else ""
     )

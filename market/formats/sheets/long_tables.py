@@ -25,8 +25,9 @@ from ...support.errors import InputError, first_few, notice
 from ...support.limits import check_size
 from ..spellings import near_names
 from .advice import in_brief
+from .assembling import is_one_pool
 from .layouts import NO_NAME, sides_in
-from .ratings import is_one_pool
+from .plausibility import may_be_a_summary, oddities
 from .reading import LONG, Reading
 from .step_columns import numbered_steps
 
@@ -181,7 +182,7 @@ def _by_rating(columns: _Columns, steps: Ints) -> tuple[Names, list[Given], dict
 def _require_plain_names(names: Names) -> None:
     for side in names:
         is_tidy = all(name == as_name(name) == without_point_zero(name) and name not in NO_NAME for name in side)
-        if not is_tidy or any(near_names(side)):
+        if not is_tidy or any(near_names(side)) or any(oddities(side)) or any(map(may_be_a_summary, side)):
             raise _Unusual
     if is_one_pool(names):
         raise _Unusual

@@ -1,68 +1,42 @@
 """A sheet with a row for each agent of one side: a matrix with the partners across, or lists of choices."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ...model.names import as_name, essence
-from ...support.errors import OUTSIDE_THE_MODEL, InputError, first_few, shown
-from ..cells import is_value
+from ...model.values import NUMBER
+from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, shown
 from ..labels import by_name
-from .grid import Grid, Sheet, column, folded
-from .headers import Stray, choice_columns, choice_number, is_of_names, question_in, says_choice, stray
+from .grid import Grid, column, folded
+from .headers import (
+    Stray,
+    are_of_one_series,
+    choice_columns,
+    choice_number,
+    is_a_label,
+    is_added_by_software,
+    is_of_names,
+    question_in,
+    says_choice,
+    stray,
+)
 from .layouts import partner_columns, require_ranks
 from .ratings import Rating, Ratings
-from .reading import Reading, Unread
+from .reading import Reading, Unread, as_flags
+from .shapes import Shape, shape_of
 
-_SUMMARIES = ("total", "totals", "grandtotal", "sum", "average", "mean")
-
-
-def _by_its_shape(grid: Grid) -> tuple[Sheet, int]:
-    """The table, and its first column. Its header is the first line that is as wide as the data."""
-    delimiter, lines, _ = grid.regular_opening()
-    filled = [(number, [at for at, cell in enumerate(cells) if cell.strip()], cells) for number, cells in lines]
-    filled = [each for each in filled if len(each[1]) > 1 or each[1][0] > 0]  # a title has one cell, at the left
-    if len(filled) < 2:
-        raise InputError("a matrix needs a header with the partners' names, and below it a row for each agent")
-    first, last = min(used[0] for _, used, _ in filled[1:]), max(used[-1] for _, used, _ in filled)
-    wide = [at for at, (_, used, _) in enumerate(filled) if set(range(first + 1, last + 1)) <= set(used)] or [0]
-    at = wide[0]
-    while (
-        at + 2 < len(filled)
-        and filled[at][1][0] <= first
-        and _is_text(filled[at + 1][2][first + 1 :])
-        and not _is_text(filled[at + 2][2][first + 1 :])
-    ):
-        at += 1  # that was a title with as many commas
-    number, _, cells = filled[at]
-    corner = cells[first].strip()
-    is_data = is_value(corner) or (at and wide[0]) or _is_like_the_rest(corner, cells[first + 1 :], filled[at + 1 :])
-    if corner and all(map(is_value, cells[first + 1 :])) and is_data:
-        raise InputError(
-            f"line {number} looks like values, and no line above it has a name for each column. A matrix has the "
-            "partners' names across the top, after a first cell that is empty or a label, "
-            "and the agents' names down the side"
-        )
-    return grid.sheet_at(number, delimiter, lines), first
-
-
-def _is_like_the_rest(corner: str, numbers: list[str], below: list[tuple[int, list[int], list[str]]]) -> bool:
-    """Partners that are numbered stand in order, or have other numbers than the values."""
-    values, given = {cell.strip() for _, _, cells in below for cell in cells}, [each.strip() for each in numbers]
-    in_order = sorted(set(given), key=lambda text: (len(text), text)) == given
-    return not in_order and not is_of_names(corner) and not values.isdisjoint(filter(None, given))
-
-
-def _is_text(cells: list[str]) -> bool:
-    return any(cell.strip() for cell in cells) and not any(is_value(cell) for cell in cells if cell.strip())
+_MAY_BE_NAMES = ("an id", "an address", "a row number")
+_FIRST_NAME, _SURNAME = re.compile(r"(?i)(first|given|fore)[ _]?name"), re.compile(r"(?i)(last|family|sur)[ _]?name")
 
 
 class Table:
     """Of one side. `names_at` is the column of its agents' names."""
 
-    def __init__(self, grid: Grid, reading: Reading) -> None:
+    def __init__(self, grid: Grid, reading: Reading, side: int = 0) -> None:
         named = [header for role, header in reading.columns.items() if role != "value"]
         found = grid.with_columns(named) if named else None
-        self.sheet, first = (found, 0) if found else _by_its_shape(grid)
+        self.shape = Shape(found, 0) if found else shape_of(grid, reading, side)
+        self.sheet, first, self.doubts = self.shape.sheet, self.shape.first, list(self.shape.doubts)
         self.sheet.narrow(reading)
         self.rows, self.reading = self.sheet.rows(first + 1, self.sheet.width - 1), reading
         self.given = [self.sheet.place(header) for header in named] if found else []
@@ -70,13 +44,16 @@ class Table:
         self.places = [at for at in range(first, len(self.sheet.header)) if at not in busy]
         if len(self.places) < 2:
             raise InputError(f"line {self.sheet.line}: a matrix needs a column of names, and one for each partner")
-        self.names_at = self.sheet.place(reading.columns["agent"]) if found else self.places[0]
+        self.names_at = self.sheet.place(reading.columns["agent"]) if found else self.places[-self.shape.no_names]
 
     def stray(self, at: int) -> Stray | None:
         return stray(self.sheet.header[at], column(self.rows, at))
 
     def has_values(self, at: int) -> bool:
         return all(map(self.reading.is_value, set(column(self.rows, at))))
+
+    def _has_ratings(self, at: int) -> bool:
+        return self.has_values(at) and any(column(self.rows, at))
 
     @property
     def agents(self) -> list[str]:
@@ -90,8 +67,11 @@ class Table:
 
     def find_names(self, other: "Table | None") -> None:
         """The first column, unless it is plainly something else, or the other sheet knows nobody in it."""
-        if self.given:
-            return
+        if not (self.given or self.shape.no_names or self.shape.no_header):
+            self._choose_names(other)
+            self._add_surnames(other)
+
+    def _choose_names(self, other: "Table | None") -> None:
         header, first = self.sheet.header, self.places[0]
         in_header, in_cells = other.mentions() if other else (set(), set())
 
@@ -100,24 +80,63 @@ class Table:
 
         plain = [at for at in self.places if not self.stray(at)]
         labelled = [at for at in plain if (at == plain[0] and not header[at]) or is_of_names(header[at])]
+        texts = [at for at in plain if not self.has_values(at)]
+        is_known = self.stray(first) in _MAY_BE_NAMES and is_among(first, in_header | in_cells)
+        is_last = len(texts) == 1 and texts == plain[-1:] and (labelled == texts or not header[texts[0]])
         if len(labelled) == 1 and first in plain and says_choice(header[first]):
             self.names_at = labelled[0]
+        elif is_last and first in plain and not is_a_label(header[first]):
+            self.names_at = texts[0]
         elif other and first in plain and not is_among(first, in_header | in_cells):
             known = [at for at in plain if is_among(at, in_header) and not self.has_values(at)] or labelled
             self.names_at = known[0] if len(known) == 1 else first
         elif first in plain:
             return
-        elif labelled and (labelled[0] == plain[0] or not self.has_values(labelled[0])):
+        elif labelled and ((labelled[0] == plain[0] and header[first]) or not self.has_values(labelled[0])):
             self.names_at = labelled[0]
-        elif self.stray(first) in ("an id", "an address") and is_among(first, in_header | in_cells):
+        elif is_known or (self.stray(first) == "a row number" and len(texts) != 1):
             return
         elif plain and not self.has_values(plain[0]) and choice_number(header[plain[0]]) is None:
             self.names_at = plain[0]
-        elif self.stray(first) not in ("an id", "an address") and folded(header[first]) != "date":
+        elif self.stray(first) not in _MAY_BE_NAMES and folded(header[first]) != "date":
             raise InputError(
                 f"line {self.sheet.line}: {shown(header[first])} looks like {self.stray(first)}; "
                 "say which column has the names, with --columns agent=HEADER"
             )
+
+    def _add_surnames(self, other: "Table | None") -> None:
+        """Unless the first names are enough, and are what the other sheet or an earlier release goes by."""
+        header, free = self.sheet.header, self.sheet.free([self.names_at])
+        surnames = [at for at in free if _SURNAME.fullmatch(header[at]) and any(column(self.rows, at))]
+        if not (surnames and _FIRST_NAME.fullmatch(header[self.names_at])):
+            return
+        whole = [f"{cells[self.names_at]} {cells[surnames[0]]}".strip() for _, cells in self.rows]
+        if other:
+            are_needed = not set.union(*other.mentions()).isdisjoint(map(essence, whole))
+        else:
+            are_needed = not any(question_in(header[at], after_a_dash=True) for at in free)
+        if are_needed or len(set(whole)) > len(set(self.agents)):
+            self.given = surnames[:1]
+            for (_, cells), name in zip(self.rows, whole):
+                cells[self.names_at] = name
+
+    def name_partners_after(self, other: "Table") -> None:
+        """Of two matrices, one may have the names that the other lacks. They are then taken in order."""
+        columns = self.sheet.free([self.names_at])
+        if not (self.shape.no_header or other.shape.no_names) or any(
+            says_choice(self.sheet.header[at]) for at in columns
+        ):
+            return
+        if len(columns) != len(other.rows):
+            raise InputError(
+                f"this matrix has {counted(len(columns), 'column')} of values, so the other needs as many rows, "
+                f"and it has {len(other.rows):,}; each has a row for each agent of its own side"
+            )
+        for at, (_, cells) in zip(columns, other.rows):
+            if self.shape.no_header:
+                self.sheet.header[at] = cells[other.names_at]
+            else:
+                cells[other.names_at] = self.sheet.header[at]
 
     def ratings(self, side: int, people: set[str] | None) -> Ratings:
         """`people` are those of the other sheet, if there is one."""
@@ -133,7 +152,8 @@ class Table:
                 {"ranks": True, "one_sided": True, "symmetric": False},
             )
         require_ranks(sheet, choices, reading)
-        chosen = {essence(cells[at]) for _, cells in self.rows for at in choices}
+        cells = {row[at] for _, row in self.rows for at in choices}
+        chosen = {essence(part) for cell in cells for part in (cell, *re.split(r"[;>|,\n\N{SUCCEEDS}]", cell))}
         if people is not None and not partners and chosen.isdisjoint(map(essence, people)):
             raise InputError(
                 "the two sheets do not agree on who the people are: the other has rows for "
@@ -143,12 +163,18 @@ class Table:
         rows = ratings.one_row_each(self.rows, lambda cells: (None, as_name(cells[self.names_at])), reading.latest)
         partners = partners or ({} if choices else self._partners(free))
         by_name(partners.values(), partners, f"line {sheet.line}")
-        ratings.take("lists of choices" if choices else "a matrix", partners or choices)
-        for line, cells in rows:
-            ratings.agents.append((line, side, agent := as_name(cells[self.names_at])))
+        if choices:
+            ratings.take_choices("lists of choices", choices, people or ())
+        else:
+            ratings.take("a matrix", partners)
+        ratings.numbered = {side} if self.shape.no_names else set()
+        ratings.numbered |= {1 - side} if self.shape.no_header and not choices else set()
+        ratings.doubts = [*self.doubts, *(self._doubts_about_columns(partners) if people is None else ())]
+        for line, row in rows:
+            ratings.agents.append((line, side, agent := as_name(row[self.names_at])))
             if choices:
-                ratings.add_choices(line, None, side, agent, cells)
-            ratings.given += [Rating(line, None, side, agent, name, cells[at]) for at, name in partners.items()]
+                ratings.add_choices(line, None, side, agent, row)
+            ratings.given += [Rating(line, None, side, agent, name, row[at]) for at, name in partners.items()]
         return ratings
 
     def _check_names(self) -> None:
@@ -158,10 +184,21 @@ class Table:
                 raise InputError(f"line {line}: the row has no name")
             for at in (at for at in unnamed if cells[at] and at > self.names_at):
                 raise InputError(f"line {line}: column {at + 1} has a value, and no name in the header")
-            if re.fullmatch(r"[0-9]+[.,/][0-9]*[1-9][0-9]*", name):
-                raise InputError(f"line {line}: {shown(name)} looks like a value, where the agent's name belongs")
-            if folded(name).rstrip(":") in _SUMMARIES or folded(name) == "capacity":
+            if folded(name) == "capacity":
                 raise InputError(_no_agent(line, name) + "; remove it, or rename it")
+
+    def _doubts_about_columns(self, partners: Collection[int]) -> Iterator[str]:
+        """Of a sheet that stands alone."""
+        header, at = self.sheet.header, self.names_at
+        is_by_default = not (self.given or self.shape.no_names or self.stray(at) or is_a_label(header[at]))
+        if is_by_default and all(NUMBER.fullmatch(name.replace(",", ".")) for name in self.agents):
+            yield f"the column {shown(header[at])} was read as the agents' names; if it has values, add --no-names"
+        for place in partners:
+            ignoring = f"if it is none, add {as_flags({'ignore': [header[place]]})}"
+            if not any(column(self.rows, place)):
+                yield f"the empty column {shown(header[place])} was read as a partner; {ignoring}"
+            elif place < at < max(partners):
+                yield f"the column {shown(header[place])}, before the names, was read as a partner; {ignoring}"
 
     def _partners_among(self, people: set[str], free: list[int]) -> dict[int, str]:
         """A further column of values is somebody who has no row, and the check of the names deals with that."""
@@ -169,7 +206,9 @@ class Table:
         found = partner_columns(self.sheet, free, people, self.reading.columns.get("value"))
         if any(essence(name) != essence(header[at]) for at, name in found.items()):
             return found  # a form's questions
-        others = [at for at in free if at not in found and self.has_values(at) and not self.stray(at)] if found else []
+        others = (
+            [at for at in free if at not in found and self._has_ratings(at) and not self.stray(at)] if found else []
+        )
         return {at: as_name(header[at]) for at in sorted([*found, *others])}
 
     def _partners(self, free: list[int]) -> dict[int, str]:
@@ -189,10 +228,18 @@ class Table:
                 )
             return {at: name for at, (_, name) in asked.items()}
         self.sheet.refuse_errors(self.rows, [at for at in free if not self.stray(at)])
-        rated = [at for at in free if self.has_values(at) and any(column(self.rows, at))]
+        rated = [
+            at for at in free if self._has_ratings(at) and not is_added_by_software(header[at], column(self.rows, at))
+        ]
         for at in (at for at in rated if self.stray(at)):
             raise Unread(_no_agent(self.sheet.line, header[at], column(self.rows, at)), {"ignore": [header[at]]})
-        partners = {at: as_name(header[at]) for at in free if not self.stray(at)}
+        unused = [at for at in free if is_of_names(header[at]) and not any(column(self.rows, at))]
+        partners = {at: as_name(header[at]) for at in free if not self.stray(at) and at not in unused}
+        for at in (at for at in partners if self.reading.missing is None and not any(column(self.rows, at))):
+            message = (
+                f"line {self.sheet.line}: the column {shown(header[at])} is empty, so every value for it is missing"
+            )
+            raise Unread(message, {"ignore": [header[at]]})
         has_numbers = any(re.search(r"\d", cell) for at in rated for cell in column(self.rows, at))
         for at in partners if has_numbers else ():
             filled = [(line, cells[at]) for line, cells in self.rows if cells[at]]
@@ -219,6 +266,13 @@ def refuse_if_transposed(left: Table, right: Table) -> None:
         and not any(map(choice_number, filter(says_choice, across)))
         and (set(right.agents), theirs) == (down, across)
     ):
+        if all(map(are_of_one_series, (down, across))):
+            raise InputError(
+                f"both sheets call their rows {first_few(left.agents, 2)} and their columns "
+                f"{first_few(sorted(across), 2)}, so these names do not say who is who. Either the --right file is "
+                "transposed, or they are default names: then give each agent one name in both sheets, or delete "
+                "the header and the first column of both, and add --no-header --no-names"
+            )
         raise InputError(
             "the --right file looks transposed: it has the left agents down. It needs a row for each right agent, "
             "with that agent's values for the left ones"

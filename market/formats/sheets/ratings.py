@@ -1,31 +1,17 @@
-"""A market from a list of ratings, whichever layout they came in."""
+"""The ratings that a layout has found in a sheet, as text, with what it has left out."""
 
-import re
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
-from fractions import Fraction
-from functools import cache, cached_property
-from itertools import chain, islice
-from math import prod
 from typing import NamedTuple
 
-from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_side_words
-from ...model.names import Names, as_name, essence, suggestion, without_point_zero
-from ...model.profile import SIDES, Matrix, Profile, transposed
-from ...model.values import Value, exact, simplest
-from ...support.deadline import check_limits
-from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, shown
-from ...support.limits import check_size
-from ..cells import BORDA, NOT_GIVEN, ORDINAL, DecimalMarks, is_gap, is_value, values_of_row
-from ..spellings import look_alikes, near_names
+from ...model.names import essence
+from ...support.errors import InputError, counted, first_few, shown
+from ..cells import is_gap, is_value
 from .grid import Line, Sheet, column
 from .headers import Stray, stray
-from .reading import Reading, Remedy, Unread, as_flags, placed
-from .step_columns import numbered_steps, with_dates_beside
+from .lists import parts_of, ranking_separator
+from .reading import Remedy, Unread
 
-_ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
 _NAMED = 3  # rows that were left out
-Absent = tuple[frozenset[int], frozenset[int]]
 Key = tuple[int, int, str, str]  # step, side, agent, partner
 
 
@@ -55,6 +41,9 @@ class Ratings:
         self.twice_hint = ""
         self.side_words: dict[str, str] = {}
         self.where = ""  # the file, if there are two
+        self.separator: str | None = None  # between the choices, if one cell has them all
+        self.doubts: list[str] = []  # for each other reading that is plausible too: what it is, and its flag
+        self.numbered: set[int] = set()  # the sides that the sheet does not name, and that got the paper's names
 
     def take(self, layout: str, values: Iterable[int]) -> None:
         """These columns have the values or the choices."""
@@ -64,9 +53,17 @@ class Ratings:
             raise InputError(f"the column {shown(self.sheet.header[at])} is both needed and given to --ignore")
         self.sheet.refuse_errors(self.rows, sorted(self.used))
 
+    def take_choices(self, layout: str, columns: Sequence[int], people: Collection[str]) -> None:
+        """These columns have a name in each cell, or the only one has a whole ranking."""
+        self.take(layout, columns)
+        if len(columns) == 1:
+            cells = {cell for cell in column(self.rows, columns[0]) if not is_gap(cell)}
+            self.separator = ranking_separator(cells, set(map(essence, people)))
+
     def add_choices(self, line: int, step: str | None, side: int, agent: str, cells: list[str]) -> None:
         self.is_lists = True
         chosen = [cells[at] for at in self.values if not is_gap(cells[at])]
+        chosen = parts_of(chosen[0], self.separator) if chosen and self.separator else chosen
         self.given += [Rating(line, step, side, agent, partner, str(place)) for place, partner in enumerate(chosen, 1)]
 
     def one_row_each(
@@ -92,17 +89,23 @@ class Ratings:
                 found += [] if stray(header, column(self.rows, at)) else [{"where": {header: values[0]}}]
         return found
 
-    def account(self) -> str:
-        """Where the values came from, and what was left out."""
-        sheet = self.sheet
-        left_out = [shown(name) for name in sheet.left_out(self.rows, self.used).values()]
+    def left_out(self) -> list[str]:
+        """The columns and rows that play no part, in words."""
+        left_out = [shown(name) for name in self.sheet.left_out(self.rows, self.used).values()]
         left_out += self.passed_over[:_NAMED]
         if len(self.passed_over) > _NAMED:
             left_out.append(counted(len(self.passed_over) - _NAMED, "further row"))
-        if sheet.passed_over:
-            left_out.append(f"{counted(sheet.passed_over, 'row')} by --where")
-        values = first_few([sheet.header[at] for at in self.values])
-        return f"from {self.layout}, with values in {values}; left out: {', '.join(left_out) or 'nothing'}"
+        if self.sheet.passed_over:
+            left_out.append(f"{counted(self.sheet.passed_over, 'row')} by --where")
+        return left_out
+
+    def account(self) -> str:
+        """Where the values came from, and what was left out."""
+        source = f"with values in {first_few([self.sheet.header[at] for at in self.values])}"
+        if self.numbered:
+            unnamed = " and ".join(("rows", "columns")[side != self.agents[0][1]] for side in sorted(self.numbered))
+            source = f"whose {unnamed} have no names and get the paper's (left 1, 3, 5, ...; right 2, 4, 6, ...)"
+        return f"from {self.layout}, {source}; left out: {', '.join(self.left_out()) or 'nothing'}"
 
     def strays(self) -> dict[str, Stray | None]:
         """What each column that was left out is, if that is known. Unknown text is passed over here."""
@@ -114,290 +117,3 @@ class Ratings:
             ):
                 found[name] = kind
         return found
-
-
-def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Market, list[str]]:
-    """From one file's ratings, or from the left side's and the right side's. With what the user should be told."""
-    table = _Table(parts, reading)
-    symmetric = reading.symmetric or (parts[0].holds_for_both and not reading.one_sided)
-    mirrored = [side for side in (0, 1) if symmetric and not table.raters[side]]
-    unneeded = [] if symmetric else table.unneeded_sides()
-    names: Names = (tuple(table.raters[0] | table.rated[0]), tuple(table.raters[1] | table.rated[1]))
-    steps = range(len(table.labels.texts) if table.labels else 1)
-    if not all(names):
-        raise InputError("there are no ratings, so one side has no agents")
-    check_size(len(names[0]), len(names[1]), len(steps))
-    has_gaps = len(table.found) < (2 - len(mirrored) - len(unneeded)) * prod(map(len, names)) * len(steps)
-    if has_gaps and len(parts) == 1 and not (parts[0].is_lists or (reading.has_absences and table.is_dynamic)):
-        table.check_groups()
-    for side in (0, 1):
-        table.check_near_names(side, names[side])
-        table.check_lonely_names(side, silent=mirrored + unneeded)
-    profiles, notes = [], [BORDA] if reading.ranks else []
-    from_floats = any("." in rating.value or "," in rating.value for part in parts for rating in part.given)
-    for step, absent in zip(steps, table.absences(names, len(steps), mirrored + unneeded)):
-        rows = {
-            side: table.matrix(names, step, side, side in unneeded, absent) for side in (0, 1) if side not in mirrored
-        }
-        profiles.append(Profile(*(rows[side] if side in rows else transposed(rows[1 - side]) for side in (0, 1))))
-        profiles[-1].noted(absent=absent, from_floats=from_floats)
-        if symmetric and (fault := asymmetry(profiles[-1], names)):
-            raise InputError(f"the market is declared symmetric, but {fault}")
-    if table.has_filled_a_side and not reading.one_sided:
-        notes.append(NOT_GIVEN.format(SIDES[unneeded[0]]))
-    if is_one_pool(names):
-        notes.append(_ONE_POOL)
-        table.remarks.append(f"{_ONE_POOL}, so that everyone has two matches in a round; {OUTSIDE_THE_MODEL}")
-    try:
-        kind: Kind = "steps" if table.is_dynamic else "static"
-        market = market_as_read(profiles, kind, names, notes, reading.signed)
-        object.__setattr__(market, "_labels", table.labels)
-        return with_side_words(market, parts[0].side_words), table.remarks
-    except InputError as error:
-        lines = [
-            table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0
-        ]
-        raise InputError(f"{error}; the first is on {lines[0]}" if lines else str(error)) from None
-
-
-def is_one_pool(names: Names) -> bool:
-    """Numbers and letters are often the same on both sides, and stand for different people."""
-    shared = [name for name in set(map(essence, names[0])) & set(map(essence, names[1])) if len(name) > 1]
-    return sum(not is_value(name) for name in shared) >= max(min(map(len, names)) / 2, 2)
-
-
-class _Table:
-    def __init__(self, parts: Sequence[Ratings], reading: Reading) -> None:
-        self.parts, self.reading = parts, reading
-        self.is_dynamic = any(rating.step is not None for rating in parts[0].given[:1])
-        self.found: dict[Key, tuple[int, Value | None]] = {}
-        self.raters: list[dict[str, int]] = [{}, {}]  # each name with its first line
-        self.rated: list[dict[str, int]] = [{}, {}]
-        self.remarks: list[str] = []
-        self.has_filled_a_side = False
-        self._name, self._why_absent = _spellings(parts, self.remarks), dict[Key, str]()
-        places: dict[str, str] = {}
-        for line, step, side, *_ in chain.from_iterable(part.given for part in parts) if self.is_dynamic else ():
-            if step is not None and step not in places:
-                places[step] = self.at(side, line)
-        self._steps, labels = numbered_steps(places, "has no ratings")
-        for part in parts if places else ():
-            steps = {rating.line: self._steps[rating.step] for rating in part.given if rating.step is not None}
-            labels = with_dates_beside(labels, part.sheet, part.rows, steps)
-        self.labels = labels if places else None
-        for part in parts:
-            self._add(part)
-
-    def _part(self, side: int) -> Ratings:
-        return self.parts[side if len(self.parts) == 2 else 0]
-
-    def at(self, side: int, line: int) -> str:
-        return f"line {line}{self._part(side).where}"
-
-    def _add(self, part: Ratings) -> None:
-        value_of, name = cache(_value_reader(part, self.reading)), self._name
-        for line, side, agent in part.agents:
-            self.raters[side].setdefault(name(side, agent), line)
-        for number, (line, step, side, agent, partner, value) in enumerate(part.given):
-            if not number % 4096:
-                check_limits()
-            try:
-                key = (self._steps.get(step or "", 0), side, name(side, agent), name(1 - side, partner))
-                if key in self.found:
-                    self._pass_over(part, self.found[key][0], line, f"{shown(agent)} rates {shown(partner)} twice")
-                self.found[key] = line, value_of(value)
-                if value in ("NaN", "nan"):
-                    self._why_absent[key] = f"{shown(value)} is not a finite number, so "
-            except InputError as error:
-                raise placed(self.at(side, line), error) from None
-            self.raters[side].setdefault(key[2], line)
-            self.rated[1 - side].setdefault(key[3], line)
-
-    def _pass_over(self, part: Ratings, first: int, line: int, fault: str) -> None:
-        if first == line:
-            raise InputError(f"{fault}, first on line {first}{part.twice_hint}")
-        if not self.reading.latest:
-            raise Unread(f"{fault}, first on line {first}", *part.events([[first], [line]]), {"latest": True})
-        if part.passed_over[-1:] != [earlier := f"line {first}, an earlier answer"]:
-            part.passed_over.append(earlier)
-
-    def unneeded_sides(self) -> list[int]:
-        """Those whose values are 0 where they are not given."""
-        reading, valuing = self.reading, {key[1] for key, (_, value) in self.found.items() if value is not None}
-        if reading.one_sided and len(valuing) == 2:
-            raise InputError("--one-sided is for one side's values, and here both sides rate; --side judges only one")
-        if reading.one_sided:
-            return [0 if valuing == {1} else 1]
-        return [1 - SIDES.index(reading.side)] if reading.side and reading.missing is None else []
-
-    def absences(self, names: Names, steps: int, silent: Collection[int]) -> list[Absent]:
-        """For each step, those who have no row. On a side that rates nobody, those whom nobody rates."""
-        if not (self.reading.has_absences and self.is_dynamic):
-            return [Profile.absent] * steps
-        present = {key[:3] for key in self.found}
-        present |= {(step, 1 - side, partner) for step, side, _, partner in self.found if 1 - side in silent}
-
-        def absent(step: int, side: int) -> frozenset[int]:
-            return frozenset(i for i, name in enumerate(names[side]) if (step, side, name) not in present)
-
-        return [(absent(step, 0), absent(step, 1)) for step in range(steps)]
-
-    def matrix(self, names: Names, step: int, side: int, is_unneeded: bool, absent: Absent) -> Matrix:
-        missing = 0 if is_unneeded else self.reading.missing
-        rows, may_lack = list[tuple[Value, ...]](), missing is not None or self._part(side).is_lists
-        for i, agent in enumerate(names[side]):
-            check_limits()
-            found = [self.found.get((step, side, agent, partner), (0, None)) for partner in names[1 - side]]
-            if i in absent[side]:
-                rows.append((0,) * len(found))
-                continue
-            for k in () if self.reading.ranks else absent[1 - side]:
-                found[k] = found[k][0], found[k][1] or 0
-            for k, (line, value) in enumerate(() if may_lack else found):
-                if value is None and k not in absent[1 - side]:
-                    place = f"{self.at(side, line)}: " if line else ""
-                    place += f"on {self.labels.named(step)}, " if self.labels else ""
-                    place += self._why_absent.get((step, side, agent, names[1 - side][k]), "")
-                    advice = self._if_absent(step, side, agent, names[1 - side][k])
-                    raise Unread(f"{place}{rating(names, side, i, k)} is missing{advice}", *self._remedies_for_gaps())
-            values, whose = [value for _, value in found], f"{SIDES[side]} agent {shown(agent)}"
-            self.has_filled_a_side |= is_unneeded and None in values
-            rows.append(values_of_row(values, missing, self.reading.ranks, whose))
-        return tuple(rows)
-
-    def _if_absent(self, step: int, side: int, agent: str, partner: str) -> str:
-        """Advice, if one of the two takes no part in that step at all."""
-        there = {each for key in self.found if key[0] == step for each in ((key[1], key[2]), (1 - key[1], key[3]))}
-        is_absent = self.is_dynamic and not {(side, agent), (1 - side, partner)} <= there
-        return " (under --mode any, someone who has no row on a step is absent then)" if is_absent else ""
-
-    def _remedies_for_gaps(self) -> list[Remedy]:
-        valuing = {key[1] for key, (_, value) in self.found.items() if value is not None}
-        has_one_side = len(valuing) == 1 and not (self.reading.symmetric or self.parts[0].holds_for_both)
-        return [{"one_sided": True} if has_one_side and not self.reading.needs_only_left else {"missing": 0}]
-
-    def _are_compared(self, side: int, one: str, other: str) -> bool:
-        """Two whom one agent rates are two people. So are two who rate the same agent, if nobody rates them."""
-        return not self._met[side, one].isdisjoint(self._met[side, other])
-
-    @cached_property
-    def _met(self) -> defaultdict[tuple[int, str], set[str]]:
-        met: defaultdict[tuple[int, str], set[str]] = defaultdict(set)
-        for (_, side, agent, partner), (_, value) in self.found.items():
-            if value is not None:
-                met[1 - side, partner].add(agent)
-                met[side, agent].update(() if self.rated[side] else [partner])
-        return met
-
-    def _have_rows(self, side: int, one: str, other: str) -> bool:
-        return {one, other} <= {agent for part in self.parts for _, whose, agent in part.agents if whose == side}
-
-    def check_near_names(self, side: int, names: Sequence[str]) -> None:
-        two_people = []
-        for one, other in near_names(names):
-            answered_apart = essence(one) != essence(other) and self._have_rows(side, one, other)
-            if not (answered_apart or self._are_compared(side, one, other)):
-                raise self._spelled_twice(side, one, other)
-            two_people.append(f"{shown(one)} and {shown(other)}")
-        if two_people:
-            self.remarks.append(f"read as different {SIDES[side]} agents: {'; '.join(two_people[:_NAMED])}")
-
-    def _spelled_twice(self, side: int, *spellings: str) -> InputError:
-        usual, odd = sorted(spellings, key=lambda name: name not in self.raters[side])
-        whose = side if odd in self.raters[side] else 1 - side
-        place = self.at(whose, (self.rated[side] | self.raters[side])[odd])
-        return InputError(
-            f"{place}: {SIDES[side]} agent {shown(odd)} is spelled in two ways (did you mean {shown(usual)}?)"
-        )
-
-    def check_lonely_names(self, side: int, silent: Collection[int]) -> None:
-        """A name that only rates, or is only rated, is probably mistyped, unless one side is meant to be silent."""
-        raters, rated, may_be_unchosen = self.raters[side], self.rated[side], self._part(1 - side).is_lists
-        lonely = {
-            name: (self.at(1 - side, line), "is rated but rates nobody")
-            for name, line in rated.items()
-            if name not in raters and side not in silent
-        }
-        lonely |= {
-            name: (self.at(side, line), "rates but is never rated")
-            for name, line in raters.items()
-            if name not in rated and 1 - side not in silent and not may_be_unchosen
-        }
-        everyone = raters | rated
-        for name, other in look_alikes(lonely, everyone, typos=True):
-            if not (self._are_compared(side, name, other) or self._have_rows(side, name, other)):
-                place, fault = lonely[name]
-                raise InputError(f"{place}: {SIDES[side]} agent {shown(name)} {fault} (did you mean {shown(other)}?)")
-        for name, (place, fault) in islice(lonely.items(), 1):
-            told = f"{place}: {SIDES[side]} agent {shown(name)} {fault}"
-            if self.reading.missing is None:
-                hint = suggestion(name, everyone.keys() - {name}) if raters and rated else ""
-                raise Unread(told + hint, *([] if hint else self._remedies_for_gaps()))
-            self.remarks.append(f"{told} ({len(lonely)} such in all)")
-
-    def check_groups(self) -> None:
-        """Filling the gaps between groups that never rate each other would merge what may be separate events."""
-        from networkx.utils import UnionFind
-
-        groups: UnionFind[tuple[int, str]] = UnionFind()
-        for _, side, agent, partner in self.found:
-            groups.union((side, agent), (1 - side, partner))
-        lines = defaultdict(list)
-        for (_, side, agent, _), (line, _) in self.found.items():
-            lines[groups[side, agent]].append(line)
-        if len(lines) > 1:
-            fault = f"the ratings fall into {len(lines)} separate groups, with none between them"
-            events = self.parts[0].events(list(lines.values()))
-            if self.reading.missing is None:
-                raise Unread(fault, *(events or [{"missing": 0}]))
-            hint = f"; {as_flags(events[0])} would keep one" if events else ""
-            self.remarks.append(f"{fault}, and --missing has joined them{hint}")
-
-
-def _value_reader(part: Ratings, reading: Reading) -> Callable[[str], Value | None]:
-    marks = DecimalMarks((each.value for each in part.given), part.sheet.delimiter)
-    scale = {essence(words): value for words, value in reading.scale.items()}
-
-    def value_of(text: str) -> Value | None:
-        if scale and essence(text) in scale and not part.is_lists:
-            return scale[essence(text)]
-        if is_gap(text):
-            return None
-        if place := ORDINAL.fullmatch(text):
-            if not reading.ranks:
-                raise Unread(f"{shown(text)} is a place, and no value", {"ranks": True})
-            return int(place[1])
-        if text.endswith("%") and is_value(text):
-            return simplest(Fraction(exact(marks.with_point(text[:-1].strip())), 100))
-        if is_value(text) or not any(map(str.isalpha, text)):
-            return exact(marks.with_point(text))
-        if scale:
-            raise InputError(f"{shown(text)} is not in the --scale{suggestion(text, reading.scale)}")
-        words = {essence(each.value): each.value for each in part.given if each.value and not is_gap(each.value)}
-        remedies = [] if any(re.match(r"[+-]?[\d.]+$", each) for each in words) else [{"scale": list(words.values())}]
-        raise Unread(f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)", *remedies)
-
-    return value_of
-
-
-def _spellings(parts: Sequence[Ratings], remarks: list[str]) -> Callable[[int, str], str]:
-    """Names, with 1.0 read as 1 where a side has both, unless that would give some pair two ratings."""
-    met: list[defaultdict[str, set[tuple[str | None, int, str]]]] = [defaultdict(set), defaultdict(set)]
-    known = [{name for part in parts for _, whose, name in part.agents if whose == side} for side in (0, 1)]
-    for _, _, side, agent, partner, _ in chain.from_iterable(part.given for part in parts):
-        known[side].add(agent)
-        known[1 - side].add(partner)
-    same = [
-        {name: whole for name in sorted(names) if (whole := without_point_zero(name)) != name and whole in names}
-        for names in known
-    ]
-    for _, step, side, agent, partner, _ in chain.from_iterable(part.given for part in parts) if any(same) else ():
-        met[side][agent].add((step, side, partner))
-        met[1 - side][partner].add((step, side, agent))
-    same = [
-        {name: whole for name, whole in same[side].items() if met[side][name].isdisjoint(met[side][whole])}
-        for side in (0, 1)
-    ]
-    for name, whole in islice(chain(same[0].items(), same[1].items()), 1):
-        remarks.append(f"{shown(name)} and {shown(whole)} are read as one name, and so are any others like them")
-    return cache(lambda side, name: as_name(same[side].get(name, name)))

@@ -32,6 +32,8 @@ class Reading:
     one_sided: bool = False
     side: Side | None = None  # if only its values matter
     has_absences: bool = False  # an agent with no row on a step is absent then
+    no_header: bool = False
+    no_names: bool = False
 
     @property
     def needs_only_left(self) -> bool:

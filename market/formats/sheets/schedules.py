@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from functools import cache
+from itertools import islice
 from typing import NamedTuple, cast
 
 from ...model.market import Market
@@ -20,6 +21,7 @@ from .step_columns import STEP_HEADERS, is_a_step, numbered_steps, with_dates_be
 
 _REPEATS = "repeats"
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_BETWEEN_NAMES = re.compile(r"\s*[&+/,;\N{EN DASH}]\s*|\s+(?:-|and|with)\s+")
 _SAFE = re.compile(r"[1-9][0-9]{0,10}|0|[^\W\d_].*(?<!\s)", re.DOTALL)
 _CONVERTED = re.compile(rf"(?i)true|false|(?:{_MONTHS})[a-z]*[-/., ]*[0-9].*")
 
@@ -77,6 +79,12 @@ def schedule_in(grid: Grid, market: Market | None, *, may_skip_steps: bool = Fal
     people = {*names[0], *names[1]} if names else set()
     matches, used, rows = (_with_steps_down if by_rows else _with_steps_across)(sheet, people)
     sheet.refuse_errors(rows, used)
+    for line, _, pair, _ in matches if people else ():
+        for name in (name for name in pair if len(_people_in(name, people)) > 1):
+            raise InputError(
+                f"line {line}: the cell {shown(name)} names several people; give each match a row of its own, "
+                "with one name in the column left and one in the column right"
+            )
     places: dict[str, str] = {}
     for match in matches:
         places.setdefault(match.step, f"line {match.line}")
@@ -107,6 +115,8 @@ def _with_steps_down(sheet: Sheet, people: set[str]) -> tuple[list[_Match], list
     step_at = sheet.place(next(name for name in STEP_HEADERS if sheet.has(name)))
     repeats_at = [sheet.place(_REPEATS)] if sheet.has(_REPEATS) else []
     free, is_wide = sheet.free([step_at, *repeats_at]), False
+    if people and not repeats_at and (whole := _with_pairs_in_cells(sheet, step_at, free, people)):
+        return whole
     if sheet.has("left") and sheet.has("right"):
         free = [sheet.place("left"), sheet.place("right")]
     elif is_wide := any(as_name(sheet.header[at]) in people for at in free):
@@ -126,6 +136,29 @@ def _with_steps_down(sheet: Sheet, people: set[str]) -> tuple[list[_Match], list
         repeats = cells[repeats_at[0]].strip() if repeats_at else ""
         matches += [_Match(line, cells[step_at].strip(), pair, repeats) for pair in pairs]
     return matches, used, rows
+
+
+def _people_in(cell: str, people: set[str]) -> list[str]:
+    """Those of a cell such as `Ann & Xia`; none unless it has only names that are known."""
+    parts = [] if cell in people else _BETWEEN_NAMES.split(cell.strip())
+    return parts if all(part in people for part in parts) else []
+
+
+def _with_pairs_in_cells(
+    sheet: Sheet, step_at: int, free: list[int], people: set[str]
+) -> tuple[list[_Match], list[int], list[Line]] | None:
+    """If each cell that names anybody has a whole match, as under the headers `Table 1` and `Table 2`."""
+    opening = [cell for _, cells in islice(sheet.grid.below(sheet.line, sheet.delimiter), 10) for cell in cells]
+    if not any(len(_people_in(cell, people)) == 2 for cell in opening) or not people.isdisjoint(sheet.header):
+        return None
+    rows = sheet.rows(step_at + 1)
+    used = [at for at in free if any(cell in people or _people_in(cell, people) for cell in column(rows, at))]
+    filled = [(line, cells[step_at], cells[at]) for line, cells in rows for at in used if cells[at]]
+    if any(cell in people for _, _, cell in filled):
+        return None
+    for line, _, cell in (each for each in filled if len(_people_in(each[2], people)) != 2):
+        raise InputError(f"line {line}: the cell {shown(cell)} does not name two people of this market, as others do")
+    return [_Match(line, step, _people_in(cell, people)) for line, step, cell in filled], [step_at, *used], rows
 
 
 def _is_beside(sheet: Sheet, at: int, people: set[str]) -> bool:

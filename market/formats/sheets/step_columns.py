@@ -12,6 +12,7 @@ from .grid import Line, Sheet, folded
 
 STEP_HEADERS = ("step", "round", "week", "session", "day", "date", "month", "period")
 _NUMBERED_STEP = re.compile(rf"(?i)(?:{'|'.join(STEP_HEADERS)})\s*(\d{{1,9}})")
+_LATE_WEEK = 48  # a rota may pause for some weeks around the new year
 _DATES = (
     *("%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%d %B %Y"),
     *("%b %d, %Y", "%B %d, %Y", "%d-%b-%y", "%d-%m-%Y", "%Y-%m-%d %H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m"),
@@ -38,12 +39,26 @@ def numbered_steps(places: Mapping[str, str], fault: str | None) -> tuple[dict[s
         return _dated(texts, readings)
     numbers = {text: _whole_number(text, place) for text, place in places.items()}
     ordered = sorted(set(numbers.values()))
+    _refuse_if_numbers_start_again(list(dict.fromkeys(numbers.values())))
     for before, after in pairwise(ordered):
         if fault and after != before + 1:
             raise InputError(f"step {before + 1} {fault}")
     labels = StepLabels(tuple(map(str, ordered)), (tuple(ordered),))
     place_of = {number: place for place, number in enumerate(ordered)}
     return {text: place_of[number] for text, number in numbers.items()}, labels
+
+
+def _refuse_if_numbers_start_again(numbers: list[int]) -> None:
+    """As weeks and months do in a new year. Sorted, the last steps would come first."""
+    for at in (at for at in range(1, len(numbers)) if numbers[at] < numbers[at - 1]):
+        old, new = numbers[:at], numbers[at:]
+        is_a_new_year = (old[-1], new[0]) == (12, 1) or (_LATE_WEEK <= old[-1] <= 53 and new[0] <= 53 - _LATE_WEEK)
+        if is_a_new_year and new == sorted(new) and new[-1] + 1 < old[0]:
+            raise InputError(
+                f"the step {old[-1]} is followed by {new[0]}, as if a new year began; give the steps as dates "
+                "such as 2027-01-31, or number them from 1 without starting again"
+            )
+        return
 
 
 def with_dates_beside(labels: StepLabels, sheet: Sheet, rows: Sequence[Line], steps: Mapping[int, int]) -> StepLabels:

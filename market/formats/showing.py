@@ -1,0 +1,49 @@
+"""A market as it was read, so that anyone can see what a verdict will be about."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..model.arguments import notes_json
+from ..model.market import Market, checked_market, describe, shows_decimals, tables_of
+from ..model.tables import table_lines
+from ..support.errors import counted
+from ..support.result import Document, Result
+
+_MOST_CELLS = 20_000  # that are printed; a few hundred lines
+
+
+@dataclass(frozen=True, repr=False)
+class MarketAsRead(Result):
+    """What `show` returns. `left_out` names the columns and rows of a sheet that play no part in the `market`."""
+
+    market: Market
+    left_out: tuple[str, ...]
+    verdict: Literal["read"] = "read"
+
+    def summary(self) -> str:
+        return f"read: {describe(self.market)}"
+
+    def details(self) -> list[str]:
+        market, (n, m) = self.market, self.market.size
+        shown = range(min(len(market.profiles), max(_MOST_CELLS // (n * m), 1)))
+        tables = tables_of(market, shown)
+        lines = [line for table in tables for line in ("", *table_lines(table, shows_decimals(market)))]
+        if rest := len(market.profiles) - len(shown):
+            lines += ["", f"The values of {counted(rest, 'further step')} are not printed; --json has them all."]
+        return [*lines, "", f"Left out: {', '.join(self.left_out) or 'nothing'}."]
+
+    def _repr_html_(self) -> str:
+        return self._as_html(self.market._repr_html_(), self.details()[-1:])
+
+    def to_json(self) -> Document:
+        document: Document = {"verdict": self.verdict, "market": self.market.to_json()}
+        return document | {"left_out": list(self.left_out)} | notes_json(self.market.notes)
+
+
+def show(market: Market) -> MarketAsRead:
+    """A market's values as tables, with what `read_market` left out of its file.
+
+    >>> show(Market({"Ann": {"x": 1, "y": 2}}, symmetric=True)).to_json()["market"]["right"]
+    {'x': {'Ann': 1}, 'y': {'Ann': 2}}
+    """
+    return MarketAsRead(checked_market(market), market._left_out)
