@@ -12,7 +12,20 @@ from support import COMMAND, EXAMPLES, ROOT
 
 FIGURE_3, FIGURE_4, TUTORS = (EXAMPLES / name for name in ("figure-3.json", "figure-4.json", "tutors.csv"))
 HARD = ROOT / "docs/certificates/time-4x4-124.json"
-COMMANDS = ["paper", "solve", "audit", "run", "check", "search", "census", "test", "export", "report", "generate"]
+COMMANDS = [
+    "paper",
+    "show",
+    "solve",
+    "audit",
+    "run",
+    "check",
+    "search",
+    "census",
+    "test",
+    "export",
+    "report",
+    "generate",
+]
 
 
 @pytest.mark.parametrize(
