@@ -75,6 +75,7 @@ class _Lengths:
     def search(self, items: int) -> Finding:
         blank = replace(self.blank, rules=ending_at(self.rules, items), horizon=items)
         try:
+            self._write_out_the_proofs()
             if not (
                 self.markets.assume or has_predicate(self.rules) or is_within_reach(self.markets, blank.rules, items)
             ):
@@ -83,6 +84,11 @@ class _Lengths:
         except LimitReached as limit:
             return replace(blank, limit=str(limit))
 
+    def _write_out_the_proofs(self) -> None:
+        """Once the time is up, an `unknown` could no longer work out its certificate."""
+        for items, proof in self.proofs.items() if remaining(self.deadline) < inf else ():
+            self.proofs[items] = partial(_as_it_is, proof(quietly(self.deadline)))
+
     def note(self, found: Finding) -> bool:
         """Keep its proof, if it has one."""
         if found.verdict == "none" and found._evidence:
@@ -90,9 +96,6 @@ class _Lengths:
         return found.verdict == "none"
 
     def _keep(self, items: int, evidence: Evidence) -> None:
-        if remaining(self.deadline) < inf:  # once the time is up, an `unknown` could not work out its certificate
-            with suppress(LimitReached):
-                evidence = partial(_as_it_is, evidence(quietly(self.deadline)))
         self.proofs = (self.proofs if depends_on_the_end(self.rules) else {}) | {items: evidence}
 
     def proves(self, items: int, most_work: float = inf) -> bool:

@@ -66,9 +66,10 @@ def test_an_unknown_says_how_far_it_got_and_proves_that(ef1):
     assert f"can always share {found['always_up_to']} good" in check("c.json").claim
 
 
-def test_the_proof_for_an_unknown_needs_no_time_after_the_limit():
-    found = search_items(5, timeout=1)
-    assert found.verdict == "unknown" and found.certificate(timeout=0)["horizon"] == found.always_up_to
+def test_the_proof_for_an_unknown_needs_no_time_after_the_limit(monkeypatch):
+    monkeypatch.setattr("ef1.search.arriving_items.is_within_reach", lambda _, __, items: items < 6)
+    found = search_items(3, timeout=100)
+    assert found.verdict == "unknown" and found.certificate(timeout=0)["horizon"] == found.always_up_to == 5
 
 
 def test_progress_names_the_length():
