@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from ...support.errors import InputError
+from ...support.errors import InputError, counted
 from ..cells import counts_up, is_value
 from .latex import plain_cell
 from .rows import Pasted
@@ -53,6 +53,12 @@ def spaced_table(text: str) -> Pasted | None:
         body = _with_whole_names(rows[1:])
         is_as_it_stands = {len(rows[0])} == set(map(len, rows)) and not _numbered_names(rows[0]) and body != rows[1:]
         rows = rows if is_as_it_stands and not top[0].isspace() else [_header(top, body), *body]
+    for (number, _), row in zip(lines, rows):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"line {number} has {counted(len(row), 'cell')} between spaces, and line {lines[0][0]} has "
+                f"{len(rows[0]):,}; put a name with spaces in quotes, write NA for an empty cell, and leave out titles"
+            )
     return Pasted([(number, row) for (number, _), row in zip(lines, rows)])
 
 

@@ -143,6 +143,14 @@ class Table:
         sheet, reading, free = self.sheet, self.reading, self.sheet.free([self.names_at, *self.given])
         sheet.refuse_errors(self.rows, [self.names_at])
         self._check_names()
+        if (
+            people is None
+            and self._may_lack_names()
+            and len(set(self.agents)) < len(self.agents)
+            and not reading.latest
+        ):
+            message = f"the first column, {shown(sheet.header[self.names_at])}, repeats a number, as no names would"
+            raise Unread(f"line {sheet.line}: {message}", {"no_names": True})
         partners = {} if people is None else self._partners_among(people, free)
         choices = [] if partners else choice_columns(sheet, self.rows, free, people)
         if choices and people is None and not (reading.ranks and reading.needs_only_left):
@@ -187,11 +195,16 @@ class Table:
             if folded(name) == "capacity":
                 raise InputError(_no_agent(line, name) + "; remove it, or rename it")
 
+    def _may_lack_names(self) -> bool:
+        """Whether the column that is taken for them has only numbers, and nothing says that it has names."""
+        at = self.names_at
+        is_by_default = not (self.given or self.shape.no_names or self.stray(at) or is_a_label(self.sheet.header[at]))
+        return is_by_default and all(NUMBER.fullmatch(name.replace(",", ".")) for name in self.agents)
+
     def _doubts_about_columns(self, partners: Collection[int]) -> Iterator[str]:
         """Of a sheet that stands alone."""
         header, at = self.sheet.header, self.names_at
-        is_by_default = not (self.given or self.shape.no_names or self.stray(at) or is_a_label(header[at]))
-        if is_by_default and all(NUMBER.fullmatch(name.replace(",", ".")) for name in self.agents):
+        if self._may_lack_names():
             yield f"the column {shown(header[at])} was read as the agents' names; if it has values, add --no-names"
         for place in partners:
             ignoring = f"if it is none, add {as_flags({'ignore': [header[place]]})}"

@@ -57,9 +57,14 @@ def shape_of(grid: Grid, reading: Reading, side: int) -> Shape:
         return _filled_in(grid, delimiter, None, rows, first, no_names, reading, side)
     at, doubts = _header_among(filled, first + (not no_names), reading)
     sheet = grid.sheet_at(filled[at].number, delimiter, lines)
-    if no_names:
-        return _filled_in(grid, delimiter, sheet, list(grid.below(sheet.line, delimiter)), first, True, reading, side)
-    return Shape(sheet, first, doubts)
+    if not no_names:
+        return Shape(sheet, first, doubts)
+    if all(map(reading.is_value, top := sheet.header[first:])):
+        if not counts_up(top):
+            raise Unread(f"line {sheet.line} looks like values, and not like a header", {"no_header": True})
+        doubts = [f"line {sheet.line} was read as the header; if it has values, add --no-header"]
+    rows = list(grid.below(sheet.line, delimiter))
+    return _filled_in(grid, delimiter, sheet, rows, first, True, reading, side)._replace(doubts=doubts)
 
 
 def _what_is_missing(table: Pasted, rows: list[list[str]], line: int, reading: Reading) -> tuple[bool, bool]:
@@ -85,7 +90,7 @@ def _what_is_missing(table: Pasted, rows: list[list[str]], line: int, reading: R
             )
     no_header = reading.no_header or not has_header
     names = [corner, *firsts] if no_header else firsts
-    if table.has_names or reading.no_names or are_names(names):
+    if table.has_names or reading.no_names or are_names(names) or (not no_header and any(map(is_of_names, top))):
         return no_header, reading.no_names
     if no_header or is_a_label(corner):
         return no_header, no_header
