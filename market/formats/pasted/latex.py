@@ -3,9 +3,10 @@ r"""A LaTeX `tabular`, `array` or matrix, or only its rows. `\frac{1}{2}` and `$
 import re
 
 from ...support.errors import InputError, shown
+from ..cells import counts_up, is_value
 from .rows import Pasted
 
-_BRACES = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"  # as deep as in {l*{3}{>{$}c<{$}}}
 _BEGIN = re.compile(
     rf"\\begin\{{(?:(?:tabular\*|tabularx)\}}{_BRACES}\s*{_BRACES}|(?:tabular|array|longtable)\}}(?:\[\w\])?\s*{_BRACES}"
     r"|(?P<matrix>[pbBvV]?(?:small)?matrix)(?:\*\}(?:\[\w\])?|\}))"
@@ -34,6 +35,11 @@ def latex_table(text: str) -> Pasted | None:
         return None
     text = re.sub(r"(?<!\\)%.*", "", text)
     if not (begin := _BEGIN.search(text)):
+        if unknown := re.search(r"\\begin\{\w+\*?\}|\\bordermatrix", text):
+            raise InputError(
+                f"line {_line(text, unknown.start())}: {unknown[0]} is not a table that can be read; "
+                "keep only its rows, with & between the cells and \\\\ after each"
+            )
         lines = [line for line in _RULES.sub("", text).splitlines() if line.strip()]
         has_only_rows = all("&" in line for line in lines) and any(line.rstrip().endswith("\\\\") for line in lines)
         return _rows(text, 1) if has_only_rows else None
@@ -50,7 +56,9 @@ def latex_table(text: str) -> Pasted | None:
                 "and nothing is calculated here; write the values out"
             )
     table = _rows(text[begin.end() : end.start()], _line(text, begin.end()))
-    return table._replace(is_bare=bool(begin["matrix"]))
+    sets_one_apart = re.search(r"\{(?:@\{\})?\|?[lcr]\|+[lcr]{2,}\|?(?:@\{\})?\}$|\{l(?:rr+|cc+)\}$", begin[0])
+    firsts = [cells[0] for _, cells in table.rows]
+    return table._replace(is_bare=bool(begin["matrix"]), has_names=bool(sets_one_apart and counts_up(firsts)) or None)
 
 
 def _line(text: str, at: int) -> int:
@@ -66,12 +74,17 @@ def _rows(body: str, line: int) -> Pasted:
             cells = [cell for given in re.split(r"(?<!\\)&", row) for cell in _spanned(given)]
             rows.append((line + row[: len(row) - len(row.lstrip())].count("\n"), cells))
         line += part.count("\n")
+    if len(rows) > 2 and rows[1][1][0] and not any(rows[1][1][1:]) and 2 in ruled:
+        return Pasted(
+            [(rows[0][0], ["", *rows[0][1][1:]]), *rows[2:]], marks_a_header=True
+        )  # pandas gives the name of its index a row
     return Pasted(rows, marks_a_header=ruled - {len(rows)} == {1} and len(rows) > 2)
 
 
 def _spanned(cell: str) -> list[str]:
     if span := _SPANS.match(cell):
-        return [plain_cell(cell[span.end() :]), *[""] * (int(span[1]) - 1)]
+        content = plain_cell(cell[span.end() :])  # a value holds for all that it spans, and a title does not
+        return [content, *[content * is_value(content)] * (int(span[1]) - 1)]
     return [plain_cell(cell)]
 
 
@@ -82,7 +95,9 @@ def plain_cell(cell: str) -> str:
         follows_a_digit = re.search(r"\d", match.string[: match.start()])  # 1\frac{1}{2} is not 11/2
         return match[0] if follows_a_digit else f"{match[1] or match[2]}/{match[3] or match[4]} "
 
+    # A decimal comma is written 5{,}1, and 5,1 is a pair.
+    cell = re.sub(r"\\[,;:! ]|~", " ", re.sub(r"(?<=\d),(?=\d)", ", ", cell))
     cell = _FRACTION.sub(fraction, _STYLES.sub("", cell))
-    cell = re.sub(r"(?<!\\)[{}]", "", re.sub(r"\\[,;:! ]|~", " ", cell))
+    cell = cell if re.search(r"\\[a-zA-Z]+\{", cell) else re.sub(r"(?<!\\)[{}]", "", cell)
     cell = " ".join(re.sub(r"\\([%&#_${}])", r"\1", cell).split())
     return re.sub(r"^(?:--?|\N{EN DASH}) ?(?=[\d.])", "-", cell)

@@ -13,13 +13,14 @@ from ..cells import is_value
 from .rows import Pasted
 
 _ASIDE = re.compile(
-    r"""("[^"\n]*"|'[^'\n]*')|\(\*[^*]*\*\)|#.*|(?<!\d)%.*|^[ \t]*(?:import|from) [\w., ]+$|^(?:>>>?|\.\.\.) """
+    r"""("[^"\n]*"|'[^'\n]*')|\(\*[^*]*\*\)|#.*|(?<!\d)%.*|^[ \t]*(?:import|from) [\w., ]+$"""
+    r"""|^(?:>>>?|In ?\[\d+\]:) \w+$|^(?:>>>?|\.\.\.) """
     r"|^(?:In|Out) ?\[\d+\]:?=?",
     re.MULTILINE,
 )
 _OPENING = re.compile(
-    r"""\s*(?:[\w.]+(?:: ?[\w.\[\]]+)?\s*:?=\s*)?(?P<call>[-\w.*/ ]{0,40}?\(\s*|[-\d.*/ ]{1,40})?"""
-    r"""(?=\[\s*[-+.\d\[("'\N{MINUS SIGN}]|\(\s*[\[(]|\{\s*[{"'])"""
+    r"""\s*(?:[\w.]+(?:: ?[\w.\[\]]+)?\s*:?=\s*)?(?P<call>[-\w.*/ ]{0,40}?\(\s*|Transpose\[|[-\d.*/ ]{1,40})?"""
+    r"""(?=\[\s*[-+.\d\[("'\N{MINUS SIGN}]|\(\s*[\[(]|\{\s*(?:[{"']|\d+\s*:))"""
 )
 _CALLS = re.compile(r"(?:(?:\w+\.)*(?:array|asarray|matrix|Matrix|tensor|DataFrame)\(\s*)?")
 _CLOSING = re.compile(r"(?:,?\s*(?:dtype\s*=\s*(?P<type>[\w.'\"]+)\s*)?\))?\s*(?://\s*\w+Form)?[\s;]*")
@@ -45,11 +46,14 @@ class _List(NamedTuple):
 
 
 def literal_table(text: str) -> Pasted | None:
+    text = re.sub(r"\bnp\.(?:int|float)\d+\(([^()\n]*)\)", r"\1", text)  # as numpy prints its numbers in a list
     text = _ASIDE.sub(lambda match: match[1] or "\n" * match[0].count("\n"), text)
     if not (opening := _OPENING.match(text)):
         return None
     if not _CALLS.fullmatch(call := opening["call"] or ""):
         _refuse(text.count("\n", 0, opening.end()) + 1, call.strip())
+    if "DataFrame" in call and text[opening.end()] == "{":
+        raise InputError("the keys of this DataFrame are its columns, and not its rows; paste what print() shows of it")
     tokens = _tokens(text, opening.end())
     matrix, last = _listed(next(tokens), tokens, 1)
     closing = _CLOSING.match(text, last.end)

@@ -11,6 +11,8 @@ from .rows import Pasted
 _RULE = re.compile(r"[\s|+:=-]*")
 _WORD = re.compile(r'"[^"]*"|\S+')
 _R_LABEL = re.compile(r"\[,\d+\]|\[\d+,\]")
+_LABELLED = re.compile(r"([^:=,;\t]{1,60})[:=]\s*[(\[{]?([^()\[\]{}]*)[)\]}]?")
+_AROUND = re.compile(r"# .*|\w+ =|\[\d+ rows x \d+ columns\]")  # a comment, and what MATLAB and pandas print
 _LOOKED_AT = 100  # lines, to tell whether spaces separate the columns
 
 
@@ -23,7 +25,9 @@ def markdown_table(text: str) -> Pasted | None:
     if "|" not in text:
         return None
     lines = enumerate(text.split("\n"), 1)
-    blocks = [list(block) for is_in, block in groupby(lines, lambda each: "|" in each[1] or "+-" in each[1]) if is_in]
+    blocks = [
+        list(block) for is_in, block in groupby(lines, lambda each: bool(re.search(r"\||\+[-=]", each[1]))) if is_in
+    ]
     tables = [block for block in blocks if len(block) > 2 and any(_is_a_rule(line) for _, line in block[:3])]
     if len(tables) > 1:
         raise InputError(f"line {tables[1][0][0]}: a second table begins; keep one table in each file")
@@ -39,6 +43,18 @@ def _cells(line: str) -> list[str]:
     return [plain_cell(cell) if "$" in cell[:-1] and cell.count("$") > 1 else cell for cell in plain]
 
 
+def labelled_rows(text: str) -> Pasted | None:
+    """Lines such as `Ann: 5, 3, 1` and `v_1 = (5, 3, 1)`."""
+    rows = []
+    for number, line in _filled_lines(text.split("\n")):
+        match = _LABELLED.fullmatch(line.strip().rstrip(",;."))
+        values = re.split(r"\s*,\s+|\s+" if " " in match[2] else ",", match[2]) if match else []
+        if not (match and len(values) > 1 and all(map(_is_a_number, values))):
+            return None
+        rows.append((number, [match[1].strip(), *values]))
+    return Pasted(rows, is_bare=True, has_names=True) if rows else None
+
+
 def spaced_table(text: str) -> Pasted | None:
     """None if a comma, a semicolon, a bar or a tab may be what separates the cells."""
     if not _is_spaced([line for _, line in _filled_lines(text.split("\n", _LOOKED_AT)[:_LOOKED_AT])]):
@@ -47,13 +63,23 @@ def spaced_table(text: str) -> Pasted | None:
     if len(lines) > 2 and lines[0][1][0].isspace() and len(_words(lines[1][1])) == 1 < len(_words(lines[2][1])):
         del lines[1]  # pandas prints the name of its index on a line of its own
     top, rows = lines[0][1], [_words(line) for _, line in lines]
-    if is_value(rows[0][-1]) and not top[0].isspace() and not _numbered_names(rows[0]) and rows[0][-1] not in "yYnN":
+    if counts_up([row[0][:-1] for row in rows]) and all(row[0][-1] in ".)" and row[-1][-1:] != "." for row in rows):
+        return Pasted([(n, [row[0][:-1], *row[1:]]) for (n, _), row in zip(lines, rows)], has_names=True)  # a list
+    # A header that begins to the right of every row's first word has no cell above those.
+    ends = [line.index(word := line.split()[0]) + len(word) for _, line in lines[1:]]
+    lacks_a_corner = bool(ends) and top[: max(ends)].isspace() and not all(map(is_value, rows[0]))
+    numbers_them = counts_up(rows[0]) and all(len(row) == len(rows[0]) + 1 for row in rows[1:])
+    begins_with_values = is_value(rows[0][-1]) and rows[0][-1] not in "yYnN" and not _numbered_names(rows[0])
+    if begins_with_values and not top[0].isspace() and not (numbers_them and rows[1:] and not is_value(rows[1][0])):
         rows = _with_whole_names(rows)
     elif rows[1:]:
         body = _with_whole_names(rows[1:])
         is_as_it_stands = {len(rows[0])} == set(map(len, rows)) and not _numbered_names(rows[0]) and body != rows[1:]
         rows = rows if is_as_it_stands and not top[0].isspace() else [_header(top, body), *body]
+        rows[0] = ["", *rows[0]] if lacks_a_corner and rows[0][0] else rows[0]
     for (number, _), row in zip(lines, rows):
+        if any(re.fullmatch(r"0\d\d", cell) for cell in row[1:]) and number != lines[0][0]:
+            raise InputError(f"line {number} seems to group thousands by spaces, which here separate the cells")
         if len(row) != len(rows[0]):
             raise InputError(
                 f"line {number} has {counted(len(row), 'cell')} between spaces, and line {lines[0][0]} has "
@@ -64,7 +90,11 @@ def spaced_table(text: str) -> Pasted | None:
 
 def _filled_lines(lines: list[str]) -> list[tuple[int, str]]:
     plain = ((number, _R_LABEL.sub("", line)) for number, line in enumerate(lines, 1))
-    return [(number, line) for number, line in plain if line.strip() and not _is_a_rule(line) and line[:2] != "# "]
+    return [
+        (number, line)
+        for number, line in plain
+        if line.strip() and not _is_a_rule(line) and not _AROUND.fullmatch(line)
+    ]
 
 
 def _words(line: str) -> list[str]:
@@ -82,7 +112,7 @@ def _is_spaced(lines: list[str]) -> bool:
 
 
 def _is_a_number(word: str) -> bool:
-    return is_value(word) and word[-1] != "," and word[0] != "," and not word.isalpha()
+    return is_value(word) and word == word.strip(",") != "" and not word.isalpha()
 
 
 def _with_whole_names(rows: list[list[str]]) -> list[list[str]]:

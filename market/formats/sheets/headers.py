@@ -35,8 +35,9 @@ _OF_A_FORM = re.compile(
     r"(?i)(start|stage|submit|end|recorded) date( \(utc\))?|(response|distribution) (type|channel)|tags|ip address"
     r"|(network|collector|respondent) id|custom data( \d+)?|user ?language|ending"
 )
-_OF_AN_INDEX = re.compile(r"(?i)|#|unnamed: ?\d+|\.\.\.\d+|index|level_0|row|no\.?|nr\.?")
-_ASKS_WHY = re.compile(r"(?i)\b(why|reasons?|explain|motivation|justif\w+|comments?)\b")
+_OF_AN_INDEX = re.compile(r"(?i)|#|unnamed: ?[\d.]+|\.\.\.\d+|index|level_0|row|no\.?|nr\.?")
+_ASKS_WHY = re.compile(r"(?i)\b(why|reasons?|explain|motivation|justif\w+|comments?|tell us|describe)\b")
+_AN_ID = re.compile(r"(?i)\w+[ _](id|number|no\.?|nr\.?)|\w*nummer")
 _LABELS = re.compile(
     r"(?i)\\|[a-z] ?/ ?[a-z]|\(|^(t|i|j)$|\b(names|agents|id|item|good|chore|task|time|step|round|day|row|team|"
     r"player|user|member|judge|worker|applicant|candidate|group|value|valuation|rating|cost)s?$"
@@ -47,8 +48,9 @@ _NAMES = re.compile(r"(?i)\b(name|who|agent|person|participant|student|mentor|me
 _BRACKETS, _DASH = re.compile(r"(.*?)\s*\[(.*)\]", re.DOTALL), re.compile(r"(.*?) - (.*)", re.DOTALL)
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _CHOICE = re.compile(
-    r"(?i)choice|prefer|\bpref\b|pick|wish|^(rank(ed|ing)?|priority)[ _#]*\d+$|^\d+(st|nd|rd|th) rank$"
+    r"(?i)choice|prefer|\bpref\d*\b|pick|wish|^(rank(ed|ing)?|priority)[ _#]*\d+$|^\d+(st|nd|rd|th) rank$"
 )
+_LAST = 1000  # after every choice that has a number
 _A_PLACE = re.compile(r"(?i)(option|place|position|top|#) ?\d+")
 
 
@@ -67,6 +69,12 @@ def stray(header: str, cells: Sequence[str]) -> Stray | None:
         return "a year"
     if _OF_AN_INDEX.fullmatch(header) and all(map(str.isdigit, filled)) and cells and _is_an_index(header, cells):
         return "a row number"
+    if (
+        _AN_ID.fullmatch(header)
+        and len(set(filled)) == len(cells) > 0
+        and all(re.fullmatch(r"\d{3,}", c) for c in cells)
+    ):
+        return "an id"
     if header == "#" or _OF_A_FORM.fullmatch(header):
         return "a time" if "date" in words else "an id"
     if _ASKS_WHY.search(header) and (says_choice(header) or header.endswith("?")) and not all(map(is_value, cells)):
@@ -114,6 +122,8 @@ def question_in(header: str, *, after_a_dash: bool) -> tuple[str, str] | None:
 
 def choice_number(header: str) -> int | None:
     """Of headers such as `Choice 2`, `2nd` and `Second choice`."""
+    if end := re.fullmatch(r"(?i)(?:your )?(top|last) (?:choice|pick|preference)", header):
+        return 1 if end[1].lower() == "top" else _LAST
     for word in _words(header):
         if word in _ORDINALS:
             return _ORDINALS.index(word) + 1

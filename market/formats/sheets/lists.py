@@ -36,7 +36,7 @@ def ranking_separator(cells: Collection[str], known: Collection[str] = ()) -> st
     if not set(known).issuperset(map(essence, cells)):
         if separator := list_separator(cells, known):
             return separator
-        for separator in _SEPARATORS[:3] if len(set(cells)) == 1 else ():
-            if len(parts_of(min(cells), separator)) > 1:
+        for separator in _SEPARATORS[:3]:  # marks that names hardly ever have
+            if any(len(parts_of(cell, separator)) > 1 + (len(set(cells)) > 1) for cell in cells):
                 return separator
     return None

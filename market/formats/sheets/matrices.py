@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from ...model.names import as_name, essence
 from ...model.values import NUMBER
 from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, shown
+from ..cells import is_a_formula, is_value
 from ..labels import by_name
 from .grid import Grid, column, folded
 from .headers import (
@@ -26,6 +27,7 @@ from .reading import Reading, Unread, as_flags
 from .shapes import Shape, shape_of
 
 _MAY_BE_NAMES = ("an id", "an address", "a row number")
+_OF_ITEMS = re.compile(r"(?i)(item|good|chore)s?")
 _FIRST_NAME, _SURNAME = re.compile(r"(?i)(first|given|fore)[ _]?name"), re.compile(r"(?i)(last|family|sur)[ _]?name")
 
 
@@ -38,6 +40,7 @@ class Table:
         self.shape = Shape(found, 0) if found else shape_of(grid, reading, side)
         self.sheet, first, self.doubts = self.shape.sheet, self.shape.first, list(self.shape.doubts)
         self.sheet.narrow(reading)
+        self.is_pasted = bool(grid.pasted)  # then it has shown whether it has names
         self.rows, self.reading = self.sheet.rows(first + 1, self.sheet.width - 1), reading
         self.given = [self.sheet.place(header) for header in named] if found else []
         busy = {*self.sheet.filters, *self.sheet.ignored}
@@ -51,6 +54,11 @@ class Table:
 
     def has_values(self, at: int) -> bool:
         return all(map(self.reading.is_value, set(column(self.rows, at))))
+
+    def _has_only_words(self, at: int) -> bool:
+        cells = column(self.rows, at)
+        is_a_partner = are_of_one_series([self.sheet.header[place] for place in self.places if place >= at])
+        return not (is_a_partner or any(map(is_a_formula, cells))) and 2 * sum(map(is_value, cells)) < len(cells)
 
     def _has_ratings(self, at: int) -> bool:
         return self.has_values(at) and any(column(self.rows, at))
@@ -79,12 +87,18 @@ class Table:
             return not mentioned.isdisjoint(map(essence, column(self.rows, at)))
 
         plain = [at for at in self.places if not self.stray(at)]
+        plain = [at for at in plain if any(column(self.rows, at)) or not is_of_names(header[at])] or plain
         labelled = [at for at in plain if (at == plain[0] and not header[at]) or is_of_names(header[at])]
-        texts = [at for at in plain if not self.has_values(at)]
+        # A column of numbers with a slip in one cell is no column of names.
+        texts = [at for at in plain if not self.has_values(at) and (at in labelled or self._has_only_words(at))]
+        has_an_index = not header[first] and self.has_values(first) and labelled[1:] == texts == plain[1:2]
         is_known = self.stray(first) in _MAY_BE_NAMES and is_among(first, in_header | in_cells)
         is_last = len(texts) == 1 and texts == plain[-1:] and (labelled == texts or not header[texts[0]])
         if len(labelled) == 1 and first in plain and says_choice(header[first]):
             self.names_at = labelled[0]
+        elif has_an_index:
+            self.names_at = texts[0]
+            self.sheet.ignored.add(first)
         elif is_last and first in plain and not is_a_label(header[first]):
             self.names_at = texts[0]
         elif other and first in plain and not is_among(first, in_header | in_cells):
@@ -96,9 +110,9 @@ class Table:
             self.names_at = labelled[0]
         elif is_known or (self.stray(first) == "a row number" and len(texts) != 1):
             return
-        elif plain and not self.has_values(plain[0]) and choice_number(header[plain[0]]) is None:
+        elif plain and plain[0] in texts and choice_number(header[plain[0]]) is None:
             self.names_at = plain[0]
-        elif self.stray(first) not in _MAY_BE_NAMES and folded(header[first]) != "date":
+        elif self.stray(first) and self.stray(first) not in _MAY_BE_NAMES and folded(header[first]) != "date":
             raise InputError(
                 f"line {self.sheet.line}: {shown(header[first])} looks like {self.stray(first)}; "
                 "say which column has the names, with --columns agent=HEADER"
@@ -107,16 +121,17 @@ class Table:
     def _add_surnames(self, other: "Table | None") -> None:
         """Unless the first names are enough, and are what the other sheet or an earlier release goes by."""
         header, free = self.sheet.header, self.sheet.free([self.names_at])
-        surnames = [at for at in free if _SURNAME.fullmatch(header[at]) and any(column(self.rows, at))]
-        if not (surnames and _FIRST_NAME.fullmatch(header[self.names_at])):
+        filled = [at for at in (self.names_at, *free) if any(column(self.rows, at))]
+        both = [next((at for at in filled if part.fullmatch(header[at])), -1) for part in (_FIRST_NAME, _SURNAME)]
+        if -1 in both or self.names_at not in both:
             return
-        whole = [f"{cells[self.names_at]} {cells[surnames[0]]}".strip() for _, cells in self.rows]
+        whole = [" ".join(cells[at] for at in both).strip() for _, cells in self.rows]
         if other:
             are_needed = not set.union(*other.mentions()).isdisjoint(map(essence, whole))
         else:
             are_needed = not any(question_in(header[at], after_a_dash=True) for at in free)
         if are_needed or len(set(whole)) > len(set(self.agents)):
-            self.given = surnames[:1]
+            self.given = both
             for (_, cells), name in zip(self.rows, whole):
                 cells[self.names_at] = name
 
@@ -193,23 +208,38 @@ class Table:
             for at in (at for at in unnamed if cells[at] and at > self.names_at):
                 raise InputError(f"line {line}: column {at + 1} has a value, and no name in the header")
             if folded(name) == "capacity":
-                raise InputError(_no_agent(line, name) + "; remove it, or rename it")
+                raise InputError(_no_agent(line, name) + ", and otherwise remove it")
 
     def _may_lack_names(self) -> bool:
         """Whether the column that is taken for them has only numbers, and nothing says that it has names."""
         at = self.names_at
-        is_by_default = not (self.given or self.shape.no_names or self.stray(at) or is_a_label(self.sheet.header[at]))
+        is_labelled = not self.shape.no_header and (self.stray(at) or is_a_label(self.sheet.header[at]))
+        is_by_default = not (self.given or self.shape.no_names or is_labelled or self.is_pasted)
         return is_by_default and all(NUMBER.fullmatch(name.replace(",", ".")) for name in self.agents)
 
     def _doubts_about_columns(self, partners: Collection[int]) -> Iterator[str]:
         """Of a sheet that stands alone."""
         header, at = self.sheet.header, self.names_at
         if self._may_lack_names():
-            yield f"the column {shown(header[at])} was read as the agents' names; if it has values, add --no-names"
+            yield "the first column was read as the agents' names; if it has values, add --no-names"
+        if (
+            self.reading.one_sided
+            and _OF_ITEMS.fullmatch(header[at])
+            and not are_of_one_series([header[k] for k in partners])
+        ):
+            yield f"the rows under {shown(header[at])} were read as agents; if they are the items, transpose the table"
+        if self.reading.ranks and self.shape.no_header and partners:
+            yield "each number was read as the place of its column; if the rows list partners, head them Choice 1, 2, ..."
+        for line, cells in self.rows if partners and self.reading.missing is not None else ():
+            if not any(cells[k] for k in partners) and len(cells[at].split()) > 2:
+                yield f"line {line}, which has no values, was read as an agent; if it is a remark, remove it"
+        has_numbers = any(NUMBER.fullmatch(cells[k]) for _, cells in self.rows[:1] for k in partners)
         for place in partners:
             ignoring = f"if it is none, add {as_flags({'ignore': [header[place]]})}"
             if not any(column(self.rows, place)):
                 yield f"the empty column {shown(header[place])} was read as a partner; {ignoring}"
+            elif has_numbers and all(cell.isalpha() for cell in column(self.rows, place)) and not self.reading.scale:
+                yield f"the column {shown(header[place])}, which has only words, was read as a partner; {ignoring}"
             elif place < at < max(partners):
                 yield f"the column {shown(header[place])}, before the names, was read as a partner; {ignoring}"
 
@@ -258,17 +288,21 @@ class Table:
             filled = [(line, cells[at]) for line, cells in self.rows if cells[at]]
             if filled and not any(self.reading.is_value(text) for _, text in filled):
                 line, text = filled[0]
-                message = (
-                    f"line {line}: {shown(text)} is not a finite number, nor is any other under {shown(header[at])}"
-                )
-                raise Unread(message, {"ignore": [header[at]]})
+                if self.shape.no_header or any(map(is_a_formula, (text, header[at]))):
+                    raise InputError(f"line {line}: {shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)")
+                message = f"{shown(text)} is not a finite number, nor is any other under {shown(header[at])}"
+                remedy = {"columns": {"agent": header[at]}} if is_of_names(header[at]) else {"ignore": [header[at]]}
+                raise Unread(f"line {line}: {message}", remedy)
         return partners
 
 
 def _no_agent(line: int, name: str, cells: Sequence[str] = ()) -> str:
     kind = stray(name, cells) or "a summary"
     outside = f" (that is not modelled; {OUTSIDE_THE_MODEL})" if kind == "a capacity or absence" else ""
-    return f"line {line}: {shown(name)} looks like {kind} and no agent{outside}"
+    return (
+        f"line {line}: {shown(name)} looks like {kind}, and not like an agent or an item{outside}; rename it if "
+        "it is one"
+    )
 
 
 def refuse_if_transposed(left: Table, right: Table) -> None:

@@ -11,7 +11,7 @@ that names the other reading, and that the verdict and its JSON repeat.
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from statistics import median
 from typing import NamedTuple
 
@@ -27,18 +27,29 @@ from .reading import Reading, Remedy, Unread, as_flags
 
 _PLACEHOLDER = re.compile(
     r"(?i)[-_=?.*/\s\N{EN DASH}\N{EM DASH}]+|:?-+:?|unnamed: ?\d+.*|\.\.\.\d+|#?n/a|null|none|nobody|no one|tb[ad]|"
-    r"no (preference|choice|answer)|(open-ended )?response|other \(please specify\)|\((blank|empty)\)|(?-i:nan|NaN)"
+    r"no (\w+ )?(preference|choice|answer)|don.t (care|mind|know)|any(one|thing)?|select\W*|"
+    r"(open-ended )?response|other \(please specify\)|\((blank|empty)\)|(?-i:nan|NaN)"
 )
 _ANSWERS = ("yes", "no", "true", "false", "maybe", "ifneedbe", "never")
-_SENTENCE = re.compile(r"(I|We|It|They|My|Because)('\w+)? [a-z].*|(i|we|it|because) .*|.* .*\b(you|your)\b.*\?")
+_SENTENCE = re.compile(r"(I|We|It|They|My|Because)('\w+)? [a-z].*|(i|we|it|because) .*|.* [a-z]\w*( .*)?\?")
 _ALWAYS_A_SUMMARY = re.compile(r"(?i)(grand ?)?totals?:?|(sum|average|mean):?")
-_MAYBE_A_SUMMARY = re.compile(
-    r"(?i).*\b((sub)?totals?|sums?|averages?|avg|means?|median|overall|gesamt|summe|mittelwert|somme|moyenne|suma|"
-    r"promedio|totaal|totale)\b.*|all( \w+)?|every(one|body)|combined|together|\N{GREEK CAPITAL LETTER SIGMA}|\\sum"
+_SUMMARY_WORD = (
+    r"(sub)?totals?|sums?|averages?|avg\.?|means?|median|overall|gesamt|summe|mittelwert|somme|moyenne|suma|promedio|"
+    r"totaal|totale|all|every(one|body)|combined|together|\N{GREEK CAPITAL LETTER SIGMA}|\\sum|\\sigma"
 )
+_MAYBE_A_SUMMARY = re.compile(rf"(?i)(.* )?({_SUMMARY_WORD})([ :].*)?")
+_ONLY_A_SUMMARY = re.compile(
+    rf"(?i)((grand|class|group|team|row|column|overall) )?({_SUMMARY_WORD})( "
+    r"(scores?|points|ratings?|values?|agents))?:?"
+)
+_MAYBE_NO_AGENT = re.compile(
+    r"(?i)count|std\.? ?dev|stdev|variance|m(in|ax)imum|prices?|weights?|budget|mms|share|[wpb]_i"
+)
+_A_RANGE = re.compile(r"[a-zA-Z]_?\d+ ?(--|\N{EN DASH}) ?[a-zA-Z]_?\d+")
 _AN_AGENT, _AN_ITEM = re.compile(r"(?i)(agent|player)[ _]?\w"), re.compile(r"(?i)(good|item|chore|[go])[ _]?\d+")
 # A row of random small numbers is now and then the sum of the others in two columns, and hardly ever in five.
 _SUMS_TO_DOUBT, _SUMS_TO_REFUSE = 2, 5
+_MOST_SUSPECTS = 10  # of a side, so that the test stays linear in the size of the sheet
 Found = Mapping[Key, tuple[int, Value | None]]
 
 
@@ -68,21 +79,21 @@ def doubts_about(
     summaries = [[name for name in _suspects(names[side]) if side in named] for side in (0, 1)]
     evidence = {(side, name): _sums(found, names, side, name) for side in (0, 1) for name in summaries[side]}
     for (side, name), sums in evidence.items():
-        both_ways = sums >= _SUMS_TO_DOUBT and any(n >= _SUMS_TO_DOUBT for (s, _), n in evidence.items() if s != side)
         has_a_row = any(name == agent for part in parts for _, _, agent in part.agents)
-        is_called_so = bool(_MAYBE_A_SUMMARY.fullmatch(name))
+        is_only_that, is_confirmed = _ONLY_A_SUMMARY.fullmatch(name), name in raters[side] and name in rated[side]
+        adds_up = may_be_a_summary(name) and _sums_up(found, names, side, name)
         if (
             (has_a_row and _ALWAYS_A_SUMMARY.fullmatch(name))
-            or (is_called_so and _sums_up(found, names, side, name))
-            or both_ways
+            or (is_only_that and adds_up)
+            or min(sums, evidence.get((1 - side, name), 0)) >= _SUMS_TO_DOUBT  # a row and a column of one name
             or sums >= _SUMS_TO_REFUSE
         ):
             raise _refusal(parts, _Oddity(name, "a summary of the others"))
-        if sums >= _SUMS_TO_DOUBT or (
-            is_called_so and len(name.split()) == 1 and name not in {*raters[side]} & {*rated[side]}
-        ):
+        is_called_oddly = not is_confirmed and (is_only_that or _MAYBE_NO_AGENT.fullmatch(name))
+        if adds_up or is_called_oddly or sums >= _SUMS_TO_DOUBT:
+            kind = "an item" if side and reading.one_sided else "an agent"
             doubts.append(
-                f"{shown(name)} was read as an agent; if it is a summary of the others, {_removal(parts, name)}"
+                f"{shown(name)} was read as {kind}; if it only sums up or describes the others, {_removal(parts, name)}"
             )
     if all(map(_AN_ITEM.fullmatch, names[0])) and all(map(_AN_AGENT.fullmatch, names[1])) and reading.one_sided:
         doubts.append(f"{first_few(names[0], 2)} were read as the agents; if they are the items, transpose the table")
@@ -93,6 +104,8 @@ def oddities(names: Sequence[str], words: Collection[str] = ()) -> Iterator[_Odd
     """Those of one side's names that do not look like names. `words` are the essences of the values that are words."""
     yield from (_Oddity(name, "a placeholder") for name in names if _PLACEHOLDER.fullmatch(name))
     yield from (_Oddity(name, "a formula") for name in names if "\\" in name and is_a_formula(name))
+    yield from (_Oddity(name, "a piece of code") for name in names if _is_code(name))
+    yield from (_Oddity(name, "a list of several names") for name in names if _A_RANGE.fullmatch(name) or " = " in name)
     answers = [name for name in names if essence(name) in words or essence(name) in _ANSWERS or _is_a_share(name)]
     if 2 * len(answers) >= len(names) > 0:
         yield _Oddity(answers[0], "a value")
@@ -112,6 +125,12 @@ def may_be_a_summary(name: str) -> bool:
     return bool(_MAYBE_A_SUMMARY.fullmatch(name))
 
 
+def _is_code(name: str) -> bool:
+    """A list that was cut at its commas leaves brackets without their partners, beside numbers."""
+    is_cut = any(name.count(opening) != name.count(closing) for opening, closing in ("()", "[]", "{}"))
+    return is_cut and bool(re.search(r"[(\[{]-?[\d.]+$|^-?[\d.]+[)\]}]+;?$", name))
+
+
 def _is_a_share(name: str) -> bool:
     return name.endswith("%") and is_value(name)
 
@@ -119,14 +138,15 @@ def _is_a_share(name: str) -> bool:
 def _suspects(names: list[str]) -> list[str]:
     """Those that are called like a summary, and the last unless it belongs to a series such as g1, g2, g3."""
     last = [] if len(names) < 3 or are_of_one_series(names) else names[-1:]
-    return list(dict.fromkeys([*filter(may_be_a_summary, names), *last]))[:10]
+    called_so = (name for name in names if may_be_a_summary(name) or _MAYBE_NO_AGENT.fullmatch(name))
+    return list(dict.fromkeys([*last, *islice(called_so, _MOST_SUSPECTS)]))
 
 
 def _beside_the_others(
     found: Found, names: Sequence[list[str]], side: int, name: str
 ) -> Iterator[tuple[Value, list[Value]]]:
     """On the first step: each rating that this agent gives or gets, with the like ratings of the rest of its side."""
-    others = [other for other in names[side] if other != name and not may_be_a_summary(other)]
+    others = [other for other in names[side] if other != name and not _ONLY_A_SUMMARY.fullmatch(other)]
     for partner in names[1 - side]:
         for gives in (True, False):
             keys = ((0, side, each, partner) if gives else (0, 1 - side, partner, each) for each in (name, *others))
@@ -135,12 +155,12 @@ def _beside_the_others(
 
 
 def _sums(found: Found, names: Sequence[list[str]], side: int, name: str) -> int:
-    """If all its ratings are the sums of the others': how many different ones add up more than a single number."""
+    """If all its ratings are the sums of the others': how many different sums of several numbers those are."""
     telling = set()
     for own, others in _beside_the_others(found, names, side, name):
         if own != sum(others):
             return 0
-        telling.update([own] * (sum(map(bool, others)) > 1))
+        telling.update([tuple(sorted(others))] * (sum(map(bool, others)) > 1))
     return len(telling)
 
 
@@ -179,6 +199,8 @@ def _refusal(parts: Sequence[Ratings], oddity: _Oddity) -> Unread:
     remedies: list[Remedy] = []
     if oddity.cause == "a value":
         remedies = [{"no_header": True} if line == part.sheet.line else {"no_names": True}]
+    elif oddity.cause in ("a formula", "a piece of code", "a list of several names"):
+        remedies = []
     elif line == part.sheet.line or (part.is_lists and oddity.cause == "a sentence" and at in part.values):
         remedies = [{"ignore": [part.sheet.header[at]]}]
     return Unread(

@@ -104,7 +104,10 @@ class Ratings:
         source = f"with values in {first_few([self.sheet.header[at] for at in self.values])}"
         if self.numbered:
             unnamed = " and ".join(("rows", "columns")[side != self.agents[0][1]] for side in sorted(self.numbered))
-            source = f"whose {unnamed} have no names and get the paper's (left 1, 3, 5, ...; right 2, 4, 6, ...)"
+            source = (
+                f"whose {unnamed} have no names, and so are numbered: 1, 3, 5, ... on the left and 2, 4, 6, ... "
+                "on the right"
+            )
         return f"from {self.layout}, {source}; left out: {', '.join(self.left_out()) or 'nothing'}"
 
     def strays(self) -> dict[str, Stray | None]:

@@ -17,8 +17,8 @@ from .headers import are_of_one_series, is_a_label, is_of_names
 from .reading import Reading, Unread
 
 _EXPECTED = (
-    "A matrix has the partners' names across the top, after a first cell that is empty or a label, and the agents' "
-    "names down the side. Without the first it needs --no-header, and without the second --no-names"
+    "A matrix has the partners' names across the top, and the agents' names down the side. "
+    "One without the top row needs --no-header, and one without the first column needs --no-names"
 )
 _WITHOUT_A_HEADER = {"no_header": True, "no_names": True}, {"no_header": True}
 
@@ -54,7 +54,12 @@ def shape_of(grid: Grid, reading: Reading, side: int) -> Shape:
     first = min(each.used[0] for each in filled[not no_header :])
     if no_header:
         rows = [(filled[0].number, filled[0].cells), *grid.below(filled[0].number, delimiter)]
-        return _filled_in(grid, delimiter, None, rows, first, no_names, reading, side)
+        shape = _filled_in(grid, delimiter, None, rows, first, no_names, reading, side)
+        is_guessed = no_names and not reading.no_names and grid.pasted and not grid.pasted.is_bare
+        if is_guessed and len(filled) > 2 and counts_up([each.cells[first] for each in filled]):
+            doubt = "the first column was read as values; if it numbers the agents, write a1, a2, ... there"
+            return shape._replace(doubts=[f"{doubt}, and if not, add --no-names"])
+        return shape
     at, doubts = _header_among(filled, first + (not no_names), reading)
     sheet = grid.sheet_at(filled[at].number, delimiter, lines)
     if not no_names:
@@ -124,23 +129,27 @@ def _header_among(filled: list[_Filled], start: int, reading: Reading) -> tuple[
             ]
         at += 1  # that was a title with as many commas
     number, top = filled[at].number, filled[at].cells[start:]
-    if corner(at) and all(map(reading.is_value, top)) and (widest or not is_of_names(corner(at))):
-        if is_value(corner(at)) or (widest and not is_a_label(corner(at))) or _is_like_the_rest(top, filled[at + 1 :]):
+    if corner(at) and all(map(reading.is_value, top)):
+        is_like_the_rest = not is_of_names(corner(at)) and _is_like_the_rest(top, filled[at + 1 :])
+        if is_value(corner(at)) or (widest and not is_a_label(corner(at))) or is_like_the_rest:
             raise Unread(
                 f"line {number} looks like values, and no line above it has a name for each column. {_EXPECTED}",
                 *_WITHOUT_A_HEADER[not is_value(corner(at)) :],
             )
-        if not is_a_label(corner(at)):
+        if not (is_a_label(corner(at)) and _is_in_order(top)):
             doubts.append(
                 f"line {number} was read as the header; if it has the values of {shown(corner(at))}, add --no-header"
             )
     return at, doubts
 
 
+def _is_in_order(numbers: list[str]) -> bool:
+    return sorted(set(numbers), key=lambda text: (len(text), text)) == numbers
+
+
 def _is_like_the_rest(numbers: list[str], below: list[_Filled]) -> bool:
     """Partners that are numbered stand in order, or have other numbers than the values."""
-    is_in_order = sorted(set(numbers), key=lambda text: (len(text), text)) == numbers
-    return not is_in_order and any(not set(each.cells).isdisjoint(filter(None, numbers)) for each in below)
+    return not _is_in_order(numbers) and any(not set(each.cells).isdisjoint(filter(None, numbers)) for each in below)
 
 
 def _filled_in(

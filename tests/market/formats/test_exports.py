@@ -46,6 +46,8 @@ MATRIX = Market(
     [
         ",mentor,Xia,Yan\n0,Ann,3,1\n1,Bo,2,5\n",
         "Unnamed: 0,mentor,Xia,Yan\n7,Ann,3,1\n2,Bo,2,5\n",
+        ",name,Xia,Yan\n3,Ann,3,1\n7,Bo,2,5\n",
+        "ID,Name,Your name,Xia,Yan\nab,,Ann,3,1\ncd,,Bo,2,5\n",
         "Unnamed: 0,Xia,Yan\nAnn,3,1\nBo,2,5\n",
         "No.,Name,Xia,Yan\n1,Ann,3,1\n2,Bo,2,5\n",
         "Xia,Yan,Name\n3,1,Ann\n2,5,Bo\n",
@@ -78,6 +80,15 @@ def test_what_stands_beside_a_matrix_is_left_out(text):
         ("Name,Xia,Yan,How many hours do you have?\nAnn,3,1,8\nBo,2,5,6\n", {}, "a sentence.*try --ignore"),
         ("Name,Xia,Yan,Zed\nAnn,3,1,\nBo,2,5,\n", {}, "the column 'Zed' is empty.*try --ignore Zed"),
         ("Name,Xia,---\nAnn,3,1\nBo,2,5\n", {}, "'---' looks like a placeholder"),
+        (",Car,House\n0,5O,3\n1,2,4\n2,7,1\n", {}, "'5O' is not a finite number"),
+        ("Name,Student ID,Xia\nAnn,20231,5\nBo,20417,2\n", {}, "looks like an id.*try --ignore 'Student ID'"),
+        ("Name,Xia,Any questions?\nAnn,5,No\nBo,2,No\n", {}, "a sentence"),
+        ("Name,Choice 1,Choice 2\nAnn,Kites,Don't care\nBo,Maps,Kites\n", {"ranks": True}, "a placeholder"),
+        ("Name,Ranking\nAnn,Kites > Maps = Bees\nBo,Maps > Bees > Kites\n", {"ranks": True}, "a list of several"),
+        ("Name,Erst,Zweit\nAnn,Kites,Maps\nBo,Maps,Kites\n", {"ranks": True}, r"headed Choice 1, Choice 2, \.\.\.$"),
+        ("Name,Xia,Yan\nAnn,5,3\nBo,2,4\nAvg.,3.5,3.5\n", {}, "'Avg.' looks like a summary"),
+        ("Ann 1 000\nBo 3 000\n", {}, "group thousands"),
+        ("rbind(c(5,3,1),\nc(2,4,6))\n", {}, "^(?!.*try )"),
         ("3,1\n2,5\n", {}, "looks like values.*try --no-header --no-names$"),
         ("Ann,3,1\nBo,1,3\n", {}, "looks like values.*try --no-header$"),
         ("3,1\n2\n", {"no_header": True, "no_names": True}, "line 2 has 1 cell, but the first row has 2"),
@@ -94,6 +105,12 @@ def test_a_reading_that_is_not_plausible_is_refused(text, options, message):
     ("text", "options", "other"),
     [
         ("Ann,1,2,3\nBo,3,1,2\n", {}, "add --no-header"),
+        ("Student,7,5,3\nTeacher,9,2,4\n", {}, "add --no-header"),
+        ("Name,Xia,Consent\nAnn,5,Yes\nBo,2,Yes\n", {}, "add --ignore Consent"),
+        ("Name,Xia,Yan\nAnn,5,3\nBo,2,9\nCount,2,2\n", {}, "'Count' was read as an agent"),
+        ("Item,Ann,Bo\nCar,5,3\nBoat,2,9\n", {}, "transpose"),
+        ("{1: [2, 3, 1], 2: [3, 1, 2]}", {"ranks": True}, "if the rows list partners"),
+        ("Name,Xia\nAnn,5\nExported on 3 March,\n", {"missing": 0}, "if it is a remark"),
         ("cup,mug,pot\n1,1,2\n3,1,2\n", {}, "add --no-names"),
         ("Name,Xia,Yan\nAnn,3,1\nBo,2,5\nCy,5,6\n", {}, "'Cy' was read as an agent; .* remove its row"),
         ("Name,Xia,Yan,Zed\nAnn,3,1,\nBo,2,4,\n", {"missing": 0}, "add --ignore Zed"),
@@ -111,6 +128,7 @@ def test_a_second_plausible_reading_is_named(text, options, other, caplog):
     [
         "Agent,cup,mug,pot\nAnn,1,1,2\nBo,1,1,2\nCy,1,1,2\n",
         "Name,Jaws,I Am Legend,Total Recall\nMax,3,1,2\nNan,2,5,1\n",
+        "Name,Total Recall,Mean Girls,All Stars\nAnn,3,1,9\nBo,2,8,1\n",
         'Name,x,y\n"Lee, Ann",1,2\n"Kim, Lee",2,1\n"Ray, Bo",0,0\n',
         "Student,1.1,1.2,2.1\n101,3,1,2\n102,1,1,1\n",
         "Agent,g1,g2,g3\na1,1,2,3\na2,2,3,5\na3,3,5,8\n",
@@ -118,6 +136,15 @@ def test_a_second_plausible_reading_is_named(text, options, other, caplog):
 )
 def test_names_that_only_look_odd_are_read_without_a_word(text):
     assert not read(text).notes
+
+
+def test_a_row_and_a_column_may_be_sums_by_chance():
+    assert read("Name,Xia,Yan,Zed\nAnn,1,2,3\nBo,2,1,3\nCy,3,3,6\n").size == (3, 3)
+
+
+def test_a_top_choice_a_last_choice_and_a_short_ranking():
+    assert read("n,Top choice,Second choice,Last choice\nAnn,x,y,z\n", ranks=True).left == ((2, 1, 0),)
+    assert read("Name,Ranking\nAnn,Kites;Maps;Bees\nBo,Maps\n", ranks=True).left == ((2, 1, 0), (0, 2, 0))
 
 
 @pytest.mark.parametrize("cells", ["Kites;Maps|Maps;Kites", "Kites > Maps|Maps > Kites", '"Kites, Maps"|"Maps, Kites"'])
