@@ -21,10 +21,11 @@ from ..market.model.played import as_played
 from ..market.model.profile import Step
 from ..market.model.rota import schedule_html
 from ..market.model.rules import Mode, Rules, kept, sole_requirement
-from ..market.model.schedule import Schedule, expand_rounds, schedule_json, schedule_lines, with_names
+from ..market.model.schedule import Schedule, expand_rounds, schedule_json, with_names
 from ..market.model.steps import indexed, names_with_dummies, with_dummies
 from ..market.model.values import Value
 from ..market.model.welfare import welfare_json, welfare_of
+from ..market.model.wording import schedule_lines
 from ..market.support.deadline import Deadline, LimitReached, in_force
 from ..market.support.errors import InputError, span
 from ..market.support.result import Document
@@ -76,7 +77,7 @@ class Run(Measured):
 
     def details(self) -> list[str]:
         crash = self.fault.traceback if self.fault else None
-        told = self._measures.lines() if self._measures else schedule_lines(self.schedule)
+        told = self._measures.lines() if self._measures else schedule_lines(self.market, self.rules, self.schedule)
         stopped = self._measures and (self.limit or (self._ending != str(self.fault) and self._ending))
         return [*told, *([f"The run did not finish: {stopped}."] if stopped else []), *(crash or "").splitlines()]
 

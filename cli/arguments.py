@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable
+from itertools import takewhile
 from typing import Any, NoReturn, TypeAlias
 
 from ..market.classes.generation import FAMILIES
@@ -10,6 +11,7 @@ from ..market.model.requirements import FAIRNESS_NAMES
 from ..market.support.errors import InputError, notice, shown
 from ..market.support.result import Result
 from . import commands
+from .guidance import pointer, put_usual_flags_first
 
 _ALGORITHM = "symmetric-binary, symmetric-cycles, two-agents, file.py:NAME or module:NAME"
 _EXIT_CODES = """exit codes:
@@ -41,6 +43,14 @@ class _Parser(Parser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:  # as argparse overloads it
+        """A command's own parser refuses a flag that it lacks, since it knows which were meant."""
+        words = list(takewhile("--".__ne__, args or ())) if self.get_default("command") else []
+        for flag in (word.partition("=")[0] for word in words if re.match(r"--[a-zA-Z][\w-]*(=|$)", word)):
+            if flag not in self._option_string_actions:
+                self.error(f"unrecognized arguments: {flag}{pointer(flag, self)}")
+        return super().parse_known_args(args, namespace)
 
     def print_help(self, file: object = None) -> NoReturn:
         raise Printed(self.format_help())
@@ -84,15 +94,17 @@ def _reading(command: Parser) -> None:
     )
     group.add_argument("--right", metavar="FILE", help="MARKET is the left side's matrix, and this the right side's")
     group.add_argument("--symmetric", action="store_true", help="one side's values, such as one matrix, hold for both")
-    group.add_argument("--one-sided", action="store_true", help="the other side are items, which value everyone at 0")
-    group.add_argument("--in-order", action="store_true", help="with it: the items arrive one at a time; --mode time")
+    group.add_argument("--one-sided", action="store_true", help="the columns are items, which value nobody")
+    group.add_argument(
+        "--in-order", action="store_true", help="the items arrive one at a time, from left to right; needs --one-sided"
+    )
     group.add_argument("--no-header", action="store_true", help="the first row has values, and not the partners' names")
     group.add_argument("--no-names", action="store_true", help="the first column has values, and not the agents' names")
     group.add_argument("--ignore", action="append", metavar="HEADER", help="leave that column out; repeatable")
     group.add_argument("--scale", metavar="WORDS=VALUE,...", help="words as values, as in 'Keen=1,Not keen=0'")
     group.add_argument("--latest", action="store_true", help="of a person who answered twice, keep the last row")
     group.add_argument("--where", action="append", metavar="HEADER=VALUE", help="keep only those rows; repeatable")
-    group.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet to read, in a workbook")
     group.add_argument(
         "--right-sheet", metavar="NAME", help="the right side's matrix, in the same workbook or in --right"
     )
@@ -115,10 +127,10 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     """Flags that a command refuses are still parsed, so that it can say why."""
     group = command.add_argument_group("rules")
     default = mode or "a built-in algorithm's own, else rounds"
-    explained = f"a step is a perfect matching, a single match, or any matches at all (default: {default})"
+    explained = f"a step is a round in which everyone is matched, a single match, or any matches (default: {default})"
     group.add_argument("--mode", choices=["rounds", "time", "any"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
-    explained = "such as 'EFX for left every 2' or 'EF at end'; repeatable. EF1 is then asked only if it is listed"
+    explained = "what must hold in place of EF1, such as EFX, 'PO at end' or 'EF1 for left every 2'; repeatable"
     group.add_argument("--require", action="append", metavar="TEXT", help=explained)
     explained = "remove the K best matches: EFk (default 1)" + ("; least finds the least K that lasts" if least else "")
     group.add_argument("--up-to", type=_number_or("least"), default=1, metavar="K", help=explained)
@@ -142,7 +154,7 @@ def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bo
     explained = offered("never this pair; repeatable")
     group.add_argument("--forbid", action="append", nargs=2, metavar=("LEFT", "RIGHT"), help=explained)
     group.add_argument("--after", metavar="SCHEDULE", help=offered("go on from this history; only new steps count"))
-    group.add_argument("--after-sheet", metavar="NAME", help=offered("of the history's workbook"))
+    group.add_argument("--after-sheet", metavar="NAME", help=offered("the sheet to read, in the history's workbook"))
 
 
 def _measuring(command: Parser) -> None:
@@ -169,7 +181,7 @@ def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True,
 
 
 def _cores(command: Parser) -> None:
-    command.add_argument("--workers", type=int, metavar="N", help="on this machine (default: all cores)")
+    command.add_argument("--workers", type=int, metavar="N", help="how many cores to use (default: all)")
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
 
@@ -247,7 +259,7 @@ def _audit(parent: Commands) -> None:
     command.add_argument(
         "schedule", metavar="SCHEDULE", help="a table with step, left and right; a JSON list of steps; or a result"
     )
-    command.add_argument("--schedule-sheet", metavar="NAME", help="of the schedule's workbook")
+    command.add_argument("--schedule-sheet", metavar="NAME", help="the sheet to read, in the schedule's workbook")
     _rules(command)
     _measuring(command)
 
@@ -263,7 +275,8 @@ def _run(parent: Commands) -> None:
     _market(command)
     _rules(command, None)
     _measuring(command)
-    command.add_argument("--steps", type=int, metavar="T", help="how many (default: all of a dynamic market's)")
+    explained = "how many steps to make (default: all of a dynamic market's)"
+    command.add_argument("--steps", "--horizon", type=int, metavar="T", help=explained)
     command.add_argument("--seed", type=int, help="make random picks instead of first ones")
     command.add_argument("--force", action="store_true", help="run outside the algorithm's assumptions")
     command.add_argument("--expand", action="store_true", help="turn the rounds into an EF2-over-time schedule")
@@ -290,13 +303,15 @@ def _search(parent: Commands) -> None:
     group.add_argument("--items", type=int, metavar="T", help="exactly so many (default: find the fewest that fail)")
     group.add_argument("--same-order", action="store_true", help="no two agents disagree on which item is better")
     group.add_argument("--distinct", type=int, metavar="K", help="each agent has at most K different values")
+    for flag in ("--one-sided", "--in-order"):  # as for a table of items; they lead to --agents
+        group.add_argument(flag, action="store_true", help=argparse.SUPPRESS)
     group.add_argument("--period", type=int, metavar="P", help="item t + P is a copy of item t")
     _class(command, size_required=False, ranges=True)
     _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")
-    command.add_argument("--out", metavar="DIR", help="record the hunt here; the same command resumes")
+    command.add_argument("--out", metavar="DIR", help="keep the progress here; the same command then resumes")
     _cores(command)
 
 
@@ -307,7 +322,7 @@ def _census(parent: Commands) -> None:
     _class(command, dynamic=False)
     _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
-    command.add_argument("--out", metavar="DIR", help="record finished shards here; the same command resumes")
+    command.add_argument("--out", metavar="DIR", help="keep the progress here; the same command then resumes")
     command.add_argument("--impossible", metavar="FILE", help="write a market of each impossible class, as JSON Lines")
     _cores(command)
 
@@ -373,9 +388,13 @@ def _report(parent: Commands) -> None:
     explained = "a certificate, a saved run or a census folder; with SCHEDULE, a market. - is standard input"
     command.add_argument("source", metavar="SOURCE", help=explained)
     command.add_argument("schedule", nargs="?", metavar="SCHEDULE", help="a log, which is audited under these rules")
-    command.add_argument("--schedule-sheet", metavar="NAME", help="of the schedule's workbook")
+    command.add_argument("--schedule-sheet", metavar="NAME", help="the sheet to read, in the schedule's workbook")
     _reading(command)
     _rules(command)
+    explained = "only who meets whom and when, with no ratings; SOURCE may also be a schedule by itself"
+    command.add_argument("--rota", action="store_true", help=explained)
+    explained = "draw one panel of the figure: market, schedule, envy, cases, cover, census or unfairness"
+    command.add_argument("--panel", metavar="NAME", help=explained)
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="ending in .html, .svg, .pdf, .png or .tex"
     )
@@ -404,4 +423,6 @@ def parser() -> Parser:
     parent = root.add_subparsers(required=True, metavar="COMMAND")
     for add in (_paper, _show, _solve, _audit, _run, _check, _search, _census, _test, _export, _report, _generate):
         add(parent)
+    for name, command in parent.choices.items():
+        put_usual_flags_first(name, command)
     return root

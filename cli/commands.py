@@ -150,6 +150,8 @@ def show(given: Given) -> Result:
 def solve(given: Given) -> Result:
     _outputs(given, "schedule", "certificate")
     asked = _market(given)
+    if given.one_sided and asked.kind == "static" and not given.no_repeats:
+        notice("each item can be given out again on every step; to give out each once, one at a time, add --in-order")
     result = verify.solve(asked, **_flags_for(verify.solve, given, after=_history(given, asked)))
     _save_schedule(given, result.schedule if result.loop is None else result.prefix, result.loop or ())
     _save_certificate(given, result)
@@ -207,6 +209,11 @@ def search(given: Given) -> Result:
     if given.agents is not None:
         _save_certificate(given, result := _search_items(given))
         return result
+    if given.one_sided or given.in_order:
+        raise InputError(
+            "to search among items that arrive one at a time, give --agents N in place of --size, --one-sided and "
+            "--in-order, and --items T for a given number of items"
+        )
     if given.size is None:
         raise InputError("give --size NxM for a two-sided market, or --agents N for items that arrive one at a time")
     if given.items is not None:
@@ -309,7 +316,9 @@ def export(given: Given) -> Result:
 
 def _refuse_other_flags(given: Given, why: str) -> None:
     plain = given.parser.parse_args(["-", "-o", "-"])
-    for name in sorted(vars(plain).keys() - {"market", "source", "output", "json", "timeout", "typed"}):
+    for name in sorted(
+        vars(plain).keys() - {"market", "source", "output", "json", "timeout", "typed", "rota", "panel"}
+    ):
         if getattr(given, name) != getattr(plain, name):
             raise InputError(f"--{name.replace('_', '-')} {why}")
 
@@ -336,7 +345,7 @@ def report(given: Given) -> Result:
     source = given.source if given.schedule is None else _audited(given, find_all=True)
     if isinstance(source, Result) and getattr(source, "limit", None):
         return source
-    result = write_report(source, given.output, timeout=given.timeout)
+    result = write_report(source, given.output, **_flags_for(write_report, given))
     if isinstance(result, Written):
         given.files.mark_written(given.output)
     return result

@@ -7,11 +7,11 @@ from itertools import takewhile
 from math import inf
 
 from ..market.classes.lengths import depends_on_the_end, first_length, lengths, some_items
-from ..market.classes.market_class import MarketClass
+from ..market.classes.market_class import MarketClass, rests_on_code
 from ..market.formats.stored import stamped
 from ..market.model.arguments import checked_horizon, with_horizon
 from ..market.model.market import Market, uniform_market
-from ..market.model.rules import Rules, ending_at, has_predicate
+from ..market.model.rules import Rules, ending_at, has_predicate, judged_sides, needs_a_horizon
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
 from ..market.support.errors import InputError
 from ..market.support.result import Document
@@ -33,6 +33,12 @@ def refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, find
             "an assumption or a predicate is asked about each market in turn, so with --agents it needs --items and "
             "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values"
         )
+    if markets.assume and not rests_on_code(markets):
+        raise InputError(f"--assume {markets.assume[0].name} is about two sides, and the items value nobody")
+    if judged_sides(rules) == (1,):
+        raise InputError("the right side alone asks nothing here: the agents are the left, and the items value nobody")
+    if markets.dynamic == "online" and items is None and needs_a_horizon(rules):
+        raise InputError("against an adversary, MMS, PO and anything asked 'at' some step need a number of --items")
     if items is not None:
         with_horizon(uniform_market(markets.size), rules, items)
 

@@ -34,7 +34,7 @@ from .arriving_items import by_length, refuse_for_items
 from .finding_one.turns import Resources
 from .offline import Probing, method_for
 from .one_horizon import at_horizon, can_hunt
-from .online import play_class
+from .online import play_class, play_items
 from .result import Finding
 
 _ONLINE_SECONDS = 10
@@ -167,7 +167,7 @@ def find(blank: Finding, deadline: Deadline, resources: Resources | None = None)
     if is_trivial(markets, rules, horizon):
         return replace(blank, verdict="none", _evidence=partial(_trivial_evidence, markets, rules, horizon))
     if markets.dynamic == "online":
-        return play_class(blank, deadline)
+        return (play_items if markets.one_sided else play_class)(blank, deadline)
     if markets.dynamic and horizon is None:
         return _offline_at_any_horizon(blank, deadline)
     return at_horizon(blank, deadline, resources)

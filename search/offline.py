@@ -109,15 +109,16 @@ class Enumerating(Method):
                 done = before + len(batch)
                 yield self._pause(done, enumeration.classes)
         except LimitReached as limit:
-            part = "" if listed == self.markets else " of the symmetric markets, which decide the question"
-            raise LimitReached(f"{limit}, after {done:,} of {enumeration.classes:,} classes{part}") from None
+            told = f"{limit}, after {done:,} of {enumeration.classes:,} markets that differ by more than renaming"
+            only = " (it is enough to try the symmetric ones, since only one side's values matter)"
+            raise LimitReached(told + only * (listed != self.markets)) from None
         if done != enumeration.classes:
             raise AssertionError("the enumeration disagrees with Burnside's count")
         if listed.assume:
             self.met = Met(met, profile_count(listed) ** self.slots)
 
     def _pause(self, done: int, classes: int) -> Pause:
-        self.deadline.report(f"{done:,} of {classes:,} classes", done / classes)
+        self.deadline.report(f"{done:,} of {classes:,} markets, up to renaming", done / classes)
         return Pause(int(classes > _COMPILE_FROM))
 
     def _candidates(self, enumeration: Enumeration) -> Iterator[tuple[Ints, Ints, Iterable[int]]]:
@@ -161,7 +162,7 @@ class Probing(Method):
             try:
                 yield from self.samples(markets) if isinstance(part, Probing) else part.work()
             except LimitReached as limit:
-                where = "" if markets == self.markets else f", within the part with values in {values}"
+                where = "" if markets == self.markets else f", while trying only the values {values}"
                 where += ", while sampling" if isinstance(part, Probing) else ""
                 raise LimitReached("; ".join([f"{limit}{where}", *_nothing_in(tried)])) from None
             tried.append(f"{f'{_SAMPLES:,} samples' if isinstance(part, Probing) else 'all'} with values in {values}")

@@ -9,8 +9,8 @@ from ..market.classes.market_class import MarketClass, names_in, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
 from ..market.model.market import assemble
-from ..market.model.rules import next_checkpoint
-from ..market.support.deadline import Deadline, quietly
+from ..market.model.rules import needs_a_horizon, next_checkpoint
+from ..market.support.deadline import Deadline, quietly, remaining
 from ..market.support.errors import counted
 from ..market.support.result import Document
 from ..verify.engines.question import Question
@@ -18,7 +18,11 @@ from ..verify.solving.deciding import solved
 from ..verify.solving.solution import Solution
 from .result import Finding, with_counterexample
 
-_SMALL_MENU = 7000  # profiles
+_SMALL_MENU = 7000  # profiles; the game on so many takes seconds
+_SECONDS_FOR_FEWER = 10  # items, once a counterexample is known
+_TOO_MANY = (
+    "the adversary has too many values to pick from to try them all, and with those that were tried it cannot win"
+)
 
 
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
@@ -37,7 +41,23 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
         if whole:
             met = Met(len(menu), profile_count(markets)) if markets.assume else None
             return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class), _met=met)
-    return replace(blank, limit="the class has too many profiles, and the parts that were tried hold no counterexample")
+    return replace(blank, limit=_TOO_MANY)
+
+
+def play_items(blank: Finding, deadline: Deadline) -> Finding:
+    """Against arriving items. A larger menu may win sooner than the first that wins, so fewer items are tried too."""
+    found, up_to = play_class(blank, deadline), 0
+    while found.longest and not needs_a_horizon(blank.rules):
+        shorter = play_class(
+            replace(blank, horizon=found.longest), quietly(deadline, min(remaining(deadline) / 2, _SECONDS_FOR_FEWER))
+        )
+        if shorter.verdict != "counterexample":
+            up_to = found.longest if shorter.verdict == "none" else 0
+            break
+        found = replace(shorter, horizon=blank.horizon)
+    if found.verdict == "none" and not needs_a_horizon(blank.rules):
+        return replace(found, always_up_to=blank.horizon)
+    return replace(found, always_up_to=up_to)
 
 
 def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:

@@ -8,12 +8,20 @@ from typing import Literal
 
 from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import Met
-from ..market.classes.lengths import asked_of_items, can_always_share, depends_on_the_end, none_up_to, some_items
+from ..market.classes.lengths import (
+    asked_of_items,
+    can_always_share,
+    depends_on_the_end,
+    is_the_smallest,
+    none_up_to,
+    some_items,
+)
 from ..market.classes.market_class import MarketClass, items_called, rests_on_code, scope
 from ..market.classes.parts import for_a_certificate
 from ..market.formats.stored import stamped
-from ..market.model.market import Market
+from ..market.model.market import Market, tables_of
 from ..market.model.rules import Rules, how_long, kept, next_checkpoint
+from ..market.model.tables import table_lines
 from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, counted, span
 from ..market.support.result import Document, Result
@@ -78,7 +86,7 @@ class Finding(Result):
         items = some_items(markets, self.items)
         which = f"{items} that an adversary picks from this menu" if markets.dynamic == "online" else f"these {items}"
         which = "this " + items_called(markets) if which.startswith("these 1 ") else which
-        how_small = ["it is the smallest" + (f": {known}" if known else "")] if self.smallest else filter(None, [known])
+        how_small = [is_the_smallest(markets, asked, self.items or 0)] if self.smallest else filter(None, [known])
         return "; ".join(
             [f"counterexample: {agents} cannot share {which}, arriving one at a time, with {question}", *how_small]
         )
@@ -97,8 +105,8 @@ class Finding(Result):
 
     def details(self) -> list[str]:
         lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []
-        if self.market and self.market.kind == "steps" and self.market_class.one_sided:
-            lines[1:1] = _table_of_items(self.market)
+        if self.market and self.market_class.one_sided:
+            lines[:1] = table_lines(*tables_of(self.market, range(len(self.market.profiles))))
         if self.markets:
             heading = "All counterexamples" if self.verdict == "counterexample" else "Counterexamples so far"
             lines.append(f"{heading}, up to renaming ({counted(len(self.markets), 'class')}):")
@@ -123,13 +131,6 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
-
-
-def _table_of_items(market: Market) -> list[str]:
-    rows = [["item", *(str(t + 1) for t in range(len(market.profiles)))]]
-    rows += ([name, *(str(each.left[i][0]) for each in market.profiles)] for i, name in enumerate(market.names[0]))
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 
 
 def with_counterexample(blank: Finding, solution: Solution, deadline: Deadline) -> Finding:

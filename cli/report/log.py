@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...market.fairness.logs.measures import Measures
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Gap
+from ...market.model.names import called
 from ...market.model.values import exact
 from ...market.support.errors import counted
 from ...market.support.result import printable
@@ -53,7 +54,7 @@ class Log:
             if i >= (n, m)[side]:  # a dummy
                 continue
             row, found = measures.by_agent[side * n + i], worst.get((side, i))
-            cells = [measures.market._sides[side], measures.name(side, i), f"{row['matches']:,}"]
+            cells = [measures.market._sides[side], called(measures.name(side, i)), f"{row['matches']:,}"]
             cells += [self._amount(row["total"]), f"{row['unfair_steps']:,}"]
             unfair = found and [self._amount(found.excess), measures.rival(found.comparison), f"{found.step:,}"]
             rows.append([*cells, *(unfair or ["\N{EN DASH}"] * 3)])

@@ -1,6 +1,6 @@
 """The shape of a certificate that the checker has accepted."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +13,8 @@ from ...market.fairness.logs.passes import gone_through
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Comparison
 from ...market.formats.stored import shown_as_stored
-from ...market.model.market import Market, assemble, describe, uniform_market, with_side_words
+from ...market.model.market import Market, assemble, describe, in_sequence, uniform_market
+from ...market.model.names import called
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Side, Step
 from ...market.model.renaming import Renaming
@@ -21,9 +22,11 @@ from ...market.model.rules import Rules, kept
 from ...market.model.schedule import Schedule, named, step_text
 from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
+from ...market.model.wording import about_items, told_step
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.proving_none.examples import suited_market
+from ...verify.checker.drift import Term
 from ...verify.solving.explanations.argument import Argument, argument_for
 from ...verify.solving.explanations.in_words import explain_dead_end, explain_drift, one_try
 from ...verify.solving.explanations.timeline import Moment, timeline
@@ -31,7 +34,14 @@ from .log import Log
 
 Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and the state that it leads to
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
-_TREE_NODES, _EXAMPLES, _WIDEST_STEP = 400, 3, 32
+_TREE_NODES, _EXAMPLES, _WIDEST_STEP = 400, 3, 32  # shown on one page; chosen by eye
+_ONLY_CHECKED = {
+    "shorter": "That there is no counterexample with fewer items",
+    "best_factor": "What is claimed of other factors",
+    "below": "That no smaller k is enough",
+    "welfare_at_most": "What is claimed of the welfare, which is the total value of all matches,",
+    "at_most": "The bound on the number of steps",
+}
 
 
 class StoredLasso(TypedDict):
@@ -86,6 +96,9 @@ class Subject:
     attack: tuple[Branches, list[int], list[Step]] | None = None  # an adversary's states, picks and steps
     examples: "list[Subject]" = field(default_factory=list)  # a cover's lassos in use
     tries: int = 0  # the last so many steps only show how it fails
+    kind: str = "run"  # of its certificate
+    drift: Sequence[Term] = ()
+    only_checked: list[str] = field(default_factory=list)  # parts of the claim for which no argument is given
 
     def number(self, step: int) -> int:
         """Of a new step, counted from 0. The numbering goes on from the history."""
@@ -100,7 +113,8 @@ class Subject:
 
     @property
     def about_the_allowance(self) -> str:
-        return about_the_allowances(self.rules)
+        text = about_the_allowances(self.rules)
+        return about_items(self.market, text) if self.market else text
 
     @property
     def moments(self) -> list[Moment]:
@@ -118,9 +132,12 @@ class Subject:
         assert self.played
         return printable(self.played.names[side][agent])
 
-    def step_text(self, step: Step) -> str:
+    def step_text(self, step: Step, number: int | None = None) -> str:
+        """The `number` of a new step, from 0, tells which item it gives out."""
         assert self.played
-        return printable(step_text(named(self.played, [step])[0]))
+        if number is None and self.market and self.market._item_noun:
+            return printable(f"to {called(self.played.names[0][step[0][0]])}")
+        return printable(told_step(self.played.given, self.rules, number or 0, named(self.played, [step])[0]))
 
     def pair_text(self, comparison: Comparison) -> str:
         assert self.played
@@ -128,8 +145,10 @@ class Subject:
         counted_from = "" if least is None else f", counting from {least}"
         if len(self.rules.require) > 1:
             counted_from += f", under {self.rules.require[comparison.requirement]}"
-        word = (self.market._sides if self.market else SIDES)[side]
-        return printable(f"{word}: {agent} toward {'its share' if rival is None else rival}{counted_from}")
+        word = "" if self.played.given._item_noun else f"{(self.market._sides if self.market else SIDES)[side]}: "
+        return printable(
+            f"{word}{called(agent)} toward {'its share' if rival is None else called(rival)}{counted_from}"
+        )
 
     @property
     def conditions(self) -> list[str]:
@@ -159,16 +178,14 @@ def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
     return _class(cast(Certificate, document), MarketClass.from_json(document["class"]), rules, claim)
 
 
-def _stored_market(document: object, rules: Rules) -> Market:
-    market = Market.from_json(document, signed=rules.signed)
-    return with_side_words(market, document.get("description") if isinstance(document, Mapping) else None)
-
-
 def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
-    market, kind = _stored_market(document["market"], rules), document["kind"]
+    market, kind = Market.from_json(document["market"], signed=rules.signed), document["kind"]
     impossible = kind in ("refutation", "adversary", "drift")
-    headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "Feasible"
-    subject = Subject(headline, claim, rules, market, as_played(market, rules))
+    headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "A fair schedule"
+    subject = Subject(
+        headline, claim, rules, market, as_played(market, rules), kind=kind, drift=document.get("drift", ())
+    )
+    subject.only_checked = [part for key, part in _ONLY_CHECKED.items() if key in document]
     if market.kind == "menu":
         _game(subject, document)
     elif kind == "lasso":
@@ -195,7 +212,7 @@ def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
 
 
 def _saved_run(document: Mapping[str, object], rules: Rules) -> tuple[Market, list[Step]]:
-    market = shown_as_stored(_stored_market(document.get("market"), rules), document)
+    market = shown_as_stored(Market.from_json(document.get("market"), signed=rules.signed), document)
     return market, indexed(market, rules, document.get("schedule"))
 
 
@@ -255,14 +272,21 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
         if market := suited_market(altered(markets, assume=()), rules, steps, loop_from):
             subject.examples.append(_renamed_example(number, market, rules, steps, loop_from))
     subject.caption = {
-        "cover": f"Every market is kept fair by some renaming of a schedule from this list of {len(subject.lassos):,}.",
+        "cover": (
+            f"Here are {counted(len(subject.lassos), 'schedule')}. Every market in the class is kept fair by one of "
+            "them, once its agents are relabelled."
+        ),
         "inequalities": (
             f"In every market, one of {counted(len(document.get('schedules', ())), 'schedule')} is fair. The proof "
             f"rests on {counted(len(document.get('lemmas', ())), 'lemma')}, each of which adds up some inequalities "
             "to a contradiction."
         ),
-        "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'class')}.",
-        "strategy": f"It replies to every profile in each of {counted(len(document.get('states', ())), 'state')}.",
+        "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'market')}. "
+        "The others differ from those only by renaming.",
+        "strategy": (
+            "A strategy replies fairly to every profile in each of "
+            f"{counted(len(document.get('states', ())), 'state')}."
+        ),
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
     }[document["kind"]]
     return subject
@@ -292,9 +316,12 @@ def _game(subject: Subject, document: Certificate) -> None:
     else:
         picks, replies = _some_play(document, len(menu.profiles))
     subject.steps = [steps[reply] for reply in replies]
-    picked = assemble([menu.profiles[pick] for pick in picks or [0]], "steps", menu.names)
+    picked = in_sequence(menu, picks or [0])
     subject.played = as_played(picked, subject.rules)
-    subject.caption = f"In this play the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}."
+    subject.caption = (
+        f"In this play the adversary picks the {menu._item_noun or 'profile'}s "
+        f"{', '.join(str(pick + 1) for pick in picks)}."
+    )
 
 
 def _longest_resistance(document: Certificate) -> tuple[list[int], list[int]]:

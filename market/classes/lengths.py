@@ -1,11 +1,14 @@
 """The numbers of arriving items about which a question can be asked, and its answers in words."""
 
 from collections.abc import Iterator
+from itertools import islice, takewhile
 
 from ..model.rules import Rules, is_checkpoint, period
 from ..support import limits
 from ..support.errors import InputError, counted
 from .market_class import MarketClass, items_called, scope
+
+_LENGTHS_NAMED = 3
 
 
 def is_a_length(rules: Rules, items: int) -> bool:
@@ -61,3 +64,18 @@ def none_up_to(markets: MarketClass, rules: Rules, items: int) -> str:
     if depends_on_the_end(rules) and period(rules) > 1:
         return f"{text}, among the multiples of {period(rules)}"
     return text
+
+
+def is_the_smallest(markets: MarketClass, rules: Rules, items: int) -> str:
+    """It says so if some smaller numbers of items cannot be asked about, since those were never tried."""
+    below = list(takewhile(items.__gt__, lengths(rules)))
+    text = "it is the smallest"
+    if len(below) < items - 1:
+        allowed = ", ".join(map(str, islice(lengths(rules), _LENGTHS_NAMED + 1)))
+        allowed = allowed if allowed.count(",") < _LENGTHS_NAMED else f"{allowed.rpartition(',')[0]}, ..."
+        text += (
+            f" among the numbers of items that {' and '.join(map(str, rules.requirements))} can be asked of ({allowed})"
+        )
+    elif depends_on_the_end(rules):
+        text += f" under {' and '.join(map(str, rules.requirements))}"
+    return text + (f": {none_up_to(markets, rules, below[-1])}" if below else "")

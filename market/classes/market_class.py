@@ -91,7 +91,7 @@ class MarketClass:
     def __str__(self) -> str:
         kind = ("symmetric " if self.symmetric else "") + (f"dynamic ({self.dynamic}) " if self.dynamic else "")
         if self.one_sided:
-            return f"markets of {counted(self.size[0], 'agent')} and arriving {items_called(self)}s ({scope(self)})"
+            return f"sequences of {items_called(self)}s for {counted(self.size[0], 'agent')} ({scope(self)})"
         identical = " (identical on each side)" if self.identical else ""
         names = " and ".join(each.name for each in self.assume)
         assumed = f" that meet the assumption{'s' * (len(self.assume) > 1)} {names}" if names else ""
@@ -99,10 +99,12 @@ class MarketClass:
 
     def __contains__(self, market: Market) -> bool:
         sides = (rows for profile in market.profiles for rows in profile.sides)
+        # The items' own values are 0, whatever the agents' may be.
+        values = {row[0] for each in market.profiles for row in each.left} if self.one_sided else market.values
         return (
             market.size == self.size
             and DYNAMIC_BY_KIND[market.kind] == self.dynamic
-            and (self.values is None or market.values <= set(self.values))
+            and (self.values is None or values <= set(self.values))
             and all(value_range(self)[0] < 0 or value >= 0 for value in market.values)
             and all(value_range(self)[1] > 0 or value <= 0 for value in market.values)
             and (not self.one_sided or not any(any(profile.right[0]) for profile in market.profiles))
@@ -188,8 +190,8 @@ def scope(markets: MarketClass) -> str:
         "known in advance" if markets.dynamic == "offline" else "chosen step by step by an adversary": True,
         "the same for all agents": markets.identical,
         "ranked in the same order by all agents": markets.same_order,
-        f"at most {markets.distinct} different for each agent": markets.distinct,
-        f"repeating every {counted(markets.period or 0, 'item')}": markets.period,
+        f"at most {counted(markets.distinct or 0, 'different value')} for each agent": markets.distinct,
+        f"with item t + {markets.period} a copy of item t": markets.period,
     }
     return ", ".join([*filter(parts.get, parts), *(f"meeting the assumption {each.name}" for each in markets.assume)])
 

@@ -42,8 +42,11 @@ def same_up_to_renaming(one: Market, other: Market) -> bool:
     return (one.size, one.kind) == (other.size, other.kind) and canonical(one)[0] == canonical(other)[0]
 
 
-def symmetries(market: Market, most: int) -> list[Renaming]:
-    """All, with the identity first; or if those are more than `most`, the ones that fix the first few agents."""
+def symmetries(market: Market, most: int, marks: Mapping[Agent, int] | None = None) -> list[Renaming]:
+    """All, with the identity first; or if those are more than `most`, the ones that fix the first few agents.
+
+    With `marks`, each agent must become one with the same mark, or one without a mark if it has none.
+    """
     agents = [(side, i) for side in (0, 1) for i in range(market.size[side])]
     kinds = {tuple(tuple(sorted(p.sides[side][i])) for p in market.profiles) for side, i in agents}
     if len(kinds) == len(agents):  # as in most markets, which spares the import
@@ -63,7 +66,8 @@ def symmetries(market: Market, most: int) -> list[Renaming]:
 
     for fixed in count():
         for place, (side, i) in enumerate(agents):
-            graph.nodes[side, i]["mark"] = min(place, fixed), [sorted(p.sides[side][i]) for p in market.profiles]
+            values = [sorted(p.sides[side][i]) for p in market.profiles]
+            graph.nodes[side, i]["mark"] = min(place, fixed), values, (marks or {}).get((side, i))
         matcher = nx.isomorphism.DiGraphMatcher(graph, graph, alike, alike)
         if len(found := list(islice(matcher.isomorphisms_iter(), most + 1))) <= most:
             return sorted(

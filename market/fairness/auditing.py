@@ -52,6 +52,7 @@ class Audit(Measured):
     welfare: Value | None = None  # unless there is a loop
     _measures: Measures | None = field(default=None, compare=False)
     limit: str | None = None  # that was reached before the verdict or, if that is `unfair`, before the measures
+    _given: ReadSteps | None = field(default=None, compare=False)  # the schedule, if a file gave it dates or a loop
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -127,7 +128,7 @@ def audit(
     if is_frame(schedule):
         schedule = read_schedule(cast(Readable, schedule), market=market, mode=mode)
     given: object = steps_in(cast(Json, listed_steps(schedule)))
-    loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
+    as_read, loop_from = given, getattr(given, "loop_from", None) if loop_from is None else loop_from
     if mode == "any" and isinstance(given, ReadSteps):
         given = with_empty_steps(market, given, len(rules.after), "the schedule")
     assumed = join_steps(market, given, len(rules.after))
@@ -153,6 +154,7 @@ def audit(
     except LimitReached as limit:
         return replace(known, notes=market.notes, limit=str(limit))
     result = replace(result, notes=(*market.notes, *filter(None, [assumed, how_read])))
+    result = replace(result, _given=as_read) if find_all and isinstance(as_read, ReadSteps) else result
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
     )

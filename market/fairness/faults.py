@@ -6,12 +6,15 @@ from dataclasses import asdict, dataclass, field, replace
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
-from ..model.market import Market, agent_text, profile_index, shows_decimals
+from ..model.market import Market, agent_text, profile_index, shows_decimals, with_its_side
+from ..model.names import called
 from ..model.played import PlayedMarket, history_steps
 from ..model.profile import SIDES, Pair, Side, Step
+from ..model.requirements import factor_text
 from ..model.rules import Rules
 from ..model.steps import names_with_dummies, with_dummies
 from ..model.values import Value, amounts_text, exact, simplest, to_json, unscaled
+from ..model.wording import about_items
 from ..support.result import Document, Json
 from .ledgers import RunningLedger, ledger_for
 from .notions import notions_of
@@ -127,7 +130,7 @@ class Auditor:
 def barred_fault(market: Market, rules: Rules, step: int, rule: Rule, pair: Pair) -> Fault:
     names = names_with_dummies(market, rules)
     one, other = (agent_text(market, side, pair[side], names[side][pair[side]]) for side in (0, 1))
-    return Fault(step, rule, f"{_BARRED[rule]} {one} with {other}")
+    return Fault(step, rule, f"{_BARRED[rule]} {called(one)} with {called(other)}")
 
 
 def unfair_fault(
@@ -137,10 +140,12 @@ def unfair_fault(
     side, i, j, least, requirement = comparison
     names, notion = names_with_dummies(market, rules)[side], notions_of(rules)[requirement]
     rival = None if j is None else names[j]
-    amounts = amounts_text(envy, allowance, unscaled(least or 0, scale), as_decimals=shows_decimals(market))
-    whom = None if j is None else agent_text(market, side, j, names[j])
-    complaint = notion.complaint(whom, None if least is None else amounts[2], amounts[0], amounts[1])
-    message = f"{SIDES[side]} agent {agent_text(market, side, i, names[i])} {complaint}"
+    as_decimals = shows_decimals(market) or "." in factor_text(rules.requirements[requirement].factor)
+    amounts = amounts_text(envy, allowance, unscaled(least or 0, scale), as_decimals=as_decimals)
+    complaint = notion.complaint(None if j is None else "{}", None if least is None else amounts[2], *amounts[:2])
+    whom = "" if j is None else called(agent_text(market, side, j, names[j]))
+    who = with_its_side(market, side, agent_text(market, side, i, names[i]))
+    message = f"{who} {about_items(market, complaint).format(whom)}"
     broken = str(rules.requirements[requirement])
     message += f", which breaks {broken}" if len(rules.requirements) > 1 else ""
     return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance, requirement=broken)
@@ -191,9 +196,9 @@ def in_values(played: PlayedMarket, comparison: Comparison, amount: Value) -> Va
 
 
 def what_is_compared(played: PlayedMarket, comparison: Comparison) -> str:
-    requirements, subject = (
-        played.rules.requirements,
-        _notion(played, comparison).subject(*in_names(played, comparison)),
+    requirements, (side, agent, rival, least) = played.rules.requirements, in_names(played, comparison)
+    subject = _notion(played, comparison).subject(
+        with_its_side(played.given, side, agent), rival and called(rival), least
     )
     return subject + (f" under {requirements[comparison.requirement]}" if len(requirements) > 1 else "")
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, cast
 
-from ..model.market import Kind, Market, Node, market_as_read, uniform_market
+from ..model.market import Kind, Market, Node, market_as_read, uniform_market, with_remarks
 from ..model.names import Names, suggestion
 from ..model.profile import Profile
 from ..support.errors import InputError, notice, shown
@@ -39,10 +39,12 @@ def from_json(
     if len(kinds) != 1 or ("right" in fields and kinds != ["left"]):
         raise InputError('a market needs either "left" and "right", or "steps", or "menu"')
     if kinds != ["left"]:
-        return _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks, signed, advises)
+        market = _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks, signed, advises)
+        return with_remarks(market, fields.get("description"))
     sides = fields["left"], fields.get("right")
     names, profile = read_profile(*sides, _symmetric(fields), gap_value(missing), ranks, advises=advises)
-    return market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
+    market = market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
+    return with_remarks(market, fields.get("description"))
 
 
 def with_items(document: object, missing: object, ranks: bool, signed: bool, is_one_sided: bool) -> Market:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
-from ..model.market import Market, assemble, shows_decimals
+from ..model.market import Market, assemble, shows_decimals, with_remarks
+from ..model.names import paper_names
 from ..model.profile import Profile, Side, transposed
 from ..model.rules import Mode, Rules
 from ..model.schedule import Schedule, schedule_json, steps_in
@@ -75,7 +76,7 @@ def read_market(
             "--one-sided says that the other side has no values, so neither --symmetric nor --right applies"
         )
     if in_order and not one_sided:
-        raise InputError("--in-order needs --one-sided: what arrives one at a time are items")
+        raise InputError("--in-order needs --one-sided as well, which says that the columns are items")
     with opened(path, encoding) as source:
         if sheet is not None and not source.is_workbook:
             raise InputError("--sheet applies to a workbook, and this is text")
@@ -142,7 +143,9 @@ def _arriving_in_order(market: Market) -> Market:
     ]
     arriving = assemble(profiles, "steps", (agents, ("item",)), market.notes)
     object.__setattr__(arriving, "_left_out", market._left_out)
-    return arriving
+    # The paper's names 2, 4, 6, ... would be a poor way to count the items.
+    has_names = market.names[1] != paper_names(*market.size)[1]
+    return with_remarks(arriving, {"items": list(market.names[1])}) if has_names else arriving
 
 
 def read_schedule(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..model.arguments import notes_json
-from ..model.market import Market, checked_market, describe, shows_decimals, tables_of
+from ..model.market import Market, checked_market, describe, tables_of
 from ..model.tables import table_lines
 from ..support.errors import counted
 from ..support.result import Document, Result
@@ -27,7 +27,7 @@ class MarketAsRead(Result):
         market, (n, m) = self.market, self.market.size
         shown = range(min(len(market.profiles), max(_MOST_CELLS // (n * m), 1)))
         tables = tables_of(market, shown)
-        lines = [line for table in tables for line in ("", *table_lines(table, shows_decimals(market)))]
+        lines = [line for table in tables for line in ("", *table_lines(table))]
         if rest := len(market.profiles) - len(shown):
             lines += ["", f"The values of {counted(rest, 'further step')} are not printed; --json has them all."]
         return [*lines, "", f"Left out: {', '.join(self.left_out) or 'nothing'}."]
@@ -37,6 +37,7 @@ class MarketAsRead(Result):
 
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "market": self.market.to_json()}
+        document |= {"items": list(self.market._items)} if self.market._items else {}
         return document | {"left_out": list(self.left_out)} | notes_json(self.market.notes)
 
 

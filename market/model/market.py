@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 from ..support import limits
 from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
-from .names import Names, paper_names
+from .names import Names, called, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
 from .step_labels import StepLabels, places_among, require_same_steps
 from .tables import ValueTable, tables_html, text, value_tables
@@ -42,6 +42,7 @@ class Market:
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
     _as_given = cast("Market | None", None)  # with the negative values that count as 0, for a certificate
     _sides = cast(tuple[str, str], SIDES)  # a sheet's own words for them
+    _items = cast(tuple[str, ...], ())  # a sheet's names for the items that arrive
     _left_out = cast(tuple[str, ...], ())  # the columns and rows of its sheet that play no part
     _labels = cast(StepLabels | None, None)  # a sheet's dates or numbers for the steps
 
@@ -117,6 +118,13 @@ class Market:
     def _least(self) -> Value:
         return min(profile.least for profile in self.profiles)
 
+    @cached_property
+    def _item_noun(self) -> str | None:
+        """`good`, `chore` or `item`, if its one right agent only stands for the item that arrives on each step."""
+        if self.kind == "static" or self.size[1] != 1 or any(any(profile.right[0]) for profile in self.profiles):
+            return None
+        return "good" if self._least >= 0 else "chore" if max(self.values) <= 0 else "item"
+
     @property
     def left(self) -> Matrix:
         """The left side's values in a static market."""
@@ -146,13 +154,36 @@ class Market:
 
 
 def tables_of(market: Market, shown: Iterable[int]) -> list[ValueTable]:
-    return value_tables(market.profiles, market.kind, market.names, market._sides, shown)
+    if not (noun := market._item_noun):
+        return value_tables(market.profiles, market.kind, market.names, market._sides, shown)
+    items, agents = list(shown), market.names[0]
+    values = tuple(tuple(market.profiles[t].left[i][0] for t in items) for i in range(len(agents)))
+    order = "in the order in which they arrive" if market.kind == "steps" else "from which the adversary picks"
+    caption, names = f"each agent's values for the {noun}s, {order}", [item_name(market, t) for t in items]
+    return [ValueTable(caption, agents, names, values, shows_decimals(market))]
 
 
-def with_side_words(market: Market, words: object) -> Market:
-    """Sets those of a market that was just made, if they are two texts."""
-    if isinstance(words, Mapping) and all(isinstance(words.get(side), str) for side in SIDES):
-        object.__setattr__(market, "_sides", tuple(words[side] for side in SIDES))
+def item_name(market: Market, number: int) -> str:
+    """Of the item with that place among the profiles, counted from 0."""
+    return called(market._items[number] if market._items else str(number + 1), market._item_noun or "item")
+
+
+def remarks_of(market: Market) -> Document:
+    """A sheet's words for the sides and the items. In a file they are only a remark, which every format can hold."""
+    sides: Document = {} if market._sides == SIDES else dict(zip(SIDES, market._sides))
+    items: Document = {"items": list(market._items)} if market._items else {}
+    return sides | items | ({"decimals": True} if market._items and shows_decimals(market) else {})
+
+
+def with_remarks(market: Market, remarks: object) -> Market:
+    """Sets those of a market that was just made, as far as they fit it."""
+    if isinstance(remarks, Mapping):
+        if all(isinstance(remarks.get(side), str) for side in SIDES):
+            object.__setattr__(market, "_sides", tuple(remarks[side] for side in SIDES))
+        items = remarks.get("items")
+        if isinstance(items, list) and len(items) == len(market.profiles) and all(type(each) is str for each in items):
+            object.__setattr__(market, "_items", tuple(items))
+            market.profiles[0].noted(from_floats=shows_decimals(market) or remarks.get("decimals") is True)
     return market
 
 
@@ -172,6 +203,12 @@ def assemble(
     return market
 
 
+def in_sequence(menu: Market, picks: Sequence[int]) -> Market:
+    """The profiles that an adversary has picked, as if they had been known in advance."""
+    picked = assemble([menu.profiles[pick] for pick in picks], "steps", menu.names)
+    return with_remarks(picked, {"items": [item_name(menu, pick) for pick in picks]}) if menu._item_noun else picked
+
+
 def market_as_read(
     profiles: Sequence[Profile], kind: Kind, names: Names, notes: Sequence[str] = (), signed: bool = False
 ) -> Market:
@@ -181,11 +218,8 @@ def market_as_read(
 
 
 def as_given(market: Market) -> Document:
-    """The market for a certificate or saved run: with any negative values that it was given.
-
-    Its words for the sides are only a remark, which every format can hold.
-    """
-    remark: Document = {} if market._sides == SIDES else {"description": dict(zip(SIDES, market._sides))}
+    """The market for a certificate or saved run: with its remarks, and any negative values that it was given."""
+    remark: Document = {"description": remarks} if (remarks := remarks_of(market)) else {}
     return remark | (market._as_given or market).to_json()
 
 
@@ -206,17 +240,26 @@ def signed_or_not(market: Market, signed: bool) -> Market:
         return market
     read = market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
     object.__setattr__(read, "_labels", market._labels)
-    return with_side_words(read, dict(zip(SIDES, market._sides)))
+    return with_remarks(read, remarks_of(market))
 
 
 def describe(market: Market) -> str:
+    """What follows "this" in a verdict."""
+    if noun := market._item_noun:
+        items, agents = counted(len(market.profiles), noun), counted(market.size[0], "agent")
+        kind = "sequence" if market.kind == "steps" else "adversary's menu"
+        return f"{kind} of {items} for {agents}{notes_text(market)}"
     profiles = counted(len(market.profiles), "profile")
     how = {
         "static": "",
         "steps": f" with {profiles} known in advance",
         "menu": f" with an adversary's menu of {profiles}",
     }
-    return "{}x{} market".format(*market.size) + how[market.kind] + "".join(f" ({note})" for note in market.notes)
+    return "{}x{} market".format(*market.size) + how[market.kind] + notes_text(market)
+
+
+def notes_text(market: Market) -> str:
+    return "".join(f" ({note})" for note in market.notes)
 
 
 def profile_index(market: Market, step: int) -> int:
@@ -284,6 +327,11 @@ def shows_decimals(market: Market) -> bool:
 def agent_text(market: Market, side: int, agent: int, name: str) -> str:
     """The paper's names are 1, 3, 5, ... and 2, 4, 6, ..., which someone who gave arrays would not recognise."""
     return f"{name} (row {agent})" if market.profiles[0].from_arrays and agent < market.size[side] else name
+
+
+def with_its_side(market: Market, side: int, name: str) -> str:
+    """Such as `left agent Ann`. Those who share arriving items have no side."""
+    return called(name) if market._item_noun and not side else f"{SIDES[side]} agent {name}"
 
 
 def with_empty_steps(market: Market, schedule: Sequence[Part], before: int, what: str) -> Sequence[Part | tuple[()]]:

@@ -8,10 +8,16 @@ from difflib import get_close_matches
 from ..support.errors import InputError, shown
 
 Names = tuple[tuple[str, ...], tuple[str, ...]]
+_NUMBERED = re.compile(r"[-+]?[\d.]+($| \(row )")
 
 
 def paper_names(n: int, m: int) -> Names:
     return tuple(str(2 * i + 1) for i in range(n)), tuple(str(2 * k + 2) for k in range(m))
+
+
+def called(name: str, noun: str = "agent") -> str:
+    """A name that is a number gets a word in front, so that it is never taken for an amount."""
+    return f"{noun} {name}" if _NUMBERED.match(name) else name
 
 
 def as_name(name: object) -> str:

@@ -10,13 +10,14 @@ from typing import Any
 from ..support import limits
 from ..support.errors import InputError, shown, whole_number
 from .profile import SIDES, Side
-from .values import exact
+from .values import as_written, exact
 
 Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching, which imports this
 Factor = int | float | str | Fraction  # it is read exactly
 FAIRNESS_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}  # of --fairness
 NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP", "eq1": "EQ1", "mms": "MMS", "po": "PO"}
 ONLY_SOLVE_FINDS_THE_BEST = "only `solve` finds the best factor, for one market; give a number here"
+_LONGEST_FRACTION = 50  # so that 39/40 stays, and 83/100 is 0.83
 WITHOUT_A_FACTOR = {"sd-ef", "eq1", "po"}
 
 
@@ -106,7 +107,7 @@ class Requirement:
     def notion_name(self) -> str:
         if isinstance(self.fairness, str):
             name = NOTION_NAMES[self.fairness].format(k=self.up_to)
-            return name if self.factor == 1 else f"{self.factor}-{name}"
+            return name if self.factor == 1 else f"{factor_text(self.factor)}-{name}"
         name = getattr(self.fairness, "__name__", type(self.fairness).__name__)
         return f"fair by the predicate {name} (resting on that code, with no certificate)"
 
@@ -117,12 +118,24 @@ class Requirement:
         return " ".join([self.notion_name, *filter(parts.get, parts), *["separately"] * self.separately])
 
 
+class _TypedAsDecimal(Fraction):
+    """It is the same factor in every way, but verdicts print it as it was typed."""
+
+
+def factor_text(factor: Factor) -> str:
+    """A file keeps only the fraction. Nobody types 442/625, so there a long one is printed as its decimal too."""
+    value = exact(factor)
+    is_long = min(value.numerator, value.denominator) > _LONGEST_FRACTION
+    return as_written(value) if isinstance(factor, _TypedAsDecimal) or is_long else str(value)
+
+
 def checked_factor(given: object) -> int | Fraction:
     if isinstance(given, str) and given.lower() == "best":
         raise InputError(ONLY_SOLVE_FINDS_THE_BEST)
     with suppress(InputError):
         if not isinstance(given, bool) and (factor := exact(given)) > 0:
-            return factor
+            is_decimal = isinstance(given, _TypedAsDecimal) or (not isinstance(given, Fraction) and "." in str(given))
+            return _TypedAsDecimal(factor) if is_decimal and factor.denominator > 1 else factor
     raise InputError(f"--factor must be a number above 0 and at most 1, as in 0.9 or 2/3, not {shown(given)}{_CHORES}")
 
 

@@ -1,12 +1,14 @@
 """A schedule as a rota: a row for each person, and a column for each step."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
-from .market import Market, profile_index
+from .market import Market, item_name, profile_index, shows_decimals
+from .names import called
 from .rules import Rules
 from .schedule import Schedule
 from .tables import one_of, shaded_cell, side_by_side, text
-from .values import Value, in_full, magnitude, simplest
+from .values import Value, as_written, in_full, magnitude, simplest
 
 _CELLS = 6000  # past which only the first steps are shown
 
@@ -24,12 +26,14 @@ class Rota(NamedTuple):
     totals: list[Value]
     history: int
     shown: int  # steps, with the history
+    caption: str
 
 
 def rotas(market: Market, rules: Rules, schedule: Schedule, most_steps: int) -> list[Rota]:
     """A side of items, which values nobody, gets none."""
     steps, found = [*rules.after, *schedule], list[Rota]()
-    for side in (0, 1):
+    has_items = market._item_noun and rules.mode == "time"
+    for side in (0,) if has_items else (0, 1):
         places = {name: k for k, name in enumerate(market.names[1 - side])}
         own = {name: i for i, name in enumerate(market.names[side])}
         people: dict[str, list[Meeting | None]] = {name: [None] * min(len(steps), most_steps) for name in own}
@@ -41,11 +45,14 @@ def rotas(market: Market, rules: Rules, schedule: Schedule, most_steps: int) -> 
                     totals[own[name]] += (value := values[own[name]][places[partner]])
                     if t < most_steps:
                         other = people[name][t]  # under --mode any
+                        partner = item_name(market, t) if has_items else called(partner)
                         both = other and Meeting(f"{other.partner}, {partner}", other.value + value)
                         people[name][t] = both or Meeting(partner, value)
-        if any(any(row) for profile in market.profiles for row in profile.sides[side]) or (side and not found):
-            word, shown = one_of(market._sides, side), min(len(steps), most_steps)
-            found.append(Rota(word, people, list(map(simplest, totals)), len(rules.after), shown))
+        has_values = any(any(row) for profile in market.profiles for row in profile.sides[side])
+        if has_values or has_items or (side and not found):
+            word, shown = "agent" if has_items else one_of(market._sides, side), min(len(steps), most_steps)
+            caption = "what each agent gets" if has_items else f"whom each {word} meets"
+            found.append(Rota(word, people, list(map(simplest, totals)), len(rules.after), shown, caption))
     return found
 
 
@@ -54,11 +61,14 @@ def schedule_html(market: Market, rules: Rules, schedule: Schedule, loop_from: i
         return ""
     top, length = magnitude(market.values), len(rules.after) + len(schedule)
     grids = rotas(market, rules, schedule, max(_CELLS // sum(market.size), 1))
-    html, shown = side_by_side(_html(rota, top, loop_from) for rota in grids), grids[0].shown
+    html, shown = (
+        side_by_side(_html(rota, top, loop_from, as_written if shows_decimals(market) else in_full) for rota in grids),
+        grids[0].shown,
+    )
     return html if shown == length else f"{html}<p>The first {shown:,} of {length:,} steps. The totals are of all.</p>"
 
 
-def _html(rota: Rota, top: Value, loop_from: int | None) -> str:
+def _html(rota: Rota, top: Value, loop_from: int | None, amount: Callable[[Value], str]) -> str:
     ends = [
         min(end, rota.shown) for end in (rota.history, rota.shown if loop_from is None else rota.history + loop_from)
     ]
@@ -72,20 +82,22 @@ def _html(rota: Rota, top: Value, loop_from: int | None) -> str:
     )
 
     def cell(t: int, meeting: Meeting | None) -> str:
-        content = f"{text(meeting.partner)} <small>({in_full(meeting.value)})</small>" if meeting else "\N{EN DASH}"
+        content = (
+            f"{text(meeting.partner)} <small>(worth {amount(meeting.value)})</small>" if meeting else "\N{EN DASH}"
+        )
         if t < rota.history:
             return f'<td style="background: rgba(128, 128, 128, 0.2); font-style: italic">{content}</td>'
         return shaded_cell(content, meeting.value if meeting else 0, top)
 
     numbers = "".join(f'<th scope="col">{t + 1}</th>' for t in range(rota.shown))
     rows = "".join(
-        f'<tr><th scope="row">{text(name)}</th>{"".join(map(cell, range(rota.shown), row))}'
-        f"<th>{in_full(total)}</th></tr>\n"
+        f'<tr><th scope="row">{text(called(name))}</th>{"".join(map(cell, range(rota.shown), row))}'
+        f"<th>{amount(total)}</th></tr>\n"
         for (name, row), total in zip(rota.people.items(), rota.totals)
     )
     return (
         '<table class="rota" style="white-space: nowrap">'
-        f"<caption>whom each {text(rota.word)} meets, and the value of that</caption>\n"
+        f"<caption>{text(rota.caption)}, and what that is worth to it</caption>\n"
         f'<tr><td></td>{parts}<td></td></tr>\n<tr><th scope="col">{text(rota.word)}</th>{numbers}<th>total</th></tr>\n'
         f"{rows}</table>"
     )

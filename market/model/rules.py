@@ -10,7 +10,7 @@ from ..support.errors import InputError, counted, shown, span
 from ..support.result import Document, Json
 from .names import as_name
 from .profile import Side, Step
-from .requirement_text import requirement_from
+from .requirement_text import StoredText, requirement_from
 from .requirements import FAIRNESS_NAMES, Factor, Fairness, Requirement, refuse_for_these_values, refuse_if_meaningless
 from .schedule import step_text, steps_in
 from .step_labels import StepLabels
@@ -121,7 +121,7 @@ class Rules:
         if self.factor != 1:
             document["factor"] = to_json(exact(self.factor))
         if self.require:
-            document["require"] = list(map(str, self.require))
+            document["require"] = [str(each) for each in self.require]
         if self.forbid:
             document["forbid"] = [list(pair) for pair in self.forbid]
         if self.after:
@@ -152,7 +152,7 @@ def _fields_for(requirements: Sequence[Requirement], is_spelled_out: bool) -> di
     is_short = not others and first.has_short_form
     short_form = {name: getattr(first if is_short else Requirement(), name) for name in _SHORT_FORM}
     texts = _InShortForm() if is_spelled_out else ()
-    return short_form | {"require": texts if is_short else tuple(map(str, requirements))}
+    return short_form | {"require": texts if is_short else tuple(map(StoredText, requirements))}
 
 
 def sole_requirement(rules: Rules) -> Requirement:

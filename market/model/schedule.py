@@ -1,7 +1,6 @@
 """Schedules as users see them: in their own names, as JSON and as text."""
 
 from collections.abc import Iterable
-from functools import cache
 
 from ..support.result import Json
 from .market import Market
@@ -32,11 +31,6 @@ def expand_rounds(schedule: Schedule) -> Schedule:
     ((('1', '2'),), (('3', '4'),))
     """
     return tuple((pair,) for step in schedule for pair in step)
-
-
-def schedule_lines(schedule: Schedule, first: int = 1) -> list[str]:
-    text = cache(step_text)  # a long schedule has few different steps
-    return [f"  {number:>3}. {text(step)}" for number, step in enumerate(schedule, first)]
 
 
 def step_text(step: tuple[tuple[str, str], ...]) -> str:

@@ -6,7 +6,7 @@ from html import escape
 from typing import NamedTuple
 
 from ..support.result import NO_FORMULAS, printable
-from .names import Names
+from .names import Names, called
 from .profile import SIDES, Matrix, Profile
 from .values import Value, as_written, in_full
 
@@ -18,6 +18,10 @@ class ValueTable(NamedTuple):
     rows: Sequence[str]
     columns: Sequence[str]
     values: Matrix
+    has_decimals: bool = False  # they were given so
+
+    def amount(self, value: Value) -> str:
+        return as_written(value) if self.has_decimals else in_full(value)
 
 
 def value_tables(
@@ -25,29 +29,25 @@ def value_tables(
 ) -> list[ValueTable]:
     """Those of the profiles with the numbers `shown`. A side of items, which values nobody, gets none."""
     valuing = [side for side in (0, 1) if any(any(row) for profile in profiles for row in profile.sides[side])] or [0]
-    if kind == "steps" and len(valuing) == len(names[1 - (side := valuing[0])]) == 1:
-        steps = list(shown)
-        values = tuple(tuple(profiles[t].sides[side][i][0] for t in steps) for i in range(len(names[side])))
-        return [ValueTable("values for the item of each step", names[side], [str(t + 1) for t in steps], values)]
     alone = "; the other side has none" if len(valuing) == 1 else ""
 
     def caption(at: int, side: int) -> str:
         if kind == "static":
             return f"values of each {one_of(sides, side)} (rows){alone}"
-        return f"{'step' if kind == 'steps' else 'profile'} {at + 1}: {sides[side]}"
+        return f"{'step' if kind == 'steps' else 'profile'} {at + 1}: values of each {one_of(sides, side)}"
 
     return [
-        ValueTable(caption(at, side), names[side], names[1 - side], profiles[at].sides[side])
+        ValueTable(caption(at, side), names[side], names[1 - side], profiles[at].sides[side], profiles[at].from_floats)
         for at in shown
         for side in valuing
     ]
 
 
-def table_lines(table: ValueTable, as_decimals: bool = False) -> list[str]:
+def table_lines(table: ValueTable) -> list[str]:
     """For a terminal: the caption, and the table with its columns aligned."""
-    rows = [["", *table.columns]]
+    rows = [["", *map(called, table.columns)]]
     for name, values in zip(table.rows, table.values):
-        rows.append([name, *(as_written(value) if as_decimals else in_full(value) for value in values)])
+        rows.append([called(name), *map(table.amount, values)])
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = ("  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in rows)
     return [f"{table.caption[0].upper()}{table.caption[1:]}:", *(f"  {line}" for line in lines)]
@@ -76,9 +76,10 @@ def side_by_side(parts: Iterable[str]) -> str:
 
 def tables_html(tables: Iterable[ValueTable], top: Value) -> str:
     def html(table: ValueTable) -> str:
-        header = "".join(f'<th scope="col">{text(name)}</th>' for name in table.columns)
+        header = "".join(f'<th scope="col">{text(called(name))}</th>' for name in table.columns)
         rows = "".join(
-            f'<tr><th scope="row">{text(name)}</th>{"".join(shaded_cell(in_full(v), v, top) for v in row)}</tr>\n'
+            f'<tr><th scope="row">{text(called(name))}</th>'
+            f"{''.join(shaded_cell(table.amount(v), v, top) for v in row)}</tr>\n"
             for name, row in zip(table.rows, table.values)
         )
         return f"<table><caption>{text(table.caption)}</caption>\n<tr><td></td>{header}</tr>\n{rows}</table>"

@@ -1,7 +1,7 @@
 """The outcome of each row, and how the table is printed."""
 
 from dataclasses import asdict, dataclass
-from textwrap import shorten, wrap
+from textwrap import wrap
 from typing import Literal
 
 from ...market.support.errors import counted
@@ -30,10 +30,12 @@ def status_of(claim: Claim) -> str:
 
 
 def claim_lines(claim: Claim, width: int, in_full: bool) -> list[str]:
-    """One line, unless it is asked for in full or does not hold."""
+    """The whole statement. Its scope and witness follow if they are asked for, or if it does not hold."""
     head = f"{claim.id:<{_ID_WIDTH}} {status_of(claim):<{_STATUS_WIDTH}} "
     if not in_full and claim.verdict == "holds":
-        return [(head + shorten(claim.statement, max(width - len(head), 4), placeholder=" ...")).rstrip()]
+        if width < _NARROW:
+            return [*wrap(head, width), *wrap(claim.statement, width, initial_indent="  ", subsequent_indent="  ")]
+        return wrap(claim.statement, width, initial_indent=head, subsequent_indent=" " * len(head))
     parts = [claim.statement]
     parts += [f"false as printed: {claim.false_as_printed}"] if claim.false_as_printed else []
     parts.append(f"scope: {claim.scope}")

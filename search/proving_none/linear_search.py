@@ -62,7 +62,10 @@ class LinearSearch:
         return moved is not None and len({group_of(self.formula, entry) for entry in moved}) == 1
 
     def progress(self) -> str:
-        return f"{counted(len(self.lemmas.found), 'lemma')} about {counted(len(self.schedules), 'schedule')}"
+        return (
+            f"{counted(len(self.schedules), 'schedule')} considered, and "
+            f"{counted(len(self.lemmas.found), 'lemma')} so far"
+        )
 
     def work(self) -> Generator[Market | Pause, None, None]:
         """Pauses, and a counterexample if there is one."""

@@ -13,6 +13,7 @@ from ...market.classes.lengths import (
     can_always_share,
     depends_on_the_end,
     is_a_length,
+    is_the_smallest,
     lengths,
     none_up_to,
 )
@@ -35,12 +36,12 @@ from ...market.model.rules import (
     depends_on_signs,
     ending_at,
     for_a_search,
-    how_long,
     kept,
     needs_a_horizon,
     next_checkpoint,
     sole_requirement,
 )
+from ...market.model.wording import by_repeating, can_be_kept, lasts_only
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
@@ -141,16 +142,20 @@ def _about_shorter(markets: MarketClass, rules: Rules, items: int, document: Unt
     else:
         settled = [length for length in below if length <= max(proved, default=0)]
     if "market" in document and settled == below:
-        return f" It is the smallest{f': {none_up_to(markets, asked, below[-1])}' if below else ''}."
-    require(settled, '"shorter" proves nothing')
+        return " " + _sentence(is_the_smallest(markets, asked, items))
+    require(settled, 'the proofs under "shorter" leave even the smallest number of items open')
     up_to = items if settled == below else settled[-1]
-    return f" Asked {asked_of_items(asked)}, {none_up_to(markets, asked, up_to)}."
+    return f" Under {asked_of_items(asked)}, {none_up_to(markets, asked, up_to)}."
 
 
 def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
-    subject = f"This {describe(played.given)}" + (", padded with dummies," if played.size != played.given.size else "")
+    market, rules, aside = played.given, played.rules, ", padded with dummies," * (played.size != played.given.size)
+    subject = f"This {describe(market)}{aside}"
     if kind in ("schedule", "lasso", "strategy"):
-        claim = f"{subject} can be kept {kept(played.rules, proved_span(kind, played, document, deadline))}."
+        extent = proved_span(kind, played, document, deadline)
+        claim = f"{subject} can be kept {kept(rules, extent)}."
+        if kind == "schedule" and "below" not in document:
+            claim = _sentence(can_be_kept(market, rules, horizon_of(document) or 0, aside))
         return claim + (welfare_claim(played, document) if document.keys() & _ON_WELFARE else "")
     if kind == "drift":
         claim = f"{subject} cannot be kept {kept(played.rules, 'for ever')}."
@@ -158,12 +163,16 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
             claim += bounds_claim(played, document)
     else:
         longest = exact_longest(played, document, deadline)
-        claim = f"{subject} {how_long(played.rules, longest)}."
+        claim = _sentence(lasts_only(market, rules, longest, aside))
         if removes_whole_bundles(played.rules, next_checkpoint(played.rules, longest)):
             claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:
         claim += drift_claim(played, field(document, "drift", list))
     return claim
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def removes_whole_bundles(rules: Rules, steps: int) -> bool:
@@ -186,8 +195,7 @@ def proved_span(kind: str, played: PlayedMarket, document: Untrusted, deadline: 
         require(length == horizon_of(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")
         return span(length)
     if kind == "lasso":
-        prefix, loop = check_lasso(played, document)
-        return f"for ever: {counted(prefix, 'step')}, then a loop of {loop}"
+        return by_repeating(played.given, played.rules, *check_lasso(played, document))
     check_strategy(played, document, horizon_of(document), deadline)
     return f"{span(horizon_of(document))}, whatever the adversary picks"
 

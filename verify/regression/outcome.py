@@ -11,7 +11,8 @@ from ...market.formats.stored import stamped
 from ...market.model.market import Market
 from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules
-from ...market.model.schedule import Schedule, schedule_json, schedule_lines
+from ...market.model.schedule import Schedule, schedule_json
+from ...market.model.wording import schedule_lines
 from ...market.support.result import Document, Result
 from .choosing_runs.runs import Picks
 
@@ -59,14 +60,18 @@ class AlgorithmCheck(Result):
         if not self.market or is_large(self.market.size) or len(self.schedule or ()) > _MOST_PRINTED:
             return super()._repr_html_()
         shown = self.market._repr_html_() + schedule_html(self.market, self.rules, self.schedule or ())
-        return self._as_html(shown, self.details()[1 + len(schedule_lines(self.schedule or ())) :])
+        return self._as_html(shown, self.details()[1 + len(self.schedule or ()) :])
 
     def details(self) -> list[str]:
         if not self.market:
             return []
         picks = [f"Picks: {json.dumps(self.picks)}"] if any(self.picks or ()) else []
-        run = [f"Market: {json.dumps(self.market.to_json())}", *schedule_lines(self.schedule or ()), *picks]
-        better = schedule_lines(self.fair_schedule or ())
+        run = [
+            f"Market: {json.dumps(self.market.to_json())}",
+            *schedule_lines(self.market, self.rules, self.schedule or ()),
+            *picks,
+        ]
+        better = schedule_lines(self.market, self.rules, self.fair_schedule or ())
         if is_large(self.market.size):
             run = ["The market and the schedules are too large to print. The saved run and the JSON have them."]
             better = ["  (It is too large to print. The JSON has it under the key fair_schedule.)"] * bool(better)

@@ -9,11 +9,12 @@ from math import lcm
 from ...market.fairness.faults import fair_part
 from ...market.fairness.one_shot import as_one_shot, best_order, is_one_shot
 from ...market.fairness.rule_properties import Property, holds
-from ...market.model.market import Market, assemble
+from ...market.model.market import Market, in_sequence
 from ...market.model.played import as_played, steps_without_repeats
 from ...market.model.profile import Step
 from ...market.model.rules import Rules, last_checkpoint, period
-from ...market.model.schedule import Schedule, named, schedule_lines
+from ...market.model.schedule import Schedule, named
+from ...market.model.wording import schedule_lines
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
 from ..engines.bounds.drifts import Bound, Drift, bound_by, find_drift
@@ -229,9 +230,10 @@ def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
         move, state = next(option for option in game.options(state, picks[-1]) if game.survives(option[1], to_go))
         steps.append(move.step)
     picks.append(game.falls[state][1])
-    picked = assemble([market.profiles[pick] for pick in picks], "steps", market.names)
+    picked, rules = in_sequence(market, picks), game.arena.played.rules
+    numbers = ", ".join(str(pick + 1) for pick in picks)
     return (
-        f"One play: the adversary picks the profiles {', '.join(str(pick + 1) for pick in picks)}, and the replies are",
-        *schedule_lines(named(game.arena.played, steps)),
-        *explain_dead_end(as_played(picked, game.arena.played.rules), steps),
+        f"One play: the adversary picks the {market._item_noun or 'profile'}s {numbers}, and the replies are",
+        *schedule_lines(picked, rules, named(game.arena.played, steps)),
+        *explain_dead_end(as_played(picked, rules), steps),
     )

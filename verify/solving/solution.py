@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from ...market.model.arguments import notes_json
 from ...market.model.market import Market, describe
 from ...market.model.rota import schedule_html
-from ...market.model.rules import Rules, has_predicate, how_long, kept, next_checkpoint, with_requirements
-from ...market.model.schedule import Schedule, schedule_json, schedule_lines
+from ...market.model.rules import Rules, has_predicate, kept, next_checkpoint, with_requirements
+from ...market.model.schedule import Schedule, schedule_json
 from ...market.model.values import Value, in_full, to_json
 from ...market.model.welfare import welfare_json, welfare_of
+from ...market.model.wording import can_be_kept, lasts_only, schedule_lines
 from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError, counted, span
 from ...market.support.resident_memory import MemoryLimit
@@ -110,7 +111,7 @@ class Solution(Result):
 
     def summary(self) -> str:
         others = (
-            ", and no k lasts"
+            "; no greater k makes it possible"
             if self.verdict == "impossible"
             else f"; the least such k is {self.rules.requirements[0].up_to}"
         )
@@ -142,15 +143,17 @@ class Solution(Result):
 
     def _under_its_rules(self) -> str:
         if self.verdict == "impossible" and self.longest is not None:
-            return f"impossible: this {describe(self.market)} {how_long(self.rules, self.longest)}"
+            return f"impossible: {lasts_only(self.market, self.rules, self.longest)}"
+        if self.verdict == "feasible":
+            return f"feasible: {can_be_kept(self.market, self.rules, self.horizon or 0)}"
         subject = f"this {describe(self.market)} can be kept {kept(self.rules, self._extent())}"
         if self.verdict == "unknown" and not (self.reached or self.drift or self.at_most is not None):
             subject = f"it is not known how long this {describe(self.market)} can be kept {self.rules}"
         return f"unknown: {self.limit}; {subject}" if self.verdict == "unknown" else f"{self.verdict}: {subject}"
 
     def _extent(self) -> str:
-        if self.verdict in ("forever", "feasible"):
-            return "for all time" if self.verdict == "forever" else f"for {counted(self.horizon or 0, 'step')}"
+        if self.verdict == "forever":
+            return "for all time"
         known = f"for at least {counted(self.reached or 0, 'step')}"
         known += "" if self.at_most is None else f" and at most {self.at_most:,}"
         return known + (", and not for ever" if self.drift else "")
@@ -173,10 +176,11 @@ class Solution(Result):
         return [f"Fair schedules of {lengths} steps: {', '.join(map(str, self.counts))}"]
 
     def details(self) -> list[str]:
+        lines = partial(schedule_lines, self.market, self.rules)
         if self.loop is None:
-            return [*self._counts_line(), *schedule_lines(self.schedule or ()), *self.explanation]
-        first = ["First:", *schedule_lines(self.prefix)] if self.prefix else []
-        return [*first, "Repeat for ever:", *schedule_lines(self.loop, len(self.prefix or ()) + 1)]
+            return [*self._counts_line(), *lines(self.schedule or ()), *self.explanation]
+        first = ["First:", *lines(self.prefix)] if self.prefix else []
+        return [*first, "Repeat for ever:", *lines(self.loop, len(self.prefix or ()))]
 
     def to_json(self) -> Document:
         schedules = {"schedule": self.schedule, "prefix": self.prefix, "loop": self.loop}

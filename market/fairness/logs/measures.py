@@ -10,6 +10,7 @@ from itertools import product
 from typing import cast
 
 from ...model.market import Market, agent_text, profile_index, shows_decimals
+from ...model.names import called
 from ...model.played import as_played, block_of, history_steps
 from ...model.profile import SIDES, Step, seen_from
 from ...model.rules import Rules
@@ -76,7 +77,7 @@ class Measures:
         return f"step {step:,}" + (f" ({date})" if (date := self.date(step)) else "")
 
     def rival(self, comparison: Comparison) -> str:
-        return "its share" if comparison.rival is None else self.name(comparison.side, comparison.rival)
+        return "its share" if comparison.rival is None else called(self.name(comparison.side, comparison.rival))
 
     def pair_text(self, found: Unfairness) -> str:
         side, agent = found.comparison[:2]

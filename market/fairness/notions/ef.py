@@ -35,9 +35,12 @@ class EnvyFree(Notion):
         return rise, rise if rise > 0 else None
 
     def about_the_allowance(self) -> str:
-        matches = "one match" if self.up_to == 1 else f"{self.up_to} matches"
+        matches = "at most one match" if self.up_to == 1 else f"at most {self.up_to} matches"
         bundle = "either bundle" if self.signed else "the envied bundle"
-        return f"The allowance is the most that removing {matches} from {bundle} takes away.{self._about_the_factor()}"
+        return (
+            f"The allowance is the most that an agent can take off its envy by removing {matches} from {bundle}."
+            f"{self._about_the_factor()}"
+        )
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         up_to = self.up_to

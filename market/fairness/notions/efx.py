@@ -47,12 +47,20 @@ class Efx(Notion):
                 if self._counts_zeros
                 else "the chore of its own, or good of the other's, that matters least"
             )
-        return "the least match" if self._counts_zeros else "the least positive match"
+        return "the smallest match" if self._counts_zeros else "the smallest match that it values above 0"
 
     def about_the_allowance(self) -> str:
         if self.signed:
-            return f"The allowance is the least that removing one good or chore takes away.{self._about_the_factor()}"
-        return f"The allowance is the worth of {self._removed} in the envied bundle.{self._about_the_factor()}"
+            zeros = "which may be worth 0" if self._counts_zeros else "leaving aside those worth 0"
+            return (
+                "The allowance is the least that an agent takes off its envy by removing one good from the envied "
+                f"bundle or one chore from its own, {zeros}.{self._about_the_factor()}"
+            )
+        least = "any one match" if self._counts_zeros else "any one match that it values above 0"
+        return (
+            f"The allowance is the least that an agent takes off its envy by removing {least} from the envied bundle."
+            f"{self._about_the_factor()}"
+        )
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return f"{self._envies(rival, envy)}, and removing {self._removed} takes away only {allowance}"

@@ -1,6 +1,5 @@
 """EQ1, equitability up to one match: EF1, with each bundle valued by the agent who holds it. Dummies are left out."""
 
-from ...model.profile import SIDES
 from ...model.values import Value
 from .ef import EnvyFree
 
@@ -11,8 +10,8 @@ class Equitable(EnvyFree):
     follows_from_efk = False
     rule = "equitability"
 
-    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"how much better off {rival} is than {SIDES[side]} agent {agent}"
+    def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
+        return f"how much better off {rival} is than {agent}"
 
     def about_the_allowance(self) -> str:
         return f"Envy is here how much better off the other is, each by its own values. {super().about_the_allowance()}"

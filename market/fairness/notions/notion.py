@@ -11,8 +11,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ...model.market import Market
-from ...model.profile import SIDES
-from ...model.requirements import Requirement
+from ...model.requirements import Requirement, factor_text
 from ...model.values import Value, exact
 from ...support.errors import InputError
 
@@ -53,6 +52,7 @@ class Notion(ABC):
     def __init__(self, requirement: Requirement, signed: bool) -> None:
         self.name, self.up_to, self.signed = requirement.notion_name, requirement.up_to, signed
         self.factor = exact(requirement.factor)
+        self._times = f"{factor_text(requirement.factor)} {'of' if self.factor < 1 else 'times'}"
         self._theirs, self._mine = self.factor.numerator, self.factor.denominator  # whole weights in that proportion
 
     @abstractmethod
@@ -119,7 +119,7 @@ class Notion(ABC):
 
     @property
     def _of_its_worth(self) -> str:
-        return f"{self.factor} {'of' if self.factor < 1 else 'times'} its worth"
+        return f"{self._times} its worth"
 
     def _envies(self, rival: str | None, envy: str) -> str:
         discount = "" if self.factor == 1 else f", whose bundle counts {self._of_its_worth},"
@@ -132,11 +132,9 @@ class Notion(ABC):
     def _about_the_factor(self) -> str:
         return "" if self.factor == 1 else f" The envied bundle counts {self._of_its_worth}."
 
-    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        whom = (
-            rival if self.factor == 1 else f"{self.factor} {'of' if self.factor < 1 else 'times'} the bundle of {rival}"
-        )
-        return f"the envy of {SIDES[side]} agent {agent} for {whom}"
+    def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
+        whom = rival if self.factor == 1 else f"{self._times} the bundle of {rival}"
+        return f"the envy of {agent} for {whom}"
 
     @abstractmethod
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:

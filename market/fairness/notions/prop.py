@@ -6,9 +6,10 @@ PROP1: that is so once it adds one match of someone else's, or drops one of its 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 
-from ...model.profile import SIDES
 from ...model.values import Value
 from .notion import Bundles, Comparison, Effect, Notion, other_bundles
+
+_THE_SHARE = "An agent's share is its value for all matches so far, divided by the number of agents on its side."
 
 
 class Proportional(Notion):
@@ -40,13 +41,13 @@ class Proportional(Notion):
 
     @property
     def _share(self) -> str:
-        return "its share" if self.factor == 1 else f"{self.factor} {'of' if self.factor < 1 else 'times'} its share"
+        return "its share" if self.factor == 1 else f"{self._times} its share"
 
-    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"what {SIDES[side]} agent {agent} lacks of {self._share}"
+    def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
+        return f"what {agent} lacks of {self._share}"
 
     def about_the_allowance(self) -> str:
-        return f"Envy is here what an agent lacks of {self._share}, and the allowance is 0."
+        return f"{_THE_SHARE} Envy is here what it lacks of {self._share}, and the allowance is 0."
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return f"is short of {self._share} by {envy}"
@@ -65,7 +66,7 @@ class Prop1(Proportional):
 
     def about_the_allowance(self) -> str:
         best = "the most that it gains by one match" if self.signed else "its best match in another's bundle"
-        return f"Envy is here what an agent lacks of {self._share}, and the allowance {best}."
+        return f"{_THE_SHARE} Envy is here what it lacks of {self._share}, and the allowance is {best}."
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         best = "adding or dropping one match gains" if self.signed else "its best match in another bundle adds"

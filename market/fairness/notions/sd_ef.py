@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, product
 
-from ...model.profile import SIDES
 from ...model.values import Value
 from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
@@ -44,11 +43,17 @@ class SdEnvyFree(Notion):
     def unit(self, scale: int, agents: int) -> int:
         return 1
 
-    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"the lead of {rival} over {SIDES[side]} agent {agent}, in matches worth {least} or more to {agent}"
+    def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
+        return f"the lead of {rival} over {agent}, in matches worth {least} or more to the latter"
 
     def about_the_allowance(self) -> str:
-        return "Envy is here the other's lead in matches of at least some worth, and the allowance a fair lead."
+        return (
+            "Here an agent counts, for each number c, the matches that it values at c or more. Its envy is how many "
+            f"more of them the other's bundle has than its own, and the allowance is at most {self.up_to}."
+        )
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
-        return f"is {envy} matches behind {rival} in those that it values at {least} or more, and may be {allowance}"
+        return (
+            f"has {envy} fewer than {rival} of the matches that it values at {least} or more, "
+            f"and may have only {allowance} fewer"
+        )

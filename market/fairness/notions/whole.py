@@ -10,7 +10,6 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, product
 from typing import NoReturn
 
-from ...model.profile import SIDES
 from ...model.values import Value
 from ...support.errors import InputError
 from .notion import Bundles, Comparison, Effect, Notion
@@ -54,14 +53,17 @@ class MaximinShare(WholeNotion):
 
     @property
     def share(self) -> str:
-        times = "" if self.factor == 1 else f"{self.factor} {'of' if self.factor < 1 else 'times'} "
+        times = "" if self.factor == 1 else f"{self._times} "
         return f"{times}its maximin share"
 
-    def subject(self, side: int, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"what {SIDES[side]} agent {agent} lacks of {self.share}"
+    def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
+        return f"what {agent} lacks of {self.share}"
 
     def about_the_allowance(self) -> str:
-        return f"Envy is here what an agent lacks of {self.share}, and the allowance is 0."
+        return (
+            "An agent's maximin share is the most that the worst bundle can be worth to it, if it splits all matches "
+            f"so far among the agents of its side. Envy is here what it lacks of {self.share}, and the allowance is 0."
+        )
 
 
 class ParetoOptimal(WholeNotion):
@@ -70,4 +72,7 @@ class ParetoOptimal(WholeNotion):
     judges_each_agent = False
 
     def about_the_allowance(self) -> str:
-        return "Pareto optimality either holds or not, so it has neither an envy nor an allowance."
+        return (
+            "Another schedule of as many steps dominates a schedule if it gives every agent concerned at least as "
+            "much, and one of them more. A schedule is Pareto optimal if none dominates it."
+        )

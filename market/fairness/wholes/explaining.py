@@ -7,13 +7,15 @@ from operator import add
 from typing import NamedTuple
 
 from ...model.allowed import forbidden_pairs
-from ...model.market import Market, agent_text, shows_decimals
+from ...model.market import Market, agent_text, item_name, shows_decimals, with_its_side
+from ...model.names import called
 from ...model.played import PlayedMarket
-from ...model.profile import SIDES, Pair, Profile, Step
+from ...model.profile import Pair, Profile, Step
 from ...model.requirements import Requirement
 from ...model.rules import Rules
-from ...model.schedule import named, schedule_json, step_text
+from ...model.schedule import named, schedule_json
 from ...model.values import Value, amounts_text, common_denominator, exact, unscaled
+from ...model.wording import about_items, told_step
 from ...support.errors import counted
 from ...support.result import Json
 from .dominance import Alternatives, gains
@@ -32,12 +34,17 @@ class BetterSplit(NamedTuple):
     def in_words(self, played: PlayedMarket, side: int, i: int) -> str:
         own, worth = amounts_text(self.own, self.worth, as_decimals=shows_decimals(played.given))
         partners, count = played.names[1 - side], counted(len(self.bundles), "bundle")
-        bundles = [
-            _in_brief([f"the match with {partners[pair[1 - side]]} at step {t}" for t, pair in each], ", ")
-            for each in self.bundles
-        ]
+        given, history = played.given, len(played.rules.after)
+
+        def match(t: int, pair: Pair) -> str:
+            if given._item_noun and not side:
+                return item_name(given, history + t - 1)
+            return f"the match with {called(partners[pair[1 - side]])} at step {t}"
+
+        bundles = [_in_brief([match(*each) for each in bundle], ", ") for bundle in self.bundles]
         return (
-            f"{_agent(played, side, i)} has {own}, but could split all matches into {count} that are each worth "
+            f"{_agent(played, side, i)} has a bundle worth {own}, but could split "
+            f"{about_items(given, 'all matches')} into {count} that are each worth "
             f"at least {worth} to it ({_in_brief([each or 'nothing' for each in bundles], ' | ')})"
         )
 
@@ -47,7 +54,7 @@ class BetterSplit(NamedTuple):
 
 
 def _agent(played: PlayedMarket, side: int, i: int) -> str:
-    return f"{SIDES[side]} agent {agent_text(played.given, side, i, played.names[side][i])}"
+    return with_its_side(played.given, side, agent_text(played.given, side, i, played.names[side][i]))
 
 
 def _in_brief(parts: Sequence[str], between: str) -> str:
@@ -84,8 +91,12 @@ class Improvement(NamedTuple):
 
     def in_words(self, played: PlayedMarket, requirement: Requirement) -> str:
         (gain,) = amounts_text(self.gain, as_decimals=shows_decimals(played.given))
-        steps = (_in_brief([step_text((pair,)) for pair in step], ", ") for step in named(played, self.steps))
-        told = _in_brief([f"step {t}: {text}" for t, text in enumerate(steps, self.first)], "; ")
+        given, steps = played.given, list(enumerate(named(played, self.steps), self.first))
+        if given._item_noun and played.rules.mode == "time":
+            told = _in_brief([told_step(given, played.rules, t - 1, step) for t, step in steps], ", ")
+        else:
+            texts = ((t, _in_brief([" - ".join(map(called, pair)) for pair in step], ", ")) for t, step in steps)
+            told = _in_brief([f"step {t}: {text}" for t, text in texts], "; ")
         others = "nobody" if requirement.side is None else "nobody on that side"
         gainer = _agent(played, self.side, self.agent)
         return f"another schedule gives {gain} more to {gainer}, and less to {others} ({told})"

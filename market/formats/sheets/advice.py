@@ -29,10 +29,12 @@ _GENERAL = (
     "for a matrix add --right FILE, --symmetric or --one-sided"
 )
 _NUMBERED_NAMES = re.compile(r"(?i)(^|[\s_-])[a-z]?id$|ID$")
-_OF_VALUES = re.compile(r"(?i)value|score|rating|bid|rank|weight|utility|vote")
+_OF_VALUES = re.compile(r"(?i)value|score|rating|bid|rank|weight|utility|vote|cost")
+_AGENTS = "left agent", "right agent"
 _STEPS = ("step", "round", "week", "day")
 _USUAL_WORDS = ("conflict", "never", "no", "maybe", "ifneedbe", "yes")  # the worst first
 _LONGEST_SCALE = 7  # words, as in the longest that surveys commonly use
+_MOST_IGNORED = 3  # columns. If more are in the way, the layout has not been understood
 _TRIALS, _RATINGS_TRIED = 40, 400_000  # for all the advice on one file
 
 
@@ -60,7 +62,7 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
         parts, market, remarks, doubts = dated
     subjects = ["The ratings are"] if len(parts) == 1 else [f"The {side} side's ratings are" for side in SIDES]
     sources = ". ".join(f"{subject} {part.account()}" for subject, part in zip(subjects, parts))
-    notice("read %s. %s%s", in_brief(market), sources, _how(parts, reading))
+    notice("read %s. %s%s", in_brief(market, reading.one_sided), sources, _how(parts, reading))
     for name in (name for part in parts for name, kind in part.strays().items() if kind == "a capacity or absence"):
         remarks.append(
             f"the column {shown(name)} has no effect: no capacity or absence is read from it; {OUTSIDE_THE_MODEL}"
@@ -94,10 +96,9 @@ def _read(grids: Sequence[Grid], reading: Reading) -> Assembled | None:
     return None
 
 
-def in_brief(market: Market) -> str:
-    left, right = (
-        f"{counted(len(names), f'{side} agent')} ({first_few(names)})" for side, names in zip(SIDES, market.names)
-    )
+def in_brief(market: Market, has_items: bool = False) -> str:
+    nouns = ("agent", "item") if has_items and not any(map(any, market.profiles[0].right)) else _AGENTS
+    left, right = (f"{counted(len(names), noun)} ({first_few(names)})" for noun, names in zip(nouns, market.names))
     steps = f", for {counted(len(market.profiles), 'step')}" if market.kind == "steps" else ""
     return f"{left} and {right}{steps}"
 
@@ -106,7 +107,7 @@ def _how(parts: Sequence[Ratings], reading: Reading) -> str:
     ways = {
         "words count as in --scale": reading.scale,
         "numbers and choices are ranks": reading.ranks,
-        "the other side values everyone at 0": reading.one_sided,
+        "the items value nobody": reading.one_sided,
         "each value holds for both agents": reading.symmetric or (parts[0].holds_for_both and not reading.one_sided),
         f"a gap counts as {reading.missing}": reading.missing is not None,
     }
@@ -157,6 +158,13 @@ class _Adviser:
         if "where" in remedy:
             changes["where"] = {**self.given.where, **remedy["where"]}
         reading = replace(self.given, **changes)
+        names_columns = reading.columns or reading.where or reading.ignore
+        if (
+            (reading.no_header and names_columns)
+            or (reading.no_names and reading.columns)
+            or len(remedy.get("ignore", ())) > _MOST_IGNORED
+        ):
+            return None
         try:
             read = market_from_ratings(parts := ratings_in(self.grids, reading), reading)
         except InputError as error:
@@ -188,14 +196,14 @@ class _Adviser:
         cautions = {
             "each value holding for both agents": parts[0].holds_for_both
             and not (remedy.get("one_sided") or self.given.one_sided),
-            "with numbers for the words that you should choose yourself": "scale" in remedy,
+            "once you have put your own numbers for the words into --scale": "scale" in remedy,
             "with 0 or another value for each gap": "missing" in remedy,
             "with each person's last answer": "latest" in remedy,
             "without --symmetric": self.given.symmetric and remedy.get("symmetric") is False,
         }
         told = "".join(f", {caution}" for caution, applies in cautions.items() if applies)
         new = {name: value for name, value in remedy.items() if getattr(self.given, name) != value}
-        return f". It reads as {parts[0].layout}, of {in_brief(market)}{told}: try {as_flags(new)}"
+        return f". With other flags it reads as {parts[0].layout}, of {in_brief(market)}{told}: try {as_flags(new)}"
 
 
 def _scale_for(words: list[str]) -> dict[str, int]:
@@ -213,7 +221,8 @@ def _scale_for(words: list[str]) -> dict[str, int]:
             else strength
         )
 
-    heights = sorted(set(map(height, words)))
+    if len(heights := sorted(set(map(height, words)))) == 1 < len(words):  # 0 for all would hide that it is a guess
+        return {text: len(words) - place for place, text in enumerate(words)}
     return {text: heights.index(height(text)) for text in sorted(words, key=height, reverse=True)}
 
 

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from math import prod
 from typing import NamedTuple
 
-from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_side_words
+from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_remarks
 from ...model.names import Names, as_name, essence, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
 from ...model.values import Value, exact, simplest
@@ -72,7 +72,7 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> Assembled
         kind: Kind = "steps" if table.is_dynamic else "static"
         market = market_as_read(profiles, kind, names, notes, reading.signed)
         object.__setattr__(market, "_labels", table.labels)
-        return Assembled(parts, with_side_words(market, parts[0].side_words), table.remarks, doubts)
+        return Assembled(parts, with_remarks(market, parts[0].side_words), table.remarks, doubts)
     except InputError as error:
         lines = [
             table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0
@@ -293,6 +293,10 @@ def _value_reader(part: Ratings, reading: Reading) -> Callable[[str], Value | No
             return exact(marks.with_point(text))
         if scale:
             raise InputError(f"{shown(text)} is not in the --scale{suggestion(text, reading.scale)}")
+        if reading.ranks:
+            raise InputError(
+                f"{shown(text)} is not a place; columns that name partners are headed Choice 1, Choice 2, ..."
+            )
         words = {essence(each.value): each.value for each in part.given if each.value and not is_gap(each.value)}
         remedies = [] if any(re.match(r"[+-]?[\d.]+$", each) for each in words) else [{"scale": list(words.values())}]
         raise Unread(f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)", *remedies)

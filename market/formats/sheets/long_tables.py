@@ -16,7 +16,7 @@ from itertools import count, islice
 import numpy as np
 
 from ...model.arrays import ArrayProfile
-from ...model.market import Market, assemble, with_side_words
+from ...model.market import Market, assemble, with_remarks
 from ...model.names import Names, as_name, without_point_zero
 from ...model.values import exact
 from ...support.array_types import Flags, Floats, Ints
@@ -130,7 +130,7 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         )
         for t in range(len(labels.texts))
     ]
-    market = with_side_words(assemble(profiles, "steps", names), words)
+    market = with_remarks(assemble(profiles, "steps", names), words)
     object.__setattr__(market, "_labels", labels)
     sources = first_few([header for header, role in zip(columns.header, columns.roles) if "value" in role])
     layout = "a row per rating" if "agent" in columns.roles else "a row per pair"

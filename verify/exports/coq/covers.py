@@ -22,8 +22,8 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
     if not holds(rules, PAPERS_RULES) or not is_plain or not only_loops or document["lemmas"]:
         raise InputError(
-            "this is about a class of markets. Of those, only a cover for all static values can be exported to Coq, "
-            "if it has the paper's rules and needs no lemma, prefix or dummy"
+            "this proof about a class of markets cannot be exported to Coq; `ef1 check` verifies it. "
+            "Of such proofs Coq takes only a cover by loops, for all static values under the paper's rules"
         )
     refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
     loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]

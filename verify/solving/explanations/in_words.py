@@ -6,12 +6,14 @@ from itertools import islice
 from ....market.fairness.faults import Auditor
 from ....market.fairness.notions import notion_of
 from ....market.model.allowed import steps_within
-from ....market.model.market import profile_index
+from ....market.model.market import item_name, profile_index, with_its_side
+from ....market.model.names import called
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES, Step
 from ....market.model.rules import is_checkpoint, next_checkpoint
-from ....market.model.schedule import named, step_text
+from ....market.model.schedule import named
 from ....market.model.values import in_full
+from ....market.model.wording import having_made, told_step
 from ....market.support.errors import counted
 from ...checker.drift import Term, least_rise, nothing_lasts
 
@@ -28,11 +30,15 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
     if not is_checkpoint(played.rules, len(steps) + 1):
         return _explain_missed_checkpoint(played, steps, auditor)
     lines = [f"Then every allowed step {len(steps) + 1} is unfair:" if steps else "Every allowed first step is unfair:"]
+    if (given := played.given)._item_noun and played.rules.mode == "time":
+        item = item_name(given, len(played.rules.after) + len(steps))
+        lines = [f"{'Then every' if steps else 'Every'} way to give out {item} is unfair:"]
     for step in options[:_SHOWN]:
         fault = auditor.trial(step)
         if not fault:
             raise AssertionError("the schedule that was called the longest can be extended")
-        lines.append(f"  after {step_text(named(played, [step])[0])}: {fault.message}")
+        made = having_made(played.given, played.rules, len(steps), named(played, [step])[0])
+        lines.append(f"  after {made}: {fault.message}")
     if len(options) > _SHOWN:
         lines.append("  and likewise after each of the others.")
     return lines
@@ -40,7 +46,7 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
 
 def _explain_missed_checkpoint(played: PlayedMarket, steps: Sequence[Step], auditor: Auditor) -> list[str]:
     tried, checkpoint = one_try(played, steps), next_checkpoint(played.rules, len(steps))
-    lines = [f"No schedule that is fair at the earlier checkpoints is so after step {checkpoint:,} too."]
+    lines = [f"No schedule that was fair whenever that was asked before is also fair after step {checkpoint:,}."]
     if not steps and played.rules.require:
         lines = [f"Every allowed schedule of {counted(checkpoint, 'step')} is unfair at its end."]
     if len(steps) + len(tried) < checkpoint:
@@ -48,7 +54,10 @@ def _explain_missed_checkpoint(played: PlayedMarket, steps: Sequence[Step], audi
     if (len(tried) <= _SHOWN or played.rules.require) and (fault := auditor.add_all(tried)):
         texts = "; ".join(
             [
-                *map(step_text, named(played, tried[:_SHOWN])),
+                *(
+                    told_step(played.given, played.rules, t, step)
+                    for t, step in enumerate(named(played, tried[:_SHOWN]), len(steps))
+                ),
                 *[f"and {len(tried) - _SHOWN:,} more"] * (len(tried) > _SHOWN),
             ]
         )
@@ -76,11 +85,16 @@ def next_steps(played: PlayedMarket, steps: Sequence[Step]) -> Iterator[Step]:
 
 
 def explain_drift(played: PlayedMarket, drift: Sequence[Term]) -> list[str]:
-    rise, notion = least_rise(played, drift), notion_of(played.rules)
-    lines = [f"Why: every allowed step adds at least {in_full(rise)} to the sum of"]
-    for side, envier, envied, weight, *least in drift[:_SHOWN]:
-        subject = notion.subject(SIDES.index(side), envier, envied, least[0] if least else None)
-        lines.append(f"  {'' if weight == 1 else f'{weight} times '}{subject}")
+    lines = [f"Why: every allowed step adds at least {in_full(least_rise(played, drift))} to the sum of"]
+    lines += (f"  {term_in_words(played, term)}" for term in drift[:_SHOWN])
     if len(drift) > _SHOWN:
         lines.append(f"  and {counted(len(drift) - _SHOWN, 'further term')}")
     return [*lines, f"so that envy grows without bound, and {nothing_lasts(played)}."]
+
+
+def term_in_words(played: PlayedMarket, term: Term) -> str:
+    side, envier, envied, weight, *least = term
+    who, rival = with_its_side(played.given, SIDES.index(side), envier), envied and called(envied)
+    return ("" if weight == 1 else f"{weight} times ") + notion_of(played.rules).subject(
+        who, rival, min(least, default=None)
+    )
