@@ -4,19 +4,23 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
 from ...market.classes.market_class import MarketClass, checked_class
 from ...market.fairness.logs.measured import Measured
 from ...market.fairness.logs.measures import Measures
+from ...market.formats.json_files import parse_json
 from ...market.formats.output_files import check_writable, write_file
-from ...market.formats.sources import FilePath
+from ...market.formats.sheets.choosing import grid_of
+from ...market.formats.sheets.schedules import schedule_in
+from ...market.formats.sources import FilePath, opened
 from ...market.formats.stored import versioned
 from ...market.model.keywords import keywords_of
 from ...market.model.rules import Rules
+from ...market.model.schedule import Schedule, steps_in
 from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError, notice
-from ...market.support.result import Document, Result
+from ...market.support.result import Document, Json, Result
 from ...search.result import Finding
 from ...search.taking_census.folder import MISJUDGED, was_misjudged
 from ...search.taking_census.tally import Census, census
@@ -65,16 +69,29 @@ def _document_of(source: object, timeout: float | None) -> Mapping[str, object] 
 
 
 def write_report(
-    source: Result | Mapping[str, object] | FilePath, output: FilePath, *, timeout: float | None = None
+    source: Result | Mapping[str, object] | Schedule | FilePath,
+    output: FilePath,
+    *,
+    timeout: float | None = None,
+    rota: bool = False,
+    panel: str | None = None,
 ) -> Result:
-    """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid."""
+    """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid.
+
+    With `rota`, the page has only who meets whom and when, and the source may also be a schedule by itself.
+    `panel` names the one part of a figure to draw.
+    """
     suffix, deadline = Path(output).suffix.lower(), Deadline(timeout)
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
+    if panel is not None and (rota or suffix not in _FIGURES):
+        raise InputError("--panel draws one part of a figure, so it needs a name that ends in .pdf, .svg or .png")
+    if rota:
+        return _rota_written(source, output, suffix, timeout)
     if isinstance(source, Measured) and source._measures:
         check_writable(output)
         with in_force(deadline):
-            return _log_written(_log_of(source, source._measures), output, suffix)
+            return _log_written(_log_of(source, source._measures), output, suffix, panel)
     source = _document_of(source, timeout)
     folder = None if isinstance(source, Mapping) or not Path(source).is_dir() else Path(source)
     if folder and not (source := folder / "census.json").exists():
@@ -91,8 +108,49 @@ def write_report(
         claim = verdict.claim
     with in_force(deadline):
         if document.get("kind") == "run" and (log := log_of_run(document)):
-            return _log_written(log, output, suffix)
-        return _written(subject_of(document, claim), output, suffix)
+            return _log_written(log, output, suffix, panel)
+        return _written(subject_of(document, claim), output, suffix, panel)
+
+
+def _rota_written(source: object, output: FilePath, suffix: str, timeout: float | None) -> Result:
+    """What is known of its fairness is told to whoever makes the page, and is not in it."""
+    from .rota import rota_latex, rota_page
+    from .rota_sources import rota_of_document, rota_of_log, rota_of_schedule
+
+    if suffix in _FIGURES:
+        raise InputError("a rota is written as .html or .tex; for a PDF, print the page from a browser")
+    check_writable(output)
+    if isinstance(source, Measured) and source._measures:
+        rota, known = (
+            rota_of_log(source._measures, getattr(source, "_given", None)),
+            f"The audit says {source.summary()}.",
+        )
+    elif not isinstance(document := _rota_source(source, timeout), dict):
+        rota, known = rota_of_schedule(document), "It was not audited, since no market was given."
+    elif document.get("kind") in ("run", "census"):
+        rota, known = rota_of_document(document), subject_of(document, None).claim
+    elif (verdict := check(document, timeout=timeout)).verdict == "valid":
+        rota, known = rota_of_document(document), verdict.claim or ""
+    else:
+        return verdict
+    write_file(output, rota_latex(rota) if suffix == ".tex" else rota_page(rota))
+    return Written(str(output), f"It has only who meets whom and when, and no ratings. {known}")
+
+
+def _rota_source(source: object, timeout: float | None) -> object:
+    """A certificate or a saved run, as a dict; or else a bare schedule."""
+    if isinstance(source, Result):
+        source = _document_of(source, timeout)
+    elif isinstance(source, str | os.PathLike):
+        with opened(source, None) as file:
+            source = (
+                parse_json(file.text) if file.is_json else schedule_in(grid_of(file, None), None, may_skip_steps=True)
+            )
+    if isinstance(source, Mapping) and "format" in source:
+        return versioned(source)
+    if isinstance(steps := steps_in(cast(Json, source)), dict):
+        raise InputError("there is no rota to write: this holds no schedule")
+    return steps
 
 
 def _judged_again(document: Mapping[str, object], folder: Path | None, timeout: float | None) -> Census | None:
@@ -111,18 +169,18 @@ def _log_of(result: Measured, measures: Measures) -> Log:
     return Log(verdict.capitalize(), f"{opening} {claim}.", measures)
 
 
-def _log_written(log: Log, output: FilePath, suffix: str) -> Result:
+def _log_written(log: Log, output: FilePath, suffix: str, panel: str | None) -> Result:
     import_matplotlib()
     from .log_forms import log_figure, log_latex, log_page
 
     if suffix in _FIGURES:
-        write_file(output, log_figure(log, suffix[1:]))
+        write_file(output, log_figure(log, suffix[1:], panel))
     else:
         write_file(output, log_latex(log) if suffix == ".tex" else log_page(log))
     return Written(str(output), log.claim)
 
 
-def _written(subject: Subject, output: FilePath, suffix: str) -> Result:
+def _written(subject: Subject, output: FilePath, suffix: str, panel: str | None) -> Result:
     if suffix == ".tex":
         from .latex import tables
 
@@ -132,7 +190,7 @@ def _written(subject: Subject, output: FilePath, suffix: str) -> Result:
     if suffix in _FIGURES:
         from .figure import figure
 
-        write_file(output, figure(subject, suffix[1:]))
+        write_file(output, figure(subject, suffix[1:], panel))
     else:
         from .page import page
 

@@ -2,20 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import groupby
 from typing import NamedTuple
 
 from ...market.classes.symmetries import cycles
-from ...market.fairness.faults import what_is_compared
-from ...market.fairness.notions.notion import pair_compared
-from ...market.fairness.rule_properties import EFK_FORM, Property, holds
-from ...market.fairness.violations import Dominated, FalsePredicate, Repeat, Violation
+from ...market.fairness.faults import first_fault, in_names
+from ...market.fairness.notions.notion import Comparison, Gap
+from ...market.fairness.rule_properties import Property, holds
+from ...market.fairness.violations import Repeat, Violation
+from ...market.model.market import item_name, shows_decimals
+from ...market.model.names import called
 from ...market.model.played import PlayedMarket
-from ...market.model.profile import SIDES, Pair
+from ...market.model.profile import SIDES, Pair, Step
 from ...market.model.renaming import Renaming
+from ...market.model.values import as_written, in_full
 from ...market.support.errors import counted
 from ...market.support.result import printable
-from ...verify.solving.explanations.argument import Argument, Case
+from ...verify.solving.explanations.argument import Argument, Case, Sequel
 
 
 class CaseText(NamedTuple):
@@ -37,38 +39,36 @@ def case_label(level: int, place: int) -> str:
     return f"{level}.{place + 1}"
 
 
-def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
-    levels, words = argument.levels, Words(played)
-    best = (
-        "best match"
-        if played.rules.requirements[0].up_to == 1
-        else f"{played.rules.requirements[0].up_to} best matches"
-    )
-    unfair = f"leaves an agent envious even after removing the other's {best}"
-    if not holds(played.rules, EFK_FORM):
-        unfair = (
-            f"breaks {played.rules}"
-            if len(played.rules.requirements) == 1
-            else f"breaks at least one part of {played.rules}"
-        )
-    what_counts = "the cumulative matching" if holds(played.rules, Property.CUMULATIVE) else "and on their order"
+def in_words(argument: Argument, words: "Words") -> ArgumentText:
+    levels, played = argument.levels, words.played
+    has_no_order = played.kind == "static" and holds(played.rules, Property.CUMULATIVE)
     opening = (
-        f"Whether a step is fair depends only on the matches made so far, {what_counts}. "
-        "Each case below is one that some fair schedule reaches, and lists every allowed next step. "
-        f"An unfair step {unfair}. "
-        "A fair step leads to a case of the next level"
+        "Whether a step is fair depends only on the matches that were made before it, and not on their order. "
+    ) * has_no_order + (
+        "A case is what some fair schedule has done after a number of steps: case 2.1 is the first case after two "
+        "steps. For each case, every allowed next step is listed. Either it is unfair, or it leads to a case with one "
+        "step more. A case is a dead end if no next step is fair."
     )
     if len(argument.symmetries) > 1:
         opening += (
-            ", perhaps after renaming the agents by one of these symmetries, which leave all values as they are. "
-            "In a bracket each agent becomes the next, and the last the first"
+            " A symmetry is a renaming of the agents that leaves all values as they are, so a case and its "
+            "renamed form "
+            "can go on equally long. A step may lead to a case after one of the symmetries s1, s2, ... below. "
+            "Within each bracket, each agent becomes the next, and the last becomes the first."
+        )
+    if twins := argument.twins.sets:
+        sets = "; ".join(", ".join(words.agent(argument.twins.side, i) for i in each) for each in twins)
+        opening += (
+            " Twins are agents who have the same values, and whom everyone values alike. A step may also lead to "
+            "a case "
+            f"once twins have exchanged their bundles. The sets of twins are: {sets}."
         )
     totals = [
         (t, sum(case.schedules for case in level), sum(case.images for case in level), len(level))
         for t, level in enumerate([*levels[1:], []], 1)
     ]
     return ArgumentText(
-        opening + ".",
+        opening,
         [f"s{number} = {words.symmetry(each)}" for number, each in enumerate(argument.symmetries[1:], 1)],
         totals,
         [
@@ -80,18 +80,30 @@ def in_words(argument: Argument, played: PlayedMarket) -> ArgumentText:
 
 
 class Words:
+    """For a page. LaTeX has its own way to write a name, and to make other text safe."""
+
     def __init__(self, played: PlayedMarket) -> None:
         self.played = played
-        self.names = [[printable(name) for name in side] for side in played.names]
-        self.is_ambiguous = not set(self.names[0]).isdisjoint(self.names[1])
+        self.is_ambiguous = not set(played.names[0]).isdisjoint(played.names[1])
+        self.has_items = bool(played.given._item_noun) and played.rules.mode == "time"
+
+    def safe(self, text: str) -> str:
+        return printable(text)
+
+    def name(self, side: int, i: int) -> str:
+        return printable(self.played.names[side][i])
 
     def agent(self, side: int, i: int) -> str:
-        return (f"{SIDES[side]} " if self.is_ambiguous else "") + self.names[side][i]
+        return (f"{SIDES[side]} " if self.is_ambiguous else "") + called(self.name(side, i))
 
     def pair(self, pair: Pair) -> str:
-        return f"{self.names[0][pair[0]]}\N{EN DASH}{self.names[1][pair[1]]}"
+        return self.name(0, pair[0]) + self.safe("\N{EN DASH}") + self.name(1, pair[1])
 
-    def step(self, step: Iterable[Pair]) -> str:
+    def step(self, t: int, step: Iterable[Pair]) -> str:
+        """`t` counts the new steps from 0."""
+        if self.has_items:
+            item = item_name(self.played.given, len(self.played.rules.after) + t)
+            return ", ".join(f"{self.safe(item)} to {self.agent(0, i)}" for i, _ in step)
         text = ", ".join(map(self.pair, step))
         return text if self.played.rules.mode == "time" else f"({text})"
 
@@ -101,32 +113,37 @@ class Words:
 
     def matching(self, case: Case) -> str:
         if self.played.kind == "steps" or not holds(self.played.rules, Property.CUMULATIVE):
-            by_step = groupby(case.matching, key=lambda match: match[0])
-            return ", then ".join(self.step(pair for _, pair in matches) for _, matches in by_step)
+            return ", then ".join(self.step(t, step) for t, step in enumerate(case.path))
         times = Counter(pair for _, pair in case.matching)
         return ", ".join(self.pair(pair) + (f" ({count} times)" if count > 1 else "") for pair, count in times.items())
 
-    def violation(self, violation: Violation) -> str:
+    def sequel(self, level: int, sequel: Sequel) -> str:
+        ways = [*[f"s{sequel.symmetry}"] * bool(sequel.symmetry), *["twins"] * sequel.reorders_twins]
+        return f"case {case_label(level + 1, sequel.case)}" + (f" by {' and '.join(ways)}" if ways else "")
+
+    def violation(self, case: Case, violation: Violation, step: Step) -> str:
+        """Why a next step is unfair. Where the notion has a witness, such as a better split, it is given."""
+        rules = self.played.rules
         if isinstance(violation, Repeat):
             return f"{self.pair(violation.pair)} is made twice"
-        if isinstance(violation, FalsePredicate):
-            return "the predicate does not hold"
-        if isinstance(violation, Dominated):
-            return (
-                f"another schedule dominates it, which breaks {self.played.rules.requirements[violation.requirement]},"
-            )
-        if not holds(self.played.rules, EFK_FORM):
-            return printable(f"{what_is_compared(self.played, violation)} passes its allowance")
-        side, i, j = pair_compared(violation)
-        return f"{self.agent(side, i)} envies {self.agent(side, j)}"
+        if not isinstance(violation, Comparison) or rules.requirements[violation.requirement].is_about_the_whole:
+            return self.safe(getattr(first_fault(self.played, [*case.path, step]), "message", ""))
+        agent, least = self.agent(violation.side, violation.agent), in_names(self.played, violation).least
+        if violation.rival is None:
+            fault = f"{agent} lacks its share"
+        else:
+            fault = f"{agent} envies {self.agent(violation.side, violation.rival)}"
+        fault += "" if least is None else f", counting values of {in_full(least)} or more"
+        return fault + (f" under {rules.requirements[violation.requirement]}" if len(rules.requirements) > 1 else "")
+
+    def amounts(self, gap: Gap) -> list[str]:
+        return [(as_written if shows_decimals(self.played.given) else in_full)(each) for each in gap[:2]]
 
     def case(self, level: int, place: int, case: Case) -> CaseText:
-        fair = [
-            f"{self.step(step)} gives {case_label(level + 1, target)}" + (f" by s{symmetry}" if symmetry else "")
-            for step, symmetry, target in case.fair
-        ]
-        unfair = [
-            f"{self.violation(violation)} after {' or '.join(map(self.step, steps))}"
-            for violation, steps in case.unfair.items()
-        ]
-        return CaseText(case_label(level, place), self.matching(case) or "no matches", fair, unfair)
+        fair = [f"{self.step(level, each.step)} leads to {self.sequel(level, each)}" for each in case.fair]
+        unfair: dict[str, list[str]] = {}
+        for violation, steps in case.unfair.items():
+            for step in steps:
+                unfair.setdefault(self.violation(case, violation, step), []).append(self.step(level, step))
+        lines = [f"after {' or '.join(steps)}: {fault}" for fault, steps in unfair.items()]
+        return CaseText(case_label(level, place), self.matching(case) or "nothing yet", fair, lines)

@@ -1,6 +1,6 @@
 """The figure of a report, by matplotlib."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from io import BytesIO
 from textwrap import fill
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure, SubFigure
 
 from ...market.model.market import tables_of
+from ...market.support.errors import InputError, shown
 from ...market.support.result import printable
 from .branching import MOST_STATES, adversary_tree, dying_out
 from .charts import envy_chart, histogram
@@ -52,7 +53,10 @@ def schedule_panels(subject: Subject) -> list[Panel]:
 def branching_panels(subject: Subject) -> list[Panel]:
     if subject.attack and len(subject.attack[0]) <= MOST_STATES:
         return [Panel(partial(adversary_tree, subject=subject), 2.2 if len(subject.attack[0]) <= 8 else 5.5)]
-    return [Panel(partial(dying_out, subject=subject), 3.3)] if subject.argument else []
+    if not subject.argument:
+        return []
+    tallest = max(map(len, subject.argument.levels))
+    return [Panel(partial(dying_out, subject=subject), 1.6 + 0.3 * min(max(tallest, 3), 12))]
 
 
 def chart_panels(subject: Subject) -> list[Panel]:
@@ -65,8 +69,24 @@ def lasso_panels(subject: Subject) -> list[Panel]:
     return [Panel(partial(lasso_grids, subject=subject), 2.3)] if subject.lassos else []
 
 
-def figure(subject: Subject, kind: str) -> bytes:
-    """PDF and SVG are for a paper, which has its own captions. PNG carries the claim."""
+def one_panel(panels: Mapping[str, list[Panel]], name: str, kind: str) -> bytes:
+    if not panels.get(name):
+        found = ", ".join(each for each in panels if panels[each])
+        raise InputError(f"this report has no panel {shown(name)}; {f'it has {found}' if found else 'it has none'}")
+    return drawing(panels[name], kind, is_cropped=True)
+
+
+def figure(subject: Subject, kind: str, panel: str | None = None) -> bytes:
+    """PDF and SVG are for a paper, which has its own captions. PNG carries the claim, unless it has one panel."""
+    if panel is not None:
+        named = {
+            "market": market_panels(subject),
+            "schedule": schedule_panels(subject),
+            "census" if subject.histogram else "envy": chart_panels(subject),
+            "cases": branching_panels(subject),
+            "cover": lasso_panels(subject),
+        }
+        return one_panel(named, panel, kind)
     course = branching_panels(subject) or schedule_panels(subject) + chart_panels(subject)
     panels = market_panels(subject) + course + lasso_panels(subject)
     for example in subject.examples[:1]:
@@ -74,7 +94,7 @@ def figure(subject: Subject, kind: str) -> bytes:
     return drawing(panels, kind, subject.claim if kind == "png" or not panels else None)
 
 
-def drawing(panels: Sequence[Panel], kind: str, title: str | None = None) -> bytes:
+def drawing(panels: Sequence[Panel], kind: str, title: str | None = None, *, is_cropped: bool = False) -> bytes:
     heights = [panel.height for panel in panels] or [0.2]
     with plain_style(_STYLE):
         drawn = Figure(figsize=(9, sum(heights) + 0.5 * bool(title)), layout="constrained")
@@ -83,5 +103,7 @@ def drawing(panels: Sequence[Panel], kind: str, title: str | None = None) -> byt
         for panel, part in zip(panels, drawn.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]):
             panel.draw(part)
         output = BytesIO()
-        drawn.savefig(output, format=kind, dpi=160, metadata=_NO_DATES[kind])
+        drawn.savefig(
+            output, format=kind, dpi=160, metadata=_NO_DATES[kind], bbox_inches="tight" if is_cropped else None
+        )
     return output.getvalue()

@@ -14,7 +14,7 @@ from .charts import GREY, SHADES, short
 from .subject import Subject
 
 _WRITTEN, _NAMED = 12, 32  # agents a side, up to which every cell has its text, and every agent its name
-TABLES_IN_A_ROW, _PROFILES = 6, 12
+TABLES_IN_A_ROW, _PROFILES = 6, 12  # that stay legible in a figure nine inches wide
 _STEPS = 12  # further columns that a wide grid has room for
 
 
@@ -37,7 +37,7 @@ def _grid(
     axes.spines[:].set_visible(False)
     for i, row in enumerate(texts if n <= _WRITTEN and m <= _WRITTEN + _STEPS * (n < m) else ()):
         for k, text in enumerate(row):
-            axes.text(k, i, short(printable(text), 6), ha="center", va="center", fontsize=9 if max(n, m) <= 8 else 7)
+            axes.text(k, i, short(printable(text), 8), ha="center", va="center", fontsize=9 if max(n, m) <= 8 else 7)
     return image
 
 
@@ -59,8 +59,10 @@ def market_grids(part: SubFigure, subject: Subject) -> None:
     places = list(part.subplots(-(-len(tables) // columns), columns, squeeze=False).flat)
     for axes, table in zip(places, tables):
         shares = [[subject.shade(value) for value in row] for row in table.values]
-        image = _grid(axes, table.rows, table.columns, shares, [list(map(str, row)) for row in table.values])
-        axes.set_title(short(printable(table.caption), 70) if len(tables) <= 2 else fill(printable(table.caption), 16))
+        image = _grid(axes, table.rows, table.columns, shares, [list(map(table.amount, row)) for row in table.values])
+        if len(tables) <= 2:  # numbers for names need a word
+            axes.set(ylabel="agent" * table.rows[0].isdigit(), xlabel="partner" * table.columns[0].isdigit())
+        axes.set_title(short(printable(table.caption), 70) if len(tables) <= 2 else fill(printable(table.caption), 18))
     for axes in places[len(tables) :]:
         axes.set_axis_off()
     least, top = min(0, *market.values), max(0, *market.values) if any(market.values) else 1
@@ -79,7 +81,7 @@ def schedule_grid(part: SubFigure, subject: Subject) -> None:
     assert subject.market
     rota, axes = rotas(subject.market, subject.rules, subject.schedule, _WRITTEN + _STEPS)[0], part.subplots()
     shares = [[subject.shade(each.value) if each else 0 for each in row] for row in rota.people.values()]
-    texts = [[each.partner if each else "" for each in row] for row in rota.people.values()]
+    texts = [[each.partner.removeprefix("agent ") if each else "" for each in row] for row in rota.people.values()]
     _grid(axes, list(rota.people), [str(t + 1) for t in range(rota.shown)], shares, texts)
     notes, length = ["step"], rota.history + len(subject.schedule)
     if rota.history:
@@ -89,7 +91,8 @@ def schedule_grid(part: SubFigure, subject: Subject) -> None:
         notes.append(f"those from {subject.number(subject.loop_from)} to {length} repeat for ever")
     if rota.shown < length:
         notes.append(f"the first {rota.shown} of {length} are shown")
-    axes.set(aspect="auto", xlabel="; ".join(notes), title=f"whom each {printable(rota.word)} meets, shaded by value")
+    axes.set(aspect="auto", xlabel="; ".join(notes), title=f"{printable(rota.caption)}, shaded by value")
+    axes.set_ylabel(printable(rota.word))
 
 
 def lasso_grids(part: SubFigure, subject: Subject) -> None:

@@ -1,5 +1,6 @@
 """Users' text and plain tables in LaTeX, with no package."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from ...market.support.result import printable
@@ -37,4 +38,16 @@ def table(columns: str, header: Sequence[object], rows: Iterable[Sequence[object
 
 
 def paragraph(line: str) -> str:
-    return rf"\noindent {text(line)}\par"
+    return rf"\noindent {prose(line)}\par"
+
+
+def math(name: str) -> str:
+    """A name such as g_1, which came from a formula, is set as one again. Any other stays text."""
+    match = re.fullmatch(r"([A-Za-z])_([A-Za-z]|[0-9]+)", name)
+    return f"${match[1]}_{{{match[2]}}}$" if match else text(name)
+
+
+def prose(line: str) -> str:
+    """A sentence of ef1's own, with its sizes and quotation marks as a paper sets them."""
+    quoted = re.sub(r'"([^"]*)"', r"``\1''", text(line))
+    return re.sub(r"\b(\d+)x(\d+)\b", r"$\1\\times\2$", quoted)

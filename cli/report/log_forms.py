@@ -7,10 +7,11 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
 from .charts import BLUE, RED, drawn_unit, envy_courses
-from .figure import Panel, drawing
+from .figure import Panel, drawing, one_panel
 from .latex_text import paragraph, table, text
 from .log import Log
-from .page import image_of, rendered
+from .page import image_of
+from .templates import rendered
 
 
 def _over_time(part: SubFigure, log: Log) -> None:
@@ -46,7 +47,9 @@ def log_page(log: Log) -> str:
     return rendered("log", f"{log.headline}: {log.measures.rules}", log=log, over_time=over_time, pairs=pairs)
 
 
-def log_figure(log: Log, kind: str) -> bytes:
+def log_figure(log: Log, kind: str, panel: str | None = None) -> bytes:
+    if panel is not None:
+        return one_panel({"unfairness": _time_panels(log), "envy": _pair_panels(log)}, panel, kind)
     panels = _time_panels(log) + _pair_panels(log)[:1]
     return drawing(panels, kind, log.claim if kind == "png" or not panels else None)
 

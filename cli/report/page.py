@@ -2,41 +2,31 @@
 
 from base64 import b64encode
 from dataclasses import replace
-from importlib.resources import files
 from math import hypot
 
-from jinja2 import Environment, FunctionLoader, StrictUndefined
-
 from ...market.fairness.notions.notion import pair_compared
-from ...market.model.market import tables_of
-from ...market.model.profile import Step
+from ...market.model.market import item_name, tables_of
 from ...market.model.rota import schedule_html
 from ...market.model.tables import tables_html
 from ...market.support.result import printable
+from ...verify.solving.explanations.three_groups import short_proof
 from ...verify.solving.explanations.timeline import Moment
-from .argument_text import in_words
+from .argument_text import Words, in_words
+from .definitions import definitions
 from .figure import Panel, branching_panels, chart_panels, drawing, lasso_panels, market_panels, schedule_panels
 from .grids import profiles_shown
 from .subject import Subject
+from .templates import rendered
 
+# So much keeps a page below a megabyte or two, and quick to open.
 _GRAPHS, _GRAPH_AGENTS, _LISTED_STEPS, _PROFILES, _TABLE_AGENTS = 60, 12, 2000, 24, 100
-
-
-def rendered(template: str, title: str, **parts: object) -> str:
-    def source(name: str) -> str:
-        return files(__package__).joinpath(name).read_text(encoding="utf-8")
-
-    environment = Environment(
-        loader=FunctionLoader(source), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["printable"] = printable
-    return environment.get_template(f"{template}.html.jinja").render(title=title, **parts)
 
 
 def page(subject: Subject) -> str:
     small = subject.played is not None and max(subject.played.size) <= _GRAPH_AGENTS
     drawn = subject.moments[: _GRAPHS if small else 0]
     market = subject.market
+    words = Words(subject.played) if subject.played else None
     examples = [replace(each, claim=each.headline) for each in subject.examples]  # the page has their headings
     shown = profiles_shown(subject, _PROFILES) if market and max(market.size) <= _TABLE_AGENTS else []
     return rendered(
@@ -46,11 +36,13 @@ def page(subject: Subject) -> str:
         values=tables_html(tables_of(market, shown), subject.top) if market and shown else "",
         profiles_shown=len(shown),
         rota=schedule_html(market, subject.rules, subject.schedule, subject.loop_from) if market else "",
-        graphs=[_graph(subject, step, moment) for step, moment in zip(subject.steps, drawn)],
-        listed=list(enumerate(subject.steps, subject.number(0)))[len(drawn) : _LISTED_STEPS],
+        graphs=[_graph(subject, t, moment) for t, moment in enumerate(drawn)],
+        listed=list(enumerate(subject.steps))[len(drawn) : _LISTED_STEPS],
         chart=image_of(chart_panels(subject)),
         branching=image_of(branching_panels(subject)),
-        argument=in_words(subject.argument, subject.played) if subject.argument and subject.played else None,
+        argument=in_words(subject.argument, words) if subject.argument and words else None,
+        short_proof=short_proof(words.played, words.agent) if words and subject.kind == "refutation" else None,
+        definitions=definitions(market, subject.rules) if market else (),
         lassos=image_of(lasso_panels(subject)),
         examples=[
             (each.headline, image_of(market_panels(each) + schedule_panels(each) + chart_panels(each)))
@@ -63,10 +55,11 @@ def image_of(panels: list[Panel]) -> str | None:
     return f"data:image/svg+xml;base64,{b64encode(drawing(panels, 'svg')).decode()}" if panels else None
 
 
-def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
+def _graph(subject: Subject, t: int, moment: Moment) -> dict[str, object]:
     """The two sides as rows of dots. Matches run between the rows, and envy arcs outside them."""
     assert subject.played
-    size = subject.played.size
+    size, step, given = subject.played.size, subject.steps[t], subject.played.given
+    item = given._item_noun and subject.rules.mode == "time" and item_name(given, len(subject.rules.after) + t)
     width, reach = 76 * max(*size, 3), 14 + 9 * max(size)
     spots = [[(width * (i + 0.5) / n, reach + 14 + 84 * side) for i in range(n)] for side, n in enumerate(size)]
     arcs, faults = [], []
@@ -88,10 +81,12 @@ def _graph(subject: Subject, step: Step, moment: Moment) -> dict[str, object]:
         "width": width,
         "height": 2 * reach + 112,
         "agents": [
-            (x, y, subject.name(side, i), 20 - 33 * side) for side in (0, 1) for i, (x, y) in enumerate(spots[side])
+            (x, y, printable(item) if item and side else subject.name(side, i), 20 - 33 * side)
+            for side in (0, 1)
+            for i, (x, y) in enumerate(spots[side])
         ],
         "matches": [(*spots[0][i], *spots[1][k]) for i, k in step],
         "arcs": arcs,
-        "text": subject.step_text(step),
+        "text": subject.step_text(step, t),
         "faults": faults,
     }

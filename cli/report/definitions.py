@@ -1,0 +1,91 @@
+"""The words of a report, defined for a reader who has not seen ef1 or the paper."""
+
+from ...market.fairness.notions import notions_of
+from ...market.model.market import Market
+from ...market.model.requirements import Requirement
+from ...market.model.rules import Rules
+from ...market.model.wording import about_items
+
+_STEPS = {
+    "rounds": "In each step, called a round, every agent is matched with one agent of the other side; "
+    '"over rounds" refers to such steps.',
+    "time": 'In each step one match is made; "over time" refers to such steps.',
+    "any": "In each step any number of matches are made.",
+}
+_DUMMIES = "The smaller side is filled up with dummies, who value everyone at 0 and whom everyone values at 0."
+_ENVY = (
+    "An agent's envy of another agent on its side is what the other's bundle is worth to it, "
+    "less what its own bundle is worth to it."
+)
+
+
+def definitions(market: Market, rules: Rules) -> list[str]:
+    """Paragraphs: the model, what is fair, and which steps are allowed."""
+    has_items = market._item_noun and rules.mode == "time"
+    model = _of_items(market) if has_items else _of_two_sides(market, rules)
+    notions = notions_of(rules)
+    fairness = [_ENVY.replace(" on its side", "") if has_items else _ENVY]
+    for requirement, notion in zip(rules.requirements, notions):
+        if notion.judges_each_agent:
+            fairness.append(f"{notion.name} holds if no agent's envy is above its allowance.")
+        else:
+            fairness.append(f"{notion.name} stands for Pareto optimality.")
+        fairness.append(about_items(market, notion.about_the_allowance()))
+        fairness.append(f"{notion.name} is asked {_when(requirement)}.")
+    fairness.append(
+        f"A schedule is fair if {'each of these' if notions[1:] else notions[0].name} holds whenever it is asked."
+    )
+    return [model, " ".join(fairness), *filter(None, [" ".join(_what_is_allowed(rules))])]
+
+
+def _of_items(market: Market) -> str:
+    noun = market._item_noun
+    arrival = (
+        f"The {noun}s arrive one at a time, in the order of the table, and all values are known in advance."
+        if market.kind == "steps"
+        else f"Before each step an adversary, who has seen the earlier steps, picks one {noun} from the table."
+    )
+    return (
+        f"{arrival} In each step the next {noun} is given to one agent, who keeps it, and a schedule is a "
+        "sequence of such "
+        f"steps. An agent's bundle is all that it has been given so far. What a bundle is worth to an agent is the sum "
+        f"of that agent's values for the {noun}s in it."
+    )
+
+
+def _of_two_sides(market: Market, rules: Rules) -> str:
+    parts = [
+        "A market has two sides of agents, left and right, and its size gives their numbers. A match is a pair "
+        "with one agent from each side.",
+        _STEPS[rules.mode],
+        *[_DUMMIES] * (rules.mode == "rounds" and market.size[0] != market.size[1]),
+        "A schedule is a sequence of steps. An agent's bundle is the list of its matches so far, in which a "
+        "partner may "
+        "come more than once. What a bundle is worth to any agent on the same side is the sum of that agent's own "
+        "values for the partners in it.",
+    ]
+    if market.kind != "static":
+        parts.append("A profile is everyone's values on one step, and a match keeps the values of its own step.")
+    if market.kind == "menu":
+        parts.append("Before each step an adversary, who has seen the earlier steps, picks a profile from the menu.")
+    return " ".join(parts)
+
+
+def _when(requirement: Requirement) -> str:
+    if requirement.at:
+        times = f"after step{'s' * (len(requirement.at) > 1)} {', '.join(map(str, requirement.at))}"
+    else:
+        times = "after every step" if requirement.every == 1 else f"after every {requirement.every} steps"
+    side = f", for the {requirement.side} side only" if requirement.side else ""
+    return times + side + ", counting only the steps since it was last asked" * requirement.separately
+
+
+def _what_is_allowed(rules: Rules) -> list[str]:
+    parts = {
+        "The weight of a step is the sum of both partners' values over its matches, and only steps of the greatest "
+        "possible weight are allowed.": rules.max_weight,
+        "No pair may be matched twice.": rules.no_repeats,
+        "A forbidden pair may not be matched.": rules.forbid,
+        "The history is the steps that were made before; its matches count in the bundles.": rules.after,
+    }
+    return list(filter(parts.get, parts))

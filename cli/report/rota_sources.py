@@ -1,0 +1,64 @@
+"""Take only the names and the steps out of whatever holds a schedule."""
+
+from collections.abc import Mapping
+
+from ...market.fairness.logs.measures import Measures
+from ...market.model.market import Market, item_name
+from ...market.model.rules import Rules
+from ...market.model.schedule import Schedule, steps_in, with_names
+from ...market.model.step_labels import StepLabels
+from ...market.model.steps import indexed, names_with_dummies
+from ...market.support.errors import InputError, shown
+from ...market.support.result import Json
+from .rota import PlainRota
+
+_WITHOUT_A_ROTA = {
+    "refutation": (
+        "says that no fair schedule exists; for a shorter rota, solve again with a --horizon that can be reached"
+    ),
+    "drift": "says that no schedule is fair for ever; for a rota, solve again with a --horizon",
+}
+
+
+def _of_a_market(
+    market: Market, rules: Rules, steps: Schedule, loop_from: int | None, dates: StepLabels | None
+) -> PlainRota:
+    history, has_items = tuple(map(tuple, rules.after)), bool(market._item_noun) and rules.mode == "time"
+    if has_items:
+        labels = [item_name(market, t) for t in range(len(history) + len(steps))]
+    elif market._labels and market._labels.are_dates:
+        labels = list(market._labels.texts)
+    else:
+        has_dates = dates and dates.are_dates and len(dates.texts) == len(steps)
+        labels = [*(f"Step {t + 1}" for t in range(len(history))), *(dates.texts if dates and has_dates else ())]
+    start = None if loop_from is None else len(history) + loop_from
+    return PlainRota(history + steps, market.names, market._sides, labels, has_items, len(history), start)
+
+
+def rota_of_log(measures: Measures, given: object = None) -> PlainRota:
+    """`given` is the schedule as it was read, which may know its dates and its loop."""
+    market, rules = measures.market, measures.rules
+    steps = with_names(names_with_dummies(market, rules), measures.steps)
+    return _of_a_market(market, rules, steps, getattr(given, "loop_from", None), getattr(given, "labels", None))
+
+
+def rota_of_document(document: Mapping[str, Json]) -> PlainRota:
+    """Of a certificate that has been checked, or a saved run."""
+    if (kind := document.get("kind")) not in ("schedule", "lasso", "run"):
+        why = _WITHOUT_A_ROTA.get(str(kind), "holds no single schedule")
+        raise InputError(f"there is no rota to write: this file {why}")
+    rules, given = Rules.from_json(document.get("rules")), steps_in(dict(document))
+    market = Market.from_json(document.get("market"), signed=rules.signed)
+    steps = with_names(names_with_dummies(market, rules), indexed(market, rules, given))
+    return _of_a_market(market, rules, steps, getattr(given, "loop_from", None), None)
+
+
+def rota_of_schedule(given: object) -> PlainRota:
+    """Without a market, nothing is known of it but its own names."""
+    try:
+        steps = tuple(map(tuple, Rules(after=given).after))  # type: ignore[arg-type]
+    except InputError:
+        raise InputError(f"a schedule is a list of steps, each a list of pairs of names, not {shown(given)}") from None
+    dates: StepLabels | None = getattr(given, "labels", None)
+    labels = [text if dates.are_dates else f"Step {text}" for text in dates.texts] if dates else []
+    return PlainRota(steps, labels=labels, loop_from=getattr(given, "loop_from", None))
