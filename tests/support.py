@@ -106,8 +106,12 @@ def weakened_questions(draw, kinds=("static", "steps"), most=3):
 
 
 def names_the_rules(line, rules):
-    """Each part of their name, in whatever order."""
-    return all(part in line for part in re.split(" with | and | after ", str(rules)))
+    """Each part of their name, in whatever order. A certificate does not keep how a factor was typed."""
+    spellings = rules, type(rules).from_json(rules.to_json())
+    if " be given to " in line:  # arriving items, with no further condition
+        is_plain = rules.mode == "time" and not (rules.max_weight or rules.forbid or rules.no_repeats or rules.after)
+        return is_plain and any(all(f"{each} " in line for each in way.requirements) for way in spellings)
+    return any(all(part in line for part in re.split(" with | and | after ", str(way))) for way in spellings)
 
 
 def through_json(document):

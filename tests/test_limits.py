@@ -169,7 +169,7 @@ def test_a_list_that_is_cut_short_counts_the_classes_done(monkeypatch):
 
     monkeypatch.setattr(Method, "fails", fail_for_a_while)
     found = search(MarketClass("3x3"), max_weight=True, find_all=True)
-    assert found.markets and "after 100 of 4,172 classes" in found.summary()
+    assert found.markets and "after 100 of 4,172 markets" in found.summary()
 
 
 def test_a_limit_stops_the_checker_the_reader_and_the_report(ef1, monkeypatch):

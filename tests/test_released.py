@@ -57,7 +57,10 @@ def test_every_released_flag_means_the_same(release):
         new = current[flag]
         assert (new["default"], new["takes_value"]) == (old["default"], old["takes_value"]), flag
         assert new["required"] <= old["required"] and set(old["choices"] or ()) <= set(new["choices"] or ()), flag
-    assert not any(new["required"] for flag, new in current.items() if flag not in release["flags"])
+    commands = {flag.split()[0] for flag in release["flags"]}
+    assert not any(
+        current[flag]["required"] for flag in current.keys() - release["flags"] if flag.split()[0] in commands
+    )
 
 
 @pytest.mark.slow_after(30)

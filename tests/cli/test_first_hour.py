@@ -67,7 +67,7 @@ def test_a_rota_is_a_grid_in_the_sheet_s_own_words(tmp_path):
         assert rows[:3] == [
             ["", "history", "new steps", ""],
             ["mentor", "1", "2", "3", "total"],
-            ["Ann", "Wu (5)", "Zed (2)", "Xia (3)", "10"],
+            ["Ann", "Wu (worth 5)", "Zed (worth 2)", "Xia (worth 3)", "10"],
         ]
         assert ["student", "1", "2", "3", "total"] in rows
     assert {"whom each mentor meets, shaded by value", "Zed"} <= set(svg_texts(solution, tmp_path))
@@ -105,7 +105,7 @@ def test_figures_and_captions(tmp_path):
     write_report(CERTIFICATES / "time-3x3-any.json", tmp_path / "cover.html")
     assert "renamed: 1 as 3, 3 as 5, 5 as 1" in (tmp_path / "cover.html").read_text()
     write_report(solve(MENTORING, fairness="efx", horizon=1), tmp_path / "efx.html")
-    assert "the least positive match in the envied bundle" in (tmp_path / "efx.html").read_text()
+    assert "any one match that it values above 0 from the envied bundle" in (tmp_path / "efx.html").read_text()
 
 
 def test_a_case_in_latex_says_who_envies_whom_and_by_how_much(tmp_path):
@@ -114,8 +114,8 @@ def test_a_case_in_latex_says_who_envies_whom_and_by_how_much(tmp_path):
     plain = re.sub(r"\\text(sf|bf|it)|[{}$]", "", text)
     # After the match 1 - 2, a second one would give agent 1 twice what agent 3 values at 4.
     first_row = plain.split("Case 1.1")[1].splitlines()[2:4]
-    assert first_row[0].startswith("1 & 3 envies 1 &") and first_row[1].startswith(r" & \bullet 8>4 &")
-    assert "Claim. This 4x4 market can be kept" in plain
+    assert first_row[0].startswith("a_1 & a_3 envies a_1 &") and first_row[1].startswith(r" & \bullet 8>4 &")
+    assert r"Claim. \emphThis 4\times4 market can be kept" in plain
 
 
 def test_the_adversary_in_latex_has_every_position(tmp_path):
@@ -137,10 +137,12 @@ def test_the_latex_compiles_within_the_margins(tmp_path):
         assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
 
 
-def test_the_paper_has_a_line_for_each_row(ef1, monkeypatch):
+def test_the_paper_gives_each_statement_whole(ef1, monkeypatch):
     from ef1.search.paper import table
 
     monkeypatch.setattr(table, "ROWS", [row for row in table.ROWS if row.id in ("lemma-3.2", "lemma-5.3")])
+    monkeypatch.setenv("COLUMNS", "40")
     brief, full = (ef1("paper", *flags)[1] for flags in ([], ["--details"]))
-    assert re.search(r"\nlemma-3.2 +repaired .*\nlemma-5.3 +repaired .*\n$", brief) and "scope:" not in brief
+    for claim in ef1("paper", "--json")[1]["claims"]:
+        assert f"{claim['id']} repaired {claim['statement']}" in " ".join(brief.split()) and "scope:" not in brief
     assert "--details" in brief and full.count("scope:") == 2

@@ -18,7 +18,7 @@ ONE_STEP = Market([[1, 0], [1, 0]], [[1, 0], [0, 1]])
 def test_a_figure_about_a_part_names_the_part():
     markets = MarketClass("3x1", "-1,-2,-3,-4,-5,-8,-10", signed=True, symmetric=True, dynamic="offline")
     limit = search(markets, mode="time", signed=True, horizon=9, timeout=0.5).limit
-    assert "within the part with values in {-10, -8}" in limit
+    assert "while trying only the values {-10, -8}" in limit
 
 
 @pytest.mark.slow
@@ -36,7 +36,9 @@ def test_the_least_k_of_a_long_horizon_starts_no_process(monkeypatch):
 
 def test_that_no_k_lasts_is_certified():
     solution = solve(ONE_STEP, no_repeats=True, horizon=3, up_to="least")
-    assert "no k lasts" in solution.summary() and "No greater k" in check(solution.certificate()).claim
+    assert (
+        "no greater k makes it possible" in solution.summary() and "No greater k" in check(solution.certificate()).claim
+    )
     assert "No greater k" not in check(solve(ONE_STEP, no_repeats=True, horizon=3, up_to=2).certificate()).claim
 
 

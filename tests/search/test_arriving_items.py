@@ -78,9 +78,29 @@ def test_progress_names_the_length():
     assert list(dict.fromkeys(told)) == ["1 chore", "2 chores", "3 chores"]
 
 
+@pytest.mark.parametrize(
+    "options", [{"values": "1,2"}, {"values": "-2,-1", "signed": True}, {"values": "1,3", "dynamic": "online"}]
+)
+def test_a_counterexample_is_in_its_class_though_the_items_value_nobody(options):
+    assert check(search_items(2, require=["EFX"], **options).certificate())
+
+
+def test_smallest_says_which_lengths_could_not_be_asked():
+    found = search_items(2, require=["EFX", "EF1 every 5"])
+    for told in (found.summary(), check(found.certificate()).claim):
+        assert "smallest among the numbers of items that EFX and EF1 every 5 can be asked of (5, 10, 15, ...)" in told
+    forged = search_items(2, 3, require=["EF at end"]).certificate()
+    assert "can be asked of (3)" in check(forged | {"shorter": {"rules": forged["rules"], "proofs": []}}).claim
+
+
+@pytest.mark.slow
+def test_online_with_any_values_fewer_items_are_tried_too():
+    assert search_items(2, dynamic="online").items == search_items(2, 3, dynamic="online").items == 3
+
+
 def test_online_and_listed_classes():
     online = search_items(2, values="0,1", dynamic="online", require=["EFX0"])
-    assert (online.items, online.smallest) == (4, False) and check(online.certificate())
+    assert (online.items, online.smallest, online.always_up_to) == (4, False, 3) and check(online.certificate())
     lasting = search_items(2, values="0,1", dynamic="online")
     assert "any number of goods" in check(lasting.certificate()).claim
     listed = search_items(2, 3, values="1,2", require=["EFX"], assume=lambda market: market.profiles[2].left[0][0] == 1)
@@ -99,6 +119,10 @@ def test_online_and_listed_classes():
         ("--agents 2 --all", "--all does not go"),
         ("--agents 2 --items 3 --every 2", "no multiple"),
         ("--agents 2 --assume symmetric-cycles", "a list of --values"),
+        ("--agents 2 --items 2 --values 0,1 --assume symmetric-cycles", "is about two sides"),
+        ("--agents 2 --side right", "asks nothing here"),
+        ("--agents 2 --dynamic online --require PO", "need a number of --items"),
+        ("--size 3x8 --one-sided --in-order", "give --agents N in place of"),
         ("--agents 2 --period 2 --dynamic online", "--dynamic online"),
         ("--agents 2 --values mixed --factor 1/2", "no meaning"),
         ("--agents 2 --forbid A item", "names agents"),

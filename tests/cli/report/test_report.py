@@ -118,7 +118,7 @@ def test_the_page_of_a_log_stays_small_and_has_the_worst_pair(agents, tmp_path):
     assert len(page) < 300_000 and page.count("<tr>") == 2 + 8 + 10
     pairs = b64decode(re.findall(r'base64,([^"]*)', page)[1]).decode()
     pairs = " ".join(re.findall(r">([^<]*)</text>", pairs))  # a long title takes two lines
-    assert re.search(rf"{worst['side']} agent {worst['envier']} \(row \d+\) toward {worst['envied']}", pairs)
+    assert re.search(rf"{worst['side']} agent {worst['envier']} \(row \d+\) toward agent {worst['envied']}", pairs)
 
 
 @pytest.mark.slow_after(1)

@@ -114,7 +114,7 @@ def test_an_audit_answers_for_the_whole_lasso():
     market, there, back = Market([[1, 0], [1, 0]], [[0, 0]] * 2), IDENTITY[:2], [("1", "4"), ("3", "2")]
     once = audit(market, {"prefix": [], "loop": [there]})
     assert (once.verdict, once.to_json()["forever"], bool(once)) == ("fair", False, False)
-    assert "and not for ever" in once.summary() and "raises the envy of left agent 3 for 1 by 1" in str(once)
+    assert "and not for ever" in once.summary() and "raises the envy of left agent 3 for agent 1 by 1" in str(once)
     assert audit(market, [there, back, there], loop_from=1).forever and audit(market, [there]).forever is None
 
 

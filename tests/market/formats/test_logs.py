@@ -132,7 +132,7 @@ def test_a_missing_rating_in_a_log_is_named():
 
 def test_a_saved_run_keeps_its_decimals_and_row_numbers(tmp_path):
     result = run(lambda state: (0, 0), Market(np.full((2, 1), 0.53), symmetric=True), 2, mode="time")
-    assert "3 (row 1) envies 1 (row 0) by 1.06" in write_report(result.to_json(), tmp_path / "run.tex").claim
+    assert "3 (row 1) envies agent 1 (row 0) by 1.06" in write_report(result.to_json(), tmp_path / "run.tex").claim
 
 
 HEADERS = ["date,left,right,left_value,right_value", "step,left,right,value", "step,side,agent,partner,value"]

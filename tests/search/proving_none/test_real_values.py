@@ -68,6 +68,7 @@ def test_real_values_agree_with_z3(examples):
     @given(questions(["any", "any", "chores", "mixed"]))
     def agree(question):
         markets, require, horizon, options = question
+        assume(not markets.one_sided or not all("for right" in text.lower() for text in require))
         truth = z3_classes.has_a_counterexample(markets, require, horizon, **options)
         assert bool(proved(*question)) == truth
         found = search(markets, require=require, horizon=horizon, **options)

@@ -199,5 +199,5 @@ def test_the_assertions_fail_readably():
 
     with pytest.raises(AssertionError, match=r"(?s)stubborn breaks EF1.*Market:.*A fair schedule existed"):
         testing.assert_passes(stubborn, MarketClass("2x2"))
-    with pytest.raises(AssertionError, match=r"(?s)at step 2, left agent 1 envies 3.*Market\.from_json"):
+    with pytest.raises(AssertionError, match=r"(?s)at step 2, left agent 1 envies agent 3.*Market\.from_json"):
         testing.assert_fair(stubborn, Market([[0, 1], [0, 0]], symmetric=True), 3)

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 
 from ef1.cli.report import write_report
-from ef1.market import MarketClass, Rules, audit, generate, read_market
+from ef1.market import Market, MarketClass, Rules, audit, generate, read_market
 from ef1.market.model.played import as_played
 from ef1.market.model.schedule import named
 from ef1.search.proving_none.examples import suited_market
 from ef1.verify import solve
-from ef1.verify.solving.explanations.argument import argument_for
+from ef1.verify.solving.explanations.argument import Twins, _argument, _twins, argument_for
 
 import brute
 from support import ROOT, markets, rules
@@ -25,6 +25,16 @@ FOUR = read_market(CERTIFICATES / "time-4x4-124.json")
 def replay(argument, market, mode, max_weight=False, up_to=1):
     profiles, played = brute.profiles_of(market, mode), as_played(market, Rules(mode))
     assert all(each.profile(profile) == profile for each in argument.symmetries for profile in played.profiles)
+    twin_side, twins = argument.twins
+
+    def by_twins(matching):
+        """The bundles on that side, each with the first of its holder's twins."""
+        holders = {i: next((each[0] for each in twins if i in each), i) for i in range(played.size[twin_side])}
+        return sorted(
+            (first, sorted((p, pair[1 - twin_side]) for p, pair in matching if pair[twin_side] == i))
+            for i, first in holders.items()
+        )
+
     assert [case.matching for case in argument.levels[0]] == [()]
     for t, level in enumerate(argument.levels):
         now = t if market.kind == "steps" else 0
@@ -41,11 +51,11 @@ def replay(argument, market, mode, max_weight=False, up_to=1):
                     for who in (i, j)
                 )
                 assert sum(other[:-up_to]) > sum(own)
-            for step, symmetry, target in case.fair:
+            for step, symmetry, target, _ in case.fair:
                 matches = [*case.matching, *((now, pair) for pair in step)]
                 assert brute.is_fair([(profiles[p], [pair]) for p, pair in matches], up_to)
                 renamed = sorted((p, *argument.symmetries[symmetry].step([pair])) for p, pair in matches)
-                assert renamed == list(argument.levels[t + 1][target].matching)
+                assert by_twins(renamed) == by_twins(argument.levels[t + 1][target].matching)
 
 
 def test_the_counterexample_takes_forty_cases():
@@ -96,3 +106,25 @@ def test_an_example_is_kept_fair_by_its_lasso():
     market = suited_market(whole, Rules("time"), steps, 0)
     assert market in whole and len(market.values) > 2
     assert audit(market, named(as_played(market, Rules("time")), steps) * 3, mode="time")
+
+
+@pytest.mark.slow
+def test_twins_make_three_against_nine_short_enough():
+    market = generate("groups", "3x9")
+    argument = argument_for(as_played(market, Rules("time")), 9)
+    replay(argument, market, "time")
+    assert argument.twins == (1, ((0, 1, 2), (3, 4, 5), (6, 7, 8))) and len(argument.symmetries) == 6
+    assert [sum(case.schedules for case in level) for level in argument.levels[1:4]] == list(
+        solve(market, mode="time", horizon=3, count=True).counts
+    )
+
+
+def test_an_argument_with_twins_replays_and_counts():
+    market = Market([[1, 1, 0, 0], [1, 1, 2, 2]], [[0, 1], [0, 1], [1, 0], [1, 0]])
+    played, solution = as_played(market, Rules("time", True)), solve(market, mode="time", max_weight=True, count=True)
+    plain, merged = (_argument(played, solution.longest, twins) for twins in (Twins(), _twins(played)))
+    replay(merged, market, "time", max_weight=True)
+    assert merged.twins.sets == ((0, 1), (2, 3))
+    for part in ("schedules", "images"):
+        one, other = ([sum(getattr(case, part) for case in level) for level in each.levels] for each in (plain, merged))
+        assert one == other

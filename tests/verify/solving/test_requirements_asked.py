@@ -88,7 +88,10 @@ def test_the_thirteen_chores_of_he_and_tao(ef1):
     code, result, _ = ef1("solve", EXAMPLES / "thirteen-chores.csv", *flags)
     assert (code, result["longest"], result["rules"]["require"]) == (1, 0, ["EFX at 13"])
     certificate = json.loads(Path("c.json").read_text())
-    assert "cannot be kept EFX at 13" in check(certificate).claim and len(certificate["states"]) < 2000
+    assert (
+        "cannot be given to 4 agents so that EFX at 13 holds" in check(certificate).claim
+        and len(certificate["states"]) < 2000
+    )
     assert "each step once" in check(certificate | {"order": [0] * 13}).reason
     with_more = certificate["rules"] | {"require": ["EFX at 13", "EF1"]}
     assert "order of the steps matters" in check(certificate | {"rules": with_more}).reason

@@ -100,10 +100,13 @@ def test_each_fault_is_put_in_its_own_terms():
 
     halves, twice = Market([["1/2", 2], ["1/2", 2]], [[0, 0], [0, 0]]), [[("1", "2")], [("1", "4")]]
     assert (fault(halves, twice, fairness="efx").envy, fault(halves, twice, fairness="efx").allowance) == (2.5, 0.5)
-    assert "2 matches behind 1 in those that it values at 1/2 or more" in fault(halves, twice, fairness="sd-ef").message
+    assert (
+        "2 fewer than agent 1 of the matches that it values at 1/2 or more"
+        in fault(halves, twice, fairness="sd-ef").message
+    )
     short = fault(halves, [[("1", "4")]] * 3, fairness="prop1")
     assert (short.rule, short.envier, short.envied, short.envy, short.allowance) == ("proportionality", "3", None, 3, 2)
-    assert "left agent 1 envies 3 by 3" in fault(CHORES, twice, signed=True).message
+    assert "left agent 1 envies agent 3 by 3" in fault(CHORES, twice, signed=True).message
     assert fault(halves, twice, forbid=[("1", "4")]).rule == "forbid"
     assert (fault(halves, twice[:1], no_repeats=True, after=twice[:1], up_to=2).rule) == "no-repeats"
 
@@ -170,7 +173,10 @@ def test_the_least_k():
     assert solve(hard, mode="time", up_to="least", horizon=8).rules.up_to == 1
     assert solve(FIGURE_4, max_weight=True, up_to="least", horizon=6).rules.up_to == 3
     never = solve(FIGURE_4, max_weight=True, up_to="least")
-    assert never.summary().endswith("and no k lasts") and "no EFk lasts, for any k" in check(never.certificate()).claim
+    assert (
+        never.summary().endswith("no greater k makes it possible")
+        and "no EFk lasts, for any k" in check(never.certificate()).claim
+    )
     assert solve(PAIR, up_to="least", no_repeats=True, horizon=3).to_json()["least_up_to"] is None
 
 

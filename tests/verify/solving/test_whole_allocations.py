@@ -96,7 +96,8 @@ def test_a_fault_shows_its_witness_in_the_user_s_names():
     everything = [[("Ann", "item")]] * 4
     fault = audit(FOUR, everything, mode="time", require=["MMS at end"]).fault
     assert (
-        "Bo has 0, but could split all matches into 2 bundles that are each worth at least 3.1 to it" in fault.message
+        "Bo has a bundle worth 0, but could split all goods into 2 bundles that are each worth at least 3.1 to it"
+        in fault.message
     )
     assert sorted(t for bundle in fault.witness["split"] for t, *_ in bundle) == [
         1,
@@ -107,11 +108,7 @@ def test_a_fault_shows_its_witness_in_the_user_s_names():
     fault = audit(
         FOUR, [[(name, "item")] for name in ("Ann", "Bo", "Bo", "Ann")], mode="time", require=["PO at end"]
     ).fault
-    assert (
-        fault.rule == "pareto-optimality"
-        and fault.step == 4
-        and "and less to nobody (step 1: Bo - item" in fault.message
-    )
+    assert fault.rule == "pareto-optimality" and fault.step == 4 and "and less to nobody (good 1 to Bo" in fault.message
     assert audit(FOUR, fault.to_json()["witness"]["schedule"], mode="time").welfare == 8
 
 

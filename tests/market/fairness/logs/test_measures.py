@@ -149,7 +149,7 @@ def test_one_tenth_and_two_tenths_are_three_tenths(own, verdict):
     assert result.verdict == verdict
     if result.fault:
         assert result.fault.envy - result.fault.allowance == Fraction(7, 10**17)
-        assert "1 (row 0) envies 3 (row 1) by 0.90000000000000007, and" in result.summary()
+        assert "1 (row 0) envies agent 3 (row 1) by 0.90000000000000007, and" in result.summary()
 
 
 def test_a_rounded_amount_is_marked_and_stays_exact_in_json():
