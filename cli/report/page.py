@@ -66,7 +66,8 @@ def _graph(subject: Subject, t: int, moment: Moment) -> dict[str, object]:
     for comparison, gap in moment.items():
         if gap.envy <= 0:
             continue
-        title = f"{subject.pair_text(comparison)}: envy {gap.envy}, allowance {gap.allowance}"
+        envy, allowance = Words(subject.played).amounts(gap)
+        title = f"{subject.pair_text(comparison)}: envy {envy}, allowance {allowance}"
         if gap.unfair:
             faults.append(title)
         if comparison.rival is not None:

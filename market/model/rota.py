@@ -83,7 +83,9 @@ def _html(rota: Rota, top: Value, loop_from: int | None, amount: Callable[[Value
 
     def cell(t: int, meeting: Meeting | None) -> str:
         content = (
-            f"{text(meeting.partner)} <small>(worth {amount(meeting.value)})</small>" if meeting else "\N{EN DASH}"
+            f'{text(meeting.partner)} <small style="display: block">(worth {amount(meeting.value)})</small>'
+            if meeting
+            else "\N{EN DASH}"
         )
         if t < rota.history:
             return f'<td style="background: rgba(128, 128, 128, 0.2); font-style: italic">{content}</td>'

@@ -38,7 +38,7 @@ def test_a_name_that_is_a_number_has_a_word_before_it(ef1):
     out = ef1("solve", FIGURE_4, "--max-weight", "--certificate", "c.json")[1]
     assert "1. agents 1 - 2, 3 - " in out and "left agent 1 envies agent 3 by 2" in out
     ef1("report", "c.json", "-o", "r.html")
-    assert "agent 2 <small>(worth 0)" in Path("r.html").read_text()
+    assert re.search(r"agent 2 <small[^>]*>\(worth 0\)", Path("r.html").read_text())
     assert not re.search(r"envies \d", out + Path("r.html").read_text())
 
 

@@ -229,7 +229,7 @@ class Table:
         ):
             yield f"the rows under {shown(header[at])} were read as agents; if they are the items, transpose the table"
         if self.reading.ranks and self.shape.no_header and partners:
-            yield "each number was read as the place of its column; if the rows list partners, head them Choice 1, 2, ..."
+            yield "each number was read as its column's place; if the rows list partners, add a header Choice 1, ..."
         for line, cells in self.rows if partners and self.reading.missing is not None else ():
             if not any(cells[k] for k in partners) and len(cells[at].split()) > 2:
                 yield f"line {line}, which has no values, was read as an agent; if it is a remark, remove it"

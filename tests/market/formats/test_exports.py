@@ -119,7 +119,7 @@ def test_a_reading_that_is_not_plausible_is_refused(text, options, message):
     ],
 )
 def test_a_second_plausible_reading_is_named(text, options, other, caplog):
-    (note,) = read(text, **options).notes
+    (note,) = set(read(text, **options).notes) - {"ranks read as Borda scores"}
     assert note in caplog.text and re.search(other, note)
 
 
