@@ -74,6 +74,7 @@ def test_checking_loads_no_engine_and_no_solver():
 def test_a_small_question_loads_nothing_heavy():
     modules = loaded_by(f"from ef1.cli import main\nmain(['solve', {str(EXAMPLES / 'figure-4.json')!r}])")
     assert "forever:" in modules and not {"numpy", "numba", "networkx", "z3", "pysat", "rich", "matplotlib"} & modules
+    assert "ef1.market.formats.sheets.grid" not in modules
 
 
 def test_the_packages_listed_are_those_in_the_tree():

@@ -1,5 +1,9 @@
-"""Read markets and schedules from files, and write schedules."""
+"""Read markets and schedules from files, and write schedules.
 
+The readers of tables are imported only when they are needed, since that takes a sixth of a small question's time.
+"""
+
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
@@ -14,14 +18,11 @@ from .cells import gap_value
 from .constructors import from_json, with_items
 from .json_files import parse_json
 from .output_files import write_file, write_json
-from .pasted.recognising import pasted_table
 from .preflib import is_preflib, market_from_preflib
-from .sheets.advice import market_from_sheets
-from .sheets.choosing import grid_of
 from .sheets.reading import Reading, Where, parse_columns, parse_ignore, parse_scale, parse_where
-from .sheets.schedules import is_written_by_ef1, schedule_csv, schedule_in
 from .sources import FilePath, Readable, Source, opened, without_packing
 
+_KEYS_OF_A_MARKET = re.compile(r"""(?i)["']\s*(left|right|steps|menu|market|format)\s*["']\s*:""")
 _LONG_TEXT = 300_000  # characters, from where numpy repays its import
 
 
@@ -81,21 +82,37 @@ def read_market(
         if sheet is not None and not source.is_workbook:
             raise InputError("--sheet applies to a workbook, and this is text")
         is_json = source.is_json or (source.name.endswith(".json") and not reading.columns and not source.is_workbook)
-        if is_preflib(source) or (is_json and not pasted_table(source)):
+        if is_preflib(source) or (is_json and not _is_a_literal(source)):
             _refuse_flags_for_sheets(reading, has_two_sheets, "PrefLib" if is_preflib(source) else "JSON")
             market = _in_preflib(source, reading) if is_preflib(source) else _in_json(source, reading)
         elif not has_two_sheets:
             market = _in_one_sheet(source, sheet, reading)
         else:
+            from .sheets.choosing import grid_of
+
             left = grid_of(source, sheet)
     if has_two_sheets:
+        from .sheets.advice import market_from_sheets
+
         with nullcontext(source) if right is None else opened(right, encoding) as other:
             theirs = grid_of(other, sheet if right_sheet is None else right_sheet, "--right-sheet")
         market = market_from_sheets([left, theirs], reading)
     return _arriving_in_order(market) if in_order else market
 
 
+def _is_a_literal(source: Source) -> bool:
+    """Of text that begins as JSON does."""
+    if _KEYS_OF_A_MARKET.search(source.text):
+        return False
+    from .pasted.recognising import pasted_table
+
+    return bool(pasted_table(source))
+
+
 def _in_one_sheet(source: Source, sheet: str | None, reading: Reading) -> Market:
+    from .sheets.advice import market_from_sheets
+    from .sheets.choosing import grid_of
+
     if not source.is_workbook and len(source.text) > _LONG_TEXT:
         from .sheets.long_tables import market_from_long_table
 
@@ -163,6 +180,9 @@ def read_schedule(
     """
     with opened(path, encoding) as source:
         if not source.is_json and (source.is_workbook or not source.name.endswith(".json")):
+            from .sheets.choosing import grid_of
+            from .sheets.schedules import is_written_by_ef1, schedule_in
+
             steps = schedule_in(grid_of(source, sheet, keep_line_ends=True), market, may_skip_steps=mode == "any")
             if not source.is_workbook and is_written_by_ef1(source.text, steps):
                 steps.labels = None  # it counts its steps from 1, whatever the market calls them
@@ -176,6 +196,8 @@ def write_schedule(path: FilePath, schedule: Schedule, *, loop: Schedule = ()) -
     if name.endswith(".json"):
         lasso = {"prefix": schedule_json(schedule), "loop": schedule_json(loop)}
         return write_json(path, lasso if loop else {"schedule": lasso["prefix"]})
+    from .sheets.schedules import schedule_csv
+
     write_file(
         path, schedule_csv((*schedule, *loop), len(schedule) if loop else None, "\t" if name.endswith(".tsv") else ",")
     )

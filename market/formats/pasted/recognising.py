@@ -9,12 +9,10 @@ from .literals import literal_table
 from .plain_text import labelled_rows, markdown_table, spaced_table
 from .rows import Pasted
 
-_KEYS_OF_A_MARKET = re.compile(r"""(?i)["']\s*(left|right|steps|menu|market|format)\s*["']\s*:""")
-
 
 def pasted_table(source: Source) -> Pasted | None:
-    """None for CSV, TSV, a workbook and a market in JSON."""
-    if source.is_workbook or (source.is_json and _KEYS_OF_A_MARKET.search(source.text)):
+    """None for CSV, TSV and a workbook."""
+    if source.is_workbook:
         return None
     text = re.sub(r"(?m)^```\w*$", "", re.sub(r"\r\n?", "\n", source.text))
     if source.name.endswith(".json"):
