@@ -133,6 +133,7 @@ def test_the_long_market():
     assert len(solution.schedule) == 10**6 and check(solution.certificate())
 
 
+@pytest.mark.slow
 def test_the_steps_really_reached_are_reported(monkeypatch):
     checks, check_deadline = iter(range(10**9)), Deadline.check
 

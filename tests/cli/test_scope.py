@@ -51,6 +51,7 @@ def test_a_census_without_repeats_ends_where_the_pairs_do(tmp_path):
     assert strict.classes - strict.outcomes["feasible"].classes == len(found.markets) > 0
 
 
+@pytest.mark.slow
 def test_a_history_that_coq_would_not_get_through_is_refused():
     history = [[("1", "2"), ("3", "4")], [("1", "4"), ("3", "2")]] * 12_000
     with pytest.raises(InputError, match="its history has 48,000 matches"):

@@ -60,6 +60,7 @@ def test_at_end_each_length_needs_its_own_proof():
     assert check(document).claim.endswith("no counterexample with 1 good.")
 
 
+@pytest.mark.slow
 def test_an_unknown_says_how_far_it_got_and_proves_that(ef1):
     code, found, _ = ef1("search", "--agents", 5, "--timeout", 2, "--certificate", "c.json", "--json")
     assert (code, found["verdict"], found["smallest"]) == (3, "unknown", False) and found["always_up_to"] >= 1

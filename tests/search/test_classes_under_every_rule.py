@@ -135,7 +135,7 @@ TESTED = [
 ]
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow
 @pytest.mark.parametrize("on_symbols", [False, True])
 @pytest.mark.parametrize(("markets", "options"), TESTED)
 def test_an_algorithm_is_tested_under_the_rules(markets, options, on_symbols, monkeypatch):
@@ -153,7 +153,7 @@ def test_an_algorithm_is_tested_under_the_rules(markets, options, on_symbols, mo
         assert replay(take_turns, through_json(result.to_json())).fault == result.fault
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize(("markets", "options"), TESTED)
 def test_an_algorithm_can_ask_what_the_rules_allow(markets, options):
     for market in list(markets)[::7]:

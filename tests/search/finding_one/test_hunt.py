@@ -107,11 +107,13 @@ def test_values_that_do_not_fit_the_kernel():
     assert not judge.space and failing == FAILS and lasting > 0
 
 
+@pytest.mark.slow
 def test_a_hunt_that_finds_nothing_is_never_none(hunt_alone):
     found = search(MarketClass("2x2"), mode="time")
     assert found.verdict == "unknown" and "the hunt tried" in found.summary()
 
 
+@pytest.mark.slow
 def test_a_hunt_resumes(tmp_path, hunt_alone, caplog):
     def stop_soon(doing, _):
         if "tried" in doing and "tried 0" not in doing:

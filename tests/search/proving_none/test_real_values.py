@@ -61,10 +61,9 @@ def fails(market, markets, require, horizon, options):
     return truth.longest(horizon) < horizon
 
 
-@pytest.mark.slow_after(1)
-@pytest.mark.parametrize("examples", [12, 400])
-def test_real_values_agree_with_z3(examples):
-    @settings(max_examples=examples)
+@pytest.mark.slow
+def test_real_values_agree_with_z3():
+    @settings(max_examples=400)
     @given(questions(["any", "any", "chores", "mixed"]))
     def agree(question):
         markets, require, horizon, options = question

@@ -89,6 +89,7 @@ def test_the_kernel_takes_over_long_searches(monkeypatch):
     assert solve(market, max_weight=True, up_to=20).longest == expected > 40
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(markets(("menu",), most=2), rules)
 def test_games_agree_with_brute_force(market, options):

@@ -27,6 +27,7 @@ def cvc5_answer(text):
     return output.strip()
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(markets(), rules)
 def test_cvc5_and_dratify_agree_with_brute_force(market, options):

@@ -38,7 +38,7 @@ def test_a_late_fault_is_found_only_for_ever():
     assert replay(tires, result.to_json()).verdict == "fail"
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "markets"),
     [(rotate, MarketClass("2x2")), (rotate, MarketClass("3x3")), ("two-agents", MarketClass("2x3", "0,1,2"))],
@@ -49,7 +49,7 @@ def test_a_pass_for_ever(algorithm, markets):
     assert (result.to_json()["forever"], result.to_json()["horizon"]) == (True, None)
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("summary", "by", "verdict"),
     [

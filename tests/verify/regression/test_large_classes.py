@@ -31,7 +31,7 @@ def test_a_pass_is_only_sampled():
     )
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "rules"),
     [

@@ -32,7 +32,7 @@ def test_algorithm_2_within_and_outside_its_assumption():
     assert "outside its assumptions" in outside.summary() and "--assume symmetric-cycles" in str(outside)
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"values": "any"}, {"dynamic": "online"}, {"dynamic": "offline"}])
 def test_a_failure_stays_inside_the_class(options):
     def is_keen(market):
@@ -74,6 +74,7 @@ def test_workers_under_a_function():
     assert result.forever and "all 2,048" in result.scope and "rests on the code" in result.scope
 
 
+@pytest.mark.slow
 def test_a_list_is_exactly_those_markets(ef1):
     named = Market({"Ann": {"x": 1, "y": 0}, "Bo": {"x": 2, "y": 1}}, symmetric=True)
     result = check_algorithm(rotate, [FIGURE_4, named])
@@ -86,7 +87,7 @@ def test_a_list_is_exactly_those_markets(ef1):
         check_algorithm(rotate, [])
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [1000, 0])
 @pytest.mark.parametrize(
     ("markets", "options"),

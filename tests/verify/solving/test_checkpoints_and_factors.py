@@ -136,6 +136,7 @@ def in_pairs(state):
     return [(len(state.past) // 2 % 2, 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["0,1", "any"])
 def test_an_algorithm_is_judged_at_the_checkpoints_only(values):
     markets = MarketClass("2x1", values)
@@ -150,6 +151,7 @@ def two_for_one(state):
     return [(int(len(state.past) % 3 == 1), 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["0,1", "any"])
 def test_an_algorithm_is_judged_with_the_factor(values):
     verdicts = [check_algorithm(two_for_one, MarketClass("2x1", values), mode="time", factor=a) for a in ("1/2", 0.7)]

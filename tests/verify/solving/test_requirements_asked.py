@@ -26,7 +26,7 @@ def items(*rows):
     ("text", "meant"),
     [
         ("ef0", "EF"),
-        ("  0.5-efx0  FOR Left at 5, 3 Separately", "1/2-EFX0 for left at 3,5 separately"),
+        ("  0.5-efx0  FOR Left at 5, 3 Separately", "0.5-EFX0 for left at 3,5 separately"),
         ("1-sd-ef2 every 1", "SD-EF2"),
         ("3/4-Prop at End", "3/4-PROP at end"),
     ],

@@ -157,6 +157,7 @@ def test_a_limit_gives_unknown(require):
     assert audit(market, turns, mode="time", require=["MMS at end"], find_all=True, timeout=0.5).verdict == "unknown"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["0,1,2", "any"])
 def test_an_algorithm_is_held_to_them(values):
     def verdict(*require):

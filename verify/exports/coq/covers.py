@@ -23,7 +23,8 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     if not holds(rules, PAPERS_RULES) or not is_plain or not only_loops or document["lemmas"]:
         raise InputError(
             "this proof about a class of markets cannot be exported to Coq; `ef1 check` verifies it. "
-            "Of such proofs Coq takes only a cover by loops, for all static values under the paper's rules"
+            "Of such proofs Coq takes only a cover by loops, for all static values, and only if it has the "
+            "paper's rules"
         )
     refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
     loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]

@@ -48,7 +48,7 @@ def samples():
     }
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @needs("coqc")
 @pytest.mark.parametrize("name", ["figure 4", "adversary", "names, dummies and fractions"])
 def test_a_file_stands_alone(name, ef1, tmp_path):

@@ -35,6 +35,7 @@ def test_taking_turns_is_proved_for_all_real_values(size):
     assert result.exhaustive and "all real values" in result.scope
 
 
+@pytest.mark.slow
 def test_the_needle_is_found_with_small_whole_values():
     result = check_algorithm(natural.needle, MarketClass("2x3", "any"), mode="time")
     assert result.verdict == "fail" and all(type(value) is int and value < 100 for value in result.market.values)
@@ -148,7 +149,7 @@ def caught(value):
         return False
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("use", "why"),
     [
@@ -241,6 +242,7 @@ def halving(state):
     return [state.left[0][0] / 2, natural.rotate(state)][1]
 
 
+@pytest.mark.slow
 def test_what_a_proof_assumes_is_named():
     result = check_algorithm(halving, MarketClass("2x2", "any"))
     assert result.exhaustive and "power of two" in result.scope
@@ -261,6 +263,7 @@ def test_code_without_its_source_proves_less_and_nothing_false(monkeypatch):
     assert check_algorithm(natural.planner, MarketClass("2x2")).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_too_many_paths_are_sampled_and_say_how_far_the_proof_got():
     result = check_algorithm("two-agents", MarketClass("2x8", "any"), samples=5)
     assert (

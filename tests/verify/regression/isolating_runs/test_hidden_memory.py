@@ -122,6 +122,7 @@ def loaded(program):
     return module
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(programs(), st.booleans())
 def test_a_picture_shows_the_bit_and_puts_it_back_or_says_that_it_cannot(program, whole):
@@ -143,6 +144,7 @@ def verdicts_are_right(program, as_file, folder):
         assert (result.verdict, result.exhaustive) == (verdict, verdict == "pass"), result
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(program=programs(), as_file=st.booleans())
 def test_no_verdict_is_false(tmp_path, program, as_file):

@@ -25,6 +25,7 @@ SMALL = MarketClass("2x2")
 THE_PLANNER_FAILS = Market([[1, 0], [1, 0]], [[0, 0], [0, 0]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["planner", "Planner"])
 def test_a_plan_made_on_the_first_call_is_made_afresh_for_each_run(ef1, name):
     code, out, _ = ef1("test", f"{NATURAL}:{name}", "--size", "2x2", "--json", "-o", "failure.json")
@@ -136,7 +137,7 @@ class Yielding:
         return next(self.rounds)
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [natural.offset, natural.Offset, Cycling(), Cycling, Yielding()])
 def test_each_branch_goes_on_from_its_own_memory(algorithm):
     assert check_algorithm(algorithm, SMALL).exhaustive
@@ -198,7 +199,7 @@ def test_a_log_is_the_user_s_and_no_memory():
 RNG, OWN = np.random.default_rng(0), random.Random(0)
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "coin",
     [

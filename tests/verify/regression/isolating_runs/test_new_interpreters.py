@@ -58,6 +58,7 @@ def test_a_folder_without_init_even_after_a_run_has_used_it(ef1):
         ef1("run", f"{CASES}/no_init.py:schedule", "m.json", "--steps", 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["singleton_meta", "singledispatch", "subclasses"])
 def test_memory_behind_the_machinery_of_classes(name):
     assert case(f"{name}.py:bug", "0,2").fault.step == 6
@@ -69,6 +70,7 @@ def test_a_class_made_by_exec():
     assert [line.split(":")[0] for line in printed.splitlines()] == ["fail", "fail"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", "13")
 def test_the_order_of_a_set_fails_under_every_hash_seed(seed, tmp_path):
     words = f"{CASES}/hash_names.py:schedule", "--size", "2x2", "--values", "any", "--save", tmp_path / "f.json"
@@ -86,6 +88,7 @@ def test_compiling_on_the_first_call_is_no_hang():
     assert case("warm_up.py").exhaustive
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["thread_pool.py", pytest.param("with_polars.py", marks=pytest.mark.slow)])
 def test_workers_beside_threads(name):
     assert case(name, "0,1,2", workers=2, horizon=4).exhaustive
@@ -148,7 +151,7 @@ ELSEWHERE = {
 }
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ELSEWHERE)
 def test_memory_that_no_picture_shows(written, place, monkeypatch):
     written("box = {}", "late_box")
@@ -196,6 +199,7 @@ def test_picks_symbols_and_coming_values_reach_a_run_in_another_process(written,
     assert check_algorithm(name, MarketClass("2x1", "1,2", dynamic="offline", symmetric=True), horizon=1).exhaustive
 
 
+@pytest.mark.slow
 def test_a_seed_that_the_file_sets_holds_for_every_run(written):
     name = written("""
         import random
@@ -216,7 +220,7 @@ def test_a_file_whose_import_starts_a_thread_gets_an_interpreter_for_each_run(wr
     assert check_algorithm(name, MarketClass("2x2", "1")).exhaustive
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [0, 2])
 def test_one_off_work_is_no_hang_but_a_slow_step_is(written, step):
     slow = f"""
@@ -260,6 +264,7 @@ def test_a_hang_that_no_new_interpreter_shares_is_no_failure(written, impatient)
     assert check_algorithm(name, SMALLER, step_timeout=0.2).verdict == "pass"
 
 
+@pytest.mark.slow
 def test_a_module_that_was_changed_after_its_import_is_taken_as_it_stands(written, tmp_path, monkeypatch):
     written("STAY = True\ndef schedule(state): return [0, 1] if STAY else rotate(state)", "configured")
     monkeypatch.syspath_prepend(tmp_path)

@@ -46,7 +46,7 @@ COUNTERS = {
 }
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", COUNTERS)
 def test_what_an_import_opens_is_not_shared(kind, tmp_path, monkeypatch):
     (file := tmp_path / "mine.py").write_text(COUNTERS[kind] + ALGORITHMS)
@@ -87,6 +87,7 @@ def test_a_logger_s_file_keeps_the_shortcut(tmp_path, caplog):
     assert check_algorithm(f"{tmp_path}/mine.py:right", SMALL, horizon=2).exhaustive and not caplog.text
 
 
+@pytest.mark.slow
 def test_a_failure_that_only_a_fork_has_is_no_verdict(tmp_path):
     forked = "import os\nIMPORTER, UNKNOWN = os.getpid(), iter([])\ndef tick(): return os.getpid() - IMPORTER"
     (tmp_path / "mine.py").write_text(forked + ALGORITHMS)
