@@ -14,7 +14,7 @@ from .picking import TooManyToList
 if TYPE_CHECKING:
     from ..market.support.array_types import Whole
 
-_LISTED_UP_TO = 5
+_LISTED_UP_TO = 5  # agents a side, whose at most 120 rounds can simply be listed
 
 
 class MaxWeightMatchings(TooManyToList[Step]):

@@ -29,6 +29,7 @@ _EXIT_CODES = {
     "worse": 1,
     "unknown": 3,
 }
+# 130 and 141 are what a shell reports for SIGINT and SIGPIPE, and 70 is EX_SOFTWARE of sysexits.h.
 _BAD_INPUT, _UNKNOWN, _BUG, _INTERRUPTED, _BROKEN_PIPE = 2, 3, 70, 130, 141
 
 

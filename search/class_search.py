@@ -37,7 +37,7 @@ from .one_horizon import at_horizon, can_hunt
 from .online import play_class, play_items
 from .result import Finding
 
-_ONLINE_SECONDS = 10
+_ONLINE_SECONDS = 10  # for a game that is only a short cut, and that may never end
 _LENGTHS_PROBED = 4  # beyond the last that was settled
 
 

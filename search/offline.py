@@ -39,6 +39,7 @@ from .proving_none.loop import CoverSearch
 from .proving_none.pool import Pause, cover_evidence
 from .taking_census.enumeration import Enumeration, enumeration_of, within_reach
 
+# Random markets, for some seconds or for a moment; and markets between two pauses.
 _SAMPLES, _FEW_SAMPLES, _BETWEEN_PAUSES = 3000, 50, 256
 _COMPILE_FROM = 20_000  # classes
 

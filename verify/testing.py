@@ -33,6 +33,8 @@ from .regression.outcome import AlgorithmCheck
 
 __all__ = ["OnlySampled", "assert_fair", "assert_no_worse", "assert_passes", "markets"]
 
+# Values that Hypothesis can draw within its health checks, matches that fit in a message, and ratings that are worth a
+# file.
 _DRAWN_ONE_BY_ONE, _MATCHES_PRINTED, _RATINGS_SAVED = 500, 40, 1_000_000
 _files_of_hypothesis: dict[object, str] = {}
 

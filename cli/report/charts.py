@@ -19,7 +19,7 @@ BLUE, GREY, PALE, RED = "#1f5fa8", "#7a8494", "#c5cbd5", "#c62828"
 SHADES = ListedColormap(  # for -1 to 1, and light enough for black text
     [colormaps["Blues" if share >= 0 else "Reds"](0.03 + abs(share) / 450) for share in range(-255, 256)]
 )
-_MOST_BARS, _MOST_MARKS = 200, 100
+_MOST_BARS, _MOST_MARKS = 200, 100  # more could not be told apart in a figure nine inches wide
 
 
 def short(name: str, most: int = 14) -> str:

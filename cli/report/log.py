@@ -11,7 +11,7 @@ from ...market.model.values import exact
 from ...market.support.errors import counted
 from ...market.support.result import printable
 
-_ALL_AGENTS, _WORST_AGENTS, _PAIRS, _STEPS = 30, 10, 6, 100
+_ALL_AGENTS, _WORST_AGENTS, _PAIRS, _STEPS = 30, 10, 6, 100  # so many rows and charts keep the page to a few screens
 
 
 class LogTable(NamedTuple):

@@ -23,6 +23,7 @@ from .market_class import (
     rests_on_code,
 )
 
+# Markets that are counted one by one, which takes seconds; and the sample that is drawn past that.
 _LISTED, _SAMPLES = 70_000, 2000
 _SOME_REALS: tuple[Value, ...] = (*range(11), 16, 50, 100, 1000)
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 from ..model.names import essence
 
-_SIMILAR = 0.85
+_SIMILAR = 0.85  # by difflib's measure: about one wrong letter in seven
 _COMPARED_IN_FULL = 300  # names; among more, only single slips are looked for
 
 

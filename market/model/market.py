@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Node = TypeVar("Node", bound=Hashable)
 Part = TypeVar("Part")
 Kind = Literal["static", "steps", "menu"]
-_CELLS_SHOWN = 10_000
+_CELLS_SHOWN = 10_000  # in a notebook, which becomes slow with many more
 NEGATIVES = "negative values count as 0"
 
 

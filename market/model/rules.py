@@ -19,7 +19,7 @@ from .values import Value, exact, to_json
 Mode = Literal["rounds", "time", "any"]
 NamedPair = tuple[str, str]
 _SHORT_FORM = "fairness", "up_to", "factor", "side", "every"  # the fields of `Rules` that make one requirement
-_PAIRS_NAMED = 3
+_PAIRS_NAMED = 3  # forbidden ones, so that a verdict stays one line
 NOT_WITH_REQUIRE = (
     "--require does not go with --fairness, --up-to, --side, --every or --factor; say those in the requirement, "
     "as in --require '1/2-EF2 for left every 3'"

@@ -19,8 +19,10 @@ GAVE_UP = -1
 # The noise and the penalty are multiples of the market's greatest value.
 _FIRST_PENALTY = 1000  # so large that no pair is made twice if that can be helped
 _SETTINGS = 5  # the noise is then 4, 8, 16, 32 or 64, and the penalty 1, 8, 64, 512 or 4096
+# So the least noise is 2**2, and each penalty is 2**3 times the one before. These two, and the next, are tunings with
+# no theory behind them: they change how soon a lasso is found, and never a verdict.
 _LEAST_NOISE_BITS, _PENALTY_BITS = 2, 3
-_ENVY_WEIGHT = 4
+_ENVY_WEIGHT = 4  # against the noise
 _RESTARTS = 4  # one dead end in so many goes back to the very start
 
 

@@ -1,4 +1,10 @@
-"""Whether markets of a class fail, within a budget of work. Cheap methods go first."""
+"""Whether markets of a class fail, within a budget of work. Cheap methods go first.
+
+The hunt asks about millions of markets, and nearly all of them last. So each first gets a few greedy dives, which
+usually find a lasso. Only a market that resists those gets the complete search, and one that is too hard for that too
+is passed over. How much work a market took is its rating, by which the hunt tells which markets are nearly
+counterexamples.
+"""
 
 from collections.abc import Iterator, Sequence
 from math import prod

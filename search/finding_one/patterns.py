@@ -1,4 +1,9 @@
-"""Families of markets with a symmetry, or with twins. Entries that must be alike form an orbit, with one value."""
+"""Families of markets with a symmetry, or with twins. Entries that must be alike form an orbit, with one value.
+
+Counterexamples are rare, and the known ones are highly symmetric. So the hunt fixes a symmetry, such as moving every
+agent one place on, and looks only at the markets that it leaves unchanged. Those have a few free values where a whole
+market has dozens. Twins are copies of one agent, which shrink a family in the same way.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import product

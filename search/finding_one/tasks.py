@@ -1,4 +1,9 @@
-"""The hunt as a numbered list of tasks. Each depends on the question and its number alone, and is safe to repeat."""
+"""The hunt as a numbered list of tasks. Each depends on the question and its number alone, and is safe to repeat.
+
+A task looks at one family of `patterns.py`. A small family is listed. A large one is climbed: the markets that were
+hardest to keep fair are kept, and changed a little to give the next ones. Numbering the tasks lets any number of
+workers share them, and lets a hunt resume from a single number.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +24,7 @@ from .question import HuntQuestion
 _LISTED_UP_TO = 100_000  # markets of a family; in a larger one the hunt climbs
 _WORK = 60_000_000  # of a task, in moves times steps times pairs: some hundredths of a second
 _NEW_IN_A_PASS = 4  # families
-_PARENTS, _CHILDREN = 4, 32
+_PARENTS, _CHILDREN = 4, 32  # the hardest markets that a climb keeps, and the changed ones that it tries next
 
 
 class Task(NamedTuple):

@@ -1,4 +1,9 @@
-"""Let the hunt take turns with a method that can exhaust the class."""
+"""Let the hunt take turns with a method that can exhaust the class.
+
+Nobody knows beforehand whether a class has a counterexample. The hunt is far quicker if it has, and only the other
+method can show that it has none. That method therefore pauses often, saying how much work it has done, and the hunt
+then gets a turn in proportion.
+"""
 
 from collections.abc import Generator
 from contextlib import ExitStack
@@ -22,7 +27,7 @@ if TYPE_CHECKING:
 _HEAD_START = 4  # of the method, in pauses. Most small classes are settled within it, and then nothing is compiled
 HEAD_START_OF_A_PROOF = 40  # the same where values change: two seconds, in which seven goods are settled
 _LARGE = 25  # pairs, from which the hunt begins
-_TURNS_ALONE = 200
+_TURNS_ALONE = 200  # once the other method has given up, if no time limit says when to stop
 
 
 @dataclass(frozen=True)

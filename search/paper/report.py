@@ -8,6 +8,7 @@ from ...market.support.errors import counted
 from ...market.support.result import Document, Result
 
 Verdict = Literal["holds", "fails", "unknown"]
+# In characters. In a terminal narrower than the last, a statement goes below its row.
 _ID_WIDTH, _STATUS_WIDTH, _NARROW = 28, 8, 100
 _FEW = 5  # claims, which print in full
 

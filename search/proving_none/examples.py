@@ -11,7 +11,7 @@ from ...market.model.rules import Rules
 from ...market.model.values import Value
 from ...verify.solving.explanations.timeline import timeline
 
-_CHANGES = 600
+_CHANGES = 600  # that are tried, to make the example's values varied
 
 
 def suited_market(markets: MarketClass, rules: Rules, steps: Sequence[Step], loop_from: int | None) -> Market | None:

@@ -1,4 +1,9 @@
-"""Among tens of thousands of renamings of the known lassos, find those that suit a market."""
+"""Among tens of thousands of renamings of the known lassos, find those that suit a market.
+
+With five agents a side, a lasso has too many renamings for all of them to enter the formula. So when the solver
+proposes a market, all renamings of the known lassos are tested against it at once, in arrays, and only some that suit
+it are added.
+"""
 
 from collections.abc import Iterator
 from itertools import permutations

@@ -1,4 +1,10 @@
-"""Values that make some of a formula's inequalities true, or lemmas that say why there are none."""
+"""Values that make some of a formula's inequalities true, or lemmas that say why there are none.
+
+The SAT solver treats each inequality as a mere variable, so it may choose some that no values satisfy. The simplex then
+names a few of them, with weights under which they add up to a contradiction. That is a lemma, and it forbids this
+choice and many like it. Lemmas between inequalities that differ in one or two values are added beforehand, since the
+solver would otherwise run into each of them in turn.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction

@@ -38,7 +38,7 @@ from .relabelling import Relabelling, relabellings
 
 MOST_AT_FIRST = 30_000  # schedules that the formula begins with, or that one brings with it; some seconds of work
 _EFFORT_OF_A_PAUSE = 50_000  # at about a microsecond a unit
-_CONFLICTS_AT_ONCE = 5000
+_CONFLICTS_AT_ONCE = 5000  # of the SAT solver, between two pauses
 
 
 class LinearSearch:

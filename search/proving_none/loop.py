@@ -1,4 +1,9 @@
-"""Ask for a market that no lasso covers; decide it; stop if it is impossible, and else add its lasso."""
+"""Ask for a market that no lasso covers; decide it; stop if it is impossible, and else add its lasso.
+
+This finds a cover: a few lassos, one of which keeps each market of the class fair once its agents are relabelled. A
+lasso suits very many markets, so far fewer markets have to be decided than the class has. With real values the solver
+proposes only each agent's ranking, and a lasso is sought that is fair for all values with those rankings.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from math import prod
@@ -19,8 +24,8 @@ from ...verify.solving.deciding import decide, is_impossible
 from .images import ImageFinder, suited
 from .pool import Choice, Pause, Pool
 
-_LOOPS_COMPARED = 20
-_IMAGES_AT_ONCE = 30
+_LOOPS_COMPARED = 20  # a tuning: more give a smaller cover, and take longer
+_IMAGES_AT_ONCE = 30  # a tuning: more give fewer proposals, and a larger formula
 
 
 class CoverSearch:

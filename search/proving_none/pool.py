@@ -1,4 +1,9 @@
-"""Where a method lets the hunt have a turn."""
+"""The lassos of a cover so far, and the formula whose models are the markets that none of them suits.
+
+Whether a lasso is fair to an agent depends on that agent's values alone. So the formula chooses a valuation for each
+agent, and has a clause for each lasso, which says that it is unfair to somebody. Only the hardest valuations are
+offered: one that breaks no more conditions than another can be left out.
+"""
 
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import suppress

@@ -1,4 +1,9 @@
-"""Decide a batch of enumerated markets without leaving compiled code."""
+"""Decide a batch of enumerated markets without leaving compiled code.
+
+Deciding a small market takes microseconds, which is less than a call from Python. So whole batches are decoded and
+decided here. A lasso that kept a recent market fair is tried before any search, since neighbouring markets differ in
+few values.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""How many markets a class has up to renaming, by Burnside's lemma. It shares nothing with the enumeration."""
+"""How many markets a class has up to renaming, by Burnside's lemma. It shares nothing with the enumeration.
+
+The number of markets up to renaming is the mean, over all renamings, of the number of markets that a renaming leaves
+unchanged. That number depends only on the lengths of the renaming's cycles. A census compares it with the number of
+markets that it has listed, which would expose one that was skipped or listed twice.
+"""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -31,9 +31,9 @@ from .burnside import class_count
 if TYPE_CHECKING:
     from .orderly import RowTables
 
-MOST_CLASSES = 5_000_000_000
-_LARGEST_TABLE = 2**26
-_BATCH = 4096
+MOST_CLASSES = 5_000_000_000  # hours of work on two cores
+_LARGEST_TABLE = 2**26  # entries, for each possible row under each order of the columns
+_BATCH = 4096  # markets for each call of compiled code
 
 
 def _cell_kinds(markets: MarketClass, slots: int) -> int:

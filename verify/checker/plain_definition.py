@@ -28,6 +28,8 @@ from .untrusted import Untrusted, field, require
 
 WORK = 50_000  # matches and agents that are looked at, which takes about a twentieth of a second
 _MOST_STEPS = 400  # more than that work reaches
+# How far a loop is followed, the random walks for a drift, and the steps tried in one. They keep this look within about
+# a tenth of a second.
 _STEPS_OF_ALL_TIME, _WALKS, _STEPS_TRIED = 48, 3, 24
 Past = tuple[tuple[int, Step], ...]  # the history and the new steps, each with the number of its profile
 _DISAGREES = "by the plain definition {}, although the ledger says otherwise; this is a bug in ef1"

@@ -15,6 +15,7 @@ from .formulas.cnf import Cnf
 
 Untrusted = Mapping[str, object]
 Part = TypeVar("Part")
+# How much any file may make the checker build, and how much more for each of its bytes. The same goes for the literals.
 _RATINGS, _RATINGS_A_BYTE = 250_000, 400
 LITERALS_FOR_NOTHING, _LITERALS_A_BYTE = 4_000_000, 300
 

@@ -22,8 +22,8 @@ from .unrolling import Unrolling
 Work = Iterator[Answer | None]  # None is a pause
 _BEFORE_SYMMETRY, _BEFORE_COMPILING = 20_000, IMPORT  # by then, loading the kernel at most doubles the effort
 _BEFORE_BOUNDS = 1_500_000  # in a small market the search is nearly always done first, and has the plainer certificate
-_FEW_PAIRS = 64
-_BRIEFLY, _QUICK_STEPS = 30_000, 200
+_FEW_PAIRS = 64  # that is 8x8. This and the next two are tunings, which change only how soon an answer comes
+_BRIEFLY, _QUICK_STEPS = 30_000, 200  # effort, of about 30 ms; and steps of a first walk
 _BEAM_PAIRS, _BEAM_WIDTHS, _SHARPNESSES = 600, (150, 300, 600, 1200, 2400), (2.0, 1.0, 4.0)
 _VISITS_FOR_A_LOOP, _CONFLICTS = 3000, 2000  # in one turn
 

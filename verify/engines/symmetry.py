@@ -23,8 +23,9 @@ from ...market.model.values import Value
 
 Match = tuple[int, Pair]  # with the number of its kind of profile
 Key = tuple[int, ...]
+# Each state is keyed under every renaming, so more would cost more than they save.
 _MOST_RENAMINGS, _MOST_TYPES = 48, 24
-_COUNT_BITS = 24
+_COUNT_BITS = 24  # room for more steps than the limit of a million
 
 
 class Symmetry:

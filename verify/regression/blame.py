@@ -19,8 +19,8 @@ from .choosing_runs.given_markets import GivenMarkets
 from .choosing_runs.runs import Failure
 
 _SECONDS = 20  # for the games, which can be far harder than the check
-_SECONDS_IF_LARGE = 5
-_LARGEST_MENU = 7000
+_SECONDS_IF_LARGE = 5  # to look for a better schedule; blame is then left open
+_LARGEST_MENU = 7000  # profiles; the game on so many takes seconds
 
 
 class Blame(NamedTuple):

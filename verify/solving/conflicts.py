@@ -12,7 +12,7 @@ from ..engines.question import Question
 from .deciding import solved
 from .solution import Conflict, Solution
 
-_LEAST_SECONDS = 10
+_LEAST_SECONDS = 10  # so that a quick question does not leave its conflict open
 
 
 def with_conflict(solution: Solution, deadline: Deadline, began: float) -> Solution:

@@ -26,7 +26,7 @@ from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_e
 from .explanations.in_words import explain_dead_end, explain_drift
 from .solution import Solution
 
-_SMALL_SIDE = 12
+_SMALL_SIDE = 12  # agents, up to which z3 is quick to find a drift exactly
 _LOADS_IN_A_MOMENT = 2000  # agents on a side
 
 

@@ -21,7 +21,7 @@ _WORDS = {
     "unfair_agents": "the most agents treated unfairly at once",
     "worst_excess": "the worst excess of envy",
 }
-_AGENTS_TOLD = 5
+_AGENTS_TOLD = 5  # in the terminal, so that the verdict stays in view
 
 
 class Earlier(NamedTuple):

@@ -31,7 +31,7 @@ from .tables import Rows
 _BY_STEP = "step", "unfair_pairs", "unfair_agents", "worst_excess", "least_up_to", "welfare"
 _BY_AGENT = "side", "agent", "matches", "total", "unfair_steps", "worst_excess"
 _PAIRS = "side", "envier", "envied", "step", "envy", "allowance", "excess"
-_PAIRS_KEPT, _PAIRS_TOLD = 10, 3
+_PAIRS_KEPT, _PAIRS_TOLD = 10, 3  # in the JSON, and in the terminal
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from ..pasted.rows import Pasted
 from .reading import Reading
 
 _DELIMITERS = ",;\t|"
-_TITLE_ROWS = 100
+_TITLE_ROWS = 100  # in which a header is looked for; far more than a title takes
 _IMPORT_IDS = '{"ImportId"'  # Qualtrics' third header row. The first has codes, and the second the questions
 _NO_SUBHEADER = ("Response", "Open-Ended Response")  # in SurveyMonkey's second header row, under a plain question
 _ERROR = re.compile(r"#(DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)|Err:\d{3}")

@@ -32,7 +32,7 @@ from .reading import LONG, Reading
 from .step_columns import numbered_steps
 
 _LAYOUTS = (LONG, ("left", "right", "left_value", "right_value"), ("left", "right", "value"))
-_ROWS_AT_ONCE = 2000
+_ROWS_AT_ONCE = 2000  # between two looks at the clock
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+-]*")
 _SURE_DIGITS = 15  # any decimal of so many is the shortest of its float
 Given = tuple[Ints, Ints, Ints, Floats]  # of one side's ratings: the steps, the agents, the partners and the values

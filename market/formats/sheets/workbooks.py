@@ -14,7 +14,7 @@ from .grid import Grid, Line, cell_name, column_name, folded
 from .workbook_marks import Marks, marks_in
 
 _OPENING = 100  # rows
-_HIDDEN_NAMED = 10
+_HIDDEN_NAMED = 10  # rows and columns, so that the notice stays short
 
 
 class WorkbookGrid(Grid):

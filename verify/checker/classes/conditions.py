@@ -24,7 +24,7 @@ from ....market.model.values import common_denominator
 from ....market.support.array_types import Flags, Whole
 from ....market.support.deadline import check_limits
 
-MOST_VALUATIONS = 70_000
+MOST_VALUATIONS = 70_000  # of one agent; just above 2**16, so that 16 values 0 or 1 fit
 Vector = tuple[int, ...]
 
 

@@ -19,7 +19,7 @@ from .cnf import Cnf
 from .propagation import REFUTED, UNFINISHED, ClauseArrays, Trail, Watches, replay
 
 _COMPILE_FROM = 3_000  # lemmas; below this, compiling takes longer than it saves
-_ACTIONS_AT_ONCE = 2000
+_ACTIONS_AT_ONCE = 2000  # between two looks at the clock
 Function = TypeVar("Function", bound=Callable[..., int])
 
 

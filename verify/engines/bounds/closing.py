@@ -22,9 +22,9 @@ from .drifts import Bound, bound_by
 from .long_schedules import by_beam, by_integer_program, toward_final_counts
 from .splitting import Splitter
 
-_TURNS = 6
+_TURNS = 6  # each with more effort than the last
 _LONGEST_BEAM, _LONGEST_WALK = 2000, 10_000  # steps
-_MOST_COEFFICIENTS = 5_000_000
+_MOST_COEFFICIENTS = 5_000_000  # of a linear program, which keeps it within memory
 
 
 def best_drift(question: Question, deadline: Deadline) -> tuple[Counts, Floats] | None:

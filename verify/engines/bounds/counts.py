@@ -1,4 +1,10 @@
-"""Envy as a linear function of how often each allowed pair was made, and the linear programs on that."""
+"""Envy as a linear function of how often each allowed pair was made, and the linear programs on that.
+
+With static values, an envy depends only on how often each pair has been made, and not on the order. An allowance is
+never more than the greatest values. If no counts for T steps, even in fractions, keep every envy within that, then no
+schedule of T steps is fair. The dual solution of that linear program is the proof. It is found in floats, and then
+rounded and checked exactly.
+"""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction

@@ -1,4 +1,9 @@
-"""Find a drift: weights on pairs under which every allowed step raises the total envy."""
+"""Find a drift: weights on pairs under which every allowed step raises the total envy.
+
+If there are such weights, some envy grows without bound, and the market cannot last under any EFk. The weights are the
+solution of a linear program. It need not list the allowed rounds, because by duality the least that a round adds is
+bounded by a price on each agent.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -26,6 +31,7 @@ from ..smt.z3_solver import model_of, rational
 if TYPE_CHECKING:
     import z3
 
+# Past so many pairs z3 gets a budget, in its own units of work. A drift that it then misses is only not shown.
 _PAIRS_WITHOUT_BUDGET, _EFFORT_IF_LARGE, _EFFORT_TO_SHORTEN = 1000, 3_000_000, 200_000
 
 

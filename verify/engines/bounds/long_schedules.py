@@ -1,4 +1,9 @@
-"""Long fair schedules, found with the help of the counts."""
+"""Long fair schedules, found with the help of the counts.
+
+`longest` is known once a schedule is as long as the proved bound. A plain search gets lost among the many short
+schedules, so these methods steer by what the bound has shown: which envies are the tight ones, and how often each pair
+should be made in the end. They only propose, and every schedule is audited.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +18,7 @@ from .counts import Counts
 from .highs import PROCESS, optimise
 
 _FEW_COUNTS = 40  # an integer program in so few, with its limit on nodes, takes less time than starting a process
-_WALKS = 6
+_WALKS = 6  # attempts toward the same counts
 _TRIES = 100  # for each place in the beam
 
 

@@ -1,4 +1,9 @@
-"""Prove that no counts are fair for so many steps, by splitting into cases. checker/bounds.py defines the proof."""
+"""Prove that no counts are fair for so many steps, by splitting into cases. checker/bounds.py defines the proof.
+
+The linear program of `counts.py` allows fractions, so it may find fair counts where no whole ones exist. This is branch
+and bound for that: a count is taken to be at most c in one case and at least c + 1 in the other, until the program has
+no solution in any case.
+"""
 
 from math import floor
 from typing import NamedTuple
@@ -9,7 +14,7 @@ from ....market.support.result import Document
 from ...checker.bounds import DEEPEST, CountLimit, excess, greatest_allowance, halves
 from .counts import DIGITS_TRIED, Counts, Relaxed
 
-_TINY = 1e-7
+_TINY = 1e-7  # the default tolerance of HiGHS
 _COMPARED = 6  # splits, of which the best is taken
 _ENOUGH = 0.02  # unfairness: more than this refutes a case no better
 

@@ -17,6 +17,7 @@ from ..symmetry import Key, Symmetry
 from .arena import Arena
 from .states import Packed
 
+# Up to the first depth a state is compared with all its ancestors. Beyond it, that would cost the square of the depth.
 _ALL_ANCESTORS, _LATEST_ANCESTORS = 512, 8
 _DEEPEST_MERGED = 200  # a key takes time in proportion to the path
 

@@ -1,4 +1,9 @@
-"""States in floats, for guessing in a large market."""
+"""States in floats, for guessing in a large market.
+
+A greedy walk has to compare thousands of possible steps before it makes one. That is done here in numpy, on envies and
+allowances that are rounded. Rounding may make it choose badly, but cannot change a verdict, since the schedule that
+results is audited exactly.
+"""
 
 from collections.abc import Sequence
 from functools import reduce

@@ -1,4 +1,9 @@
-"""Fair loops that make every pair exactly once, in small markets. Whatever the values, they end with no envy."""
+"""Fair loops that make every pair exactly once, in small markets. Whatever the values, they end with no envy.
+
+After such a loop all bundles of a side are the same, so it can be repeated for ever if it is fair once. The state after
+some steps depends only on the set of pairs that were used, which keeps the search small. Most markets have such a loop,
+so it is tried first.
+"""
 
 from collections.abc import Iterator
 from random import Random

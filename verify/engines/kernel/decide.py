@@ -1,4 +1,9 @@
-"""The search of explicit/depth_first.py for static markets, compiled."""
+"""The search of explicit/depth_first.py for static markets, compiled.
+
+It follows fair moves depth first, the least envious first. It stops at a state that is no harder than one earlier on
+its path, since the steps between the two are a loop. It remembers how long each finished state lasts. A path may be
+endless without closing a loop soon, so the search goes in rounds, each with twice the depth limit of the last.
+"""
 
 from typing import NamedTuple
 
@@ -16,6 +21,7 @@ FOREVER, HORIZON, TOO_MANY_STATES, TOO_DEEP, STOPPED, PAUSED = -1, -2, -3, -4, -
 NO_HORIZON = -1
 MOVE_BITS = 16  # a move's number fits in these
 _GO_ON = -7
+# The depth, and the paths that may be cut off, in the first round. Both double in each.
 _FIRST_LIMIT, _FIRST_CUTS = 16, 4
 
 FRAME = np.dtype(

@@ -1,4 +1,8 @@
-"""The dead states of a compiled search, by their keys under a symmetry. See engines/symmetry.py."""
+"""The dead states of a compiled search, by their keys under a symmetry. See engines/symmetry.py.
+
+A state is dead if it is known not to last. Any renaming of it under a symmetry of the market lasts just as long. So
+each dead state is stored under a key that all its renamings share, and a new state is looked up before it is searched.
+"""
 
 from typing import NamedTuple
 

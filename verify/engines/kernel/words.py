@@ -1,4 +1,12 @@
-"""What the compiled searches do with a state, in whichever of the two forms of `layout.py` it is."""
+"""What the compiled searches do with a state, in whichever of the two forms it is.
+
+A state is a row of 64-bit words, each of which holds several amounts side by side, as `layout.py` explains. There are
+two ways to fill that row. `efk_words.py` is for the paper's EFk: it keeps each envy less the r best matches, for r from
+0 to K, so that a step is an addition and a minimum. `block_words.py` is for any requirements: it keeps each envy and,
+apart from it, what each removal would take off. The first is about twice as fast. Only the second has `layout.offers`,
+so that field tells which form a state is in. In both forms a lower amount is easier, which is why one test for a loop
+serves them both.
+"""
 
 import numpy as np
 

@@ -29,7 +29,8 @@ from .merging import merger_for
 from .moves import Moves, load
 from .state_table import StateTable, state_table
 
-_DEPTH = 4000
+_DEPTH = 4000  # of a path. A market that needs more is left to the search in Python
+# Room for states, and visits before a pause. Both grow as the search goes on.
 _FIRST_STATES, _FIRST_VISITS = 2**16, 20_000
 
 

@@ -17,7 +17,7 @@ from ...checker.formulas.drat import check_proof
 from .python_sat import Interrupted, Slice, Solver
 
 _CLAUSES_HERE, _SECONDS_HERE = 200_000, 1.5  # past either, the formula moves
-_CLAUSES_AT_ONCE = 50_000
+_CLAUSES_AT_ONCE = 50_000  # between two looks at the clock
 Call = tuple[str, tuple[object, ...]]  # a method of `Solver`, and its arguments
 
 

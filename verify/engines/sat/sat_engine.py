@@ -1,4 +1,9 @@
-"""The SAT engine: the checker's CNF on CaDiCaL."""
+"""The SAT engine: the checker's CNF on CaDiCaL.
+
+The formula has a variable for each pair on each step, and clauses that say that every step is allowed and fair. It
+grows by one step at a time. A model is a fair schedule. Once there is none, the solver's proof of that is the
+refutation, and the checker can verify it because it builds the same formula.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -12,7 +17,7 @@ from ..question import Answer, Question
 from ..unrolling import Unrolling
 from .cadical import Cadical, refute
 
-_CLAUSE_BYTES = 400
+_CLAUSE_BYTES = 400  # an estimate, for the limit on memory
 
 
 def formula_for(question: Question, steps: int) -> ScheduleFormula:

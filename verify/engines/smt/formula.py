@@ -1,4 +1,8 @@
-"""The question "is there a fair schedule of so many steps?" in SMT-LIB, one step at a time."""
+"""The question "is there a fair schedule of so many steps?" in SMT-LIB, one step at a time.
+
+A Boolean variable says whether a pair meets on a step, and real variables carry each envy and allowance from step to
+step. The text is plain SMT-LIB, so that the z3 engine and the export to other solvers use the very same formula.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, product

@@ -12,7 +12,7 @@ from .formula import SmtText, match
 from .smtlib import apply, exactly_one
 from .z3_solver import model_of
 
-_WORK_PER_CONFLICT = 300
+_WORK_PER_CONFLICT = 300  # a rough rate, from a SAT solver's budget to z3's units
 
 
 class Z3Unrolling(Unrolling):

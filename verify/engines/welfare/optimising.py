@@ -1,4 +1,9 @@
-"""From a fair schedule to the best one. The exact search and the annealing take turns, by counted effort."""
+"""From a fair schedule to the best one. The exact search and the annealing take turns, by counted effort.
+
+Prices give an upper bound on the welfare, and annealing gives ever better schedules. The exact search tries every
+schedule that could still beat the best one known, so it gets quicker as the two ends come closer. Whenever the work
+stops, both ends are true.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -18,7 +23,7 @@ from ..question import IMPORT, Question
 
 _PATIENCE = 60_000_000  # effort without a better schedule, after which it stops unless it was given a time limit
 _OUT_OF_PATIENCE = "nothing better was found for long, and --timeout would go on looking"
-_ANNEALING_SHARE = 3
+_ANNEALING_SHARE = 3  # times the effort of the exact search
 
 
 class Optimiser:

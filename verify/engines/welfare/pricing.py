@@ -1,4 +1,9 @@
-"""Prices for a bound on welfare: the dual solution of a linear program on how often each pair is made."""
+"""Prices for a bound on welfare: the dual solution of a linear program on how often each pair is made.
+
+The program asks for the greatest welfare if pairs may be made a fractional number of times, and each envy must only
+stay within its greatest allowance. Its dual says what one more unit of each envy would be worth. Those prices give the
+tightest bound of the kind that checker/welfare.py verifies.
+"""
 
 from fractions import Fraction
 from itertools import pairwise
@@ -14,7 +19,7 @@ from ..bounds.highs import optimise
 from ..question import Question
 
 _QUICK, _SMALL, _MOST = 100_000, 200_000, 1_500_000  # coefficients
-_PRECISION = 2**20
+_PRECISION = 2**20  # to which prices are rounded. Any rounding gives a true bound
 
 
 class Relaxation:

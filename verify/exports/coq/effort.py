@@ -12,10 +12,10 @@ from ...engines.explicit.states import Move, Packed
 
 _MOST_STEPS = 20_000  # Coq counts them in unary
 _MOST_PAST = 2_000  # matches. Coq takes time quadratic in a bundle to test it
-_MOST_WORK = 500_000_000
-_READING_A_BRANCH = 2000
+_MOST_WORK = 500_000_000  # about ten minutes of coqc
+_READING_A_BRANCH = 2000  # in the same units
 _DEEPEST = 100  # steps, in a search that merges no schedules
-_MOST_BYTES = 20_000_000
+_MOST_BYTES = 20_000_000  # of a file; likewise
 
 
 def _too_large(why: str) -> InputError:

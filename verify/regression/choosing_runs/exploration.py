@@ -1,4 +1,9 @@
-"""Follow an algorithm through every pick and every move of the adversary, breadth first."""
+"""Follow an algorithm through every pick and every move of the adversary, breadth first.
+
+All runs are made one step longer before any is made two steps longer, so the first failure is a shortest one. Runs that
+have come to the same situation are merged where a promise allows that. If the runs become too many, a few are followed
+on, to estimate what a full test would cost.
+"""
 
 import json
 from collections.abc import Callable, Iterable
@@ -17,7 +22,7 @@ from .runs import Failure, Node, Runner
 from .worlds import CannotFollow, Knowledge, Numbers, World
 
 _DIVERS = 2  # runs that go on to the horizon where not all can
-_CALLS_PER_DIVE_STEP = 60
+_CALLS_PER_DIVE_STEP = 60  # for each step of the few runs from which the rest is estimated
 LONGEST_RUN, _LONGEST_ON_SYMBOLS = 20_000, 200  # steps, where there is no horizon
 
 

@@ -1,4 +1,9 @@
-"""The order in which a check tries its methods, and the account of what they covered."""
+"""The order in which a check tries its methods, and the account of what they covered.
+
+There are three: running the algorithm on every market, running it on symbols that stand for all values, and sampling.
+The first two give a proof if they finish within the budget. Sampling comes last, and its pass says that it is only a
+sample. A failure from any of them is the verdict.
+"""
 
 import time
 from dataclasses import replace
@@ -24,8 +29,9 @@ from .spot_checks import on_long_runs, refutations
 from .sweep import by_enumeration
 
 _QUICK = 60_000  # calls: a class that takes no more is enumerated first
+# Runs before symbols are tried, runs of a large class at least, and the values that cost as much as one call.
 _FIRST_SAMPLES, _LEAST_SAMPLES, _VALUES_PER_CALL = 50, 3, 4
-_SECONDS_FOR_SLOW_RUNS = 10
+_SECONDS_FOR_SLOW_RUNS = 10  # where each run needs a new interpreter
 
 
 class Conclusion(NamedTuple):

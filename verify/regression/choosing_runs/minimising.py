@@ -1,4 +1,9 @@
-"""Make a failure small."""
+"""Make a failure small.
+
+The market on which an algorithm first failed may have many values that play no part. Values are lowered one at a time,
+and a change is kept if the algorithm still fails and the market is still in the class. The work is bounded, so the
+result is small but need not be the smallest.
+"""
 
 from contextlib import suppress
 
@@ -11,6 +16,7 @@ from ..isolating_runs.hosts import CannotReset
 from .exploration import Explorer
 from .runs import Failure, StartsSlowly
 
+# Budgets that keep this to some seconds: in all, for one market, and of hangs.
 _CALLS, _CALLS_A_MARKET, _HANGS = 150_000, 300, 2
 
 

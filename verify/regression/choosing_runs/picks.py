@@ -7,7 +7,7 @@ from typing import cast
 
 from ....algorithms.picking import NO_OPTIONS, Option, first_option, in_order
 
-_DRAWN_FROM = 50
+_DRAWN_FROM = 50  # options, since there may be too many to list
 
 
 class Script:

@@ -27,7 +27,7 @@ from .worlds import CannotFollow, Knowledge, LargeNumbers, Numbers, NumbersByCom
 
 Picks = tuple[tuple[int, ...], ...]  # for each step, the number of the option taken at each pick
 PATIENCE = 20.0  # seconds for one-off work, or so many step time-outs if that is more:
-_TIME_OUTS = 6
+_TIME_OUTS = 6  # that a slow step gets when it is asked for again
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from .listing import as_market, every_market, is_by_profile, members_among, rand
 from .runs import Failure, Node
 from .worlds import LooksAhead, Numbers, World
 
-_MOST_MARKETS, _MOST_SCRIPTS = 64, 200
+_MOST_MARKETS, _MOST_SCRIPTS = 64, 200  # markets, and ways to pick in one step; a small part of a test's work
 _LONG, _LONGER, _LONGER_EVERY = 250, 3000, 16  # steps of the runs that follow a proof for all time
 _SECONDS_FOR_LONG_RUNS = 3
 _SAME = {"memoryless": "values, envy and allowances", "remembers": "values and summary"}

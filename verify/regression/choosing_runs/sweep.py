@@ -31,8 +31,8 @@ from .listing import (
 from .runs import Failure
 from .worlds import LooksAhead, Numbers
 
-_MARKETS_A_TASK = 32
-_MARKETS_TO_ESTIMATE = 24
+_MARKETS_A_TASK = 32  # so that a task is worth sending to a worker
+_MARKETS_TO_ESTIMATE = 24  # drawn at random, for the cost of the whole class
 _ENDLESS = f"a run still came to new states after {LONGEST_RUN:,} steps, so its summaries may be infinitely many"
 
 

@@ -10,7 +10,7 @@ from ....market.model.values import Value, common_denominator
 from ...engines.explicit.efk_states import EfkPacking
 from ...engines.explicit.states import Move, Packed
 
-_REMEMBERED = 500_000
+_REMEMBERED = 500_000  # parts of moves, which bounds the memory
 Row = tuple[Value, ...]
 
 

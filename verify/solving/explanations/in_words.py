@@ -17,7 +17,7 @@ from ....market.model.wording import having_made, told_step
 from ....market.support.errors import counted
 from ...checker.drift import Term, least_rise, nothing_lasts
 
-_SHOWN = 8
+_SHOWN = 8  # lines of one list, so that an explanation fits on a screen
 
 
 def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:

@@ -19,7 +19,7 @@ _ALL = BELOW | EQUAL | ABOVE
 _RELATIONS = {BELOW: operator.lt, EQUAL: operator.eq, ABOVE: operator.gt}
 _RELATIONS |= {BELOW | EQUAL: operator.le, ABOVE | EQUAL: operator.ge, BELOW | ABOVE: operator.ne}
 _WORK = 20_000_000  # in z3's units, for one question
-_WORK_TO_SHRINK = 300_000
+_WORK_TO_SHRINK = 300_000  # in z3's own units. Past it, the values stay as they were found
 _SMALL = 2**20  # for the sum of the values
 
 

@@ -1,4 +1,10 @@
-"""A whole class as one world, whose values are symbols. A comparison that can go either way forks the run."""
+"""A whole class as one world, whose values are symbols. A comparison that can go either way forks the run.
+
+The algorithm's own code is run, and each comparison that it makes is answered in a way that some market of the class
+allows. The answers so far cut out a region of markets, on all of which the run goes the same way. After each step z3 is
+asked whether any market in that region makes the step unfair. If every fork is followed and none does, that is a proof
+for the class.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
