@@ -2,30 +2,24 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 
 from hard import questions
 from measuring import EF1, HERE, SCRATCH, process
 
 LIMIT = 12  # seconds
-ITEMS = "--one-sided", "--in-order"
-
-
-def solved_and_checked(example, *flags):
-    certificate = Path(SCRATCH.name, "published.json")
-    solving, _, told = process(
-        *EF1, "solve", HERE.parent / "examples" / example, *ITEMS, *flags, "--certificate", certificate
-    )
-    checking, _, verdict = process(*EF1, "check", certificate)
-    assert verdict.startswith("valid")
-    return f"{example} {' '.join(flags)}: {told.split(':')[0]}, solved and checked in {solving + checking:.1f} s"
 
 
 def published():
-    yield solved_and_checked("thirteen-chores.csv", "--signed", "--require", "EFX at end")
-    yield solved_and_checked("four-goods.csv", "--require", "EF1", "--require", "PO at end")
-    yield solved_and_checked("nine-goods.csv", "--require", "MMS at end")
-    yield solved_and_checked("nine-goods.csv", "--require", "best-MMS at end")
+    """The commands of the first table in docs/results.md."""
+    certificate, results = Path(SCRATCH.name, "published.json"), (HERE.parent / "docs/results.md").read_text()
+    for command, expected in re.findall(r"\| `ef1 solve (.*?)` \| `(\w+)` \|", results):
+        example, *flags = shlex.split(command)
+        solving, _, told = process(*EF1, "solve", HERE.parent / example, *flags, "--certificate", certificate)
+        checking, _, verdict = process(*EF1, "check", certificate)
+        assert told.startswith(expected) and verdict.startswith("valid")
+        yield f"{command}: {expected}, solved and checked in {solving + checking:.1f} s"
 
 
 def two_requirements():
