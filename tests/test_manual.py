@@ -23,6 +23,8 @@ from support import EXAMPLES, ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RESULTS = (ROOT / "docs/results.md").read_text()
 CELLS = re.findall(r"^\| `(--size.*?)` \| (.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
+ITEMS = re.findall(r"^\| `(--agents.*?)` \| (\d+) \w+ \| (.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
+PUBLISHED = re.findall(r"\| `ef1 (solve .*?)` \| `(\w+)` \|", RESULTS)
 
 
 def blocks(text, language):
@@ -76,7 +78,7 @@ def test_an_example_project(project, tests):
     assert f"{tests} passed" in subprocess.run(command, cwd=EXAMPLES / project, capture_output=True, text=True).stdout
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow
 @pytest.mark.parametrize(("flags", "answer", "file"), CELLS, ids=[cell[2] for cell in CELLS])
 def test_a_stored_certificate_proves_its_cell(flags, answer, file):
     given, document = parser().parse_args(["search", *flags.split()]), read_json(ROOT / "docs" / file)
@@ -93,7 +95,32 @@ def test_a_stored_certificate_proves_its_cell(flags, answer, file):
 
 
 def test_every_stored_certificate_is_a_cell():
-    assert {f"certificates/{file.name}" for file in (ROOT / "docs/certificates").iterdir()} == {c[2] for c in CELLS}
+    assert {f"certificates/{file.name}" for file in (ROOT / "docs/certificates").iterdir()} == {
+        row[-1] for row in CELLS + ITEMS
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("flags", "always", "failure", "file"), ITEMS, ids=[row[3] for row in ITEMS])
+def test_a_stored_certificate_proves_its_threshold(flags, always, failure, file):
+    given, document = parser().parse_args(["search", *flags.split()]), read_json(ROOT / "docs" / file)
+    values = given.values if "--values" in flags else "any"
+    markets = MarketClass((given.agents, 1), values, dynamic="offline", one_sided=True, same_order=given.same_order)
+    assert (
+        document["class"] == markets.to_json() and document["rules"] == Rules("time", signed=values != "any").to_json()
+    )
+    claim = check(document).claim
+    if failure.startswith("open"):
+        assert f"can always share {always} " in claim
+    else:
+        assert claim.startswith(f"These {failure.strip('*')} cannot") and f"no counterexample with {always} " in claim
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("command", "verdict"), PUBLISHED, ids=range(8))
+def test_a_published_result(command, verdict, ef1, tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    assert ef1(*shlex.split(command), "--certificate", "c.json", "--json")[1]["verdict"] == verdict and check("c.json")
 
 
 @pytest.mark.slowest
