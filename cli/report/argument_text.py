@@ -14,6 +14,7 @@ from ...market.model.names import called
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES, Pair, Step
 from ...market.model.renaming import Renaming
+from ...market.model.requirements import factor_text
 from ...market.model.values import as_written, in_full
 from ...market.support.errors import counted
 from ...market.support.result import printable
@@ -137,7 +138,9 @@ class Words:
         return fault + (f" under {rules.requirements[violation.requirement]}" if len(rules.requirements) > 1 else "")
 
     def amounts(self, gap: Gap) -> list[str]:
-        return [(as_written if shows_decimals(self.played.given) else in_full)(each) for each in gap[:2]]
+        factors = (factor_text(each.factor) for each in self.played.rules.requirements)
+        has_decimals = shows_decimals(self.played.given) or any("." in each for each in factors)
+        return [(as_written if has_decimals else in_full)(each) for each in gap[:2]]
 
     def case(self, level: int, place: int, case: Case) -> CaseText:
         fair = [f"{self.step(level, each.step)} leads to {self.sequel(level, each)}" for each in case.fair]

@@ -41,9 +41,10 @@ def definitions(market: Market, rules: Rules) -> list[str]:
 def _of_items(market: Market) -> str:
     noun = market._item_noun
     arrival = (
-        f"The {noun}s arrive one at a time, in the order of the table, and all values are known in advance."
+        f"The {noun}s arrive one at a time, in a given order, and all values are known in advance."
         if market.kind == "steps"
-        else f"Before each step an adversary, who has seen the earlier steps, picks one {noun} from the table."
+        else f"Before each step an adversary, who has seen the earlier steps, picks one of the possible {noun}s. "
+        "It may pick the same one again, as a new copy."
     )
     return (
         f"{arrival} In each step the next {noun} is given to one agent, who keeps it, and a schedule is a "
@@ -67,7 +68,9 @@ def _of_two_sides(market: Market, rules: Rules) -> str:
     if market.kind != "static":
         parts.append("A profile is everyone's values on one step, and a match keeps the values of its own step.")
     if market.kind == "menu":
-        parts.append("Before each step an adversary, who has seen the earlier steps, picks a profile from the menu.")
+        parts.append(
+            "Before each step an adversary, who has seen the earlier steps, picks one of the possible profiles."
+        )
     return " ".join(parts)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...market.model.market import Market, tables_of
 from ...market.model.names import called
+from ...market.model.rules import Rules
 from ...market.model.schedule import step_text
 from ...market.model.tables import ValueTable
 from ...market.support.errors import notice
@@ -58,12 +59,16 @@ def _notation(market: Market, words: LatexWords) -> list[str]:
     return [rf"\noindent {' '.join(sentences)}\par"] * bool(sentences)
 
 
+def _definitions(market: Market, rules: Rules) -> list[str]:
+    first, *others = definitions(market, rules)
+    return [rf"\noindent\textbf{{Definitions.}} {prose(first)}\par", *map(paragraph, others)]
+
+
 def _about_a_market(subject: Subject, market: Market, words: LatexWords) -> list[str]:
     blocks = [r"\noindent\textbf{The instance.}\par\nobreak" + "\n" + _values(market, words), *_notation(market, words)]
     history = (f"History, step {t}: {step_text(tuple(step))}" for t, step in enumerate(subject.rules.after, 1))
     blocks += map(paragraph, dict.fromkeys([*subject.conditions, *history]))
-    first, *others = definitions(market, subject.rules)
-    blocks += [rf"\noindent\textbf{{Definitions.}} {prose(first)}\par", *map(paragraph, others)]
+    blocks += _definitions(market, subject.rules)
     if subject.kind == "run":
         return [*blocks, paragraph(subject.caption), *schedule_blocks(subject, words, subject.steps)]
     proof = proof_blocks(subject, words)
@@ -77,7 +82,8 @@ def tables(subject: Subject) -> str:
     blocks = [rf"\noindent\textbf{{Claim.}} \emph{{{prose(subject.claim)}}}\par"]
     if subject.played and subject.market:
         blocks += _about_a_market(subject, subject.market, LatexWords(subject.played))
-    elif subject.played:
+    elif subject.played and subject.typical:
+        blocks += _definitions(subject.typical, subject.rules)
         blocks.append(paragraph(f"{subject.caption} This {BY_COMPUTER}."))
         for number, lasso in enumerate(subject.lassos, 1):
             blocks += [paragraph(f"Schedule {number}:"), *schedule_blocks(subject, LatexWords(subject.played), *lasso)]

@@ -10,7 +10,7 @@ from .latex_text import math, text
 
 _WIDEST_GRID = 6  # right agents, whose columns fit on a page
 _SMALL_GRIDS = r"{\scriptsize\tabcolsep=2pt\lineskip=8pt\def\arraystretch{1.25}\raggedright"
-_AMOUNTS = "Beside each unfair step stand the envy and then the allowance, as in $3>2$."
+_AMOUNTS = "Where an inequality such as $3>2$ stands beside an unfair step, it has the envy and then the allowance."
 _GRID = (
     r"In a grid, the cell in an agent's row and a partner's column is the step that matches those two, and a $\bullet$ "
     "marks each time that they have been matched already."

@@ -120,7 +120,8 @@ def _that_it_is_fair(subject: Subject, words: LatexWords, steps: Sequence[Step])
 def _drift(words: LatexWords, drift: Sequence[Term]) -> list[str]:
     played, rise = words.played, in_full(least_rise(words.played, drift))
     terms = "; ".join(text(term_in_words(played, term)) for term in drift)
-    blocks = [rf"\noindent To see that envy grows without bound, let $D$ be the sum of these amounts: {terms}.\par"]
+    total = f"the sum of these amounts: {terms}" if drift[1:] else terms
+    blocks = [rf"\noindent To see that envy grows without bound, let $D$ be {total}.\par"]
     if len(steps := list(islice(played.allowed_steps(0), _ROWS + 1))) <= _ROWS:
         blocks.append(r"\noindent These are all the allowed steps, with what each adds to $D$.\par")
         rows = [[words.step(0, step), f"${_added(words, drift, step)}$"] for step in steps]
@@ -129,8 +130,8 @@ def _drift(words: LatexWords, drift: Sequence[Term]) -> list[str]:
         blocks.append(paragraph(f"The allowed steps are too many to print. The least that one adds {BY_COMPUTER}."))
     closing = (
         f"So each step adds at least ${rise}$ to $D$, and in every endless schedule at least one of the envies in $D$ "
-        "grows without bound. An allowance is never more than a fixed number of single values, however many matches "
-        "may be removed. So in the end that envy is above its allowance."
+        "grows without bound. An allowance does not, since it is the worth of a fixed number of matches at most. "
+        "So in the end that envy is above its allowance."
     )
     closing += " That rules out EF$k$, in which $k$ matches may be removed, for every $k$." * holds(
         played.rules, EFK_FORM

@@ -1,5 +1,6 @@
 """Take only the names and the steps out of whatever holds a schedule."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from ...market.fairness.logs.measures import Measures
@@ -8,7 +9,7 @@ from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, steps_in, with_names
 from ...market.model.step_labels import StepLabels
 from ...market.model.steps import indexed, names_with_dummies
-from ...market.support.errors import InputError, shown
+from ...market.support.errors import InputError, notice, shown
 from ...market.support.result import Json
 from .rota import PlainRota
 
@@ -61,4 +62,15 @@ def rota_of_schedule(given: object) -> PlainRota:
         raise InputError(f"a schedule is a list of steps, each a list of pairs of names, not {shown(given)}") from None
     dates: StepLabels | None = getattr(given, "labels", None)
     labels = [text if dates.are_dates else f"Step {text}" for text in dates.texts] if dates else []
+    _warn_of_double_bookings(steps)
     return PlainRota(steps, labels=labels, loop_from=getattr(given, "loop_from", None))
+
+
+def _warn_of_double_bookings(steps: Schedule) -> None:
+    """Some rotas mean it, so it is not refused. But no audit is there to catch a slip of the hand."""
+    for number, step in enumerate(steps, 1):
+        for side in zip(*step):
+            name, times = Counter(side).most_common(1)[0]
+            if times > 1:
+                notice("%s is matched %d times on step %d", shown(name), times, number)
+                return

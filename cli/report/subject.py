@@ -6,23 +6,23 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypedDict, cast
 
-from ...market.classes.market_class import MarketClass
+from ...market.classes.market_class import MarketClass, value_range
 from ...market.classes.parts import altered
 from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Comparison
 from ...market.formats.stored import shown_as_stored
-from ...market.model.market import Market, assemble, describe, in_sequence, uniform_market
+from ...market.model.market import Kind, Market, assemble, describe, in_sequence, uniform_market
 from ...market.model.names import called
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.profile import SIDES, Side, Step
+from ...market.model.profile import SIDES, Profile, Side, Step
 from ...market.model.renaming import Renaming
 from ...market.model.rules import Rules, kept
 from ...market.model.schedule import Schedule, named, step_text
 from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
-from ...market.model.wording import about_items, told_step
+from ...market.model.wording import about_items, picks_text, told_step
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.proving_none.examples import suited_market
@@ -96,6 +96,7 @@ class Subject:
     attack: tuple[Branches, list[int], list[Step]] | None = None  # an adversary's states, picks and steps
     examples: "list[Subject]" = field(default_factory=list)  # a cover's lassos in use
     tries: int = 0  # the last so many steps only show how it fails
+    typical: Market | None = None  # of a class's size and kind, for which its words can be defined
     kind: str = "run"  # of its certificate
     drift: Sequence[Term] = ()
     only_checked: list[str] = field(default_factory=list)  # parts of the claim for which no argument is given
@@ -262,9 +263,16 @@ def _census(document: Mapping[str, object], rules: Rules) -> Subject:
     return Subject("Census", claim, rules, histogram=rows)
 
 
+def _typical(markets: MarketClass) -> Market:
+    (n, m), values = markets.size, value_range(markets)
+    kind: Kind = "static" if not markets.dynamic else "steps" if markets.dynamic == "offline" else "menu"
+    profiles = [Profile(((v,) * m,) * n, ((0 if markets.one_sided else 1,) * n,) * m) for v in values]
+    return assemble(profiles if markets.dynamic else profiles[:1], kind)
+
+
 def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str) -> Subject:
     agents = uniform_market(markets.size)
-    subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules))
+    subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules), typical=_typical(markets))
     for lasso in document.get("lassos", ()):
         steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])
         subject.lassos.append((steps, len(lasso["prefix"]) if lasso["loop"] else None))
@@ -277,9 +285,11 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
             "them, once its agents are relabelled."
         ),
         "inequalities": (
-            f"In every market, one of {counted(len(document.get('schedules', ())), 'schedule')} is fair. The proof "
-            f"rests on {counted(len(document.get('lemmas', ())), 'lemma')}, each of which adds up some inequalities "
-            "to a contradiction."
+            f"The certificate lists {counted(len(document.get('schedules', ())), 'schedule')}, and whatever the values "
+            "are, one of them is fair. Values that made all of them unfair would satisfy a formula of linear "
+            "inequalities. A SAT solver's proof shows that there are none. It uses "
+            f"{counted(len(document.get('lemmas', ())), 'lemma')}, each of which adds up some of the inequalities to a "
+            "contradiction."
         ),
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'market')}. "
         "The others differ from those only by renaming.",
@@ -318,10 +328,7 @@ def _game(subject: Subject, document: Certificate) -> None:
     subject.steps = [steps[reply] for reply in replies]
     picked = in_sequence(menu, picks or [0])
     subject.played = as_played(picked, subject.rules)
-    subject.caption = (
-        f"In this play the adversary picks the {menu._item_noun or 'profile'}s "
-        f"{', '.join(str(pick + 1) for pick in picks)}."
-    )
+    subject.caption = f"In this play the adversary picks {picks_text(menu, picks)}."
 
 
 def _longest_resistance(document: Certificate) -> tuple[list[int], list[int]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 
 from ..model.rules import Rules, is_checkpoint, period
+from ..model.wording import what_and_when
 from ..support import limits
 from ..support.errors import InputError, counted
 from .market_class import MarketClass, items_called, scope
@@ -37,8 +38,8 @@ def depends_on_the_end(rules: Rules) -> bool:
 
 
 def asked_of_items(rules: Rules) -> str:
-    """Such as `EF1 after every item and PO at 4`."""
-    texts = (f"{each}{' after every item' * (each.is_periodic and each.every == 1)}" for each in rules.requirements)
+    """Such as `EF1 after every item and PO after item 4`."""
+    texts = (" ".join(what_and_when(each, "item")) for each in rules.requirements)
     conditions = {
         "each item going to an agent who values it most": rules.max_weight,
         "no agent getting two items": rules.no_repeats,

@@ -55,12 +55,12 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
     if len(schedule) > limits.STEPS:
         raise InputError(f"the schedule has {len(schedule):,} steps; the limit is {limits.STEPS:,}")
     names = names_with_dummies(market, rules)
-    find, steps = place_of(names), []
+    find, steps, has_a_dummy = place_of(names), [], _pairs_with_dummies(market, rules)
     for number, step in enumerate(schedule, 1):
         try:
             if not isinstance(step, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in step):
                 raise InputError(f"expected a list of [left name, right name] pairs, not {shown(step)}")
-            pairs = [(find(0, one), find(1, other)) for one, other in step]
+            pairs = [(find(0, one), find(1, other)) for one, other in step if not has_a_dummy(one, other)]
             if rules.mode == "rounds" and 0 < len(names[0]) - len(pairs) <= most_left_out:
                 pairs = given_dummies(market.size, pairs)
             steps.append(legal_step(names, rules, pairs))
@@ -68,6 +68,15 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
             hint = _TRY_ANY if isinstance(error, OtherPeople) and most_left_out > 1 and rules.mode != "any" else ""
             raise InputError(f"step {number}: {error}{hint}") from None
     return steps
+
+
+def _pairs_with_dummies(market: Market, rules: Rules) -> Callable[[object, object], bool]:
+    """A rota that was made over rounds has dummies. Under --mode any there are none, and such a pair is no match."""
+    if rules.mode != "any":
+        return lambda *_: False
+    names = names_with_dummies(market, Rules())
+    left, right = (set(side[size:]) for side, size in zip(names, market.size))
+    return lambda one, other: (str(one) in left and other in names[1]) or (str(other) in right and one in names[0])
 
 
 def refuse_absent(market: Market, steps: list[Step], before: int) -> list[Step]:

@@ -4,6 +4,8 @@ Items that arrive one at a time are stored as a dynamic market with a single rig
 they are goods or chores with their own names, which are given to agents.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 from ..support.errors import counted, span
@@ -56,17 +58,36 @@ def schedule_lines(market: Market, rules: Rules, schedule: Schedule, first: int 
     return [f"  {number:>3}. {each}" for number, each in enumerate(texts, first + 1)]
 
 
+def picks_text(menu: Market, picks: Sequence[int]) -> str:
+    """An adversary may pick an item again, which must not look like one item that is given out twice."""
+    what = f"copies of the {menu._item_noun}s" if menu._item_noun else "the profiles"
+    return f"{what} {', '.join(str(pick + 1) for pick in picks)}"
+
+
 def _has_plain_items(market: Market, rules: Rules) -> bool:
     """Under further conditions, the general wording says more exactly what was asked."""
     is_plain = not (rules.after or rules.forbid or rules.no_repeats or rules.max_weight or has_predicate(rules))
     return bool(market._item_noun) and market.kind == "steps" and rules.mode == "time" and is_plain
 
 
-def _shared(market: Market, rules: Rules, items: int, verb: str) -> str:
-    def holding(each: Requirement) -> str:
-        return f"{each} {'always ' * (each.is_periodic and each.every == 1)}holds"
+def what_and_when(requirement: Requirement, noun: str) -> tuple[str, str]:
+    """Such as `PO` and `after good 4`, where the flag has `PO at 4`. The noun is the items'."""
+    what = str(replace(requirement, every=1, at=(), at_end=False, separately=False))
+    if requirement.is_periodic:
+        when = f"after every {counted(requirement.every, noun) if requirement.every > 1 else noun}"
+    else:
+        numbers = f"after {noun}{'s' * (len(requirement.at) > 1)} {', '.join(map(str, requirement.at))}"
+        when = " and ".join([numbers] * bool(requirement.at) + ["at the end"] * requirement.at_end)
+    return what, when + f" (for the {noun}s since it was last asked)" * requirement.separately
 
+
+def _shared(market: Market, rules: Rules, items: int, verb: str) -> str:
     noun, known = market._item_noun or "", len(market.profiles)
+
+    def holding(each: Requirement) -> str:
+        what, when = what_and_when(each, noun)
+        return f"{what} always holds" if when == f"after every {noun}" else f"{what} holds {when}"
+
     which = f"these {counted(known, noun)}" if known > 1 else f"this {noun}"
     which = which if items == known else f"the first {items:,} of {which}"
     order = "" if all(each.at == (items,) for each in rules.requirements) else ", one at a time,"
@@ -84,8 +105,10 @@ def can_be_kept(market: Market, rules: Rules, horizon: int, aside: str = "") -> 
 def lasts_only(market: Market, rules: Rules, longest: int, aside: str = "") -> str:
     if not _has_plain_items(market, rules):
         return f"this {describe(market)}{aside} {how_long(rules, longest)}"
-    fewer = "" if not longest else f"; the first {longest:,} can" if longest > 1 else "; the first one can"
-    return _shared(market, rules, next_checkpoint(rules, longest), "cannot") + fewer
+    fewer = f"; the first {longest:,} can" if longest > 1 else "; the first one can"
+    if not all(each.is_asked(longest) for each in rules.requirements):  # then that would claim more than is so
+        fewer = f"; what is asked up to {market._item_noun} {longest:,} can be met"
+    return _shared(market, rules, next_checkpoint(rules, longest), "cannot") + fewer * bool(longest)
 
 
 def by_repeating(market: Market, rules: Rules, prefix: int, loop: int) -> str:

@@ -14,7 +14,7 @@ from ...market.model.played import as_played, steps_without_repeats
 from ...market.model.profile import Step
 from ...market.model.rules import Rules, last_checkpoint, period
 from ...market.model.schedule import Schedule, named
-from ...market.model.wording import schedule_lines
+from ...market.model.wording import picks_text, schedule_lines
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
 from ..engines.bounds.drifts import Bound, Drift, bound_by, find_drift
@@ -231,9 +231,8 @@ def _sample_play(game: Game, market: Market) -> tuple[str, ...]:
         steps.append(move.step)
     picks.append(game.falls[state][1])
     picked, rules = in_sequence(market, picks), game.arena.played.rules
-    numbers = ", ".join(str(pick + 1) for pick in picks)
     return (
-        f"One play: the adversary picks the {market._item_noun or 'profile'}s {numbers}, and the replies are",
+        f"One play: the adversary picks {picks_text(market, picks)}, and the replies are",
         *schedule_lines(picked, rules, named(game.arena.played, steps)),
         *explain_dead_end(as_played(picked, rules), steps),
     )

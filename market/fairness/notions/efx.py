@@ -44,8 +44,8 @@ class Efx(Notion):
         if self.signed:
             return (
                 "its own lightest chore"
-                if self._counts_zeros
-                else "the chore of its own, or good of the other's, that matters least"
+                if self._counts_zeros or self.factor > 1
+                else "the lightest of its own chores and the other's goods"
             )
         return "the smallest match" if self._counts_zeros else "the smallest match that it values above 0"
 

@@ -130,7 +130,10 @@ class Notion(ABC):
         return "The allowance is the most envy that is fair."
 
     def _about_the_factor(self) -> str:
-        return "" if self.factor == 1 else f" The envied bundle counts {self._of_its_worth}."
+        return (
+            f" With this factor the envied bundle counts {self._of_its_worth}: the envy is that amount, less the "
+            "worth of the agent's own bundle."
+        ) * (self.factor != 1)
 
     def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
         whom = rival if self.factor == 1 else f"{self._times} the bundle of {rival}"

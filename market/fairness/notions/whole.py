@@ -73,6 +73,6 @@ class ParetoOptimal(WholeNotion):
 
     def about_the_allowance(self) -> str:
         return (
-            "Another schedule of as many steps dominates a schedule if it gives every agent concerned at least as "
-            "much, and one of them more. A schedule is Pareto optimal if none dominates it."
+            "Another schedule of as many steps dominates a schedule if it gives every agent for whom PO is asked at "
+            "least as much, and one of them more. A schedule is Pareto optimal if none dominates it."
         )

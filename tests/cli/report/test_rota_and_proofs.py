@@ -120,3 +120,38 @@ def test_one_panel_with_its_dead_ends_labelled(ef1):
     assert {"2.1", "Ann or Bo"} <= set(texts) and "mug" not in texts
     assert "it has market, schedule, envy, cases" in ef1("report", "c.json", "--panel", "x", "-o", "r.pdf")[2]
     assert "--panel" in ef1("report", "c.json", "--panel", "cases", "-o", "r.html")[2]
+
+
+def test_a_meeting_can_be_cancelled_in_a_rota_that_has_dummies(ef1):
+    Path("m.json").write_text('{"left": [[1, 2]], "right": [[1], [1]]}')
+    ef1("solve", "m.json", "--horizon", 2, "--schedule", "s.csv")
+    header, first, *rows = Path("s.csv").read_text().splitlines()
+    assert "dummy1" not in first and "dummy1" in rows[0]
+    Path("s.csv").write_text("\n".join([header, *rows]))
+    assert ef1("report", "m.json", "s.csv", "--mode", "any", "--rota", "-o", "r.html")[0] == 0
+    assert ef1("audit", "m.json", "s.csv", "--mode", "any")[1].startswith("fair")
+    for wrong in ("dummy2,2", "dummy1,9"):
+        Path("s.csv").write_text(f"step,left,right\n1,{wrong}\n")
+        assert "is no left agent" in ef1("audit", "m.json", "s.csv", "--mode", "any")[2]
+
+
+def test_a_rota_without_an_audit_warns_of_a_double_booking(ef1):
+    for second, is_warned in (("Max", True), ("Oz", False)):
+        Path("s.csv").write_text(f"step,left,right\n1,Ida,Max\n1,Jo,{second}\n")
+        assert (
+            "'Max' is matched 2 times on step 1" in ef1("report", "s.csv", "--rota", "-o", "r.html")[2]
+        ) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("flags", "model"),
+    [
+        (["--agents", 2, "--items", 3, "--require", "EFX at end"], "The goods arrive one at a time"),
+        (["--agents", 2, "--items", 3, "--values", "chores"], "The chores arrive one at a time"),
+        (["--size", "2x2"], "A market has two sides"),
+    ],
+)
+def test_the_latex_about_a_class_defines_its_words(ef1, flags, model):
+    ef1("search", *flags, "--certificate", "c.json")
+    ef1("report", "c.json", "-o", "r.tex")
+    assert model in Path("r.tex").read_text() and "A schedule is fair if" in Path("r.tex").read_text()

@@ -89,7 +89,7 @@ def test_the_thirteen_chores_of_he_and_tao(ef1):
     assert (code, result["longest"], result["rules"]["require"]) == (1, 0, ["EFX at 13"])
     certificate = json.loads(Path("c.json").read_text())
     assert (
-        "cannot be given to 4 agents so that EFX at 13 holds" in check(certificate).claim
+        "cannot be given to 4 agents so that EFX holds after chore 13" in check(certificate).claim
         and len(certificate["states"]) < 2000
     )
     assert "each step once" in check(certificate | {"order": [0] * 13}).reason
