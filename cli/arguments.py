@@ -89,12 +89,16 @@ def _reading(command: Parser) -> None:
     group.add_argument(
         "--columns",
         metavar="ROLE=HEADER,...",
-        help="a row per rating: side, agent, partner, value; per pair: left, right, left_value, right_value, or one "
-        "value; per person: agent, side. Each may add step. In a matrix or a sheet of choices: agent",
+        help="which column holds what, as in agent=Name,side=Role. A sheet with a row per person has the roles agent "
+        "and side. One with a row per rating has side, agent, partner and value. One with a row per pair has left, "
+        "right, and either value or left_value and right_value. Each may also have step. A matrix or a sheet of "
+        "choices has only agent",
     )
     group.add_argument("--right", metavar="FILE", help="MARKET is the left side's matrix, and this the right side's")
     group.add_argument("--symmetric", action="store_true", help="one side's values, such as one matrix, hold for both")
-    group.add_argument("--one-sided", action="store_true", help="the columns are items, which value nobody")
+    group.add_argument(
+        "--one-sided", action="store_true", help="the columns are items, and only the agents in the rows have values"
+    )
     group.add_argument(
         "--in-order", action="store_true", help="the items arrive one at a time, from left to right; needs --one-sided"
     )

@@ -26,7 +26,11 @@ _GUESSES = {
     "--forever": ("without {} solve and search ask about all time, and test takes --horizon forever", ("--horizon",)),
     "--time": ("one match a step is {} time, and a time limit is --timeout", ("--mode",)),
     "--online": ("values that an adversary picks are {} online", ("--dynamic",)),
-    "--agents": ("the number of agents on each side is {}, as in 3x3; only `ef1 search` takes --agents", ("--size",)),
+    "--agents": (
+        "the number of agents on each side is {}, as in 3x3; only `ef1 search` takes --agents. Elsewhere, 2 agents who "
+        "share arriving goods are --size 2x1 --mode time --side left --dynamic offline",
+        ("--size",),
+    ),
     **dict.fromkeys(
         ("--one-sided", "--in-order"),
         (

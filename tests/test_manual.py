@@ -31,7 +31,12 @@ def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+LONG_PAGES = "algorithms.md", "logs.md", "paper.md", "search.md"  # their examples take over 3 seconds
+
+
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in LONG_PAGES)) for page in PAGES]
+)
 def test_a_page(page, ef1, tmp_path):
     text = page.read_text()
     for target in re.findall(r"\]\(([^)]*)\)", text):

@@ -40,7 +40,7 @@ Rule = Literal[
 _LARGE = 40  # agents on a side, from where numpy repays its import
 _BARRED = {
     "forbid": "it is forbidden to match",
-    "no-repeats": "it is a repeat to match",
+    "no-repeats": "it would repeat a pair to match",
     "max-weight": "no step of maximum weight matches",
 }
 CRASHES = ("illegal-step", "exception", "termination")  # an algorithm made no step to judge

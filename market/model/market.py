@@ -278,7 +278,7 @@ def checked_market(market: object) -> Market:
 
 
 def rating(names: Names, side: int, agent: int, partner: int) -> str:
-    return f"{SIDES[side]} agent {shown(names[side][agent])}'s value for {shown(names[1 - side][partner])}"
+    return f"the value of {SIDES[side]} agent {shown(names[side][agent])} for {shown(names[1 - side][partner])}"
 
 
 def asymmetry(profile: Profile, names: Names) -> str | None:
@@ -302,7 +302,10 @@ def _without_negatives(market: Market) -> Market:
         if value < 0
     )
     if not all(profile.is_symmetric() for profile in profiles):
-        raise InputError(f"{first}: without --signed, negative values are allowed only in a symmetric market")
+        raise InputError(
+            f"{first}. Chores must be declared: without --signed, negative values are allowed only in a symmetric "
+            "market"
+        )
     notice("%s in a symmetric market (%s)", NEGATIVES, first)
     clipped = (tuple(tuple(max(v, 0) for v in row) for row in profile.left) for profile in profiles)
     cleaned = [

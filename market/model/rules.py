@@ -177,7 +177,10 @@ def ending_at(rules: Rules, horizon: int | None) -> Rules:
         return rules
     for each in (each for each in rules.requirements if each.needs_a_horizon):
         if horizon is None or not (horizon or each.is_periodic):
-            raise InputError(f"{each} needs a finite horizon, of at least one step: give one with --horizon")
+            raise InputError(
+                f"{each} needs a finite horizon, of at least one step: give one with --horizon. "
+                "If a table has items that are each given out once, read it with --one-sided --in-order instead"
+            )
         if each.at and each.at[-1] > horizon:
             raise InputError(f"{each} is asked after the last of the {counted(horizon, 'step')}")
     ended = (replace(each, at=tuple(sorted({*each.at, horizon or 0})), at_end=False) for each in rules.requirements)

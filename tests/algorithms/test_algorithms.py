@@ -77,8 +77,8 @@ def test_algorithm_3():
 @pytest.mark.parametrize(
     ("name", "market", "message"),
     [
-        ("symmetric-binary", FIGURE_4, "'1''s value for '2' is 0 while right agent '2''s value for '1' is 1"),
-        ("symmetric-binary", Market([[0, 0.5], [1, 1]], symmetric=True), "'1''s value for '4' is 1/2, not 0 or 1"),
+        ("symmetric-binary", FIGURE_4, "'1' for '2' is 0 while the value of right agent '2' for '1' is 1"),
+        ("symmetric-binary", Market([[0, 0.5], [1, 1]], symmetric=True), "'1' for '4' is 1/2, not 0 or 1"),
         ("symmetric-binary", Market([[0.5, 1]], symmetric=True), "dummies"),
         ("symmetric-cycles", FIGURE_4, "the cycle 1 - 4 - 3 - 2 - 1"),
         ("symmetric-cycles", Market([[0.5]], symmetric=True), "is 1/2, not 0 or 1"),

@@ -94,3 +94,20 @@ def test_every_word_of_the_glossary_is_used():
     pages = {page.name: page.read_text().lower() for page in (ROOT / "docs").glob("*.md")}
     words = re.findall(r"^\| ([a-z][^|,]*?)[,|]", pages.pop("glossary.md"), re.MULTILINE)[1:]
     assert len(words) > 30 and not [word for word in words if word.strip() not in "".join(pages.values())]
+
+
+def test_fewer_items_are_not_said_to_meet_what_is_asked_only_later(ef1):
+    Path("three.csv").write_text("Agent,lamp,desk,rug\nMia,1,2,5\nRaj,1,2,5\n")  # nor can the first two be envy-free
+    first = ef1("solve", "three.csv", *ITEMS[1:], "--require", "EF1", "--require", "EF at end")[1].splitlines()[0]
+    assert first.endswith("EF1 always holds and EF holds after good 3; what is asked up to good 2 can be met")
+
+
+def test_errors_name_the_flags_for_items_and_for_chores(ef1):
+    Path("chores.csv").write_text("Agent,dust,mop\nMia,-1,-2\nRaj,-1,-2\n")
+    assert "--one-sided --in-order" in ef1("solve", *ITEMS[:2], "--require", "EF at end")[2]
+    assert "Chores must be declared: without --signed" in ef1("solve", "chores.csv", *ITEMS[1:])[2]
+
+
+def test_an_item_that_an_adversary_picks_again_is_a_copy(ef1):
+    out = ef1("search", "--agents", 2, "--items", 3, "--require", "EFX", "--dynamic", "online", "--values", "1,2")[1]
+    assert "picks copies of the goods 1, 1, 2" in out

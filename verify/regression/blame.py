@@ -95,5 +95,5 @@ def _nobody_could(failure: Failure, what: str, longest: int, *, exact: bool = Tr
         return Blame("algorithm", f"A fair step was possible up to here, although {limit}")
     return Blame(
         "market",
-        f"No algorithm could have done this: {limit}" + (" This one failed sooner than it had to." if too_soon else ""),
+        f"No algorithm could have passed: {limit}" + (" This one failed sooner than it had to." if too_soon else ""),
     )

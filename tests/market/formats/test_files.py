@@ -63,7 +63,7 @@ def test_mapped_columns_steps_and_shared_names(read):
 
 def test_missing_ratings_are_filled_only_on_request(read):
     for text in (CSV.replace("0.5", ""), CSV.replace("0.5", "NA")):
-        with pytest.raises(InputError, match=r"line 3: left agent 'bo''s value for 'x' is missing"):
+        with pytest.raises(InputError, match=r"line 3: the value of left agent 'bo' for 'x' is missing"):
             read(text)
         assert read(text, missing="1/2") == MARKET
 

@@ -81,7 +81,7 @@ def test_the_advice_reads_the_file(ef1, name, left, right):
         ("x,y\nAda,3,1\nBo,2,2\n", {"symmetric": True}, "looks like values"),
         (",x,x\nAda,3,1\n", {"symmetric": True}, "'x' appears twice"),
         (",x,y\nAda,3,1\nAda,2,2\n", {"symmetric": True}, "line 3: 'Ada' has a second row"),
-        (",x,y\nAda,3,\nBo,1,1\n", {"symmetric": True}, "line 2: .*'Ada''s value for 'y' is missing"),
+        (",x,y\nAda,3,\nBo,1,1\n", {"symmetric": True}, "line 2: .*'Ada' for 'y' is missing"),
         (",x,y\nAda,3,0,5\nBo,1,1\n", {"symmetric": True}, "line 2"),
         (",x,y\nAda,1,2\n", {"right": ",Ada\nx,1\nY,2\n"}, "did you mean"),
         (",x,y\nAda,1,2\n", {"right": ",Ada\nx,1\ny,z\n"}, "line 3 of the right matrix: 'z'"),

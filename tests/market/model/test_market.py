@@ -67,7 +67,7 @@ def test_markets_survive_json_and_pickle(market):
     [
         ({"left": [[1, 2], [1]], "right": [[1, 1], [1, 1]]}, "left agent '3' has 1 entries"),
         ({"left": {"ann": {"x": 1}}, "right": {"x": {"Ann": 1}}}, "'Ann' is no left agent .did you mean 'ann'"),
-        ({"left": {"a": {"x": 1}, "b": {}}, "right": {"x": [1, 1]}}, "'b''s value for 'x' is missing"),
+        ({"left": {"a": {"x": 1}, "b": {}}, "right": {"x": [1, 1]}}, "'b' for 'x' is missing"),
         ({"left": [[-1]], "right": [[1]]}, "only in a symmetric market"),
         ({"left": [[1]], "right": [[2]], "symmetric": True}, "declared symmetric"),
         ({"left": [[1]], "symetric": True}, "did you mean 'symmetric'"),
@@ -76,7 +76,7 @@ def test_markets_survive_json_and_pickle(market):
         ({"left": [[]], "symmetric": True}, "no agents"),
         ({"steps": []}, "at least one profile"),
         ({"steps": [{"left": [[1]], "right": [[1]]}, {"left": [[1, 1]], "right": [[1], [1]]}]}, "profile 2"),
-        ({"left": [["x"]], "right": [[1]]}, "'1''s value for '2': 'x'"),
+        ({"left": [["x"]], "right": [[1]]}, "'1' for '2': 'x'"),
         ({"left": [[1]] * 5001, "symmetric": True}, "the limit is 5,000"),
         ([1], "expected an object"),
     ],

@@ -132,7 +132,7 @@ def test_the_built_in_promises_hide_no_failure(name, values, symmetric, dynamic)
 
 def test_no_algorithm_could_have_done_this():
     result = check_algorithm("symmetric-binary", MarketClass("2x2"), max_weight=True)
-    assert result.blame == "market" and "No algorithm could have done this" in str(result)
+    assert result.blame == "market" and "No algorithm could have passed" in str(result)
     assert brute.longest(result.market, 2, max_weight=True) == 1
 
 
