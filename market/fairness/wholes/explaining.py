@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from operator import add
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from ...model.rules import Rules
 from ...model.schedule import named, schedule_json
 from ...model.values import Value, amounts_text, common_denominator, exact, unscaled
 from ...model.wording import about_items, told_step
+from ...support.deadline import LimitReached
 from ...support.errors import counted
 from ...support.result import Json
 from .dominance import Alternatives, gains
@@ -76,7 +78,9 @@ def better_split(past: Past, history: int, requirement: Requirement, side: int, 
     splits = Splits([value for value, found in by_value.items() for _ in found if value], agents)
     if not splits.reaching(own * scale // Fraction(exact(requirement.factor)) + 1):
         return None
-    split = splits.improved(_WORK_TO_IMPROVE)
+    with suppress(LimitReached):  # the split in hand already proves the fault
+        splits.improved(_WORK_TO_IMPROVE)
+    split = splits.best
     bundles = [[by_value[value].pop() for value in bundle] for bundle in split]
     bundles[0] += by_value[0]
     return BetterSplit(sorted(map(sorted, bundles)), unscaled(worth_of(split), scale), own)

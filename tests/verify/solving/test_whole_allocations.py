@@ -153,8 +153,20 @@ def test_a_limit_gives_unknown(require):
     values = np.random.default_rng(0).integers(10**12, size=40).tolist()
     market = Market.from_steps(Market([[value]] * 5, [[0] * 5]) for value in values)
     assert solve(market, mode="time", require=[require, "EF at end"], timeout=0.5).verdict == "unknown"
-    turns = [{t % 5: 0} for t in range(40)]
-    assert audit(market, turns, mode="time", require=["MMS at end"], find_all=True, timeout=0.5).verdict == "unknown"
+
+
+@pytest.mark.slow
+def test_an_audit_that_runs_out_of_time_keeps_a_known_fault_and_claims_nothing_else():
+    def audited(values):
+        market = Market.from_steps(Market([[value]] * 5, [[0] * 5]) for value in values)
+        turns = [{t % 5: 0} for t in range(40)]
+        return audit(market, turns, mode="time", require=["MMS at end"], find_all=True, timeout=0.5)
+
+    values = np.random.default_rng(0).integers(10**12, size=35).tolist()
+    topped_up = [8 * 10**12 - sum(values[i::5]) for i in range(5)]  # so that taking turns gives equal bundles
+    uneven, nearly_even = (audited([*values, topped_up[0] + more, *topped_up[1:]]) for more in (5 * 10**12, 7))
+    assert uneven.verdict == "unfair" and uneven.limit
+    assert nearly_even.verdict == "unknown" and nearly_even.limit
 
 
 @pytest.mark.slow
