@@ -110,8 +110,19 @@ def names_the_rules(line, rules):
     spellings = rules, type(rules).from_json(rules.to_json())
     if " be given to " in line:  # arriving items, with no further condition
         is_plain = rules.mode == "time" and not (rules.max_weight or rules.forbid or rules.no_repeats or rules.after)
-        return is_plain and any(all(f"{each} " in line for each in way.requirements) for way in spellings)
+        return is_plain and any(all(_is_said_of_items(each, line) for each in way.requirements) for way in spellings)
     return any(all(part in line for part in re.split(" with | and | after ", str(way))) for way in spellings)
+
+
+def _is_said_of_items(requirement, line):
+    what = re.escape(requirement.notion_name + (f" for {requirement.side}" if requirement.side else ""))
+    if requirement.at:
+        when = rf"holds after \w+ {', '.join(map(str, requirement.at))}\b"
+    elif requirement.every > 1 or requirement.separately:
+        when = rf"holds after every {f'{requirement.every} ' * (requirement.every > 1)}[a-z]+"
+    else:
+        when = "always holds"
+    return bool(re.search(f"{what} {when}" + r" \(for the \w+ since" * requirement.separately, line))
 
 
 def through_json(document):
