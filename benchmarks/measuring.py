@@ -12,7 +12,7 @@ from pathlib import Path
 HERE = Path(__file__).parent
 EF1 = [sys.executable, "-m", "ef1.cli"]
 BASELINE_LIMIT = 120
-RELEASED = os.environ.get("EF1_RELEASED", "288ff61")
+RELEASED = os.environ.get("EF1_RELEASED", "55dde84")
 SCRATCH = tempfile.TemporaryDirectory()
 
 

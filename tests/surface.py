@@ -1,6 +1,6 @@
 """Describe the public surface: signatures, flags, and the keys and values of JSON results.
 
-`python tests/surface.py > tests/data/released-COMMIT.json`, run with a release installed, records that release.
+`record_release.py` runs this file on a release, and stores what it prints.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from pathlib import Path
 
 from ef1.cli import main
 from ef1.cli.arguments import parser
+from ef1.market.support.source import fingerprint
 
 ROOT = Path(__file__).resolve().parent.parent
 MODULES = ["market", "algorithms", "verify", "verify.testing", "search", "cli", "cli.report"]
@@ -59,9 +60,25 @@ COMMANDS = [
     "search --size 2x2 --symmetric --dynamic online --mode time",
     "search --size 2x2 --values -1,0,2 --signed --max-weight",
     "test two-agents --size 2x2 --fairness efx --values 1,3 -o OUT/failure.json",
+    "show examples/three-goods.csv --one-sided --in-order",
+    "solve examples/three-goods.csv --one-sided --in-order --require EF1 --require 'EF at end'",
+    "solve examples/four-goods.csv --one-sided --in-order --require EF1 --require PO",
+    "solve examples/three-goods.csv --one-sided --in-order --require best-MMS",
+    "solve examples/figure-4.json --require 'PROP every 2 separately' --require 'EQ1 for left'",
+    "audit examples/figure-4.json examples/schedule.json --all",
+    "run two-agents examples/tutors.csv --steps 4 --all",
+    "check tests/data/format-4/smallest.json",
+    "search --agents 2 --require EFX",
+    "search --agents 2 --items 3 --values chores --same-order --distinct 2",
+    "search --agents 2 --values 0,1 --dynamic online --items 3",
+    "search --size 1x1..2x2 --max-weight",
+    "search --size 2x2 --assume symmetric-cycles --mode time",
+    "test examples/my_project/scheduler.py:rotate --size 2x2 --horizon forever",
+    "test two-agents --markets examples/tutors.csv examples/figure-4.json",
 ]
-# The wording of these may improve from one release to the next.
+# The wording of these may improve from one release to the next, and each has a fingerprint of its own as its `source`.
 PROSE = {"claim", "explanation", "limit", "message", "path", "reason", "scope", "statement", "witness", "traceback"}
+PROSE |= {"source"}
 
 
 def parameters(function):
@@ -141,4 +158,8 @@ if __name__ == "__main__":
     rows = {
         name: ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()) for name, part in parts.items()
     }
-    print("{\n" + ",\n".join(f' "{name}": {{\n{text}\n }}' for name, text in rows.items()) + "\n}")
+    print(
+        f'{{\n "fingerprint": "{fingerprint()}",\n'
+        + ",\n".join(f' "{name}": {{\n{text}\n }}' for name, text in rows.items())
+        + "\n}"
+    )

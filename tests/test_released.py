@@ -7,6 +7,7 @@ import pytest
 
 from ef1.cli.report import write_report
 from ef1.market import MarketClass, audit, read_market
+from ef1.market.support.source import is_trusted
 from ef1.search import census
 from ef1.verify import check, replay
 
@@ -14,7 +15,7 @@ import surface
 from support import FIGURE_4, ROOT
 
 RELEASES = {file.stem: json.loads(file.read_text()) for file in sorted(ROOT.glob("tests/data/released-*.json"))}
-ANSWERS = RELEASES["released-288ff61"]["answers"]  # it has the commands of the earlier releases too
+ANSWERS = {command: answer for release in RELEASES.values() for command, answer in release["answers"].items()}
 STORED = ROOT / "tests/data/format-1"
 each_release = pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 
@@ -82,9 +83,18 @@ def still_holds(old, new):
 
 
 def test_a_changed_value_is_noticed():
-    old = ANSWERS["solve examples/figure-4.json --max-weight"]["values"]
+    old = RELEASES["released-288ff61"]["answers"]["solve examples/figure-4.json --max-weight"]["values"]
     assert still_holds(old, old | {"more": 1})
     assert not any(still_holds(old, old | change) for change in ({"longest": 3}, {"schedule": []}, {"rules": {}}))
+
+
+@pytest.mark.parametrize("name", [name for name, release in RELEASES.items() if "fingerprint" in release])
+def test_the_work_of_a_release_is_taken_over(name, tmp_path, caplog):
+    assert is_trusted(RELEASES[name]["fingerprint"])
+    shutil.copytree(STORED.with_name(f"{name}-census"), tmp_path / "census")
+    shards = {file: file.read_bytes() for file in tmp_path.glob("census/shards/*")}
+    assert census(MarketClass("2x2"), max_weight=True, out=tmp_path / "census").markets == 256
+    assert "resuming: 1 of 1" in caplog.text and shards == {file: file.read_bytes() for file in shards}
 
 
 @pytest.mark.parametrize("name", ["schedule", "lasso", "proof", "binary-proof", "table", "trivial"])

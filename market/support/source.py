@@ -15,7 +15,7 @@ from . import LOADED_AT
 LAYERS = ("market", "algorithms", "verify", "search", "cli")
 ROOT = Path(__file__).parent.parent.parent
 # The fingerprints of earlier releases whose stored work is known to be right. Releases up to 0.2.0 left no mark.
-_TRUSTED_RELEASES = (None,)
+_TRUSTED_RELEASES = (None, "4c4bfd50e16ffe84")
 
 
 def fingerprint() -> str:
