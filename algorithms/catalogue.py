@@ -35,10 +35,11 @@ class Entry:
     def caller(self, rules: Rules, step_timeout: float | None = None) -> Caller:
         return Caller(self.choose, rules, step_timeout, self.siblings)
 
-    def mode_for(self, mode: Mode | None) -> Mode:
+    def mode_for(self, mode: Mode | None) -> Mode | None:
+        """None if it is left to the market."""
         if mode and self.mode and mode != self.mode:
             raise InputError(f"{self.name} works with --mode {self.mode}, not {mode}")
-        return mode or self.mode or "rounds"
+        return mode or self.mode
 
 
 def _outside_theorem_3_1(market: Market) -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from math import prod
 
+from ..market.model.keywords import mode_for
 from ..market.model.market import Market, assemble
 from ..market.model.profile import Profile, Step
 from ..market.model.rules import Mode, Rules
@@ -56,7 +57,7 @@ def play(
     (('1', '4'), ('3', '2'))
     """
     entry = find_algorithm(algorithm)
-    rules = Rules(entry.mode_for(mode))
+    rules = Rules(mode_for(entry.mode_for(mode), markets if isinstance(markets, Market) else None))
     known = None
     if isinstance(markets, Market):
         if markets.kind == "menu":

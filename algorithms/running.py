@@ -14,7 +14,15 @@ from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.readers import read_market
 from ..market.formats.sources import Readable, is_frame
 from ..market.formats.stored import how_shown, stamped
-from ..market.model.arguments import announce_dummies, checked_horizon, checked_seed, notes_json, posed, with_horizon
+from ..market.model.arguments import (
+    announce_dummies,
+    checked_horizon,
+    checked_seed,
+    notes_json,
+    posed,
+    with_absences_noted,
+    with_horizon,
+)
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, as_given, assemble, describe, profile_index
 from ..market.model.played import as_played
@@ -117,7 +125,7 @@ def run(
     timeout: float | None = None,
     **further: Unpack[FurtherRules],
 ) -> Run:
-    """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else rounds.
+    """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else as in `solve`.
 
     A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
     and audits those over time, with one more match removed (paper, 2.1). A class gets a new instance, and a
@@ -128,9 +136,10 @@ def run(
     'fair'
     """
     entry = find_algorithm(algorithm)
-    rules = rules_from(further, mode=entry.mode_for(mode), max_weight=max_weight, up_to=up_to)
+    mode = entry.mode_for(mode)
     if is_frame(market):
-        market = read_market(cast(Readable, market), mode=rules.mode, signed=rules.signed)
+        market = read_market(cast(Readable, market), mode=mode, signed=further.get("signed", False))
+    rules = rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to)
     market, rules = posed(market, named_notion(rules))
     deadline = Deadline(timeout)
     count = checked_horizon(steps, "--steps")
@@ -197,7 +206,16 @@ def audited_run(
             steps, crash, limit = [], None, str(reached)
     fault, schedule = fault or crash, with_names(names_with_dummies(market, rules), steps)
     verdict: Literal["fair", "unfair", "unknown"] = "unfair" if fault else "unknown" if limit else "fair"
-    return Run(verdict, name, market, rules, schedule, fault, limit, _ending=str(crash) if crash else None)
+    return Run(
+        verdict,
+        name,
+        with_absences_noted(market, rules, steps),
+        rules,
+        schedule,
+        fault,
+        limit,
+        _ending=str(crash) if crash else None,
+    )
 
 
 def _with_measures(result: Run, deadline: Deadline) -> Run:

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, TypeAlias
 
 from ..market.classes.generation import FAMILIES
 from ..market.model.requirements import FAIRNESS_NAMES
+from ..market.model.rules import USUAL_MODE
 from ..market.support.errors import InputError, notice, shown
 from ..market.support.result import Result
 from . import commands
@@ -127,10 +128,10 @@ def _number_or(word: str) -> Callable[[str], int | str]:
     return read
 
 
-def _rules(command: Parser, mode: str | None = commands.USUAL_MODE, *, least: bool = False, names: bool = True) -> None:
+def _rules(command: Parser, mode: str | None = USUAL_MODE, *, least: bool = False, names: bool = True) -> None:
     """Flags that a command refuses are still parsed, so that it can say why."""
     group = command.add_argument_group("rules")
-    default = mode or "a built-in algorithm's own, else rounds"
+    default = "rounds, or time for arriving items" + ("" if mode else "; a built-in algorithm has its own")
     explained = f"a step is a round in which everyone is matched, a single match, or any matches (default: {default})"
     group.add_argument("--mode", choices=["rounds", "time", "any"], default=mode, help=explained)
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")

@@ -15,7 +15,7 @@ from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
 from ..market.model.market import as_given
 from ..market.model.requirement_text import requirement_from
-from ..market.model.rules import NOT_WITH_REQUIRE
+from ..market.model.rules import NOT_WITH_REQUIRE, chosen_mode
 from ..market.model.schedule import Schedule
 from ..market.support.errors import InputError, notice
 from ..market.support.result import Json, Result
@@ -34,23 +34,18 @@ class Given(Namespace):
     typed: Set[str] = frozenset()  # the flags with a value that were given
 
 
-class _Default(str):
-    """The value of a flag that was not given."""
-
-
-USUAL_MODE = _Default("rounds")
-
-
-def _market(given: Given) -> market.Market:
+def _market(given: Given, *, is_for_a_search: bool = False) -> market.Market:
+    """For a search the reader is told the mode even if none was chosen, so that it does not advise --mode any."""
     if [given.market, given.right, getattr(given, "schedule", None), given.after].count("-") > 1:
         raise InputError("only one file can come from standard input")
-    if given.in_order and given.mode == "rounds" and not isinstance(given.mode, _Default):
+    if given.in_order and chosen_mode(given.mode) == "rounds":
         raise InputError("--in-order hands out one item a step, which is --mode time")
     given.mode = "time" if given.in_order else given.mode
     both_matter = given.max_weight or getattr(given, "best", False) or hasattr(given, "algorithm")
-    return market.read_market(
-        given.market, **_flags_for(market.read_market, given, side=None if both_matter else _only_side(given))
-    )
+    flags = _flags_for(market.read_market, given, side=None if both_matter else _only_side(given))
+    if is_for_a_search:
+        flags["mode"] = str(given.mode)
+    return market.read_market(given.market, **flags)
 
 
 def _only_side(given: Given) -> object:
@@ -71,7 +66,7 @@ def _flags_for(function: Callable[..., object], given: Given, **instead: object)
         raise InputError(NOT_WITH_REQUIRE)  # even with their usual values, which the rules could not tell
     parameters = inspect.signature(function).parameters.values()
     flags = {p.name: getattr(given, p.name) for p in parameters if p.kind is p.KEYWORD_ONLY and p.name in given}
-    return {name: str(value) if isinstance(value, _Default) else value for name, value in flags.items()} | instead
+    return flags | instead
 
 
 def _schedule(given: Given, flag: str, of: market.Market | None) -> Json:
@@ -149,7 +144,7 @@ def show(given: Given) -> Result:
 
 def solve(given: Given) -> Result:
     _outputs(given, "schedule", "certificate")
-    asked = _market(given)
+    asked = _market(given, is_for_a_search=True)
     if given.one_sided and asked.kind == "static" and not given.no_repeats:
         notice("each item can be given out again on every step; to give out each once, one at a time, add --in-order")
     result = verify.solve(asked, **_flags_for(verify.solve, given, after=_history(given, asked)))
@@ -302,7 +297,7 @@ def export(given: Given) -> Result:
     if given.horizon is None:
         raise InputError("a formula needs --horizon; for Coq, give a certificate and -o Name.v")
     language = given.format or ("smtlib" if without_packing(given.output).endswith((".smt2", ".smt")) else "dimacs")
-    asked = _market(given)
+    asked = _market(given, is_for_a_search=True)
     options = _flags_for(verify.export, given, format=language, proof=bool(given.proof), after=_history(given, asked))
     result = verify.export(asked, given.horizon, **options)
     if result.text:

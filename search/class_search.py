@@ -22,7 +22,7 @@ from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import uniform_market
-from ..market.model.rules import Mode, Rules, for_a_search, period
+from ..market.model.rules import USUAL_MODE, Mode, Rules, for_a_search, period
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly
 from ..market.support.errors import InputError, counted, whole_number
@@ -45,7 +45,7 @@ _LENGTHS_PROBED = 4  # beyond the last that was settled
 def search(
     markets: MarketClass,
     *,
-    mode: Mode = "rounds",
+    mode: Mode = USUAL_MODE,
     max_weight: bool = False,
     up_to: int = 1,
     horizon: int | None = None,
@@ -68,7 +68,7 @@ def search(
     """
     if checked_class(markets, for_a_search=True).reals != "any":
         further["signed"] = True
-    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
+    rules = for_a_search(rules_from(further, markets, mode=mode, max_weight=max_weight, up_to=up_to))
     require_no_names(markets, rules := for_class(markets, rules))
     by_lengths = markets.one_sided and markets.dynamic == "offline"
     if markets.one_sided:

@@ -8,7 +8,7 @@ from operator import le
 from string import ascii_uppercase
 from typing import Literal
 
-from ..model.market import Kind, Market, assemble
+from ..model.market import Kind, Market, assemble, two_sided
 from ..model.names import Names
 from ..model.profile import Profile, transposed
 from ..model.values import Value, exact, to_json
@@ -96,6 +96,10 @@ class MarketClass:
         names = " and ".join(each.name for each in self.assume)
         assumed = f" that meet the assumption{'s' * (len(self.assume) > 1)} {names}" if names else ""
         return f"{kind}{self.size[0]}x{self.size[1]} markets with {_values_in_words(self)}{identical}{assumed}"
+
+    @property
+    def _is_of_items(self) -> bool:
+        return self.one_sided
 
     def __contains__(self, market: Market) -> bool:
         sides = (rows for profile in market.profiles for rows in profile.sides)
@@ -330,7 +334,8 @@ def entries_of(market: Market, markets: MarketClass) -> list[Value]:
 def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
     each = entry_count(markets)
     profiles = [member_profile(markets, entries[at : at + each]) for at in range(0, len(entries), each)]
-    return assemble(profiles, "steps" if markets.dynamic else "static", names_in(markets))
+    market = assemble(profiles, "steps" if markets.dynamic else "static", names_in(markets))
+    return market if markets.one_sided else two_sided(market)
 
 
 def names_in(markets: MarketClass) -> Names | None:

@@ -8,12 +8,12 @@ from typing import Literal, Unpack, cast
 
 from ..formats.readers import read_market, read_schedule
 from ..formats.sources import Readable, is_frame
-from ..model.arguments import announce_dummies, notes_json, posed
+from ..model.arguments import announce_dummies, notes_json, posed, with_absences_noted
 from ..model.keywords import FurtherRules, rules_from, takes_rules
 from ..model.market import Market, join_steps, profile_index, with_empty_steps
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
-from ..model.rules import Mode, Rules, ending_at, has_predicate, kept, last_checkpoint, needs_a_horizon
+from ..model.rules import USUAL_MODE, Mode, Rules, ending_at, has_predicate, kept, last_checkpoint, needs_a_horizon
 from ..model.schedule import ReadSteps, steps_in, with_names
 from ..model.step_forms import in_any_form, listed_steps
 from ..model.steps import names_with_dummies, refuse_absent
@@ -101,7 +101,7 @@ def audit(
     market: Market,
     schedule: object,
     *,
-    mode: Mode = "rounds",
+    mode: Mode = USUAL_MODE,
     max_weight: bool = False,
     up_to: int = 1,
     loop_from: int | None = None,
@@ -119,10 +119,11 @@ def audit(
     >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
     '3'
     """
-    rules, deadline = rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to), Deadline(timeout)
+    deadline = Deadline(timeout)
     if is_frame(market):
-        market = read_market(cast(Readable, market), mode=mode, signed=rules.signed)
-    market, rules = posed(market, rules)
+        market = read_market(cast(Readable, market), mode=mode, signed=further.get("signed", False))
+    market, rules = posed(market, rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
+    mode = rules.mode
     if find_all:
         refuse_if_unmeasurable(rules)
     if is_frame(schedule):
@@ -134,6 +135,7 @@ def audit(
     assumed = join_steps(market, given, len(rules.after))
     steps, how_read = in_any_form(market, rules, given)
     refuse_absent(market, steps, len(rules.after))
+    market = with_absences_noted(market, rules, steps)
     for t in islice((t for t, step in enumerate(steps, 1) if mode == "any" and len(set(step)) < len(step)), 1):
         notice("step %d has the same pair more than once, and each counts as a match", t)
     if loop_from is not None:

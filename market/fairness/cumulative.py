@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import TYPE_CHECKING
 
+from ..model.keywords import mode_for
 from ..model.market import Market, checked_market, join_steps, profile_index
 from ..model.profile import SIDES, Step, seen_from
 from ..model.properties import Agent
-from ..model.rules import Mode, Rules
+from ..model.rules import USUAL_MODE, Mode, Rules
 from ..model.steps import indexed, with_dummies
 from ..model.values import Value, exact, simplest
 from ..support.errors import InputError, shown
@@ -25,10 +26,11 @@ class CumulativeMatching:
     (('2', '2'), 2, False, True)
     """
 
-    def __init__(self, market: Market, schedule: object, *, mode: Mode = "rounds") -> None:
-        self._market = with_dummies(checked_market(market), Rules(mode))
+    def __init__(self, market: Market, schedule: object, *, mode: Mode = USUAL_MODE) -> None:
+        rules = Rules(mode_for(mode, market))
+        self._market = with_dummies(checked_market(market), rules)
         join_steps(market, schedule)
-        self._steps = indexed(market, Rules(mode), schedule)
+        self._steps = indexed(market, rules, schedule)
 
     def _find(self, agent: Agent) -> tuple[int, int]:
         if agent not in self.agents():

@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from ..model.market import Market, assemble, shows_decimals, with_remarks
 from ..model.names import paper_names
 from ..model.profile import Profile, Side, transposed
-from ..model.rules import Mode, Rules
+from ..model.rules import Mode, Rules, chosen_mode
 from ..model.schedule import Schedule, schedule_json, steps_in
 from ..support.errors import InputError
 from ..support.result import Json
@@ -64,6 +64,7 @@ def read_market(
         one_sided=one_sided,
         side=Rules(side=side).side,
         has_absences=mode == "any",
+        has_another_mode=chosen_mode(mode) in ("rounds", "time"),
         no_header=no_header,
         no_names=no_names,
     )

@@ -1,15 +1,18 @@
 """Checks, notices and notes for the arguments that the public functions share."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import replace
+from itertools import islice
 
 from ..support import limits
 from ..support.errors import InputError, counted, notice, shown, whole_number
 from ..support.result import Document
 from .allowed import forbidden_pairs
-from .market import Market, checked_market, join_steps, profile_index, signed_or_not, with_empty_steps
+from .market import Market, checked_market, join_steps, profile_index, signed_or_not, with_empty_steps, with_notes
+from .names import called
 from .played import as_played, history_steps, rota_length
+from .profile import Step
 from .requirements import Requirement
 from .rules import (
     Rules,
@@ -25,6 +28,7 @@ from .schedule import named
 from .steps import with_dummies
 
 _DUMMIES_IN_ORDER = "those who sat out in the history got the dummies in order"
+_BOOKINGS_NAMED = 20  # agents, so that a verdict stays readable
 
 
 def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
@@ -36,14 +40,38 @@ def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     if rules.mode == "any":
         rules = replace(rules, after=with_empty_steps(checked, rules.after, 0, "the history"))
     elif any(any(profile.absent) for profile in checked.profiles):
-        raise InputError("this market has agents who are absent on some steps, which only --mode any allows")
+        raise InputError(
+            "this market has agents who are absent on some steps, which only an audit, a run or a test under "
+            "--mode any allows. To plan for everyone, read it without that mode, and with --missing 0"
+        )
     join_steps(checked, rules.after, is_history=True)
     if not (steps := history_steps(checked, rules)):
         return checked, rules
     if any(len(given) + 1 < len(step) for given, step in zip(rules.after, steps)):
-        checked = copy(checked)
-        object.__setattr__(checked, "notes", (*checked.notes, _DUMMIES_IN_ORDER))
+        checked = with_notes(checked, _DUMMIES_IN_ORDER)
     return checked, replace(rules, after=named(with_dummies(checked, rules), steps))
+
+
+def with_absences_noted(market: Market, rules: Rules, steps: Sequence[Step]) -> Market:
+    """With a note on whom the new steps match while its sheet has no row for them. Meeting a dummy is no match."""
+    booked, (n, m) = defaultdict[tuple[int, int], list[int]](list), market.size
+    for t, (profile, step) in enumerate(zip(market.profiles[len(rules.after) :], steps), len(rules.after)):
+        for side, absent in enumerate(profile.without_rows):
+            for agent in (
+                sorted(absent.intersection((i, k)[side] for i, k in step if i < n and k < m)) if absent else ()
+            ):
+                booked[side, agent].append(t)
+    if not booked:
+        return market
+
+    def booking(side: int, agent: int) -> str:
+        first, *later = booked[side, agent]
+        when = market._labels.named(first) if market._labels else f"step {first + 1}"
+        return f"{called(market.names[side][agent])} on {when}" + (f" and on {len(later):,} more" if later else "")
+
+    named_ones = [booking(*each) for each in islice(booked, _BOOKINGS_NAMED)]
+    others = [f"and {counted(len(booked) - len(named_ones), 'other agent')}"] if len(booked) > len(named_ones) else []
+    return with_notes(market, f"booked while absent, with values filled in: {', '.join(named_ones + others)}")
 
 
 def with_horizon(market: Market, rules: Rules, given: int | None) -> tuple[Rules, int | None]:

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, TypeVar
 
 from .profile import Side
 from .requirements import Factor, Fairness
-from .rules import Mode, NamedPair, Rules
+from .rules import Mode, NamedPair, Rules, chosen_mode
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -39,11 +39,22 @@ def takes_rules(function: Function) -> Function:
     return function
 
 
-def rules_from(further: FurtherRules, *, mode: Mode, max_weight: bool, up_to: int) -> Rules:
+def mode_for(mode: Mode | None, about: object) -> Mode:
+    """Unless a mode was chosen, arriving items are handed out one at a time, and other markets have rounds.
+
+    `about` is a market, a class or a list of markets. Whatever else it is gets refused elsewhere.
+    """
+    if (chosen := chosen_mode(mode)) is not None:
+        return chosen
+    each_of_them = about if isinstance(about, list) else [about]
+    return "time" if all(getattr(each, "_is_of_items", False) for each in each_of_them) else "rounds"
+
+
+def rules_from(further: FurtherRules, about: object, *, mode: Mode | None, max_weight: bool, up_to: int) -> Rules:
     for name in further:
         if name not in FurtherRules.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
-    return Rules(mode=mode, max_weight=max_weight, up_to=up_to, **further)
+    return Rules(mode=mode_for(mode, about), max_weight=max_weight, up_to=up_to, **further)
 
 
 def keywords_of(rules: Rules) -> dict[str, Any]:  # each of its own type

@@ -1,6 +1,7 @@
 """A market: named agents on two sides, and their values over time."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -125,6 +126,11 @@ class Market:
             return None
         return "good" if self._least >= 0 else "chore" if max(self.values) <= 0 else "item"
 
+    @cached_property
+    def _is_of_items(self) -> bool:
+        """Its values tell, unless `two_sided` has made it."""
+        return self._item_noun is not None
+
     @property
     def left(self) -> Matrix:
         """The left side's values in a static market."""
@@ -201,6 +207,18 @@ def assemble(
     market = Market.__new__(Market)
     vars(market).update(names=names or paper_names(*profiles[0].size), profiles=tuple(profiles), kind=kind, notes=notes)
     return market
+
+
+def two_sided(market: Market) -> Market:
+    """One that was just drawn from a two-sided class. It keeps its rounds, even if its right side values nobody."""
+    vars(market)["_is_of_items"] = False
+    return market
+
+
+def with_notes(market: Market, *notes: str) -> Market:
+    noted = copy(market)
+    object.__setattr__(noted, "notes", (*market.notes, *notes))
+    return noted
 
 
 def in_sequence(menu: Market, picks: Sequence[int]) -> Market:
@@ -309,7 +327,9 @@ def _without_negatives(market: Market) -> Market:
     notice("%s in a symmetric market (%s)", NEGATIVES, first)
     clipped = (tuple(tuple(max(v, 0) for v in row) for row in profile.left) for profile in profiles)
     cleaned = [
-        Profile(left, transposed(left)).noted(absent=old.absent, from_floats=old.from_floats)
+        Profile(left, transposed(left)).noted(
+            absent=old.absent, without_rows=old.without_rows, from_floats=old.from_floats
+        )
         for left, old in zip(clipped, profiles)
     ]
     result = assemble(cleaned, market.kind, market.names, (*market.notes, NEGATIVES))

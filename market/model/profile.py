@@ -32,6 +32,7 @@ class Profile:
     right: Matrix
     # What a reader knows besides, and sets with `noted`. It plays no part in equality.
     absent = (frozenset[int](), frozenset[int]())  # by side: those who have no row on this step, and value it at 0
+    without_rows = absent  # the same, where nobody can be absent, so that their values were filled in
     from_floats = False  # or from decimals. Amounts are then shown as decimals
     from_arrays = False  # agents are then shown with the numbers of their rows
     is_lazy = False  # the exact values are worked out only if somebody asks for them all

@@ -26,6 +26,18 @@ NOT_WITH_REQUIRE = (
 )
 
 
+class _NotGiven(str):
+    """It reads as the released default, and can be told from a mode that somebody has chosen."""
+
+
+USUAL_MODE = cast(Mode, _NotGiven("rounds"))
+
+
+def chosen_mode(mode: Mode | None) -> Mode | None:
+    """None if it was left to the market."""
+    return None if isinstance(mode, _NotGiven) else mode
+
+
 @dataclass(frozen=True)
 class Rules:
     """A step is a perfect matching (`rounds`), one match (`time`), or `any` matches. `requirements` say what is fair.

@@ -20,7 +20,7 @@ from ...market.formats.stored import stamped
 from ...market.model.arguments import announce_dummies, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market
-from ...market.model.rules import Mode, Rules, for_a_search
+from ...market.model.rules import USUAL_MODE, Mode, Rules, for_a_search
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
@@ -114,7 +114,7 @@ class Census(Result):
 def census(
     markets: MarketClass,
     *,
-    mode: Mode = "rounds",
+    mode: Mode = USUAL_MODE,
     max_weight: bool = False,
     up_to: int = 1,
     horizon: int | None = None,
@@ -134,7 +134,7 @@ def census(
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """
-    rules = named_notion(for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to)))
+    rules = named_notion(for_a_search(rules_from(further, markets, mode=mode, max_weight=max_weight, up_to=up_to)))
     _refuse_if_out_of_reach(checked_class(markets))
     require_no_names(markets, rules := for_class(markets, rules))
     steps = None if horizon is None else whole_number(horizon, "--horizon", 1, limits.STEPS)

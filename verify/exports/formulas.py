@@ -8,7 +8,7 @@ from ...market.fairness.notions.predicate import refuse_without_sums
 from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
-from ...market.model.rules import Mode, ending_at, for_a_search, kept
+from ...market.model.rules import USUAL_MODE, Mode, ending_at, for_a_search, kept
 from ...market.model.steps import indexed
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span
@@ -53,7 +53,7 @@ def export(
     market: Market,
     horizon: int,
     *,
-    mode: Mode = "rounds",
+    mode: Mode = USUAL_MODE,
     max_weight: bool = False,
     up_to: int = 1,
     format: Literal["dimacs", "smtlib"] = "dimacs",
@@ -62,7 +62,7 @@ def export(
     **further: Unpack[FurtherRules],
 ) -> Export:
     """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
-    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
+    rules = for_a_search(rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
     refuse_without_sums(rules, "a formula", "`solve` decides it, and its certificate can be exported to Coq")
     market, rules = posed(market, rules)
     steps, deadline = checked_horizon(horizon) or 0, Deadline(timeout, memory=MemoryLimit())
@@ -107,7 +107,7 @@ def satisfies_encoding(
     schedule: object,
     engine: Literal["sat", "z3"],
     *,
-    mode: Mode = "rounds",
+    mode: Mode = USUAL_MODE,
     max_weight: bool = False,
     up_to: int = 1,
     **further: Unpack[FurtherRules],
@@ -115,7 +115,7 @@ def satisfies_encoding(
     """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
-    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=up_to))
+    rules = for_a_search(rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
     refuse_without_sums(rules, "a formula", "`solve` decides it, and its certificate can be exported to Coq")
     market, rules = posed(market, rules)
     rules = ending_at(rules, len(steps := indexed(market, rules, schedule)))

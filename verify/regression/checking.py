@@ -74,7 +74,8 @@ def check_algorithm(
         given = (
             checked_class(markets, may_be_large=True) if isinstance(markets, MarketClass) else checked_markets(markets)
         )
-        rules = named_notion(rules_from(further, mode=subject.entry.mode_for(mode), max_weight=max_weight, up_to=up_to))
+        mode = subject.entry.mode_for(mode)
+        rules = named_notion(rules_from(further, given, mode=mode, max_weight=max_weight, up_to=up_to))
         deadline, parts = Deadline(timeout, progress), parts_of(given, rules, horizon, subject.entry)
         effort = _Effort(
             None if budget is None else whole_number(budget, "--budget", 0, 10**15),

@@ -10,11 +10,12 @@ from typing import Literal, Unpack, cast
 
 from ...market.fairness.notions.predicate import refuse_without_sums
 from ...market.fairness.one_shot import as_one_shot, best_order, is_one_shot
-from ...market.model.arguments import announce_dummies, checked_horizon, posed, with_horizon
+from ...market.model.arguments import announce_dummies, checked_horizon, posed, with_absences_noted, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, profile_index
 from ...market.model.rules import (
     NOT_WITH_REQUIRE,
+    USUAL_MODE,
     Mode,
     Rules,
     for_a_search,
@@ -23,6 +24,7 @@ from ...market.model.rules import (
     sole_requirement,
     with_requirements,
 )
+from ...market.model.steps import indexed
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ...market.support.errors import InputError, shown
@@ -46,7 +48,7 @@ EngineName = Literal["auto", "explicit", "sat", "z3"]
 def solve(
     market: Market,
     *,
-    mode: Mode = "rounds",
+    mode: Mode = USUAL_MODE,
     max_weight: bool = False,
     up_to: int | Literal["least"] = 1,
     horizon: int | None = None,
@@ -60,6 +62,7 @@ def solve(
 ) -> Solution:
     """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
 
+    Without a `mode`, a step is a round, or for arriving items a single match.
     `count` adds the number of fair schedules of each length. `no_longest` stops at any proof that there is none.
     `best` looks for the fair schedule of greatest welfare. `up_to="least"` looks for the least k that lasts.
     `fairness` is a name, or a predicate on the `CumulativeMatching`.
@@ -75,7 +78,7 @@ def solve(
     further, texts, place = without_best(further)
     if wants_least and texts is not None:
         raise InputError("the least k and the best factor depend on each other, so only one can be asked for")
-    rules = for_a_search(rules_from(further, mode=mode, max_weight=max_weight, up_to=k))
+    rules = for_a_search(rules_from(further, market, mode=mode, max_weight=max_weight, up_to=k))
     market, rules = posed(market, rules)
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least and further.get("require"):
@@ -101,7 +104,10 @@ def solve(
         solution = _with_counts(question, solution)
     if best and solution.verdict == "feasible":
         solution = with_best_welfare(question, solution)
-    return with_conflict(replace(solution, best=True) if best else solution, deadline, began)
+    solution = with_conflict(replace(solution, best=True) if best else solution, deadline, began)
+    if solution.schedule and any(any(profile.without_rows) for profile in market.profiles):
+        return replace(solution, market=with_absences_noted(market, rules, indexed(market, rules, solution.schedule)))
+    return solution
 
 
 def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count: bool) -> None:

@@ -15,7 +15,7 @@ from ...model.names import essence
 from ...model.profile import SIDES
 from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, notice, shown
 from ..cells import is_value
-from .assembling import Assembled, market_from_ratings
+from .assembling import NO_PLAN_FOR_ABSENCES, Assembled, market_from_ratings
 from .choosing import NoLayout, ratings_in
 from .grid import Grid, Sheet, column, folded
 from .headers import stray
@@ -39,6 +39,7 @@ _TRIALS, _RATINGS_TRIED = 40, 400_000  # for all the advice on one file
 
 
 _WITH_ABSENCES = "in which someone who has no row on a date is absent then: try --mode any"
+_WITH_GAPS = f"in which some people have no row on some dates. {NO_PLAN_FOR_ABSENCES}: try --missing 0"
 
 
 def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
@@ -50,8 +51,9 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
         # Outside a log, a date beside ratings that are given once may only say when that was. So it is tried second.
         if not (dated := by_date and _read(grids, by_date)):
             if log := by_date and _read(grids, replace(by_date, has_absences=True)):
+                advice = _WITH_GAPS if reading.has_another_mode else _WITH_ABSENCES
                 raise InputError(
-                    f"this reads as a log of {in_brief(log.market)}, {_WITH_ABSENCES}. Otherwise, {error}"
+                    f"this reads as a log of {in_brief(log.market)}, {advice}. Otherwise, {error}"
                 ) from None
             hint = (
                 ". If each date has values of its own, add --columns step=date"

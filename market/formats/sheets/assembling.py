@@ -24,6 +24,8 @@ from .reading import Reading, Remedy, Unread, as_flags, placed
 from .step_columns import numbered_steps, with_dates_beside
 
 _ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
+_ABSENT_UNDER_ANY = "under --mode any, someone who has no row on a step is absent then"
+NO_PLAN_FOR_ABSENCES = "ef1 does not plan around absences, but with the gaps filled it names who is booked while absent"
 _NAMED = 3  # pairs of names, in a remark
 Absent = tuple[frozenset[int], frozenset[int]]
 
@@ -55,12 +57,13 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> Assembled
         table.check_lonely_names(side, silent=mirrored + unneeded)
     profiles, notes = [], [*[BORDA] * reading.ranks, *doubts]
     from_floats = any("." in rating.value or "," in rating.value for part in parts for rating in part.given)
-    for step, absent in zip(steps, table.absences(names, len(steps), mirrored + unneeded)):
+    for step, without_rows in zip(steps, table.without_rows(names, len(steps), mirrored + unneeded)):
+        absent = without_rows if reading.has_absences else Profile.absent
         rows = {
             side: table.matrix(names, step, side, side in unneeded, absent) for side in (0, 1) if side not in mirrored
         }
         profiles.append(Profile(*(rows[side] if side in rows else transposed(rows[1 - side]) for side in (0, 1))))
-        profiles[-1].noted(absent=absent, from_floats=from_floats)
+        profiles[-1].noted(**{reading.name_for_no_row: without_rows}, from_floats=from_floats)
         if symmetric and (fault := asymmetry(profiles[-1], names)):
             raise InputError(f"the market is declared symmetric, but {fault}")
     if table.has_filled_a_side and not reading.one_sided:
@@ -150,9 +153,10 @@ class _Table:
             return [0 if valuing == {1} else 1]
         return [1 - SIDES.index(reading.side)] if reading.side and reading.missing is None else []
 
-    def absences(self, names: Names, steps: int, silent: Collection[int]) -> list[Absent]:
+    def without_rows(self, names: Names, steps: int, silent: Collection[int]) -> list[Absent]:
         """For each step, those who have no row. On a side that rates nobody, those whom nobody rates."""
-        if not (self.reading.has_absences and self.is_dynamic):
+        may_have_gaps = self.reading.has_absences or self.reading.missing is not None or self.parts[0].is_lists
+        if not (may_have_gaps and self.is_dynamic):
             return [Profile.absent] * steps
         present = {key[:3] for key in self.found}
         present |= {(step, 1 - side, partner) for step, side, _, partner in self.found if 1 - side in silent}
@@ -189,7 +193,8 @@ class _Table:
         """Advice, if one of the two takes no part in that step at all."""
         there = {each for key in self.found if key[0] == step for each in ((key[1], key[2]), (1 - key[1], key[3]))}
         is_absent = self.is_dynamic and not {(side, agent), (1 - side, partner)} <= there
-        return " (under --mode any, someone who has no row on a step is absent then)" if is_absent else ""
+        advice = NO_PLAN_FOR_ABSENCES if self.reading.has_another_mode else _ABSENT_UNDER_ANY
+        return f" ({advice})" if is_absent else ""
 
     def _remedies_for_gaps(self) -> list[Remedy]:
         valuing = {key[1] for key, (_, value) in self.found.items() if value is not None}

@@ -118,7 +118,7 @@ def _market(columns: _Columns, reading: Reading) -> Market:
     is_rated_again = (is_given[0].sum(axis=0) > 1).any()  # if not, the dates may be mere remarks
     if (is_by_date and not (reading.has_absences or is_rated_again)) or not _is_one_group(is_given):
         raise _Unusual
-    present = present if reading.has_absences else list(map(np.ones_like, present))
+    has_rows, present = present, present if reading.has_absences else list(map(np.ones_like, present))
     for side in (0, 1):
         is_gap = present[side][:, :, None] & present[1 - side][:, None, :] & ~is_given[side]
         if reading.missing is None and is_gap.any():
@@ -126,7 +126,7 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         arrays[side][is_gap] = gap
     profiles = [
         ArrayProfile(*(np.nan_to_num(side[t]) for side in arrays)).noted(
-            absent=tuple(frozenset(np.flatnonzero(~each[t]).tolist()) for each in present)
+            **{reading.name_for_no_row: tuple(frozenset(np.flatnonzero(~each[t]).tolist()) for each in has_rows)}
         )
         for t in range(len(labels.texts))
     ]

@@ -32,8 +32,14 @@ class Reading:
     one_sided: bool = False
     side: Side | None = None  # if only its values matter
     has_absences: bool = False  # an agent with no row on a step is absent then
+    has_another_mode: bool = False  # than `any`, which it would thus be of no use to advise
     no_header: bool = False
     no_names: bool = False
+
+    @property
+    def name_for_no_row(self) -> str:
+        """Under which a profile notes who has none."""
+        return "absent" if self.has_absences else "without_rows"
 
     @property
     def needs_only_left(self) -> bool:
