@@ -18,6 +18,7 @@ from ...market.model.wording import picks_text, schedule_lines
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
 from ..engines.bounds.drifts import Bound, Drift, bound_by, find_drift
+from ..engines.classical import classical_answer
 from ..engines.explicit.arena import Arena
 from ..engines.game import Game
 from ..engines.portfolio import ENGINES, is_large, quick_start
@@ -91,7 +92,7 @@ def solved(question: Question, engine: str = "auto", no_longest: bool = False) -
 
 def _solved(question: Question, engine: str) -> Solution:
     market, rules, horizon = question.market, question.rules, question.horizon
-    answer = decide(question, engine)
+    answer = (engine == "auto" and classical_answer(question)) or decide(question, engine)
     if len(answer.steps) > limits.STEPS:
         question.reached = list(answer.steps[: limits.STEPS])
         raise LimitReached(f"the limit of {limits.STEPS:,} steps was reached")
