@@ -3,9 +3,8 @@
 import time
 from dataclasses import replace
 
-from ...market.model.market import Market
 from ...market.model.requirements import Requirement
-from ...market.model.rules import Rules, last_checkpoint, with_requirements
+from ...market.model.rules import with_requirements
 from ...market.support import limits
 from ...market.support.deadline import Deadline, quietly
 from ..engines.question import Question
@@ -25,32 +24,29 @@ def with_conflict(solution: Solution, deadline: Deadline, began: float) -> Solut
         return solution
     limited = quietly(deadline, max(time.monotonic() - began, _LEAST_SECONDS))
     needed, unsettled = list(rules.requirements), []
-    for requirement in reversed(rules.requirements):
-        if rest := [other for other in needed if other != requirement]:
-            verdict = _verdict(solution.market, with_requirements(rules, *rest), solution.horizon, limited)
-            needed = rest if verdict == "impossible" else needed
-            unsettled += [requirement] * (verdict == "unknown")
-    if len(needed) == 1:
-        verdict = _verdict_without_fairness(solution, limited)
-        needed, unsettled = [] if verdict == "impossible" else needed, needed * (verdict == "unknown")
+    if (without_fairness := _verdict(solution, [], limited)) == "impossible":
+        needed = []
+    for requirement in needed[::-1]:
+        rest = [other for other in needed if other != requirement]
+        verdict = _verdict(solution, rest, limited) if rest else without_fairness
+        needed = rest if verdict == "impossible" else needed
+        unsettled += [requirement] * (verdict == "unknown")
     conflict = Conflict(_texts(needed), _texts([each for each in needed if each in unsettled]))
     return replace(solution, conflict=conflict, explanation=(conflict.in_words(), *solution.explanation))
 
 
-def _verdict(market: Market, rules: Rules, horizon: int | None, deadline: Deadline) -> str:
-    steps = horizon and last_checkpoint(rules, horizon)
-    return solved(Question(market, rules, steps, deadline), no_longest=True).verdict
-
-
-def _verdict_without_fairness(solution: Solution, deadline: Deadline) -> str:
-    """The allowed pairs may run out, whatever is fair. With a k that removes whole bundles, everything is fair."""
-    rules = solution.rules
-    if not (rules.no_repeats or rules.forbid):
+def _verdict(solution: Solution, asked: list[Requirement], deadline: Deadline) -> str:
+    """Under these requirements alone. The allowed pairs must still fill the horizon, even if nothing is asked there."""
+    rules, horizon = solution.rules, solution.horizon
+    steps = horizon and max((each.last_asked(horizon) for each in asked), default=0)
+    if (rules.no_repeats and steps != horizon) or (rules.forbid and not asked):
+        steps = (horizon or 1) if rules.no_repeats else 1
+        if (up_to := 2 * (len(rules.after) + steps)) > limits.UP_TO:
+            return "unknown"
+        asked = [*asked, Requirement(up_to=up_to)]  # whole bundles may be removed, so this bars nothing
+    if not asked:
         return "feasible"
-    steps = (solution.horizon or 1) if rules.no_repeats else 1
-    if (up_to := 2 * (len(rules.after) + steps)) > limits.UP_TO:
-        return "unknown"
-    return _verdict(solution.market, with_requirements(rules, Requirement(up_to=up_to)), steps, deadline)
+    return solved(Question(solution.market, with_requirements(rules, *asked), steps, deadline), no_longest=True).verdict
 
 
 def _texts(requirements: list[Requirement]) -> tuple[str, ...]:

@@ -207,3 +207,20 @@ def test_a_fault_outlives_a_limit_on_measuring(monkeypatch):
     options = {"mode": "time", "require": ["MMS at end"], "find_all": True, "timeout": 60}
     result = audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, **options)
     assert result.verdict == "unfair" and "Nothing was measured" in str(result)
+
+
+@pytest.mark.parametrize("require", [["EF at 1", "PO at 1", "EF2"], ["EF2", "EF at 1", "PO at 1"], ["EF", "EFX"]])
+def test_nor_where_some_of_them_conflict_earlier(require):
+    solution = solve(
+        Market([[1, 0], [1, 0]], [[0, 0], [0, 0]]), mode="time", no_repeats=True, horizon=5, require=require
+    )
+    assert solution.verdict == "impossible" and solution.to_json()["conflict"] == []
+
+
+def test_a_requirement_that_is_blamed_is_needed_up_to_the_horizon():
+    """Only one first round is envy-free. It can be made, but the pairs that it leaves do not fill a second."""
+    market = Market([[int(i == k) for k in range(4)] for i in range(4)], [[0] * 4] * 4)
+    forbid = [(str(2 * i + 1), str(2 * k + 2)) for i, k in [(0, 1), (0, 3), (1, 2), (2, 3), (3, 0), (3, 1)]]
+    assert solve(market, no_repeats=True, forbid=forbid, horizon=1, require=["EF"]).verdict == "feasible"
+    solution = solve(market, no_repeats=True, forbid=forbid, horizon=2, require=["EF at 1", "EF9"])
+    assert solution.to_json()["conflict"] == ["EF at 1"]
