@@ -3,7 +3,7 @@
 import hashlib
 import struct
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -12,7 +12,7 @@ from typing import cast
 from ...model.market import Market, agent_text, profile_index, shows_decimals
 from ...model.names import called
 from ...model.played import as_played, block_of, history_steps
-from ...model.profile import SIDES, Step, seen_from
+from ...model.profile import SIDES, Profile, Step, seen_from
 from ...model.rules import Rules
 from ...model.steps import names_with_dummies
 from ...model.values import Value, amounts_text, common_denominator, in_full, magnitude, simplest
@@ -48,6 +48,10 @@ class Measures:
     def least_up_to(self) -> int | None:
         found = (judged.least_up_to or 0 for judged in self.findings.steps)
         return max(found, default=0) if any(map(with_a_k, self.rules.requirements)) else None
+
+    @property
+    def steps_with_matches(self) -> int:
+        return sum(map(bool, self.steps))
 
     @property
     def worst_off(self) -> list[Unfairness]:
@@ -133,7 +137,9 @@ class Measures:
         return lines
 
     def overview(self) -> list[str]:
-        steps, worst_off, agents = self.findings.steps, self.worst_off, sum(self.market.size)
+        steps, worst_off = self.findings.steps, self.worst_off
+        sides = {side for each in self.rules.requirements if each.fairness != "po" for side in each.sides}
+        agents = sum(self.market.size[side] for side in sides if not (side and self.market._item_noun))
         unfair = [judged for judged in steps if judged.unfair_agents]
         told = f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
         lines = [] if all(each.fairness == "po" for each in self.rules.requirements) else [told]
@@ -173,6 +179,7 @@ class Measures:
             "by_step": self.by_step.to_json(),
             "by_agent": self.by_agent.to_json(),
             "worst_pairs": Rows(_PAIRS, pairs).to_json(),
+            "steps_with_matches": self.steps_with_matches,
             "market_digest": digest_of(self.market),
         }
 
@@ -202,16 +209,25 @@ def measures_of(market: Market, rules: Rules, steps: Sequence[Step], findings: F
 
 def digest_of(market: Market) -> str:
     """By which a baseline tells that it is of the same market, from files or arrays, in any order of rows."""
-    orders = [sorted(range(len(names)), key=names.__getitem__) for names in market.names]
-    digest = hashlib.sha256(ascii((list(map(sorted, market.names)), market.kind)).encode())
-    for profile, side in product(market.profiles, (0, 1)):
+    return list(digests_so_far(market, [range(count) for count in market.size]))[-1]
+
+
+def digests_so_far(market: Market, agents: Sequence[Iterable[int]]) -> Iterator[str]:
+    """After each profile, the digest of the market that has only these agents of each side, and ends there."""
+    orders = [sorted(some, key=names.__getitem__) for some, names in zip(agents, market.names)]
+    in_order = [[names[i] for i in order] for order, names in zip(orders, market.names)]
+    digest = hashlib.sha256(ascii((in_order, market.kind)).encode())
+    for profile in market.profiles:
         check_limits()
-        if arrays := getattr(profile, "arrays", None):
-            digest.update((arrays[side][orders[side]].take(orders[1 - side], axis=1).astype("<f8") + 0.0).tobytes())
-            continue  # adding 0.0 has turned -0.0 into 0.0
-        entries = [profile.sides[side][i][k] for i, k in product(orders[side], orders[1 - side])]
-        if magnitude(profile.values) < 10**300:
-            digest.update(struct.pack(f"<{len(entries)}d", *map(float, entries)))
-        else:
-            digest.update(" ".join(map(in_full, entries)).encode())
-    return digest.hexdigest()[:16]
+        for side in (0, 1):
+            digest.update(_as_bytes(profile, side, orders[side], orders[1 - side]))
+        yield digest.hexdigest()[:16]
+
+
+def _as_bytes(profile: Profile, side: int, rows: list[int], columns: list[int]) -> bytes:
+    if arrays := getattr(profile, "arrays", None):  # adding 0.0 turns -0.0 into 0.0
+        return bytes((arrays[side][rows].take(columns, axis=1).astype("<f8") + 0.0).tobytes())
+    entries = [profile.sides[side][i][k] for i, k in product(rows, columns)]
+    if magnitude(profile.values) < 10**300:
+        return struct.pack(f"<{len(entries)}d", *map(float, entries))
+    return " ".join(map(in_full, entries)).encode()
