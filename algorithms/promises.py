@@ -24,8 +24,12 @@ class Promises:
         """Whether there is a summary of the past. That of `memoryless` is the envy and the allowances."""
         return self.memoryless or self.remembers is not None
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for name, promised in vars(self).items() if promised)
+
     def __str__(self) -> str:
-        return ", ".join(in_words(name) for name, promised in vars(self).items() if promised)
+        return ", ".join(map(in_words, self.names))
 
     def __call__(self, algorithm: Function) -> Function:
         # functools.wraps copies attributes to wrappers, which promised nothing: so record who did.

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, tee
 from types import FunctionType
 from typing import cast
@@ -18,6 +19,7 @@ from ..calling import Caller
 from .picture import ABSENT, Holder, Picture
 from .reach import Code, Reach, named_in_libraries
 from .usage import Path, Usage
+from .watching import WATCHED, Namespace
 
 _MAKERS_OF_CHANCE = {"Random", "SystemRandom", "secrets", "urandom", "getrandom", "uuid1", "uuid4", "default_rng"}
 _MAKERS_OF_CHANCE |= {"RandomState", "SeedSequence", "PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"}
@@ -122,12 +124,12 @@ class Memory:
         )
 
     def test_of_identity(self) -> str | None:
-        """Where it may ask which object, or what type, a value is. A symbol cannot notice that."""
+        """Where it may ask which object, or what type, a value is, in a way that cannot be noticed when it does."""
         for function, usage in self._written_functions():
             found = [
                 (f"it calls {name}()", usage.global_lines[name])
-                for name in ("type", "id")
-                if name in usage.global_lines
+                for name in WATCHED
+                if name in usage.global_lines and name not in usage.only_called
             ]
             found += [
                 ("it compares with `is`", line)
@@ -142,6 +144,16 @@ class Memory:
             if any(thing is test for thing in self._named.from_libraries):
                 return f"it has {name}() under another name"
         return None
+
+    @cached_property
+    def calls_to_watch(self) -> list[tuple[Namespace, str]]:
+        """The modules that call `type` or `id`, each with which of them."""
+        found = {
+            (id(function.__globals__), name): (function.__globals__, name)
+            for function, usage in self._written_functions()
+            for name in usage.only_called.intersection(WATCHED)
+        }
+        return list(found.values())
 
     def _written_functions(self) -> Iterator[tuple[FunctionType, Usage]]:
         """Not the methods that `dataclass` writes, whose tests are of classes and of its own marks."""

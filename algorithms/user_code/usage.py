@@ -36,6 +36,7 @@ class Usage:
     builds_sets: bool
     imports: bool
     global_lines: dict[str, int]  # where each is first used, other than in `type(self)`
+    only_called: set[str]  # the globals whose every use is a call with one argument
     identity_tests: list[tuple[int, list[Path]]]  # the line of each `is` that may be between values, and its operands
 
 
@@ -53,6 +54,7 @@ def usage_of(code: CodeType) -> Usage:
         builds_sets=_may_do(parts, "a = {b}", "a = [b]") or any(isinstance(each, frozenset) for each in constants),
         imports=_may_do(parts, "import a", "a = 0; a = None"),
         global_lines=dict.fromkeys(maybe_global, code.co_firstlineno),
+        only_called=set(),
         identity_tests=[(code.co_firstlineno, [])] * _may_do(parts, "a = b is c", "a = b in c"),
     )
     if code.co_name == "__annotate__":  # from Python 3.14. It has no definition in the source, and cannot assign
@@ -128,10 +130,13 @@ def _clear_harmless_names(usage: Usage, nodes: list[ast.AST]) -> None:
     on_self = {
         id(node.func) for node in nodes if isinstance(node, ast.Call) and list(map(_path, node.args)) == [("self",)]
     }
+    called = {id(node.func) for node in nodes if isinstance(node, ast.Call) and len(node.args) == 1}
+    not_only_called = {node.id for node in nodes if isinstance(node, ast.Name) and id(node) not in called}
     for node in nodes:
         if not isinstance(node, ast.Name | ast.Attribute):
             for name in _other_names(node):
                 uses[name] |= _WORST
+                not_only_called.add(name)
             continue
         use = uses[node.id if isinstance(node, ast.Name) else node.attr]
         if not isinstance(node.ctx, ast.Load):
@@ -149,6 +154,7 @@ def _clear_harmless_names(usage: Usage, nodes: list[ast.AST]) -> None:
             kinds[kind].discard(name)
         if usage.global_lines.pop(name, None) and lines[name]:
             usage.global_lines[name] = min(lines[name])
+    usage.only_called = usage.global_lines.keys() & uses.keys() - not_only_called
 
 
 def _other_names(node: ast.AST) -> Iterator[str]:

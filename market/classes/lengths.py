@@ -1,7 +1,7 @@
 """The numbers of arriving items about which a question can be asked, and its answers in words."""
 
 from collections.abc import Iterator
-from itertools import islice, takewhile
+from itertools import islice, pairwise, takewhile
 
 from ..model.rules import Rules, is_checkpoint, period
 from ..model.wording import what_and_when
@@ -24,6 +24,10 @@ def lengths(rules: Rules) -> Iterator[int]:
     has_no_last = depends_on_the_end(rules) or any(each.is_periodic for each in rules.requirements)
     last = limits.STEPS if has_no_last else max(each.at[-1] for each in rules.requirements)
     return (items for items in range(period(rules), last + 1, period(rules)) if is_a_length(rules, items))
+
+
+def lengths_up_to(rules: Rules, most: int) -> list[int]:
+    return list(takewhile(most.__ge__, lengths(rules)))
 
 
 def first_length(rules: Rules) -> int:
@@ -60,16 +64,24 @@ def can_always_share(markets: MarketClass, rules: Rules, items: int | None) -> s
 
 
 def none_up_to(markets: MarketClass, rules: Rules, items: int) -> str:
-    """It names the lengths that cannot be asked about, lest they be taken for proved."""
-    text = f"there is no counterexample with {some_items(markets, items)}{' or fewer' * (items > 1)}"
-    if depends_on_the_end(rules) and period(rules) > 1:
-        return f"{text}, among the multiples of {period(rules)}"
-    return text
+    """It names only the lengths that can be asked about, lest the others be taken for proved."""
+    *fewer, last = covered = lengths_up_to(rules, items)
+    most = some_items(markets, last)
+    if not fewer:
+        return f"there is no counterexample with {'exactly ' * (last > 1)}{most}"
+    if len(covered) == last:
+        return f"there is no counterexample with {most} or fewer"
+    gaps = {later - earlier for earlier, later in pairwise(covered)}
+    if len(fewer) > _LENGTHS_NAMED and gaps == {1}:
+        return f"there is no counterexample with {fewer[0]:,} to {most}"
+    if len(fewer) > _LENGTHS_NAMED and len(gaps) == 1:
+        return f"there is no counterexample with {fewer[0]}, {fewer[1]}, ..., {most}"
+    return f"there is no counterexample with {', '.join(map(str, fewer))} or {most}"
 
 
 def is_the_smallest(markets: MarketClass, rules: Rules, items: int) -> str:
     """It says so if some smaller numbers of items cannot be asked about, since those were never tried."""
-    below = list(takewhile(items.__gt__, lengths(rules)))
+    below = lengths_up_to(rules, items - 1)
     text = "it is the smallest"
     if len(below) < items - 1:
         allowed = ", ".join(map(str, islice(lengths(rules), _LENGTHS_NAMED + 1)))

@@ -102,20 +102,7 @@ class MarketClass:
         return self.one_sided
 
     def __contains__(self, market: Market) -> bool:
-        sides = (rows for profile in market.profiles for rows in profile.sides)
-        # The items' own values are 0, whatever the agents' may be.
-        values = {row[0] for each in market.profiles for row in each.left} if self.one_sided else market.values
-        return (
-            market.size == self.size
-            and DYNAMIC_BY_KIND[market.kind] == self.dynamic
-            and (self.values is None or values <= set(self.values))
-            and all(value_range(self)[0] < 0 or value >= 0 for value in market.values)
-            and all(value_range(self)[1] > 0 or value <= 0 for value in market.values)
-            and (not self.one_sided or not any(any(profile.right[0]) for profile in market.profiles))
-            and (not self.symmetric or all(profile.is_symmetric() for profile in market.profiles))
-            and (not self.identical or all(len(set(rows)) == 1 for rows in sides))
-            and meets(self, market)
-        )
+        return DYNAMIC_BY_KIND[market.kind] == self.dynamic and allows(self, market)
 
     def __iter__(self) -> Iterator[Market]:
         return self.members()
@@ -207,6 +194,23 @@ def _has_the_structure(markets: MarketClass, market: Market) -> bool:
     if markets.period and items[markets.period :] != items[: -markets.period]:
         return False
     return not markets.same_order or all(all(map(le, *pair)) for pair in pairwise(sorted(items)))
+
+
+def allows(markets: MarketClass, market: Market) -> bool:
+    """Whether the class has these values, be they static, in a sequence or on a menu."""
+    sides = (rows for profile in market.profiles for rows in profile.sides)
+    # The items' own values are 0, whatever the agents' may be.
+    values = {row[0] for each in market.profiles for row in each.left} if markets.one_sided else market.values
+    return (
+        market.size == markets.size
+        and (markets.values is None or values <= set(markets.values))
+        and (value_range(markets)[0] < 0 or min(values) >= 0)
+        and (value_range(markets)[1] > 0 or max(values) <= 0)
+        and (not markets.one_sided or not any(any(profile.right[0]) for profile in market.profiles))
+        and (not markets.symmetric or all(profile.is_symmetric() for profile in market.profiles))
+        and (not markets.identical or all(len(set(rows)) == 1 for rows in sides))
+        and meets(markets, market)
+    )
 
 
 def meets(markets: MarketClass, market: Market) -> bool:

@@ -6,7 +6,7 @@ from math import comb
 
 from ..model.market import Market
 from ..model.values import Value, common_denominator, simplest
-from .market_class import MarketClass, entries_of, entry_count, market_from, meets
+from .market_class import MarketClass, allows, entries_of, entry_count, market_from
 from .parts import some_reals
 
 _TRIED_IN_FULL, _TRIED_AMONG_REALS = 25_000, 2000  # markets: some seconds, and one where that proves nothing anyway
@@ -45,7 +45,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
         return [sign * less for less in sorted({*range(min(size, 9)), size // 2, size - 1} - {-1, size})]
 
     def is_counterexample(candidate: Market) -> bool:
-        return meets(markets, candidate) and fails(candidate)
+        return allows(markets, candidate) and fails(candidate)
 
     def descend() -> Iterator[Market]:
         nonlocal entries
@@ -82,7 +82,7 @@ def _changes(
     for at, value in enumerate(entries):
         yield from ({at: other} for other in lower(value))
     if markets.one_sided:
-        yield from _changes_of_items(entries, lower, entry_count(markets))
+        yield from _changes_of_items(entries, lower, entry_count(markets), markets.values is None)
         return
     n, m = markets.size
     rows = [range(i * m, (i + 1) * m) for i in range(n)]
@@ -94,14 +94,14 @@ def _changes(
 
 
 def _changes_of_items(
-    entries: list[Value], lower: Callable[[Value], Sequence[Value]], rows: int
+    entries: list[Value], lower: Callable[[Value], Sequence[Value]], rows: int, are_real: bool
 ) -> Iterator[dict[int, Value]]:
-    """Lower all of an agent's entries that are equal, which keeps a period; or two at once; or scale them all down."""
+    """Lower all of an agent's entries that are equal, which keeps a period; or two at once; or scale reals down."""
     for row in (range(agent, len(entries), rows) for agent in range(rows)):
         for value in sorted({entries[at] for at in row}):
             yield from ({at: other for at in row if entries[at] == value} for other in lower(value))
         for one, other in combinations(row, 2):
             yield {at: less for at in (one, other) for less in lower(entries[at])[-1:]}
         greatest = max(abs(int(entries[at])) for at in row)
-        for top in range(1, min(greatest, _GREATEST_RESCALED)):
+        for top in range(1, min(greatest, _GREATEST_RESCALED)) if are_real else ():
             yield {at: round(entries[at] * top / greatest) for at in row}

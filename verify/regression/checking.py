@@ -3,13 +3,22 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Literal, NamedTuple, Unpack
 
 from ...algorithms.catalogue import Entry
 from ...algorithms.state import Algorithm
 from ...market.classes.assumptions import RESTS_ON_CODE
 from ...market.classes.counting import Met, how_many_meet, required
-from ...market.classes.market_class import Dynamic, MarketClass, checked_class, is_large, rests_on_code, slots_of
+from ...market.classes.market_class import (
+    Dynamic,
+    MarketClass,
+    allows,
+    checked_class,
+    is_large,
+    rests_on_code,
+    slots_of,
+)
 from ...market.classes.parts import altered
 from ...market.fairness.notions.predicate import named_notion
 from ...market.formats.sources import FilePath
@@ -20,7 +29,7 @@ from ...market.model.market import Market
 from ...market.model.rules import Mode, Rules
 from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
-from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly
+from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining
 from ...market.support.errors import InputError, counted, whole_number
 from ...market.support.processes import all_cores
 from .blame import blame
@@ -36,9 +45,11 @@ from .isolating_runs.hosts import CannotReset
 from .isolating_runs.under_test import AlgorithmUnderTest
 from .outcome import AlgorithmCheck, together
 from .parts import TestPart, parts_of
+from .time_left import with_the_time_left
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
+_MOST_CALLS = 10**15
 
 
 @takes_rules
@@ -62,7 +73,8 @@ def check_algorithm(
     """Run an algorithm on every market of a class or a list, with every pick and every move of an adversary.
 
     A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
-    than `budget` calls of the algorithm, `samples` runs are drawn instead. The default horizon is one step more
+    than `budget` calls of the algorithm, `samples` runs are drawn instead; a `timeout` without a
+    `budget` is used for further calls. The default horizon is one step more
     than it takes to make every pair, and at least 8. With `horizon="forever"` a pass holds for all time, which needs
     the promise `declare(remembers=...)`. A class with more than 12 agents on a side is always sampled, with fewer and
     shorter runs. The rules are those of `solve`.
@@ -78,7 +90,7 @@ def check_algorithm(
         rules = named_notion(rules_from(further, given, mode=mode, max_weight=max_weight, up_to=up_to))
         deadline, parts = Deadline(timeout, progress), parts_of(given, rules, horizon, subject.entry)
         effort = _Effort(
-            None if budget is None else whole_number(budget, "--budget", 0, 10**15),
+            None if budget is None else whole_number(budget, "--budget", 0, _MOST_CALLS),
             whole_number(samples, "--samples", 1, 10**9),
             seed,
             all_cores() if workers is None else whole_number(workers, "--workers", 1, 1024),
@@ -92,6 +104,11 @@ def check_algorithm(
                 checks.append(_checked(fresh, part, effort, deadline))
             if checks[-1].fault:
                 return checks[-1]
+    for number, part in enumerate(parts if budget is None and timeout is not None else ()):
+        share = Deadline(max(remaining(deadline), 0) / (len(parts) - number), progress)
+        checks[number] = with_the_time_left(checks[number], part, share, partial(_in_the_time, algorithm, effort))
+        if checks[number].fault:
+            return checks[number]
     return together(checks)
 
 
@@ -103,9 +120,20 @@ class _Effort(NamedTuple):
     step_timeout: float
 
 
+def _in_the_time(algorithm: str | Algorithm, effort: _Effort, part: TestPart, deadline: Deadline) -> AlgorithmCheck:
+    """Without samples, and with as many calls as the quickest algorithm could make."""
+    calls = int(min(remaining(deadline) * effort.workers / _SECONDS_PER_CALL, _MOST_CALLS))
+    with AlgorithmUnderTest(algorithm) as subject:
+        return _checked(subject, part, effort._replace(budget=max(calls, _usual_budget(part)), samples=0), deadline)
+
+
+def _usual_budget(part: TestPart) -> int:
+    return DYNAMIC_BUDGET if part.markets.dynamic else STATIC_BUDGET
+
+
 def _checked(subject: AlgorithmUnderTest, part: TestPart, effort: _Effort, deadline: Deadline) -> AlgorithmCheck:
-    markets, rules, steps, forever = part
-    calls = (DYNAMIC_BUDGET if markets.dynamic else STATIC_BUDGET) if effort.budget is None else effort.budget
+    markets, rules, steps, forever, _ = part
+    calls = _usual_budget(part) if effort.budget is None else effort.budget
 
     def attempt(explorer: Explorer, doubt: str | None) -> Conclusion:
         with closing(Job(explorer, markets, steps, effort.workers, subject, doubt, forever)) as job:
@@ -119,7 +147,9 @@ def _checked(subject: AlgorithmUnderTest, part: TestPart, effort: _Effort, deadl
                 if not (failure := explorer.failure or explorer.symbolic_failure):
                     raise LimitReached(f"{limit}, with no failure so far{covered_so_far(job, effort.seed)}") from None
                 conclusion = Conclusion(f"found among {markets} before {limit}", failure)
-            return conclusion._replace(scope="; ".join([conclusion.scope, *_about_assumptions(job, met, conclusion)]))
+            remarks, shortfall = _about_assumptions(job, met, conclusion), conclusion.shortfall
+            shortfall = shortfall and shortfall._replace(remarks=(*shortfall.remarks, *remarks))
+            return conclusion._replace(scope="; ".join([conclusion.scope, *remarks]), shortfall=shortfall)
 
     check = AlgorithmCheck("unknown", subject.entry.name, rules, steps, "", dynamic=markets.dynamic)
     with in_force(deadline), subject.under_test(rules, effort.step_timeout, deadline):
@@ -210,7 +240,7 @@ def _verdict(
             )
             try:
                 explorer.deadline.check()
-                scope, failure, exhaustive, is_smallest = attempt(explorer, doubt)
+                scope, failure, exhaustive, is_smallest, promises, shortfall = attempt(explorer, doubt)
             except CannotReset as error:
                 subject.leave_the_shortcut(error.why, error.modules)
                 continue
@@ -218,12 +248,16 @@ def _verdict(
                 subject.leave_the_shortcut(doubt := str(error))
                 continue
             if not failure:
-                return unexplained or replace(check, verdict="pass", scope=scope, exhaustive=exhaustive), None
+                passed = replace(check, verdict="pass", scope=scope, exhaustive=exhaustive, promises=promises)
+                return unexplained or replace(passed, _shortfall=shortfall), None
             if found := confirmed(explorer, subject, failure):
-                if markets and not is_smallest and not is_large(markets.size) and not isinstance(markets, GivenMarkets):
+                if markets and not is_large(markets.size) and not isinstance(markets, GivenMarkets):
                     with suppress(LimitReached):
-                        smaller = shrunk(explorer, found.failure, markets)
+                        smaller = found.failure if is_smallest else shrunk(explorer, found.failure, markets)
                         found = (smaller != found.failure and confirmed(explorer, subject, smaller)) or found
+                    with suppress(LimitReached):
+                        if not allows(markets, found.failure.market):
+                            raise AssertionError(f"a failing market is not among {markets}")
                 return replace(check, scope=scope + found.remark), found.failure
             why = explorer.doubt() or doubt or "it is not a function of its state and picks"
             kind = "an unfair run" if failure.is_about_fairness else "a failing run"

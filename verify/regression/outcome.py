@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ...market.classes.market_class import Dynamic, is_large
@@ -10,10 +10,11 @@ from ...market.fairness.faults import Fault
 from ...market.formats.stored import stamped
 from ...market.model.market import Market
 from ...market.model.rota import schedule_html
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, with_requirements
 from ...market.model.schedule import Schedule, schedule_json
 from ...market.model.wording import schedule_lines
 from ...market.support.result import Document, Result
+from .choosing_runs.methods import Shortfall
 from .choosing_runs.runs import Picks
 
 _HOW = {"exception": "crashes", "illegal-step": "makes no legal step", "termination": "does not finish a step"}
@@ -22,8 +23,9 @@ _MOST_PRINTED = 400  # steps
 
 @dataclass(frozen=True, repr=False)
 class AlgorithmCheck(Result):
-    """`pass` within `scope`, which is a proof only if `exhaustive`; or `fail` with a run that replays.
+    """`pass` within `scope`; or `fail` with a run that replays.
 
+    A pass is a proof only if it is `exhaustive`, and its `promises` are true.
     `blame` is "algorithm" if another is known to do better, "market" if none could have passed, and otherwise None.
     An unfair run that does not replay is shown under the verdict `unknown`. Only a pass is true.
     """
@@ -44,14 +46,25 @@ class AlgorithmCheck(Result):
     dynamic: Dynamic | None = None  # of the class: whether the coming values could be seen
     forever: bool = False  # it passed for all time
     outside_assumptions: str | None = None  # which of a built-in algorithm's the failing market breaks
+    promises: tuple[str, ...] = ()  # an exhaustive pass is a proof only if these are true
+    _shortfall: Shortfall | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.verdict == "pass"
 
+    def _broken(self, fault: Fault) -> str:
+        """Of several requirements, only the one that the fault is about. A barred step is about none."""
+        if fault.rule in ("max-weight", "forbid", "no-repeats"):
+            return f"makes a step that is not allowed under {self.rules}"
+        broken = [each for each in self.rules.requirements if str(each) == fault.requirement]
+        return f"breaks {with_requirements(self.rules, *broken) if broken else self.rules}"
+
     def summary(self) -> str:
         if self.fault and self.verdict == "fail":
             where = ", on a market outside its assumptions" if self.outside_assumptions else ""
-            return f"fail: {self.algorithm} {_HOW.get(self.fault.rule, f'breaks {self.rules}')}{where}: {self.fault}"
+            return (
+                f"fail: {self.algorithm} {_HOW.get(self.fault.rule) or self._broken(self.fault)}{where}: {self.fault}"
+            )
         if self.verdict == "pass":
             return f"pass: {self.algorithm} keeps {self.rules}; {self.scope}"
         return f"unknown: {self.scope}"
@@ -91,6 +104,7 @@ class AlgorithmCheck(Result):
         keys = ("verdict", "algorithm", "horizon", "scope", "exhaustive", "forever")
         document = {key: getattr(self, key) for key in keys} | {"rules": self.rules.to_json()}
         document |= {"horizon": None} if self.forever else {}
+        document |= {"promises": list(self.promises)} if self.promises else {}
         document |= {"outside_assumptions": self.outside_assumptions} if self.outside_assumptions else {}
         if not (self.market and self.fault):
             return document
@@ -127,6 +141,7 @@ def together(checks: Sequence[AlgorithmCheck]) -> AlgorithmCheck:
         verdict="pass" if passed else "unknown",
         scope=opening + "; ".join(dict.fromkeys(ordered)),
         exhaustive=exhaustive,
+        promises=tuple(dict.fromkeys(name for check in checks for name in check.promises)),
         forever=all(check.forever for check in checks),
         dynamic=checks[0].dynamic if len({check.dynamic for check in checks}) == 1 else None,
     )

@@ -25,6 +25,7 @@ class TestPart(NamedTuple):
     rules: Rules
     horizon: int  # for all time, only the length of the runs that are drawn
     forever: bool
+    asked: Rules  # which may still say `at end`
 
 
 def parts_of(given: MarketClass | list[Market], rules: Rules, horizon: object, entry: Entry) -> list[TestPart]:
@@ -33,20 +34,20 @@ def parts_of(given: MarketClass | list[Market], rules: Rules, horizon: object, e
     asked = None if forever else checked_horizon(horizon)
     if isinstance(given, MarketClass):
         agents, rules = posed(uniform_market(given.size), for_class(given, rules))
-        return [_part(given, *with_horizon(agents, rules, asked), forever)]
-    groups: dict[Hashable, tuple[list[Market], Rules, int | None]] = {}
+        return [_part(given, *with_horizon(agents, rules, asked), forever, rules)]
+    groups: dict[Hashable, tuple[list[Market], Rules, int | None, Rules]] = {}
     for number, market in enumerate(given):
         try:
-            market, its_rules = posed(market, rules)
-            its_rules, steps = with_horizon(market, its_rules, asked)
+            market, as_posed = posed(market, rules)
+            its_rules, steps = with_horizon(market, as_posed, asked)
         except InputError as error:
             raise InputError(f"market {number + 1} of {len(given)}: {error}") from None
         key = market.size, market.kind, number if market.kind == "menu" else len(market.profiles), its_rules, steps
-        groups.setdefault(key, ([], its_rules, steps))[0].append(market)
-    return [_part(GivenMarkets(markets), rules, steps, forever) for markets, rules, steps in groups.values()]
+        groups.setdefault(key, ([], its_rules, steps, as_posed))[0].append(market)
+    return [_part(GivenMarkets(each), ended, steps, forever, rules) for each, ended, steps, rules in groups.values()]
 
 
-def _part(markets: MarketClass, rules: Rules, horizon: int | None, forever: bool) -> TestPart:
+def _part(markets: MarketClass, rules: Rules, horizon: int | None, forever: bool, asked: Rules) -> TestPart:
     if rules.after and markets.dynamic:
         raise InputError(_NO_HISTORY)
     if forever and (markets.values is None or is_large(markets.size)):
@@ -60,7 +61,7 @@ def _part(markets: MarketClass, rules: Rules, horizon: int | None, forever: bool
     steps = _usual_horizon(markets, rules) if horizon is None else horizon
     if is_large(markets.size):
         check_size(*markets.size, steps if markets.dynamic else 1)
-    return TestPart(markets, rules, steps, forever)
+    return TestPart(markets, rules, steps, forever, asked)
 
 
 def _require_a_summary(rules: Rules, entry: Entry) -> None:

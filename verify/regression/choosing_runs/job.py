@@ -41,7 +41,9 @@ class Report:
     scope: str = ""
     why: str = ""
     covered: str = ""
+    steps: int = 0  # for which it covered the whole class
     needs: float = 0  # about so many calls, to finish
+    promises: tuple[str, ...] = ()  # on which it rests
     assumptions: tuple[str, ...] = ()
     is_smallest: bool = False  # the failure
     is_enumeration: bool = False

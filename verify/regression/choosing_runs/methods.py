@@ -6,6 +6,7 @@ sample. A failure from any of them is the verdict.
 """
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from random import Random
@@ -15,6 +16,7 @@ from ....algorithms.promises import Promises
 from ....market.classes.counting import Met, NoneMet
 from ....market.classes.market_class import is_large
 from ....market.fairness.rule_properties import EFK_ON_GOODS, holds
+from ....market.model.rules import last_checkpoint
 from ....market.support.deadline import remaining
 from ....market.support.errors import counted, notice
 from ....market.support.limits import CLASS_AGENTS
@@ -31,7 +33,23 @@ from .sweep import by_enumeration
 _QUICK = 60_000  # calls: a class that takes no more is enumerated first
 # Runs before symbols are tried, runs of a large class at least, and the values that cost as much as one call.
 _FIRST_SAMPLES, _LEAST_SAMPLES, _VALUES_PER_CALL = 50, 3, 4
-_SECONDS_FOR_SLOW_RUNS = 10  # where each run needs a new interpreter
+_SECONDS_FOR_SLOW_RUNS = 10  # where each run may need a new interpreter
+_SHARE_WITHOUT_PROMISES = 1 / 8
+
+
+class Shortfall(NamedTuple):
+    """The parts of a sampled pass's scope, where more calls would have given a proof."""
+
+    why: str
+    drawn: str
+    covered: str
+    steps: int  # for which the whole class was covered
+    advice: str
+    remarks: tuple[str, ...]
+
+    def __str__(self) -> str:
+        parts = [f"sampled, not exhaustive ({self.why}): {self.drawn}", self.covered, *self.remarks, self.advice]
+        return "; ".join(filter(None, parts))
 
 
 class Conclusion(NamedTuple):
@@ -39,6 +57,8 @@ class Conclusion(NamedTuple):
     failure: Failure | None = None
     exhaustive: bool = False
     is_smallest: bool = False  # the failure
+    promises: tuple[str, ...] = ()  # on which a proof rests
+    shortfall: Shortfall | None = None
 
 
 class _FoundMeanwhile(BaseException):
@@ -71,7 +91,7 @@ def _by_any_method(job: Job, subject: AlgorithmUnderTest, samples: int, seed: in
     if reports and (last := reports[-1]).is_final:
         if last.failure:
             return Conclusion(last.scope, last.failure, is_smallest=last.is_smallest)
-        return _proved(job, subject, last, remarks)
+        return _proved(job, subject, last, remarks, samples, seed)
     covered = "; ".join(report.covered for report in reports if report.covered)
     job.covered = lambda: covered
     if not (failure or explorer.failure):
@@ -81,32 +101,54 @@ def _by_any_method(job: Job, subject: AlgorithmUnderTest, samples: int, seed: in
     repeat_in_new_interpreters(job, subject)
     _require_some(job, runs, samples)
     shown = reports[-1] if markets.values is None else next(report for report in reports if report.is_enumeration)
-    parts = [f"sampled, not exhaustive ({job.doubt or shown.why}): {_drawn(job, runs, seed)}", covered, *remarks]
-    if shown.needs and not (job.doubt or explorer.failure):
-        parts.append(
-            advice(job, shown.needs) if shown.is_enumeration else "a greater --budget or a smaller --horizon would help"
-        )
-    return Conclusion("; ".join(filter(None, parts)))
+    steps = last_checkpoint(explorer.rules, max((report.steps for report in reports), default=0))
+    shortfall = Shortfall(job.doubt or shown.why, _drawn(job, runs, seed), covered, steps, "", tuple(remarks))
+    if job.doubt or explorer.failure or not any(report.needs for report in reports):
+        return Conclusion(str(shortfall))
+    if shown.needs and samples:
+        more = "a greater --budget or a smaller --horizon would help"
+        shortfall = shortfall._replace(advice=advice(job, shown.needs) if shown.is_enumeration else more)
+    return Conclusion(str(shortfall), shortfall=shortfall)
 
 
-def _proved(job: Job, subject: AlgorithmUnderTest, report: Report, remarks: list[str]) -> Conclusion:
+def _proved(
+    job: Job, subject: AlgorithmUnderTest, report: Report, remarks: list[str], samples: int, seed: int
+) -> Conclusion:
     """Unless new interpreters, or the runs themselves, have shown that those runs do not stand for all."""
-    is_merged = job.explorer.promises.remembers and job.markets.values and not subject.entry.is_built_in
-    if is_merged and (failed := _without_the_summary(job)):
-        return Conclusion(f"{failed.scope}; its promise about what it remembers is false", failed.failure)
+    if report.promises and not subject.entry.is_built_in and (failed := _without_the_promises(job, samples, seed)):
+        which = " or ".join(map(_about, report.promises))
+        return Conclusion(f"{failed.scope}; its promise {which} is false", failed.failure)
     repeat_in_new_interpreters(job, subject)
     if job.doubt:
         return Conclusion("; ".join([f"not exhaustive, since {job.doubt}", f"tried on {report.scope}", *remarks]))
     assumed = " and ".join([*subject.assumptions(), *report.assumptions])
     parts = [f"exhaustive: {report.scope}", *([f"assuming {assumed}"] if assumed else []), *remarks]
-    return Conclusion("; ".join(parts), None, True)
+    return Conclusion("; ".join(parts), None, True, promises=report.promises)
+
+
+def _without_the_promises(job: Job, samples: int, seed: int) -> Report | None:
+    """A false promise may show on few markets, or late. So part of the effort goes on runs that ignore the promises.
+
+    Those are the runs that a sampled test would draw. Where the promises only spare some work on static markets, whose
+    spot checks see whole runs anyway, they get a share of that work.
+    """
+    explorer = job.explorer
+    with suppress(StartsSlowly):
+        if not explorer.promises.remembers and not job.markets.dynamic:
+            samples = min(samples, int(_SHARE_WITHOUT_PROMISES * explorer.calls / max(job.horizon, 1)))
+        elif failed := _without_the_summary(job):
+            return failed
+        until = time.monotonic() + min(remaining(explorer.deadline) / 2, _SECONDS_FOR_SLOW_RUNS)
+        failure, runs = sample(job, seed, range(0 if job.forever else samples), until)
+        return Report(failure, f"sampled: found in {_drawn(job, runs, seed)}") if failure else None
+    return None
 
 
 def _without_the_summary(job: Job) -> Report | None:
-    """A false promise may show on few markets. So where it is cheap, all are tried for the usual steps without it."""
+    """Where it is cheap, all runs of the usual length are made, and none is merged with another."""
     explorer = job.explorer
     kept = explorer.promises, job.forever, job.covered
-    explorer.promises, job.forever = replace(explorer.promises, remembers=None), False
+    explorer.promises, job.forever = Promises(explorer.promises.anonymous), False
     try:
         is_plain = not job.markets.assume and not isinstance(job.markets, GivenMarkets)
         report = _symbolic(job, _QUICK // 20) if is_plain and listing_size(job.markets, False) > 1000 else Report()
@@ -127,10 +169,11 @@ def _for_ever(job: Job, subject: AlgorithmUnderTest, samples: int, seed: int) ->
     if not reports or false:
         return Conclusion("; ".join(["nothing was shown for all time", *(remarks or _as_remarks(false))]))
     if last.is_final:
-        return _proved(job, subject, last, [f"the promise was spot-checked on {tried}", *remarks])
+        return _proved(job, subject, last, [f"the promise was spot-checked on {tried}", *remarks], samples, seed)
     more = last.needs and f"if its summaries are finitely many, {enough_calls(job, last.needs)} may be enough"
     parts = [f"nothing was shown for all time, since {job.doubt or last.why}", last.covered, more or "", *remarks]
-    return Conclusion("; ".join(filter(None, parts)))
+    shortfall = Shortfall(last.why, "", last.covered, last.steps, "", ()) if more and not job.doubt else None
+    return Conclusion("; ".join(filter(None, parts)), shortfall=shortfall)
 
 
 def _with_a_pause_to_sample(job: Job, seed: int, runs: range) -> list[Report]:
@@ -156,7 +199,7 @@ def _with_a_pause_to_sample(job: Job, seed: int, runs: range) -> list[Report]:
 
 
 def _require_some(job: Job, runs: int, tried: int) -> None:
-    if not runs and not job.members:
+    if tried and not runs and not job.members:
         raise NoneMet(job.markets, Met(0, tried, is_sample=True))
 
 
@@ -200,8 +243,11 @@ def _drop_false_promises(job: Job) -> list[str]:
 
 
 def _as_remarks(false: dict[str, str]) -> list[str]:
-    about = {name: "about what it remembers" if name == "remembers" else f"to be {name}" for name in false}
-    return [f"its promise {about[name]} is false, and was not used: {where}" for name, where in false.items()]
+    return [f"its promise {_about(name)} is false, and was not used: {where}" for name, where in false.items()]
+
+
+def _about(promise: str) -> str:
+    return "about what it remembers" if promise == "remembers" else f"to be {promise}"
 
 
 def _exhaustive_methods(job: Job) -> list[Report]:

@@ -22,6 +22,7 @@ from ...engines.explicit.states import Packed
 from ..isolating_runs.hosts import Host, SameProcess
 from .picks import Replay, Script
 from .summaries import summary_before
+from .symbolic.symbols import watching_for_symbols
 from .tracking import Tracker
 from .worlds import CannotFollow, Knowledge, LargeNumbers, Numbers, NumbersByComparisons, NumbersByEnvy, Stop, World
 
@@ -132,7 +133,8 @@ class Runner:
             self._remembered = node.history
         world.enter(node.knowledge, script := Script())
         try:
-            summary = summary_before(self.caller, remembers, node.history, coming)
+            with watching_for_symbols(self.host.memory, coming[0]):
+                summary = summary_before(self.caller, remembers, node.history, coming)
         except Stop:
             summary = None
         finally:

@@ -55,7 +55,7 @@ def _against_the_adversary(job: Job, budget: int) -> Report:
     if profiles > budget and not markets.assume:
         return Report(why=_over(job), needs=min(profiles**job.horizon, 1e30))
     world = whole_menu(job)
-    job.covered = lambda: f"explored in full for {counted(explorer.steps_seen, 'step')}"
+    job.covered = lambda: f"explored in full for {counted(explorer.steps_seen, 'step')}{given(explorer.promises)}"
     survey = explorer.survey(world, job.until, budget if merges else budget // 10, doing="the adversary")
     if not (survey.failure or survey.is_whole or merges) and survey.estimate <= 2 * budget:
         first_depth, survey = survey.depth, job.explore_whole(world, whole_menu, budget, "the adversary")
@@ -65,7 +65,7 @@ def _against_the_adversary(job: Job, budget: int) -> Report:
         return _final(job, survey.failure)
     if survey.depth == LONGEST_RUN:
         return Report(why=_ENDLESS, covered=job.covered())
-    return Report(why=_over(job), covered=job.covered(), needs=max(survey.estimate, budget, 1))
+    return Report(why=_over(job), covered=job.covered(), steps=survey.depth, needs=max(survey.estimate, budget, 1))
 
 
 def whole_menu(job: Job) -> Numbers:
@@ -100,9 +100,8 @@ def _final(job: Job, failure: Failure | None, *, is_smallest: bool = False) -> R
     steps = span(job.until)
     if failure:
         return Report(failure, f"found by exploring {job.markets} {steps}, with every pick", is_smallest=is_smallest)
-    return Report(
-        scope=f"{everything_in(job.markets, job.members)}, {steps}, with every pick{given(job.explorer.promises)}"
-    )
+    everything, used = everything_in(job.markets, job.members), job.explorer.promises
+    return Report(scope=f"{everything}, {steps}, with every pick{given(used)}", promises=used.names)
 
 
 def given(promises: Promises) -> str:

@@ -22,8 +22,21 @@ from ....market.model.profile import Step
 from ....market.support.deadline import Deadline, LimitReached
 from ....market.support.processes import Process, ProcessDied, forked_copy, new_interpreter
 from ..choosing_runs.picks import Script
+from ..choosing_runs.symbolic.symbols import watching_for_symbols
 from ..choosing_runs.worlds import Knowledge, Stop, World
-from .serving import END_OF_RUN, IMPORT, Call, CallResult, Ready, Request, Sharing, portable, serve_recipe, serve_runs
+from .serving import (
+    END_OF_RUN,
+    IMPORT,
+    Call,
+    CallResult,
+    Ready,
+    Request,
+    Sharing,
+    portable,
+    serve_recipe,
+    serve_runs,
+    watched_modules,
+)
 
 _SLOW_APART = 0.1  # seconds for one call, with the start of its process
 _SECONDS_TO_CLEAN_UP = 0.2
@@ -86,7 +99,8 @@ class SameProcess(Host):
     ) -> Step | Fault:
         state = State(world.profile(profile), history, script, partial(world.coming, len(history.past)))
         try:
-            return caller.step(world.agents, state)
+            with watching_for_symbols(self.memory, state._profile):
+                return caller.step(world.agents, state)
         except StepFailed as failed:
             return failed.fault
         except Stop:  # met in reading the answer
@@ -226,9 +240,8 @@ class SeparateProcesses(Host):
             raise
         start_up, depth, caller.took = time.monotonic() - began, len(history.past), 0
         agents = world.agents
-        process.send(
-            Call(caller.rules, agents.names, agents._real_size, depth, portable(world.profile(profile)), script)
-        )
+        values, watched = portable(world.profile(profile)), watched_modules(self.memory)
+        process.send(Call(caller.rules, agents.names, agents._real_size, depth, values, script, watched))
         try:
             while isinstance(message := self._next_message(process, caller, script), Request):
                 process.send((_served(message, world), script))

@@ -28,7 +28,7 @@ from ....market.model.values import Value
 from ....market.support.places import OwnCode
 from ....market.support.processes import Channel, ProcessDied, Service, can_fork, has_one_thread, serve_and_exit
 from ..choosing_runs.picks import Script
-from ..choosing_runs.symbolic.symbols import Signs, Symbol, SymbolicProfile, Terms, terms_of
+from ..choosing_runs.symbolic.symbols import Signs, Symbol, SymbolicProfile, Terms, terms_of, watching_for_symbols
 from ..choosing_runs.worlds import CannotFollow
 
 END_OF_RUN, IMPORT = "end of run", "import"
@@ -58,6 +58,7 @@ class Call(NamedTuple):
     depth: int  # the steps so far. After a call that is made again, it does not grow
     profile: Portable
     script: Script
+    watched: set[str]  # the modules in which the test relies on noticing a call of `type` or `id`
 
 
 class Request(NamedTuple):
@@ -80,6 +81,10 @@ def portable(profile: Profile) -> Portable:
     if not isinstance(profile, SymbolicProfile):
         return profile
     return [[[terms_of(value) or 0 for value in row] for row in side] for side in profile.sides]  # dummies are worth 0
+
+
+def watched_modules(memory: Memory) -> set[str]:
+    return {str(namespace.get("__name__")) for namespace, _ in memory.calls_to_watch}
 
 
 def serve_recipe(channel: Channel) -> None:
@@ -183,9 +188,12 @@ class _Run:
             if call.depth not in histories:  # an earlier step was not as before, which the test has noticed
                 histories[call.depth] = histories[max(histories)]
             state = State(profile, histories[call.depth], self.script, partial(self._coming, call.depth))
+            for name in sorted(call.watched - watched_modules(self.memory)) if type(profile) is SymbolicProfile else ():
+                self._ask("stop", CannotFollow(f"`{name}` calls type() or id(), and is imported only during a call"))
             self.is_listening = True
             try:
-                step: Step | Fault = self.caller.step(agents, state)
+                with watching_for_symbols(self.memory, profile):
+                    step: Step | Fault = self.caller.step(agents, state)
             except StepFailed as failed:
                 step = failed.fault
             self.is_listening = False

@@ -4,6 +4,7 @@ from functools import partial
 
 from .....algorithms.promises import Promises
 from .....market.classes.market_class import meets
+from .....market.model.rules import last_checkpoint
 from .....market.support.deadline import LimitReached
 from .....market.support.errors import counted, span
 from ..job import Job, Report
@@ -39,10 +40,10 @@ def _on_all_values(job: Job, budget: int) -> Report:
         if test := explorer.host.memory.test_of_identity():
             raise CannotFollow(test)
         world = _symbols(job)
-        job.covered = lambda: _covered(explorer.steps_seen)
+        job.covered = lambda: _covered(job, explorer.steps_seen)
         survey = explorer.survey(world, horizon, min(_FIRST_LOOK, budget), doing="symbolic values")
         if not survey.failure and not survey.is_whole and survey.estimate <= 3 * budget:
-            job.covered = partial(_covered, first_depth := survey.depth)
+            job.covered = partial(_covered, job, first_depth := survey.depth)
             survey = job.explore_whole(world, _symbols, budget, "symbolic values")
             survey.depth = max(survey.depth, first_depth)
         if survey.failure:
@@ -56,13 +57,16 @@ def _on_all_values(job: Job, budget: int) -> Report:
         return Report(why=f"the code cannot be followed on symbolic values: {reason}")
     if not survey.is_whole:
         why = f"its symbolic paths pass the budget of {explorer.budget:,} calls"
-        return Report(why=why, covered=_covered(survey.depth), needs=survey.estimate)
+        return Report(why=why, covered=_covered(job, survey.depth), steps=survey.depth, needs=survey.estimate)
     job.longest, used = survey.depth, Promises(remembers=explorer.promises.remembers if job.forever else None)
     everything = f"{everything_in(markets, job.members)}, {span(horizon)}, with every pick{given(used)}"
-    return Report(scope=f"{everything}, proved by z3 on symbolic values", assumptions=tuple(sorted(world.assumptions)))
+    scope = f"{everything}, proved by z3 on symbolic values"
+    return Report(scope=scope, assumptions=tuple(sorted(world.assumptions)), promises=used.names)
 
 
-def _covered(steps: int) -> str:
+def _covered(job: Job, steps: int) -> str:
+    """Steps after which nothing is asked yet show nothing."""
+    steps = last_checkpoint(job.explorer.rules, steps)
     return f"all values were covered for {counted(steps, 'step')}" if steps else ""
 
 

@@ -3,12 +3,15 @@
 import fractions
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from decimal import Decimal
 from fractions import Fraction
 from math import isinf, isnan
 from numbers import Integral, Number, Rational, Real
 from typing import NoReturn, Protocol, cast
 
+from .....algorithms.user_code.memory import Memory
+from .....algorithms.user_code.watching import watching
 from .....market.model.profile import Profile
 from .....market.model.values import Value, simplest
 
@@ -20,6 +23,7 @@ _FLOATS = "it computes in floats, which round; use Fraction"
 _ARRAYS = "it puts a value in a numpy array or adds a numpy number to it, and those cut, wrap and round"
 HALVING = "that dividing by a power of two is exact, as it is for whole numbers below 2^53"
 _FRACTION_OPERATORS = ("forward", "reverse", "_richcmp", "__eq__")
+_NOTHING_TO_WATCH = nullcontext()
 
 
 class Oracle(Protocol):
@@ -58,6 +62,18 @@ def terms_of(number: object) -> Terms | None:
     if isinstance(number, Integral) or type(number).__name__ in ("bool", "bool_"):  # numpy's too
         return terms_of(int(cast(int, number)))
     return None
+
+
+def refuse_to_identify(built_in: str, argument: object) -> None:
+    if type(argument) is Symbol and argument._oracle.is_listening:
+        argument._oracle.cannot_follow(f"it calls {built_in}() on a value")
+
+
+def watching_for_symbols(memory: Memory, profile: Profile) -> AbstractContextManager[None]:
+    """Around a call of the user's code with these values."""
+    if isinstance(profile, SymbolicProfile) and memory.calls_to_watch:
+        return watching(memory.calls_to_watch, refuse_to_identify)
+    return _NOTHING_TO_WATCH
 
 
 def _comparison(signs: Signs) -> Callable[["Symbol", object], bool]:
