@@ -131,7 +131,17 @@ def test_runs_and_census_folders_of_format_2(tmp_path, caplog):
 
 
 @pytest.mark.parametrize(
-    "name", ["requirements", "order", "witnesses", "best-factor", "assumed-table", "inequalities", "smallest"]
+    "name",
+    [
+        "requirements",
+        "order",
+        "witnesses",
+        "best-factor",
+        "best-factor-for-ever",
+        "assumed-table",
+        "inequalities",
+        "smallest",
+    ],
 )
 def test_certificates_of_format_4(name):
     assert check(STORED.with_name("format-4") / f"{name}.json").verdict == "valid"

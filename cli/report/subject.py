@@ -298,6 +298,7 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
             f"{counted(len(document.get('states', ())), 'state')}."
         ),
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
+        "small-bundles": "There is a schedule that keeps every bundle so small that it may be removed whole.",
     }[document["kind"]]
     return subject
 

@@ -1,5 +1,7 @@
 """What the rules mean for a class of markets. The search and the checker must agree on all of it."""
 
+from math import ceil
+
 from ..fairness.notions import notions_of
 from ..fairness.rule_properties import PAPERS_RULES, Property, holds
 from ..model.played import PlayedMarket
@@ -52,6 +54,23 @@ def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
     return markets.size == (1, 1) or (
         horizon is not None and horizon <= (least_k if holds(rules, Property.GOODS | Property.REMOVALS) else 0)
     )
+
+
+def bundles_can_stay_small(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
+    """Whether some schedule leaves so few matches in each bundle that all that cause an envy may be removed.
+
+    Single matches go to the agents of each side in turn, unless they must have maximum weight. Among goods it is
+    enough to remove the other's bundle, and among chores one's own. In a mixture both may have to go.
+    """
+    if horizon is None or not holds(rules, Property.REMOVALS | Property.PAIRS_MAY_REPEAT):
+        return False
+    (least, greatest), removed = value_range(markets), horizon
+    if rules.mode == "time" and not rules.max_weight:
+        sharing = [markets.size[side] for side in judged_sides(rules) if markets.size[side] > 1]
+        removed = ceil(horizon / min(sharing, default=1))
+    if least < 0 < greatest:
+        removed = min(2 * removed, horizon) if rules.mode == "time" else 2 * removed
+    return all(removed <= requirement.up_to for requirement in rules.requirements)
 
 
 def deciding_part(markets: MarketClass, rules: Rules) -> MarketClass:

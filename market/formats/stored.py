@@ -15,7 +15,7 @@ from .json_files import read_json
 from .output_files import json_text, make_folder, write_file
 from .sources import FilePath
 
-NEWEST_FORMAT = 4
+NEWEST_FORMAT = 5
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
@@ -37,7 +37,11 @@ def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:
 def lowest_format(document: Mapping[str, object]) -> int:
     parts = [part for key in ("rules", "class") if isinstance(part := document.get(key), Mapping)]
     keys = [*(document.keys() - {"side"}), *(key for part in parts for key in part)]  # a run's `side` is its fault's
-    below = document.get("below")
+    below, shorter = document.get("below"), document.get("shorter")
+    proofs = shorter.get("proofs") if isinstance(shorter, Mapping) else None
+    held = [each for each in proofs if isinstance(each, Mapping)] if isinstance(proofs, list) else []
+    if any(each.get("kind") == "small-bundles" for each in [document, *held]):
+        return 5
     if any(map(_needs_format_4, parts)):
         return 4
     return max(

@@ -13,7 +13,7 @@ Each file begins with what it proves, and why that is sound. Read them in this o
 - `schedules` shows that fairness is possible, and `refutations` that it is not for longer.
 - `drift`, `bounds` and `formulas/` are shorter reasons why it is not.
 - `strategies` and `standings` are for an adversary, `welfare` for the best schedule, and `classes/` for a whole class.
-- `plain_definition` guards against a slip in the comparisons, on which all those rest.
+- `plain_definition` and `classes/members` guard against a slip in what all those share with the engines.
 """
 
 from collections.abc import Mapping
@@ -54,7 +54,10 @@ def check(
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> Check:
-    """Verify a certificate, given as a dict or a path, from the definitions."""
+    """Verify a certificate, given as a dict or a path, from the definitions.
+
+    An error inside the checker is raised as an `AssertionError`, since it says nothing about the certificate.
+    """
     deadline, document = Deadline(timeout, progress, MemoryLimit()), versioned(certificate)
     if document.get("kind") in ("run", "census"):
         raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
@@ -65,8 +68,8 @@ def check(
         return Check("unknown", reason=str(limit))
     except (Rejected, InputError) as fault:
         return Check("invalid", reason=str(fault))
-    except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as fault:
-        # A part of the wrong shape can only stop the check, and never pass it.
-        return Check("invalid", reason=f"the certificate is malformed ({fault})")
+    except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
+        # Each part is tested for its shape before it is used, so the file is not to blame.
+        raise AssertionError(f"the checker failed with {error!r}; this is a bug in ef1") from error
     finally:
         IN_FORCE.reset(outer)

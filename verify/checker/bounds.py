@@ -24,7 +24,7 @@ from ...market.support.deadline import check_limits
 from ...market.support.errors import counted, span
 from .drift import Rises, Term, add_envy, least_step
 from .schedules import fair_length
-from .untrusted import Untrusted, field, index, only_keys, require
+from .untrusted import Untrusted, entries, field, index, named_pair, only_keys, require, rows
 
 DEEPEST = 500  # conditions in one case
 
@@ -57,19 +57,19 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
     require(holds(played.rules, EFK_FORM), "a bound from the counts is for EFk with no negative value and no history")
     require(played.kind == "static" and steps > 0, "a bound needs a static market, and a length of at least 0")
     open_cases: list[list[CountLimit]] = [[]]
-    for number, node in enumerate(field(document, "bound", list)):
+    for number, node in enumerate(entries(document, "bound", dict)):
         require(open_cases, "the bound goes on after its last case")
         case = open_cases.pop()
         if "pair" in node:
             only_keys(node, {"after", "pair", "most"}, "a split")
-            left, right = field(node, "pair", list)
-            pair = played.names[0].index(left), played.names[1].index(right)
+            pair = named_pair(played.names, *rows([node["pair"]], "a split's pair", 2)[0])
             after = index(node.get("after"), steps + 1, "step")
             require(len(case) < DEEPEST, f"a case has more than {DEEPEST} conditions")
             open_cases += [[*case, half] for half in reversed(halves(after, pair, field(node, "most", int)))]
         else:
             only_keys(node, {"envies", "conditions"}, "a case")
-            envies = [(index(after, steps + 1, "step"), tuple(term)) for after, *term in field(node, "envies", list)]
+            terms = rows(node.get("envies"), '"envies"', 5)
+            envies = [(index(after, steps + 1, "step"), tuple(term)) for after, *term in terms]
             weights = list(map(exact, field(node, "conditions", list)))
             require(len(weights) == len(case) and min(weights, default=0) >= 0, "each condition needs a weight")
             require(excess(played, envies, case, weights) > 0, f"entry {number} of the bound does not refute its case")

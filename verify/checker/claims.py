@@ -7,14 +7,21 @@ does not have is rejected too, so that no part of a valid file goes unchecked.
 
 from itertools import takewhile
 
-from ...market.classes.class_rules import deciding_part, for_class, is_trivial, require_no_names, stricter_efk
+from ...market.classes.class_rules import (
+    bundles_can_stay_small,
+    deciding_part,
+    for_class,
+    is_trivial,
+    require_no_names,
+    stricter_efk,
+)
 from ...market.classes.lengths import (
     asked_of_items,
     can_always_share,
     depends_on_the_end,
     is_a_length,
     is_the_smallest,
-    lengths,
+    lengths_up_to,
     none_up_to,
 )
 from ...market.classes.market_class import (
@@ -45,6 +52,7 @@ from ...market.model.wording import by_repeating, can_be_kept, lasts_only
 from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, shown, span
 from .bounds import bounds_claim
+from .classes.members import hold_against_some_members
 from .classes.tables import check_table, size_of
 from .drift import drift_claim
 from .factors import best_factor_claim
@@ -52,7 +60,7 @@ from .plain_definition import hold_against_the_definition
 from .refutations import exact_longest
 from .schedules import check_lasso, fair_length
 from .strategies import check_strategy
-from .untrusted import Rejected, Untrusted, field, only_keys, require, require_room_for_dummies
+from .untrusted import Rejected, Untrusted, entries, field, only_keys, require, require_room_for_dummies, rows
 from .welfare import welfare_claim
 
 _ON_WELFARE = {"welfare", "welfare_at_most", "prices", "searched"}
@@ -82,6 +90,7 @@ _KEYS = {
     "inequalities": {"class", "horizon", "steps", "schedules", "swaps", "lemmas", "proof", "shorter"},
     "table": {"class", "horizon", "table"},
     "trivial": {"class", "horizon"},
+    "small-bundles": {"class", "horizon", "shorter"},
 }
 
 
@@ -128,15 +137,14 @@ def _about_shorter(markets: MarketClass, rules: Rules, items: int, document: Unt
     asked, proved = Rules.from_json(shorter.get("rules")), set()
     require(markets.one_sided and not markets.assume, '"shorter" is about a class of arriving items')
     require(is_a_length(asked, items) and ending_at(asked, items) == rules, '"shorter" is about other rules')
-    for proof in map(versioned, field(shorter, "proofs", list)):
+    for proof in map(versioned, entries(shorter, "proofs", dict)):
         proved.add(length := field(proof, "horizon", int))
         is_alike = proof.get("class") == markets.to_json() and proof.get("rules") == ending_at(asked, length).to_json()
         require(is_alike and length < items, 'a proof in "shorter" is about another question')
-        require(
-            proof.get("kind") == "inequalities" and "shorter" not in proof, 'a proof in "shorter" is of a wrong kind'
-        )
+        is_plain = proof.get("kind") in ("inequalities", "small-bundles") and "shorter" not in proof
+        require(is_plain, 'a proof in "shorter" is of a wrong kind')
         proved_claim(proof, deadline)
-    below = list(takewhile(lambda length: length < items, lengths(asked)))
+    below = lengths_up_to(asked, items - 1)
     if depends_on_the_end(asked):
         settled = list(takewhile(proved.__contains__, below))
     else:
@@ -167,7 +175,7 @@ def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline
         if removes_whole_bundles(played.rules, next_checkpoint(played.rules, longest)):
             claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
     if kind == "drift" or "drift" in document:
-        claim += drift_claim(played, field(document, "drift", list))
+        claim += drift_claim(played, rows(document.get("drift"), '"drift"', 4, 5))
     return claim
 
 
@@ -211,9 +219,9 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
     )
     require(below.get("kind") in ("refutation", "adversary", "drift"), '"below" is no refutation')
     proved_claim(below, deadline)
-    if (horizon := document.get("horizon")) is not None:
+    if "horizon" in document and (horizon := horizon_of(document)) is not None:
         longest = field(below, "at_most" if below["kind"] == "drift" else "longest", int)
-        require(isinstance(horizon, int) and longest < horizon, '"below" does not rule out the horizon')
+        require(longest < horizon, '"below" does not rule out the horizon')
     return ", and with no smaller k"
 
 
@@ -234,6 +242,8 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
     require_no_names(markets, rules)
     if kind == "trivial":
         require(is_trivial(markets, rules, horizon), "the claim is not trivial")
+    elif kind == "small-bundles":
+        require(bundles_can_stay_small(markets, rules, horizon), "some bundle must be too large to be removed whole")
     elif kind == "strategy":
         _check_class_strategy(deciding_part(markets, rules), rules, horizon, document, deadline)
     elif kind == "inequalities":
@@ -253,6 +263,8 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
             check_table(markets, rules, horizon, document, deadline)
     else:
         raise Rejected('"market" is missing')
+    if kind != "table":  # whose rows have had their second look
+        hold_against_some_members(markets, rules, horizon)
     if markets.one_sided or "shorter" in document:
         shorter = _about_shorter(markets, rules, horizon or 0, document, deadline) if "shorter" in document else ""
         return f"{can_always_share(markets, rules, horizon)}.{shorter}"
@@ -264,8 +276,8 @@ def _check_class_strategy(
     markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
 ) -> None:
     require(markets.dynamic, "a strategy is about a dynamic class")
-    answered = len(field(field(document, "states", list)[0], "replies", list))
-    require(answered == size_of(markets), "the strategy does not answer every profile of the class")
+    answered = [len(field(state, "replies", list)) for state in entries(document, "states", dict)[:1]]
+    require(answered == [size_of(markets)], "the strategy does not answer every profile of the class")
     require(
         profile_count(markets) <= LARGEST_MENU,
         f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy",

@@ -21,7 +21,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
 from ...market.model.values import Value, exact, in_full
 from ...market.support.deadline import check_limits
-from .untrusted import require
+from .untrusted import place, require
 
 Term = Sequence[Any]  # untrusted: the envier's side, the envier, the envied, and a weight
 Rises = list[list[Value]]  # what each single match adds to a weighted sum
@@ -53,10 +53,10 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
 def add_envy(played: PlayedMarket, rises: Rises, term: Term) -> tuple[int, int, int, Value]:
     """Returns the term in numbers."""
     check_limits()
-    side, weight = SIDES.index(term[0]), exact(term[3])
-    require(len(term) == 4 and weight >= 0, "a weight of the drift is negative, or not the last of four parts")
+    require(len(term) == 4 and exact(term[3]) >= 0, "a weight of the drift is negative, or not the last of four parts")
+    side, weight = place(term[0], SIDES, "side"), exact(term[3])
     require(played.requirement.side in (None, term[0]), "a weight is on the side that need not be treated fairly")
-    i, j = played.names[side].index(term[1]), played.names[side].index(term[2])
+    i, j = (place(name, played.names[side], "agent of that side") for name in term[1:3])
     for partner, value in enumerate(played.exact.profiles[0].sides[side][i]):
         for agent, sign in ((j, 1), (i, -1)):
             left, right = (agent, partner) if side == 0 else (partner, agent)
@@ -86,12 +86,14 @@ def named_comparison(comparisons: Comparisons, term: Sequence[object]) -> tuple[
     """Its number and weight. A term is side, agent, rival or null, weight, and perhaps the least worth counted."""
     check_limits()
     played, (side_name, agent, rival, written_weight, *counted) = comparisons.played, term
-    side, weight = SIDES.index(side_name), exact(written_weight)
+    side, weight = place(side_name, SIDES, "side"), exact(written_weight)
     names, least = played.names[side], exact(counted[0]) * played.scale if counted else None
-    key = Comparison(
-        side, names.index(agent), None if rival is None else names.index(rival), None if least is None else int(least)
+    i, j = (
+        place(agent, names, "agent of that side"),
+        None if rival is None else place(rival, names, "agent of that side"),
     )
-    is_compared = key in comparisons.numbers and key.least == least and len(counted) <= 1
+    key = Comparison(side, i, j, None if least is None else int(least))
+    is_compared = key in comparisons.numbers and key.least == least
     require(weight >= 0 and is_compared, "a weight is negative, or is on nothing that is compared")
     return comparisons.numbers[key], weight
 

@@ -4,6 +4,8 @@ The rest of the certificate shows that its own factor is reached. The best facto
 bounded denominator, as market/fairness/factors.py explains, so one that beats this factor beats it by a certain gap.
 `better` is a whole refutation of the same question, with a factor that lies within that gap. For the same reason, if
 some factor works then a certain very weak one does, so a refutation of that one rules them all out.
+
+The gap is that of the length which the refutation rules out. A better factor that lasted longer would last so long too.
 """
 
 from collections.abc import Callable
@@ -16,6 +18,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.requirements import WITHOUT_A_FACTOR, Requirement
 from ...market.model.rules import Rules, next_checkpoint, with_requirements
 from ...market.model.values import exact
+from ...market.support.errors import span
 from .untrusted import Untrusted, field, index, require
 
 
@@ -32,16 +35,16 @@ def best_factor_claim(played: PlayedMarket, document: Untrusted, prove: Callable
     if factor == 1:
         require("better" not in document, "no factor is better than 1")
         return f" The best factor on {name} is 1, since factors beyond 1 are not considered."
-    better, horizon = versioned(field(document, "better", dict)), field(document, "horizon", int)
+    better, horizon = versioned(field(document, "better", dict)), document["horizon"]
     require(better.get("kind") in ("refutation", "adversary"), '"better" is no refutation')
-    refuted, factors = Rules.from_json(better.get("rules")), Factors(played, horizon)
+    refuted = Rules.from_json(better.get("rules"))
+    factors = Factors(played, too_long := next_checkpoint(refuted, field(better, "longest", int)))
     is_same = with_requirements(refuted, Requirement()) == with_requirements(rules, Requirement())
     require(is_same and better.get("market") == document["market"], '"better" is about another question')
     for each in set(refuted.requirements) - set(rules.requirements):
         is_within = factors.is_as_good(factors.just_better_than(factor), Fraction(exact(each.factor)))
         require(replace(each, factor=1) == name and is_within, '"better" does not rule out every better factor')
     prove(better)
-    require(
-        next_checkpoint(refuted, field(better, "longest", int)) <= horizon, '"better" does not rule out the horizon'
-    )
-    return f" The best factor on {name} is {factor}: no better one is reached."
+    require(not isinstance(horizon, int) or too_long <= horizon, '"better" does not rule out the horizon')
+    how_long = f", even {span(too_long)}" if horizon is None else ""
+    return f" The best factor on {name} is {factor}: no better one is reached{how_long}."

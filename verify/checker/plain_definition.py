@@ -32,7 +32,7 @@ _MOST_STEPS = 400  # more than that work reaches
 # a tenth of a second.
 _STEPS_OF_ALL_TIME, _WALKS, _STEPS_TRIED = 48, 3, 24
 Past = tuple[tuple[int, Step], ...]  # the history and the new steps, each with the number of its profile
-_DISAGREES = "by the plain definition {}, although the ledger says otherwise; this is a bug in ef1"
+_DISAGREES = "by the plain definition {}, although the other checks say otherwise; this is a bug in ef1"
 
 
 class _OutOfWork(Exception):
@@ -54,6 +54,15 @@ def hold_against_the_definition(played: PlayedMarket, document: Untrusted, work:
     with suppress(_OutOfWork):
         if "drift" in document:
             _Definition(played, work).check_comparisons()
+
+
+def hold_that_it_lasts(played: PlayedMarket, steps: int, work: int) -> None:
+    """For a member of a class that is said to last for so many steps, or longer."""
+    with suppress(_OutOfWork):
+        definition = _Definition(played, work)
+        for length in range(1, steps + 1):
+            lasts = definition._lasts(definition.start, length)
+            require(lasts, _DISAGREES.format(f"some member of the class does not last for {counted(length, 'step')}"))
 
 
 def is_fair_throughout(played: PlayedMarket, steps: Sequence[Step]) -> bool | None:

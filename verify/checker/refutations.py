@@ -36,7 +36,7 @@ from .formulas.schedule_formula import check_too_long
 from .schedules import fair_length
 from .stored_witnesses import StoredWitnesses
 from .strategies import check_survival
-from .untrusted import Untrusted, checked_renaming, field, index, require
+from .untrusted import Untrusted, checked_renaming, entries, field, index, require, rows
 
 
 def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> int:
@@ -62,7 +62,7 @@ def exact_longest(played: PlayedMarket, document: Untrusted, deadline: Deadline)
 
 def _in_order(played: PlayedMarket, order: list[object]) -> PlayedMarket:
     """market/fairness/one_shot.py says why the order may be changed, and which beginnings may be cut off."""
-    require(is_one_shot(played.rules) and played.kind != "menu", "the order of the steps matters in this question")
+    require(is_one_shot(played.rules), "the order of the steps matters in this question")
     (steps,), is_static = played.rules.requirements[0].at, played.kind == "static"
     numbers = [index(number, min(steps, len(played.profiles)), "step") for number in order]
     require(sorted(numbers) == list(range(0 if is_static else steps)), '"order" does not have each step once')
@@ -76,13 +76,11 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
     of them are fair is all recomputed here. A branch may also name a symmetry of the question, and then leads to the
     state that this makes of its own. Those two last equally long.
     """
-    steps, states = stored_steps(played, field(document, "steps", list)), field(document, "states", list)
+    steps, states = stored_steps(played, field(document, "steps", list)), entries(document, "states", list)
     picks = field(document, "picks", list) if played.kind == "menu" else None
     require(states and (picks is None or len(picks) == len(states)), "states are missing")
 
-    renamings = (
-        [_symmetry(played, each) for each in field(document, "renamings", list)] if "renamings" in document else []
-    )
+    renamings = [_symmetry(played, each) for each in rows(document.get("renamings", []), '"renamings"', 3)]
 
     @cache
     def allowed(profile: int) -> list[Step]:
@@ -102,7 +100,7 @@ def _longest_path(played: PlayedMarket, document: Untrusted) -> int:
         ledger, depth = ledgers.pop(state), depths[state]
         keys.pop(state, None)
         profile = index(picks[state], len(played.profiles), "profile") if picks else profile_index(played, depth)
-        targets = {steps[index(step, len(steps), "step")]: rest for step, *rest in branches}
+        targets = {steps[index(step, len(steps), "step")]: rest for step, *rest in rows(branches, "a state", 2, 3)}
         followed = 0
         for step in allowed(profile):
             after = ledger.after(played.profiles[profile], step)

@@ -78,7 +78,7 @@ class ComparisonStandings(Standings):
         ledger.unfair = {number for number, row in enumerate(compared) if sum(row) > 0}
         if ledger.requirement.readings > 1:
             ledger.clock, negated = whole[len(compared)]
-            if not 0 <= ledger.clock == -negated < ledger.requirement.readings:
+            if ledger.clock != -negated:  # else it is the reading of the play that was within these rows
                 return None
         if ledger.no_repeats:
             ledger.made = {pair for pair, amount in zip(_pairs(self.played), rows[-1]) if amount > 0}

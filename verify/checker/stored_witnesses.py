@@ -20,7 +20,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.profile import Pair, Step
 from ...market.support.deadline import check_limits
 from .strategies import stored_amount
-from .untrusted import Untrusted, field, index, only_keys, require
+from .untrusted import Untrusted, field, index, only_keys, require, rows
 
 
 class StoredWitnesses(Witnesses):
@@ -29,7 +29,7 @@ class StoredWitnesses(Witnesses):
         only_keys(written, {"splits", "schedules"}, '"witnesses"')
         self._shares: dict[tuple[Pool, int], int] = {}  # at least
         for split in field(written, "splits", list):
-            bundles = [[stored_amount(value) * played.scale for value in bundle] for bundle in split]
+            bundles = [[stored_amount(value) * played.scale for value in bundle] for bundle in rows(split, "a split")]
             require(
                 bundles and all(value == int(value) for value in chain(*bundles)),
                 "a split has other values than the market",
@@ -44,7 +44,7 @@ class StoredWitnesses(Witnesses):
         self._totals: dict[tuple[Kinds, tuple[int, ...]], list[tuple[Totals, set[Pair]]]] = {}
         for schedule in field(written, "schedules", list):
             check_limits()
-            numbers = [index(number, len(played.profiles), "profile") for number, _ in schedule]
+            numbers = [index(number, len(played.profiles), "profile") for number, _ in rows(schedule, "a witness", 2)]
             steps = stored_steps(played, [step for _, step in schedule])
             require(not any(map(played.barred_pairs, numbers, steps)), "a witness makes a step that is not allowed")
             pairs = list(chain(*steps))
@@ -58,7 +58,8 @@ class StoredWitnesses(Witnesses):
         return (pool, bundles) in self._shares and self._shares[pool, bundles] >= least
 
     def is_dominated(self, alternatives: Alternatives, kinds: Kinds, barred: frozenset[Pair], totals: Totals) -> bool:
-        require(alternatives.profiles == self._profiles, "the witnesses are about other profiles")
+        if alternatives.profiles != self._profiles:
+            raise AssertionError("the witnesses number the profiles in another way; this is a bug in ef1")
         if (key := (kinds, tuple(alternatives.sides))) not in self._totals:
             self._totals[key] = [
                 (

@@ -19,7 +19,7 @@ from ...market.model.played import PlayedMarket
 from ...market.model.values import Value, exact, simplest
 from ...market.support.deadline import Deadline, check_limits
 from .standings import standings_for
-from .untrusted import Rejected, Untrusted, field, index, only_keys, require
+from .untrusted import Rejected, Untrusted, entries, field, index, only_keys, require, rows
 
 
 def check_survival(played: PlayedMarket, survival: Untrusted, longest: int, deadline: Deadline) -> None:
@@ -39,10 +39,10 @@ def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | Non
     """The replies stay fair for `horizon` steps, or for ever."""
     require(played.kind == "menu", "a strategy needs a menu")
     standings = standings_for(played)
-    steps, states = stored_steps(played, field(document, "steps", list)), field(document, "states", list)
-    for state in states:
-        only_keys(state, {"envy", "replies"}, "a state of a strategy")
-        covered = len(field(state, "envy", list)) == standings.rows
+    steps, states = stored_steps(played, field(document, "steps", list)), entries(document, "states", dict)
+    for written in states:
+        only_keys(written, {"envy", "replies"}, "a state of a strategy")
+        covered = len(entries(written, "envy", list)) == standings.rows
         require(covered, "a state does not cover every pair")
     start = ledger_for(played)
     bounds = [[list(map(stored_amount, row)) for row in field(state, "envy", list)] for state in states]
@@ -55,7 +55,7 @@ def check_strategy(played: PlayedMarket, document: Untrusted, horizon: int | Non
     while queue:
         deadline.check()
         state, depth = queue.popleft()
-        ledger, replies = standings.ledger_at(bounds[state]), field(states[state], "replies", list)
+        ledger, replies = standings.ledger_at(bounds[state]), rows(states[state].get("replies"), '"replies"', 2)
         if ledger is None:
             raise Rejected("a state is unfair, or its amounts are not those of a bundle")
         require(len(replies) == len(played.profiles), f"state {state} does not answer every profile")

@@ -1,7 +1,8 @@
 """Read the parts of a certificate, of which nothing is believed. This file proves nothing: it only rejects.
 
-A part of the wrong type, an index out of range or an unknown key raises `Rejected`. A small file must not make the
-checker build something huge either, so what is built may grow only in proportion to the file.
+A part of the wrong type, an index out of range or an unknown key raises `Rejected`. Every part is read through these
+functions, so any other error in a check is a bug in ef1. A small file must not make the checker build something huge
+either, so what is built may grow only in proportion to the file.
 """
 
 import json
@@ -9,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 from ...market.model.market import Market
+from ...market.model.names import Names
+from ...market.model.profile import Pair
 from ...market.model.renaming import Renaming
 from ...market.support.errors import shown
 from .formulas.cnf import Cnf
@@ -34,6 +37,31 @@ def field(document: object, key: str, kind: type[Part]) -> Part:
     if type(value) is not kind:
         raise Rejected(f'"{key}" is missing, or is not of type {kind.__name__}')
     return value
+
+
+def entries(document: object, key: str, kind: type[Part]) -> list[Part]:
+    """A list, all of whose entries are of one type."""
+    listed = field(document, key, list)
+    require(set(map(type, listed)) <= {kind}, f'an entry of "{key}" is not of type {kind.__name__}')
+    return listed
+
+
+def rows(listed: object, what: str, *lengths: int) -> list[list[Any]]:  # of any shape
+    """A list of lists. If lengths are given, each has one of them."""
+    if type(listed) is not list or not set(map(type, listed)) <= {list}:
+        raise Rejected(f"{what} is missing, or is no list of lists")
+    has_the_lengths = not lengths or set(map(len, listed)) <= set(lengths)
+    require(has_the_lengths, f"an entry of {what} does not have {' or '.join(map(str, lengths))} parts")
+    return listed
+
+
+def place(name: object, names: Sequence[str], what: str) -> int:
+    require(name in names, f"{shown(name)} is no {what}")
+    return names.index(name)
+
+
+def named_pair(names: Names, left: object, right: object) -> Pair:
+    return place(left, names[0], "left agent"), place(right, names[1], "right agent")
 
 
 def index(number: object, size: int, what: str) -> int:
@@ -64,8 +92,9 @@ def bounded_cnf(document: Untrusted) -> Cnf:
 
 
 def checked_renaming(written: Sequence[Any], size: tuple[int, int]) -> Renaming:  # of any shape
+    """Of one that has three parts."""
     left, right, swap = written
-    for order, agents in zip((left, right), size):
+    for order, agents in zip(rows([left, right], "a renaming"), size):
         require(sorted(index(k, agents, "agent") for k in order) == list(range(agents)), "not a renaming")
     require(swap is False or (swap is True and size[0] == size[1]), "only equal sides can be swapped")
     return Renaming(left, right, swap)

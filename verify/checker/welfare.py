@@ -34,7 +34,7 @@ from ...market.model.welfare import pair_welfare
 from ...market.support.deadline import LimitReached, check_limits
 from .drift import Rises, add_rises, named_comparison
 from .strategies import stored_amount
-from .untrusted import Rejected, Untrusted, field, index, only_keys, require
+from .untrusted import Rejected, Untrusted, field, index, named_pair, only_keys, require, rows
 
 _MOST_AMOUNTS = 200_000_000  # in the states that a search remembers
 
@@ -246,14 +246,14 @@ def _stored_prices(played: PlayedMarket, horizon: int, written: Untrusted) -> Pr
     only_keys(written, {"denominator", "envies", "pairs"}, '"prices"')
     prices, start = Prices(field(written, "denominator", int)), priced_ledger(played)[0]
     require(prices.denominator > 0, "the denominator must be positive")
-    for after, *term in field(written, "envies", list):
+    for after, *term in rows(written.get("envies"), '"envies"', 5, 6):
         t, (number, weight) = index(after, horizon + 1, "step"), named_comparison(start.comparisons, term)
         require(t and start.requirement.is_asked(t), "a price is on envy that is not judged then")
         require(not start.requirement.separately, "a price is on envy that is judged separately")
         require(type(weight) is int, "a price is no whole number")
         prices.envies.setdefault(t, {})[number] = int(weight)
-    for left, right, price in field(written, "pairs", list):
+    for left, right, price in rows(written.get("pairs"), '"pairs"', 3):
         require(played.rules.no_repeats, "a pair has a price only if it must not be repeated")
         require(type(price) is int and price >= 0, "a price is negative, or no whole number")
-        prices.pairs[played.names[0].index(left), played.names[1].index(right)] = price
+        prices.pairs[named_pair(played.names, left, right)] = price
     return prices

@@ -10,7 +10,7 @@ comes with weights under which those inequalities add up to a contradiction.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ....market.classes.market_class import MarketClass, slots_of
 from ....market.model.market import uniform_market
@@ -20,9 +20,10 @@ from ....market.model.steps import indexed
 from ....market.support.deadline import Deadline
 from ..formulas.cnf import Cnf
 from ..formulas.drat import check_proof
-from ..untrusted import Untrusted, bounded_cnf, checked_renaming, field, index, only_keys, require
+from ..untrusted import Untrusted, bounded_cnf, checked_renaming, entries, field, index, only_keys, require, rows
 from .conditions import MOST_VALUATIONS, Condition, Outranks, Vector, valuation_count
 from .cover_formula import Agent, Atom, CoverFormula, Domain, partner_counts
+from .cover_members import hold_the_cover_formula_against_members
 
 MOST_IMAGES = 30_000  # with more renamings than this, a cover must list those that it uses
 _MOST_ITEMS = 1_000  # for one agent to value. Only a class with a single value can have so many
@@ -40,7 +41,7 @@ def check_cover(
             "the class is too large for a cover",
         )
     formula = rebuild(Domain(markets, rules, horizon), document, deadline, bounded_cnf(document))
-    check_proof(formula.cnf, field(document, "proof", list), deadline)
+    check_proof(formula.cnf, entries(document, "proof", str), deadline)
 
 
 def rebuild(domain: Domain, document: Untrusted, deadline: Deadline, cnf: Cnf | None = None) -> CoverFormula:
@@ -48,7 +49,7 @@ def rebuild(domain: Domain, document: Untrusted, deadline: Deadline, cnf: Cnf | 
     markets, horizon = domain.markets, domain.horizon
     agents = uniform_market(markets.size)
     lassos = []
-    for lasso in field(document, "lassos", list):
+    for lasso in entries(document, "lassos", dict):
         deadline.check()
         only_keys(lasso, {"prefix", "loop", "renamings"}, "a lasso of a cover")
         prefix, loop = (
@@ -60,16 +61,17 @@ def rebuild(domain: Domain, document: Untrusted, deadline: Deadline, cnf: Cnf | 
 
     shapes = None
     if document.get("shapes") is not None:
-        shapes = [{tuple(shape) for shape in side} for side in field(document, "shapes", list)]
+        shapes = _shapes(field(document, "shapes", list))
         _check_dropping(domain, shapes, [demand for demands, _ in lassos for demand in demands])
     formula = CoverFormula(domain, shapes, cnf)
+    hold_the_cover_formula_against_members(formula)
     for demands, images in lassos:
         deadline.check()
         formula.add_lasso(demands, images)
-    for lemma in field(document, "lemmas", list):
+    for lemma in entries(document, "lemmas", dict):
         deadline.check()
         only_keys(lemma, {"terms", "renamings"}, "a lemma")
-        formula.add_lemma(_lemma_atoms(domain, field(lemma, "terms", list)), _images(lemma, markets))
+        formula.add_lemma(_lemma_atoms(domain, entries(lemma, "terms", dict)), _images(lemma, markets))
     return formula
 
 
@@ -77,7 +79,14 @@ def _images(item: Untrusted, markets: MarketClass) -> Iterable[Renaming]:
     if "renamings" not in item:
         require(renaming_count(markets.size) <= MOST_IMAGES, "the renamings must be listed")
         return renamings(markets.size)
-    return [checked_renaming(image, markets.size) for image in field(item, "renamings", list)]
+    return [checked_renaming(image, markets.size) for image in rows(item["renamings"], '"renamings"', 3)]
+
+
+def _shapes(sides: list[object]) -> list[set[Vector]]:
+    listed = [rows(side, 'a side of "shapes"') for side in sides]
+    are_whole = all(type(entry) is int for side in listed for shape in side for entry in shape)
+    require(len(listed) == 2 and are_whole, '"shapes" has lists of whole numbers, for each of the two sides')
+    return [set(map(tuple, side)) for side in listed]
 
 
 def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tuple[Agent, Condition]]) -> None:
@@ -97,7 +106,7 @@ def _check_dropping(domain: Domain, shapes: list[set[Vector]], demands: list[tup
         require(harder[:, kept].any(axis=1).all(), "a dropped valuation has no harder one that is kept")
 
 
-def _lemma_atoms(domain: Domain, terms: list[Untrusted]) -> list[Atom]:
+def _lemma_atoms(domain: Domain, terms: Sequence[Untrusted]) -> list[Atom]:
     """Farkas: each atom makes a linear form positive (a condition) or non-negative (a ranking), yet a
     weighted sum of the forms has no positive coefficient. So the atoms cannot all hold."""
     require(domain.markets.values is None, "lemmas are for --values any")
@@ -107,7 +116,7 @@ def _lemma_atoms(domain: Domain, terms: list[Untrusted]) -> list[Atom]:
         only_keys(
             term, {"agent", "weight", "surplus", *(["removable", "removed"] if "removable" in term else [])}, "a term"
         )
-        side, i = field(term, "agent", list)
+        side, i = rows([term.get("agent")], "a term's agent", 2)[0]
         agent = index(side, 2, "side"), index(i, domain.markets.size[side], "agent")
         require(agent in domain.agents and field(term, "weight", int) > 0, "a lemma has a bad agent or weight")
         form = surplus = _vector(term, "surplus", domain.sides[side].items)

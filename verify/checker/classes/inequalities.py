@@ -17,18 +17,23 @@ from functools import cache, partial
 from itertools import islice
 from random import Random
 
-from ....market.classes.market_class import MarketClass
+from ....market.classes.market_class import MarketClass, entries_of, free_entries
+from ....market.classes.parts import altered
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ....market.model.steps import indexed
-from ....market.support.deadline import Deadline
+from ....market.model.values import Value
+from ....market.support.deadline import Deadline, check_limits
 from ..formulas.cnf import Cnf
 from ..formulas.drat import check_proof
 from ..plain_definition import is_fair_throughout
-from ..untrusted import Untrusted, bounded_cnf, field, index, require
+from ..untrusted import Untrusted, bounded_cnf, entries, field, index, require, rows
+from .linear_forms import Unknowns
 from .linear_formula import Demand, LinearFormula, Steps, Way, is_within_reach
+from .members import SHUTS_OUT_A_MEMBER, random_members
 
 _SECOND_LOOKS = 40  # pairs of a schedule and a market; some hundredths of a second in all
+_MEMBERS, _DEMANDS_LOOKED_AT = 100, 20_000  # at most, which takes as long
 
 
 def check_inequalities(
@@ -38,24 +43,26 @@ def check_inequalities(
     formula = rebuilt(markets, rules, horizon, document, bounded_cnf(document))
     for number, lemma in enumerate(field(document, "lemmas", list), 1):
         deadline.check()
-        require(is_contradiction(formula, lemma), f"the weights of lemma {number:,} show no contradiction")
+        terms = rows(lemma, "a lemma", 2)
+        require(is_contradiction(formula, terms), f"the weights of lemma {number:,} show no contradiction")
         formula.cnf.add(*(-literal for literal, _ in lemma))
-    check_proof(formula.cnf, field(document, "proof", list), deadline)
+    check_proof(formula.cnf, entries(document, "proof", str), deadline)
 
 
 def rebuilt(markets: MarketClass, rules: Rules, horizon: int, document: Untrusted, cnf: Cnf) -> LinearFormula:
     """The formula with the certificate's schedules and swaps."""
     formula = LinearFormula(markets, rules, horizon, cnf)
+    _hold_against_members(formula)
     steps, demands = indexed(formula.agents, rules, field(document, "steps", list), most_left_out=0), {}
-    for numbers in field(document, "schedules", list):
+    for numbers in entries(document, "schedules", list):
         schedule = tuple(steps[index(number, len(steps), "step")] for number in numbers)
         require(len(schedule) == horizon, "a schedule does not span the horizon")
         require(formula.is_legal(schedule), "a schedule makes a pair twice")
         demands[schedule] = formula.add_schedule(schedule)
     _hold_against_the_definition(formula, demands)
-    entries = list(range(len(formula.unknowns.entries)))
-    for order in (swaps := field(document, "swaps", list)):
-        require(sorted(index(e, len(entries), "entry") for e in order) == entries != order, "a swap is no permutation")
+    places = list(range(len(formula.unknowns.entries)))
+    for order in (swaps := entries(document, "swaps", list)):
+        require(sorted(index(e, len(places), "entry") for e in order) == places != order, "a swap is no permutation")
         rename = DemandRenamer(formula, order)
         require(
             all(rename(each) in formula.demands for each in formula.demands), "a swap is no symmetry of the formula"
@@ -89,6 +96,24 @@ def is_contradiction(formula: LinearFormula, lemma: Sequence[Sequence[int]]) -> 
     return max(total.values(), default=0) <= 0 and (is_strict or total[0] < 0)
 
 
+def _hold_against_members(formula: LinearFormula) -> None:
+    """Before any schedule is added. The unknowns must be able to stand for each member, which must meet each demand."""
+    markets, unknowns = altered(formula.markets, assume=()), formula.unknowns
+    count = min(max(_DEMANDS_LOOKED_AT // (len(formula.demands) + len(unknowns.entries)), 1), _MEMBERS)
+    for market in random_members(markets, unknowns.slots, count):
+        check_limits()
+        values = [value * unknowns.scale for value in entries_of(market, markets)]
+        digits = unknowns.digits_of(values)
+        forms = [form for profile in unknowns.profiles[: unknowns.slots] for form in free_entries(markets, profile)]
+        is_expressed = min(digits) >= 0 and [unknowns.value(int(form), digits) for form in forms] == values
+        require(is_expressed and all(_is_met(each, unknowns, digits) for each in formula.demands), SHUTS_OUT_A_MEMBER)
+
+
+def _is_met(demand: Demand, unknowns: Unknowns, digits: Sequence[Value]) -> bool:
+    """The digits are whole."""
+    return any(all(unknowns.value(form, digits) >= is_strict for form, is_strict in way) for way in demand)
+
+
 def _hold_against_the_definition(formula: LinearFormula, demands: dict[Steps, Demand]) -> None:
     """The prover builds the same formula, so a slip in it would fool both. This can only reject."""
     unknowns, random = formula.unknowns, Random(0)
@@ -96,9 +121,7 @@ def _hold_against_the_definition(formula: LinearFormula, demands: dict[Steps, De
     for schedule in islice(demands, 0, None, len(demands) // _SECOND_LOOKS + 1):
         digits = [1, *random.choices(above_least, k=unknowns.digits - 1)]
         market = unknowns.market([unknowns.value(entry, digits) for entry in unknowns.entries])
-        is_fair = not any(
-            all(unknowns.value(form, digits) >= is_strict for form, is_strict in way) for way in demands[schedule]
-        )
+        is_fair = not _is_met(demands[schedule], unknowns, digits)
         require(
             is_fair_throughout(as_played(market, formula.rules), schedule) in (is_fair, None),
             "the inequalities disagree with the plain definition; this is a bug in ef1",

@@ -83,6 +83,13 @@ class Unknowns:
         """If each digit stands for the given number."""
         return sum(digit * digits[place] for place, digit in self.terms(form))
 
+    def digits_of(self, values: Sequence[Value]) -> list[Value]:
+        """What the digits stand for if the free entries begin with these values, given as they are scaled here."""
+        least, values = min(self.levels, default=0), values[: len(self.entries)]
+        if self.markets.reals == "mixed":
+            return [1, *(part for value in values for part in (max(value, 0), max(-value, 0)))]
+        return [1, *(-value if self.markets.reals == "chores" else value - least for value in values)]
+
     def market(self, entries: Sequence[Value]) -> Market:
         """The one with these values, given as they are scaled here, for the free entries."""
         values = cycle(simplest(Fraction(value, self.scale)) for value in entries)

@@ -16,7 +16,7 @@ from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
 from ..plain_definition import WORK, hold_against_the_definition
 from ..schedules import check_lasso, fair_length
-from ..untrusted import Untrusted, field, only_keys, require
+from ..untrusted import Untrusted, entries, field, only_keys, require
 
 _ROWS_BY_DEFINITION = 50  # at most so many, evenly spread
 
@@ -27,7 +27,7 @@ def check_table(
     """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
     require(min(markets.size) <= 8, "the class is too large for a table")
     sizes, markets = {}, deciding_part(markets, rules)
-    for number, row in enumerate(rows := field(document, "table", list)):
+    for number, row in enumerate(rows := entries(document, "table", dict)):
         deadline.check()
         only_keys(row, {"market", *(("prefix", "loop") if "loop" in row else ("schedule",))}, "a row of a table")
         market = stored_market(field(row, "market", dict), rules.signed)

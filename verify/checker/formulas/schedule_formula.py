@@ -13,7 +13,7 @@ from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step
 from ....market.support.deadline import Deadline
-from ..untrusted import Untrusted, bounded_cnf, field, require
+from ..untrusted import Untrusted, bounded_cnf, entries, require
 from .cnf import Cnf
 from .comparison_clauses import comparison_clauses
 from .drat import check_proof
@@ -69,4 +69,4 @@ def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadli
     formula = ScheduleFormula(played, deadline, bounded_cnf(document))
     for _ in range(steps):
         formula.extend()
-    check_proof(formula.cnf, field(document, "proof", list), deadline)
+    check_proof(formula.cnf, entries(document, "proof", str), deadline)

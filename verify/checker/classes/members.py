@@ -1,0 +1,44 @@
+"""A second look at a proof about a class, on some random members. It proves nothing, and can only reject.
+
+The prover builds the same formulas as the checker, so a slip in what they say of the class would fool both alike. A
+constraint that shuts out some members would let a proof about the others pass for one about all. So the members here
+are drawn without any formula, and are tested for membership by the plain definition of the class.
+"""
+
+from collections.abc import Iterator
+from random import Random
+
+from ....market.classes.market_class import MarketClass, allows, entry_count, market_from, slots_of
+from ....market.classes.parts import some_reals
+from ....market.model.market import Market, assemble
+from ....market.model.played import as_played
+from ....market.model.rules import Rules
+from ..plain_definition import WORK, hold_that_it_lasts
+
+SHUTS_OUT_A_MEMBER = "the formula shuts out a member of the class; this is a bug in ef1"
+_REALS = 12  # whole numbers that stand for them
+_MEMBERS_PLAYED, _PROFILES_ON_A_MENU, _STEPS_PLAYED = 10, 3, 12
+
+
+def random_members(markets: MarketClass, slots: int, count: int) -> Iterator[Market]:
+    """At most so many, with so many profiles each. Rows draw on few values or on many, so that ties come and go."""
+    random, pool = Random(0), markets.values or some_reals(markets, _REALS)
+    length = min(slots, markets.period or slots)
+    for _ in range(count):
+        places, rows = random.sample(range(length), length), []
+        for _ in range(entry_count(markets)):
+            few = random.sample(pool, min(markets.distinct or random.randint(1, len(pool)), len(pool)))
+            row = random.choices(few, k=length)
+            rows.append([sorted(row)[place] for place in places] if markets.same_order else row)
+        market = market_from([row[t % length] for t in range(slots) for row in rows], markets)
+        if allows(markets, market):
+            yield market
+
+
+def hold_against_some_members(markets: MarketClass, rules: Rules, horizon: int | None) -> None:
+    """For a certificate that has passed all other checks: by the plain definition, they last for some steps."""
+    is_online, steps = markets.dynamic == "online", _STEPS_PLAYED if horizon is None else min(horizon, _STEPS_PLAYED)
+    slots = _PROFILES_ON_A_MENU if is_online else slots_of(markets, steps)
+    for market in random_members(markets, slots, _MEMBERS_PLAYED):
+        member = assemble(market.profiles, "menu", market.names) if is_online else market
+        hold_that_it_lasts(as_played(member, rules), steps, WORK // _MEMBERS_PLAYED)
