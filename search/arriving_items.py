@@ -6,18 +6,21 @@ from functools import partial
 from itertools import takewhile
 from math import inf
 
-from ..market.classes.lengths import depends_on_the_end, first_length, lengths, some_items
+from ..market.classes.class_rules import bundles_can_stay_small
+from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to, some_items
 from ..market.classes.market_class import MarketClass, rests_on_code
 from ..market.formats.stored import stamped
 from ..market.model.arguments import checked_horizon, with_horizon
-from ..market.model.market import Market, uniform_market
+from ..market.model.market import Market, assemble, uniform_market
 from ..market.model.rules import Rules, ending_at, has_predicate, judged_sides, needs_a_horizon
-from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
+from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly, remaining
 from ..market.support.errors import InputError
 from ..market.support.result import Document
 from ..verify.checker.classes.linear_formula import is_within_reach
 from ..verify.solving.solution import Evidence
+from .counterexamples import with_counterexample
 from .finding_one.turns import HEAD_START_OF_A_PROOF, Resources
+from .offline import small_bundles_evidence
 from .one_horizon import at_horizon
 from .proving_none.linear_search import LinearSearch
 from .result import Finding
@@ -52,16 +55,19 @@ def by_length(blank: Finding, deadline: Deadline, resources: Resources) -> Findi
             if not ladder.note(found := ladder.search(items)):
                 return ladder.finished(found)
         return ladder.finished(found)
-    shorter = list(takewhile(lambda items: items < (blank.horizon or 0), lengths(blank.rules)))
+    shorter = lengths_up_to(blank.rules, blank.horizon - 1)
     if blank.market_class.assume or has_predicate(blank.rules):
         return ladder.finished(ladder.search(blank.horizon))
     # Some easy lengths go first, so that an `unknown` can say how far there is no counterexample.
     easy = list(takewhile(ladder.proves_quickly, shorter))
+    harder, may_pad = shorter[len(easy) :], not depends_on_the_end(blank.rules)
+    if may_pad and ladder.has_seen_a_counterexample:
+        return ladder.finished(ladder.padded_from(harder) or ladder.search(blank.horizon))
     found = ladder.search(blank.horizon)
-    if found.verdict == "none" and (
-        not depends_on_the_end(blank.rules) or all(map(ladder.proves, shorter[len(easy) :]))
-    ):
+    if found.verdict == "none" and (may_pad or all(map(ladder.proves, harder))):
         ladder.note(found)
+    elif found.verdict == "unknown" and may_pad and not has_passed(deadline):
+        found = ladder.padded_from(harder) or found
     return ladder.finished(found)
 
 
@@ -71,6 +77,7 @@ class _Lengths:
     def __init__(self, blank: Finding, deadline: Deadline, resources: Resources) -> None:
         self.blank, self.deadline, self.resources = blank, deadline, resources
         self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence]()
+        self.has_seen_a_counterexample = False
 
     def _within(self, items: int) -> Deadline:
         """The same limit, whose progress names the length."""
@@ -82,13 +89,22 @@ class _Lengths:
         blank = replace(self.blank, rules=ending_at(self.rules, items), horizon=items)
         try:
             self._write_out_the_proofs()
-            if not (
-                self.markets.assume or has_predicate(self.rules) or is_within_reach(self.markets, blank.rules, items)
-            ):
+            is_listed, question = self.markets.assume or has_predicate(self.rules), (self.markets, blank.rules, items)
+            if not (is_listed or is_within_reach(*question) or bundles_can_stay_small(*question)):
                 raise LimitReached("the formula would be too large")
             return at_horizon(blank, self._within(items), self.resources)
         except LimitReached as limit:
             return replace(blank, limit=str(limit))
+
+    def padded_from(self, shorter: list[int]) -> Finding | None:
+        """The first counterexample of one of these lengths, with copies of its items added up to the horizon."""
+        found = next((each for each in map(self.search, shorter) if not self.note(each)), None)
+        if not (found and found.market):
+            return None
+        items, horizon = list(found.market.profiles), self.blank.horizon or 0
+        while len(items) < horizon:
+            items.append(items[-(period if (period := self.markets.period or 1) <= len(items) else 1)])
+        return with_counterexample(self.blank, assemble(items, "steps", found.market.names), self.deadline)
 
     def _write_out_the_proofs(self) -> None:
         """Once the time is up, an `unknown` could no longer work out its certificate."""
@@ -111,10 +127,14 @@ class _Lengths:
                 search = LinearSearch(self.markets, rules, items, self._within(items))
                 with closing(search.work()) as pauses:
                     for pause in pauses:
+                        self.has_seen_a_counterexample |= isinstance(pause, Market)
                         if isinstance(pause, Market) or (most_work := most_work - pause.work) < 0:
                             return False
                 self._keep(items, search.evidence)
                 return True
+        elif bundles_can_stay_small(self.markets, rules, items):
+            self._keep(items, partial(small_bundles_evidence, self.markets, rules, items))
+            return True
         return False
 
     def proves_quickly(self, items: int) -> bool:
@@ -124,7 +144,7 @@ class _Lengths:
         """With what is known of the other lengths, and one certificate for all of it."""
         up_to, items = max(self.proofs, default=0), found.horizon or 0
         shorter, evidence = {length: proof for length, proof in self.proofs.items() if length < items}, found._evidence
-        below = list(takewhile(lambda length: length < items, lengths(self.rules)))
+        below = lengths_up_to(self.rules, items - 1)
         is_smallest = found.verdict == "counterexample" and up_to >= max(below, default=0)
         if found.verdict == "unknown" and shorter:
             evidence = shorter.pop(up_to)

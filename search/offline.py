@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from random import Random
 
-from ..market.classes.class_rules import deciding_part, stricter_efk
+from ..market.classes.class_rules import bundles_can_stay_small, deciding_part, stricter_efk
 from ..market.classes.counting import Met
 from ..market.classes.market_class import (
     MarketClass,
@@ -222,6 +222,21 @@ def _no_evidence(_: Deadline) -> Document:
     refuse_predicate()
 
 
+class KeepingBundlesSmall(Method):
+    """For a class that no other method can exhaust, if `bundles_can_stay_small`. There is nothing to search."""
+
+    def work(self) -> Iterator[Market | Pause]:
+        assert bundles_can_stay_small(self.markets, self.rules, self.horizon)
+        yield from ()
+
+    def evidence(self) -> Evidence:
+        return partial(small_bundles_evidence, self.markets, self.rules, self.horizon)
+
+
+def small_bundles_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
+    return certificate("small-bundles", rules, class_=markets.to_json(), horizon=horizon)
+
+
 class CoveringWithEfk(Method):
     """If all markets of that size and those values can be kept EFk, that settles the question too."""
 
@@ -253,7 +268,9 @@ def is_papers_question(markets: MarketClass, rules: Rules) -> bool:
 def method_for(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool) -> Method:
     slots, question = slots_of(markets, horizon), (markets, rules, horizon, deadline, every)
     if markets.one_sided:
-        return (Listing if markets.assume or has_predicate(rules) else Reasoning)(*question)
+        if markets.assume or has_predicate(rules):
+            return Listing(*question)
+        return (Reasoning if is_within_reach(markets, rules, horizon or 0) else KeepingBundlesSmall)(*question)
     if markets.dynamic and markets.values is None:
         return _without_a_cover(*question)
     valuations = (valuation_count(markets, m * slots) for m in partner_counts(markets, rules).values())
@@ -276,4 +293,6 @@ def _without_a_cover(
         kind = Listing if has_predicate(rules) else Enumerating
     elif markets.values is None and is_within_reach(markets, rules, horizon or 0):
         kind = Reasoning
+    elif bundles_can_stay_small(markets, rules, horizon):
+        kind = KeepingBundlesSmall
     return kind(markets, rules, horizon, deadline, every)

@@ -11,12 +11,11 @@ from ..market.model.market import Market, assemble
 from ..market.model.rules import Rules, has_predicate
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
 from ..market.support.errors import InputError
-from ..verify.engines.question import Question
-from ..verify.solving.deciding import solved
+from .counterexamples import decided_as_printed, with_counterexample
 from .finding_one.question import HuntQuestion, can_anneal
 from .finding_one.turns import Resources, Turns
-from .offline import Listing, Method, Probing, method_for
-from .result import Finding, with_counterexample
+from .offline import KeepingBundlesSmall, Listing, Method, Probing, method_for
+from .result import Finding
 
 
 def can_hunt(markets: MarketClass, rules: Rules) -> bool:
@@ -24,7 +23,7 @@ def can_hunt(markets: MarketClass, rules: Rules) -> bool:
 
 
 def _can_anneal(method: Method) -> bool:
-    return not isinstance(method, Probing | Listing) and can_anneal(
+    return not isinstance(method, Probing | Listing | KeepingBundlesSmall) and can_anneal(
         HuntQuestion(method.markets, method.rules, method.horizon)
     )
 
@@ -39,21 +38,20 @@ def at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None =
     turns = Turns(method, resources or Resources()) if hunts else None
     try:
         for market in turns.counterexamples() if turns else method.counterexamples():
-            found.setdefault(canonical(market, may_swap_sides(blank.rules))[0] if every else None, market)
             if not every:
+                found[None] = market
                 break
+            if (form := canonical(market, may_swap_sides(blank.rules))[0]) not in found:
+                found[form] = decided_as_printed(market, markets, blank.rules, blank.horizon, deadline).market
     except LimitReached as limit:
         return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
     if not found:
         return replace(blank, verdict="none", _evidence=method.evidence(), _met=method.met or blank._met)
     listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
-    # It was decided once within the limit. Deciding it again for the record has the grace that follows.
     engine = "explicit" if turns and turns.hunt and not markets.dynamic else "auto"
-    solution = solved(Question(listed[0], blank.rules, blank.horizon, Deadline()), engine)
-    if not every and (smallest := _tidied(listed[0], method, turns)) != listed[0]:
-        smaller = solved(Question(smallest, blank.rules, blank.horizon, Deadline()), engine)
-        solution = solution if smaller.verdict == "unknown" else smaller
-    return with_counterexample(replace(blank, markets=tuple(listed) if every else None), solution, deadline)
+    if every:
+        return with_counterexample(replace(blank, markets=tuple(listed)), listed[0], deadline, engine)
+    return with_counterexample(blank, _tidied(listed[0], method, turns), deadline, engine)
 
 
 def _tidied(market: Market, method: Method, turns: Turns | None) -> Market:

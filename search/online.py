@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from ..market.classes.class_rules import deciding_part
+from ..market.classes.class_rules import bundles_can_stay_small, deciding_part
 from ..market.classes.counting import Met, NoneMet
 from ..market.classes.market_class import MarketClass, names_in, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
-from ..market.model.market import assemble
+from ..market.model.market import assemble, two_sided
 from ..market.model.rules import needs_a_horizon, next_checkpoint
 from ..market.support.deadline import Deadline, quietly, remaining
 from ..market.support.errors import counted
@@ -16,7 +16,9 @@ from ..market.support.result import Document
 from ..verify.engines.question import Question
 from ..verify.solving.deciding import solved
 from ..verify.solving.solution import Solution
-from .result import Finding, with_counterexample
+from .counterexamples import with_counterexample
+from .offline import small_bundles_evidence
+from .result import Finding
 
 _SMALL_MENU = 7000  # profiles; the game on so many takes seconds
 _SECONDS_FOR_FEWER = 10  # items, once a counterexample is known
@@ -27,6 +29,10 @@ _TOO_MANY = (
 
 def play_class(blank: Finding, deadline: Deadline) -> Finding:
     markets = deciding_part(blank.market_class, blank.rules)
+    is_large = markets.values is None or profile_count(markets) > _SMALL_MENU
+    if is_large and bundles_can_stay_small(markets, blank.rules, blank.horizon):
+        evidence = partial(small_bundles_evidence, blank.market_class, blank.rules, blank.horizon)
+        return replace(blank, verdict="none", _evidence=evidence)
     for menu, whole in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
         question = Question(assemble(menu, "menu", names_in(markets)), blank.rules, blank.horizon, deadline)
         if not menu:
@@ -36,8 +42,11 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
             against = "the whole class" if whole else f"{counted(len(menu), 'profile')} of the class"
             steps = counted(solution.reached or 0, "step")
             return replace(blank, limit=f"{solution.limit}; against {against}, fairness lasts at least {steps}")
+        if solution.verdict == "impossible" and markets.dynamic == "offline":
+            return replace(blank, limit="an adversary wins, which says nothing of values that are known in advance")
         if solution.verdict == "impossible":
-            return with_counterexample(blank, _small_menu(question, solution), deadline)
+            found = _small_menu(question, solution).market
+            return with_counterexample(blank, found if markets.one_sided else two_sided(found), deadline)
         if whole:
             met = Met(len(menu), profile_count(markets)) if markets.assume else None
             return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class), _met=met)

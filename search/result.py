@@ -1,8 +1,6 @@
 """The result of a search."""
 
-import time
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from json import dumps
 from typing import Literal
 
@@ -13,20 +11,17 @@ from ..market.classes.lengths import (
     can_always_share,
     depends_on_the_end,
     is_the_smallest,
+    lengths_up_to,
     none_up_to,
     some_items,
 )
 from ..market.classes.market_class import MarketClass, items_called, rests_on_code, scope
-from ..market.classes.parts import for_a_certificate
-from ..market.formats.stored import stamped
 from ..market.model.market import Market, tables_of
 from ..market.model.rules import Rules, how_long, kept, next_checkpoint
 from ..market.model.tables import table_lines
-from ..market.support.deadline import Deadline
 from ..market.support.errors import InputError, counted, span
 from ..market.support.result import Document, Result
-from ..verify.solving.conflicts import with_conflict
-from ..verify.solving.solution import Conflict, Evidence, Solution, certificate_from
+from ..verify.solving.solution import Conflict, Evidence, certificate_from
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,6 +32,7 @@ class Finding(Result):
     list was cut short the verdict is `unknown`, and it holds those that were found.
 
     For arriving items, no counterexample has `always_up_to` items or fewer, and `smallest` says that none is shorter.
+    Both speak only of the numbers of items that the requirements can be asked of, as even ones under `every 2`.
     """
 
     verdict: Literal["counterexample", "none", "unknown"]
@@ -61,6 +57,12 @@ class Finding(Result):
         if self.longest is None or not (self.market and self.market_class.one_sided):
             return None
         return len(self.market.profiles) if self.market.kind == "steps" else next_checkpoint(self.rules, self.longest)
+
+    @property
+    def _lengths_covered(self) -> list[int] | None:
+        """Only if the requirements cannot be asked of every number of items up to `always_up_to`."""
+        covered = lengths_up_to(self._asked or self.rules, self.always_up_to) if self.always_up_to else None
+        return covered if covered and len(covered) != self.always_up_to else None
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
@@ -122,6 +124,7 @@ class Finding(Result):
             "items": self.items,
             "smallest": self.smallest if self.market_class.one_sided else None,
             "always_up_to": self.always_up_to,
+            "lengths_covered": self._lengths_covered,
             "assumed": self._met.to_json() if self._met else None,
             **(self.conflict.to_json() if self.conflict else {}),
         }
@@ -131,21 +134,3 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
-
-
-def with_counterexample(blank: Finding, solution: Solution, deadline: Deadline) -> Finding:
-    """Fill in a finding that holds only the question, from the solution of one market."""
-    if solution.verdict not in ("impossible", "unknown"):
-        raise AssertionError("a market that was taken for a counterexample lasts")
-    if solution.verdict == "unknown":
-        limit = f"{solution.limit}, while writing up the counterexample {dumps(solution.market.to_json())}"
-        return replace(blank, limit=limit)
-    solution = with_conflict(solution, deadline, time.monotonic())
-    evidence = partial(_within_class, solution, blank.market_class)
-    found = replace(blank, verdict="counterexample", market=solution.market, longest=solution.longest)
-    return replace(found, explanation=tuple(solution.details()), conflict=solution.conflict, _evidence=evidence)
-
-
-def _within_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:
-    assert solution._evidence
-    return stamped(solution._evidence(deadline) | {"class": for_a_certificate(markets).to_json()})

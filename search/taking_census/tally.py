@@ -28,6 +28,7 @@ from ...market.support.processes import all_cores
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ...market.support.source import fingerprint
+from ..counterexamples import decided_as_printed
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
 from .folder import QUESTION, SUMMARY, Folder, usual_horizon
@@ -167,11 +168,21 @@ def census(
             records = on_threads(job, todo, workers or all_cores(), deadline)
         limit = tally.collect(stack.enter_context(closing(records)), folder, deadline) if todo else None
         result = tally.result(rules, horizon, limit)
+        _decide_the_examples_again(result, horizon)
         if folder and not limit:
             write_json(folder.path / SUMMARY, result.to_json())
             if impossible is not None:
                 write_file(impossible, _lines(enumeration, folder.finished(), result.horizon))
     return result
+
+
+def _decide_the_examples_again(result: Census, horizon: int | None) -> None:
+    """Those that do not last. The census decided them in compiled code, or took them over from a folder."""
+    for key, outcome in result.outcomes.items():
+        if key.isdigit():
+            solution = decided_as_printed(outcome.example, result.market_class, result.rules, horizon, Deadline())
+            if solution.longest != int(key):
+                raise AssertionError(f"the census and the engines disagree on {json.dumps(outcome.example.to_json())}")
 
 
 def _refuse_if_out_of_reach(markets: MarketClass) -> None:
