@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import brute_rules
 
-TEXT = re.compile(r"(?:([\d/]+)-)?(\S+)(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?")
+TEXT = re.compile(r"(?:([\d/.]+)-)?(\S+)(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?")
 
 
 def removals(mine, theirs):

@@ -2,110 +2,25 @@
 
 import copy
 import json
-import re
 from dataclasses import fields
-from fractions import Fraction
-from functools import cache, partial
 from itertools import product
 
-import brute_requirements
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ef1.market import InputError, Market, MarketClass, Rules
+from ef1.market import InputError, Rules
 from ef1.market.fairness.notions import NOTIONS
-from ef1.market.model.rules import period
 from ef1.market.support.deadline import Deadline
-from ef1.search import search
-from ef1.verify import check, solve
+from ef1.verify import check
+from ef1.verify.checker.claims import _KEYS
 from ef1.verify.checker.formulas import drat
 from ef1.verify.checker.formulas.cnf import Cnf
 from ef1.verify.checker.untrusted import Rejected
 from ef1.verify.engines.sat.cadical import refute
 
-import brute
-import brute_rules
-from support import FIGURE_3, FIGURE_4, through_json
-
-TIGHT = Market([[0, 1], [1, 1]], [[1, 0], [1, 1]])
-ITEMS = Market.from_steps(Market([[a], [b]], [[0, 0]]) for a, b in ((1, 2), (4, 5), (1, 2)))
-MENU = Market.from_menu([Market(*profile.sides) for profile in FIGURE_3.profiles])
-
-
-def drift_only():
-    document = solve(FIGURE_4, max_weight=True).certificate()
-    return {key: document[key] for key in ("format", "rules", "market", "drift")} | {"kind": "drift"}
-
-
-MAKERS = {
-    "schedule": lambda: solve(FIGURE_4, mode="time", horizon=5).certificate(),
-    "lasso": lambda: solve(TIGHT, mode="time").certificate(),
-    "refutation": lambda: solve(FIGURE_4, max_weight=True).certificate(),
-    "dynamic refutation": lambda: solve(FIGURE_3).certificate(),
-    "proof": lambda: solve(FIGURE_4, max_weight=True, engine="sat").certificate(),
-    "drift": drift_only,
-    "adversary": lambda: solve(MENU).certificate(),
-    "strategy": lambda: solve(MENU, mode="time", horizon=4).certificate(),
-    "class strategy": lambda: search(MarketClass("2x2", symmetric=True, dynamic="online")).certificate(),
-    "cover": lambda: search(MarketClass("2x2", "0,1"), mode="time").certificate(),
-    "offline cover": lambda: search(MarketClass("2x2", symmetric=True, dynamic="offline"), horizon=2).certificate(),
-    "table": lambda: search(MarketClass("2x2", symmetric=True), max_weight=True).certificate(),
-    "one shot": lambda: solve(ITEMS, mode="time", require=["EF at end"]).certificate(),
-    "splits": lambda: solve(ITEMS, mode="time", require=["MMS", "EFX0 at 3"]).certificate(),
-    "best factor": lambda: solve(ITEMS, mode="time", require=["best-EF at end"]).certificate(),
-    "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
-}
-FURTHER_RULES = {
-    "EF2": {"up_to": 2},
-    "EFX": {"fairness": "efx"},
-    "EFX0": {"fairness": "efx0"},
-    "PROP1": {"fairness": "prop1"},
-    "SD-EF1": {"fairness": "sd-ef"},
-    "signed": {"signed": True},
-    "side": {"side": "left"},
-    "forbid": {"forbid": [("3", "2")]},
-    "no repeats": {"no_repeats": True},
-    "history": {"after": [[("1", "4"), ("3", "2")]]},
-    "every": {"every": 2},
-    "factor": {"factor": "2/3"},
-    "two": {"require": ["EF every 2", "PROP1 for left"]},
-    "EQ1": {"require": ["EQ1"]},
-    "whole": {"require": ["MMS every 2", "PO"]},
-    "separately": {"require": ["1/2-PROP every 2 separately", "EF2"]},
-}
-
-
-def under(options, kind):
-    """A certificate of about that kind; the rules decide whether it is a proof or a refutation."""
-    weighed = options | {"max_weight": "no_repeats" not in options}
-    market = Market([[3, -1 if "signed" in options else 1], [2, 1]], [[2, 0], [1, 1]], signed=True)
-    menu = Market.from_menu([market, TIGHT], signed=True)
-    calls = {
-        "schedule": lambda: solve(market, horizon=2, best=True, **options),
-        "lasso": lambda: solve(TIGHT, **options),
-        "refutation": lambda: solve(market, horizon=4 if "PO" in options.get("require", ()) else None, **weighed),
-        "proof": lambda: solve(market, engine="sat", **weighed),
-        "game": lambda: solve(menu, horizon=4, **options),
-        "class": lambda: search(MarketClass("2x2", symmetric=True), horizon=2, **weighed),
-    }
-    return calls[kind]().certificate()
-
-
-for name, kind in product(FURTHER_RULES, ["schedule", "lasso", "refutation", "proof", "game", "class"]):
-    if (name, kind) not in {
-        ("history", "game"),
-        ("history", "class"),
-        ("forbid", "class"),
-        ("whole", "lasso"),
-        ("whole", "proof"),
-    }:
-        MAKERS[f"{kind}, {name}"] = partial(under, FURTHER_RULES[name], kind)
-
-
-@cache
-def genuine(kind):
-    return through_json(MAKERS[kind]())
+from brute_claims import assert_true
+from certificates import FURTHER_RULES, MAKERS, genuine
 
 
 def places(node, path=()):
@@ -138,55 +53,57 @@ def tampered(data, document):
     return document
 
 
-@cache
-def class_lasts(size, values, symmetric, dynamic, horizon, options):
-    tables = [Market(*table, signed=True) for table in brute.all_tables(size, values, symmetric)]
-    if dynamic:
-        tables = (
-            [Market.from_menu(tables)]
-            if dynamic == "online"
-            else map(Market.from_steps, product(tables, repeat=horizon))
-        )
-    options = json.loads(options)
-    horizon -= horizon % period(Rules(**options))
-    return all(brute_force(market, options).longest(horizon) == horizon for market in tables)
-
-
-def brute_force(market, options):
-    return (brute_requirements if options.get("require") else brute_rules).Question(market, **options)
-
-
-def assert_true(claim, document):
-    options = document["rules"]
-    span = re.search(r" for (\d+) steps?", claim)
-    if "market" not in document:
-        markets = MarketClass.from_json(document["class"])
-        horizon = min(int(span[1]) if span else 9, 2 if markets.dynamic else 4)
-        if horizon > options["up_to"] or len(options) > 3:
-            key = markets.size, markets.values, markets.symmetric, markets.dynamic, horizon
-            assert class_lasts(*key, json.dumps(options))
-        return
-    market = Market.from_json(document["market"], signed=options.get("signed", False))
-    truth = brute_force(market, options)
-    if never := re.search(r"cannot be kept .* for (\d+) steps?", claim):
-        assert truth.longest(int(never[1])) == 0
-    elif "cannot be kept" in claim or "no EFk" in claim:
-        assert solve(market, **options).verdict == "impossible"
-    if too_long := re.search(r"and not for (\d+)", claim):
-        assert int(span[1]) <= truth.longest(int(too_long[1])) < int(too_long[1])
-    elif "can be kept" in claim:
-        horizon = int(span[1]) if span else 6 - 6 % period(Rules(**options))
-        assert truth.longest(horizon) == horizon
-        assert span or solve(market, **options).verdict == "forever"
-    if welfare := re.search(r"welfare is (\S+), .* has more( than (\S+))?\.$", claim):
-        assert Fraction(welfare[1]) <= truth.greatest_welfare(int(span[1])) <= Fraction(welfare[3] or welfare[1])
-
-
 def test_every_rule_is_tampered_with():
     tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight"}
     assert tried == {field.name for field in fields(Rules)}
     asked = (Rules(**options).requirements for options in FURTHER_RULES.values())
     assert {each.fairness for requirements in asked for each in requirements} == set(NOTIONS)
+
+
+@pytest.mark.slow
+def test_every_kind_and_key_is_tampered_with():
+    documents = list(map(genuine, MAKERS))
+    assert {document["kind"] for document in documents} == _KEYS.keys()
+    assert {key for document in documents for key in document} >= set().union(*_KEYS.values())
+
+
+@pytest.mark.parametrize(
+    ("kind", "true", "false"),
+    [
+        ("schedule", "can be kept", "may be kept"),
+        ("schedule", "steps.", "steps. And for longer."),
+        ("refutation", "for 2 steps, and not for 3", "for 3 steps, and not for 4"),
+        ("refutation", "for 2 steps, and not for 3", "for 1 step, and not for 2"),
+        ("one shot", "cannot", "can"),
+        ("splits", "These 3", "The first 1 of these 3"),
+        ("best factor", "The best factor on EF at 3 is", "The best factor on EF at 3 is 1/9 or"),
+        ("inequalities", "with EF1", "with EFX"),
+        ("smallest", "2 goods or fewer", "3 goods or fewer"),
+        ("smallest", "2 goods or fewer", "exactly 2 goods"),
+        ("lengths", "2, 3 or 4 goods", "4 goods or fewer"),
+    ],
+)
+def test_the_oracle_refuses_what_is_false_or_not_understood(kind, true, false):
+    claim = check(document := genuine(kind)).claim
+    assert true in claim and assert_true(claim, document)
+    with pytest.raises(AssertionError):
+        assert_true(claim.replace(true, false), document)
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        ("smallest", lambda d: d["class"].update(values=[1, 2])),
+        ("inequalities", lambda d: d["rules"].update(fairness="efx")),
+        ("best factor", lambda d: d["market"]["steps"][1].update(left=[[2], [5]])),
+        ("no factor", lambda d: d["market"]["steps"][0].update(left=[[0], [5]])),
+    ],
+)
+def test_the_oracle_decides_the_question_in_the_file(kind, change):
+    change(document := genuine(kind))
+    claim = check(genuine(kind)).claim.replace("{1, 3}", "{1, 2}").replace("with EF1", "with EFX")
+    with pytest.raises(AssertionError, match="is false"):
+        assert_true(claim, document)
 
 
 @pytest.mark.slow_after(5)
@@ -208,52 +125,26 @@ def test_no_false_claim_is_accepted(kind):
     assert "invalid" in verdicts
 
 
-def changed(kind, change):
-    document = copy.deepcopy(genuine(kind))
-    change(document)
-    return check(document)
+JUNK = [None, "x", -1, 1.5, True, 10**40, [], [[]], [None] * 2, {}, {"x": []}]
 
 
-def merge_two_states(document):
-    document["states"][0][0][1] = document["states"][0][1][1]
-
-
-@pytest.mark.parametrize(
-    ("kind", "change", "reason"),
-    [
-        ("refutation", lambda d: d["states"].pop(), "is no state"),
-        ("refutation", lambda d: d["states"][0].pop(), "no branch follows"),
-        ("refutation", merge_two_states, "merged"),
-        ("refutation", lambda d: d.update(longest=1, schedule=d["schedule"][:1]), "allow 2 fair steps"),
-        ("refutation", lambda d: d.update(longest=3), "length claimed"),
-        ("refutation", lambda d: d["rules"].update(max_weight=False), "no branch follows"),
-        ("refutation", lambda d: d.update(verdict="forever"), "no key 'verdict'"),
-        ("proof", lambda d: d.update(proof=[]), "ends before"),
-        ("proof", lambda d: d.update(proof=["0"]), "does not follow"),
-        ("proof", lambda d: d.update(longest=1, schedule=d["schedule"][:1]), "proof"),
-        ("drift", lambda d: d["drift"].pop(), "no drift"),
-        ("drift", lambda d: d["drift"][0].__setitem__(3, -1), "negative"),
-        ("lasso", lambda d: d["loop"].pop(), "raises the envy"),
-        ("lasso", lambda d: d["loop"].clear(), "empty"),
-        ("schedule", lambda d: d.update(horizon=6), "not the horizon"),
-        ("adversary", lambda d: d.update(picks=[0] * len(d["picks"])), "no branch follows"),
-        ("strategy", lambda d: d["states"][0]["replies"].pop(), "every profile"),
-        ("class strategy", lambda d: d["class"].update(symmetric=False), "every profile"),
-        ("class strategy", lambda d: d["states"][1].update(envy=d["states"][0]["envy"]), "does not lead"),
-        ("cover", lambda d: d["rules"].update(max_weight=True), "weights"),
-        ("cover", lambda d: d["lassos"].clear(), "proof"),
-        ("offline cover", lambda d: d["class"].update(dynamic="online"), "strategy"),
-        ("table", lambda d: d["table"].__setitem__(0, d["table"][1]), "leaves out"),
-        ("trivial", lambda d: d.update(horizon=2), "not trivial"),
-    ],
-)
-def test_each_check_can_fail(kind, change, reason):
-    result = changed(kind, change)
-    assert result.verdict == "invalid" and reason in result.reason
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [kind for kind in MAKERS if "," not in kind or kind.endswith(("whole", "two"))])
+def test_no_part_of_a_wrong_shape_is_taken_for_a_bug(kind):
+    """Of each list, the first entry stands for all."""
+    for *path, last in (
+        place for place in places(genuine(kind))[2:] if not any(type(p) is int and p for p in place[:-1])
+    ):
+        for junk in JUNK if not isinstance(last, int) or last < 6 else ():
+            parent = document = genuine(kind)
+            for part in path:
+                parent = parent[part]
+            parent[last] = copy.deepcopy(junk)
+            assert check(document).verdict in ("valid", "invalid")
 
 
 def test_files_that_are_no_certificates(tmp_path):
-    for document in ([], {}, {"format": 5, "kind": "lasso"}, {"format": True}):
+    for document in ([], {}, {"format": 99, "kind": "lasso"}, {"format": True}):
         (tmp_path / "file").write_text(json.dumps(document))
         with pytest.raises(InputError):
             check(tmp_path / "file")
