@@ -53,7 +53,8 @@ CLASSES = {
     "identical": [False] * 5 + [True],
     "assume": [()] * 4 + ["symmetric-cycles", lambda market: market.profiles[0].left[0][0] == max(market.values)],
 }
-OF_REAL_VALUES_OR_ITEMS = {"reals", "one_sided", "same_order", "distinct", "period"}  # test_real_values.py draws these
+# test_real_values.py and test_one_answer_on_items.py draw these.
+OF_REAL_VALUES_OR_ITEMS = {"reals", "one_sided", "same_order", "distinct", "period"}
 MOST_MEMBERS = 256
 OTHER_SIDE = {None: None, "left": "right", "right": "left"}
 
