@@ -80,8 +80,8 @@ def certified(ef1, result, *command):
     _, printed, errors = ef1(*command, "--json", "--certificate", "certificate.json")
     assert printed, errors
     assert printed | {"market": None} == result.to_json() | {"market": None}, "Python and the command disagree"
-    checked = ef1("check", "certificate.json", "--json")[1]
-    assert checked["verdict"] == check(certificate := result.certificate()).verdict == "valid", "`check` rejects it"
+    checked, certificate = ef1("check", "certificate.json", "--json")[1], result.certificate()
+    assert checked["verdict"] == check(certificate).verdict == "valid", "`check` rejects it"
     brute_claims.assert_true(check(certificate).claim, json.loads(json.dumps(certificate)))
     facts = brute_claims.assert_true(checked["claim"], json.loads(Path("certificate.json").read_text()))
     return printed, facts
