@@ -82,6 +82,7 @@ MAKERS = {
     "best factor on a menu": lambda: solve(ONE_OR_THREE, horizon=6, require=["best-EF every 2"]).certificate(),
     "no factor": lambda: solve(ITEMS, require=["best-EF"]).certificate(),
     "counterexample": lambda: search(MarketClass("2x2"), max_weight=True).certificate(),
+    "fails at once": lambda: search(MarketClass("2x2", "-1,1", signed=True), signed=True).certificate(),
     "smallest": lambda: search_items(2, values="1,3", require=["EFX"]).certificate(),
     "padded": lambda: search_items(2, 4, values="mixed", period=3, require=["EFX"]).certificate(),
     "lengths": lambda: search_items(2, 4, values=[1], require=["1/2-EF at end", "EF1 at 2"]).certificate(),

@@ -52,18 +52,21 @@ def faults(number, found):
 
 
 def called(number, check):
-    if os.environ.get("SLIP") != str(number):
-        try:
-            check()
-        except Exception:
-            _is_dropped(number)
-            raise
+    def unless_dropped(*arguments, **keywords):
+        if os.environ.get("SLIP") != str(number):
+            try:
+                check(*arguments, **keywords)
+            except Exception:
+                _is_dropped(number)
+                raise
+
+    return unless_dropped
 
 
 def pytest_runtest_logreport(report):
-    if report.when == "call" and report.passed and (log := os.environ.get("SLIP_LOG")):
+    if (report.when == "call" or report.failed) and (log := os.environ.get("SLIP_LOG")):
         with open(log, "a") as file:
-            print(f"passed:{report.duration} {report.nodeid}", file=file)
+            print(f"{report.outcome}:{report.duration} {report.nodeid}", file=file)
 """
 
 
@@ -118,8 +121,7 @@ class Planter(ast.NodeTransformer):
         if (name := _name_called(node.value)) == "require":
             node.value.args[0] = self.needed(node.value.args[0])
         elif CHECKS.match(name):
-            later = ast.Lambda(ast.arguments([], [], None, [], [], None, []), node.value)
-            node.value = self.switched("called", node.value, later)
+            node.value.func = self.switched("called", node.value, node.value.func)
         return node
 
     def visit_Return(self, node):
@@ -195,7 +197,9 @@ def tests_that_break(folder, files):
     for first, _, test in (line.partition(" ") for line in log.read_text().splitlines()):
         if first.startswith("passed:"):
             seconds[test] = float(first.removeprefix("passed:"))
-        else:
+        elif first.startswith("failed:"):
+            print(f"fails without a slip, and so is not used: {test}", flush=True)
+        elif first.isdigit():
             tests[int(first)].add(test)
     return {number: sorted(found & seconds.keys(), key=seconds.get) for number, found in tests.items()}
 

@@ -97,7 +97,7 @@ _KEYS = {
 def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     kind = field(document, "kind", str)
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
-    only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a {kind} certificate")
+    only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a certificate of the kind {kind}")
     rules = for_a_search(Rules.from_json(document.get("rules")))
     require(document["format"] != 1 or holds(rules, PAPERS_RULES), "format 1 has no such rules")
     require(

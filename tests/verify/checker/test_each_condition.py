@@ -69,6 +69,13 @@ def split_in_two(first, second=None):
     return bound
 
 
+def by_turns(ahead):
+    """Two agents share goods that are worth 1. The row of the one who is ahead should be [-1, -1]."""
+    states = [{"envy": [[0, 0], [0, 0]], "replies": [[0, 1]]}, {"envy": [ahead, [1, 0]], "replies": [[1, 0]]}]
+    market = {"menu": [{"left": [[1], [1]], "right": [[0, 0]]}]}
+    return {"market": market, "steps": [[["1", "2"]], [["3", "2"]]], "states": states}
+
+
 PARTS = [
     ("lasso", {"kind": "theorem"}, "no kind of certificate"),
     ("lasso", {"verdict": "forever"}, "no key 'verdict'"),
@@ -195,6 +202,7 @@ STRATEGIES = [
     ("adversary", {"survival.states.0.envy.0": [0, 0, 0]}, "not those of a bundle"),
     ("adversary", {"survival.states.0.envy.0": [0, 1]}, "not those of a bundle"),
     ("adversary", {"survival.states.0.envy.0": [2, 1]}, "not those of a bundle"),
+    ("strategy", by_turns(ahead=[-1, 0]), "not those of a bundle"),
     ("game, EF2", {"states.0.envy.0": [1, 1, 0]}, "not those of a bundle"),
     ("best factor on a menu", {"states.0.envy.0": [0, 0, 0]}, "not those of a bundle"),
     ("best factor on a menu", {"states.0.envy.0": ["1/2", 0]}, "not those of a bundle"),
@@ -256,6 +264,7 @@ COUNTEREXAMPLES = [
     ),
     ("smallest", {"class": GONE}, "needs a class"),
     ("counterexample", {"format": 4, "shorter": {}}, "a sequence that fails"),
+    ("fails at once", {"format": 4, "shorter": {}}, "a sequence that fails"),
     ("smallest", {"shorter.lengths": []}, '"shorter" has no key'),
     ("dynamic refutation", {"format": 4, "class": BINARY, "shorter": NO_PROOFS}, "a class of arriving items"),
     ("smallest", {"class.assume": ["symmetric-cycles"]}, "a class of arriving items"),
