@@ -126,6 +126,7 @@ class Memory:
     def test_of_identity(self) -> str | None:
         """Where it may ask which object, or what type, a value is, in a way that cannot be noticed when it does."""
         for function, usage in self._written_functions():
+            first = function.__code__.co_firstlineno
             found = [
                 (f"it calls {name}()", usage.global_lines[name])
                 for name in WATCHED
@@ -137,7 +138,10 @@ class Memory:
                 if not any(self._is_no_value(operand, function) for operand in operands)
             ]
             if not usage.names.isdisjoint(("is_", "is_not")):
-                found.append(("it compares with `is`", function.__code__.co_firstlineno))
+                found.append(("it compares with `is`", first))
+            named = (function.__globals__.get(name) for name in usage.maybe_global)
+            if "builtins" in usage.names or "__builtins__" in usage.names or any(each is builtins for each in named):
+                found += [(f"it calls builtins.{name}()", first) for name in usage.names.intersection(WATCHED)]
             for why, line in found:
                 return f"{why} ({self.caller.own_code.place([(function.__code__.co_filename, line)])})"
         for name, test in _TESTS_OF_IDENTITY.items():

@@ -59,6 +59,12 @@ class Code:
     def __init__(self) -> None:
         self.functions: dict[FunctionType, Usage] = {}
         self.names, self.read, self.stored = set[str](), set[str](), set[str]()
+        self._of_frames: dict[types.FrameType, FunctionType] = {}
+
+    def function_of(self, frame: types.FrameType) -> FunctionType:
+        """One with the code that a running generator has yet to finish."""
+        cells = tuple(types.CellType() for _ in frame.f_code.co_freevars)
+        return self._of_frames.setdefault(frame, FunctionType(frame.f_code, frame.f_globals, closure=cells))
 
     def add(self, function: FunctionType) -> Usage:
         if function not in self.functions:
@@ -253,6 +259,8 @@ class Reach:
         self._is_in_library |= is_library_class and core is object
         if not self._visit_core(thing, core):
             self.not_understood[self._name] = thing
+        if self.code and kind is types.GeneratorType and (frame := thing.gi_frame):
+            self._follow_parts([self.code.function_of(frame), *frame.f_locals.values()])
         if not is_library_class:
             self._follow_parts([kind])
         changeable = [] if _is_immutable_type(kind) else ["__class__"]

@@ -35,7 +35,7 @@ class Usage:
     texts: set[str]
     builds_sets: bool
     imports: bool
-    global_lines: dict[str, int]  # where each is first used, other than in `type(self)`
+    global_lines: dict[str, int]  # where each is first used
     only_called: set[str]  # the globals whose every use is a call with one argument
     identity_tests: list[tuple[int, list[Path]]]  # the line of each `is` that may be between values, and its operands
 
@@ -127,9 +127,6 @@ def _clear_harmless_names(usage: Usage, nodes: list[ast.AST]) -> None:
     uses, lines = defaultdict[str, set[_Use]](set), defaultdict[str, list[int]](list)
     added_to = {id(target) for node in nodes if (target := _only_added_to(node))}
     read_too = {id(node.target) for node in nodes if isinstance(node, ast.AugAssign)}
-    on_self = {
-        id(node.func) for node in nodes if isinstance(node, ast.Call) and list(map(_path, node.args)) == [("self",)]
-    }
     called = {id(node.func) for node in nodes if isinstance(node, ast.Call) and len(node.args) == 1}
     not_only_called = {node.id for node in nodes if isinstance(node, ast.Name) and id(node) not in called}
     for node in nodes:
@@ -145,7 +142,7 @@ def _clear_harmless_names(usage: Usage, nodes: list[ast.AST]) -> None:
             use.add("read")
         if isinstance(node, ast.Name):
             use.add("global")
-            lines[node.id] += [] if id(node) in on_self else [node.lineno]
+            lines[node.id].append(node.lineno)
     for name in usage.names & uses.keys():
         if "__" in name[1:] and not name.startswith("__"):  # in a class, `__x` is another way to write `_Class__x`
             continue

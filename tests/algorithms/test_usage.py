@@ -63,7 +63,7 @@ def test_tests_of_identity(usage, body, operands):
 
 
 def test_imports_sets_and_calls_of_type(usage):
-    plain = usage("return [v.type, type(self), 0, None]")
+    plain = usage("return [v.type, 0, None]")
     assert not (plain.imports or plain.builds_sets or "type" in plain.global_lines)
     assert usage("from m import y").imports and usage("return {y for y in v}").builds_sets
     assert usage("return type(v)").global_lines["type"] == 4

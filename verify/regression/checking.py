@@ -45,7 +45,7 @@ from .isolating_runs.hosts import CannotReset
 from .isolating_runs.under_test import AlgorithmUnderTest
 from .outcome import AlgorithmCheck, together
 from .parts import TestPart, parts_of
-from .time_left import with_the_time_left
+from .time_left import for_the_first_attempt, with_the_time_left
 
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
@@ -101,7 +101,8 @@ def check_algorithm(
         for part in parts:
             announce_dummies(part.markets.size, part.rules)
             with nullcontext(subject) if part is parts[0] else AlgorithmUnderTest(algorithm) as fresh:
-                checks.append(_checked(fresh, part, effort, deadline))
+                first = for_the_first_attempt(part, deadline) if budget is None else deadline
+                checks.append(_checked(fresh, part, effort, first))
             if checks[-1].fault:
                 return checks[-1]
     for number, part in enumerate(parts if budget is None and timeout is not None else ()):

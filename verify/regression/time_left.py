@@ -5,7 +5,9 @@ many calls as could fit in the time. If that is not enough either, shorter horiz
 """
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
+from math import inf
 
 from ...market.classes.lengths import lengths_up_to
 from ...market.model.rules import ending_at
@@ -18,7 +20,22 @@ from .parts import TestPart
 Prove = Callable[[TestPart, Deadline], AlgorithmCheck]
 _FOR_THE_WHOLE = 0.85  # of the time. Each further step multiplies the work, so the rest goes a long way
 _LEAST_SECONDS = 1  # for an attempt, which has to start new interpreters
+_TOO_SHORT = "the time limit is too short for a proof"
 _ADVICE = "a greater --timeout or a smaller --horizon would help"
+
+
+def for_the_first_attempt(part: TestPart, deadline: Deadline) -> Deadline:
+    """Where a proof that is cut short shows nothing about fewer steps, some time is kept back for shorter horizons."""
+    if part.markets.values is not None or _is_a_beginning(part):
+        return deadline
+    sooner = copy(deadline)
+    sooner.end -= (1 - _FOR_THE_WHOLE) * remaining(deadline) if remaining(deadline) < inf else 0
+    return sooner
+
+
+def _is_a_beginning(part: TestPart) -> bool:
+    """Unless the algorithm or the rules can see the end, a shorter run is the beginning of a longer one."""
+    return part.markets.dynamic != "offline" and part.asked == part.rules
 
 
 def with_the_time_left(check: AlgorithmCheck, part: TestPart, deadline: Deadline, prove: Prove) -> AlgorithmCheck:
@@ -28,17 +45,18 @@ def with_the_time_left(check: AlgorithmCheck, part: TestPart, deadline: Deadline
             return None
         return prove(tried, Deadline(seconds, deadline.progress, MemoryLimit()))
 
-    if not (shortfall := check._shortfall) or (whole := attempt(part, _FOR_THE_WHOLE)) is None:
+    shortfall, is_a_beginning = check._shortfall, _is_a_beginning(part)
+    if shortfall:
+        if (whole := attempt(part, _FOR_THE_WHOLE)) is None:
+            return check
+        if whole.exhaustive or whole.fault:
+            return whole
+    elif check.verdict != "unknown" or part.markets.values is not None or is_a_beginning:
         return check
-    if whole.exhaustive or whole.fault:
-        return whole
     if part.forever:
         return check
-    # Unless the algorithm or the rules can see the end, a shorter run is the beginning of a longer one.
-    is_a_beginning = part.markets.dynamic != "offline" and part.asked == part.rules
-    shortfall = shortfall._replace(why="the time limit is too short for a proof", advice=_ADVICE)
-    horizons = [each for each in lengths_up_to(part.asked, part.horizon - 1) if each > shortfall.steps]
-    stride = 1
+    known, covered, advice = shortfall.steps if shortfall else 0, "", ""
+    horizons, stride = [each for each in lengths_up_to(part.asked, part.horizon - 1) if each > known], 1
     while horizons:
         horizon = horizons[(stride := min(stride, len(horizons))) - 1]
         shorter = part._replace(horizon=horizon, rules=ending_at(part.asked, horizon))
@@ -46,13 +64,16 @@ def with_the_time_left(check: AlgorithmCheck, part: TestPart, deadline: Deadline
         if found is not None and found.verdict == "fail":
             if is_a_beginning:
                 return replace(found, horizon=part.horizon)
-            shortfall = shortfall._replace(advice=f"a test with --horizon {horizon} fails")
+            advice = f"a test with --horizon {horizon} fails"
             break
         if found is not None and found.exhaustive:
             covered = f"all values were covered for {counted(horizon, 'step')}"
             covered += "" if is_a_beginning else f", in a test with --horizon {horizon}"
             covered += ", given its promises" if found.promises else ""
-            shortfall, horizons, stride = shortfall._replace(covered=covered), horizons[stride:], 2 * stride
+            horizons, stride = horizons[stride:], 2 * stride
         else:
             horizons, stride = horizons[: stride - 1], 1
-    return replace(check, scope=str(shortfall))
+    if not shortfall:
+        return replace(check, scope="; ".join(filter(None, [check.scope, covered, advice])))
+    told = shortfall._replace(why=_TOO_SHORT, covered=covered or shortfall.covered, advice=advice or _ADVICE)
+    return replace(check, scope=str(told))

@@ -18,10 +18,13 @@ def rotate(state):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("promise", ["remembers=turn", "remembers=turn, anonymous=True"])
-def test_a_false_promise_that_shows_late(promise, tmp_path):
+@pytest.mark.parametrize(
+    ("promise", "horizon"),
+    [("remembers=turn", 14), ("remembers=turn, anonymous=True", 14), ("remembers=turn", "forever")],
+)
+def test_a_false_promise_that_shows_late(promise, horizon, tmp_path):
     (tmp_path / "late.py").write_text(FALSE_PROMISE.read_text().replace("remembers=turn", promise))
-    result = check_algorithm(f"{tmp_path}/late.py:by_turns", ONLINE, mode="time", side="left", horizon=14)
+    result = check_algorithm(f"{tmp_path}/late.py:by_turns", ONLINE, mode="time", side="left", horizon=horizon)
     assert (result.verdict, result.fault.step) == ("fail", 14)
 
 
@@ -91,11 +94,17 @@ def test_the_scope_has_the_longest_horizon_that_was_proved(monkeypatch):
 
 
 @pytest.mark.slow
+def test_also_if_the_time_ends_before_the_budget():
+    result = round_robin_tested(horizon=12, timeout=40)
+    assert not result.exhaustive and "in a test with --horizon" in result.scope
+
+
+@pytest.mark.slow
 def test_a_failure_in_the_time_that_is_left_is_the_verdict(monkeypatch):
     def rare(state):
         return [0, 1] if (*state.left, *state.right) == ((107, 100), (205, 200), (1, 2), (3, 4)) else rotate(state)
 
-    monkeypatch.setattr(checking, "STATIC_BUDGET", 3)
+    monkeypatch.setattr(checking, "STATIC_BUDGET", 0)
     assert check_algorithm(rare, REALS, samples=5).verdict == "pass"
     assert check_algorithm(rare, REALS, samples=5, timeout=1000).verdict == "fail"
     monkeypatch.setattr(time_left, "_LEAST_SECONDS", 2000)
@@ -124,6 +133,9 @@ def step(state):
         ("id(state.left[0][0])", False),
         ("list(map(type, state.left[0]))", False),
         ("[type(v) for v in state.left[0]] if len(state.past) == 1 else 0", False),
+        ("import builtins; builtins.type(state.left[0][0])", False),
+        ("(lambda self: type(self))(state.left[0][0])", False),
+        ("(lambda self: type(self))(state)", True),
         ("import late; late.kind(state.left[0][0])", False),
     ],
 )
@@ -135,3 +147,11 @@ def test_only_a_value_that_is_asked_for_its_type_stops_a_proof(opening, line, is
     assert (result.verdict, result.exhaustive) == ("pass", is_proved)
     assert is_proved or "type()" in result.scope or "id()" in result.scope
     assert "type" not in globals()
+
+
+@pytest.mark.slow
+def test_so_does_one_that_a_running_generator_asks(tmp_path):
+    opening = "def kinds():\n    v = yield\n    while True:\n        v = yield type(v)\nkept = kinds()\nnext(kept)\n"
+    (tmp_path / "asking.py").write_text(opening + ASKING % "kept.send(state.left[0][0])")
+    result = check_algorithm(f"{tmp_path}/asking.py:step", REALS, horizon=2, samples=5)
+    assert (result.verdict, result.exhaustive) == ("pass", False) and "type()" in result.scope

@@ -35,6 +35,7 @@ _QUICK = 60_000  # calls: a class that takes no more is enumerated first
 _FIRST_SAMPLES, _LEAST_SAMPLES, _VALUES_PER_CALL = 50, 3, 4
 _SECONDS_FOR_SLOW_RUNS = 10  # where each run may need a new interpreter
 _SHARE_WITHOUT_PROMISES = 1 / 8
+_LONGER_FOR_ALL_TIME = 8  # times the usual horizon, in as many times fewer runs
 
 
 class Shortfall(NamedTuple):
@@ -139,8 +140,13 @@ def _without_the_promises(job: Job, samples: int, seed: int) -> Report | None:
         elif failed := _without_the_summary(job):
             return failed
         until = time.monotonic() + min(remaining(explorer.deadline) / 2, _SECONDS_FOR_SLOW_RUNS)
-        failure, runs = sample(job, seed, range(0 if job.forever else samples), until)
-        return Report(failure, f"sampled: found in {_drawn(job, runs, seed)}") if failure else None
+        usual, longer = job.horizon, _LONGER_FOR_ALL_TIME if job.forever else 1
+        try:
+            job.horizon *= longer
+            failure, runs = sample(job, seed, range(samples // longer), until)
+            return Report(failure, f"sampled: found in {_drawn(job, runs, seed)}") if failure else None
+        finally:
+            job.horizon = usual
     return None
 
 

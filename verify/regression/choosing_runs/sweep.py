@@ -55,7 +55,12 @@ def _against_the_adversary(job: Job, budget: int) -> Report:
     if profiles > budget and not markets.assume:
         return Report(why=_over(job), needs=min(profiles**job.horizon, 1e30))
     world = whole_menu(job)
-    job.covered = lambda: f"explored in full for {counted(explorer.steps_seen, 'step')}{given(explorer.promises)}"
+
+    def covered() -> str:
+        steps = explorer.steps_seen
+        return f"explored in full for {counted(steps, 'step')}{given(explorer.promises)}" if steps else ""
+
+    job.covered = covered
     survey = explorer.survey(world, job.until, budget if merges else budget // 10, doing="the adversary")
     if not (survey.failure or survey.is_whole or merges) and survey.estimate <= 2 * budget:
         first_depth, survey = survey.depth, job.explore_whole(world, whole_menu, budget, "the adversary")
