@@ -109,6 +109,10 @@ class Finding(Result):
         lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []
         if self.market and self.market_class.one_sided:
             lines[:1] = table_lines(*tables_of(self.market, range(len(self.market.profiles))))
+        elif self.market and self.market._item_noun and self.rules.mode == "rounds":
+            lines.append(
+                "Its right agent values nobody, as if it stood for arriving items. Solve it with --mode rounds."
+            )
         if self.markets:
             heading = "All counterexamples" if self.verdict == "counterexample" else "Counterexamples so far"
             lines.append(f"{heading}, up to renaming ({counted(len(self.markets), 'class')}):")

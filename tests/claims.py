@@ -33,7 +33,7 @@ SENTENCES = {
     rf"(?: than (?P<welfare_at_most>{AMOUNT}))?": {},
     r"The best factor on (?P<factor_on>.+) is (?P<best_factor>1), since factors beyond 1 are not considered": {},
     rf"The best factor on (?P<factor_on>.+) is (?P<best_factor>{AMOUNT}): no better one is reached"
-    rf"(?:, even for (?P<better_fails_at>{NUMBER}) steps?)?": {},
+    rf"(?:, not even for (?P<better_fails_at>{NUMBER}) steps?)?": {},
     r"No other factor on (?P<factor_on>.+) would do": {"best_factor": None},
     r"It is a counterexample among (?P<among>.+)": {},
     rf"It is the smallest(?: under [^:]+| among the numbers of items that [^:]+)?(?:: {NONE})?": {"smallest": True},

@@ -10,10 +10,20 @@ from ..formats.readers import read_market, read_schedule
 from ..formats.sources import Readable, is_frame
 from ..model.arguments import announce_dummies, notes_json, posed, with_absences_noted
 from ..model.keywords import FurtherRules, rules_from, takes_rules
-from ..model.market import Market, join_steps, profile_index, with_empty_steps
+from ..model.market import Market, checked_market, join_steps, profile_index, with_empty_steps
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
-from ..model.rules import USUAL_MODE, Mode, Rules, ending_at, has_predicate, kept, last_checkpoint, needs_a_horizon
+from ..model.rules import (
+    USUAL_MODE,
+    Mode,
+    Rules,
+    chosen_mode,
+    ending_at,
+    has_predicate,
+    kept,
+    last_checkpoint,
+    needs_a_horizon,
+)
 from ..model.schedule import ReadSteps, steps_in, with_names
 from ..model.step_forms import in_any_form, listed_steps
 from ..model.steps import names_with_dummies, refuse_absent
@@ -122,13 +132,14 @@ def audit(
     deadline = Deadline(timeout)
     if is_frame(market):
         market = read_market(cast(Readable, market), mode=mode, signed=further.get("signed", False))
+    if is_frame(schedule):
+        schedule = read_schedule(cast(Readable, schedule), market=checked_market(market), mode=mode)
+    given: object = steps_in(cast(Json, listed_steps(schedule)))
+    mode = "rounds" if chosen_mode(mode) is None and _has_dummies(market, given) else mode
     market, rules = posed(market, rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
     mode = rules.mode
     if find_all:
         refuse_if_unmeasurable(rules)
-    if is_frame(schedule):
-        schedule = read_schedule(cast(Readable, schedule), market=market, mode=mode)
-    given: object = steps_in(cast(Json, listed_steps(schedule)))
     as_read, loop_from = given, getattr(given, "loop_from", None) if loop_from is None else loop_from
     if mode == "any" and isinstance(given, ReadSteps):
         given = with_empty_steps(market, given, len(rules.after), "the schedule")
@@ -163,6 +174,14 @@ def audit(
     if any(unnamed) and (doubt := _which_dummy(as_played(market, rules), steps, unnamed, loop_from, result)):
         return replace(result, notes=(*result.notes, _WHICH_DUMMY.format(doubt)))
     return result
+
+
+def _has_dummies(market: Market, schedule: object) -> bool:
+    """Then its steps are rounds, even if they hand out items."""
+    dummies = names_with_dummies(checked_market(market), Rules())[1][market.size[1] :]
+    first = schedule[0] if isinstance(schedule, list | tuple) and schedule else ()
+    pairs = [pair for pair in first if isinstance(pair, list | tuple)] if isinstance(first, list | tuple) else []
+    return any(isinstance(name, str) and name in dummies for pair in pairs for name in pair[1:])
 
 
 def _judged(market: Market, rules: Rules, steps: list[Step], loop_from: int | None, find_all: bool) -> Audit:

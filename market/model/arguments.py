@@ -71,7 +71,10 @@ def with_absences_noted(market: Market, rules: Rules, steps: Sequence[Step]) -> 
 
     named_ones = [booking(*each) for each in islice(booked, _BOOKINGS_NAMED)]
     others = [f"and {counted(len(booked) - len(named_ones), 'other agent')}"] if len(booked) > len(named_ones) else []
-    return with_notes(market, f"booked while absent, with values filled in: {', '.join(named_ones + others)}")
+    return with_notes(
+        market,
+        f"booked while absent, on steps for which the sheet has no row of theirs: {', '.join(named_ones + others)}",
+    )
 
 
 def with_horizon(market: Market, rules: Rules, given: int | None) -> tuple[Rules, int | None]:

@@ -17,7 +17,8 @@ _READ_AS_NAMES = "the numbers in the schedule were read as names; to give row nu
 _WANTED = {
     "rounds": "a round is (left index, right index) pairs such as [(0, 1), (1, 0)], a dict {0: 1, 1: 0}, "
     "each left agent's partner in order [1, 0], or the two arrays of scipy's linear_sum_assignment",
-    "time": "a match is a (left index, right index) pair such as (0, 1), a list [(0, 1)] or a dict {0: 1}",
+    "time": "a match is a (left index, right index) pair such as (0, 1), a list [(0, 1)] or a dict {0: 1}; "
+    "a round needs --mode rounds",
     "any": "a step is a list of (left index, right index) pairs such as [(0, 1), (0, 2)], which may be empty, "
     "a dict {0: 1}, or a tuple of two arrays, as from scipy's linear_sum_assignment",
 }
@@ -35,7 +36,8 @@ def as_step(answer: object, names: Names, rules: Rules, real: tuple[int, int] | 
         raise InputError(_WANTED[rules.mode]) from None
     for i, k in pairs:
         if not (0 <= i < n and 0 <= k < m):
-            raise InputError(f"the pair {(i, k)} is outside the {n}x{m} market; indices count from 0")
+            hint = "a round needs --mode rounds" if rules.mode == "time" and len(pairs) > 1 else "indices count from 0"
+            raise InputError(f"the pair {(i, k)} is outside the {n}x{m} market; {hint}")
     return legal_step(names, rules, given_dummies(real, pairs) if real and rules.mode == "rounds" else pairs)
 
 

@@ -127,7 +127,8 @@ def legal_step(names: Names, rules: Rules, pairs: Sequence[Pair]) -> Step:
         return tuple(sorted(pairs))
     if rules.mode == "time":
         if len(pairs) != 1:
-            raise InputError(f"a step over time is exactly one match, and this has {len(pairs)}")
+            hint = "; a round needs --mode rounds" if len(pairs) == len(names[0]) else ""
+            raise InputError(f"a step over time is exactly one match, and this has {len(pairs)}{hint}")
         return (pairs[0],)
     for side in (0, 1):
         matched: set[int] = set()

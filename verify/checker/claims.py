@@ -228,9 +228,6 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
 def _class_of(document: Untrusted) -> MarketClass:
     markets = checked_class(MarketClass.from_json(field(document, "class", dict)), for_a_search=True)
     require(not rests_on_code(markets), "the class has an assumption that is not built in, and so cannot be checked")
-    require(
-        not markets.assume or field(document, "format", int) >= 4, f"format {document['format']} has no assumptions"
-    )
     return markets
 
 

@@ -46,5 +46,5 @@ def best_factor_claim(played: PlayedMarket, document: Untrusted, prove: Callable
         require(replace(each, factor=1) == name and is_within, '"better" does not rule out every better factor')
     prove(better)
     require(not isinstance(horizon, int) or too_long <= horizon, '"better" does not rule out the horizon')
-    how_long = f", even {span(too_long)}" if horizon is None else ""
+    how_long = f", not even {span(too_long)}" if horizon is None else ""
     return f" The best factor on {name} is {factor}: no better one is reached{how_long}."

@@ -32,7 +32,9 @@ def with_conflict(solution: Solution, deadline: Deadline, began: float) -> Solut
         needed = rest if verdict == "impossible" else needed
         unsettled += [requirement] * (verdict == "unknown")
     conflict = Conflict(_texts(needed), _texts([each for each in needed if each in unsettled]))
-    return replace(solution, conflict=conflict, explanation=(conflict.in_words(), *solution.explanation))
+    return replace(
+        solution, conflict=conflict, explanation=(conflict.in_words(solution.horizon), *solution.explanation)
+    )
 
 
 def _verdict(solution: Solution, asked: list[Requirement], deadline: Deadline) -> str:

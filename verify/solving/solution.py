@@ -39,9 +39,9 @@ class Conflict(NamedTuple):
     requirements: tuple[str, ...]
     unsettled: tuple[str, ...] = ()
 
-    def in_words(self) -> str:
+    def in_words(self, horizon: int | None) -> str:
         if not self.requirements:
-            return "No requirement is to blame: the allowed pairs are not enough for so many steps, fair or not."
+            return f"No requirement is to blame: the allowed pairs do not last {span(horizon)}, fair or not."
         *others, last = self.requirements
         if not others and self.unsettled:
             return f"{last} is impossible here even by itself. Whether the allowed pairs are enough at all is unknown."

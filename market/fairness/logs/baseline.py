@@ -62,6 +62,11 @@ def earlier_result(baseline: Baseline, measures: Measures) -> Earlier:
         how = "other forbidden pairs or another history" if str(rules) == str(measures.rules) else rules
         raise InputError(f"the baseline is under other rules: it has {how}, and this has {measures.rules}")
     profiles = _profiles_known(measures.market, earlier.worst_excess.keys(), document.get("market_digest"))
+    if not profiles and measures.market.kind == "steps" and (steps := len(measures.market.profiles)) < earlier.steps:
+        raise InputError(
+            f"the baseline judged {earlier.steps:,} steps, and this market has values for only {steps:,}. "
+            "To compare a shorter log, give it the baseline's whole market"
+        )
     if not profiles:
         raise InputError(
             "the baseline is of another market, with other agents or values, so the two cannot be compared"

@@ -53,7 +53,7 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
             if log := by_date and _read(grids, replace(by_date, has_absences=True)):
                 advice = _WITH_GAPS if reading.has_another_mode else _WITH_ABSENCES
                 raise InputError(
-                    f"this reads as a log of {in_brief(log.market)}, {advice}. Otherwise, {error}"
+                    f"this reads as a log of {in_brief(log.market)}, {advice}. As one table: {error}"
                 ) from None
             hint = (
                 ". If each date has values of its own, add --columns step=date"

@@ -297,6 +297,7 @@ CLASSES = [
     ("trivial", {"class.identical": True}, "format 1 has no such class"),
     ("trivial", {"format": 2, "rules.forbid": [["1", "2"]]}, "forbid"),
     ("class strategy", {"format": 4, "best_factor": 0}, "about one market"),
+    ("class strategy", {"states.0.envy.0": [-1, -1]}, "does not hold at the start"),
     ("class strategy", {"class.dynamic": None}, "about a dynamic class"),
     ("class strategy", {"class.symmetric": False}, "every profile of the class"),
     ("class strategy", {"class.values": list(range(24)), "states.0.replies": lambda _: [[0, 0]] * 24**4}, "too many"),

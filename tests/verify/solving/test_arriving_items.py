@@ -54,6 +54,18 @@ def test_so_does_every_command(ef1, tmp_path):
     assert ef1("solve", "ones.json", "--mode", "rounds", *asked)[1]["verdict"] == "impossible"
 
 
+def test_a_schedule_with_dummies_is_of_rounds():
+    result = audit(ONES, solve(ONES, mode="rounds").schedule)
+    assert (result.verdict, result.rules.mode) == ("fair", "rounds")
+    assert "--mode rounds" in str(run(lambda state: [(0, 0), (1, 1)], ONES).fault)
+
+
+def test_a_two_sided_counterexample_that_looks_like_items_says_so():
+    found = search(MarketClass("2x1", dynamic="offline"), horizon=3, require=["EFX0 for left"])
+    assert "--mode rounds" in str(found)
+    assert solve(Market.from_json(found.market.to_json()), mode="rounds", require=["EFX0 for left"]).longest < 3
+
+
 def test_rounds_stay_if_they_are_chosen_or_the_market_is_two_sided():
     assert solve(ONES, mode="rounds", require=["EFX0"]).verdict == "impossible"
     drawn = [*MarketClass("2x1", dynamic="offline").members(steps=1), generate("additive", "2x1", values=[0], steps=1)]

@@ -44,7 +44,7 @@ def test_the_baseline_of_a_log_that_has_grown(grown):
     "other", [[DAY], [DAY, DAY | {"right": {"x": {"a": 1, "b": 3}}}, DAY], [with_a_third(1)] * 3, [with_a_third(0)] * 2]
 )
 def test_a_market_that_has_changed_is_still_refused(other):
-    with pytest.raises(InputError, match="another market"):
+    with pytest.raises(InputError, match="another market" if other[1:] else "values for only 1"):
         measured(other, TURNS[:1]).against(measured([DAY] * 2, TURNS[:2]))
 
 
