@@ -6,6 +6,7 @@ from ef1.algorithms import declare
 from ef1.market import MarketClass
 from ef1.verify import check_algorithm
 from ef1.verify.regression import checking, time_left
+from ef1.verify.regression.choosing_runs import methods
 
 from support import ROOT
 
@@ -102,9 +103,13 @@ def test_also_if_the_time_ends_before_the_budget():
 @pytest.mark.slow
 def test_a_failure_in_the_time_that_is_left_is_the_verdict(monkeypatch):
     def rare(state):
-        return [0, 1] if (*state.left, *state.right) == ((107, 100), (205, 200), (1, 2), (3, 4)) else rotate(state)
+        (a, b), (c, d) = state.left
+        return [0, 1] if b < a < d < c == a + 107 else rotate(state)
 
-    monkeypatch.setattr(checking, "STATIC_BUDGET", 0)
+    def only_past_the_usual_budget(job, budget, symbolic=methods._symbolic):
+        return symbolic(job, budget) if budget > checking.STATIC_BUDGET else methods.Report(why="long", needs=10**9)
+
+    monkeypatch.setattr(methods, "_symbolic", only_past_the_usual_budget)
     assert check_algorithm(rare, REALS, samples=5).verdict == "pass"
     assert check_algorithm(rare, REALS, samples=5, timeout=1000).verdict == "fail"
     monkeypatch.setattr(time_left, "_LEAST_SECONDS", 2000)
