@@ -226,7 +226,8 @@ class KeepingBundlesSmall(Method):
     """For a class that no other method can exhaust, if `bundles_can_stay_small`. There is nothing to search."""
 
     def work(self) -> Iterator[Market | Pause]:
-        assert bundles_can_stay_small(self.markets, self.rules, self.horizon)
+        if not bundles_can_stay_small(self.markets, self.rules, self.horizon):
+            raise AssertionError("a class was taken to be settled, though its bundles cannot stay small")
         yield from ()
 
     def evidence(self) -> Evidence:
