@@ -260,7 +260,8 @@ class Reach:
         if not self._visit_core(thing, core):
             self.not_understood[self._name] = thing
         if self.code and kind is types.GeneratorType and (frame := thing.gi_frame):
-            self._follow_parts([self.code.function_of(frame), *frame.f_locals.values()])
+            held = (each for each in frame.f_locals.values() if type(each) is FunctionType)
+            self._follow_parts([self.code.function_of(frame), *held])
         if not is_library_class:
             self._follow_parts([kind])
         changeable = [] if _is_immutable_type(kind) else ["__class__"]
