@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..model.names import as_name
+from ..model.values import shortest_decimal
 from ..support.errors import InputError, shown
 from ..support.limits import check_size
 from .cells import is_value
@@ -76,7 +77,11 @@ def _from_array(table: Any, place: str) -> Table:
 
 def _plain(array: "np.ndarray") -> list[object]:
     """`tolist` would widen a float32, and so change its shortest decimal."""
-    return list((array.astype(str) if array.dtype.kind == "f" else array).tolist())
+    import numpy as np
+
+    if array.dtype.kind == "f":
+        array = np.array(list(map(shortest_decimal, np.ma.filled(array, np.nan).flat)), object).reshape(array.shape)
+    return list(array.tolist())
 
 
 def _from_pandas(table: Any, place: str) -> Table:
@@ -90,10 +95,26 @@ def _from_pandas(table: Any, place: str) -> Table:
     return _frame(list(table.index), list(table.columns), [_cells(column) for _, column in table.items()], place)
 
 
-def _cells(column: Any) -> list[object]:
+def as_csv(frame: Any) -> str:
+    """Of pandas or polars, with each float as its shortest decimal. An index counts only if it has a name."""
+    if not hasattr(frame, "to_csv"):
+        return str(frame.write_csv())
+    frame = frame.copy(deep=False)
+    for at, (_, column) in enumerate(frame.items()):
+        if _kind_of_floats(column):
+            frame.isetitem(at, [None if cell == "nan" else cell for cell in _cells(column)])
+    return str(frame.to_csv(index=any(frame.index.names)))
+
+
+def _kind_of_floats(column: Any) -> object:
+    """None if the column has none."""
     kind = getattr(column.dtype, "numpy_dtype", column.dtype)
     kind = column.dtype.categories.dtype if hasattr(kind, "categories") else getattr(kind, "subtype", kind)
-    if getattr(kind, "kind", "") == "f":
+    return kind.type if getattr(kind, "kind", "") == "f" else None
+
+
+def _cells(column: Any) -> list[object]:
+    if kind := _kind_of_floats(column):
         return _plain(column.to_numpy(dtype=kind, na_value=float("nan")))
     return [None if is_gap else cell for cell, is_gap in zip(column.tolist(), column.isna().tolist())]
 

@@ -12,10 +12,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from typing import IO, Any, cast
+from typing import IO, cast
 
 from ..support import limits
 from ..support.errors import InputError, notice, shown
+from .labels import as_csv
 
 FilePath = str | os.PathLike[str]
 Readable = FilePath | IO[str] | IO[bytes]
@@ -76,7 +77,7 @@ class Source:
 def opened(readable: Readable, encoding: str | None) -> Iterator[Source]:
     """Whatever is found wrong inside is reported with the file's name."""
     if is_frame(readable):
-        readable, label = io.StringIO(_as_csv(readable)), "the data frame"
+        readable, label = io.StringIO(as_csv(readable)), "the data frame"
     elif isinstance(readable, str | os.PathLike):
         label = "standard input" if readable == "-" else str(os.fspath(readable))
     elif hasattr(readable, "read"):
@@ -94,11 +95,6 @@ def opened(readable: Readable, encoding: str | None) -> Iterator[Source]:
 
 def is_frame(thing: object) -> bool:
     return type(thing).__name__ == "DataFrame"
-
-
-def _as_csv(frame: Any) -> str:  # of pandas or polars, which ef1 does not import
-    """Both write a float as its shortest decimal. An index counts only if it has a name."""
-    return str(frame.to_csv(index=any(frame.index.names)) if hasattr(frame, "to_csv") else frame.write_csv())
 
 
 def _read_open_file(file: IO[str] | IO[bytes] | io.BufferedIOBase) -> bytes | str:

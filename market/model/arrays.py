@@ -12,7 +12,7 @@ from ..support.deadline import check_limits
 from ..support.limits import check_size
 from .played import PlayedMarket
 from .profile import SIDES, Matrix, Profile
-from .values import Value, magnitude, simplest
+from .values import Value, magnitude, shortest_decimal, simplest
 
 Numbers = NDArray[np.uint8 | np.int64 | np.floating]
 _MANY = 400  # values on a side, from where reading them one by one is slow
@@ -62,7 +62,9 @@ class ArrayProfile(Profile):
 
 
 def exact_entry(number: np.generic) -> Value:
-    return simplest(Fraction(Decimal(str(number)))) if isinstance(number, np.floating) else int(number.item())
+    return (
+        simplest(Fraction(Decimal(shortest_decimal(number)))) if isinstance(number, np.floating) else int(number.item())
+    )
 
 
 def _exact_rows(array: Numbers) -> Matrix:

@@ -1,6 +1,7 @@
 """Exact values. Every number that enters the package passes through `exact`."""
 
 import re
+import sys
 from collections.abc import Collection, Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -27,12 +28,20 @@ def exact(number: object) -> Value:
     if isinstance(number, Rational):
         fraction = Fraction(int(number.numerator), int(number.denominator))
     elif isinstance(number, str | Real | Decimal) or type(number).__name__ in ("bool", "bool_"):
-        fraction = _parse(str(number))
+        fraction = _parse(shortest_decimal(number))
     else:
         raise InputError(f"{shown(number)} is not a number")
     if max(abs(fraction.numerator), fraction.denominator) >= TOO_LARGE:
         raise InputError(f"a number has more digits than the limit of {limits.DIGITS:,}")
     return simplest(fraction)
+
+
+def shortest_decimal(number: object) -> str:
+    """Of a float, in its own width. Unlike `str`, this does not depend on numpy's options for printing."""
+    if isinstance(number, float):
+        return float.__repr__(number)
+    is_narrow = (numpy := sys.modules.get("numpy")) and isinstance(number, numpy.floating)
+    return str(numpy.format_float_scientific(number, trim="0") if numpy and is_narrow else number)
 
 
 def _parse(text: str) -> Fraction:
