@@ -12,8 +12,9 @@ _BEGIN = re.compile(
     r"|(?P<matrix>[pbBvV]?(?:small)?matrix)(?:\*\}(?:\[\w\])?|\}))"
 )
 _RULES = re.compile(
-    rf"\\(?:hline|hdashline|toprule|midrule|bottomrule|addlinespace|endhead)\b(?:\[[^\]]*\])?"
-    rf"|\\(?:cline|cmidrule|hhline|noalign|rowcolor)(?:\([lr]*\)|\[[^\]]*\])?{_BRACES}"
+    rf"\\(?:hline|hdashline|toprule|midrule|bottomrule|addlinespace|endhead|morecmidrules)\b(?:\[[^\]]*\])?"
+    rf"|\\(?:cline|cmidrule|hhline|Xhline|noalign|rowcolor|arrayrulecolor)(?:\([^()]*\)|\[[^\]]*\])*{_BRACES}"
+    rf"|\\(?:specialrule{_BRACES}|rule(?:\[[^\]]*\])?){_BRACES}{_BRACES}"
 )
 _ROW_END = re.compile(r"\\\\\*?(?:\[[^\]\n]*\])?|\\(?:tabularnewline|cr)\b")
 _SPANS = re.compile(rf"\s*\\multicolumn\{{(\d{{1,3}})\}}{_BRACES}")
@@ -23,11 +24,24 @@ _STYLES = re.compile(
     r"|\\(?:text(?:bf|it|rm|sf|tt|sc)?|math(?:bf|it|rm|sf|tt)|emph|bm|boldsymbol|boxed|fbox|underline|circled|mbox|num"
     r"|bf|it|bfseries|itshape|displaystyle|small)(?![a-zA-Z])|\\[()]|(?<!\\)\$"
 )
-# A factor, a sign or a transposition beside a matrix would change what it says.
-_CHANGES_BEFORE = re.compile(r"(?:[-*]|\\cdot|\\times|(?<![_^\w.])[\d.]+|frac\d\d|frac\{[^{}]*\}\{[^{}]*\})$")
-_CHANGES_AFTER = re.compile(r"\^\S*|'|[/*]|\\(?:cdot|times)\b")
-_OPENING, _CLOSING = re.compile(r"(?:\\left\s*)?(?:(?<!\\)[(\[])?\s*$"), re.compile(r"\s*(?:\\right\s*)?[)\]]?\s*")
-_NEAR = 60  # characters before a matrix that are looked at
+# What may stand in a formula beside its matrix. A factor, a sign or a transposition would change what that says.
+_SPACE = r"\s|~|\\[,;:! ]|\\(?:q?quad|displaystyle|small|left|right|[bB]igg?[lr]?)(?![a-zA-Z])"
+_OPENS, _CLOSES = re.compile(rf"(?:{_SPACE}|\\?\{{|[(\[&])*$"), re.compile(rf"(?:{_SPACE}|\\?\}}|[)\]])*")
+_EDGE = re.compile(r"(?<!\\)\$\$?|\\[][()]|\\(?:begin|end)\{[^{}]*\}|\\\\|\n\s*\n")
+_BEFORE = re.compile(
+    r"(?:.*(?:[:.,;]\s|\\q?quad|\\label\{[^{}]*\}))?\s*"
+    r"(?:[(\\]*[a-zA-Z](?:[\w\s\\{}(),]|\^[{(]*\d)*&?\s*(?::?=|\\coloneqq)"  # a name
+    r"|(?:[^=]*\s)?[a-zA-Z]{3,}|.*:)?",  # or the end of a sentence
+    re.DOTALL,
+)
+_AFTER = re.compile(r"$|[,.;](?!\d)|\\(?:label|tag|nonumber|in|text|end)\b|[a-zA-Z]{2,}\s")
+_NEAR = 100  # characters beside a matrix that are looked at
+_ADDED_TO_CELLS = re.compile(rf"[@<>!]({_BRACES})")
+_ONLY_LAYOUT = re.compile(
+    rf"\\(?:hspace|extracolsep|columncolor|vrule width)\S*?(?:{_BRACES}|[\d.]+pt)|\\[a-zA-Z]+|{_SPACE}|[{{}}$]"
+)
+_IN_A_NAME = "hat|bar|tilde|vec|overline|mathcal|mathbb|diagbox|backslashbox|[dts]?frac|[a-zA-Z]"
+_UNKNOWN = re.compile(rf"\\(?!(?:{_IN_A_NAME})(?![a-zA-Z]))[a-zA-Z]+(?=\s*[{{\[(]|\s+[a-zA-Z])|\\[clvd]?dots[a-z]?")
 
 
 def latex_table(text: str) -> Pasted | None:
@@ -48,17 +62,27 @@ def latex_table(text: str) -> Pasted | None:
     if not (end := re.compile(r"\\end\{[^{}]*\}").search(text, begin.end())):
         raise InputError(f"line {_line(text, begin.start())}: this table has no \\end")
     if "tab" not in begin[0]:
-        before = _OPENING.sub("", text[: begin.start()].rstrip()[-_NEAR:]).rstrip()
-        after = _CLOSING.sub("", text[end.end() :], count=1)
-        if change := _CHANGES_BEFORE.search(before) or _CHANGES_AFTER.match(after):
-            raise InputError(
-                f"line {_line(text, begin.start())}: {shown(change[0])} beside the matrix changes its values, "
-                "and nothing is calculated here; write the values out"
-            )
+        _refuse_what_stands_beside(text[: begin.start()], text[end.end() :])
+    for added in (each for each in _ADDED_TO_CELLS.finditer(begin[0]) if _ONLY_LAYOUT.sub("", plain_cell(each[1]))):
+        raise InputError(
+            f"line {_line(text, begin.start())}: {shown(added[0])} adds text to the cells, and nothing is put together "
+            "here; write each value in one cell"
+        )
     table = _rows(text[begin.end() : end.start()], _line(text, begin.end()))
     sets_one_apart = re.search(r"\{(?:@\{\})?\|?[lcr]\|+[lcr]{2,}\|?(?:@\{\})?\}$|\{l(?:rr+|cc+)\}$", begin[0])
     firsts = [cells[0] for _, cells in table.rows]
     return table._replace(is_bare=bool(begin["matrix"]), has_names=bool(sets_one_apart and counts_up(firsts)) or None)
+
+
+def _refuse_what_stands_beside(before: str, after: str) -> None:
+    """Within the same formula there may only be brackets, spaces, a name for the matrix, and punctuation."""
+    left = _OPENS.sub("", _EDGE.split(before[-_NEAR:])[-1])
+    right = _CLOSES.sub("", _EDGE.split(after[:_NEAR])[0], count=1)
+    if odd := left * (not _BEFORE.fullmatch(left)) or right * (not _AFTER.match(right)):
+        raise InputError(
+            f"line {_line(before, len(before))}: {shown(odd.strip())} beside the matrix changes its values, or is not "
+            "understood, and nothing is calculated here; remove it, and write the values out"
+        )
 
 
 def _line(text: str, at: int) -> int:
@@ -74,6 +98,8 @@ def _rows(body: str, line: int) -> Pasted:
             cells = [cell for given in re.split(r"(?<!\\)&", row) for cell in _spanned(given)]
             rows.append((line + row[: len(row) - len(row.lstrip())].count("\n"), cells))
         line += part.count("\n")
+    for number, unknown in ((n, match) for n, cells in rows for match in map(_UNKNOWN.search, cells) if match):
+        raise InputError(f"line {number}: {unknown[0]} is not understood; remove it, or write out what it stands for")
     if len(rows) > 2 and rows[1][1][0] and not any(rows[1][1][1:]) and 2 in ruled:
         return Pasted(
             [(rows[0][0], ["", *rows[0][1][1:]]), *rows[2:]], marks_a_header=True

@@ -3,7 +3,7 @@
 import re
 from itertools import groupby
 
-from ...support.errors import InputError, counted
+from ...support.errors import InputError, counted, shown
 from ..cells import counts_up, is_value
 from .latex import plain_cell
 from .rows import Pasted
@@ -13,6 +13,8 @@ _WORD = re.compile(r'"[^"]*"|\S+')
 _R_LABEL = re.compile(r"\[,\d+\]|\[\d+,\]")
 _LABELLED = re.compile(r"([^:=,;\t]{1,60})[:=]\s*[(\[{]?([^()\[\]{}]*)[)\]}]?")
 _AROUND = re.compile(r"# .*|\w+ =|\[\d+ rows x \d+ columns\]")  # a comment, and what MATLAB and pandas print
+_ESCAPED = re.compile(r"\\([!-/:-@\[-`{-~])")  # in Markdown, any punctuation may be
+_ONE_MATRIX = "keep one matrix in each file, with each row on one line and its values written out"
 _LOOKED_AT = 100  # lines, to tell whether spaces separate the columns
 
 
@@ -39,8 +41,10 @@ def markdown_table(text: str) -> Pasted | None:
 
 def _cells(line: str) -> list[str]:
     cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
-    plain = (re.sub(r"^(\*{1,3}|_{1,3}|`)(.+)\1$", r"\2", cell.strip()).replace("\\|", "|") for cell in cells)
-    return [plain_cell(cell) if "$" in cell[:-1] and cell.count("$") > 1 else cell for cell in plain]
+    plain = (re.sub(r"^(\*{1,3}|_{1,3}|`)(.+)\1$", r"\2", cell.strip()) for cell in cells)
+    return [
+        plain_cell(cell) if len(re.findall(r"(?<!\\)\$", cell)) > 1 else _ESCAPED.sub(r"\1", cell) for cell in plain
+    ]
 
 
 def labelled_rows(text: str) -> Pasted | None:
@@ -52,6 +56,8 @@ def labelled_rows(text: str) -> Pasted | None:
         if not (match and len(values) > 1 and all(map(_is_a_number, values))):
             return None
         rows.append((number, [match[1].strip(), *values]))
+    if rows:
+        _refuse_a_second_part(text.split("\n"))
     return Pasted(rows, is_bare=True, has_names=True) if rows else None
 
 
@@ -59,6 +65,7 @@ def spaced_table(text: str) -> Pasted | None:
     """None if a comma, a semicolon, a bar or a tab may be what separates the cells."""
     if not _is_spaced([line for _, line in _filled_lines(text.split("\n", _LOOKED_AT)[:_LOOKED_AT])]):
         return None
+    _refuse_a_second_part(text.split("\n"))
     lines = _filled_lines(text.split("\n"))
     if len(lines) > 2 and lines[0][1][0].isspace() and len(_words(lines[1][1])) == 1 < len(_words(lines[2][1])):
         del lines[1]  # pandas prints the name of its index on a line of its own
@@ -86,6 +93,19 @@ def spaced_table(text: str) -> Pasted | None:
                 f"{len(rows[0]):,}; put a name with spaces in quotes, write NA for an empty cell, and leave out titles"
             )
     return Pasted([(number, row) for (number, _), row in zip(lines, rows)])
+
+
+def _refuse_a_second_part(lines: list[str]) -> None:
+    """A second matrix, or the further columns of a wide one, would pass for more rows; and a factor for a header."""
+    rows = [number for number, _ in _filled_lines(lines)]
+    for number, line in enumerate(lines, 1):
+        begins_a_part = number > rows[0] and re.fullmatch(r"\w+ =|(\s*\[,\d+\])+|\[1,\].*", line.strip())
+        if begins_a_part or re.fullmatch(r"\S+ \*|Columns? \d+( (through|and) \d+)?:?", line.strip()):
+            raise InputError(f"line {number}: {shown(line.strip())} is not understood; {_ONE_MATRIX}")
+    parts = [list(part) for _, part in groupby(enumerate(rows), lambda each: each[1] - each[0])]
+    for part in [part for part in parts if len(part) > 1][1:]:
+        if not lines[part[0][1] - 2].strip():
+            raise InputError(f"line {part[0][1]}: a second table begins; {_ONE_MATRIX}")
 
 
 def _filled_lines(lines: list[str]) -> list[tuple[int, str]]:
