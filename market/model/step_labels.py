@@ -2,11 +2,13 @@
 
 from datetime import datetime, time
 from itertools import product, takewhile
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..support.errors import InputError, counted, notice
 
 Label = int | datetime
+DateOrder = Literal["day-first", "month-first"]
+Unit = Literal["time", "day", "week", "month"]
 
 
 class StepLabels(NamedTuple):
