@@ -160,6 +160,15 @@ def _rules(command: Parser, mode: str | None = USUAL_MODE, *, least: bool = Fals
     group.add_argument("--forbid", action="append", nargs=2, metavar=("LEFT", "RIGHT"), help=explained)
     group.add_argument("--after", metavar="SCHEDULE", help=offered("go on from this history; only new steps count"))
     group.add_argument("--after-sheet", metavar="NAME", help=offered("the sheet to read, in the history's workbook"))
+    group = command.add_argument_group("reading a log, a schedule or a history" if names else None)
+    explained = offered("its headers, as in step=Day,left=Driver,right=Rider (default: those of --columns)")
+    group.add_argument("--log-columns", metavar="ROLE=HEADER,...", help=explained)
+    explained = offered("only those rows are matches; repeatable")
+    group.add_argument("--log-where", action="append", metavar="HEADER=VALUE", help=explained)
+    explained = offered("that column plays no part; repeatable")
+    group.add_argument("--log-ignore", action="append", metavar="HEADER", help=explained)
+    explained = offered("how to read a date such as 01/04/2027, in the values too")
+    group.add_argument("--dates", choices=["day-first", "month-first"], help=explained)
 
 
 def _measuring(command: Parser) -> None:
@@ -235,6 +244,7 @@ def _show(parent: Commands) -> None:
     explained = "under any, someone who has no row on a step is absent then"
     command.add_argument("--mode", choices=["rounds", "time", "any"], help=explained)
     command.add_argument("-o", "--output", metavar="FILE", help="save the market as JSON, which needs no reading flags")
+    command.add_argument("--dates", choices=["day-first", "month-first"], help="how to read a date such as 01/04/2027")
     command.set_defaults(after=None, max_weight=False, require=None)
 
 

@@ -72,8 +72,11 @@ def _flags_for(function: Callable[..., object], given: Given, **instead: object)
 def _schedule(given: Given, flag: str, of: market.Market | None) -> Json:
     path, sheet = getattr(given, flag), getattr(given, f"{flag}_sheet")
     encoding = getattr(given, "encoding", None) if without_packing(path).endswith((".csv", ".tsv")) else None
+    flags = {name: getattr(given, f"log_{name}") for name in ("columns", "where", "ignore")}
     try:
-        return market.read_schedule(path, encoding=encoding, sheet=sheet, market=of, mode=getattr(given, "mode", None))
+        return market.read_schedule(
+            path, encoding=encoding, sheet=sheet, market=of, mode=given.mode, dates=given.dates, **flags
+        )
     except InputError as error:
         raise InputError(re.sub(r"with --sheet$", f"with --{flag}-sheet", str(error))) from None
 
@@ -81,6 +84,9 @@ def _schedule(given: Given, flag: str, of: market.Market | None) -> Json:
 def _history(given: Given, of: market.Market | None = None) -> Any:  # of any shape: the rules refuse a wrong one
     if given.after is None and given.after_sheet is not None:
         raise InputError("--after-sheet needs the workbook, in --after")
+    has_a_log = given.after or ("schedule_sheet" in given and given.schedule)
+    for name in (name for name in ("columns", "where", "ignore") if getattr(given, f"log_{name}") and not has_a_log):
+        raise InputError(f"--log-{name} is about a sheet of matches, and none was given")
     return () if given.after is None else _schedule(given, "after", of)
 
 

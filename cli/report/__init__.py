@@ -12,6 +12,7 @@ from ...market.fairness.logs.measures import Measures
 from ...market.formats.json_files import parse_json
 from ...market.formats.output_files import check_writable, write_file
 from ...market.formats.sheets.choosing import grid_of
+from ...market.formats.sheets.reading import Reading
 from ...market.formats.sheets.schedules import schedule_in
 from ...market.formats.sources import FilePath, opened
 from ...market.formats.stored import versioned
@@ -122,7 +123,7 @@ def _rota_written(source: object, output: FilePath, suffix: str, timeout: float 
     check_writable(output)
     if isinstance(source, Measured) and source._measures:
         rota, known = (
-            rota_of_log(source._measures, getattr(source, "_given", None)),
+            rota_of_log(source._measures, getattr(getattr(source, "_given", None), "loop_from", None)),
             f"The audit says {source.summary()}.",
         )
     elif not isinstance(document := _rota_source(source, timeout), dict):
@@ -143,9 +144,7 @@ def _rota_source(source: object, timeout: float | None) -> object:
         source = _document_of(source, timeout)
     elif isinstance(source, str | os.PathLike):
         with opened(source, None) as file:
-            source = (
-                parse_json(file.text) if file.is_json else schedule_in(grid_of(file, None), None, may_skip_steps=True)
-            )
+            source = parse_json(file.text) if file.is_json else schedule_in(grid_of(file, None), None, Reading(), "any")
     if isinstance(source, Mapping) and "format" in source:
         return versioned(source)
     if isinstance(steps := steps_in(cast(Json, source)), dict):

@@ -1,13 +1,12 @@
 """Take only the names and the steps out of whatever holds a schedule."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ...market.fairness.logs.measures import Measures
 from ...market.model.market import Market, item_name
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, steps_in, with_names
-from ...market.model.step_labels import StepLabels
 from ...market.model.steps import indexed, names_with_dummies
 from ...market.support.errors import InputError, notice, shown
 from ...market.support.result import Json
@@ -22,7 +21,7 @@ _WITHOUT_A_ROTA = {
 
 
 def _of_a_market(
-    market: Market, rules: Rules, steps: Schedule, loop_from: int | None, dates: StepLabels | None
+    market: Market, rules: Rules, steps: Schedule, loop_from: int | None, dates: Sequence[str] = ()
 ) -> PlainRota:
     history, has_items = tuple(map(tuple, rules.after)), bool(market._item_noun) and rules.mode == "time"
     if has_items:
@@ -30,17 +29,15 @@ def _of_a_market(
     elif market._labels and market._labels.are_dates:
         labels = list(market._labels.texts)
     else:
-        has_dates = dates and dates.are_dates and len(dates.texts) == len(steps)
-        labels = [*(f"Step {t + 1}" for t in range(len(history))), *(dates.texts if dates and has_dates else ())]
+        labels = [*(f"Step {t + 1}" for t in range(len(history))), *(dates if all(dates) else ())]
     start = None if loop_from is None else len(history) + loop_from
     return PlainRota(history + steps, market.names, market._sides, labels, has_items, len(history), start)
 
 
-def rota_of_log(measures: Measures, given: object = None) -> PlainRota:
-    """`given` is the schedule as it was read, which may know its dates and its loop."""
+def rota_of_log(measures: Measures, loop_from: int | None = None) -> PlainRota:
     market, rules = measures.market, measures.rules
     steps = with_names(names_with_dummies(market, rules), measures.steps)
-    return _of_a_market(market, rules, steps, getattr(given, "loop_from", None), getattr(given, "labels", None))
+    return _of_a_market(market, rules, steps, loop_from, measures.dates)
 
 
 def rota_of_document(document: Mapping[str, Json]) -> PlainRota:
@@ -51,7 +48,7 @@ def rota_of_document(document: Mapping[str, Json]) -> PlainRota:
     rules, given = Rules.from_json(document.get("rules")), steps_in(dict(document))
     market = Market.from_json(document.get("market"), signed=rules.signed)
     steps = with_names(names_with_dummies(market, rules), indexed(market, rules, given))
-    return _of_a_market(market, rules, steps, getattr(given, "loop_from", None), None)
+    return _of_a_market(market, rules, steps, getattr(given, "loop_from", None))
 
 
 def rota_of_schedule(given: object) -> PlainRota:
@@ -60,8 +57,9 @@ def rota_of_schedule(given: object) -> PlainRota:
         steps = tuple(map(tuple, Rules(after=given).after))  # type: ignore[arg-type]
     except InputError:
         raise InputError(f"a schedule is a list of steps, each a list of pairs of names, not {shown(given)}") from None
-    dates: StepLabels | None = getattr(given, "labels", None)
-    labels = [text if dates.are_dates else f"Step {text}" for text in dates.texts] if dates else []
+    if (log := getattr(given, "log", None)) and log.labels and log.labels.question:
+        raise InputError(log.labels.question)
+    labels = [title[:1].upper() + title[1:] for title in getattr(given, "titles", ())]
     _warn_of_double_bookings(steps)
     return PlainRota(steps, labels=labels, loop_from=getattr(given, "loop_from", None))
 

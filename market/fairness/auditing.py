@@ -9,8 +9,9 @@ from typing import Literal, Unpack, cast
 from ..formats.readers import read_market, read_schedule
 from ..formats.sources import Readable, is_frame
 from ..model.arguments import announce_dummies, notes_json, posed, with_absences_noted
+from ..model.joining import joined, with_dates_settled
 from ..model.keywords import FurtherRules, rules_from, takes_rules
-from ..model.market import Market, checked_market, join_steps, profile_index, with_empty_steps
+from ..model.market import Market, checked_market, profile_index
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
 from ..model.rules import (
@@ -62,7 +63,7 @@ class Audit(Measured):
     welfare: Value | None = None  # unless there is a loop
     _measures: Measures | None = field(default=None, compare=False)
     limit: str | None = None  # that was reached before the verdict or, if that is `unfair`, before the measures
-    _given: ReadSteps | None = field(default=None, compare=False)  # the schedule, if a file gave it dates or a loop
+    _given: ReadSteps | None = field(default=None, compare=False)  # the schedule, if a file gave it a loop
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -136,14 +137,14 @@ def audit(
         schedule = read_schedule(cast(Readable, schedule), market=checked_market(market), mode=mode)
     given: object = steps_in(cast(Json, listed_steps(schedule)))
     mode = "rounds" if chosen_mode(mode) is None and _has_dummies(market, given) else mode
+    market = with_dates_settled(checked_market(market), given)
     market, rules = posed(market, rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
     mode = rules.mode
     if find_all:
         refuse_if_unmeasurable(rules)
-    as_read, loop_from = given, getattr(given, "loop_from", None) if loop_from is None else loop_from
-    if mode == "any" and isinstance(given, ReadSteps):
-        given = with_empty_steps(market, given, len(rules.after), "the schedule")
-    assumed = join_steps(market, given, len(rules.after))
+    as_read = given if find_all and isinstance(given, ReadSteps) and given.loop_from is not None else None
+    loop_from = getattr(given, "loop_from", None) if loop_from is None else loop_from
+    given, doubts, dates = joined(market, given, rules)
     steps, how_read = in_any_form(market, rules, given)
     refuse_absent(market, steps, len(rules.after))
     market = with_absences_noted(market, rules, steps)
@@ -166,8 +167,9 @@ def audit(
             result = _judged(market, rules, steps, loop_from, find_all)
     except LimitReached as limit:
         return replace(known, notes=market.notes, limit=str(limit))
-    result = replace(result, notes=(*market.notes, *filter(None, [assumed, how_read])))
-    result = replace(result, _given=as_read) if find_all and isinstance(as_read, ReadSteps) else result
+    measures = result._measures and replace(result._measures, dates=dates)
+    notes = (*market.notes, *doubts, *filter(None, [how_read]))
+    result = replace(result, notes=notes, _measures=measures, _given=as_read)
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
     )

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import TYPE_CHECKING
 
+from ..model.joining import joined
 from ..model.keywords import mode_for
-from ..model.market import Market, checked_market, join_steps, profile_index
+from ..model.market import Market, checked_market, profile_index
 from ..model.profile import SIDES, Step, seen_from
 from ..model.properties import Agent
 from ..model.rules import USUAL_MODE, Mode, Rules
@@ -29,8 +30,7 @@ class CumulativeMatching:
     def __init__(self, market: Market, schedule: object, *, mode: Mode = USUAL_MODE) -> None:
         rules = Rules(mode_for(mode, market))
         self._market = with_dummies(checked_market(market), rules)
-        join_steps(market, schedule)
-        self._steps = indexed(market, rules, schedule)
+        self._steps = indexed(market, rules, joined(market, schedule, rules).steps)
 
     def _find(self, agent: Agent) -> tuple[int, int]:
         if agent not in self.agents():

@@ -12,6 +12,7 @@ from ..model.names import paper_names
 from ..model.profile import Profile, Side, transposed
 from ..model.rules import Mode, Rules, chosen_mode
 from ..model.schedule import Schedule, schedule_json, steps_in
+from ..model.step_labels import DateOrder
 from ..support.errors import InputError
 from ..support.result import Json
 from .cells import gap_value
@@ -19,7 +20,16 @@ from .constructors import from_json, with_items
 from .json_files import parse_json
 from .output_files import write_file, write_json
 from .preflib import is_preflib, market_from_preflib
-from .sheets.reading import Reading, Where, parse_columns, parse_ignore, parse_scale, parse_where
+from .sheets.reading import (
+    ROLES_IN_A_LOG,
+    Reading,
+    Where,
+    checked_order,
+    parse_columns,
+    parse_ignore,
+    parse_scale,
+    parse_where,
+)
 from .sources import FilePath, Readable, Source, opened, without_packing
 
 _KEYS_OF_A_MARKET = re.compile(r"""(?i)["']\s*(left|right|steps|menu|market|format)\s*["']\s*:""")
@@ -48,6 +58,7 @@ def read_market(
     mode: Mode | None = None,
     no_header: bool = False,
     no_names: bool = False,
+    dates: DateOrder | None = None,
 ) -> Market:
     """Read a market from a path, an open file, or `-` for standard input.
 
@@ -67,6 +78,7 @@ def read_market(
         has_another_mode=chosen_mode(mode) in ("rounds", "time"),
         no_header=no_header,
         no_names=no_names,
+        dates=checked_order(dates),
     )
     if no_header and (reading.columns or reading.where or reading.ignore):
         raise InputError("--columns, --where and --ignore name columns by their headers, so not with --no-header")
@@ -93,7 +105,7 @@ def read_market(
 
             left = grid_of(source, sheet)
     if has_two_sheets:
-        from .sheets.advice import market_from_sheets
+        from .sheets.markets import market_from_sheets
 
         with nullcontext(source) if right is None else opened(right, encoding) as other:
             theirs = grid_of(other, sheet if right_sheet is None else right_sheet, "--right-sheet")
@@ -111,8 +123,8 @@ def _is_a_literal(source: Source) -> bool:
 
 
 def _in_one_sheet(source: Source, sheet: str | None, reading: Reading) -> Market:
-    from .sheets.advice import market_from_sheets
     from .sheets.choosing import grid_of
+    from .sheets.markets import market_from_sheets
 
     if not source.is_workbook and len(source.text) > _LONG_TEXT:
         from .sheets.long_tables import market_from_long_table
@@ -173,21 +185,33 @@ def read_schedule(
     sheet: str | None = None,
     market: Market | None = None,
     mode: Mode | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    where: Where = None,
+    ignore: str | Iterable[str] | None = None,
+    dates: DateOrder | None = None,
 ) -> Json:
     """Read a list of steps, a table, or the schedule in a result, certificate or saved run. `audit` validates it.
 
     A prefix and a loop come as one list, which knows its `loop_from`. `market` tells a table's two sides apart.
-    With `mode="any"`, a table may leave out the steps that have no matches.
+    With `mode="any"`, a table may leave out the steps that have no matches. `columns` gives the headers of `step`,
+    `left` and `right`. `where`, `ignore` and `dates` are as for a market.
     """
+    reading = Reading(parse_columns(columns), parse_where(where), parse_ignore(ignore), dates=checked_order(dates))
+    if not reading.columns.keys() <= set(ROLES_IN_A_LOG) or len(reading.columns.keys() - {"step"}) == 1:
+        raise InputError("the columns of a log have the role step, and the roles left and right, which go together")
     with opened(path, encoding) as source:
         if not source.is_json and (source.is_workbook or not source.name.endswith(".json")):
             from .sheets.choosing import grid_of
             from .sheets.schedules import is_written_by_ef1, schedule_in
 
-            steps = schedule_in(grid_of(source, sheet, keep_line_ends=True), market, may_skip_steps=mode == "any")
-            if not source.is_workbook and is_written_by_ef1(source.text, steps):
-                steps.labels = None  # it counts its steps from 1, whatever the market calls them
+            steps = schedule_in(grid_of(source, sheet, keep_line_ends=True), market, reading, chosen_mode(mode))
+            if steps.log and not source.is_workbook and is_written_by_ef1(source.text, steps):
+                steps.log = steps.log._replace(
+                    labels=None
+                )  # it counts its steps from 1, whatever the market calls them
             return steps
+        if reading.columns or reading.where or reading.ignore:
+            raise InputError("a column was named, and this is JSON")
         return steps_in(parse_json(source.text))
 
 

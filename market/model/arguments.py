@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import cast
 
 from ..support import limits
 from ..support.errors import InputError, counted, notice, shown, whole_number
 from ..support.result import Document
 from .allowed import forbidden_pairs
-from .market import Market, checked_market, join_steps, profile_index, signed_or_not, with_empty_steps, with_notes
+from .joining import joined, with_dates_settled
+from .market import Market, checked_market, profile_index, signed_or_not, with_notes
 from .names import called
 from .played import as_played, history_steps, rota_length
 from .profile import Step
@@ -24,7 +26,7 @@ from .rules import (
     period,
     with_requirements,
 )
-from .schedule import named
+from .schedule import Schedule, named
 from .steps import with_dummies
 
 _DUMMIES_IN_ORDER = "those who sat out in the history got the dummies in order"
@@ -33,18 +35,20 @@ _BOOKINGS_NAMED = 20  # agents, so that a verdict stays readable
 
 def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     """The market with its negative values as the rules take them, and the rules with their history in full."""
-    checked = signed_or_not(checked_market(market), rules.signed)
+    checked = with_dates_settled(signed_or_not(checked_market(market), rules.signed), rules.after)
+    if checked._labels and checked._labels.question:
+        raise InputError(checked._labels.question)
     forbidden_pairs(checked, rules)
     if depends_on_signs(rules):
         rules = for_values(rules, min(checked.values), max(checked.values))
-    if rules.mode == "any":
-        rules = replace(rules, after=with_empty_steps(checked, rules.after, 0, "the history"))
-    elif any(any(profile.absent) for profile in checked.profiles):
+    if rules.mode != "any" and any(any(profile.absent) for profile in checked.profiles):
         raise InputError(
             "this market has agents who are absent on some steps, which only an audit, a run or a test under "
             "--mode any allows. To plan for everyone, read it without that mode, and with --missing 0"
         )
-    join_steps(checked, rules.after, is_history=True)
+    if hasattr(rules.after, "log"):
+        history = joined(checked, rules.after, replace(rules, after=()), "the history")
+        checked, rules = with_notes(checked, *history.doubts), replace(rules, after=cast(Schedule, history.steps))
     if not (steps := history_steps(checked, rules)):
         return checked, rules
     if any(len(given) + 1 < len(step) for given, step in zip(rules.after, steps)):

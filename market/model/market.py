@@ -7,12 +7,11 @@ from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
-from ..support import limits
 from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
 from .names import Names, called, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
-from .step_labels import StepLabels, places_among, require_same_steps
+from .step_labels import StepLabels
 from .tables import ValueTable, tables_html, text, value_tables
 from .values import Value, magnitude, to_json
 
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Node = TypeVar("Node", bound=Hashable)
-Part = TypeVar("Part")
 Kind = Literal["static", "steps", "menu"]
 _CELLS_SHOWN = 10_000  # in a notebook, which becomes slow with many more
 NEGATIVES = "negative values count as 0"
@@ -46,6 +44,7 @@ class Market:
     _items = cast(tuple[str, ...], ())  # a sheet's names for the items that arrive
     _left_out = cast(tuple[str, ...], ())  # the columns and rows of its sheet that play no part
     _labels = cast(StepLabels | None, None)  # a sheet's dates or numbers for the steps
+    _headers = cast(Mapping[str, str], {})  # of its sheet, by the roles that --columns gave them
 
     def __init__(
         self,
@@ -257,7 +256,7 @@ def signed_or_not(market: Market, signed: bool) -> Market:
     if (signed and given is market) or (not signed and market._least >= 0):
         return market
     read = market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
-    object.__setattr__(read, "_labels", market._labels)
+    vars(read).update(_labels=market._labels, _headers=market._headers)
     return with_remarks(read, remarks_of(market))
 
 
@@ -337,12 +336,6 @@ def _without_negatives(market: Market) -> Market:
     return result
 
 
-def join_steps(market: Market, schedule: object, before: int = 0, *, is_history: bool = False) -> str | None:
-    """See `require_same_steps`."""
-    steps = len(market.profiles) if market.kind == "steps" else 0
-    return require_same_steps(market._labels, steps, schedule, before, is_history=is_history)
-
-
 def shows_decimals(market: Market) -> bool:
     return any(profile.from_floats for profile in market.profiles)
 
@@ -355,14 +348,3 @@ def agent_text(market: Market, side: int, agent: int, name: str) -> str:
 def with_its_side(market: Market, side: int, name: str) -> str:
     """Such as `left agent Ann`. Those who share arriving items have no side."""
     return called(name) if market._item_noun and not side else f"{SIDES[side]} agent {name}"
-
-
-def with_empty_steps(market: Market, schedule: Sequence[Part], before: int, what: str) -> Sequence[Part | tuple[()]]:
-    """For --mode any: a sheet's steps, with an empty one for each that it has no row for."""
-    labels: StepLabels | None = getattr(schedule, "labels", None)
-    if not labels or not (places := places_among(market._labels, labels, before, what)):
-        return schedule
-    if places[-1] >= limits.STEPS:
-        raise InputError(f"{what} reaches step {places[-1] + 1:,}; the limit is {limits.STEPS:,}")
-    given = dict(zip(places, schedule))
-    return [given.get(place, ()) for place in range(places[-1] + 1)]

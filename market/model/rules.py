@@ -13,7 +13,7 @@ from .profile import Side, Step
 from .requirement_text import StoredText, requirement_from
 from .requirements import FAIRNESS_NAMES, Factor, Fairness, Requirement, refuse_for_these_values, refuse_if_meaningless
 from .schedule import step_text, steps_in
-from .step_labels import StepLabels
+from .step_labels import SheetLog
 from .values import Value, exact, to_json
 
 Mode = Literal["rounds", "time", "any"]
@@ -313,11 +313,11 @@ def _history(given: object) -> tuple[tuple[NamedPair, ...], ...]:
     if not isinstance(steps, list | tuple):
         raise InputError(f"--after: a schedule is a list of steps, as `read_schedule` gives, not {shown(given)}")
     history = _History(_pairs(step, f"--after: step {number}") for number, step in enumerate(steps, 1))
-    history.labels = getattr(steps, "labels", None)
-    return history if history.labels else tuple(history)
+    history.log = getattr(steps, "log", None)
+    return history if history.log else tuple(history)
 
 
 class _History(tuple[tuple[NamedPair, ...], ...]):
     """It keeps a sheet's dates or numbers until they have been held against the market's."""
 
-    labels: StepLabels | None = None
+    log: SheetLog | None = None

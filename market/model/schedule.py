@@ -1,12 +1,12 @@
 """Schedules as users see them: in their own names, as JSON and as text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..support.result import Json
 from .market import Market
 from .names import Names
 from .profile import Step
-from .step_labels import StepLabels
+from .step_labels import SheetLog
 
 Schedule = tuple[tuple[tuple[str, str], ...], ...]
 
@@ -38,13 +38,14 @@ def step_text(step: tuple[tuple[str, str], ...]) -> str:
 
 
 class ReadSteps(list[Json]):
-    """Steps with what their file says of them: from where they repeat for ever, and a sheet's dates or numbers."""
+    """Steps with what their file says of them: from where they repeat for ever, and a sheet's times and lines."""
 
-    def __init__(
-        self, steps: Iterable[Json] = (), loop_from: int | None = None, labels: StepLabels | None = None
-    ) -> None:
+    log: SheetLog | None = None
+    titles: Sequence[str] = ()  # such as `step 3`, or a date
+
+    def __init__(self, steps: Iterable[Json] = (), loop_from: int | None = None) -> None:
         super().__init__(steps)
-        self.loop_from, self.labels = loop_from, labels
+        self.loop_from = loop_from
 
 
 def steps_in(document: Json) -> Json:

@@ -12,7 +12,7 @@ from .names import Names, as_name, suggestion
 from .profile import SIDES, Pair, Profile, Step
 from .rules import Rules
 
-_TRY_ANY = (
+TRY_ANY = (
     ". To audit a log in which people are absent, join or leave, or have several partners on one step, use --mode any"
 )
 
@@ -55,7 +55,7 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
     if len(schedule) > limits.STEPS:
         raise InputError(f"the schedule has {len(schedule):,} steps; the limit is {limits.STEPS:,}")
     names = names_with_dummies(market, rules)
-    find, steps, has_a_dummy = place_of(names), [], _pairs_with_dummies(market, rules)
+    find, steps, has_a_dummy = place_of(names), [], pairs_with_dummies(market, rules)
     for number, step in enumerate(schedule, 1):
         try:
             if not isinstance(step, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in step):
@@ -65,12 +65,12 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
                 pairs = given_dummies(market.size, pairs)
             steps.append(legal_step(names, rules, pairs))
         except InputError as error:
-            hint = _TRY_ANY if isinstance(error, OtherPeople) and most_left_out > 1 and rules.mode != "any" else ""
+            hint = TRY_ANY if isinstance(error, OtherPeople) and most_left_out > 1 and rules.mode != "any" else ""
             raise InputError(f"step {number}: {error}{hint}") from None
     return steps
 
 
-def _pairs_with_dummies(market: Market, rules: Rules) -> Callable[[object, object], bool]:
+def pairs_with_dummies(market: Market, rules: Rules) -> Callable[[object, object], bool]:
     """A rota that was made over rounds has dummies. Under --mode any there are none, and such a pair is no match."""
     if rules.mode != "any":
         return lambda *_: False

@@ -43,6 +43,7 @@ class Measures:
     by_step: Rows
     by_agent: Rows
     welfare: Value
+    dates: Sequence[str] = ()  # of the steps, if only the log has any
 
     @property
     def least_up_to(self) -> int | None:
@@ -75,7 +76,9 @@ class Measures:
 
     def date(self, step: int) -> str | None:
         labels = self.market._labels
-        return labels.named(len(self.rules.after) + step - 1) if labels and labels.are_dates else None
+        if labels and labels.are_dates:
+            return labels.named(len(self.rules.after) + step - 1)
+        return self.dates[step - 1] or None if self.dates else None
 
     def step_text(self, step: int) -> str:
         return f"step {step:,}" + (f" ({date})" if (date := self.date(step)) else "")

@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import cache, cached_property
 from itertools import chain, islice
 from math import prod
-from typing import NamedTuple
 
 from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_remarks
 from ...model.names import Names, as_name, essence, suggestion, without_point_zero
@@ -18,27 +17,24 @@ from ...support.errors import OUTSIDE_THE_MODEL, InputError, shown
 from ...support.limits import check_size
 from ..cells import BORDA, NOT_GIVEN, ORDINAL, DecimalMarks, is_gap, is_value, values_of_row
 from ..spellings import look_alikes, near_names
-from .plausibility import doubts_about
-from .ratings import Key, Ratings
-from .reading import Reading, Remedy, Unread, as_flags, placed
-from .step_columns import numbered_steps, with_dates_beside
+from .doubts import doubts_about
+from .headers import OF_ATTENDANCE
+from .ratings import SEVERAL_EVENTS, Key, Ratings
+from .reading import Reading, Unread, as_flags, placed
 
 _ONE_POOL = "the same people stand on both sides, and pairing within one pool is not modelled"
-_ABSENT_UNDER_ANY = "under --mode any, someone who has no row on a step is absent then"
-NO_PLAN_FOR_ABSENCES = "ef1 does not plan around absences, but with the gaps filled it names who is booked while absent"
+_ABSENT_UNDER_ANY = "if someone who has no row on a step is absent then"
+_NO_PLAN_FOR_ABSENCES = (
+    "ef1 does not plan around absences, but with the gaps filled it names who is booked while absent"
+)
+_LOW, _HIGH = re.compile("no|never|dis|conflict"), re.compile("yes|very")  # only for the order of an example
+_LONGEST_SCALE = 7  # words, as in the longest that surveys commonly use
 _NAMED = 3  # pairs of names, in a remark
 Absent = tuple[frozenset[int], frozenset[int]]
 
 
-class Assembled(NamedTuple):
-    parts: Sequence[Ratings]
-    market: Market
-    remarks: list[str]  # for the user
-    doubts: list[str]  # which are among the market's notes too
-
-
-def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> Assembled:
-    """From one file's ratings, or from the left side's and the right side's."""
+def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Market, list[str]]:
+    """From one file's ratings, or from the left side's and the right side's. With remarks for the user."""
     table = _Table(parts, reading)
     symmetric = reading.symmetric or (parts[0].holds_for_both and not reading.one_sided)
     mirrored = [side for side in (0, 1) if symmetric and not table.raters[side]]
@@ -74,13 +70,25 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> Assembled
     try:
         kind: Kind = "steps" if table.is_dynamic else "static"
         market = market_as_read(profiles, kind, names, notes, reading.signed)
-        object.__setattr__(market, "_labels", table.labels)
-        return Assembled(parts, with_remarks(market, parts[0].side_words), table.remarks, doubts)
+        vars(market).update(_labels=table.labels, _headers=reading.columns)
+        return with_remarks(market, parts[0].side_words), [*table.remarks, *doubts]
     except InputError as error:
         lines = [
             table.at(key[1], line) for key, (line, value) in table.found.items() if value is not None and value < 0
         ]
         raise InputError(f"{error}; the first is on {lines[0]}" if lines else str(error)) from None
+
+
+def _about_attendance(part: Ratings) -> list[str]:
+    names = [
+        name
+        for name in part.sheet.left_out(part.rows, part.used).values()
+        if re.search(rf"(?i)\b({OF_ATTENDANCE})\b", name)
+    ]
+    return [
+        f"the column {shown(name)} has no effect: no capacity or absence is read from it; {OUTSIDE_THE_MODEL}"
+        for name in names
+    ]
 
 
 def is_one_pool(names: Names) -> bool:
@@ -92,22 +100,13 @@ def is_one_pool(names: Names) -> bool:
 class _Table:
     def __init__(self, parts: Sequence[Ratings], reading: Reading) -> None:
         self.parts, self.reading = parts, reading
-        self.is_dynamic = any(rating.step is not None for rating in parts[0].given[:1])
+        self.labels, self.is_dynamic = parts[0].labels, bool(parts[0].labels)
         self.found: dict[Key, tuple[int, Value | None]] = {}
         self.raters: list[dict[str, int]] = [{}, {}]  # each name with its first line
         self.rated: list[dict[str, int]] = [{}, {}]
-        self.remarks: list[str] = []
+        self.remarks = [remark for part in parts for remark in _about_attendance(part)]
         self.has_filled_a_side = False
         self._name, self._why_absent = _spellings(parts, self.remarks), dict[Key, str]()
-        places: dict[str, str] = {}
-        for line, step, side, *_ in chain.from_iterable(part.given for part in parts) if self.is_dynamic else ():
-            if step is not None and step not in places:
-                places[step] = self.at(side, line)
-        self._steps, labels = numbered_steps(places, "has no ratings")
-        for part in parts if places else ():
-            steps = {rating.line: self._steps[rating.step] for rating in part.given if rating.step is not None}
-            labels = with_dates_beside(labels, part.sheet, part.rows, steps)
-        self.labels = labels if places else None
         for part in parts:
             self._add(part)
 
@@ -125,7 +124,7 @@ class _Table:
             if not number % 4096:
                 check_limits()
             try:
-                key = (self._steps.get(step or "", 0), side, name(side, agent), name(1 - side, partner))
+                key = (step, side, name(side, agent), name(1 - side, partner))
                 if key in self.found:
                     self._pass_over(part, self.found[key][0], line, f"{shown(agent)} rates {shown(partner)} twice")
                 self.found[key] = line, value_of(value)
@@ -140,7 +139,8 @@ class _Table:
         if first == line:
             raise InputError(f"{fault}, first on line {first}{part.twice_hint}")
         if not self.reading.latest:
-            raise Unread(f"{fault}, first on line {first}", *part.events([[first], [line]]), {"latest": True})
+            share_of_new = len({each[1:5] for each in part.given}) / len(part.given)
+            raise part.repeated(f"{fault}, first on line {first}", first, line, share_of_new)
         if part.passed_over[-1:] != [earlier := f"line {first}, an earlier answer"]:
             part.passed_over.append(earlier)
 
@@ -182,24 +182,27 @@ class _Table:
                     place = f"{self.at(side, line)}: " if line else ""
                     place += f"on {self.labels.named(step)}, " if self.labels else ""
                     place += self._why_absent.get((step, side, agent, names[1 - side][k]), "")
-                    advice = self._if_absent(step, side, agent, names[1 - side][k])
-                    raise Unread(f"{place}{rating(names, side, i, k)} is missing{advice}", *self._remedies_for_gaps())
+                    fault = f"{place}{rating(names, side, i, k)} is missing"
+                    raise self._gap(fault, self._is_absent(step, side, agent, names[1 - side][k]))
             values, whose = [value for _, value in found], f"{SIDES[side]} agent {shown(agent)}"
             self.has_filled_a_side |= is_unneeded and None in values
             rows.append(values_of_row(values, missing, self.reading.ranks, whose))
         return tuple(rows)
 
-    def _if_absent(self, step: int, side: int, agent: str, partner: str) -> str:
-        """Advice, if one of the two takes no part in that step at all."""
+    def _is_absent(self, step: int, side: int, agent: str, partner: str) -> bool:
+        """Whether one of the two takes no part in that step at all."""
         there = {each for key in self.found if key[0] == step for each in ((key[1], key[2]), (1 - key[1], key[3]))}
-        is_absent = self.is_dynamic and not {(side, agent), (1 - side, partner)} <= there
-        advice = NO_PLAN_FOR_ABSENCES if self.reading.has_another_mode else _ABSENT_UNDER_ANY
-        return f" ({advice})" if is_absent else ""
+        return self.is_dynamic and not {(side, agent), (1 - side, partner)} <= there
 
-    def _remedies_for_gaps(self) -> list[Remedy]:
+    def _gap(self, fault: str, is_an_absence: bool = False) -> Unread:
+        part, reading = self.parts[0], self.reading
         valuing = {key[1] for key, (_, value) in self.found.items() if value is not None}
-        has_one_side = len(valuing) == 1 and not (self.reading.symmetric or self.parts[0].holds_for_both)
-        return [{"one_sided": True} if has_one_side and not self.reading.needs_only_left else {"missing": 0}]
+        if len(valuing) == 1 and not (reading.symmetric or part.holds_for_both or reading.needs_only_left):
+            return Unread(fault, {"one_sided": True}, "if only one side has values")
+        if is_an_absence and not reading.has_another_mode:
+            return Unread(fault, {"mode": "any"}, _ABSENT_UNDER_ANY)
+        fault += part.about_steps(part.sheet.free(part.used) if reading.has_absences else ())
+        return Unread(fault, {"missing": 0}, _NO_PLAN_FOR_ABSENCES if is_an_absence else "if a gap is worth 0")
 
     def _are_compared(self, side: int, one: str, other: str) -> bool:
         """Two whom one agent rates are two people. So are two who rate the same agent, if nobody rates them."""
@@ -257,7 +260,7 @@ class _Table:
             told = f"{place}: {SIDES[side]} agent {shown(name)} {fault}"
             if self.reading.missing is None:
                 hint = suggestion(name, everyone.keys() - {name}) if raters and rated else ""
-                raise Unread(told + hint, *([] if hint else self._remedies_for_gaps()))
+                raise InputError(told + hint) if hint else self._gap(told)
             self.remarks.append(f"{told} ({len(lonely)} such in all)")
 
     def check_groups(self) -> None:
@@ -272,10 +275,10 @@ class _Table:
             lines[groups[side, agent]].append(line)
         if len(lines) > 1:
             fault = f"the ratings fall into {len(lines)} separate groups, with none between them"
-            events = self.parts[0].events(list(lines.values()))
+            event = self.parts[0].event(list(lines.values()))
             if self.reading.missing is None:
-                raise Unread(fault, *(events or [{"missing": 0}]))
-            hint = f"; {as_flags(events[0])} would keep one" if events else ""
+                raise Unread(fault, event, SEVERAL_EVENTS) if event else self._gap(fault)
+            hint = f"; {as_flags(event)} would keep one" if event else ""
             self.remarks.append(f"{fault}, and --missing has joined them{hint}")
 
 
@@ -303,15 +306,20 @@ def _value_reader(part: Ratings, reading: Reading) -> Callable[[str], Value | No
                 f"{shown(text)} is not a place; columns that name partners are headed Choice 1, Choice 2, ..."
             )
         words = {essence(each.value): each.value for each in part.given if each.value and not is_gap(each.value)}
-        remedies = [] if any(re.match(r"[+-]?[\d.]+$", each) for each in words) else [{"scale": list(words.values())}]
-        raise Unread(f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)", *remedies)
+        is_a_scale = len(words) <= _LONGEST_SCALE and not any(re.match(r"[+-]?[\d.]+$", each) for each in words)
+        best_first = sorted(words, key=lambda word: bool(_LOW.match(word)) - bool(_HIGH.match(word)))
+        example = {"scale": {words[word]: len(words) - place for place, word in enumerate(best_first, 1)}}
+        fault = f"{shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)"
+        raise Unread(
+            fault, example if is_a_scale else None, "words need a scale, with your own numbers in place of these"
+        )
 
     return value_of
 
 
 def _spellings(parts: Sequence[Ratings], remarks: list[str]) -> Callable[[int, str], str]:
     """Names, with 1.0 read as 1 where a side has both, unless that would give some pair two ratings."""
-    met: list[defaultdict[str, set[tuple[str | None, int, str]]]] = [defaultdict(set), defaultdict(set)]
+    met: list[defaultdict[str, set[tuple[int, int, str]]]] = [defaultdict(set), defaultdict(set)]
     known = [{name for part in parts for _, whose, name in part.agents if whose == side} for side in (0, 1)]
     for _, _, side, agent, partner, _ in chain.from_iterable(part.given for part in parts):
         known[side].add(agent)

@@ -13,13 +13,13 @@ from .grid import Grid, Line, ListedGrid, TextGrid, folded
 from .layouts import row_per_pair, row_per_person, row_per_rating
 from .matrices import Table, refuse_if_transposed
 from .ratings import Ratings
-from .reading import LONG, Reading, Unread, placed
+from .reading import LONG, Reading, placed
 
 _PAIRS = [("left", "right", "left_value", "right_value"), ("left", "right", "value")]
 _ONE_SIDED = [("agent", "partner", "value"), ("left", "right", "left_value")]
 
 
-class NoLayout(Unread):
+class NoLayout(InputError):
     """Nothing says what the columns are."""
 
 

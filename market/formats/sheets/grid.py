@@ -14,7 +14,8 @@ from itertools import accumulate, islice, zip_longest
 
 from ...model.names import suggestion, without_point_zero
 from ...support.deadline import check_limits
-from ...support.errors import InputError, shown
+from ...support.errors import InputError, counted, shown
+from ..cells import is_value
 from ..pasted.rows import Pasted
 from .reading import Reading
 
@@ -44,7 +45,6 @@ def column_name(place: int) -> str:
 class Grid(ABC):
     label = ""  # of its file
     remarks: Sequence[str] = ()  # for whoever reads it
-    size = 0  # about so many cells
     pasted: Pasted | None = None  # what its notation says, unless it is a sheet
 
     @abstractmethod
@@ -108,7 +108,7 @@ class ListedGrid(Grid):
     def __init__(self, lines: Sequence[Line], delimiter: str = "", pasted: Pasted | None = None) -> None:
         numbers = accumulate((number for number, _ in lines), lambda before, number: max(before + 1, number))
         self.lines = [(number, cells) for number, (_, cells) in zip(numbers, lines)]
-        self.delimiter, self.pasted, self.size = delimiter, pasted, sum(len(cells) for _, cells in lines)
+        self.delimiter, self.pasted = delimiter, pasted
 
     def openings(self) -> Iterator[tuple[str, list[Line]]]:
         yield self.delimiter, self.lines[:_TITLE_ROWS]
@@ -120,7 +120,6 @@ class ListedGrid(Grid):
 class TextGrid(Grid):
     def __init__(self, text: str, *, keep_line_ends: bool = False) -> None:
         self.text, self._newline = text, "" if keep_line_ends else None
-        self.size = len(text) // 4
         self._openings: dict[str, list[Line]] = {}
 
     def openings(self) -> Iterator[tuple[str, list[Line]]]:
@@ -159,6 +158,7 @@ class Sheet:
     ignored: set[int] = field(default_factory=set)
     codes: Sequence[str] = ()  # further headers of the same columns
     passed_over: int = 0  # rows, by the filters
+    headers_again: int = 0  # as in files that were put end to end
 
     def place(self, name: str) -> int:
         places = [at for at, header in enumerate(self.header) if folded(header) == folded(name)]
@@ -209,14 +209,21 @@ class Sheet:
             if self.header[at] or any(cells[at].strip() for _, cells in rows if at < len(cells))
         }
 
+    def rows_left_out(self) -> list[str]:
+        counts = {"by --where": self.passed_over, "with the header again": self.headers_again}
+        return [f"{counted(count, 'row')} {why}" for why, count in counts.items() if count]
+
     def rows(self, needed: int, last_value: int | None = None, *, raw: bool = False) -> list[Line]:
         """Those that are not empty. Each has at least the cells needed, and is filled up to the header's width."""
-        rows, others = [], dict[str, None]()
+        rows, others, has_words = [], dict[str, None](), not all(map(is_value, self.header[1:]))
+        self.passed_over = self.headers_again = 0
         for line, given in self.grid.below(self.line, self.delimiter):
             if not line % 4096:
                 check_limits()
             cells = [cell.strip() for cell in given]
-            if any(cells):
+            if has_words and cells == self.header:
+                self.headers_again += 1
+            elif any(cells):
                 self._check_width(line, cells, needed, last_value)
                 cells += [""] * (len(self.header) - len(cells))
                 refused = [cells[at] for at, values in self.filters.items() if _plain(cells[at]) not in values]

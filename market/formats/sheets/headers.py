@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
-from typing import Literal
 
 from ...model.names import as_name, essence
 from ...model.values import NUMBER
@@ -13,31 +12,22 @@ from .grid import Line, Sheet, folded
 from .lists import ranking_separator
 from .reading import Unread
 
-Stray = Literal[
-    "a time", "an address", "an id", "a row number", "a year", "a comment", "a summary", "a capacity or absence"
-]
-_KEY_WORDS: dict[Stray, str] = {
-    "a capacity or absence": "capacity quota places slots seats max maximum availability available unavailable absent "
-    "absence absences away",
-    "a summary": "total totals sum average avg mean median count score points overall",
-    "a year": "year age cohort semester",
-    "a time": "timestamp time date submitted startdate enddate recordeddate duration",
-    "an address": "email mail phone ipaddress username",
-    "an id": "id iid pid responseid progress finished status token",
-    "a comment": "comment comments note notes remark remarks feedback reason reasons",
-}
-_IDLE_WORDS = (
-    "a additional address any at birth completion e else end further graduation grand in last modified number of or "
-    "other per rating ratings response row seconds start students study the weeks your"
+SUMMARY = r"(?:sub)?totals?|sums?|averages?|avg|means?|median|overall|count"
+OF_ATTENDANCE = r"capacity|quota|places|slots|seats|max(?:imum)?|(?:un)?availab\w+|absen\w+|away"
+_OF_A_REMARK = re.compile(
+    rf"(?i)(.*[ _])?({SUMMARY}|{OF_ATTENDANCE}|score|points|year|age|cohort|semester|time(stamp)?|(\w+)?date|duration"
+    r"|submitted|e?-?mail|phone|(ip)?address|username|(i|p|response)?id|\w*nummer|progress|finished|status|token|tags"
+    r"|comments?|notes?|remarks?|feedback|reasons?)(\W*|[ _](of|in|per|or|number|rating|weeks|students|\().*)"
 )
-# What Typeform, SurveyMonkey, Qualtrics and Microsoft Forms add to every export, often with nothing in it.
+# Each form adds these to every export, and perhaps the further columns that follow.
+_SIGNS_OF_FORMS = [{"startdate(utc)", "networkid"}, {"respondentid", "collectorid"}, {"responseid", "recordeddate"}]
+_SIGNS_OF_FORMS += [{"id", "starttime", "completiontime"}]
 _OF_A_FORM = re.compile(
-    r"(?i)(start|stage|submit|end|recorded) date( \(utc\))?|(response|distribution) (type|channel)|tags|ip address"
-    r"|(network|collector|respondent) id|custom data( \d+)?|user ?language|ending"
+    r"(?i)#|id|(response|distribution) (type|channel)|(network|collector|respondent) id|custom data( \d+)?"
+    r"|user ?language|ending|status|progress|duration \(in seconds\)|finished"
 )
 _OF_AN_INDEX = re.compile(r"(?i)|#|unnamed: ?[\d.]+|\.\.\.\d+|index|level_0|row|no\.?|nr\.?")
 _ASKS_WHY = re.compile(r"(?i)\b(why|reasons?|explain|motivation|justif\w+|comments?|tell us|describe)\b")
-_AN_ID = re.compile(r"(?i)\w+[ _](id|number|no\.?|nr\.?)|\w*nummer")
 _LABELS = re.compile(
     r"(?i)\\|[a-z] ?/ ?[a-z]|\(|^(t|i|j)$|\b(names|agents|id|item|good|chore|task|time|step|round|day|row|team|"
     r"player|user|member|judge|worker|applicant|candidate|group|value|valuation|rating|cost)s?$"
@@ -58,42 +48,37 @@ def _words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", header.casefold())
 
 
-def stray(header: str, cells: Sequence[str]) -> Stray | None:
-    """What it is, if it is one of the columns that forms and organisers put beside the ratings."""
-    words, filled = set(_words(header)), [cell for cell in cells if cell]
-    if filled and all(map(_TIME.fullmatch, filled)):
-        return "a time"
-    if filled and all(map(_ADDRESS.fullmatch, filled)) and not choice_number(header):
-        return "an address"
-    if "year" in words and filled and all(re.fullmatch(r"(19|20)\d\d(\.0)?", cell) for cell in filled):
-        return "a year"
-    if _OF_AN_INDEX.fullmatch(header) and all(map(str.isdigit, filled)) and cells and _is_an_index(header, cells):
-        return "a row number"
-    if (
-        _AN_ID.fullmatch(header)
-        and len(set(filled)) == len(cells) > 0
-        and all(re.fullmatch(r"\d{3,}", c) for c in cells)
-    ):
-        return "an id"
-    if header == "#" or _OF_A_FORM.fullmatch(header):
-        return "a time" if "date" in words else "an id"
-    if _ASKS_WHY.search(header) and (says_choice(header) or header.endswith("?")) and not all(map(is_value, cells)):
-        return "a comment"
-    # Every word must be a common one, so that a film called Total Recall can still be rated.
-    telling = words - set(_IDLE_WORDS.split())
-    if not telling <= set(" ".join(_KEY_WORDS.values()).split()):
-        return None
-    return next((kind for kind, keys in _KEY_WORDS.items() if not telling.isdisjoint(keys.split())), None)
+def may_be_a_remark(header: str, cells: Sequence[str]) -> bool:
+    """Such as forms and organisers put beside the ratings. It is no reason by itself to leave numbers out."""
+    filled = [cell for cell in cells if cell]
+    return bool(
+        (filled and all(map(_TIME.fullmatch, filled)))
+        or (filled and all(map(_ADDRESS.fullmatch, filled)) and not choice_number(header))
+        or numbers_the_rows(header, cells)
+        or (_OF_A_FORM.fullmatch(header) and not (filled and all(map(is_value, filled))))
+        or (_OF_A_REMARK.fullmatch(header) and not _BRACKETS.fullmatch(header))
+        or _asks_why(header, cells)
+    )
 
 
-def is_added_by_software(header: str, cells: Sequence[str]) -> bool:
-    """Then even a column of numbers is no partner."""
-    return stray(header, cells) == "a row number" or bool(_OF_A_FORM.fullmatch(header))
+def _asks_why(header: str, cells: Collection[str]) -> bool:
+    return bool(_ASKS_WHY.search(header)) and not all(map(is_value, cells))
 
 
-def _is_an_index(header: str, cells: Sequence[str]) -> bool:
+def is_headed_by_a_form(header: str) -> bool:
+    return bool(_OF_A_FORM.fullmatch(header))
+
+
+def is_added_by_a_form(sheet: Sheet, at: int) -> bool:
+    """Only in a sheet that has all the signs of that form."""
+    headers = set(map(folded, [*sheet.header, *sheet.codes]))
+    return is_headed_by_a_form(sheet.header[at]) and any(map(headers.issuperset, _SIGNS_OF_FORMS))
+
+
+def numbers_the_rows(header: str, cells: Sequence[str]) -> bool:
     """pandas' own header says so, even where rows were sorted or dropped. Otherwise the numbers must count up."""
-    return header.casefold().startswith("unnamed") or counts_up(cells)
+    is_headed_so = _OF_AN_INDEX.fullmatch(header) and cells and all(map(str.isdigit, cells))
+    return bool(is_headed_so) and (header.casefold().startswith("unnamed") or counts_up(cells))
 
 
 def is_a_label(corner: str) -> bool:
@@ -141,12 +126,12 @@ def choice_columns(sheet: Sheet, rows: list[Line], free: Sequence[int], people: 
     cells = {at: {row[at] for _, row in rows if not is_gap(row[at])} for at in free}
     numbers = {at: choice_number(sheet.header[at]) for at in free}
     known = set(map(essence, people or ()))
-    lists = [at for at in free if not stray(sheet.header[at], list(cells[at])) and ranking_separator(cells[at], known)]
+    plain = [at for at in free if not may_be_a_remark(sheet.header[at], list(cells[at]))]
+    lists = [at for at in plain if ranking_separator(cells[at], known)]
     if len(lists) == 1 and not any(numbers[at] and says_choice(sheet.header[at]) for at in free):
         return lists
-    free = [at for at in free if stray(sheet.header[at], list(cells[at])) != "a comment"]
-    naming = [at for at in free if not known.isdisjoint(map(essence, cells[at]))]
-    naming = [at for at in naming if not stray(sheet.header[at], list(cells[at]))]
+    free = [at for at in free if not _asks_why(sheet.header[at], cells[at])]
+    naming = [at for at in plain if not known.isdisjoint(map(essence, cells[at]))]
     headed = [at for at in free if numbers[at] is not None and (says_choice(sheet.header[at]) or at in naming)]
     headed = headed or [at for at in free if says_choice(sheet.header[at]) and not all(map(is_value, cells[at]))]
     if people is None and not headed:

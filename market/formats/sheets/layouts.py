@@ -20,13 +20,7 @@ NO_NAME = ("NA", "NaN", "nan", "#N/A", "<NA>")
 def _places(sheet: Sheet, headers: dict[str, str]) -> dict[str, int]:
     if len(set(map(folded, headers.values()))) < len(headers):
         raise InputError("--columns gives one header two roles")
-    if "step" not in headers and sheet.has("step") and "step" not in map(folded, headers.values()):
-        headers = headers | {"step": "step"}
-    return {role: sheet.place(header) for role, header in headers.items()}
-
-
-def _step(cells: list[str], places: dict[str, int]) -> str | None:
-    return cells[places["step"]] if "step" in places else None
+    return {role: sheet.place(header) for role, header in headers.items() if role != "step"}
 
 
 def sides_in(rows: list[Line], place: int) -> tuple[Callable[[list[str]], int], dict[str, str]]:
@@ -61,9 +55,10 @@ def row_per_rating(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
     ratings = Ratings(sheet, rows, places.values())
     ratings.take("a row per rating", [places["value"]])
     side_of, ratings.side_words = sides_in(rows, places["side"]) if "side" in places else (lambda _: 0, {})
-    for line, cells in _named(ratings, [places["agent"], places["partner"]], reading.missing is not None):
-        agent, partner, value = (cells[places[role]] for role in ("agent", "partner", "value"))
-        ratings.given.append(Rating(line, _step(cells, places), side_of(cells), agent, partner, value))
+    rows = list(_named(ratings, [places["agent"], places["partner"]], reading.missing is not None))
+    rated = [(side_of(cells), cells[places["agent"]], cells[places["partner"]]) for _, cells in rows]
+    for (line, cells), step, who in zip(rows, ratings.steps_of(rows, rated, reading), rated):
+        ratings.given.append(Rating(line, step, *who, cells[places["value"]]))
     return ratings
 
 
@@ -74,10 +69,11 @@ def row_per_pair(sheet: Sheet, headers: dict[str, str], reading: Reading) -> Rat
     ratings = Ratings(sheet, rows, places.values())
     ratings.take("a row per pair", values)
     ratings.holds_for_both = "value" in places
-    for line, cells in _named(ratings, [places["left"], places["right"]], reading.missing is not None):
-        pair = cells[places["left"]], cells[places["right"]]
+    rows = list(_named(ratings, [places["left"], places["right"]], reading.missing is not None))
+    pairs = [(cells[places["left"]], cells[places["right"]]) for _, cells in rows]
+    for (line, cells), step, pair in zip(rows, ratings.steps_of(rows, pairs, reading), pairs):
         for side, place in enumerate(values):
-            ratings.given.append(Rating(line, _step(cells, places), side, pair[side], pair[1 - side], cells[place]))
+            ratings.given.append(Rating(line, step, side, pair[side], pair[1 - side], cells[place]))
     return ratings
 
 
@@ -93,21 +89,27 @@ def _named(ratings: Ratings, places: list[int], skips_blanks: bool) -> Iterator[
         if not skips_blanks:
             raise InputError(f"line {line}: the column {header} has no name; fill it in, or remove the row")
         ratings.passed_over.append(f"line {line}, skipped since the column {header} has no name")
-        ratings.has_skipped = True
 
 
 def row_per_person(sheet: Sheet, headers: dict[str, str], reading: Reading) -> Ratings | None:
     """A survey of both sides; None if only one has answered. A `value` says which of several questions to read."""
     places = _places(sheet, {role: header for role, header in headers.items() if role != "value"})
     rows = sheet.rows(max(places.values()) + 1)
-    (side_of, side_words), free = sides_in(rows, places["side"]), sheet.free(places.values())
+    side_of, side_words = sides_in(rows, places["side"])
     ratings = Ratings(sheet, rows, places.values())
     ratings.side_words = side_words
     everyone = list(_named(ratings, [places["agent"]], False))
     people = [{as_name(cells[places["agent"]]) for _, cells in everyone if side_of(cells) == side} for side in (0, 1)]
     if not people[1] and reading.needs_only_left:
         return None
-    columns = partner_columns(sheet, free, people[0] | people[1], headers.get("value"))
+    named = [sheet.place(headers["step"])] if "step" in headers else []
+    columns = partner_columns(
+        sheet, sheet.free([*places.values(), *named]), people[0] | people[1], headers.get("value")
+    )
+    ratings.used.update(columns)
+    who = [(side_of(cells), as_name(cells[places["agent"]])) for _, cells in rows]
+    steps = dict(zip((line for line, _ in rows), ratings.steps_of(rows, who, reading)))
+    free = sheet.free(ratings.used)
     choices = [] if columns else choice_columns(sheet, rows, free, people[0] | people[1])
     if not columns and not choices:
         which = shown(headers["value"] + " [Name]") if "value" in headers else '"Name" or "Question [Name]"'
@@ -120,12 +122,9 @@ def row_per_person(sheet: Sheet, headers: dict[str, str], reading: Reading) -> R
     ratings.twice_hint = (
         "; if the survey has several questions, choose one with --columns ...,value=QUESTION" if columns else ""
     )
-
-    def who(cells: list[str]) -> tuple[object, str]:
-        return (side_of(cells), _step(cells, places)), as_name(cells[places["agent"]])
-
-    for line, cells in ratings.one_row_each(rows, who, reading.latest):
-        side, agent, step = side_of(cells), cells[places["agent"]], _step(cells, places)
+    on_each_step = [((side, step), name) for (side, name), step in zip(who, steps.values())]
+    for line, cells in ratings.one_row_each(rows, on_each_step, reading.latest):
+        side, agent, step = side_of(cells), cells[places["agent"]], steps[line]
         ratings.agents.append((line, side, agent))
         if choices:
             ratings.add_choices(line, step, side, agent, cells)

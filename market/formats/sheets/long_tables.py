@@ -24,12 +24,13 @@ from ...support.deadline import check_limits
 from ...support.errors import InputError, first_few, notice
 from ...support.limits import check_size
 from ..spellings import near_names
-from .advice import in_brief
 from .assembling import is_one_pool
+from .doubts import is_called_oddly
+from .grid import folded
 from .layouts import NO_NAME, sides_in
-from .plausibility import may_be_a_summary, oddities
+from .markets import tell
 from .reading import LONG, Reading
-from .step_columns import numbered_steps
+from .step_columns import STEP_HEADERS, Times, steps_from
 
 _LAYOUTS = (LONG, ("left", "right", "left_value", "right_value"), ("left", "right", "value"))
 _ROWS_AT_ONCE = 2000  # between two looks at the clock
@@ -49,6 +50,8 @@ def market_from_long_table(text: str, reading: Reading) -> Market | None:
         signed=reading.signed,
         side=reading.side,
         has_absences=reading.has_absences,
+        has_another_mode=reading.has_another_mode,
+        dates=reading.dates,
     )
     with suppress(_Unusual, InputError, ValueError, OverflowError, csv.Error):
         return _market(_Columns(text, reading), reading) if reading == usual else None
@@ -61,7 +64,7 @@ class _Columns:
     def __init__(self, text: str, reading: Reading) -> None:
         rows = csv.reader(io.StringIO(text, newline=""), strict=True)
         self.header = next(rows)
-        role_of = {"date": "step"} | {header: role for role, header in reading.columns.items()}
+        role_of = dict.fromkeys(STEP_HEADERS, "step") | {header: role for role, header in reading.columns.items()}
         self.roles = roles = [role_of.get(header, header) for header in self.header]
         if not any(sorted(roles) == sorted(["step", *layout]) for layout in _LAYOUTS):
             raise _Unusual
@@ -97,12 +100,12 @@ def _numbers(cells: Sequence[str]) -> Floats:
 
 
 def _market(columns: _Columns, reading: Reading) -> Market:
-    places, labels = numbered_steps(dict.fromkeys(columns.texts["step"], ""), "has no ratings")
-    is_by_date = "date" in columns.header and "step" not in reading.columns
-    gap = float(reading.missing or 0)
-    if (is_by_date and not labels.are_dates) or gap < 0 or exact(gap) != (reading.missing or 0):
+    header, texts = columns.header[columns.roles.index("step")], columns.texts["step"]
+    (times := Times()).add(folded(header), 0, texts, [0] * len(texts), reading.dates)
+    (places, labels), gap = steps_from(times, "has no ratings"), float(reading.missing or 0)
+    if times.doubts() or gap < 0 or exact(gap) != (reading.missing or 0):
         raise _Unusual
-    steps = np.array([places[text] for text in columns.texts["step"]])[columns.codes["step"]]
+    steps = np.array(places)[columns.codes["step"]]
     names, given, words = _by_rating(columns, steps) if "agent" in columns.roles else _by_pair(columns, steps)
     _require_plain_names(names)
     size = len(names[0]), len(names[1])
@@ -115,8 +118,9 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         if is_given[side].sum() != len(values) or (values.min() < 0 and not reading.signed):
             raise _Unusual
     present = [each.any(axis=2) for each in is_given]
-    is_rated_again = (is_given[0].sum(axis=0) > 1).any()  # if not, the dates may be mere remarks
-    if (is_by_date and not (reading.has_absences or is_rated_again)) or not _is_one_group(is_given):
+    is_rated_again = (is_given[0].sum(axis=0) > 1).any()
+    are_steps = header == "step" or "step" in reading.columns or (labels.dates and reading.has_absences)
+    if not (are_steps or is_rated_again) or not _is_one_group(is_given):
         raise _Unusual
     has_rows, present = present, present if reading.has_absences else list(map(np.ones_like, present))
     for side in (0, 1):
@@ -130,19 +134,14 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         )
         for t in range(len(labels.texts))
     ]
-    market = with_remarks(assemble(profiles, "steps", names), words)
-    object.__setattr__(market, "_labels", labels)
+    market = with_remarks(assemble(profiles, "steps", names, tuple(filter(None, [labels.doubt]))), words)
+    vars(market).update(_labels=labels, _headers=reading.columns)
     sources = first_few([header for header, role in zip(columns.header, columns.roles) if "value" in role])
     layout = "a row per rating" if "agent" in columns.roles else "a row per pair"
-    how = ". Each value holds for both agents" if {"left", "value"} <= set(columns.roles) else ""
-    how += "" if reading.missing is None else f". A gap counts as {reading.missing}"
-    notice(
-        "read %s. The ratings are from %s, with values in %s; left out: nothing%s",
-        in_brief(market),
-        layout,
-        sources,
-        how,
-    )
+    both = {"left", "value"} <= set(columns.roles)
+    tell(market, reading, f"The ratings are from {layout}, with values in {sources}; left out: nothing", both)
+    for doubt in market.notes:
+        notice("%s", doubt)
     return market
 
 
@@ -182,7 +181,7 @@ def _by_rating(columns: _Columns, steps: Ints) -> tuple[Names, list[Given], dict
 def _require_plain_names(names: Names) -> None:
     for side in names:
         is_tidy = all(name == as_name(name) == without_point_zero(name) and name not in NO_NAME for name in side)
-        if not is_tidy or any(near_names(side)) or any(oddities(side)) or any(map(may_be_a_summary, side)):
+        if not is_tidy or any(near_names(side)) or any(map(is_called_oddly, side)):
             raise _Unusual
     if is_one_pool(names):
         raise _Unusual

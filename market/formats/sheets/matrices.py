@@ -1,32 +1,34 @@
 """A sheet with a row for each agent of one side: a matrix with the partners across, or lists of choices."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 
 from ...model.names import as_name, essence
 from ...model.values import NUMBER
-from ...support.errors import OUTSIDE_THE_MODEL, InputError, counted, first_few, shown
+from ...support.errors import InputError, counted, first_few, shown
 from ..cells import is_a_formula, is_value
 from ..labels import by_name
+from .dates import is_a_date
+from .doubts import is_called_oddly
 from .grid import Grid, column, folded
 from .headers import (
-    Stray,
     are_of_one_series,
     choice_columns,
     choice_number,
     is_a_label,
-    is_added_by_software,
+    is_added_by_a_form,
+    is_headed_by_a_form,
     is_of_names,
+    may_be_a_remark,
+    numbers_the_rows,
     question_in,
     says_choice,
-    stray,
 )
 from .layouts import partner_columns, require_ranks
 from .ratings import Rating, Ratings
 from .reading import Reading, Unread, as_flags
 from .shapes import Shape, shape_of
 
-_MAY_BE_NAMES = ("an id", "an address", "a row number")
 _OF_ITEMS = re.compile(r"(?i)(item|good|chore)s?")
 _FIRST_NAME, _SURNAME = re.compile(r"(?i)(first|given|fore)[ _]?name"), re.compile(r"(?i)(last|family|sur)[ _]?name")
 
@@ -49,8 +51,14 @@ class Table:
             raise InputError(f"line {self.sheet.line}: a matrix needs a column of names, and one for each partner")
         self.names_at = self.sheet.place(reading.columns["agent"]) if found else self.places[-self.shape.no_names]
 
-    def stray(self, at: int) -> Stray | None:
-        return stray(self.sheet.header[at], column(self.rows, at))
+    def may_be_a_remark(self, at: int) -> bool:
+        return may_be_a_remark(self.sheet.header[at], column(self.rows, at)) or is_added_by_a_form(self.sheet, at)
+
+    def _is_added_by_software(self, at: int) -> bool:
+        """Only such a column of numbers is left out of a sheet that stands alone."""
+        header, is_before = self.sheet.header[at], at < self.names_at < self.places[-1]
+        is_an_index = (is_before or not header.isalpha()) and numbers_the_rows(header, column(self.rows, at))
+        return is_an_index or is_added_by_a_form(self.sheet, at) or (is_before and is_headed_by_a_form(header))
 
     def has_values(self, at: int) -> bool:
         return all(map(self.reading.is_value, set(column(self.rows, at))))
@@ -59,6 +67,14 @@ class Table:
         cells = column(self.rows, at)
         is_a_partner = are_of_one_series([self.sheet.header[place] for place in self.places if place >= at])
         return not (is_a_partner or any(map(is_a_formula, cells))) and 2 * sum(map(is_value, cells)) < len(cells)
+
+    def _is_mostly_numbers(self, at: int) -> bool:
+        """Then the other cells are slips, whatever the header says."""
+        cells = column(self.rows, at)
+        return len(cells) < 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in cells) and not self.has_values(at)
+
+    def _has_no_names(self, at: int) -> bool:
+        return self.has_values(at) or self.may_be_a_remark(at)
 
     def _has_ratings(self, at: int) -> bool:
         return self.has_values(at) and any(column(self.rows, at))
@@ -86,17 +102,28 @@ class Table:
         def is_among(at: int, mentioned: set[str]) -> bool:
             return not mentioned.isdisjoint(map(essence, column(self.rows, at)))
 
-        plain = [at for at in self.places if not self.stray(at)]
+        plain = [
+            at
+            for at in self.places
+            if not self.may_be_a_remark(at)
+            or (at == first and is_of_names(header[at]) and not may_be_a_remark(header[at], []))
+        ]
         plain = [at for at in plain if any(column(self.rows, at)) or not is_of_names(header[at])] or plain
         labelled = [at for at in plain if (at == plain[0] and not header[at]) or is_of_names(header[at])]
         # A column of numbers with a slip in one cell is no column of names.
         texts = [at for at in plain if not self.has_values(at) and (at in labelled or self._has_only_words(at))]
         has_an_index = not header[first] and self.has_values(first) and labelled[1:] == texts == plain[1:2]
-        is_known = self.stray(first) in _MAY_BE_NAMES and is_among(first, in_header | in_cells)
+        firsts, are_known = column(self.rows, first), any(is_among(at, in_header) for at in texts)
+        are_distinct = len(set(firsts)) == len(firsts)
+        is_known = is_among(first, in_header) or (are_distinct and not are_known and is_among(first, in_cells))
         is_last = len(texts) == 1 and texts == plain[-1:] and (labelled == texts or not header[texts[0]])
-        if len(labelled) == 1 and first in plain and says_choice(header[first]):
+        if (
+            len(labelled) == 1
+            and first in plain
+            and (says_choice(header[first]) or not (are_distinct or self.has_values(first)))
+        ):
             self.names_at = labelled[0]
-        elif has_an_index:
+        elif has_an_index and texts:
             self.names_at = texts[0]
             self.sheet.ignored.add(first)
         elif is_last and first in plain and not is_a_label(header[first]):
@@ -108,14 +135,15 @@ class Table:
             return
         elif labelled and ((labelled[0] == plain[0] and header[first]) or not self.has_values(labelled[0])):
             self.names_at = labelled[0]
-        elif is_known or (self.stray(first) == "a row number" and len(texts) != 1):
+        elif (is_known and not any(map(is_a_date, firsts))) or (
+            numbers_the_rows(header[first], firsts) and len(texts) != 1
+        ):
             return
         elif plain and plain[0] in texts and choice_number(header[plain[0]]) is None:
             self.names_at = plain[0]
-        elif self.stray(first) and self.stray(first) not in _MAY_BE_NAMES and folded(header[first]) != "date":
-            raise InputError(
-                f"line {self.sheet.line}: {shown(header[first])} looks like {self.stray(first)}; "
-                "say which column has the names, with --columns agent=HEADER"
+        elif not other and not re.search(r"(?i)^$|id$|mail|^date$", header[first]):
+            self.doubts.append(
+                f"the column {shown(header[first])} was read as the names; if not, add --columns agent=HEADER"
             )
 
     def _add_surnames(self, other: "Table | None") -> None:
@@ -167,12 +195,14 @@ class Table:
             message = f"the first column, {shown(sheet.header[self.names_at])}, repeats a number, as no names would"
             raise Unread(f"line {sheet.line}: {message}", {"no_names": True})
         partners = {} if people is None else self._partners_among(people, free)
-        choices = [] if partners else choice_columns(sheet, self.rows, free, people)
+        is_a_matrix = partners or (people is None and not reading.ranks and all(map(self._has_no_names, free)))
+        choices = [] if is_a_matrix else choice_columns(sheet, self.rows, free, people)
         if choices and people is None and not (reading.ranks and reading.needs_only_left):
             headers = first_few([sheet.header[at] for at in choices])
             raise Unread(
                 f"line {sheet.line}: the columns {headers} hold one side's choices",
-                {"ranks": True, "one_sided": True, "symmetric": False},
+                {name: True for name in ("ranks", "one_sided") if not getattr(reading, name)},
+                "leave out --symmetric" * reading.symmetric,
             )
         require_ranks(sheet, choices, reading)
         cells = {row[at] for _, row in self.rows for at in choices}
@@ -183,7 +213,8 @@ class Table:
                 f"{first_few(sorted(people))}, and no column here names any of them"
             )
         ratings = Ratings(sheet, self.rows, [self.names_at, *self.given])
-        rows = ratings.one_row_each(self.rows, lambda cells: (None, as_name(cells[self.names_at])), reading.latest)
+        ratings.layout = "a matrix"
+        rows = ratings.one_row_each(self.rows, [(None, name) for name in self.agents], reading.latest)
         partners = partners or ({} if choices else self._partners(free))
         by_name(partners.values(), partners, f"line {sheet.line}")
         if choices:
@@ -196,24 +227,22 @@ class Table:
         for line, row in rows:
             ratings.agents.append((line, side, agent := as_name(row[self.names_at])))
             if choices:
-                ratings.add_choices(line, None, side, agent, row)
-            ratings.given += [Rating(line, None, side, agent, name, row[at]) for at, name in partners.items()]
+                ratings.add_choices(line, 0, side, agent, row)
+            ratings.given += [Rating(line, 0, side, agent, name, row[at]) for at, name in partners.items()]
         return ratings
 
     def _check_names(self) -> None:
         unnamed = [at for at in self.places if at != self.names_at and not self.sheet.header[at]]
         for line, cells in self.rows:
-            if not (name := cells[self.names_at]):
+            if not cells[self.names_at]:
                 raise InputError(f"line {line}: the row has no name")
             for at in (at for at in unnamed if cells[at] and at > self.names_at):
                 raise InputError(f"line {line}: column {at + 1} has a value, and no name in the header")
-            if folded(name) == "capacity":
-                raise InputError(_no_agent(line, name) + ", and otherwise remove it")
 
     def _may_lack_names(self) -> bool:
         """Whether the column that is taken for them has only numbers, and nothing says that it has names."""
         at = self.names_at
-        is_labelled = not self.shape.no_header and (self.stray(at) or is_a_label(self.sheet.header[at]))
+        is_labelled = not self.shape.no_header and (self.may_be_a_remark(at) or is_a_label(self.sheet.header[at]))
         is_by_default = not (self.given or self.shape.no_names or is_labelled or self.is_pasted)
         return is_by_default and all(NUMBER.fullmatch(name.replace(",", ".")) for name in self.agents)
 
@@ -234,12 +263,16 @@ class Table:
             if not any(cells[k] for k in partners) and len(cells[at].split()) > 2:
                 yield f"line {line}, which has no values, was read as an agent; if it is a remark, remove it"
         has_numbers = any(NUMBER.fullmatch(cells[k]) for _, cells in self.rows[:1] for k in partners)
-        for place in partners:
-            ignoring = f"if it is none, add {as_flags({'ignore': [header[place]]})}"
+        for place in (place for place in partners if not is_called_oddly(header[place])):
+            ignoring = f"if that is wrong, add {as_flags({'ignore': [header[place]]})}"
             if not any(column(self.rows, place)):
                 yield f"the empty column {shown(header[place])} was read as a partner; {ignoring}"
             elif has_numbers and all(cell.isalpha() for cell in column(self.rows, place)) and not self.reading.scale:
                 yield f"the column {shown(header[place])}, which has only words, was read as a partner; {ignoring}"
+            elif self.may_be_a_remark(place):
+                yield f"the column {shown(header[place])} was read as a partner; {ignoring}"
+            elif says_choice(header[place]) and choice_number(header[place]) == 1 and not self.reading.ranks:
+                yield f"the column {shown(header[place])} was read as a partner; if it holds choices, add --ranks"
             elif place < at < max(partners):
                 yield f"the column {shown(header[place])}, before the names, was read as a partner; {ignoring}"
 
@@ -250,7 +283,9 @@ class Table:
         if any(essence(name) != essence(header[at]) for at, name in found.items()):
             return found  # a form's questions
         others = (
-            [at for at in free if at not in found and self._has_ratings(at) and not self.stray(at)] if found else []
+            [at for at in free if at not in found and self._has_ratings(at) and not self.may_be_a_remark(at)]
+            if found
+            else []
         )
         return {at: as_name(header[at]) for at in sorted([*found, *others])}
 
@@ -262,22 +297,25 @@ class Table:
             asked = {at: parts for at, parts in asked.items() if parts[0] == folded(wanted)}
             if not asked:
                 raise InputError(f"line {self.sheet.line}: no column is headed {shown(wanted + ' [Name]')}")
-        is_form = wanted or all(self.stray(at) or not self.has_values(at) for at in free if at not in asked)
-        if asked and is_form:
+        numbers = [
+            at for at in free if at not in asked and self._has_ratings(at) and not self._is_added_by_software(at)
+        ]
+        if asked and (wanted or not numbers or (len(asked) > 1 and all(map(self.may_be_a_remark, numbers)))):
             if len(questions := {question for question, _ in asked.values()}) > 1:
                 raise InputError(
                     f"line {self.sheet.line}: the sheet has {len(questions)} questions; "
                     "choose one with --columns value=QUESTION"
                 )
             return {at: name for at, (_, name) in asked.items()}
-        self.sheet.refuse_errors(self.rows, [at for at in free if not self.stray(at)])
-        rated = [
-            at for at in free if self._has_ratings(at) and not is_added_by_software(header[at], column(self.rows, at))
-        ]
-        for at in (at for at in rated if self.stray(at)):
-            raise Unread(_no_agent(self.sheet.line, header[at], column(self.rows, at)), {"ignore": [header[at]]})
+        rated = [at for at in free if self._has_ratings(at) and not self._is_added_by_software(at)]
         unused = [at for at in free if is_of_names(header[at]) and not any(column(self.rows, at))]
-        partners = {at: as_name(header[at]) for at in free if not self.stray(at) and at not in unused}
+        kept = (
+            at
+            for at in free
+            if at in rated or self._is_mostly_numbers(at) or not (self.may_be_a_remark(at) or at in unused)
+        )
+        partners = {at: as_name(header[at]) for at in kept}
+        self.sheet.refuse_errors(self.rows, partners)
         for at in (at for at in partners if self.reading.missing is None and not any(column(self.rows, at))):
             message = (
                 f"line {self.sheet.line}: the column {shown(header[at])} is empty, so every value for it is missing"
@@ -288,21 +326,12 @@ class Table:
             filled = [(line, cells[at]) for line, cells in self.rows if cells[at]]
             if filled and not any(self.reading.is_value(text) for _, text in filled):
                 line, text = filled[0]
-                if self.shape.no_header or any(map(is_a_formula, (text, header[at]))):
+                if self.shape.no_header or re.match(r"-?\d", text) or is_a_formula(text):
                     raise InputError(f"line {line}: {shown(text)} is not a finite number (write it as 2, 0.5 or 1/3)")
                 message = f"{shown(text)} is not a finite number, nor is any other under {shown(header[at])}"
                 remedy = {"columns": {"agent": header[at]}} if is_of_names(header[at]) else {"ignore": [header[at]]}
                 raise Unread(f"line {line}: {message}", remedy)
         return partners
-
-
-def _no_agent(line: int, name: str, cells: Sequence[str] = ()) -> str:
-    kind = stray(name, cells) or "a summary"
-    outside = f" (that is not modelled; {OUTSIDE_THE_MODEL})" if kind == "a capacity or absence" else ""
-    return (
-        f"line {line}: {shown(name)} looks like {kind}, and not like an agent or an item{outside}; rename it if "
-        "it is one"
-    )
 
 
 def refuse_if_transposed(left: Table, right: Table) -> None:

@@ -1,19 +1,21 @@
-"""The flags that say how to read a sheet, and the error that knows which other flags might."""
+"""The flags that say how to read a sheet, and the error that advises others."""
 
 import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 
 from ...model.names import essence
 from ...model.profile import Side
+from ...model.step_labels import DateOrder
 from ...model.values import Value, exact
 from ...support.errors import InputError, shown
 from ..cells import is_value
 
 LONG = ("side", "agent", "partner", "value")
 ROLES = (*LONG, "left", "right", "left_value", "right_value", "step")
+ROLES_IN_A_LOG = ("step", "left", "right")
 Remedy = dict[str, Any]  # other values for some fields of a `Reading`
 Where = str | Iterable[str] | Mapping[str, object] | None
 
@@ -35,6 +37,7 @@ class Reading:
     has_another_mode: bool = False  # than `any`, which it would thus be of no use to advise
     no_header: bool = False
     no_names: bool = False
+    dates: DateOrder | None = None
 
     @property
     def name_for_no_row(self) -> str:
@@ -51,15 +54,23 @@ class Reading:
 
 
 class Unread(InputError):
-    """A remedy is only a candidate. It is offered once it has been seen to read the file."""
+    """With flags that answer its cause. They follow the message, unless the whole layout seems to be another."""
 
-    def __init__(self, message: str, *remedies: Remedy) -> None:
+    def __init__(self, message: str, flags: Remedy | None = None, condition: str = "") -> None:
         super().__init__(message)
-        self.remedies = remedies
+        self.advice = f"{condition and '; '}{condition}: try {as_flags(flags)}" if flags else ""
 
 
 def placed(place: str, error: InputError) -> Unread:
-    return Unread(f"{place}: {error}", *getattr(error, "remedies", ()))
+    moved = Unread(f"{place}: {error}")
+    moved.advice = getattr(error, "advice", "")
+    return moved
+
+
+def checked_order(dates: DateOrder | None) -> DateOrder | None:
+    if dates not in (None, *get_args(DateOrder)):
+        raise InputError(f"--dates is day-first or month-first, not {shown(dates)}")
+    return dates
 
 
 def parse_scale(scale: str | Mapping[str, object] | None) -> dict[str, Value]:
@@ -130,7 +141,7 @@ def as_flags(remedy: Remedy) -> str:
         elif name == "where":
             words += [word for header, kept in value.items() for word in (flag, f"{header}={min(kept)}")]
         elif name == "ignore":
-            words += [word for header in value for word in (flag, header)]
-        elif value is not False:
+            words += [word for each in value for word in ([f"{flag}={each}"] if each[:1] == "-" else [flag, each])]
+        else:
             words += [flag] if value is True else [flag, str(value)]
     return shlex.join(words)

@@ -3,22 +3,33 @@
 import csv
 import io
 import re
-import unicodedata
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
-from itertools import islice
+from itertools import chain, pairwise
 from typing import NamedTuple, cast
 
+from ...model.joining import Match, oriented, own_steps, step_titles
 from ...model.market import Market
-from ...model.names import Names, as_name, without_point_zero
+from ...model.names import as_name, without_point_zero
+from ...model.profile import SIDES
 from ...model.schedule import ReadSteps, Schedule
+from ...model.step_labels import SheetLog
 from ...model.values import Value, exact
 from ...support.deadline import check_limits
 from ...support.errors import InputError, counted, first_few, notice, shown
-from ...support.result import Json
+from ..cells import counts_up
+from .dates import is_a_date
 from .grid import Grid, Line, Sheet, column, folded
-from .headers import stray
-from .step_columns import STEP_HEADERS, is_a_step, numbered_steps, with_dates_beside
+from .headers import may_be_a_remark
+from .reading import ROLES_IN_A_LOG, Reading
+from .step_columns import STEP_HEADERS, Times, has_dates, is_a_step, steps_from, times_in
 
+_EXPECTED = (
+    "a schedule is a JSON list of steps, or a table with a column step, round, week or date, and beside it either left "
+    "and right or a column for each person; --log-columns step=A,left=B,right=C names other headers"
+)
 _REPEATS = "repeats"
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _BETWEEN_NAMES = re.compile(r"\s*[&+/,;\N{EN DASH}]\s*|\s+(?:-|and|with)\s+")
@@ -59,83 +70,154 @@ def is_written_by_ef1(text: str, steps: ReadSteps) -> bool:
     return any(text.lstrip("\ufeff").splitlines() == each.lstrip("\ufeff").splitlines() for each in own)
 
 
-class _Match(NamedTuple):
+class _Cell(NamedTuple):
+    time: int  # its row, or its column if the steps go across
     line: int
-    step: str
     pair: list[str]  # with an empty name for someone who sits out
     repeats: str = ""
 
 
-def schedule_in(grid: Grid, market: Market | None, *, may_skip_steps: bool = False) -> ReadSteps:
-    """The market tells which column is which side."""
-    names = market.names if market else None
-    by_rows = grid.find(lambda cells: len(cells) > 1 and any(folded(cell) in STEP_HEADERS for cell in cells))
-    sheet = by_rows or grid.find(lambda cells: any(is_a_step(cell.strip()) for cell in cells[1:]))
-    if sheet is None:
-        raise InputError(
-            "a schedule is a JSON list of steps, or a table with a column step, round, week or date, "
-            "and beside it either left and right or a column for each person"
-        )
-    people = {*names[0], *names[1]} if names else set()
-    matches, used, rows = (_with_steps_down if by_rows else _with_steps_across)(sheet, people)
+class _Table(NamedTuple):
+    cells: list[_Cell]
+    times: Times
+    used: list[int]
+    rows: list[Line]
+    headers: tuple[str, str] = ("", "")  # of the two columns of names, if there are two
+
+
+def schedule_in(grid: Grid, market: Market | None, reading: Reading, mode: str | None) -> ReadSteps:
+    """The market tells which column is which side, and lends the headers that --columns gave its own."""
+    people, lent = ({*market.names[0], *market.names[1]}, market._headers) if market else (set(), {})
+    sheet, has_steps_down = _sheet_in(grid, reading.columns, lent)
+    sheet.narrow(reading)
+    for header in reading.ignore:
+        sheet.place(header)
+    roles: dict[str, str] = {role: role for role in SIDES if sheet.has(role)}
+    roles |= {role: header for role, header in lent.items() if role in ROLES_IN_A_LOG and sheet.has(header)}
+    reading = replace(reading, columns=roles | dict(reading.columns))
+    cells, times, used, rows, headers = (_with_steps_down if has_steps_down else _with_steps_across)(
+        sheet, people, reading
+    )
     sheet.refuse_errors(rows, used)
-    for line, _, pair, _ in matches if people else ():
+    _check_names(cells, headers, people)
+    time_of, labels = steps_from(times, None if mode == "any" else "has no matches") if cells else ([], None)
+    if labels and labels.question and not labels.rising and not (market and market._labels and market._labels.dates):
+        raise InputError(labels.question)
+    has_own_numbers = market and market._labels and market._labels.numbers
+    if labels and not (labels.dates or has_own_numbers or mode == "any") and min(map(min, labels.numbers.values())) > 1:
+        raise InputError(f"the schedule begins at {labels.named(0)}, and fairness depends on the steps before")
+    matches = [Match(time_of[cell.time], cell.line, cell.pair) for cell in cells if all(cell.pair)]
+    headers = cast(tuple[str, str], SIDES) if reading.columns.keys() >= set(SIDES) else headers
+    if market:
+        matches, (left, right), _ = oriented(matches, headers, market)
+        headers = left, right
+    step_of = own_steps(labels, matches, "time" if mode == "any" else mode) if labels else []
+    steps: list[list[Match]] = [[] for _ in range(max(step_of, default=-1) + 1)]
+    marks: list[set[Value]] = [set() for _ in steps]
+    for match in matches:
+        steps[step_of[match.time]].append(match)
+    for cell in cells:
+        try:
+            marks[step_of[time_of[cell.time]]].add(exact(cell.repeats or "no"))
+        except InputError as error:
+            raise InputError(f"line {cell.line}: {error}") from None
+    doubts = [*times.doubts(), *_about_other_columns(sheet, rows, used, times, time_of if has_steps_down else None)]
+    left_out = [*map(shown, sheet.left_out(rows, used).values()), *sheet.rows_left_out()]
+    sources = first_few([sheet.header[at] for at in used])
+    told = counted(len(steps), "time" if labels and labels.unit == "time" else "step")
+    notice("read a schedule of %s from the columns %s; left out: %s", told, sources, ", ".join(left_out) or "nothing")
+    for remark in (*grid.remarks, *doubts):
+        notice("%s", remark)
+    read = ReadSteps(([list(match.pair) for match in step] for step in steps), _loop_from(marks))
+    read.log = SheetLog(labels, tuple(tuple(match[:2] for match in step) for step in steps), headers, tuple(doubts))
+    read.titles = step_titles(labels, step_of) if labels else ()
+    return read
+
+
+def _sheet_in(grid: Grid, named: Mapping[str, str], lent: Mapping[str, str]) -> tuple[Sheet, bool]:
+    """And whether its steps go down."""
+    known = {*STEP_HEADERS, *map(folded, filter(None, [named.get("step"), lent.get("step")]))}
+    if sheet := grid.find(lambda cells: len(cells) > 1 and not known.isdisjoint(map(folded, cells))):
+        return sheet, True
+    for delimiter, lines in grid.openings():
+        for (number, above), (_, below) in pairwise(line for line in lines if any(line[1])):
+            is_above_dates = not any(map(is_a_date, above)) and any(map(has_dates, above, below))
+            is_wide = min(sum(map(bool, above)), sum(map(bool, below))) > 2
+            if is_wide and (is_above_dates or set(SIDES) <= set(map(folded, above))):
+                return grid.sheet_at(number, delimiter, lines), True
+            if is_wide:
+                break
+    if sheet := grid.find(lambda cells: any(is_a_step(cell.strip()) for cell in cells[1:])):
+        return sheet, False
+    raise InputError(_EXPECTED)
+
+
+def _with_steps_down(sheet: Sheet, people: set[str], reading: Reading) -> _Table:
+    repeats_at = [sheet.place(_REPEATS)] if sheet.has(_REPEATS) else []
+    sides = [sheet.place(reading.columns[side]) for side in SIDES if side in reading.columns]
+    rows = sheet.rows(1)
+    free = [at for at in sheet.free([*repeats_at, *sides]) if as_name(sheet.header[at]) not in people]
+    free += [at for at in sheet.filters if folded(sheet.header[at]) in STEP_HEADERS]
+    if not rows:
+        return _Table([], Times(), [], [])
+    times = times_in(sheet, rows, free, reading.columns.get("step"), reading.dates, by_clock=True)
+    if not times.places:
+        raise next(iter(times.unread.values()), InputError(_EXPECTED))
+    times = times.only(list(times.places)[:1]) if repeats_at else times
+    when = sorted(chain(*times.places.values()))
+    free, is_wide = sheet.free([*when, *times.unread, *repeats_at]), False
+    if people and not repeats_at and (whole := _with_pairs_in_cells(sheet, rows, free, people)):
+        return _Table(whole[0], times, [*when, *whole[1]], rows)
+    if len(sides) == 2:
+        free = sides
+    elif is_wide := any(as_name(sheet.header[at]) in people for at in free):
+        free = [at for at in free if sheet.header[at] in people or not _is_beside(sheet, rows, at, people)]
+    elif len(free) > 2:
+        free = [at for at in free if not _is_beside(sheet, rows, at, people)]
+        is_wide = not people and len(free) > 2
+    if not is_wide and len(free) != 2:
+        raise InputError(
+            f"line {sheet.line}: which columns hold the pair? Head them left and right, or name them with "
+            "--log-columns left=A,right=B"
+        )
+    used, cells = [*when, *free, *repeats_at], []
+    for number, (line, given) in enumerate(sheet.rows(max(when if is_wide else used) + 1, raw=True)):
+        row = given + [""] * (len(sheet.header) - len(given))
+        pairs = [[sheet.header[at], _name(row[at])] for at in free] if is_wide else [[_name(row[at]) for at in free]]
+        cells += [_Cell(number, line, pair, row[repeats_at[0]].strip() if repeats_at else "") for pair in pairs]
+    return _Table(cells, times, used, rows, ("", "") if is_wide else (sheet.header[free[0]], sheet.header[free[1]]))
+
+
+def _check_names(cells: list[_Cell], headers: tuple[str, str], people: set[str]) -> None:
+    for _, line, pair, _ in cells if people else ():
         for name in (name for name in pair if len(_people_in(name, people)) > 1):
             raise InputError(
                 f"line {line}: the cell {shown(name)} names several people; give each match a row of its own, "
                 "with one name in the column left and one in the column right"
             )
-    places: dict[str, str] = {}
-    for match in matches:
-        places.setdefault(match.step, f"line {match.line}")
-    numbers, labels = numbered_steps(places, None if may_skip_steps else "has no matches")
-    labels = with_dates_beside(labels, sheet, rows, {match.line: numbers[match.step] for match in matches})
-    order = range(len(labels.texts))
-    schedule: list[list[list[str]]] = [[] for _ in order]
-    repeating: list[set[Value]] = [set() for _ in order]
-    for line, step, pair, repeats in matches:
-        try:
-            repeating[numbers[step]].add(exact(repeats or "no"))
-        except InputError as error:
-            raise InputError(f"line {line}: {error}") from None
-        schedule[numbers[step]] += [pair] if all(pair) else []
-    has_own_numbers = market and market._labels and not market._labels.are_dates
-    if order and not labels.are_dates and int(labels.texts[0]) > 1 and not (has_own_numbers or may_skip_steps):
-        raise InputError(f"the schedule begins at step {labels.texts[0]}, and fairness depends on the steps before")
-    left_out = ", ".join(map(shown, sheet.left_out(rows, used).values())) or "nothing"
-    sources = first_few([sheet.header[at] for at in used])
-    notice("read a schedule of %s from the columns %s; left out: %s", counted(len(order), "step"), sources, left_out)
-    for remark in grid.remarks:
-        notice("%s", remark)
-    labelled = sheet.has("left") and sheet.has("right")
-    return ReadSteps(_oriented(schedule, names, labelled), _loop_from(repeating), labels if order else None)
+    if (lonely := [cell for cell in cells if any(cell.pair) > all(cell.pair)]) and not any(all(c.pair) for c in cells):
+        where = f"the column {shown(header)}" if (header := headers[lonely[0].pair.index("")]) else "a cell"
+        raise InputError(f"line {lonely[0].line}: {where} has no name, and no row has a whole match")
+    if lonely and headers[0]:
+        notice("a row with only one name is no match; line %d is the first of %d", lonely[0].line, len(lonely))
 
 
-def _with_steps_down(sheet: Sheet, people: set[str]) -> tuple[list[_Match], list[int], list[Line]]:
-    step_at = sheet.place(next(name for name in STEP_HEADERS if sheet.has(name)))
-    repeats_at = [sheet.place(_REPEATS)] if sheet.has(_REPEATS) else []
-    free, is_wide = sheet.free([step_at, *repeats_at]), False
-    if people and not repeats_at and (whole := _with_pairs_in_cells(sheet, step_at, free, people)):
-        return whole
-    if sheet.has("left") and sheet.has("right"):
-        free = [sheet.place("left"), sheet.place("right")]
-    elif is_wide := any(as_name(sheet.header[at]) in people for at in free):
-        free = [at for at in free if sheet.header[at] in people or not _is_beside(sheet, at, people)]
-    elif len(free) > 2:
-        free = [at for at in free if not _is_beside(sheet, at, people)]
-        is_wide = not people and len(free) > 2
-    if not is_wide and len(free) != 2:
-        raise InputError(f"line {sheet.line}: which columns hold the pair? Head them left and right")
-    used, matches = [step_at, *free, *repeats_at], []
-    rows = sheet.rows(step_at + 1 if is_wide else max(used) + 1, raw=True)
-    for line, given in rows:
-        cells = given + [""] * (len(sheet.header) - len(given))
-        pairs = (
-            [[sheet.header[at], _name(cells[at])] for at in free] if is_wide else [[_name(cells[at]) for at in free]]
-        )
-        repeats = cells[repeats_at[0]].strip() if repeats_at else ""
-        matches += [_Match(line, cells[step_at].strip(), pair, repeats) for pair in pairs]
-    return matches, used, rows
+def _about_other_columns(
+    sheet: Sheet, rows: list[Line], used: list[int], times: Times, time_of: list[int] | None
+) -> Iterator[str]:
+    """One that varies may say which rows count. Not so one that numbers them, or that has words such as `Monday`."""
+    for at, name in sheet.left_out(rows, used).items():
+        cells = column(rows, at)
+        if at in sheet.ignored or len(set(cells)) < 2 or (len(cells) > 2 and counts_up(cells)):
+            continue
+        ignoring = f"add --log-ignore {shlex.quote(name)}" if sheet.header[at] else "remove it"
+        if at in times.unread and any(map(str.isdigit, "".join(cells))):
+            yield f"the column {shown(name)} was not used, since on {times.unread[at]}; if it plays no part, {ignoring}"
+        elif at not in times.unread or not time_of or len(set(zip(time_of, cells))) > len(set(time_of)):
+            yield (
+                f"the column {shown(name)} varies, and was not used; if it says which rows are matches, add "
+                f"--log-where {shlex.quote(name + '=VALUE')}, and if not, {ignoring}"
+            )
 
 
 def _people_in(cell: str, people: set[str]) -> list[str]:
@@ -145,58 +227,47 @@ def _people_in(cell: str, people: set[str]) -> list[str]:
 
 
 def _with_pairs_in_cells(
-    sheet: Sheet, step_at: int, free: list[int], people: set[str]
-) -> tuple[list[_Match], list[int], list[Line]] | None:
+    sheet: Sheet, rows: list[Line], free: list[int], people: set[str]
+) -> tuple[list[_Cell], list[int]] | None:
     """If each cell that names anybody has a whole match, as under the headers `Table 1` and `Table 2`."""
-    opening = [cell for _, cells in islice(sheet.grid.below(sheet.line, sheet.delimiter), 10) for cell in cells]
+    opening = [cell for _, cells in rows[:10] for cell in cells]
     if not any(len(_people_in(cell, people)) == 2 for cell in opening) or not people.isdisjoint(sheet.header):
         return None
-    rows = sheet.rows(step_at + 1)
     used = [at for at in free if any(cell in people or _people_in(cell, people) for cell in column(rows, at))]
-    filled = [(line, cells[step_at], cells[at]) for line, cells in rows for at in used if cells[at]]
+    filled = [(number, line, cells[at]) for number, (line, cells) in enumerate(rows) for at in used if cells[at]]
     if any(cell in people for _, _, cell in filled):
         return None
-    for line, _, cell in (each for each in filled if len(_people_in(each[2], people)) != 2):
+    for _, line, cell in (each for each in filled if len(_people_in(each[2], people)) != 2):
         raise InputError(f"line {line}: the cell {shown(cell)} does not name two people of this market, as others do")
-    return [_Match(line, step, _people_in(cell, people)) for line, step, cell in filled], [step_at, *used], rows
+    return [_Cell(number, line, _people_in(cell, people)) for number, line, cell in filled], used
 
 
-def _is_beside(sheet: Sheet, at: int, people: set[str]) -> bool:
+def _is_beside(sheet: Sheet, rows: list[Line], at: int, people: set[str]) -> bool:
     """Whether a column holds something else than partners."""
-    cells = column(sheet.rows(1), at)
+    cells = set(column(rows, at))
     if not people:
-        return bool(stray(sheet.header[at], cells))
-    return people.isdisjoint(without_point_zero(as_name(_name(cell))) for cell in cells if cell)
+        return may_be_a_remark(sheet.header[at], column(rows, at))
+    return set(map(without_point_zero, people)).isdisjoint(without_point_zero(as_name(_name(c))) for c in cells if c)
 
 
-def _with_steps_across(sheet: Sheet, people: set[str]) -> tuple[list[_Match], list[int], list[Line]]:
-    steps = [at for at, header in enumerate(sheet.header) if is_a_step(header)]
-    others = [at for at in range(steps[0]) if not _is_beside(sheet, at, people)]
+def _with_steps_across(sheet: Sheet, people: set[str], reading: Reading) -> _Table:
+    steps, rows = [at for at in sheet.free(()) if is_a_step(sheet.header[at])], sheet.rows(1)
+    others = [
+        at for at in range(min(steps, default=0)) if at not in sheet.ignored and not _is_beside(sheet, rows, at, people)
+    ]
     if len(others) != 1:
         raise InputError(f"line {sheet.line}: one column, before those of the steps, must have the people's names")
-    rows = sheet.rows(others[0] + 1)
-    matches = [
-        _Match(line, sheet.header[at], [_name(cells[others[0]]), _name(cells[at])])
-        for at in steps
-        for line, cells in rows
+    (times := Times()).add("step", 0, [sheet.header[at] for at in steps], [sheet.line] * len(steps), reading.dates)
+    cells = [
+        _Cell(number, line, [_name(row[others[0]]), _name(row[at])])
+        for number, at in enumerate(steps)
+        for line, row in rows
     ]
-    return matches, [*others, *steps], rows
+    return _Table(cells, times, [*others, *steps], rows)
 
 
 def _name(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) and cell[1:].strip() else cell.strip()
-
-
-def _oriented(schedule: list[list[list[str]]], names: Names | None, labelled: bool) -> list[Json]:
-    """With the sides in the market's order, and its spelling of ids that were saved as 1.0."""
-    known = [set(side) for side in names or ((), ())]
-    first = {unicodedata.normalize("NFC", pair[0]) for step in schedule for pair in step}
-    turned = not labelled and first.isdisjoint(known[0]) and not first.isdisjoint(known[1])
-
-    def spelled(side: int, name: str) -> str:
-        return without_point_zero(name) if name not in known[side] and without_point_zero(name) in known[side] else name
-
-    return [[[spelled(side, pair[side ^ turned]) for side in (0, 1)] for pair in step] for step in schedule]
 
 
 def _loop_from(marks: list[set[Value]]) -> int | None:

@@ -14,13 +14,12 @@ from ..cells import counts_up, is_a_formula, is_value
 from ..pasted.rows import Pasted
 from .grid import Grid, Line, ListedGrid, Sheet
 from .headers import are_of_one_series, is_a_label, is_of_names
-from .reading import Reading, Unread
+from .reading import Reading, Unread, as_flags
 
 _EXPECTED = (
     "A matrix has the partners' names across the top, and the agents' names down the side. "
     "One without the top row needs --no-header, and one without the first column needs --no-names"
 )
-_WITHOUT_A_HEADER = {"no_header": True, "no_names": True}, {"no_header": True}
 
 
 class Shape(NamedTuple):
@@ -50,7 +49,7 @@ def shape_of(grid: Grid, reading: Reading, side: int) -> Shape:
     if grid.pasted and filled:
         no_header, no_names = _what_is_missing(grid.pasted, [each.cells for each in filled], filled[0].number, reading)
     if len(filled) < 2 - no_header or (width < 2 and not no_names):
-        raise Unread(f"there is no table of two rows and two columns. {_EXPECTED}", *_WITHOUT_A_HEADER)
+        raise InputError(f"there is no table of two rows and two columns. {_EXPECTED}")
     first = min(each.used[0] for each in filled[not no_header :])
     if no_header:
         rows = [(filled[0].number, filled[0].cells), *grid.below(filled[0].number, delimiter)]
@@ -59,6 +58,12 @@ def shape_of(grid: Grid, reading: Reading, side: int) -> Shape:
         if is_guessed and len(filled) > 2 and counts_up([each.cells[first] for each in filled]):
             doubt = "the first column was read as values; if it numbers the agents, write a1, a2, ... there"
             return shape._replace(doubts=[f"{doubt}, and if not, add --no-names"])
+        corner, *top = filled[0].cells[first:]
+        if grid.pasted and not (grid.pasted.is_bare or reading.no_header or no_names) and filled[1:]:
+            is_apart = not are_of_one_series([each.cells[first] for each in filled])
+            if is_apart and _may_be_ids(top, [cell for each in filled[1:] for cell in each.cells[first + 1 :]]):
+                doubt = f"line {filled[0].number} was read as the values of {shown(corner)}; if it is a header, write"
+                return shape._replace(doubts=[f"{doubt} 'Agent' in its first cell, and if not, add --no-header"])
         return shape
     at, doubts = _header_among(filled, first + (not no_names), reading)
     sheet = grid.sheet_at(filled[at].number, delimiter, lines)
@@ -69,6 +74,16 @@ def shape_of(grid: Grid, reading: Reading, side: int) -> Shape:
             raise Unread(f"line {sheet.line} looks like values, and not like a header", {"no_header": True})
         doubts = [f"line {sheet.line} was read as the header; if it has values, add --no-header"]
     rows = list(grid.below(sheet.line, delimiter))
+    ids, others = (
+        [each.cells[first] for each in filled[at + 1 :]],
+        [c for each in filled[at + 1 :] for c in each.cells[first + 1 :]],
+    )
+    if not (reading.no_names or are_of_one_series(top)) and _may_be_ids(ids, others):
+        naming = as_flags({"columns": {"agent": top[0]}})
+        doubts = [
+            *doubts,
+            f"the column {shown(top[0])} was read as values; if it has names, add {naming}, and if not, --no-names",
+        ]
     return _filled_in(grid, delimiter, sheet, rows, first, True, reading, side)._replace(doubts=doubts)
 
 
@@ -134,13 +149,19 @@ def _header_among(filled: list[_Filled], start: int, reading: Reading) -> tuple[
         if is_value(corner(at)) or (widest and not is_a_label(corner(at))) or is_like_the_rest:
             raise Unread(
                 f"line {number} looks like values, and no line above it has a name for each column. {_EXPECTED}",
-                *_WITHOUT_A_HEADER[not is_value(corner(at)) :],
+                {"no_header": True} | ({"no_names": True} if is_value(corner(at)) else {}),
             )
         if not (is_a_label(corner(at)) and _is_in_order(top)):
             doubts.append(
                 f"line {number} was read as the header; if it has the values of {shown(corner(at))}, add --no-header"
             )
     return at, doubts
+
+
+def _may_be_ids(cells: list[str], values: list[str]) -> bool:
+    """Whole numbers that all differ, and that rise or are unlike any of the values."""
+    are_whole = len(set(cells)) == len(cells) > 1 and all(map(str.isdigit, cells))
+    return are_whole and (_is_in_order(cells) or set(cells).isdisjoint(values))
 
 
 def _is_in_order(numbers: list[str]) -> bool:

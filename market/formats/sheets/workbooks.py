@@ -34,7 +34,7 @@ class WorkbookGrid(Grid):
         self.lines = [(number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1)]
         self._merged = chosen.merged_cell_ranges or marks.merged
         self._enter(marks.errors)
-        self.remarks, self.size = self._hidden(marks), cells
+        self.remarks = self._hidden(marks)
 
     def _enter(self, errors: Mapping[tuple[int, int], str]) -> None:
         """They may lie outside what python-calamine takes for the table."""

@@ -21,6 +21,8 @@ def test_an_export(name, ef1):
     code, shown, err = ef1("show", EXPORTS / name, *flags, "--json")
     if "refuse" in right:
         assert code == 2 and all(word in err for word in right["refuse"])
+    elif "doubt" in right:
+        assert all(any(words in note for note in shown["notes"]) for words in right["doubt"])
     elif "says" in right:
         (flag,) = right["says"]
         assert flag in err and flag in shown["notes"][0] and flag in ef1("solve", EXPORTS / name, *flags)[1]
@@ -51,6 +53,9 @@ MATRIX = Market(
         "Unnamed: 0,Xia,Yan\nAnn,3,1\nBo,2,5\n",
         "No.,Name,Xia,Yan\n1,Ann,3,1\n2,Bo,2,5\n",
         "Xia,Yan,Name\n3,1,Ann\n2,5,Bo\n",
+        "ID,Start time,Completion time,Name,Xia,Yan\n4,9:00,9:05,Ann,3,1\n7,9:30,9:31,Bo,2,5\n",
+        "Name,Xia,Yan,Ending,Start Date (UTC),Network ID\nAnn,3,1,1,,9f3a\nBo,2,5,2,,77aa\n",
+        "Name,Xia,Yan\nAnn,3,1\nName,Xia,Yan\nBo,2,5\n",
         "Name,Xia,Yan,Tags,Network ID,Why this rating?\nAnn,3,1,,9f3a,I know her\nBo,2,5,,77aa,\n",
         "Ratings, spring, all\nName,Xia,Yan\nAnn,3,1\nBo,2,5\n",
     ],
@@ -62,31 +67,11 @@ def test_what_stands_beside_a_matrix_is_left_out(text):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("n,Xia,Yan\nAnn,3,1\nBo,2,5\nGesamt,5,6\n", {}, "line 4: 'Gesamt' looks like a summary .*cell A4"),
-        ("n,Xia,Yan\nClass average,2.5,3\nAnn,3,1\nBo,2,5\n", {}, "line 2: 'Class average' looks like a summary"),
-        ("n,Xia,Yan,Yht\nAnn,3,1,4\nBo,2,5,7\nYht,5,6,11\n", {}, "'Yht' looks like a summary"),
-        ("n,Xia,Yan,All\nAnn,3,1,4\nBo,2,5,7\n", {}, "cell D1.*try --ignore All"),
-        (
-            "left,right,value\nAnn,x,1\nAnn,y,2\nBo,x,3\nBo,y,1\nTotal,x,4\nTotal,y,3\n",
-            {},
-            "line 6: 'Total' .* summary",
-        ),
-        ("Ann,Maybe,Yes\nBo,Yes,No\n", {}, "'Maybe' looks like a value"),
         ("Name,Xia,Yan\nAnn,Perhaps,Seldom\nBo,Yes,No\nCy,No,Yes\n", {}, "'Perhaps' is not a finite number.*--scale"),
-        ("Name,Choice 1,Choice 2\nAnn,Kites,none\nBo,Maps,Kites\n", {"ranks": True}, "'none' .* placeholder.*C2"),
-        ("Name,Choice 1,Choice 2\nAnn,Kites,I like them all\nBo,Maps,Kites\n", {"ranks": True}, "a sentence"),
-        ("Name,Choice 1,Choice 2\nAnn,Kites;Maps,Bees\nBo,Maps;Kites,Bees\n", {"ranks": True}, "a list of several"),
         ("Name,Choice 1,More on choice 1\nAnn,Kites,Fun\nBo,Maps,Hiking\n", {"ranks": True}, "both headed as choice 1"),
-        ("Name,Xia,Yan,How many hours do you have?\nAnn,3,1,8\nBo,2,5,6\n", {}, "a sentence.*try --ignore"),
         ("Name,Xia,Yan,Zed\nAnn,3,1,\nBo,2,5,\n", {}, "the column 'Zed' is empty.*try --ignore Zed"),
-        ("Name,Xia,---\nAnn,3,1\nBo,2,5\n", {}, "'---' looks like a placeholder"),
         (",Car,House\n0,5O,3\n1,2,4\n2,7,1\n", {}, "'5O' is not a finite number"),
-        ("Name,Student ID,Xia\nAnn,20231,5\nBo,20417,2\n", {}, "looks like an id.*try --ignore 'Student ID'"),
-        ("Name,Xia,Any questions?\nAnn,5,No\nBo,2,No\n", {}, "a sentence"),
-        ("Name,Choice 1,Choice 2\nAnn,Kites,Don't care\nBo,Maps,Kites\n", {"ranks": True}, "a placeholder"),
-        ("Name,Ranking\nAnn,Kites > Maps = Bees\nBo,Maps > Bees > Kites\n", {"ranks": True}, "a list of several"),
         ("Name,Erst,Zweit\nAnn,Kites,Maps\nBo,Maps,Kites\n", {"ranks": True}, r"headed Choice 1, Choice 2, \.\.\.$"),
-        ("Name,Xia,Yan\nAnn,5,3\nBo,2,4\nAvg.,3.5,3.5\n", {}, "'Avg.' looks like a summary"),
         ("Ann 1 000\nBo 3 000\n", {}, "group thousands"),
         ("rbind(c(5,3,1),\nc(2,4,6))\n", {}, "^(?!.*try )"),
         ("3,1\n2,5\n", {}, "looks like values.*try --no-header --no-names$"),
@@ -96,7 +81,7 @@ def test_what_stands_beside_a_matrix_is_left_out(text):
         ("n,x\nAnn,1\n", {"no_header": True, "ignore": "x"}, "not with --no-header"),
     ],
 )
-def test_a_reading_that_is_not_plausible_is_refused(text, options, message):
+def test_a_sheet_whose_structure_does_not_fit_is_refused(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
 
@@ -116,6 +101,22 @@ def test_a_reading_that_is_not_plausible_is_refused(text, options, message):
         ("Name,Xia,Yan,Zed\nAnn,3,1,\nBo,2,4,\n", {"missing": 0}, "add --ignore Zed"),
         ("Room,Name,Xia\n12,Ann,3\n14,Bo,2\n", {"columns": "agent=Name", "one_sided": True}, "add --ignore Room"),
         ("Item,Agent 1,Agent 2\ng1,3,1\ng2,2,4\n", {}, "transpose"),
+        ("n,Xia,Yan\nAnn,3,1\nBo,2,5\nGesamt,5,6\n", {}, "'Gesamt' .* sums up the others, remove its row, on line 4"),
+        ("n,Xia,Yan\nClass average,2.5,3\nAnn,3,1\nBo,2,5\n", {}, "'Class average' .* sums up .* line 2"),
+        ("Name,Xia,Yan\nAnn,5,3\nBo,2,4\nAvg.,3.5,3.5\n", {}, "'Avg.' .* sums up"),
+        ("n,Xia,Yan,All\nAnn,3,1,4\nBo,2,5,7\n", {}, "sums up the others, add --ignore All"),
+        ("left,right,value\nAnn,x,1\nAnn,y,2\nBo,x,3\nBo,y,1\nTotal,x,4\nTotal,y,3\n", {}, "'Total' .* line 6"),
+        ("Ann,Maybe,Yes\nBo,Yes,No\n", {}, "if those are values, add --no-header"),
+        ("Name,Choice 1,Choice 2\nAnn,Kites,none\nBo,Maps,Kites\n", {"ranks": True}, "'none' .* from line 2"),
+        ("Name,Choice 1,Choice 2\nAnn,Kites,I like them all\nBo,Maps,Kites\n", {"ranks": True}, "'I like them all'"),
+        ("Name,Choice 1,Choice 2\nAnn,Kites;Maps,Bees\nBo,Maps,Bees\n", {"ranks": True}, "'Kites;Maps'"),
+        ("Name,Choice 1,Choice 2\nAnn,Kites,Don't care\nBo,Maps,Kites\n", {"ranks": True}, "Don't care"),
+        ("Name,Ranking\nAnn,Kites > Maps = Bees\nBo,Maps > Bees > Kites\n", {"ranks": True}, "'Maps = Bees'"),
+        ("Name,Xia,Yan,How many hours do you have?\nAnn,3,1,8\nBo,2,5,6\n", {}, "add --ignore 'How many"),
+        ("Name,Xia,Any questions?\nAnn,5,No\nBo,2,No\n", {}, "add --ignore 'Any questions"),
+        ("Name,Xia,---\nAnn,3,1\nBo,2,5\n", {}, "add --ignore=---"),
+        ("Name,Student ID,Xia\nAnn,20231,5\nBo,20417,2\n", {}, "add --ignore 'Student ID'"),
+        ("Name,Choice 1,Choice 2\nAnn,3,1\nBo,2,3\n", {}, "add --ranks"),
     ],
 )
 def test_a_second_plausible_reading_is_named(text, options, other, caplog):

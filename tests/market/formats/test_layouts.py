@@ -82,6 +82,7 @@ def test_the_advice_reads_the_file(ef1, name, left, right):
         (",x,x\nAda,3,1\n", {"symmetric": True}, "'x' appears twice"),
         (",x,y\nAda,3,1\nAda,2,2\n", {"symmetric": True}, "line 3: 'Ada' has a second row"),
         (",x,y\nAda,3,\nBo,1,1\n", {"symmetric": True}, "line 2: .*'Ada' for 'y' is missing"),
+        ("name,x,y\na,#DIV/0!,2\nb,0,1\n", {"symmetric": True}, "line 2: '#DIV/0!' is not a finite number"),
         (",x,y\nAda,3,0,5\nBo,1,1\n", {"symmetric": True}, "line 2"),
         (",x,y\nAda,1,2\n", {"right": ",Ada\nx,1\nY,2\n"}, "did you mean"),
         (",x,y\nAda,1,2\n", {"right": ",Ada\nx,1\ny,z\n"}, "line 3 of the right matrix: 'z'"),
@@ -220,15 +221,13 @@ def test_solve_and_run_write_schedules_that_audit_reads(ef1):
 @pytest.mark.parametrize(
     ("text", "told"),
     [
-        ("name,x,y\na,1,2\nb,0,1\nTotal,1,3\n", "line 4: 'Total' looks like a summary"),
-        ("name,x,y,Sum\na,1,2,3\nb,0,1,1\n", "line 1: 'Sum' looks like a summary"),
-        ("x,y\n1.5,2\n0,1\n", "'1.5' looks like a value"),
-        ("name,x,y\na,#DIV/0!,2\nb,0,1\n", "line 2: '#DIV/0!' is not a finite number"),
+        ("name,x,y\na,1,2\nb,0,1\nTotal,1,3\n", "remove its row, on line 4"),
+        ("name,x,y,Sum\na,1,2,3\nb,0,1,1\n", "add --ignore Sum"),
+        ("x,y\n1.5,2\n0,1\n", "add --no-names"),
     ],
 )
 def test_what_is_no_part_of_a_matrix_is_named(text, told):
-    with pytest.raises(InputError, match=told):
-        read_market(io.StringIO(text), symmetric=True)
+    assert told in read_market(io.StringIO(text), symmetric=True).notes[-1]
 
 
 def test_a_survey_s_headers_may_spell_names_in_another_case():

@@ -1,4 +1,4 @@
-"""What forms and spreadsheets write is read as it was meant, or is refused with advice that has been tried."""
+"""What forms and spreadsheets write is read as it was meant, or is refused with advice."""
 
 import io
 import shlex
@@ -105,14 +105,9 @@ def test_what_is_said(command, words, code, told):
 @pytest.mark.parametrize(
     ("words", "advised"),
     [
-        (
-            "bids.csv",
-            "--columns left=Reviewer,right=Paper,value=Bid --one-sided --scale yes=2,maybe=1,no=0 --missing 0",
-        ),
-        ("numbered-choices.csv --ranks", "--one-sided"),
+        ("bids.csv", "--columns left=Reviewer,right=Paper,value=Bid --scale yes=2,maybe=1,no=0 --missing 0"),
         (f"twice.csv {SURVEY}", "--latest"),
         ("twice.csv", f"{SURVEY} --latest"),
-        ("total-score.csv --symmetric", "--ignore 'Total score'"),
         ("likert.csv", f"{SURVEY} --scale 'Very keen=2,Keen=1,Not keen=0'"),
         ("ordinals.csv", f"{SURVEY} --ranks"),
         ("one-form-choices.csv", f"{SURVEY} --ranks"),
@@ -120,10 +115,13 @@ def test_what_is_said(command, words, code, told):
         ("form-mentors.csv --right form-students.csv", "--ranks"),
     ],
 )
-def test_advice_reads_the_file(command, words, advised):
-    code, _, err = command(f"solve {words}")
-    assert (code, err.partition(": try ")[2].strip()) == (2, advised), err
-    assert values_of(command, f"{words} {advised}")
+def test_advice_that_is_followed_reads_the_file(command, words, advised):
+    flags = ""
+    for _ in range(advised.count("--")):
+        code, _, err = command(f"solve {words} {flags}")
+        assert code == 2
+        flags += " " + err.partition(": try ")[2].strip()
+    assert flags.strip() == advised and values_of(command, f"{words} {advised}")
 
 
 def read(rows, right=None, **options):
@@ -135,6 +133,8 @@ def read(rows, right=None, **options):
     [
         ("mentor,student,a,b,c\nAnn,Wu,1,2,3\nAnn,Xia,1,2,3\n", {}),  # two of three columns of values
         ("left,right,value\nAnn,Wu,3\n,Xia,5\n", {}),  # --missing would skip the row
+        ("left,right,value\nAnn,Wu,3\nBo,Wu,1\nAnn,Wu,5\nBo,Wu,2\n", {}),  # --latest would drop half of the rows
+        ("date,left,right,value\n15 Mar,Ann,Wu,3\n15 Mar,Bo,Wu,1\n16 Mar,Ann,Wu,5\n", {}),
     ],
 )
 def test_no_advice_that_loses_ratings(rows, options):
@@ -253,7 +253,7 @@ STRAYS = {
 @pytest.mark.parametrize("layout", [*LAYOUTS, choices, one_side_s_choices, form])
 @settings(max_examples=50)
 @given(data=st.data(), missing=st.sampled_from([None, 0]))
-def test_stray_columns_give_the_clean_market_or_a_refusal(layout, data, missing):
+def test_stray_columns_give_the_clean_market_or_a_message(layout, data, missing):
     tables, options = layout(data.draw(named_markets(layout in (one_matrix, symmetric_pairs))))
 
     def market_of(tables):
@@ -267,4 +267,6 @@ def test_stray_columns_give_the_clean_market_or_a_refusal(layout, data, missing)
             for t, row in enumerate(rows):
                 row.insert(at, STRAYS[header](t, row) if t else header)
     with suppress(InputError):
-        assert market_of(tables) == clean
+        market = market_of(tables)
+        extra = STRAYS.keys() & set(market.names[1])
+        assert market == clean or (extra and all(any(name in note for note in market.notes) for name in extra))
