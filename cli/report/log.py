@@ -40,6 +40,10 @@ class Log:
         unfair = "An agent is treated unfairly if its envy is above its allowance, and the excess is by how much."
         return f"{unfair} {allowance}"
 
+    @property
+    def is_dated(self) -> bool:
+        return bool(self.measures.steps and self.measures.date(len(self.measures.steps)))
+
     def _amount(self, amount: object) -> str:
         return self.measures.amounts(exact(amount))[0]
 
@@ -56,7 +60,11 @@ class Log:
             row, found = measures.by_agent[side * n + i], worst.get((side, i))
             cells = [measures.market._sides[side], called(measures.name(side, i)), f"{row['matches']:,}"]
             cells += [self._amount(row["total"]), f"{row['unfair_steps']:,}"]
-            unfair = found and [self._amount(found.excess), measures.rival(found.comparison), f"{found.step:,}"]
+            unfair = found and [
+                self._amount(found.excess),
+                measures.rival(found.comparison),
+                measures.step_text(found.step).removeprefix("step "),
+            ]
             rows.append([*cells, *(unfair or ["\N{EN DASH}"] * 3)])
         caption = "everyone, the worst off first"
         if n + m > _ALL_AGENTS:
@@ -70,10 +78,10 @@ class Log:
         measures = self.measures
         judged, has_k = measures.by_step, measures.least_up_to is not None
         shown = judged[::-1][:: 1 + max(len(judged) - 1, 0) // _STEPS][::-1]
-        is_dated, rows = bool(shown and measures.date(1)), []
+        is_dated, rows = self.is_dated, []
         for row in shown:
             step = int(exact(row["step"]))
-            cells = [f"{step:,}", *filter(None, [measures.date(step)])]
+            cells = [f"{step:,}", *[measures.date(step) or ""] * is_dated]
             cells += [f"{row['unfair_agents']:,}", f"{row['unfair_pairs']:,}", self._amount(row["worst_excess"])]
             rows.append(
                 [

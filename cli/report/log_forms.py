@@ -1,11 +1,15 @@
 """A log's report as a page, as a figure and in LaTeX."""
 
+import re
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from ...market.fairness.notions.notion import Gap
+from ...market.support.result import printable
 from .charts import BLUE, RED, drawn_unit, envy_courses
 from .figure import Panel, drawing, one_panel
 from .latex_text import paragraph, table, text
@@ -31,6 +35,23 @@ def _over_time(part: SubFigure, log: Log) -> None:
         axes.set(title=title, xlabel="step", ylim=(-0.04 * top, 1.08 * top))
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
         axes.yaxis.set_major_locator(MaxNLocator("auto", integer=title != excess))
+    _with_dates(part, log)
+
+
+def _courses(part: SubFigure, courses: Sequence[tuple[str, Sequence[Gap]]], log: Log) -> None:
+    envy_courses(part, courses, start=0)
+    _with_dates(part, log)
+
+
+def _with_dates(part: SubFigure, log: Log) -> None:
+    """In place of the numbers of the steps: the first, the last, and one between them."""
+    last = len(log.measures.steps)
+    dated = [step for step in range(1, last + 1) if log.measures.date(step)] if log.is_dated else []
+    for axes in part.axes if dated else ():
+        steps = sorted({dated[0], dated[len(dated) // 2], last})
+        labels = [re.sub(r"[T ](?=\d+:)", "\n", printable(log.measures.date(step) or "")) for step in steps]
+        axes.set_xticks(steps, labels, fontsize="x-small", parse_math=False)
+        axes.set_xlabel(axes.get_xlabel().replace("step", "date"))
 
 
 def _time_panels(log: Log) -> list[Panel]:
@@ -39,7 +60,7 @@ def _time_panels(log: Log) -> list[Panel]:
 
 def _pair_panels(log: Log) -> list[Panel]:
     courses = log.courses()
-    return [Panel(partial(envy_courses, courses=courses[at : at + 3], start=0)) for at in range(0, len(courses), 3)]
+    return [Panel(partial(_courses, courses=courses[at : at + 3], log=log)) for at in range(0, len(courses), 3)]
 
 
 def log_page(log: Log) -> str:
