@@ -1,11 +1,12 @@
 """Matches are joined to values by their dates or numbers, and never by position."""
 
 import io
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
-from ef1.market import CumulativeMatching, InputError, audit, read_market, read_schedule
+from ef1.market import CumulativeMatching, InputError, Market, audit, read_market, read_schedule
 from ef1.verify import solve
 
 DAYS = "20261101", "20261102", "20261103"
@@ -129,3 +130,104 @@ def test_a_time_of_day_and_an_ambiguous_date(ef1):
         "01/03/2026 is read as 2026-03-01"
         in audited(ef1, ["01/02/2026", "01/03/2026"], ["2026-02-01", "2026-03-01"])[2]
     )
+
+
+def steps_of(valued, matched, mode="any", **flags):
+    """Each row of the log has a match of a with x. Gives how many fall on each step, and the notes."""
+    header, *rows = valued.split("|")
+    text = "\n".join([f"{header},left,right,value", *(f"{row},a,x,1" for row in rows)])
+    market = read_market(io.StringIO(text), mode=mode, **flags) if rows else Market({"a": {"x": 1}}, symmetric=True)
+    header, *rows = matched.split("|")
+    text = "\n".join([f"{header},left,right", *(f"{row},a,x" for row in rows)])
+    result = audit(market, read_schedule(io.StringIO(text), mode=mode), mode=mode, find_all=True)
+    welfare = [0, *(row["welfare"] for row in result.by_step)]
+    return [(now - before) // 2 for before, now in pairwise(welfare)], result.notes
+
+
+HOURS = "date|2027-03-15 09:00|2027-03-15 10:00"
+
+
+@pytest.mark.parametrize(
+    ("valued", "matched", "counts", "doubt"),
+    [
+        ("week|11|12", "week,date|11,2027-03-15|11,2027-03-16|12,2027-03-22", [2, 1], None),
+        ("week,date|11,2027-03-15|12,2027-03-22", "week,date|11,2027-03-16|12,2027-03-23|12,2027-03-24", [1, 2], None),
+        ("date|2027-W11|2027-W12", "date|2027-03-21|2027-03-22|2027-03-28", [1, 2], None),
+        ("month|March 2027|April 2027", "date|2027-03-31|2027-04-01|2027-04-30", [1, 2], None),
+        ("week,round|1,1|1,2|2,1", "round,week|2,1|1,2|1,2", [0, 1, 2], None),
+        ("date,time|2027-03-15,9:00|2027-03-15,10:00", "timestamp|2027-03-15T10:00:00", [0, 1], None),
+        ("date|2027-03-15 06:00|2027-03-16 06:00", "date|2027-03-16 05:00|2027-03-16 23:59", [0, 2], None),
+        ("date|01/04/2027|11/03/2027", "date|2027-04-01", [0, 1], None),
+        ("date|2027-03-15|2027-03-16", "created_at|1805155200", [0, 1], "Unix times"),
+        (HOURS, "date|2027-03-15 09:59|2027-03-15 10:01|2027-03-15 10:02", [1, 2], "latest values before"),
+        (HOURS, "date|2027-03-15T10:00+01:00", [0, 1], "only one file has time zones"),
+        ("date|2027-03-15|2027-03-16", "week,date|1,15 Mar|2,16 Mar", [1, 1], "'date' was not used"),
+        ("", "week,date|1,2027-03-15|1,2027-03-16", [1, 1], None),
+        ("", "date,round|2027-03-15,1|2027-03-15,2|2027-03-16,1", [1, 1, 1], None),
+        ("", "week,date|52,2026-12-21|1,2027-01-04|1,2027-01-04", [1, 2], None),
+        ("", "date|11/03/2027|01/04/2027|01/04/2027", [1, 2], "--dates month-first"),
+        ("", "date,status|2027-03-15,done|2027-03-16,cancelled", [1, 1], "'status' varies"),
+    ],
+)
+def test_the_finest_time_that_both_have(valued, matched, counts, doubt):
+    found, notes = steps_of(valued, matched)
+    assert found == counts and [doubt in note for note in notes] == [True] * bool(doubt)
+
+
+@pytest.mark.parametrize(
+    ("valued", "matched", "told"),
+    [
+        (HOURS, "date|2027-03-15", "nothing says which of them"),
+        (HOURS, "date|2027-03-15 09:00|2027-03-15 08:00", "line 3 of the schedule has matches on 2027-03-15 08:00"),
+        ("", "date|2027-03-15|2027-02-30|2027-03-17", "line 3: '2027-02-30' is no date"),
+        ("", "date|2027-03-15|16/03/2027|2027-03-17", "line 3: '16/03/2027' is no date in the spelling"),
+        ("", "date|13/03/2027|03/14/2027|15/03/2027", "line 3: '03/14/2027' is no date when read day-first"),
+        ("", "date|2027-03-15T09:00Z|2027-03-15T10:00Z|2027-03-16T09:00", "line 4: .* only some have a time zone"),
+        ("", "date|2027-03-15 09:00 IST", "line 2: the step '2027-03-15 09:00 IST'"),
+        ("", "step|1|2|x|3", "line 4: the step 'x'"),
+        ("", "date|01/04/2027|11/03/2027", "ambiguous; add --dates"),
+        ("date|11/03/2027|01/04/2027", "date|2027-11-03", "add --dates month-first"),
+    ],
+)
+def test_the_line_that_is_at_fault(valued, matched, told):
+    with pytest.raises(InputError, match=told):
+        steps_of(valued, matched)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        "week,date|1,2027-03-15|1,2027-03-17|2,2027-03-22|2,2027-03-23",
+        "date|2027-03-15 09:00|2027-03-15 11:00|2027-03-16 09:00|2027-03-16 09:30",
+        "round,date|1,2027-03-15|1,2027-03-15|1,2027-03-16|1,2027-03-16",
+    ],
+)
+def test_a_round_is_the_longest_time_in_which_nobody_is_matched_twice(times):
+    market, pairs = Market({i: {"x": 1, "y": 0} for i in "ab"}, symmetric=True), ["left,right", *STRAIGHT, *CROSSED]
+    text = "\n".join(map(",".join, zip(times.split("|"), pairs)))
+    assert (result := audit(market, read_schedule(io.StringIO(text)))).verdict == "fair" and result.steps == 2
+
+
+def test_the_names_in_a_log():
+    market = read_market(
+        io.StringIO("left,right,left_value,right_value\n1.0,1.0,1,1\n2.0,1.0,5,1\n1.0,2.0,0,0\n2.0,2.0,0,0")
+    )
+
+    def audited(text, **flags):
+        return audit(market, read_schedule(io.StringIO(text), **flags), mode="any")
+
+    assert audited("step,left,right\n1,2,1").welfare == 6
+    assert "--log-columns 'left=b,right=a'" in audited("step,a,b\n1,1,2").notes[0]
+    assert audited("on,a,b\n1,1,2", columns="step=on,left=b,right=a").welfare == 6
+    with pytest.raises(InputError, match="line 2: the column 'left' has no name"):
+        audited("step,left,right\n1,,1\n2,,2")
+    with pytest.raises(InputError, match="line 3 of the schedule, step 1: '7' is no left agent"):
+        audited("step,left,right\n1,1,1\n1,7,2")
+
+
+def test_a_log_s_page_has_its_dates(ef1):
+    Path("m.json").write_text('{"left": {"a": {"x": 1}, "b": {"x": 1}}, "symmetric": true}')
+    Path("log.csv").write_text(log(["2027-03-15", "2027-03-17"], [["a,x"]] * 2))
+    for name in ("page.html", "page.svg"):
+        ef1("report", "m.json", "log.csv", "--mode", "any", "-o", name)
+    assert "2 (2027-03-17)" in Path("page.html").read_text() and "2027-03-15" in Path("page.svg").read_text()
