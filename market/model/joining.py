@@ -183,6 +183,13 @@ def _in_order(market: Market, matched: StepLabels, matches: list[Match], rules: 
     """Where the two have no time in common."""
     values, before = market._labels, len(rules.after)
     left, places = len(market.profiles) - before, own_steps(matched, matches, rules.mode)
+    for name, numbers in list(matched.numbers.items())[:1] if not (values and values.dates) else ():
+        is_coarser = numbers[0] == 1 and list(numbers) == sorted(numbers) and len(set(numbers)) <= max(places)
+        if is_coarser and values and name in values.numbers:
+            return _Placed([number - 1 for number in numbers])
+        if is_coarser and (max(places) >= left or (values and max(places) + 1 < left)):
+            doubt = f"the values have no dates, so each {shown(name)} of {what} was taken to be one of their steps"
+            return _Placed([number - 1 for number in numbers], doubt)
     if not matched.dates:
         if values and values.dates and left > 0:
             notice("%s has no dates, so its step 1 is taken to be %s", what, values.named(before))
@@ -190,7 +197,8 @@ def _in_order(market: Market, matched: StepLabels, matches: list[Match], rules: 
     if max(places) >= left and matched.unit == "time":  # the values may be daily
         days = [each.date() for each in next(iter(matched.dates.values()))]
         places = list(map({day: step for step, day in enumerate(sorted(set(days)))}.__getitem__, days))
-    if values and what != "the history" and max(places) + 1 != left and not matched.numbers:
+    is_counted = any(len(set(numbers)) == len(set(places)) for numbers in matched.numbers.values())
+    if values and what != "the history" and max(places) + 1 != left and not is_counted:
         raise InputError(
             f"{what} has matches on {counted(max(places) + 1, 'date')}, and the market has values for "
             f"{counted(left, 'numbered step')}, so it is not clear which values belong to which date; "

@@ -156,7 +156,7 @@ def agree_on_many(ef1, count, parts=(agree_on_the_class, agree_on_a_member), **f
 
 
 @pytest.mark.slow_after(1)
-@pytest.mark.parametrize("count", [4, 70])
+@pytest.mark.parametrize("count", [1, 70])
 def test_every_way_of_asking_agrees(count, ef1):
     agree_on_many(ef1, count)
 

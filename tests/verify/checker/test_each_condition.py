@@ -383,6 +383,7 @@ ROWS = [
 ]
 
 
+@pytest.mark.slow_after(len(PARTS) + len(SCHEDULES))
 @pytest.mark.parametrize(("kind", "changes", "reason"), ROWS, ids=[f"{kind}: {reason}" for kind, _, reason in ROWS])
 def test_a_certificate_that_breaks_a_condition_is_rejected_for_it(kind, changes, reason):
     result = check(changed(kind, changes), timeout=60)

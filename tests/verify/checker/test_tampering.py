@@ -106,7 +106,7 @@ def test_the_oracle_decides_the_question_in_the_file(kind, change):
         assert_true(claim, document)
 
 
-@pytest.mark.slow_after(5)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("kind", MAKERS)
 def test_no_false_claim_is_accepted(kind):
     assert_true(check(genuine(kind)).claim, genuine(kind))

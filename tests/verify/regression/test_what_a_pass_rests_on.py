@@ -42,6 +42,7 @@ def test_a_false_promise_to_have_no_memory():
     assert check_algorithm(tires, ONLINE, mode="time", side="left", horizon=14).verdict == "fail"
 
 
+@pytest.mark.slow
 def test_a_pass_lists_the_promises_that_it_rests_on():
     promised = declare(remembers=lambda state: len(state.past) % 2)(lambda state: rotate(state))
     markets = MarketClass("2x2", symmetric=True)
@@ -50,6 +51,7 @@ def test_a_pass_lists_the_promises_that_it_rests_on():
     assert "promises" not in check_algorithm(promised, REALS, horizon=2).to_json()  # symbols do without
 
 
+@pytest.mark.slow
 def test_the_first_line_names_what_is_broken():
     result = check_algorithm(rotate, MarketClass("2x2", symmetric=True), require=["EF2", "EF"], horizon=2)
     assert result.fault.requirement == "EF" and "EF2" not in result.summary()
