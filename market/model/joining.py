@@ -129,7 +129,7 @@ def own_steps(labels: StepLabels, matches: Sequence[Match], mode: str | None) ->
     """The step of each of a sheet's times. A round is the longest time in which nobody is matched twice."""
     finest, numbers = range(len(labels.texts)), list(labels.numbers.values())
     if mode == "any" and numbers and len(set(numbers[0])) == len(finest) and list(numbers[0]) == sorted(numbers[0]):
-        is_counted = not labels.dates or numbers[0][0] <= 1  # and so a number that is left out is an empty step
+        is_counted = numbers[0][0] <= 1 or not (labels.dates or numbers[1:])  # then a gap is an empty step
         return [number - min(numbers[0][0], 1) for number in numbers[0]] if is_counted else list(finest)
     days = [[each.date() for each in dates] for dates in labels.dates.values() if mode == "rounds"][:1]
     groupings: list[Sequence[Hashable]] = [*days, *numbers, *(list(zip(day, each)) for day in days for each in numbers)]
@@ -206,7 +206,7 @@ def _in_order(market: Market, matched: StepLabels, matches: list[Match], rules: 
         )
     first = values.named(before) if values and left > 0 else f"step {before + 1}"
     notice("the values have no dates, so %s is taken to be %s", matched.named(0), first)
-    is_complete = values or max(places) + 1 == left
+    is_complete = is_counted if values else max(places) + 1 == left
     return _Placed(
         [*places], "; ".join(filter(None, [_unless_asked(matched, what), None if is_complete else _IN_ORDER]))
     )

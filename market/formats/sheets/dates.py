@@ -86,7 +86,9 @@ def _readings(text: str) -> dict[str, tuple[datetime, Unit]]:
     elif match := _YEAR_FIRST.fullmatch(text):
         spelled = {"": f"{match[1]}-{match[3]:0>2}-{match[4]:0>2}{match[5]}"}
     elif match := _YEAR_LAST.fullmatch(text):
-        one, _, other, year, rest = match.groups()
+        one, mark, other, year, rest = match.groups()
+        if mark == "-" and len(year) == 2:  # as 27-01-30 is often written with the year first
+            return {}
         year = year if len(year) == 4 else f"{19 if year >= '69' else 20}{year}"
         spelled = {"day-first": f"{year}-{other:0>2}-{one:0>2}{rest}"}
         spelled["month-first"] = f"{year}-{one:0>2}-{other:0>2}{rest}"
@@ -106,8 +108,8 @@ def _parsed(text: str, *, is_in_order: bool) -> tuple[datetime, Unit] | None:
 def _by_dateutil(text: str, is_in_order: bool) -> tuple[datetime, Unit] | None:
     from dateutil.parser import parse
 
-    # It reads GMT+1 as an hour behind, as POSIX does and no export does.
-    plain = re.sub(r"(?:GMT|UTC)(?=[+-])| ?\([\w ]+\)$", "", text)
+    # It reads GMT+1 as an hour behind, as POSIX does and no export does. A zone's name adds nothing to an offset.
+    plain = re.sub(r"(?:GMT|UTC)(?=[+-])|(?<=[+-]\d{4}) [A-Z]+$| ?\([\w ]+\)$|\[[\w/]+\]$", "", text)
     if not is_in_order and not re.search(r"[^\W\d_]{3}|^\d{4}[-/]\d\d?$", plain):
         return None
     defaults = _UNLIKE_DEFAULTS[: 1 if is_in_order else 2]

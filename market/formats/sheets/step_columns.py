@@ -39,6 +39,9 @@ class Times:
         numbers = {text: int(match[1]) for text in places if (match := _NUMBER.fullmatch(text))}
         may_be_dates = 2 * len(numbers) < len(places) or min(numbers.values()) >= 30_000
         if not (may_be_dates and (dates := dates_in(places, order))):
+            is_packed = name not in ("step", "round") and min(numbers.values(), default=0) >= 100_000
+            for text in places if is_packed else ():
+                raise InputError(f"{places[text]}: {shown(text)} may be a date, in an unknown order; write 2027-01-31")
             for text in (text for text in places if text not in numbers):
                 raise InputError(
                     f"{places[text]}: the step {shown(text)} is neither a whole number nor a date such as 2027-01-31"
@@ -185,11 +188,12 @@ def _rising_with(numbers: Mapping[str, list[int]], dates: Mapping[str, list[date
 
 
 def _sort_keys(numbers: Mapping[str, list[int]], dates: list[datetime] | None) -> list[Key]:
-    """The date, and then the numbers from the longest kind of step on; or the first column, if it tells all apart."""
+    """The date, and then the numbers from the longest kind of step on; or one column that counts all steps."""
     in_order = sorted(numbers, key=lambda name: _LONGEST_FIRST.index(name) if name in _LONGEST_FIRST else -1)
     keys: list[Key] = list(zip(*([dates] if dates else []), *map(numbers.__getitem__, in_order)))
     first = next(iter(numbers), None)
-    if first and (first == "step" or not dates) and len(set(numbers[first])) == len(set(keys)):
+    counts_on = first == "step" or (first and not dates and numbers[first] == sorted(numbers[first]))
+    if first and counts_on and len(set(numbers[first])) == len(set(keys)):
         return list(zip(numbers[first]))
     return keys
 
