@@ -35,6 +35,9 @@ def markdown_table(text: str) -> Pasted | None:
         raise InputError(f"line {tables[1][0][0]}: a second table begins; keep one table in each file")
     if not tables:
         return None
+    for number, line in (each for block in blocks if block is not tables[0] for each in block):
+        if line.lstrip().startswith("|"):
+            raise InputError(f"line {number}: this row stands apart from the table; join it to the table, or remove it")
     rows = [(number, _cells(line)) for number, line in tables[0] if not _is_a_rule(line)]
     return Pasted([row for row in rows if any(row[1])], marks_a_header=bool(rows) and any(rows[0][1]))
 

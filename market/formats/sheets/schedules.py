@@ -212,11 +212,15 @@ def _about_other_columns(
             continue
         ignoring = f"add --log-ignore {shlex.quote(name)}" if sheet.header[at] else "remove it"
         if at in times.unread and any(map(str.isdigit, "".join(cells))):
-            yield f"the column {shown(name)} was not used, since on {times.unread[at]}; if it plays no part, {ignoring}"
+            yield (
+                f"the column {shown(name)} was not used, since on {times.unread[at]}; if it says when the matches "
+                f"were, write it so, and if not, {ignoring}"
+            )
         elif at not in times.unread or not time_of or len(set(zip(time_of, cells))) > len(set(time_of)):
             yield (
                 f"the column {shown(name)} varies, and was not used; if it says which rows are matches, add "
-                f"--log-where {shlex.quote(name + '=VALUE')}, and if not, {ignoring}"
+                f"--log-where {shlex.quote(name + '=VALUE')}; if it says when, write each time in one column, as "
+                f"2027-01-31 09:00; and otherwise {ignoring}"
             )
 
 

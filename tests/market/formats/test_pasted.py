@@ -144,6 +144,7 @@ def test_a_matrix_with_names(text, agent, partner):
         ("1.0e+03 *\n\n1.5 2\n3 4\n", r"'1.0e\+03 \*' is not understood"),
         ("Columns 1 through 4\n1 2 3 4\n", "'Columns 1 through 4' is not understood"),
         ("1 2\n3 4\n\n5 6\n7 8\n", "line 4: a second table"),
+        ("| | a |\n|-|-|\n| Ann | 5 |\n\n| Cy | 1 |\n", "line 5: this row stands apart"),
         ("1 2 3\n4 5\n", "line 2 has 2 cells"),
         ("1 2\n4 5 6\n", "line 2 has 3 cells"),
         ("Ann 1 2 3\nBo 3 1 2\n", "may be a header .* add --no-header"),
