@@ -134,6 +134,10 @@ def _header_among(filled: list[_Filled], start: int, reading: Reading) -> tuple[
 
     needed, doubts = set(range(start, max(each.used[-1] for each in filled) + 1)), []
     at = widest = next((at for at, each in enumerate(filled) if needed <= set(each.used)), 0)
+    if at and len(blank := needed - set(filled[at - 1].used)) == 1 < len(filled[at - 1].used):
+        cells = filled[at].cells
+        if not reading.is_value(cells[min(blank)]) and any(is_value(cells[place]) for place in needed):
+            return at - 1, []  # the header lacks only the cell above the names, which are not in the first column
     while at + 2 < len(filled) and corner(at) and is_text(at + 1) and not is_text(at + 2):
         if not is_a_label(corner(at + 1)):
             if is_of_names(corner(at)):

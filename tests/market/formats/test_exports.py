@@ -52,6 +52,7 @@ MATRIX = Market(
         "ID,Name,Your name,Xia,Yan\nab,,Ann,3,1\ncd,,Bo,2,5\n",
         "Unnamed: 0,Xia,Yan\nAnn,3,1\nBo,2,5\n",
         "No.,Name,Xia,Yan\n1,Ann,3,1\n2,Bo,2,5\n",
+        "Timestamp,,Xia,Yan\n2027-01-04 9:00,Ann,3,1\n2027-01-04 9:05,Bo,2,5\n",
         "Xia,Yan,Name\n3,1,Ann\n2,5,Bo\n",
         "ID,Start time,Completion time,Name,Xia,Yan\n4,9:00,9:05,Ann,3,1\n7,9:30,9:31,Bo,2,5\n",
         "Name,Xia,Yan,Ending,Start Date (UTC),Network ID\nAnn,3,1,1,,9f3a\nBo,2,5,2,,77aa\n",
