@@ -6,7 +6,7 @@ values never change, the sheet's own times give the steps.
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from copy import copy
 from datetime import date, datetime, timedelta
 from itertools import product, takewhile
@@ -136,8 +136,13 @@ def own_steps(labels: StepLabels, matches: Sequence[Match], mode: str | None) ->
     for groups in sorted(groupings if mode in ("rounds", None) else [], key=lambda groups: len(set(groups))):
         people = [(groups[match.time], *person) for match in matches for person in enumerate(match.pair)]
         if len(set(people)) == len(people):
-            return list(map({group: step for step, group in enumerate(dict.fromkeys(groups))}.__getitem__, groups))
+            return _numbered(groups, dict.fromkeys(groups))
     return list(finest)
+
+
+def _numbered(groups: Iterable[Hashable], in_order: Iterable[Hashable]) -> list[int]:
+    places = {group: place for place, group in enumerate(in_order)}
+    return [places[group] for group in groups]
 
 
 def _unless_asked(labels: StepLabels, what: str) -> str | None:
@@ -196,7 +201,7 @@ def _in_order(market: Market, matched: StepLabels, matches: list[Match], rules: 
         return _Placed([*places])
     if max(places) >= left and matched.unit == "time":  # the values may be daily
         days = [each.date() for each in next(iter(matched.dates.values()))]
-        places = list(map({day: step for step, day in enumerate(sorted(set(days)))}.__getitem__, days))
+        places = _numbered(days, sorted(set(days)))
     is_counted = any(len(set(numbers)) == len(set(places)) for numbers in matched.numbers.values())
     if values and what != "the history" and max(places) + 1 != left and not is_counted:
         raise InputError(

@@ -60,9 +60,8 @@ def dates_in(places: Mapping[str, str], order: DateOrder | None) -> Dates | None
         how = f" when read {usual}, as the others are" if text in found and usual else ""
         how = " in the spelling of the others" if text in found and not usual else how
         raise InputError(f"{places[text]}: {shown(text)} is no date{how}; write dates as 2027-01-31")
-    if (match := _YEAR_LAST.fullmatch(next(iter(found)))) and match[
-        2
-    ] == ".":  # as nobody writes who puts the month first
+    first = _YEAR_LAST.fullmatch(next(iter(found)))
+    if first and first[2] == ".":  # dates with dots have the day first, if that fits
         fitting = sorted(fitting)[:1]
     dates = {way: {text: readings[way] for text, readings in found.items()} for way in fitting}
     moments = dates[fitting[0]]
