@@ -48,7 +48,7 @@ class Memory:
             if holder.form == "members" and "pop" in self.code.names:
                 holder.write = None  # a set remembers where it last popped
         self.picture = Picture(self.reach.holders)
-        self._count_loaded, self._generators = len(sys.modules), self._generator_states()
+        self._count_loaded, self._generators = self._count_modules(), self._generator_states()
         self._chance = self._maker_of_chance()
 
     @property
@@ -74,13 +74,16 @@ class Memory:
 
     def late_modules(self) -> set[str]:
         """The user's modules that calls have imported since the picture was taken."""
-        if len(sys.modules) == self._count_loaded:
+        if self._count_modules() == self._count_loaded:
             return set()
-        self._count_loaded = len(sys.modules)
+        self._count_loaded = self._count_modules()
         with self.caller.siblings or nullcontext():
             fresh = {name: module for name, module in list(sys.modules.items()) if name not in self._loaded}
             self._loaded |= fresh.keys()
             return {name for name, module in fresh.items() if _is_importable_own(self.caller, module)}
+
+    def _count_modules(self) -> int:
+        return self.caller.siblings.count_modules() if self.caller.siblings else len(sys.modules)
 
     def chance(self) -> str | None:
         """How it is seen to draw random numbers. A generator that was used even once has moved on."""

@@ -53,6 +53,10 @@ class Siblings:
         with suppress(ValueError):
             sys.path.remove(self.folder)
 
+    def count_modules(self) -> int:
+        """Those that are loaded, and those that are waiting for their turn."""
+        return len(sys.modules) + len(self._set_aside)
+
     def _take_turns(self) -> None:
         leaving = [name for name in self._contested if name in sys.modules]
         packages = tuple(f"{name}." for name in leaving if hasattr(sys.modules[name], "__path__"))

@@ -157,6 +157,16 @@ def test_only_a_value_that_is_asked_for_its_type_stops_a_proof(opening, line, is
 
 
 @pytest.mark.slow
+def test_so_does_one_that_is_asked_by_a_late_import_with_the_name_of_a_loaded_module(tmp_path):
+    """The two modules take turns, so the import leaves the number of loaded modules as it was."""
+    (tmp_path / "asking.py").write_text(ASKING % "import pytest; pytest.kind(state.left[0][0])")
+    (tmp_path / "pytest.py").write_text("def kind(x):\n    return type(x) is int\n")
+    for _ in range(2):  # the first check loads modules of ef1's own
+        result = check_algorithm(f"{tmp_path}/asking.py:step", REALS, horizon=2, samples=5)
+        assert (result.verdict, result.exhaustive) == ("pass", False) and "type()" in result.scope
+
+
+@pytest.mark.slow
 def test_so_does_one_that_a_running_generator_asks(tmp_path):
     opening = "def kinds():\n    v = yield\n    while True:\n        v = yield type(v)\nkept = kinds()\nnext(kept)\n"
     (tmp_path / "asking.py").write_text(opening + ASKING % "kept.send(state.left[0][0])")
