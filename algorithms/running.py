@@ -30,10 +30,10 @@ from ..market.model.profile import Step
 from ..market.model.rota import schedule_html
 from ..market.model.rules import Mode, Rules, kept, sole_requirement
 from ..market.model.schedule import Schedule, expand_rounds, schedule_json, with_names
+from ..market.model.step_words import schedule_lines
 from ..market.model.steps import indexed, names_with_dummies, with_dummies
 from ..market.model.values import Value
 from ..market.model.welfare import welfare_json, welfare_of
-from ..market.model.wording import schedule_lines
 from ..market.support.deadline import Deadline, LimitReached, in_force
 from ..market.support.errors import InputError, span
 from ..market.support.result import Document

@@ -7,17 +7,18 @@ from itertools import takewhile
 from math import inf
 
 from ..market.classes.class_rules import bundles_can_stay_small
-from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to, some_items
+from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to
 from ..market.classes.market_class import MarketClass, rests_on_code
-from ..market.formats.stored import stamped
 from ..market.model.arguments import checked_horizon, with_horizon
 from ..market.model.market import Market, assemble, uniform_market
 from ..market.model.rules import Rules, ending_at, has_predicate, judged_sides, needs_a_horizon
+from ..market.statements.proved import ProvedOfClass, with_shorter
+from ..market.statements.wording import some_items
 from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly, remaining
 from ..market.support.errors import InputError
 from ..market.support.result import Document
 from ..verify.checker.classes.linear_formula import is_within_reach
-from ..verify.solving.solution import Evidence
+from ..verify.solving.verdicts import Evidence, Writer
 from .counterexamples import with_counterexample
 from .finding_one.turns import HEAD_START_OF_A_PROOF, Resources
 from .offline import small_bundles_evidence
@@ -76,7 +77,7 @@ class _Lengths:
 
     def __init__(self, blank: Finding, deadline: Deadline, resources: Resources) -> None:
         self.blank, self.deadline, self.resources = blank, deadline, resources
-        self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence]()
+        self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Writer]()
         self.has_seen_a_counterexample = False
 
     def _within(self, items: int) -> Deadline:
@@ -114,10 +115,10 @@ class _Lengths:
     def note(self, found: Finding) -> bool:
         """Keep its proof, if it has one."""
         if found.verdict == "none" and found._evidence:
-            self._keep(found.horizon or 0, found._evidence)
+            self._keep(found.horizon or 0, found._evidence.write)
         return found.verdict == "none"
 
-    def _keep(self, items: int, evidence: Evidence) -> None:
+    def _keep(self, items: int, evidence: Writer) -> None:
         self.proofs = (self.proofs if depends_on_the_end(self.rules) else {}) | {items: evidence}
 
     def proves(self, items: int, most_work: float = inf) -> bool:
@@ -147,9 +148,11 @@ class _Lengths:
         below = lengths_up_to(self.rules, items - 1)
         is_smallest = found.verdict == "counterexample" and up_to >= max(below, default=0)
         if found.verdict == "unknown" and shorter:
-            evidence = shorter.pop(up_to)
+            proves = ProvedOfClass(rules=ending_at(self.rules, up_to), markets=self.markets, lasts=up_to)
+            evidence = Evidence(proves, shorter.pop(up_to))
         if evidence and (shorter or is_smallest) and not self.markets.assume:
-            evidence = partial(_with_shorter, evidence, self.rules, list(shorter.values()))
+            part = partial(_shorter, self.rules, list(shorter.values()))
+            evidence = evidence.extended(with_shorter(evidence.proves, self.rules, shorter), {"shorter": part})
         return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
 
 
@@ -157,6 +160,5 @@ def _as_it_is(document: Document, _: Deadline) -> Document:
     return document
 
 
-def _with_shorter(evidence: Evidence, rules: Rules, shorter: list[Evidence], deadline: Deadline) -> Document:
-    proofs = [proof(deadline) for proof in shorter]
-    return stamped(evidence(deadline) | {"shorter": {"rules": rules.to_json(), "proofs": list(proofs)}})
+def _shorter(rules: Rules, proofs: list[Writer], deadline: Deadline) -> Document:
+    return {"rules": rules.to_json(), "proofs": [proof(deadline) for proof in proofs]}

@@ -35,7 +35,7 @@ from .finding_one.turns import Resources
 from .offline import Probing, method_for
 from .one_horizon import at_horizon, can_hunt
 from .online import play_class, play_items
-from .result import Finding
+from .result import Finding, without_counterexample
 
 _ONLINE_SECONDS = 10  # for a game that is only a short cut, and that may never end
 _LENGTHS_PROBED = 4  # beyond the last that was settled
@@ -165,7 +165,7 @@ def find(blank: Finding, deadline: Deadline, resources: Resources | None = None)
     """Fill in a finding that holds only the question."""
     markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
     if is_trivial(markets, rules, horizon):
-        return replace(blank, verdict="none", _evidence=partial(_trivial_evidence, markets, rules, horizon))
+        return without_counterexample(blank, partial(_trivial_evidence, markets, rules, horizon))
     if markets.dynamic == "online":
         return (play_items if markets.one_sided else play_class)(blank, deadline)
     if markets.dynamic and horizon is None:

@@ -33,7 +33,7 @@ from ..verify.checker.classes.linear_formula import is_within_reach
 from ..verify.engines.question import Question
 from ..verify.solving.deciding import decide, is_impossible
 from ..verify.solving.evidence import certificate
-from ..verify.solving.solution import Evidence
+from ..verify.solving.verdicts import Writer
 from .proving_none.linear_search import LinearSearch
 from .proving_none.loop import CoverSearch
 from .proving_none.pool import Pause, cover_evidence
@@ -58,7 +58,7 @@ class Method(ABC):
     def counterexamples(self) -> Iterator[Market]:
         return (found for found in self.work() if isinstance(found, Market))
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         raise NotImplementedError
 
     def fails(self, market: Market) -> bool:
@@ -86,7 +86,7 @@ class Covering(Method):
         except LimitReached as limit:
             raise LimitReached(f"{limit}, with {self.search.progress()}") from None
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         return partial(cover_evidence, self.markets, self.rules, self.horizon, self.search.pool.cover())
 
 
@@ -137,7 +137,7 @@ class Enumerating(Method):
                     places = places[(longest >= 0) & (longest < (self.horizon or 2**62))]
                 yield batch, members, places.tolist()
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         return partial(_table_evidence, self.markets, self.rules, self.horizon)
 
 
@@ -196,7 +196,7 @@ class Reasoning(Method):
                 reason += f"; {later}"
             raise LimitReached(reason) from None
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         return self.search.evidence
 
 
@@ -214,7 +214,7 @@ class Listing(Method):
             met += 1
         self.met = Met(met, total) if self.markets.assume else None
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         return _no_evidence
 
 
@@ -230,7 +230,7 @@ class KeepingBundlesSmall(Method):
             raise AssertionError("a class was taken to be settled, though its bundles cannot stay small")
         yield from ()
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         return partial(small_bundles_evidence, self.markets, self.rules, self.horizon)
 
 
@@ -253,11 +253,11 @@ class CoveringWithEfk(Method):
                 return
             yield found
 
-    def evidence(self) -> Evidence:
+    def evidence(self) -> Writer:
         return partial(_restated, self.method.evidence(), self.markets, self.rules)
 
 
-def _restated(evidence: Evidence, markets: MarketClass, rules: Rules, deadline: Deadline) -> Document:
+def _restated(evidence: Writer, markets: MarketClass, rules: Rules, deadline: Deadline) -> Document:
     return stamped(evidence(deadline) | {"rules": rules.to_json(), "class": markets.to_json()})
 
 

@@ -15,7 +15,7 @@ from .counterexamples import decided_as_printed, with_counterexample
 from .finding_one.question import HuntQuestion, can_anneal
 from .finding_one.turns import Resources, Turns
 from .offline import KeepingBundlesSmall, Listing, Method, Probing, method_for
-from .result import Finding
+from .result import Finding, without_counterexample
 
 
 def can_hunt(markets: MarketClass, rules: Rules) -> bool:
@@ -42,11 +42,12 @@ def at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None =
                 found[None] = market
                 break
             if (form := canonical(market, may_swap_sides(blank.rules))[0]) not in found:
-                found[form] = decided_as_printed(market, markets, blank.rules, blank.horizon, deadline).market
+                decided_as_printed(market, markets, blank.rules, blank.horizon, deadline)
+                found[form] = market
     except LimitReached as limit:
         return replace(blank, markets=tuple(found.values()) if every else None, limit=str(limit))
     if not found:
-        return replace(blank, verdict="none", _evidence=method.evidence(), _met=method.met or blank._met)
+        return replace(without_counterexample(blank, method.evidence()), _met=method.met or blank._met)
     listed = sorted(found.values(), key=lambda market: bulk(entries_of(market, markets), markets))
     engine = "explicit" if turns and turns.hunt and not markets.dynamic else "auto"
     if every:

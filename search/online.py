@@ -8,17 +8,17 @@ from ..market.classes.counting import Met, NoneMet
 from ..market.classes.market_class import MarketClass, names_in, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
-from ..market.model.market import assemble, two_sided
-from ..market.model.rules import needs_a_horizon, next_checkpoint
+from ..market.model.market import Market, assemble, two_sided
+from ..market.model.rules import needs_a_horizon
 from ..market.support.deadline import Deadline, quietly, remaining
 from ..market.support.errors import counted
 from ..market.support.result import Document
 from ..verify.engines.question import Question
 from ..verify.solving.deciding import solved
-from ..verify.solving.solution import Solution
+from ..verify.solving.verdicts import Fails, Unsettled, Writer
 from .counterexamples import with_counterexample
 from .offline import small_bundles_evidence
-from .result import Finding
+from .result import Finding, without_counterexample
 
 _SMALL_MENU = 7000  # profiles; the game on so many takes seconds
 _SECONDS_FOR_FEWER = 10  # items, once a counterexample is known
@@ -31,25 +31,26 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
     markets = deciding_part(blank.market_class, blank.rules)
     is_large = markets.values is None or profile_count(markets) > _SMALL_MENU
     if is_large and bundles_can_stay_small(markets, blank.rules, blank.horizon):
-        evidence = partial(small_bundles_evidence, blank.market_class, blank.rules, blank.horizon)
-        return replace(blank, verdict="none", _evidence=evidence)
+        write = partial(small_bundles_evidence, blank.market_class, blank.rules, blank.horizon)
+        return without_counterexample(blank, write)
     for menu, whole in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
         question = Question(assemble(menu, "menu", names_in(markets)), blank.rules, blank.horizon, deadline)
         if not menu:
             raise NoneMet(markets, Met(0, profile_count(markets)))
-        solution = solved(question)
-        if solution.verdict == "unknown":
+        verdict = solved(question)
+        if isinstance(verdict, Unsettled):
             against = "the whole class" if whole else f"{counted(len(menu), 'profile')} of the class"
-            steps = counted(solution.reached or 0, "step")
-            return replace(blank, limit=f"{solution.limit}; against {against}, fairness lasts at least {steps}")
-        if solution.verdict == "impossible" and markets.dynamic == "offline":
+            steps = counted(verdict.reached, "step")
+            return replace(blank, limit=f"{verdict.limit}; against {against}, fairness lasts at least {steps}")
+        if isinstance(verdict, Fails) and markets.dynamic == "offline":
             return replace(blank, limit="an adversary wins, which says nothing of values that are known in advance")
-        if solution.verdict == "impossible":
-            found = _small_menu(question, solution).market
+        if isinstance(verdict, Fails):
+            found = _small_menu(question, verdict)
             return with_counterexample(blank, found if markets.one_sided else two_sided(found), deadline)
         if whole:
             met = Met(len(menu), profile_count(markets)) if markets.assume else None
-            return replace(blank, verdict="none", _evidence=partial(_for_class, solution, blank.market_class), _met=met)
+            write = partial(_for_class, verdict.evidence.write, blank.market_class)
+            return replace(without_counterexample(blank, write, verdict.evidence.proves.lasts), _met=met)
     return replace(blank, limit=_TOO_MANY)
 
 
@@ -69,29 +70,24 @@ def play_items(blank: Finding, deadline: Deadline) -> Finding:
     return replace(found, always_up_to=up_to)
 
 
-def _for_class(solution: Solution, markets: MarketClass, deadline: Deadline) -> Document:
-    assert solution._evidence
-    document = solution._evidence(deadline)
+def _for_class(of_the_menu: Writer, markets: MarketClass, deadline: Deadline) -> Document:
+    document = of_the_menu(deadline)
     del document["market"]
     return stamped(document | {"class": markets.to_json()})
 
 
-def _small_menu(question: Question, solution: Solution) -> Solution:
+def _small_menu(question: Question, fails: Fails) -> Market:
     """Only profiles that the adversary needs in order to win as quickly."""
-    assert solution.longest is not None
-    horizon, menu = (
-        next_checkpoint(question.rules, solution.longest),
-        [question.market.profiles[pick] for pick in solution._picks],
-    )
-    question = replace(
-        question,
-        market=assemble(menu, "menu", question.market.names),
-        horizon=horizon,
-        deadline=quietly(question.deadline),
-    )
-    best = solved(question)
-    for profile in menu[::-1]:
-        if rest := [other for other in best.market.profiles if other != profile]:
-            smaller = solved(replace(question, market=assemble(rest, "menu", question.market.names)))
-            best = smaller if smaller.verdict == "impossible" else best
-    return best if best.verdict == "impossible" else solution
+    whole, horizon, deadline = question.market, fails.evidence.proves.fails_at, quietly(question.deadline)
+
+    def wins(menu: Market) -> bool:
+        return isinstance(solved(Question(menu, question.rules, horizon, deadline)), Fails)
+
+    picked = assemble([whole.profiles[pick] for pick in fails.picks], "menu", whole.names)
+    if not wins(picked):
+        return whole
+    for profile in picked.profiles[::-1]:
+        if rest := [other for other in picked.profiles if other != profile]:
+            smaller = assemble(rest, "menu", whole.names)
+            picked = smaller if wins(smaller) else picked
+    return picked

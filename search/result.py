@@ -1,27 +1,23 @@
 """The result of a search."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from json import dumps
 from typing import Literal
 
 from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import Met
-from ..market.classes.lengths import (
-    asked_of_items,
-    can_always_share,
-    depends_on_the_end,
-    is_the_smallest,
-    lengths_up_to,
-    none_up_to,
-    some_items,
-)
-from ..market.classes.market_class import MarketClass, items_called, rests_on_code, scope
+from ..market.classes.lengths import lengths_up_to
+from ..market.classes.market_class import MarketClass, rests_on_code
 from ..market.model.market import Market, tables_of
-from ..market.model.rules import Rules, how_long, kept, next_checkpoint
+from ..market.model.rules import Rules, next_checkpoint
 from ..market.model.tables import table_lines
-from ..market.support.errors import InputError, counted, span
+from ..market.statements import wording
+from ..market.statements.proved import Length, Proved, ProvedOfClass, Shorter, length_of
+from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
-from ..verify.solving.solution import Conflict, Evidence, certificate_from
+from ..verify.solving.evidence import lasting_only
+from ..verify.solving.solution import certificate_from
+from ..verify.solving.verdicts import Conflict, Evidence, Writer
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +40,7 @@ class Finding(Result):
     markets: tuple[Market, ...] | None = None
     explanation: tuple[str, ...] = ()
     limit: str | None = None
-    _evidence: Evidence | None = field(default=None, compare=False)
+    _evidence: Evidence[Proved] | None = field(default=None, compare=False)
     conflict: Conflict | None = None  # of the counterexample, under several requirements
     _met: Met | None = None  # under assumptions
     always_up_to: int | None = None
@@ -64,6 +60,11 @@ class Finding(Result):
         covered = lengths_up_to(self._asked or self.rules, self.always_up_to) if self.always_up_to else None
         return covered if covered and len(covered) != self.always_up_to else None
 
+    @property
+    def proves(self) -> Proved | None:
+        """What the certificate proves, exactly as `check` will find it. None if there is no certificate."""
+        return self._evidence.proves if self._evidence else None
+
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
         if self.verdict == "none" and rests_on_code(self.market_class):
@@ -73,34 +74,22 @@ class Finding(Result):
     def summary(self) -> str:
         counted_members = f"; {self._met.told(self.market_class)}" if self._met else ""
         is_trusting = self.verdict == "none" and rests_on_code(self.market_class)
-        return self._verdict() + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
+        return f"{self.verdict}: {self._clause()}" + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
 
-    def _about_items(self) -> str:
+    def _clause(self) -> str:
+        """It says all that the search knows, of which the certificate may prove only a part."""
         markets, asked = self.market_class, self._asked or self.rules
-        known = none_up_to(markets, asked, self.always_up_to) if self.always_up_to else ""
+        covered = tuple(lengths_up_to(asked, self.always_up_to or 0))
+        shorter = Shorter(asked, covered) if covered or self.smallest else None
         if self.verdict == "none":
-            shorter = f"; {known}" if known and depends_on_the_end(asked) else ""
-            return f"none: {can_always_share(markets, self.rules, self.horizon)}{shorter}"
-        agents, question = counted(markets.size[0], "agent"), f"{asked_of_items(self.rules)} ({scope(markets)})"
-        if self.verdict == "unknown":
-            shared = f"whether {agents} can always share {some_items(markets, self.horizon)} with {question}"
-            return "; ".join([f"unknown: {self.limit}, so it is not settled {shared}", *filter(None, [known])])
-        items = some_items(markets, self.items)
-        which = f"{items} that an adversary picks from this menu" if markets.dynamic == "online" else f"these {items}"
-        which = "this " + items_called(markets) if which.startswith("these 1 ") else which
-        how_small = [is_the_smallest(markets, asked, self.items or 0)] if self.smallest else filter(None, [known])
-        return "; ".join(
-            [f"counterexample: {agents} cannot share {which}, arriving one at a time, with {question}", *how_small]
-        )
-
-    def _verdict(self) -> str:
-        if self.market_class.one_sided:
-            return self._about_items()
-        if self.verdict == "unknown":
-            return f"unknown: {self.limit} ({self.market_class}, {self.rules})"
-        if self.longest is None:
-            return f"none: all {self.market_class} can be kept {kept(self.rules, span(self.horizon))}"
-        return f"counterexample: among {self.market_class}, this one {how_long(self.rules, self.longest)}"
+            always = ProvedOfClass(rules=self.rules, markets=markets, lasts=length_of(self.horizon), shorter=shorter)
+            return wording.class_clause(always)
+        if self.verdict == "counterexample" and self.market:
+            fails = lasting_only(self.market, self.rules, self.longest or 0)
+            fails = replace(fails, shorter=shorter, smallest=self.smallest)
+            return wording.counterexample_clause(fails, markets, self.items)
+        clause = wording.open_class_clause(markets, self.rules, self.horizon, self.limit)
+        return f"{clause}; {wording.none_with(markets, covered)}" if covered else clause
 
     def _repr_html_(self) -> str:
         return self._as_html(self.market._repr_html_(), self.details()[1:]) if self.market else super()._repr_html_()
@@ -129,6 +118,7 @@ class Finding(Result):
             "smallest": self.smallest if self.market_class.one_sided else None,
             "always_up_to": self.always_up_to,
             "lengths_covered": self._lengths_covered,
+            "proves": self.proves.to_json() if self.proves else None,
             "assumed": self._met.to_json() if self._met else None,
             **(self.conflict.to_json() if self.conflict else {}),
         }
@@ -138,3 +128,9 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
+
+
+def without_counterexample(blank: Finding, write: Writer, lasts: Length | None = None) -> Finding:
+    """Fill in a finding that holds only the question. Its certificate may prove that all `lasts` beyond the horizon."""
+    proves = ProvedOfClass(rules=blank.rules, markets=blank.market_class, lasts=lasts or length_of(blank.horizon))
+    return replace(blank, verdict="none", _evidence=Evidence(proves, write))

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import NoneMet
-from ..market.classes.market_class import MarketClass, checked_class, parse_size, rests_on_code
+from ..market.classes.market_class import MarketClass, checked_class, parse_size, rests_on_code, two_sided_markets
 from ..market.classes.parts import altered
 from ..market.formats.sources import FilePath
 from ..market.model.rules import kept
@@ -47,8 +47,7 @@ class SizeMap(Result):
 
     def summary(self) -> str:
         first, last = self.sizes[0], self.sizes[-1]
-        markets = str(first.market_class).replace(f"{_name(first)} markets", "markets", 1)
-        markets += f", from {_name(first)} to {_name(last)},"
+        markets = f"{two_sided_markets(first.market_class, size=None)}, from {_name(first)} to {_name(last)},"
         rules = {kept(finding.rules, span(finding.horizon)) for finding in self.sizes}
         asked = rules.pop() if len(rules) == 1 else kept(first.rules, "until the pairs run out")
         trust = f"; {RESTS_ON_CODE}" if rests_on_code(first.market_class) and self._with("none") else ""

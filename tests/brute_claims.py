@@ -17,7 +17,6 @@ from ef1.verify import solve
 
 import brute
 import brute_rules
-from claims import facts_of
 
 MOST_STEPS, MOST_MEMBERS, A_LITTLE = 6, 300, Fraction(1, 10**6)
 REALS = {"any": (0, 1, 2, 5), "chores": (-5, -2, -1, 0), "mixed": (-3, -1, 0, 1, 3)}
@@ -116,27 +115,44 @@ def with_requirement(options, old, new):
 
 
 class Oracle:
-    """It has a method for each fact, which says whether that is true."""
+    """It has a method for each key of `proves`, which says whether that is true."""
 
     def __init__(self, facts, document):
-        self.facts, self.document, self.options = facts, document, document["rules"]
+        self.facts, self.document, self.options = facts, document, facts["rules"]
         signed = self.options.get("signed", False)
         self.market = Market.from_json(document["market"], signed=signed) if "market" in document else None
 
     def steps(self):
         return MOST_STEPS if self.facts["lasts"] == "forever" else self.facts["lasts"]
 
+    def about(self, what):
+        return what == ("market" if self.market else "class")
+
+    def rules(self, options):
+        return Rules(**options) == Rules(**self.document["rules"])
+
     def lasts(self, steps):
+        if steps is None:
+            return True
+        if not self.market:
+            return self.all_last(self.facts["class"], steps)
         is_confirmed = steps != "forever" or solve(self.market, **self.options).verdict == "forever"
         return is_confirmed and lasts(self.market, self.options, self.steps())
 
-    def fails_at(self, steps):
-        if steps == "some time":
-            return solve(self.market, **self.options).verdict == "impossible"
-        return not lasts(self.market, self.options, steps)
+    def all_last(self, markets, steps):
+        most = 2 if markets["dynamic"] else 4
+        if markets.get("one_sided") and markets["dynamic"] == "offline":
+            most = MOST_STEPS
+        return class_lasts(markets, self.options, most if steps == "forever" else min(steps, most))
 
-    def drifts(self, _):
-        return self.fails_at("some time")
+    def fails_at(self, steps):
+        return steps is None or not lasts(self.market, self.options, steps)
+
+    def loop(self, steps):
+        return steps == {"prefix": len(self.document["prefix"]), "length": len(self.document["loop"])}
+
+    def envy_grows_without_bound(self, _):
+        return solve(self.market, **self.options).verdict == "impossible"
 
     def no_smaller_k(self, _):
         smaller = self.options | {"up_to": self.options["up_to"] - 1}
@@ -148,64 +164,47 @@ class Oracle:
         steps = {key: part for key, part in self.options.items() if key not in ("require", "fairness", "factor")}
         return not lasts(self.market, steps | {"up_to": 99}, self.facts["fails_at"])
 
-    def welfare(self, amount):
+    def welfare(self, amounts):
         greatest = question(self.market, self.options).greatest_welfare(self.steps())
-        return amount <= greatest <= self.facts.get("welfare_at_most", amount)
+        return Fraction(amounts["reached"]) <= greatest <= Fraction(amounts["at_most"])
 
-    def best_factor(self, factor):
-        name, is_about_chores = self.facts["factor_on"], min(self.market.values) < 0
+    def best_factor(self, best):
+        name, is_about_chores = best["on"], min(self.market.values) < 0
         asked = requirements_in(self.options)[self.document["best_factor"]]
-        if factor is None:
+        if (factor := best["factor"] and Fraction(best["factor"])) is None:
             other, steps = 1 / A_LITTLE if is_about_chores else A_LITTLE, self.facts["fails_at"]
         else:
             other = factor - A_LITTLE if is_about_chores else factor + A_LITTLE
-            steps = self.facts.get("better_fails_at", self.steps())
+            steps = best.get("better_fails_at", self.steps())
             if Fraction(asked.removesuffix(name).removesuffix("-") or 1) != factor:
                 return False
         return factor == 1 or not lasts(self.market, with_requirement(self.options, asked, f"{other}-{name}"), steps)
 
-    def rules(self, words):
-        return all(text.split()[0] in words for text in requirements_in(self.options))
+    def the_class(self, markets):
+        return MarketClass.from_json(markets) == MarketClass.from_json(self.document["class"])
 
-    def among(self, words):
-        markets = self.document["class"]
-        return words == str(MarketClass.from_json(markets)) and (not self.market or is_member(self.market, markets))
+    def counterexample_in(self, markets):
+        return self.the_class(markets) and is_member(self.market, markets)
 
-    def always(self, steps):
-        markets = self.document["class"]
-        most = (
-            MOST_STEPS
-            if markets.get("one_sided") and markets["dynamic"] == "offline"
-            else 2
-            if markets["dynamic"]
-            else 4
-        )
-        return class_lasts(markets, self.options, most if steps == "forever" else min(steps, most))
-
-    def none_with(self, lengths):
-        return all(class_lasts(self.document["class"], self.document["shorter"]["rules"], each) for each in lengths)
+    def shorter(self, shorter):
+        return all(class_lasts(self.document["class"], shorter["rules"], each) for each in shorter["lengths"])
 
     def smallest(self, _):
         """Every shorter length is covered, unless a requirement could not be asked of it."""
-        options = self.document["shorter"]["rules"]
-        requirements = Rules(**options).requirements
+        requirements = Rules(**self.facts["shorter"]["rules"]).requirements
 
         def can_be_asked(items):
             fit = all(items % each.every == 0 and max(each.at, default=0) <= items for each in requirements)
             return fit and any(each.at_end or each.is_asked(items) for each in requirements)
 
-        return list(filter(can_be_asked, range(1, len(self.market.profiles)))) == self.facts.get("none_with", [])
-
-    def told_with_another(self, _):
-        return True
-
-    welfare_at_most = factor_on = better_fails_at = told_with_another
+        return list(filter(can_be_asked, range(1, len(self.market.profiles)))) == self.facts["shorter"]["lengths"]
 
 
-def assert_true(claim, document):
-    """Returns the facts."""
-    oracle = Oracle(facts := facts_of(claim), document)
-    assert facts.keys() & {"lasts", "fails_at", "always"}, claim
-    for name, value in facts.items():
-        assert getattr(oracle, name)(value), f"{name} is false in: {claim}"
-    return facts
+def assert_true(proves, document):
+    """`proves` is the JSON of that key."""
+    oracle = Oracle(proves, document)
+    assert (proves["lasts"], proves["fails_at"]) != (None, None) or proves["envy_grows_without_bound"], proves
+    for name, value in proves.items():
+        is_true = getattr(oracle, "the_class" if name == "class" else name, None)
+        assert is_true, f"{name} is not understood"
+        assert is_true(value), f"{name} is false in: {proves}"

@@ -4,7 +4,7 @@ from ...market.fairness.notions import notions_of
 from ...market.model.market import Market
 from ...market.model.requirements import Requirement
 from ...market.model.rules import Rules
-from ...market.model.wording import about_items
+from ...market.model.step_words import about_items
 
 _STEPS = {
     "rounds": "In each step, called a round, every agent is matched with one agent of the other side; "

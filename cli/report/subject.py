@@ -20,9 +20,9 @@ from ...market.model.profile import SIDES, Profile, Side, Step
 from ...market.model.renaming import Renaming
 from ...market.model.rules import Rules, kept
 from ...market.model.schedule import Schedule, named, step_text
+from ...market.model.step_words import about_items, picks_text, told_step
 from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
-from ...market.model.wording import about_items, picks_text, told_step
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.proving_none.examples import suited_market

@@ -1,15 +1,11 @@
-"""The numbers of arriving items about which a question can be asked, and its answers in words."""
+"""The numbers of arriving items about which a question can be asked."""
 
-from collections.abc import Iterator
-from itertools import islice, pairwise, takewhile
+from collections.abc import Collection, Iterator
+from itertools import takewhile
 
 from ..model.rules import Rules, is_checkpoint, period
-from ..model.wording import what_and_when
 from ..support import limits
-from ..support.errors import InputError, counted
-from .market_class import MarketClass, items_called, scope
-
-_LENGTHS_NAMED = 3
+from ..support.errors import InputError
 
 
 def is_a_length(rules: Rules, items: int) -> bool:
@@ -41,54 +37,9 @@ def depends_on_the_end(rules: Rules) -> bool:
     return any(each.at_end for each in rules.requirements)
 
 
-def asked_of_items(rules: Rules) -> str:
-    """Such as `EF1 after every item and PO after item 4`."""
-    texts = (" ".join(what_and_when(each, "item")) for each in rules.requirements)
-    conditions = {
-        "each item going to an agent who values it most": rules.max_weight,
-        "no agent getting two items": rules.no_repeats,
-    }
-    return ", ".join([" and ".join(texts), *filter(conditions.get, conditions)])
-
-
-def some_items(markets: MarketClass, items: int | None) -> str:
-    noun = items_called(markets)
-    return f"any number of {noun}s" if items is None else counted(items, noun)
-
-
-def can_always_share(markets: MarketClass, rules: Rules, items: int | None) -> str:
-    agents, shared = counted(markets.size[0], "agent"), some_items(markets, items)
-    return (
-        f"{agents} can always share {shared}, arriving one at a time, with {asked_of_items(rules)} ({scope(markets)})"
-    )
-
-
-def none_up_to(markets: MarketClass, rules: Rules, items: int) -> str:
-    """It names only the lengths that can be asked about, lest the others be taken for proved."""
-    *fewer, last = covered = lengths_up_to(rules, items)
-    most = some_items(markets, last)
-    if not fewer:
-        return f"there is no counterexample with {'exactly ' * (last > 1)}{most}"
-    if len(covered) == last:
-        return f"there is no counterexample with {most} or fewer"
-    gaps = {later - earlier for earlier, later in pairwise(covered)}
-    if len(fewer) > _LENGTHS_NAMED and gaps == {1}:
-        return f"there is no counterexample with {fewer[0]:,} to {most}"
-    if len(fewer) > _LENGTHS_NAMED and len(gaps) == 1:
-        return f"there is no counterexample with {fewer[0]}, {fewer[1]}, ..., {most}"
-    return f"there is no counterexample with {', '.join(map(str, fewer))} or {most}"
-
-
-def is_the_smallest(markets: MarketClass, rules: Rules, items: int) -> str:
-    """It says so if some smaller numbers of items cannot be asked about, since those were never tried."""
-    below = lengths_up_to(rules, items - 1)
-    text = "it is the smallest"
-    if len(below) < items - 1:
-        allowed = ", ".join(map(str, islice(lengths(rules), _LENGTHS_NAMED + 1)))
-        allowed = allowed if allowed.count(",") < _LENGTHS_NAMED else f"{allowed.rpartition(',')[0]}, ..."
-        text += (
-            f" among the numbers of items that {' and '.join(map(str, rules.requirements))} can be asked of ({allowed})"
-        )
-    elif depends_on_the_end(rules):
-        text += f" under {' and '.join(map(str, rules.requirements))}"
-    return text + (f": {none_up_to(markets, rules, below[-1])}" if below else "")
+def settled_lengths(rules: Rules, proved: Collection[int], below: int) -> tuple[int, ...]:
+    """The lengths from the first on, and below the given one, that proofs of the `proved` lengths settle."""
+    candidates = lengths_up_to(rules, below - 1)
+    if depends_on_the_end(rules):
+        return tuple(takewhile(proved.__contains__, candidates))
+    return tuple(length for length in candidates if length <= max(proved, default=0))

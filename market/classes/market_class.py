@@ -89,13 +89,9 @@ class MarketClass:
         _refuse_if_meaningless(self)
 
     def __str__(self) -> str:
-        kind = ("symmetric " if self.symmetric else "") + (f"dynamic ({self.dynamic}) " if self.dynamic else "")
         if self.one_sided:
             return f"sequences of {items_called(self)}s for {counted(self.size[0], 'agent')} ({scope(self)})"
-        identical = " (identical on each side)" if self.identical else ""
-        names = " and ".join(each.name for each in self.assume)
-        assumed = f" that meet the assumption{'s' * (len(self.assume) > 1)} {names}" if names else ""
-        return f"{kind}{self.size[0]}x{self.size[1]} markets with {_values_in_words(self)}{identical}{assumed}"
+        return two_sided_markets(self, self.size)
 
     @property
     def _is_of_items(self) -> bool:
@@ -167,6 +163,17 @@ def _values_in_words(markets: MarketClass) -> str:
     if markets.values is None:
         return REALS[markets.reals]
     return "values in {" + ", ".join(map(str, markets.values)) + "}"
+
+
+def two_sided_markets(markets: MarketClass, size: tuple[int, int] | None) -> str:
+    """The class in words, with the given size or with none."""
+    kinds = ["symmetric" if markets.symmetric else "", f"dynamic ({markets.dynamic})" if markets.dynamic else ""]
+    parts = [*kinds, "{}x{}".format(*size) if size else "", "markets with", _values_in_words(markets)]
+    if markets.identical:
+        parts.append("(identical on each side)")
+    if names := [each.name for each in markets.assume]:
+        parts.append(f"that meet the {'assumptions' if names[1:] else 'assumption'} {' and '.join(names)}")
+    return " ".join(filter(None, parts))
 
 
 def items_called(markets: MarketClass) -> str:

@@ -12,9 +12,9 @@ from ..model.played import PlayedMarket, history_steps
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.requirements import factor_text
 from ..model.rules import Rules
+from ..model.step_words import about_items
 from ..model.steps import names_with_dummies, with_dummies
 from ..model.values import Value, amounts_text, exact, simplest, to_json, unscaled
-from ..model.wording import about_items
 from ..support.result import Document, Json
 from .ledgers import RunningLedger, ledger_for
 from .notions import notions_of

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import lcm
 from typing import Any, Literal, cast
 
-from ..support.errors import InputError, counted, shown, span
+from ..support.errors import InputError, counted, shown
 from ..support.result import Document, Json
 from .names import as_name
 from .profile import Side, Step
@@ -118,12 +118,7 @@ class Rules:
         return set(self._in_use) <= {"side", "forbid"} and self.mode != "any"
 
     def __str__(self) -> str:
-        words = _what_is_kept(self)
-        if conditions := list(_conditions(self)):
-            words += f" with {' and '.join(conditions)}"
-        if self.after:
-            words += f" after a history of {counted(len(self.after), 'step')}"
-        return words
+        return f"{_asked(self)} {steps_and_conditions(self)}"
 
     def to_json(self) -> Document:
         """The paper's three rules, and those of the others that are in use."""
@@ -268,20 +263,29 @@ def kept(rules: Rules, extent: str) -> str:
     return ", ".join(parts)
 
 
-def how_long(rules: Rules, longest: int) -> str:
-    """For a verdict: that the rules can be kept for so many steps, and no further."""
-    too_long = next_checkpoint(rules, longest)
-    if not longest and any(each.at for each in rules.requirements):
-        return f"cannot be kept {kept(rules, span(too_long))}"
-    return f"can be kept {kept(rules, f'{span(longest)}, and not for {too_long}')}"
+def steps_and_conditions(rules: Rules) -> str:
+    """All that the rules say in words, but for what is asked."""
+    words = _over_steps(rules)
+    if conditions := list(_conditions(rules)):
+        words += f" with {' and '.join(conditions)}"
+    if rules.after:
+        words += f" after a history of {counted(len(rules.after), 'step')}"
+    return words
 
 
 def _what_is_kept(rules: Rules) -> str:
-    steps = "steps of any matches" if rules.mode == "any" else rules.mode
+    return f"{_asked(rules)} {_over_steps(rules)}"
+
+
+def _asked(rules: Rules) -> str:
     if _is_spelled_out(rules):
-        return f"{' and '.join(map(str, rules.requirements))} over {steps}"
-    side = f" to the {rules.side} side" if rules.side else ""
-    return f"{rules.requirements[0].notion_name} over {steps}{side}"
+        return " and ".join(map(str, rules.requirements))
+    return rules.requirements[0].notion_name
+
+
+def _over_steps(rules: Rules) -> str:
+    steps = "over steps of any matches" if rules.mode == "any" else f"over {rules.mode}"
+    return f"{steps} to the {rules.side} side" if rules.side and not _is_spelled_out(rules) else steps
 
 
 def _conditions(rules: Rules) -> Iterator[str]:

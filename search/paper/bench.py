@@ -13,7 +13,7 @@ from ...market.support.result import Document
 from ...verify.checker import check
 from ...verify.engines.question import Question
 from ...verify.solving.deciding import solved
-from ...verify.solving.solution import Solution
+from ...verify.solving.solution import Solution, solution_of
 from ..class_search import find
 from ..result import Finding
 from .inductive_proofs.logic import Obligation
@@ -46,14 +46,15 @@ class Bench:
 
     def solve(self, market: Market, rules: Rules, horizon: int | None = None, engine: str = "auto") -> Solution:
         steps = len(market.profiles) if market.kind == "steps" else horizon
-        return _known(solved(Question(market, rules, steps, self.deadline), engine))
+        question = Question(market, rules, steps, self.deadline)
+        return _known(solution_of(question, solved(question, engine)))
 
     def search(self, markets: MarketClass, rules: Rules, horizon: int | None = None, every: bool = False) -> Finding:
         return _known(find(Finding("unknown", markets, rules, horizon, markets=() if every else None), self.deadline))
 
     def certify(self, name: str, result: Solution | Finding) -> None:
         assert result._evidence
-        document = self.certificates[name] = result._evidence(self.deadline)
+        document = self.certificates[name] = result._evidence.write(self.deadline)
         verdict = check(document, timeout=max(remaining(self.deadline), 0))
         if verdict.verdict == "unknown":
             raise LimitReached(verdict.reason)

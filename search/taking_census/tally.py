@@ -180,8 +180,8 @@ def _decide_the_examples_again(result: Census, horizon: int | None) -> None:
     """Those that do not last. The census decided them in compiled code, or took them over from a folder."""
     for key, outcome in result.outcomes.items():
         if key.isdigit():
-            solution = decided_as_printed(outcome.example, result.market_class, result.rules, horizon, Deadline())
-            if solution.longest != int(key):
+            _, fails = decided_as_printed(outcome.example, result.market_class, result.rules, horizon, Deadline())
+            if fails.longest != int(key):
                 raise AssertionError(f"the census and the engines disagree on {json.dumps(outcome.example.to_json())}")
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from ef1.market import Market, MarketClass, Rules
 from ef1.market.classes.class_rules import bundles_can_stay_small, for_class
-from ef1.market.classes.lengths import none_up_to
+from ef1.market.classes.lengths import lengths_up_to
 from ef1.market.classes.market_class import market_from
+from ef1.market.statements.wording import none_with
 from ef1.market.support.errors import InputError
 from ef1.search import census, search, search_items
 from ef1.search.offline import Enumerating
@@ -108,7 +109,10 @@ def test_but_not_where_something_is_asked_at_the_end():
 )
 def test_the_lengths_that_are_named(require, most, named):
     markets = MarketClass("2x1", dynamic="offline", one_sided=True)
-    assert none_up_to(markets, Rules("time", require=require), most) == f"there is no counterexample with {named}"
+    assert (
+        none_with(markets, lengths_up_to(Rules("time", require=require), most))
+        == f"there is no counterexample with {named}"
+    )
 
 
 @pytest.mark.parametrize(("other", "covered"), [("EF1 at 2", [2, 3, 4]), ("EF1 every 2", [2, 4])])

@@ -82,17 +82,18 @@ def certified(ef1, result, *command):
     assert printed | {"market": None} == result.to_json() | {"market": None}, "Python and the command disagree"
     checked, certificate = ef1("check", "certificate.json", "--json")[1], result.certificate()
     assert checked["verdict"] == check(certificate).verdict == "valid", "`check` rejects it"
-    brute_claims.assert_true(check(certificate).claim, json.loads(json.dumps(certificate)))
-    facts = brute_claims.assert_true(checked["claim"], json.loads(Path("certificate.json").read_text()))
-    return printed, facts
+    assert result.proves == check(certificate).proves and printed["proves"] == checked["proves"], "`proves` differs"
+    brute_claims.assert_true(result.proves.to_json(), json.loads(json.dumps(certificate)))
+    brute_claims.assert_true(checked["proves"], json.loads(Path("certificate.json").read_text()))
+    return printed
 
 
 def search_both_ways(ef1, asked, items):
     keywords = {"agents": asked.agents, "items": items, "values": ",".join(map(str, asked.values)), "workers": 1}
     keywords |= asked.structure | asked.rules
     found = search_items(**keywords)
-    printed, facts = certified(ef1, found, "search", *flags(keywords))
-    assert ("always" in facts) == (found.verdict == "none")
+    printed = certified(ef1, found, "search", *flags(keywords))
+    assert (printed["proves"]["about"] == "class") == (found.verdict == "none")
     for market in [found.market, Market.from_json(printed["market"], signed=True)] if found.market else []:
         assert brute_claims.is_member(market, asked.markets()), "it is not in the class"
         assert not brute_claims.lasts(market, asked.in_full(), found.items)
@@ -123,7 +124,7 @@ def solve_every_way(ef1, market, rules, horizon=None):
     answers = []
     for file, reading in ways.items():
         solution = solve(read_market(file, signed="signed" in rules, **reading), horizon=horizon, **rules)
-        printed, _ = certified(ef1, solution, "solve", file, *flags(reading | rules | {"horizon": horizon}))
+        printed = certified(ef1, solution, "solve", file, *flags(reading | rules | {"horizon": horizon}))
         answers.append({key: printed.get(key) for key in ("verdict", "longest", "best_factor")})
     assert answers[0] == answers[-1]
     return answers[0]
@@ -167,7 +168,7 @@ def test_a_counterexample_that_is_scaled_out_of_its_class_is_caught(ef1, monkeyp
     monkeypatch.setattr(shrinking, "_changes_of_items", lambda *given: changes(*given[:-1], True))
     monkeypatch.setattr("ef1.market.classes.market_class.allows", lambda *_: True)
     monkeypatch.setattr(shrinking, "allows", lambda *_: True)
-    with pytest.raises(AssertionError, match="among is false"):
+    with pytest.raises(AssertionError, match="counterexample_in is false"):
         agree_on_many(ef1, 200, [agree_on_the_class], phases=[Phase.generate], report_multiple_bugs=False)
 
 
@@ -180,11 +181,11 @@ def test_a_default_of_rounds_for_items_is_caught(ef1, monkeypatch):
 
 @pytest.mark.slow
 def test_a_checker_that_wants_a_horizon_beside_a_best_factor_is_caught(ef1, monkeypatch):
-    def best_factor_claim(played, document, prove, genuine=claims.best_factor_claim):
+    def best_factor(played, document, prove, genuine=claims.best_factor):
         if "better" in document:
             field(document, "horizon", int)
         return genuine(played, document, prove)
 
-    monkeypatch.setattr(claims, "best_factor_claim", best_factor_claim)
+    monkeypatch.setattr(claims, "best_factor", best_factor)
     with pytest.raises(AssertionError, match="`check` rejects it"):
         agree_on_many(ef1, 200, [agree_on_a_member], phases=[Phase.generate], report_multiple_bugs=False)

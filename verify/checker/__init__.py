@@ -22,6 +22,8 @@ from typing import Literal
 
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
+from ...market.statements.proved import Proved
+from ...market.statements.wording import claim_of
 from ...market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
 from ...market.support.errors import InputError
 from ...market.support.resident_memory import MemoryLimit
@@ -32,11 +34,12 @@ from .untrusted import Rejected
 
 @dataclass(frozen=True, repr=False)
 class Check(Result):
-    """`valid`, and true, with the claim that was verified, or the reason why not."""
+    """`valid`, and true, with what it `proves` and that `claim` in words, or the reason why not."""
 
     verdict: Literal["valid", "invalid", "unknown"]
     claim: str | None = None
     reason: str | None = None
+    proves: Proved | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "valid"
@@ -45,7 +48,8 @@ class Check(Result):
         return f"{self.verdict}: {self.claim or self.reason}"
 
     def to_json(self) -> Document:
-        return {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}
+        document: Document = {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}
+        return document | ({"proves": self.proves.to_json()} if self.proves else {})
 
 
 def check(
@@ -63,7 +67,8 @@ def check(
         raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
     outer = IN_FORCE.set(deadline)
     try:
-        return Check("valid", claim=proved_claim(document, deadline))
+        proves = proved_claim(document, deadline)
+        return Check("valid", claim_of(proves), proves=proves)
     except LimitReached as limit:
         return Check("unknown", reason=str(limit))
     except (Rejected, InputError) as fault:

@@ -21,9 +21,8 @@ from ...market.model.played import PlayedMarket, steps_without_repeats
 from ...market.model.profile import Pair
 from ...market.model.values import Value, exact
 from ...market.support.deadline import check_limits
-from ...market.support.errors import counted, span
+from ...market.support.errors import counted
 from .drift import Rises, Term, add_envy, least_step
-from .schedules import fair_length
 from .untrusted import Untrusted, entries, field, index, named_pair, only_keys, require, rows
 
 DEEPEST = 500  # conditions in one case
@@ -40,12 +39,6 @@ class CountLimit(NamedTuple):
 
 def halves(steps: int, pair: Pair, most: int) -> tuple[CountLimit, CountLimit]:
     return CountLimit(steps, pair, 1, most), CountLimit(steps, pair, -1, -most - 1)
-
-
-def bounds_claim(played: PlayedMarket, document: Untrusted) -> str:
-    reached, at_most = fair_length(played, document), field(document, "at_most", int)
-    check_bound(played, at_most + 1, document)
-    return f" It can be kept so {span(reached)}, and not for {at_most + 1:,}."
 
 
 def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:

@@ -1,11 +1,11 @@
-"""From a certificate to the claim that it proves, in words.
+"""From a certificate to the claim that it proves.
 
 The claim is never read from the file. It is put together here from the question and from what the checks have just
 shown, so it cannot say more than they do. Every check raises `Rejected` if it fails. A key that the certificate's kind
 does not have is rejected too, so that no part of a valid file goes unchecked.
 """
 
-from itertools import takewhile
+from dataclasses import replace
 
 from ...market.classes.class_rules import (
     bundles_can_stay_small,
@@ -15,15 +15,7 @@ from ...market.classes.class_rules import (
     require_no_names,
     stricter_efk,
 )
-from ...market.classes.lengths import (
-    asked_of_items,
-    can_always_share,
-    depends_on_the_end,
-    is_a_length,
-    is_the_smallest,
-    lengths_up_to,
-    none_up_to,
-)
+from ...market.classes.lengths import is_a_length
 from ...market.classes.market_class import (
     MarketClass,
     all_profiles,
@@ -36,32 +28,31 @@ from ...market.classes.parts import LARGEST_MENU, altered
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
-from ...market.model.market import assemble, describe
+from ...market.model.market import assemble
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import (
     Rules,
     depends_on_signs,
     ending_at,
     for_a_search,
-    kept,
     needs_a_horizon,
     next_checkpoint,
     sole_requirement,
 )
-from ...market.model.wording import by_repeating, can_be_kept, lasts_only
+from ...market.statements.proved import Loop, Proved, ProvedOfClass, ProvedOfMarket, Statement, length_of, with_shorter
 from ...market.support.deadline import Deadline
-from ...market.support.errors import counted, shown, span
-from .bounds import bounds_claim
+from ...market.support.errors import counted, shown
+from .bounds import check_bound
 from .classes.members import hold_against_some_members
 from .classes.tables import check_table, size_of
-from .drift import drift_claim
-from .factors import best_factor_claim
+from .drift import least_rise
+from .factors import best_factor
 from .plain_definition import hold_against_the_definition
 from .refutations import exact_longest
 from .schedules import check_lasso, fair_length
 from .strategies import check_strategy
 from .untrusted import Rejected, Untrusted, entries, field, only_keys, require, require_room_for_dummies, rows
-from .welfare import welfare_claim
+from .welfare import proved_welfare
 
 _ON_WELFARE = {"welfare", "welfare_at_most", "prices", "searched"}
 _KEYS = {
@@ -94,7 +85,7 @@ _KEYS = {
 }
 
 
-def proved_claim(document: Untrusted, deadline: Deadline) -> str:
+def proved_claim(document: Untrusted, deadline: Deadline) -> Proved:
     kind = field(document, "kind", str)
     require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
     only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a certificate of the kind {kind}")
@@ -117,21 +108,23 @@ def proved_claim(document: Untrusted, deadline: Deadline) -> str:
     claim = _about_market(kind, played := as_played(market, rules), document, deadline)
     hold_against_the_definition(played, document)
     if document.keys() & {"best_factor", "better"}:
-        claim += best_factor_claim(played, document, lambda better: proved_claim(better, deadline))
+        claim = replace(claim, best_factor=best_factor(played, document, lambda better: proved_claim(better, deadline)))
     if "class" in document:
         markets = _class_of(document)
         require(kind != "strategy" and market in markets, "the market is not in the class")
         require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
-        claim += f" It is a counterexample among {markets}."
+        claim = replace(claim, among=markets)
         if "shorter" in document:
             longest = field(document, "longest", int)
             require(market.kind == "steps" and longest < len(market.profiles), '"shorter" needs a sequence that fails')
-            claim += _about_shorter(markets, rules, len(market.profiles), document, deadline)
+            claim = _about_shorter(claim, markets, rules, len(market.profiles), document, deadline)
     require("class" in document or "shorter" not in document, '"shorter" needs a class')
     return claim
 
 
-def _about_shorter(markets: MarketClass, rules: Rules, items: int, document: Untrusted, deadline: Deadline) -> str:
+def _about_shorter(
+    claim: Statement, markets: MarketClass, rules: Rules, items: int, document: Untrusted, deadline: Deadline
+) -> Statement:
     """What the proofs for fewer items add. Their `rules` still say `at end`, which is another step for each."""
     only_keys(shorter := field(document, "shorter", dict), {"rules", "proofs"}, '"shorter"')
     asked, proved = Rules.from_json(shorter.get("rules")), set()
@@ -144,49 +137,32 @@ def _about_shorter(markets: MarketClass, rules: Rules, items: int, document: Unt
         is_plain = proof.get("kind") in ("inequalities", "small-bundles") and "shorter" not in proof
         require(is_plain, 'a proof in "shorter" is of a wrong kind')
         proved_claim(proof, deadline)
-    below = lengths_up_to(asked, items - 1)
-    if depends_on_the_end(asked):
-        settled = list(takewhile(proved.__contains__, below))
-    else:
-        settled = [length for length in below if length <= max(proved, default=0)]
-    if "market" in document and settled == below:
-        return " " + _sentence(is_the_smallest(markets, asked, items))
-    require(settled, 'the proofs under "shorter" leave even the smallest number of items open')
-    up_to = items if settled == below else settled[-1]
-    return f" Under {asked_of_items(asked)}, {none_up_to(markets, asked, up_to)}."
-
-
-def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
-    market, rules, aside = played.given, played.rules, ", padded with dummies," * (played.size != played.given.size)
-    subject = f"This {describe(market)}{aside}"
-    if kind in ("schedule", "lasso", "strategy"):
-        extent = proved_span(kind, played, document, deadline)
-        claim = f"{subject} can be kept {kept(rules, extent)}."
-        if kind == "schedule" and "below" not in document:
-            claim = _sentence(can_be_kept(market, rules, horizon_of(document) or 0, aside))
-        return claim + (welfare_claim(played, document) if document.keys() & _ON_WELFARE else "")
-    if kind == "drift":
-        claim = f"{subject} cannot be kept {kept(played.rules, 'for ever')}."
-        if document.keys() & {"at_most", "bound", "schedule"}:
-            claim += bounds_claim(played, document)
-    else:
-        longest = exact_longest(played, document, deadline)
-        claim = _sentence(lasts_only(market, rules, longest, aside))
-        if removes_whole_bundles(played.rules, next_checkpoint(played.rules, longest)):
-            claim += " No greater k lasts longer, since this one already lets whole bundles be removed."
-    if kind == "drift" or "drift" in document:
-        claim += drift_claim(played, rows(document.get("drift"), '"drift"', 4, 5))
+    claim = with_shorter(claim, asked, proved)
+    is_the_first = isinstance(claim, ProvedOfMarket) and claim.smallest
+    settles_some = claim.shorter and claim.shorter.lengths and claim.shorter.lengths[0] < items
+    require(is_the_first or settles_some, 'the proofs under "shorter" leave even the smallest number of items open')
     return claim
 
 
-def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
-
-
-def removes_whole_bundles(rules: Rules, steps: int) -> bool:
-    """Then whatever stops a schedule of so many steps, it is not the size of k."""
-    matches = (len(rules.after) + steps) * (2 if rules.signed else 1)
-    return all(requirement.has_k and requirement.up_to >= matches for requirement in rules.requirements)
+def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> ProvedOfMarket:
+    claim = ProvedOfMarket(rules=played.rules, market=played.given)
+    if kind in ("schedule", "lasso", "strategy"):
+        claim = _lasting(kind, claim, played, document, deadline)
+        if "below" in document:
+            check_no_smaller_k(played, document, deadline)
+            claim = replace(claim, no_smaller_k=True)
+        return replace(claim, welfare=proved_welfare(played, document)) if document.keys() & _ON_WELFARE else claim
+    if kind != "drift":
+        longest = exact_longest(played, document, deadline)
+        claim = replace(claim, lasts=longest, fails_at=next_checkpoint(played.rules, longest))
+    elif document.keys() & {"at_most", "bound", "schedule"}:
+        claim = replace(claim, lasts=fair_length(played, document), fails_at=field(document, "at_most", int) + 1)
+        check_bound(played, claim.fails_at or 0, document)
+    if kind == "drift" or "drift" in document:
+        claim = replace(
+            claim, envy_grows=True, least_rise=least_rise(played, rows(document.get("drift"), '"drift"', 4, 5))
+        )
+    return claim
 
 
 def horizon_of(document: Untrusted) -> int | None:
@@ -194,21 +170,20 @@ def horizon_of(document: Untrusted) -> int | None:
     return checked_horizon(document["horizon"], '"horizon"')
 
 
-def proved_span(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
-    if "below" in document:
-        without = {key: part for key, part in document.items() if key != "below"}
-        return proved_span(kind, played, without, deadline) + no_smaller_k(played, document, deadline)
+def _lasting(
+    kind: str, claim: ProvedOfMarket, played: PlayedMarket, document: Untrusted, deadline: Deadline
+) -> ProvedOfMarket:
+    if kind == "lasso":
+        return replace(claim, lasts="forever", loop=Loop(*check_lasso(played, document)))
     if kind == "schedule":
         length = fair_length(played, document)
         require(length == horizon_of(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")
-        return span(length)
-    if kind == "lasso":
-        return by_repeating(played.given, played.rules, *check_lasso(played, document))
-    check_strategy(played, document, horizon_of(document), deadline)
-    return f"{span(horizon_of(document))}, whatever the adversary picks"
+    else:
+        check_strategy(played, document, horizon_of(document), deadline)
+    return replace(claim, lasts=length_of(horizon_of(document)))
 
 
-def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> str:
+def check_no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> None:
     """What is fair with k - 1 removals is fair with k, so refuting k - 1 refutes all below it."""
     require(document["format"] != 1, 'format 1 has no "below"')
     below, rules = versioned(field(document, "below", dict)), played.rules
@@ -222,7 +197,6 @@ def no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) 
     if "horizon" in document and (horizon := horizon_of(document)) is not None:
         longest = field(below, "at_most" if below["kind"] == "drift" else "longest", int)
         require(longest < horizon, '"below" does not rule out the horizon')
-    return ", and with no smaller k"
 
 
 def _class_of(document: Untrusted) -> MarketClass:
@@ -231,7 +205,7 @@ def _class_of(document: Untrusted) -> MarketClass:
     return markets
 
 
-def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> str:
+def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> ProvedOfClass:
     markets, horizon = _class_of(document), horizon_of(document)
     for key in document.keys() & {"below", "best_factor", "better"}:
         raise Rejected(f'"{key}" is about one market')
@@ -262,11 +236,8 @@ def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline
         raise Rejected('"market" is missing')
     if kind != "table":  # whose rows have had their second look
         hold_against_some_members(markets, rules, horizon)
-    if markets.one_sided or "shorter" in document:
-        shorter = _about_shorter(markets, rules, horizon or 0, document, deadline) if "shorter" in document else ""
-        return f"{can_always_share(markets, rules, horizon)}.{shorter}"
-    padding = rules.mode == "rounds" and markets.size[0] != markets.size[1]
-    return f"All {markets}{', padded with dummies,' if padding else ''} can be kept {kept(rules, span(horizon))}."
+    claim = ProvedOfClass(rules=rules, markets=markets, lasts=length_of(horizon))
+    return _about_shorter(claim, markets, rules, horizon or 0, document, deadline) if "shorter" in document else claim
 
 
 def _check_class_strategy(

@@ -73,15 +73,6 @@ def least_step(played: PlayedMarket, rises: Rises) -> Value:
     return sum(rises[i][k] for i, k in enumerate(best_assignment(costs)[0]))
 
 
-def nothing_lasts(played: PlayedMarket) -> str:
-    return "no EFk lasts, for any k" if holds(played.rules, EFK_FORM) else "no bounded allowance is enough"
-
-
-def drift_claim(played: PlayedMarket, terms: Iterable[Term]) -> str:
-    rise = in_full(least_rise(played, terms))
-    return f" Every allowed step raises a weighted sum of envies by at least {rise}, so {nothing_lasts(played)}."
-
-
 def named_comparison(comparisons: Comparisons, term: Sequence[object]) -> tuple[int, Value]:
     """Its number and weight. A term is side, agent, rival or null, weight, and perhaps the least worth counted."""
     check_limits()

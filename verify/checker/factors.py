@@ -17,12 +17,12 @@ from ...market.formats.stored import versioned
 from ...market.model.played import PlayedMarket
 from ...market.model.requirements import WITHOUT_A_FACTOR, Requirement
 from ...market.model.rules import Rules, next_checkpoint, with_requirements
-from ...market.model.values import exact
-from ...market.support.errors import span
+from ...market.model.values import exact, simplest
+from ...market.statements.proved import BestFactor
 from .untrusted import Untrusted, field, index, require
 
 
-def best_factor_claim(played: PlayedMarket, document: Untrusted, prove: Callable[[Untrusted], str]) -> str:
+def best_factor(played: PlayedMarket, document: Untrusted, prove: Callable[[Untrusted], object]) -> BestFactor:
     """`best_factor` is the place of the requirement whose factor is meant."""
     rules, values = played.rules, played.given.values
     asked = rules.requirements[index(document.get("best_factor"), len(rules.requirements), "requirement")]
@@ -31,10 +31,10 @@ def best_factor_claim(played: PlayedMarket, document: Untrusted, prove: Callable
     if document["kind"] in ("refutation", "adversary"):
         factors = Factors(played, next_checkpoint(rules, field(document, "longest", int)))
         require(factors.is_as_good(factors.weakest, factor), "a weaker factor is not ruled out")
-        return f" No other factor on {name} would do."
+        return BestFactor(name, None)
     if factor == 1:
         require("better" not in document, "no factor is better than 1")
-        return f" The best factor on {name} is 1, since factors beyond 1 are not considered."
+        return BestFactor(name, 1)
     better, horizon = versioned(field(document, "better", dict)), document["horizon"]
     require(better.get("kind") in ("refutation", "adversary"), '"better" is no refutation')
     refuted = Rules.from_json(better.get("rules"))
@@ -46,5 +46,4 @@ def best_factor_claim(played: PlayedMarket, document: Untrusted, prove: Callable
         require(replace(each, factor=1) == name and is_within, '"better" does not rule out every better factor')
     prove(better)
     require(not isinstance(horizon, int) or too_long <= horizon, '"better" does not rule out the horizon')
-    how_long = f", not even {span(too_long)}" if horizon is None else ""
-    return f" The best factor on {name} is {factor}: no better one is reached{how_long}."
+    return BestFactor(name, simplest(factor), too_long if horizon is None else None)

@@ -31,6 +31,7 @@ from ...market.model.profile import Pair, Step
 from ...market.model.rules import has_predicate
 from ...market.model.values import in_full, unscaled
 from ...market.model.welfare import pair_welfare
+from ...market.statements.proved import Welfare
 from ...market.support.deadline import LimitReached, check_limits
 from .drift import Rises, add_rises, named_comparison
 from .strategies import stored_amount
@@ -223,7 +224,7 @@ class Search:
                 frames.append(_Frame(ledger, unpriced, welfare, self._steps(t + 1, ledger, lost)))
 
 
-def welfare_claim(played: PlayedMarket, document: Untrusted) -> str:
+def proved_welfare(played: PlayedMarket, document: Untrusted) -> Welfare:
     """Of a schedule that is known to be fair."""
     steps = stored_steps(played, field(document, "schedule", list))
     welfare, at_most = (stored_amount(document.get(key)) for key in ("welfare", "welfare_at_most"))
@@ -238,8 +239,7 @@ def welfare_claim(played: PlayedMarket, document: Untrusted) -> str:
             if isinstance(found, list):
                 better = unscaled(ceiling.welfare_of(found), played.scale)
                 raise Rejected(f"the bound is too low: a fair schedule has the welfare {in_full(better)}")
-    others = "more" if at_most == welfare else f"more than {in_full(at_most)}"
-    return f" Its welfare is {in_full(welfare)}, and no fair schedule of that length has {others}."
+    return Welfare(welfare, at_most)
 
 
 def _stored_prices(played: PlayedMarket, horizon: int, written: Untrusted) -> Prices:

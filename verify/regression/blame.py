@@ -15,6 +15,7 @@ from ...market.support.deadline import Deadline, quietly
 from ...market.support.errors import counted
 from ..engines.question import Question
 from ..solving.deciding import solved
+from ..solving.verdicts import Fails, Unsettled
 from .choosing_runs.given_markets import GivenMarkets
 from .choosing_runs.runs import Failure
 
@@ -42,10 +43,10 @@ def blame(
     if is_large(market.size):
         markets, deadline = None, quietly(deadline, _SECONDS_IF_LARGE)
     best = solved(Question(market, rules, steps, deadline), engine)
-    if best.verdict == "unknown":
+    if isinstance(best, Unsettled):
         return Blame(None, f"Whether a fair schedule existed is unknown: {best.limit}.")
-    if best.longest is not None:
-        return _nobody_could(failure, "this market", best.longest)
+    if isinstance(best, Fails):
+        return _nobody_could(failure, "this market", best.longest or 0)
     if market.kind == "static" or in_advance or (failure.fault.step == 1 and not failure.is_about_fairness):
         return Blame("algorithm", "A fair schedule existed, and here it is:", best.schedule)
     return _against_an_adversary(failure, rules, horizon, markets, best.schedule, deadline)
@@ -68,15 +69,15 @@ def _against_an_adversary(
         menus = menus_within(markets, QUICK_GAME, _LARGEST_MENU)
     for menu, whole in menus:
         game = solved(Question(assemble(menu, "menu", failure.market.names), rules, horizon, limited))
-        if game.longest is not None:
+        if isinstance(game, Fails):
             part = "this class" if whole else f"even a part of this class, of {counted(len(menu), 'profile')}"
             return _nobody_could(
                 failure,
                 f"against an adversary who sees each step, {part}{'' if whole else ','}",
-                game.longest,
+                game.longest or 0,
                 exact=whole,
             )
-        if game.verdict == "unknown":
+        if isinstance(game, Unsettled):
             break
         if whole:
             return Blame(

@@ -12,7 +12,7 @@ from ...market.model.market import Market
 from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules, with_requirements
 from ...market.model.schedule import Schedule, schedule_json
-from ...market.model.wording import schedule_lines
+from ...market.model.step_words import schedule_lines
 from ...market.support.result import Document, Result
 from .choosing_runs.methods import Shortfall
 from .choosing_runs.runs import Picks

@@ -4,7 +4,6 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import count
 from typing import Literal, Unpack, cast
 
@@ -20,7 +19,6 @@ from ...market.model.rules import (
     Rules,
     for_a_search,
     is_checkpoint,
-    next_checkpoint,
     sole_requirement,
     with_requirements,
 )
@@ -29,7 +27,6 @@ from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ...market.support.errors import InputError, shown
 from ...market.support.resident_memory import MEMORY, MemoryLimit, out_of_memory
-from ..checker.claims import removes_whole_bundles
 from ..engines.explicit.arena import Arena
 from ..engines.explicit.states import Packed
 from ..engines.portfolio import ENGINES
@@ -38,8 +35,8 @@ from .best import with_best_welfare
 from .best_factor import FactorSearch, without_best
 from .conflicts import with_conflict
 from .deciding import solved
-from .evidence import least_evidence
-from .solution import Evidence, Solution
+from .solution import Solution, solution_of
+from .verdicts import Fails, Lasts, Unsettled, Verdict
 
 EngineName = Literal["auto", "explicit", "sat", "z3"]
 
@@ -95,18 +92,31 @@ def solve(
         raise InputError("--best needs a --horizon, since welfare is summed over the steps")
     announce_dummies(market.size, rules)
     if texts is not None:
-        question, solution = FactorSearch(question, texts, place, engine).result()
+        question, verdict = FactorSearch(question, texts, place, engine).result()
+    elif wants_least:
+        question, verdict = _least(question, engine)
     else:
-        question, solution = (
-            _least(question, engine) if wants_least else (question, solved(question, engine, no_longest))
-        )
-    if count and solution.verdict != "unknown":
-        solution = _with_counts(question, solution)
-    if best and solution.verdict == "feasible":
-        solution = with_best_welfare(question, solution)
-    solution = with_conflict(replace(solution, best=True) if best else solution, deadline, began)
+        verdict = solved(question, engine, no_longest)
+    solution = _with_what_else_was_asked(question, verdict, least=wants_least, count=count, best=best)
+    if isinstance(verdict, Fails) and solution.verdict == "impossible":
+        verdict = with_conflict(question, verdict, began)
+        solution = replace(solution, conflict=verdict.conflict, explanation=verdict.explanation)
     if solution.schedule and any(any(profile.without_rows) for profile in market.profiles):
         return replace(solution, market=with_absences_noted(market, rules, indexed(market, rules, solution.schedule)))
+    return solution
+
+
+def _with_what_else_was_asked(
+    question: Question, verdict: Verdict, *, least: bool, count: bool, best: bool
+) -> Solution:
+    solution = replace(solution_of(question, verdict), best=best)
+    if isinstance(verdict, Unsettled):
+        return solution
+    solution = replace(solution, least=least, _best_factor=verdict.evidence.proves.best_factor)
+    if count:
+        solution = _with_counts(question, solution)
+    if best and isinstance(verdict, Lasts) and solution.verdict == "feasible":
+        solution = with_best_welfare(question, verdict, solution)
     return solution
 
 
@@ -121,36 +131,33 @@ def _refuse_what_cannot_be_done(market: Market, rules: Rules, engine: str, count
         refuse_without_sums(rules, f"the {engine} engine", "use --engine explicit, or leave it out")
 
 
-def _least(first: Question, engine: str) -> tuple[Question, Solution]:
+def _least(first: Question, engine: str) -> tuple[Question, Verdict]:
     """The least k that lasts, or one that shows that none does. What lasts for k lasts for k + 1, so it bisects."""
     rules, fails, lasts = first.rules, 0, 0  # the greatest k that is known to fail, and the least to last
-    below: Evidence | None = None  # that `fails` does not last
-    lasting: tuple[Question, Solution] | None = None
-    while not lasts or lasts > fails + 1:
+    below: Fails | None = None  # that `fails` does not last
+    lasting: tuple[Question, Lasts] | None = None
+    while not lasting or lasts > fails + 1:
         k = (fails + lasts) // 2 if lasts else min(max(2 * fails, 1), limits.UP_TO)
         question = Question(first.market, _with_k(rules, k), first.horizon, first.deadline)
-        solution = solved(question, engine, no_longest=True)
-        if solution.verdict == "unknown":
+        verdict = solved(question, engine, no_longest=True)
+        if isinstance(verdict, Unsettled):
             known = f" (no k below {fails + 1} lasts)" if fails else ""
             known += f" (k = {lasts} lasts)" if lasts else ""
-            return question, replace(solution, limit=f"{solution.limit}{known}")
-        if solution.verdict != "impossible":
-            lasting, lasts = (question, solution), k
-            continue
-        is_not_about_k = solution.longest is not None and removes_whole_bundles(
-            question.rules, next_checkpoint(rules, solution.longest)
-        )
-        if (solution.drift and first.horizon is None) or is_not_about_k:
-            return question, replace(solution, least=True)
-        if k == limits.UP_TO:
-            limit, reached = f"no k up to the limit of {k} lasts", solution.longest or solution.reached
-            return question, replace(solution, verdict="unknown", limit=limit, reached=reached)
-        fails, below = k, solution._evidence
-    assert lasting
-    question, solution = lasting
-    assert solution._evidence
-    evidence = partial(least_evidence, solution._evidence, below) if below else solution._evidence
-    return question, replace(solution, least=True, _evidence=evidence)
+            return question, replace(verdict, limit=f"{verdict.limit}{known}")
+        if isinstance(verdict, Lasts):
+            lasting, lasts = (question, verdict), k
+        elif (verdict.drift and first.horizon is None) or verdict.evidence.proves.no_greater_k:
+            return question, verdict
+        elif k == limits.UP_TO:
+            reached = verdict.longest or len(verdict.schedule or ())
+            return question, Unsettled(f"no k up to the limit of {k} lasts", reached, verdict.schedule, verdict)
+        else:
+            fails, below = k, verdict
+    question, found = lasting
+    if not below:
+        return question, found
+    proves = replace(found.evidence.proves, no_smaller_k=True)
+    return question, replace(found, evidence=found.evidence.extended(proves, {"below": below.evidence.write}))
 
 
 def _with_k(rules: Rules, k: int) -> Rules:

@@ -1,29 +1,27 @@
 """`solve --best`: from a feasible solution to one of greatest welfare, with its bound and its evidence."""
 
 from dataclasses import replace
-from functools import partial
 
 from ...market.fairness.faults import in_names
-from ...market.formats.stored import stamped
 from ...market.model.profile import SIDES
-from ...market.model.schedule import Schedule, named, schedule_json
+from ...market.model.schedule import named, schedule_json
 from ...market.model.steps import indexed
 from ...market.model.values import to_json, unscaled
 from ...market.model.welfare import welfare_json
-from ...market.support.deadline import Deadline, LimitReached, in_force
+from ...market.statements.proved import Welfare
+from ...market.support.deadline import LimitReached, in_force
 from ...market.support.result import Document, Json
 from ..checker.welfare import Ceiling
 from ..engines.question import Question
 from ..engines.welfare.optimising import Optimiser, patience_for, without_fairness
-from .solution import Evidence, Solution
+from .solution import Solution
+from .verdicts import Lasts
 
 
-def with_best_welfare(question: Question, solution: Solution) -> Solution:
+def with_best_welfare(question: Question, lasts: Lasts, solution: Solution) -> Solution:
     """A limit leaves the best schedule so far, and the bound if there was time for one."""
-    assert solution.schedule is not None
-    assert solution._evidence
     played, unconstrained, limit = question.played, None, None
-    optimiser = Optimiser(question, played, indexed(question.market, question.rules, solution.schedule))
+    optimiser = Optimiser(question, played, indexed(question.market, question.rules, lasts.schedule))
     try:
         with in_force(question.deadline):
             optimiser.begin()
@@ -34,8 +32,10 @@ def with_best_welfare(question: Question, solution: Solution) -> Solution:
     if optimiser.ceiling is None or optimiser.at_most is None:
         return replace(solution, limit=limit)
     schedule, at_most = named(played, optimiser.steps), unscaled(optimiser.at_most, played.scale)
+    welfare = Welfare(unscaled(optimiser.welfare, played.scale), at_most)
     parts: Document = {
-        "welfare": welfare_json(unscaled(optimiser.welfare, played.scale)),
+        "schedule": schedule_json(schedule),
+        "welfare": welfare_json(welfare.reached),
         "welfare_at_most": welfare_json(at_most),
         "prices": _prices_json(optimiser.ceiling),
         "searched": optimiser.at_most < optimiser.ceiling.at_most,
@@ -46,7 +46,7 @@ def with_best_welfare(question: Question, solution: Solution) -> Solution:
         limit=None if optimiser.welfare == optimiser.at_most else limit,
         welfare_at_most=at_most,
         welfare_unconstrained=None if unconstrained is None else unscaled(unconstrained, played.scale),
-        _evidence=partial(_evidence, solution._evidence, schedule, parts),
+        _evidence=lasts.evidence.extended(replace(lasts.evidence.proves, welfare=welfare), parts),
     )
 
 
@@ -58,7 +58,3 @@ def _prices_json(ceiling: Ceiling) -> Document:
             envies.append([t, SIDES[side], agent, rival, weight, *([] if least is None else [to_json(least)])])
     pairs: list[Json] = [[played.names[0][i], played.names[1][k], price] for (i, k), price in prices.pairs.items()]
     return {"denominator": prices.denominator, "envies": envies, "pairs": pairs}
-
-
-def _evidence(feasible: Evidence, schedule: Schedule, parts: Document, deadline: Deadline) -> Document:
-    return stamped(feasible(deadline) | {"schedule": schedule_json(schedule)} | parts)

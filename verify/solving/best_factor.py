@@ -3,11 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 
 from ...market.fairness.factors import Factors
 from ...market.fairness.faults import first_fault
-from ...market.formats.stored import stamped
 from ...market.model.keywords import FurtherRules
 from ...market.model.played import as_played
 from ...market.model.requirement_text import requirement_from
@@ -15,13 +13,14 @@ from ...market.model.requirements import WITHOUT_A_FACTOR, Requirement
 from ...market.model.rules import Rules, ending_at, with_requirements
 from ...market.model.steps import indexed
 from ...market.model.values import simplest
-from ...market.support.deadline import Deadline, LimitReached, in_force
+from ...market.statements.proved import BestFactor
+from ...market.support.deadline import LimitReached, in_force
 from ...market.support.errors import InputError
-from ...market.support.result import Document
+from ...market.support.result import Json
 from ..engines.question import Question
 from .deciding import solved
 from .evidence import schedule_evidence
-from .solution import BestFactor, Evidence, Solution
+from .verdicts import Fails, Lasts, Unsettled, Verdict, Writer
 
 
 def without_best(further: FurtherRules) -> tuple[FurtherRules, Sequence[str] | None, int]:
@@ -61,8 +60,8 @@ class FactorSearch:
         if min(first.market.values) < 0 < max(first.market.values):
             why = "a factor has no meaning where some values are above 0 and others below"
             raise InputError(f"{self.asked.notion_name} has no best factor here: {why}")
-        self.reached: tuple[Fraction, Solution] | None = None
-        self.refuted: tuple[Fraction, Solution] | None = None
+        self.reached: tuple[Fraction, Lasts] | None = None
+        self.refuted: tuple[Fraction, Fails] | None = None
 
     def _requirement(self, factor: Fraction) -> Requirement:
         return replace(self.asked, factor=factor)
@@ -75,16 +74,16 @@ class FactorSearch:
         return Question(self.first.market, self._rules(factor), self.first.horizon, self.first.deadline)
 
     def _lasts(self, factor: Fraction) -> bool:
-        solution = solved(self._question(factor), self.engine)
-        if solution.verdict == "unknown":
-            raise LimitReached(solution.limit)
-        if solution.verdict == "impossible":
-            self.refuted = factor, solution
+        verdict = solved(self._question(factor), self.engine)
+        if isinstance(verdict, Unsettled):
+            raise LimitReached(verdict.limit)
+        if isinstance(verdict, Fails):
+            self.refuted = factor, verdict
         else:
-            self.reached = factor, solution
-        return solution.verdict != "impossible"
+            self.reached = factor, verdict
+        return isinstance(verdict, Lasts)
 
-    def result(self) -> tuple[Question, Solution]:
+    def result(self) -> tuple[Question, Verdict]:
         try:
             with in_force(self.first.deadline):
                 return self._settled()
@@ -94,25 +93,18 @@ class FactorSearch:
             told = f"{limit}, in the search for the best factor" + (f" ({', and '.join(known)})" if known else "")
             question = self._question(self.reached[0] if self.reached else Fraction(1))
             schedule = (self.reached[1].schedule if self.reached else None) or ()
-            return question, Solution(
-                "unknown",
-                question.market,
-                question.rules,
-                question.horizon,
-                schedule,
-                limit=told,
-                reached=len(schedule),
-            )
+            return question, Unsettled(told, len(schedule), schedule)
 
-    def _settled(self) -> tuple[Question, Solution]:
+    def _settled(self) -> tuple[Question, Verdict]:
         if self._lasts(Fraction(1)):
             return self._answer(Fraction(1), None)
         if not self._lasts(self.factors.weakest):
             assert self.refuted
-            weakest, solution = self.refuted
+            weakest, fails = self.refuted
             why = f"With these values and so many steps, if any factor worked then {weakest} would. With that factor:"
-            solution = replace(solution, explanation=(why, *solution.explanation))
-            return self._question(weakest), self._marked(weakest, solution, None, None)
+            proves = replace(fails.evidence.proves, best_factor=BestFactor(self.asked, None))
+            evidence = fails.evidence.extended(proves, {"best_factor": self._place_of(weakest)})
+            return self._question(weakest), replace(fails, explanation=(why, *fails.explanation), evidence=evidence)
         takes_a_leap = True
         while True:
             assert self.reached
@@ -125,37 +117,34 @@ class FactorSearch:
             self._lasts(middle if takes_a_leap and is_between else next_better)
             takes_a_leap = not takes_a_leap
 
-    def _best_of(self, factor: Fraction, solution: Solution, too_good: Fraction) -> Fraction:
+    def _best_of(self, factor: Fraction, lasts: Lasts, too_good: Fraction) -> Fraction:
         """The best factor of a schedule that is fair with this one. Against an adversary, the best of all."""
-        market, schedule = self.first.market, solution.schedule
+        market, schedule = self.first.market, lasts.schedule
 
         def is_fair(trial: Fraction) -> bool:
             return not first_fault(as_played(market, self._rules(trial)), indexed(market, self.first.rules, schedule))
 
         return _boundary(self._lasts if schedule is None else is_fair, factor, too_good, self.factors.bound)
 
-    def _answer(self, factor: Fraction, refutation: Solution | None) -> tuple[Question, Solution]:
+    def _answer(self, factor: Fraction, better: Fails | None) -> tuple[Question, Lasts]:
+        """`better` refutes every better factor, unless this one is 1."""
         assert self.reached
         question, schedule = self._question(factor), self.reached[1].schedule
-        if schedule is None:
-            solution = solved(question, self.engine)
-        else:
-            evidence = partial(schedule_evidence, question.market, question.rules, schedule)
-            solution = replace(self.reached[1], rules=question.rules, _evidence=evidence)
-        if solution.verdict == "unknown":
-            raise LimitReached(solution.limit)
-        return question, self._marked(factor, solution, factor, refutation)
+        if schedule is not None:
+            self.reached = factor, Lasts(schedule_evidence(question.market, question.rules, schedule), schedule)
+        elif not self._lasts(factor):
+            raise AssertionError("the best factor does not last")
+        lasts, best = self.reached[1], BestFactor(self.asked, simplest(factor))
+        parts: dict[str, Json | Writer] = {"best_factor": self._place_of(factor)}
+        if better:
+            parts["better"] = better.evidence.write
+            if lasts.evidence.proves.lasts == "forever":
+                best = best._replace(better_fails_at=better.evidence.proves.fails_at)
+        evidence = lasts.evidence.extended(replace(lasts.evidence.proves, best_factor=best), parts)
+        return question, replace(lasts, evidence=evidence)
 
-    def _marked(
-        self, asked: Fraction, solution: Solution, best: Fraction | None, refutation: Solution | None
-    ) -> Solution:
-        assert solution._evidence
-        place, better = (
-            solution.rules.requirements.index(self._requirement(asked)),
-            refutation._evidence if refutation else None,
-        )
-        evidence = partial(_evidence, solution._evidence, place, better)
-        return replace(solution, _best_factor=BestFactor(str(self.asked), best and simplest(best)), _evidence=evidence)
+    def _place_of(self, factor: Fraction) -> int:
+        return self._rules(factor).requirements.index(self._requirement(factor))
 
 
 def _boundary(holds: Callable[[Fraction], bool], true: Fraction, false: Fraction, bound: int) -> Fraction:
@@ -164,7 +153,3 @@ def _boundary(holds: Callable[[Fraction], bool], true: Fraction, false: Fraction
         middle = (true + false) / 2
         true, false = (middle, false) if holds(middle) else (true, middle)
     return true.limit_denominator(bound)
-
-
-def _evidence(own: Evidence, place: int, better: Evidence | None, deadline: Deadline) -> Document:
-    return stamped(own(deadline) | {"best_factor": place} | ({"better": better(deadline)} if better else {}))

@@ -1,4 +1,4 @@
-"""From a question to its solution: call an engine, audit its answer, and explain it."""
+"""From a question to its verdict: call an engine, audit its answer, and explain it."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +14,8 @@ from ...market.model.played import as_played, steps_without_repeats
 from ...market.model.profile import Step
 from ...market.model.rules import Rules, last_checkpoint, period
 from ...market.model.schedule import Schedule, named
-from ...market.model.wording import picks_text, schedule_lines
+from ...market.model.step_words import picks_text, schedule_lines
+from ...market.statements.proved import ProvedOfMarket, length_of
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, in_force, last_moments, remaining
 from ..engines.bounds.drifts import Bound, Drift, bound_by, find_drift
@@ -23,9 +24,16 @@ from ..engines.explicit.arena import Arena
 from ..engines.game import Game
 from ..engines.portfolio import ENGINES, is_large, quick_start
 from ..engines.question import Answer, Engine, Question, is_sound
-from .evidence import GameEvidence, drift_evidence, lasso_evidence, refutation_evidence, schedule_evidence
+from .evidence import (
+    GameCertificate,
+    drift_evidence,
+    lasso_evidence,
+    lasting_only,
+    refutation_certificate,
+    schedule_evidence,
+)
 from .explanations.in_words import explain_dead_end, explain_drift
-from .solution import Solution
+from .verdicts import Evidence, Fails, Lasts, Unsettled, Verdict
 
 _SMALL_SIDE = 12  # agents, up to which z3 is quick to find a drift exactly
 _LOADS_IN_A_MOMENT = 2000  # agents on a side
@@ -79,18 +87,18 @@ def is_impossible(question: Question, answer: Answer) -> bool:
     return answer.loop_from is None and len(answer.steps) != question.horizon
 
 
-def solved(question: Question, engine: str = "auto", no_longest: bool = False) -> Solution:
+def solved(question: Question, engine: str = "auto", no_longest: bool = False) -> Verdict:
     with in_force(question.deadline):
         try:
-            if no_longest and question.may_drift() and (solution := _without_longest(question)):
-                return solution
+            if no_longest and question.may_drift() and (fails := _without_longest(question)):
+                return fails
             return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
         except LimitReached as limit:
             reason = str(limit)
     return _unknown(question, reason)
 
 
-def _solved(question: Question, engine: str) -> Solution:
+def _solved(question: Question, engine: str) -> Lasts | Fails:
     market, rules, horizon = question.market, question.rules, question.horizon
     answer = (engine == "auto" and classical_answer(question)) or decide(question, engine)
     if len(answer.steps) > limits.STEPS:
@@ -101,19 +109,9 @@ def _solved(question: Question, engine: str) -> Solution:
         return _impossible(question, answer, schedule)
     prefix, loop = schedule[: answer.loop_from], schedule[answer.loop_from or 0 :]
     if horizon is None:
-        return Solution(
-            "forever",
-            market,
-            rules,
-            None,
-            prefix=prefix,
-            loop=loop,
-            _evidence=partial(lasso_evidence, market, rules, prefix, loop),
-        )
+        return Lasts(lasso_evidence(market, rules, prefix, loop), prefix, loop)
     schedule = tuple(islice(chain(prefix, cycle(loop)), horizon))
-    return Solution(
-        "feasible", market, rules, horizon, schedule, _evidence=partial(schedule_evidence, market, rules, schedule)
-    )
+    return Lasts(schedule_evidence(market, rules, schedule), schedule)
 
 
 def _drift(question: Question, deadline: Deadline) -> Drift | None:
@@ -138,43 +136,38 @@ def _bound(question: Question, deadline: Deadline) -> Bound | None:
     return question.bound
 
 
-def _without_longest(question: Question) -> Solution | None:
+def _without_longest(question: Question) -> Fails | None:
     """None unless a drift settles the question."""
     if question.horizon == 0 or ((found := quick_start(question)) and not is_impossible(question, found)):
         return None
     if not (bound := _bound(question, question.deadline)) or not question.is_ruled_out_by(bound):
         return None
-    schedule = _audited_part(question)
-    if len(schedule) == bound.at_most:
+    return _bounded(question, _audited_part(question), bound)
+
+
+def _bounded(question: Question, schedule: Schedule, bound: Bound) -> Fails:
+    if len(schedule) == bound.at_most:  # the two ends have met
         return _impossible(question, Answer(question.reached[: bound.at_most], bound=bound.proof), schedule)
-    blank = Solution("impossible", question.market, question.rules, question.horizon, schedule, reached=len(schedule))
-    return _bounded(question, blank, bound)
-
-
-def _bounded(question: Question, solution: Solution, bound: Bound) -> Solution:
-    evidence = partial(drift_evidence, question.market, question.rules, solution.schedule or (), bound)
-    explanation = tuple(explain_drift(question.played, bound.drift))
+    evidence = drift_evidence(question.market, question.rules, schedule, bound)
     at_most = bound.at_most if bound.at_most < limits.TOO_LARGE else None
-    return replace(solution, drift=bound.drift, at_most=at_most, explanation=explanation, _evidence=evidence)
+    return Fails(evidence, schedule, None, tuple(explain_drift(question.played, bound.drift)), bound.drift, at_most)
 
 
-def _unknown(question: Question, limit: str) -> Solution:
+def _unknown(question: Question, limit: str) -> Fails | Unsettled:
     """The exact `longest` is out of reach, but a drift may still show that there is one."""
-    market, rules = question.market, question.rules
-    solution = Solution("unknown", market, rules, question.horizon, (), limit=limit, reached=0)
+    market, unsettled = question.market, Unsettled(limit, 0, ())
     with last_moments(question.deadline) as deadline, suppress(LimitReached):
         may_start = question.horizon != 0 and market.kind != "menu" and max(market.size) <= _LOADS_IN_A_MOMENT
         if not question.reached and may_start and is_large(question):
             _look_for_a_start(question, deadline)
         reached = _audited_part(question) if question.reached else ()
-        solution = replace(solution, schedule=reached, reached=len(reached))
+        unsettled = Unsettled(limit, len(reached), reached)
         if (bound := _bound(question, deadline)) and question.is_ruled_out_by(bound):
-            if solution.reached == bound.at_most:  # the two ends have met after all
-                return _impossible(question, Answer(question.reached[: bound.at_most], bound=bound.proof), reached)
-            solution = _bounded(question, solution, bound)
+            if (fails := _bounded(question, reached, bound)).longest is not None:
+                return fails
             opening = "It cannot last for ever; what is unknown is how long it can."
-            return replace(solution, explanation=(opening, *solution.explanation))
-    return solution
+            return replace(unsettled, bound=replace(fails, explanation=(opening, *fails.explanation)))
+    return unsettled
 
 
 def _look_for_a_start(question: Question, moments: Deadline) -> None:
@@ -193,33 +186,30 @@ def _audited_part(question: Question) -> Schedule:
     return named(question.played, fair[: last_checkpoint(question.rules, len(fair))])
 
 
-def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Solution:
+def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Fails:
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(question.played, answer.steps)
     if schedule and holds(rules, Property.EVERY_STEP):
         explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
     if drift:
         explanation += explain_drift(question.played, drift)
-    evidence = partial(refutation_evidence, market, rules, schedule, drift, answer)
-    solution = Solution("impossible", market, rules, question.horizon, schedule, longest=len(schedule))
-    return replace(solution, drift=drift, explanation=tuple(explanation), _evidence=evidence)
+    proves = replace(lasting_only(market, rules, len(schedule)), envy_grows=bool(drift))
+    evidence = Evidence(proves, partial(refutation_certificate, market, rules, schedule, drift, answer))
+    return Fails(evidence, schedule, len(schedule), tuple(explanation), drift)
 
 
-def _solved_game(question: Question) -> Solution:
+def _solved_game(question: Question) -> Verdict:
     market, rules, horizon = question.market, question.rules, question.horizon
     game = Game(Arena([question.played], rules), question.deadline)
     try:
         strategy = game.solve(horizon)
     except LimitReached as limit:
-        return Solution(
-            "unknown", market, rules, horizon, limit=str(limit), reached=last_checkpoint(rules, game.survived)
-        )
-    won = strategy.horizon in (None, horizon)
-    evidence = GameEvidence(market, rules, horizon, [(game, strategy)])
-    if won:
-        return Solution("forever" if horizon is None else "feasible", market, rules, horizon, _evidence=evidence)
-    solution = Solution("impossible", market, rules, horizon, longest=strategy.horizon, _evidence=evidence)
-    return replace(solution, explanation=_sample_play(game, market), _picks=game.picks())
+        return Unsettled(str(limit), last_checkpoint(rules, game.survived))
+    write = GameCertificate(market, rules, horizon, [(game, strategy)])
+    if strategy.horizon is None or strategy.horizon == horizon:
+        return Lasts(Evidence(ProvedOfMarket(rules=rules, market=market, lasts=length_of(strategy.horizon)), write))
+    evidence = Evidence(lasting_only(market, rules, strategy.horizon), write)
+    return Fails(evidence, None, strategy.horizon, _sample_play(game, market), picks=game.picks())
 
 
 def _sample_play(game: Game, market: Market) -> tuple[str, ...]:

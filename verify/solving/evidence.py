@@ -4,7 +4,8 @@ It is worked out only on request, from parts that pickle.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from graphlib import TopologicalSorter
 from itertools import islice
 from math import inf
@@ -20,6 +21,7 @@ from ...market.model.renaming import Renaming
 from ...market.model.rules import Rules, next_checkpoint
 from ...market.model.schedule import Schedule, named, schedule_json
 from ...market.model.values import to_json, unscaled
+from ...market.statements.proved import Loop, ProvedOfMarket
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, check_limits
 from ...market.support.resident_memory import MEMORY, out_of_memory
@@ -32,31 +34,45 @@ from ..engines.question import Answer, Question
 from ..engines.sat.cadical import refute
 from ..engines.sat.sat_engine import formula_for
 from ..engines.symmetry import Key, Symmetry
-from .solution import Evidence
+from .verdicts import Evidence
 
 Node = tuple[Packed, int]  # a state, and whatever else tells it apart
 Branch = tuple[Step, Node, Renaming | None]  # the step's result is that node, once it is renamed
 _FEW_STATES = 2000  # up to which a refutation does without symmetry, and so without format 3
 
 
-def lasso_evidence(market: Market, rules: Rules, prefix: Schedule, loop: Schedule, _: Deadline) -> Document:
-    return certificate("lasso", rules, market=as_given(market), prefix=schedule_json(prefix), loop=schedule_json(loop))
+def lasso_evidence(market: Market, rules: Rules, prefix: Schedule, loop: Schedule) -> Evidence[ProvedOfMarket]:
+    proves = ProvedOfMarket(rules=rules, market=market, lasts="forever", loop=Loop(len(prefix), len(loop)))
+    return Evidence(proves, partial(_of_schedules, "lasso", market, rules, {}, {"prefix": prefix, "loop": loop}))
 
 
-def schedule_evidence(market: Market, rules: Rules, schedule: Schedule, _: Deadline) -> Document:
-    return certificate(
-        "schedule", rules, market=as_given(market), horizon=len(schedule), schedule=schedule_json(schedule)
-    )
+def schedule_evidence(market: Market, rules: Rules, schedule: Schedule) -> Evidence[ProvedOfMarket]:
+    write = partial(_of_schedules, "schedule", market, rules, {"horizon": len(schedule)}, {"schedule": schedule})
+    return Evidence(ProvedOfMarket(rules=rules, market=market, lasts=len(schedule)), write)
 
 
-def drift_evidence(market: Market, rules: Rules, schedule: Schedule, bound: Bound, _: Deadline) -> Document:
-    parts: Document = {"drift": [list(weight) for weight in bound.drift]}
-    if bound.at_most < limits.TOO_LARGE:
-        parts |= {"schedule": schedule_json(schedule), "at_most": bound.at_most, "bound": list(bound.proof)}
-    return certificate("drift", rules, market=as_given(market), **parts)
+def drift_evidence(market: Market, rules: Rules, schedule: Schedule, bound: Bound) -> Evidence[ProvedOfMarket]:
+    proves = ProvedOfMarket(rules=rules, market=market, envy_grows=True)
+    drift: Document = {"drift": [list(weight) for weight in bound.drift]}
+    if bound.at_most >= limits.TOO_LARGE:
+        return Evidence(proves, partial(_of_schedules, "drift", market, rules, drift, {}))
+    evidence = Evidence(proves, partial(_of_schedules, "drift", market, rules, drift, {"schedule": schedule}))
+    bounded = replace(proves, lasts=len(schedule), fails_at=bound.at_most + 1)
+    return evidence.extended(bounded, {"at_most": bound.at_most, "bound": list(bound.proof)})
 
 
-def refutation_evidence(
+def _of_schedules(
+    kind: str, market: Market, rules: Rules, parts: Document, schedules: dict[str, Schedule], _: Deadline
+) -> Document:
+    written = {key: schedule_json(schedule) for key, schedule in schedules.items()}
+    return certificate(kind, rules, market=as_given(market), **parts, **written)
+
+
+def lasting_only(market: Market, rules: Rules, longest: int) -> ProvedOfMarket:
+    return ProvedOfMarket(rules=rules, market=market, lasts=longest, fails_at=next_checkpoint(rules, longest))
+
+
+def refutation_certificate(
     market: Market,
     rules: Rules,
     schedule: Schedule,
@@ -105,12 +121,8 @@ def _too_many_to_list(played: PlayedMarket) -> bool:
     return any(next(islice(played.allowed_steps(at), LISTED, None), None) for at in profiles)
 
 
-def least_evidence(lasts: Evidence, fails: Evidence, deadline: Deadline) -> Document:
-    return stamped(lasts(deadline) | {"below": fails(deadline)})
-
-
 @dataclass
-class GameEvidence:
+class GameCertificate:
     """The solved game is left behind in pickling, and is solved again if need be."""
 
     market: Market
@@ -118,8 +130,8 @@ class GameEvidence:
     horizon: int | None
     solved: list[tuple[Game, Strategy]] = field(default_factory=list)
 
-    def __reduce__(self) -> tuple[type["GameEvidence"], tuple[Market, Rules, int | None]]:
-        return GameEvidence, (self.market, self.rules, self.horizon)
+    def __reduce__(self) -> tuple[type["GameCertificate"], tuple[Market, Rules, int | None]]:
+        return GameCertificate, (self.market, self.rules, self.horizon)
 
     def __call__(self, deadline: Deadline) -> Document:
         # A game changes as it answers, so each request gets one of its own.

@@ -1,64 +1,38 @@
 """The result of deciding one market."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from ...market.model.arguments import notes_json
-from ...market.model.market import Market, describe
+from ...market.model.market import Market
 from ...market.model.rota import schedule_html
-from ...market.model.rules import Rules, has_predicate, kept, next_checkpoint, with_requirements
+from ...market.model.rules import Rules, has_predicate, next_checkpoint
 from ...market.model.schedule import Schedule, schedule_json
-from ...market.model.values import Value, in_full, to_json
+from ...market.model.step_words import schedule_lines
+from ...market.model.values import Value, to_json
 from ...market.model.welfare import welfare_json, welfare_of
-from ...market.model.wording import can_be_kept, lasts_only, schedule_lines
+from ...market.statements import wording
+from ...market.statements.proved import BestFactor, Proved, ProvedOfMarket, length_of
 from ...market.support.deadline import Deadline, in_force
-from ...market.support.errors import InputError, counted, span
+from ...market.support.errors import InputError
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ..engines.bounds.drifts import Drift
+from ..engines.question import Question
+from .verdicts import Conflict, Evidence, Fails, Lasts, Verdict
 
-Evidence = Callable[[Deadline], Document]
 _WELFARES = "welfare", "welfare_at_most", "welfare_unconstrained"
 
 
-def certificate_from(evidence: Evidence | None, rules: Rules, timeout: float | None) -> Document:
+def certificate_from(evidence: Evidence[Proved] | None, rules: Rules, timeout: float | None) -> Document:
     if has_predicate(rules):
         raise InputError("a verdict that rests on a predicate has no certificate")
     if evidence is None:
         raise InputError("an unknown verdict has no certificate")
     with in_force(deadline := Deadline(timeout, memory=MemoryLimit()), 0):
-        return evidence(deadline)
-
-
-class Conflict(NamedTuple):
-    """Requirements that cannot all be met. Without any one of them the others can, unless it is `unsettled`."""
-
-    requirements: tuple[str, ...]
-    unsettled: tuple[str, ...] = ()
-
-    def in_words(self, horizon: int | None) -> str:
-        if not self.requirements:
-            return f"No requirement is to blame: the allowed pairs do not last {span(horizon)}, fair or not."
-        *others, last = self.requirements
-        if not others and self.unsettled:
-            return f"{last} is impossible here even by itself. Whether the allowed pairs are enough at all is unknown."
-        if not others:
-            return f"{last} is impossible here even by itself."
-        conflict = f"The conflict is between {', '.join(others)} and {last}"
-        if self.unsettled:
-            return f"{conflict}. Whether it needs {' and '.join(self.unsettled)} could not be settled in time."
-        return f"{conflict}: {'without any one of them the others' if others[1:] else 'each by itself'} can be met."
-
-    def to_json(self) -> Document:
-        return {"conflict": list(self.requirements), "conflict_is_minimal": not self.unsettled}
-
-
-class BestFactor(NamedTuple):
-    requirement: str
-    factor: Value | None  # None if no factor works
+        return evidence.write(deadline)
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,8 +56,8 @@ class Solution(Result):
     explanation: tuple[str, ...] = ()
     limit: str | None = None
     reached: int | None = None
-    _evidence: Evidence | None = field(default=None, compare=False)
-    _picks: tuple[int, ...] = ()  # the profiles of a menu that the adversary's strategy uses
+    _evidence: Evidence[ProvedOfMarket] | None = field(default=None, compare=False)
+    _picks: tuple[int, ...] = ()  # unused; it keeps the released places of the later fields
     at_most: int | None = None
     counts: tuple[int, ...] | None = None  # of the fair schedules that end at each checkpoint
     least: bool = False  # `up_to="least"` was asked and settled: no smaller k lasts or, if impossible, none at all
@@ -105,58 +79,39 @@ class Solution(Result):
         """If the best factor was asked for, and some factor works."""
         return self._best_factor.factor if self._best_factor else None
 
+    @property
+    def proves(self) -> Proved | None:
+        """What the certificate proves, exactly as `check` will find it. None if there is no certificate."""
+        return self._evidence.proves if self._evidence else None
+
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. A refutation is written out only now, which can raise `LimitReached`."""
         return certificate_from(self._evidence, self.rules, timeout)
 
     def summary(self) -> str:
-        others = (
-            "; no greater k makes it possible"
-            if self.verdict == "impossible"
-            else f"; the least such k is {self.rules.requirements[0].up_to}"
-        )
-        if best := self._best_factor:
-            if best.factor is None:
-                return self._without_a_factor(best.requirement)
-            others = f"; the best factor is {best.factor}" + " (factors beyond 1 are not considered)" * (
-                best.factor == 1
-            )
-        return self._under_its_rules() + (others if self.least or best else "") + self._about_welfare()
+        known, best = self._known(), self._best_factor
+        if best and best.factor is None:
+            return f"impossible: {wording.no_factor_clause(known, best.requirement, self.horizon)}"
+        clauses = [wording.market_clause(known, is_open=self.verdict == "unknown")]
+        if self.verdict == "unknown":
+            clauses.insert(0, str(self.limit))
+        if self.least:
+            clauses.append(wording.least_k_clause(known))
+        if self.best_factor is not None:
+            clauses.append(wording.best_factor_clause(self.best_factor))
+        if self.best and self.welfare is not None:
+            bounds = self.welfare_at_most, self.limit, self.welfare_unconstrained
+            clauses.append(wording.welfare_clause(self.welfare, *bounds))
+        return f"{self.verdict}: {'; '.join(clauses)}"
 
-    def _without_a_factor(self, requirement: str) -> str:
-        plain = (
-            replace(each, factor=1) if str(replace(each, factor=1)) == requirement else each
-            for each in self.rules.requirements
-        )
-        asked = kept(with_requirements(self.rules, *plain), span(self.horizon))
-        return f"impossible: whatever the factor on {requirement}, this {describe(self.market)} cannot be kept {asked}"
-
-    def _about_welfare(self) -> str:
-        if not self.best or self.welfare is None:
-            return ""
-        words = f"; the greatest welfare of such a schedule is {in_full(self.welfare)}"
-        if self.welfare != self.welfare_at_most:
-            bound = "" if self.welfare_at_most is None else f", and none has more than {in_full(self.welfare_at_most)}"
-            words = f"; the best such schedule found has welfare {in_full(self.welfare)}{bound} ({self.limit})"
-        free = self.welfare_unconstrained
-        return words if free is None else f"{words}, against {in_full(free)} without fairness"
-
-    def _under_its_rules(self) -> str:
+    def _known(self) -> ProvedOfMarket:
+        """Of the question that was asked. A certificate may prove more than that, or be missing."""
+        known = ProvedOfMarket(rules=self.rules, market=self.market, envy_grows=bool(self.drift))
+        if self.verdict in ("forever", "feasible"):
+            return replace(known, lasts=length_of(self.horizon))
         if self.verdict == "impossible" and self.longest is not None:
-            return f"impossible: {lasts_only(self.market, self.rules, self.longest)}"
-        if self.verdict == "feasible":
-            return f"feasible: {can_be_kept(self.market, self.rules, self.horizon or 0)}"
-        subject = f"this {describe(self.market)} can be kept {kept(self.rules, self._extent())}"
-        if self.verdict == "unknown" and not (self.reached or self.drift or self.at_most is not None):
-            subject = f"it is not known how long this {describe(self.market)} can be kept {self.rules}"
-        return f"unknown: {self.limit}; {subject}" if self.verdict == "unknown" else f"{self.verdict}: {subject}"
-
-    def _extent(self) -> str:
-        if self.verdict == "forever":
-            return "for all time"
-        known = f"for at least {counted(self.reached or 0, 'step')}"
-        known += "" if self.at_most is None else f" and at most {self.at_most:,}"
-        return known + (", and not for ever" if self.drift else "")
+            return replace(known, lasts=self.longest, fails_at=next_checkpoint(self.rules, self.longest))
+        return replace(known, lasts=self.reached, fails_at=None if self.at_most is None else self.at_most + 1)
 
     def _repr_html_(self) -> str:
         if self.loop is not None:
@@ -192,6 +147,7 @@ class Solution(Result):
             "limit": self.limit,
             "reached": self.reached,
             "at_most": self.at_most,
+            "proves": self.proves.to_json() if self.proves else None,
             "counts": None if self.counts is None else list(self.counts),
             **{key: welfare_json(amount) for key in _WELFARES if (amount := getattr(self, key)) is not None},
         }
@@ -208,3 +164,27 @@ class Solution(Result):
             | ({"best_factor": to_json(self.best_factor) if self.best_factor else None} if self._best_factor else {})
             | notes_json(self.market.notes)
         )
+
+
+def solution_of(question: Question, verdict: Verdict) -> Solution:
+    """The verdict under the released attributes."""
+    blank = Solution("unknown", question.market, question.rules, question.horizon)
+    if isinstance(verdict, Lasts) and question.horizon is None:
+        return replace(blank, verdict="forever", prefix=verdict.schedule, loop=verdict.loop, _evidence=verdict.evidence)
+    if isinstance(verdict, Lasts):
+        return replace(blank, verdict="feasible", schedule=verdict.schedule, _evidence=verdict.evidence)
+    if isinstance(verdict, Fails):
+        return replace(
+            blank,
+            verdict="impossible",
+            schedule=verdict.schedule,
+            longest=verdict.longest,
+            reached=len(verdict.schedule or ()) if verdict.longest is None else None,
+            at_most=verdict.at_most,
+            drift=verdict.drift,
+            explanation=verdict.explanation,
+            conflict=verdict.conflict,
+            _evidence=verdict.evidence,
+        )
+    bounded = solution_of(question, verdict.bound) if verdict.bound else blank
+    return replace(bounded, verdict="unknown", schedule=verdict.schedule, limit=verdict.limit, reached=verdict.reached)

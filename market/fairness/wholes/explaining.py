@@ -15,8 +15,8 @@ from ...model.profile import Pair, Profile, Step
 from ...model.requirements import Requirement
 from ...model.rules import Rules
 from ...model.schedule import named, schedule_json
+from ...model.step_words import about_items, told_step
 from ...model.values import Value, amounts_text, common_denominator, exact, unscaled
-from ...model.wording import about_items, told_step
 from ...support.deadline import LimitReached
 from ...support.errors import counted
 from ...support.result import Json

@@ -67,27 +67,34 @@ def test_every_kind_and_key_is_tampered_with():
     assert {key for document in documents for key in document} >= set().union(*_KEYS.values())
 
 
+def proved_by(document):
+    return check(document).proves.to_json()
+
+
 @pytest.mark.parametrize(
-    ("kind", "true", "false"),
+    ("kind", "change"),
     [
-        ("schedule", "can be kept", "may be kept"),
-        ("schedule", "steps.", "steps. And for longer."),
-        ("refutation", "for 2 steps, and not for 3", "for 3 steps, and not for 4"),
-        ("refutation", "for 2 steps, and not for 3", "for 1 step, and not for 2"),
-        ("one shot", "cannot", "can"),
-        ("splits", "These 3", "The first 1 of these 3"),
-        ("best factor", "The best factor on EF at 3 is", "The best factor on EF at 3 is 1/9 or"),
-        ("inequalities", "with EF1", "with EFX"),
-        ("smallest", "2 goods or fewer", "3 goods or fewer"),
-        ("smallest", "2 goods or fewer", "exactly 2 goods"),
-        ("lengths", "2, 3 or 4 goods", "4 goods or fewer"),
+        ("schedule", lambda p: p.update(for_longer=True)),
+        ("schedule", lambda p: p.update(about="class")),
+        ("schedule", lambda p: p.update(fails_at=6)),
+        ("refutation", lambda p: p.update(lasts=3, fails_at=4)),
+        ("refutation", lambda p: p.update(lasts=1, fails_at=2)),
+        ("refutation", lambda p: p.update(no_greater_k=True)),
+        ("lasso", lambda p: p.update(envy_grows_without_bound=True)),
+        ("one shot", lambda p: p.update(lasts=3, fails_at=None)),
+        ("splits", lambda p: p.update(lasts=0, fails_at=1)),
+        ("best factor", lambda p: p["best_factor"].update(factor="1/9")),
+        ("inequalities", lambda p: p["rules"].update(fairness="efx")),
+        ("smallest", lambda p: p["shorter"].update(lengths=[1, 2, 3])),
+        ("smallest", lambda p: p["shorter"].update(lengths=[2])),
+        ("lengths", lambda p: p["shorter"].update(lengths=[1, 2, 3, 4])),
     ],
 )
-def test_the_oracle_refuses_what_is_false_or_not_understood(kind, true, false):
-    claim = check(document := genuine(kind)).claim
-    assert true in claim and assert_true(claim, document)
+def test_the_oracle_refuses_what_is_false_or_not_understood(kind, change):
+    assert_true(proves := proved_by(document := genuine(kind)), document)
+    change(proves)
     with pytest.raises(AssertionError):
-        assert_true(claim.replace(true, false), document)
+        assert_true(proves, document)
 
 
 @pytest.mark.parametrize(
@@ -101,15 +108,17 @@ def test_the_oracle_refuses_what_is_false_or_not_understood(kind, true, false):
 )
 def test_the_oracle_decides_the_question_in_the_file(kind, change):
     change(document := genuine(kind))
-    claim = check(genuine(kind)).claim.replace("{1, 3}", "{1, 2}").replace("with EF1", "with EFX")
+    proves = proved_by(genuine(kind)) | {"rules": document["rules"]}
+    if "counterexample_in" in proves:
+        proves["counterexample_in"] = document["class"]
     with pytest.raises(AssertionError, match="is false"):
-        assert_true(claim, document)
+        assert_true(proves, document)
 
 
 @pytest.mark.slow_after(1)
 @pytest.mark.parametrize("kind", MAKERS)
 def test_no_false_claim_is_accepted(kind):
-    assert_true(check(genuine(kind)).claim, genuine(kind))
+    assert_true(proved_by(genuine(kind)), genuine(kind))
     verdicts = set()
 
     @settings(max_examples=100 if "," in kind else 250)
@@ -119,7 +128,7 @@ def test_no_false_claim_is_accepted(kind):
         result = check(document)
         verdicts.add(result.verdict)
         if result.verdict == "valid":
-            assert_true(result.claim, document)
+            assert_true(result.proves.to_json(), document)
 
     tamper()
     assert "invalid" in verdicts

@@ -6,16 +6,16 @@ from typing import Any
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.formats.sources import FilePath
 from ....market.formats.stored import stored_market, versioned
-from ....market.model.market import describe
 from ....market.model.played import PlayedMarket, as_played
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, steps_and_conditions
 from ....market.model.steps import with_dummies
 from ....market.model.values import in_full
+from ....market.statements.wording import this_market
 from ....market.support.deadline import Deadline, LimitReached, in_force
 from ....market.support.resident_memory import MemoryLimit
 from ...checker import Check, check
 from ..formulas import Export
-from .claims import Claims, Part, what_is_asked
+from .claims import Claims, Part
 from .covers import cover_part
 from .effort import refuse_long_text
 from .plain_claims import BETTER, PlainClaims, question_definition
@@ -51,7 +51,7 @@ def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
     if better := document.get("better"):
         questions.append(question_definition(stricter := as_played(market, Rules.from_json(better["rules"])), BETTER))
         parts += PlainClaims(stricter, better, BETTER).parts()
-    subject = f"this {describe(market)}" + (", padded with dummies," if played.size != market.size else "")
+    subject = this_market(market, rules, with_dummies=True)
     if claims is PlainClaims:
         text = _file([source("RuleDefinitions"), *_market(played), *questions], [], [], parts)
     else:
@@ -66,7 +66,7 @@ def _of_a_class(document: Any, rules: Rules) -> Export:  # as checked
 
 
 def _scope(subject: str, rules: Rules, parts: list[Part]) -> str:
-    steps = str(rules).removeprefix(f"{what_is_asked(rules)} ")
+    steps = steps_and_conditions(rules)
     return f"A Coq file, for coqc to check. It says of {subject} {steps}: {' '.join(part.words for part in parts)}"
 
 

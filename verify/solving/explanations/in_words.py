@@ -12,10 +12,11 @@ from ....market.model.played import PlayedMarket
 from ....market.model.profile import SIDES, Step
 from ....market.model.rules import is_checkpoint, next_checkpoint
 from ....market.model.schedule import named
+from ....market.model.step_words import having_made, told_step
 from ....market.model.values import in_full
-from ....market.model.wording import having_made, told_step
+from ....market.statements.wording import nothing_lasts
 from ....market.support.errors import counted
-from ...checker.drift import Term, least_rise, nothing_lasts
+from ...checker.drift import Term, least_rise
 
 _SHOWN = 8  # lines of one list, so that an explanation fits on a screen
 
@@ -89,7 +90,7 @@ def explain_drift(played: PlayedMarket, drift: Sequence[Term]) -> list[str]:
     lines += (f"  {term_in_words(played, term)}" for term in drift[:_SHOWN])
     if len(drift) > _SHOWN:
         lines.append(f"  and {counted(len(drift) - _SHOWN, 'further term')}")
-    return [*lines, f"so that envy grows without bound, and {nothing_lasts(played)}."]
+    return [*lines, f"so that envy grows without bound, and {nothing_lasts(played.rules)}."]
 
 
 def term_in_words(played: PlayedMarket, term: Term) -> str:

@@ -16,7 +16,7 @@ from ef1.search import search
 from ef1.verify import export_coq, solve
 from ef1.verify.engines.bounds.closing import closing_in
 from ef1.verify.engines.question import Question
-from ef1.verify.solving.evidence import refutation_evidence
+from ef1.verify.solving.evidence import refutation_certificate
 
 from support import EXAMPLES, FIGURE_3, FIGURE_4, POOLS, ROOT, coqc, needs
 
@@ -143,7 +143,7 @@ def certificates_by_bounds(count):
         question = Question(market, rules, None, Deadline())
         if answer := next(filter(None, islice(closing_in(question), 5)), None):
             schedule = named(question.played, answer.steps)
-            yield refutation_evidence(market, rules, schedule, None, answer, Deadline())
+            yield refutation_certificate(market, rules, schedule, None, answer, Deadline())
 
 
 @needs("coqc")

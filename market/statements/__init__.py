@@ -1,0 +1,1 @@
+"""What a search or a check has proved: as a value in `proved`, and in words in `wording`."""

@@ -1,0 +1,152 @@
+"""What a certificate proves, as a value. A search makes one, and the checker derives one from the file."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Literal, NamedTuple, TypeVar
+
+from ..classes.lengths import lengths_up_to, settled_lengths
+from ..classes.market_class import MarketClass, rests_on_code
+from ..model.market import Market
+from ..model.requirements import Requirement
+from ..model.rules import Rules, has_predicate, next_checkpoint
+from ..model.values import Value, to_json
+from ..model.welfare import welfare_json
+from ..support.result import Document
+
+Length = int | Literal["forever"]
+Statement = TypeVar("Statement", bound="Proved")
+
+
+def length_of(horizon: int | None) -> Length:
+    return "forever" if horizon is None else horizon
+
+
+class Loop(NamedTuple):
+    """The numbers of steps in a schedule that lasts for ever: those before the loop, and those in it."""
+
+    prefix: int
+    length: int
+
+
+class Welfare(NamedTuple):
+    """A fair schedule has the welfare `reached`, and none of that length has more than `at_most`."""
+
+    reached: Value
+    at_most: Value
+
+
+class BestFactor(NamedTuple):
+    """No better factor on the requirement lasts as long. If `factor` is None, no factor at all does."""
+
+    requirement: Requirement  # without its factor
+    factor: Value | None
+    better_fails_at: int | None = None  # in a claim about all time: the steps that no better factor reaches
+
+
+class Shorter(NamedTuple):
+    """No counterexample has any of these numbers of items. The rules may say `at end`, which differs for each."""
+
+    rules: Rules
+    lengths: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proved:
+    """The `rules` can be kept for `lasts` steps, and cannot be kept for `fails_at` steps. Either may be None.
+
+    `about` is "market" or "class". `to_json` gives these, and whatever else is proved.
+    """
+
+    about: ClassVar[Literal["market", "class"]]
+    rules: Rules
+    lasts: Length | None = None
+    fails_at: int | None = None
+    shorter: Shorter | None = None
+
+    def to_json(self) -> Document:
+        document: Document = {"about": self.about, "lasts": self.lasts, "fails_at": self.fails_at}
+        further = {key: part for key, part in self._further().items() if part}
+        if self.shorter:
+            further["shorter"] = {"rules": self.shorter.rules.to_json(), "lengths": list(self.shorter.lengths)}
+        return document | {"rules": self.rules.to_json()} | further
+
+    def _further(self) -> Document:
+        """A part that is None or false is left out."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProvedOfMarket(Proved):
+    """On a menu, `lasts` holds whatever the adversary picks, and `fails_at` if it picks well."""
+
+    about = "market"
+    market: Market
+    loop: Loop | None = None
+    envy_grows: bool = False  # without bound, so that no allowance is enough for ever
+    least_rise: Value | None = field(default=None, compare=False)  # of that envy in a step; only the checker finds it
+    no_smaller_k: bool = False
+    welfare: Welfare | None = None
+    best_factor: BestFactor | None = None
+    among: MarketClass | None = None  # in which the market is a counterexample
+    smallest: bool = False  # `shorter` has every smaller number of items that can be asked about
+
+    @property
+    def longest(self) -> int | None:
+        """`lasts`, if the very next step at which fairness is asked is the one that fails."""
+        if isinstance(self.lasts, int) and self.fails_at and self.fails_at == next_checkpoint(self.rules, self.lasts):
+            return self.lasts
+        return None
+
+    @property
+    def no_greater_k(self) -> bool:
+        """Whether whole bundles may already be removed at `fails_at`, so that the size of k is not the obstacle."""
+        if self.longest is None or self.fails_at is None:
+            return False
+        matches = (len(self.rules.after) + self.fails_at) * (2 if self.rules.signed else 1)
+        return all(each.has_k and each.up_to >= matches for each in self.rules.requirements)
+
+    def _further(self) -> Document:
+        welfare, best = self.welfare, self.best_factor
+        return {
+            "loop": self.loop and self.loop._asdict(),
+            "envy_grows_without_bound": self.envy_grows,
+            "no_smaller_k": self.no_smaller_k,
+            "no_greater_k": self.no_greater_k,
+            "welfare": welfare and {"reached": welfare_json(welfare.reached), "at_most": welfare_json(welfare.at_most)},
+            "best_factor": best and _best_factor_json(best),
+            "counterexample_in": self.among.to_json() if self.among else None,
+            "smallest": self.smallest,
+            "rests_on_code": has_predicate(self.rules),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProvedOfClass(Proved):
+    """Every market of the class lasts so long."""
+
+    about = "class"
+    markets: MarketClass
+
+    def _further(self) -> Document:
+        return {
+            "class": self.markets.to_json(),
+            "rests_on_code": has_predicate(self.rules) or rests_on_code(self.markets),
+        }
+
+
+def _best_factor_json(best: BestFactor) -> Document:
+    document: Document = {"on": str(best.requirement), "factor": None if best.factor is None else to_json(best.factor)}
+    return document if best.better_fails_at is None else document | {"better_fails_at": best.better_fails_at}
+
+
+def with_shorter(proved: Statement, rules: Rules, lengths: Collection[int]) -> Statement:
+    """What a statement about arriving items comes to, once there are proofs for these smaller numbers of them too."""
+    if isinstance(proved, ProvedOfMarket):
+        items = len(proved.market.profiles)
+    else:
+        items = proved.lasts if isinstance(proved.lasts, int) else 0
+    settled = settled_lengths(rules, lengths, items)
+    is_whole = list(settled) == lengths_up_to(rules, items - 1)
+    if isinstance(proved, ProvedOfMarket):
+        return replace(proved, shorter=Shorter(rules, settled), smallest=is_whole)
+    return replace(proved, shorter=Shorter(rules, (*settled, items) if is_whole else settled))
