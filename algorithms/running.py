@@ -23,8 +23,9 @@ from ..market.model.arguments import (
     with_absences_noted,
     with_horizon,
 )
+from ..market.model.items import items_json
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
-from ..market.model.market import Market, as_given, assemble, describe, profile_index
+from ..market.model.market import Market, as_given, assemble, describe, profile_index, with_profiles
 from ..market.model.played import as_played
 from ..market.model.profile import Step
 from ..market.model.rota import schedule_html
@@ -103,6 +104,7 @@ class Run(Measured):
                 **({"limit": self.limit} if self.limit else {}),
                 **(self._measures.to_json() if self._measures else {}),
                 **({"unfinished": self._ending} if self._measures and self._ending else {}),
+                **items_json(self.market, self.rules.after, self.schedule),
                 **how_shown(self.market),
                 **notes_json(self.market.notes),
             }
@@ -157,7 +159,7 @@ def run(
     if market.kind == "menu":
         menu, random = market.profiles, Random(checked_seed(seed))
         picks = [menu[t % len(menu)] if seed is None else random.choice(menu) for t in range(max(count, 1))]
-        market = assemble(picks, "steps", market.names, market.notes)
+        market = with_profiles(market, picks, "steps", market.notes)
     announce_dummies(market.size, rules)
     caller, picker = entry.caller(rules), picker_for(seed)
     with left_as_it_was(caller), in_force(deadline):

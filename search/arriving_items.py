@@ -10,7 +10,7 @@ from ..market.classes.class_rules import bundles_can_stay_small
 from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to
 from ..market.classes.market_class import MarketClass, rests_on_code
 from ..market.model.arguments import checked_horizon, with_horizon
-from ..market.model.market import Market, assemble, uniform_market
+from ..market.model.market import Market, uniform_market, with_profiles
 from ..market.model.rules import Rules, ending_at, has_predicate, judged_sides, needs_a_horizon
 from ..market.statements.proved import ProvedOfClass, with_shorter
 from ..market.statements.wording import some_items
@@ -105,7 +105,7 @@ class _Lengths:
         items, horizon = list(found.market.profiles), self.blank.horizon or 0
         while len(items) < horizon:
             items.append(items[-(period if (period := self.markets.period or 1) <= len(items) else 1)])
-        return with_counterexample(self.blank, assemble(items, "steps", found.market.names), self.deadline)
+        return with_counterexample(self.blank, with_profiles(found.market, items, "steps"), self.deadline)
 
     def _write_out_the_proofs(self) -> None:
         """Once the time is up, an `unknown` could no longer work out its certificate."""

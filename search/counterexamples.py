@@ -46,5 +46,5 @@ def with_counterexample(blank: Finding, market: Market, deadline: Deadline, engi
     fails = with_conflict(replace(question, deadline=deadline), fails, time.monotonic())
     among, explanation = for_a_certificate(blank.market_class), tuple(solution_of(question, fails).details())
     evidence = fails.evidence.extended(replace(fails.evidence.proves, among=among), {"class": among.to_json()})
-    found = replace(blank, verdict="counterexample", market=market, longest=fails.longest)
+    found = replace(blank, verdict="counterexample", market=market, longest=fails.longest, _schedule=fails.schedule)
     return replace(found, explanation=explanation, conflict=fails.conflict, _evidence=evidence)

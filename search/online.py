@@ -5,10 +5,10 @@ from functools import partial
 
 from ..market.classes.class_rules import bundles_can_stay_small, deciding_part
 from ..market.classes.counting import Met, NoneMet
-from ..market.classes.market_class import MarketClass, names_in, profile_count
+from ..market.classes.market_class import MarketClass, member_with, profile_count
 from ..market.classes.parts import LARGEST_MENU, menus_within
 from ..market.formats.stored import stamped
-from ..market.model.market import Market, assemble, two_sided
+from ..market.model.market import Market, with_profiles
 from ..market.model.rules import needs_a_horizon
 from ..market.support.deadline import Deadline, quietly, remaining
 from ..market.support.errors import counted
@@ -34,7 +34,7 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
         write = partial(small_bundles_evidence, blank.market_class, blank.rules, blank.horizon)
         return without_counterexample(blank, write)
     for menu, whole in menus_within(markets, _SMALL_MENU, LARGEST_MENU):
-        question = Question(assemble(menu, "menu", names_in(markets)), blank.rules, blank.horizon, deadline)
+        question = Question(member_with(markets, menu, "menu"), blank.rules, blank.horizon, deadline)
         if not menu:
             raise NoneMet(markets, Met(0, profile_count(markets)))
         verdict = solved(question)
@@ -45,8 +45,7 @@ def play_class(blank: Finding, deadline: Deadline) -> Finding:
         if isinstance(verdict, Fails) and markets.dynamic == "offline":
             return replace(blank, limit="an adversary wins, which says nothing of values that are known in advance")
         if isinstance(verdict, Fails):
-            found = _small_menu(question, verdict)
-            return with_counterexample(blank, found if markets.one_sided else two_sided(found), deadline)
+            return with_counterexample(blank, _small_menu(question, verdict), deadline)
         if whole:
             met = Met(len(menu), profile_count(markets)) if markets.assume else None
             write = partial(_for_class, verdict.evidence.write, blank.market_class)
@@ -83,11 +82,11 @@ def _small_menu(question: Question, fails: Fails) -> Market:
     def wins(menu: Market) -> bool:
         return isinstance(solved(Question(menu, question.rules, horizon, deadline)), Fails)
 
-    picked = assemble([whole.profiles[pick] for pick in fails.picks], "menu", whole.names)
+    picked = with_profiles(whole, [whole.profiles[pick] for pick in fails.picks], "menu")
     if not wins(picked):
         return whole
     for profile in picked.profiles[::-1]:
         if rest := [other for other in picked.profiles if other != profile]:
-            smaller = assemble(rest, "menu", whole.names)
+            smaller = with_profiles(whole, rest, "menu")
             picked = smaller if wins(smaller) else picked
     return picked

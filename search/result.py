@@ -8,8 +8,10 @@ from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import Met
 from ..market.classes.lengths import lengths_up_to
 from ..market.classes.market_class import MarketClass, rests_on_code
-from ..market.model.market import Market, tables_of
+from ..market.model.items import items_json
+from ..market.model.market import Market, seems_to_be_of_items, tables_of
 from ..market.model.rules import Rules, next_checkpoint
+from ..market.model.schedule import Schedule
 from ..market.model.tables import table_lines
 from ..market.statements import wording
 from ..market.statements.proved import Length, Proved, ProvedOfClass, Shorter, length_of
@@ -46,6 +48,7 @@ class Finding(Result):
     always_up_to: int | None = None
     smallest: bool = False
     _asked: Rules | None = None  # of every length, so that they may still say `at end`
+    _schedule: Schedule | None = field(default=None, compare=False)  # a longest fair one, of the counterexample
 
     @property
     def items(self) -> int | None:
@@ -98,7 +101,7 @@ class Finding(Result):
         lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []
         if self.market and self.market_class.one_sided:
             lines[:1] = table_lines(*tables_of(self.market, range(len(self.market.profiles))))
-        elif self.market and self.market._item_noun and self.rules.mode == "rounds":
+        elif self.market and seems_to_be_of_items(self.market) and self.rules.mode == "rounds":
             lines.append(
                 "Its right agent values nobody, as if it stood for arriving items. Solve it with --mode rounds."
             )
@@ -122,6 +125,8 @@ class Finding(Result):
             "assumed": self._met.to_json() if self._met else None,
             **(self.conflict.to_json() if self.conflict else {}),
         }
+        if self.market:
+            optional |= items_json(self.market, self._schedule)
         question: Document = {
             "class": self.market_class.to_json(),
             "rules": self.rules.to_json(),

@@ -86,7 +86,7 @@ class Words:
     def __init__(self, played: PlayedMarket) -> None:
         self.played = played
         self.is_ambiguous = not set(played.names[0]).isdisjoint(played.names[1])
-        self.has_items = bool(played.given._item_noun) and played.rules.mode == "time"
+        self.has_items = bool(played.given.context.item_noun) and played.rules.mode == "time"
 
     def safe(self, text: str) -> str:
         return printable(text)
@@ -95,7 +95,14 @@ class Words:
         return printable(self.played.names[side][i])
 
     def agent(self, side: int, i: int) -> str:
-        return (f"{SIDES[side]} " if self.is_ambiguous else "") + called(self.name(side, i))
+        return self._side(side) + called(self.name(side, i))
+
+    def after_another(self, side: int, i: int) -> str:
+        """In a list, where the word "agent" has been said."""
+        return self._side(side) + self.name(side, i)
+
+    def _side(self, side: int) -> str:
+        return f"{SIDES[side]} " if self.is_ambiguous else ""
 
     def pair(self, pair: Pair) -> str:
         return self.name(0, pair[0]) + self.safe("\N{EN DASH}") + self.name(1, pair[1])
@@ -126,6 +133,8 @@ class Words:
         """Why a next step is unfair. Where the notion has a witness, such as a better split, it is given."""
         rules = self.played.rules
         if isinstance(violation, Repeat):
+            if self.has_items:
+                return f"{self.agent(0, violation.pair[0])} gets a second one"
             return f"{self.pair(violation.pair)} is made twice"
         if not isinstance(violation, Comparison) or rules.requirements[violation.requirement].is_about_the_whole:
             return self.safe(getattr(first_fault(self.played, [*case.path, step]), "message", ""))

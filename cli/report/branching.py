@@ -77,8 +77,10 @@ def _label_dead_ends(axes: Axes, subject: Subject, spots: list[Spot]) -> None:
     for spot, case in zip(spots, (case for level in levels for case in level)):
         if not case.fair:
             agents = sorted({each[:2] for each in case.unfair if isinstance(each, Comparison)})
-            *others, last = [words.agent(*agent) for agent in agents] or [""]
-            names = " or ".join(filter(None, [", ".join(others), last])).replace(" agent ", " ")
+            *others, last = (
+                [words.agent(*agents[0]), *(words.after_another(*each) for each in agents[1:])] if agents else [""]
+            )
+            names = " or ".join(filter(None, [", ".join(others), last]))
             names = names if len(names) <= _NAMES_WIDTH else f"one of {counted(len(agents), 'agent')}"
             is_about_agents = all(isinstance(each, Comparison) for each in case.unfair)
             told = f"next: unfair to\n{names}" if agents and is_about_agents else "no next step\nis fair"
@@ -109,7 +111,10 @@ def adversary_tree(part: SubFigure, subject: Subject) -> None:
     (states, picks, steps), axes = subject.attack, part.subplots()
     children = [[target for _, target in branches] for branches in states]
     spots = _draw(
-        axes, children, [str(pick + 1) for pick in picks], "the adversary picks a profile; lines are fair replies"
+        axes,
+        children,
+        [str(pick + 1) for pick in picks],
+        f"the {subject.nouns.pick} that is picked; lines are fair replies",
     )
     is_labelled = sum(map(len, states)) <= _LABELLED_REPLIES
     for (x, y), branches in zip(spots, states if is_labelled else ()):

@@ -38,7 +38,9 @@ def drawn_unit(amounts: Iterable[Value]) -> Value:
     return 1 if Fraction(1, 10**100) < top < 10**100 else top
 
 
-def envy_courses(part: SubFigure, courses: Sequence[tuple[str, Sequence[Gap]]], start: int) -> None:
+def envy_courses(
+    part: SubFigure, courses: Sequence[tuple[str, Sequence[Gap]]], start: int, along: str = "step"
+) -> None:
     """Side by side, each with its title. A course begins after the step `start`."""
     unit = drawn_unit(amount for _, gaps in courses for gap in gaps for amount in gap[:2])
     for axes, (title, gaps) in zip(part.subplots(1, len(courses), squeeze=False, sharey=True)[0], courses):
@@ -53,7 +55,7 @@ def envy_courses(part: SubFigure, courses: Sequence[tuple[str, Sequence[Gap]]], 
             size = 8 if len(times) < 20 else 5
             axes.plot([times[t] for t in unfair], [envy[t] for t in unfair], "X", color=RED, ms=size, label="unfair")
         axes.set_title(title if len(title) <= 40 else "\n".join(short(line, 40) for line in _in_two_lines(title)))
-        axes.set_xlabel("step" if unit == 1 else "step (the greatest amount is 1)")
+        axes.set_xlabel(along if unit == 1 else f"{along} (the greatest amount is 1)")
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     part.axes[0].set_ylabel("value")
     part.legend(*part.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)

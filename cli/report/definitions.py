@@ -1,10 +1,10 @@
 """The words of a report, defined for a reader who has not seen ef1 or the paper."""
 
 from ...market.fairness.notions import notions_of
+from ...market.model.context import MATCHES, Nouns
 from ...market.model.market import Market
 from ...market.model.requirements import Requirement
 from ...market.model.rules import Rules
-from ...market.model.step_words import about_items
 
 _STEPS = {
     "rounds": "In each step, called a round, every agent is matched with one agent of the other side; "
@@ -13,33 +13,33 @@ _STEPS = {
     "any": "In each step any number of matches are made.",
 }
 _DUMMIES = "The smaller side is filled up with dummies, who value everyone at 0 and whom everyone values at 0."
-_ENVY = (
-    "An agent's envy of another agent on its side is what the other's bundle is worth to it, "
-    "less what its own bundle is worth to it."
-)
 
 
 def definitions(market: Market, rules: Rules) -> list[str]:
     """Paragraphs: the model, what is fair, and which steps are allowed."""
-    has_items = market._item_noun and rules.mode == "time"
+    has_items = market.context.item_noun and rules.mode == "time"
     model = _of_items(market) if has_items else _of_two_sides(market, rules)
-    notions = notions_of(rules)
-    fairness = [_ENVY.replace(" on its side", "") if has_items else _ENVY]
+    nouns = market.context.nouns if has_items else MATCHES
+    notions = notions_of(rules, nouns)
+    fairness = [
+        f"An agent's envy of another agent{nouns.on_its_side} is what the other's bundle is worth to it, "
+        "less what its own bundle is worth to it."
+    ]
     for requirement, notion in zip(rules.requirements, notions):
         if notion.judges_each_agent:
             fairness.append(f"{notion.name} holds if no agent's envy is above its allowance.")
         else:
             fairness.append(f"{notion.name} stands for Pareto optimality.")
-        fairness.append(about_items(market, notion.about_the_allowance()))
+        fairness.append(notion.about_the_allowance())
         fairness.append(f"{notion.name} is asked {_when(requirement)}.")
     fairness.append(
         f"A schedule is fair if {'each of these' if notions[1:] else notions[0].name} holds whenever it is asked."
     )
-    return [model, " ".join(fairness), *filter(None, [" ".join(_what_is_allowed(rules))])]
+    return [model, " ".join(fairness), *filter(None, [" ".join(_what_is_allowed(rules, nouns))])]
 
 
 def _of_items(market: Market) -> str:
-    noun = market._item_noun
+    noun = market.context.item_noun
     arrival = (
         f"The {noun}s arrive one at a time, in a given order, and all values are known in advance."
         if market.kind == "steps"
@@ -83,12 +83,18 @@ def _when(requirement: Requirement) -> str:
     return times + side + ", counting only the steps since it was last asked" * requirement.separately
 
 
-def _what_is_allowed(rules: Rules) -> list[str]:
+def _what_is_allowed(rules: Rules, nouns: Nouns) -> list[str]:
     parts = {
         "The weight of a step is the sum of both partners' values over its matches, and only steps of the greatest "
         "possible weight are allowed.": rules.max_weight,
         "No pair may be matched twice.": rules.no_repeats,
         "A forbidden pair may not be matched.": rules.forbid,
-        "The history is the steps that were made before; its matches count in the bundles.": rules.after,
     }
+    if nouns != MATCHES:
+        parts = {
+            f"Maximum weight means that each {nouns.one} goes to an agent who values it most.": rules.max_weight,
+            f"No pair is made twice if no agent gets two {nouns.many}.": rules.no_repeats,
+            f"The agent of a forbidden pair gets no {nouns.one}.": rules.forbid,
+        }
+    parts[f"The history is the steps that were made before; its {nouns.many} count in the bundles."] = rules.after
     return list(filter(parts.get, parts))

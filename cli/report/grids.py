@@ -73,7 +73,7 @@ def market_grids(part: SubFigure, subject: Subject) -> None:
     key.set_ticks([subject.shade(mark) for mark in marks], labels=[short(str(mark), 8) for mark in marks])
     key.ax.set_ylim(subject.shade(least), subject.shade(top))
     if len(shown) < len(set(subject.attack[1]) if subject.attack else market.profiles):
-        part.supxlabel(f"the first {len(shown)} profiles", fontsize=9)
+        part.supxlabel(f"the first {len(shown)} {subject.nouns.pick}s", fontsize=9)
 
 
 def schedule_grid(part: SubFigure, subject: Subject) -> None:
@@ -81,7 +81,7 @@ def schedule_grid(part: SubFigure, subject: Subject) -> None:
     assert subject.market
     rota, axes = rotas(subject.market, subject.rules, subject.schedule, _WRITTEN + _STEPS)[0], part.subplots()
     shares = [[subject.shade(each.value) if each else 0 for each in row] for row in rota.people.values()]
-    texts = [[each.partner.removeprefix("agent ") if each else "" for each in row] for row in rota.people.values()]
+    texts = [[each.in_short if each else "" for each in row] for row in rota.people.values()]
     _grid(axes, list(rota.people), [str(t + 1) for t in range(rota.shown)], shares, texts)
     notes, length = ["step"], rota.history + len(subject.schedule)
     if rota.history:

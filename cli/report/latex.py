@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...market.model.market import Market, tables_of
-from ...market.model.names import called
+from ...market.model.market import Market, tables_of, with_its_side
 from ...market.model.rules import Rules
 from ...market.model.schedule import step_text
 from ...market.model.tables import ValueTable
@@ -29,7 +28,7 @@ def _values(market: Market, words: LatexWords) -> str:
         rows = [words.name(side, i) for i in range(len(given.rows))]
         names = (
             map(math, given.columns)
-            if market._item_noun
+            if market.context.item_noun
             else (words.name(1 - side, k) for k in range(len(given.columns)))
         )
         columns = [[name, *(f"${given.amount(row[k])}$" for row in given.values)] for k, name in enumerate(names)]
@@ -50,8 +49,8 @@ def _parts(given: ValueTable) -> Sequence[range]:
 def _notation(market: Market, words: LatexWords) -> list[str]:
     """For names that are numbers."""
     examples = [
-        f"{'' if market._item_noun else ('left ', 'right ')[side]}{called(names[i])} is written {words.name(side, i)}"
-        for side, names in enumerate(market.names[: 1 if market._item_noun else 2])
+        f"{with_its_side(market, side, names[i])} is written {words.name(side, i)}"
+        for side, names in enumerate(market.names[: 1 if market.context.item_noun else 2])
         for i in [i for i, name in enumerate(names) if name.isascii() and name.isdigit()][:1]
     ]
     sentences = [f"Here {', '.join(examples)}, and so on."] * bool(examples)

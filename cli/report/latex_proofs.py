@@ -21,8 +21,8 @@ from .subject import Subject
 _ROWS, _COLUMNS, _MOST_AMOUNTS = 40, 6, 720
 BY_COMPUTER = "was verified by a computer, from a certificate that ef1 wrote and then checked in exact arithmetic"
 _FOR_EVER = (
-    "The values do not change, so each further pass of the loop changes every envy by the same amount as the last pass "
-    "in the table, which is at most 0. By then every bundle has each kind of match that it will ever get, so no "
+    "The values do not change, so each further pass of the loop changes every envy by the same amount as {}, "
+    "which is at most 0. By then every bundle has each kind of match that it will ever get, so no "
     "allowance falls any more. Hence each later step has no more envy and no less allowance than the same step of the "
     "pass before, and is fair too."
 )
@@ -110,7 +110,7 @@ def _that_it_is_fair(subject: Subject, words: LatexWords, steps: Sequence[Step])
         if any(each.fairness == "po" for each in played.rules.requirements):
             blocks.append(paragraph(f"That no other schedule dominates this one {BY_COMPUTER}."))
     if loop:
-        argument = _FOR_EVER if is_shown else _FOR_EVER.replace("the last pass in the table", "that one")
+        argument = _FOR_EVER.format("the last pass in the table" if is_shown else "that one")
         blocks.append(
             paragraph(f"{argument} {_SEPARATELY * any(each.separately for each in played.rules.requirements)}")
         )
@@ -154,9 +154,9 @@ def _adversary(subject: Subject, words: LatexWords) -> list[str]:
     """Every position of its strategy."""
     assert subject.attack
     states, picks, steps = subject.attack
-    noun = words.played.given._item_noun if words.has_items else "profile"
+    noun = words.played.given.context.nouns.pick
     opening = (
-        "The adversary's strategy is as follows. A position is what has been picked and matched so far, and play "
+        "The adversary's strategy is as follows. A position is what has been picked and replied so far, and play "
         "begins "
         f"in position 1. In each position the adversary picks the {noun} that is named, and every fair reply is listed "
         "with the position that it leads to. All plays end in a position where no reply is fair."

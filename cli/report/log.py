@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...market.fairness.logs.measures import Measures
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Gap
+from ...market.model.context import Nouns
 from ...market.model.names import called
 from ...market.model.values import exact
 from ...market.support.errors import counted
@@ -30,13 +31,18 @@ class Log:
     measures: Measures
 
     @property
+    def nouns(self) -> Nouns:
+        return self.measures.market.context.nouns
+
+    @property
     def about(self) -> str:
         (n, m), notes = self.measures.market.size, "".join(f" ({note})" for note in self.measures.market.notes)
-        return f"The log has {counted(len(self.measures.steps), 'step')}, among {n:,} and {counted(m, 'agent')}{notes}."
+        agents = counted(n, "agent") if self.measures.market.context.item_noun else f"{n:,} and {counted(m, 'agent')}"
+        return f"The log has {counted(len(self.measures.steps), 'step')}, among {agents}{notes}."
 
     @property
     def definitions(self) -> str:
-        allowance = about_the_allowances(self.measures.rules)
+        allowance = about_the_allowances(self.measures.rules, self.nouns)
         unfair = "An agent is treated unfairly if its envy is above its allowance, and the excess is by how much."
         return f"{unfair} {allowance}"
 
@@ -50,6 +56,8 @@ class Log:
     def agents(self) -> LogTable:
         """Those who are worst off first. A small market has a row for everyone."""
         measures, (n, m) = self.measures, self.measures.market.size
+        has_items = bool(measures.market.context.item_noun)
+        m = 0 if has_items else m
         worst = {found.comparison[:2]: found for found in measures.worst_off}
         everyone = [(side, i) for side, count in enumerate((n, m)) for i in range(count)]
         shown = list(dict.fromkeys([*worst, *everyone])) if n + m <= _ALL_AGENTS else list(worst)[:_WORST_AGENTS]
@@ -58,19 +66,30 @@ class Log:
             if i >= (n, m)[side]:  # a dummy
                 continue
             row, found = measures.by_agent[side * n + i], worst.get((side, i))
-            cells = [measures.market._sides[side], called(measures.name(side, i)), f"{row['matches']:,}"]
+            cells = [measures.market.context.sides[side], called(measures.name(side, i)), f"{row['matches']:,}"]
             cells += [self._amount(row["total"]), f"{row['unfair_steps']:,}"]
             unfair = found and [
                 self._amount(found.excess),
                 measures.rival(found.comparison),
-                measures.step_text(found.step).removeprefix("step "),
+                measures.number_and_date(found.step),
             ]
             rows.append([*cells, *(unfair or ["\N{EN DASH}"] * 3)])
         caption = "everyone, the worst off first"
         if n + m > _ALL_AGENTS:
             part = f"the {len(shown):,} worst off of the" if len(shown) < len(worst) else "all"
             caption = f"{part} {counted(len(worst), 'agent')} treated unfairly"
-        header = ["side", "agent", "matches", "total value", "unfair steps", "worst excess", "toward", "after step"]
+        header = [
+            "side",
+            "agent",
+            self.nouns.many,
+            "total value",
+            "unfair steps",
+            "worst excess",
+            "toward",
+            "after step",
+        ]
+        if has_items:
+            return LogTable(caption, header[1:], [row[1:] for row in rows], (0, 5))
         return LogTable(caption, header, rows, (0, 1, 6))
 
     def steps(self) -> LogTable:

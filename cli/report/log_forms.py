@@ -27,20 +27,24 @@ def _over_time(part: SubFigure, log: Log) -> None:
         excess: [float(Fraction(judged.worst_excess, unit)) for judged in steps],
     }
     if log.measures.least_up_to is not None:
-        series["least k: matches that must be removed"] = [judged.least_up_to or 0 for judged in steps]
+        series[f"least k: {log.nouns.many} that must be removed"] = [judged.least_up_to or 0 for judged in steps]
     for axes, (title, heights) in zip(part.subplots(1, len(series)), series.items()):
         colour = RED if any(judged.unfair_agents for judged in steps) else BLUE
         axes.plot([judged.step for judged in steps], heights, color=colour, marker="o" * (len(steps) < 40), ms=3)
         top = max(heights) or 1
-        axes.set(title=title, xlabel="step", ylim=(-0.04 * top, 1.08 * top))
+        axes.set(title=title, xlabel=_along(log), ylim=(-0.04 * top, 1.08 * top))
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
         axes.yaxis.set_major_locator(MaxNLocator("auto", integer=title != excess))
     _with_dates(part, log)
 
 
 def _courses(part: SubFigure, courses: Sequence[tuple[str, Sequence[Gap]]], log: Log) -> None:
-    envy_courses(part, courses, start=0)
+    envy_courses(part, courses, start=0, along=_along(log))
     _with_dates(part, log)
+
+
+def _along(log: Log) -> str:
+    return "date" if log.is_dated else "step"
 
 
 def _with_dates(part: SubFigure, log: Log) -> None:
@@ -51,7 +55,6 @@ def _with_dates(part: SubFigure, log: Log) -> None:
         steps = sorted({dated[0], dated[len(dated) // 2], last})
         labels = [re.sub(r"[T ](?=\d+:)", "\n", printable(log.measures.date(step) or "")) for step in steps]
         axes.set_xticks(steps, labels, fontsize="x-small", parse_math=False)
-        axes.set_xlabel(axes.get_xlabel().replace("step", "date"))
 
 
 def _time_panels(log: Log) -> list[Panel]:

@@ -59,7 +59,7 @@ def _graph(subject: Subject, t: int, moment: Moment) -> dict[str, object]:
     """The two sides as rows of dots. Matches run between the rows, and envy arcs outside them."""
     assert subject.played
     size, step, given = subject.played.size, subject.steps[t], subject.played.given
-    item = given._item_noun and subject.rules.mode == "time" and item_name(given, len(subject.rules.after) + t)
+    item = given.context.item_noun and subject.rules.mode == "time" and item_name(given, len(subject.rules.after) + t)
     width, reach = 76 * max(*size, 3), 14 + 9 * max(size)
     spots = [[(width * (i + 0.5) / n, reach + 14 + 84 * side) for i in range(n)] for side, n in enumerate(size)]
     arcs, faults = [], []

@@ -23,15 +23,15 @@ _WITHOUT_A_ROTA = {
 def _of_a_market(
     market: Market, rules: Rules, steps: Schedule, loop_from: int | None, dates: Sequence[str] = ()
 ) -> PlainRota:
-    history, has_items = tuple(map(tuple, rules.after)), bool(market._item_noun) and rules.mode == "time"
+    history, has_items = tuple(map(tuple, rules.after)), bool(market.context.item_noun) and rules.mode == "time"
     if has_items:
         labels = [item_name(market, t) for t in range(len(history) + len(steps))]
-    elif market._labels and market._labels.are_dates:
-        labels = list(market._labels.texts)
+    elif market.context.steps and market.context.steps.are_dates:
+        labels = list(market.context.steps.texts)
     else:
         labels = [*(f"Step {t + 1}" for t in range(len(history))), *(dates if all(dates) else ())]
     start = None if loop_from is None else len(history) + loop_from
-    return PlainRota(history + steps, market.names, market._sides, labels, has_items, len(history), start)
+    return PlainRota(history + steps, market.names, market.context.sides, labels, has_items, len(history), start)
 
 
 def rota_of_log(measures: Measures, loop_from: int | None = None) -> PlainRota:

@@ -6,13 +6,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypedDict, cast
 
-from ...market.classes.market_class import MarketClass, value_range
+from ...market.classes.market_class import MarketClass, member_with, value_range
 from ...market.classes.parts import altered
 from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
 from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Comparison
 from ...market.formats.stored import shown_as_stored
+from ...market.model.context import MATCHES, Nouns
 from ...market.model.market import Kind, Market, assemble, describe, in_sequence, uniform_market
 from ...market.model.names import called
 from ...market.model.played import PlayedMarket, as_played
@@ -20,7 +21,7 @@ from ...market.model.profile import SIDES, Profile, Side, Step
 from ...market.model.renaming import Renaming
 from ...market.model.rules import Rules, kept
 from ...market.model.schedule import Schedule, named, step_text
-from ...market.model.step_words import about_items, picks_text, told_step
+from ...market.model.step_words import picks_text, told_step
 from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
 from ...market.support.errors import InputError, counted, span
@@ -39,7 +40,7 @@ _ONLY_CHECKED = {
     "shorter": "That there is no counterexample with fewer items",
     "best_factor": "What is claimed of other factors",
     "below": "That no smaller k is enough",
-    "welfare_at_most": "What is claimed of the welfare, which is the total value of all matches,",
+    "welfare_at_most": "What is claimed of the welfare, which is the sum of all agents' values for their bundles,",
     "at_most": "The bound on the number of steps",
 }
 
@@ -114,8 +115,12 @@ class Subject:
 
     @property
     def about_the_allowance(self) -> str:
-        text = about_the_allowances(self.rules)
-        return about_items(self.market, text) if self.market else text
+        return about_the_allowances(self.rules, self.nouns)
+
+    @property
+    def nouns(self) -> Nouns:
+        market = self.market or self.typical
+        return market.context.nouns if market else MATCHES
 
     @property
     def moments(self) -> list[Moment]:
@@ -136,7 +141,7 @@ class Subject:
     def step_text(self, step: Step, number: int | None = None) -> str:
         """The `number` of a new step, from 0, tells which item it gives out."""
         assert self.played
-        if number is None and self.market and self.market._item_noun:
+        if number is None and self.market and self.market.context.item_noun:
             return printable(f"to {called(self.played.names[0][step[0][0]])}")
         return printable(told_step(self.played.given, self.rules, number or 0, named(self.played, [step])[0]))
 
@@ -144,9 +149,13 @@ class Subject:
         assert self.played
         side, agent, rival, least = in_names(self.played, comparison)
         counted_from = "" if least is None else f", counting from {least}"
-        if len(self.rules.require) > 1:
-            counted_from += f", under {self.rules.require[comparison.requirement]}"
-        word = "" if self.played.given._item_noun else f"{(self.market._sides if self.market else SIDES)[side]}: "
+        if len(self.rules.requirements) > 1:
+            counted_from += f", under {self.rules.requirements[comparison.requirement]}"
+        word = (
+            ""
+            if self.played.given.context.item_noun
+            else f"{(self.market.context.sides if self.market else SIDES)[side]}: "
+        )
         return printable(
             f"{word}{called(agent)} toward {'its share' if rival is None else called(rival)}{counted_from}"
         )
@@ -267,7 +276,7 @@ def _typical(markets: MarketClass) -> Market:
     (n, m), values = markets.size, value_range(markets)
     kind: Kind = "static" if not markets.dynamic else "steps" if markets.dynamic == "offline" else "menu"
     profiles = [Profile(((v,) * m,) * n, ((0 if markets.one_sided else 1,) * n,) * m) for v in values]
-    return assemble(profiles if markets.dynamic else profiles[:1], kind)
+    return member_with(markets, profiles if markets.dynamic else profiles[:1], kind)
 
 
 def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str) -> Subject:
@@ -294,7 +303,7 @@ def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'market')}. "
         "The others differ from those only by renaming.",
         "strategy": (
-            "A strategy replies fairly to every profile in each of "
+            f"A strategy replies fairly to every {subject.nouns.pick} in each of "
             f"{counted(len(document.get('states', ())), 'state')}."
         ),
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",

@@ -6,7 +6,7 @@ from random import Random
 from typing import Literal, get_args
 
 from ..model.arguments import checked_seed
-from ..model.market import Market, assemble, two_sided
+from ..model.market import Market, assemble
 from ..model.profile import Profile
 from ..model.values import Value
 from ..support import limits
@@ -101,7 +101,7 @@ def drawn_market(
         return assemble([_only_symmetric_cycles(size, below)])
     entries = size[0] * size[1] * (1 if family.startswith("symmetric") else 2)
     profiles = [profile_from(size, [pool[below(len(pool))] for _ in range(entries)]) for _ in range(steps or 1)]
-    return two_sided(assemble(profiles, "steps" if steps else "static"))
+    return assemble(profiles, "steps" if steps else "static")
 
 
 def _opposed(size: tuple[int, int], groups: int, likes: Callable[[int, int], bool]) -> Market:

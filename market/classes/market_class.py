@@ -8,8 +8,8 @@ from operator import le
 from string import ascii_uppercase
 from typing import Literal
 
-from ..model.market import Kind, Market, assemble, two_sided
-from ..model.names import Names
+from ..model.context import Context, ItemNoun, item_noun_for
+from ..model.market import Kind, Market, assemble
 from ..model.profile import Profile, transposed
 from ..model.values import Value, exact, to_json
 from ..support import limits
@@ -176,9 +176,8 @@ def two_sided_markets(markets: MarketClass, size: tuple[int, int] | None) -> str
     return " ".join(filter(None, parts))
 
 
-def items_called(markets: MarketClass) -> str:
-    least, greatest = value_range(markets)
-    return "good" if least >= 0 else "chore" if greatest <= 0 else "item"
+def items_called(markets: MarketClass) -> ItemNoun:
+    return item_noun_for(*value_range(markets))
 
 
 def scope(markets: MarketClass) -> str:
@@ -345,13 +344,15 @@ def entries_of(market: Market, markets: MarketClass) -> list[Value]:
 def market_from(entries: Sequence[Value], markets: MarketClass) -> Market:
     each = entry_count(markets)
     profiles = [member_profile(markets, entries[at : at + each]) for at in range(0, len(entries), each)]
-    market = assemble(profiles, "steps" if markets.dynamic else "static", names_in(markets))
-    return market if markets.one_sided else two_sided(market)
+    return member_with(markets, profiles, "steps" if markets.dynamic else "static")
 
 
-def names_in(markets: MarketClass) -> Names | None:
-    """Agents who share items get letters, since the items have numbers."""
-    return (tuple(ascii_uppercase[: markets.size[0]]), ("item",)) if markets.one_sided else None
+def member_with(markets: MarketClass, profiles: Sequence[Profile], kind: Kind) -> Market:
+    """A market of the class's kind. Agents who share items get letters, since the items have numbers."""
+    if not markets.one_sided:
+        return assemble(profiles, kind)
+    names = tuple(ascii_uppercase[: markets.size[0]]), ("item",)
+    return assemble(profiles, kind, names, context=Context(item_noun=items_called(markets)))
 
 
 def _one_of_each(markets: Iterator[Market]) -> Iterator[Market]:

@@ -9,6 +9,7 @@ from typing import Literal, Unpack, cast
 from ..formats.readers import read_market, read_schedule
 from ..formats.sources import Readable, is_frame
 from ..model.arguments import announce_dummies, notes_json, posed, with_absences_noted
+from ..model.items import items_json
 from ..model.joining import joined, with_dates_settled
 from ..model.keywords import FurtherRules, rules_from, takes_rules
 from ..model.market import Market, checked_market, profile_index
@@ -25,9 +26,9 @@ from ..model.rules import (
     last_checkpoint,
     needs_a_horizon,
 )
-from ..model.schedule import ReadSteps, steps_in, with_names
+from ..model.schedule import ReadSteps, named, steps_in, with_names
 from ..model.step_forms import in_any_form, listed_steps
-from ..model.steps import names_with_dummies, refuse_absent
+from ..model.steps import names_with_dummies, refuse_absent, with_dummies
 from ..model.values import Value
 from ..model.welfare import welfare_json, welfare_of
 from ..support.deadline import Deadline, LimitReached, in_force
@@ -64,6 +65,7 @@ class Audit(Measured):
     _measures: Measures | None = field(default=None, compare=False)
     limit: str | None = None  # that was reached before the verdict or, if that is `unfair`, before the measures
     _given: ReadSteps | None = field(default=None, compare=False)  # the schedule, if a file gave it a loop
+    _of_items: Document = field(default_factory=dict, compare=False)  # the keys `instance` and `bundles`
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -104,7 +106,7 @@ class Audit(Measured):
         document |= {} if self.welfare is None else {"welfare": welfare_json(self.welfare)}
         document |= {"unjudged_steps": self._unjudged} if self._unjudged else {}
         document |= self._measures.to_json() if self._measures else {}
-        return document | notes_json(self.notes)
+        return document | self._of_items | notes_json(self.notes)
 
 
 @takes_rules
@@ -160,16 +162,17 @@ def audit(
     rules = ending_at(rules, len(steps))
     announce_dummies(market.size, rules)
     known = Audit("unknown", rules, len(steps), None)
+    of_items = items_json(market, rules.after, named(with_dummies(market, rules), steps)) if market._is_of_items else {}
     try:
         with in_force(deadline) if timeout is not None else nullcontext():
             if find_all and timeout is not None and not holds(rules, Property.COMPARISONS):  # far slower to measure
                 known = first if (first := _judged(market, rules, steps, loop_from, False)).fault else known
             result = _judged(market, rules, steps, loop_from, find_all)
     except LimitReached as limit:
-        return replace(known, notes=market.notes, limit=str(limit))
+        return replace(known, notes=market.notes, limit=str(limit), _of_items=of_items)
     measures = result._measures and replace(result._measures, dates=dates)
     notes = (*market.notes, *doubts, *filter(None, [how_read]))
-    result = replace(result, notes=notes, _measures=measures, _given=as_read)
+    result = replace(result, notes=notes, _measures=measures, _given=as_read, _of_items=of_items)
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
     )

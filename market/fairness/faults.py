@@ -6,13 +6,12 @@ from dataclasses import asdict, dataclass, field, replace
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
-from ..model.market import Market, agent_text, profile_index, shows_decimals, with_its_side
+from ..model.market import Market, agent_text, item_name, profile_index, shows_decimals, with_its_side
 from ..model.names import called
 from ..model.played import PlayedMarket, history_steps
 from ..model.profile import SIDES, Pair, Side, Step
 from ..model.requirements import factor_text
-from ..model.rules import Rules
-from ..model.step_words import about_items
+from ..model.rules import Rules, has_predicate
 from ..model.steps import names_with_dummies, with_dummies
 from ..model.values import Value, amounts_text, exact, simplest, to_json, unscaled
 from ..support.result import Document, Json
@@ -42,6 +41,11 @@ _BARRED = {
     "forbid": "it is forbidden to match",
     "no-repeats": "it would repeat a pair to match",
     "max-weight": "no step of maximum weight matches",
+}
+_BARRED_FROM_ITEMS = {
+    "forbid": "who is forbidden to get any",
+    "no-repeats": "who has had one already",
+    "max-weight": "although another agent values it more",
 }
 CRASHES = ("illegal-step", "exception", "termination")  # an algorithm made no step to judge
 
@@ -108,7 +112,7 @@ class Auditor:
                 return barred_fault(market, rules, self.steps, "forbid", pair)
         # PO compares allowed steps, so it says nothing of one that is not.
         for pair in (
-            () if holds(rules, Property.COMPARISONS) or not rules.require else played.barred_pairs(profile, step)
+            () if holds(rules, Property.COMPARISONS) or has_predicate(rules) else played.barred_pairs(profile, step)
         ):
             return barred_fault(market, rules, self.steps, "max-weight", pair)
         for violation in self.ledger.violations(step):
@@ -130,6 +134,9 @@ class Auditor:
 def barred_fault(market: Market, rules: Rules, step: int, rule: Rule, pair: Pair) -> Fault:
     names = names_with_dummies(market, rules)
     one, other = (agent_text(market, side, pair[side], names[side][pair[side]]) for side in (0, 1))
+    if market.context.item_noun and rules.mode == "time":
+        item = item_name(market, len(rules.after) + step - 1)
+        return Fault(step, rule, f"{item} goes to {called(one)}, {_BARRED_FROM_ITEMS[rule]}")
     return Fault(step, rule, f"{_BARRED[rule]} {called(one)} with {called(other)}")
 
 
@@ -138,14 +145,13 @@ def unfair_fault(
 ) -> Fault:
     """The amounts are in the user's values. A comparison's `least` is in those times the scale."""
     side, i, j, least, requirement = comparison
-    names, notion = names_with_dummies(market, rules)[side], notions_of(rules)[requirement]
+    names, notion = names_with_dummies(market, rules)[side], notions_of(rules, market.context.nouns)[requirement]
     rival = None if j is None else names[j]
     as_decimals = shows_decimals(market) or "." in factor_text(rules.requirements[requirement].factor)
     amounts = amounts_text(envy, allowance, unscaled(least or 0, scale), as_decimals=as_decimals)
-    complaint = notion.complaint(None if j is None else "{}", None if least is None else amounts[2], *amounts[:2])
-    whom = "" if j is None else called(agent_text(market, side, j, names[j]))
+    whom = None if j is None else called(agent_text(market, side, j, names[j]))
     who = with_its_side(market, side, agent_text(market, side, i, names[i]))
-    message = f"{who} {about_items(market, complaint).format(whom)}"
+    message = f"{who} {notion.complaint(whom, None if least is None else amounts[2], *amounts[:2])}"
     broken = str(rules.requirements[requirement])
     message += f", which breaks {broken}" if len(rules.requirements) > 1 else ""
     return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance, requirement=broken)
@@ -204,7 +210,7 @@ def what_is_compared(played: PlayedMarket, comparison: Comparison) -> str:
 
 
 def _notion(played: PlayedMarket, comparison: Comparison) -> Notion:
-    return notions_of(played.rules)[comparison.requirement]
+    return notions_of(played.rules, played.given.context.nouns)[comparison.requirement]
 
 
 def quick_ledger(played: PlayedMarket) -> RunningLedger:

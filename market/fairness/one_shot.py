@@ -14,7 +14,7 @@ from functools import cache
 from itertools import accumulate
 from operator import add
 
-from ..model.market import assemble
+from ..model.market import with_profiles
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile
 from ..model.rules import Rules
@@ -39,7 +39,7 @@ def as_one_shot(played: PlayedMarket, order: Sequence[int]) -> PlayedMarket:
     """With the new steps in that order, and with what cannot be completed cut off."""
     given, before = played.given, len(played.history)
     if order:
-        given = assemble([*given.profiles[:before], *(given.profiles[before + t] for t in order)], "steps", given.names)
+        given = with_profiles(given, [*given.profiles[:before], *(given.profiles[before + t] for t in order)], "steps")
     return replace(as_played(given, played.rules), cuts_off=True)
 
 

@@ -1,15 +1,15 @@
-"""What the constructors of a `Market` read: two tables, parsed JSON, or a bipartite graph."""
+"""What the constructors of a `Market` read: two tables, a table of items, parsed JSON, or a bipartite graph."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, cast
 
-from ..model.market import Kind, Market, Node, market_as_read, uniform_market, with_remarks
+from ..model.market import Kind, Market, Node, market_as_read, signed_or_not, uniform_market, with_remarks
 from ..model.names import Names, suggestion
 from ..model.profile import Profile
 from ..support.errors import InputError, notice, shown
 from ..support.limits import check_size
 from .cells import BORDA, NOT_GIVEN, gap_value
-from .python_tables import read_profile
+from .python_tables import read_items, read_profile
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,6 +23,10 @@ def from_tables(left: object, right: object, symmetric: object, missing: object,
         raise InputError(f"symmetric must be true or false, not {shown(symmetric)}")
     names, profile = read_profile(left, right, bool(symmetric), gap_value(missing), ranks)
     return market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
+
+
+def from_items(table: object, signed: bool) -> Market:
+    return signed_or_not(read_items(table), signed)
 
 
 def from_json(

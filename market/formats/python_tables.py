@@ -6,12 +6,13 @@ from itertools import chain
 from numbers import Rational
 from typing import NamedTuple, TypeVar, cast
 
-from ..model.market import asymmetry, rating
+from ..model.items import arriving_items
+from ..model.market import Market, asymmetry, rating
 from ..model.names import Names, paper_names, suggestion
 from ..model.profile import SIDES, Matrix, Profile, transposed
 from ..model.values import Value, exact
 from ..support.deadline import check_limits
-from ..support.errors import InputError, notice, shown
+from ..support.errors import InputError, counted, notice, shown
 from ..support.limits import TOO_LARGE, check_size
 from .cells import is_gap, is_value, places_in, values_of_row
 from .labels import Table, as_table
@@ -56,6 +57,50 @@ def read_profile(
         map(_is_decimal, chain.from_iterable(rows))
     )
     return names, profile.noted(from_floats=from_floats, from_arrays=is_array and names == paper_names(*profile.size))
+
+
+def read_items(given: object) -> Market:
+    """A row for each agent and a column for each item. Its values may still be negative."""
+    table = as_table(given, "the table")
+    agents = tuple(table) if isinstance(table, dict) else paper_names(len(table), 1)[0]
+    rows = [
+        as_table(row, f"the row of agent {shown(agent)}")
+        for agent, row in zip(agents, table.values() if isinstance(table, dict) else table)
+    ]
+    named = tuple(dict.fromkeys(name for row in rows if isinstance(row, dict) for name in row))
+    if not (rows and (count := len(named or rows[0]))):
+        raise InputError("the table needs a row for each agent, with a value for each of one or more items")
+    check_size(len(agents), 1, count)
+    cells = [_cells_of_items(agent, row, named, count) for agent, row in zip(agents, rows)]
+    values = tuple(
+        tuple(_value_of_item(agent, named, *each) for each in enumerate(row)) for agent, row in zip(agents, cells)
+    )
+    has_decimals = any(type(v) is not int for v in chain(*values)) and any(map(_is_decimal, chain(*cells)))
+    return arriving_items(values, agents, named or paper_names(1, count)[1], has_decimals=has_decimals)
+
+
+def _cells_of_items(agent: str, row: Table, named: Sequence[str], count: int) -> Sequence[object]:
+    check_limits()
+    if isinstance(row, list) and named and set(row.labels or ()) == set(named):
+        row = dict(zip(row.labels or (), row))
+    cells = [row.get(name) for name in named] if isinstance(row, dict) else row
+    if len(cells) != count:
+        raise InputError(
+            f"the row of agent {shown(agent)} has {counted(len(cells), 'value')}, for {counted(count, 'item')}"
+        )
+    return cells
+
+
+def _value_of_item(agent: str, named: Sequence[str], place: int, cell: object) -> Value:
+    try:
+        if not is_gap(cell):
+            return exact(cell)
+        fault = " is missing"
+    except InputError as error:
+        fault = f": {error}"
+    raise InputError(
+        f"the value of agent {shown(agent)} for {shown(named[place]) if named else f'item {place + 1}'}{fault}"
+    )
 
 
 def _is_decimal(cell: object) -> bool:

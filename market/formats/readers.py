@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
-from ..model.market import Market, assemble, shows_decimals, with_remarks
-from ..model.names import paper_names
-from ..model.profile import Profile, Side, transposed
+from ..model.items import arriving_items
+from ..model.market import Market, shows_decimals, with_context, with_notes
+from ..model.profile import Side
 from ..model.rules import Mode, Rules, chosen_mode
 from ..model.schedule import Schedule, schedule_json, steps_in
 from ..model.step_labels import DateOrder
@@ -163,19 +163,10 @@ def _in_preflib(source: Source, reading: Reading) -> Market:
 
 
 def _arriving_in_order(market: Market) -> Market:
-    """One right agent stands for the item of each step."""
     if market.kind != "static" or any(map(any, market.right)):
         raise InputError("--in-order needs a single table, of the left side's values for the items")
-    agents = market.names[0]
-    profiles = [
-        Profile(tuple((value,) for value in item), ((0,) * len(agents),)).noted(from_floats=shows_decimals(market))
-        for item in transposed(market.left)
-    ]
-    arriving = assemble(profiles, "steps", (agents, ("item",)), market.notes)
-    object.__setattr__(arriving, "_left_out", market._left_out)
-    # The paper's names 2, 4, 6, ... would be a poor way to count the items.
-    has_names = market.names[1] != paper_names(*market.size)[1]
-    return with_remarks(arriving, {"items": list(market.names[1])}) if has_names else arriving
+    arriving = arriving_items(market.left, *market.names, has_decimals=shows_decimals(market))
+    return with_notes(with_context(arriving, left_out=market.context.left_out), *market.notes)
 
 
 def read_schedule(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..model.arguments import notes_json
+from ..model.items import items_json
 from ..model.market import Market, checked_market, describe, tables_of
 from ..model.tables import table_lines
 from ..support.errors import counted
@@ -37,7 +38,8 @@ class MarketAsRead(Result):
 
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "market": self.market.to_json()}
-        document |= {"items": list(self.market._items)} if self.market._items else {}
+        document |= {"items": list(self.market.context.items)} if self.market.context.items else {}
+        document |= items_json(self.market)
         return document | {"left_out": list(self.left_out)} | notes_json(self.market.notes)
 
 
@@ -47,4 +49,4 @@ def show(market: Market) -> MarketAsRead:
     >>> show(Market({"Ann": {"x": 1, "y": 2}}, symmetric=True)).to_json()["market"]["right"]
     {'x': {'Ann': 1}, 'y': {'Ann': 2}}
     """
-    return MarketAsRead(checked_market(market), market._left_out)
+    return MarketAsRead(checked_market(market), market.context.left_out)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from typing import cast
 
@@ -25,6 +24,7 @@ from .rules import (
     is_checkpoint,
     period,
     with_requirements,
+    with_steps,
 )
 from .schedule import Schedule, named
 from .steps import with_dummies
@@ -36,8 +36,8 @@ _BOOKINGS_NAMED = 20  # agents, so that a verdict stays readable
 def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
     """The market with its negative values as the rules take them, and the rules with their history in full."""
     checked = with_dates_settled(signed_or_not(checked_market(market), rules.signed), rules.after)
-    if checked._labels and checked._labels.question:
-        raise InputError(checked._labels.question)
+    if checked.context.steps and checked.context.steps.question:
+        raise InputError(checked.context.steps.question)
     forbidden_pairs(checked, rules)
     if depends_on_signs(rules):
         rules = for_values(rules, min(checked.values), max(checked.values))
@@ -47,13 +47,13 @@ def posed(market: object, rules: Rules) -> tuple[Market, Rules]:
             "--mode any allows. To plan for everyone, read it without that mode, and with --missing 0"
         )
     if hasattr(rules.after, "log"):
-        history = joined(checked, rules.after, replace(rules, after=()), "the history")
-        checked, rules = with_notes(checked, *history.doubts), replace(rules, after=cast(Schedule, history.steps))
+        history = joined(checked, rules.after, with_steps(rules, after=()), "the history")
+        checked, rules = with_notes(checked, *history.doubts), with_steps(rules, after=cast(Schedule, history.steps))
     if not (steps := history_steps(checked, rules)):
         return checked, rules
     if any(len(given) + 1 < len(step) for given, step in zip(rules.after, steps)):
         checked = with_notes(checked, _DUMMIES_IN_ORDER)
-    return checked, replace(rules, after=named(with_dummies(checked, rules), steps))
+    return checked, with_steps(rules, after=named(with_dummies(checked, rules), steps))
 
 
 def with_absences_noted(market: Market, rules: Rules, steps: Sequence[Step]) -> Market:
@@ -70,7 +70,7 @@ def with_absences_noted(market: Market, rules: Rules, steps: Sequence[Step]) -> 
 
     def booking(side: int, agent: int) -> str:
         first, *later = booked[side, agent]
-        when = market._labels.named(first) if market._labels else f"step {first + 1}"
+        when = market.context.steps.named(first) if market.context.steps else f"step {first + 1}"
         return f"{called(market.names[side][agent])} on {when}" + (f" and on {len(later):,} more" if later else "")
 
     named_ones = [booking(*each) for each in islice(booked, _BOOKINGS_NAMED)]

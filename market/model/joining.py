@@ -7,14 +7,13 @@ values never change, the sheet's own times give the steps.
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from copy import copy
 from datetime import date, datetime, timedelta
 from itertools import product, takewhile
 from typing import NamedTuple, cast
 
 from ..support import limits
 from ..support.errors import InputError, counted, notice, shown
-from .market import Market
+from .market import Market, with_context, with_notes
 from .names import essence, without_point_zero
 from .profile import SIDES
 from .rules import Rules
@@ -82,7 +81,7 @@ def step_titles(labels: StepLabels, places: Sequence[int]) -> list[str]:
 
 def with_dates_settled(market: Market, *schedules: object) -> Market:
     """If the market's dates may have day and month either way round, those of a sheet of matches may show which."""
-    if not (values := market._labels) or not values.other_orders:
+    if not (values := market.context.steps) or not values.other_orders:
         return market
     ways = set(values.dates)
     for log in (getattr(schedule, "log", None) for schedule in schedules):
@@ -92,18 +91,19 @@ def with_dates_settled(market: Market, *schedules: object) -> Market:
         raise InputError(f"the dates of the matches show that the market's are {min(ways)}; add --dates {min(ways)}")
     if ways & values.other_orders:
         return market
-    settled = copy(market)
     dates = {way: each for way, each in values.dates.items() if way in ways}
-    notes = tuple(note for note in market.notes if note != values.doubt)
-    vars(settled).update(_labels=values._replace(dates=dates, other_orders=frozenset()), notes=notes)
-    return settled
+    settled = with_context(market, steps=values._replace(dates=dates, other_orders=frozenset()))
+    return with_notes(settled, instead_of=values.doubt)
 
 
 def oriented(matches: list[Match], headers: Pair, market: Market) -> tuple[list[Match], Pair, str | None]:
     """With the sides in the market's order and its spelling of ids, the headers in that order, and any doubt."""
     known = [{without_point_zero(name): name for name in side} | {name: name for name in side} for side in market.names]
     columns = [{without_point_zero(match.pair[at]) for match in matches} for at in (0, 1)]
-    called = [{SIDES[side], market._sides[side], market._headers.get(SIDES[side], SIDES[side])} for side in (0, 1)]
+    called = [
+        {SIDES[side], market.context.sides[side], market.context.headers.get(SIDES[side], SIDES[side])}
+        for side in (0, 1)
+    ]
 
     def evidence(turned: int) -> tuple[int, int]:
         """For reading the columns in this order: by their headers, and then by the names in them."""
@@ -153,7 +153,7 @@ def _unless_asked(labels: StepLabels, what: str) -> str | None:
 
 def _among_the_values(market: Market, matched: StepLabels, matches: list[Match], rules: Rules, what: str) -> _Placed:
     """The places count from the first step after the history."""
-    values, before = market._labels, len(rules.after)
+    values, before = market.context.steps, len(rules.after)
     shared = [name for name in values.numbers if name in matched.numbers] if values else []
     if values and values.dates and matched.dates:
         placed = _by_dates(values, matched, rules.mode)
@@ -186,7 +186,7 @@ def _counts_from_one(labels: StepLabels) -> bool:
 
 def _in_order(market: Market, matched: StepLabels, matches: list[Match], rules: Rules, what: str) -> _Placed:
     """Where the two have no time in common."""
-    values, before = market._labels, len(rules.after)
+    values, before = market.context.steps, len(rules.after)
     left, places = len(market.profiles) - before, own_steps(matched, matches, rules.mode)
     for name, numbers in list(matched.numbers.items())[:1] if not (values and values.dates) else ():
         is_coarser = numbers[0] == 1 and list(numbers) == sorted(numbers) and len(set(numbers)) <= max(places)
@@ -316,7 +316,7 @@ def _by_period(
 def _check_lines(market: Market, steps: list[list[Match]], labels: StepLabels | None, rules: Rules, what: str) -> None:
     """Every schedule is checked for these faults later. Here the message can still name the line."""
     names, before = names_with_dummies(market, rules), len(rules.after)
-    find, dated = place_of(names), market._labels if market._labels and market._labels.dates else None
+    find, dated = place_of(names), market.context.steps if market.context.steps and market.context.steps.dates else None
     has_a_dummy = pairs_with_dummies(market, rules)
     for t, step in enumerate(steps):
         times: dict[tuple[int, int], int] = {}

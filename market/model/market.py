@@ -2,16 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
+from .context import NO_CONTEXT, Context, item_noun_for
 from .names import Names, called, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
-from .step_labels import StepLabels
 from .tables import ValueTable, tables_html, text, value_tables
 from .values import Value, magnitude, to_json
 
@@ -39,12 +39,7 @@ class Market:
     profiles: tuple[Profile, ...]
     kind: Kind
     notes: tuple[str, ...] = field(default=(), compare=False, kw_only=True)  # how its numbers were read
-    _as_given = cast("Market | None", None)  # with the negative values that count as 0, for a certificate
-    _sides = cast(tuple[str, str], SIDES)  # a sheet's own words for them
-    _items = cast(tuple[str, ...], ())  # a sheet's names for the items that arrive
-    _left_out = cast(tuple[str, ...], ())  # the columns and rows of its sheet that play no part
-    _labels = cast(StepLabels | None, None)  # a sheet's dates or numbers for the steps
-    _headers = cast(Mapping[str, str], {})  # of its sheet, by the roles that --columns gave them
+    context: Context = field(default=NO_CONTEXT, compare=False, kw_only=True)
 
     def __init__(
         self,
@@ -67,6 +62,15 @@ class Market:
     def from_menu(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
         """A dynamic market in which an adversary picks one of the profiles before every step."""
         return Market.from_json({"menu": _listed(profiles)}, signed=signed)
+
+    @staticmethod
+    def from_items(table: object, *, signed: bool = False) -> "Market":
+        """Items that arrive one at a time, from a row of values for each agent. Chores need `signed`.
+
+        >>> Market.from_items({"Ann": {"pen": 1, "cup": 4}, "Bob": {"pen": 2, "cup": 5}})
+        Market.from_items({'Ann': {'pen': 1, 'cup': 4}, 'Bob': {'pen': 2, 'cup': 5}})
+        """
+        return cast(Market, _readers().from_items(table, signed))
 
     @staticmethod
     def from_graph(
@@ -107,7 +111,7 @@ class Market:
     @cached_property
     def _real_size(self) -> tuple[int, int]:
         """Without the dummies, where a market has been given some."""
-        return self.size
+        return self.context.real_size or self.size
 
     @cached_property
     def values(self) -> frozenset[Value]:
@@ -118,17 +122,9 @@ class Market:
     def _least(self) -> Value:
         return min(profile.least for profile in self.profiles)
 
-    @cached_property
-    def _item_noun(self) -> str | None:
-        """`good`, `chore` or `item`, if its one right agent only stands for the item that arrives on each step."""
-        if self.kind == "static" or self.size[1] != 1 or any(any(profile.right[0]) for profile in self.profiles):
-            return None
-        return "good" if self._least >= 0 else "chore" if max(self.values) <= 0 else "item"
-
-    @cached_property
+    @property
     def _is_of_items(self) -> bool:
-        """Its values tell, unless `two_sided` has made it."""
-        return self._item_noun is not None
+        return self.context.item_noun is not None
 
     @property
     def left(self) -> Matrix:
@@ -149,6 +145,8 @@ class Market:
         if sum(self.size) * len(self.profiles) > 40:
             return f"<Market: {describe(self)}>"
         signed = ", signed=True" if min(self.values) < 0 else ""
+        if self.kind == "steps" and self._is_of_items and self.names[1] == ("item",):
+            return f"Market.from_items({_table_of_items(self)}{signed})"
         return f"Market.from_json({self.to_json()}{signed})"
 
     def _repr_html_(self) -> str:
@@ -158,9 +156,16 @@ class Market:
         return tables_html(tables_of(self, shown), magnitude(self.values)) + cut
 
 
+def _table_of_items(market: Market) -> Json:
+    rows = [[to_json(profile.left[i][0]) for profile in market.profiles] for i in range(market.size[0])]
+    items = market.context.items
+    named: list[Json] = [dict(zip(items, row)) if len(set(items)) == len(row) else row for row in rows]
+    return named if market.names[0] == paper_names(*market.size)[0] else dict(zip(market.names[0], named))
+
+
 def tables_of(market: Market, shown: Iterable[int]) -> list[ValueTable]:
-    if not (noun := market._item_noun):
-        return value_tables(market.profiles, market.kind, market.names, market._sides, shown)
+    if not (noun := market.context.item_noun):
+        return value_tables(market.profiles, market.kind, market.names, market.context.sides, shown)
     items, agents = list(shown), market.names[0]
     values = tuple(tuple(market.profiles[t].left[i][0] for t in items) for i in range(len(agents)))
     order = "in the order in which they arrive" if market.kind == "steps" else "from which the adversary picks"
@@ -170,25 +175,28 @@ def tables_of(market: Market, shown: Iterable[int]) -> list[ValueTable]:
 
 def item_name(market: Market, number: int) -> str:
     """Of the item with that place among the profiles, counted from 0."""
-    return called(market._items[number] if market._items else str(number + 1), market._item_noun or "item")
+    return called(
+        market.context.items[number] if market.context.items else str(number + 1), market.context.item_noun or "item"
+    )
 
 
 def remarks_of(market: Market) -> Document:
     """A sheet's words for the sides and the items. In a file they are only a remark, which every format can hold."""
-    sides: Document = {} if market._sides == SIDES else dict(zip(SIDES, market._sides))
-    items: Document = {"items": list(market._items)} if market._items else {}
-    return sides | items | ({"decimals": True} if market._items and shows_decimals(market) else {})
+    sides: Document = {} if market.context.sides == SIDES else dict(zip(SIDES, market.context.sides))
+    items: Document = {"items": list(market.context.items)} if market.context.items else {}
+    return sides | items | ({"decimals": True} if market.context.items and shows_decimals(market) else {})
 
 
 def with_remarks(market: Market, remarks: object) -> Market:
-    """Sets those of a market that was just made, as far as they fit it."""
-    if isinstance(remarks, Mapping):
-        if all(isinstance(remarks.get(side), str) for side in SIDES):
-            object.__setattr__(market, "_sides", tuple(remarks[side] for side in SIDES))
-        items = remarks.get("items")
-        if isinstance(items, list) and len(items) == len(market.profiles) and all(type(each) is str for each in items):
-            object.__setattr__(market, "_items", tuple(items))
-            market.profiles[0].noted(from_floats=shows_decimals(market) or remarks.get("decimals") is True)
+    """With those that fit it. The market must be one that was just made."""
+    if not isinstance(remarks, Mapping):
+        return market
+    if all(isinstance(remarks.get(side), str) for side in SIDES):
+        market = with_context(market, sides=tuple(remarks[side] for side in SIDES))
+    items = remarks.get("items")
+    if isinstance(items, list) and len(items) == len(market.profiles) and all(type(each) is str for each in items):
+        market = with_context(market, items=tuple(items))
+        market.profiles[0].noted(from_floats=shows_decimals(market) or remarks.get("decimals") is True)
     return market
 
 
@@ -200,44 +208,67 @@ def _readers() -> Any:  # a module
 
 
 def assemble(
-    profiles: Sequence[Profile], kind: Kind = "static", names: Names | None = None, notes: tuple[str, ...] = ()
+    profiles: Sequence[Profile],
+    kind: Kind = "static",
+    names: Names | None = None,
+    notes: tuple[str, ...] = (),
+    context: Context = NO_CONTEXT,
 ) -> Market:
     """A market from profiles that are known to be valid, and so need no reading."""
-    market = Market.__new__(Market)
-    vars(market).update(names=names or paper_names(*profiles[0].size), profiles=tuple(profiles), kind=kind, notes=notes)
+    market, names = Market.__new__(Market), names or paper_names(*profiles[0].size)
+    vars(market).update(names=names, profiles=tuple(profiles), kind=kind, notes=notes, context=context)
     return market
 
 
-def two_sided(market: Market) -> Market:
-    """One that was just drawn from a two-sided class. It keeps its rounds, even if its right side values nobody."""
-    vars(market)["_is_of_items"] = False
-    return market
+def with_profiles(market: Market, profiles: Sequence[Profile], kind: Kind, notes: tuple[str, ...] = ()) -> Market:
+    """Other values for the same agents. Items stay items, but their names and dates belonged to the old profiles."""
+    return assemble(profiles, kind, market.names, notes, Context(item_noun=market.context.item_noun))
 
 
-def with_notes(market: Market, *notes: str) -> Market:
-    noted = copy(market)
-    object.__setattr__(noted, "notes", (*market.notes, *notes))
-    return noted
+def with_context(market: Market, **changes: Any) -> Market:  # the fields of `Context`
+    return _with_words(market, market.notes, replace(market.context, **changes))
+
+
+def with_notes(market: Market, *notes: str, instead_of: str | None = None) -> Market:
+    return _with_words(market, (*(note for note in market.notes if note != instead_of), *notes), market.context)
+
+
+def _with_words(market: Market, notes: tuple[str, ...], context: Context) -> Market:
+    """A copy keeps what has been worked out from the values."""
+    changed = copy(market)
+    vars(changed).update(notes=notes, context=context)
+    return changed
 
 
 def in_sequence(menu: Market, picks: Sequence[int]) -> Market:
     """The profiles that an adversary has picked, as if they had been known in advance."""
-    picked = assemble([menu.profiles[pick] for pick in picks], "steps", menu.names)
-    return with_remarks(picked, {"items": [item_name(menu, pick) for pick in picks]}) if menu._item_noun else picked
+    picked = with_profiles(menu, [menu.profiles[pick] for pick in picks], "steps")
+    return with_context(picked, items=tuple(item_name(menu, pick) for pick in picks)) if menu._is_of_items else picked
 
 
 def market_as_read(
     profiles: Sequence[Profile], kind: Kind, names: Names, notes: Sequence[str] = (), signed: bool = False
 ) -> Market:
     """A market from a reader's profiles, whose values may still be negative."""
-    read = assemble(profiles, kind, names, tuple(notes))
-    return read if signed or read._least >= 0 else _without_negatives(read)
+    read = of_the_kind_it_seems(assemble(profiles, kind, names, tuple(notes)))
+    return signed_or_not(read, signed)
+
+
+def of_the_kind_it_seems(market: Market) -> Market:
+    """For a reader: a file does not say that it is about items, and only its values can tell."""
+    if not seems_to_be_of_items(market):
+        return market
+    return with_context(market, item_noun=item_noun_for(market._least, max(market.values)))
+
+
+def seems_to_be_of_items(market: Market) -> bool:
+    return market.kind != "static" and market.size[1] == 1 and not any(any(each.right[0]) for each in market.profiles)
 
 
 def as_given(market: Market) -> Document:
     """The market for a certificate or saved run: with its remarks, and any negative values that it was given."""
     remark: Document = {"description": remarks} if (remarks := remarks_of(market)) else {}
-    return remark | (market._as_given or market).to_json()
+    return remark | signed_or_not(market, signed=True).to_json()
 
 
 def _listed(profiles: object) -> object:
@@ -252,17 +283,17 @@ def uniform_market(size: tuple[int, int], value: Value = 0) -> Market:
 
 def signed_or_not(market: Market, signed: bool) -> Market:
     """The market as it would have been read with `signed`, whichever way it was."""
-    given = market._as_given or market
-    if (signed and given is market) or (not signed and market._least >= 0):
+    if not signed:
+        return market if market._least >= 0 else _without_negatives(market)
+    if not (given := market.context.with_negatives):
         return market
-    read = market_as_read(given.profiles, given.kind, given.names, given.notes, signed)
-    vars(read).update(_labels=market._labels, _headers=market._headers)
-    return with_remarks(read, remarks_of(market))
+    notes = tuple(note for note in market.notes if note != NEGATIVES)
+    return assemble(given, market.kind, market.names, notes, replace(market.context, with_negatives=()))
 
 
 def describe(market: Market) -> str:
     """What follows "this" in a verdict."""
-    if noun := market._item_noun:
+    if noun := market.context.item_noun:
         items, agents = counted(len(market.profiles), noun), counted(market.size[0], "agent")
         kind = "sequence" if market.kind == "steps" else "adversary's menu"
         return f"{kind} of {items} for {agents}{notes_text(market)}"
@@ -284,7 +315,8 @@ def profile_index(market: Market, step: int) -> int:
     if market.kind == "menu":
         raise InputError('on a "menu" the values depend on the adversary: list its picks as "steps"')
     if market.kind == "steps" and step >= len(market.profiles):
-        raise InputError(f"the market has values for {counted(len(market.profiles), 'step')} only")
+        known = counted(len(market.profiles), market.context.item_noun or "step")
+        raise InputError(f"the market has values for {known} only")
     return step if market.kind == "steps" else 0
 
 
@@ -311,6 +343,12 @@ def _without_negatives(market: Market) -> Market:
     """They count as 0 in a symmetric market (paper, 1.3), and are refused elsewhere."""
     profiles = market.profiles
     at = next(t for t, profile in enumerate(profiles) if profile.least < 0)
+    if market._is_of_items:
+        agent, (value,) = next(each for each in zip(market.names[0], profiles[at].left) if each[1][0] < 0)
+        item = shown(market.context.items[at]) if market.context.items else f"item {at + 1}"
+        raise InputError(
+            f"the value of agent {shown(agent)} for {item} is {value}. Chores must be declared with --signed"
+        )
     first = next(
         f"{rating(market.names, side, i, k)} is {value}" + (f" in profile {at + 1}" if len(profiles) > 1 else "")
         for side, matrix in enumerate(profiles[at].sides)
@@ -331,9 +369,8 @@ def _without_negatives(market: Market) -> Market:
         )
         for left, old in zip(clipped, profiles)
     ]
-    result = assemble(cleaned, market.kind, market.names, (*market.notes, NEGATIVES))
-    object.__setattr__(result, "_as_given", market)
-    return result
+    context = replace(market.context, with_negatives=profiles)
+    return assemble(cleaned, market.kind, market.names, (*market.notes, NEGATIVES), context)
 
 
 def shows_decimals(market: Market) -> bool:
@@ -345,6 +382,6 @@ def agent_text(market: Market, side: int, agent: int, name: str) -> str:
     return f"{name} (row {agent})" if market.profiles[0].from_arrays and agent < market.size[side] else name
 
 
-def with_its_side(market: Market, side: int, name: str) -> str:
+def with_its_side(market: Market, side: int, name: str, words: tuple[str, str] = SIDES) -> str:
     """Such as `left agent Ann`. Those who share arriving items have no side."""
-    return called(name) if market._item_noun and not side else f"{SIDES[side]} agent {name}"
+    return called(name) if market.context.item_noun and not side else f"{words[side]} agent {name}"

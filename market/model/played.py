@@ -89,7 +89,7 @@ def blocks_of(played: PlayedMarket) -> list[PlayedMarket]:
 
 
 def block_of(played: PlayedMarket, requirement: Requirement, *, minds_repeats: bool) -> PlayedMarket:
-    rules = with_requirements(replace(played.rules, no_repeats=played.rules.no_repeats and minds_repeats), requirement)
+    rules = with_requirements(played.rules, requirement, no_repeats=played.rules.no_repeats and minds_repeats)
     return replace(as_played(played.given, rules), cuts_off=played.cuts_off)
 
 

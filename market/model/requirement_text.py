@@ -4,36 +4,18 @@
 """
 
 import re
-from dataclasses import replace
-from typing import NoReturn, Self, cast
+from typing import NoReturn, cast
 
 from ..support import limits
 from ..support.errors import InputError, shown
 from .profile import SIDES, Side
 from .requirements import NOTION_NAMES, ONLY_SOLVE_FINDS_THE_BEST, WITHOUT_A_FACTOR, Requirement, checked_factor
-from .values import exact
 
 _WHOLE = "1/2-EFX for left every 2 separately"
 
 
-class StoredText(str):
-    """A requirement's one text, in which 0.5 and 1/2 are alike. It remembers the requirement as that was typed."""
-
-    requirement: Requirement
-
-    def __new__(cls, requirement: Requirement) -> Self:
-        text = super().__new__(cls, replace(requirement, factor=exact(requirement.factor)))
-        text.requirement = requirement
-        return text
-
-    def __reduce__(self) -> tuple[type[Self], tuple[Requirement]]:
-        return type(self), (self.requirement,)
-
-
 def requirement_from(given: object) -> Requirement:
     """One with a named notion, or its text."""
-    if isinstance(given, StoredText):
-        return given.requirement
     if isinstance(given, Requirement) and not callable(given.fairness):
         return given
     if not isinstance(given, str):

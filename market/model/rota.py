@@ -16,6 +16,7 @@ _CELLS = 6000  # past which only the first steps are shown
 class Meeting(NamedTuple):
     partner: str
     value: Value
+    in_short: str  # for a small cell
 
 
 class Rota(NamedTuple):
@@ -32,7 +33,7 @@ class Rota(NamedTuple):
 def rotas(market: Market, rules: Rules, schedule: Schedule, most_steps: int) -> list[Rota]:
     """A side of items, which values nobody, gets none."""
     steps, found = [*rules.after, *schedule], list[Rota]()
-    has_items = market._item_noun and rules.mode == "time"
+    has_items = market.context.item_noun and rules.mode == "time"
     for side in (0,) if has_items else (0, 1):
         places = {name: k for k, name in enumerate(market.names[1 - side])}
         own = {name: i for i, name in enumerate(market.names[side])}
@@ -45,12 +46,13 @@ def rotas(market: Market, rules: Rules, schedule: Schedule, most_steps: int) -> 
                     totals[own[name]] += (value := values[own[name]][places[partner]])
                     if t < most_steps:
                         other = people[name][t]  # under --mode any
-                        partner = item_name(market, t) if has_items else called(partner)
-                        both = other and Meeting(f"{other.partner}, {partner}", other.value + value)
-                        people[name][t] = both or Meeting(partner, value)
+                        short, full = (item_name(market, t),) * 2 if has_items else (partner, called(partner))
+                        if other:
+                            short, full = f"{other.in_short}, {short}", f"{other.partner}, {full}"
+                        people[name][t] = Meeting(full, value + (other.value if other else 0), short)
         has_values = any(any(row) for profile in market.profiles for row in profile.sides[side])
         if has_values or has_items or (side and not found):
-            word, shown = "agent" if has_items else one_of(market._sides, side), min(len(steps), most_steps)
+            word, shown = "agent" if has_items else one_of(market.context.sides, side), min(len(steps), most_steps)
             caption = "what each agent gets" if has_items else f"whom each {word} meets"
             found.append(Rota(word, people, list(map(simplest, totals)), len(rules.after), shown, caption))
     return found

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from math import lcm
-from typing import Any, Literal, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from ..support.errors import InputError, counted, shown
 from ..support.result import Document, Json
 from .names import as_name
 from .profile import Side, Step
-from .requirement_text import StoredText, requirement_from
+from .requirement_text import requirement_from
 from .requirements import FAIRNESS_NAMES, Factor, Fairness, Requirement, refuse_for_these_values, refuse_if_meaningless
 from .schedule import step_text, steps_in
 from .step_labels import SheetLog
@@ -18,7 +18,8 @@ from .values import Value, exact, to_json
 
 Mode = Literal["rounds", "time", "any"]
 NamedPair = tuple[str, str]
-_SHORT_FORM = "fairness", "up_to", "factor", "side", "every"  # the fields of `Rules` that make one requirement
+_ABOUT_STEPS = "mode", "max_weight", "signed", "forbid", "no_repeats", "after"
+_EF1 = Requirement()
 _PAIRS_NAMED = 3  # forbidden ones, so that a verdict stays one line
 NOT_WITH_REQUIRE = (
     "--require does not go with --fairness, --up-to, --side, --every or --factor; say those in the requirement, "
@@ -38,68 +39,94 @@ def chosen_mode(mode: Mode | None) -> Mode | None:
     return None if isinstance(mode, _NotGiven) else mode
 
 
-@dataclass(frozen=True)
+class _Asked(NamedTuple):
+    requirements: tuple[Requirement, ...]
+    is_listed: bool  # they were given as texts, so a verdict repeats those words
+
+
+class _View:
+    """A released field of `Rules`, which only shows its requirements. On the class it is the field's default."""
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, rules: "Rules | None", _: type) -> object:
+        first, *others = rules.requirements if rules else [_EF1]
+        is_short = not others and first.has_short_form
+        if self.name != "require":
+            return getattr(first if is_short else _EF1, self.name)
+        return () if is_short else tuple(str(replace(each, factor=exact(each.factor))) for each in (first, *others))
+
+
+def _view() -> Any:  # of the field's type
+    return _View()
+
+
+@dataclass(frozen=True, init=False, eq=False)
 class Rules:
     """A step is a perfect matching (`rounds`), one match (`time`), or `any` matches. `requirements` say what is fair.
 
     `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. `require` takes their place with
-    a list of any, such as `["EF1", "EFX for left at end"]`.
+    a list of any, such as `["EF1", "EFX for left at end"]`. Only `requirements` is kept, and those six show it.
     """
 
     mode: Mode = "rounds"
     max_weight: bool = False
-    up_to: int = 1
-    fairness: Fairness = "ef"
+    up_to: int = _view()
+    fairness: Fairness = _view()  # noqa: RUF009
     signed: bool = False
-    side: Side | None = None
+    side: Side | None = _view()  # noqa: RUF009
     forbid: Sequence[NamedPair] = ()
     no_repeats: bool = False
     after: Sequence[Sequence[NamedPair]] = ()
-    every: int = 1
-    factor: Factor = 1
-    require: Sequence[Requirement | str] = ()
+    every: int = _view()
+    factor: Factor = _view()  # noqa: RUF009
+    require: Sequence[Requirement | str] = _view()
+    _asked = _Asked((_EF1,), is_listed=False)  # no field, so that `fields` and `asdict` stay as they were released
 
-    def __post_init__(self) -> None:
-        if self.mode not in ("rounds", "time", "any"):
-            raise InputError(f"the mode must be 'rounds', 'time' or 'any', not {shown(self.mode)}")
-        for flag in ("max_weight", "signed", "no_repeats"):
-            if not isinstance(getattr(self, flag), bool):
-                raise InputError(f"{flag} must be true or false, not {shown(getattr(self, flag))}")
-        forbidden = () if self.forbid is None else _pairs(self.forbid, "--forbid")
-        object.__setattr__(self, "forbid", tuple(sorted(set(forbidden))))
-        object.__setattr__(self, "after", _history(self.after))
-        # One question has one form: a single requirement stands in the short form if it has one.
-        requirements, is_listed = self._as_given(), bool(self.require)
-        for name, part in _fields_for(requirements, _is_spelled_out(self)).items():
-            object.__setattr__(self, name, part)
-        for requirement in requirements:
-            refuse_if_meaningless(requirement, self.signed, is_listed)
-        if self.mode == "any" and self.max_weight:
-            raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
-        if self.mode == "any" and any(each.fairness == "po" for each in requirements):
-            raise InputError("PO does not go with --mode any, in which there could always have been more matches")
-        if self.no_repeats and self.max_weight:
-            raise InputError(
-                "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
-            )
-
-    def _as_given(self) -> tuple[Requirement, ...]:
-        if isinstance(self.fairness, str) and self.fairness not in FAIRNESS_NAMES:
+    def __init__(
+        self,
+        mode: Mode = "rounds",
+        max_weight: bool = False,
+        up_to: int = 1,
+        fairness: Fairness = "ef",
+        signed: bool = False,
+        side: Side | None = None,
+        forbid: Sequence[NamedPair] = (),
+        no_repeats: bool = False,
+        after: Sequence[Sequence[NamedPair]] = (),
+        every: int = 1,
+        factor: Factor = 1,
+        require: Sequence[Requirement | str] = (),
+    ) -> None:
+        if mode not in ("rounds", "time", "any"):
+            raise InputError(f"the mode must be 'rounds', 'time' or 'any', not {shown(mode)}")
+        flags = {"max_weight": max_weight, "signed": signed, "no_repeats": no_repeats}
+        for name, flag in flags.items():
+            if not isinstance(flag, bool):
+                raise InputError(f"{name} must be true or false, not {shown(flag)}")
+        forbidden = () if forbid is None else _pairs(forbid, "--forbid")
+        vars(self).update(flags, mode=mode, forbid=tuple(sorted(set(forbidden))), after=_history(after))
+        if isinstance(fairness, str) and fairness not in FAIRNESS_NAMES:
             names = ", ".join(FAIRNESS_NAMES)
-            raise InputError(f"--fairness must be one of {names}, not {shown(self.fairness)}; --require has the others")
-        single = Requirement(**{name: getattr(self, name) for name in _SHORT_FORM})
-        if not isinstance(self.require, list | tuple | None):
-            raise InputError(
-                f"require is a list of requirements, such as ['EF1', 'EFX at end'], not {shown(self.require)}"
-            )
-        if self.require and single != Requirement():
-            raise InputError(NOT_WITH_REQUIRE)
-        return tuple(dict.fromkeys(map(requirement_from, self.require or ()))) or (single,)
+            raise InputError(f"--fairness must be one of {names}, not {shown(fairness)}; --require has the others")
+        single = Requirement(fairness=fairness, up_to=up_to, factor=factor, side=side, every=every)
+        vars(self).update(_asked=_Asked(_listed(require, single) or (single,), is_listed=bool(require)))
+        _refuse_if_meaningless(self)
 
-    @cached_property
+    @property
     def requirements(self) -> tuple[Requirement, ...]:
         """All that is asked. There is at least one."""
-        return self._as_given()
+        return self._asked.requirements
+
+    def _key(self) -> tuple[object, ...]:
+        return self.mode, self.max_weight, self.signed, self.forbid, self.no_repeats, self.after, self.requirements
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rules) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
     @cached_property
     def _in_use(self) -> list[str]:
@@ -146,20 +173,29 @@ class Rules:
 OPTIONAL_RULES = {field.name: field.default for field in fields(Rules)[3:]}  # in JSON
 
 
-class _InShortForm(tuple[str, ...]):
-    """An empty `require`, which tells that the one requirement was given there, and is to be shown in those words."""
+def _listed(require: object, single: Requirement) -> tuple[Requirement, ...]:
+    if not isinstance(require, list | tuple | None):
+        raise InputError(f"require is a list of requirements, such as ['EF1', 'EFX at end'], not {shown(require)}")
+    if require and single != _EF1:
+        raise InputError(NOT_WITH_REQUIRE)
+    return tuple(dict.fromkeys(map(requirement_from, require or ())))
+
+
+def _refuse_if_meaningless(rules: Rules) -> None:
+    for requirement in rules.requirements:
+        refuse_if_meaningless(requirement, rules.signed, rules._asked.is_listed)
+    if rules.mode == "any" and rules.max_weight:
+        raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
+    if rules.mode == "any" and any(each.fairness == "po" for each in rules.requirements):
+        raise InputError("PO does not go with --mode any, in which there could always have been more matches")
+    if rules.no_repeats and rules.max_weight:
+        raise InputError(
+            "--no-repeats does not go with --max-weight: which steps weigh most would depend on the earlier ones"
+        )
 
 
 def _is_spelled_out(rules: Rules) -> bool:
-    return bool(rules.require) or isinstance(rules.require, _InShortForm)
-
-
-def _fields_for(requirements: Sequence[Requirement], is_spelled_out: bool) -> dict[str, Any]:  # each of its own type
-    first, *others = requirements
-    is_short = not others and first.has_short_form
-    short_form = {name: getattr(first if is_short else Requirement(), name) for name in _SHORT_FORM}
-    texts = _InShortForm() if is_spelled_out else ()
-    return short_form | {"require": texts if is_short else tuple(map(StoredText, requirements))}
+    return rules._asked.is_listed
 
 
 def sole_requirement(rules: Rules) -> Requirement:
@@ -169,9 +205,18 @@ def sole_requirement(rules: Rules) -> Requirement:
     return requirements[0]
 
 
-def with_requirements(rules: Rules, *requirements: Requirement) -> Rules:
-    """The same steps are allowed, and something else is asked."""
-    return replace(rules, **_fields_for(tuple(dict.fromkeys(requirements)), _is_spelled_out(rules)))
+def with_requirements(rules: Rules, *requirements: Requirement, **steps: Any) -> Rules:  # fields of their own types
+    """These are asked instead. The same steps are allowed, but for the fields that are given."""
+    changed = Rules(**{name: getattr(rules, name) for name in _ABOUT_STEPS} | steps)
+    first, *others = asked = tuple(dict.fromkeys(requirements))
+    vars(changed).update(_asked=_Asked(asked, rules._asked.is_listed or bool(others) or not first.has_short_form))
+    _refuse_if_meaningless(changed)
+    return changed
+
+
+def with_steps(rules: Rules, **steps: Any) -> Rules:  # fields of their own types
+    """The same is asked, in the same words, and other steps are allowed."""
+    return with_requirements(rules, *rules.requirements, **steps)
 
 
 def needs_a_horizon(rules: Rules) -> bool:
@@ -203,7 +248,7 @@ def for_values(rules: Rules, least: Value, greatest: Value) -> Rules:
     for requirement in rules.requirements:
         refuse_for_these_values(requirement, greatest > 0, least < 0)
     is_efx0_on_goods = greatest > 0 and any(each.fairness == "efx0" for each in rules.requirements)
-    return replace(rules, signed=False) if rules.signed and is_efx0_on_goods else rules
+    return with_steps(rules, signed=False) if rules.signed and is_efx0_on_goods else rules
 
 
 def for_a_search(rules: Rules) -> Rules:
@@ -222,7 +267,7 @@ def repeats_a_pair(rules: Rules, step: Step) -> bool:
 
 
 def has_predicate(rules: Rules) -> bool:
-    return callable(rules.fairness)
+    return callable(rules.requirements[0].fairness)
 
 
 def judged_sides(rules: Rules) -> tuple[int, ...]:

@@ -12,24 +12,15 @@ NamedStep = tuple[tuple[str, str], ...]
 
 
 def step_noun(market: Market, rules: Rules) -> str:
-    return {"rounds": "round", "time": market._item_noun or "match", "any": "step"}[rules.mode]
-
-
-def about_items(market: Market, text: str) -> str:
-    """One of ef1's own sentences, with goods or chores in the place of matches. It must hold no name."""
-    if not (noun := market._item_noun):
-        return text
-    text = text.replace("a match from either bundle", "its heaviest chore") if noun == "chore" else text
-    text = text.replace("a match", "an item") if noun == "item" else text
-    return text.replace("matches", f"{noun}s").replace("match", noun)
+    return {"rounds": "round", "time": market.context.item_noun or "match", "any": "step"}[rules.mode]
 
 
 def told_step(market: Market, rules: Rules, number: int, step: NamedStep) -> str:
     """`number` counts the new steps from 0."""
-    if market._item_noun and rules.mode == "time":
+    if market.context.item_noun and rules.mode == "time":
         at = len(rules.after) + number
         is_known = market.kind == "steps" and at < len(market.profiles)
-        return f"{item_name(market, at) if is_known else f'the {market._item_noun}'} to {called(step[0][0])}"
+        return f"{item_name(market, at) if is_known else f'the {market.context.item_noun}'} to {called(step[0][0])}"
     return _pairs_text(step)
 
 
@@ -39,19 +30,20 @@ def _pairs_text(step: NamedStep) -> str:
 
 def having_made(market: Market, rules: Rules, number: int, step: NamedStep) -> str:
     """What follows "after"."""
-    verb = "giving" if market._item_noun and rules.mode == "time" else "matching"
+    verb = "giving" if market.context.item_noun and rules.mode == "time" else "matching"
     return f"{verb} {told_step(market, rules, number, step)}"
 
 
 def schedule_lines(market: Market, rules: Rules, schedule: Schedule, first: int = 0) -> list[str]:
     text = cache(_pairs_text)  # a long schedule has few different steps
     texts = (
-        told_step(market, rules, t, step) if market._item_noun else text(step) for t, step in enumerate(schedule, first)
+        told_step(market, rules, t, step) if market.context.item_noun else text(step)
+        for t, step in enumerate(schedule, first)
     )
     return [f"  {number:>3}. {each}" for number, each in enumerate(texts, first + 1)]
 
 
 def picks_text(menu: Market, picks: Sequence[int]) -> str:
     """An adversary may pick an item again, which must not look like one item that is given out twice."""
-    what = f"copies of the {menu._item_noun}s" if menu._item_noun else "the profiles"
+    what = f"copies of the {menu.context.item_noun}s" if menu.context.item_noun else "the profiles"
     return f"{what} {', '.join(str(pick + 1) for pick in picks)}"

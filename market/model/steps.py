@@ -7,6 +7,7 @@ from numbers import Integral
 from ..support import limits
 from ..support.errors import InputError, shown
 from ..support.limits import check_size
+from .context import Context
 from .market import Market, assemble
 from .names import Names, as_name, suggestion
 from .profile import SIDES, Pair, Profile, Step
@@ -25,9 +26,8 @@ def with_dummies(market: Market, rules: Rules) -> Market:
     if (names := names_with_dummies(market, rules)) is market.names:
         return market
     check_size(len(names[0]), len(names[1]), profiles=len(market.profiles))
-    whole = assemble([padded(profile) for profile in market.profiles], market.kind, names)
-    vars(whole)["_real_size"] = market._real_size
-    return whole
+    profiles = [padded(profile) for profile in market.profiles]
+    return assemble(profiles, market.kind, names, context=Context(real_size=market._real_size))
 
 
 def names_with_dummies(market: Market, rules: Rules) -> Names:
@@ -83,7 +83,11 @@ def refuse_absent(market: Market, steps: list[Step], before: int) -> list[Step]:
     """The same steps, which come after so many others, if they match nobody who is absent."""
     for t, (step, profile) in enumerate(zip(steps, market.profiles[before:]) if market.kind == "steps" else ()):
         if told := absent_in(step, profile, market.names):
-            day = f" ({market._labels.named(before + t)})" if market._labels and market._labels.are_dates else ""
+            day = (
+                f" ({market.context.steps.named(before + t)})"
+                if market.context.steps and market.context.steps.are_dates
+                else ""
+            )
             raise InputError(f"step {t + 1}{day}: {told}")
     return steps
 

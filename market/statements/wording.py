@@ -168,7 +168,7 @@ def _lasts_only(proved: ProvedOfMarket, subject: str) -> str:
         return cannot
     if all(each.is_asked(longest) for each in rules.requirements):
         return f"{cannot}; the first {f'{longest:,}' if longest > 1 else 'one'} can"
-    return f"{cannot}; what is asked up to {proved.market._item_noun} {longest:,} can be met"
+    return f"{cannot}; what is asked up to {proved.market.context.item_noun} {longest:,} can be met"
 
 
 def _how_long(rules: Rules, longest: int) -> str:
@@ -182,7 +182,7 @@ def _has_plain_items(proved: ProvedOfMarket) -> bool:
     """Under further conditions, the general wording says more exactly what was asked."""
     market, rules = proved.market, proved.rules
     is_plain = not (rules.after or rules.forbid or rules.no_repeats or rules.max_weight or has_predicate(rules))
-    return bool(market._item_noun) and market.kind == "steps" and rules.mode == "time" and is_plain
+    return bool(market.context.item_noun) and market.kind == "steps" and rules.mode == "time" and is_plain
 
 
 def _what_and_when(requirement: Requirement, noun: str) -> tuple[str, str]:
@@ -201,7 +201,7 @@ def _what_and_when(requirement: Requirement, noun: str) -> tuple[str, str]:
 
 def _given_out(proved: ProvedOfMarket, items: int, verb: str) -> str:
     market, requirements = proved.market, proved.rules.requirements
-    noun, known = market._item_noun or "", len(market.profiles)
+    noun, known = market.context.item_noun or "", len(market.profiles)
 
     def holding(each: Requirement) -> str:
         what, when = _what_and_when(each, noun)

@@ -89,7 +89,9 @@ def figure_4_drift(bench: Bench) -> Shown:
     solution = bench.solve(FIGURE_4, MAX_WEIGHT)
     expect(solution.drift, "there is no drift")
     bench.certify("figure-4-drift", solution)
-    terms = " + ".join(f"{number} envy({i}, {j})".removeprefix("1 ") for _, i, j, number, *_ in solution.drift or ())
+    terms = " + ".join(
+        f"{'' if number == 1 else f'{number} '}envy({i}, {j})" for _, i, j, number, *_ in solution.drift or ()
+    )
     return Shown(
         "a = 0, all k and all time; a drift, verified by the checker",
         f"every allowed round raises {terms}",

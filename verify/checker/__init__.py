@@ -22,7 +22,8 @@ from typing import Literal
 
 from ...market.formats.sources import FilePath
 from ...market.formats.stored import versioned
-from ...market.statements.proved import Proved
+from ...market.model.items import items_json
+from ...market.statements.proved import Proved, ProvedOfMarket
 from ...market.statements.wording import claim_of
 from ...market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
 from ...market.support.errors import InputError
@@ -49,7 +50,8 @@ class Check(Result):
 
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}
-        return document | ({"proves": self.proves.to_json()} if self.proves else {})
+        document |= {"proves": self.proves.to_json()} if self.proves else {}
+        return document | (items_json(self.proves.market) if isinstance(self.proves, ProvedOfMarket) else {})
 
 
 def check(

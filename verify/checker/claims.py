@@ -20,7 +20,7 @@ from ...market.classes.market_class import (
     MarketClass,
     all_profiles,
     checked_class,
-    names_in,
+    member_with,
     profile_count,
     rests_on_code,
 )
@@ -28,7 +28,6 @@ from ...market.classes.parts import LARGEST_MENU, altered
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.stored import lowest_format, stored_market, versioned
 from ...market.model.arguments import checked_horizon, require_checkpoint
-from ...market.model.market import assemble
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.rules import (
     Rules,
@@ -250,6 +249,6 @@ def _check_class_strategy(
         profile_count(markets) <= LARGEST_MENU,
         f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy",
     )
-    menu = assemble(list(all_profiles(markets)), "menu", names_in(markets))
+    menu = member_with(markets, list(all_profiles(markets)), "menu")
     check_strategy(played := as_played(menu, rules), document, horizon, deadline)
     hold_against_the_definition(played, document)

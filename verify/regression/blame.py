@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from ...market.classes.market_class import MarketClass, is_large
 from ...market.classes.parts import QUICK_GAME, menus_within
 from ...market.fairness.rule_properties import Property, holds
-from ...market.model.market import assemble
+from ...market.model.market import with_profiles
 from ...market.model.profile import Profile
 from ...market.model.rules import Rules, last_checkpoint
 from ...market.model.schedule import Schedule
@@ -68,7 +68,7 @@ def _against_an_adversary(
     elif markets:
         menus = menus_within(markets, QUICK_GAME, _LARGEST_MENU)
     for menu, whole in menus:
-        game = solved(Question(assemble(menu, "menu", failure.market.names), rules, horizon, limited))
+        game = solved(Question(with_profiles(failure.market, menu, "menu"), rules, horizon, limited))
         if isinstance(game, Fails):
             part = "this class" if whole else f"even a part of this class, of {counted(len(menu), 'profile')}"
             return _nobody_could(

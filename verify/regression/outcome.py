@@ -8,11 +8,13 @@ from typing import Literal
 from ...market.classes.market_class import Dynamic, is_large
 from ...market.fairness.faults import Fault
 from ...market.formats.stored import stamped
-from ...market.model.market import Market
+from ...market.model.items import items_json
+from ...market.model.market import Market, tables_of
 from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules, with_requirements
 from ...market.model.schedule import Schedule, schedule_json
 from ...market.model.step_words import schedule_lines
+from ...market.model.tables import table_lines
 from ...market.support.result import Document, Result
 from .choosing_runs.methods import Shortfall
 from .choosing_runs.runs import Picks
@@ -73,29 +75,35 @@ class AlgorithmCheck(Result):
         if not self.market or is_large(self.market.size) or len(self.schedule or ()) > _MOST_PRINTED:
             return super()._repr_html_()
         shown = self.market._repr_html_() + schedule_html(self.market, self.rules, self.schedule or ())
-        return self._as_html(shown, self.details()[1 + len(self.schedule or ()) :])
+        return self._as_html(shown, self._after_the_run(self.market))
 
     def details(self) -> list[str]:
         if not self.market:
             return []
-        picks = [f"Picks: {json.dumps(self.picks)}"] if any(self.picks or ()) else []
-        run = [
-            f"Market: {json.dumps(self.market.to_json())}",
-            *schedule_lines(self.market, self.rules, self.schedule or ()),
-            *picks,
-        ]
-        better = schedule_lines(self.market, self.rules, self.fair_schedule or ())
+        market = [f"Market: {json.dumps(self.market.to_json())}"]
+        if self.market.context.item_noun:
+            market = table_lines(*tables_of(self.market, range(len(self.market.profiles))))
         if is_large(self.market.size):
             run = ["The market and the schedules are too large to print. The saved run and the JSON have them."]
-            better = ["  (It is too large to print. The JSON has it under the key fair_schedule.)"] * bool(better)
-        elif len(self.schedule or ()) > _MOST_PRINTED:
-            run = [run[0], "The schedules are too long to print. The saved run and the JSON have them."]
-            better = ["  (The JSON has it under the key fair_schedule.)"] * bool(better)
+            return [*run, *self._causes(["  (It is too large to print. The JSON has it under the key fair_schedule.)"])]
+        if len(self.schedule or ()) > _MOST_PRINTED:
+            run = [*market, "The schedules are too long to print. The saved run and the JSON have them."]
+            return [*run, *self._causes(["  (The JSON has it under the key fair_schedule.)"])]
         return [
-            *run,
+            *market,
+            *schedule_lines(self.market, self.rules, self.schedule or ()),
+            *self._after_the_run(self.market),
+        ]
+
+    def _after_the_run(self, market: Market) -> list[str]:
+        picks = [f"Picks: {json.dumps(self.picks)}"] if any(self.picks or ()) else []
+        return [*picks, *self._causes(schedule_lines(market, self.rules, self.fair_schedule or ()))]
+
+    def _causes(self, fair_schedule: list[str]) -> list[str]:
+        return [
             *((self.fault and self.fault.traceback) or "").splitlines(),
             *filter(None, [self.outside_assumptions, self.explanation]),
-            *better,
+            *(fair_schedule if self.fair_schedule else []),
             *([f"Scope: {self.scope}"] if self.verdict == "fail" else []),
         ]
 
@@ -120,6 +128,7 @@ class AlgorithmCheck(Result):
                 "fair_schedule": self.fair_schedule and schedule_json(self.fair_schedule),
                 "explanation": self.explanation,
                 "dynamic": self.dynamic,
+                **items_json(self.market, self.rules.after, self.schedule),
             }
         )
 

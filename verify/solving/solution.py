@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Literal
 
 from ...market.model.arguments import notes_json
+from ...market.model.items import items_json
 from ...market.model.market import Market
 from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules, has_predicate, next_checkpoint
@@ -162,6 +163,7 @@ class Solution(Result):
             )
             | (self.conflict.to_json() if self.conflict else {})
             | ({"best_factor": to_json(self.best_factor) if self.best_factor else None} if self._best_factor else {})
+            | items_json(self.market, self.rules.after, self.schedule)
             | notes_json(self.market.notes)
         )
 

@@ -173,7 +173,7 @@ class Regression(Result):
         )
         for side, i, *amounts in worse_off[:_AGENTS_TOLD]:
             before, now = measures.amounts(*amounts)
-            lines.append(f"  {measures.market._sides[side]} agent {measures.name(side, i)}: {now}, and was {before}")
+            lines.append(f"  {measures.with_its_side(side, i)}: {now}, and was {before}")
         return lines
 
     def to_json(self) -> Document:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import product
 from typing import cast
 
-from ...model.market import Market, agent_text, profile_index, shows_decimals
+from ...model.market import Market, agent_text, profile_index, shows_decimals, with_its_side
 from ...model.names import called
 from ...model.played import as_played, block_of, history_steps
 from ...model.profile import SIDES, Profile, Step, seen_from
@@ -75,23 +75,31 @@ class Measures:
         return agent_text(self.market, side, agent, names_with_dummies(self.market, self.rules)[side][agent])
 
     def date(self, step: int) -> str | None:
-        labels = self.market._labels
+        labels = self.market.context.steps
         if labels and labels.are_dates:
             return labels.named(len(self.rules.after) + step - 1)
         return self.dates[step - 1] or None if self.dates else None
 
     def step_text(self, step: int) -> str:
-        return f"step {step:,}" + (f" ({date})" if (date := self.date(step)) else "")
+        return f"step {self.number_and_date(step)}"
+
+    def number_and_date(self, step: int) -> str:
+        return f"{step:,}" + (f" ({date})" if (date := self.date(step)) else "")
 
     def rival(self, comparison: Comparison) -> str:
         return "its share" if comparison.rival is None else called(self.name(comparison.side, comparison.rival))
 
     def pair_text(self, found: Unfairness) -> str:
         side, agent = found.comparison[:2]
-        broken = f", under {self.rules.require[found.comparison.requirement]}" if len(self.rules.require) > 1 else ""
-        return (
-            f"{self.market._sides[side]} agent {self.name(side, agent)} toward {self.rival(found.comparison)}{broken}"
+        broken = (
+            f", under {self.rules.requirements[found.comparison.requirement]}"
+            if len(self.rules.requirements) > 1
+            else ""
         )
+        return f"{self.with_its_side(side, agent)} toward {self.rival(found.comparison)}{broken}"
+
+    def with_its_side(self, side: int, agent: int) -> str:
+        return with_its_side(self.market, side, self.name(side, agent), self.market.context.sides)
 
     def course(self, comparison: Comparison) -> list[Gap]:
         """One comparison's envy and allowance at the start, which is after any history, and after each step."""
@@ -142,7 +150,7 @@ class Measures:
     def overview(self) -> list[str]:
         steps, worst_off = self.findings.steps, self.worst_off
         sides = {side for each in self.rules.requirements if each.fairness != "po" for side in each.sides}
-        agents = sum(self.market.size[side] for side in sides if not (side and self.market._item_noun))
+        agents = sum(self.market.size[side] for side in sides if not (side and self.market.context.item_noun))
         unfair = [judged for judged in steps if judged.unfair_agents]
         told = f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
         lines = [] if all(each.fairness == "po" for each in self.rules.requirements) else [told]
@@ -161,7 +169,8 @@ class Measures:
             lines.append(f"The least k for which {' and '.join(names)} hold{'s' * (len(names) == 1)} {when} is {k:,}.")
         if any(each.fairness == "po" for each in self.rules.requirements):
             lines.append("PO either holds or not, so it counts in the verdict and not in these measures.")
-        return [*lines, f"The welfare, which is the total value of all matches, is {self.amounts(self.welfare)[0]}."]
+        many, welfare = self.market.context.nouns.many, self.amounts(self.welfare)[0]
+        return [*lines, f"The welfare, which is the total value of all {many}, is {welfare}."]
 
     def to_json(self) -> Document:
         names = names_with_dummies(self.market, self.rules)

@@ -1,5 +1,6 @@
 """The notions of fairness, one in each file. `notion.py` says what each must supply."""
 
+from ...model.context import MATCHES, Nouns
 from ...model.requirements import Requirement
 from ...model.rules import Rules, sole_requirement
 from .ef import EnvyFree
@@ -26,23 +27,24 @@ NOTIONS: dict[str, type[Notion]] = {
 }
 
 
-def notions_of(rules: Rules) -> list[Notion]:
+def notions_of(rules: Rules, nouns: Nouns = MATCHES) -> list[Notion]:
     """One for each requirement."""
-    return [_notion(requirement, rules.signed) for requirement in rules.requirements]
+    return [_notion(requirement, rules.signed, nouns) for requirement in rules.requirements]
 
 
 def notion_of(rules: Rules) -> Notion:
     """For code that handles only one requirement."""
-    return _notion(sole_requirement(rules), rules.signed)
+    return _notion(sole_requirement(rules), rules.signed, MATCHES)
 
 
-def _notion(requirement: Requirement, signed: bool) -> Notion:
-    return (OwnPredicate if callable(requirement.fairness) else NOTIONS[requirement.fairness])(requirement, signed)
+def _notion(requirement: Requirement, signed: bool, nouns: Nouns) -> Notion:
+    kind = OwnPredicate if callable(requirement.fairness) else NOTIONS[requirement.fairness]
+    return kind(requirement, signed, nouns)
 
 
-def about_the_allowances(rules: Rules) -> str:
+def about_the_allowances(rules: Rules, nouns: Nouns) -> str:
     """For the caption of a figure."""
-    notions = notions_of(rules)
+    notions = notions_of(rules, nouns)
     if len(notions) == 1:
         return notions[0].about_the_allowance()
     return " ".join(dict.fromkeys(f"{notion.name}: {notion.about_the_allowance()}" for notion in notions))

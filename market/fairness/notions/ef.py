@@ -35,7 +35,7 @@ class EnvyFree(Notion):
         return rise, rise if rise > 0 else None
 
     def about_the_allowance(self) -> str:
-        matches = "at most one match" if self.up_to == 1 else f"at most {self.up_to} matches"
+        matches = f"at most one {self.nouns.one}" if self.up_to == 1 else f"at most {self.up_to} {self.nouns.many}"
         bundle = "either bundle" if self.signed else "the envied bundle"
         return (
             f"The allowance is the most that an agent can take off its envy by removing {matches} from {bundle}."
@@ -43,10 +43,13 @@ class EnvyFree(Notion):
         )
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
-        up_to = self.up_to
-        removed = "the best match" if up_to == 1 else f"the {up_to} best matches"
-        if self.signed:
-            removed = f"{'a match' if up_to == 1 else f'{up_to} matches'} from either bundle"
+        up_to, nouns = self.up_to, self.nouns
+        if not self.signed:
+            removed = f"the best {nouns.one}" if up_to == 1 else f"the {up_to} best {nouns.many}"
+        elif up_to == 1 and nouns.one == "chore":
+            removed = "its heaviest chore"
+        else:
+            removed = f"{nouns.any_one if up_to == 1 else f'{up_to} {nouns.many}'} from either bundle"
         return f"{self._envies(rival, envy)}, and removing {removed} takes away only {allowance}"
 
 

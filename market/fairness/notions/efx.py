@@ -47,7 +47,11 @@ class Efx(Notion):
                 if self._counts_zeros or self.factor > 1
                 else "the lightest of its own chores and the other's goods"
             )
-        return "the smallest match" if self._counts_zeros else "the smallest match that it values above 0"
+        return f"the smallest {self._counted}"
+
+    @property
+    def _counted(self) -> str:
+        return self.nouns.one if self._counts_zeros else f"{self.nouns.one} that it values above 0"
 
     def about_the_allowance(self) -> str:
         if self.signed:
@@ -56,7 +60,7 @@ class Efx(Notion):
                 "The allowance is the least that an agent takes off its envy by removing one good from the envied "
                 f"bundle or one chore from its own, {zeros}.{self._about_the_factor()}"
             )
-        least = "any one match" if self._counts_zeros else "any one match that it values above 0"
+        least = f"any one {self._counted}"
         return (
             f"The allowance is the least that an agent takes off its envy by removing {least} from the envied bundle."
             f"{self._about_the_factor()}"

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from ...model.context import MATCHES, Nouns
 from ...model.market import Market
 from ...model.requirements import Requirement, factor_text
 from ...model.values import Value, exact
@@ -49,7 +50,8 @@ class Notion(ABC):
     judges_dummies = True  # if not, they neither compare nor are compared with
     rule: Literal["envy", "proportionality", "equitability"] = "envy"  # of a fault
 
-    def __init__(self, requirement: Requirement, signed: bool) -> None:
+    def __init__(self, requirement: Requirement, signed: bool, nouns: Nouns = MATCHES) -> None:
+        self.nouns = nouns  # for its sentences
         self.name, self.up_to, self.signed = requirement.notion_name, requirement.up_to, signed
         self.factor = exact(requirement.factor)
         self._times = f"{factor_text(requirement.factor)} {'of' if self.factor < 1 else 'times'}"

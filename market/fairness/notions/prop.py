@@ -9,8 +9,6 @@ from itertools import chain
 from ...model.values import Value
 from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
-_THE_SHARE = "An agent's share is its value for all matches so far, divided by the number of agents on its side."
-
 
 class Proportional(Notion):
     """The envy of its one comparison is how far the agent is short of its share, times n."""
@@ -43,11 +41,18 @@ class Proportional(Notion):
     def _share(self) -> str:
         return "its share" if self.factor == 1 else f"{self._times} its share"
 
+    @property
+    def _about_the_share(self) -> str:
+        return (
+            f"An agent's share is its value for all {self.nouns.many} so far, "
+            f"divided by the number of agents{self.nouns.on_its_side}."
+        )
+
     def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
         return f"what {agent} lacks of {self._share}"
 
     def about_the_allowance(self) -> str:
-        return f"{_THE_SHARE} Envy is here what it lacks of {self._share}, and the allowance is 0."
+        return f"{self._about_the_share} Envy is here what it lacks of {self._share}, and the allowance is 0."
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return f"is short of {self._share} by {envy}"
@@ -65,9 +70,11 @@ class Prop1(Proportional):
         return rise, agents * self._mine * abs(value) if is_own == (value < 0) else None
 
     def about_the_allowance(self) -> str:
-        best = "the most that it gains by one match" if self.signed else "its best match in another's bundle"
-        return f"{_THE_SHARE} Envy is here what it lacks of {self._share}, and the allowance is {best}."
+        one = self.nouns.one
+        best = f"the most that it gains by one {one}" if self.signed else f"its best {one} in another's bundle"
+        return f"{self._about_the_share} Envy is here what it lacks of {self._share}, and the allowance is {best}."
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
-        best = "adding or dropping one match gains" if self.signed else "its best match in another bundle adds"
+        one = self.nouns.one
+        best = f"adding or dropping one {one} gains" if self.signed else f"its best {one} in another bundle adds"
         return f"is short of {self._share} by {envy}, and {best} only {allowance}"

@@ -44,16 +44,16 @@ class SdEnvyFree(Notion):
         return 1
 
     def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
-        return f"the lead of {rival} over {agent}, in matches worth {least} or more to the latter"
+        return f"the lead of {rival} over {agent}, in {self.nouns.many} worth {least} or more to the latter"
 
     def about_the_allowance(self) -> str:
         return (
-            "Here an agent counts, for each number c, the matches that it values at c or more. Its envy is how many "
-            f"more of them the other's bundle has than its own, and the allowance is at most {self.up_to}."
+            f"Here an agent counts, for each number c, the {self.nouns.many} that it values at c or more. Its envy is "
+            f"how many more of them the other's bundle has than its own, and the allowance is at most {self.up_to}."
         )
 
     def complaint(self, rival: str | None, least: str | None, envy: str, allowance: str) -> str:
         return (
-            f"has {envy} fewer than {rival} of the matches that it values at {least} or more, "
+            f"has {envy} fewer than {rival} of the {self.nouns.many} that it values at {least} or more, "
             f"and may have only {allowance} fewer"
         )

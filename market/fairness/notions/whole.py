@@ -61,8 +61,9 @@ class MaximinShare(WholeNotion):
 
     def about_the_allowance(self) -> str:
         return (
-            "An agent's maximin share is the most that the worst bundle can be worth to it, if it splits all matches "
-            f"so far among the agents of its side. Envy is here what it lacks of {self.share}, and the allowance is 0."
+            "An agent's maximin share is the most that the worst bundle can be worth to it, if it splits all "
+            f"{self.nouns.many} so far among the agents{self.nouns.on_its_side}. Envy is here what it lacks of "
+            f"{self.share}, and the allowance is 0."
         )
 
 

@@ -15,7 +15,7 @@ from ...model.profile import Pair, Profile, Step
 from ...model.requirements import Requirement
 from ...model.rules import Rules
 from ...model.schedule import named, schedule_json
-from ...model.step_words import about_items, told_step
+from ...model.step_words import told_step
 from ...model.values import Value, amounts_text, common_denominator, exact, unscaled
 from ...support.deadline import LimitReached
 from ...support.errors import counted
@@ -39,14 +39,14 @@ class BetterSplit(NamedTuple):
         given, history = played.given, len(played.rules.after)
 
         def match(t: int, pair: Pair) -> str:
-            if given._item_noun and not side:
+            if given.context.item_noun and not side:
                 return item_name(given, history + t - 1)
             return f"the match with {called(partners[pair[1 - side]])} at step {t}"
 
         bundles = [_in_brief([match(*each) for each in bundle], ", ") for bundle in self.bundles]
         return (
             f"{_agent(played, side, i)} has a bundle worth {own}, but could split "
-            f"{about_items(given, 'all matches')} into {count} that are each worth "
+            f"all {given.context.nouns.many} into {count} that are each worth "
             f"at least {worth} to it ({_in_brief([each or 'nothing' for each in bundles], ' | ')})"
         )
 
@@ -96,7 +96,7 @@ class Improvement(NamedTuple):
     def in_words(self, played: PlayedMarket, requirement: Requirement) -> str:
         (gain,) = amounts_text(self.gain, as_decimals=shows_decimals(played.given))
         given, steps = played.given, list(enumerate(named(played, self.steps), self.first))
-        if given._item_noun and played.rules.mode == "time":
+        if given.context.item_noun and played.rules.mode == "time":
             told = _in_brief([told_step(given, played.rules, t - 1, step) for t, step in steps], ", ")
         else:
             texts = ((t, _in_brief([" - ".join(map(called, pair)) for pair in step], ", ")) for t, step in steps)

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 from itertools import chain, islice
 from math import prod
 
-from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_remarks
+from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_context, with_remarks
 from ...model.names import Names, as_name, essence, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
 from ...model.values import Value, exact, simplest
@@ -70,7 +70,7 @@ def market_from_ratings(parts: Sequence[Ratings], reading: Reading) -> tuple[Mar
     try:
         kind: Kind = "steps" if table.is_dynamic else "static"
         market = market_as_read(profiles, kind, names, notes, reading.signed)
-        vars(market).update(_labels=table.labels, _headers=reading.columns)
+        market = with_context(market, steps=table.labels, headers=reading.columns)
         return with_remarks(market, parts[0].side_words), [*table.remarks, *doubts]
     except InputError as error:
         lines = [

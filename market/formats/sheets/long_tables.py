@@ -16,7 +16,7 @@ from itertools import count, islice
 import numpy as np
 
 from ...model.arrays import ArrayProfile
-from ...model.market import Market, assemble, with_remarks
+from ...model.market import Market, assemble, of_the_kind_it_seems, with_context, with_remarks
 from ...model.names import Names, as_name, without_point_zero
 from ...model.values import exact
 from ...support.array_types import Flags, Floats, Ints
@@ -134,8 +134,8 @@ def _market(columns: _Columns, reading: Reading) -> Market:
         )
         for t in range(len(labels.texts))
     ]
-    market = with_remarks(assemble(profiles, "steps", names, tuple(filter(None, [labels.doubt]))), words)
-    vars(market).update(_labels=labels, _headers=reading.columns)
+    market = of_the_kind_it_seems(assemble(profiles, "steps", names, tuple(filter(None, [labels.doubt]))))
+    market = with_remarks(with_context(market, steps=labels, headers=reading.columns), words)
     sources = first_few([header for header, role in zip(columns.header, columns.roles) if "value" in role])
     layout = "a row per rating" if "agent" in columns.roles else "a row per pair"
     both = {"left", "value"} <= set(columns.roles)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...model.market import Market
+from ...model.market import Market, with_context
 from ...model.profile import SIDES
 from ...support.errors import InputError, counted, first_few, notice
 from .advice import nearest_layout
@@ -25,8 +25,7 @@ def market_from_sheets(grids: Sequence[Grid], reading: Reading) -> Market:
     tell(market, reading, sources, parts[0].holds_for_both)
     for remark in dict.fromkeys([*(remark for grid in grids for remark in grid.remarks), *remarks]):
         notice("%s", remark)
-    vars(market)["_left_out"] = tuple(each for part in parts for each in part.left_out())
-    return market
+    return with_context(market, left_out=tuple(each for part in parts for each in part.left_out()))
 
 
 def tell(market: Market, reading: Reading, sources: str, holds_for_both: bool) -> None:

@@ -87,7 +87,7 @@ class _Table(NamedTuple):
 
 def schedule_in(grid: Grid, market: Market | None, reading: Reading, mode: str | None) -> ReadSteps:
     """The market tells which column is which side, and lends the headers that --columns gave its own."""
-    people, lent = ({*market.names[0], *market.names[1]}, market._headers) if market else (set(), {})
+    people, lent = ({*market.names[0], *market.names[1]}, market.context.headers) if market else (set(), {})
     sheet, has_steps_down = _sheet_in(grid, reading.columns, lent)
     sheet.narrow(reading)
     for header in reading.ignore:
@@ -101,9 +101,14 @@ def schedule_in(grid: Grid, market: Market | None, reading: Reading, mode: str |
     sheet.refuse_errors(rows, used)
     _check_names(cells, headers, people)
     time_of, labels = steps_from(times, None if mode == "any" else "has no matches") if cells else ([], None)
-    if labels and labels.question and not labels.rising and not (market and market._labels and market._labels.dates):
+    if (
+        labels
+        and labels.question
+        and not labels.rising
+        and not (market and market.context.steps and market.context.steps.dates)
+    ):
         raise InputError(labels.question)
-    has_own_numbers = market and market._labels and market._labels.numbers
+    has_own_numbers = market and market.context.steps and market.context.steps.numbers
     if labels and not (labels.dates or has_own_numbers or mode == "any") and min(map(min, labels.numbers.values())) > 1:
         raise InputError(f"the schedule begins at {labels.named(0)}, and fairness depends on the steps before")
     matches = [Match(time_of[cell.time], cell.line, cell.pair) for cell in cells if all(cell.pair)]

@@ -168,7 +168,11 @@ def test_the_short_cut_for_long_files_reads_what_the_ordinary_reader_does(seed, 
     with patch.object(logging.getLogger("ef1"), "handle", lambda record: told.append(record.getMessage())):
         if quick := market_from_long_table(text, Reading({}, missing=missing, has_absences=has_absences)):
             usual = read_market(io.StringIO(text), mode="any" if has_absences else None, missing=missing)
-            assert (quick, quick._labels, quick._sides) == (usual, usual._labels, usual._sides)
+            assert (quick, quick.context.steps, quick.context.sides) == (
+                usual,
+                usual.context.steps,
+                usual.context.sides,
+            )
             assert [each.absent for each in quick.profiles] == [each.absent for each in usual.profiles]
             assert told == told[:1] * 2
 

@@ -16,10 +16,10 @@ from math import comb, factorial
 from operator import sub
 from typing import cast
 
-from ....market.classes.market_class import MarketClass, entry_count, names_in, slots_of
+from ....market.classes.market_class import MarketClass, entry_count, member_with, slots_of
 from ....market.fairness.definitions import bundles_in, views
 from ....market.model.allowed import steps_within, total_value
-from ....market.model.market import assemble, uniform_market
+from ....market.model.market import uniform_market
 from ....market.model.profile import Step
 from ....market.model.requirements import Requirement
 from ....market.model.rules import Rules, has_predicate
@@ -55,7 +55,7 @@ class LinearFormula:
         self.markets, self.rules, self.horizon, self.cnf = markets, rules, horizon, cnf
         self.unknowns, self.agents = (
             Unknowns(markets, rules, horizon),
-            with_dummies(assemble(uniform_market(markets.size).profiles, names=names_in(markets)), rules),
+            with_dummies(member_with(markets, uniform_market(markets.size).profiles, "static"), rules),
         )
         self.profiles = [padded(each) if rules.mode == "rounds" else each for each in self.unknowns.profiles]
         self.forms: dict[int, Form] = {}  # by variable

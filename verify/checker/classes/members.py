@@ -10,7 +10,7 @@ from random import Random
 
 from ....market.classes.market_class import MarketClass, allows, entry_count, market_from, slots_of
 from ....market.classes.parts import some_reals
-from ....market.model.market import Market, assemble
+from ....market.model.market import Market, with_profiles
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
 from ..plain_definition import WORK, hold_that_it_lasts
@@ -40,5 +40,5 @@ def hold_against_some_members(markets: MarketClass, rules: Rules, horizon: int |
     is_online, steps = markets.dynamic == "online", _STEPS_PLAYED if horizon is None else min(horizon, _STEPS_PLAYED)
     slots = _PROFILES_ON_A_MENU if is_online else slots_of(markets, steps)
     for market in random_members(markets, slots, _MEMBERS_PLAYED):
-        member = assemble(market.profiles, "menu", market.names) if is_online else market
+        member = with_profiles(market, market.profiles, "menu") if is_online else market
         hold_that_it_lasts(as_played(member, rules), steps, WORK // _MEMBERS_PLAYED)

@@ -20,6 +20,9 @@ class GivenMarkets(MarketClass):
         vars(self).update(size=given[0].size, values=values, symmetric=False, dynamic=dynamic, given=tuple(given))
 
     def __str__(self) -> str:
+        if noun := self.given[0].context.item_noun:
+            what = "sequence" if self.dynamic == "offline" else "menu"
+            return f"{counted(len(self.given), f'given {what}')} of {noun}s for {counted(self.size[0], 'agent')}"
         kind = {None: "", "offline": "dynamic ", "online": "online "}[self.dynamic]
         return counted(len(self.given), f"given {kind}{self.size[0]}x{self.size[1]} market")
 

@@ -20,7 +20,7 @@ from ....market.classes.market_class import (
 from ....market.classes.parts import altered
 from ....market.classes.shrinking import bulk, sparse_entries
 from ....market.classes.symmetries import canonical
-from ....market.model.market import Market, assemble
+from ....market.model.market import Market, assemble, with_profiles
 from ....market.model.values import Value
 from ....market.support.errors import counted
 from .given_markets import GivenMarkets
@@ -93,7 +93,7 @@ def random_market(markets: MarketClass, slots: int, random: Random, *, unevenly:
     if isinstance(markets, GivenMarkets):
         market = random.choice(markets.given)
         return (
-            assemble(random.choices(market.profiles, k=slots), "steps", market.names)
+            with_profiles(market, random.choices(market.profiles, k=slots), "steps")
             if market.kind == "menu"
             else market
         )

@@ -10,7 +10,7 @@ from contextlib import suppress
 from ....algorithms.calling import is_hang
 from ....market.classes.market_class import MarketClass
 from ....market.classes.shrinking import shrink
-from ....market.model.market import Market, assemble
+from ....market.model.market import Market, with_profiles
 from ....market.support.deadline import LimitReached
 from ..isolating_runs.hosts import CannotReset
 from .exploration import Explorer
@@ -43,8 +43,10 @@ class _Shrinker:
         return True
 
     def without_a_profile(self) -> bool:
-        profiles = self.failure.market.profiles
-        shorter = (assemble(profiles[:t] + profiles[t + 1 :], "steps") for t in reversed(range(len(profiles) - 1)))
+        market, profiles = self.failure.market, self.failure.market.profiles
+        shorter = (
+            with_profiles(market, profiles[:t] + profiles[t + 1 :], "steps") for t in reversed(range(len(profiles) - 1))
+        )
         return self.may_drop_profiles and any(map(self.fails, shorter))
 
     def with_smaller_values(self) -> bool:

@@ -10,7 +10,7 @@ from random import Random
 from ....algorithms.promises import Promises
 from ....market.classes.market_class import is_large, profile_count
 from ....market.classes.parts import altered
-from ....market.model.market import Market, assemble
+from ....market.model.market import Market, assemble, with_profiles
 from ....market.model.profile import Step
 from ....market.model.renaming import Renaming
 from ....market.support.errors import counted
@@ -54,7 +54,7 @@ def on_long_runs(job: Job, promises: Promises) -> tuple[dict[str, str], str]:
     began, made = time.monotonic(), []
     for number, (market, length) in enumerate(zip(markets, cycle(min(each, 2 * LONGEST_RUN) for each in lengths))):
         explorer.deadline.report("trying the promise on long runs")
-        menu = assemble(list(dict.fromkeys(market.profiles)), "menu", market.names) if job.markets.dynamic else market
+        menu = with_profiles(market, list(dict.fromkeys(market.profiles)), "menu") if job.markets.dynamic else market
         futures, found = _Futures(explorer, explorer.world(menu), promises), dict[str, str]()
         with suppress(_NoComparison):
             for name, where in futures.along_a_run(length, Random(number)):  # which goes on, as it may yet fail

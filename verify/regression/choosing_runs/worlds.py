@@ -9,7 +9,7 @@ from typing import Generic, NoReturn, TypeVar
 
 from ....algorithms.history import History
 from ....algorithms.promises import Promises
-from ....market.model.market import Market, assemble, profile_index
+from ....market.model.market import Market, profile_index, with_profiles
 from ....market.model.played import as_played
 from ....market.model.profile import Profile
 from ....market.model.requirements import Requirement
@@ -135,7 +135,7 @@ class Numbers(World[Packed]):
     def witness(self, profiles: Sequence[int]) -> Market:
         if self.market.kind == "static" or self.was_read_ahead:
             return self.market
-        return assemble([self.market.profiles[number] for number in profiles], "steps", self.market.names)
+        return with_profiles(self.market, [self.market.profiles[number] for number in profiles], "steps")
 
 
 class LargeNumbers(Numbers):

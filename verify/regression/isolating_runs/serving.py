@@ -20,6 +20,7 @@ from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.outside import ImportWatch
 from ....algorithms.user_code.recipes import Recipe
 from ....market.fairness.faults import Fault
+from ....market.model.context import Context
 from ....market.model.market import assemble
 from ....market.model.names import Names
 from ....market.model.profile import Profile, Step
@@ -181,8 +182,7 @@ class _Run:
         while True:
             call: Call = self._receive()
             profile, self.script, self.caller.rules = self._profile(call.profile), call.script, call.rules
-            agents = assemble([profile], "static", call.names)
-            vars(agents)["_real_size"] = call.real_size
+            agents = assemble([profile], "static", call.names, context=Context(real_size=call.real_size))
             if not histories:
                 histories[call.depth] = opening(agents, call.rules, lambda _: profile)  # noqa: B023
             if call.depth not in histories:  # an earlier step was not as before, which the test has noticed

@@ -31,7 +31,7 @@ def explain_dead_end(played: PlayedMarket, steps: Sequence[Step]) -> list[str]:
     if not is_checkpoint(played.rules, len(steps) + 1):
         return _explain_missed_checkpoint(played, steps, auditor)
     lines = [f"Then every allowed step {len(steps) + 1} is unfair:" if steps else "Every allowed first step is unfair:"]
-    if (given := played.given)._item_noun and played.rules.mode == "time":
+    if (given := played.given).context.item_noun and played.rules.mode == "time":
         item = item_name(given, len(played.rules.after) + len(steps))
         lines = [f"{'Then every' if steps else 'Every'} way to give out {item} is unfair:"]
     for step in options[:_SHOWN]:
