@@ -30,11 +30,11 @@ from ..market.support.processes import all_cores
 from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document
 from ..verify.solving.evidence import certificate
-from .arriving_items import by_length, refuse_for_items
-from .finding_one.turns import Resources
-from .offline import Probing, method_for
+from .lengths import by_length, refuse_for_items
+from .methods.hunt.turns import Resources
+from .methods.method import Probing, method_for
+from .methods.playing import play_class, play_items
 from .one_horizon import at_horizon, can_hunt
-from .online import play_class, play_items
 from .result import Finding, without_counterexample
 
 _ONLINE_SECONDS = 10  # for a game that is only a short cut, and that may never end

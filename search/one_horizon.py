@@ -12,9 +12,9 @@ from ..market.model.rules import Rules, has_predicate
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
 from ..market.support.errors import InputError
 from .counterexamples import decided_as_printed, with_counterexample
-from .finding_one.question import HuntQuestion, can_anneal
-from .finding_one.turns import Resources, Turns
-from .offline import KeepingBundlesSmall, Listing, Method, Probing, method_for
+from .methods.hunt.question import HuntQuestion, can_anneal
+from .methods.hunt.turns import Resources, Turns
+from .methods.method import KeepingBundlesSmall, Listing, Method, Probing, method_for
 from .result import Finding, without_counterexample
 
 

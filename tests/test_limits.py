@@ -16,7 +16,7 @@ from ef1.market import Market, MarketClass, audit, generate, read_market
 from ef1.market.support import limits
 from ef1.market.support.deadline import Deadline, LimitReached, cancel
 from ef1.search import search
-from ef1.search.offline import Method
+from ef1.search.methods.method import Method
 from ef1.verify import check, export, solve
 from ef1.verify.engines.explicit.efk_states import EfkPacking
 

@@ -26,7 +26,7 @@ from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
-from ...search.proving_none.examples import suited_market
+from ...search.methods.covers.examples import suited_market
 from ...verify.checker.drift import Term
 from ...verify.solving.explanations.argument import Argument, argument_for
 from ...verify.solving.explanations.in_words import explain_dead_end, explain_drift, one_try

@@ -9,7 +9,7 @@ from ef1.cli.report import write_report
 from ef1.market import InputError, Market
 from ef1.market.support.deadline import Deadline
 from ef1.search import search_items
-from ef1.search.finding_one import turns
+from ef1.search.methods.hunt import turns
 from ef1.verify import check, export_coq, solve
 from ef1.verify.checker.formulas.cnf import Cnf
 from ef1.verify.engines.sat.trimming import trimmed
@@ -68,7 +68,7 @@ def test_an_unknown_says_how_far_it_got_and_proves_that(ef1):
 
 
 def test_the_proof_for_an_unknown_needs_no_time_after_the_limit(monkeypatch):
-    monkeypatch.setattr("ef1.search.arriving_items.is_within_reach", lambda _, __, items: items < 6)
+    monkeypatch.setattr("ef1.search.lengths.is_within_reach", lambda _, __, items: items < 6)
     found = search_items(3, timeout=100)
     assert found.verdict == "unknown" and found.certificate(timeout=0)["horizon"] == found.always_up_to == 5
 

@@ -23,8 +23,8 @@ from ef1.market.model.requirements import FAIRNESS_NAMES
 from ef1.market.model.rules import ending_at, needs_a_horizon
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
-from ef1.search.finding_one.judge import Judge
-from ef1.search.finding_one.question import HuntQuestion
+from ef1.search.methods.hunt.judge import Judge
+from ef1.search.methods.hunt.question import HuntQuestion
 from ef1.search.taking_census import running_shards, shards
 from ef1.verify import solve
 
@@ -175,7 +175,7 @@ def agree_on_the_class(markets, options, horizon, truth):
         return
     listed = search(markets, horizon=horizon, find_all=True, **options)
     assert listed.verdict == verdict and set(listed.markets) <= failing
-    with patch("ef1.search.offline._COMPILE_FROM", 0):
+    with patch("ef1.search.methods.method._COMPILE_FROM", 0):
         assert search(markets, horizon=horizon, find_all=True, **options).markets == listed.markets
     if markets.dynamic:
         return

@@ -11,7 +11,7 @@ from ef1.cli.report import write_report
 from ef1.market import Market, MarketClass, Rules, audit, generate, read_market
 from ef1.market.model.played import as_played
 from ef1.market.model.schedule import named
-from ef1.search.proving_none.examples import suited_market
+from ef1.search.methods.covers.examples import suited_market
 from ef1.verify import solve
 from ef1.verify.solving.explanations.argument import Twins, _argument, _twins, argument_for
 

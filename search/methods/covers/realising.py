@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import z3
 
-from ...market.model.rules import sole_requirement
-from ...market.model.values import common_denominator
-from ...market.support.deadline import Deadline
-from ...market.support.result import Document
-from ...verify.checker.classes.conditions import Condition, Outranks, Vector
-from ...verify.checker.classes.cover_formula import Agent, Atom, Domain
-from ...verify.engines.smt.smtlib import apply
-from ...verify.engines.smt.z3_solver import model_of, rational
+from ....market.model.rules import sole_requirement
+from ....market.model.values import common_denominator
+from ....market.support.deadline import Deadline
+from ....market.support.result import Document
+from ....verify.checker.classes.conditions import Condition, Outranks, Vector
+from ....verify.checker.classes.cover_formula import Agent, Atom, Domain
+from ....verify.engines.smt.smtlib import apply
+from ....verify.engines.smt.z3_solver import model_of, rational
 from .pool import Choice
 
 Entry = tuple[int, ...]

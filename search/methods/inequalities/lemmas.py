@@ -11,14 +11,14 @@ from fractions import Fraction
 from itertools import chain, combinations_with_replacement, islice, product
 from math import gcd
 
-from ...market.classes.market_class import entry_count
-from ...market.fairness.notions import notions_of
-from ...market.model.values import Value
-from ...market.support.deadline import check_limits
-from ...verify.checker.classes.linear_forms import Form
-from ...verify.checker.classes.linear_formula import LinearFormula
+from ....market.classes.market_class import entry_count
+from ....market.fairness.notions import notions_of
+from ....market.model.values import Value
+from ....market.support.deadline import check_limits
+from ....verify.checker.classes.linear_forms import Form
+from ....verify.checker.classes.linear_formula import LinearFormula
+from ..simplex import Contradiction, Inequalities
 from .relabelling import Relabelling
-from .simplex import Contradiction, Inequalities
 
 Lemma = tuple[tuple[int, int], ...]  # literals with their weights, in order
 _LEMMAS_AT_ONCE = 3  # for each group. Of 1, 3 and 5, this proved eight chores soonest

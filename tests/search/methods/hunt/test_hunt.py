@@ -16,11 +16,11 @@ from ef1.market.classes.symmetries import showing_symmetry, symmetries
 from ef1.market.model.renaming import renamings
 from ef1.market.support.deadline import Deadline, LimitReached
 from ef1.search import search
-from ef1.search.finding_one.judge import FAILS, Judge
-from ef1.search.finding_one.patterns import families
-from ef1.search.finding_one.question import HuntQuestion
-from ef1.search.finding_one.tasks import _listed, tasks
-from ef1.search.offline import Covering
+from ef1.search.methods.hunt.judge import FAILS, Judge
+from ef1.search.methods.hunt.patterns import families
+from ef1.search.methods.hunt.question import HuntQuestion
+from ef1.search.methods.hunt.tasks import _listed, tasks
+from ef1.search.methods.method import Covering
 from ef1.verify import check, solve
 
 import brute

@@ -12,12 +12,12 @@ from itertools import repeat
 from math import inf, prod
 from typing import TYPE_CHECKING
 
-from ...market.formats.sources import FilePath
-from ...market.model.market import Market
-from ...market.support.deadline import LimitReached, has_passed, remaining
-from ...market.support.processes import all_cores
-from ..offline import Method
-from ..proving_none.pool import Pause
+from ....market.formats.sources import FilePath
+from ....market.model.market import Market
+from ....market.support.deadline import LimitReached, has_passed, remaining
+from ....market.support.processes import all_cores
+from ..covers.pool import Pause
+from ..method import Method
 from .question import HuntQuestion
 from .record import Record
 

@@ -20,10 +20,10 @@ from ..market.support.result import Document
 from ..verify.checker.classes.linear_formula import is_within_reach
 from ..verify.solving.verdicts import Evidence, Writer
 from .counterexamples import with_counterexample
-from .finding_one.turns import HEAD_START_OF_A_PROOF, Resources
-from .offline import small_bundles_evidence
+from .methods.hunt.turns import HEAD_START_OF_A_PROOF, Resources
+from .methods.inequalities.linear_search import LinearSearch
+from .methods.method import small_bundles_evidence
 from .one_horizon import at_horizon
-from .proving_none.linear_search import LinearSearch
 from .result import Finding
 
 

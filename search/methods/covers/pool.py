@@ -11,21 +11,21 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...market.classes.market_class import MarketClass
-from ...market.model.market import uniform_market
-from ...market.model.played import as_played
-from ...market.model.renaming import Renaming, renaming_count, renamings
-from ...market.model.rules import Rules
-from ...market.model.schedule import named, schedule_json
-from ...market.support.deadline import Deadline, Undecided
-from ...market.support.result import Document
-from ...verify.checker.classes.conditions import Condition, Vector, moved
-from ...verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
-from ...verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
-from ...verify.checker.formulas.cnf import FALSE
-from ...verify.engines.question import Answer
-from ...verify.engines.sat.cadical import Cadical, refute
-from ...verify.solving.evidence import certificate
+from ....market.classes.market_class import MarketClass
+from ....market.model.market import uniform_market
+from ....market.model.played import as_played
+from ....market.model.renaming import Renaming, renaming_count, renamings
+from ....market.model.rules import Rules
+from ....market.model.schedule import named, schedule_json
+from ....market.support.deadline import Deadline, Undecided
+from ....market.support.result import Document
+from ....verify.checker.classes.conditions import Condition, Vector, moved
+from ....verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
+from ....verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
+from ....verify.checker.formulas.cnf import FALSE
+from ....verify.engines.question import Answer
+from ....verify.engines.sat.cadical import Cadical, refute
+from ....verify.solving.evidence import certificate
 
 ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal
 Choice = dict[Agent, Vector]

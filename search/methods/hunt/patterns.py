@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...market.classes.market_class import MarketClass
-from ...market.classes.parts import altered
-from ...market.model.renaming import Renaming
-from ...market.model.values import Value
-from ...market.support.array_types import Ints
+from ....market.classes.market_class import MarketClass
+from ....market.classes.parts import altered
+from ....market.model.renaming import Renaming
+from ....market.model.values import Value
+from ....market.support.array_types import Ints
 from .question import FOR_ANY
 
 _FEWEST_TYPES, _MOST_TYPES = 3, 6  # with two, a side is nearly two agents, for whom Theorem 6.1 holds

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from math import factorial, prod
 
-from ...market.classes.market_class import MarketClass
-from ...market.fairness.notions import notions_of
-from ...market.fairness.notions.notion import Notion
-from ...market.model.requirements import Requirement
-from ...market.model.rules import Rules
-from ...market.model.values import Value, common_denominator
+from ....market.classes.market_class import MarketClass
+from ....market.fairness.notions import notions_of
+from ....market.fairness.notions.notion import Notion
+from ....market.model.requirements import Requirement
+from ....market.model.rules import Rules
+from ....market.model.values import Value, common_denominator
 
 FOR_ANY = (2, 3, 5, 9)  # how many of the whole numbers from 0 stand for any values
 _GREATEST = 20  # the same where values change. The known counterexamples need 14

@@ -9,11 +9,11 @@ from functools import partial
 from itertools import cycle, islice
 from typing import Generic, Protocol, TypeVar
 
-from ...market.classes.market_class import entry_count, market_from, slots_of
-from ...market.model.market import Market
-from ...market.model.values import Value
-from ...market.support.deadline import Deadline
-from ..workers import Stoppable, connected, thread_pool
+from ....market.classes.market_class import entry_count, market_from, slots_of
+from ....market.model.market import Market
+from ....market.model.values import Value
+from ....market.support.deadline import Deadline
+from ...workers import Stoppable, connected, thread_pool
 from . import annealing
 from .judge import Judge
 from .question import HuntQuestion

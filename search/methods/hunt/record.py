@@ -4,13 +4,13 @@ import json
 import time
 from pathlib import Path
 
-from ...market.classes.parts import assumed_code, require_same_code
-from ...market.formats.output_files import write_json
-from ...market.formats.sources import FilePath
-from ...market.formats.stored import claim_folder
-from ...market.support.errors import InputError, counted, notice
-from ...market.support.result import Document
-from ...market.support.source import fingerprint, is_trusted
+from ....market.classes.parts import assumed_code, require_same_code
+from ....market.formats.output_files import write_json
+from ....market.formats.sources import FilePath
+from ....market.formats.stored import claim_folder
+from ....market.support.errors import InputError, counted, notice
+from ....market.support.result import Document
+from ....market.support.source import fingerprint, is_trusted
 from .question import HuntQuestion
 
 _NAME, _FORMAT = "hunt.json", 3

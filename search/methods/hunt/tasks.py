@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...market.classes.market_class import entry_count, market_from, meets
-from ...market.model.values import Value
-from ...market.support.array_types import Ints
+from ....market.classes.market_class import entry_count, market_from, meets
+from ....market.model.values import Value
+from ....market.support.array_types import Ints
 from .judge import FAILS, UNDECIDED, Judge, is_compiled
 from .patterns import Family, families
 from .question import HuntQuestion

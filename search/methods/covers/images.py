@@ -10,10 +10,10 @@ from itertools import permutations
 
 import numpy as np
 
-from ...market.model.renaming import Renaming
-from ...market.support.array_types import Flags
-from ...verify.checker.classes.conditions import Condition, moved
-from ...verify.checker.classes.cover_formula import Agent, Domain
+from ....market.model.renaming import Renaming
+from ....market.support.array_types import Flags
+from ....verify.checker.classes.conditions import Condition, moved
+from ....verify.checker.classes.cover_formula import Agent, Domain
 from .pool import Choice, Lasso
 
 

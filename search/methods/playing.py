@@ -3,22 +3,22 @@
 from dataclasses import replace
 from functools import partial
 
-from ..market.classes.class_rules import bundles_can_stay_small, deciding_part
-from ..market.classes.counting import Met, NoneMet
-from ..market.classes.market_class import MarketClass, member_with, profile_count
-from ..market.classes.parts import LARGEST_MENU, menus_within
-from ..market.formats.stored import stamped
-from ..market.model.market import Market, with_profiles
-from ..market.model.rules import needs_a_horizon
-from ..market.support.deadline import Deadline, quietly, remaining
-from ..market.support.errors import counted
-from ..market.support.result import Document
-from ..verify.engines.question import Question
-from ..verify.solving.deciding import solved
-from ..verify.solving.verdicts import Fails, Unsettled, Writer
-from .counterexamples import with_counterexample
-from .offline import small_bundles_evidence
-from .result import Finding, without_counterexample
+from ...market.classes.class_rules import bundles_can_stay_small, deciding_part
+from ...market.classes.counting import Met, NoneMet
+from ...market.classes.market_class import MarketClass, member_with, profile_count
+from ...market.classes.parts import LARGEST_MENU, menus_within
+from ...market.formats.stored import stamped
+from ...market.model.market import Market, with_profiles
+from ...market.model.rules import needs_a_horizon
+from ...market.support.deadline import Deadline, quietly, remaining
+from ...market.support.errors import counted
+from ...market.support.result import Document
+from ...verify.engines.question import Question
+from ...verify.solving.deciding import solved
+from ...verify.solving.verdicts import Fails, Unsettled, Writer
+from ..counterexamples import with_counterexample
+from ..result import Finding, without_counterexample
+from .method import small_bundles_evidence
 
 _SMALL_MENU = 7000  # profiles; the game on so many takes seconds
 _SECONDS_FOR_FEWER = 10  # items, once a counterexample is known

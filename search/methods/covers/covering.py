@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from random import Random
 
-from ...market.classes.market_class import finite_values
-from ...market.model.market import Market, assemble
-from ...market.model.profile import Profile, Step
-from ...market.model.values import Value
-from ...market.support.deadline import Deadline, quietly
-from ...market.support.errors import counted
-from ...verify.checker.classes.cover_formula import Agent, Domain
-from ...verify.engines.explicit.arena import Arena
-from ...verify.engines.explicit.depth_first import DepthFirst
-from ...verify.engines.explicit.pair_once import PairOnce
-from ...verify.engines.question import Answer, Question
-from ...verify.solving.deciding import decide, is_impossible
+from ....market.classes.market_class import finite_values
+from ....market.model.market import Market, assemble
+from ....market.model.profile import Profile, Step
+from ....market.model.values import Value
+from ....market.support.deadline import Deadline, quietly
+from ....market.support.errors import counted
+from ....verify.checker.classes.cover_formula import Agent, Domain
+from ....verify.engines.explicit.arena import Arena
+from ....verify.engines.explicit.depth_first import DepthFirst
+from ....verify.engines.explicit.pair_once import PairOnce
+from ....verify.engines.question import Answer, Question
+from ....verify.solving.deciding import decide, is_impossible
 from .images import ImageFinder, suited
 from .pool import Choice, Pause, Pool
 

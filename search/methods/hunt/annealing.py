@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...market.classes.market_class import entries_of, entry_count, member_profile
-from ...market.fairness.notions.notion import Comparison, Notion
-from ...market.model.allowed import steps_within
-from ...market.model.market import Market
-from ...market.model.profile import seen_from
-from ...market.model.steps import padded
-from ...market.model.values import common_denominator
-from ...market.support.deadline import Deadline
+from ....market.classes.market_class import entries_of, entry_count, member_profile
+from ....market.fairness.notions.notion import Comparison, Notion
+from ....market.model.allowed import steps_within
+from ....market.model.market import Market
+from ....market.model.profile import seen_from
+from ....market.model.steps import padded
+from ....market.model.values import common_denominator
+from ....market.support.deadline import Deadline
 from .annealing_kernel import FOUND, NO_RELIEF, Position, Tree, anneal
 from .question import HuntQuestion, levels_of, summed_requirements
 from .tasks import Tally

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from random import Random
 
-from ..market.classes.class_rules import bundles_can_stay_small, deciding_part, stricter_efk
-from ..market.classes.counting import Met
-from ..market.classes.market_class import (
+from ...market.classes.class_rules import bundles_can_stay_small, deciding_part, stricter_efk
+from ...market.classes.counting import Met
+from ...market.classes.market_class import (
     MarketClass,
     entry_count,
     finite_values,
@@ -17,27 +17,27 @@ from ..market.classes.market_class import (
     rests_on_code,
     slots_of,
 )
-from ..market.classes.parts import altered, small_parts, some_reals, with_values
-from ..market.fairness.notions.predicate import refuse_predicate
-from ..market.fairness.rule_properties import PAPERS_RULES, holds
-from ..market.formats.stored import stamped
-from ..market.model.market import Market
-from ..market.model.rules import Rules, has_predicate
-from ..market.model.schedule import named, schedule_json
-from ..market.support.array_types import Ints
-from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly
-from ..market.support.result import Document
-from ..verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
-from ..verify.checker.classes.cover_formula import Domain, partner_counts
-from ..verify.checker.classes.linear_formula import is_within_reach
-from ..verify.engines.question import Question
-from ..verify.solving.deciding import decide, is_impossible
-from ..verify.solving.evidence import certificate
-from ..verify.solving.verdicts import Writer
-from .proving_none.linear_search import LinearSearch
-from .proving_none.loop import CoverSearch
-from .proving_none.pool import Pause, cover_evidence
-from .taking_census.enumeration import Enumeration, enumeration_of, within_reach
+from ...market.classes.parts import altered, small_parts, some_reals, with_values
+from ...market.fairness.notions.predicate import refuse_predicate
+from ...market.fairness.rule_properties import PAPERS_RULES, holds
+from ...market.formats.stored import stamped
+from ...market.model.market import Market
+from ...market.model.rules import Rules, has_predicate
+from ...market.model.schedule import named, schedule_json
+from ...market.support.array_types import Ints
+from ...market.support.deadline import Deadline, LimitReached, has_passed, quietly
+from ...market.support.result import Document
+from ...verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
+from ...verify.checker.classes.cover_formula import Domain, partner_counts
+from ...verify.checker.classes.linear_formula import is_within_reach
+from ...verify.engines.question import Question
+from ...verify.solving.deciding import decide, is_impossible
+from ...verify.solving.evidence import certificate
+from ...verify.solving.verdicts import Writer
+from ..taking_census.enumeration import Enumeration, enumeration_of, within_reach
+from .covers.covering import CoverSearch
+from .covers.pool import Pause, cover_evidence
+from .inequalities.linear_search import LinearSearch
 
 # Random markets, for some seconds or for a moment; and markets between two pauses.
 _SAMPLES, _FEW_SAMPLES, _BETWEEN_PAUSES = 3000, 50, 256
@@ -126,7 +126,7 @@ class Enumerating(Method):
         """Batches of markets, each with how many members they stand for, and the places of those that may fail."""
         decider = None
         if not (self.markets.dynamic or self.markets.identical or enumeration.classes < _COMPILE_FROM):
-            from .taking_census.shards import Decider
+            from ..taking_census.shards import Decider
 
             decider = Decider(enumeration, self.rules, self.horizon, quietly(self.deadline))
         for shard in range(enumeration.shards):

@@ -13,27 +13,27 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, cycle, islice, product
 
-from ...market.classes.market_class import MarketClass
-from ...market.model.market import Market
-from ...market.model.profile import Step
-from ...market.model.renaming import renaming_count
-from ...market.model.rules import Rules
-from ...market.model.schedule import named, schedule_json
-from ...market.support.deadline import Deadline, LimitReached, Undecided, quietly
-from ...market.support.errors import counted
-from ...market.support.result import Document
-from ...verify.checker.classes.inequalities import is_contradiction, rebuilt
-from ...verify.checker.classes.linear_formula import LinearFormula, Steps
-from ...verify.checker.formulas.cnf import TRUE, Cnf
-from ...verify.checker.formulas.drat import check_proof
-from ...verify.checker.untrusted import LITERALS_FOR_NOTHING
-from ...verify.engines.question import Question
-from ...verify.engines.sat.cadical import Cadical
-from ...verify.engines.sat.trimming import trimmed
-from ...verify.solving.deciding import decide, is_impossible
-from ...verify.solving.evidence import certificate
+from ....market.classes.market_class import MarketClass
+from ....market.model.market import Market
+from ....market.model.profile import Step
+from ....market.model.renaming import renaming_count
+from ....market.model.rules import Rules
+from ....market.model.schedule import named, schedule_json
+from ....market.support.deadline import Deadline, LimitReached, Undecided, quietly
+from ....market.support.errors import counted
+from ....market.support.result import Document
+from ....verify.checker.classes.inequalities import is_contradiction, rebuilt
+from ....verify.checker.classes.linear_formula import LinearFormula, Steps
+from ....verify.checker.formulas.cnf import TRUE, Cnf
+from ....verify.checker.formulas.drat import check_proof
+from ....verify.checker.untrusted import LITERALS_FOR_NOTHING
+from ....verify.engines.question import Question
+from ....verify.engines.sat.cadical import Cadical
+from ....verify.engines.sat.trimming import trimmed
+from ....verify.solving.deciding import decide, is_impossible
+from ....verify.solving.evidence import certificate
+from ..covers.pool import ALL_IMAGES_UP_TO, Pause
 from .lemmas import Lemmas, group_of
-from .pool import ALL_IMAGES_UP_TO, Pause
 from .relabelling import Relabelling, relabellings
 
 MOST_AT_FIRST = 30_000  # schedules that the formula begins with, or that one brings with it; some seconds of work

@@ -15,10 +15,11 @@ from ef1.market.classes.market_class import value_range
 from ef1.market.model.rules import ending_at
 from ef1.market.support.deadline import Deadline
 from ef1.search import census, search
-from ef1.search.finding_one import annealing
-from ef1.search.finding_one.question import HuntQuestion, can_anneal
-from ef1.search.proving_none import linear_search, simplex
-from ef1.search.proving_none.linear_search import LinearSearch
+from ef1.search.methods import simplex
+from ef1.search.methods.hunt import annealing
+from ef1.search.methods.hunt.question import HuntQuestion, can_anneal
+from ef1.search.methods.inequalities import linear_search
+from ef1.search.methods.inequalities.linear_search import LinearSearch
 from ef1.verify import check, check_algorithm
 
 

@@ -11,21 +11,21 @@ from math import prod
 
 import numpy as np
 
-from ...market.classes.market_class import market_from
-from ...market.model.market import Market, assemble
-from ...market.model.played import as_played
-from ...market.model.profile import Profile
-from ...market.model.values import Value, common_denominator
-from ...market.support.array_types import Ints
-from ...market.support.deadline import Deadline
-from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, decide, forget
-from ...verify.engines.kernel.merging import merger_for
-from ...verify.engines.kernel.moves import load
-from ...verify.engines.kernel.workspace import Workspace, class_workspace
-from ...verify.engines.portfolio import briefly
-from ...verify.engines.question import Question
-from ...verify.engines.symmetry import Symmetry
-from ...verify.solving.deciding import is_impossible
+from ....market.classes.market_class import market_from
+from ....market.model.market import Market, assemble
+from ....market.model.played import as_played
+from ....market.model.profile import Profile
+from ....market.model.values import Value, common_denominator
+from ....market.support.array_types import Ints
+from ....market.support.deadline import Deadline
+from ....verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, decide, forget
+from ....verify.engines.kernel.merging import merger_for
+from ....verify.engines.kernel.moves import load
+from ....verify.engines.kernel.workspace import Workspace, class_workspace
+from ....verify.engines.portfolio import briefly
+from ....verify.engines.question import Question
+from ....verify.engines.symmetry import Symmetry
+from ....verify.solving.deciding import is_impossible
 from .dives import GAVE_UP, Diver, dive_batch
 from .question import HuntQuestion
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from random import Random
 
-from ...market.classes.market_class import MarketClass, entry_count, market_from, slots_of
-from ...market.model.market import Market
-from ...market.model.played import as_played
-from ...market.model.profile import Step
-from ...market.model.rules import Rules
-from ...market.model.values import Value
-from ...verify.solving.explanations.timeline import timeline
+from ....market.classes.market_class import MarketClass, entry_count, market_from, slots_of
+from ....market.model.market import Market
+from ....market.model.played import as_played
+from ....market.model.profile import Step
+from ....market.model.rules import Rules
+from ....market.model.values import Value
+from ....verify.solving.explanations.timeline import timeline
 
 _CHANGES = 600  # that are tried, to make the example's values varied
 

@@ -1,0 +1,1 @@
+"""Cover a class with lassos, until a market resists or none is left."""

@@ -1,1 +1,0 @@
-"""Counterexample-guided search: cover a class with lassos until a market resists, or none is left."""
