@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
-from itertools import count
 from typing import Unpack
 
 from ..market.classes.assumptions import Assumed
@@ -13,32 +11,31 @@ from ..market.classes.market_class import (
     Dynamic,
     MarketClass,
     checked_class,
-    profile_count,
+    rests_on_code,
     slots_of,
 )
-from ..market.classes.parts import QUICK_GAME
-from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, checked_horizon, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import uniform_market
-from ..market.model.rules import USUAL_MODE, Mode, Rules, for_a_search, period
+from ..market.model.rules import (
+    USUAL_MODE,
+    Mode,
+    Rules,
+    for_a_search,
+    has_predicate,
+    judged_sides,
+    needs_a_horizon,
+)
 from ..market.support import limits
-from ..market.support.deadline import Deadline, LimitReached, Progress, has_passed, in_force, quietly
-from ..market.support.errors import InputError, counted, whole_number
+from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
+from ..market.support.errors import InputError, whole_number
 from ..market.support.processes import all_cores
 from ..market.support.resident_memory import MemoryLimit
-from ..market.support.result import Document
-from ..verify.solving.evidence import certificate
-from .lengths import by_length, refuse_for_items
+from .lengths import by_length, with_fewest_picks
 from .methods.hunt.turns import Resources
-from .methods.method import Probing, method_for
-from .methods.playing import play_class, play_items
 from .one_horizon import at_horizon, can_hunt
-from .result import Finding, without_counterexample
-
-_ONLINE_SECONDS = 10  # for a game that is only a short cut, and that may never end
-_LENGTHS_PROBED = 4  # beyond the last that was settled
+from .result import Finding
 
 
 @takes_rules
@@ -70,10 +67,9 @@ def search(
         further["signed"] = True
     rules = for_a_search(rules_from(further, markets, mode=mode, max_weight=max_weight, up_to=up_to))
     require_no_names(markets, rules := for_class(markets, rules))
-    by_lengths = markets.one_sided and markets.dynamic == "offline"
     if markets.one_sided:
-        refuse_for_items(markets, rules, horizon, find_all)
-    if not by_lengths:
+        _refuse_for_items(markets, rules, horizon, find_all)
+    if not (markets.one_sided and markets.dynamic == "offline"):  # there `at end` differs from length to length
         rules, horizon = with_horizon(uniform_market(markets.size), rules, checked_horizon(horizon))
     blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
@@ -98,7 +94,7 @@ def search(
             if markets.assume:
                 met = how_many_meet(markets, slots_of(markets, horizon))
                 blank = replace(blank, _met=met if met.is_sample else required(markets, met))
-            found = (by_length if by_lengths else find)(blank, deadline, Resources(workers, scheduler, out))
+            found = find(blank, deadline, Resources(workers, scheduler, out))
             if found.verdict == "none" and found._met:
                 required(markets, found._met)
             return found
@@ -163,47 +159,31 @@ def search_items(
 
 def find(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
     """Fill in a finding that holds only the question."""
-    markets, rules, horizon = blank.market_class, blank.rules, blank.horizon
-    if is_trivial(markets, rules, horizon):
-        return without_counterexample(blank, partial(_trivial_evidence, markets, rules, horizon))
-    if markets.dynamic == "online":
-        return (play_items if markets.one_sided else play_class)(blank, deadline)
-    if markets.dynamic and horizon is None:
-        return _offline_at_any_horizon(blank, deadline)
+    markets = blank.market_class
+    if markets.one_sided and markets.dynamic == "online":
+        return with_fewest_picks(blank, deadline)
+    if markets.dynamic == "offline" and (
+        markets.one_sided or (blank.horizon is None and not is_trivial(markets, blank.rules, None))
+    ):
+        return by_length(blank, deadline, resources or Resources())
     return at_horizon(blank, deadline, resources)
 
 
-def _trivial_evidence(markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:
-    return certificate("trivial", rules, class_=markets.to_json(), horizon=horizon)
-
-
-def _offline_at_any_horizon(blank: Finding, deadline: Deadline) -> Finding:
-    markets, every = blank.market_class, period(blank.rules)
-    first = next(horizon for horizon in count(every, every) if not is_trivial(markets, blank.rules, horizon))
-    settled, open_from = (
-        first - every,
-        None,
-    )  # there is none within so many steps; and from where lengths were only probed
-    for horizon in count(first, every):
-        method = method_for(markets, blank.rules, horizon, deadline, every=False)
-        found = at_horizon(replace(blank, horizon=horizon), deadline)
-        if found.verdict == "counterexample":
-            return found
-        if found.verdict == "none":
-            settled, open_from = horizon, None
-        elif not isinstance(method, Probing) or has_passed(deadline) or horizon >= settled + _LENGTHS_PROBED * every:
-            probed = f"none found, by parts and samples, at {open_from} to {horizon - every}; " if open_from else ""
-            known = f"none within {counted(settled, 'step')}; " if settled else ""
-            return replace(blank, limit=f"{known}{probed}at {counted(horizon, 'step')}, {found.limit}")
-        else:
-            open_from = open_from or horizon
-        # A scheduler who lasts for ever without knowing the future does so all the more when knowing it.
-        quick = horizon == settled == first and markets.values and profile_count(markets) <= QUICK_GAME
-        if quick and (online := _briefly_online(blank, deadline)).verdict == "none":
-            return online
-    raise AssertionError("unreachable")
-
-
-def _briefly_online(blank: Finding, deadline: Deadline) -> Finding:
-    """Under other rules a scheduler may last while some envy falls without bound, so that the game never ends."""
-    return play_class(blank, deadline if holds(blank.rules, PAPERS_RULES) else quietly(deadline, _ONLINE_SECONDS))
+def _refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, find_all: bool) -> None:
+    if find_all:
+        raise InputError("--all does not go with --agents; the search gives one counterexample")
+    if checked_horizon(items, "--items") == 0:
+        raise InputError("--items must be at least 1")
+    if (markets.assume or has_predicate(rules)) and (markets.values is None or items is None):
+        raise InputError(
+            "an assumption or a predicate is asked about each market in turn, so with --agents it needs --items and "
+            "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values"
+        )
+    if markets.assume and not rests_on_code(markets):
+        raise InputError(f"--assume {markets.assume[0].name} is about two sides, and the items value nobody")
+    if judged_sides(rules) == (1,):
+        raise InputError("the right side alone asks nothing here: the agents are the left, and the items value nobody")
+    if markets.dynamic == "online" and items is None and needs_a_horizon(rules):
+        raise InputError("against an adversary, MMS, PO and anything asked 'at' some step need a number of --items")
+    if items is not None:
+        with_horizon(uniform_market(markets.size), rules, items)

@@ -1,159 +1,178 @@
-"""Search a class of arriving items at ever greater lengths, so that the first counterexample is the smallest."""
+"""Search a dynamic class at one length after another, so that the first counterexample is a shortest one."""
 
-from contextlib import closing, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 from math import inf
 
-from ..market.classes.class_rules import bundles_can_stay_small
 from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to
-from ..market.classes.market_class import MarketClass, rests_on_code
-from ..market.model.arguments import checked_horizon, with_horizon
-from ..market.model.market import Market, uniform_market, with_profiles
-from ..market.model.rules import Rules, ending_at, has_predicate, judged_sides, needs_a_horizon
-from ..market.statements.proved import ProvedOfClass, with_shorter
+from ..market.fairness.rule_properties import PAPERS_RULES, holds
+from ..market.model.market import Market, with_profiles
+from ..market.model.rules import Rules, ending_at, has_predicate, needs_a_horizon
+from ..market.statements.proved import Proved, with_shorter
 from ..market.statements.wording import some_items
 from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly, remaining
-from ..market.support.errors import InputError
+from ..market.support.errors import counted
 from ..market.support.result import Document
-from ..verify.checker.classes.linear_formula import is_within_reach
 from ..verify.solving.verdicts import Evidence, Writer
 from .counterexamples import with_counterexample
 from .methods.hunt.turns import HEAD_START_OF_A_PROOF, Resources
-from .methods.inequalities.linear_search import LinearSearch
-from .methods.method import small_bundles_evidence
-from .one_horizon import at_horizon
+from .methods.method import Method, in_order
+from .one_horizon import at_horizon, by_methods, first_outcome
+from .plan import methods_for
 from .result import Finding
 
-
-def refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, find_all: bool) -> None:
-    if find_all:
-        raise InputError("--all does not go with --agents; the search gives one counterexample")
-    if checked_horizon(items, "--items") == 0:
-        raise InputError("--items must be at least 1")
-    if (markets.assume or has_predicate(rules)) and (markets.values is None or items is None):
-        raise InputError(
-            "an assumption or a predicate is asked about each market in turn, so with --agents it needs --items and "
-            "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values"
-        )
-    if markets.assume and not rests_on_code(markets):
-        raise InputError(f"--assume {markets.assume[0].name} is about two sides, and the items value nobody")
-    if judged_sides(rules) == (1,):
-        raise InputError("the right side alone asks nothing here: the agents are the left, and the items value nobody")
-    if markets.dynamic == "online" and items is None and needs_a_horizon(rules):
-        raise InputError("against an adversary, MMS, PO and anything asked 'at' some step need a number of --items")
-    if items is not None:
-        with_horizon(uniform_market(markets.size), rules, items)
+_LENGTHS_PROBED = 4  # beyond the last that was settled, if they cannot be exhausted
+_SECONDS_FOR_A_SHORT_CUT = 10  # which may never end
 
 
 def by_length(blank: Finding, deadline: Deadline, resources: Resources) -> Finding:
-    """Fill in a finding whose rules may still say `at end`. Its horizon, if any, is the number of items."""
-    ladder, found = _Lengths(blank, deadline, resources), blank
+    """Fill in a finding about an offline class. For arriving items its rules may still say `at end`."""
+    search = _Lengths(blank, deadline, resources)
     first_length(blank.rules)
-    if blank.horizon is None:
-        for items in lengths(blank.rules):
-            if not ladder.note(found := ladder.search(items)):
-                return ladder.finished(found)
-        return ladder.finished(found)
-    shorter = lengths_up_to(blank.rules, blank.horizon - 1)
-    if blank.market_class.assume or has_predicate(blank.rules):
-        return ladder.finished(ladder.search(blank.horizon))
-    # Some easy lengths go first, so that an `unknown` can say how far there is no counterexample.
-    easy = list(takewhile(ladder.proves_quickly, shorter))
-    harder, may_pad = shorter[len(easy) :], not depends_on_the_end(blank.rules)
-    if may_pad and ladder.has_seen_a_counterexample:
-        return ladder.finished(ladder.padded_from(harder) or ladder.search(blank.horizon))
-    found = ladder.search(blank.horizon)
-    if found.verdict == "none" and (may_pad or all(map(ladder.proves, harder))):
-        ladder.note(found)
-    elif found.verdict == "unknown" and may_pad and not has_passed(deadline):
-        found = ladder.padded_from(harder) or found
-    return ladder.finished(found)
+    found = search.in_turn(lengths(blank.rules)) if blank.horizon is None else search.up_to(blank.horizon)
+    return search.with_the_other_lengths(found) if blank.market_class.one_sided else search.with_its_limit(found)
 
 
 class _Lengths:
-    """`proofs` has the evidence that there is no counterexample up to some length, by length."""
+    """`proofs` has the evidence that there is no counterexample, by length. A longer one may stand for the shorter."""
 
     def __init__(self, blank: Finding, deadline: Deadline, resources: Resources) -> None:
         self.blank, self.deadline, self.resources = blank, deadline, resources
-        self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Writer]()
+        self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence[Proved]]()
+        self.probed: list[int] = []  # since the last proof
         self.has_seen_a_counterexample = False
 
-    def _within(self, items: int) -> Deadline:
-        """The same limit, whose progress names the length."""
-        inner, told = quietly(self.deadline), self.deadline.progress
-        inner.progress = told and (lambda doing, share: told(f"{some_items(self.markets, items)}: {doing}", share))
-        return inner
+    def in_turn(self, some: Iterable[int]) -> Finding:
+        """The first finding that ends the search, or the last."""
+        found, has_tried_every_length = self.blank, self.blank.horizon is not None
+        for length in some:
+            methods = self._methods(length)
+            found = self._search(length, methods)
+            if found.verdict == "counterexample":
+                break
+            if found.verdict == "unknown":
+                is_only_probed = methods and not methods[0].is_exhaustive and not has_passed(self.deadline)
+                if not is_only_probed or len(self.probed) + 1 >= _LENGTHS_PROBED:
+                    break
+                self.probed.append(length)
+                has_tried_every_length = True
+                continue
+            self._keep(found._evidence, length)
+            if methods[0].searches and not has_tried_every_length:  # only now, since a short counterexample is likely
+                has_tried_every_length = True
+                if (always := self._for_every_length()).verdict == "none":
+                    return always
+        return found
 
-    def search(self, items: int) -> Finding:
-        blank = replace(self.blank, rules=ending_at(self.rules, items), horizon=items)
+    def up_to(self, horizon: int) -> Finding:
+        """For so many arriving items, and as far as it is cheap for fewer."""
+        if self.markets.assume or has_predicate(self.rules):
+            return self._search(horizon)
+        # Some easy lengths go first, so that an `unknown` can say how far there is no counterexample.
+        shorter = lengths_up_to(self.rules, horizon - 1)
+        easy = list(takewhile(partial(self._proves, most_work=HEAD_START_OF_A_PROOF), shorter))
+        harder, may_pad = shorter[len(easy) :], not depends_on_the_end(self.rules)
+        if may_pad and self.has_seen_a_counterexample:
+            return self._padded(self.in_turn(harder), horizon) or self._search(horizon)
+        found = self._search(horizon)
+        if found.verdict == "none" and (may_pad or all(map(self._proves, harder))):
+            self._keep(found._evidence, horizon)
+        elif found.verdict == "unknown" and may_pad and not has_passed(self.deadline):
+            found = self._padded(self.in_turn(harder), horizon) or found
+        return found
+
+    def _methods(self, length: int) -> list[Method]:
+        """Under the same limit. For arriving items, its progress names the length."""
+        deadline, told = self.deadline, self.deadline.progress
+        if self.markets.one_sided:
+            deadline, items = quietly(deadline), some_items(self.markets, length)
+            deadline.progress = told and (lambda doing, share: told(f"{items}: {doing}", share))
+        return methods_for(self.markets, ending_at(self.rules, length), length, deadline)
+
+    def _search(self, length: int, methods: list[Method] | None = None) -> Finding:
+        blank = replace(self.blank, rules=ending_at(self.rules, length), horizon=length)
         try:
             self._write_out_the_proofs()
-            is_listed, question = self.markets.assume or has_predicate(self.rules), (self.markets, blank.rules, items)
-            if not (is_listed or is_within_reach(*question) or bundles_can_stay_small(*question)):
+            if not (methods := methods or self._methods(length)):
                 raise LimitReached("the formula would be too large")
-            return at_horizon(blank, self._within(items), self.resources)
+            return by_methods(blank, methods, methods[0].deadline, self.resources)
         except LimitReached as limit:
             return replace(blank, limit=str(limit))
 
-    def padded_from(self, shorter: list[int]) -> Finding | None:
-        """The first counterexample of one of these lengths, with copies of its items added up to the horizon."""
-        found = next((each for each in map(self.search, shorter) if not self.note(each)), None)
-        if not (found and found.market):
+    def _for_every_length(self) -> Finding:
+        """Under other rules than the paper's, some envy may fall without bound, so that a game never ends."""
+        deadline = self.deadline
+        if not holds(self.rules, PAPERS_RULES):
+            deadline = quietly(deadline, _SECONDS_FOR_A_SHORT_CUT)
+        return at_horizon(self.blank, deadline)
+
+    def _proves(self, length: int, most_work: float = inf) -> bool:
+        """That there is none of this length, without a hunt."""
+        with suppress(LimitReached):
+            outcome = first_outcome(in_order(self._methods(length)), most_work)
+            self.has_seen_a_counterexample |= isinstance(outcome, Market)
+            if isinstance(outcome, Method):
+                self._keep(outcome.evidence(), length)
+                return True
+        return False
+
+    def _keep(self, evidence: Evidence[Proved] | None, length: int) -> None:
+        assert evidence
+        self.proofs, self.probed = (self.proofs if depends_on_the_end(self.rules) else {}) | {length: evidence}, []
+
+    def _padded(self, found: Finding, horizon: int) -> Finding | None:
+        """A shorter counterexample, with copies of its items added up to the horizon."""
+        if not found.market:
             return None
-        items, horizon = list(found.market.profiles), self.blank.horizon or 0
+        items = list(found.market.profiles)
         while len(items) < horizon:
             items.append(items[-(period if (period := self.markets.period or 1) <= len(items) else 1)])
         return with_counterexample(self.blank, with_profiles(found.market, items, "steps"), self.deadline)
 
     def _write_out_the_proofs(self) -> None:
-        """Once the time is up, an `unknown` could no longer work out its certificate."""
-        for items, proof in self.proofs.items() if remaining(self.deadline) < inf else ():
-            self.proofs[items] = partial(_as_it_is, proof(quietly(self.deadline)))
+        """Once the time is up, an `unknown` about arriving items could no longer work out its certificate."""
+        for length, proof in self.proofs.items() if self.markets.one_sided and remaining(self.deadline) < inf else ():
+            self.proofs[length] = replace(proof, write=partial(_as_it_is, proof.write(quietly(self.deadline))))
 
-    def note(self, found: Finding) -> bool:
-        """Keep its proof, if it has one."""
-        if found.verdict == "none" and found._evidence:
-            self._keep(found.horizon or 0, found._evidence.write)
-        return found.verdict == "none"
-
-    def _keep(self, items: int, evidence: Writer) -> None:
-        self.proofs = (self.proofs if depends_on_the_end(self.rules) else {}) | {items: evidence}
-
-    def proves(self, items: int, most_work: float = inf) -> bool:
-        """That there is none of this length, without a hunt."""
-        if is_within_reach(self.markets, rules := ending_at(self.rules, items), items):
-            with suppress(LimitReached):
-                search = LinearSearch(self.markets, rules, items, self._within(items))
-                with closing(search.work()) as pauses:
-                    for pause in pauses:
-                        self.has_seen_a_counterexample |= isinstance(pause, Market)
-                        if isinstance(pause, Market) or (most_work := most_work - pause.work) < 0:
-                            return False
-                self._keep(items, search.evidence)
-                return True
-        elif bundles_can_stay_small(self.markets, rules, items):
-            self._keep(items, partial(small_bundles_evidence, self.markets, rules, items))
-            return True
-        return False
-
-    def proves_quickly(self, items: int) -> bool:
-        return self.proves(items, HEAD_START_OF_A_PROOF)
-
-    def finished(self, found: Finding) -> Finding:
-        """With what is known of the other lengths, and one certificate for all of it."""
+    def with_the_other_lengths(self, found: Finding) -> Finding:
+        """For arriving items: what is known of those, and one certificate for all of it."""
         up_to, items = max(self.proofs, default=0), found.horizon or 0
         shorter, evidence = {length: proof for length, proof in self.proofs.items() if length < items}, found._evidence
         below = lengths_up_to(self.rules, items - 1)
         is_smallest = found.verdict == "counterexample" and up_to >= max(below, default=0)
         if found.verdict == "unknown" and shorter:
-            proves = ProvedOfClass(rules=ending_at(self.rules, up_to), markets=self.markets, lasts=up_to)
-            evidence = Evidence(proves, shorter.pop(up_to))
+            evidence = shorter.pop(up_to)
         if evidence and (shorter or is_smallest) and not self.markets.assume:
-            part = partial(_shorter, self.rules, list(shorter.values()))
+            part = partial(_shorter, self.rules, [proof.write for proof in shorter.values()])
             evidence = evidence.extended(with_shorter(evidence.proves, self.rules, shorter), {"shorter": part})
         return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
+
+    def with_its_limit(self, found: Finding) -> Finding:
+        """For a two-sided class: if the search has given up, its limit tells how far it got."""
+        if found.verdict == "counterexample" or found.horizon is None:
+            return found
+        parts = [f"none within {counted(length, 'step')}" for length in self.proofs]
+        if self.probed:
+            parts.append(f"none found, by parts and samples, at {self.probed[0]} to {self.probed[-1]}")
+        limit = found.limit or "the limit on steps was reached"
+        return replace(self.blank, limit="; ".join([*parts, f"at {counted(found.horizon, 'step')}, {limit}"]))
+
+
+def with_fewest_picks(blank: Finding, deadline: Deadline) -> Finding:
+    """For items against an adversary. A larger menu may win sooner than the first that wins, so fewer are tried too."""
+    found, up_to = at_horizon(blank, deadline), 0
+    while found.longest and not needs_a_horizon(blank.rules):
+        limit = quietly(deadline, min(remaining(deadline) / 2, _SECONDS_FOR_A_SHORT_CUT))
+        if (shorter := at_horizon(replace(blank, horizon=found.longest), limit)).verdict != "counterexample":
+            up_to = found.longest if shorter.verdict == "none" else 0
+            break
+        found = replace(shorter, horizon=blank.horizon)
+    if found.verdict == "none" and not needs_a_horizon(blank.rules):
+        return replace(found, always_up_to=blank.horizon)
+    return replace(found, always_up_to=up_to)
 
 
 def _as_it_is(document: Document, _: Deadline) -> Document:

@@ -14,12 +14,12 @@ from ..market.model.rules import Rules, next_checkpoint
 from ..market.model.schedule import Schedule
 from ..market.model.tables import table_lines
 from ..market.statements import wording
-from ..market.statements.proved import Length, Proved, ProvedOfClass, Shorter, length_of
+from ..market.statements.proved import Proved, ProvedOfClass, Shorter, length_of
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
 from ..verify.solving.evidence import lasting_only
 from ..verify.solving.solution import certificate_from
-from ..verify.solving.verdicts import Conflict, Evidence, Writer
+from ..verify.solving.verdicts import Conflict, Evidence
 
 
 @dataclass(frozen=True, repr=False)
@@ -133,9 +133,3 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}
-
-
-def without_counterexample(blank: Finding, write: Writer, lasts: Length | None = None) -> Finding:
-    """Fill in a finding that holds only the question. Its certificate may prove that all `lasts` beyond the horizon."""
-    proves = ProvedOfClass(rules=blank.rules, markets=blank.market_class, lasts=lasts or length_of(blank.horizon))
-    return replace(blank, verdict="none", _evidence=Evidence(proves, write))

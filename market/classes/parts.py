@@ -13,7 +13,7 @@ from ..support.errors import InputError
 from ..support.result import Document
 from .market_class import MarketClass, all_profiles, entry_count, finite_values, meets, member_profile, profile_count
 
-QUICK_GAME, LARGEST_MENU = 512, 300_000  # profiles
+QUICK_GAME, SMALL_MENU, LARGEST_MENU = 512, 7000, 300_000  # profiles; the game on a small menu takes seconds
 
 
 def with_values(markets: MarketClass, values: Iterable[Value] | None) -> MarketClass:

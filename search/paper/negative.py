@@ -11,7 +11,7 @@ from ...market.model.profile import Profile
 from ...market.model.rules import Rules
 from ...market.model.schedule import named, step_text
 from ...market.model.values import Value
-from ..methods.method import Enumerating
+from ..methods.listing import Enumerating
 from .bench import Bench, Row, Shown, expect, listed, pasted
 
 MAX_WEIGHT = Rules(max_weight=True)

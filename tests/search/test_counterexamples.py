@@ -12,7 +12,7 @@ from ef1.market.classes.market_class import market_from
 from ef1.market.statements.wording import none_with
 from ef1.market.support.errors import InputError
 from ef1.search import census, search, search_items
-from ef1.search.methods.method import Enumerating
+from ef1.search.methods.listing import Enumerating
 from ef1.verify import check, check_algorithm
 
 from support import ROOT

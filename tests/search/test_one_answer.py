@@ -175,7 +175,7 @@ def agree_on_the_class(markets, options, horizon, truth):
         return
     listed = search(markets, horizon=horizon, find_all=True, **options)
     assert listed.verdict == verdict and set(listed.markets) <= failing
-    with patch("ef1.search.methods.method._COMPILE_FROM", 0):
+    with patch("ef1.search.methods.listing.COMPILE_FROM", 0):
         assert search(markets, horizon=horizon, find_all=True, **options).markets == listed.markets
     if markets.dynamic:
         return

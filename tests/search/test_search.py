@@ -11,8 +11,7 @@ from ef1.market.model.renaming import renamings
 from ef1.market.support.deadline import Deadline
 from ef1.search import search
 from ef1.search.methods.covers import pool
-from ef1.search.methods.covers.covering import CoverSearch
-from ef1.search.methods.method import Covering
+from ef1.search.methods.covers.covering import Covering, CoverSearch
 from ef1.verify import check, solve
 from ef1.verify.checker.classes.cover_formula import CoverFormula, Domain
 from ef1.verify.checker.classes.covers import rebuild
@@ -195,7 +194,7 @@ def test_lazy_images_give_the_same_verdicts(monkeypatch):
 def test_real_values_are_covered_with_farkas_lemmas_where_rankings_fail(symmetric, monkeypatch):
     """Static classes fall back on this for all time. No small one needs to, so a dynamic one is given to it here."""
     monkeypatch.setattr(CoverSearch, "_common_lasso", lambda *_: None)
-    monkeypatch.setattr("ef1.search.methods.method.Reasoning", Covering)
+    monkeypatch.setattr(Covering, "applies", lambda _: True)
     markets = MarketClass("2x1", "any", symmetric=symmetric, dynamic="offline")
     document = through_json(search(markets, mode="time", horizon=5).certificate())
     assert document["lemmas"] and check(document).verdict == "valid"

@@ -1,22 +1,17 @@
-"""The engines by name, and how their methods take turns.
-
-The method that has had the least effort for its share goes next. Effort is counted in states, matrix entries and
-propagations, each priced at about its time in microseconds, and never measured: so the same question gets the same
-answer. A method pays for a heavy import before it makes it, which leaves small questions to the light ones.
-"""
+"""The engines by name, and the methods that take turns in them."""
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from math import inf, prod
 
 from ...market.fairness.rule_properties import EFK_FORM, NOTHING, Property, holds
-from ...market.support.deadline import LimitReached, has_passed
 from .explicit.arena import Arena
 from .explicit.depth_first import DepthFirst
 from .explicit.pair_once import PairOnce
 from .question import IMPORT, Answer, Engine, Question, answer_of, from_every_pair
 from .sat.sat_engine import SatUnrolling
 from .symmetry import Symmetry
+from .turns import Taker, take_turns
 from .unrolling import Unrolling
 
 Work = Iterator[Answer | None]  # None is a pause
@@ -135,20 +130,11 @@ def shares_of(question: Question) -> dict[str, float]:
 
 def in_turns(question: Question, shares: Mapping[str, float], most: float = inf) -> Answer | None:
     """None if the methods end without an answer, or once they have had `most` effort."""
-    works = {name: METHODS[name](question) for name in shares}
-    spent, end = dict.fromkeys(shares, 0.0), question.effort + most
-    while works and question.effort < end:
-        name, before = min(works, key=lambda name: spent[name] / shares[name]), question.effort
-        try:
-            if answer := next(works[name]):
-                return answer
-        except StopIteration:
-            del works[name]
-        except LimitReached:  # of its memory, unless the time is up
-            del works[name]
-            if has_passed(question.deadline) or _COMPLETE.isdisjoint(works):
-                raise
-        spent[name] += question.effort - before + 1
+    takers = (Taker(METHODS[name](question), share, name in _COMPLETE) for name, share in shares.items())
+    end = question.effort + most
+    for answer in take_turns(takers, question, question.deadline):
+        if answer or question.effort >= end:
+            return answer
     return None
 
 

@@ -16,6 +16,7 @@ from ...market.support.deadline import Deadline
 from ...market.support.errors import counted, notice
 from ...market.support.result import Document
 from .bounds.drifts import Bound
+from .turns import Meter
 
 IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
 _LOOPS = Property.COMPARISONS | Property.PAIRS_MAY_REPEAT | Property.PERIODIC
@@ -33,7 +34,7 @@ def may_loop(rules: Rules) -> bool:
 
 
 @dataclass
-class Question:
+class Question(Meter):
     """`horizon` None asks about all time. `reached` is the longest fair schedule that was seen so far."""
 
     market: Market
@@ -43,10 +44,6 @@ class Question:
     reached: list[Step] = field(default_factory=list)
     bound: Bound | None = None  # the best that was proved so far
     announces: bool = False  # whether to say at once that it cannot last
-    effort: float = 0  # counted work so far, in units of about a microsecond
-
-    def spend(self, effort: float) -> None:
-        self.effort += effort
 
     @cached_property
     def played(self) -> PlayedMarket:

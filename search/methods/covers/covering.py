@@ -6,26 +6,90 @@ proposes only each agent's ranking, and a lasso is sought that is fair for all v
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import prod
 from random import Random
 
-from ....market.classes.market_class import finite_values
+from ....market.classes.class_rules import stricter_efk
+from ....market.classes.market_class import MarketClass, finite_values, rests_on_code
+from ....market.classes.parts import altered
+from ....market.fairness.rule_properties import PAPERS_RULES, holds
+from ....market.formats.stored import stamped
 from ....market.model.market import Market, assemble
 from ....market.model.profile import Profile, Step
+from ....market.model.rules import Rules
 from ....market.model.values import Value
-from ....market.support.deadline import Deadline, quietly
+from ....market.support.deadline import Deadline, LimitReached, quietly
 from ....market.support.errors import counted
-from ....verify.checker.classes.cover_formula import Agent, Domain
+from ....verify.checker.classes.conditions import MOST_VALUATIONS, valuation_count
+from ....verify.checker.classes.cover_formula import Agent, Domain, partner_counts
 from ....verify.engines.explicit.arena import Arena
 from ....verify.engines.explicit.depth_first import DepthFirst
 from ....verify.engines.explicit.pair_once import PairOnce
 from ....verify.engines.question import Answer, Question
 from ....verify.solving.deciding import decide, is_impossible
+from ....verify.solving.verdicts import Writer
+from ..listing import COMPILE_FROM, can_be_listed
+from ..method import Method, NoAnswer, Pause
 from .images import ImageFinder, suited
-from .pool import Choice, Pause, Pool
+from .pool import Choice, Pool, cover_certificate
+from .realising import Lemma, realise
 
 _LOOPS_COMPARED = 20  # a tuning: more give a smaller cover, and take longer
 _IMAGES_AT_ONCE = 30  # a tuning: more give fewer proposals, and a larger formula
+
+
+class Covering(Method):
+    """For the paper's rules, without a weight condition."""
+
+    def applies(self) -> bool:
+        return _has_few_valuations(self) and _is_the_papers_question(self)
+
+    def work(self) -> Iterator[Market | Pause]:
+        return self._cover(self.markets, self.rules)
+
+    def _cover(self, markets: MarketClass, rules: Rules) -> Iterator[Market | Pause]:
+        self.search = CoverSearch(Domain(markets, rules, self.horizon), self.deadline, every=self.every)
+        try:
+            yield from self.search.work()
+        except LimitReached as limit:
+            raise LimitReached(f"{limit}, with {self.search.progress()}") from None
+
+    def writer(self) -> Writer:
+        covered, cover = self.search.domain, self.search.pool.cover()
+        asked = {"rules": self.rules.to_json(), "class": self.markets.to_json()}
+        return partial(cover_certificate, covered.markets, covered.rules, self.horizon, stamped(cover | asked))
+
+
+class CoveringWithEfk(Covering):
+    """If all markets of that size and those values can be kept EFk, that settles a weaker question too."""
+
+    def applies(self) -> bool:
+        if self.every or not _has_few_valuations(self) or _is_the_papers_question(self):
+            return False
+        # Only a listing counts the markets that a user's function passes, so there it is worth more time.
+        is_small = can_be_listed(self, COMPILE_FROM * (3 if rests_on_code(self.markets) else 1))
+        return bool(stricter_efk(self.markets, self.rules)) and not is_small
+
+    def work(self) -> Iterator[Market | Pause]:
+        efk = stricter_efk(self.markets, self.rules)
+        assert efk
+        for found in self._cover(altered(self.markets, identical=False, assume=()), efk):
+            if isinstance(found, Market):
+                raise NoAnswer
+            yield found
+
+
+def _has_few_valuations(method: Method) -> bool:
+    markets, rules = method.markets, method.rules
+    if markets.one_sided or rules.max_weight or not method.has_known_values or (markets.dynamic and not markets.values):
+        return False
+    valuations = (valuation_count(markets, m * method.slots) for m in partner_counts(markets, rules).values())
+    return max(valuations, default=0) <= MOST_VALUATIONS
+
+
+def _is_the_papers_question(method: Method) -> bool:
+    return holds(method.rules, PAPERS_RULES) and not method.markets.identical and not method.markets.assume
 
 
 class CoverSearch:
@@ -102,15 +166,13 @@ class CoverSearch:
         if answer := self._common_lasso(rankings):
             self._add(answer)
             return
-        from .realising import Lemma, realise
-
         groups = [rankings] if self.domain.markets.symmetric else [{agent: rankings[agent]} for agent in rankings]
         while (violated := self.pool.violations(rankings)) is not None:
             self.deadline.report(self.progress())
             values: dict[tuple[int, ...], int] = {}
             lemmas = len(self.pool.lemmas)
             for group in groups:
-                found = realise(self.domain, group, [atom for atom in violated if atom[0] in group], self.deadline)
+                found = realise(self.domain, group, [atom for atom in violated if atom[0] in group])
                 if isinstance(found, Lemma):
                     self.pool.add_lemma(*found)
                 else:

@@ -9,7 +9,6 @@ from collections.abc import Generator, Iterable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from ....market.classes.market_class import MarketClass
 from ....market.model.market import uniform_market
@@ -26,13 +25,9 @@ from ....verify.checker.formulas.cnf import FALSE
 from ....verify.engines.question import Answer
 from ....verify.engines.sat.cadical import Cadical, refute
 from ....verify.solving.evidence import certificate
+from ..method import ALL_IMAGES_UP_TO, Pause
 
-ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, an image is added only when it covers a proposal
 Choice = dict[Agent, Vector]
-
-
-class Pause(NamedTuple):
-    work: int  # since the last one, in units of about a twentieth of a second
 
 
 @dataclass
@@ -159,7 +154,7 @@ class Pool:
         )
 
 
-def cover_evidence(
+def cover_certificate(
     markets: MarketClass, rules: Rules, horizon: int | None, cover: Document, deadline: Deadline
 ) -> Document:
     """With a checked proof for the formula that the checker will rebuild."""

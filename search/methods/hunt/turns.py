@@ -1,23 +1,22 @@
-"""Let the hunt take turns with a method that can exhaust the class.
+"""Let the hunt take turns with the methods that can exhaust the class.
 
 Nobody knows beforehand whether a class has a counterexample. The hunt is far quicker if it has, and only the other
-method can show that it has none. That method therefore pauses often, saying how much work it has done, and the hunt
-then gets a turn in proportion.
+methods can show that it has none. So both get the same amount of work.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import repeat
-from math import inf, prod
+from math import ceil, inf, prod
 from typing import TYPE_CHECKING
 
 from ....market.formats.sources import FilePath
 from ....market.model.market import Market
 from ....market.support.deadline import LimitReached, has_passed, remaining
 from ....market.support.processes import all_cores
-from ..covers.pool import Pause
-from ..method import Method
+from ....verify.engines.turns import Meter, Taker, take_turns
+from ..method import EFFORT_OF_A_PAUSE, Method, Pause, in_order
 from .question import HuntQuestion
 from .record import Record
 
@@ -37,46 +36,63 @@ class Resources:
     out: FilePath | None = None
 
 
-class Turns:
-    """Turns are measured in work, never in seconds, so the same call gives the same answer."""
+class WithTheHunt:
+    """`settled_by` is the method that has shown that there is no counterexample, once one has."""
 
-    def __init__(self, method: Method, resources: Resources) -> None:
-        self.method, self.resources, self.deadline = method, resources, method.deadline
-        self.question = HuntQuestion(method.markets, method.rules, method.horizon)
-        self.record = Record(self.question, resources.out)
+    def __init__(self, methods: Sequence[Method], resources: Resources) -> None:
+        self.methods, self.resources, first = methods, resources, methods[0]
+        self.question, self.deadline = HuntQuestion(first.markets, first.rules, first.horizon), first.deadline
+        self.record, self._meter = Record(self.question, resources.out), Meter()
         self.hunt: Hunt | None = None
+        self.settled_by: Method | None = None
 
-    def counterexamples(self) -> list[Market]:
-        """The first that is found. None only if the method has shown that there is none."""
+    def counterexample(self) -> Market | None:
+        """The first that is found."""
+        pauses = self._pauses()
+        proving = Taker(self._proving(pauses), goes_on_alone=False)
         try:
             with ExitStack() as closing:
-                found = self._alternate(closing)
-                return [found] if found else []
+                hunting = Taker(self._hunting(proving, pauses, closing), goes_on_alone=False, spent=self._head_start())
+                for found in take_turns([proving, hunting], self._meter, self.deadline):
+                    if found or self.settled_by:
+                        return found
         except LimitReached as limit:
             raise LimitReached(f"{limit}; {self.record}" if self.record.markets else str(limit)) from None
+        raise AssertionError("the methods have ended without an answer")
 
-    def _alternate(self, closing: ExitStack) -> Market | None:
-        at_once = self.resources.scheduler or self.resources.out
-        large = prod(self.question.markets.size) >= _LARGE and not self.question.rules.max_weight
-        credit = 0 if at_once or large else HEAD_START_OF_A_PROOF if self.question.markets.dynamic else _HEAD_START
-        for pause in (pauses := self._pauses()):
-            if isinstance(pause, Market):
-                return pause
-            if (credit := credit - pause.work) < 0:
-                try:
-                    if found := self._hunt(closing).turn(-credit):
-                        return found
-                except LimitReached as limit:
-                    pauses.throw(limit)  # the method adds how far it got
-                    raise
-                credit = 0
-        return None
+    def _head_start(self) -> float:
+        """Of the methods. The half keeps the hunt from taking a turn that is too short to count."""
+        markets, at_once = self.question.markets, self.resources.scheduler or self.resources.out
+        is_large = prod(markets.size) >= _LARGE and not self.question.rules.max_weight
+        pauses = 0 if at_once or is_large else HEAD_START_OF_A_PROOF if markets.dynamic else _HEAD_START
+        return (pauses + 0.5) * EFFORT_OF_A_PAUSE
+
+    def _proving(self, pauses: Iterator[Market | Pause]) -> Iterator[Market | None]:
+        for pause in pauses:
+            self._meter.spend(pause.work * EFFORT_OF_A_PAUSE if isinstance(pause, Pause) else 0)
+            yield pause if isinstance(pause, Market) else None
+        yield None
+
+    def _hunting(
+        self, proving: Taker[Market | None], pauses: Generator[Market | Pause, None, None], closing: ExitStack
+    ) -> Iterator[Market | None]:
+        """Each turn is long enough to catch up, so that the workers are kept busy."""
+        had = self._head_start()
+        while True:
+            length = max(ceil((proving.spent - had) / EFFORT_OF_A_PAUSE), 1)
+            had += length * EFFORT_OF_A_PAUSE
+            self._meter.spend(length * EFFORT_OF_A_PAUSE)
+            try:
+                yield self._hunt(closing).turn(length)
+            except LimitReached as limit:
+                pauses.throw(limit)  # the method adds how far it got
+                raise
 
     def _pauses(self) -> Generator[Market | Pause, None, None]:
-        """The method's. If it gives up, the hunt goes on alone: for some turns, or until a time limit."""
+        """The methods'. If they give up, the hunt goes on alone: for some turns, or until a time limit."""
         yield Pause(1)
         try:
-            yield from self.method.work()
+            self.settled_by = yield from in_order(self.methods)
         except LimitReached:
             open_ended = remaining(self.deadline) < inf or self.resources.out or self.resources.scheduler
             for pause in repeat(Pause(4)) if open_ended else repeat(Pause(4), _TURNS_ALONE):
@@ -94,4 +110,4 @@ class Turns:
 
     def fails(self, market: Market) -> bool:
         """For shrinking. Markets near a counterexample are hard, and the hunt's judge is far quicker."""
-        return self.hunt.judge.fails(market) if self.hunt and market.kind == "static" else self.method.fails(market)
+        return (self.hunt.judge if self.hunt and market.kind == "static" else self.methods[0]).fails(market)

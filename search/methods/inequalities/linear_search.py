@@ -10,10 +10,12 @@ swapping the first two items does under EF1, one agent's two values are put in o
 
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
+from functools import partial
 from itertools import chain, cycle, islice, product
 
-from ....market.classes.market_class import MarketClass
+from ....market.classes.market_class import MarketClass, meets
+from ....market.classes.parts import some_reals, with_values
 from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.renaming import renaming_count
@@ -23,7 +25,8 @@ from ....market.support.deadline import Deadline, LimitReached, Undecided, quiet
 from ....market.support.errors import counted
 from ....market.support.result import Document
 from ....verify.checker.classes.inequalities import is_contradiction, rebuilt
-from ....verify.checker.classes.linear_formula import LinearFormula, Steps
+from ....verify.checker.classes.linear_forms import Form
+from ....verify.checker.classes.linear_formula import LinearFormula, Steps, is_within_reach
 from ....verify.checker.formulas.cnf import TRUE, Cnf
 from ....verify.checker.formulas.drat import check_proof
 from ....verify.checker.untrusted import LITERALS_FOR_NOTHING
@@ -32,13 +35,41 @@ from ....verify.engines.sat.cadical import Cadical
 from ....verify.engines.sat.trimming import trimmed
 from ....verify.solving.deciding import decide, is_impossible
 from ....verify.solving.evidence import certificate
-from ..covers.pool import ALL_IMAGES_UP_TO, Pause
-from .lemmas import Lemmas, group_of
+from ....verify.solving.verdicts import Writer
+from ..method import ALL_IMAGES_UP_TO, EFFORT_OF_A_PAUSE, Method, Pause
+from .lemmas import Lemma, Lemmas, group_of
 from .relabelling import Relabelling, relabellings
 
 MOST_AT_FIRST = 30_000  # schedules that the formula begins with, or that one brings with it; some seconds of work
-_EFFORT_OF_A_PAUSE = 50_000  # at about a microsecond a unit
+_FEW_SAMPLES = 50  # random markets, which take a moment
 _CONFLICTS_AT_ONCE = 5000  # of the SAT solver, between two pauses
+
+
+class Reasoning(Method):
+    """It knows nothing of assumptions, so it settles the class without them."""
+
+    def applies(self) -> bool:
+        """A two-sided class with a list of values has quicker methods."""
+        is_suited = self.markets.one_sided or self.markets.values is None
+        return is_suited and is_within_reach(self.markets, self.rules, self.horizon or 0)
+
+    def work(self) -> Iterator[Market | Pause]:
+        markets = self.markets
+        if not markets.one_sided:  # a large formula takes long to write, and counterexamples may be common
+            yield from self.samples(with_values(markets, some_reals(markets, 3)), _FEW_SAMPLES)
+        search = LinearSearch(markets, self.rules, self.horizon or 0, self.deadline)
+        try:
+            with closing(search.work()) as pauses:
+                for found in pauses:
+                    if isinstance(found, Market) and not meets(markets, found):
+                        raise LimitReached("a counterexample was found, but it does not meet the assumption")
+                    yield found
+        except LimitReached as limit:
+            raise LimitReached(f"{limit}, with {search.progress()}") from None
+        self._writer = search.writer()
+
+    def writer(self) -> Writer:
+        return self._writer
 
 
 class LinearSearch:
@@ -104,8 +135,8 @@ class LinearSearch:
 
     def _pause(self, solver: Cadical) -> Iterator[Pause]:
         self.deadline.report(self.progress())
-        if work := int((self._effort + self.lemmas.effort + solver.effort - self._paused_at) // _EFFORT_OF_A_PAUSE):
-            self._paused_at += work * _EFFORT_OF_A_PAUSE
+        if work := int((self._effort + self.lemmas.effort + solver.effort - self._paused_at) // EFFORT_OF_A_PAUSE):
+            self._paused_at += work * EFFORT_OF_A_PAUSE
             yield Pause(work)
 
     def _first_schedules(self) -> list[Steps]:
@@ -160,34 +191,48 @@ class LinearSearch:
                 yield from self._literals[gate]
         self._effort += len(self._clauses) + len(model) // 4
 
-    def evidence(self, deadline: Deadline) -> Document:
-        """The formula is built again as the checker will, refuted once more with a proof, and trimmed."""
-        old = self.formula
+    def writer(self) -> Writer:
+        """Of the certificate, once the work has ended without a counterexample."""
+        formula = self.formula
         moves: dict[Step, int] = {step: number for number, step in enumerate(dict.fromkeys(chain(*self.schedules)))}
         parts: Document = {
-            "steps": schedule_json(named(old.agents, list(moves))),
+            "steps": schedule_json(named(formula.agents, list(moves))),
             "schedules": [[moves[step] for step in steps] for steps in self.schedules],
             "swaps": [list(swap.order) for swap in self.swaps],
         }
-        formula, lemmas = rebuilt(old.markets, old.rules, old.horizon, parts, cnf := Cnf()), []
-        first = len(cnf.clauses)
-        for lemma in self.lemmas.found.values():
-            with suppress(KeyError):  # its inequality came only from a swap that was given up
-                terms = [[formula.variables[old.forms[abs(a)]] * (1 if a > 0 else -1), weight] for a, weight in lemma]
-                lemmas.append(terms)
-                cnf.add(*(-literal for literal, _ in terms))
-        with Cadical(cnf, deadline, with_proof=True) as solver:
-            if solver.solve() is not None:
-                raise AssertionError("the lemmas do not refute the formula")
-            proof = solver.proof()
-        used, proof = trimmed(cnf, proof, deadline)
-        kept = [number for number in range(len(lemmas)) if first + number in used]
-        cnf.clauses[first:] = [cnf.clauses[first + number] for number in kept]
-        if not all(is_contradiction(formula, lemmas[number]) for number in kept):
-            raise AssertionError("a lemma is false")
-        check_proof(cnf, proof, deadline)
-        parts |= {"lemmas": [lemmas[number] for number in kept], "proof": list(proof)}
-        return certificate("inequalities", old.rules, class_=old.markets.to_json(), horizon=old.horizon, **parts)
+        question = formula.markets, formula.rules, formula.horizon
+        return partial(_certificate, *question, parts, list(self.lemmas.found.values()), formula.forms)
+
+
+def _certificate(
+    markets: MarketClass,
+    rules: Rules,
+    horizon: int,
+    parts: Document,
+    found: list[Lemma],
+    forms: dict[int, Form],
+    deadline: Deadline,
+) -> Document:
+    """The formula is built again as the checker will, refuted once more with a proof, and trimmed."""
+    formula, lemmas = rebuilt(markets, rules, horizon, parts, cnf := Cnf()), []
+    first = len(cnf.clauses)
+    for lemma in found:
+        with suppress(KeyError):  # its inequality came only from a swap that was given up
+            terms = [[formula.variables[forms[abs(a)]] * (1 if a > 0 else -1), weight] for a, weight in lemma]
+            lemmas.append(terms)
+            cnf.add(*(-literal for literal, _ in terms))
+    with Cadical(cnf, deadline, with_proof=True) as solver:
+        if solver.solve() is not None:
+            raise AssertionError("the lemmas do not refute the formula")
+        proof = solver.proof()
+    used, proof = trimmed(cnf, proof, deadline)
+    kept = [number for number in range(len(lemmas)) if first + number in used]
+    cnf.clauses[first:] = [cnf.clauses[first + number] for number in kept]
+    if not all(is_contradiction(formula, lemmas[number]) for number in kept):
+        raise AssertionError("a lemma is false")
+    check_proof(cnf, proof, deadline)
+    parts = parts | {"lemmas": [lemmas[number] for number in kept], "proof": list(proof)}
+    return certificate("inequalities", rules, class_=markets.to_json(), horizon=horizon, **parts)
 
 
 def _has_a_second(steps: Steps, sides: Iterable[int]) -> bool:

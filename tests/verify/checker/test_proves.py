@@ -1,5 +1,7 @@
 """A result says what its certificate proves, and the checker finds exactly that."""
 
+import pickle
+
 import pytest
 
 from ef1.market import MarketClass
@@ -39,7 +41,7 @@ RESULTS = {
 
 @pytest.mark.parametrize(("ask", "expected"), RESULTS.values(), ids=RESULTS)
 def test_a_result_and_the_checker_yield_one_value(ask, expected):
-    result = ask()
+    result = pickle.loads(pickle.dumps(ask()))
     checked = check(through_json(result.certificate()))
     proves = dict(checked.to_json()["proves"])
     assert result.proves == checked.proves and result.to_json()["proves"] == proves

@@ -17,9 +17,10 @@ from ....market.model.profile import Step
 from ....market.model.requirements import Requirement
 from ....market.model.rules import with_requirements
 from ....market.model.values import in_full, unscaled
-from ....market.support.deadline import LimitReached, has_passed, remaining
+from ....market.support.deadline import LimitReached, remaining
 from ...checker.welfare import Ceiling, Prices, Search
 from ..question import IMPORT, Question
+from ..turns import Taker, take_turns
 
 _PATIENCE = 60_000_000  # effort without a better schedule, after which it stops unless it was given a time limit
 _OUT_OF_PATIENCE = "nothing better was found for long, and --timeout would go on looking"
@@ -71,21 +72,15 @@ class Optimiser:
 
     def _in_turns(self, works: list[Iterator[None]], most: float, *, since_progress: bool = False) -> bool:
         """Whether the schedule is proved best."""
-        question, spent, since = self.question, dict.fromkeys(works, 0.0), self.question.effort
+        question, since, welfare = self.question, self.question.effort, self.welfare
+        takers = (Taker(work, share) for work, share in zip(works, (1, _ANNEALING_SHARE)))
+        turns = take_turns(takers, question, question.deadline)
         while self.welfare != self.at_most and question.effort - since < most:
             known = (in_full(unscaled(amount or 0, self.played.scale)) for amount in (self.welfare, self.at_most))
             question.deadline.report("the welfare is {}, and at most {}".format(*known))
-            work, effort, welfare = min(spent, key=spent.__getitem__), question.effort, self.welfare
-            try:
-                next(work, None)
-            except LimitReached:  # of the search's memory, unless the time is up
-                if has_passed(question.deadline) or len(spent) == 1:
-                    raise
-                del spent[work]
-                continue
-            spent[work] += (question.effort - effort) * (_ANNEALING_SHARE if work is works[0] else 1)
+            next(turns, None)
             if since_progress and self.welfare > welfare:
-                since = question.effort
+                since, welfare = question.effort, self.welfare
         return self.welfare == self.at_most
 
     def _searching(self) -> Iterator[None]:

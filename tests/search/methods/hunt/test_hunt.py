@@ -16,11 +16,11 @@ from ef1.market.classes.symmetries import showing_symmetry, symmetries
 from ef1.market.model.renaming import renamings
 from ef1.market.support.deadline import Deadline, LimitReached
 from ef1.search import search
+from ef1.search.methods.covers.covering import Covering
 from ef1.search.methods.hunt.judge import FAILS, Judge
 from ef1.search.methods.hunt.patterns import families
 from ef1.search.methods.hunt.question import HuntQuestion
 from ef1.search.methods.hunt.tasks import _listed, tasks
-from ef1.search.methods.method import Covering
 from ef1.verify import check, solve
 
 import brute
@@ -35,6 +35,8 @@ def hunt_alone(monkeypatch):
         raise LimitReached("no cover")
 
     monkeypatch.setattr(Covering, "work", give_up)
+    monkeypatch.setattr("ef1.search.plan.METHODS", [Covering])
+    monkeypatch.setattr("ef1.search.plan.Probing.applies", lambda probing: probing.rules.max_weight)
 
 
 @pytest.mark.slow

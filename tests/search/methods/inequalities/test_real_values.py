@@ -52,7 +52,7 @@ def proved(markets, require, horizon, options):
         if isinstance(found, Market):
             assert found in markets and fails(found, markets, require, horizon, options)
             return found
-    assert check(prover.evidence(Deadline()))
+    assert check(prover.writer()(Deadline()))
     return None
 
 

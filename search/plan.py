@@ -1,0 +1,47 @@
+"""Which methods can settle a class. This is the only place that chooses."""
+
+from collections.abc import Iterator
+
+from ..market.classes.market_class import MarketClass
+from ..market.classes.parts import small_parts
+from ..market.model.rules import Rules
+from ..market.support.deadline import Deadline
+from .methods.counting import KeepingBundlesSmall, Trivial
+from .methods.covers.covering import Covering, CoveringWithEfk
+from .methods.inequalities.linear_search import Reasoning
+from .methods.listing import Enumerating, Listing
+from .methods.method import Method
+from .methods.playing import Playing
+from .methods.probing import Probing
+
+# In the order in which they are tried. Each says by itself what it needs.
+METHODS: list[type[Method]] = [
+    Trivial,
+    Covering,
+    CoveringWithEfk,
+    Listing,
+    Enumerating,
+    Reasoning,
+    KeepingBundlesSmall,
+    Playing,
+]
+
+
+def methods_for(
+    markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, *, every: bool = False
+) -> list[Method]:
+    """Those that apply, the best first. With `every`, all counterexamples are wanted.
+
+    The last may be one that only looks for a counterexample, in parts of the class.
+    """
+    methods = list(_exhaustive(markets, rules, horizon, deadline, every))
+    parts = ((part, _exhaustive(part, rules, horizon, deadline, False)) for part in small_parts(markets))
+    probing = Probing(markets, rules, horizon, deadline, every, parts)
+    return [*methods, probing] if probing.applies() else methods
+
+
+def _exhaustive(
+    markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool
+) -> Iterator[Method]:
+    candidates = (kind(markets, rules, horizon, deadline, every) for kind in METHODS)
+    return (method for method in candidates if method.applies())
