@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from math import prod
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, MergedCellsNotSupported, SheetVisibleEnum
 
 from ...support import limits
 from ...support.deadline import LimitReached
 from ...support.errors import InputError, shown
 from .grid import Grid, Line, cell_name, column_name, folded
-from .workbook_marks import Marks, marks_in
+from .workbook_marks import Cell, Marks, marks_in
 
 _OPENING = 100  # rows
 _HIDDEN_NAMED = 10  # rows and columns, so that the notice stays short
@@ -21,7 +21,7 @@ class WorkbookGrid(Grid):
     def __init__(self, data: bytes, sheet: str | None, flag: str) -> None:
         try:
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            chosen = book.get_sheet_by_name(_sheet_name(book, sheet, flag))
+            chosen, merged = _with_merged_cells(book, _sheet_name(book, sheet, flag))
             if (cells := prod(last + 1 for last in chosen.end or (0, 0))) > limits.RATINGS:
                 raise InputError(f"the sheet spans {cells:,} cells; the limit is {limits.RATINGS:,}")
             marks = _marks(data, chosen.name)
@@ -32,7 +32,7 @@ class WorkbookGrid(Grid):
             where = " or ".join(f"cell {cell_name(y + 1, x)}" for y, x in marks.too_long[:3]) or "a cell"
             raise InputError(f"{where} is formatted as a date or duration, and is too large for one") from None
         self.lines = [(number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1)]
-        self._merged = chosen.merged_cell_ranges or marks.merged
+        self._merged = merged or marks.merged
         self._enter(marks.errors)
         self.remarks = self._hidden(marks)
 
@@ -75,6 +75,13 @@ class WorkbookGrid(Grid):
         return iter(lines)
 
 
+def _with_merged_cells(book: CalamineWorkbook, name: str) -> tuple[CalamineSheet, list[tuple[Cell, Cell]] | None]:
+    try:
+        return (sheet := book.get_sheet_by_name(name, load_merged_cells=True)), sheet.merged_cell_ranges
+    except MergedCellsNotSupported:  # in an ods file, whose marks have them
+        return book.get_sheet_by_name(name, load_merged_cells=False), None
+
+
 def _marks(data: bytes, sheet: str) -> Marks:
     try:
         return marks_in(data, sheet)
@@ -87,7 +94,7 @@ def _marks(data: bytes, sheet: str) -> Marks:
 def _sheet_name(book: CalamineWorkbook, wanted: str | None, flag: str) -> str:
     names = book.sheet_names
     if wanted is None:
-        found = [name for name in names if book.get_sheet_by_name(name).height]
+        found = [name for name in names if book.get_sheet_by_name(name, load_merged_cells=False).height]
         if not found:
             raise InputError("the workbook is empty")
         visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
