@@ -13,10 +13,10 @@ from ..market.fairness.notions.predicate import named_notion
 from ..market.fairness.rule_properties import PAPERS_RULES, holds
 from ..market.formats.readers import read_market
 from ..market.formats.sources import Readable, is_frame
-from ..market.formats.stored import how_shown, stamped
+from ..market.formats.stored import how_shown
+from ..market.formats.versions import stamped
 from ..market.model.arguments import (
     announce_dummies,
-    checked_horizon,
     checked_seed,
     notes_json,
     posed,
@@ -29,7 +29,7 @@ from ..market.model.market import Market, as_given, assemble, describe, profile_
 from ..market.model.played import as_played
 from ..market.model.profile import Step
 from ..market.model.rota import schedule_html
-from ..market.model.rules import Mode, Rules, kept, sole_requirement
+from ..market.model.rules import Mode, Rules, checked_horizon, kept, sole_requirement
 from ..market.model.schedule import Schedule, expand_rounds, schedule_json, with_names
 from ..market.model.step_words import schedule_lines
 from ..market.model.steps import indexed, names_with_dummies, with_dummies

@@ -15,13 +15,14 @@ from ..market.classes.market_class import (
     slots_of,
 )
 from ..market.formats.sources import FilePath
-from ..market.model.arguments import announce_dummies, checked_horizon, with_horizon
+from ..market.model.arguments import announce_dummies, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import uniform_market
 from ..market.model.rules import (
     USUAL_MODE,
     Mode,
     Rules,
+    checked_horizon,
     for_a_search,
     has_predicate,
     judged_sides,

@@ -6,10 +6,10 @@ from dataclasses import replace
 from math import inf
 from typing import cast
 
-from ..market.classes.class_rules import may_swap_sides
 from ..market.classes.market_class import MarketClass, entries_of, meets
 from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
+from ..market.fairness.rule_properties import may_swap_sides
 from ..market.model.market import Market, assemble
 from ..market.model.rules import Rules, has_predicate
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining

@@ -19,9 +19,7 @@ from collections import defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-CHECKS = re.compile(
-    r"_?(check_(?!limits)|require_|hold_against|only_keys|play_fairly|proved_claim|prove$|checked_class)"
-)
+CHECKS = re.compile(r"_?(check(?!_limits|ed_)|require_|hold_against|hold_that|only_keys|play_fairly|checked_class)")
 SECONDS_FOR_A_HANG = 300
 # The rewritten checker imports this module, and pytest loads it as a plugin.
 SWITCH = """

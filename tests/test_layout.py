@@ -65,10 +65,35 @@ def loaded_by(code):
     )
 
 
+def test_what_the_checker_may_import():
+    """Directly or not. Users' tables and code are loaded inside functions that no certificate can lead to."""
+    graph = import_graph()
+    graph.remove_edge("ef1.market.model.market", "ef1.market.formats.constructors")
+    for module in ("formats.user_files", "support.places", "support.streams"):
+        graph.remove_edge("ef1.market.classes.assumptions", f"ef1.market.{module}")
+    own = [module for module in graph if module.startswith("ef1.verify.checker")]
+    reached = {module.removeprefix("ef1.") for each in own for module in nx.descendants(graph, each)}
+    definitions = "verify.checker", "market.model", "market.fairness", "market.classes"
+    support = "array_types", "compiled", "deadline", "errors", "limits", "resident_memory", "result", "source"
+    assert {module for module in reached if not module.startswith(definitions)} == {
+        "market.statements.proved",
+        "market.formats.versions",
+        "market.support",
+        *(f"market.support.{name}" for name in support),
+    }
+
+
 def test_checking_loads_no_engine_and_no_solver():
     files = [str(ROOT / "docs/certificates/rounds-4x4-any.json.xz"), str(STORED / "proof.json")]
     modules = loaded_by(f"from ef1.verify import check\nassert all(check(f).verdict == 'valid' for f in {files})")
     assert not {"pysat", "z3", "scipy", "ef1.verify.engines", "ef1.algorithms", "ef1.search"} & modules
+
+
+def test_checking_loads_only_the_kind_that_it_is_given():
+    modules = loaded_by(f"from ef1.verify import check\nassert check({str(STORED / 'lasso.json')!r})")
+    own = {name.rpartition(".")[2] for name in modules if name.startswith("ef1.verify.checker.")}
+    assert own == {"claims", "parts", "untrusted", "shares", "markets", "schedules", "plain_definition"}
+    assert not {"numpy", "subprocess", "multiprocessing", "ef1.market.formats.readers"} & modules
 
 
 def test_a_small_question_loads_nothing_heavy():

@@ -1,4 +1,4 @@
-from .checker import Check, check
+from .checking import Check, check
 from .exports.coq.exporting import export_coq
 from .exports.formulas import Export, export, satisfies_encoding
 from .regression.checking import check_algorithm, replay

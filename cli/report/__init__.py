@@ -9,13 +9,12 @@ from typing import Literal, cast
 from ...market.classes.market_class import MarketClass, checked_class
 from ...market.fairness.logs.measured import Measured
 from ...market.fairness.logs.measures import Measures
-from ...market.formats.json_files import parse_json
+from ...market.formats.json_files import parse_json, versioned
 from ...market.formats.output_files import check_writable, write_file
 from ...market.formats.sheets.choosing import grid_of
 from ...market.formats.sheets.reading import Reading
 from ...market.formats.sheets.schedules import schedule_in
 from ...market.formats.sources import FilePath, opened
-from ...market.formats.stored import versioned
 from ...market.model.keywords import keywords_of
 from ...market.model.rules import Rules
 from ...market.model.schedule import Schedule, steps_in
@@ -25,7 +24,7 @@ from ...market.support.result import Document, Json, Result
 from ...search.result import Finding
 from ...search.taking_census.folder import MISJUDGED, was_misjudged
 from ...search.taking_census.tally import Census, census
-from ...verify.checker import check
+from ...verify.checking import check
 from ...verify.solving.solution import Solution
 from .log import Log
 from .plotting import import_matplotlib

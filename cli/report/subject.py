@@ -50,12 +50,12 @@ class StoredLasso(TypedDict):
     loop: list[Json]
 
 
-class StrategyState(TypedDict):
+class StoredState(TypedDict):
     envy: list[list[int | str]]
     replies: list[tuple[int, int]]  # for each profile: the step's number, and the next state
 
 
-class Certificate(StoredLasso):
+class StoredCertificate(StoredLasso):
     """Each kind has some of these keys."""
 
     kind: str
@@ -64,7 +64,7 @@ class Certificate(StoredLasso):
     schedule: list[Json]
     drift: list[tuple[Side, str, str, int]]
     steps: list[Json]
-    states: Branches | list[StrategyState]
+    states: Branches | list[StoredState]
     picks: list[int]
     lassos: list[StoredLasso]
     table: list[Document]
@@ -184,11 +184,11 @@ def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
     if claim is None:
         return (_run if document["kind"] == "run" else _census)(document, rules)
     if "market" in document:
-        return _one_market(cast(Certificate, document), rules, claim)
-    return _class(cast(Certificate, document), MarketClass.from_json(document["class"]), rules, claim)
+        return _one_market(cast(StoredCertificate, document), rules, claim)
+    return _class(cast(StoredCertificate, document), MarketClass.from_json(document["class"]), rules, claim)
 
 
-def _one_market(document: Certificate, rules: Rules, claim: str) -> Subject:
+def _one_market(document: StoredCertificate, rules: Rules, claim: str) -> Subject:
     market, kind = Market.from_json(document["market"], signed=rules.signed), document["kind"]
     impossible = kind in ("refutation", "adversary", "drift")
     headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "A fair schedule"
@@ -279,7 +279,7 @@ def _typical(markets: MarketClass) -> Market:
     return member_with(markets, profiles if markets.dynamic else profiles[:1], kind)
 
 
-def _class(document: Certificate, markets: MarketClass, rules: Rules, claim: str) -> Subject:
+def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, claim: str) -> Subject:
     agents = uniform_market(markets.size)
     subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules), typical=_typical(markets))
     for lasso in document.get("lassos", ()):
@@ -325,7 +325,7 @@ def _renamed_example(number: int, market: Market, rules: Rules, steps: list[Step
     return Subject(heading, "", rules, renamed, as_played(renamed, rules), list(map(in_steps.step, steps)), loop_from)
 
 
-def _game(subject: Subject, document: Certificate) -> None:
+def _game(subject: Subject, document: StoredCertificate) -> None:
     """One play of the game, and the adversary's tree if it wins."""
     assert subject.market
     menu, steps = subject.market, indexed(subject.market, subject.rules, document["steps"])
@@ -341,7 +341,7 @@ def _game(subject: Subject, document: Certificate) -> None:
     subject.caption = f"In this play the adversary picks {picks_text(menu, picks)}."
 
 
-def _longest_resistance(document: Certificate) -> tuple[list[int], list[int]]:
+def _longest_resistance(document: StoredCertificate) -> tuple[list[int], list[int]]:
     """The adversary's picks, and the numbers of the replies that hold out longest."""
     states = cast(Branches, document["states"])
     heights = [0] * len(states)
@@ -355,9 +355,9 @@ def _longest_resistance(document: Certificate) -> tuple[list[int], list[int]]:
     return picks, replies
 
 
-def _some_play(document: Certificate, profiles: int) -> tuple[list[int], list[int]]:
+def _some_play(document: StoredCertificate, profiles: int) -> tuple[list[int], list[int]]:
     """Picks that go round the menu, and the numbers of the strategy's replies."""
-    states, horizon = cast(list[StrategyState], document["states"]), document["horizon"]
+    states, horizon = cast(list[StoredState], document["states"]), document["horizon"]
     picks = [(profiles - 1 - t) % profiles for t in range(12 if horizon is None else min(horizon, 12))]
     replies, state = [], 0
     for pick in picks:
@@ -366,7 +366,7 @@ def _some_play(document: Certificate, profiles: int) -> tuple[list[int], list[in
     return picks, replies
 
 
-def _tree(subject: Subject, document: Certificate, steps: list[Step]) -> Branch:
+def _tree(subject: Subject, document: StoredCertificate, steps: list[Step]) -> Branch:
     root = Branch("", document["picks"][0] + 1, "", [])
     queue, states = [(root, 0, 0)], cast(Branches, document["states"])
     for branch, state, depth in queue:

@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..formats.user_files import Siblings, load_function, told
 from ..model.market import Market
 from ..model.names import suggestion
-from ..model.properties import cycles_are_symmetric
 from ..support.deadline import LimitReached
 from ..support.errors import InputError, shown
-from ..support.places import OwnCode
-from ..support.streams import prints_to_stderr
+
+if TYPE_CHECKING:
+    from ..formats.user_files import Siblings
 
 SYMMETRIC_CYCLES = "symmetric-cycles"
 RESTS_ON_CODE = "the verdict rests on the code of the assumption"
@@ -27,11 +27,14 @@ Test = Callable[[Market], object]
 
 @dataclass(frozen=True)
 class Assumption:
-    """One that was read from a stored file has only its name, since reading a file must not run any code."""
+    """One that was read from a stored file has only its name, since reading a file must not run any code.
+
+    Whatever loads or runs code is imported only then, so that the checker never has it.
+    """
 
     name: str
     function: Test | None = None
-    siblings: Siblings | None = field(default=None, compare=False)
+    siblings: "Siblings | None" = field(default=None, compare=False)
     files: tuple[str, ...] = field(default=(), compare=False)  # of the user's, that loading it has read
 
     @property
@@ -40,9 +43,14 @@ class Assumption:
 
     def __call__(self, market: Market) -> bool:
         if self.is_built_in:
+            from ..model.properties import cycles_are_symmetric
+
             return all(map(cycles_are_symmetric, market.profiles))
         if self.function is None:
             raise InputError(f"the assumption {shown(self.name)} is only named in a stored file, and is not run")
+        from ..formats.user_files import told
+        from ..support.streams import prints_to_stderr
+
         try:
             with _one_at_a_time, prints_to_stderr(), self.siblings or nullcontext():
                 answer = self.function(market)
@@ -58,6 +66,8 @@ class Assumption:
     def _pickled(self) -> bytes:
         """With the code of the user's modules, which another machine may not have."""
         import cloudpickle
+
+        from ..support.places import OwnCode
 
         own, copied = OwnCode(None), cloudpickle.list_registry_pickle_by_value()
         with self.siblings or nullcontext():
@@ -115,6 +125,9 @@ def _assumption(given: object) -> Assumption:
             f"--assume takes {SYMMETRIC_CYCLES} or FILE.py:FUNCTION, "
             f"not {shown(given)}{suggestion(str(given), [SYMMETRIC_CYCLES])}"
         )
+    from ..formats.user_files import load_function
+    from ..support.places import OwnCode
+
     function, siblings = load_function(given)
     with siblings:
         files = {getattr(module, "__file__", None) for module in list(sys.modules.values()) if inspect.ismodule(module)}

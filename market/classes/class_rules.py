@@ -4,8 +4,6 @@ from math import ceil
 
 from ..fairness.notions import notions_of
 from ..fairness.rule_properties import PAPERS_RULES, Property, holds
-from ..model.played import PlayedMarket
-from ..model.renaming import Renaming
 from ..model.rules import Rules, for_values, has_predicate, judged_sides
 from ..support.errors import InputError
 from .market_class import MarketClass, value_range
@@ -32,18 +30,6 @@ def require_no_names(markets: MarketClass, rules: Rules) -> None:
     for flag, given in (("--forbid", rules.forbid), ("--after", rules.after)):
         if given:
             raise InputError(f"{flag} names agents, and here a class is taken up to renaming; use `ef1 solve`")
-
-
-def may_swap_sides(rules: Rules) -> bool:
-    return holds(rules, Property.BOTH_SIDES)
-
-
-def treats_alike(played: PlayedMarket, renaming: Renaming) -> bool:
-    """Whether the requirements ask the same of each agent as of the one that it is renamed to."""
-    (n, m), rules = played._real_size, played.rules
-    if played.size != (n, m) and not holds(rules, Property.DUMMIES_ARE_AGENTS):
-        return not renaming.swap and max(renaming.left[:n]) < n and max(renaming.right[:m]) < m
-    return may_swap_sides(rules) or not renaming.swap
 
 
 def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:

@@ -6,11 +6,13 @@ from itertools import chain
 from ..model.played import PlayedMarket
 from ..model.profile import Pair, Profile
 from ..model.rules import judged_sides
+from ..model.values import Value
 from ..support.deadline import check_limits
 from .notions import notion_of
 from .notions.notion import Comparison, Effect
 
 Reliefs = tuple[int, ...]  # those that make up an allowance: the K greatest, in order, or the least
+Rises = list[list[Value]]  # what each single match adds to a weighted sum of envies
 
 
 class Comparisons:
@@ -71,3 +73,12 @@ class Comparisons:
         if self.keeps_least:
             return (min(reliefs[0], relief),)
         return tuple(sorted((*reliefs, relief), reverse=True)[:-1])
+
+
+def add_rises(comparisons: Comparisons, rises: Rises, number: int, weight: Value, profile: int = 0) -> None:
+    comparison = comparisons.all[number]
+    for holder in comparisons.holders(comparison):
+        options = comparisons.options(comparison, holder, comparisons.played.profiles[profile])
+        for partner, (rise, _) in enumerate(options):
+            left, right = (holder, partner) if comparison.side == 0 else (partner, holder)
+            rises[left][right] += weight * rise

@@ -9,7 +9,6 @@ from ..model.rules import Rules
 from ..model.values import Value
 from .notions import notions_of
 from .notions.notion import Bundles, Notion
-from .wholes.explaining import better_split, improvement
 
 Matches = Sequence[tuple[Profile, Step]]  # each step with its values, from the history on
 
@@ -22,21 +21,6 @@ def views(agents: Market, rules: Rules, past: Matches) -> Iterator[tuple[Notion,
             judged = past[requirement.first_judged(steps, len(rules.after)) :]
             for i in range(count := notion.agents_judged(agents, side)):
                 yield notion, side, i, notion.as_seen_by(i, count, partial(bundles_in, judged, side, agents.size[side]))
-
-
-def is_fair_now(agents: Market, rules: Rules, past: Matches) -> bool:
-    """Whether all that is asked now is met. For MMS and PO a witness is searched for, which is far quicker."""
-    history = len(rules.after)
-    for each in (each for each in rules.requirements if each.is_about_the_whole and each.is_asked(len(past) - history)):
-        protected = ((side, i) for side in each.sides for i in range(agents.size[side]))
-        if each.fairness == "po":
-            if improvement(agents, rules, past, each):
-                return False
-        elif any(better_split(past, history, each, side, i) for side, i in protected):
-            return False
-    return all(
-        notion.is_fair(i, bundles) for notion, _, i, bundles in views(agents, rules, past) if notion.is_running_sum
-    )
 
 
 def bundles_in(past: Matches, side: int, agents: int, i: int) -> list[list[Value]]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
+from functools import partial
 from math import gcd
 from operator import sub
-from typing import Protocol, Self, cast
+from typing import TYPE_CHECKING, Protocol, Self, cast
 
 from ..model.market import assemble
 from ..model.played import PlayedMarket, blocks_of
@@ -15,13 +16,15 @@ from ..model.values import Value, unscaled
 from ..support.deadline import check_limits
 from ..support.errors import InputError, shown
 from .comparisons import Comparisons
-from .cumulative import CumulativeMatching, cumulative_matching
 from .notions import notion_of
 from .notions.notion import Comparison, pair_compared
 from .one_shot import Slack
 from .rule_properties import EFK_FORM, NOTHING, Property, first_suited
 from .violations import Dominated, FalsePredicate, Repeat, Violation
-from .wholes.whole_ledgers import ParetoLedger, ShareLedger, WholeLedger
+
+if TYPE_CHECKING:
+    from .wholes.whole_ledgers import WholeLedger
+    from .wholes.witnesses import Witnesses
 
 
 class RunningLedger(Protocol):
@@ -285,6 +288,8 @@ class JointLedger:
 
 def predicate_holds(played: PlayedMarket, profiles: Sequence[Profile], steps: Sequence[Step]) -> bool:
     """The profiles are in the user's values."""
+    from .cumulative import CumulativeMatching, cumulative_matching
+
     check_limits()
     matching = cumulative_matching(assemble(profiles, "steps", played.names), steps)
     answer = cast(Callable[[CumulativeMatching], object], played.requirement.fairness)(matching)
@@ -323,17 +328,19 @@ def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
     return ledger.passes * period(rules) // gcd(period(rules), loop)
 
 
-def whole_ledger(played: PlayedMarket) -> WholeLedger:
-    return (ShareLedger if notion_of(played.rules).judges_each_agent else ParetoLedger)(played)
+def whole_ledger(played: PlayedMarket, witnesses: "Witnesses | None" = None) -> "WholeLedger":
+    from .wholes.whole_ledgers import ParetoLedger, ShareLedger
+
+    return (ShareLedger if notion_of(played.rules).judges_each_agent else ParetoLedger)(played, witnesses)
 
 
-def ledger_for(played: PlayedMarket) -> Ledger:
-    """With the history, if there is one."""
+def ledger_for(played: PlayedMarket, witnesses: "Witnesses | None" = None) -> Ledger:
+    """With the history, if there is one. For MMS and PO it relies on the `witnesses`, or else searches for its own."""
     kinds: list[tuple[Property, Callable[[PlayedMarket], Ledger]]] = [
         (EFK_FORM, EfkLedger),
         (Property.ONE_REQUIREMENT | Property.COMPARISONS, ComparisonLedger),
-        (Property.ONE_REQUIREMENT | Property.NAMED, whole_ledger),
+        (Property.ONE_REQUIREMENT | Property.NAMED, partial(whole_ledger, witnesses=witnesses)),
         (Property.ONE_REQUIREMENT, PredicateLedger),
-        (NOTHING, lambda whole: JointLedger(map(ledger_for, blocks_of(whole)))),
+        (NOTHING, lambda whole: JointLedger(ledger_for(block, witnesses) for block in blocks_of(whole))),
     ]
     return first_suited(played.rules, *kinds)(played)

@@ -7,6 +7,8 @@ it may be used. So a new rule or notion need only say here which properties it l
 from enum import Flag, auto
 from typing import TypeVar
 
+from ..model.played import PlayedMarket
+from ..model.renaming import Renaming
 from ..model.rules import Rules, has_predicate
 from .notions import notions_of
 
@@ -82,3 +84,15 @@ def _properties_of(rules: Rules) -> Property:
         Property.BOTH_SIDES: not any(each.side for each in requirements),
     }
     return Property(sum(each.value for each in Property if facts[each]))
+
+
+def may_swap_sides(rules: Rules) -> bool:
+    return holds(rules, Property.BOTH_SIDES)
+
+
+def treats_alike(played: PlayedMarket, renaming: Renaming) -> bool:
+    """Whether the requirements ask the same of each agent as of the one that it is renamed to."""
+    (n, m), rules = played._real_size, played.rules
+    if played.size != (n, m) and not holds(rules, Property.DUMMIES_ARE_AGENTS):
+        return not renaming.swap and max(renaming.left[:n]) < n and max(renaming.right[:m]) < m
+    return may_swap_sides(rules) or not renaming.swap

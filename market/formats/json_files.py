@@ -1,14 +1,18 @@
 """Parse JSON exactly, and say what is wrong where it is refused."""
 
 import json
+import os
 import re
 from collections import Counter
+from collections.abc import Mapping
 from itertools import chain
+from typing import cast
 
 from ..support import limits
 from ..support.errors import InputError, shown
 from ..support.result import Document, Json
 from .sources import FilePath, decoded, read_bytes
+from .versions import known_format
 
 
 def read_json(path: FilePath) -> Json:
@@ -16,6 +20,13 @@ def read_json(path: FilePath) -> Json:
         return parse_json(decoded(read_bytes(path), None))
     except InputError as error:
         raise InputError(f"{'standard input' if path == '-' else path}: {error}") from None
+
+
+def versioned(source: Mapping[str, object] | FilePath) -> dict[str, object]:
+    """A stored document, from memory or a file, in a format that this release knows."""
+    document = read_json(source) if isinstance(source, str | os.PathLike) else source
+    known_format(document)
+    return dict(cast(Mapping[str, object], document))
 
 
 def parse_json(text: str) -> Json:

@@ -16,7 +16,6 @@ from typing import IO, cast
 
 from ..support import limits
 from ..support.errors import InputError, notice, shown
-from .labels import as_csv
 
 FilePath = str | os.PathLike[str]
 Readable = FilePath | IO[str] | IO[bytes]
@@ -77,6 +76,8 @@ class Source:
 def opened(readable: Readable, encoding: str | None) -> Iterator[Source]:
     """Whatever is found wrong inside is reported with the file's name."""
     if is_frame(readable):
+        from .labels import as_csv
+
         readable, label = io.StringIO(as_csv(readable)), "the data frame"
     elif isinstance(readable, str | os.PathLike):
         label = "standard input" if readable == "-" else str(os.fspath(readable))

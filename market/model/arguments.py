@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import cast
 
-from ..support import limits
-from ..support.errors import InputError, counted, notice, shown, whole_number
+from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document
 from .allowed import forbidden_pairs
 from .joining import joined, with_dates_settled
@@ -21,8 +20,8 @@ from .rules import (
     ending_at,
     for_values,
     has_predicate,
-    is_checkpoint,
     period,
+    require_checkpoint,
     with_requirements,
     with_steps,
 )
@@ -99,15 +98,6 @@ def with_horizon(market: Market, rules: Rules, given: int | None) -> tuple[Rules
     return rules, horizon
 
 
-def require_checkpoint(rules: Rules, horizon: int) -> None:
-    steps = f"the horizon of {counted(horizon, 'step')}"
-    for each in (each for each in rules.requirements if horizon % each.every):
-        every = f"the {each.every} of {each}" if rules.require else f"--every {each.every} (or 'every {each.every}')"
-        raise InputError(f"{steps} is no multiple of {every}, so its end would not be judged")
-    if ending_at(rules, horizon) != rules or not is_checkpoint(rules, horizon):
-        raise InputError(f"nothing is asked at the end of {steps}; shorten it, or ask something 'at end'")
-
-
 def checked_seed(seed: object) -> int | float | str | bytes | None:
     """Whatever `Random` takes, and numpy's integers, which it does not."""
     if hasattr(seed, "__index__"):
@@ -128,7 +118,3 @@ def announce_dummies(size: tuple[int, int], rules: Rules) -> None:
 def notes_json(notes: Sequence[str]) -> Document:
     """For a result: how the market's numbers were changed in reading, if they were."""
     return {"notes": list(notes)} if notes else {}
-
-
-def checked_horizon(horizon: object, name: str = "--horizon") -> int | None:
-    return None if horizon is None else whole_number(horizon, name, 0, limits.STEPS)

@@ -6,7 +6,8 @@ from functools import cached_property
 from math import lcm
 from typing import Any, Literal, NamedTuple, cast
 
-from ..support.errors import InputError, counted, shown
+from ..support import limits
+from ..support.errors import InputError, counted, shown, whole_number
 from ..support.result import Document, Json
 from .names import as_name
 from .profile import Side, Step
@@ -237,6 +238,19 @@ def ending_at(rules: Rules, horizon: int | None) -> Rules:
             raise InputError(f"{each} is asked after the last of the {counted(horizon, 'step')}")
     ended = (replace(each, at=tuple(sorted({*each.at, horizon or 0})), at_end=False) for each in rules.requirements)
     return with_requirements(rules, *(new if old.at_end else old for old, new in zip(rules.requirements, ended)))
+
+
+def require_checkpoint(rules: Rules, horizon: int) -> None:
+    steps = f"the horizon of {counted(horizon, 'step')}"
+    for each in (each for each in rules.requirements if horizon % each.every):
+        every = f"the {each.every} of {each}" if rules.require else f"--every {each.every} (or 'every {each.every}')"
+        raise InputError(f"{steps} is no multiple of {every}, so its end would not be judged")
+    if ending_at(rules, horizon) != rules or not is_checkpoint(rules, horizon):
+        raise InputError(f"nothing is asked at the end of {steps}; shorten it, or ask something 'at end'")
+
+
+def checked_horizon(horizon: object, name: str = "--horizon") -> int | None:
+    return None if horizon is None else whole_number(horizon, name, 0, limits.STEPS)
 
 
 def depends_on_signs(rules: Rules) -> bool:

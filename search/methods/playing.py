@@ -7,7 +7,7 @@ from ...market.classes.class_rules import deciding_part
 from ...market.classes.counting import Met, NoneMet
 from ...market.classes.market_class import MarketClass, member_with, profile_count
 from ...market.classes.parts import LARGEST_MENU, QUICK_GAME, SMALL_MENU, menus_within
-from ...market.formats.stored import stamped
+from ...market.formats.versions import stamped
 from ...market.model.market import Market, with_profiles
 from ...market.support.deadline import Deadline, LimitReached, quietly
 from ...market.support.errors import counted

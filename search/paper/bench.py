@@ -10,7 +10,7 @@ from ...market.model.market import Market
 from ...market.model.rules import Rules
 from ...market.support.deadline import Deadline, LimitReached, remaining
 from ...market.support.result import Document
-from ...verify.checker import check
+from ...verify.checking import check
 from ...verify.engines.question import Question
 from ...verify.solving.deciding import solved
 from ...verify.solving.solution import Solution, solution_of

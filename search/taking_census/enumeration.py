@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.market_class import (
     MarketClass,
     by_step,
@@ -19,6 +18,7 @@ from ...market.classes.market_class import (
     meets,
     rests_on_code,
 )
+from ...market.fairness.rule_properties import may_swap_sides
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
 from ...market.model.renaming import renaming_count, renamings

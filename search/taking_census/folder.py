@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.market_class import MarketClass
 from ...market.classes.parts import assumed_code, require_same_code
-from ...market.fairness.rule_properties import Property, holds
+from ...market.fairness.rule_properties import Property, holds, may_swap_sides
 from ...market.formats.json_files import read_json
 from ...market.formats.output_files import make_folder, write_json
 from ...market.formats.sources import FilePath
-from ...market.formats.stored import claim_folder, stamped
+from ...market.formats.stored import claim_folder
+from ...market.formats.versions import stamped
 from ...market.model.arguments import with_horizon
 from ...market.model.market import uniform_market
 from ...market.model.rules import Rules

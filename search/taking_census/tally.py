@@ -10,13 +10,14 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from ...market.classes.assumptions import RESTS_ON_CODE
-from ...market.classes.class_rules import for_class, may_swap_sides, require_no_names
+from ...market.classes.class_rules import for_class, require_no_names
 from ...market.classes.counting import Met, required
 from ...market.classes.market_class import MarketClass, checked_class, profile_count, rests_on_code
 from ...market.fairness.notions.predicate import named_notion
+from ...market.fairness.rule_properties import may_swap_sides
 from ...market.formats.output_files import check_writable, write_file, write_json
 from ...market.formats.sources import FilePath
-from ...market.formats.stored import stamped
+from ...market.formats.versions import stamped
 from ...market.model.arguments import announce_dummies, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, uniform_market

@@ -68,7 +68,9 @@ def test_an_unknown_says_how_far_it_got_and_proves_that(ef1):
 
 
 def test_the_proof_for_an_unknown_needs_no_time_after_the_limit(monkeypatch):
-    monkeypatch.setattr("ef1.search.methods.inequalities.linear_search.is_within_reach", lambda _, __, items: 0 < items < 6)
+    monkeypatch.setattr(
+        "ef1.search.methods.inequalities.linear_search.is_within_reach", lambda _, __, items: 0 < items < 6
+    )
     found = search_items(3, timeout=100)
     assert found.verdict == "unknown" and found.certificate(timeout=0)["horizon"] == found.always_up_to == 5
 

@@ -18,8 +18,7 @@ from ef1.market import Market, read_market
 from ef1.market.classes import shrinking
 from ef1.search import search_items
 from ef1.verify import check, solve
-from ef1.verify.checker import claims
-from ef1.verify.checker.untrusted import field
+from ef1.verify.checker.factors import NoBetterFactor
 
 import brute_claims
 
@@ -181,11 +180,11 @@ def test_a_default_of_rounds_for_items_is_caught(ef1, monkeypatch):
 
 @pytest.mark.slow
 def test_a_checker_that_wants_a_horizon_beside_a_best_factor_is_caught(ef1, monkeypatch):
-    def best_factor(played, document, prove, genuine=claims.best_factor):
-        if "better" in document:
-            field(document, "horizon", int)
-        return genuine(played, document, prove)
+    def read(keys, played, *, lasts, genuine=NoBetterFactor.read):
+        if keys.has("better"):
+            keys.take("horizon", int)
+        return genuine(keys, played, lasts=lasts)
 
-    monkeypatch.setattr(claims, "best_factor", best_factor)
+    monkeypatch.setattr(NoBetterFactor, "read", read)
     with pytest.raises(AssertionError, match="`check` rejects it"):
         agree_on_many(ef1, 200, [agree_on_a_member], phases=[Phase.generate], report_multiple_bugs=False)

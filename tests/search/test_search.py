@@ -14,7 +14,7 @@ from ef1.search.methods.covers import pool
 from ef1.search.methods.covers.covering import Covering, CoverSearch
 from ef1.verify import check, solve
 from ef1.verify.checker.classes.cover_formula import CoverFormula, Domain
-from ef1.verify.checker.classes.covers import rebuild
+from ef1.verify.checker.classes.covers import Cover, rebuild
 from ef1.verify.engines.sat.cadical import Cadical, refute
 
 import brute
@@ -199,7 +199,10 @@ def test_real_values_are_covered_with_farkas_lemmas_where_rankings_fail(symmetri
     document = through_json(search(markets, mode="time", horizon=5).certificate())
     assert document["lemmas"] and check(document).verdict == "valid"
     assert (
-        refute(rebuild(Domain(markets, Rules("time"), 5), document | {"lemmas": []}, Deadline()).cnf, Deadline())
+        refute(
+            rebuild(Domain(markets, Rules("time"), 5), Cover(5, document["lassos"], None, []), Deadline()).cnf,
+            Deadline(),
+        )
         is None
     )
     document["lemmas"][0]["terms"].pop()

@@ -13,17 +13,23 @@ Under --no-repeats there is a simpler reason: the pairs that are left do not fil
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from heapq import nlargest
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from ...market.fairness.comparisons import Rises
 from ...market.fairness.rule_properties import EFK_FORM, holds
 from ...market.model.played import PlayedMarket, steps_without_repeats
 from ...market.model.profile import Pair
+from ...market.model.rules import next_checkpoint
 from ...market.model.values import Value, exact
+from ...market.statements.proved import ProvedOfMarket
 from ...market.support.deadline import check_limits
 from ...market.support.errors import counted
-from .drift import Rises, Term, add_envy, least_step
-from .untrusted import Untrusted, entries, field, index, named_pair, only_keys, require, rows
+from .drift import Term, add_envy, least_step
+from .parts import Checking, Keys
+from .shares import Shared
+from .untrusted import Untrusted, field, index, named_pair, only_keys, require, rows
 
 DEEPEST = 500  # conditions in one case
 
@@ -41,16 +47,46 @@ def halves(steps: int, pair: Pair, most: int) -> tuple[CountLimit, CountLimit]:
     return CountLimit(steps, pair, 1, most), CountLimit(steps, pair, -1, -most - 1)
 
 
-def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
+@dataclass(frozen=True)
+class ByCounts:
+    nodes: list[Untrusted]  # the splits and the leaves, depth first
+
+    @classmethod
+    def read(cls, keys: Keys) -> Self:
+        require(keys.format != 1, 'format 1 has no "bound"')
+        return cls(list(keys.entries("bound", dict)))
+
+    def check_too_long(self, played: PlayedMarket, longest: int, checking: Checking) -> None:
+        if not played.rules.no_repeats:
+            checking.shares.uses(Shared.DRIFT_ARITHMETIC)
+        check_bound(played, next_checkpoint(played.rules, longest), self.nodes)
+
+
+@dataclass(frozen=True)
+class AtMost:
+    """No fair schedule has more than so many steps, though perhaps none has as many."""
+
+    played: PlayedMarket
+    steps: int
+    bound: ByCounts
+
+    @classmethod
+    def read(cls, keys: Keys, played: PlayedMarket) -> Self:
+        return cls(played, keys.take("at_most", int), ByCounts.read(keys))
+
+    def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:
+        check_bound(self.played, self.steps + 1, self.bound.nodes)
+        return replace(claim, fails_at=self.steps + 1)
+
+
+def check_bound(played: PlayedMarket, steps: int, nodes: Sequence[Untrusted]) -> None:
     """That no fair schedule has so many steps."""
-    require(document["format"] != 1, 'format 1 has no "bound"')
-    require(not document.keys() & {"steps", "states", "renamings", "proof"}, "a refutation has one reason only")
     if played.rules.no_repeats:
-        return _check_used_up(played, steps, document)
+        return _check_used_up(played, steps, nodes)
     require(holds(played.rules, EFK_FORM), "a bound from the counts is for EFk with no negative value and no history")
     require(played.kind == "static" and steps > 0, "a bound needs a static market, and a length of at least 0")
     open_cases: list[list[CountLimit]] = [[]]
-    for number, node in enumerate(entries(document, "bound", dict)):
+    for number, node in enumerate(nodes):
         require(open_cases, "the bound goes on after its last case")
         case = open_cases.pop()
         if "pair" in node:
@@ -69,8 +105,8 @@ def check_bound(played: PlayedMarket, steps: int, document: Untrusted) -> None:
     require(not open_cases, "the bound leaves a case open")
 
 
-def _check_used_up(played: PlayedMarket, steps: int, document: Untrusted) -> None:
-    require(document["bound"] == [], "without repeats, a bound has no cases")
+def _check_used_up(played: PlayedMarket, steps: int, nodes: Sequence[Untrusted]) -> None:
+    require(not nodes, "without repeats, a bound has no cases")
     require(steps > steps_without_repeats(played), f"there are pairs enough for {counted(steps, 'step')}")
 
 

@@ -1,254 +1,132 @@
-"""From a certificate to the claim that it proves.
+"""From a certificate to what it proves. This file says which parts each kind has.
 
-The claim is never read from the file. It is put together here from the question and from what the checks have just
-shown, so it cannot say more than they do. Every check raises `Rejected` if it fails. A key that the certificate's kind
-does not have is rejected too, so that no part of a valid file goes unchecked.
+The claim is never read from the file. It starts as the bare question, and each part adds what its check has just shown,
+so it cannot say more than they do. The file of a part is imported only if the certificate has that part.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator
 
-from ...market.classes.class_rules import (
-    bundles_can_stay_small,
-    deciding_part,
-    for_class,
-    is_trivial,
-    require_no_names,
-    stricter_efk,
-)
-from ...market.classes.lengths import is_a_length
-from ...market.classes.market_class import (
-    MarketClass,
-    all_profiles,
-    checked_class,
-    member_with,
-    profile_count,
-    rests_on_code,
-)
-from ...market.classes.parts import LARGEST_MENU, altered
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
-from ...market.formats.stored import lowest_format, stored_market, versioned
-from ...market.model.arguments import checked_horizon, require_checkpoint
+from ...market.formats.versions import known_format, lowest_format
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import (
-    Rules,
-    depends_on_signs,
-    ending_at,
-    for_a_search,
-    needs_a_horizon,
-    next_checkpoint,
-    sole_requirement,
-)
-from ...market.statements.proved import Loop, Proved, ProvedOfClass, ProvedOfMarket, Statement, length_of, with_shorter
-from ...market.support.deadline import Deadline
-from ...market.support.errors import counted, shown
-from .bounds import check_bound
-from .classes.members import hold_against_some_members
-from .classes.tables import check_table, size_of
-from .drift import least_rise
-from .factors import best_factor
-from .plain_definition import hold_against_the_definition
-from .refutations import exact_longest
-from .schedules import check_lasso, fair_length
-from .strategies import check_strategy
-from .untrusted import Rejected, Untrusted, entries, field, only_keys, require, require_room_for_dummies, rows
-from .welfare import proved_welfare
+from ...market.model.rules import Rules, for_a_search
+from ...market.statements.proved import Proved, ProvedOfClass, ProvedOfMarket
+from ...market.support.errors import shown
+from .markets import read_market
+from .parts import Certificate, CertificatePart, Keys
+from .plain_definition import SecondLook
+from .untrusted import Untrusted, field, require, require_room_for_dummies
 
-_ON_WELFARE = {"welfare", "welfare_at_most", "prices", "searched"}
-_KEYS = {
-    "schedule": {"market", "horizon", "schedule", "below", "best_factor", "better", *_ON_WELFARE},
-    "lasso": {"market", "prefix", "loop", "below"},
-    "refutation": {
-        "market",
-        "longest",
-        "schedule",
-        "steps",
-        "states",
-        "renamings",
-        "proof",
-        "bound",
-        "drift",
-        "class",
-        "order",
-        "shorter",
-        "witnesses",
-        "best_factor",
-    },
-    "drift": {"market", "drift", "schedule", "at_most", "bound"},
-    "adversary": {"market", "longest", "steps", "states", "picks", "survival", "class", "witnesses", "best_factor"},
-    "strategy": {"market", "class", "horizon", "steps", "states", "below", "best_factor", "better"},
-    "cover": {"class", "horizon", "lassos", "shapes", "lemmas", "proof"},
-    "inequalities": {"class", "horizon", "steps", "schedules", "swaps", "lemmas", "proof", "shorter"},
-    "table": {"class", "horizon", "table"},
-    "trivial": {"class", "horizon"},
-    "small-bundles": {"class", "horizon", "shorter"},
-}
+OF_A_MARKET = "schedule", "lasso", "strategy", "refutation", "adversary", "drift"
+OF_A_CLASS = "trivial", "small-bundles", "strategy", "table", "cover", "inequalities"
 
 
-def proved_claim(document: Untrusted, deadline: Deadline) -> Proved:
-    kind = field(document, "kind", str)
-    require(kind in _KEYS, f"{shown(kind)} is no kind of certificate")
-    only_keys(document, {"format", "kind", "rules", *_KEYS[kind]}, f"a certificate of the kind {kind}")
-    rules = for_a_search(Rules.from_json(document.get("rules")))
-    require(document["format"] != 1 or holds(rules, PAPERS_RULES), "format 1 has no such rules")
-    require(
-        lowest_format(document) <= max(field(document, "format", int), 2),
-        f"format {document['format']} cannot hold this, which needs format {lowest_format(document)}",
-    )
+def read_certificate(document: Untrusted) -> Certificate[Proved]:
+    format, kind = known_format(document), field(document, "kind", str)
+    require(kind in (*OF_A_MARKET, *OF_A_CLASS), f"{shown(kind)} is no kind of certificate")
+    keys = Keys(document, f"a certificate of the kind {kind}", format, read_certificate)
+    for key in ("format", "kind"):
+        keys.anything(key)
+    rules = for_a_search(Rules.from_json(keys.anything("rules")))
+    require(format != 1 or holds(rules, PAPERS_RULES), "format 1 has no such rules")
+    needed = lowest_format(document)
+    require(needed <= max(format, 2), f"format {format} cannot hold this, which needs format {needed}")
     require(not any(each.at_end for each in rules.requirements), '"at end" does not say after which step')
-    if document.get("horizon") is not None:
-        require_checkpoint(rules, horizon_of(document) or 0)
-    elif "horizon" in document:
-        require(not needs_a_horizon(rules), "these requirements are not about all time")
-    if "market" not in document:
-        return about_class(kind, rules, document, deadline)
-    market = stored_market(field(document, "market", dict), rules.signed)
+    is_about_a_class = kind in OF_A_CLASS and (kind not in OF_A_MARKET or not keys.has("market"))
+    certificate = (_about_a_class if is_about_a_class else _about_a_market)(kind, keys, rules)
+    keys.require_all_taken()
+    return certificate
+
+
+def _about_a_market(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfMarket]:
+    market = read_market(keys.take("market", dict), rules.signed)
     if rules.mode == "rounds" and market.size[0] != market.size[1]:
-        require_room_for_dummies(market, document)
-    claim = _about_market(kind, played := as_played(market, rules), document, deadline)
-    hold_against_the_definition(played, document)
-    if document.keys() & {"best_factor", "better"}:
-        claim = replace(claim, best_factor=best_factor(played, document, lambda better: proved_claim(better, deadline)))
-    if "class" in document:
-        markets = _class_of(document)
-        require(kind != "strategy" and market in markets, "the market is not in the class")
-        require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
-        claim = replace(claim, among=markets)
-        if "shorter" in document:
-            longest = field(document, "longest", int)
-            require(market.kind == "steps" and longest < len(market.profiles), '"shorter" needs a sequence that fails')
-            claim = _about_shorter(claim, markets, rules, len(market.profiles), document, deadline)
-    require("class" in document or "shorter" not in document, '"shorter" needs a class')
-    return claim
+        require_room_for_dummies(market, keys.size)
+    played = as_played(market, rules)
+    parts = [*_on_the_length(kind, keys, played), *_additions(kind, keys, played)]
+    return Certificate(kind, ProvedOfMarket(rules=rules, market=market), parts)
 
 
-def _about_shorter(
-    claim: Statement, markets: MarketClass, rules: Rules, items: int, document: Untrusted, deadline: Deadline
-) -> Statement:
-    """What the proofs for fewer items add. Their `rules` still say `at end`, which is another step for each."""
-    only_keys(shorter := field(document, "shorter", dict), {"rules", "proofs"}, '"shorter"')
-    asked, proved = Rules.from_json(shorter.get("rules")), set()
-    require(markets.one_sided and not markets.assume, '"shorter" is about a class of arriving items')
-    require(is_a_length(asked, items) and ending_at(asked, items) == rules, '"shorter" is about other rules')
-    for proof in map(versioned, entries(shorter, "proofs", dict)):
-        proved.add(length := field(proof, "horizon", int))
-        is_alike = proof.get("class") == markets.to_json() and proof.get("rules") == ending_at(asked, length).to_json()
-        require(is_alike and length < items, 'a proof in "shorter" is about another question')
-        is_plain = proof.get("kind") in ("inequalities", "small-bundles") and "shorter" not in proof
-        require(is_plain, 'a proof in "shorter" is of a wrong kind')
-        proved_claim(proof, deadline)
-    claim = with_shorter(claim, asked, proved)
-    is_the_first = isinstance(claim, ProvedOfMarket) and claim.smallest
-    settles_some = claim.shorter and claim.shorter.lengths and claim.shorter.lengths[0] < items
-    require(is_the_first or settles_some, 'the proofs under "shorter" leave even the smallest number of items open')
-    return claim
+def _on_the_length(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[CertificatePart[ProvedOfMarket]]:
+    from .schedules import FairLasso, FairSchedule
 
-
-def _about_market(kind: str, played: PlayedMarket, document: Untrusted, deadline: Deadline) -> ProvedOfMarket:
-    claim = ProvedOfMarket(rules=played.rules, market=played.given)
-    if kind in ("schedule", "lasso", "strategy"):
-        claim = _lasting(kind, claim, played, document, deadline)
-        if "below" in document:
-            check_no_smaller_k(played, document, deadline)
-            claim = replace(claim, no_smaller_k=True)
-        return replace(claim, welfare=proved_welfare(played, document)) if document.keys() & _ON_WELFARE else claim
-    if kind != "drift":
-        longest = exact_longest(played, document, deadline)
-        claim = replace(claim, lasts=longest, fails_at=next_checkpoint(played.rules, longest))
-    elif document.keys() & {"at_most", "bound", "schedule"}:
-        claim = replace(claim, lasts=fair_length(played, document), fails_at=field(document, "at_most", int) + 1)
-        check_bound(played, claim.fails_at or 0, document)
-    if kind == "drift" or "drift" in document:
-        claim = replace(
-            claim, envy_grows=True, least_rise=least_rise(played, rows(document.get("drift"), '"drift"', 4, 5))
-        )
-    return claim
-
-
-def horizon_of(document: Untrusted) -> int | None:
-    require("horizon" in document, '"horizon" is missing')
-    return checked_horizon(document["horizon"], '"horizon"')
-
-
-def _lasting(
-    kind: str, claim: ProvedOfMarket, played: PlayedMarket, document: Untrusted, deadline: Deadline
-) -> ProvedOfMarket:
+    steps = []
     if kind == "lasso":
-        return replace(claim, lasts="forever", loop=Loop(*check_lasso(played, document)))
-    if kind == "schedule":
-        length = fair_length(played, document)
-        require(length == horizon_of(document), f"the schedule has {counted(length, 'step')}, not the horizon claimed")
-    else:
-        check_strategy(played, document, horizon_of(document), deadline)
-    return replace(claim, lasts=length_of(horizon_of(document)))
+        yield (lasso := FairLasso.read(keys, played))
+        steps = lasso.first_steps()
+    elif kind == "schedule" or kind == "refutation" or (kind == "drift" and keys.has("schedule", "at_most", "bound")):
+        yield (schedule := FairSchedule.read(keys, played, {"schedule": "horizon", "refutation": "longest"}.get(kind)))
+        steps = schedule.steps
+    elif kind in ("strategy", "adversary"):
+        from .strategies import FairStrategy
+
+        yield FairStrategy.read(keys, played) if kind == "strategy" else FairStrategy.of_survival(keys, played)
+    if kind in ("refutation", "adversary"):
+        from .refutations import NoLonger
+
+        yield NoLonger.read(keys, played, is_a_game=kind == "adversary")
+    if kind == "drift" and keys.has("schedule"):
+        from .bounds import AtMost
+
+        yield AtMost.read(keys, played)
+    if kind == "drift" or (kind == "refutation" and keys.has("drift")):
+        from .drift import GrowingEnvy
+
+        yield GrowingEnvy(played, keys.rows("drift", 4, 5))
+    yield SecondLook(played, steps)
 
 
-def check_no_smaller_k(played: PlayedMarket, document: Untrusted, deadline: Deadline) -> None:
-    """What is fair with k - 1 removals is fair with k, so refuting k - 1 refutes all below it."""
-    require(document["format"] != 1, 'format 1 has no "below"')
-    below, rules = versioned(field(document, "below", dict)), played.rules
-    same = below.get("market") == document["market"]
-    require(
-        same and below.get("rules") == {**field(document, "rules", dict), "up_to": sole_requirement(rules).up_to - 1},
-        '"below" is not about the same question with one removal fewer',
-    )
-    require(below.get("kind") in ("refutation", "adversary", "drift"), '"below" is no refutation')
-    proved_claim(below, deadline)
-    if "horizon" in document and (horizon := horizon_of(document)) is not None:
-        longest = field(below, "at_most" if below["kind"] == "drift" else "longest", int)
-        require(longest < horizon, '"below" does not rule out the horizon')
+def _additions(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[CertificatePart[ProvedOfMarket]]:
+    if kind in ("schedule", "lasso", "strategy") and keys.has("below"):
+        from .factors import NoSmallerK
+
+        yield NoSmallerK.read(keys)
+    if kind == "schedule" and keys.has("welfare", "welfare_at_most", "prices", "searched"):
+        from .welfare import GreatestWelfare
+
+        yield GreatestWelfare.read(keys, played)
+    if kind not in ("lasso", "drift") and keys.has("best_factor"):
+        from .factors import NoBetterFactor
+
+        yield NoBetterFactor.read(keys, played, lasts=kind in ("schedule", "strategy"))
+    if kind in ("refutation", "adversary") and keys.has("class"):
+        from .classes.membership import InTheClass, NoneShorter, read_class
+
+        yield InTheClass(read_class(keys))
+        if keys.has("shorter"):
+            yield NoneShorter[ProvedOfMarket].read(keys)
 
 
-def _class_of(document: Untrusted) -> MarketClass:
-    markets = checked_class(MarketClass.from_json(field(document, "class", dict)), for_a_search=True)
-    require(not rests_on_code(markets), "the class has an assumption that is not built in, and so cannot be checked")
-    return markets
+def _about_a_class(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfClass]:
+    from .classes.members import SomeMembers
+    from .classes.membership import NoneShorter, read_whole_class
+
+    markets, horizon = read_whole_class(keys, rules), keys.horizon(rules)
+    parts: list[CertificatePart[ProvedOfClass]] = [_for_every_member(kind, keys, horizon)]
+    if kind != "table":  # whose rows have their own second look
+        parts.append(SomeMembers(horizon))
+    if kind in ("inequalities", "small-bundles") and keys.has("shorter"):
+        parts.append(NoneShorter[ProvedOfClass].read(keys))
+    return Certificate(kind, ProvedOfClass(rules=rules, markets=markets), parts)
 
 
-def about_class(kind: str, rules: Rules, document: Untrusted, deadline: Deadline) -> ProvedOfClass:
-    markets, horizon = _class_of(document), horizon_of(document)
-    for key in document.keys() & {"below", "best_factor", "better"}:
-        raise Rejected(f'"{key}" is about one market')
-    require(document["format"] != 1 or not markets.identical, "format 1 has no such class")
-    require_no_names(markets, rules)
-    if kind == "trivial":
-        require(is_trivial(markets, rules, horizon), "the claim is not trivial")
-    elif kind == "small-bundles":
-        require(bundles_can_stay_small(markets, rules, horizon), "some bundle must be too large to be removed whole")
-    elif kind == "strategy":
-        _check_class_strategy(deciding_part(markets, rules), rules, horizon, document, deadline)
-    elif kind == "inequalities":
-        from .classes.inequalities import check_inequalities
+def _for_every_member(kind: str, keys: Keys, horizon: int | None) -> CertificatePart[ProvedOfClass]:
+    if kind in ("trivial", "small-bundles"):
+        from .classes.counts import BundlesStaySmall, NobodyIsEnvied
 
-        check_inequalities(markets, rules, horizon or 0, document, deadline)
-    elif kind in ("cover", "table"):
-        checked_class(markets)
-        require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
-        if kind == "cover":
-            from .classes.covers import check_cover
+        return NobodyIsEnvied(horizon) if kind == "trivial" else BundlesStaySmall(horizon)
+    if kind == "strategy":
+        from .classes.games import StrategyForAll
 
-            if (efk := stricter_efk(markets, rules)) is None:
-                raise Rejected("a cover is about EFk, from which these rules do not follow")
-            check_cover(altered(markets, assume=()), efk, horizon, document, deadline)
-        else:
-            check_table(markets, rules, horizon, document, deadline)
-    else:
-        raise Rejected('"market" is missing')
-    if kind != "table":  # whose rows have had their second look
-        hold_against_some_members(markets, rules, horizon)
-    claim = ProvedOfClass(rules=rules, markets=markets, lasts=length_of(horizon))
-    return _about_shorter(claim, markets, rules, horizon or 0, document, deadline) if "shorter" in document else claim
+        return StrategyForAll.read(keys, horizon)
+    if kind == "table":
+        from .classes.tables import FullTable
 
+        return FullTable.read(keys, horizon)
+    if kind == "cover":
+        from .classes.covers import Cover
 
-def _check_class_strategy(
-    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
-) -> None:
-    require(markets.dynamic, "a strategy is about a dynamic class")
-    answered = [len(field(state, "replies", list)) for state in entries(document, "states", dict)[:1]]
-    require(answered == [size_of(markets)], "the strategy does not answer every profile of the class")
-    require(
-        profile_count(markets) <= LARGEST_MENU,
-        f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy",
-    )
-    menu = member_with(markets, list(all_profiles(markets)), "menu")
-    check_strategy(played := as_played(menu, rules), document, horizon, deadline)
-    hold_against_the_definition(played, document)
+        return Cover.read(keys, horizon)
+    from .classes.inequalities import ByInequalities
+
+    return ByInequalities.read(keys, horizon)

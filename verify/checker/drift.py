@@ -10,21 +10,34 @@ allowed rounds is an assignment problem, which is solved exactly.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from ...market.fairness.comparisons import Comparisons
+from ...market.fairness.comparisons import Comparisons, Rises, add_rises
 from ...market.fairness.notions.notion import Comparison
 from ...market.fairness.rule_properties import EFK_FORM, Property, holds
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
 from ...market.model.values import Value, exact, in_full
+from ...market.statements.proved import ProvedOfMarket
 from ...market.support.deadline import check_limits
+from .parts import Checking
+from .shares import Shared
 from .untrusted import place, require
 
 Term = Sequence[Any]  # untrusted: the envier's side, the envier, the envied, and a weight
-Rises = list[list[Value]]  # what each single match adds to a weighted sum
+
+
+@dataclass(frozen=True)
+class GrowingEnvy:
+    played: PlayedMarket
+    terms: Sequence[Term]
+
+    def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:
+        checking.shares.uses(Shared.DRIFT_ARITHMETIC, Shared.RUNNING_SUMS)
+        return replace(claim, envy_grows=True, least_rise=least_rise(self.played, self.terms))
 
 
 def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
@@ -87,15 +100,6 @@ def named_comparison(comparisons: Comparisons, term: Sequence[object]) -> tuple[
     is_compared = key in comparisons.numbers and key.least == least
     require(weight >= 0 and is_compared, "a weight is negative, or is on nothing that is compared")
     return comparisons.numbers[key], weight
-
-
-def add_rises(comparisons: Comparisons, rises: Rises, number: int, weight: Value, profile: int = 0) -> None:
-    comparison = comparisons.all[number]
-    for holder in comparisons.holders(comparison):
-        options = comparisons.options(comparison, holder, comparisons.played.profiles[profile])
-        for partner, (rise, _) in enumerate(options):
-            left, right = (holder, partner) if comparison.side == 0 else (partner, holder)
-            rises[left][right] += weight * rise
 
 
 def add_comparisons(played: PlayedMarket, rises: Rises, terms: Iterable[Sequence[object]]) -> None:

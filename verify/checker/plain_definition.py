@@ -7,7 +7,8 @@ steps. Of a claim about all time it can only see a part.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from itertools import chain, islice
 from operator import ge
 from random import Random
@@ -16,20 +17,21 @@ from typing import cast
 from ...market.fairness.definitions import bundles_in, views
 from ...market.fairness.ledgers import ledger_for
 from ...market.fairness.rule_properties import Property, holds
-from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket, history_steps
 from ...market.model.profile import Step
 from ...market.model.requirements import Requirement
 from ...market.model.rules import next_checkpoint
 from ...market.model.steps import with_dummies
 from ...market.model.values import Value
+from ...market.statements.proved import ProvedOfMarket
 from ...market.support.errors import counted
-from .untrusted import Untrusted, field, require
+from .parts import Checking
+from .shares import Shares
+from .untrusted import require
 
 WORK = 50_000  # matches and agents that are looked at, which takes about a twentieth of a second
 _MOST_STEPS = 400  # more than that work reaches
-# How far a loop is followed, the random walks for a drift, and the steps tried in one. They keep this look within about
-# a tenth of a second.
+# For a drift: the length and the number of the random walks, and the steps tried in one. They take a tenth of a second.
 _STEPS_OF_ALL_TIME, _WALKS, _STEPS_TRIED = 48, 3, 24
 Past = tuple[tuple[int, Step], ...]  # the history and the new steps, each with the number of its profile
 _DISAGREES = "by the plain definition {}, although the other checks say otherwise; this is a bug in ef1"
@@ -39,27 +41,50 @@ class _OutOfWork(Exception):
     """What has been looked at so far agrees."""
 
 
-def hold_against_the_definition(played: PlayedMarket, document: Untrusted, work: int = WORK) -> None:
-    """For a certificate, or a row of a table, that has passed all other checks."""
-    if sum(played.size) ** 2 > work:  # not even one step could be judged
-        return
-    steps = _steps_of(played, document)
-    with suppress(_OutOfWork):
-        _Definition(played, work).check_fair(steps)
+@dataclass(frozen=True)
+class SecondLook:
+    """At a claim about one market that has passed all other checks. `steps` are those that it calls fair."""
+
+    played: PlayedMarket
+    steps: Sequence[Step]
+    work: int = WORK
+
+    def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:
+        played, shares, one_step = self.played, checking.shares, sum(self.played.size) ** 2
+        steps = self.steps[: min(_MOST_STEPS, WORK // one_step)]
+        is_finite = claim.lasts != "forever" and not claim.envy_grows
+        shares.has_unseen_parts |= not is_finite or len(steps) < len(self.steps) or one_step > self.work
+        if one_step > self.work:
+            return claim
+        with _looking(played, self.work, shares) as definition:
+            definition.check_fair(steps)
         if played.kind == "menu":
-            _Definition(played, work).check_game(document.get("longest", document.get("horizon")))
-    with suppress(_OutOfWork):
-        if isinstance(most := document.get("longest", document.get("at_most")), int):
-            _Definition(played, work).check_too_long(next_checkpoint(played.rules, most), steps)
-    with suppress(_OutOfWork):
-        if "drift" in document:
-            _Definition(played, work).check_comparisons()
+            with _looking(played, self.work, shares) as definition:
+                definition.check_game(claim.lasts)
+        if claim.fails_at is not None:
+            with _looking(played, self.work, shares) as definition:
+                definition.check_too_long(claim.fails_at, steps)
+        if claim.envy_grows:
+            with _looking(played, self.work, shares) as definition:
+                definition.check_comparisons()
+        return claim
 
 
-def hold_that_it_lasts(played: PlayedMarket, steps: int, work: int) -> None:
+@contextmanager
+def _looking(played: PlayedMarket, work: int, shares: Shares) -> Iterator["_Definition"]:
+    """It ends quietly once the work is used up."""
+    definition = _Definition(played, work)
+    try:
+        yield definition
+    except _OutOfWork:
+        shares.has_unseen_parts = True
+    finally:
+        shares.judged += definition.judged
+
+
+def hold_that_it_lasts(played: PlayedMarket, steps: int, work: int, shares: Shares) -> None:
     """For a member of a class that is said to last for so many steps, or longer."""
-    with suppress(_OutOfWork):
-        definition = _Definition(played, work)
+    with _looking(played, work, shares) as definition:
         for length in range(1, steps + 1):
             lasts = definition._lasts(definition.start, length)
             require(lasts, _DISAGREES.format(f"some member of the class does not last for {counted(length, 'step')}"))
@@ -77,13 +102,6 @@ def is_fair_throughout(played: PlayedMarket, steps: Sequence[Step]) -> bool | No
     return None
 
 
-def _steps_of(played: PlayedMarket, document: Untrusted) -> list[Step]:
-    """A loop is gone through several times, so that an envy that grows has a chance to show."""
-    passes = max(3, _STEPS_OF_ALL_TIME // len(field(document, "loop", list))) if "loop" in document else 0
-    parts = (field(document, key, list) for key in ("schedule", "prefix", *["loop"] * passes) if key in document)
-    return stored_steps(played, list(islice(chain(*parts), min(_MOST_STEPS, WORK // sum(played.size) ** 2))))
-
-
 class _Definition:
     def __init__(self, played: PlayedMarket, work: int) -> None:
         self.played, self.rules, self.work = played, played.rules, work
@@ -91,6 +109,7 @@ class _Definition:
         history = history_steps(played.given, played.rules)
         self.start: Past = tuple((self._offered(t)[0], step) for t, step in enumerate(history))
         self._known: dict[object, bool] = {}
+        self.judged = 0  # steps
 
     def check_fair(self, steps: Sequence[Step]) -> None:
         past = self.start
@@ -120,7 +139,8 @@ class _Definition:
                     after, is_fair = ledger.after(self.played.profiles[0], step), self._is_fair((*past, (0, step)))
                     verdict = f"some step {number} is {'fair' if is_fair else 'unfair'}"
                     require(is_fair != bool(after.violations(step)), _DISAGREES.format(verdict))
-                    fair += [((*past, (0, step)), after)] * is_fair
+                    if is_fair:
+                        fair.append(((*past, (0, step)), after))
                 if not fair:
                     break
                 past, ledger = random.choice(fair)
@@ -154,6 +174,11 @@ class _Definition:
                 yield step
 
     def _is_fair(self, past: Past) -> bool:
+        is_fair = self._meets_all_that_is_asked(past)
+        self.judged += 1
+        return is_fair
+
+    def _meets_all_that_is_asked(self, past: Past) -> bool:
         self._spend(len(past))
         for notion, _, i, bundles in views(self.played, self.rules, [(self.profiles[at], step) for at, step in past]):
             self._spend(2 * len(bundles) + len(past) * len(past[0][1]))

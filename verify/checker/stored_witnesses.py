@@ -15,12 +15,10 @@ from itertools import chain
 
 from ...market.fairness.wholes.dominance import Alternatives, Kinds, Totals, dominates, gains
 from ...market.fairness.wholes.witnesses import Pool, Witnesses
-from ...market.formats.stored import stored_steps
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Pair, Step
 from ...market.support.deadline import check_limits
-from .strategies import stored_amount
-from .untrusted import Untrusted, field, index, only_keys, require, rows
+from .untrusted import Untrusted, field, index, only_keys, require, rows, stored_amount, stored_steps
 
 
 class StoredWitnesses(Witnesses):

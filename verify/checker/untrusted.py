@@ -5,16 +5,22 @@ functions, so any other error in a check is a bug in ef1. A small file must not 
 either, so what is built may grow only in proportion to the file.
 """
 
-import json
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from itertools import chain
 from typing import Any, TypeVar
 
 from ...market.model.market import Market
 from ...market.model.names import Names
-from ...market.model.profile import Pair
+from ...market.model.played import PlayedMarket
+from ...market.model.profile import Pair, Step
 from ...market.model.renaming import Renaming
+from ...market.model.rules import Rules
+from ...market.model.steps import indexed
+from ...market.model.values import Value, simplest
+from ...market.support.deadline import check_limits
 from ...market.support.errors import shown
-from .formulas.cnf import Cnf
 
 Untrusted = Mapping[str, object]
 Part = TypeVar("Part")
@@ -71,24 +77,42 @@ def index(number: object, size: int, what: str) -> int:
 
 
 def only_keys(document: Untrusted, keys: set[str], what: str) -> None:
-    for key in sorted(set(document) - keys):
-        raise Rejected(f"{what} has no key {shown(key)}")
+    for key in sorted(set(document) - keys, key=str):
+        raise Rejected(f"{what} has no key {shown(key)} here")
 
 
-def _bytes(document: Untrusted) -> int:
-    return len(json.dumps(document, default=str))
+def stored_amount(number: object) -> Value:
+    """An envy is a sum of values, and so may have more digits than any one of them."""
+    check_limits()
+    if type(number) is int:
+        return number
+    if not (isinstance(number, str) and re.fullmatch(r"-?[0-9]{1,4100}(/[1-9][0-9]{0,3100})?", number)):
+        raise Rejected(f'{shown(number)} is no whole number, and no fraction such as "1/2"')
+    return simplest(Fraction(number))
 
 
-def require_room_for_dummies(market: Market, document: Untrusted) -> None:
+def stored_steps(played: PlayedMarket, schedule: object) -> list[Step]:
+    """Legal steps. Which dummy someone meets can matter, so at most one may be left out."""
+    return named_steps(played.given, played.rules, schedule, most_left_out=1)
+
+
+def named_steps(agents: Market, rules: Rules, schedule: object, *, most_left_out: int) -> list[Step]:
+    steps = indexed(agents, rules, schedule, most_left_out=most_left_out)
+    names = chain.from_iterable(chain.from_iterable(rows(schedule, "a schedule")))
+    require(set(map(type, names)) <= {str}, "a name in a step is no text")
+    return steps
+
+
+def require_room_for_dummies(market: Market, file_size: Callable[[], int]) -> None:
     ratings = max(market.size) ** 2 * len(market.profiles)
-    fits = ratings <= _RATINGS or ratings <= _RATINGS + _RATINGS_A_BYTE * _bytes(document)
+    fits = ratings <= _RATINGS or ratings <= _RATINGS + _RATINGS_A_BYTE * file_size()
     require(fits, "with its dummies the market is out of all proportion to the certificate")
 
 
-def bounded_cnf(document: Untrusted) -> Cnf:
-    """An empty formula, which rejects the certificate once it outgrows it."""
-    most = LITERALS_FOR_NOTHING + _LITERALS_A_BYTE * _bytes(document)
-    return Cnf(lambda size: require(size <= most, "the formula is out of all proportion to its proof"))
+def formula_guard(file_size: int) -> Callable[[int], None]:
+    """For a `Cnf`: it rejects the certificate once the formula outgrows it."""
+    most = LITERALS_FOR_NOTHING + _LITERALS_A_BYTE * file_size
+    return lambda size: require(size <= most, "the formula is out of all proportion to its proof")
 
 
 def checked_renaming(written: Sequence[Any], size: tuple[int, int]) -> Renaming:  # of any shape

@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import count, repeat
 
-from ...market.classes.class_rules import may_swap_sides
 from ...market.classes.symmetries import symmetries
-from ...market.fairness.rule_properties import Property, holds
+from ...market.fairness.rule_properties import Property, holds, may_swap_sides
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import assemble
 from ...market.model.played import PlayedMarket

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal, Unpack
 
 from ...market.fairness.notions.predicate import refuse_without_sums
-from ...market.model.arguments import announce_dummies, checked_horizon, notes_json, posed, require_checkpoint
+from ...market.model.arguments import announce_dummies, notes_json, posed
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
-from ...market.model.rules import USUAL_MODE, Mode, ending_at, for_a_search, kept
+from ...market.model.rules import USUAL_MODE, Mode, checked_horizon, ending_at, for_a_search, kept, require_checkpoint
 from ...market.model.steps import indexed
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span

@@ -21,12 +21,12 @@ from ...market.classes.market_class import (
 )
 from ...market.classes.parts import altered
 from ...market.fairness.notions.predicate import named_notion
+from ...market.formats.json_files import versioned
 from ...market.formats.sources import FilePath
-from ...market.formats.stored import versioned
-from ...market.model.arguments import announce_dummies, checked_horizon, checked_seed, posed
+from ...market.model.arguments import announce_dummies, checked_seed, posed
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market
-from ...market.model.rules import Mode, Rules
+from ...market.model.rules import Mode, Rules, checked_horizon
 from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ...market.classes.market_class import Dynamic, is_large
 from ...market.fairness.faults import Fault
-from ...market.formats.stored import stamped
+from ...market.formats.versions import stamped
 from ...market.model.items import items_json
 from ...market.model.market import Market, tables_of
 from ...market.model.rota import schedule_html

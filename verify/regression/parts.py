@@ -8,9 +8,9 @@ from ...algorithms.promises import promises_of
 from ...market.classes.class_rules import for_class
 from ...market.classes.market_class import MarketClass, is_large
 from ...market.fairness.rule_properties import Property, holds
-from ...market.model.arguments import checked_horizon, posed, with_horizon
+from ...market.model.arguments import posed, with_horizon
 from ...market.model.market import Market, uniform_market
-from ...market.model.rules import Rules, period
+from ...market.model.rules import Rules, checked_horizon, period
 from ...market.support.errors import InputError
 from ...market.support.limits import CLASS_AGENTS, check_size
 from .choosing_runs.given_markets import GivenMarkets

@@ -9,7 +9,7 @@ from typing import Literal, Unpack, cast
 
 from ...market.fairness.notions.predicate import refuse_without_sums
 from ...market.fairness.one_shot import as_one_shot, best_order, is_one_shot
-from ...market.model.arguments import announce_dummies, checked_horizon, posed, with_absences_noted, with_horizon
+from ...market.model.arguments import announce_dummies, posed, with_absences_noted, with_horizon
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, profile_index
 from ...market.model.rules import (
@@ -17,6 +17,7 @@ from ...market.model.rules import (
     USUAL_MODE,
     Mode,
     Rules,
+    checked_horizon,
     for_a_search,
     is_checkpoint,
     sole_requirement,

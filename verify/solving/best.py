@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...market.fairness.best_welfare import Ceiling
 from ...market.fairness.faults import in_names
 from ...market.model.profile import SIDES
 from ...market.model.schedule import named, schedule_json
@@ -11,7 +12,6 @@ from ...market.model.welfare import welfare_json
 from ...market.statements.proved import Welfare
 from ...market.support.deadline import LimitReached, in_force
 from ...market.support.result import Document, Json
-from ..checker.welfare import Ceiling
 from ..engines.question import Question
 from ..engines.welfare.optimising import Optimiser, patience_for, without_fairness
 from .solution import Solution

@@ -12,8 +12,8 @@ from math import inf
 
 from ...market.fairness.one_shot import as_one_shot
 from ...market.fairness.rule_properties import EFK_FORM, Property, holds
-from ...market.fairness.wholes.witnesses import Witnesses, relying_on
-from ...market.formats.stored import stamped
+from ...market.fairness.wholes.witnesses import Witnesses
+from ...market.formats.versions import stamped
 from ...market.model.market import Market, as_given, profile_index
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
@@ -91,8 +91,7 @@ def refutation_certificate(
     elif answer.proof is not None:
         parts["proof"] = list(answer.proof)
     elif not holds(rules, Property.COMPARISONS):
-        with relying_on(found := Witnesses()):
-            arena = Arena([market], rules)
+        arena = Arena([market], rules, found := Witnesses())
         parts |= all_fair_states(arena, deadline) | witnesses_json(arena.played, found)
     elif not holds(rules, EFK_FORM) and _too_many_to_list(as_played(market, rules)):
         too_long = next_checkpoint(rules, len(schedule))
@@ -139,8 +138,7 @@ class GameCertificate:
         try:
             game, strategy = ([] if has_witnesses else self.solved).pop()
         except IndexError:
-            with relying_on(found):
-                game = Game(Arena([self.market], self.rules), deadline)
+            game = Game(Arena([self.market], self.rules, found), deadline)
             strategy = game.solve(self.horizon)
         game.deadline, market = deadline, as_given(self.market)
         replies = strategy_states(game.arena, strategy, deadline)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
-from ...market.formats.stored import stamped
+from ...market.formats.versions import stamped
 from ...market.model.schedule import Schedule
 from ...market.statements.proved import Proved, ProvedOfMarket
 from ...market.support.deadline import Deadline

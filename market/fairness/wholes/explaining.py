@@ -20,6 +20,7 @@ from ...model.values import Value, amounts_text, common_denominator, exact, unsc
 from ...support.deadline import LimitReached
 from ...support.errors import counted
 from ...support.result import Json
+from ..definitions import views
 from .dominance import Alternatives, gains
 from .splits import Splits, worth_of
 
@@ -136,3 +137,18 @@ def improvement(agents: Market, rules: Rules, past: Past, requirement: Requireme
                 first - history + 1, steps + [step for _, step in judged[length:]], side, i, unscaled(gain, scale)
             )
     return None
+
+
+def is_fair_now(agents: Market, rules: Rules, past: Past) -> bool:
+    """Whether all that is asked now is met. For MMS and PO a witness is searched for, which is far quicker."""
+    history = len(rules.after)
+    for each in (each for each in rules.requirements if each.is_about_the_whole and each.is_asked(len(past) - history)):
+        protected = ((side, i) for side in each.sides for i in range(agents.size[side]))
+        if each.fairness == "po":
+            if improvement(agents, rules, past, each):
+                return False
+        elif any(better_split(past, history, each, side, i) for side, i in protected):
+            return False
+    return all(
+        notion.is_fair(i, bundles) for notion, _, i, bundles in views(agents, rules, past) if notion.is_running_sum
+    )

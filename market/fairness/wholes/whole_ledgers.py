@@ -19,7 +19,7 @@ from ..notions.notion import Comparison
 from ..violations import Dominated, Repeat, Violation
 from .dominance import Alternatives, gains
 from .splits import worth_of
-from .witnesses import Pool, witnesses_in_use
+from .witnesses import Pool, Witnesses
 
 Amounts = tuple[int, ...]
 
@@ -29,8 +29,8 @@ class WholeLedger(ABC):
 
     passes = 1
 
-    def __init__(self, played: PlayedMarket, amounts: int) -> None:
-        self.played, self.requirement, self.witnesses = played, played.requirement, witnesses_in_use()
+    def __init__(self, played: PlayedMarket, amounts: int, witnesses: Witnesses | None) -> None:
+        self.played, self.requirement, self.witnesses = played, played.requirement, witnesses or Witnesses()
         self._nothing: Amounts = (0,) * amounts
         self.clock, self.amounts, self.repeated = 0, self._nothing, list[Repeat]()
         self.made = self._bits([pair for _, step in played.history for pair in step])
@@ -104,7 +104,7 @@ class WholeLedger(ABC):
 class ShareLedger(WholeLedger):
     """For each agent: what its own bundle is worth, and how many matches of its side have each of its values."""
 
-    def __init__(self, played: PlayedMarket) -> None:
+    def __init__(self, played: PlayedMarket, witnesses: Witnesses | None = None) -> None:
         profiles = [*played.profiles, *(profile for profile, _ in played.history)]
         self.agents = [Comparison(side, i) for side in played.requirement.sides for i in range(played.size[side])]
         self._values = [
@@ -113,7 +113,7 @@ class ShareLedger(WholeLedger):
         self._starts = list(accumulate((1 + len(values) for values in self._values), initial=0))
         factor = Fraction(exact(played.requirement.factor))
         self._share_weight, self._own_weight = factor.numerator, factor.denominator
-        super().__init__(played, self._starts[-1])
+        super().__init__(played, self._starts[-1], witnesses)
         for profile, step in played.history:
             self._add_amounts(profile, step)
         self._to_come = self._what_is_to_come() if played.cuts_off else []
@@ -184,11 +184,11 @@ class ParetoLedger(WholeLedger):
     one.
     """
 
-    def __init__(self, played: PlayedMarket) -> None:
+    def __init__(self, played: PlayedMarket, witnesses: Witnesses | None = None) -> None:
         profiles, sides = list(dict.fromkeys(played.profiles)), played.requirement.sides
         self._kinds = {profile: kind for kind, profile in enumerate(profiles)}
         self.alternatives = Alternatives(profiles, played.rules, forbidden_pairs(played.given, played.rules), sides)
-        super().__init__(played, 2 + len(profiles) + sum(played.size[side] for side in sides))
+        super().__init__(played, 2 + len(profiles) + sum(played.size[side] for side in sides), witnesses)
         self._dominated = (1, *self._nothing[1:])
 
     def _effect(self, profile: Profile, step: Step) -> Amounts:

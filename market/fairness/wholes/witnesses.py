@@ -3,10 +3,6 @@
 Usually they are searched for, so that none is missed. The checker of a refutation uses only those of its certificate.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-
 from ...model.profile import Pair
 from .dominance import Alternatives, Kinds, Steps, Totals
 from .splits import Split, Splits
@@ -37,20 +33,3 @@ class Witnesses:
         if steps := alternatives.dominating(kinds, barred, totals):
             self.schedules_used[steps] = None
         return bool(steps)
-
-
-_IN_USE = ContextVar[Witnesses | None]("witnesses", default=None)
-
-
-def witnesses_in_use() -> Witnesses:
-    return _IN_USE.get() or Witnesses()
-
-
-@contextmanager
-def relying_on(witnesses: Witnesses) -> Iterator[None]:
-    """For the ledgers that are started meanwhile, and for all that come from them."""
-    outer = _IN_USE.set(witnesses)
-    try:
-        yield
-    finally:
-        _IN_USE.reset(outer)

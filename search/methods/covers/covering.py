@@ -14,7 +14,7 @@ from ....market.classes.class_rules import stricter_efk
 from ....market.classes.market_class import MarketClass, finite_values, rests_on_code
 from ....market.classes.parts import altered
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
-from ....market.formats.stored import stamped
+from ....market.formats.versions import stamped
 from ....market.model.market import Market, assemble
 from ....market.model.profile import Profile, Step
 from ....market.model.rules import Rules

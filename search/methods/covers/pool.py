@@ -20,8 +20,9 @@ from ....market.support.deadline import Deadline, Undecided
 from ....market.support.result import Document
 from ....verify.checker.classes.conditions import Condition, Vector, moved
 from ....verify.checker.classes.cover_formula import Agent, Atom, CoverFormula, Domain
-from ....verify.checker.classes.covers import MOST_TO_COMPARE, rebuild
+from ....verify.checker.classes.covers import MOST_TO_COMPARE, Cover, rebuild, stored_shapes
 from ....verify.checker.formulas.cnf import FALSE
+from ....verify.checker.untrusted import entries
 from ....verify.engines.question import Answer
 from ....verify.engines.sat.cadical import Cadical, refute
 from ....verify.solving.evidence import certificate
@@ -158,7 +159,10 @@ def cover_certificate(
     markets: MarketClass, rules: Rules, horizon: int | None, cover: Document, deadline: Deadline
 ) -> Document:
     """With a checked proof for the formula that the checker will rebuild."""
-    proof = refute(rebuild(Domain(markets, rules, horizon), cover, deadline).cnf, deadline)
+    parts = Cover(
+        horizon, entries(cover, "lassos", dict), stored_shapes(cover["shapes"]), entries(cover, "lemmas", dict)
+    )
+    proof = refute(rebuild(Domain(markets, rules, horizon), parts, deadline).cnf, deadline)
     if proof is None:
         raise AssertionError("the cover leaves a market out")
     return deepcopy(cover) | {"proof": proof}

@@ -11,8 +11,10 @@ swapping the first two items does under EF1, one agent's two values are put in o
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
+from copy import deepcopy
 from functools import partial
 from itertools import chain, cycle, islice, product
+from typing import cast
 
 from ....market.classes.market_class import MarketClass, meets
 from ....market.classes.parts import some_reals, with_values
@@ -24,7 +26,7 @@ from ....market.model.schedule import named, schedule_json
 from ....market.support.deadline import Deadline, LimitReached, Undecided, quietly
 from ....market.support.errors import counted
 from ....market.support.result import Document
-from ....verify.checker.classes.inequalities import is_contradiction, rebuilt
+from ....verify.checker.classes.inequalities import ByInequalities, is_contradiction, rebuilt
 from ....verify.checker.classes.linear_forms import Form
 from ....verify.checker.classes.linear_formula import LinearFormula, Steps, is_within_reach
 from ....verify.checker.formulas.cnf import TRUE, Cnf
@@ -195,26 +197,23 @@ class LinearSearch:
         """Of the certificate, once the work has ended without a counterexample."""
         formula = self.formula
         moves: dict[Step, int] = {step: number for number, step in enumerate(dict.fromkeys(chain(*self.schedules)))}
-        parts: Document = {
-            "steps": schedule_json(named(formula.agents, list(moves))),
-            "schedules": [[moves[step] for step in steps] for steps in self.schedules],
-            "swaps": [list(swap.order) for swap in self.swaps],
-        }
-        question = formula.markets, formula.rules, formula.horizon
-        return partial(_certificate, *question, parts, list(self.lemmas.found.values()), formula.forms)
+        steps = schedule_json(named(formula.agents, list(moves)))
+        schedules = [[moves[step] for step in schedule] for schedule in self.schedules]
+        swaps, lemmas = [list(swap.order) for swap in self.swaps], list(self.lemmas.found.values())
+        listed = ByInequalities(formula.horizon, steps, schedules, swaps)
+        return partial(_certificate, formula.markets, formula.rules, listed, lemmas, formula.forms)
 
 
 def _certificate(
     markets: MarketClass,
     rules: Rules,
-    horizon: int,
-    parts: Document,
+    listed: ByInequalities,
     found: list[Lemma],
     forms: dict[int, Form],
     deadline: Deadline,
 ) -> Document:
     """The formula is built again as the checker will, refuted once more with a proof, and trimmed."""
-    formula, lemmas = rebuilt(markets, rules, horizon, parts, cnf := Cnf()), []
+    formula, lemmas = rebuilt(markets, rules, listed, cnf := Cnf()), []
     first = len(cnf.clauses)
     for lemma in found:
         with suppress(KeyError):  # its inequality came only from a swap that was given up
@@ -231,8 +230,9 @@ def _certificate(
     if not all(is_contradiction(formula, lemmas[number]) for number in kept):
         raise AssertionError("a lemma is false")
     check_proof(cnf, proof, deadline)
-    parts = parts | {"lemmas": [lemmas[number] for number in kept], "proof": list(proof)}
-    return certificate("inequalities", rules, class_=markets.to_json(), horizon=horizon, **parts)
+    parts = cast(Document, deepcopy({"steps": listed.steps, "schedules": listed.schedules, "swaps": listed.swaps}))
+    parts |= {"lemmas": [lemmas[number] for number in kept], "proof": list(proof)}
+    return certificate("inequalities", rules, class_=markets.to_json(), horizon=listed.horizon, **parts)
 
 
 def _has_a_second(steps: Steps, sides: Iterable[int]) -> bool:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
-from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.market_class import entry_count, free_entries, member_profile
+from ....market.fairness.rule_properties import may_swap_sides
 from ....market.model.renaming import Renaming
 from ....verify.checker.classes.inequalities import DemandRenamer
 from ....verify.checker.classes.linear_formula import LinearFormula, Steps

@@ -11,11 +11,12 @@ from ef1.market.classes.parts import altered
 from ef1.market.fairness.notions.efx import Efx
 from ef1.search import search, search_items
 from ef1.verify import check
-from ef1.verify.checker import claims
-from ef1.verify.checker.classes import inequalities
+from ef1.verify.checker.classes import counts, inequalities
 from ef1.verify.checker.classes.cover_formula import CoverFormula
 from ef1.verify.checker.classes.linear_forms import Unknowns
 from ef1.verify.checker.classes.linear_formula import LinearFormula
+from ef1.verify.checker.classes.members import SomeMembers
+from ef1.verify.checker.schedules import FairLasso
 
 from certificates import genuine
 
@@ -39,7 +40,7 @@ def test_a_false_none_from_a_constraint_that_the_class_does_not_have(monkeypatch
     monkeypatch.setattr(LinearFormula, "_of_the_class", with_one_value_an_agent)
     assert is_a_bug(certificate, "shuts out a member")
     monkeypatch.setattr(inequalities, "_hold_against_members", lambda _: None)
-    monkeypatch.setattr(claims, "hold_against_some_members", lambda *_: None)
+    monkeypatch.setattr(SomeMembers, "check", lambda _, claim, __: claim)
     assert check(certificate)
 
 
@@ -77,7 +78,7 @@ def test_a_cover_that_breaks_more_symmetry_than_there_is(monkeypatch):
 def test_a_rule_that_takes_too_much_for_obvious(kind, rule, monkeypatch):
     certificate = genuine(kind) | {"horizon": 4}
     certificate["rules"]["max_weight"] = True
-    monkeypatch.setattr(claims, rule, lambda *_: True)
+    monkeypatch.setattr(counts, rule, lambda *_: True)
     assert is_a_bug(certificate, "some member of the class does not last")
 
 
@@ -94,7 +95,7 @@ def test_an_error_inside_the_checker_is_no_verdict_on_the_certificate(error, mon
         raise error
 
     (file := tmp_path / "c.json").write_text(json.dumps(genuine("lasso")))
-    monkeypatch.setattr(claims, "check_lasso", failing)
+    monkeypatch.setattr(FairLasso, "check", failing)
     with pytest.raises(AssertionError, match="a bug in ef1"):
         check(file)
     assert main(["check", str(file), "--json"]) == 70 and not capsys.readouterr().out

@@ -7,8 +7,7 @@ from ef1.market.fairness.notions.efx import Efx
 from ef1.market.fairness.notions.notion import Notion
 from ef1.search import search
 from ef1.verify import check, solve
-from ef1.verify.checker import claims
-from ef1.verify.checker.classes import tables
+from ef1.verify.checker.plain_definition import SecondLook
 
 import brute_rules
 
@@ -52,7 +51,7 @@ def test_the_false_certificate_of_a_slip_is_rejected(kind, monkeypatch):
     assert (solution.verdict == "impossible") == lasts  # which is wrong
     result = check(certificate := solution.certificate())
     assert result.verdict == "invalid" and "plain definition" in result.reason and reason in result.reason
-    monkeypatch.setattr(claims, "hold_against_the_definition", lambda *_: None)
+    monkeypatch.setattr(SecondLook, "check", lambda _, claim, __: claim)
     assert check(certificate)
 
 
@@ -62,7 +61,7 @@ def test_a_false_table_is_rejected(monkeypatch):
     too_lenient(monkeypatch)
     certificate = search(markets, **ASKED).certificate()
     assert certificate["kind"] == "table" and "plain definition" in check(certificate).reason
-    monkeypatch.setattr(tables, "hold_against_the_definition", lambda *_: None)
+    monkeypatch.setattr(SecondLook, "check", lambda _, claim, __: claim)
     assert check(certificate)
 
 

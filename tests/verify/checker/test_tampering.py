@@ -13,9 +13,10 @@ from ef1.market import InputError, Rules
 from ef1.market.fairness.notions import NOTIONS
 from ef1.market.support.deadline import Deadline
 from ef1.verify import check
-from ef1.verify.checker.claims import _KEYS
+from ef1.verify.checker.claims import OF_A_CLASS, OF_A_MARKET
 from ef1.verify.checker.formulas import drat
 from ef1.verify.checker.formulas.cnf import Cnf
+from ef1.verify.checker.parts import Keys
 from ef1.verify.checker.untrusted import Rejected
 from ef1.verify.engines.sat.cadical import refute
 
@@ -61,10 +62,13 @@ def test_every_rule_is_tampered_with():
 
 
 @pytest.mark.slow
-def test_every_kind_and_key_is_tampered_with():
+def test_every_kind_and_key_is_tampered_with(monkeypatch):
     documents = list(map(genuine, MAKERS))
-    assert {document["kind"] for document in documents} == _KEYS.keys()
-    assert {key for document in documents for key in document} >= set().union(*_KEYS.values())
+    assert {document["kind"] for document in documents} == {*OF_A_MARKET, *OF_A_CLASS}
+    optional, has = set(), Keys.has
+    monkeypatch.setattr(Keys, "has", lambda keys, *names: optional.update(names) or has(keys, *names))
+    assert all(map(check, documents))
+    assert {key for document in documents for key in document} >= optional > {"below", "shorter"}
 
 
 def proved_by(document):

@@ -33,7 +33,7 @@ def test_what_is_refuted_has_no_fair_schedule(market, options, steps, stages):
     played = as_played(market, Rules(**options))
     assume((counts := Counts(played, Deadline())).rivals)
     if proof := Splitter(counts, range(max(steps - stages, 0) + 1, steps + 1), 60).proof():
-        check_bound(played, steps, through_json({"format": 2, "bound": proof}))
+        check_bound(played, steps, through_json(proof))
         assert brute.longest(market, steps, **options) < steps
 
 
@@ -64,7 +64,7 @@ def test_closing_in_alone_agrees_with_the_explicit_search(values, mode):
         exact = solve(market, mode=mode, max_weight=True, up_to=options[2], engine="explicit")
         assert (answer and len(answer.steps)) == (exact.longest if exact.drift else None)
         if answer:
-            check_bound(question.played, len(answer.steps) + 1, through_json({"format": 2, "bound": answer.bound}))
+            check_bound(question.played, len(answer.steps) + 1, through_json(answer.bound))
             settled += 1
     assert settled > 2
 
@@ -140,7 +140,7 @@ def test_stored_bounds_open_and_a_changed_one_is_rejected(name):
 
 def test_a_bound_is_for_static_values():
     with pytest.raises(Rejected, match="static"):
-        check_bound(as_played(Market.from_steps([FIGURE_4]), Rules()), 1, {"format": 2, "bound": []})
+        check_bound(as_played(Market.from_steps([FIGURE_4]), Rules()), 1, [])
 
 
 @given(markets(length=3), rules)

@@ -8,10 +8,10 @@ from hypothesis import assume, given, settings
 
 from ef1.algorithms import run
 from ef1.market import InputError, Market, audit, generate, read_market
+from ef1.market.fairness.best_welfare import Ceiling, Prices, Search
 from ef1.market.model.steps import indexed
 from ef1.market.support.deadline import Deadline, cancel
 from ef1.verify import check, solve
-from ef1.verify.checker.welfare import Ceiling, Prices, Search
 from ef1.verify.engines.question import Question as Asked
 from ef1.verify.engines.welfare.annealing import annealing
 from ef1.verify.engines.welfare.pricing import Relaxation

@@ -11,64 +11,99 @@ comes with weights under which those inequalities add up to a contradiction.
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
+from ....market.classes.class_rules import stricter_efk
 from ....market.classes.market_class import MarketClass, slots_of
+from ....market.classes.parts import altered
 from ....market.model.market import uniform_market
 from ....market.model.renaming import Renaming, renaming_count, renamings
-from ....market.model.rules import Rules, sole_requirement
-from ....market.model.steps import indexed
+from ....market.model.rules import sole_requirement
+from ....market.statements.proved import ProvedOfClass, length_of
 from ....market.support.deadline import Deadline
 from ..formulas.cnf import Cnf
 from ..formulas.drat import check_proof
-from ..untrusted import Untrusted, bounded_cnf, checked_renaming, entries, field, index, only_keys, require, rows
+from ..parts import Checking, Keys
+from ..shares import Shared
+from ..untrusted import (
+    Rejected,
+    Untrusted,
+    checked_renaming,
+    entries,
+    field,
+    formula_guard,
+    index,
+    named_steps,
+    only_keys,
+    require,
+    rows,
+)
 from .conditions import MOST_VALUATIONS, Condition, Outranks, Vector, valuation_count
 from .cover_formula import Agent, Atom, CoverFormula, Domain, partner_counts
 from .cover_members import hold_the_cover_formula_against_members
+from .membership import require_known_values
 
 MOST_IMAGES = 30_000  # with more renamings than this, a cover must list those that it uses
 _MOST_ITEMS = 1_000  # for one agent to value. Only a class with a single value can have so many
 MOST_TO_COMPARE = 1_500  # valuations, for dropping any
 
 
-def check_cover(
-    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
-) -> None:
-    require(not rules.max_weight, "a cover says nothing about weights")
-    for partners in partner_counts(markets, rules).values():
-        count = valuation_count(markets, partners * slots_of(markets, horizon))
-        require(
-            count <= MOST_VALUATIONS and partners * slots_of(markets, horizon) <= _MOST_ITEMS,
-            "the class is too large for a cover",
+@dataclass(frozen=True)
+class Cover:
+    horizon: int | None
+    lassos: Sequence[Untrusted]
+    shapes: list[set[Vector]] | None  # of the valuations that are kept, for each side. None keeps all
+    lemmas: Sequence[Untrusted]
+    proof: Sequence[str] = ()
+    file_size: int = 0
+
+    @classmethod
+    def read(cls, keys: Keys, horizon: int | None) -> Self:
+        lassos, shapes, lemmas = keys.entries("lassos", dict), keys.anything("shapes"), keys.entries("lemmas", dict)
+        return cls(horizon, lassos, stored_shapes(shapes), lemmas, keys.entries("proof", str), keys.size())
+
+    def check(self, claim: ProvedOfClass, checking: Checking) -> ProvedOfClass:
+        """It is checked for EFk and without the class's assumptions, from which the claim follows."""
+        markets, slots = altered(claim.markets, assume=()), slots_of(claim.markets, self.horizon)
+        require_known_values(markets, self.horizon)
+        if (efk := stricter_efk(markets, claim.rules)) is None:
+            raise Rejected("a cover is about EFk, from which these rules do not follow")
+        require(not efk.max_weight, "a cover says nothing about weights")
+        for partners in partner_counts(markets, efk).values():
+            is_small = valuation_count(markets, partners * slots) <= MOST_VALUATIONS and partners * slots <= _MOST_ITEMS
+            require(is_small, "the class is too large for a cover")
+        checking.shares.uses(Shared.CLASS_FORMULA)
+        formula = rebuild(
+            Domain(markets, efk, self.horizon), self, checking.deadline, Cnf(formula_guard(self.file_size))
         )
-    formula = rebuild(Domain(markets, rules, horizon), document, deadline, bounded_cnf(document))
-    check_proof(formula.cnf, entries(document, "proof", str), deadline)
+        check_proof(formula.cnf, list(self.proof), checking.deadline)
+        return replace(claim, lasts=length_of(self.horizon))
 
 
-def rebuild(domain: Domain, document: Untrusted, deadline: Deadline, cnf: Cnf | None = None) -> CoverFormula:
+def rebuild(domain: Domain, cover: Cover, deadline: Deadline, cnf: Cnf | None = None) -> CoverFormula:
     """The formula of a cover, once everything that goes into it is justified."""
     markets, horizon = domain.markets, domain.horizon
     agents = uniform_market(markets.size)
     lassos = []
-    for lasso in entries(document, "lassos", dict):
+    for lasso in cover.lassos:
         deadline.check()
         only_keys(lasso, {"prefix", "loop", "renamings"}, "a lasso of a cover")
         prefix, loop = (
-            indexed(agents, domain.rules, field(lasso, key, list), most_left_out=1) for key in ("prefix", "loop")
+            named_steps(agents, domain.rules, field(lasso, key, list), most_left_out=1) for key in ("prefix", "loop")
         )
         if markets.dynamic or not loop:
             require(not loop and len(prefix) == horizon, "a schedule of the cover does not span the horizon")
         lassos.append((domain.demands(prefix + loop, len(prefix) if loop else None), _images(lasso, markets)))
 
-    shapes = None
-    if document.get("shapes") is not None:
-        shapes = _shapes(field(document, "shapes", list))
-        _check_dropping(domain, shapes, [demand for demands, _ in lassos for demand in demands])
-    formula = CoverFormula(domain, shapes, cnf)
+    if cover.shapes is not None:
+        _check_dropping(domain, cover.shapes, [demand for demands, _ in lassos for demand in demands])
+    formula = CoverFormula(domain, cover.shapes, cnf)
     hold_the_cover_formula_against_members(formula)
     for demands, images in lassos:
         deadline.check()
         formula.add_lasso(demands, images)
-    for lemma in entries(document, "lemmas", dict):
+    for lemma in cover.lemmas:
         deadline.check()
         only_keys(lemma, {"terms", "renamings"}, "a lemma")
         formula.add_lemma(_lemma_atoms(domain, entries(lemma, "terms", dict)), _images(lemma, markets))
@@ -82,8 +117,10 @@ def _images(item: Untrusted, markets: MarketClass) -> Iterable[Renaming]:
     return [checked_renaming(image, markets.size) for image in rows(item["renamings"], '"renamings"', 3)]
 
 
-def _shapes(sides: list[object]) -> list[set[Vector]]:
-    listed = [rows(side, 'a side of "shapes"') for side in sides]
+def stored_shapes(sides: object) -> list[set[Vector]] | None:
+    if sides is None:
+        return None
+    listed = [rows(side, 'a side of "shapes"') for side in rows(sides, '"shapes"')]
     are_whole = all(type(entry) is int for side in listed for shape in side for entry in shape)
     require(len(listed) == 2 and are_whole, '"shapes" has lists of whole numbers, for each of the two sides')
     return [set(map(tuple, side)) for side in listed]

@@ -13,21 +13,25 @@ dictionary order. In those, the first entry that a swap moves is at least as gre
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import islice
 from random import Random
+from typing import Self
 
 from ....market.classes.market_class import MarketClass, entries_of, free_entries
 from ....market.classes.parts import altered
 from ....market.model.played import as_played
 from ....market.model.rules import Rules
-from ....market.model.steps import indexed
 from ....market.model.values import Value
-from ....market.support.deadline import Deadline, check_limits
+from ....market.statements.proved import ProvedOfClass
+from ....market.support.deadline import check_limits
 from ..formulas.cnf import Cnf
 from ..formulas.drat import check_proof
+from ..parts import Checking, Keys
 from ..plain_definition import is_fair_throughout
-from ..untrusted import Untrusted, bounded_cnf, entries, field, index, require, rows
+from ..shares import Shared
+from ..untrusted import formula_guard, index, named_steps, require, rows
 from .linear_forms import Unknowns
 from .linear_formula import Demand, LinearFormula, Steps, Way, is_within_reach
 from .members import SHUTS_OUT_A_MEMBER, random_members
@@ -36,38 +40,55 @@ _SECOND_LOOKS = 40  # pairs of a schedule and a market; some hundredths of a sec
 _MEMBERS, _DEMANDS_LOOKED_AT = 100, 20_000  # at most, which takes as long
 
 
-def check_inequalities(
-    markets: MarketClass, rules: Rules, horizon: int, document: Untrusted, deadline: Deadline
-) -> None:
-    require(is_within_reach(markets, rules, horizon), "the class is too large for a proof by inequalities")
-    formula = rebuilt(markets, rules, horizon, document, bounded_cnf(document))
-    for number, lemma in enumerate(field(document, "lemmas", list), 1):
-        deadline.check()
-        terms = rows(lemma, "a lemma", 2)
-        require(is_contradiction(formula, terms), f"the weights of lemma {number:,} show no contradiction")
-        formula.cnf.add(*(-literal for literal, _ in lemma))
-    check_proof(formula.cnf, entries(document, "proof", str), deadline)
+@dataclass(frozen=True)
+class ByInequalities:
+    horizon: int
+    steps: Sequence[object]  # in the agents' names
+    schedules: Sequence[Sequence[object]]  # by the numbers of their steps
+    swaps: Sequence[list[int]]
+    lemmas: Sequence[Sequence[Sequence[int]]] = ()
+    proof: Sequence[str] = ()
+    file_size: int = 0
+
+    @classmethod
+    def read(cls, keys: Keys, horizon: int | None) -> Self:
+        listed = keys.take("steps", list), keys.entries("schedules", list), keys.entries("swaps", list)
+        lemmas = [rows(lemma, "a lemma", 2) for lemma in keys.take("lemmas", list)]
+        return cls(horizon or 0, *listed, lemmas, keys.entries("proof", str), keys.size())
+
+    def check(self, claim: ProvedOfClass, checking: Checking) -> ProvedOfClass:
+        markets, rules = claim.markets, claim.rules
+        require(is_within_reach(markets, rules, self.horizon), "the class is too large for a proof by inequalities")
+        checking.shares.uses(Shared.CLASS_FORMULA)
+        formula = rebuilt(markets, rules, self, Cnf(formula_guard(self.file_size)))
+        for number, lemma in enumerate(self.lemmas, 1):
+            checking.deadline.check()
+            require(is_contradiction(formula, lemma), f"the weights of lemma {number:,} show no contradiction")
+            formula.cnf.add(*(-literal for literal, _ in lemma))
+        check_proof(formula.cnf, list(self.proof), checking.deadline)
+        return replace(claim, lasts=self.horizon)
 
 
-def rebuilt(markets: MarketClass, rules: Rules, horizon: int, document: Untrusted, cnf: Cnf) -> LinearFormula:
+def rebuilt(markets: MarketClass, rules: Rules, proof: ByInequalities, cnf: Cnf) -> LinearFormula:
     """The formula with the certificate's schedules and swaps."""
-    formula = LinearFormula(markets, rules, horizon, cnf)
+    formula = LinearFormula(markets, rules, horizon := proof.horizon, cnf)
     _hold_against_members(formula)
-    steps, demands = indexed(formula.agents, rules, field(document, "steps", list), most_left_out=0), {}
-    for numbers in entries(document, "schedules", list):
+    steps, demands = named_steps(formula.agents, rules, proof.steps, most_left_out=0), {}
+    for numbers in proof.schedules:
         schedule = tuple(steps[index(number, len(steps), "step")] for number in numbers)
         require(len(schedule) == horizon, "a schedule does not span the horizon")
         require(formula.is_legal(schedule), "a schedule makes a pair twice")
         demands[schedule] = formula.add_schedule(schedule)
     _hold_against_the_definition(formula, demands)
     places = list(range(len(formula.unknowns.entries)))
-    for order in (swaps := entries(document, "swaps", list)):
-        require(sorted(index(e, len(places), "entry") for e in order) == places != order, "a swap is no permutation")
+    for order in proof.swaps:
+        moved_to = [index(entry, len(places), "entry") for entry in order]
+        require(sorted(moved_to) == places and moved_to != places, "a swap is no permutation, or moves nothing")
         rename = DemandRenamer(formula, order)
         require(
             all(rename(each) in formula.demands for each in formula.demands), "a swap is no symmetry of the formula"
         )
-    for order in swaps:
+    for order in proof.swaps:
         cnf.add(formula.in_order(order))
     return formula
 
@@ -111,7 +132,9 @@ def _hold_against_members(formula: LinearFormula) -> None:
 
 def _is_met(demand: Demand, unknowns: Unknowns, digits: Sequence[Value]) -> bool:
     """The digits are whole."""
-    return any(all(unknowns.value(form, digits) >= is_strict for form, is_strict in way) for way in demand)
+    return any(
+        all(unknowns.value(form, digits) >= (1 if is_strict else 0) for form, is_strict in way) for way in demand
+    )
 
 
 def _hold_against_the_definition(formula: LinearFormula, demands: dict[Steps, Demand]) -> None:

@@ -40,35 +40,42 @@ class Unknowns:
         weight = max(max(factor.numerator, factor.denominator) for factor in factors)
         greatest = 4 * max(markets.size) ** 2 * horizon * weight * max(map(abs, [1, *self.levels]))
         self._bits = (greatest + max(each.up_to for each in rules.requirements)).bit_length() + 3
-        self._sign_bits = sum(self.unit(place) for place in range(self.digits)) << self._bits - 1
+        every_unit = sum(self.unit(place) for place in range(self.digits))
+        self._sign_bits = every_unit << (self._bits - 1)  # the highest bit of each digit
         self.terms = cache(self._terms)
 
         self.entries = [self._entry(1 + number * self.digits_an_entry) for number in range(count)]
-        starts = (t % self.slots * each % count for t in range(horizon))
+        starts = (((t % self.slots) * each) % count for t in range(horizon))  # with a period, the entries come again
         self.profiles: list[Profile] = [member_profile(markets, self.entries[at : at + each]) for at in starts]
 
     def _entry(self, place: int) -> Form:
         if self.markets.reals == "mixed":
             return self.unit(place) - self.unit(place + 1)
-        return -self.unit(place) if self.markets.reals == "chores" else min(self.levels, default=0) + self.unit(place)
+        if self.markets.reals == "chores":
+            return -self.unit(place)
+        return min(self.levels, default=0) + self.unit(place)
 
     def unit(self, place: int) -> Form:
-        return 1 << self._bits * place
+        return 1 << (self._bits * place)
 
     def is_never_negative(self, form: Form) -> bool:
         """Whether no digit is below 0. The lowest one that is would borrow, and so show in its highest bit."""
         return form >= 0 and not form & self._sign_bits
 
     def constant(self, form: Form) -> int:
-        half = 1 << self._bits - 1
-        return (form + half & 2 * half - 1) - half
+        """Digit 0, which may be negative. Half of the base is added to read it off, and is then taken away again."""
+        half = 1 << (self._bits - 1)
+        return ((form + half) & (2 * half - 1)) - half
 
     def _terms(self, form: Form) -> Terms:
         terms, place = [], 0
         while form:
-            zeros = ((form & -form).bit_length() - 1) // self._bits
-            form, place = form >> self._bits * zeros, place + zeros
-            terms.append((place, digit := self.constant(form)))
+            lowest_bit = (form & -form).bit_length() - 1
+            zeros = lowest_bit // self._bits  # the digits that are 0, before the next that is not
+            form >>= self._bits * zeros
+            place += zeros
+            digit = self.constant(form)
+            terms.append((place, digit))
             form -= digit
         return tuple(terms)
 
@@ -76,7 +83,11 @@ class Unknowns:
         """With entry `order[e]` in the place of each entry e."""
         each, total = self.digits_an_entry, 0
         for place, digit in self.terms(form):
-            total += digit << self._bits * (place and order[(place - 1) // each] * each + (place - 1) % each + 1)
+            if place == 0:  # the constant stays
+                total += digit
+            else:
+                entry, part = divmod(place - 1, each)
+                total += digit << (self._bits * (1 + order[entry] * each + part))
         return total
 
     def value(self, form: Form, digits: Mapping[int, Value] | Sequence[Value]) -> Value:
@@ -88,7 +99,9 @@ class Unknowns:
         least, values = min(self.levels, default=0), values[: len(self.entries)]
         if self.markets.reals == "mixed":
             return [1, *(part for value in values for part in (max(value, 0), max(-value, 0)))]
-        return [1, *(-value if self.markets.reals == "chores" else value - least for value in values)]
+        if self.markets.reals == "chores":
+            return [1, *(-value for value in values)]
+        return [1, *(value - least for value in values)]
 
     def market(self, entries: Sequence[Value]) -> Market:
         """The one with these values, given as they are scaled here, for the free entries."""

@@ -32,6 +32,7 @@ Inequality = tuple[Form, bool]  # with whether the form must be above 0, and not
 Way = frozenset[Inequality]
 Demand = frozenset[Way]
 Steps = tuple[Step, ...]
+_ALWAYS: Inequality = 0, False  # 0 is at least 0
 _MOST_ENTRIES, _MOST_STEPS = 400, 200  # far more than has ever been proved; they bound what a file can make us build
 _MOST_LISTED = 200_000  # of moves, splits, rival schedules or sets of items, which are gone through one by one
 
@@ -72,20 +73,32 @@ class LinearFormula:
 
     def literal(self, inequality: Inequality) -> int:
         form, is_strict = inequality
-        if (form := form if is_strict else -form) not in self.variables:
-            self.forms[self.variables.setdefault(form, self.cnf.variable())] = form
-        return self.variables[form] if is_strict else -self.variables[form]
+        positive = form if is_strict else -form  # "f is at least 0" is the negation of "-f is above 0"
+        if positive not in self.variables:
+            variable = self.variables[positive] = self.cnf.variable()
+            self.forms[variable] = positive
+        return self.variables[positive] if is_strict else -self.variables[positive]
 
     def _follows(self, needed: Inequality, given: Inequality) -> bool:
-        """Since no unknown is negative, a form with greater digits is the greater. Constants are whole."""
-        return self.unknowns.is_never_negative(needed[0] - given[0] - (needed[1] > given[1]))
+        """Since no unknown is negative, a form with greater digits is the greater."""
+        (needed_form, is_needed_strict), (given_form, is_given_strict) = needed, given
+        lead = needed_form - given_form
+        if is_needed_strict and not is_given_strict:
+            lead -= 1  # it must be greater by some constant, and constants are whole
+        return self.unknowns.is_never_negative(lead)
 
     def _simplest_way(self, above: tuple[Form, ...], at_least: tuple[Form, ...] = ()) -> Way | None:
         """None if it cannot hold. An inequality is left out if it always holds, or follows from another."""
-        way, always = {*((form, True) for form in above), *((form, False) for form in at_least)}, (0, False)
-        if any(self._follows((-form, not is_strict), always) for form, is_strict in way):
+        way = {*((form, True) for form in above), *((form, False) for form in at_least)}
+        negations = ((-form, not is_strict) for form, is_strict in way)
+        if any(self._follows(negation, _ALWAYS) for negation in negations):
             return None
-        return frozenset(one for one in way if not any(self._follows(one, other) for other in (*way - {one}, always)))
+
+        def is_needed(one: Inequality) -> bool:
+            others = (way - {one}) | {_ALWAYS}
+            return not any(self._follows(one, other) for other in others)
+
+        return frozenset(filter(is_needed, way))
 
     def _is_implied(self, way: Way, other: Way) -> bool:
         """Whether the other way holds whenever this one does, as far as single inequalities show."""
@@ -99,25 +112,45 @@ class LinearFormula:
     def _gate(self, way: Way) -> int:
         if way not in self.gates:
             literals = list(map(self.literal, sorted(way)))
-            gate = self.gates[way] = self.cnf.variable() if len(way) > 1 else min(literals, default=TRUE)
-            for literal in literals if len(way) > 1 else ():
-                self.cnf.add(-gate, literal)
+            if len(literals) > 1:
+                gate = self.gates[way] = self.cnf.variable()
+                for literal in literals:
+                    self.cnf.add(-gate, literal)
+            else:
+                self.gates[way] = literals[0] if literals else TRUE
         return self.gates[way]
 
     def _of_the_class(self) -> Iterator[Iterable[Way | None]]:
-        entries, levels, markets = self.unknowns.entries, self.unknowns.levels, self.markets
-        for entry in entries if levels else ():  # it is at most the greatest value, and not between two
-            yield [self._way((), (levels[-1] - entry,))]
-            yield from (
-                [self._way((), (low - entry,)), self._way((), (entry - high,))] for low, high in pairwise(levels)
-            )
-        rows = [entries[agent :: entry_count(markets)] for agent in range(entry_count(markets))]
-        for mine, theirs in permutations(rows, 2) if markets.same_order else ():
+        entries, each = self.unknowns.entries, entry_count(self.markets)
+        rows = [entries[agent::each] for agent in range(each)]
+        if self.unknowns.levels:
+            yield from self._from_the_list(entries, self.unknowns.levels)
+        if self.markets.same_order:
+            yield from self._in_the_same_order(rows)
+        if self.markets.distinct:
+            yield from self._with_few_values(rows, self.markets.distinct)
+
+    def _at_least_0(self, *forms: Form) -> Way | None:
+        return self._way((), forms)
+
+    def _from_the_list(self, entries: list[Form], levels: list[int]) -> Iterator[list[Way | None]]:
+        """Each entry is at most the greatest value of the class, and does not lie between two of them."""
+        for entry in entries:
+            yield [self._at_least_0(levels[-1] - entry)]
+            for low, high in pairwise(levels):
+                yield [self._at_least_0(low - entry), self._at_least_0(entry - high)]
+
+    def _in_the_same_order(self, rows: list[list[Form]]) -> Iterator[list[Way | None]]:
+        """It is never so that one agent prefers item s to item t, while another prefers t to s."""
+        for mine, theirs in permutations(rows, 2):
             for s, t in combinations(range(len(mine)), 2):
-                yield [self._way((), (mine[t] - mine[s],)), self._way((), (theirs[s] - theirs[t],))]
-        for row in rows if markets.distinct else ():
-            for some in combinations(row, (markets.distinct or 0) + 1):  # two of them are equal
-                yield [self._way((), (one - other, other - one)) for one, other in combinations(some, 2)]
+                yield [self._at_least_0(mine[t] - mine[s]), self._at_least_0(theirs[s] - theirs[t])]
+
+    def _with_few_values(self, rows: list[list[Form]], most: int) -> Iterator[list[Way | None]]:
+        """Among any `most + 1` values of an agent, two are equal."""
+        for row in rows:
+            for some in combinations(row, most + 1):
+                yield [self._at_least_0(one - other, other - one) for one, other in combinations(some, 2)]
 
     def add_schedule(self, steps: Steps) -> Demand:
         self._add(demand := self.demand_of(steps))
@@ -173,14 +206,15 @@ class LinearFormula:
             if self.is_legal(steps[:first] + other):
                 gains = list(map(sub, totals(other), own))
                 leads = [lead for t, step in enumerate(other, first) for lead in self._leads(t, step)]
-                yield from (
-                    self._way((gain,), (*gains[:at], *gains[at + 1 :], *leads)) for at, gain in enumerate(gains)
-                )
+                for at, gain in enumerate(gains):  # this agent gains, no other loses, and the other steps weigh most
+                    yield self._way((gain,), (*gains[:at], *gains[at + 1 :], *leads))
 
     def renamed_literal(self, literal: int, order: Sequence[int]) -> int | None:
         """With entry `order[e]` in the place of each entry e. None if the formula has no such inequality."""
         variable = self.variables.get(self.unknowns.renamed(self.forms[abs(literal)], order))
-        return variable and (variable if literal > 0 else -variable)
+        if variable is None:
+            return None
+        return variable if literal > 0 else -variable
 
     def in_order(self, order: Sequence[int]) -> int:
         """The literal that says that the first entry that is moved is at least as great as the one that it moves to."""

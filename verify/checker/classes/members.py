@@ -6,14 +6,17 @@ are drawn without any formula, and are tested for membership by the plain defini
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from random import Random
 
 from ....market.classes.market_class import MarketClass, allows, entry_count, market_from, slots_of
 from ....market.classes.parts import some_reals
 from ....market.model.market import Market, with_profiles
 from ....market.model.played import as_played
-from ....market.model.rules import Rules
+from ....market.statements.proved import ProvedOfClass
+from ..parts import Checking
 from ..plain_definition import WORK, hold_that_it_lasts
+from ..shares import Shared
 
 SHUTS_OUT_A_MEMBER = "the formula shuts out a member of the class; this is a bug in ef1"
 _REALS = 12  # whole numbers that stand for them
@@ -35,10 +38,19 @@ def random_members(markets: MarketClass, slots: int, count: int) -> Iterator[Mar
             yield market
 
 
-def hold_against_some_members(markets: MarketClass, rules: Rules, horizon: int | None) -> None:
-    """For a certificate that has passed all other checks: by the plain definition, they last for some steps."""
-    is_online, steps = markets.dynamic == "online", _STEPS_PLAYED if horizon is None else min(horizon, _STEPS_PLAYED)
-    slots = _PROFILES_ON_A_MENU if is_online else slots_of(markets, steps)
-    for market in random_members(markets, slots, _MEMBERS_PLAYED):
-        member = with_profiles(market, market.profiles, "menu") if is_online else market
-        hold_that_it_lasts(as_played(member, rules), steps, WORK // _MEMBERS_PLAYED)
+@dataclass(frozen=True)
+class SomeMembers:
+    """For a claim that has passed all other checks: by the plain definition, they last for some steps."""
+
+    horizon: int | None
+
+    def check(self, claim: ProvedOfClass, checking: Checking) -> ProvedOfClass:
+        markets, steps = claim.markets, min(_STEPS_PLAYED if self.horizon is None else self.horizon, _STEPS_PLAYED)
+        checking.shares.uses(Shared.CLASS_RULES)
+        checking.shares.has_unseen_parts = True
+        is_online = markets.dynamic == "online"
+        slots = _PROFILES_ON_A_MENU if is_online else slots_of(markets, steps)
+        for market in random_members(markets, slots, _MEMBERS_PLAYED):
+            member = with_profiles(market, market.profiles, "menu") if is_online else market
+            hold_that_it_lasts(as_played(member, claim.rules), steps, WORK // _MEMBERS_PLAYED, checking.shares)
+        return claim

@@ -5,54 +5,59 @@ fair, so a row stands for all renamings of its market. Rows that are renamings o
 of markets that the rows stand for add up to the size of the class, no market is left out.
 """
 
-from ....market.classes.class_rules import deciding_part, may_swap_sides
-from ....market.classes.counting import how_many_meet
-from ....market.classes.market_class import MarketClass, profile_count, slots_of
-from ....market.classes.parts import altered
+from dataclasses import dataclass, replace
+from typing import Self
+
+from ....market.classes.class_rules import deciding_part
+from ....market.classes.market_class import slots_of
 from ....market.classes.symmetries import canonical
-from ....market.formats.stored import stored_market
+from ....market.fairness.rule_properties import may_swap_sides
 from ....market.model.played import as_played
-from ....market.model.rules import Rules
-from ....market.support.deadline import Deadline
-from ..plain_definition import WORK, hold_against_the_definition
-from ..schedules import check_lasso, fair_length
-from ..untrusted import Untrusted, entries, field, only_keys, require
+from ....market.statements.proved import ProvedOfClass, ProvedOfMarket, length_of
+from ..markets import read_market
+from ..parts import Checking, Keys
+from ..plain_definition import WORK, SecondLook
+from ..schedules import FairLasso, FairSchedule
+from ..shares import Shared
+from ..untrusted import require
+from .membership import require_known_values, size_of
 
 _ROWS_BY_DEFINITION = 50  # at most so many, evenly spread
 
 
-def check_table(
-    markets: MarketClass, rules: Rules, horizon: int | None, document: Untrusted, deadline: Deadline
-) -> None:
+@dataclass(frozen=True)
+class FullTable:
     """Markets that are no renamings of each other, each with a schedule, whose renamings fill the class."""
-    require(min(markets.size) <= 8, "the class is too large for a table")
-    sizes, markets = {}, deciding_part(markets, rules)
-    for number, row in enumerate(rows := entries(document, "table", dict)):
-        deadline.check()
-        only_keys(row, {"market", *(("prefix", "loop") if "loop" in row else ("schedule",))}, "a row of a table")
-        market = stored_market(field(row, "market", dict), rules.signed)
-        require(
-            market in markets and len(market.profiles) == slots_of(markets, horizon),
-            "a market is not in the class",
-        )
-        played = as_played(market, rules)
-        if "loop" in row:
-            check_lasso(played, row)
-        else:
-            require(horizon is not None and fair_length(played, row) >= horizon, "a schedule is too short")
-        if number % (len(rows) // _ROWS_BY_DEFINITION + 1) == 0:
-            hold_against_the_definition(played, row, WORK // 10)
-        form, size = canonical(market, may_swap_sides(rules))
-        sizes[form] = size
-    require(sizes, "the table is empty")
-    require(
-        sum(sizes.values()) == size_of(markets, slots_of(markets, horizon)), "the table leaves out markets of the class"
-    )
 
+    horizon: int | None
+    rows: list[Keys]  # each is read when its turn comes, since they can be very many
 
-def size_of(markets: MarketClass, slots: int = 1) -> int:
-    if not markets.assume:
-        return int(profile_count(markets) ** slots)
-    met = how_many_meet(altered(markets, dynamic=None))  # a built-in assumption is about each profile by itself
-    require(not met.is_sample, "the class is too large to be counted")
-    return int(met.markets**slots)
+    @classmethod
+    def read(cls, keys: Keys, horizon: int | None) -> Self:
+        return cls(horizon, [keys.within(row, "a row of a table") for row in keys.entries("table", dict)])
+
+    def check(self, claim: ProvedOfClass, checking: Checking) -> ProvedOfClass:
+        rules, horizon = claim.rules, self.horizon
+        require_known_values(claim.markets, horizon)
+        require(min(claim.markets.size) <= 8, "the class is too large for a table")
+        checking.shares.uses(Shared.CLASS_RULES)
+        checking.shares.has_unseen_parts = True
+        sizes, markets, slots = {}, deciding_part(claim.markets, rules), slots_of(claim.markets, horizon)
+        for number, row in enumerate(self.rows):
+            checking.deadline.check()
+            market = read_market(row.take("market", dict), rules.signed)
+            require(market in markets and len(market.profiles) == slots, "a market is not in the class")
+            played = as_played(market, rules)
+            fair = FairLasso.read(row, played) if row.has("loop") else FairSchedule.read(row, played)
+            row.require_all_taken()
+            proved = fair.check(ProvedOfMarket(rules=rules, market=market), checking)
+            if isinstance(fair, FairSchedule):
+                require(horizon is not None and len(fair.steps) >= horizon, "a schedule is too short")
+            if number % (len(self.rows) // _ROWS_BY_DEFINITION + 1) == 0:
+                steps = fair.steps if isinstance(fair, FairSchedule) else fair.first_steps()
+                SecondLook(played, steps, WORK // 10).check(proved, checking)
+            form, size = canonical(market, may_swap_sides(rules))
+            sizes[form] = size
+        require(sizes, "the table is empty")
+        require(sum(sizes.values()) == size_of(markets, slots), "the table leaves out markets of the class")
+        return replace(claim, lasts=length_of(horizon))

@@ -6,14 +6,18 @@ other variable to what it is defined to mean. A proof that there is no model the
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 from ....market.fairness.rule_properties import EFK_FORM, Property, holds
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step
+from ....market.model.rules import next_checkpoint
 from ....market.support.deadline import Deadline
-from ..untrusted import Untrusted, bounded_cnf, entries, require
+from ..parts import Checking
+from ..shares import Shared
+from ..untrusted import formula_guard, require
 from .cnf import Cnf
 from .comparison_clauses import comparison_clauses
 from .drat import check_proof
@@ -62,11 +66,15 @@ class ScheduleFormula:
         return [self.match[t][i][k] for t, step in enumerate(steps) for i, k in step]
 
 
-def check_too_long(played: PlayedMarket, steps: int, document: Untrusted, deadline: Deadline) -> None:
-    """The document's proof shows that no fair schedule has so many steps."""
-    require(not document.keys() & {"states", "steps", "renamings"}, "a refutation has states or a proof, not both")
-    require(holds(played.rules, Property.COMPARISONS), "there is no formula for MMS or PO")
-    formula = ScheduleFormula(played, deadline, bounded_cnf(document))
-    for _ in range(steps):
-        formula.extend()
-    check_proof(formula.cnf, entries(document, "proof", str), deadline)
+@dataclass(frozen=True)
+class ByProof:
+    lines: list[str]
+    file_size: int
+
+    def check_too_long(self, played: PlayedMarket, longest: int, checking: Checking) -> None:
+        require(holds(played.rules, Property.COMPARISONS), "there is no formula for MMS or PO")
+        checking.shares.uses(Shared.FORMULA)
+        formula = ScheduleFormula(played, checking.deadline, Cnf(formula_guard(self.file_size)))
+        for _ in range(next_checkpoint(played.rules, longest)):
+            formula.extend()
+        check_proof(formula.cnf, self.lines, checking.deadline)

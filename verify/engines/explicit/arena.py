@@ -1,11 +1,12 @@
 """The fair moves from each state of a market."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from math import prod
 
 from ....market.fairness.rule_properties import EFK_FORM, NOTHING, Property, first_suited
+from ....market.fairness.wholes.witnesses import Witnesses
 from ....market.model.market import Market
 from ....market.model.played import PlayedMarket, as_played, blocks_of
 from ....market.model.rules import Rules
@@ -20,25 +21,24 @@ from .states import Move, Packed, Packing
 LISTED = 5040  # more allowed steps than this are never listed
 
 
-def packing_for(layers: Sequence[PlayedMarket]) -> Packing:
+def packing_for(layers: Sequence[PlayedMarket], witnesses: Witnesses | None = None) -> Packing:
     one = Property.ONE_REQUIREMENT
-    kind: Callable[[Sequence[PlayedMarket]], Packing] = first_suited(
-        layers[0].rules,
+    kinds: list[tuple[Property, Callable[[Sequence[PlayedMarket]], Packing]]] = [
         (EFK_FORM, EfkPacking),
         (one | Property.COMPARISONS | Property.EVERY_STEP | Property.CUMULATIVE, ComparisonPacking),
         (one | Property.COMPARISONS, CheckpointPacking),
-        (one, LedgerPacking),
-        (NOTHING, lambda whole: JointPacking([packing_for(block) for block in zip(*map(blocks_of, whole))])),
-    )
-    return kind(layers)
+        (one, partial(LedgerPacking, witnesses=witnesses)),
+        (NOTHING, lambda whole: JointPacking([packing_for(block, witnesses) for block in zip(*map(blocks_of, whole))])),
+    ]
+    return first_suited(layers[0].rules, *kinds)(layers)
 
 
 class Arena:
     """Given several markets of one size, a step is fair only if it is fair in all of them."""
 
-    def __init__(self, markets: Sequence[Market], rules: Rules) -> None:
+    def __init__(self, markets: Sequence[Market], rules: Rules, witnesses: Witnesses | None = None) -> None:
         layers = [as_played(market, rules) for market in markets]
-        self.played, self.packing = layers[0], packing_for(layers)
+        self.played, self.packing = layers[0], packing_for(layers, witnesses)
         self._listed: dict[int, list[Move] | None] = {}
         self._cost_of_a_test = (0.15 + self.packing.bits / 9000) * self.packing.cost
 

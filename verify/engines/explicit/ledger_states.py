@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.predicate import refuse_predicate
 from ....market.fairness.wholes.whole_ledgers import WholeLedger
+from ....market.fairness.wholes.witnesses import Witnesses
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
 from ....market.support.deadline import Deadline
@@ -21,13 +22,13 @@ class LedgerPacking(Packing):
     top, bits, state_bytes, cost = 0, 64, 2000, 100
     hardness_guards, can_loop = 0, False
 
-    def __init__(self, layers: Sequence[PlayedMarket]) -> None:
+    def __init__(self, layers: Sequence[PlayedMarket], witnesses: Witnesses | None = None) -> None:
         (self.played,) = layers
         self._ledgers: list[Ledger] = []
         self._numbers: dict[object, int] = {}
         self._steps: dict[Step, int] = {}
         self._latest: dict[tuple[Packed, int, int], Ledger] = {}  # what `fair_among` has just worked out
-        self.start = self._state_of(ledger_for(self.played))
+        self.start = self._state_of(ledger_for(self.played, witnesses))
 
     def _state_of(self, ledger: Ledger) -> Packed:
         if (number := self._numbers.setdefault(ledger.key(), len(self._ledgers))) == len(self._ledgers):

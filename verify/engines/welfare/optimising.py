@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf
 
+from ....market.fairness.best_welfare import Ceiling, Prices, Search
 from ....market.fairness.faults import first_fault
 from ....market.model.market import uniform_market
 from ....market.model.played import PlayedMarket
@@ -18,7 +19,6 @@ from ....market.model.requirements import Requirement
 from ....market.model.rules import with_requirements
 from ....market.model.values import in_full, unscaled
 from ....market.support.deadline import LimitReached, remaining
-from ...checker.welfare import Ceiling, Prices, Search
 from ..question import IMPORT, Question
 from ..turns import Taker, take_turns
 

@@ -12,9 +12,9 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
+from ....market.fairness.best_welfare import Ceiling, Prices
 from ....market.model.market import profile_index
 from ....market.model.profile import Pair
-from ...checker.welfare import Ceiling, Prices
 from ..bounds.highs import optimise
 from ..question import Question
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ....market.formats.stored import stored_steps
 from ....market.model.played import PlayedMarket
 from ....market.model.rules import Rules, next_checkpoint
 from ....market.support.errors import counted
+from ...checker.untrusted import stored_steps
 from .counting import BoundTerms, drift_terms
 from .effort import refuse_long_search, refuse_many_steps
 from .games import adversary_picks, strategy_nodes

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
+from ....market.formats.json_files import versioned
 from ....market.formats.sources import FilePath
-from ....market.formats.stored import stored_market, versioned
+from ....market.formats.stored import stored_market
 from ....market.model.played import PlayedMarket, as_played
 from ....market.model.rules import Rules, steps_and_conditions
 from ....market.model.steps import with_dummies
@@ -13,7 +14,7 @@ from ....market.model.values import in_full
 from ....market.statements.wording import this_market
 from ....market.support.deadline import Deadline, LimitReached, in_force
 from ....market.support.resident_memory import MemoryLimit
-from ...checker import Check, check
+from ...checking import Check, check
 from ..formulas import Export
 from .claims import Claims, Part
 from .covers import cover_part

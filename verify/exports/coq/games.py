@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from math import floor
 from typing import Any
 
-from ....market.formats.stored import stored_steps
 from ....market.model.played import PlayedMarket
-from ...checker.strategies import stored_amount
+from ...checker.untrusted import stored_amount, stored_steps
 from ...engines.explicit.arena import packing_for
 from .terms import in_lines, integers, listed, step_term
 

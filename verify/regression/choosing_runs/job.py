@@ -11,10 +11,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from ....algorithms.promises import Promises
 from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.recipes import Recipe
-from ....market.classes.class_rules import may_swap_sides
 from ....market.classes.market_class import MarketClass, rests_on_code
 from ....market.classes.parts import altered
-from ....market.fairness.rule_properties import PAPERS_RULES, holds
+from ....market.fairness.rule_properties import PAPERS_RULES, holds, may_swap_sides
 from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.rules import Rules

@@ -12,11 +12,10 @@ from itertools import islice
 from math import factorial, prod
 from typing import NamedTuple
 
-from ....market.classes.class_rules import treats_alike
 from ....market.classes.symmetries import symmetries
 from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.notion import Comparison, Gap
-from ....market.fairness.rule_properties import Property, holds
+from ....market.fairness.rule_properties import Property, holds, treats_alike
 from ....market.fairness.violations import Violation
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket

@@ -186,5 +186,8 @@ def test_the_command_refuses_what_coq_would_not_take(ef1, tmp_path):
     assert "no certificate" in ef1("export", EXAMPLES / "figure-4.json", "-o", "P.v")[2]
     assert "needs --horizon" in ef1("export", good, "-o", "q.cnf")[2]
     (tmp_path / "false.json").write_text(json.dumps(samples()["4x4"] | {"longest": 7}))
-    assert ef1("export", "false.json", "-o", "P.v")[:2] == (1, "invalid: the schedule is not of the length claimed\n")
+    assert ef1("export", "false.json", "-o", "P.v")[:2] == (
+        1,
+        "invalid: the schedule has 8 steps, not the length claimed\n",
+    )
     assert ef1("export", good, "-o", "P.v", "--timeout", 0)[0] == 3 and not (tmp_path / "P.v").exists()

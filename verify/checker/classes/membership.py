@@ -1,0 +1,104 @@
+"""Proves that a market lies in a class, and that the class has no counterexample with fewer arriving items.
+
+The second rests on whole certificates for the smaller numbers of items. Unless something is asked `at end`, a
+counterexample stays one when a copy of an item is added, so one certificate then settles all shorter lengths too.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Generic, Self
+
+from ....market.classes.class_rules import for_class, require_no_names
+from ....market.classes.lengths import is_a_length, lengths_up_to, settled_lengths
+from ....market.classes.market_class import MarketClass, checked_class, items_called, profile_count, rests_on_code
+from ....market.classes.parts import altered
+from ....market.model.market import with_context
+from ....market.model.rules import Rules, depends_on_signs, ending_at
+from ....market.statements.proved import Proved, ProvedOfClass, ProvedOfMarket, with_shorter
+from ..parts import Certificate, Checking, Claim, Keys
+from ..shares import Shared
+from ..untrusted import Rejected, field, require
+
+
+def read_class(keys: Keys) -> MarketClass:
+    markets = checked_class(MarketClass.from_json(keys.take("class", dict)), for_a_search=True)
+    require(not rests_on_code(markets), "the class has an assumption that is not built in, and so cannot be checked")
+    return markets
+
+
+def read_whole_class(keys: Keys, rules: Rules) -> MarketClass:
+    """For a claim about all its members."""
+    markets = read_class(keys)
+    require(keys.format != 1 or not markets.identical, "format 1 has no such class")
+    require_no_names(markets, rules)
+    return markets
+
+
+def require_known_values(markets: MarketClass, horizon: int | None) -> None:
+    """For a proof that gives each two-sided market a schedule of its own."""
+    checked_class(markets)
+    require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
+
+
+def size_of(markets: MarketClass, slots: int = 1) -> int:
+    if not markets.assume:
+        return int(profile_count(markets) ** slots)
+    from ....market.classes.counting import how_many_meet
+
+    met = how_many_meet(altered(markets, dynamic=None))  # a built-in assumption is about each profile by itself
+    require(not met.is_sample, "the class is too large to be counted")
+    return int(met.markets**slots)
+
+
+@dataclass(frozen=True)
+class InTheClass:
+    markets: MarketClass
+
+    def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:
+        markets, rules = self.markets, claim.rules
+        checking.shares.uses(Shared.CLASS_RULES)
+        require(claim.market in markets, "the market is not in the class")
+        require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
+        market = with_context(claim.market, item_noun=items_called(markets) if markets.one_sided else None)
+        return replace(claim, market=market, among=markets)
+
+
+@dataclass(frozen=True)
+class NoneShorter(Generic[Claim]):
+    asked: Rules  # they may still say `at end`, which is another step for each length
+    proofs: list[tuple[int, Certificate[Proved]]]  # each with its horizon
+
+    @classmethod
+    def read(cls, keys: Keys) -> Self:
+        shorter = keys.within(keys.take("shorter", dict), '"shorter"')
+        asked, proofs = Rules.from_json(shorter.anything("rules")), shorter.entries("proofs", dict)
+        shorter.require_all_taken()
+        is_plain = all(
+            each.get("kind") in ("inequalities", "small-bundles") and "shorter" not in each for each in proofs
+        )
+        require(is_plain, 'a proof in "shorter" is of a wrong kind')
+        return cls(asked, [(field(each, "horizon", int), keys.certificate(each)) for each in proofs])
+
+    def check(self, claim: Claim, checking: Checking) -> Claim:
+        (markets, items), asked, lengths = _class_and_items(claim), self.asked, dict(self.proofs).keys()
+        require(markets.one_sided and not markets.assume, '"shorter" is about a class of arriving items')
+        require(is_a_length(asked, items) and ending_at(asked, items) == claim.rules, '"shorter" is about other rules')
+        for length, proof in self.proofs:
+            is_alike = proof.question == ProvedOfClass(rules=ending_at(asked, length), markets=markets)
+            require(is_alike and length < items, 'a proof in "shorter" is about another question')
+            proof.check(checking)
+        is_the_first = isinstance(claim, ProvedOfMarket) and not lengths_up_to(asked, items - 1)
+        require(
+            is_the_first or settled_lengths(asked, lengths, items),
+            'the proofs under "shorter" leave even the smallest number of items open',
+        )
+        return with_shorter(claim, asked, lengths)
+
+
+def _class_and_items(claim: Proved) -> tuple[MarketClass, int]:
+    if isinstance(claim, ProvedOfClass) and isinstance(claim.lasts, int):
+        return claim.markets, claim.lasts
+    if isinstance(claim, ProvedOfMarket) and claim.among and claim.market.kind == "steps":
+        items = len(claim.market.profiles)
+        require(claim.fails_at and claim.fails_at <= items, '"shorter" needs a sequence that fails')
+        return claim.among, items
+    raise Rejected('"shorter" needs a sequence that fails, or a class with a number of items')

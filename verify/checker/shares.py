@@ -1,0 +1,52 @@
+"""What a check has shared with the engines, and how far it has consulted the plain definition.
+
+A slip in shared code could fool an engine and the checker alike. docs/certificates.md says what guards each part.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Literal
+
+from ...market.support.result import Document
+
+
+class Shared(Enum):
+    ALLOWED_STEPS = "allowed-steps"
+    RUNNING_SUMS = "running-sums"
+    FORMULA = "formula"
+    DRIFT_ARITHMETIC = "drift-arithmetic"
+    SLACK = "slack"
+    WITNESS_SEARCH = "witness-search"
+    FACTOR_GAP = "factor-gap"
+    WELFARE_BOUND = "welfare-bound"
+    WELFARE_SEARCH = "welfare-search"
+    CLASS_RULES = "class-rules"
+    CLASS_FORMULA = "class-formula"
+
+
+@dataclass
+class Shares:
+    """`code` is what a check has shared with the engines. `judged` counts its questions to the plain definition.
+
+    `plain_definition` is "whole" if that has decided all of the claim again, and otherwise "part" or "none".
+    """
+
+    code: set[Shared] = field(default_factory=set)
+    judged: int = 0
+    has_unseen_parts: bool = False
+
+    def uses(self, *code: Shared) -> None:
+        self.code.update(code)
+
+    @property
+    def plain_definition(self) -> Literal["whole", "part", "none"]:
+        if not self.has_unseen_parts:
+            return "whole"
+        return "part" if self.judged else "none"
+
+    def to_json(self) -> Document:
+        return {
+            "with_the_engines": [each.value for each in Shared if each in self.code],
+            "plain_definition": self.plain_definition,
+            "steps_judged": self.judged,
+        }

@@ -1,0 +1,99 @@
+"""`ef1 check`: open a certificate, hand it to the checker, and put what that finds into words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ..market.formats.json_files import versioned
+from ..market.formats.sources import FilePath
+from ..market.model.items import items_json
+from ..market.statements.proved import Proved, ProvedOfMarket
+from ..market.statements.wording import claim_of
+from ..market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
+from ..market.support.errors import InputError, counted
+from ..market.support.resident_memory import MemoryLimit
+from ..market.support.result import Document, Result
+from .checker.claims import read_certificate
+from .checker.parts import Checking
+from .checker.shares import Shared, Shares
+from .checker.untrusted import Rejected
+
+_SHARED = {
+    Shared.ALLOWED_STEPS: "the list of allowed steps",
+    Shared.RUNNING_SUMS: "the running sums of envy",
+    Shared.FORMULA: "the SAT formula for a fair schedule",
+    Shared.DRIFT_ARITHMETIC: "the arithmetic of weighted envies",
+    Shared.SLACK: "the bound on how much envy the last steps can mend",
+    Shared.WITNESS_SEARCH: "the search for a better split or a dominating schedule, which was run again",
+    Shared.FACTOR_GAP: "the least gap between two factors",
+    Shared.WELFARE_BOUND: "the bound on welfare",
+    Shared.WELFARE_SEARCH: "the search for a schedule with more welfare, which was run again",
+    Shared.CLASS_RULES: "what the rules mean for a class",
+    Shared.CLASS_FORMULA: "the SAT formula for a counterexample",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Result):
+    """`valid`, and true, with what it `proves` and that `claim` in words, or the reason why not.
+
+    `shares` says what the check had in common with the engines, and how far it consulted the plain definition.
+    """
+
+    verdict: Literal["valid", "invalid", "unknown"]
+    claim: str | None = None
+    reason: str | None = None
+    proves: Proved | None = None
+    shares: Shares | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "valid"
+
+    def summary(self) -> str:
+        return f"{self.verdict}: {self.claim or self.reason}"
+
+    def details(self) -> list[str]:
+        if not self.shares:
+            return []
+        code = "; ".join(words for each, words in _SHARED.items() if each in self.shares.code)
+        look = {
+            "whole": "It has also decided the whole claim again from the plain definition of fairness.",
+            "part": "It has also held a part of the claim against the plain definition of fairness "
+            f"({counted(self.shares.judged, 'step')} judged).",
+            "none": "It has not held the claim against the plain definition of fairness, which would be too slow here.",
+        }
+        return [f"This check shares some code with the search: {code}.", look[self.shares.plain_definition]]
+
+    def to_json(self) -> Document:
+        document: Document = {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}
+        if self.proves and self.shares:
+            document |= {"proves": self.proves.to_json(), "shares": self.shares.to_json()}
+        return document | (items_json(self.proves.market) if isinstance(self.proves, ProvedOfMarket) else {})
+
+
+def check(
+    certificate: Mapping[str, object] | FilePath,
+    *,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Check:
+    """Verify a certificate, given as a dict or a path, from the definitions.
+
+    An error inside the checker is raised as an `AssertionError`, since it says nothing about the certificate.
+    """
+    deadline, document = Deadline(timeout, progress, MemoryLimit()), versioned(certificate)
+    if document.get("kind") in ("run", "census"):
+        raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
+    outer, shares = IN_FORCE.set(deadline), Shares({Shared.ALLOWED_STEPS})
+    try:
+        proves = read_certificate(document).check(Checking(deadline, shares))
+        return Check("valid", claim_of(proves), proves=proves, shares=shares)
+    except LimitReached as limit:
+        return Check("unknown", reason=str(limit))
+    except (Rejected, InputError) as fault:
+        return Check("invalid", reason=str(fault))
+    except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
+        # Each part is tested for its shape before it is used, so the file is not to blame.
+        raise AssertionError(f"the checker failed with {error!r}; this is a bug in ef1") from error
+    finally:
+        IN_FORCE.reset(outer)
