@@ -9,7 +9,7 @@ from typing import cast
 from ..market.classes.market_class import MarketClass, entries_of, meets
 from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
-from ..market.fairness.rule_properties import may_swap_sides
+from ..market.fairness.rule_properties import Property, holds, may_swap_sides
 from ..market.model.market import Market, assemble
 from ..market.model.rules import Rules, has_predicate
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
@@ -107,7 +107,7 @@ def _tidied(market: Market, method: Method, is_a_counterexample: Callable[[Marke
         for smaller in shrink(market, method.markets, fails):
             market = smaller
     with suppress(LimitReached):
-        if market.kind == "static" and not has_predicate(method.rules):
+        if market.kind == "static" and holds(method.rules, Property.INTERCHANGEABLE):
             ordered = assemble([showing_symmetry(market).profile(market.profiles[0])], "static")
             market = ordered if meets(method.markets, ordered) else market
     return market

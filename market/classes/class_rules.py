@@ -82,6 +82,6 @@ def stricter_efk(markets: MarketClass, rules: Rules) -> Rules | None:
     has_chores = value_range(markets)[0] < 0
     follow = all(notion.follows_from_efk for notion in notions_of(rules))
     same_steps = Property.PAIRS_MAY_REPEAT | Property.NO_FORBIDDEN_PAIRS | Property.NO_HISTORY
-    if not follow or has_chores or not holds(rules, same_steps | Property.CUMULATIVE):
+    if not follow or has_chores or not holds(rules, same_steps | Property.CUMULATIVE | Property.INTERCHANGEABLE):
         return None
     return Rules(mode=rules.mode, max_weight=rules.max_weight, up_to=min(each.up_to for each in rules.requirements))

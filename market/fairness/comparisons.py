@@ -10,6 +10,7 @@ from ..model.values import Value
 from ..support.deadline import check_limits
 from .notions import notion_of
 from .notions.notion import Comparison, Effect
+from .rule_properties import Property, holds
 
 Reliefs = tuple[int, ...]  # those that make up an allowance: the K greatest, in order, or the least
 Rises = list[list[Value]]  # what each single match adds to a weighted sum of envies
@@ -18,6 +19,7 @@ Rises = list[list[Value]]  # what each single match adds to a weighted sum of en
 class Comparisons:
     def __init__(self, played: PlayedMarket) -> None:
         self.played, self.notion = played, notion_of(played.rules)
+        self._are_interchangeable = holds(played.rules, Property.INTERCHANGEABLE)
         profiles = [*played.profiles, *(profile for profile, _ in played.history if played.kind == "steps")]
         self.all: list[Comparison] = []
         self.top = 1  # no match adds more to an envy, takes more from it, or offers a greater relief
@@ -33,7 +35,7 @@ class Comparisons:
         for number, comparison in enumerate(self.all):
             for holder in self.holders(comparison):
                 self.touching[comparison.side][holder].append(number)
-        for comparison in {(each.side, each.least): each for each in self.all}.values():  # others differ in whom only
+        for comparison in {self.kind_of(each): each for each in self.all}.values():
             swing = 0
             for holder in self.holders(comparison):
                 effects = [self.effect(comparison, holder, value) for value in extremes]
@@ -43,6 +45,10 @@ class Comparisons:
         # Until there is a relief there is no envy either, so any start above all reliefs will do for the least.
         self.keeps_least = self.notion.allows_the_least_relief
         self.no_reliefs: Reliefs = (self.top + 1,) if self.keeps_least else (0,) * played.requirement.up_to
+
+    def kind_of(self, comparison: Comparison) -> Comparison:
+        """Comparisons of one kind differ only in whom they are about, and so have the same effects."""
+        return Comparison(comparison.side, 0, least=comparison.least) if self._are_interchangeable else comparison
 
     def holders(self, comparison: Comparison) -> Sequence[int]:
         """The agents whose matches count in it."""

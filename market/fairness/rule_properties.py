@@ -19,6 +19,7 @@ class Property(Flag):
     ONE_REQUIREMENT = auto()
     NAMED = auto()  # fairness is no user's predicate
     COMPARISONS = auto()  # it is a list of comparisons between running sums, unlike a predicate, MMS and PO
+    INTERCHANGEABLE = auto()  # fairness asks the same of all agents of a side, so that they may be renamed
     ENVIERS_VALUES = auto()  # an agent judges every bundle by its own values
     ALLOWANCE_NEVER_FALLS = auto()
     PLAIN_EFK = auto()  # the notion is EFk, with no factor
@@ -39,6 +40,10 @@ NOTHING = Property(0)
 # Envy is then the difference of two bundles' worth, and the allowance the best matches of the envied one.
 EFK_ON_GOODS = Property.ONE_REQUIREMENT | Property.PLAIN_EFK | Property.GOODS
 EFK_ON_GOODS |= Property.ONE_MATCH_EACH | Property.EVERY_STEP | Property.CUMULATIVE
+# Making every pair once makes all bundles of a side alike. Under these rules it then leaves every envy as it was.
+LIKE_BUNDLES_END_ENVY = Property.INTERCHANGEABLE | Property.ENVIERS_VALUES
+# Any renaming of a market then gives one that lasts just as long.
+NAMES_NO_AGENT = Property.INTERCHANGEABLE | Property.NO_FORBIDDEN_PAIRS | Property.NO_HISTORY
 # All was fair before each step, so only a bundle that has just grown can be envied too much.
 ONLY_GROWN_BUNDLES = EFK_ON_GOODS | Property.NO_HISTORY
 # EFk has a faster form of the ledger, the states and the formulas, which holds nothing but envies and allowances.
@@ -66,6 +71,7 @@ def _properties_of(rules: Rules) -> Property:
         Property.ONE_REQUIREMENT: len(requirements) == 1,
         Property.NAMED: is_named,
         Property.COMPARISONS: all(notion.is_running_sum for notion in notions),
+        Property.INTERCHANGEABLE: all(notion.agents_are_interchangeable for notion in notions),
         Property.ENVIERS_VALUES: is_named and not any(notion.values_by_holder for notion in notions),
         Property.ALLOWANCE_NEVER_FALLS: is_named
         and not any(notion.allows_the_least_relief for notion in notions)
@@ -91,7 +97,7 @@ def may_swap_sides(rules: Rules) -> bool:
 
 
 def treats_alike(played: PlayedMarket, renaming: Renaming) -> bool:
-    """Whether the requirements ask the same of each agent as of the one that it is renamed to."""
+    """Where agents are interchangeable: whether the renaming also minds the dummies, and the side that is judged."""
     (n, m), rules = played._real_size, played.rules
     if played.size != (n, m) and not holds(rules, Property.DUMMIES_ARE_AGENTS):
         return not renaming.swap and max(renaming.left[:n]) < n and max(renaming.right[:m]) < m

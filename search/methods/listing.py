@@ -11,7 +11,7 @@ from ...market.classes.market_class import (
     slots_of,
 )
 from ...market.fairness.notions.predicate import refuse_predicate
-from ...market.fairness.rule_properties import PAPERS_RULES, holds
+from ...market.fairness.rule_properties import PAPERS_RULES, Property, holds
 from ...market.model.market import Market
 from ...market.model.rules import Rules, has_predicate
 from ...market.model.schedule import named, schedule_json
@@ -38,7 +38,7 @@ class Enumerating(Method):
     """One market for all that differ only by renaming."""
 
     def applies(self) -> bool:
-        return not self.markets.one_sided and not has_predicate(self.rules) and can_be_listed(self)
+        return not self.markets.one_sided and holds(self.rules, Property.INTERCHANGEABLE) and can_be_listed(self)
 
     def work(self) -> Iterator[Market | Pause]:
         listed = self.markets if self.every else deciding_part(self.markets, self.rules)
@@ -91,8 +91,10 @@ class Enumerating(Method):
 
 
 def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline) -> Document:
+    if has_predicate(rules) or markets.one_sided:
+        refuse_predicate()
     table: list[Document] = []
-    for market, _ in enumeration_of(deciding_part(markets, rules), rules, slots_of(markets, horizon)):
+    for market in _rows(deciding_part(markets, rules), rules, slots_of(markets, horizon)):
         deadline.check()
         answer = decide(question := Question(market, rules, horizon, quietly(deadline)))
         steps, cut = schedule_json(named(question.played, answer.steps)), answer.loop_from
@@ -101,15 +103,21 @@ def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, dea
     return certificate("table", rules, class_=markets.to_json(), horizon=horizon, table=table)
 
 
+def _rows(markets: MarketClass, rules: Rules, slots: int) -> Iterable[Market]:
+    if holds(rules, Property.INTERCHANGEABLE):
+        return (market for market, _ in enumeration_of(markets, rules, slots))
+    return markets.members(steps=slots if markets.dynamic else None)
+
+
 class Listing(Method):
-    """Every market as it is labelled, since a predicate may tell the agents apart."""
+    """Every market as it is labelled, for rules or assumptions that may tell the agents apart."""
 
     welcomes_annealing = False
 
     def applies(self) -> bool:
         if self.markets.one_sided:
             return self.has_known_values and bool(self.markets.assume or has_predicate(self.rules))
-        return has_predicate(self.rules) and can_be_listed(self)
+        return not holds(self.rules, Property.INTERCHANGEABLE) and can_be_listed(self)
 
     def work(self) -> Iterator[Market | Pause]:
         total, met = profile_count(self.markets) ** self.slots, 0
@@ -123,8 +131,4 @@ class Listing(Method):
         self.met = Met(met, total) if self.markets.assume else None
 
     def writer(self) -> Writer:
-        return _no_evidence
-
-
-def _no_evidence(_: Deadline) -> Document:
-    refuse_predicate()
+        return partial(_table_evidence, self.markets, self.rules, self.horizon)

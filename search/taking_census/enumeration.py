@@ -18,7 +18,7 @@ from ...market.classes.market_class import (
     meets,
     rests_on_code,
 )
-from ...market.fairness.rule_properties import may_swap_sides
+from ...market.fairness.rule_properties import Property, holds, may_swap_sides
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
 from ...market.model.renaming import renaming_count, renamings
@@ -196,6 +196,10 @@ class _OfIdentical(Enumeration):
 
 
 def enumeration_of(markets: MarketClass, rules: Rules, slots: int = 1) -> Enumeration:
+    if not holds(rules, Property.INTERCHANGEABLE):
+        raise InputError(
+            "a census takes the markets up to renaming, and these rules tell the agents apart; use `search`"
+        )
     return (_OfIdentical if markets.identical else Enumeration)(markets, slots, may_swap_sides(rules))
 
 

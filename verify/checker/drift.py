@@ -16,7 +16,7 @@ from typing import Any
 
 from ...market.fairness.comparisons import Comparisons, Rises, add_rises
 from ...market.fairness.notions.notion import Comparison
-from ...market.fairness.rule_properties import EFK_FORM, Property, holds
+from ...market.fairness.rule_properties import EFK_FORM, LIKE_BUNDLES_END_ENVY, Property, holds
 from ...market.model.matchings import best_assignment
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import SIDES
@@ -50,7 +50,7 @@ def least_rise(played: PlayedMarket, terms: Iterable[Term]) -> Value:
         holds(played.rules, Property.CUMULATIVE | Property.PERIODIC | Property.COMPARISONS),
         "under these rules no envy adds up for ever",
     )
-    may_grow = played.rules.max_weight or played.rules.forbid or not holds(played.rules, Property.ENVIERS_VALUES)
+    may_grow = played.rules.max_weight or played.rules.forbid or not holds(played.rules, LIKE_BUNDLES_END_ENVY)
     require(may_grow, "this is no drift: all steps are allowed, and making each once raises no envy")
     rises: Rises = [[0] * played.size[1] for _ in range(played.size[0])]
     if holds(played.rules, EFK_FORM):

@@ -14,7 +14,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
 from ...market.fairness.ledgers import ledger_for
-from ...market.fairness.rule_properties import may_swap_sides, treats_alike
+from ...market.fairness.rule_properties import Property, holds, may_swap_sides, treats_alike
 from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import profile_index
 from ...market.model.played import PlayedMarket
@@ -110,6 +110,7 @@ def _symmetry(played: PlayedMarket, written: Sequence[Any]) -> Renaming:  # of a
     check_limits()
     renaming, rules = checked_renaming(written, played.size), played.rules
     require(may_swap_sides(rules) or not renaming.swap, "the sides are not treated alike, so they cannot be swapped")
+    require(holds(rules, Property.INTERCHANGEABLE), "these rules tell the agents apart, so they cannot be renamed")
     require(treats_alike(played, renaming), "a renaming takes a dummy for an agent")
     require(all(renaming.profile(each) == each for each in played.exact.profiles), "a renaming changes the values")
     forbidden = tuple(sorted(forbidden_pairs(played.given, rules)))

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 
 from ...market.fairness.faults import Auditor
 from ...market.fairness.ledgers import passes_to_audit
-from ...market.fairness.rule_properties import EFK_FORM, Property, holds
+from ...market.fairness.rule_properties import EFK_FORM, LIKE_BUNDLES_END_ENVY, Property, holds
 from ...market.model.market import Market
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import Step
@@ -21,8 +21,7 @@ from .turns import Meter
 IMPORT = 500_000  # the effort of importing scipy, or numba with the kernel
 _LOOPS = Property.COMPARISONS | Property.PAIRS_MAY_REPEAT | Property.PERIODIC
 _DRIFTS = _LOOPS | Property.CUMULATIVE | Property.ONE_REQUIREMENT  # a term does not say which requirement it is of
-# When every pair has been made once, all bundles of a side are alike. So no envy has risen, and the steps can repeat.
-_EVERY_PAIR_LOOPS = Property.ENVIERS_VALUES | Property.ALLOWANCE_NEVER_FALLS | Property.EVERY_STEP
+_EVERY_PAIR_LOOPS = LIKE_BUNDLES_END_ENVY | Property.ALLOWANCE_NEVER_FALLS | Property.EVERY_STEP
 _CANNOT_LAST = (
     "this market cannot last for ever, nor more than %s; looking for the exact length (--no-longest skips that)"
 )
@@ -52,7 +51,8 @@ class Question(Meter):
     def may_make_every_pair(self) -> bool:
         """Whether to look for a schedule that makes every pair once. A weight condition allows one if all tie."""
         played, rules = self.played, self.rules
-        if played.kind != "static" or not holds(rules, Property.COMPARISONS) or (rules.no_repeats and rules.after):
+        is_promising = holds(rules, Property.COMPARISONS | Property.INTERCHANGEABLE)
+        if played.kind != "static" or not is_promising or (rules.no_repeats and rules.after):
             return False
         return all(len(row) == played.size[1] for row in played.allowed_pairs(0))
 
@@ -61,8 +61,8 @@ class Question(Meter):
         return n if self.rules.mode == "rounds" else n * m
 
     def may_drift(self) -> bool:
-        """If all steps are allowed, their mix makes all bundles alike, and so raises no envy by the envier's values."""
-        restricted = self.rules.max_weight or bool(self.rules.forbid) or not holds(self.rules, Property.ENVIERS_VALUES)
+        """If all steps are allowed, their mix makes all bundles alike, and so under most rules raises no envy."""
+        restricted = self.rules.max_weight or bool(self.rules.forbid) or not holds(self.rules, LIKE_BUNDLES_END_ENVY)
         return self.market.kind == "static" and holds(self.rules, _DRIFTS) and restricted and self._has_a_step()
 
     def _has_a_step(self) -> bool:

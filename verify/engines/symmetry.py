@@ -39,7 +39,7 @@ class Symmetry:
             fewer = max((0, 1), key=lambda side: len(sides[side]) - played.size[side])
             sides[fewer] = [[i] for i in range(played.size[fewer])]
         # Under `separately` counts do not settle a state, and a ledger without comparisons cannot be renamed.
-        merges_nothing = not holds(played.rules, Property.CUMULATIVE | Property.COMPARISONS)
+        merges_nothing = not holds(played.rules, Property.INTERCHANGEABLE | Property.CUMULATIVE | Property.COMPARISONS)
         if merges_nothing:
             sides = [[[i] for i in range(n)] for n in played.size]
         self.members = [[side * self.lefts + i for i in twins] for side in (0, 1) for twins in sides[side]]

@@ -7,6 +7,7 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
 
 class NoEnvy(Notion):
+    agents_are_interchangeable = True
     has_removals = False
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:

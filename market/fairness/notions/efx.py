@@ -10,6 +10,7 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 
 
 class Efx(Notion):
+    agents_are_interchangeable = True
     allows_the_least_relief = True
     _counts_zeros = False
 

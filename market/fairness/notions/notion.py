@@ -42,6 +42,8 @@ class Gap(NamedTuple):
 
 class Notion(ABC):
     follows_from_efk = False  # with no negative values
+    agents_are_interchangeable = False  # renaming them changes no verdict, as it would under weights
+    greatest_multiple = 1  # of a value in `ways_to_be_unfair`, such as a weight, leaving aside the factor
     has_removals = True  # so that a single match of a good cannot be unfair
     allows_the_least_relief = False  # instead of the K greatest. Then the allowance can fall
     values_by_holder = False  # a match then counts as its holder values it, and not as the agent who compares does

@@ -14,6 +14,7 @@ class Proportional(Notion):
     """The envy of its one comparison is how far the agent is short of its share, times n."""
 
     rule = "proportionality"
+    agents_are_interchangeable = True
     has_removals = False
 
     def _gains(self, i: int, bundles: Bundles) -> list[Value]:

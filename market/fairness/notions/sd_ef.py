@@ -10,6 +10,8 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 class SdEnvyFree(Notion):
     """For each c this is EFk, with the value 1 for a match worth c or more and 0 for any other."""
 
+    agents_are_interchangeable = True
+
     def is_fair(self, i: int, bundles: Bundles) -> bool:
         def count(bundle: Sequence[Value], c: Value) -> int:
             return sum(value >= c for value in bundle)

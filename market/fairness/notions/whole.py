@@ -16,6 +16,7 @@ from .notion import Bundles, Comparison, Effect, Notion
 
 
 class WholeNotion(Notion):
+    agents_are_interchangeable = True
     has_removals = False
     is_running_sum = False
 

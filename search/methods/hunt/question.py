@@ -55,7 +55,10 @@ def summed_requirements(question: HuntQuestion) -> list[tuple[Requirement, Notio
     return [
         (each, notion)
         for each, notion in pairs
-        if notion.is_running_sum and each.fairness != "sd-ef" and not each.separately
+        if notion.is_running_sum
+        and notion.agents_are_interchangeable
+        and each.fairness != "sd-ef"
+        and not each.separately
     ]
 
 

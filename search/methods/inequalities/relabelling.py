@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 
 from ....market.classes.market_class import entry_count, free_entries, member_profile
-from ....market.fairness.rule_properties import may_swap_sides
+from ....market.fairness.rule_properties import Property, holds, may_swap_sides
 from ....market.model.renaming import Renaming
 from ....verify.checker.classes.inequalities import DemandRenamer
 from ....verify.checker.classes.linear_formula import LinearFormula, Steps
@@ -32,12 +32,13 @@ class Relabelling:
 def relabellings(formula: LinearFormula) -> Iterator[Relabelling]:
     """All others can be made of these. Each is its own inverse."""
     markets, (n, m) = formula.markets, formula.markets.size
-    for i in range(n - 1):
-        yield Relabelling(formula, Renaming(_swapped(n, i), range(m), False))
-    for k in range(m - 1):
-        yield Relabelling(formula, Renaming(range(n), _swapped(m, k), False))
-    if n == m and may_swap_sides(formula.rules) and not markets.one_sided:
-        yield Relabelling(formula, Renaming(range(n), range(m), True))
+    if holds(formula.rules, Property.INTERCHANGEABLE):
+        for i in range(n - 1):
+            yield Relabelling(formula, Renaming(_swapped(n, i), range(m), False))
+        for k in range(m - 1):
+            yield Relabelling(formula, Renaming(range(n), _swapped(m, k), False))
+        if n == m and may_swap_sides(formula.rules) and not markets.one_sided:
+            yield Relabelling(formula, Renaming(range(n), range(m), True))
     for t in range(formula.horizon - 1) if markets.dynamic and not markets.period else ():
         yield Relabelling(formula, Renaming(range(n), range(m), False), t)
 

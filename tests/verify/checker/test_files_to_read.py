@@ -5,6 +5,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
+from ef1.market import Market
 from ef1.market.support.deadline import Deadline
 from ef1.verify.checker.claims import read_certificate
 from ef1.verify.checker.parts import Checking
@@ -62,7 +63,10 @@ def files_run(certificate):
 def test_the_files_listed_are_those_that_run():
     listed, run_under = listed_files(), defaultdict(set)
     names = [name for name in MAKERS if "," not in name or name.endswith(("EFX", "whole"))]
-    for certificate in [*map(genuine, names), stored("format-3/best")]:
+    with_prices_on_envy = stored("format-3/best")
+    agents = Market.from_json(with_prices_on_envy["market"]).names[0]
+    with_prices_on_envy["prices"]["envies"] = [[1, "left", *agents[:2], 0]]
+    for certificate in [*map(genuine, names), with_prices_on_envy]:
         rows = [when for when in listed if any(fits(when, each) for each in certificates_in(certificate))]
         files = files_run(certificate)
         assert not files.difference(*map(listed.get, rows)), rows

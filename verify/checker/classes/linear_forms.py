@@ -15,10 +15,11 @@ from functools import cache
 from itertools import cycle, islice
 
 from ....market.classes.market_class import MarketClass, entry_count, market_from, member_profile, slots_of
+from ....market.fairness.notions import notions_of
 from ....market.model.market import Market
 from ....market.model.profile import Profile
 from ....market.model.rules import Rules
-from ....market.model.values import Value, common_denominator, exact, simplest
+from ....market.model.values import Value, common_denominator, simplest
 
 Form = int
 Terms = tuple[tuple[int, int], ...]  # the digits that are not 0, each after its place
@@ -35,9 +36,9 @@ class Unknowns:
         count = each * min(self.slots, markets.period or self.slots)
         self.digits = 1 + count * self.digits_an_entry
 
-        # A notion adds up fewer than 4 n^2 T values, each times a part of its factor.
-        factors = [exact(requirement.factor) for requirement in rules.requirements]
-        weight = max(max(factor.numerator, factor.denominator) for factor in factors)
+        # A notion adds up fewer than 4 n^2 T values, each times a part of its factor and at most its greatest multiple.
+        notions = notions_of(rules)
+        weight = max(max(each.factor.numerator, each.factor.denominator) * each.greatest_multiple for each in notions)
         greatest = 4 * max(markets.size) ** 2 * horizon * weight * max(map(abs, [1, *self.levels]))
         self._bits = (greatest + max(each.up_to for each in rules.requirements)).bit_length() + 3
         every_unit = sum(self.unit(place) for place in range(self.digits))

@@ -1,8 +1,9 @@
 """Proves that every market of a finite class can be kept fair, by a table with a schedule for each, up to renaming.
 
-Each row's market must be in the class, and its schedule is checked. Renaming the agents of both keeps the schedule
-fair, so a row stands for all renamings of its market. Rows that are renamings of each other count once. If the numbers
-of markets that the rows stand for add up to the size of the class, no market is left out.
+Each row's market must be in the class, and its schedule is checked. Where agents are interchangeable, renaming those of
+both keeps the schedule fair, so a row stands for all renamings of its market, and otherwise for that market alone. Rows
+that stand for the same markets count once. If the numbers of markets that the rows stand for add up to the size of the
+class, no market is left out.
 """
 
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from typing import Self
 from ....market.classes.class_rules import deciding_part
 from ....market.classes.market_class import slots_of
 from ....market.classes.symmetries import canonical
-from ....market.fairness.rule_properties import may_swap_sides
+from ....market.fairness.rule_properties import Property, holds, may_swap_sides
 from ....market.model.played import as_played
 from ....market.statements.proved import ProvedOfClass, ProvedOfMarket, length_of
 from ..markets import read_market
@@ -42,7 +43,11 @@ class FullTable:
         require(min(claim.markets.size) <= 8, "the class is too large for a table")
         checking.shares.uses(Shared.CLASS_RULES)
         checking.shares.has_unseen_parts = True
-        sizes, markets, slots = {}, deciding_part(claim.markets, rules), slots_of(claim.markets, horizon)
+        sizes, markets, slots = (
+            dict[object, int](),
+            deciding_part(claim.markets, rules),
+            slots_of(claim.markets, horizon),
+        )
         for number, row in enumerate(self.rows):
             checking.deadline.check()
             market = read_market(row.take("market", dict), rules.signed)
@@ -56,8 +61,11 @@ class FullTable:
             if number % (len(self.rows) // _ROWS_BY_DEFINITION + 1) == 0:
                 steps = fair.steps if isinstance(fair, FairSchedule) else fair.first_steps()
                 SecondLook(played, steps, WORK // 10).check(proved, checking)
-            form, size = canonical(market, may_swap_sides(rules))
-            sizes[form] = size
+            if holds(rules, Property.INTERCHANGEABLE):
+                form, size = canonical(market, may_swap_sides(rules))
+                sizes[form] = size
+            else:
+                sizes[market.profiles] = 1
         require(sizes, "the table is empty")
         require(sum(sizes.values()) == size_of(markets, slots), "the table leaves out markets of the class")
         return replace(claim, lasts=length_of(horizon))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....market.fairness.comparisons import Comparisons
-from ....market.fairness.notions.notion import Effect
+from ....market.fairness.notions.notion import Comparison, Effect
 from ....market.support.deadline import check_limits
 
 OWN, OTHER = 0, 1  # who gets the match
@@ -17,15 +17,14 @@ class Effects(NamedTuple):
 
 
 def effects_of(comparisons: Comparisons, values: Sequence[int]) -> Effects:
-    """The comparisons of one side that count from the same value differ only in whom they are about."""
-    kinds: dict[tuple[int, int | None], int] = {}
+    kinds: dict[Comparison, int] = {}
     effects = Effects([], [])
     for comparison in comparisons.all:
-        side, agent, rival, least, _ = comparison
-        if (side, least) not in kinds:
+        side, agent, rival, *_ = comparison
+        if (kind := comparisons.kind_of(comparison)) not in kinds:
             check_limits()
-            kinds[side, least] = len(kinds)
+            kinds[kind] = len(kinds)
             holders = agent, next(holder for holder in comparisons.holders(comparison) if holder != agent)
             effects.tables.append([[comparisons.effect(comparison, each, v) for v in values] for each in holders])
-        effects.compared.append((side, agent, WHOLE_SIDE if rival is None else rival, kinds[side, least]))
+        effects.compared.append((side, agent, WHOLE_SIDE if rival is None else rival, kinds[kind]))
     return effects

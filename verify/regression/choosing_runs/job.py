@@ -13,7 +13,7 @@ from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.recipes import Recipe
 from ....market.classes.market_class import MarketClass, rests_on_code
 from ....market.classes.parts import altered
-from ....market.fairness.rule_properties import PAPERS_RULES, holds, may_swap_sides
+from ....market.fairness.rule_properties import NAMES_NO_AGENT, PAPERS_RULES, holds, may_swap_sides
 from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
@@ -84,7 +84,7 @@ class Job:
         """Renaming must keep the class and the rules as they are, and envy far below 0 must not matter to fairness."""
         rules = self.explorer.rules
         tells_apart = self.markets.identical or rests_on_code(self.markets) or isinstance(self.markets, GivenMarkets)
-        may_rename = may_swap_sides(rules) and not (rules.forbid or rules.after or tells_apart)
+        may_rename = may_swap_sides(rules) and holds(rules, NAMES_NO_AGENT) and not tells_apart
         return Promises(
             promises.anonymous and may_rename,
             promises.memoryless,

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ....market.classes.symmetries import symmetries
 from ....market.fairness.ledgers import Ledger, ledger_for
 from ....market.fairness.notions.notion import Comparison, Gap
-from ....market.fairness.rule_properties import Property, holds, treats_alike
+from ....market.fairness.rule_properties import NAMES_NO_AGENT, Property, holds, treats_alike
 from ....market.fairness.violations import Violation
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket
@@ -82,9 +82,9 @@ def argument_for(played: PlayedMarket, longest: int) -> Argument | None:
 
 
 def _twins(played: PlayedMarket) -> Twins:
-    """Of the side that has more. Rules that name agents may tell twins apart."""
+    """Of the side that has more."""
     found = []
-    for side in () if played.rules.forbid or played.rules.after else (0, 1):
+    for side in (0, 1) if holds(played.rules, NAMES_NO_AGENT) else ():
         kinds: dict[object, list[int]] = {}
         for i in range(played.size[side]):
             values = tuple((p.sides[side][i], *(row[i] for row in p.sides[1 - side])) for p in played.exact.profiles)
@@ -112,7 +112,7 @@ def _symmetries(played: PlayedMarket, twins: Twins) -> list[Renaming]:
     """Those that keep the rules as they are, too, and the order of the twins."""
     marks = {(twins.side, i): place for each in twins.sets for place, i in enumerate(each)}
     rules, group = played.rules, symmetries(played.exact, _MOST_SYMMETRIES, marks)
-    return group[:1] if rules.forbid or rules.after else [each for each in group if treats_alike(played, each)]
+    return [each for each in group if treats_alike(played, each)] if holds(rules, NAMES_NO_AGENT) else group[:1]
 
 
 def _image(matching: Matching, symmetry: Renaming) -> Matching:
