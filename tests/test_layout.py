@@ -14,6 +14,7 @@ from support import EXAMPLES, ROOT
 
 LAYERS = ["market", "algorithms", "verify", "search", "cli"]
 SOURCES = [file.relative_to(ROOT) for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
+FOR_THE_METHODS_OF_A_MARKET = [f"ef1.market.{name}" for name in ("formats.constructors", "formats.python_tables")]
 STORED = ROOT / "tests/data/format-1"
 
 
@@ -50,12 +51,11 @@ def import_graph():
 
 
 def test_there_is_no_circle_and_the_model_stands_alone():
-    graph, exception = import_graph(), ("ef1.market.model.market", "ef1.market.formats.constructors")
-    assert not nx.is_directed_acyclic_graph(graph)
-    graph.remove_edge(*exception)
+    graph = import_graph()
     assert nx.is_directed_acyclic_graph(graph), nx.find_cycle(graph)
-    from_model = {target.split(".")[2] for source, target in graph.edges if source.startswith("ef1.market.model")}
-    assert from_model == {"model", "support"}
+    inner = "ef1.market.model", "ef1.market.support"
+    outward = {edge for edge in graph.edges if edge[0].startswith(inner) and not edge[1].startswith(inner)}
+    assert outward == {("ef1.market.model.market", target) for target in FOR_THE_METHODS_OF_A_MARKET}
 
 
 def loaded_by(code):
@@ -68,7 +68,7 @@ def loaded_by(code):
 def test_what_the_checker_may_import():
     """Directly or not. Users' tables and code are loaded inside functions that no certificate can lead to."""
     graph = import_graph()
-    graph.remove_edge("ef1.market.model.market", "ef1.market.formats.constructors")
+    graph.remove_edges_from(("ef1.market.model.market", target) for target in FOR_THE_METHODS_OF_A_MARKET)
     for module in ("formats.user_files", "support.places", "support.streams"):
         graph.remove_edge("ef1.market.classes.assumptions", f"ef1.market.{module}")
     own = [module for module in graph if module.startswith("ef1.verify.checker")]

@@ -14,7 +14,8 @@ from ...market.fairness.notions import about_the_allowances
 from ...market.fairness.notions.notion import Comparison
 from ...market.formats.stored import shown_as_stored
 from ...market.model.context import MATCHES, Nouns
-from ...market.model.market import Kind, Market, assemble, describe, in_sequence, uniform_market
+from ...market.model.given import Kind
+from ...market.model.market import Market, assemble, describe, in_sequence, uniform_market
 from ...market.model.names import called
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Profile, Side, Step

@@ -9,7 +9,8 @@ from string import ascii_uppercase
 from typing import Literal
 
 from ..model.context import Context, ItemNoun, item_noun_for
-from ..model.market import Kind, Market, assemble
+from ..model.given import Kind
+from ..model.market import Market, assemble
 from ..model.profile import Profile, transposed
 from ..model.values import Value, exact, to_json
 from ..support import limits

@@ -1,32 +1,44 @@
 """What the constructors of a `Market` read: two tables, a table of items, parsed JSON, or a bipartite graph."""
 
-from collections.abc import Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, cast
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Protocol, TypeVar, cast, runtime_checkable
 
-from ..model.market import Kind, Market, Node, market_as_read, signed_or_not, uniform_market, with_remarks
+from ..model.given import GivenValues, Kind
 from ..model.names import Names, suggestion
 from ..model.profile import Profile
 from ..support.errors import InputError, notice, shown
 from ..support.limits import check_size
+from ..support.result import Document
 from .cells import BORDA, NOT_GIVEN, gap_value
-from .python_tables import read_items, read_profile
+from .python_tables import read_profile
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _KEYS = ("left", "right", "symmetric", "steps", "menu")
 _REMARKS = ("name", "description", "comment", "source")
+Node = TypeVar("Node", bound=Hashable)
 
 
-def from_tables(left: object, right: object, symmetric: object, missing: object, ranks: bool, signed: bool) -> Market:
+@runtime_checkable
+class _Made(Protocol):
+    """A `Market` that stands for one profile of another. That class imports this file."""
+
+    names: Names
+    profiles: tuple[Profile, ...]
+    kind: Kind
+    notes: tuple[str, ...]
+
+    def to_json(self) -> Document: ...
+
+
+def from_tables(
+    left: object, right: object, symmetric: object, missing: object, ranks: bool, signed: bool
+) -> GivenValues:
     if isinstance(symmetric, str | Collection):
         raise InputError(f"symmetric must be true or false, not {shown(symmetric)}")
     names, profile = read_profile(left, right, bool(symmetric), gap_value(missing), ranks)
-    return market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
-
-
-def from_items(table: object, signed: bool) -> Market:
-    return signed_or_not(read_items(table), signed)
+    return GivenValues([profile], "static", names, [BORDA] if ranks else [], signed)
 
 
 def from_json(
@@ -36,22 +48,21 @@ def from_json(
     symmetric: bool = False,
     signed: bool = False,
     advises: bool = True,
-) -> Market:
+) -> GivenValues:
     """Unless it `advises`, nothing is said of values that look like rankings."""
     fields = _fields(document, _KEYS) | ({"symmetric": True} if symmetric else {})
     kinds = [key for key in ("left", "steps", "menu") if key in fields]
     if len(kinds) != 1 or ("right" in fields and kinds != ["left"]):
         raise InputError('a market needs either "left" and "right", or "steps", or "menu"')
     if kinds != ["left"]:
-        market = _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks, signed, advises)
-        return with_remarks(market, fields.get("description"))
+        read = _dynamic_market(fields, "steps" if "steps" in fields else "menu", missing, ranks, signed, advises)
+        return read._replace(remarks=fields.get("description"))
     sides = fields["left"], fields.get("right")
     names, profile = read_profile(*sides, _symmetric(fields), gap_value(missing), ranks, advises=advises)
-    market = market_as_read([profile], "static", names, [BORDA] if ranks else [], signed)
-    return with_remarks(market, fields.get("description"))
+    return GivenValues([profile], "static", names, [BORDA] if ranks else [], signed, fields.get("description"))
 
 
-def with_items(document: object, missing: object, ranks: bool, signed: bool, is_one_sided: bool) -> Market:
+def with_items(document: object, missing: object, ranks: bool, signed: bool, is_one_sided: bool) -> GivenValues:
     """As `from_json`, but where the right side's values are absent they are 0. If it `is_one_sided`, they must be."""
     fields = _fields(document, _KEYS)
     profiles = fields.get("steps", fields.get("menu", [fields]))
@@ -62,9 +73,9 @@ def with_items(document: object, missing: object, ranks: bool, signed: bool, is_
             raise InputError("--one-sided is for one side's values, and here both sides rate; --side judges only one")
         return market
     read = from_json(document, missing, ranks, symmetric=True, signed=True)
-    nothing = uniform_market(read.size).profiles[0].right
+    nothing = ((0,) * len(read.names[0]),) * len(read.names[1])
     notes = read.notes if is_one_sided else (*read.notes, NOT_GIVEN.format("right"))
-    return market_as_read(
+    return GivenValues(
         [Profile(each.left, nothing).noted(from_floats=each.from_floats) for each in read.profiles],
         read.kind,
         read.names,
@@ -75,28 +86,29 @@ def with_items(document: object, missing: object, ranks: bool, signed: bool, is_
 
 def _dynamic_market(
     fields: Mapping[str, object], kind: Kind, missing: object, ranks: bool, signed: bool, advises: bool
-) -> Market:
+) -> GivenValues:
     items = fields[kind]
     if not isinstance(items, list | tuple) or not items:
         raise InputError(f'"{kind}" must be a list of at least one profile')
     gap, names, profiles = gap_value(missing), None, []
+    notes = [BORDA] if ranks else []
     for number, item in enumerate(items, 1):
+        if made := item if not isinstance(item, Mapping) and isinstance(item, _Made) else None:
+            notes += made.notes
+            signed = signed or any(each.least < 0 for each in made.profiles)
         try:
             is_as_it_stands = not (ranks or _symmetric(fields))
-            if isinstance(item, Market) and item.kind == "static" and names in (None, item.names) and is_as_it_stands:
-                names, profile = item.names, item.profiles[0]
+            if made and made.kind == "static" and names in (None, made.names) and is_as_it_stands:
+                names, profile = made.names, made.profiles[0]
             else:
-                inner = _fields(item.to_json() if isinstance(item, Market) else item, ("left", "right", "symmetric"))
+                inner = _fields(made.to_json() if made else item, ("left", "right", "symmetric"))
                 sides, symmetric = (inner.get("left"), inner.get("right")), _symmetric(inner) or _symmetric(fields)
                 names, profile = read_profile(*sides, symmetric, gap, ranks, names, advises)
             check_size(*profile.size, len(items))
         except InputError as error:
             raise InputError(f'profile {number} of "{kind}": {error}') from None
         profiles.append(profile)
-    notes = [BORDA] if ranks else []
-    notes += [note for item in items if isinstance(item, Market) for note in item.notes]
-    signed = signed or any(isinstance(item, Market) and item._least < 0 for item in items)
-    return market_as_read(profiles, kind, cast(Names, names), list(dict.fromkeys(notes)), signed)
+    return GivenValues(profiles, kind, cast(Names, names), list(dict.fromkeys(notes)), signed)
 
 
 def _fields(document: object, keys: tuple[str, ...]) -> dict[str, object]:
@@ -120,7 +132,7 @@ def _symmetric(fields: Mapping[str, object]) -> bool:
     return flag
 
 
-def from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str | None, signed: bool) -> Market:
+def from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str | None, signed: bool) -> GivenValues:
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a networkx graph, not {shown(graph)}")
     if graph.is_multigraph():
@@ -141,9 +153,8 @@ def from_graph(graph: "nx.Graph[Node]", left: Iterable[Node] | None, weight: str
             k: 1 if weight is None else edge.get(weight, 1) for k, edge in graph[node].items()
         }
 
-    return Market(
-        {node: values(node, others) for node in chosen}, {node: values(node, chosen) for node in others}, signed=signed
-    )
+    sides = {node: values(node, others) for node in chosen}, {node: values(node, chosen) for node in others}
+    return from_tables(*sides, symmetric=False, missing=None, ranks=False, signed=signed)
 
 
 def _check_weights(graph: "nx.Graph[Node]", weight: str | None) -> None:

@@ -6,8 +6,7 @@ from itertools import chain
 from numbers import Rational
 from typing import NamedTuple, TypeVar, cast
 
-from ..model.items import arriving_items
-from ..model.market import Market, asymmetry, rating
+from ..model.given import GivenItems, asymmetry, rating
 from ..model.names import Names, paper_names, suggestion
 from ..model.profile import SIDES, Matrix, Profile, transposed
 from ..model.values import Value, exact
@@ -59,7 +58,7 @@ def read_profile(
     return names, profile.noted(from_floats=from_floats, from_arrays=is_array and names == paper_names(*profile.size))
 
 
-def read_items(given: object) -> Market:
+def read_items(given: object) -> GivenItems:
     """A row for each agent and a column for each item. Its values may still be negative."""
     table = as_table(given, "the table")
     agents = tuple(table) if isinstance(table, dict) else paper_names(len(table), 1)[0]
@@ -76,7 +75,7 @@ def read_items(given: object) -> Market:
         tuple(_value_of_item(agent, named, *each) for each in enumerate(row)) for agent, row in zip(agents, cells)
     )
     has_decimals = any(type(v) is not int for v in chain(*values)) and any(map(_is_decimal, chain(*cells)))
-    return arriving_items(values, agents, named or paper_names(1, count)[1], has_decimals=has_decimals)
+    return GivenItems(values, agents, named or paper_names(1, count)[1], has_decimals)
 
 
 def _cells_of_items(agent: str, row: Table, named: Sequence[str], count: int) -> Sequence[object]:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 
-from ..model.items import arriving_items
-from ..model.market import Market, shows_decimals, with_context, with_notes
+from ..model.given import GivenItems
+from ..model.market import Market, arriving_items, market_of, shows_decimals, with_context, with_notes
 from ..model.profile import Side
 from ..model.rules import Mode, Rules, chosen_mode
 from ..model.schedule import Schedule, schedule_json, steps_in
@@ -150,8 +150,8 @@ def _in_json(source: Source, reading: Reading) -> Market:
         # Results, certificates and saved runs hold their market under this key, as values, however those were read.
         document, ranks = document["market"], ranks and not {"format", "verdict"} & document.keys()
     if not reading.needs_only_left:
-        return from_json(document, reading.missing, ranks, reading.symmetric, reading.signed)
-    return with_items(document, reading.missing, ranks, reading.signed, reading.one_sided)
+        return market_of(from_json(document, reading.missing, ranks, reading.symmetric, reading.signed))
+    return market_of(with_items(document, reading.missing, ranks, reading.signed, reading.one_sided))
 
 
 def _in_preflib(source: Source, reading: Reading) -> Market:
@@ -165,7 +165,7 @@ def _in_preflib(source: Source, reading: Reading) -> Market:
 def _arriving_in_order(market: Market) -> Market:
     if market.kind != "static" or any(map(any, market.right)):
         raise InputError("--in-order needs a single table, of the left side's values for the items")
-    arriving = arriving_items(market.left, *market.names, has_decimals=shows_decimals(market))
+    arriving = arriving_items(GivenItems(market.left, *market.names, has_decimals=shows_decimals(market)))
     return with_notes(with_context(arriving, left_out=market.context.left_out), *market.notes)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..model.market import Market, shows_decimals
+from ..model.market import Market, market_of, shows_decimals
 from ..support.errors import InputError
 from ..support.result import Document
 from .constructors import from_json
@@ -12,7 +12,7 @@ from .output_files import json_text, make_folder, write_file
 
 
 def stored_market(document: Mapping[str, object], signed: bool = False) -> Market:
-    return from_json(document, None, signed=signed, advises=False)
+    return market_of(from_json(document, None, signed=signed, advises=False))
 
 
 def claim_folder(file: Path, document: Mapping[str, object], kind: str) -> dict[str, object]:

@@ -7,10 +7,9 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.array_types import Flags, Whole
+from ..support.array_types import Whole
 from ..support.deadline import check_limits
 from ..support.limits import check_size
-from .played import PlayedMarket
 from .profile import SIDES, Matrix, Profile
 from .values import Value, magnitude, shortest_decimal, simplest
 
@@ -121,10 +120,3 @@ def _own_copy(array: NDArray[np.generic]) -> Numbers | None:
     else:
         return None
     return np.array(array, dtype=kind, order="C")
-
-
-def allowed_flags(played: PlayedMarket, profile: int) -> Flags:
-    allowed = np.zeros(played.size, dtype=bool)
-    for i, row in enumerate(played.allowed_pairs(profile)):
-        allowed[i, list(row)] = True
-    return allowed

@@ -3,26 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from ..support.result import Document
-from .context import Context, item_noun_for
-from .market import Market, assemble
-from .names import paper_names
-from .profile import Matrix, Profile, transposed
+from .market import Market
 from .rules import NamedPair
 from .values import to_json
-
-
-def arriving_items(table: Matrix, agents: Sequence[str], items: Sequence[str], *, has_decimals: bool) -> Market:
-    """The table has a row for each agent and a column for each item."""
-    nothing = ((0,) * len(agents),)
-    profiles = [
-        Profile(tuple((value,) for value in item), nothing).noted(from_floats=has_decimals)
-        for item in transposed(table)
-    ]
-    # The paper's names 2, 4, 6, ... would be a poor way to count the items.
-    has_names = tuple(items) != paper_names(len(agents), len(items))[1]
-    noun = item_noun_for(min(map(min, table)), max(map(max, table)))
-    context = Context(item_noun=noun, items=tuple(items) if has_names else ())
-    return assemble(profiles, "steps", (tuple(agents), ("item",)), context=context)
 
 
 def items_json(market: Market, *parts: Iterable[Sequence[NamedPair]] | None) -> Document:

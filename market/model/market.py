@@ -1,15 +1,18 @@
-"""A market: named agents on two sides, and their values over time."""
+"""A market: named agents on two sides, and their values over time.
+
+Its constructors import the readers only when they are called, so that the checker does without them.
+"""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..support.errors import InputError, counted, notice, shown
 from ..support.result import Document, Json
 from .context import NO_CONTEXT, Context, item_noun_for
+from .given import GivenItems, GivenValues, Kind, rating
 from .names import Names, called, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
 from .tables import ValueTable, tables_html, text, value_tables
@@ -19,7 +22,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Node = TypeVar("Node", bound=Hashable)
-Kind = Literal["static", "steps", "menu"]
 _CELLS_SHOWN = 10_000  # in a notebook, which becomes slow with many more
 NEGATIVES = "negative values count as 0"
 
@@ -51,7 +53,9 @@ class Market:
         ranks: bool = False,
         signed: bool = False,
     ):
-        vars(self).update(vars(_readers().from_tables(left, right, symmetric, missing, ranks, signed)))
+        from ..formats.constructors import from_tables
+
+        vars(self).update(vars(market_of(from_tables(left, right, symmetric, missing, ranks, signed))))
 
     @staticmethod
     def from_steps(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
@@ -70,7 +74,9 @@ class Market:
         >>> Market.from_items({"Ann": {"pen": 1, "cup": 4}, "Bob": {"pen": 2, "cup": 5}})
         Market.from_items({'Ann': {'pen': 1, 'cup': 4}, 'Bob': {'pen': 2, 'cup': 5}})
         """
-        return cast(Market, _readers().from_items(table, signed))
+        from ..formats.python_tables import read_items
+
+        return signed_or_not(arriving_items(read_items(table)), signed)
 
     @staticmethod
     def from_graph(
@@ -84,12 +90,16 @@ class Market:
 
         An undirected graph is symmetric. Without `left`, nodes need the attribute `bipartite` (0 is left).
         """
-        return cast(Market, _readers().from_graph(graph, left, weight, signed))
+        from ..formats.constructors import from_graph
+
+        return market_of(from_graph(graph, left, weight, signed))
 
     @staticmethod
     def from_json(document: object, *, missing: object = None, ranks: bool = False, signed: bool = False) -> "Market":
         """The market that a parsed market file describes."""
-        return cast(Market, _readers().from_json(document, missing, ranks, signed=signed))
+        from ..formats.constructors import from_json
+
+        return market_of(from_json(document, missing, ranks, signed=signed))
 
     def to_json(self) -> Document:
         """The market as in a file."""
@@ -200,13 +210,6 @@ def with_remarks(market: Market, remarks: object) -> Market:
     return market
 
 
-def _readers() -> Any:  # a module
-    """The one exception to the layering: the released constructors read, and the readers make markets."""
-    from ..formats import constructors
-
-    return constructors
-
-
 def assemble(
     profiles: Sequence[Profile],
     kind: Kind = "static",
@@ -252,6 +255,26 @@ def market_as_read(
     """A market from a reader's profiles, whose values may still be negative."""
     read = of_the_kind_it_seems(assemble(profiles, kind, names, tuple(notes)))
     return signed_or_not(read, signed)
+
+
+def market_of(given: GivenValues) -> Market:
+    return with_remarks(
+        market_as_read(given.profiles, given.kind, given.names, given.notes, given.signed), given.remarks
+    )
+
+
+def arriving_items(given: GivenItems) -> Market:
+    table, agents, items, has_decimals = given
+    nothing = ((0,) * len(agents),)
+    profiles = [
+        Profile(tuple((value,) for value in item), nothing).noted(from_floats=has_decimals)
+        for item in transposed(table)
+    ]
+    # The paper's names 2, 4, 6, ... would be a poor way to count the items.
+    has_names = tuple(items) != paper_names(len(agents), len(items))[1]
+    noun = item_noun_for(min(map(min, table)), max(map(max, table)))
+    context = Context(item_noun=noun, items=tuple(items) if has_names else ())
+    return assemble(profiles, "steps", (tuple(agents), ("item",)), context=context)
 
 
 def of_the_kind_it_seems(market: Market) -> Market:
@@ -324,19 +347,6 @@ def checked_market(market: object) -> Market:
     if not isinstance(market, Market):
         raise InputError(f"expected a Market, not {shown(market)}")
     return market
-
-
-def rating(names: Names, side: int, agent: int, partner: int) -> str:
-    return f"the value of {SIDES[side]} agent {shown(names[side][agent])} for {shown(names[1 - side][partner])}"
-
-
-def asymmetry(profile: Profile, names: Names) -> str | None:
-    """The first entry that breaks symmetry."""
-    if profile.is_symmetric():
-        return None
-    left, right = profile.sides
-    i, k = next((i, k) for i, k in product(range(len(left)), range(len(right))) if left[i][k] != right[k][i])
-    return f"{rating(names, 0, i, k)} is {left[i][k]} while {rating(names, 1, k, i)} is {right[k][i]}"
 
 
 def _without_negatives(market: Market) -> Market:

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from .market import Market, asymmetry, rating
+from .given import asymmetry, rating
+from .market import Market
 from .profile import SIDES, Profile, Side
 from .values import Value
 

@@ -5,7 +5,8 @@ The reader for users' files forgives much, such as a key in capitals or the valu
 
 import re
 
-from ...market.model.market import Kind, Market, market_as_read, with_remarks
+from ...market.model.given import Kind
+from ...market.model.market import Market, market_as_read, with_remarks
 from ...market.model.names import Names, as_name, paper_names
 from ...market.model.profile import SIDES, Matrix, Profile
 from ...market.model.values import Value, exact

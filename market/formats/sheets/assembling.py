@@ -8,7 +8,8 @@ from functools import cache, cached_property
 from itertools import chain, islice
 from math import prod
 
-from ...model.market import Kind, Market, asymmetry, market_as_read, rating, with_context, with_remarks
+from ...model.given import Kind, asymmetry, rating
+from ...model.market import Market, market_as_read, with_context, with_remarks
 from ...model.names import Names, as_name, essence, suggestion, without_point_zero
 from ...model.profile import SIDES, Matrix, Profile, transposed
 from ...model.values import Value, exact, simplest

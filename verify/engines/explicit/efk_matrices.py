@@ -6,11 +6,12 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ....market.model.arrays import allowed_flags, arrays_of
+from ....market.model.arrays import arrays_of
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Pair, Step
 from ....market.support.array_types import Flags, Floats, Whole
 from ....market.support.deadline import Deadline
+from ..allowed_flags import allowed_flags
 
 Amounts = TypeVar("Amounts", Whole, Floats)
 

@@ -10,12 +10,12 @@ from itertools import chain, count
 import numpy as np
 
 from ....market.fairness.faults import first_fault
-from ....market.model.arrays import allowed_flags
 from ....market.model.market import profile_index
 from ....market.model.profile import Step
 from ....market.model.rules import is_checkpoint
 from ....market.support.array_types import Floats, Whole
 from ....market.support.interrupts import abandonable
+from ..allowed_flags import allowed_flags
 from ..question import IMPORT, Answer, Question, if_sound, may_loop
 from .estimates import Estimate, Estimates, estimates_for
 
