@@ -5,6 +5,7 @@ from functools import cached_property
 from random import Random
 from typing import Literal, Unpack, cast
 
+from ..market.display.rota import schedule_html
 from ..market.fairness.faults import Auditor, Fault, first_fault
 from ..market.fairness.logs.measured import Measured
 from ..market.fairness.logs.measures import Measures
@@ -28,7 +29,6 @@ from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, as_given, assemble, describe, profile_index, with_profiles
 from ..market.model.played import as_played
 from ..market.model.profile import Step
-from ..market.model.rota import schedule_html
 from ..market.model.rules import Mode, Rules, checked_horizon, kept, sole_requirement
 from ..market.model.schedule import Schedule, expand_rounds, schedule_json, with_names
 from ..market.model.step_words import schedule_lines

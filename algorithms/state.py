@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from ..market.fairness.definitions import bundles_in
 from ..market.fairness.ledgers import EfkLedger
+from ..market.fairness.mms_and_po.explaining import is_fair_now
 from ..market.fairness.notions import notion_of
 from ..market.fairness.notions.notion import Comparison
 from ..market.fairness.rule_properties import EFK_FORM, PAPERS_RULES, Property, holds
-from ..market.fairness.wholes.explaining import is_fair_now
 from ..market.model.allowed import allowed_without, steps_within
 from ..market.model.market import uniform_market
 from ..market.model.matchings import Options

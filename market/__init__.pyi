@@ -1,12 +1,12 @@
 from .classes.generation import generate
 from .classes.market_class import MarketClass
 from .classes.symmetries import same_up_to_renaming
+from .display.showing import MarketAsRead, show
 from .fairness.auditing import Audit, audit
 from .fairness.cumulative import CumulativeMatching
 from .fairness.faults import Fault
 from .fairness.logs.baseline import Regression
 from .formats.readers import read_market, read_schedule, write_schedule
-from .formats.showing import MarketAsRead, show
 from .model.allowed import weight
 from .model.market import Market
 from .model.properties import desire_graph, has_only_symmetric_cycles, is_binary, is_symmetric

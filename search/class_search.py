@@ -31,8 +31,8 @@ from ..market.model.rules import (
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, whole_number
-from ..market.support.processes import all_cores
 from ..market.support.resident_memory import MemoryLimit
+from ..verify.runtime.processes import all_cores
 from .lengths import by_length, with_fewest_picks
 from .methods.hunt.turns import Resources
 from .one_horizon import at_horizon, can_hunt

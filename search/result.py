@@ -8,11 +8,11 @@ from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import Met
 from ..market.classes.lengths import lengths_up_to
 from ..market.classes.market_class import MarketClass, rests_on_code
+from ..market.display.tables import table_lines
 from ..market.model.items import items_json
 from ..market.model.market import Market, seems_to_be_of_items, tables_of
 from ..market.model.rules import Rules, next_checkpoint
 from ..market.model.schedule import Schedule
-from ..market.model.tables import table_lines
 from ..market.statements import wording
 from ..market.statements.proved import Proved, ProvedOfClass, Shorter, length_of
 from ..market.support.errors import InputError, counted

@@ -118,7 +118,7 @@ def test_a_full_disk_is_reported_as_that(tmp_path):
 @pytest.mark.slow
 def test_a_damaged_or_full_cache_is_reported_and_survived(tmp_path):
     (tmp_path / "small.py").write_text(
-        "from ef1.market.support.compiled import compiled\nf = compiled(lambda x: x + 1)"
+        "from ef1.verify.runtime.compiled import compiled\nf = compiled(lambda x: x + 1)"
     )
     use = "import small; assert small.f(1) == 2"
     assert "cannot be cached" in python(use, tmp_path, preexec_fn=small_disk).stderr

@@ -14,7 +14,9 @@ from support import EXAMPLES, ROOT
 
 LAYERS = ["market", "algorithms", "verify", "search", "cli"]
 SOURCES = [file.relative_to(ROOT) for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
-FOR_THE_METHODS_OF_A_MARKET = [f"ef1.market.{name}" for name in ("formats.constructors", "formats.python_tables")]
+FOR_THE_METHODS_OF_A_MARKET = [
+    f"ef1.market.{name}" for name in ("formats.constructors", "formats.python_tables", "display.tables")
+]
 STORED = ROOT / "tests/data/format-1"
 
 
@@ -32,8 +34,6 @@ def test_each_layer_imports_only_those_above_it():
     for file in SOURCES:
         for module in (name.split(".") for name in imports(file) if name.startswith("ef1.")):
             assert LAYERS.index(module[1]) <= LAYERS.index(file.parts[0]), (file, module)
-            if file.parts[:2] == ("verify", "checker"):
-                assert module[1] == "market" or module[1:3] == ["verify", "checker"], (file, module)
 
 
 def module_name(file):
@@ -74,11 +74,12 @@ def test_what_the_checker_may_import():
     own = [module for module in graph if module.startswith("ef1.verify.checker")]
     reached = {module.removeprefix("ef1.") for each in own for module in nx.descendants(graph, each)}
     definitions = "verify.checker", "market.model", "market.fairness", "market.classes"
-    support = "array_types", "compiled", "deadline", "errors", "limits", "resident_memory", "result", "source"
+    support = "array_types", "deadline", "errors", "limits", "resident_memory", "result", "source"
     assert {module for module in reached if not module.startswith(definitions)} == {
         "market.statements.proved",
         "market.formats.versions",
         "market.support",
+        "verify.runtime.compiled",
         *(f"market.support.{name}" for name in support),
     }
 

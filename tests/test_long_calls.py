@@ -91,7 +91,7 @@ def test_a_child_in_one_long_call_dies_with_its_parent(tmp_path, start):
     (tmp_path / "busy.py").write_text(
         "import os\ndef serve(channel):\n    channel.send(os.getpid()), sum(range(10**15))"
     )
-    code = f"from busy import *; from ef1.market.support.processes import *; child = {start}\n"
+    code = f"from busy import *; from ef1.verify.runtime.processes import *; child = {start}\n"
     code += "print(child.receive(Deadline()), flush=True); os.kill(os.getpid(), 9)"
     with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, stdout=subprocess.PIPE, stderr=-1) as parent:
         child = int(parent.stdout.readline())

@@ -49,7 +49,7 @@ def test_a_process_whose_files_change_under_it_is_like_no_other(copy):
 
 @pytest.mark.slow
 def test_a_changed_helper_is_compiled_again(copy, tmp_path):
-    folder, header = tmp_path / "ef1/search", "from ef1.market.support.compiled import compiled, helper\n"
+    folder, header = tmp_path / "ef1/search", "from ef1.verify.runtime.compiled import compiled, helper\n"
     (folder / "outer.py").write_text(f"{header}from .inner import inner\n@compiled\ndef outer(): return inner()")
     use = "from ef1.search.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
     for answer in (1, 22):

@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from types import FunctionType, ModuleType
 
-from ...market.support.processes import Surroundings
 from ...market.support.streams import prints_to_stderr
 from ..catalogue import Entry, find_algorithm
+from .surroundings import Surroundings
 
 _registry = threading.Lock()  # cloudpickle's list of the modules to copy is global
 

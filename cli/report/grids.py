@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.image import AxesImage
 
+from ...market.display.rota import rotas
 from ...market.model.market import tables_of
-from ...market.model.rota import rotas
 from ...market.support.result import printable
 from .charts import GREY, SHADES, short
 from .subject import Subject

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from ...market.display.tables import ValueTable
 from ...market.model.market import Market, tables_of, with_its_side
 from ...market.model.rules import Rules
 from ...market.model.schedule import step_text
-from ...market.model.tables import ValueTable
 from ...market.support.errors import notice
 from .definitions import definitions
 from .latex_argument import LatexWords

@@ -4,10 +4,10 @@ from base64 import b64encode
 from dataclasses import replace
 from math import hypot
 
+from ...market.display.rota import schedule_html
+from ...market.display.tables import tables_html
 from ...market.fairness.notions.notion import pair_compared
 from ...market.model.market import item_name, tables_of
-from ...market.model.rota import schedule_html
-from ...market.model.tables import tables_html
 from ...market.support.result import printable
 from ...verify.solving.explanations.three_groups import short_proof
 from ...verify.solving.explanations.timeline import Moment

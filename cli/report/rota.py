@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...market.display.tables import one_of
 from ...market.model.names import Names, called
 from ...market.model.profile import SIDES
 from ...market.model.schedule import Schedule
-from ...market.model.tables import one_of
 from .latex_text import paragraph, table, text
 from .templates import rendered
 

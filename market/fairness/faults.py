@@ -16,11 +16,11 @@ from ..model.steps import names_with_dummies, with_dummies
 from ..model.values import Value, amounts_text, exact, simplest, to_json, unscaled
 from ..support.result import Document, Json
 from .ledgers import RunningLedger, ledger_for
+from .mms_and_po.explaining import better_split, improvement
 from .notions import notions_of
 from .notions.notion import Comparison, Notion
 from .rule_properties import EFK_ON_GOODS, Property, holds
 from .violations import Dominated, FalsePredicate, Repeat
-from .wholes.explaining import better_split, improvement
 
 Rule = Literal[
     "envy",

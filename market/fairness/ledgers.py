@@ -23,8 +23,8 @@ from .rule_properties import EFK_FORM, NOTHING, Property, first_suited
 from .violations import Dominated, FalsePredicate, Repeat, Violation
 
 if TYPE_CHECKING:
-    from .wholes.whole_ledgers import WholeLedger
-    from .wholes.witnesses import Witnesses
+    from .mms_and_po.whole_ledgers import WholeLedger
+    from .mms_and_po.witnesses import Witnesses
 
 
 class RunningLedger(Protocol):
@@ -329,7 +329,7 @@ def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
 
 
 def whole_ledger(played: PlayedMarket, witnesses: "Witnesses | None" = None) -> "WholeLedger":
-    from .wholes.whole_ledgers import ParetoLedger, ShareLedger
+    from .mms_and_po.whole_ledgers import ParetoLedger, ShareLedger
 
     return (ShareLedger if notion_of(played.rules).judges_each_agent else ParetoLedger)(played, witnesses)
 

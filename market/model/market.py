@@ -1,6 +1,6 @@
 """A market: named agents on two sides, and their values over time.
 
-Its constructors import the readers only when they are called, so that the checker does without them.
+It imports the readers and the tables only when they are needed, so that the checker does without them.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -15,11 +15,12 @@ from .context import NO_CONTEXT, Context, item_noun_for
 from .given import GivenItems, GivenValues, Kind, rating
 from .names import Names, called, paper_names
 from .profile import SIDES, Matrix, Profile, transposed
-from .tables import ValueTable, tables_html, text, value_tables
 from .values import Value, magnitude, to_json
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from ..display.tables import ValueTable
 
 Node = TypeVar("Node", bound=Hashable)
 _CELLS_SHOWN = 10_000  # in a notebook, which becomes slow with many more
@@ -160,6 +161,8 @@ class Market:
         return f"Market.from_json({self.to_json()}{signed})"
 
     def _repr_html_(self) -> str:
+        from ..display.tables import tables_html, text
+
         most = _CELLS_SHOWN // (self.size[0] * self.size[1])
         shown = range(min(len(self.profiles), most, 60))
         cut = f"<p>{text(describe(self))}: too large to show whole</p>" if len(shown) < len(self.profiles) else ""
@@ -173,7 +176,9 @@ def _table_of_items(market: Market) -> Json:
     return named if market.names[0] == paper_names(*market.size)[0] else dict(zip(market.names[0], named))
 
 
-def tables_of(market: Market, shown: Iterable[int]) -> list[ValueTable]:
+def tables_of(market: Market, shown: Iterable[int]) -> "list[ValueTable]":
+    from ..display.tables import ValueTable, value_tables
+
     if not (noun := market.context.item_noun):
         return value_tables(market.profiles, market.kind, market.names, market.context.sides, shown)
     items, agents = list(shown), market.names[0]

@@ -16,8 +16,8 @@ from functools import cache
 from math import gcd
 from typing import NamedTuple
 
-from ...market.support.compiled import compiled
 from ...market.support.deadline import check_limits
+from ...verify.runtime.compiled import compiled
 
 _SOLVED, _CONTRADICTORY, _TOO_LARGE = range(3)
 _GREATEST_COEFFICIENT, _GREATEST_ENTRY = 2**12, 2**28  # with fewer than 2**10 unknowns, no product then passes 2**63

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...market.support.array_types import Ints, Words
-from ...market.support.compiled import compiled, helper
 from ...verify.engines.kernel.decide import FOREVER, HORIZON, NO_HORIZON, TOO_MANY_STATES, Path, decide, forget
 from ...verify.engines.kernel.layout import Layout
 from ...verify.engines.kernel.merging import Merger
 from ...verify.engines.kernel.moves import Moves, load
 from ...verify.engines.kernel.state_table import StateTable
 from ...verify.engines.kernel.words import advance, is_fair, is_no_harder, start
+from ...verify.runtime.compiled import compiled, helper
 
 
 class Decoder(NamedTuple):

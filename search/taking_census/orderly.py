@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...market.support.array_types import Ints, Records
-from ...market.support.compiled import compiled, helper
+from ...verify.runtime.compiled import compiled, helper
 
 
 class RowTables(NamedTuple):

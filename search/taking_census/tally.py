@@ -25,10 +25,10 @@ from ...market.model.rules import USUAL_MODE, Mode, Rules, for_a_search
 from ...market.support import limits
 from ...market.support.deadline import Deadline, LimitReached, Progress
 from ...market.support.errors import InputError, counted, notice, span, whole_number
-from ...market.support.processes import all_cores
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ...market.support.source import fingerprint
+from ...verify.runtime.processes import all_cores
 from ..counterexamples import decided_as_printed
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach

@@ -1,4 +1,4 @@
-"""The checker. It verifies a certificate without any engine or solver. It imports `market` alone.
+"""The checker. It verifies a certificate without any engine or solver. It imports only `market`, and numba's wrapper.
 
 A certificate only says where to look. Everything that its claim rests on is worked out again here, in exact arithmetic.
 

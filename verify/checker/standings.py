@@ -16,9 +16,9 @@ from itertools import accumulate, chain, pairwise, product
 from operator import sub
 
 from ...market.fairness.ledgers import ComparisonLedger, EfkLedger, JointLedger, Ledger, whole_ledger
+from ...market.fairness.mms_and_po.whole_ledgers import WholeLedger
 from ...market.fairness.notions.notion import Comparison
 from ...market.fairness.rule_properties import EFK_FORM, NOTHING, Property, first_suited
-from ...market.fairness.wholes.whole_ledgers import WholeLedger
 from ...market.model.played import PlayedMarket, blocks_of
 from ...market.model.profile import Pair, rivals
 from ...market.model.values import Value, simplest

@@ -13,8 +13,8 @@ Whatever no witness speaks against counts as fair. So leaving one out can only m
 from collections import Counter, defaultdict
 from itertools import chain
 
-from ...market.fairness.wholes.dominance import Alternatives, Kinds, Totals, dominates, gains
-from ...market.fairness.wholes.witnesses import Pool, Witnesses
+from ...market.fairness.mms_and_po.dominance import Alternatives, Kinds, Totals, dominates, gains
+from ...market.fairness.mms_and_po.witnesses import Pool, Witnesses
 from ...market.model.played import PlayedMarket
 from ...market.model.profile import Pair, Step
 from ...market.support.deadline import check_limits

@@ -31,7 +31,7 @@ from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining
 from ...market.support.errors import InputError, counted, whole_number
-from ...market.support.processes import all_cores
+from ..runtime.processes import all_cores
 from .blame import blame
 from .choosing_runs.exploration import Explorer
 from .choosing_runs.given_markets import GivenMarkets, checked_markets

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ...market.classes.market_class import Dynamic, is_large
+from ...market.display.rota import schedule_html
+from ...market.display.tables import table_lines
 from ...market.fairness.faults import Fault
 from ...market.formats.versions import stamped
 from ...market.model.items import items_json
 from ...market.model.market import Market, tables_of
-from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules, with_requirements
 from ...market.model.schedule import Schedule, schedule_json
 from ...market.model.step_words import schedule_lines
-from ...market.model.tables import table_lines
 from ...market.support.result import Document, Result
 from .choosing_runs.methods import Shortfall
 from .choosing_runs.runs import Picks

@@ -10,9 +10,9 @@ from graphlib import TopologicalSorter
 from itertools import islice
 from math import inf
 
+from ...market.fairness.mms_and_po.witnesses import Witnesses
 from ...market.fairness.one_shot import as_one_shot
 from ...market.fairness.rule_properties import EFK_FORM, Property, holds
-from ...market.fairness.wholes.witnesses import Witnesses
 from ...market.formats.versions import stamped
 from ...market.model.market import Market, as_given, profile_index
 from ...market.model.played import PlayedMarket, as_played

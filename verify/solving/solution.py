@@ -5,10 +5,10 @@ from functools import cached_property, partial
 from itertools import accumulate
 from typing import Literal
 
+from ...market.display.rota import schedule_html
 from ...market.model.arguments import notes_json
 from ...market.model.items import items_json
 from ...market.model.market import Market
-from ...market.model.rota import schedule_html
 from ...market.model.rules import Rules, has_predicate, next_checkpoint
 from ...market.model.schedule import Schedule, schedule_json
 from ...market.model.step_words import schedule_lines

@@ -14,9 +14,9 @@ from ...model.rules import is_checkpoint
 from ...model.values import simplest, unscaled
 from ...support.deadline import check_limits
 from ..ledgers import ComparisonLedger, RunningLedger
+from ..mms_and_po.whole_ledgers import ShareLedger
 from ..notions import notions_of
 from ..notions.notion import Comparison
-from ..wholes.whole_ledgers import ShareLedger
 from .findings import Findings, Judged, Unfairness
 
 

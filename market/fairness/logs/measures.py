@@ -20,10 +20,10 @@ from ...support.deadline import check_limits
 from ...support.errors import counted
 from ...support.result import Document
 from ..faults import in_values
+from ..mms_and_po.whole_ledgers import ShareLedger
 from ..notions import notions_of
 from ..notions.notion import Comparison, Gap
 from ..rule_properties import Property, holds
-from ..wholes.whole_ledgers import ShareLedger
 from .by_comparisons import with_a_k
 from .findings import Agent, Findings, Unfairness
 from .tables import Rows

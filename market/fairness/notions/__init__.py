@@ -7,11 +7,11 @@ from .ef import EnvyFree
 from .ef0 import NoEnvy
 from .efx import Efx, Efx0
 from .eq1 import Equitable
+from .mms_and_po import MaximinShare, ParetoOptimal
 from .notion import Notion
 from .predicate import OwnPredicate
 from .prop import Prop1, Proportional
 from .sd_ef import SdEnvyFree
-from .whole import MaximinShare, ParetoOptimal
 
 NOTIONS: dict[str, type[Notion]] = {
     "ef": EnvyFree,

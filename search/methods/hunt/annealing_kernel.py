@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....market.support.array_types import Ints
-from ....market.support.compiled import compiled, helper
+from ....verify.runtime.compiled import compiled, helper
 
 FOUND, NOT_FOUND, NO_RELIEF = 1, 0, -1
 # These four were tuned on eight goods and nine chores for three agents.

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....market.support.array_types import Ints, Records, Words
-from ....market.support.compiled import compiled, helper
 from ....verify.engines.kernel.layout import Layout, word
 from ....verify.engines.kernel.moves import Moves, load
 from ....verify.engines.kernel.words import advance, is_fair, is_no_harder, start, tension_after
+from ....verify.runtime.compiled import compiled, helper
 
 GAVE_UP = -1
 # The noise and the penalty are multiples of the market's greatest value.

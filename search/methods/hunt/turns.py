@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 from ....market.formats.sources import FilePath
 from ....market.model.market import Market
 from ....market.support.deadline import LimitReached, has_passed, remaining
-from ....market.support.processes import all_cores
 from ....verify.engines.turns import Meter, Taker, take_turns
+from ....verify.runtime.processes import all_cores
 from ..method import EFFORT_OF_A_PAUSE, Method, Pause, in_order
 from .question import HuntQuestion
 from .record import Record

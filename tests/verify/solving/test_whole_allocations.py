@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from ef1.market import InputError, Market, MarketClass, audit, read_market
-from ef1.market.fairness.wholes.splits import Splits, worth_of
+from ef1.market.fairness.mms_and_po.splits import Splits, worth_of
 from ef1.search import search
 from ef1.verify import check, check_algorithm, export, solve
 

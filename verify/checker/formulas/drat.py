@@ -11,8 +11,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import TypeVar, cast
 
-from ....market.support.compiled import compiled, helper
 from ....market.support.deadline import Deadline
+from ...runtime.compiled import compiled, helper
 from ..untrusted import Rejected, require
 from . import propagation
 from .cnf import Cnf

@@ -3,8 +3,9 @@
 from contextlib import closing, suppress
 from typing import Any
 
+from ....algorithms.user_code.surroundings import Surroundings
 from ....market.support.deadline import Deadline
-from ....market.support.processes import Channel, ProcessDied, Surroundings, new_interpreter
+from ...runtime.processes import Channel, ProcessDied, new_interpreter
 
 PROCESS = 700_000  # the effort of starting one
 

@@ -5,8 +5,8 @@ from functools import cached_property, partial
 from itertools import islice
 from math import prod
 
+from ....market.fairness.mms_and_po.witnesses import Witnesses
 from ....market.fairness.rule_properties import EFK_FORM, NOTHING, Property, first_suited
-from ....market.fairness.wholes.witnesses import Witnesses
 from ....market.model.market import Market
 from ....market.model.played import PlayedMarket, as_played, blocks_of
 from ....market.model.rules import Rules

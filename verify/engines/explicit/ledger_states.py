@@ -6,9 +6,9 @@ Ledgers with the same key get one number. A predicate may look at anything, so i
 from collections.abc import Iterable, Iterator, Sequence
 
 from ....market.fairness.ledgers import Ledger, ledger_for
+from ....market.fairness.mms_and_po.whole_ledgers import WholeLedger
+from ....market.fairness.mms_and_po.witnesses import Witnesses
 from ....market.fairness.notions.predicate import refuse_predicate
-from ....market.fairness.wholes.whole_ledgers import WholeLedger
-from ....market.fairness.wholes.witnesses import Witnesses
 from ....market.model.played import PlayedMarket
 from ....market.model.profile import Step
 from ....market.support.deadline import Deadline

@@ -12,7 +12,7 @@ A block that keeps fewer reliefs than another leaves its part of the further lev
 import numpy as np
 
 from ....market.support.array_types import Ints, Words
-from ....market.support.compiled import helper
+from ...runtime.compiled import helper
 from ..explicit.effects import OTHER, OWN, WHOLE_SIDE
 from .layout import LAST_READING, Layout, above, digest_of, word
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....market.support.array_types import Ints, Records, Words
-from ....market.support.compiled import compiled, helper
+from ...runtime.compiled import compiled, helper
 from .layout import Layout, word
 from .merging import Merger, known_length, record_length
 from .moves import Moves

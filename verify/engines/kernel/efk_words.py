@@ -8,7 +8,7 @@ i's value for j's new match, the *gain*, and i's value for its *own*.
 import numpy as np
 
 from ....market.support.array_types import Ints, Words
-from ....market.support.compiled import helper
+from ...runtime.compiled import helper
 from .layout import MIX, Layout, word
 
 

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....market.support.array_types import Records, Words
-from ....market.support.compiled import helper
+from ...runtime.compiled import helper
 
 word = np.uint64
 MIX = word(0x9E3779B97F4A7C15)  # for hashing: 2**64 over the golden ratio

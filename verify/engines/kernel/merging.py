@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....market.support.array_types import Ints, Records, Words
-from ....market.support.compiled import helper
+from ...runtime.compiled import helper
 from ..symmetry import Symmetry
 from .layout import digest_of, word
 from .moves import Moves

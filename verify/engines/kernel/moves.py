@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ....market.support.array_types import Ints, Words
-from ....market.support.compiled import compiled, helper
+from ...runtime.compiled import compiled, helper
 from . import block_words, efk_words
 from .layout import Layout, word
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....market.support.array_types import Records, Words
-from ....market.support.compiled import helper
+from ...runtime.compiled import helper
 
 UNSETTLED = -1
 NOTE = np.dtype(

@@ -11,7 +11,7 @@ serves them both.
 import numpy as np
 
 from ....market.support.array_types import Words
-from ....market.support.compiled import helper
+from ...runtime.compiled import helper
 from . import block_words, efk_words
 from .layout import Layout, above, word
 

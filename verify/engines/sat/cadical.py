@@ -10,10 +10,11 @@ import weakref
 from collections.abc import Sequence
 from typing import Any, Self
 
+from ....algorithms.user_code.surroundings import Surroundings
 from ....market.support.deadline import Deadline, Undecided
-from ....market.support.processes import Channel, Process, ProcessDied, Surroundings, new_interpreter
 from ...checker.formulas.cnf import Cnf
 from ...checker.formulas.drat import check_proof
+from ...runtime.processes import Channel, Process, ProcessDied, new_interpreter
 from .python_sat import Interrupted, Slice, Solver
 
 _CLAUSES_HERE, _SECONDS_HERE = 200_000, 1.5  # past either, the formula moves

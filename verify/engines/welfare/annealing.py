@@ -14,7 +14,7 @@ from ....market.fairness.best_welfare import Ceiling
 from ....market.model.profile import Step
 from ....market.model.rules import sole_requirement
 from ....market.support.array_types import Flags, Floats, Ints
-from ....market.support.compiled import compiled, helper
+from ...runtime.compiled import compiled, helper
 from ..allowed_flags import allowed_flags
 from ..explicit.effects import OTHER, OWN, WHOLE_SIDE
 from ..explicit.estimates import ComparisonEstimates

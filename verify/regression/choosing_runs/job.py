@@ -18,7 +18,7 @@ from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline
-from ....market.support.processes import Channel, new_interpreter
+from ...runtime.processes import Channel, new_interpreter
 from ..isolating_runs.hosts import SameProcess, SeparateProcesses
 from ..isolating_runs.under_test import AlgorithmUnderTest
 from .exploration import Explorer, Survey

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ....market.support.deadline import Deadline
 from ....market.support.errors import InputError
-from ....market.support.processes import Process, ProcessDied
+from ...runtime.processes import Process, ProcessDied
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")

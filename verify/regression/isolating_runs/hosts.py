@@ -20,7 +20,7 @@ from ....algorithms.user_code.recipes import Recipe
 from ....market.fairness.faults import Fault
 from ....market.model.profile import Step
 from ....market.support.deadline import Deadline, LimitReached
-from ....market.support.processes import Process, ProcessDied, forked_copy, new_interpreter
+from ...runtime.processes import Process, ProcessDied, forked_copy, new_interpreter
 from ..choosing_runs.picks import Script
 from ..choosing_runs.symbolic.symbols import watching_for_symbols
 from ..choosing_runs.worlds import Knowledge, Stop, World

@@ -27,7 +27,7 @@ from ....market.model.profile import Profile, Step
 from ....market.model.rules import Rules
 from ....market.model.values import Value
 from ....market.support.places import OwnCode
-from ....market.support.processes import Channel, ProcessDied, Service, can_fork, has_one_thread, serve_and_exit
+from ...runtime.processes import Channel, ProcessDied, Service, can_fork, has_one_thread, serve_and_exit
 from ..choosing_runs.picks import Script
 from ..choosing_runs.symbolic.symbols import Signs, Symbol, SymbolicProfile, Terms, terms_of, watching_for_symbols
 from ..choosing_runs.worlds import CannotFollow

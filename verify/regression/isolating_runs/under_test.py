@@ -16,10 +16,10 @@ from ....algorithms.user_code.memory import Memory
 from ....algorithms.user_code.outside import ACTING_ON_THE_PROCESS, holds_a_handle, surroundings_kept
 from ....algorithms.user_code.recipes import Recipe, recipes_for
 from ....market.model.rules import Rules
-from ....market.support import processes
 from ....market.support.deadline import Deadline
 from ....market.support.errors import InputError, notice, shown
-from ....market.support.processes import ProcessDied, can_fork
+from ...runtime import processes
+from ...runtime.processes import ProcessDied, can_fork
 from .hosts import Host, SameProcess, SeparateProcesses
 from .serving import Sharing
 

@@ -6,9 +6,9 @@ from heapq import nlargest
 from ....market.fairness.comparisons import Comparisons
 from ....market.fairness.faults import in_values
 from ....market.fairness.ledgers import Ledger, ledger_for
+from ....market.fairness.mms_and_po.whole_ledgers import ShareLedger
 from ....market.fairness.notions.notion import Comparison, Gap
 from ....market.fairness.rule_properties import EFK_FORM, holds
-from ....market.fairness.wholes.whole_ledgers import ShareLedger
 from ....market.model.market import profile_index
 from ....market.model.played import PlayedMarket, blocks_of
 from ....market.model.profile import Step, rivals

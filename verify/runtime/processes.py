@@ -15,14 +15,14 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
 from math import inf
 from queue import Empty, SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
-from .deadline import Deadline, LimitReached
-from .resident_memory import CHILDREN
-from .streams import forgiving_stderr
+from ...algorithms.user_code.surroundings import Surroundings
+from ...market.support.deadline import Deadline, LimitReached
+from ...market.support.resident_memory import CHILDREN
+from ...market.support.streams import forgiving_stderr
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve_parent; serve_parent()"
 _LENGTH = 8  # bytes, before each message
@@ -129,15 +129,6 @@ class Process:
         if not self.is_closed:
             self._end()
             self._channel.outgoing.close()
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """Where a new interpreter starts. They are noted early, since a user's code may change this process's."""
-
-    folder: str = field(default_factory=os.getcwd)
-    environment: tuple[tuple[str, str], ...] = field(default_factory=lambda: tuple(os.environ.items()))
-    import_path: tuple[str, ...] = field(default_factory=lambda: tuple(map(str, sys.path)))
 
 
 def new_interpreter(

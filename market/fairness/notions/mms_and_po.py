@@ -1,4 +1,4 @@
-"""The two notions that judge a whole allocation. They have no running sums; `wholes/` has what takes their place.
+"""MMS and PO, which judge a whole allocation. They have no running sums, but ledgers in `fairness/mms_and_po/`.
 
 MMS: an agent's bundle is worth at least its maximin share. That is the most that the worst of n bundles can be worth,
 if the agent splits all the matches of its side as it likes.

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
-from .errors import notice
-from .source import fingerprint
+from ...market.support.errors import notice
+from ...market.support.source import fingerprint
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")

@@ -6,9 +6,9 @@ from typing import Literal
 from ..model.arguments import notes_json
 from ..model.items import items_json
 from ..model.market import Market, checked_market, describe, tables_of
-from ..model.tables import table_lines
 from ..support.errors import counted
 from ..support.result import Document, Result
+from .tables import table_lines
 
 _MOST_CELLS = 20_000  # that are printed; a few hundred lines
 

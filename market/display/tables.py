@@ -5,10 +5,10 @@ from fractions import Fraction
 from html import escape
 from typing import NamedTuple
 
+from ..model.names import Names, called
+from ..model.profile import SIDES, Matrix, Profile
+from ..model.values import Value, as_written, in_full
 from ..support.result import NO_FORMULAS, printable
-from .names import Names, called
-from .profile import SIDES, Matrix, Profile
-from .values import Value, as_written, in_full
 
 _TINTS = "31, 95, 168", "198, 40, 40"  # of goods and of chores
 

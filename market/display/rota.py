@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .market import Market, item_name, profile_index, shows_decimals
-from .names import called
-from .rules import Rules
-from .schedule import Schedule
+from ..model.market import Market, item_name, profile_index, shows_decimals
+from ..model.names import called
+from ..model.rules import Rules
+from ..model.schedule import Schedule
+from ..model.values import Value, as_written, in_full, magnitude, simplest
 from .tables import one_of, shaded_cell, side_by_side, text
-from .values import Value, as_written, in_full, magnitude, simplest
 
 _CELLS = 6000  # past which only the first steps are shown
 

@@ -1,0 +1,1 @@
+"""Markets and schedules as tables, for the terminal and for notebooks."""

@@ -1,0 +1,1 @@
+"""What the engines and the tests of algorithms need of the machine: other processes, and compiled code."""
