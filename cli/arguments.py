@@ -150,7 +150,7 @@ def _rules(command: Parser, mode: str | None = USUAL_MODE, *, least: bool = Fals
         "--factor",
         default=1,
         metavar="A",
-        help="one's own bundle need be worth only A times the other" + "; best finds the best A" * least,
+        help="one's own bundle need be worth only A times the other" + ("; best finds the best A" if least else ""),
     )
 
     def offered(text: str) -> str:
@@ -181,10 +181,10 @@ def _measuring(command: Parser) -> None:
 
 def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True, ranges: bool = False) -> None:
     group = command.add_argument_group("class")
-    explained = "agents on each side, as in 4x4" + "; or every size in a range, as in 2x2..4x5" * ranges
+    explained = "agents on each side, as in 4x4" + ("; or every size in a range, as in 2x2..4x5" if ranges else "")
     group.add_argument("--size", required=size_required, metavar="NxM", help=explained)
-    reals = "; or all reals: any (at least 0), chores (at most 0), mixed" if ranges else ", or any" * dynamic
-    explained = f"as in 0,1/2,1{reals} (default 0,1{'; with --agents, any' * ranges})"
+    reals = "; or all reals: any (at least 0), chores (at most 0), mixed" if ranges else (", or any" if dynamic else "")
+    explained = f"as in 0,1/2,1{reals} (default 0,1{'; with --agents, any' if ranges else ''})"
     group.add_argument("--values", default="0,1", metavar="V,V,...", help=explained)
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
     group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")

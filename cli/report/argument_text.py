@@ -45,7 +45,9 @@ def in_words(argument: Argument, words: "Words") -> ArgumentText:
     has_no_order = played.kind == "static" and holds(played.rules, Property.CUMULATIVE)
     opening = (
         "Whether a step is fair depends only on the matches that were made before it, and not on their order. "
-    ) * has_no_order + (
+        if has_no_order
+        else ""
+    ) + (
         "A case is what some fair schedule has done after a number of steps: case 2.1 is the first case after two "
         "steps. For each case, every allowed next step is listed. Either it is unfair, or it leads to a case with one "
         "step more. A case is a dead end if no next step is fair."
@@ -125,9 +127,10 @@ class Words:
         times = Counter(pair for _, pair in case.matching)
         return ", ".join(self.pair(pair) + (f" ({count} times)" if count > 1 else "") for pair, count in times.items())
 
-    def sequel(self, level: int, sequel: Sequel) -> str:
+    def sequel(self, level: int, sequel: Sequel) -> tuple[str, str]:
+        """The case that a step leads to, and the renamings by which it does, if any."""
         ways = [*[f"s{sequel.symmetry}"] * bool(sequel.symmetry), *["twins"] * sequel.reorders_twins]
-        return f"case {case_label(level + 1, sequel.case)}" + (f" by {' and '.join(ways)}" if ways else "")
+        return f"case {case_label(level + 1, sequel.case)}", f"by {' and '.join(ways)}" if ways else ""
 
     def violation(self, case: Case, violation: Violation, step: Step) -> str:
         """Why a next step is unfair. Where the notion has a witness, such as a better split, it is given."""
@@ -152,7 +155,10 @@ class Words:
         return [(as_written if has_decimals else in_full)(each) for each in gap[:2]]
 
     def case(self, level: int, place: int, case: Case) -> CaseText:
-        fair = [f"{self.step(level, each.step)} leads to {self.sequel(level, each)}" for each in case.fair]
+        fair = [
+            f"{self.step(level, each.step)} leads to {' '.join(self.sequel(level, each)).rstrip()}"
+            for each in case.fair
+        ]
         unfair: dict[str, list[str]] = {}
         for violation, steps in case.unfair.items():
             for step in steps:

@@ -95,7 +95,7 @@ def dying_out(part: SubFigure, subject: Subject) -> None:
         children += ([first_child + sequel.case for sequel in case.fair] for case in level)
     labels = [case_label(t, place) for t, level in enumerate(levels) for place in range(len(level))]
     is_merged = len(subject.argument.symmetries) > 1 or subject.argument.twins.sets
-    spots = _draw(axes, children, labels, "a case: the steps so far" + ", up to symmetry" * bool(is_merged))
+    spots = _draw(axes, children, labels, "a case: the steps so far" + (", up to symmetry" if is_merged else ""))
     _label_dead_ends(axes, subject, spots)
     totals = [sum(case.schedules for case in level) for level in levels] + [0]
     marked = sorted({*range(0, len(levels), -(-len(levels) // 12)), len(levels)})

@@ -76,11 +76,11 @@ def _of_two_sides(market: Market, rules: Rules) -> str:
 
 def _when(requirement: Requirement) -> str:
     if requirement.at:
-        times = f"after step{'s' * (len(requirement.at) > 1)} {', '.join(map(str, requirement.at))}"
+        times = f"after step{'s' if len(requirement.at) > 1 else ''} {', '.join(map(str, requirement.at))}"
     else:
         times = "after every step" if requirement.every == 1 else f"after every {requirement.every} steps"
     side = f", for the {requirement.side} side only" if requirement.side else ""
-    return times + side + ", counting only the steps since it was last asked" * requirement.separately
+    return times + side + (", counting only the steps since it was last asked" if requirement.separately else "")
 
 
 def _what_is_allowed(rules: Rules, nouns: Nouns) -> list[str]:

@@ -61,7 +61,10 @@ def market_grids(part: SubFigure, subject: Subject) -> None:
         shares = [[subject.shade(value) for value in row] for row in table.values]
         image = _grid(axes, table.rows, table.columns, shares, [list(map(table.amount, row)) for row in table.values])
         if len(tables) <= 2:  # numbers for names need a word
-            axes.set(ylabel="agent" * table.rows[0].isdigit(), xlabel="partner" * table.columns[0].isdigit())
+            axes.set(
+                ylabel=("agent" if table.rows[0].isdigit() else ""),
+                xlabel=("partner" if table.columns[0].isdigit() else ""),
+            )
         axes.set_title(short(printable(table.caption), 70) if len(tables) <= 2 else fill(printable(table.caption), 18))
     for axes in places[len(tables) :]:
         axes.set_axis_off()

@@ -33,8 +33,8 @@ def _outcomes(words: LatexWords, level: int, case: Case) -> dict[Step, tuple[str
     """Two short lines for each allowed step."""
     outcomes = {}
     for sequel in case.fair:
-        target, by, ways = words.sequel(level, sequel).partition(" by ")
-        outcomes[sequel.step] = rf"\textit{{{target.replace(' ', '~')}}}", rf"\textit{{by {ways}}}" * bool(by)
+        target, by = words.sequel(level, sequel)
+        outcomes[sequel.step] = rf"\textit{{{target.replace(' ', '~')}}}", rf"\textit{{{by}}}" if by else ""
     for violation, steps in case.unfair.items():
         for step in steps:
             has_amounts = isinstance(violation, Comparison) and not _has_a_witness(words, violation)
@@ -49,7 +49,7 @@ def _has_a_witness(words: LatexWords, comparison: Comparison) -> bool:
 
 def _has_grids(words: LatexWords) -> bool:
     played = words.played
-    is_brief = [each.fairness not in ("mms", "po", "sd-ef") for each in played.rules.requirements] == [True]
+    is_brief = [not (each.is_about_the_whole or each.is_ordinal) for each in played.rules.requirements] == [True]
     return is_brief and played.rules.mode == "time" and played.kind == "static" and played.size[1] <= _WIDEST_GRID
 
 

@@ -83,7 +83,7 @@ def _that_it_is_fair(subject: Subject, words: LatexWords, steps: Sequence[Step])
     rows = list(subject.timeline[0])
     is_shown = 0 < len(rows) * len(played_out) <= _MOST_AMOUNTS
     if not is_shown:
-        fair = "That it is fair" + ", and that a pass of the loop raises no envy," * bool(loop)
+        fair = "That it is fair" + (", and that a pass of the loop raises no envy," if loop else "")
         blocks = [paragraph(f"{fair} {BY_COMPUTER}.")]
     else:
         moments = timeline(played, played_out)
@@ -107,7 +107,7 @@ def _that_it_is_fair(subject: Subject, words: LatexWords, steps: Sequence[Step])
                 tabular("l|" + "r" * len(times), [header, *body[at : at + _ROWS]]) for at in range(0, len(body), _ROWS)
             )
             blocks += (rf"{{\footnotesize\noindent{part}\par}}" for part in parts)
-        if any(each.fairness == "po" for each in played.rules.requirements):
+        if any(each.is_po for each in played.rules.requirements):
             blocks.append(paragraph(f"That no other schedule dominates this one {BY_COMPUTER}."))
     if loop:
         argument = _FOR_EVER.format("the last pass in the table" if is_shown else "that one")
@@ -133,8 +133,10 @@ def _drift(words: LatexWords, drift: Sequence[Term]) -> list[str]:
         "grows without bound. An allowance does not, since it is the worth of a fixed number of matches at most. "
         "So in the end that envy is above its allowance."
     )
-    closing += " That rules out EF$k$, in which $k$ matches may be removed, for every $k$." * holds(
-        played.rules, EFK_FORM
+    closing += (
+        " That rules out EF$k$, in which $k$ matches may be removed, for every $k$."
+        if holds(played.rules, EFK_FORM)
+        else ""
     )
     return [*blocks, rf"\noindent {closing}"]
 

@@ -30,7 +30,9 @@ def _over_time(part: SubFigure, log: Log) -> None:
         series[f"least k: {log.nouns.many} that must be removed"] = [judged.least_up_to or 0 for judged in steps]
     for axes, (title, heights) in zip(part.subplots(1, len(series)), series.items()):
         colour = RED if any(judged.unfair_agents for judged in steps) else BLUE
-        axes.plot([judged.step for judged in steps], heights, color=colour, marker="o" * (len(steps) < 40), ms=3)
+        axes.plot(
+            [judged.step for judged in steps], heights, color=colour, marker=("o" if len(steps) < 40 else ""), ms=3
+        )
         top = max(heights) or 1
         axes.set(title=title, xlabel=_along(log), ylim=(-0.04 * top, 1.08 * top))
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))

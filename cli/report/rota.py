@@ -43,7 +43,7 @@ class PlainRota:
     def _heading(self, t: int) -> tuple[str, str]:
         repeats = self.loop_from is not None and t >= self.loop_from
         label = self.labels[t] if t < len(self.labels) else f"Step {t + 1}"
-        return label, "already held" if t < self.history else "repeats" * repeats
+        return label, "already held" if t < self.history else ("repeats" if repeats else "")
 
     @property
     def remarks(self) -> list[str]:

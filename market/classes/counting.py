@@ -37,7 +37,7 @@ class Met(NamedTuple):
 
     def told(self, markets: MarketClass) -> str:
         what = "profile" if markets.dynamic == "online" else "market"
-        meet = f"meet{'s' * (self.markets == 1)} the assumption{'s' * (len(markets.assume) > 1)}"
+        meet = f"meet{'s' if self.markets == 1 else ''} the assumption{'s' if len(markets.assume) > 1 else ''}"
         if self.is_sample:
             return f"at least {counted(self.markets, what)} {meet}, and the class is too large to count them"
         return f"{self.markets:,} of the {counted(self.tried, what)} {meet}"

@@ -83,8 +83,7 @@ def blocks_of(played: PlayedMarket) -> list[PlayedMarket]:
     if len((rules := played.rules).requirements) == 1:
         return [played]
     return [
-        block_of(played, each, minds_repeats=not number or each.fairness == "po")
-        for number, each in enumerate(rules.requirements)
+        block_of(played, each, minds_repeats=not number or each.is_po) for number, each in enumerate(rules.requirements)
     ]
 
 
@@ -95,7 +94,7 @@ def block_of(played: PlayedMarket, requirement: Requirement, *, minds_repeats: b
 
 def _as_judged(profile: Profile, rules: Rules) -> Profile:
     # Under PO a ledger works out from a profile which steps weigh most, so it needs the real values.
-    if len(judged := judged_sides(rules)) == 2 or any(each.fairness == "po" for each in rules.requirements):
+    if len(judged := judged_sides(rules)) == 2 or any(each.is_po for each in rules.requirements):
         return profile
     sides = enumerate(profile.sides)
     return Profile(*(rows if side in judged else ((0,) * len(rows[0]),) * len(rows) for side, rows in sides))

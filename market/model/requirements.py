@@ -61,9 +61,27 @@ class Requirement:
         return not (self.at or self.at_end)
 
     @property
+    def is_po(self) -> bool:
+        """PO is about all agents together, and about the other schedules that could have been made."""
+        return self.fairness == "po"
+
+    @property
+    def is_mms(self) -> bool:
+        return self.fairness == "mms"
+
+    @property
+    def is_ordinal(self) -> bool:
+        """Whether it counts the matches that are worth at least some value, and does not add them up."""
+        return self.fairness == "sd-ef"
+
+    @property
+    def takes_a_factor(self) -> bool:
+        return isinstance(self.fairness, str) and self.fairness not in WITHOUT_A_FACTOR
+
+    @property
     def is_about_the_whole(self) -> bool:
         """Whether it judges a whole allocation, and not a running sum."""
-        return self.fairness in ("mms", "po")
+        return self.is_mms or self.is_po
 
     @property
     def needs_a_horizon(self) -> bool:
@@ -150,7 +168,7 @@ def refuse_if_meaningless(requirement: Requirement, signed: bool, is_listed: boo
             raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
     elif requirement.up_to != 1 and not requirement.has_k:
         raise InputError(f"--up-to is for ef and sd-ef; {name} itself says how much may be removed")
-    if factor != 1 and (callable(fairness) or fairness in WITHOUT_A_FACTOR):
+    if factor != 1 and not requirement.takes_a_factor:
         plain = "a predicate" if callable(fairness) else name.partition("-")[2]
         raise InputError(f"--factor does not go with {plain}, which has no meaning with a factor")
     if factor > 1 and not signed:

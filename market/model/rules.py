@@ -187,7 +187,7 @@ def _refuse_if_meaningless(rules: Rules) -> None:
         refuse_if_meaningless(requirement, rules.signed, rules._asked.is_listed)
     if rules.mode == "any" and rules.max_weight:
         raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
-    if rules.mode == "any" and any(each.fairness == "po" for each in rules.requirements):
+    if rules.mode == "any" and any(each.is_po for each in rules.requirements):
         raise InputError("PO does not go with --mode any, in which there could always have been more matches")
     if rules.no_repeats and rules.max_weight:
         raise InputError(

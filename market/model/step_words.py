@@ -25,7 +25,7 @@ def told_step(market: Market, rules: Rules, number: int, step: NamedStep) -> str
 
 
 def _pairs_text(step: NamedStep) -> str:
-    return "agents " * bool(step and called(step[0][0]) != step[0][0]) + step_text(step)
+    return ("agents " if step and called(step[0][0]) != step[0][0] else "") + step_text(step)
 
 
 def having_made(market: Market, rules: Rules, number: int, step: NamedStep) -> str:

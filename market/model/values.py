@@ -93,7 +93,7 @@ def as_written(value: Value) -> str:
     if value.denominator == 1 or digits is None:
         return in_full(value)
     whole, rest = divmod(abs(value.numerator) * 10**digits // value.denominator, 10**digits)
-    return f"{'-' * (value < 0)}{in_full(whole)}.{rest:0{digits}}"
+    return f"{'-' if value < 0 else ''}{in_full(whole)}.{rest:0{digits}}"
 
 
 def unscaled(number: int, scale: int) -> Value:

@@ -16,7 +16,7 @@ from typing import Self
 
 from ...market.fairness.factors import Factors
 from ...market.model.played import PlayedMarket
-from ...market.model.requirements import WITHOUT_A_FACTOR, Requirement
+from ...market.model.requirements import Requirement
 from ...market.model.rules import sole_requirement, with_requirements
 from ...market.model.values import exact, simplest
 from ...market.statements.proved import BestFactor, Proved, ProvedOfMarket
@@ -64,7 +64,7 @@ class NoBetterFactor:
         requirements, values = played.rules.requirements, played.given.values
         asked = requirements[index(keys.anything("best_factor"), len(requirements), "requirement")]
         is_mixed = min(values) < 0 < max(values)
-        require(asked.fairness not in WITHOUT_A_FACTOR and not is_mixed, "there is no such factor")
+        require(asked.takes_a_factor and not is_mixed, "there is no such factor")
         if not lasts or asked.factor == 1:
             return cls(played, asked, None)
         better = keys.take("better", dict)

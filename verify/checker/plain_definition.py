@@ -187,7 +187,7 @@ class _Definition:
             if not notion.is_fair(i, bundles):
                 return False
         steps = len(past) - len(self.start)
-        asked = (each for each in self.rules.requirements if each.fairness == "po" and each.is_asked(steps))
+        asked = (each for each in self.rules.requirements if each.is_po and each.is_asked(steps))
         return all(self._is_pareto_optimal(past, each) for each in asked)
 
     def _is_pareto_optimal(self, past: Past, requirement: Requirement) -> bool:

@@ -33,7 +33,7 @@ def classical_answer(question: Question) -> Answer | None:
 
 def _allocations(table: Table, rules: Rules) -> Iterator[Owners]:
     agents, items = range(len(table)), range(len(table[0]))
-    if rules.max_weight or any(each.fairness == "po" for each in rules.requirements):
+    if rules.max_weight or any(each.is_po for each in rules.requirements):
         # Whether any other allocation is PO takes as long to tell as the search does.
         yield {item: max(agents, key=lambda i: table[i][item]) for item in items}
         return

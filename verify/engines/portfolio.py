@@ -90,7 +90,7 @@ def _bounding(question: Question) -> Work:
 def _solving(question: Question) -> Work:
     """One step of the formula cannot be paused, so it is paid for first."""
     (n, m), values = question.played.size, len(question.played.values)
-    levels = sum(min(values, max(n, m)) if each.fairness == "sd-ef" else 1 for each in question.rules.requirements)
+    levels = sum(min(values, max(n, m)) if each.is_ordinal else 1 for each in question.rules.requirements)
     step = 30 * (n + m) * n * m * levels
     question.spend(IMPORT + step)
     yield None

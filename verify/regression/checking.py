@@ -40,6 +40,7 @@ from .choosing_runs.listing import is_by_profile
 from .choosing_runs.methods import Conclusion, concluded, covered_so_far
 from .choosing_runs.minimising import shrunk
 from .choosing_runs.runs import Failure, Picks
+from .choosing_runs.sharing_tasks import Workers
 from .isolating_runs.confirming import Disagreement, confirmed, in_any_interpreter, replays
 from .isolating_runs.hosts import CannotReset
 from .isolating_runs.under_test import AlgorithmUnderTest
@@ -137,7 +138,8 @@ def _checked(subject: AlgorithmUnderTest, part: TestPart, effort: _Effort, deadl
     calls = _usual_budget(part) if effort.budget is None else effort.budget
 
     def attempt(explorer: Explorer, doubt: str | None) -> Conclusion:
-        with closing(Job(explorer, markets, steps, effort.workers, subject, doubt, forever)) as job:
+        with closing(Workers(effort.workers)) as workers:
+            job = Job(explorer, markets, steps, workers, subject, doubt, forever)
             explorer.promises = job.usable(explorer.promises)
             explorer.clock.for_slow_starts = calls * _SECONDS_PER_CALL
             explorer.keeps_sequences_whole = not is_by_profile(markets)
@@ -150,7 +152,8 @@ def _checked(subject: AlgorithmUnderTest, part: TestPart, effort: _Effort, deadl
                 conclusion = Conclusion(f"found among {markets} before {limit}", failure)
             remarks, shortfall = _about_assumptions(job, met, conclusion), conclusion.shortfall
             shortfall = shortfall and shortfall._replace(remarks=(*shortfall.remarks, *remarks))
-            return conclusion._replace(scope="; ".join([conclusion.scope, *remarks]), shortfall=shortfall)
+            scope, clauses = "; ".join([conclusion.scope, *remarks]), (*conclusion.clauses, *remarks)
+            return conclusion._replace(scope=scope, shortfall=shortfall, clauses=clauses)
 
     check = AlgorithmCheck("unknown", subject.entry.name, rules, steps, "", dynamic=markets.dynamic)
     with in_force(deadline), subject.under_test(rules, effort.step_timeout, deadline):
@@ -241,7 +244,7 @@ def _verdict(
             )
             try:
                 explorer.deadline.check()
-                scope, failure, exhaustive, is_smallest, promises, shortfall = attempt(explorer, doubt)
+                scope, failure, exhaustive, is_smallest, promises, shortfall, clauses = attempt(explorer, doubt)
             except CannotReset as error:
                 subject.leave_the_shortcut(error.why, error.modules)
                 continue
@@ -250,7 +253,7 @@ def _verdict(
                 continue
             if not failure:
                 passed = replace(check, verdict="pass", scope=scope, exhaustive=exhaustive, promises=promises)
-                return unexplained or replace(passed, _shortfall=shortfall), None
+                return unexplained or replace(passed, _shortfall=shortfall, _clauses=clauses), None
             if found := confirmed(explorer, subject, failure):
                 if markets and not is_large(markets.size) and not isinstance(markets, GivenMarkets):
                     with suppress(LimitReached):

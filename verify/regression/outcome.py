@@ -50,6 +50,7 @@ class AlgorithmCheck(Result):
     outside_assumptions: str | None = None  # which of a built-in algorithm's the failing market breaks
     promises: tuple[str, ...] = ()  # an exhaustive pass is a proof only if these are true
     _shortfall: Shortfall | None = field(default=None, compare=False)
+    _clauses: tuple[str, ...] = field(default=(), compare=False)  # of an exhaustive scope
 
     def __bool__(self) -> bool:
         return self.verdict == "pass"
@@ -138,9 +139,7 @@ def together(checks: Sequence[AlgorithmCheck]) -> AlgorithmCheck:
     if len(checks) == 1:
         return checks[0]
     passed, exhaustive = all(checks), all(check.exhaustive for check in checks)
-    clauses = [
-        check.scope.removeprefix("exhaustive: ").split("; ") if exhaustive else [check.scope] for check in checks
-    ]
+    clauses = [check._clauses if exhaustive else (check.scope,) for check in checks]
     ordered = [each[0] for each in clauses] + [clause for each in clauses for clause in each[1:]]
     opening = (
         "exhaustive: " if exhaustive else "not exhaustive as a whole; " if passed else "not every part was settled; "

@@ -9,7 +9,7 @@ from ...market.fairness.faults import first_fault
 from ...market.model.keywords import FurtherRules
 from ...market.model.played import as_played
 from ...market.model.requirement_text import requirement_from
-from ...market.model.requirements import WITHOUT_A_FACTOR, Requirement
+from ...market.model.requirements import Requirement
 from ...market.model.rules import Rules, ending_at, with_requirements
 from ...market.model.steps import indexed
 from ...market.model.values import simplest
@@ -55,7 +55,7 @@ class FactorSearch:
             *first.rules.requirements
         ]
         self.place, self.asked = place, self.requirements[place]
-        if callable(self.asked.fairness) or self.asked.fairness in WITHOUT_A_FACTOR or self.asked.factor != 1:
+        if not self.asked.takes_a_factor or self.asked.factor != 1:
             raise InputError(f"{self.asked.notion_name} takes no factor, so it has no best one")
         if min(first.market.values) < 0 < max(first.market.values):
             why = "a factor has no meaning where some values are above 0 and others below"

@@ -65,7 +65,7 @@ def findings_by_comparisons(played: PlayedMarket, steps: Sequence[Step]) -> Find
     counting = list(filter(None, map(with_a_k, requirements)))
     blocks = {each: block_of(played, each, minds_repeats=False) for each in {*requirements, *counting}}
     ledgers = {each: _AllReliefs(block) for each, block in blocks.items() if not each.is_about_the_whole}
-    shares = {each: ShareLedger(block) for each, block in blocks.items() if each.fairness == "mms"}
+    shares = {each: ShareLedger(block) for each, block in blocks.items() if each.is_mms}
     for t, step in enumerate(steps, 1):
         check_limits()
         for kept in chain[RunningLedger](ledgers.values(), shares.values()):

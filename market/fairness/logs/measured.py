@@ -34,7 +34,7 @@ class Measured(Result):
         unfinished = self._why_unfinished()
         if not (measures := self._measures):
             raise InputError("only a result with its measures can be compared: pass find_all=True")
-        if any(each.fairness == "po" for each in measures.rules.requirements):
+        if any(each.is_po for each in measures.rules.requirements):
             raise InputError(
                 "PO either holds or not, so it cannot be compared with a baseline; ask it in an audit of its own"
             )

@@ -144,7 +144,7 @@ def is_fair_now(agents: Market, rules: Rules, past: Past) -> bool:
     history = len(rules.after)
     for each in (each for each in rules.requirements if each.is_about_the_whole and each.is_asked(len(past) - history)):
         protected = ((side, i) for side in each.sides for i in range(agents.size[side]))
-        if each.fairness == "po":
+        if each.is_po:
             if improvement(agents, rules, past, each):
                 return False
         elif any(better_split(past, history, each, side, i) for side, i in protected):

@@ -135,9 +135,13 @@ class Notion(ABC):
 
     def _about_the_factor(self) -> str:
         return (
-            f" With this factor the envied bundle counts {self._of_its_worth}: the envy is that amount, less the "
-            "worth of the agent's own bundle."
-        ) * (self.factor != 1)
+            (
+                f" With this factor the envied bundle counts {self._of_its_worth}: the envy is that amount, less the "
+                "worth of the agent's own bundle."
+            )
+            if self.factor != 1
+            else ""
+        )
 
     def subject(self, agent: str, rival: str | None, least: Value | None) -> str:
         whom = rival if self.factor == 1 else f"{self._times} the bundle of {rival}"

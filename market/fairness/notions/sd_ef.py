@@ -23,13 +23,12 @@ class SdEnvyFree(Notion):
         )
 
     def ways_to_be_unfair(self, i: int, rivals: Iterable[int], bundles: Bundles) -> Iterator[Iterable[Value]]:
-        """A way for each guess at which matches are worth c or more. Those that share one object go together."""
+        """A way for each guess at which matches are worth c or more. A value that comes again is guessed once."""
         for j in rivals:
-            values = list({id(value): value for value in chain(bundles[i], bundles[j])}.values())
-            for guess in product((False, True), repeat=len(values)):
-                high = {id(value) for value, is_high in zip(values, guess) if is_high}
-                theirs = [value for value in bundles[j] if id(value) in high]
-                low = [value for value in bundles[i] if id(value) not in high]
+            count, (my_places, their_places) = _numbered(bundles[i], bundles[j])
+            for is_high in product((False, True), repeat=count):
+                theirs = [value for value, place in zip(bundles[j], their_places) if is_high[place]]
+                low = [value for value, place in zip(bundles[i], my_places) if not is_high[place]]
                 surplus = len(theirs) - (len(bundles[i]) - len(low)) - self.up_to
                 yield [surplus, *(one - other for one in theirs for other in low if surplus > 0)]
 
@@ -59,3 +58,17 @@ class SdEnvyFree(Notion):
             f"has {envy} fewer than {rival} of the {self.nouns.many} that it values at {least} or more, "
             f"and may have only {allowance} fewer"
         )
+
+
+def _numbered(*bundles: Sequence[Value]) -> tuple[int, list[list[int]]]:
+    """How many values there are, and the number of each match's.
+
+    Unknown values cannot be compared, so two count as one only if they are the very same object. To count equal values
+    apart is sound too, and only makes more guesses.
+    """
+    distinct: list[Value] = []
+    for value in chain(*bundles):
+        if not any(value is known for known in distinct):
+            distinct.append(value)
+    numbers = [[next(n for n, known in enumerate(distinct) if known is value) for value in each] for each in bundles]
+    return len(distinct), numbers

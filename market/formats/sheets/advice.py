@@ -30,12 +30,15 @@ def nearest_layout(grid: Grid, reading: Reading, has_no_layout: bool) -> str:
     found = ", and ".join(f"{kind} in {first_few(names, 8)}" for kind, names in kinds.items() if names)
     guess = _roles(columns, numbers)
     if guess and (has_no_layout or guess[1].get("agent", guess[1].get("left")) not in numbers):
-        flags = as_flags({"columns": guess[1]}) + " without --symmetric" * (reading.symmetric and "side" in guess[1])
+        flags = as_flags({"columns": guess[1]}) + (
+            " without --symmetric" if reading.symmetric and "side" in guess[1] else ""
+        )
         return f". It has {found}. The nearest layout is {guess[0]}: try {flags}"
     if not has_no_layout:
         return ""
     if grid.pasted or len(numbers) + 1 >= len(columns):
-        return f". {f'It has {found}. ' * (not grid.pasted and bool(found))}If it is a matrix, {_FOR_A_MATRIX}"
+        opening = f"It has {found}. " if found and not grid.pasted else ""
+        return f". {opening}If it is a matrix, {_FOR_A_MATRIX}"
     return f". It has {found}. {_GENERAL}"
 
 

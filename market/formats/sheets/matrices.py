@@ -202,7 +202,7 @@ class Table:
             raise Unread(
                 f"line {sheet.line}: the columns {headers} hold one side's choices",
                 {name: True for name in ("ranks", "one_sided") if not getattr(reading, name)},
-                "leave out --symmetric" * reading.symmetric,
+                ("leave out --symmetric" if reading.symmetric else ""),
             )
         require_ranks(sheet, choices, reading)
         cells = {row[at] for _, row in self.rows for at in choices}

@@ -55,10 +55,7 @@ def summed_requirements(question: HuntQuestion) -> list[tuple[Requirement, Notio
     return [
         (each, notion)
         for each, notion in pairs
-        if notion.is_running_sum
-        and notion.agents_are_interchangeable
-        and each.fairness != "sd-ef"
-        and not each.separately
+        if notion.is_running_sum and notion.agents_are_interchangeable and not each.is_ordinal and not each.separately
     ]
 
 

@@ -173,7 +173,7 @@ class LinearFormula:
                 yield self._way(cast(tuple[Form, ...], tuple(amounts)))
         yield from (self._way((-lead,)) for lead in self._leads(len(steps) - 1, steps[-1]))
         for requirement in self.rules.requirements:
-            if requirement.fairness == "po" and requirement.is_asked(len(steps)):
+            if requirement.is_po and requirement.is_asked(len(steps)):
                 yield from self._ways_to_be_dominated(steps, requirement)
 
     @cached_property

@@ -17,8 +17,6 @@ from .states import Move, Packed, Packing
 
 
 class LedgerPacking(Packing):
-    """A move has the number of its profile in `rises`, and that of its step in `falls`."""
-
     top, bits, state_bytes, cost = 0, 64, 2000, 100
     hardness_guards, can_loop = 0, False
 
@@ -26,8 +24,7 @@ class LedgerPacking(Packing):
         (self.played,) = layers
         self._ledgers: list[Ledger] = []
         self._numbers: dict[object, int] = {}
-        self._steps: dict[Step, int] = {}
-        self._latest: dict[tuple[Packed, int, int], Ledger] = {}  # what `fair_among` has just worked out
+        self._latest: dict[tuple[Packed, int | None, Step], Ledger] = {}  # what `fair_among` has just worked out
         self.start = self._state_of(ledger_for(self.played, witnesses))
 
     def _state_of(self, ledger: Ledger) -> Packed:
@@ -36,18 +33,18 @@ class LedgerPacking(Packing):
         return (number,)
 
     def move(self, profile: int, step: Step) -> Move:
-        return Move(step, profile, self._steps.setdefault(step, len(self._steps)))
+        return Move(step, profile=profile)
 
     def _following(self, state: Packed, move: Move) -> Ledger:
-        known = self._latest.get((state, move.rises, move.falls))
-        return known or self._ledgers[state[0]].after(self.played.profiles[move.rises], move.step)
+        known = self._latest.get((state, move.profile, move.step))
+        return known or self._ledgers[state[0]].after(self.played.profiles[move.profile or 0], move.step)
 
     def after(self, state: Packed, move: Move) -> Packed:
         return self._state_of(self._following(state, move))
 
     def fair_among(self, state: Packed, moves: Iterable[Move]) -> list[Move]:
         fair = [(move, after) for move in moves if not (after := self._following(state, move)).violations(move.step)]
-        self._latest = {(state, move.rises, move.falls): after for move, after in fair}
+        self._latest = {(state, move.profile, move.step): after for move, after in fair}
         return [move for move, _ in fair]
 
     def candidates(self, state: Packed, profile: int, deadline: Deadline) -> Iterator[Step]:

@@ -27,10 +27,13 @@ class Move(NamedTuple):
     reliefs: tuple[int, ...] = ()
     pairs: int = 0  # a bit for each that it makes, if they must not be repeated
     blocks: "tuple[Move, ...]" = ()  # under several requirements
+    profile: int | None = None  # its number, where no amounts can say what the step does
 
     @property
     def effect(self) -> Hashable:
         """Moves with the same effect lead from a state to the same state."""
+        if self.profile is not None:
+            return self.profile, self.step
         return self.rises, self.falls, self.reliefs, self.pairs, tuple(block.effect for block in self.blocks)
 
 

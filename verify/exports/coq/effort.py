@@ -77,7 +77,7 @@ def _plain_test(played: PlayedMarket, length: int) -> int:
     for each in (each for each in played.rules.requirements if each.is_about_the_whole and each.is_asked(length)):
         steps = length - each.last_asked(length - 1) if each.separately else length
         held = steps * matches // (len(played.history) + length) if each.separately else matches
-        if each.fairness == "po":
+        if each.is_po:
             whole += _step_count(played) ** min(steps, 40) * matches * agents
         else:
             whole += sum(played.size[side] ** min(held + 1, 40) for side in each.sides) * held

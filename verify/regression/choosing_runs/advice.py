@@ -38,7 +38,7 @@ def enough_calls(job: Job, needs: float) -> str:
     if not markets.dynamic and needs < _HOPELESS:
         needs = max(needs, listing_size(markets, up_to_renaming=False) * mean_cost(job, 1) + _cost_of_the_sparsest(job))
     if (needs := _MARGIN * max(needs, job.explorer.budget, 1)) > _MARGIN * _HOPELESS:
-        return "a smaller class" + " or --horizon" * (not job.forever)
+        return "a smaller class" + (" or --horizon" if not job.forever else "")
     return f"a --budget of {10 ** ceil(log10(needs)):,} or more"
 
 

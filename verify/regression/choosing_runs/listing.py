@@ -75,7 +75,7 @@ def everything_in(markets: MarketClass, members: int | None) -> str:
     if isinstance(markets, GivenMarkets):
         return f"the {markets}" + (", with every choice from its menu" if markets.dynamic == "online" else "")
     if markets.values is None:
-        return f"all {markets}" + ", that is all real values" * (not markets.assume)
+        return f"all {markets}" + (", that is all real values" if not markets.assume else "")
     count = members if markets.assume else profile_count(markets)
     if count is not None and is_by_profile(markets):
         return f"all {markets}, with every choice among {counted(count, 'profile')} on every step"

@@ -60,6 +60,7 @@ class Conclusion(NamedTuple):
     is_smallest: bool = False  # the failure
     promises: tuple[str, ...] = ()  # on which a proof rests
     shortfall: Shortfall | None = None
+    clauses: tuple[str, ...] = ()  # of an exhaustive scope: what was covered, and then the remarks
 
 
 class _FoundMeanwhile(BaseException):
@@ -123,8 +124,8 @@ def _proved(
     if job.doubt:
         return Conclusion("; ".join([f"not exhaustive, since {job.doubt}", f"tried on {report.scope}", *remarks]))
     assumed = " and ".join([*subject.assumptions(), *report.assumptions])
-    parts = [f"exhaustive: {report.scope}", *([f"assuming {assumed}"] if assumed else []), *remarks]
-    return Conclusion("; ".join(parts), None, True, promises=report.promises)
+    clauses = report.scope, *([f"assuming {assumed}"] if assumed else []), *remarks
+    return Conclusion(f"exhaustive: {'; '.join(clauses)}", None, True, promises=report.promises, clauses=clauses)
 
 
 def _without_the_promises(job: Job, samples: int, seed: int) -> Report | None:

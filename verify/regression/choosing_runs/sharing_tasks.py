@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from math import inf
 from typing import Any, TypeVar
 
 from ....market.support.deadline import Deadline
@@ -25,9 +26,21 @@ class _Slot:
 class Workers:
     """Each says when it is ready, and then answers every message with one of its own, in order."""
 
-    def __init__(self, processes: list[Process]) -> None:
-        self._starting = processes
+    def __init__(self, most: int = 1) -> None:
+        self.most = most  # processes at work, with this one
+        self.began = inf  # when the first task was done, with any one-off work
+        self.are_started = False
+        self._starting: list[Process] = []
         self._queues: dict[Process, deque[_Slot]] = {}
+        self._to_close = ExitStack()
+
+    def add(self, process: Process) -> None:
+        self._to_close.callback(process.close)
+        self._starting.append(process)
+        self.are_started = True
+
+    def close(self) -> None:
+        self._to_close.close()
 
     def share(
         self,

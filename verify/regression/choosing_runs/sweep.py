@@ -14,6 +14,7 @@ from ....market.classes.parts import LARGEST_MENU
 from ....market.model.market import assemble
 from ....market.support.errors import counted, span
 from ...engines.explicit.states import Packed
+from .dividing import explore_whole, shared_out
 from .exploration import LONGEST_RUN, Survey
 from .given_markets import GivenMarkets
 from .job import Job, Report
@@ -63,7 +64,7 @@ def _against_the_adversary(job: Job, budget: int) -> Report:
     job.covered = covered
     survey = explorer.survey(world, job.until, budget if merges else budget // 10, doing="the adversary")
     if not (survey.failure or survey.is_whole or merges) and survey.estimate <= 2 * budget:
-        first_depth, survey = survey.depth, job.explore_whole(world, whole_menu, budget, "the adversary")
+        first_depth, survey = survey.depth, explore_whole(job, world, whole_menu, budget, "the adversary")
         survey.depth = max(survey.depth, first_depth)
     job.longest = explorer.steps_seen = survey.depth
     if survey.failure or survey.is_whole:
@@ -139,7 +140,10 @@ class Sweep:
     def run(self) -> Report:
         job, markets, promises = self.job, self.job.markets, self.explorer.promises
         up_to_renaming = promises.anonymous and min(markets.size) <= 6
-        self.total, self.unit = listing_size(markets, up_to_renaming, self.slots), " (up to renaming)" * up_to_renaming
+        self.total, self.unit = (
+            listing_size(markets, up_to_renaming, self.slots),
+            (" (up to renaming)" if up_to_renaming else ""),
+        )
         # Listing a market costs about a call, and a merged run may end after one step.
         steps = 1 if markets.assume or promises.remembers else job.horizon + self.explorer.host.calls_per_start
         if (least := self.total * (5 if up_to_renaming else steps)) > self.budget:
@@ -163,7 +167,7 @@ class Sweep:
         least = 200 + 2 * self.explorer.host.calls_per_start
         allowance, expected = min(max(4 * self.budget // self.total, least), 10 * least), 0.0
         tasks = iter(lambda: list(islice(markets, _MARKETS_A_TASK)), [])
-        with closing(self.job.shared_out(partial(_explore, allowance), tasks)) as results:
+        with closing(shared_out(self.job, partial(_explore, allowance), tasks)) as results:
             for listed, survey in chain.from_iterable(results):
                 if survey.failure:
                     return _final(self.job, survey.failure, is_smallest=not self.put_off and self.slots == 1)
@@ -183,7 +187,7 @@ class Sweep:
     def _second_pass(self) -> Report | None:
         while self.put_off:
             make_world, doing = partial(_one_market, self.put_off[-1][0]), f"{self.done:,} of {self.total:,} markets"
-            survey = self.job.explore_whole(make_world(self.job), make_world, self.budget - self.cost, doing)
+            survey = explore_whole(self.job, make_world(self.job), make_world, self.budget - self.cost, doing)
             if survey.failure:
                 return _final(self.job, survey.failure)
             if self.job.forever and survey.depth == LONGEST_RUN:

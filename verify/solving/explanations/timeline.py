@@ -33,7 +33,7 @@ def timeline(played: PlayedMarket, steps: Sequence[Step]) -> list[Moment]:
 
 
 def _compared(block: PlayedMarket) -> list[Comparison]:
-    return ShareLedger(block).agents if block.requirement.fairness == "mms" else Comparisons(block).all
+    return ShareLedger(block).agents if block.requirement.is_mms else Comparisons(block).all
 
 
 def gap_of(played: PlayedMarket, ledger: Ledger, comparison: Comparison, is_judged: bool = True) -> Gap:

@@ -111,7 +111,7 @@ def test_symbols_see_exactly_the_runs_that_enumeration_sees(algorithm, question,
             record((*state.past, tuple(step)))
             return step
 
-        job = Job(Explorer(Caller(recorded, rules), Deadline(), 10**8), markets, horizon, 1)
+        job = Job(Explorer(Caller(recorded, rules), Deadline(), 10**8), markets, horizon)
         reports[symbolic] = on_symbols(job, 10**8) if symbolic else by_enumeration(job, 10**8, None)
     assert reports[True].is_final and bool(reports[True].failure) == bool(reports[False].failure)
     if failure := reports[True].failure:
@@ -249,7 +249,7 @@ def test_what_a_proof_assumes_is_named():
 
 
 def test_halves_of_values_that_floats_would_round_are_not_followed():
-    job = Job(Explorer(Caller(halving, Rules()), Deadline(), 10**6), MarketClass("2x2", "1/3,1"), 2, 1)
+    job = Job(Explorer(Caller(halving, Rules()), Deadline(), 10**6), MarketClass("2x2", "1/3,1"), 2)
     assert "floats would round" in on_symbols(job, 10**6).why
 
 

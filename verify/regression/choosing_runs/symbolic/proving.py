@@ -7,6 +7,7 @@ from .....market.classes.market_class import meets
 from .....market.model.rules import last_checkpoint
 from .....market.support.deadline import LimitReached
 from .....market.support.errors import counted, span
+from ..dividing import explore_whole
 from ..job import Job, Report
 from ..listing import everything_in
 from ..runs import Failure
@@ -44,7 +45,7 @@ def _on_all_values(job: Job, budget: int) -> Report:
         survey = explorer.survey(world, horizon, min(_FIRST_LOOK, budget), doing="symbolic values")
         if not survey.failure and not survey.is_whole and survey.estimate <= 3 * budget:
             job.covered = partial(_covered, job, first_depth := survey.depth)
-            survey = job.explore_whole(world, _symbols, budget, "symbolic values")
+            survey = explore_whole(job, world, _symbols, budget, "symbolic values")
             survey.depth = max(survey.depth, first_depth)
         if survey.failure:
             return Report(_in_numbers(job, survey.failure), f"found on symbolic values, among {markets}")

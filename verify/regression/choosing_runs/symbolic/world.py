@@ -139,7 +139,7 @@ class Symbols(World[Region]):
             yield []
         if repeats_a_pair(rules, step):
             yield []
-        if any(each.fairness == "po" for each in rules.requirements):
+        if any(each.is_po for each in rules.requirements):
             raise CannotFollow("PO cannot be asked of symbolic values")
         for notion, side, i, bundles in views(self.agents, rules, history.matches()):
             envied = {pair[side] for pair in step} if holds(rules, ONLY_GROWN_BUNDLES) else set(range(len(bundles)))
