@@ -235,9 +235,9 @@ def search(given: Given) -> Result:
 
 def _search_items(given: Given) -> "searches.Finding":
     why_not = {
-        "size": "the items take the place of the right side",
+        "size": "the size is given by --agents and --items",
         "horizon": "the number of steps is --items",
-        "symmetric": "the items value nobody",
+        "symmetric": "only the agents have values",
         "all": "the search gives one counterexample",
         "out": "that is for the hunt among static values",
         "scheduler": "that is for the hunt among static values",

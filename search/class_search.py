@@ -181,9 +181,9 @@ def _refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, fin
             "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values"
         )
     if markets.assume and not rests_on_code(markets):
-        raise InputError(f"--assume {markets.assume[0].name} is about two sides, and the items value nobody")
+        raise InputError(f"--assume {markets.assume[0].name} is about two sides, and here only the agents have values")
     if judged_sides(rules) == (1,):
-        raise InputError("the right side alone asks nothing here: the agents are the left, and the items value nobody")
+        raise InputError("--side right, or 'for right', asks nothing here, since only the agents have values")
     if markets.dynamic == "online" and items is None and needs_a_horizon(rules):
         raise InputError("against an adversary, MMS, PO and anything asked 'at' some step need a number of --items")
     if items is not None:

@@ -28,8 +28,8 @@ _SHARED = {
     Shared.FACTOR_GAP: "the least gap between two factors",
     Shared.WELFARE_BOUND: "the bound on welfare",
     Shared.WELFARE_SEARCH: "the search for a schedule with more welfare, which was run again",
-    Shared.CLASS_RULES: "what the rules mean for a class",
-    Shared.CLASS_FORMULA: "the SAT formula for a counterexample",
+    Shared.CLASS_RULES: "the shortcuts that the rules allow for a whole class",
+    Shared.CLASS_FORMULA: "the SAT formula that any counterexample would satisfy",
 }
 
 
@@ -55,14 +55,17 @@ class Check(Result):
     def details(self) -> list[str]:
         if not self.shares:
             return []
-        code = "; ".join(words for each, words in _SHARED.items() if each in self.shares.code)
+        code = "; ".join(words for each, words in _SHARED.items() if each in self.shares.with_the_engines)
         look = {
             "whole": "It has also decided the whole claim again from the plain definition of fairness.",
             "part": "It has also held a part of the claim against the plain definition of fairness "
-            f"({counted(self.shares.judged, 'step')} judged).",
+            f"({counted(self.shares.steps_judged, 'step')} of various schedules).",
             "none": "It has not held the claim against the plain definition of fairness, which would be too slow here.",
         }
-        return [f"This check shares some code with the search: {code}.", look[self.shares.plain_definition]]
+        return [
+            f"This check shares some code with the engines that wrote the certificate: {code}.",
+            look[self.shares.plain_definition],
+        ]
 
     def to_json(self) -> Document:
         document: Document = {"verdict": self.verdict, "claim": self.claim, "reason": self.reason}

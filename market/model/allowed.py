@@ -10,7 +10,7 @@ from .market import Market, checked_market, profile_index
 from .matchings import Options, heaviest, perfect_matchings
 from .profile import Pair, Profile, Step, transposed
 from .rules import Rules
-from .steps import indexed, names_with_dummies, padded, place_of
+from .steps import indexed, padded, place_of
 from .values import Value, simplest
 
 
@@ -53,11 +53,11 @@ def allowed_steps(profile: Profile, rules: Rules) -> Iterator[Step]:
 def forbidden_pairs(market: Market, rules: Rules) -> frozenset[Pair]:
     if not rules.forbid:
         return frozenset()
-    find = place_of(names_with_dummies(market, rules))
+    find = place_of(market, rules)
     try:
         return frozenset((find(0, one), find(1, other)) for one, other in rules.forbid)
     except InputError as error:
-        raise InputError(f"--forbid LEFT RIGHT: {error}") from None
+        raise InputError(f"--forbid {'AGENT ITEM' if market._is_of_items else 'LEFT RIGHT'}: {error}") from None
 
 
 def allowed_without(profile: Profile, rules: Rules, forbidden: Collection[Pair]) -> Options:

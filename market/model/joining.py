@@ -316,7 +316,10 @@ def _by_period(
 def _check_lines(market: Market, steps: list[list[Match]], labels: StepLabels | None, rules: Rules, what: str) -> None:
     """Every schedule is checked for these faults later. Here the message can still name the line."""
     names, before = names_with_dummies(market, rules), len(rules.after)
-    find, dated = place_of(names), market.context.steps if market.context.steps and market.context.steps.dates else None
+    find, dated = (
+        place_of(market, rules),
+        market.context.steps if market.context.steps and market.context.steps.dates else None,
+    )
     has_a_dummy = pairs_with_dummies(market, rules)
     for t, step in enumerate(steps):
         times: dict[tuple[int, int], int] = {}

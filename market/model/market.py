@@ -362,7 +362,8 @@ def _without_negatives(market: Market) -> Market:
         agent, (value,) = next(each for each in zip(market.names[0], profiles[at].left) if each[1][0] < 0)
         item = shown(market.context.items[at]) if market.context.items else f"item {at + 1}"
         raise InputError(
-            f"the value of agent {shown(agent)} for {item} is {value}. Chores must be declared with --signed"
+            f"the value of agent {shown(agent)} for {item} is {value}. "
+            "Chores must be declared with --signed; in Python, give signed=True to each call"
         )
     first = next(
         f"{rating(market.names, side, i, k)} is {value}" + (f" in profile {at + 1}" if len(profiles) > 1 else "")

@@ -55,7 +55,7 @@ def indexed(market: Market, rules: Rules, schedule: object, *, most_left_out: in
     if len(schedule) > limits.STEPS:
         raise InputError(f"the schedule has {len(schedule):,} steps; the limit is {limits.STEPS:,}")
     names = names_with_dummies(market, rules)
-    find, steps, has_a_dummy = place_of(names), [], pairs_with_dummies(market, rules)
+    find, steps, has_a_dummy = place_of(market, rules), [], pairs_with_dummies(market, rules)
     for number, step in enumerate(schedule, 1):
         try:
             if not isinstance(step, list | tuple) or not all(isinstance(p, list | tuple) and len(p) == 2 for p in step):
@@ -101,8 +101,9 @@ def absent_in(step: Step, profile: Profile, names: Names) -> str | None:
     return None
 
 
-def place_of(names: Names) -> Callable[[int, object], int]:
+def place_of(market: Market, rules: Rules) -> Callable[[int, object], int]:
     """From a side and a name to the agent's index."""
+    names = names_with_dummies(market, rules)
     places = [{name: index for index, name in enumerate(side)} for side in names]
 
     def find(side: int, name: object) -> int:
@@ -110,7 +111,10 @@ def place_of(names: Names) -> Callable[[int, object], int]:
             return places[side][name]
         if not isinstance(name, str | Integral) or isinstance(name, bool):
             raise InputError(f"{shown(name)} is not a name")
-        if (text := as_name(name)) not in places[side]:
+        if (text := as_name(name)) not in places[side] and market._is_of_items and rules.mode == "time":
+            in_order = f"the items arrive in order, and each is written {shown(names[1][0])}, not {shown(text)}"
+            raise InputError(in_order if side else f"{shown(text)} is no agent{suggestion(text, names[0])}")
+        if text not in places[side]:
             hint = f" (it is a {SIDES[1 - side]} agent)" if text in places[1 - side] else suggestion(text, names[side])
             raise (InputError if hint else OtherPeople)(f"{shown(text)} is no {SIDES[side]} agent{hint}")
         return places[side][text]

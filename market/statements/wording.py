@@ -209,7 +209,7 @@ def _given_out(proved: ProvedOfMarket, items: int, verb: str) -> str:
         return f"{what} always holds" if is_always else f"{what} holds {when}"
 
     which = f"these {counted(known, noun)}" if known > 1 else f"this {noun}"
-    which = which if items == known else f"the first {items:,} of {which}"
+    which = which if items == known else f"the first {f'{items:,} ' if items > 1 else ''}of {which}"
     order = "" if all(each.at == (items,) for each in requirements) else ", one at a time,"
     agents, asked = counted(market.size[0], "agent"), " and ".join(map(holding, requirements))
     return f"{which}{notes_text(market)} {verb} be given to {agents}{order} so that {asked}"

@@ -79,7 +79,7 @@ def _looking(played: PlayedMarket, work: int, shares: Shares) -> Iterator["_Defi
     except _OutOfWork:
         shares.has_unseen_parts = True
     finally:
-        shares.judged += definition.judged
+        shares.steps_judged += definition.judged
 
 
 def hold_that_it_lasts(played: PlayedMarket, steps: int, work: int, shares: Shares) -> None:

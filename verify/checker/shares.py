@@ -26,27 +26,27 @@ class Shared(Enum):
 
 @dataclass
 class Shares:
-    """`code` is what a check has shared with the engines. `judged` counts its questions to the plain definition.
+    """The code that a check has shared `with_the_engines`, and how many steps the plain definition has judged.
 
     `plain_definition` is "whole" if that has decided all of the claim again, and otherwise "part" or "none".
     """
 
-    code: set[Shared] = field(default_factory=set)
-    judged: int = 0
+    with_the_engines: set[Shared] = field(default_factory=set)
+    steps_judged: int = 0
     has_unseen_parts: bool = False
 
     def uses(self, *code: Shared) -> None:
-        self.code.update(code)
+        self.with_the_engines.update(code)
 
     @property
     def plain_definition(self) -> Literal["whole", "part", "none"]:
         if not self.has_unseen_parts:
             return "whole"
-        return "part" if self.judged else "none"
+        return "part" if self.steps_judged else "none"
 
     def to_json(self) -> Document:
         return {
-            "with_the_engines": [each.value for each in Shared if each in self.code],
+            "with_the_engines": [each.value for each in Shared if each in self.with_the_engines],
             "plain_definition": self.plain_definition,
-            "steps_judged": self.judged,
+            "steps_judged": self.steps_judged,
         }

@@ -36,7 +36,7 @@ def tell(market: Market, reading: Reading, sources: str, holds_for_both: bool) -
     ways = {
         "words count as in --scale": reading.scale,
         "numbers and choices are ranks": reading.ranks,
-        "the items value nobody": reading.one_sided,
+        "the columns are items": reading.one_sided,
         "each value holds for both agents": reading.symmetric or (holds_for_both and not reading.one_sided),
         f"a gap counts as {reading.missing}": reading.missing is not None,
     }

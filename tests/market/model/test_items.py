@@ -127,3 +127,14 @@ def test_no_command_speaks_of_two_sides(rules, ef1):
             written = Path(command[command.index("-o") + 1]).read_text()
             told += re.sub(r"(?s)<(style|svg).*?</\1>|<[^>]*>", " ", written) if "r.html" in command else written
         assert not re.findall(r"(?i).{0,30}\b(?:right|sides?|profiles?|dumm\w+|match\w*)\b", told + errors), command
+
+
+@pytest.mark.parametrize(
+    ("step", "told"), [(("Zed", "item"), "'Zed' is no agent"), (("Ann", "cup"), "each is written 'item', not 'cup'")]
+)
+def test_a_wrong_name_is_told_without_sides(step, told):
+    goods = Market.from_items({"Ann": {"cup": 1}, "Bo": {"cup": 2}})
+    for call in (lambda: audit(goods, [[step]]), lambda: solve(goods, forbid=[step])):
+        with pytest.raises(InputError, match=told) as caught:
+            call()
+        assert not re.search("left|right|--mode", str(caught.value), re.IGNORECASE)

@@ -83,7 +83,7 @@ def test_what_a_check_shares(kind, further, plain_definition):
 def test_the_plain_definition_is_not_said_to_have_seen_more_than_it_has(agents, steps, extent):
     market = Market([[1] * agents] * agents, symmetric=True)
     shares = check(solve(market, horizon=steps).certificate()).shares
-    assert shares.plain_definition == extent and (shares.judged == steps) == (extent == "whole")
+    assert shares.plain_definition == extent and (shares.steps_judged == steps) == (extent == "whole")
 
 
 def test_an_invalid_certificate_proves_and_shares_nothing():
