@@ -9,7 +9,6 @@ from ..market.classes.parts import for_a_certificate
 from ..market.formats.stored import stored_market
 from ..market.model.arguments import posed
 from ..market.model.market import Market
-from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline, LimitReached, quietly
 from ..verify.engines.question import Question
 from ..verify.solving.conflicts import with_conflict
@@ -19,28 +18,36 @@ from ..verify.solving.verdicts import Fails, Unsettled
 from .result import Finding
 
 
-def decided_as_printed(
-    market: Market, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, engine: str = "auto"
-) -> tuple[Question, Fails]:
-    """The market is read back from its JSON, tested for membership of the class, and decided from the start."""
-    text = json.dumps(market.to_json())
-    printed, asked = posed(stored_market(json.loads(text), rules.signed), rules)
-    has_its_length = market.kind == "menu" or len(market.profiles) == slots_of(markets, horizon)
+def as_printed(found: Question, markets: MarketClass) -> Question:
+    """The same question, once its market has been read back from its JSON and tested for membership of the class."""
+    market, text = found.market, _text(found)
+    printed, asked = posed(stored_market(json.loads(text), found.rules.signed), found.rules)
+    has_its_length = market.kind == "menu" or len(market.profiles) == slots_of(markets, found.horizon)
     if printed != market or market not in markets or not has_its_length:
         raise AssertionError(f"{text} was taken for a counterexample, but is not among {markets}")
-    verdict = solved(question := Question(market, asked, horizon, quietly(deadline)), engine)
+    return replace(found, rules=asked, deadline=quietly(found.deadline))
+
+
+def decided_as_printed(found: Question, markets: MarketClass, engine: str = "auto") -> tuple[Question, Fails]:
+    verdict = solved(question := as_printed(found, markets), engine)
     if isinstance(verdict, Unsettled):
-        raise LimitReached(f"{verdict.limit}, while confirming the counterexample {text}")
+        raise LimitReached(f"{verdict.limit}, while confirming the counterexample {_text(found)}")
     if not isinstance(verdict, Fails):
-        raise AssertionError(f"{text} was taken for a counterexample, but can be kept {rules}")
+        raise AssertionError(f"{_text(found)} was taken for a counterexample, but can be kept {found.rules}")
     return question, verdict
+
+
+def _text(found: Question) -> str:
+    return json.dumps(found.market.to_json())
 
 
 def with_counterexample(blank: Finding, market: Market, deadline: Deadline, engine: str = "auto") -> Finding:
     """Fill in a finding that holds only the question."""
     try:
         # It was decided once within the limit. Deciding it again has the grace that follows.
-        question, fails = decided_as_printed(market, blank.market_class, blank.rules, blank.horizon, Deadline(), engine)
+        question, fails = decided_as_printed(
+            Question(market, blank.rules, blank.horizon, Deadline()), blank.market_class, engine
+        )
     except LimitReached as limit:
         return replace(blank, limit=str(limit))
     fails = with_conflict(replace(question, deadline=deadline), fails, time.monotonic())

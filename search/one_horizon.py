@@ -14,6 +14,7 @@ from ..market.model.market import Market, assemble
 from ..market.model.rules import Rules, has_predicate
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
 from ..market.support.errors import InputError
+from ..verify.engines.question import Question
 from .counterexamples import decided_as_printed, with_counterexample
 from .methods.hunt.question import HuntQuestion, can_anneal
 from .methods.hunt.turns import Resources, WithTheHunt
@@ -84,7 +85,7 @@ def _all(blank: Finding, methods: Sequence[Method], deadline: Deadline) -> Findi
     try:
         for market in methods[0].counterexamples():
             if (form := canonical(market, may_swap_sides(blank.rules))[0]) not in found:
-                decided_as_printed(market, markets, blank.rules, blank.horizon, deadline)
+                decided_as_printed(Question(market, blank.rules, blank.horizon, deadline), markets)
                 found[form] = market
     except LimitReached as limit:
         return replace(blank, markets=tuple(found.values()), limit=str(limit))

@@ -28,8 +28,10 @@ from ...market.support.errors import InputError, counted, notice, span, whole_nu
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ...market.support.source import fingerprint
+from ...verify.engines.question import Question
 from ...verify.runtime.processes import all_cores
-from ..counterexamples import decided_as_printed
+from ...verify.solving.deciding import decide, is_impossible
+from ..counterexamples import as_printed
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
 from .folder import QUESTION, SUMMARY, Folder, usual_horizon
@@ -181,8 +183,9 @@ def _decide_the_examples_again(result: Census, horizon: int | None) -> None:
     """Those that do not last. The census decided them in compiled code, or took them over from a folder."""
     for key, outcome in result.outcomes.items():
         if key.isdigit():
-            _, fails = decided_as_printed(outcome.example, result.market_class, result.rules, horizon, Deadline())
-            if fails.longest != int(key):
+            found = Question(outcome.example, result.rules, horizon, Deadline(), has_the_kernel=True)
+            answer = decide(question := as_printed(found, result.market_class))
+            if not is_impossible(question, answer) or len(answer.steps) != int(key):
                 raise AssertionError(f"the census and the engines disagree on {json.dumps(outcome.example.to_json())}")
 
 

@@ -53,7 +53,7 @@ def test_nor_is_one_listed(monkeypatch):
 
 def test_nor_is_one_shown_by_a_census(monkeypatch):
     monkeypatch.setattr("ef1.search.taking_census.tally._Tally.add", _with_the_first_market_as_each_example())
-    with pytest.raises(AssertionError, match="can be kept"):
+    with pytest.raises(AssertionError, match="the census and the engines disagree"):
         census(MarketClass("2x2"), max_weight=True, workers=1)
 
 

@@ -58,7 +58,7 @@ def _searching(question: Question) -> Work:
         yield answer
         if spent > _BEFORE_SYMMETRY and search.symmetry is None and merges:
             search.symmetry = Symmetry(question.played, twins_only=True)
-        if spent > _BEFORE_COMPILING and compiles:
+        if compiles and (question.has_the_kernel or spent > _BEFORE_COMPILING):
             search.symmetry, compiles = Symmetry(question.played), False
             if moves:
                 from .kernel.workspace import compiled_search

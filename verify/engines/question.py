@@ -43,6 +43,7 @@ class Question(Meter):
     reached: list[Step] = field(default_factory=list)
     bound: Bound | None = None  # the best that was proved so far
     announces: bool = False  # whether to say at once that it cannot last
+    has_the_kernel: bool = False  # whether the caller has loaded it, so that a compiled search begins at no cost
 
     @cached_property
     def played(self) -> PlayedMarket:
