@@ -3,29 +3,32 @@
 import builtins
 import importlib
 import inspect
-import operator
-import pickle
 import random
 import sys
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from fractions import Fraction
 from functools import cached_property
 from itertools import chain, tee
 from types import FunctionType
 from typing import cast
 
 from ..calling import Caller
-from .picture import ABSENT, Holder, Picture
+from .picture import Holder, Picture
 from .reach import Code, Reach, named_in_libraries
-from .usage import Path, Usage
+from .steering import (
+    MAKERS_OF_CHANCE,
+    MAKERS_OF_SETS,
+    MODULE_RANDOM,
+    has_several_names,
+    identity_test,
+    is_written_by_dataclass,
+    pickled,
+    renamed_identity_test,
+    shared_generators,
+)
+from .usage import Usage
 from .watching import WATCHED, Namespace
 
-_MAKERS_OF_CHANCE = {"Random", "SystemRandom", "secrets", "urandom", "getrandom", "uuid1", "uuid4", "default_rng"}
-_MAKERS_OF_CHANCE |= {"RandomState", "SeedSequence", "PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64"}
-_MODULE_RANDOM = "the module random"
-_MAKERS_OF_SETS = {"set", "frozenset", "hash", "keys", "networkx"}
-_TESTS_OF_IDENTITY = {"type": type, "id": id, "is_": operator.is_, "is_not": operator.is_not}
 _changed_in_libraries: dict[str, Holder] = {}  # by name, with what each held before any check
 
 
@@ -86,7 +89,7 @@ class Memory:
         return self.caller.siblings.count_modules() if self.caller.siblings else len(sys.modules)
 
     def chance(self) -> str | None:
-        """How it is seen to draw random numbers. A generator that was used even once has moved on."""
+        """How it is seen to draw random numbers."""
         if not self._chance:
             now = self._generator_states()
             self._chance = next((name for name, state in self._generators.items() if now[name] != state), None)
@@ -94,18 +97,17 @@ class Memory:
 
     def undo_reseeding(self) -> None:
         """A fork seeds `random` anew, though the user's file may have set the seed."""
-        random.setstate(cast(tuple[object, ...], self._generators[_MODULE_RANDOM]))
+        random.setstate(cast(tuple[object, ...], self._generators[MODULE_RANDOM]))
 
     def _generator_states(self) -> dict[str, object]:
-        states: dict[str, object] = {_MODULE_RANDOM: random.getstate()}
-        if "numpy.random" in sys.modules:
-            states["numpy.random"] = _pickled(sys.modules["numpy.random"].get_state())
-        return states | {f"`{name}`": _pickled(generator) for name, generator in self.reach.generators.items()}
+        return shared_generators() | {
+            f"`{name}`": pickled(generator) for name, generator in self.reach.generators.items()
+        }
 
     def _maker_of_chance(self) -> str | None:
         """A generator that is made during a call leaves no trace, so the code that would make it counts as its use."""
         systems = [name for name, each in self._named.generators.items() if isinstance(each, random.SystemRandom)]
-        return next((f"`{name}`" for name in chain(sorted(_MAKERS_OF_CHANCE & self.names_used()), systems)), None)
+        return next((f"`{name}`" for name in chain(sorted(MAKERS_OF_CHANCE & self.names_used()), systems)), None)
 
     def names_used(self) -> set[str]:
         """With the libraries' own names for what it has imported under others."""
@@ -117,10 +119,10 @@ class Memory:
     def may_depend_on_hashes(self) -> bool:
         """A hint that more hash seeds are worth trying: it makes sets, or keeps names that may have come from one."""
         return (
-            not _MAKERS_OF_SETS.isdisjoint(self.names_used())
+            not MAKERS_OF_SETS.isdisjoint(self.names_used())
             or any(usage.builds_sets for _, usage in self._written_functions())
             or any(
-                holder.form == "members" or (holder.form == "items" and _has_several_names(holder.saved))
+                holder.form == "members" or (holder.form == "items" and has_several_names(holder.saved))
                 for holder in self._named.holders
                 if not holder.name.startswith("_")
             )
@@ -129,28 +131,9 @@ class Memory:
     def test_of_identity(self) -> str | None:
         """Where it may ask which object, or what type, a value is, in a way that cannot be noticed when it does."""
         for function, usage in self._written_functions():
-            first = function.__code__.co_firstlineno
-            found = [
-                (f"it calls {name}()", usage.global_lines[name])
-                for name in WATCHED
-                if name in usage.global_lines and name not in usage.only_called
-            ]
-            found += [
-                ("it compares with `is`", line)
-                for line, operands in usage.identity_tests
-                if not any(self._is_no_value(operand, function) for operand in operands)
-            ]
-            if not usage.names.isdisjoint(("is_", "is_not")):
-                found.append(("it compares with `is`", first))
-            named = (function.__globals__.get(name) for name in usage.maybe_global)
-            if "builtins" in usage.names or "__builtins__" in usage.names or any(each is builtins for each in named):
-                found += [(f"it calls builtins.{name}()", first) for name in usage.names.intersection(WATCHED)]
-            for why, line in found:
-                return f"{why} ({self.caller.own_code.place([(function.__code__.co_filename, line)])})"
-        for name, test in _TESTS_OF_IDENTITY.items():
-            if any(thing is test for thing in self._named.from_libraries):
-                return f"it has {name}() under another name"
-        return None
+            if found := identity_test(function.__code__, usage, _variables(function), self.code.stored):
+                return f"{found[0]} ({self.caller.own_code.place([(function.__code__.co_filename, found[1])])})"
+        return renamed_identity_test(self._named.from_libraries)
 
     @cached_property
     def calls_to_watch(self) -> list[tuple[Namespace, str]]:
@@ -163,32 +146,15 @@ class Memory:
         return list(found.values())
 
     def _written_functions(self) -> Iterator[tuple[FunctionType, Usage]]:
-        """Not the methods that `dataclass` writes, whose tests are of classes and of its own marks."""
         for function, usage in self.code.functions.items():
-            if not function.__code__.co_qualname.startswith("__create_fn__."):
+            if not is_written_by_dataclass(function.__code__):
                 yield function, usage
-
-    def _is_no_value(self, operand: Path, function: FunctionType) -> bool:
-        """Whether it is certain to be something like None, a class or a member of an enum."""
-        if not self.code.stored.isdisjoint(operand):
-            return False
-        thing = _variables(function).get(operand[0], ABSENT)
-        for name in operand[1:]:
-            members = vars(thing).get("_member_map_", {}) if isinstance(thing, type) else {}
-            thing = members.get(name, inspect.getattr_static(thing, name, ABSENT))
-            if hasattr(type(thing), "__get__") and not isinstance(thing, FunctionType):
-                return False  # a property may give anything
-        return thing is not ABSENT and type(thing) not in (int, Fraction)
-
-
-def _has_several_names(items: Sequence[object]) -> bool:
-    return sum(isinstance(item, str) for item in items) > 1
 
 
 def _variables(function: FunctionType) -> dict[str, object]:
     variables = vars(builtins) | function.__globals__
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
-        variables[name] = ABSENT
+        variables.pop(name, None)
         with suppress(ValueError):  # not yet assigned
             variables[name] = cell.cell_contents
     return variables
@@ -214,13 +180,6 @@ def _named_reach(caller: Caller, modules: Collection[str]) -> tuple[Code, Reach]
 
 def _is_importable_own(caller: Caller, module: object) -> bool:
     return inspect.ismodule(module) and bool(vars(module).get("__spec__")) and caller.own_code.has_module(module)
-
-
-def _pickled(thing: object) -> bytes | None:
-    try:
-        return pickle.dumps(thing)
-    except Exception:  # pickling runs code of any kind
-        return None
 
 
 @contextmanager

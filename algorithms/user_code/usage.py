@@ -41,7 +41,7 @@ class Usage:
 
 
 def usage_of(code: CodeType) -> Usage:
-    parts = list(_with_inner_code(code))
+    parts = list(with_inner_code(code))
     maybe_global = {name for part in parts for name in part.co_names}
     names = maybe_global.union(*(part.co_freevars for part in parts))
     constants = [constant for part in parts for constant in part.co_consts]
@@ -67,11 +67,11 @@ def usage_of(code: CodeType) -> Usage:
     return usage
 
 
-def _with_inner_code(code: CodeType) -> Iterator[CodeType]:
+def with_inner_code(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _with_inner_code(constant)
+            yield from with_inner_code(constant)
 
 
 def _may_do(parts: list[CodeType], example: str, counterexample: str) -> bool:
@@ -111,7 +111,7 @@ def _parsed(text: str) -> tuple[ast.Module, defaultdict[int, list[_Definition]],
 
 def _compiled(tree: ast.Module) -> set[CodeType]:
     with suppress(SyntaxError, ValueError, RecursionError), warnings.catch_warnings(action="ignore"):
-        return set(_with_inner_code(compile(tree, "", "exec", dont_inherit=True)))
+        return set(with_inner_code(compile(tree, "", "exec", dont_inherit=True)))
     return set()
 
 

@@ -12,12 +12,18 @@ from types import ModuleType
 from .source import LAYERS, ROOT
 
 _EF1_FOLDERS = tuple(str(ROOT / name) + os.sep for name in LAYERS)
-_INSTALLED = {*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")}
-_LIBRARIES = ("<frozen", *(folder + os.sep for folder in _INSTALLED))
+_STANDARD = sysconfig.get_path("stdlib") + os.sep
+_PACKAGES = tuple(folder + os.sep for folder in (*site.getsitepackages(), site.getusersitepackages()))
+_LIBRARIES = ("<frozen", _STANDARD, *_PACKAGES)
 
 
 def is_ef1(file: str) -> bool:
     return file.startswith(_EF1_FOLDERS)
+
+
+def is_standard(file: str) -> bool:
+    """Whether it is of Python's own library. Packages may be installed inside that folder."""
+    return file.startswith(("<frozen", _STANDARD)) and not file.startswith(_PACKAGES)
 
 
 class OwnCode:

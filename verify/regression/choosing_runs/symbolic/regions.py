@@ -6,7 +6,7 @@ from itertools import chain, takewhile
 
 import z3
 
-from .....market.model.values import Value, simplest
+from .....market.model.values import Value, common_denominator, simplest
 from .....market.support.deadline import Deadline, has_passed
 from ....engines.smt.z3_solver import rational
 from ..worlds import CannotFollow
@@ -56,21 +56,29 @@ class Region:
 
 
 class RegionSolver:
-    """Over so many variables, each one of the `values`, or else non-negative."""
+    """Over so many variables, each one of the `values`, or else non-negative, unless they have `any_sign`."""
 
-    def __init__(self, variables: int, values: Sequence[Value] | None, deadline: Deadline) -> None:
+    def __init__(
+        self, variables: int, values: Sequence[Value] | None, deadline: Deadline, *, any_sign: bool = False
+    ) -> None:
         self.values, self.deadline, self.least = values, deadline, values[0] if values else 0
         self.questions = 0
         self._context = z3.Context()
         self._variables = [z3.Real(f"v{number}", self._context) for number in range(variables)]
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set("rlimit", _WORK, "ctrl_c", False)
-        for variable in self._variables:
+        for variable in () if any_sign else self._variables:
             self._solver.add(variable >= self._number(self.least))
             if values:
                 self._solver.add(z3.Or([variable == self._number(value) for value in values]))
         self._asserted: list[Constraint] = []
         self._formulas: dict[Constraint, z3.BoolRef] = {}
+        self._restricted: set[int] = set()
+
+    def restrict(self, ways: Sequence[Sequence[Constraint]]) -> None:
+        """Before any question: keep only the points at which one of the ways holds. The least point must be one."""
+        self._solver.add(self._any_way(ways))
+        self._restricted |= {variable for form, _ in chain(*ways) for variable, _ in form}
 
     def holds(self, form: Form, signs: Signs, point: Point) -> bool:
         total = sum(each * (1 if variable == CONSTANT else point.get(variable, self.least)) for variable, each in form)
@@ -91,6 +99,12 @@ class RegionSolver:
             return self._read(self._solver.model(), chain(region.constraints, *ways))
         finally:
             self._solver.pop()
+
+    def whole_point(self, region: Region, point: Point) -> Point:
+        """In whole numbers if scaling gives those, since it is there that libraries treat symbols otherwise."""
+        scale = common_denominator(point.values())
+        whole = {variable: simplest(value * scale) for variable, value in point.items()}
+        return whole if self.values is None and all(self.holds(*each, whole) for each in region.constraints) else point
 
     def small_point(self, region: Region, ways: Sequence[Sequence[Constraint]], fallback: Point) -> Point:
         """Such a point with whole values of a small sum, if one is found with little work."""
@@ -146,5 +160,5 @@ class RegionSolver:
         return z3.RealVal(str(value), self._context)
 
     def _read(self, model: z3.ModelRef, constraints: Iterable[Constraint]) -> Point:
-        used = {variable for form, _ in constraints for variable, _ in form} - {CONSTANT}
+        used = ({variable for form, _ in constraints for variable, _ in form} | self._restricted) - {CONSTANT}
         return {variable: simplest(rational(model, self._variables[variable])) for variable in used}

@@ -1,13 +1,10 @@
-"""A whole class as one world, whose values are symbols. A comparison that can go either way forks the run.
+"""A whole class as one world, whose values are symbols.
 
-The algorithm's own code is run, and each comparison that it makes is answered in a way that some market of the class
-allows. The answers so far cut out a region of markets, on all of which the run goes the same way. After each step z3 is
-asked whether any market in that region makes the step unfair. If every fork is followed and none does, that is a proof
-for the class.
+The algorithm's own code is run, and forks as `forking.py` says. After each step z3 is asked whether any market in the
+run's region makes the step unfair. If every fork is followed and none does, that is a proof for the class.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
 from typing import NoReturn, cast
 
 from .....algorithms import calling
@@ -20,19 +17,18 @@ from .....market.model.market import Market, assemble, uniform_market
 from .....market.model.profile import Profile, Step, rivals
 from .....market.model.rules import Rules, repeats_a_pair
 from .....market.model.steps import padded, with_dummies
-from .....market.model.values import Value, common_denominator, simplest
-from .....market.support.deadline import LimitReached
+from .....market.model.values import Value
 from ..picks import Script
 from ..runs import Runner
 from ..worlds import CannotFollow, World
-from .regions import Constraint, Form, Point, Region, RegionSolver, constraint
-from .symbols import ABOVE, BELOW, EQUAL, Signs, Symbol, SymbolicProfile, Terms, terms_of
+from .forking import Forking, Ways
+from .regions import Point, Region, RegionSolver
+from .symbols import Symbol, SymbolicProfile
 
 CALLS_PER_QUESTION = 20  # a question to z3 takes about as long as so many calls
-_MOST_AMOUNTS = 50_000  # in one question about fairness or weight
 
 
-class Symbols(World[Region]):
+class Symbols(World[Region], Forking):
     def __init__(self, markets: MarketClass, horizon: int, runner: Runner) -> None:
         super().__init__()
         self.markets, self.rules, self.own_code = markets, runner.rules, runner.caller.own_code
@@ -45,8 +41,8 @@ class Symbols(World[Region]):
         self._profiles = [SymbolicProfile(*(padded(p) if self.rules.mode == "rounds" else p).sides) for p in profiles]
         self.start = self._region = Region((), {}, {}, self.solver.least < 0)
         self._script = Script()
-        self._ways: dict[tuple[Step, ...], list[list[Constraint]]] = {}  # in which the last of these steps can fail
-        self._unfair: tuple[list[list[Constraint]], Point] | None = None
+        self._ways: dict[tuple[Step, ...], Ways] = {}  # in which the last of these steps can fail
+        self._unfair: tuple[Ways, Point] | None = None
         self.is_listening = False  # to the algorithm: a symbol that it has kept in a log can be printed afterwards
 
     def choices(self, depth: int) -> Sequence[int]:
@@ -66,34 +62,7 @@ class Symbols(World[Region]):
         self.is_listening = False
         return self._region
 
-    def has_sign(self, terms: Terms, signs: Signs) -> bool:
-        region, (form, signs) = self._region, constraint(terms, signs)
-        if (form, signs) not in region.parts:
-            possible = region.possible(form)
-            if possible <= signs or possible.isdisjoint(signs):
-                return possible <= signs
-            if not self._split(region, form, signs):
-                return region.signs[form] <= signs
-        way = self._script.fork(2)
-        self._region = region.parts[form, signs][way]
-        return way == 0
-
-    def _split(self, region: Region, form: Form, signs: Signs) -> bool:
-        """The region's own point shows one outcome to be possible, so z3 is asked only about the other."""
-        others = (BELOW | EQUAL | ABOVE) - signs
-        seen, unseen = (signs, others) if self.solver.holds(form, signs, region.point) else (others, signs)
-        try:
-            point = self._point(region, [[(form, unseen)]])
-        except (CannotFollow, LimitReached) as why:
-            self.stop(why)
-        if point is None:
-            region.signs[form] = region.possible(form) & seen
-            return False
-        parts = region.within(form, seen, region.point), region.within(form, unseen, point)
-        region.parts[form, signs] = parts if seen == signs else (parts[1], parts[0])
-        return True
-
-    def _point(self, region: Region, ways: list[list[Constraint]]) -> Point | None:
+    def _point(self, region: Region, ways: Ways) -> Point | None:
         self.work += CALLS_PER_QUESTION
         with self.caller.off_the_clock():
             return self.solver.point(region, ways)
@@ -107,9 +76,8 @@ class Symbols(World[Region]):
     def after(self, knowledge: Region, history: History, profile: int) -> Region | None:
         if (steps := tuple(history.past)) not in self._ways:
             self._ways[steps] = self._as_constraints(self._ways_to_fail(history))
-        ways = [way for way in self._ways[steps] if _is_open(way, knowledge)]
-        if ways and (point := self._point(knowledge, ways)) is not None:
-            self._unfair = ways, point
+        if (point := self._point_in_one_of(self._ways[steps], knowledge)) is not None:
+            self._unfair = self._ways[steps], point
             return None
         return knowledge
 
@@ -118,19 +86,7 @@ class Symbols(World[Region]):
         size = self.agents.size
         now, then = history.envy(size), earlier.envy(size)
         rises = self._as_constraints([now[side][i][j] - then[side][i][j]] for side, i, j in rivals(size))
-        ways = [way for way in rises if _is_open(way, knowledge)]
-        return not ways or self._point(knowledge, ways) is None
-
-    def _as_constraints(self, ways: Iterable[Iterable[Value]]) -> list[list[Constraint]]:
-        found, amounts_seen = [], count(1)
-        for amounts in ways:
-            way: dict[Constraint, None] = {}
-            for amount in amounts:
-                way[constraint(terms_of(amount) or {}, ABOVE)] = None
-                if next(amounts_seen) > _MOST_AMOUNTS:
-                    raise CannotFollow("there are too many ways for a step to be unfair")
-            found += [list(way)] if _is_open(way, self.start) else []
-        return found
+        return self._point_in_one_of(rises, knowledge) is None
 
     def _ways_to_fail(self, history: History) -> Iterator[Iterable[Value]]:
         """The last step fails if all the amounts of one way are positive."""
@@ -156,11 +112,7 @@ class Symbols(World[Region]):
         return market
 
     def example(self, knowledge: Region) -> Market:
-        """In whole numbers if scaling gives those, since it is there that libraries treat symbols otherwise."""
-        point, scale = knowledge.point, common_denominator(knowledge.point.values())
-        whole = {variable: simplest(value * scale) for variable, value in point.items()}
-        fits = self.markets.values is None and all(self.solver.holds(*each, whole) for each in knowledge.constraints)
-        return self._market(whole if fits else point)
+        return self._market(self.solver.whole_point(knowledge, knowledge.point))
 
     def mark(self, knowledge: Region) -> object:
         return knowledge.constraints
@@ -168,8 +120,3 @@ class Symbols(World[Region]):
     def _market(self, point: Point) -> Market:
         variables = range(entry_count(self.markets) * self.slots)
         return market_from([point.get(variable, self.solver.least) for variable in variables], self.markets)
-
-
-def _is_open(way: Iterable[Constraint], region: Region) -> bool:
-    """False if what is known of the region rules it out, which spares a question to z3."""
-    return not any(region.possible(form).isdisjoint(signs) for form, signs in way)
