@@ -97,14 +97,14 @@ class Improvement(NamedTuple):
     def in_words(self, played: PlayedMarket, requirement: Requirement) -> str:
         (gain,) = amounts_text(self.gain, as_decimals=shows_decimals(played.given))
         given, steps = played.given, list(enumerate(named(played, self.steps), self.first))
-        if given.context.item_noun and played.rules.mode == "time":
+        if is_of_items := given.context.item_noun and played.rules.mode == "time":
             told = _in_brief([told_step(given, played.rules, t - 1, step) for t, step in steps], ", ")
         else:
             texts = ((t, _in_brief([" - ".join(map(called, pair)) for pair in step], ", ")) for t, step in steps)
             told = _in_brief([f"step {t}: {text}" for t, text in texts], "; ")
         others = "nobody" if requirement.side is None else "nobody on that side"
-        gainer = _agent(played, self.side, self.agent)
-        return f"another schedule gives {gain} more to {gainer}, and less to {others} ({told})"
+        what, gainer = "allocation" if is_of_items else "schedule", _agent(played, self.side, self.agent)
+        return f"another {what} gives {gain} more to {gainer}, and less to {others} ({told})"
 
     def to_json(self, played: PlayedMarket) -> Json:
         return {"first_step": self.first, "schedule": schedule_json(named(played, self.steps))}

@@ -81,7 +81,7 @@ def test_an_envy_that_grows_is_named_with_what_each_step_adds(tmp_path):
 def test_a_step_that_breaks_pareto_optimality_gets_its_witness(ef1):
     ef1("search", "--agents", 2, "--require", "EF1", "--require", "PO at end", "--certificate", "c.json")
     text = latex_of("c.json", Path())
-    assert "another schedule gives 1 more to" in text and "a repeat" not in text and "dominates" in text
+    assert "another allocation gives 1 more to" in text and "a repeat" not in text and "dominates" in text
     assert "no counterexample with fewer items was verified by a computer" in text
 
 
