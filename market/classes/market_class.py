@@ -160,7 +160,7 @@ def value_range(markets: MarketClass) -> tuple[Value, Value]:
     return -(markets.reals != "any"), int(markets.reals != "chores")
 
 
-def _values_in_words(markets: MarketClass) -> str:
+def values_in_words(markets: MarketClass) -> str:
     if markets.values is None:
         return REALS[markets.reals]
     return "values in {" + ", ".join(map(str, markets.values)) + "}"
@@ -169,7 +169,7 @@ def _values_in_words(markets: MarketClass) -> str:
 def two_sided_markets(markets: MarketClass, size: tuple[int, int] | None) -> str:
     """The class in words, with the given size or with none."""
     kinds = ["symmetric" if markets.symmetric else "", f"dynamic ({markets.dynamic})" if markets.dynamic else ""]
-    parts = [*kinds, "{}x{}".format(*size) if size else "", "markets with", _values_in_words(markets)]
+    parts = [*kinds, "{}x{}".format(*size) if size else "", "markets with", values_in_words(markets)]
     if markets.identical:
         parts.append("(identical on each side)")
     if names := [each.name for each in markets.assume]:
@@ -183,24 +183,27 @@ def items_called(markets: MarketClass) -> ItemNoun:
 
 def scope(markets: MarketClass) -> str:
     """What a one-sided class says of its values."""
+    known = "known in advance" if markets.dynamic == "offline" else "chosen step by step by an adversary"
+    return ", ".join([values_in_words(markets), known, *structure_in_words(markets)])
+
+
+def structure_in_words(markets: MarketClass) -> list[str]:
     parts = {
-        _values_in_words(markets): True,
-        "known in advance" if markets.dynamic == "offline" else "chosen step by step by an adversary": True,
         "the same for all agents": markets.identical,
         "ranked in the same order by all agents": markets.same_order,
         f"at most {counted(markets.distinct or 0, 'different value')} for each agent": markets.distinct,
         f"with item t + {markets.period} a copy of item t": markets.period,
     }
-    return ", ".join([*filter(parts.get, parts), *(f"meeting the assumption {each.name}" for each in markets.assume)])
+    return [*filter(parts.get, parts), *(f"meeting the assumption {each.name}" for each in markets.assume)]
 
 
-def _has_the_structure(markets: MarketClass, market: Market) -> bool:
-    items = [[row[0] for row in profile.left] for profile in market.profiles]
+def has_the_structure(markets: MarketClass, items: Sequence[Sequence[Value]]) -> bool:
+    """Each item comes with the agents' values for it."""
     if markets.distinct and any(len(set(row)) > markets.distinct for row in zip(*items)):
         return False
     if markets.period and items[markets.period :] != items[: -markets.period]:
         return False
-    return not markets.same_order or all(all(map(le, *pair)) for pair in pairwise(sorted(items)))
+    return not markets.same_order or all(all(map(le, *pair)) for pair in pairwise(sorted(map(tuple, items))))
 
 
 def allows(markets: MarketClass, market: Market) -> bool:
@@ -222,7 +225,7 @@ def allows(markets: MarketClass, market: Market) -> bool:
 
 def meets(markets: MarketClass, market: Market) -> bool:
     """The class's structure and assumptions. Online, an assumption is about each step's values by themselves."""
-    if markets.one_sided and not _has_the_structure(markets, market):
+    if markets.one_sided and not has_the_structure(markets, [[row[0] for row in p.left] for p in market.profiles]):
         return False
     if not markets.assume:
         return True

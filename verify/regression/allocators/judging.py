@@ -1,0 +1,87 @@
+"""Which requirements an allocation breaks, by their plain definitions. The items arrive in their order."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from ....market.fairness.notions import notion_of
+from ....market.fairness.notions.notion import Bundles, Notion
+from ....market.model.requirements import Requirement
+from ....market.model.rules import Rules, ending_at, with_requirements
+from ....market.model.values import Value
+from .calling import Kind
+from .tables import Owners, Size, ValueRows, as_market
+
+MAX_WEIGHT = Kind("max-weight")
+_REMEMBERED = 300_000  # verdicts on one agent
+
+
+class Checkpoint(NamedTuple):
+    """One requirement, at one of the times when it is asked."""
+
+    kind: Kind
+    requirement: Requirement
+    notion: Notion
+    items: range  # that it judges then
+
+    def seen_by(self, i: int, table: ValueRows, owners: Owners) -> Bundles:
+        return self.notion.as_seen_by(i, len(table), partial(self._valued_by, table, owners))
+
+    def _valued_by(self, table: ValueRows, owners: Owners, i: int) -> Bundles:
+        bundles: list[list[Value]] = [[] for _ in table]
+        for item in self.items:
+            bundles[owners[item]].append(table[i][item])
+        return bundles
+
+
+def alone(rules: Rules, number: int, items: int) -> Rules:
+    """Only the requirement with that number, for so many items."""
+    return ending_at(with_requirements(rules, replace(rules.requirements[number], side=None)), items)
+
+
+def checkpoints(rules: Rules, items: int) -> Iterator[Checkpoint]:
+    for number in range(len(rules.requirements)):
+        notion, (asked,) = notion_of(own := alone(rules, number, items)), own.requirements
+        for end in filter(asked.is_asked, range(1, items + 1)):
+            yield Checkpoint(Kind("unfair", number), asked, notion, range(asked.first_judged(end, 0), end))
+
+
+class AllocationJudge:
+    """For tables of one size. Most notions judge an agent by its own row, so those verdicts are remembered."""
+
+    def __init__(self, rules: Rules, size: Size) -> None:
+        self.rules, self.checkpoints = rules, list(checkpoints(rules, size.items))
+        self._by_row = [
+            each for each in self.checkpoints if not (each.requirement.is_po or each.notion.values_by_holder)
+        ]
+        self._by_table = [each for each in self.checkpoints if each not in self._by_row]
+        self._known: dict[object, tuple[Kind, ...]] = {}
+
+    def broken(self, table: ValueRows, owners: Owners) -> tuple[Kind, ...]:
+        """A kind may come more than once."""
+        if self.rules.max_weight and any(item[owner] < max(item) for owner, item in zip(owners, zip(*table))):
+            return (MAX_WEIGHT,)  # the requirements are about allowed allocations
+        kinds: tuple[Kind, ...] = ()
+        for i, row in enumerate(table):
+            if (known := self._known.get(key := (i, row, owners))) is None:
+                if len(self._known) > _REMEMBERED:
+                    self._known.clear()
+                known = tuple([each.kind for each in self._by_row if self._wrongs(i, each, table, owners)])
+                self._known[key] = known
+            kinds += known
+        for each in self._by_table:
+            agents = range(1 if each.requirement.is_po else len(table))
+            kinds += (each.kind,) if any(self._wrongs(i, each, table, owners) for i in agents) else ()
+        return kinds
+
+    def _wrongs(self, i: int, checkpoint: Checkpoint, table: ValueRows, owners: Owners) -> bool:
+        if checkpoint.notion.is_running_sum:
+            return not checkpoint.notion.is_fair(i, checkpoint.seen_by(i, table, owners))
+        from ....market.fairness.mms_and_po.explaining import better_split, improvement
+
+        market = as_market(table, "item")
+        past = [(item, ((owner, 0),)) for item, owner in zip(market.profiles, owners[: checkpoint.items.stop])]
+        if checkpoint.requirement.is_po:
+            return bool(improvement(market, self.rules, past, checkpoint.requirement))
+        return bool(better_split(past, 0, checkpoint.requirement, 0, i))
