@@ -43,13 +43,23 @@ def capped(*words):
         ("cover-offline-one-value.json", "too large for a cover"),
         ("proof-1x1000.json", "out of all proportion"),
         ("states-1x2000.json", "no branch follows"),
-        ("strategy-class.json.xz", "too many for a strategy"),
+        ("strategy-class.json.xz", "no list of lists"),
         ("nested-unknown-key.json", "has no key 'claim'"),
     ],
 )
 def test_a_small_certificate_builds_nothing_huge(name, reason):
     done = capped("check", CASES / name)
     assert done.returncode == 1 and reason in done.stdout
+
+
+@pytest.mark.slow
+def test_a_strategy_that_answers_too_many_profiles_is_rejected():
+    markets, states = MarketClass("2x2", range(5), dynamic="online"), [{"envy": [], "replies": [[0, 0]] * 5**8}]
+    question = {"rules": {"mode": "time", "max_weight": False, "up_to": 1}, "class": markets.to_json(), "horizon": None}
+    assert (
+        "too many for a strategy"
+        in check({"format": 1, "kind": "strategy", **question, "steps": [], "states": states}).reason
+    )
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from ef1.search.methods.covers import pool
 from ef1.search.methods.covers.covering import Covering, CoverSearch
 from ef1.verify import check, solve
 from ef1.verify.checker.classes.cover_formula import CoverFormula, Domain
-from ef1.verify.checker.classes.covers import Cover, rebuild
+from ef1.verify.checker.classes.covers import Cover, rebuild, stored_shapes
 from ef1.verify.engines.sat.cadical import Cadical, refute
 
 import brute
@@ -139,7 +139,8 @@ def test_a_cover_with_a_needed_lasso_removed_is_rejected():
     for number in range(len(document["lassos"])):
         fewer = copy.deepcopy(document)
         del fewer["lassos"][number]
-        with Cadical(rebuild(Domain(markets, Rules("time"), None), fewer, Deadline()).cnf, Deadline()) as solver:
+        cover = Cover(None, fewer["lassos"], stored_shapes(fewer["shapes"]), fewer["lemmas"])
+        with Cadical(rebuild(Domain(markets, Rules("time"), None), cover, Deadline()).cnf, Deadline()) as solver:
             if solver.solve() is not None:
                 needed += 1
                 assert check(fewer).verdict == "invalid"
