@@ -18,12 +18,12 @@ from ..market.model.step_forms import as_step
 from ..market.model.steps import absent_in
 from ..market.support.deadline import Deadline, has_passed, remaining
 from ..market.support.errors import InputError, shown
-from ..market.support.interrupts import interrupting
+from ..market.support.interrupts import Hang, interrupting
 from ..market.support.places import OwnCode
 from ..market.support.streams import prints_to_stderr
 from .picking import EndlessLoop
 from .state import Algorithm, Choose, State
-from .user_code.guarding import Hang, crash
+from .user_code.guarding import crash
 from .user_code.signatures import is_algorithm_class
 
 

@@ -179,12 +179,14 @@ def _measuring(command: Parser) -> None:
     group.add_argument("--by-agent", metavar="FILE", help="write the measures of each agent as CSV")
 
 
-def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True, ranges: bool = False) -> None:
+def _class(
+    command: Parser, size_required: bool = True, *, dynamic: bool = True, ranges: bool = False, items: bool = False
+) -> None:
     group = command.add_argument_group("class")
     explained = "agents on each side, as in 4x4" + ("; or every size in a range, as in 2x2..4x5" if ranges else "")
     group.add_argument("--size", required=size_required, metavar="NxM", help=explained)
-    reals = "; or all reals: any (at least 0), chores (at most 0), mixed" if ranges else (", or any" if dynamic else "")
-    explained = f"as in 0,1/2,1{reals} (default 0,1{'; with --agents, any' if ranges else ''})"
+    reals = "; or all reals: any (at least 0), chores (at most 0), mixed" if items else ""
+    explained = f"as in 0,1/2,1{reals} (default 0,1{'; with --agents, any' if items else ''})"
     group.add_argument("--values", default="0,1", metavar="V,V,...", help=explained)
     group.add_argument("--symmetric", action="store_true", help="both agents of a pair have the same value")
     group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")
@@ -192,6 +194,12 @@ def _class(command: Parser, size_required: bool = True, *, dynamic: bool = True,
     group.add_argument("--assume", action="append", metavar="NAME", help=explained)
     explained = "values change: in advance, or by an adversary" if dynamic else argparse.SUPPRESS
     group.add_argument("--dynamic", choices=["offline", "online"], help=explained)
+
+
+def _structure_of_items(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument("--same-order", action="store_true", help="no two agents disagree on which item is better")
+    group.add_argument("--distinct", type=int, metavar="K", help="each agent has at most K different values")
+    group.add_argument("--period", type=int, metavar="P", help="item t + P is a copy of item t")
 
 
 def _cores(command: Parser) -> None:
@@ -316,12 +324,10 @@ def _search(parent: Commands) -> None:
     group = command.add_argument_group("items that arrive one at a time")
     group.add_argument("--agents", type=int, metavar="N", help="so many agents share the items; instead of --size")
     group.add_argument("--items", type=int, metavar="T", help="exactly so many (default: find the fewest that fail)")
-    group.add_argument("--same-order", action="store_true", help="no two agents disagree on which item is better")
-    group.add_argument("--distinct", type=int, metavar="K", help="each agent has at most K different values")
+    _structure_of_items(group)
     for flag in ("--one-sided", "--in-order"):  # as for a table of items; they lead to --agents
         group.add_argument(flag, action="store_true", help=argparse.SUPPRESS)
-    group.add_argument("--period", type=int, metavar="P", help="item t + P is a copy of item t")
-    _class(command, size_required=False, ranges=True)
+    _class(command, size_required=False, ranges=True, items=True)
     _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
@@ -346,11 +352,16 @@ def _test(parent: Commands) -> None:
     command = _command(
         parent,
         commands.test,
-        "Check an algorithm on a class, under every tie-break.",
-        "two-agents --size 2x2 --values 0,1,2",
+        "Check an allocator of items, or a matching algorithm, on a whole class.",
+        "examples/my_allocators/allocators.py:round_robin --agents 2..3 --items 1..4",
     )
     command.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
-    _class(command, size_required=False)
+    group = command.add_argument_group("an allocator: allocate(v), or give(v, X) with --dynamic online")
+    group.add_argument("--agents", metavar="N", help="so many agents, or a range such as 2..3; instead of --size")
+    group.add_argument("--items", metavar="T", help="so many items, or a range such as 1..6")
+    _structure_of_items(group)
+    group.add_argument("--keep-going", action="store_true", help="give an example of each kind of failure")
+    _class(command, size_required=False, items=True)
     _rules(command, None)
     explained = "test on exactly these markets, instead of a class"
     command.add_argument("--markets", nargs="+", action="extend", metavar="FILE", help=explained)
@@ -360,12 +371,15 @@ def _test(parent: Commands) -> None:
         "--budget",
         type=int,
         metavar="CALLS",
-        help="sample past this many (default 3,000,000; dynamic 1,000,000)",
+        help="sample past this many calls (default 3,000,000; dynamic 1,000,000), "
+        "or with --agents, past this many tables of one size (default 1,000,000)",
     )
-    command.add_argument("--samples", type=int, default=2000, metavar="N", help="runs when sampling (default 2000)")
+    command.add_argument(
+        "--samples", type=int, default=2000, metavar="N", help="random runs, or tables of each size (default 2000)"
+    )
     command.add_argument("--seed", type=int, default=0, help="for sampling (default 0)")
     command.add_argument(
-        "--step-timeout", type=float, default=5, metavar="SECONDS", help="a longer step is a hang (default 5)"
+        "--step-timeout", type=float, default=5, metavar="SECONDS", help="a longer call is a hang (default 5)"
     )
     command.add_argument("-o", "--save", metavar="FILE", help="save a failure here (default: the temporary folder)")
     command.add_argument("--workers", type=int, metavar="N", help="processes for a long check (default: all cores)")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import market, verify
 from .. import search as searches
+from ..market.formats.json_files import versioned
 from ..market.formats.output_files import json_text, new_temporary_file, write_certificate, write_file, write_json
 from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
@@ -24,6 +25,12 @@ from .standard_output import StandardOutput
 
 if TYPE_CHECKING:
     from ..market.fairness.logs.measured import Measured
+
+
+_WHAT_TO_TEST_ON = (
+    "give either --agents and --items for an allocator, a class with --size, some --markets, "
+    "or a saved failure with --replay"
+)
 
 
 class Given(Namespace):
@@ -234,21 +241,24 @@ def search(given: Given) -> Result:
 
 
 def _search_items(given: Given) -> "searches.Finding":
-    why_not = {
+    hunt = "that is for the hunt among static values"
+    values = _values_of_items(given, all="the search gives one counterexample", out=hunt, scheduler=hunt)
+    options = _flags_for(searches.search_items, given, values=values, after=_history(given))
+    return searches.search_items(given.agents, given.items, **options)
+
+
+def _values_of_items(given: Given, **why_not: str) -> str:
+    """The flags that do not go with --agents are refused. `why_not` has those of one command, with the reasons."""
+    why_not |= {
         "size": "the size is given by --agents and --items",
         "horizon": "the number of steps is --items",
         "symmetric": "only the agents have values",
-        "all": "the search gives one counterexample",
-        "out": "that is for the hunt among static values",
-        "scheduler": "that is for the hunt among static values",
     }
     for flag in (flag for flag in why_not if getattr(given, flag) not in (None, False) or flag in given.typed):
         raise InputError(f"--{flag} does not go with --agents: {why_not[flag]}")
     if "mode" in given.typed and given.mode != "time":
         raise InputError("--agents hands out one item a step, which is --mode time")
-    values = given.values if "values" in given.typed else "any"
-    options = _flags_for(searches.search_items, given, values=values, after=_history(given))
-    return searches.search_items(given.agents, given.items, **options)
+    return str(given.values) if "values" in given.typed else "any"
 
 
 def census(given: Given) -> Result:
@@ -261,15 +271,8 @@ def census(given: Given) -> Result:
 
 def test(given: Given) -> Result:
     _outputs(given, "save")
-    if sum(map(bool, (given.replay, given.size, given.markets))) != 1:
-        raise InputError("give either a class, with --size, some --markets, or a saved failure, with --replay")
-    if given.replay:
-        result = verify.replay(given.algorithm, given.replay, step_timeout=given.step_timeout)
-    else:
-        markets = _given_markets(given) if given.markets else _class(given)
-        options = _flags_for(verify.check_algorithm, given, after=_history(given))
-        result = verify.check_algorithm(given.algorithm, markets, **options)
-    if not result.fault:
+    result = _replayed(given) if given.replay else _tested(given)
+    if not (result.failures if hasattr(result, "failures") else result.fault):
         given.files.omit(given.save, "there is no failure to save")
     elif path := given.save or (None if given.replay else _temporary_file()):
 
@@ -279,6 +282,32 @@ def test(given: Given) -> Result:
 
         given.files.plan(path, save)
     return result
+
+
+def _replayed(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
+    if given.size or given.markets or given.agents or given.items:
+        raise InputError(_WHAT_TO_TEST_ON)
+    saved = versioned(given.replay)
+    again = verify.replay_allocator if saved.get("kind") == "allocator" else verify.replay
+    return again(given.algorithm, saved, step_timeout=given.step_timeout)
+
+
+def _tested(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
+    if given.agents is not None:
+        values = _values_of_items(given, markets="an allocator is tested on a class of tables")
+        if given.items is None:
+            raise InputError("--agents needs --items too: a number, or a range such as 1..6")
+        samples = given.samples if "samples" in given.typed else None
+        options = _flags_for(verify.check_allocator, given, values=values, samples=samples, after=_history(given))
+        return verify.check_allocator(given.algorithm, given.agents, given.items, **options)
+    for flag in ("items", "same_order", "distinct", "period", "keep_going"):
+        if getattr(given, flag) or flag in given.typed:
+            raise InputError(f"--{flag.replace('_', '-')} is for an allocator of items, and goes with --agents")
+    if bool(given.size) == bool(given.markets):
+        raise InputError(_WHAT_TO_TEST_ON)
+    markets = _given_markets(given) if given.markets else _class(given)
+    options = _flags_for(verify.check_algorithm, given, after=_history(given))
+    return verify.check_algorithm(given.algorithm, markets, **options)
 
 
 def _given_markets(given: Given) -> list[market.Market]:

@@ -10,7 +10,7 @@ _USUAL = {
     "run": "--steps --columns --mode --require --all --save",
     "search": "--agents --items --size --values --mode --require --certificate --timeout",
     "census": "--size --values --mode --max-weight --out",
-    "test": "--size --values --mode --horizon --assume --save",
+    "test": "--agents --items --size --values --require --mode --horizon --save",
     "export": "--output --horizon --proof",
     "report": "--output --rota --panel --mode",
 }
@@ -27,17 +27,10 @@ _GUESSES = {
     "--time": ("one match a step is {} time, and a time limit is --timeout", ("--mode",)),
     "--online": ("values that an adversary picks are {} online", ("--dynamic",)),
     "--agents": (
-        "the number of agents on each side is {}, as in 3x3; only `ef1 search` takes --agents. Elsewhere, 2 agents who "
-        "share arriving goods are --size 2x1 --mode time --side left --dynamic offline",
+        "the number of agents on each side is {}, as in 3x3; only `ef1 search` and `ef1 test` take --agents",
         ("--size",),
     ),
-    **dict.fromkeys(
-        ("--one-sided", "--in-order"),
-        (
-            "items that arrive one at a time are {} Nx1 --mode time --side left; see also `ef1 search --agents`",
-            ("--size",),
-        ),
-    ),
+    **dict.fromkeys(("--one-sided", "--in-order"), ("for items, give {} N and --items T", ("--agents",))),
 }
 
 

@@ -87,6 +87,8 @@ def check(
     deadline, document = Deadline(timeout, progress, MemoryLimit()), versioned(certificate)
     if document.get("kind") in ("run", "census"):
         raise InputError(f"this is a saved {document['kind']}, which is no certificate; `ef1 report` shows it")
+    if document.get("kind") == "allocator":
+        raise InputError("this is a saved failure of an allocator, which only `ef1 test --replay` reads")
     outer, shares = IN_FORCE.set(deadline), Shares({Shared.ALLOWED_STEPS})
     try:
         proves = read_certificate(document).check(Checking(deadline, shares))

@@ -1,4 +1,4 @@
-"""For your own test suite: Hypothesis strategies for the paper's market classes, and three assertions."""
+"""For your own test suite: Hypothesis strategies for the paper's market classes, and four assertions."""
 
 import os
 import sys
@@ -28,10 +28,12 @@ from ..market.model.profile import Profile
 from ..market.model.values import Value
 from ..market.support import limits
 from ..market.support.errors import InputError, shown
+from .regression.allocators.checking import Allocate, Counts, check_allocator
+from .regression.allocators.outcome import AllocatorCheck
 from .regression.checking import check_algorithm
 from .regression.outcome import AlgorithmCheck
 
-__all__ = ["OnlySampled", "assert_fair", "assert_no_worse", "assert_passes", "markets"]
+__all__ = ["OnlySampled", "assert_allocates", "assert_fair", "assert_no_worse", "assert_passes", "markets"]
 
 # Values that Hypothesis can draw within its health checks, matches that fit in a message, and ratings that are worth a
 # file.
@@ -125,7 +127,7 @@ def assert_no_worse(result: Audit | Run, baseline: Baseline) -> None:
 
 
 class OnlySampled(UserWarning):
-    """`assert_passes` found no failure, but did not cover the whole class."""
+    """An assertion found no failure, but did not cover the whole class."""
 
 
 def assert_passes(
@@ -144,7 +146,33 @@ def assert_passes(
     result = check_algorithm(algorithm, markets, **options)
     if result.verdict != "pass":
         raise AssertionError(f"{result}\n{_where_saved(result)}" if result.fault else str(result))
+    _mind_the_scope(result, exhaustive)
+
+
+def assert_allocates(
+    allocator: Allocate, agents: Counts, items: Counts, *, exhaustive: bool | None = None, **options: Any
+) -> None:
+    """Assert that an allocator passes at these sizes. The options are those of `check_allocator`.
+
+    `exhaustive` is as in `assert_passes`.
+    """
+    __tracebackhide__ = True
+    if not (result := check_allocator(allocator, agents, items, **options)):
+        raise AssertionError(f"{result}\n{_where_it_can_be_replayed(result)}" if result.failures else str(result))
+    _mind_the_scope(result, exhaustive)
+
+
+def _where_it_can_be_replayed(result: AllocatorCheck) -> str:
+    try:
+        write_json(path := new_temporary_file(".json"), result.to_json())
+    except (OSError, InputError) as error:
+        return f"The failure could not be saved: {error}"
+    return f"The failure was saved in {path}, for `ef1 test FILE.py:NAME --replay`."
+
+
+def _mind_the_scope(result: AlgorithmCheck | AllocatorCheck, exhaustive: bool | None) -> None:
+    __tracebackhide__ = True
     if exhaustive and not result.exhaustive:
         raise AssertionError(f"an exhaustive pass was demanded, and this is only a {result}")
     if exhaustive is None and not result.exhaustive:
-        warnings.warn(str(result), OnlySampled, stacklevel=2)
+        warnings.warn(str(result), OnlySampled, stacklevel=3)

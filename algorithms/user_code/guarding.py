@@ -1,4 +1,4 @@
-"""Guard one call of a user's algorithm against a hang, a crash and a sudden exit."""
+"""Guard one call of a user's algorithm against a crash and a sudden exit."""
 
 import os
 import re
@@ -15,10 +15,6 @@ from ...market.support.places import OwnCode, is_ef1
 _FRACTION_HINT = (
     "numpy cannot compute with exact fractions: state.left_array and state.right_array have the values as floats"
 )
-
-
-class Hang(BaseException):
-    """Raised inside an algorithm that has run too long. `except Exception` does not swallow it."""
 
 
 def crash(step: int, error: BaseException, own: OwnCode, profile: Profile) -> Fault:

@@ -28,7 +28,7 @@ def lowest_format(document: Mapping[str, object]) -> int:
     below, shorter = document.get("below"), document.get("shorter")
     proofs = shorter.get("proofs") if isinstance(shorter, Mapping) else None
     held = [each for each in proofs if isinstance(each, Mapping)] if isinstance(proofs, list) else []
-    if any(each.get("kind") == "small-bundles" for each in [document, *held]):
+    if any(each.get("kind") in ("small-bundles", "allocator") for each in [document, *held]):
         return 5
     if any(map(_needs_format_4, parts)):
         return 4

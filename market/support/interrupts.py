@@ -14,6 +14,10 @@ Returned = TypeVar("Returned")
 Handler = Callable[[int, FrameType | None], None]
 
 
+class Hang(BaseException):
+    """Raised inside an algorithm that has run too long. `except Exception` does not swallow it."""
+
+
 def is_main_thread() -> bool:
     return threading.current_thread() is threading.main_thread()
 

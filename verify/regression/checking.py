@@ -197,6 +197,8 @@ def replay(
 ) -> AlgorithmCheck:
     """Run an algorithm on a saved failure's market with the same picks: `fail` again, or `pass` once mended."""
     document = versioned(failure)
+    if document.get("kind") == "allocator":
+        raise InputError("this is a saved failure of an allocator; give it to `replay_allocator`")
     saved_picks = document.get("picks")
     if not isinstance(saved_picks, list) or not all(
         isinstance(step, list) and all(type(number) is int and 0 <= number < 10**9 for number in step)

@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
-from ....algorithms.user_code.guarding import Hang
 from ....market.formats.user_files import Siblings
 from ....market.model.values import exact
 from ....market.support.errors import InputError
+from ....market.support.interrupts import Hang
 from ....market.support.places import OwnCode, is_ef1, is_standard
 from .answers import Bundles, NoAllocation, agent_in, owners_in
 from .tables import Owners, Size, ValueRows, size_of

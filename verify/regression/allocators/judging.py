@@ -51,7 +51,7 @@ class AllocationJudge:
     """For tables of one size. Most notions judge an agent by its own row, so those verdicts are remembered."""
 
     def __init__(self, rules: Rules, size: Size) -> None:
-        self.rules, self.checkpoints = rules, list(checkpoints(rules, size.items))
+        self.rules, self.size, self.checkpoints = rules, size, list(checkpoints(rules, size.items))
         self._by_row = [
             each for each in self.checkpoints if not (each.requirement.is_po or each.notion.values_by_holder)
         ]

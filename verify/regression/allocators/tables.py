@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import chain, product
 from random import Random
 from typing import NamedTuple
@@ -43,7 +44,10 @@ class Size(NamedTuple):
 
 
 def size_of(table: ValueRows) -> Size:
-    return Size(len(table), len(table[0]))
+    return _size(len(table), len(table[0]))
+
+
+_size = cache(Size)  # it is asked for on every call of the user's function
 
 
 def absolute(value: Value) -> Value:

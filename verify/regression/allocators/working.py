@@ -8,12 +8,11 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
-from ....algorithms.user_code.guarding import Hang
 from ....algorithms.user_code.steering import shared_generators
 from ....market.formats.user_files import load_function
 from ....market.model.rules import Rules
 from ....market.support.deadline import Deadline, has_passed
-from ....market.support.interrupts import interrupting
+from ....market.support.interrupts import Hang, interrupting
 from ....market.support.streams import prints_to_stderr
 from .calling import HANG, Allocator, Kind, Mishap, Pulse, check_signature
 from .judging import AllocationJudge
@@ -96,7 +95,7 @@ class Worker:
         check_signature(brief.name, function, brief.is_online)
         self.brief, self.allocator = brief, Allocator(function, siblings, brief.is_online, pulse)
         self.deadline, self.end = Deadline(), inf  # of the test, and of the task in hand
-        self._judges: dict[Size, AllocationJudge] = {}
+        self._judge: AllocationJudge | None = None  # only the last, since each remembers much
 
     def do(self, task: AllocatorTask, deadline: Deadline) -> Tried:
         tried, began, generators, allocator = Tried(), time.monotonic(), shared_generators(), self.allocator
@@ -112,13 +111,12 @@ class Worker:
         now = shared_generators()
         tried.chance = tried.chance or next((name for name, state in generators.items() if now[name] != state), None)
         tried.seconds = time.monotonic() - began
-        self._judges.clear()  # with all that they remember
         return tried
 
     def judge(self, size: Size) -> AllocationJudge:
-        if size not in self._judges:
-            self._judges[size] = AllocationJudge(self.brief.rules, size)
-        return self._judges[size]
+        if not self._judge or self._judge.size != size:
+            self._judge = AllocationJudge(self.brief.rules, size)
+        return self._judge
 
     def attempt(self, table: ValueRows) -> Attempt:
         result, took_floats = self.allocator.result_on_numbers(table)
