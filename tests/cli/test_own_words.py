@@ -71,7 +71,7 @@ def test_guessed_flags_that_work(ef1):
         ("solve m --steps 3", "the number of steps is --horizon"),
         ("solve m --chores", "need --signed"),
         ("solve m --certficate=c.json", "did you mean --certificate?"),
-        ("test a --agents 3", "is --size"),
+        ("census --agents 3", "is --size"),
     ],
 )
 def test_guessed_flags_that_point(words, pointer, ef1):
