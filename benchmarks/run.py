@@ -23,6 +23,7 @@ from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, rel
 from requirements import published, two_requirements
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
+from testing_allocators import allocators
 
 from ef1.algorithms import play
 from ef1.market import Market, audit, generate, read_market
@@ -316,6 +317,7 @@ PARTS = {
         input_size,
         logs,
         testing,
+        allocators,
         special_forms,
         checking,
         coq,

@@ -31,7 +31,7 @@ def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
-LONG_PAGES = "algorithms.md", "logs.md", "paper.md", "search.md"  # their examples take over 3 seconds
+LONG_PAGES = "algorithms.md", "allocators.md", "logs.md", "paper.md", "search.md"  # their examples take over 3 seconds
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_the_examples_in_docstrings():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("project", "tests"), [("my_project", 3), ("marketplace", 2)])
+@pytest.mark.parametrize(("project", "tests"), [("my_allocators", 4), ("my_project", 3), ("marketplace", 2)])
 def test_an_example_project(project, tests):
     command = [sys.executable, "-m", "pytest", "-q", "-c", "/dev/null", "-p", "no:cacheprovider", "."]
     assert f"{tests} passed" in subprocess.run(command, cwd=EXAMPLES / project, capture_output=True, text=True).stdout
