@@ -192,7 +192,11 @@ def _class(
     group.add_argument("--identical", action="store_true", help="all agents on a side have the same values")
     explained = "only the markets that meet it: symmetric-cycles, or FILE.py:FUNCTION; repeatable"
     group.add_argument("--assume", action="append", metavar="NAME", help=explained)
-    explained = "values change: in advance, or by an adversary" if dynamic else argparse.SUPPRESS
+    explained = (
+        "values change: they are known in advance, or come one step at a time from an adversary"
+        if dynamic
+        else argparse.SUPPRESS
+    )
     group.add_argument("--dynamic", choices=["offline", "online"], help=explained)
 
 
@@ -357,7 +361,9 @@ def _test(parent: Commands) -> None:
     )
     command.add_argument("algorithm", metavar="ALGORITHM", help=_ALGORITHM)
     group = command.add_argument_group("an allocator: allocate(v), or give(v, X) with --dynamic online")
-    group.add_argument("--agents", metavar="N", help="so many agents, or a range such as 2..3; instead of --size")
+    group.add_argument(
+        "--agents", metavar="N", help="the function is an allocator, for so many agents or a range like 2..3"
+    )
     group.add_argument("--items", metavar="T", help="so many items, or a range such as 1..6")
     _structure_of_items(group)
     group.add_argument("--keep-going", action="store_true", help="give an example of each kind of failure")

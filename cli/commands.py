@@ -285,11 +285,20 @@ def test(given: Given) -> Result:
 
 
 def _replayed(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
-    if given.size or given.markets or given.agents or given.items:
+    if given.size or given.markets:
         raise InputError(_WHAT_TO_TEST_ON)
-    saved = versioned(given.replay)
-    again = verify.replay_allocator if saved.get("kind") == "allocator" else verify.replay
-    return again(given.algorithm, saved, step_timeout=given.step_timeout)
+    if (saved := versioned(given.replay)).get("kind") != "allocator":
+        return verify.replay(given.algorithm, saved, step_timeout=given.step_timeout)
+    rules = market.Rules.from_json(saved.get("rules"))
+    differs = {
+        "require": given.require and tuple(map(requirement_from, given.require)) != rules.requirements,
+        "max_weight": given.max_weight and not rules.max_weight,
+        "dynamic": given.dynamic not in (None, saved.get("dynamic")),
+    }
+    for flag in (*filter(differs.get, differs), *sorted(given.typed & {"fairness", "up_to", "every", "factor"})):
+        raise InputError(f"--{flag.replace('_', '-')} cannot change a replay, which asks what the saved test has asked")
+    step_timeout = given.step_timeout if "step_timeout" in given.typed else None
+    return verify.replay_allocator(given.algorithm, saved, step_timeout=step_timeout)
 
 
 def _tested(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":

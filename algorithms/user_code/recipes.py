@@ -2,13 +2,14 @@
 
 import io
 import linecache
+import marshal
 import os
 import pickle
 import sys
 import threading
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 
 from ...market.support.streams import prints_to_stderr
 from ..catalogue import Entry, find_algorithm
@@ -56,6 +57,8 @@ def recipes_for(
         def reducer_override(self, thing: object) -> object:
             if type(thing).__module__ == "itertools":  # Python warns from 3.12, and refuses from 3.14
                 raise pickle.PicklingError
+            if type(thing) is CodeType:  # cloudpickle may drop the name of its file
+                return marshal.loads, (marshal.dumps(thing),)
             return super().reducer_override(thing)
 
     names = sorted({function.__code__.co_filename for function in functions})

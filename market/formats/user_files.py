@@ -66,17 +66,34 @@ class Siblings:
 
 
 def load(source: str) -> tuple[ModuleType, Siblings]:
-    """A `file.py`, or a module that is looked for first in the working folder, as under `python -m`."""
+    """A `file.py`, or a module that is looked for first in the working folder, as under `python -m`.
+
+    A file of a package that cannot make its imports by itself is imported as a part of that package.
+    """
     is_file = source.endswith(".py")
     if is_file and not os.path.isfile(source):
         raise InputError(f"the file {source} does not exist")
-    siblings = Siblings(Path(source).resolve().parent if is_file else Path.cwd())
+    path = Path(source).resolve()
     try:
-        with prints_to_stderr(), siblings:
-            return _run_file(Path(source).absolute()) if is_file else importlib.import_module(source), siblings
+        try:
+            return _loaded(source, path.parent if is_file else Path.cwd())
+        except ImportError:
+            root = next(
+                folder for folder in path.parents if not (folder / "__init__.py").exists() or folder == folder.parent
+            )
+            if not is_file or root == path.parent:
+                raise
+            return _loaded(".".join(path.relative_to(root).with_suffix("").parts), root)
     except (Exception, SystemExit) as error:
         check_limits()
         raise InputError(f"cannot load {source}: {told(error)}") from None
+
+
+def _loaded(source: str, folder: Path) -> tuple[ModuleType, Siblings]:
+    siblings = Siblings(folder)
+    with prints_to_stderr(), siblings:
+        is_file = source.endswith(".py")
+        return _run_file(Path(source).absolute()) if is_file else importlib.import_module(source), siblings
 
 
 def _run_file(path: Path) -> ModuleType:

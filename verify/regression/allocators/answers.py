@@ -41,6 +41,8 @@ def owners_in(answer: object, size: Size) -> Owners:
             raise NoAllocation(f"{shown(bundle)} is no list or set of items")
         items = islice(cast(Iterable[object], bundle), 2 * size.items + 1)
         bundles[agent_in(agent, size)] = [_number(item, "item", size.items) for item in items]
+    if all(len(row) == size.items > 2 and set(row) <= {0, 1} for row in bundles):
+        raise NoAllocation(f"this looks like a matrix of zeros and ones, and not like {_FORMS}")
     return _in_bundles(bundles, size.items)
 
 
@@ -103,5 +105,7 @@ def _number(given: object, noun: str, count: int) -> int:
     """A truth value is no number, so that a table of true and false is never taken for bundles."""
     is_whole = hasattr(given, "__index__") and type(given).__name__ not in ("bool", "bool_")
     if not is_whole or _is_a_collection(given) or not 0 <= (number := index(cast(int, given))) < count:
-        raise NoAllocation(f"{shown(given)} is no {noun}: the {noun}s are the whole numbers from 0 to {count - 1}")
+        raise NoAllocation(
+            f"{shown(given)} is no {noun}: the {noun}s are the numbers from 0 to {count - 1}, of type int"
+        )
     return number

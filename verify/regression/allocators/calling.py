@@ -114,16 +114,18 @@ class Allocator:
     def result_on_numbers(self, table: ValueRows) -> tuple[Owners | Mishap, bool]:
         """And whether the function was given floats. It is, if it raises on a Fraction only because it is one."""
         result = self.result(table)
-        if not (isinstance(result, Mishap) and result.kind.rule == "exception" and _are_decimals(table)):
+        if not (isinstance(result, Mishap) and result.kind.rule == "exception" and _has_fractions(table)):
             return result, False
         floats = as_floats(table)
         on_floats, on_the_same_numbers = (
             self.result(floats),
             self.result(tuple(tuple(map(Fraction, r)) for r in floats)),
         )
-        if _kind_of(on_the_same_numbers) == result.kind != _kind_of(on_floats):
-            return on_floats, True
-        return result, False
+        if not _kind_of(on_the_same_numbers) == result.kind != _kind_of(on_floats):
+            return result, False
+        for value in (value for value in chain(*table) if exact(float(value)) != value):
+            raise InputError(f"the function needs floats, and no float is {value}; give --values as short decimals")
+        return on_floats, True
 
     def _call(self, read: Callable[[object, Size], Answer], size: Size, *arguments: object) -> Answer:
         self.was_interrupted = False
@@ -151,7 +153,8 @@ class Allocator:
         outside = [(file, line) for file, line in frames if not is_ef1(file) and not is_standard(file)]
         place = f" ({os.path.basename(outside[-1][0])}, line {outside[-1][1]})" if outside else ""
         if self.was_interrupted or isinstance(error, Hang):
-            return hang(self._numbers[Pulse.PATIENCE] / 1000, place)
+            first = "" if self._has_answered else ", which is the time for a first call"
+            return hang(self._numbers[Pulse.PATIENCE] / 1000, first + place)
         if isinstance(error, NoAllocation):
             return Mishap(ILLEGAL, str(error), bundles=error.bundles)
         told = traceback.TracebackException.from_exception(error)
@@ -170,10 +173,10 @@ def as_floats(table: ValueRows) -> ValueRows:
     return tuple(tuple(map(float, row)) for row in table)  # type: ignore[arg-type]  # only the user's code sees them
 
 
-def _are_decimals(table: ValueRows) -> bool:
-    """Whether some value is not whole, and each is what its float is read as."""
+def _has_fractions(table: ValueRows) -> bool:
+    """And no value that is too large for a float."""
     values = set(chain(*table))
-    return any(v.denominator > 1 for v in values) and all(-(2**53) < v < 2**53 and exact(float(v)) == v for v in values)
+    return any(value.denominator > 1 for value in values) and all(-(2**53) < value < 2**53 for value in values)
 
 
 def check_signature(name: str, function: Callable[..., object], is_online: bool) -> None:

@@ -7,19 +7,19 @@ from numbers import Real
 from typing import Unpack
 
 from ....market.classes.assumptions import Assumed
-from ....market.classes.lengths import is_a_length
 from ....market.classes.market_class import REALS, Dynamic, MarketClass, value_range
 from ....market.formats.json_files import versioned
 from ....market.formats.sources import FilePath
 from ....market.model.arguments import checked_seed
 from ....market.model.keywords import FurtherRules, rules_from, takes_rules
 from ....market.model.rules import Rules, for_values, with_requirements
+from ....market.model.values import exact
 from ....market.support.deadline import Deadline, LimitReached, Progress
-from ....market.support.errors import InputError, counted, notice, shown, whole_number
+from ....market.support.errors import InputError, counted, shown, whole_number
 from ...runtime.processes import all_cores
 from .calling import HANG, Kind
-from .confirming import Confirmation, Confirmer
-from .faults import FailingTable, asked_in_words, failing_table, for_items, read_table
+from .confirming import Confirmation, Confirmer, uses
+from .faults import FailingTable, failing_table, for_items, read_table, require_all_asked
 from .hosts import Interpreters
 from .outcome import AllocatorCheck, SizeCheck, TestVerdict, assumptions_in_words, class_in_words, covered_in_words
 from .planning import Allowance, Coverage, Planner
@@ -112,13 +112,15 @@ def _brief(
 
 
 def _counts(given: Counts, flag: str, least: int, most: int) -> range:
-    if isinstance(given, str):
-        ends = [end.strip() for end in given.split("..")]
-        if len(ends) > 2 or not all(end.isascii() and end.isdigit() and len(end) < 10 for end in ends):
-            raise InputError(f"{flag} is a number, or a range such as {least}..{least + 2}, not {shown(given)}")
+    ends = [end.strip() for end in given.split("..")] if isinstance(given, str) else []
+    if isinstance(given, range):
+        counts = given
+    elif hasattr(given, "__index__"):
+        counts = range(only := whole_number(given, flag, least, most), only + 1)
+    elif len(ends) in (1, 2) and all(end.isascii() and end.isdigit() and len(end) < 10 for end in ends):
         counts = range(int(ends[0]), int(ends[-1]) + 1)
     else:
-        counts = given if isinstance(given, range) else range(only := whole_number(given, flag, least, most), only + 1)
+        raise InputError(f"{flag} is a number, or a range such as '{least}..{least + 2}', not {shown(given)}")
     if not counts:
         raise InputError(f"{flag} {given} is empty: a range goes from the least number to the greatest")
     for end in counts[0], counts[-1]:
@@ -127,18 +129,12 @@ def _counts(given: Counts, flag: str, least: int, most: int) -> range:
 
 
 def _sizes(agents: Counts, items: Counts, rules: Rules) -> tuple[Size, ...]:
-    asked = _counts(items, "--items", 1, _MOST_ITEMS)
-    if not (lengths := [count for count in asked if is_a_length(rules, count)]):
-        raise InputError(f"{asked_in_words(rules)} cannot be asked with --items {items}: {_LENGTHS}")
-    if len(lengths) < len(asked):
-        notice("only %s of the numbers of items are tested: %s", len(lengths), _LENGTHS)
+    lengths = _counts(items, "--items", 1, _MOST_ITEMS)
+    require_all_asked(rules, max(lengths))
     sizes = [Size(*each) for each in product(_counts(agents, "--agents", 1, _MOST_AGENTS), lengths)]
     if len(sizes) > _MOST_SIZES:
         raise InputError(f"--agents and --items make {len(sizes):,} sizes; the limit is {_MOST_SIZES:,}")
     return tuple(sorted(sizes, key=lambda size: size.rank))
-
-
-_LENGTHS = "every requirement must be asked at least once, and one of them after the last item"
 
 
 def _concluded(planner: Planner) -> AllocatorCheck:
@@ -183,7 +179,14 @@ def _to_confirm(attempts: list[Attempt]) -> list[Attempt]:
 
 def _blank(brief: Brief, sizes: tuple[SizeCheck, ...] = ()) -> AllocatorCheck:
     return AllocatorCheck(
-        "unknown", brief.name, brief.rules, "", sizes=sizes, _noun=brief.tables.noun, _is_online=brief.is_online
+        "unknown",
+        brief.name,
+        brief.rules,
+        "",
+        sizes=sizes,
+        _noun=brief.tables.noun,
+        _is_online=brief.is_online,
+        _step_timeout=brief.step_timeout,
     )
 
 
@@ -198,7 +201,7 @@ def _size_check(
 ) -> SizeCheck:
     """A hang counts only at the size where it was confirmed, since the other calls were not waited for as long."""
     verdict: TestVerdict = "unknown"
-    scope = covered_in_words(each, planner.among)
+    scope = covered_in_words(each, planner.among, is_doubted)
     examples = {size_of(found.failure.table) for found in confirmed.values()}
     if each.size in examples or each.kinds.intersection(confirmed) - {HANG}:
         verdict, scope = "fail", "a failure was found"
@@ -225,15 +228,22 @@ def _without_a_failure(blank: AllocatorCheck, planner: Planner, limit: str | Non
     opening = "exhaustive" if in_full == len(sizes) else "sampled"
     clauses = [f"{opening}: {among}, {covered}"]
     clauses += [f"nothing is proved, since {planner.steering}"] if planner.steering else []
-    clauses += ["it takes no Fraction, so it was given decimals as floats"] if planner.took_floats else []
-    clauses += assumptions_in_words(planner.among, planner.assumptions, planner.was_repeated) if in_full else []
+    clauses += (
+        ["it raises an error on a Fraction, so it got floats for the values that are not whole"]
+        if planner.took_floats
+        else []
+    )
+    clauses += assumptions_in_words(planner) if in_full else []
     return replace(blank, verdict="pass", scope="; ".join(clauses), exhaustive=in_full == len(sizes))
 
 
 def replay_allocator(
-    allocator: Allocate, failure: Mapping[str, object] | FilePath, *, step_timeout: float = 5
+    allocator: Allocate, failure: Mapping[str, object] | FilePath, *, step_timeout: float | None = None
 ) -> AllocatorCheck:
-    """Run an allocator on the tables of a saved failure: `fail` again, or `pass` once it is mended."""
+    """Run an allocator on the tables of a saved failure: `fail` again, or `pass` once it is mended.
+
+    A saved hang has its own step time-out, which holds unless one is given.
+    """
     document = versioned(failure)
     saved, dynamic = document.get("failures"), document.get("dynamic")
     if (
@@ -247,8 +257,9 @@ def replay_allocator(
         )
     tables = list(dict.fromkeys(read_table(each.get("instance") if isinstance(each, dict) else each) for each in saved))
     rules, values = for_items(Rules.from_json(document.get("rules"))), set(chain(*chain(*tables)))
-    if rules.mode != "time" or not all(is_a_length(rules, size_of(table).items) for table in tables):
+    if rules.mode != "time" or not all(size_of(table).items for table in tables):
         raise InputError("this is no saved failure of an allocator: its rules do not fit its tables")
+    step_timeout = float(exact(document.get("step_timeout", 5))) if step_timeout is None else step_timeout
     items = MarketClass((2, 1), values, dynamic="offline", signed=rules.signed, one_sided=True)
     among = TableClass(tuple(dict.fromkeys(map(size_of, tables))), items, items)
     brief = _brief(
@@ -256,7 +267,10 @@ def replay_allocator(
     )
     with Interpreters(allocator, brief, Deadline()) as interpreters:
         confirmer = Confirmer(interpreters)
+        if "step_timeout" in document:  # a hang was saved, and a first call would be waited for much longer
+            confirmer.harmless = tuple((max(values),) * len(row) for row in tables[0])
         found = [pair for table in tables for pair in confirmer.failures_on(table).items()]
     failures = tuple(_reported(each, kind, brief) for kind, each in found)
     scope = f"only the {'saved table' if len(tables) == 1 else counted(len(tables), 'saved table')}"
+    scope += f"; {uses(confirmer.chance)}, so it may fail another time" if confirmer.chance and not failures else ""
     return replace(_blank(brief), verdict="fail" if failures else "pass", scope=scope, failures=failures)

@@ -8,7 +8,8 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from types import CodeType, FrameType
+from random import Random
+from types import BuiltinMethodType, CodeType, FrameType, MethodType, ModuleType
 from typing import NamedTuple
 
 from ....algorithms.user_code import steering
@@ -75,9 +76,14 @@ class CodeSeen:
         return None
 
     def maker_of_chance(self) -> str | None:
-        """A generator that is made during a call leaves no trace, so the code that would make it counts as its use."""
-        names = {name for function in self.functions for name in function.usage.read}
-        return next((f"`{name}`" for name in sorted(names & steering.MAKERS_OF_CHANCE)), None)
+        """A generator may be used on rare tables only, or leave no trace. So any code that could use one counts."""
+        for _, usage, variables, arguments in self.functions:
+            attributes = [each for thing in arguments for each in _attributes(thing).items()]
+            generators = [name for name, thing in (*variables.items(), *attributes) if _draws(thing)]
+            generators += ["a generator"] if any(map(_draws, arguments)) else []
+            for name in (*sorted(usage.read & {"random", *steering.MAKERS_OF_CHANCE}), *generators):
+                return f"`{name}`" if name.isidentifier() else name
+        return None
 
     def may_depend_on_hashes(self) -> bool:
         """A hint that more hash seeds are worth trying: it makes sets, or keeps names that may have come from one."""
@@ -87,6 +93,21 @@ class CodeSeen:
             or any(map(_may_be_in_hash_order, [*variables.values(), *arguments]))
             for _, usage, variables, arguments in self.functions
         )
+
+
+def _attributes(thing: object) -> Namespace:
+    """Without running any code of its own."""
+    try:
+        return dict(object.__getattribute__(thing, "__dict__"))
+    except AttributeError:
+        return {}
+
+
+def _draws(thing: object) -> bool:
+    """Whether it is a generator of random numbers, a method of one, or a module of them."""
+    thing = thing.__self__ if type(thing) in (MethodType, BuiltinMethodType) else thing  # type: ignore[attr-defined]
+    module = thing.__name__ if type(thing) is ModuleType else type(thing).__module__
+    return issubclass(type(thing), Random) or module == "random" or module.startswith("numpy.random")
 
 
 def _may_be_in_hash_order(thing: object) -> bool:

@@ -1,6 +1,6 @@
 """Repeat calls in new interpreters: to confirm a failure, and to see whether more than the values steers a function."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .calling import HANG, Kind, Mishap
@@ -31,17 +31,19 @@ class Confirmer:
     def __init__(self, interpreters: Interpreters) -> None:
         self.interpreters = interpreters
         self.harmless: ValueRows | None = None  # a table on which the function has returned
-        self._may_depend_on_hashes = False
+        self.may_depend_on_hashes = False
+        self.chance: str | None = None  # that was seen in a replay
+        self._usual: list[Attempt] = []  # in the main interpreter
 
     def _read_the_code(self, tables: Sequence[ValueRows]) -> str | None:
         """How it seems to draw random numbers."""
         read = done_by(self.interpreters.main, ReadTheCode(tables, seconds=_SECONDS))
-        self._may_depend_on_hashes |= read.may_depend_on_hashes
+        self.may_depend_on_hashes |= read.may_depend_on_hashes
         return read.chance
 
     def _attempts(self, host: TaskHost, table: ValueRows, kind: Kind | None, count: int = 1) -> list[Attempt]:
         """Whatever is done only once, such as compiling, is got out of the way before a hang is judged."""
-        if kind == HANG and self.harmless:
+        if kind in (HANG, None) and self.harmless:
             done_by(host, Observe([self.harmless]))
         return done_by(host, Observe([table] * count, seconds=_SECONDS)).attempts
 
@@ -53,7 +55,7 @@ class Confirmer:
             self._read_the_code([table])
         for host in self.interpreters.new(_SEEDS[0]):
             by_seed[host.hash_seed] = first = self._attempts(host, table, kind)[0]
-            if first.is_like(failure) and (is_slow or not self._may_depend_on_hashes):
+            if first.is_like(failure) and (is_slow or not self.may_depend_on_hashes):
                 return Confirmation(first)
         for host in self.interpreters.new(*_SEEDS[1:]):
             by_seed[host.hash_seed] = self._attempts(host, table, kind)[0]
@@ -94,8 +96,8 @@ class Confirmer:
         """For a replay. A failure that needs chance, earlier calls or another hash seed gets its opportunity."""
         seen = self._attempts(self.interpreters.main, table, None, _REPEATS)
         if not any(each.kinds for each in seen):
-            self._read_the_code([table])
-            for host in self.interpreters.new(*_SEEDS[: None if self._may_depend_on_hashes else 1]):
+            self.chance = self._read_the_code([table]) or self.chance
+            for host in self.interpreters.new(*_SEEDS[: None if self.may_depend_on_hashes else 1]):
                 seen += self._attempts(host, table, None)
         first = {kind: attempt for attempt in reversed(seen) for kind in attempt.kinds}
         return {kind: self.confirmed(first[kind], kind) or Confirmation(first[kind]) for kind in sorted(first, key=str)}
@@ -104,11 +106,12 @@ class Confirmer:
         """Compare the answers after many calls with those of new interpreters, which get the tables in reverse."""
         chance = self._read_the_code(tables)
         usual = done_by(self.interpreters.main, Observe(tables, seconds=_SECONDS)).attempts
+        self._usual = usual
         tables, by_seed = [each.table for each in usual], dict[int | None, list[Attempt]]()
         for seeds in _SEEDS[:1], _SEEDS[1:]:
             for host in self.interpreters.new(*seeds):
                 by_seed[host.hash_seed] = done_by(host, Observe(tables[::-1])).attempts[::-1]
-            if not self._may_depend_on_hashes and all(_are_alike(usual, each) for each in by_seed.values()):
+            if all(_are_alike(usual, each) for each in by_seed.values()):
                 break
         runs = list(by_seed.values()) or [done_by(self.interpreters.main, Observe(tables[::-1])).attempts[::-1]]
         failures = [attempt for run in (usual, *runs) for attempt in run if attempt.kinds]
@@ -122,9 +125,14 @@ class Confirmer:
                 return Steering(HASH_ORDER, failures)
         return Steering(CHANCE_OR_MEMORY, failures)
 
+    def under_other_hash_seeds(self) -> Iterator[tuple[TaskHost, bool]]:
+        """An interpreter for each, and whether its answers to the tables of `steering` are the usual ones."""
+        for host in self.interpreters.new(*HASH_SEEDS[1:]):
+            yield host, _are_alike(self._usual, done_by(host, Observe([each.table for each in self._usual])).attempts)
+
 
 def uses(chance: str) -> str:
-    return f"it draws random numbers with {chance}"
+    return f"it may draw random numbers with {chance}"
 
 
 def _are_alike(some: Sequence[Attempt], others: Sequence[Attempt]) -> bool:

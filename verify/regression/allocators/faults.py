@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Literal, cast
 
-from ....market.classes.lengths import is_a_length
 from ....market.fairness.faults import Fault, Rule, first_fault
 from ....market.fairness.notions.predicate import named_notion
 from ....market.model.context import ItemNoun, item_noun_for
@@ -18,7 +17,7 @@ from ....market.support.errors import InputError, counted, shown
 from ....market.support.result import Document, Json, Result
 from .answers import Bundles, NoAllocation, bundles_of, owners_in
 from .calling import Kind, Mishap
-from .judging import MAX_WEIGHT, AllocationJudge, alone
+from .judging import MAX_WEIGHT, AllocationJudge, alone, times_asked
 from .tables import Owners, ValueRows, as_market, size_of
 from .working import Attempt
 
@@ -82,7 +81,9 @@ def failing_table(attempt: Attempt, kind: Kind, rules: Rules, noun: ItemNoun, is
     fault, remarks = _unfairness(attempt, result, kind, rules, noun), []
     if kind != MAX_WEIGHT and not is_online and (asked := rules.requirements[int(kind.which)]).is_periodic:
         at_end = replace(asked, every=1, at_end=True, separately=False)
-        if not asked.separately and not AllocationJudge(with_requirements(rules, at_end), size).broken(table, result):
+        if not asked.separately and not AllocationJudge(
+            with_requirements(rules, at_end, max_weight=False), size
+        ).broken(table, result):
             remarks = [f"The whole allocation is {asked.notion_name}. To ask only for that, require '{at_end}'."]
     return FailingTable(table, bundles_of(result, size.agents), fault, tuple(remarks), attempt.took_floats)
 
@@ -129,6 +130,13 @@ def for_items(rules: Rules) -> Rules:
     if any(each.side == "right" for each in named_notion(rules).requirements):
         raise InputError("--side right, or 'for right', asks nothing here, since only the agents have values")
     return rules
+
+
+def require_all_asked(rules: Rules, items: int) -> None:
+    for each in (
+        each for each in rules.requirements if not times_asked(each, items) or max(each.at, default=0) > items
+    ):
+        raise InputError(f"{each} is asked after more than the {counted(items, 'item')} that there are")
 
 
 def read_table(given: object) -> ValueRows:
@@ -195,8 +203,8 @@ def judge(table: object, bundles: object, require: str | Sequence[str] = AT_THE_
     is_for_chores = max(values) == 0 and any(exact(requirement_from(text).factor) > 1 for text in texts)
     rules = for_items(Rules("time", signed=min(values) < 0 or is_for_chores, require=texts))
     rules, noun = for_values(rules, min(values), max(values)), item_noun_for(min(values), max(values))
-    if size.items and not is_a_length(rules, size.items):
-        raise InputError(f"{asked_in_words(rules)} cannot be asked of exactly {counted(size.items, noun)}")
+    if size.items:
+        require_all_asked(rules, size.items)
     try:
         owners = owners_in(bundles, size)
     except NoAllocation as error:

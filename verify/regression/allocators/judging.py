@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ....market.fairness.notions import notion_of
 from ....market.fairness.notions.notion import Bundles, Notion
 from ....market.model.requirements import Requirement
-from ....market.model.rules import Rules, ending_at, with_requirements
+from ....market.model.rules import Rules, with_requirements
 from ....market.model.values import Value
+from ....market.support.deadline import Deadline, enforcing
 from .calling import Kind
 from .tables import Owners, Size, ValueRows, as_market
 
@@ -35,22 +36,32 @@ class Checkpoint(NamedTuple):
         return bundles
 
 
+def times_asked(requirement: Requirement, items: int) -> tuple[int, ...]:
+    """The numbers of items after which it is asked, if there are so many in all."""
+    if requirement.is_periodic:
+        return tuple(range(requirement.every, items + 1, requirement.every))
+    return tuple(t for t in range(1, items + 1) if t in requirement.at or (t == items and requirement.at_end))
+
+
 def alone(rules: Rules, number: int, items: int) -> Rules:
-    """Only the requirement with that number, for so many items."""
-    return ending_at(with_requirements(rules, replace(rules.requirements[number], side=None)), items)
+    """Only the requirement with that number, for so many items, and with any allocation allowed."""
+    asked = rules.requirements[number]
+    asked = replace(asked, side=None, every=1, at=times_asked(asked, items), at_end=False)
+    return with_requirements(rules, asked, max_weight=False)
 
 
 def checkpoints(rules: Rules, items: int) -> Iterator[Checkpoint]:
-    for number in range(len(rules.requirements)):
+    for number, requirement in enumerate(rules.requirements):
         notion, (asked,) = notion_of(own := alone(rules, number, items)), own.requirements
-        for end in filter(asked.is_asked, range(1, items + 1)):
+        for end in times_asked(requirement, items):
             yield Checkpoint(Kind("unfair", number), asked, notion, range(asked.first_judged(end, 0), end))
 
 
 class AllocationJudge:
     """For tables of one size. Most notions judge an agent by its own row, so those verdicts are remembered."""
 
-    def __init__(self, rules: Rules, size: Size) -> None:
+    def __init__(self, rules: Rules, size: Size, seconds: float | None = None) -> None:
+        self.seconds = seconds  # for MMS or PO on one table
         self.rules, self.size, self.checkpoints = rules, size, list(checkpoints(rules, size.items))
         self._by_row = [
             each for each in self.checkpoints if not (each.requirement.is_po or each.notion.values_by_holder)
@@ -60,9 +71,9 @@ class AllocationJudge:
 
     def broken(self, table: ValueRows, owners: Owners) -> tuple[Kind, ...]:
         """A kind may come more than once."""
-        if self.rules.max_weight and any(item[owner] < max(item) for owner, item in zip(owners, zip(*table))):
-            return (MAX_WEIGHT,)  # the requirements are about allowed allocations
         kinds: tuple[Kind, ...] = ()
+        if self.rules.max_weight and any(item[owner] < max(item) for owner, item in zip(owners, zip(*table))):
+            kinds = (MAX_WEIGHT,)
         for i, row in enumerate(table):
             if (known := self._known.get(key := (i, row, owners))) is None:
                 if len(self._known) > _REMEMBERED:
@@ -82,6 +93,9 @@ class AllocationJudge:
 
         market = as_market(table, "item")
         past = [(item, ((owner, 0),)) for item, owner in zip(market.profiles, owners[: checkpoint.items.stop])]
-        if checkpoint.requirement.is_po:
-            return bool(improvement(market, self.rules, past, checkpoint.requirement))
-        return bool(better_split(past, 0, checkpoint.requirement, 0, i))
+        limit = Deadline(self.seconds)
+        limit.reason = f"judging {checkpoint.notion.name} on one table with {self.size.in_words('item')} takes too long"
+        with enforcing(limit):
+            if checkpoint.requirement.is_po:
+                return bool(improvement(market, Rules("time"), past, checkpoint.requirement))
+            return bool(better_split(past, 0, checkpoint.requirement, 0, i))

@@ -14,7 +14,7 @@ from ....market.model.values import as_written
 from ....market.support.errors import counted
 from ....market.support.result import Document, Result
 from .faults import FailingTable, asked_in_words
-from .planning import Coverage
+from .planning import Coverage, Planner
 from .tables import Size, TableClass, size_of
 
 TestVerdict = Literal["pass", "fail", "unknown"]
@@ -45,6 +45,7 @@ class AllocatorCheck(Result):
     failures: tuple[FailingTable, ...] = ()
     _noun: ItemNoun = "item"
     _is_online: bool = False
+    _step_timeout: float = 5
 
     def __bool__(self) -> bool:
         return self.verdict == "pass"
@@ -68,7 +69,7 @@ class AllocatorCheck(Result):
             lines += failure.lines()
         if self.verdict == "fail":
             return [*lines, f"Scope: {self.scope}"]
-        if len(self.sizes) > 1 and not (self.exhaustive and len({each.scope for each in self.sizes}) == 1):
+        if len(self.sizes) > 1 and (not self or len({each.scope for each in self.sizes}) > 1):
             lines += self._by_size()
         return lines
 
@@ -83,6 +84,8 @@ class AllocatorCheck(Result):
         document |= self.failures[0].to_json() if self.failures else {}
         document |= {"sizes": [each._asdict() for each in self.sizes]}
         document |= {"failures": [each.to_json() for each in self.failures]}
+        if any(each.fault.rule == "termination" for each in self.failures):
+            document["step_timeout"] = self._step_timeout
         return stamped({"kind": "allocator", **document}) if self.failures else document
 
 
@@ -107,7 +110,10 @@ def class_in_words(among: TableClass) -> str:
     return f"{sizes_in_words(among.sizes, among.noun)} ({', '.join(parts)})"
 
 
-def covered_in_words(each: Coverage, among: TableClass) -> str:
+def covered_in_words(each: Coverage, among: TableClass, is_doubted: bool) -> str:
+    if each.in_full and is_doubted:
+        tried = "each path through its code" if each.in_full == "proved" else f"each of the {each.listed:,} tables"
+        return f"{tried} once (no proof, since another call may give other bundles)"
     if each.in_full == "proved":
         return f"all {'tables' if among.structure.values else 'real values'}, proved by z3"
     if each.in_full:
@@ -115,10 +121,16 @@ def covered_in_words(each: Coverage, among: TableClass) -> str:
     values = ", ".join(map(as_written, each.values))
     parts = [f"all {each.listed:,} tables with values in {{{values}}}"] if each.listed else []
     parts += [counted(each.sampled, "random table")] if each.sampled else []
-    return (", and ".join(parts) or "nothing") + (f" (no proof, since {each.obstacle})" if each.obstacle else "")
+    return (", and ".join(parts) or "no table was tried") + (
+        f" (no proof, since {each.obstacle})" if each.obstacle else ""
+    )
 
 
-def assumptions_in_words(among: TableClass, assumptions: Iterable[str], was_repeated: bool) -> list[str]:
-    assumed = " and ".join(["that its answer depends only on its arguments", *sorted(assumptions)])
-    unrepeated = [] if was_repeated else ["it could not be copied to a new interpreter, so it ran only in this one"]
+def assumptions_in_words(planner: Planner) -> list[str]:
+    among, only = planner.among, "that its answer depends only on its arguments"
+    only += ", and not on the order of the sets that it may use" if planner.confirmer.may_depend_on_hashes else ""
+    assumed = " and ".join([only, *sorted(planner.assumptions)])
+    unrepeated = (
+        [] if planner.was_repeated else ["it could not be copied to a new interpreter, so it ran only in this one"]
+    )
     return [f"assuming {assumed}", *unrepeated, *([RESTS_ON_CODE] if among.assumptions.assume else [])]

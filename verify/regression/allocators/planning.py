@@ -16,7 +16,7 @@ from ....market.model.values import Value
 from ....market.support.deadline import Deadline, remaining
 from .calling import HANG, Kind
 from .confirming import HASH_ORDER, Confirmer, uses
-from .hosts import HASH_SEEDS, Interpreters, done_by
+from .hosts import Interpreters, done_by
 from .tables import Size, ValueRows, simplicity, size_of
 from .tasks import Prove, Shrink, TryAll, TrySamples
 from .working import TOO_MANY_PATHS, AllocatorTask, Attempt, Brief, Tried
@@ -26,7 +26,7 @@ _USUAL_SECONDS = 60  # for the samples, and as much for the proofs, if the user 
 _SHARE_OF_A_TIME_LIMIT = 0.8  # the rest is for confirming what was found
 _TABLES_A_SECOND = 50_000  # of a quick function
 _FIRST_TURN, _LONGEST_TURN, _TURN_SECONDS = 8, 1024, 1.0
-_SECONDS_TO_SHRINK = 10
+_SECONDS_TO_SHRINK, _SECONDS_FOR_A_HASH_SEED = 10, 1.5
 _FOR_A_SMALLER_FAILURE = 30  # times as many tables as it took to find one
 _REPEATED, _MOST_VALUES = 30, 10  # tables of each size, in new interpreters; and plain values that are listed
 
@@ -67,6 +67,7 @@ class Planner:
         self.steering: str | None = None  # what else than the values was seen to steer the function
         self.assumptions: set[str] = set()
         self.took_floats, self.was_repeated = False, True
+        self._done: list[AllocatorTask] = []
         self._limit = time.monotonic() + _SHARE_OF_A_TIME_LIMIT * remaining(deadline)
 
     def run(self) -> None:
@@ -78,6 +79,8 @@ class Planner:
             for each in self.coverage.values():
                 if self._is_open(each) and HANG not in each.kinds:
                     cover(each, end)
+        if not self._is_over() and (self.confirmer.may_depend_on_hashes or self.steering == HASH_ORDER):
+            self._try_other_hash_seeds()
         if self._is_over():
             self._look_for_a_smaller_failure()
 
@@ -115,7 +118,7 @@ class Planner:
             if not self._is_open(each) and (each.in_full or each.kinds):
                 return
         tried = self._do(each, TrySamples(each.size, count, f"{self.allowance.seed!r} {each.drawn}", seconds=seconds))
-        each.drawn += count if tried.is_whole or HANG in tried.failures else max(tried.tables, 1)
+        each.drawn += count if tried.is_whole or tried.failures else max(tried.tables, 1)
         each.sampled += tried.tables
 
     def _look_for_a_smaller_failure(self) -> None:
@@ -141,13 +144,17 @@ class Planner:
         self.steering = self.steering or why
         for attempt in failures:
             self._note(Tried(failures=dict.fromkeys(attempt.kinds, attempt)))
-        for host in self.interpreters.new(*HASH_SEEDS[1:]) if why == HASH_ORDER else ():
-            for each in filter(self._is_open_or_covered, self.coverage.values()):
-                task = TrySamples(each.size, each.drawn // 4 or _LONGEST_TURN, "hashes", seconds=_TURN_SECONDS)
-                self._note(done_by(host, task))
 
-    def _is_open_or_covered(self, each: Coverage) -> bool:
-        return not self._is_over() and HANG not in each.kinds and time.monotonic() < self._limit
+    def _try_other_hash_seeds(self) -> None:
+        """The order of a set may matter only on rare tables, so the work is done again as far as that is quick."""
+        for host, is_as_usual in self.confirmer.under_other_hash_seeds():
+            self.steering = self.steering or (None if is_as_usual else HASH_ORDER)
+            end = min(time.monotonic() + _SECONDS_FOR_A_HASH_SEED, self._limit)
+            for task in sorted(self._done, key=lambda task: isinstance(task, TrySamples)):
+                if not self._is_over() and (seconds := end - time.monotonic()) > 0:
+                    self._note(done_by(host, self._patient(replace(task, seconds=seconds))))
+            if self._is_over() or time.monotonic() > self._limit:
+                return
 
     def _budget(self, end: float, usual: int = BUDGET) -> float:
         if self.allowance.budget is not None:
@@ -168,9 +175,9 @@ class Planner:
             c for c in self.coverage.values() if c.size.agents <= each.size.agents and c.size.items <= each.size.items
         )
         if self.steering or self.took_floats:
-            each.obstacle = self.steering or "it takes floats, which round"
+            each.obstacle = self.steering or "it needs floats, which round"
         elif (seconds := 0.8 * (end - time.monotonic())) <= 0 or not budget:  # some is left for the plain values
-            each.obstacle = "the time ran out" if budget else "the budget is 0"
+            each.obstacle = "the time ran out" if budget else "--budget allows none"
         elif any(other.obstacle == TOO_MANY_PATHS for other in smaller):
             each.obstacle = TOO_MANY_PATHS
         else:
@@ -201,7 +208,8 @@ class Planner:
         while firsts := list(islice(parts, len(team))):
             self.deadline.report(f"listing the tables with {each.size.in_words(self.among.noun)}", done / tables)
             for host, first in zip(team, firsts):
-                host.start(self._patient(TryAll(each.size, values, first, seconds=end - time.monotonic())))
+                self._done.append(task := TryAll(each.size, values, first, seconds=end - time.monotonic()))
+                host.start(self._patient(task))
             for tried in [host.finish() for host in team[: len(firsts)]]:
                 self._note(tried, each)
                 listed, done = listed + tried.tables, done + in_a_part
@@ -220,6 +228,7 @@ class Planner:
     def _do(self, each: Coverage | None, task: AllocatorTask) -> Tried:
         tried = done_by(self.interpreters.main, self._patient(task))
         self._note(tried, each)
+        self._done += [task] if tried.is_whole else []
         return tried
 
     def _note(self, tried: Tried, timed: Coverage | None = None) -> None:

@@ -38,6 +38,7 @@ from .working import TOO_MANY_PATHS, Attempt, Tried, Worker
 _TABLES_PER_QUESTION = 30  # a question to z3, or a run on symbols, takes about as long as so many tables
 _MOST_FORKS, _MOST_COMPARISONS = 1_000, 1_000_000  # on one path
 _EXACT_IN_FLOATS = 2**32
+_OTHER_BUNDLES = "it gives other bundles on numbers than on symbols"
 
 
 class SymbolicTable(Forking):
@@ -107,27 +108,24 @@ class SymbolicTable(Forking):
             raise self._interruption
         attempt = self._on_numbers(self._region.point)
         if isinstance(result, Mishap):
-            if not attempt or attempt.kinds != (result.kind,):
+            if attempt.kinds != (result.kind,):
                 raise CannotFollow(f"on symbols, {result.message}")
             return
-        if attempt and attempt.result != result:
-            raise CannotFollow("it gives other bundles on numbers than on symbols")
+        if attempt.result != result:
+            raise CannotFollow(_OTHER_BUNDLES)
         for kind, ways in self._ways_to_fail(result).items():
-            if kind in self.tried.failures or (point := self._point_in_one_of(ways, self._region)) is None:
-                continue
-            if not (attempt := self._on_numbers(point)):
-                raise CannotFollow("symbols cannot keep to the assumption, and it fails outside that")
-            if not attempt.kinds:
-                raise CannotFollow("it gives other bundles on numbers than on symbols")
+            point = None if kind in self.tried.failures else self._point_in_one_of(ways, self._region)
+            if point is not None and kind not in self._on_numbers(point).kinds:
+                raise CannotFollow(_OTHER_BUNDLES)
 
-    def _on_numbers(self, point: Point) -> Attempt | None:
-        """None if the table does not meet the assumptions. Then nothing may be claimed of the function there."""
+    def _on_numbers(self, point: Point) -> Attempt:
         whole, variables = self.solver.whole_point(self._region, point), range(self._free.agents * self._free.items)
         table = self._filled([self._sign * whole.get(variable, self.solver.least) for variable in variables])
         attempt = self.worker.attempt(table)
-        if table in self.among:
-            self.tried.add(attempt)
-        return attempt if table in self.among or not attempt.kinds else None
+        if attempt.kinds and table not in self.among:
+            raise CannotFollow("symbols cannot keep to the assumption, and it fails outside that")
+        self.tried.add(attempt)
+        return attempt
 
     def _filled(self, entries: Sequence[Value]) -> ValueRows:
         width = self._free.items
@@ -156,7 +154,7 @@ class SymbolicTable(Forking):
     def _ways_to_break(self, checkpoint: Checkpoint, owners: Owners) -> Iterator[list[Constraint]]:
         agents, items = range(self.size.agents), checkpoint.items
         if checkpoint.requirement.is_about_the_whole and len(agents) ** (len(items) + 1) > MOST_AMOUNTS:
-            raise CannotFollow(f"{checkpoint.notion.name} has too many allocations to compare")
+            raise CannotFollow(f"a proof of {checkpoint.notion.name} would have to list too many allocations")
         if not checkpoint.requirement.is_po:
             for i in agents:
                 rivals, bundles = [j for j in agents if j != i], checkpoint.seen_by(i, self.table, owners)
@@ -172,7 +170,7 @@ class SymbolicTable(Forking):
             self.cannot_follow("it compares a value outside its call")
         self._comparisons += 1
         if self._comparisons > _MOST_COMPARISONS or len(self._region.constraints) > _MOST_FORKS:
-            self.cannot_follow("a loop goes on for as long as the values are large")
+            self.cannot_follow("one path through the code makes too many comparisons")
         if not self._trail or self._trail[-1] is not self._region:
             self._trail.append(self._region)
         return super().has_sign(terms, signs)

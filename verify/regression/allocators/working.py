@@ -19,6 +19,7 @@ from .judging import AllocationJudge
 from .tables import Owners, Size, TableClass, ValueRows, size_of
 
 TOO_MANY_PATHS = "the code has too many paths"
+_SECONDS_TO_JUDGE = 20
 _LOOK_EVERY = 0.02  # seconds, for a call that is overdue
 Loadable = str | bytes | Callable[..., object]  # a name such as `file.py:function`, a pickle, or the function
 
@@ -115,7 +116,7 @@ class Worker:
 
     def judge(self, size: Size) -> AllocationJudge:
         if not self._judge or self._judge.size != size:
-            self._judge = AllocationJudge(self.brief.rules, size)
+            self._judge = AllocationJudge(self.brief.rules, size, _SECONDS_TO_JUDGE)
         return self._judge
 
     def attempt(self, table: ValueRows) -> Attempt:

@@ -78,6 +78,10 @@ def test_a_stored_failure_is_replayed(ef1):
     assert [each["rule"] for each in run(ef1, "by_shares", f"--replay {saved}")[1]["failures"]] == ["exception", "envy"]
     code, mended = run(ef1, "round_robin", f"--replay {saved}")
     assert (code, mended["verdict"], mended["exhaustive"]) == (0, "pass", False)
+    assert [run(ef1, "round_robin", f"--replay {saved} {flag}")[0] for flag in ("--require EF", "--max-weight")] == [
+        2,
+        2,
+    ]
     for command in (["check"], ["report", "-o", "page.html"]):
         code, _, error = ef1(*command, saved)
         assert code == 2 and "ef1 test --replay" in error
@@ -130,7 +134,7 @@ def test_the_assertion(tmp_path, monkeypatch):
         ("round_robin", "--agents 2 --items 2 --mode rounds", "--mode time"),
         ("round_robin", "--agents 2 --items 2 --no-repeats", "--no-repeats"),
         ("round_robin", "--agents 2 --items 2 --side right", "asks nothing"),
-        ("round_robin", "--agents 2 --items 3 --every 2", "cannot be asked"),
+        ("round_robin", "--agents 2 --items 1..3 --every 4", "more than the 3 items"),
         ("round_robin", "--agents 2 --items 2 --values mixed --factor 1/2", "no meaning"),
         ("round_robin", "--size 2x2 --keep-going", "--agents"),
         pytest.param("round_robin", "--agents 2 --items 2 --dynamic online", "leave out --dynamic", marks=slow),

@@ -276,3 +276,55 @@ def test_the_workers_change_no_result(written):
     )
     one, two = (check_allocator(name, 3, 4, values="0,1,2", samples=100, workers=n).to_json() for n in (1, 2))
     assert one == two and one["instance"][:2] == [[2, 1, 2, 0], [2, 2, 1, 2]]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", "ab")
+def test_hash_order_that_matters_on_rare_tables(first, written):
+    is_rare = f"v[0][0] == 12345 * v[0][1] + 7 and next(iter(set('ab'))) == '{first}'"
+    result = check_allocator(written(f"def allocate(v): return wrong(v) if {is_rare} else right(v)"), 2, 2, samples=9)
+    assert result.verdict == "fail" and "PYTHONHASHSEED" in result.failures[0].remarks[0]
+
+
+@pytest.mark.usefixtures("in_this_interpreter")
+@pytest.mark.parametrize(
+    ("setup", "coin"),
+    [
+        ("import random; own = random.Random()", "own.uniform(0, 1)"),
+        ("from random import uniform", "uniform(0, 1)"),
+        ("import numpy as np", "np.random.rand()"),
+        ("import numpy as np; own = np.random.default_rng()", "own.uniform()"),
+    ],
+)
+def test_chance_on_a_branch_that_is_not_reached(setup, coin, written):
+    name = written(f"{setup}\ndef allocate(v): return wrong(v) if v[0][0] > 5 and {coin} < 0.1 else right(v)")
+    result = check_allocator(name, 2, 2, values="0,1")
+    assert result and not result.exhaustive and "no proof" in result.sizes[0].scope
+
+
+@pytest.mark.usefixtures("in_this_interpreter")
+def test_no_size_and_no_kind_is_left_out():
+    def bad_with_three(v):
+        return [0, 0, 0] if len(v[0]) == 3 else round_robin(v)
+
+    result = check_allocator(bad_with_three, 2, "2..4", values="1", require=["EF2 every 2", "EF1 at end"])
+    assert [len(each.instance[0]) for each in result.failures] == [3]
+    options = {"values": "0,1", "require": ["PO at end"], "max_weight": True, "keep_going": True}
+    assert {each.fault.rule for each in check_allocator(round_robin, 2, 1, **options).failures} == {
+        "max-weight",
+        "pareto-optimality",
+    }
+
+
+@pytest.mark.usefixtures("in_this_interpreter")
+def test_a_file_in_a_package(tmp_path):
+    (package := tmp_path / "package_of_mine").mkdir()
+    for name, text in {"__init__": "", "parts": RIGHT, "main": "from .parts import right"}.items():
+        (package / f"{name}.py").write_text(text)
+    assert check_allocator(f"{package / 'main.py'}:right", 2, 2, values="0,1").exhaustive
+
+
+@pytest.mark.slow
+def test_a_crash_of_an_object_is_confirmed_at_its_place():
+    (failure,) = check_allocator(lambda v: [1 // v[0][0] - 1], 2, 1, values="0,1").failures
+    assert "test_unruly_functions.py" in failure.fault.message and not failure.remarks
