@@ -13,6 +13,7 @@ from .notion import Bundles, Comparison, Effect, Notion, other_bundles
 class EnvyFree(Notion):
     agents_are_interchangeable = True
     follows_from_efk = True
+    follows_from_both_views = True
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:
         mine = bundles[i]

@@ -8,6 +8,7 @@ class Equitable(EnvyFree):
     values_by_holder = True
     judges_dummies = False
     follows_from_efk = False
+    follows_from_both_views = False
     rule = "equitability"
 
     def subject(self, agent: str, rival: str | None, least: Value | None) -> str:

@@ -42,6 +42,7 @@ class Gap(NamedTuple):
 
 class Notion(ABC):
     follows_from_efk = False  # with no negative values
+    follows_from_both_views = False  # of an agent with two values, as verify/checker/classes/two_values.py explains
     agents_are_interchangeable = False  # renaming them changes no verdict, as it would under weights
     greatest_multiple = 1  # of a value in `ways_to_be_unfair`, such as a weight, leaving aside the factor
     has_removals = True  # so that a single match of a good cannot be unfair

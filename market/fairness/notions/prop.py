@@ -15,6 +15,7 @@ class Proportional(Notion):
 
     rule = "proportionality"
     agents_are_interchangeable = True
+    follows_from_both_views = True  # the item that PROP1 adds or drops is a best one in each
     has_removals = False
 
     def _gains(self, i: int, bundles: Bundles) -> list[Value]:

@@ -11,6 +11,7 @@ class SdEnvyFree(Notion):
     """For each c this is EFk, with the value 1 for a match worth c or more and 0 for any other."""
 
     agents_are_interchangeable = True
+    follows_from_both_views = True  # which are its two counts
 
     def is_fair(self, i: int, bundles: Bundles) -> bool:
         def count(bundle: Sequence[Value], c: Value) -> int:
