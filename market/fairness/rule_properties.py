@@ -33,6 +33,7 @@ class Property(Flag):
     NO_HISTORY = auto()  # so all is fair at the start
     PAIRS_MAY_REPEAT = auto()
     NO_FORBIDDEN_PAIRS = auto()
+    NO_LOOKAHEAD = auto()  # so on a menu, the state is all that the scheduler knows
     BOTH_SIDES = auto()  # every requirement protects both
 
 
@@ -48,7 +49,7 @@ NAMES_NO_AGENT = Property.INTERCHANGEABLE | Property.NO_FORBIDDEN_PAIRS | Proper
 ONLY_GROWN_BUNDLES = EFK_ON_GOODS | Property.NO_HISTORY
 # EFk has a faster form of the ledger, the states and the formulas, which holds nothing but envies and allowances.
 # Certificates depend on which form is used, so the engines and the checker must agree on this, and it must not change.
-EFK_FORM = ONLY_GROWN_BUNDLES | Property.PAIRS_MAY_REPEAT
+EFK_FORM = ONLY_GROWN_BUNDLES | Property.PAIRS_MAY_REPEAT | Property.NO_LOOKAHEAD
 # What the paper's theorems, and the proofs that build on them, are about.
 PAPERS_RULES = EFK_FORM | Property.NO_FORBIDDEN_PAIRS | Property.BOTH_SIDES
 
@@ -87,6 +88,7 @@ def _properties_of(rules: Rules) -> Property:
         Property.NO_HISTORY: not rules.after,
         Property.PAIRS_MAY_REPEAT: not rules.no_repeats,
         Property.NO_FORBIDDEN_PAIRS: not rules.forbid,
+        Property.NO_LOOKAHEAD: not rules.lookahead,
         Property.BOTH_SIDES: not any(each.side for each in requirements),
     }
     return Property(sum(each.value for each in Property if facts[each]))

@@ -11,6 +11,7 @@ _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any oth
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
     **dict.fromkeys(("require", "by_step", "order", "best_factor", "better", "witnesses", "assume"), 4),
     **dict.fromkeys(("one_sided", "swaps", "shorter"), 4),
+    "lookahead": 5,
 }
 
 
@@ -28,7 +29,7 @@ def lowest_format(document: Mapping[str, object]) -> int:
     below, shorter = document.get("below"), document.get("shorter")
     proofs = shorter.get("proofs") if isinstance(shorter, Mapping) else None
     held = [each for each in proofs if isinstance(each, Mapping)] if isinstance(proofs, list) else []
-    if any(each.get("kind") in ("small-bundles", "allocator") for each in [document, *held]):
+    if any(each.get("kind") in ("small-bundles", "allocator", "positions") for each in [document, *held]):
         return 5
     if any(map(_needs_format_4, parts)):
         return 4

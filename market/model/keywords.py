@@ -59,4 +59,8 @@ def rules_from(further: FurtherRules, about: object, *, mode: Mode | None, max_w
 
 def keywords_of(rules: Rules) -> dict[str, Any]:  # each of its own type
     """With which a public function is asked about these rules."""
-    return {field.name: getattr(rules, field.name) for field in fields(rules)}
+    return {
+        field.name: getattr(rules, field.name)
+        for field in fields(rules)
+        if field.name != "lookahead" or rules.lookahead
+    }

@@ -19,7 +19,7 @@ from .values import Value, exact, to_json
 
 Mode = Literal["rounds", "time", "any"]
 NamedPair = tuple[str, str]
-_ABOUT_STEPS = "mode", "max_weight", "signed", "forbid", "no_repeats", "after"
+_ABOUT_STEPS = "mode", "max_weight", "signed", "forbid", "no_repeats", "after", "lookahead"
 _EF1 = Requirement()
 _PAIRS_NAMED = 3  # forbidden ones, so that a verdict stays one line
 NOT_WITH_REQUIRE = (
@@ -83,6 +83,7 @@ class Rules:
     every: int = _view()
     factor: Factor = _view()  # noqa: RUF009
     require: Sequence[Requirement | str] = _view()
+    lookahead: int = 0  # against an adversary: so many of the coming steps' values are known too
     _asked = _Asked((_EF1,), is_listed=False)  # no field, so that `fields` and `asdict` stay as they were released
 
     def __init__(
@@ -99,6 +100,7 @@ class Rules:
         every: int = 1,
         factor: Factor = 1,
         require: Sequence[Requirement | str] = (),
+        lookahead: int = 0,
     ) -> None:
         if mode not in ("rounds", "time", "any"):
             raise InputError(f"the mode must be 'rounds', 'time' or 'any', not {shown(mode)}")
@@ -108,6 +110,7 @@ class Rules:
                 raise InputError(f"{name} must be true or false, not {shown(flag)}")
         forbidden = () if forbid is None else _pairs(forbid, "--forbid")
         vars(self).update(flags, mode=mode, forbid=tuple(sorted(set(forbidden))), after=_history(after))
+        vars(self).update(lookahead=whole_number(lookahead, "--lookahead", 0, limits.STEPS))
         if isinstance(fairness, str) and fairness not in FAIRNESS_NAMES:
             names = ", ".join(FAIRNESS_NAMES)
             raise InputError(f"--fairness must be one of {names}, not {shown(fairness)}; --require has the others")
@@ -121,7 +124,7 @@ class Rules:
         return self._asked.requirements
 
     def _key(self) -> tuple[object, ...]:
-        return self.mode, self.max_weight, self.signed, self.forbid, self.no_repeats, self.after, self.requirements
+        return *(getattr(self, name) for name in _ABOUT_STEPS), self.requirements
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rules) and self._key() == other._key()
@@ -275,6 +278,25 @@ def for_a_search(rules: Rules) -> Rules:
     return rules
 
 
+def with_lookahead(rules: Rules, lookahead: object, *, has_an_adversary: bool, may_be_least: bool = False) -> Rules:
+    """`least` counts as 0 here. `has_an_adversary` says that the question is about a menu, or an online class."""
+    if (is_least := isinstance(lookahead, str) and lookahead == "least") and not may_be_least:
+        raise InputError("only `solve` and `search` find the least lookahead; give a number here")
+    steps = 0 if is_least else whole_number(lookahead, "--lookahead", 0, limits.STEPS)
+    if (steps or is_least) and not has_an_adversary:
+        raise InputError('--lookahead is for values that an adversary picks: give --dynamic online, or a "menu"')
+    return with_steps(rules, lookahead=steps) if steps else rules
+
+
+def refuse_lookahead_without_sums(rules: Rules, lookahead: object) -> None:
+    """For where ef1 itself plays the game."""
+    for each in rules.requirements if lookahead else ():
+        if each.is_about_the_whole or has_predicate(rules):
+            raise InputError(
+                "--lookahead needs requirements that compare sums of values, unlike MMS, PO or a predicate"
+            )
+
+
 def repeats_a_pair(rules: Rules, step: Step) -> bool:
     """Within one step, which only --mode any allows."""
     return rules.no_repeats and len(set(step)) < len(step)
@@ -356,6 +378,8 @@ def _conditions(rules: Rules) -> Iterator[str]:
         yield "signed values"
     if rules.no_repeats:
         yield "no pair made twice"
+    if rules.lookahead:
+        yield f"a lookahead of {counted(rules.lookahead, 'step')}"
     if len(rules.forbid) > _PAIRS_NAMED:
         yield f"{len(rules.forbid):,} pairs forbidden"
     elif rules.forbid:

@@ -62,10 +62,13 @@ class Proved:
     lasts: Length | None = None
     fails_at: int | None = None
     shorter: Shorter | None = None
+    no_less_lookahead: bool = False
 
     def to_json(self) -> Document:
         document: Document = {"about": self.about, "lasts": self.lasts, "fails_at": self.fails_at}
-        further = {key: part for key, part in self._further().items() if part}
+        further = {
+            key: part for key, part in (self._further() | {"no_less_lookahead": self.no_less_lookahead}).items() if part
+        }
         if self.shorter:
             further["shorter"] = {"rules": self.shorter.rules.to_json(), "lengths": list(self.shorter.lengths)}
         return document | {"rules": self.rules.to_json()} | further

@@ -5,7 +5,7 @@ A *clause* begins in lower case and has no full stop, so that it can follow the 
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from ..classes.lengths import depends_on_the_end, lengths, lengths_up_to
 from ..classes.market_class import MarketClass, items_called, scope
@@ -30,6 +30,7 @@ def claim_of(proved: Proved) -> str:
         clauses = _all_about_a_class(proved)
     else:
         raise TypeError(proved)
+    clauses = chain(clauses, ["no less lookahead is enough"] if proved.no_less_lookahead else [])
     return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
 
 
@@ -131,6 +132,10 @@ def least_k_clause(proved: ProvedOfMarket) -> str:
     if proved.fails_at or proved.envy_grows:
         return "no greater k makes it possible"
     return f"the least such k is {proved.rules.requirements[0].up_to}"
+
+
+def least_lookahead_clause(least: int | None) -> str:
+    return "no lookahead is enough" if least is None else f"the least lookahead that is enough is {least}"
 
 
 def best_factor_clause(factor: Value) -> str:
@@ -267,6 +272,8 @@ def _asked_of_items(rules: Rules) -> str:
         parts.append("each item going to an agent who values it most")
     if rules.no_repeats:
         parts.append("no agent getting two items")
+    if rules.lookahead:
+        parts.append(f"given a lookahead of {counted(rules.lookahead, 'item')}")
     return ", ".join(parts)
 
 

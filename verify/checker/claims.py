@@ -17,8 +17,17 @@ from .parts import Certificate, CertificatePart, Keys
 from .plain_definition import SecondLook
 from .untrusted import Untrusted, field, require, require_room_for_dummies
 
-OF_A_MARKET = "schedule", "lasso", "strategy", "refutation", "adversary", "drift"
-OF_A_CLASS = "trivial", "small-bundles", "strategy", "table", "cover", "inequalities"
+OF_A_MARKET = (
+    "schedule",
+    "lasso",
+    "strategy",
+    "refutation",
+    "adversary",
+    "drift",
+    "lookahead-strategy",
+    "lookahead-adversary",
+)
+OF_A_CLASS = "trivial", "small-bundles", "strategy", "table", "cover", "inequalities", "positions", "lookahead-strategy"
 
 
 def read_certificate(document: Untrusted) -> Certificate[Proved]:
@@ -32,6 +41,10 @@ def read_certificate(document: Untrusted) -> Certificate[Proved]:
     needed = lowest_format(document)
     require(needed <= max(format, 2), f"format {format} cannot hold this, which needs format {needed}")
     require(not any(each.at_end for each in rules.requirements), '"at end" does not say after which step')
+    if kind not in ("trivial", "small-bundles"):  # which hold whatever is known
+        require(
+            kind.startswith("lookahead") == bool(rules.lookahead), "the kind does not fit the lookahead of the rules"
+        )
     is_about_a_class = kind in OF_A_CLASS and (kind not in OF_A_MARKET or not keys.has("market"))
     certificate = (_about_a_class if is_about_a_class else _about_a_market)(kind, keys, rules)
     keys.require_all_taken()
@@ -61,6 +74,14 @@ def _on_the_length(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[Cert
         from .strategies import FairStrategy
 
         yield FairStrategy.read(keys, played) if kind == "strategy" else FairStrategy.of_survival(keys, played)
+    elif kind == "lookahead-strategy":
+        from .lookahead import StrategyWithLookahead
+
+        yield StrategyWithLookahead.read(keys, played, keys.horizon(played.rules))
+    elif kind == "lookahead-adversary":
+        from .lookahead import AdversaryWithLookahead
+
+        yield from AdversaryWithLookahead.read(keys, played)
     if kind in ("refutation", "adversary"):
         from .refutations import NoLonger
 
@@ -77,7 +98,7 @@ def _on_the_length(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[Cert
 
 
 def _additions(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[CertificatePart[ProvedOfMarket]]:
-    if kind in ("schedule", "lasso", "strategy") and keys.has("below"):
+    if kind in ("schedule", "lasso", "strategy", "lookahead-strategy") and keys.has("below"):
         from .factors import NoSmallerK
 
         yield NoSmallerK.read(keys)
@@ -88,8 +109,12 @@ def _additions(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[Certific
     if kind not in ("lasso", "drift") and keys.has("best_factor"):
         from .factors import NoBetterFactor
 
-        yield NoBetterFactor.read(keys, played, lasts=kind in ("schedule", "strategy"))
-    if kind in ("refutation", "adversary") and keys.has("class"):
+        yield NoBetterFactor.read(keys, played, lasts=kind in ("schedule", "strategy", "lookahead-strategy"))
+    if kind == "lookahead-strategy" and keys.has("less"):
+        from .lookahead import NoLessLookahead
+
+        yield NoLessLookahead[ProvedOfMarket].read(keys)
+    if kind in ("refutation", "adversary", "lookahead-adversary") and keys.has("class"):
         from .classes.membership import InTheClass, NoneShorter, read_class
 
         yield InTheClass(read_class(keys))
@@ -105,8 +130,12 @@ def _about_a_class(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfC
     parts: list[CertificatePart[ProvedOfClass]] = [_for_every_member(kind, keys, horizon)]
     if kind != "table":  # whose rows have their own second look
         parts.append(SomeMembers(horizon))
-    if kind in ("inequalities", "small-bundles") and keys.has("shorter"):
+    if kind in ("inequalities", "small-bundles", "positions") and keys.has("shorter"):
         parts.append(NoneShorter[ProvedOfClass].read(keys))
+    if kind == "lookahead-strategy" and keys.has("less"):
+        from .lookahead import NoLessLookahead
+
+        parts.append(NoLessLookahead[ProvedOfClass].read(keys))
     return Certificate(kind, ProvedOfClass(rules=rules, markets=markets), parts)
 
 
@@ -119,6 +148,14 @@ def _for_every_member(kind: str, keys: Keys, horizon: int | None) -> Certificate
         from .classes.games import StrategyForAll
 
         return StrategyForAll.read(keys, horizon)
+    if kind == "lookahead-strategy":
+        from .classes.games_with_lookahead import LookaheadForAll
+
+        return LookaheadForAll.read(keys, horizon)
+    if kind == "positions":
+        from .classes.positions import ByPositions
+
+        return ByPositions.read(keys, horizon)
     if kind == "table":
         from .classes.tables import FullTable
 

@@ -33,7 +33,9 @@ class NoSmallerK:
     def read(cls, keys: Keys) -> Self:
         require(keys.format != 1, 'format 1 has no "below"')
         below = keys.take("below", dict)
-        require(below.get("kind") in ("refutation", "adversary", "drift"), '"below" is no refutation')
+        require(
+            below.get("kind") in ("refutation", "adversary", "lookahead-adversary", "drift"), '"below" is no refutation'
+        )
         return cls(keys.certificate(below))
 
     def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:
@@ -68,7 +70,7 @@ class NoBetterFactor:
         if not lasts or asked.factor == 1:
             return cls(played, asked, None)
         better = keys.take("better", dict)
-        require(better.get("kind") in ("refutation", "adversary"), '"better" is no refutation')
+        require(better.get("kind") in ("refutation", "adversary", "lookahead-adversary"), '"better" is no refutation')
         return cls(played, asked, keys.certificate(better))
 
     def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:

@@ -145,20 +145,20 @@ class _Definition:
                     break
                 past, ledger = random.choice(fair)
 
-    def _lasts(self, past: Past, more: int, tried_first: Sequence[Step] = ()) -> bool:
-        """Whether so many more fair steps can be made, whichever profile is offered on each."""
-        self._spend(len(past) + 1)
+    def _lasts(self, past: Past, more: int, tried_first: Sequence[Step] = (), shown: tuple[int, ...] = ()) -> bool:
+        """Whether so many more fair steps can be made, whichever profiles are offered after those that were `shown`."""
+        self._spend(len(past) + 1 if shown else 1)
+        if len(shown) <= self.rules.lookahead and len(shown) < more:
+            offered = self._offered(len(past) + len(shown))
+            return all(self._lasts(past, more, tried_first, (*shown, profile)) for profile in offered)
         in_any_order = holds(self.rules, Property.CUMULATIVE)
-        key = more, *(sorted((profile, pair) for profile, step in past for pair in step) if in_any_order else past)
-        if more and key not in self._known:
-            self._known[key] = True
-            for profile in self._offered(len(past)):
-                for step in self._allowed(past, profile, tried_first[:1]):
-                    longer, rest = (*past, (profile, step)), tried_first[1:] if step in tried_first[:1] else ()
-                    if self._is_fair(longer) and self._lasts(longer, more - 1, rest):
-                        break
-                else:
-                    self._known[key] = False
+        made = sorted((profile, pair) for profile, step in past for pair in step) if in_any_order else past
+        if more and (key := (more, shown, *made)) not in self._known:
+            self._known[key] = False
+            for step in self._allowed(past, shown[0], tried_first[:1]):
+                longer, rest = (*past, (shown[0], step)), tried_first[1:] if step in tried_first[:1] else ()
+                if self._is_fair(longer) and self._lasts(longer, more - 1, rest, shown[1:]):
+                    self._known[key] = True
                     break
         return not more or self._known[key]
 

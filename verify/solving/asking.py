@@ -20,7 +20,9 @@ from ...market.model.rules import (
     checked_horizon,
     for_a_search,
     is_checkpoint,
+    refuse_lookahead_without_sums,
     sole_requirement,
+    with_lookahead,
     with_requirements,
 )
 from ...market.model.steps import indexed
@@ -54,6 +56,7 @@ def solve(
     count: bool = False,
     no_longest: bool = False,
     best: bool = False,
+    lookahead: int | Literal["least"] = 0,
     timeout: float | None = None,
     progress: Progress | None = None,
     **further: Unpack[FurtherRules],
@@ -67,6 +70,7 @@ def solve(
     `forbid` has pairs of names, and `after` is a schedule. `every` and `factor` weaken what is asked.
     `require` asks for a list of requirements instead, such as `["EF1", "EFX at end"]`.
     `factor="best"`, or `best-` in front of one requirement, finds the best factor.
+    On a menu, the adversary shows its picks `lookahead` steps ahead; "least" finds the least that is enough.
 
     >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
     1
@@ -78,6 +82,10 @@ def solve(
         raise InputError("the least k and the best factor depend on each other, so only one can be asked for")
     rules = for_a_search(rules_from(further, market, mode=mode, max_weight=max_weight, up_to=k))
     market, rules = posed(market, rules)
+    rules = with_lookahead(rules, lookahead, has_an_adversary=market.kind == "menu", may_be_least=True)
+    refuse_lookahead_without_sums(rules, lookahead)
+    if lookahead == "least" and (wants_least or texts is not None):
+        raise InputError("the least lookahead depends on k and on the factor, so only one of them can be asked for")
     _refuse_what_cannot_be_done(market, rules, engine, count)
     if wants_least and further.get("require"):
         raise InputError(NOT_WITH_REQUIRE)
@@ -96,9 +104,14 @@ def solve(
         question, verdict = FactorSearch(question, texts, place, engine).result()
     elif wants_least:
         question, verdict = _least(question, engine)
+    elif lookahead == "least":
+        from .least_lookahead import least_lookahead
+
+        question, verdict = least_lookahead(question)
     else:
         verdict = solved(question, engine, no_longest)
     solution = _with_what_else_was_asked(question, verdict, least=wants_least, count=count, best=best)
+    solution = replace(solution, _is_the_least_lookahead=lookahead == "least" and solution.verdict != "unknown")
     if isinstance(verdict, Fails) and solution.verdict == "impossible":
         verdict = with_conflict(question, verdict, began)
         solution = replace(solution, conflict=verdict.conflict, explanation=verdict.explanation)

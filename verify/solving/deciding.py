@@ -92,6 +92,10 @@ def solved(question: Question, engine: str = "auto", no_longest: bool = False) -
         try:
             if no_longest and question.may_drift() and (fails := _without_longest(question)):
                 return fails
+            if question.market.kind == "menu" and question.rules.lookahead:
+                from .with_lookahead import solved_with_lookahead
+
+                return solved_with_lookahead(question)
             return _solved_game(question) if question.market.kind == "menu" else _solved(question, engine)
         except LimitReached as limit:
             reason = str(limit)

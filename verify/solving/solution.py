@@ -67,6 +67,12 @@ class Solution(Result):
     welfare_unconstrained: Value | None = None
     conflict: Conflict | None = None  # if several requirements are impossible
     _best_factor: BestFactor | None = None
+    _is_the_least_lookahead: bool = False  # that was asked for, and settled
+
+    @property
+    def least_lookahead(self) -> int | None:
+        """If that was asked for, and some lookahead is enough."""
+        return self.rules.lookahead if self._is_the_least_lookahead and self.verdict != "impossible" else None
 
     @cached_property
     def welfare(self) -> Value | None:
@@ -98,6 +104,8 @@ class Solution(Result):
             clauses.insert(0, str(self.limit))
         if self.least:
             clauses.append(wording.least_k_clause(known))
+        if self._is_the_least_lookahead:
+            clauses.append(wording.least_lookahead_clause(self.least_lookahead))
         if self.best_factor is not None:
             clauses.append(wording.best_factor_clause(self.best_factor))
         if self.best and self.welfare is not None:
@@ -163,6 +171,7 @@ class Solution(Result):
             )
             | (self.conflict.to_json() if self.conflict else {})
             | ({"best_factor": to_json(self.best_factor) if self.best_factor else None} if self._best_factor else {})
+            | ({"least_lookahead": self.least_lookahead} if self._is_the_least_lookahead else {})
             | items_json(self.market, self.rules.after, self.schedule)
             | notes_json(self.market.notes)
         )

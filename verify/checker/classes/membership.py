@@ -7,11 +7,20 @@ counterexample stays one when a copy of an item is added, so one certificate the
 from dataclasses import dataclass, replace
 from typing import Generic, Self
 
-from ....market.classes.class_rules import for_class, require_no_names
+from ....market.classes.class_rules import deciding_part, for_class, require_no_names
 from ....market.classes.lengths import is_a_length, lengths_up_to, settled_lengths
-from ....market.classes.market_class import MarketClass, checked_class, items_called, profile_count, rests_on_code
-from ....market.classes.parts import altered
+from ....market.classes.market_class import (
+    MarketClass,
+    all_profiles,
+    checked_class,
+    items_called,
+    member_with,
+    profile_count,
+    rests_on_code,
+)
+from ....market.classes.parts import LARGEST_MENU, altered
 from ....market.model.market import with_context
+from ....market.model.played import PlayedMarket, as_played
 from ....market.model.rules import Rules, depends_on_signs, ending_at
 from ....market.statements.proved import Proved, ProvedOfClass, ProvedOfMarket, with_shorter
 from ..parts import Certificate, Checking, Claim, Keys
@@ -49,6 +58,16 @@ def size_of(markets: MarketClass, slots: int = 1) -> int:
     return int(met.markets**slots)
 
 
+def whole_menu(claim: ProvedOfClass, answered: list[int]) -> PlayedMarket:
+    """All profiles of a class, for a strategy. `answered` holds the number of the replies in its first state."""
+    markets = deciding_part(claim.markets, claim.rules)
+    require(markets.dynamic, "a strategy is about a dynamic class")
+    require(answered == [size_of(markets)], "the strategy does not answer every profile of the class")
+    too_many = f"the class has more than {LARGEST_MENU:,} profiles, too many for a strategy"
+    require(profile_count(markets) <= LARGEST_MENU, too_many)
+    return as_played(member_with(markets, list(all_profiles(markets)), "menu"), claim.rules)
+
+
 @dataclass(frozen=True)
 class InTheClass:
     markets: MarketClass
@@ -73,7 +92,8 @@ class NoneShorter(Generic[Claim]):
         asked, proofs = Rules.from_json(shorter.anything("rules")), shorter.entries("proofs", dict)
         shorter.require_all_taken()
         is_plain = all(
-            each.get("kind") in ("inequalities", "small-bundles") and "shorter" not in each for each in proofs
+            each.get("kind") in ("inequalities", "small-bundles", "positions") and "shorter" not in each
+            for each in proofs
         )
         require(is_plain, 'a proof in "shorter" is of a wrong kind')
         return cls(asked, [(field(each, "horizon", int), keys.certificate(each)) for each in proofs])
