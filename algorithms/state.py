@@ -91,7 +91,8 @@ class State:
     @property
     def coming_values(self) -> Sequence[Profile] | None:
         """The values of the later steps, if they change and are known in advance; otherwise None."""
-        return self._coming() if self._coming else None
+        coming = self._coming() if self._coming else None
+        return coming[: self.rules.lookahead] if coming and self.rules.lookahead else coming
 
     @cached_property
     def left_array(self) -> "Floats":

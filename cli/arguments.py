@@ -206,6 +206,13 @@ def _structure_of_items(group: "argparse._ArgumentGroup") -> None:
     group.add_argument("--period", type=int, metavar="P", help="item t + P is a copy of item t")
 
 
+def _lookahead(command: Parser, *, least: bool) -> None:
+    explained = "an adversary must show the values of the next L steps too" + (
+        "; least finds the least L" if least else ""
+    )
+    command.add_argument("--lookahead", type=_number_or("least"), default=0, metavar="L", help=explained)
+
+
 def _cores(command: Parser) -> None:
     command.add_argument("--workers", type=int, metavar="N", help="how many cores to use (default: all)")
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
@@ -266,6 +273,7 @@ def _solve(parent: Commands) -> None:
     )
     _market(command)
     _rules(command, least=True)
+    _lookahead(command, least=True)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--engine", choices=["auto", "explicit", "sat", "z3"], default="auto", help="default: auto")
     command.add_argument("--count", action="store_true", help="count the fair schedules of each length")
@@ -332,6 +340,7 @@ def _search(parent: Commands) -> None:
     for flag in ("--one-sided", "--in-order"):  # as for a table of items; they lead to --agents
         group.add_argument(flag, action="store_true", help=argparse.SUPPRESS)
     _class(command, size_required=False, ranges=True, items=True)
+    _lookahead(command, least=True)
     _rules(command, names=False)
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
@@ -368,6 +377,7 @@ def _test(parent: Commands) -> None:
     _structure_of_items(group)
     group.add_argument("--keep-going", action="store_true", help="give an example of each kind of failure")
     _class(command, size_required=False, items=True)
+    _lookahead(command, least=False)
     _rules(command, None)
     explained = "test on exactly these markets, instead of a class"
     command.add_argument("--markets", nargs="+", action="extend", metavar="FILE", help=explained)

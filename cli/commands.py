@@ -293,6 +293,7 @@ def _replayed(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
     differs = {
         "require": given.require and tuple(map(requirement_from, given.require)) != rules.requirements,
         "max_weight": given.max_weight and not rules.max_weight,
+        "lookahead": given.lookahead not in (0, rules.lookahead),
         "dynamic": given.dynamic not in (None, saved.get("dynamic")),
     }
     for flag in (*filter(differs.get, differs), *sorted(given.typed & {"fairness", "up_to", "every", "factor"})):

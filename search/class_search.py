@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
+from functools import partial
+from typing import Literal, Unpack
 
 from ..market.classes.assumptions import Assumed
 from ..market.classes.class_rules import for_class, is_trivial, require_no_names
@@ -27,12 +28,15 @@ from ..market.model.rules import (
     has_predicate,
     judged_sides,
     needs_a_horizon,
+    refuse_lookahead_without_sums,
+    with_lookahead,
 )
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
 from ..market.support.errors import InputError, whole_number
 from ..market.support.resident_memory import MemoryLimit
 from ..verify.runtime.processes import all_cores
+from .least_lookahead import with_least_lookahead
 from .lengths import by_length, with_fewest_picks
 from .methods.hunt.turns import Resources
 from .one_horizon import at_horizon, can_hunt
@@ -48,6 +52,7 @@ def search(
     up_to: int = 1,
     horizon: int | None = None,
     find_all: bool = False,
+    lookahead: int | Literal["least"] = 0,
     out: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -57,7 +62,8 @@ def search(
 ) -> Finding:
     """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
-    An offline class without a horizon is searched at growing horizons. `find_all` lists one
+    An offline class without a horizon is searched at growing horizons, and for every length at once.
+    An online one may have a `lookahead`, as in `solve`. `find_all` lists one
     counterexample of each kind, up to renaming. The hunt among symmetric markets runs on `workers` threads or
     the Dask cluster at `scheduler`, and resumes from the folder `out`. The rules are those of `solve`.
 
@@ -68,6 +74,8 @@ def search(
         further["signed"] = True
     rules = for_a_search(rules_from(further, markets, mode=mode, max_weight=max_weight, up_to=up_to))
     require_no_names(markets, rules := for_class(markets, rules))
+    rules = with_lookahead(rules, lookahead, has_an_adversary=markets.dynamic == "online", may_be_least=True)
+    refuse_lookahead_without_sums(rules, lookahead)
     if markets.one_sided:
         _refuse_for_items(markets, rules, horizon, find_all)
     if not (markets.one_sided and markets.dynamic == "offline"):  # there `at end` differs from length to length
@@ -95,7 +103,8 @@ def search(
             if markets.assume:
                 met = how_many_meet(markets, slots_of(markets, horizon))
                 blank = replace(blank, _met=met if met.is_sample else required(markets, met))
-            found = find(blank, deadline, Resources(workers, scheduler, out))
+            finding = partial(find, resources=Resources(workers, scheduler, out))
+            found = with_least_lookahead(blank, deadline, finding) if lookahead == "least" else finding(blank, deadline)
             if found.verdict == "none" and found._met:
                 required(markets, found._met)
             return found
@@ -115,6 +124,7 @@ def search_items(
     period: int | None = None,
     dynamic: Dynamic = "offline",
     assume: Assumed = None,
+    lookahead: int | Literal["least"] = 0,
     max_weight: bool = False,
     up_to: int = 1,
     workers: int | None = None,
@@ -151,6 +161,7 @@ def search_items(
         max_weight=max_weight,
         up_to=up_to,
         horizon=horizon,
+        lookahead=lookahead,
         workers=workers,
         timeout=timeout,
         progress=progress,

@@ -8,7 +8,8 @@ from itertools import takewhile
 from math import inf
 
 from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to
-from ..market.fairness.rule_properties import PAPERS_RULES, holds
+from ..market.classes.market_class import profile_count
+from ..market.classes.parts import SMALL_MENU
 from ..market.model.market import Market, with_profiles
 from ..market.model.rules import Rules, ending_at, has_predicate, needs_a_horizon
 from ..market.statements.proved import Proved, with_shorter
@@ -18,9 +19,10 @@ from ..market.support.errors import counted
 from ..market.support.result import Document
 from ..verify.solving.verdicts import Evidence, Writer
 from .counterexamples import with_counterexample
+from .methods.following import AllSequences, Following
 from .methods.hunt.turns import HEAD_START_OF_A_PROOF, Resources
 from .methods.method import Method, in_order
-from .one_horizon import at_horizon, by_methods, first_outcome
+from .one_horizon import at_horizon, by_methods, first_outcome, without_counterexample
 from .plan import methods_for
 from .result import Finding
 
@@ -42,29 +44,28 @@ class _Lengths:
     def __init__(self, blank: Finding, deadline: Deadline, resources: Resources) -> None:
         self.blank, self.deadline, self.resources = blank, deadline, resources
         self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence[Proved]]()
+        self.sequences = AllSequences(self.markets, self.rules)
         self.probed: list[int] = []  # since the last proof
         self.has_seen_a_counterexample = False
 
     def in_turn(self, some: Iterable[int]) -> Finding:
         """The first finding that ends the search, or the last."""
-        found, has_tried_every_length = self.blank, self.blank.horizon is not None
+        found = self.blank
         for length in some:
             methods = self._methods(length)
             found = self._search(length, methods)
             if found.verdict == "counterexample":
                 break
             if found.verdict == "unknown":
-                is_only_probed = methods and not methods[0].is_exhaustive and not has_passed(self.deadline)
+                others = [method for method in methods if not method.runs_beside_the_others]
+                is_only_probed = others and not others[0].is_exhaustive and not has_passed(self.deadline)
                 if not is_only_probed or len(self.probed) + 1 >= _LENGTHS_PROBED:
                     break
                 self.probed.append(length)
-                has_tried_every_length = True
                 continue
             self._keep(found._evidence, length)
-            if methods[0].searches and not has_tried_every_length:  # only now, since a short counterexample is likely
-                has_tried_every_length = True
-                if (always := self._for_every_length()).verdict == "none":
-                    return always
+            if self.sequences.last_for_ever and self.blank.horizon is None:
+                return without_counterexample(self.blank, Following(self.sequences, None, self.deadline))
         return found
 
     def up_to(self, horizon: int) -> Finding:
@@ -90,7 +91,7 @@ class _Lengths:
         if self.markets.one_sided:
             deadline, items = quietly(deadline), some_items(self.markets, length)
             deadline.progress = told and (lambda doing, share: told(f"{items}: {doing}", share))
-        return methods_for(self.markets, ending_at(self.rules, length), length, deadline)
+        return methods_for(self.markets, ending_at(self.rules, length), length, deadline, sequences=self.sequences)
 
     def _search(self, length: int, methods: list[Method] | None = None) -> Finding:
         blank = replace(self.blank, rules=ending_at(self.rules, length), horizon=length)
@@ -101,13 +102,6 @@ class _Lengths:
             return by_methods(blank, methods, methods[0].deadline, self.resources)
         except LimitReached as limit:
             return replace(blank, limit=str(limit))
-
-    def _for_every_length(self) -> Finding:
-        """Under other rules than the paper's, some envy may fall without bound, so that a game never ends."""
-        deadline = self.deadline
-        if not holds(self.rules, PAPERS_RULES):
-            deadline = quietly(deadline, _SECONDS_FOR_A_SHORT_CUT)
-        return at_horizon(self.blank, deadline)
 
     def _proves(self, length: int, most_work: float = inf) -> bool:
         """That there is none of this length, without a hunt."""
@@ -139,6 +133,8 @@ class _Lengths:
 
     def with_the_other_lengths(self, found: Finding) -> Finding:
         """For arriving items: what is known of those, and one certificate for all of it."""
+        if found.verdict == "none" and found.horizon is None:
+            return found
         up_to, items = max(self.proofs, default=0), found.horizon or 0
         shorter, evidence = {length: proof for length, proof in self.proofs.items() if length < items}, found._evidence
         below = lengths_up_to(self.rules, items - 1)
@@ -163,8 +159,13 @@ class _Lengths:
 
 def with_fewest_picks(blank: Finding, deadline: Deadline) -> Finding:
     """For items against an adversary. A larger menu may win sooner than the first that wins, so fewer are tried too."""
-    found, up_to = at_horizon(blank, deadline), 0
+    found, up_to, markets = at_horizon(blank, deadline), 0, blank.market_class
     while found.longest and not needs_a_horizon(blank.rules):
+        if (
+            blank.rules.lookahead and markets.values and profile_count(markets) <= SMALL_MENU
+        ):  # the whole class was played
+            up_to = found.longest
+            break
         limit = quietly(deadline, min(remaining(deadline) / 2, _SECONDS_FOR_A_SHORT_CUT))
         if (shorter := at_horizon(replace(blank, horizon=found.longest), limit)).verdict != "counterexample":
             up_to = found.longest if shorter.verdict == "none" else 0

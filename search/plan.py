@@ -8,6 +8,7 @@ from ..market.model.rules import Rules
 from ..market.support.deadline import Deadline
 from .methods.counting import KeepingBundlesSmall, Trivial
 from .methods.covers.covering import Covering, CoveringWithEfk
+from .methods.following import AllSequences, Following
 from .methods.inequalities.linear_search import Reasoning
 from .methods.listing import Enumerating, Listing
 from .methods.method import Method
@@ -28,13 +29,22 @@ METHODS: list[type[Method]] = [
 
 
 def methods_for(
-    markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, *, every: bool = False
+    markets: MarketClass,
+    rules: Rules,
+    horizon: int | None,
+    deadline: Deadline,
+    *,
+    every: bool = False,
+    sequences: AllSequences | None = None,
 ) -> list[Method]:
     """Those that apply, the best first. With `every`, all counterexamples are wanted.
 
-    The last may be one that only looks for a counterexample, in parts of the class.
+    `sequences` is a search for every length that has begun before.
+    The last method may be one that only looks for a counterexample, in parts of the class.
     """
     methods = list(_exhaustive(markets, rules, horizon, deadline, every))
+    following = Following(sequences or AllSequences(markets, rules), horizon, deadline)
+    methods += [following] if following.applies() and not every and (not methods or methods[0].searches) else []
     parts = ((part, _exhaustive(part, rules, horizon, deadline, False)) for part in small_parts(markets))
     probing = Probing(markets, rules, horizon, deadline, every, parts)
     return [*methods, probing] if probing.applies() else methods

@@ -49,6 +49,17 @@ class Finding(Result):
     smallest: bool = False
     _asked: Rules | None = None  # of every length, so that they may still say `at end`
     _schedule: Schedule | None = field(default=None, compare=False)  # a longest fair one, of the counterexample
+    _is_the_least_lookahead: bool = False  # that was asked for, and settled
+
+    @property
+    def forever(self) -> bool:
+        """Whether the verdict is a `none` that holds for every length."""
+        return self.verdict == "none" and self.horizon is None
+
+    @property
+    def least_lookahead(self) -> int | None:
+        """If that was asked for, and some lookahead is enough."""
+        return self.rules.lookahead if self._is_the_least_lookahead and self.verdict == "none" else None
 
     @property
     def items(self) -> int | None:
@@ -77,7 +88,10 @@ class Finding(Result):
     def summary(self) -> str:
         counted_members = f"; {self._met.told(self.market_class)}" if self._met else ""
         is_trusting = self.verdict == "none" and rests_on_code(self.market_class)
-        return f"{self.verdict}: {self._clause()}" + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
+        least = f"; {wording.least_lookahead_clause(self.least_lookahead)}" if self._is_the_least_lookahead else ""
+        return (
+            f"{self.verdict}: {self._clause()}{least}" + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
+        )
 
     def _clause(self) -> str:
         """It says all that the search knows, of which the certificate may prove only a part."""
@@ -114,6 +128,7 @@ class Finding(Result):
     def to_json(self) -> Document:
         optional: Document = {
             "market": self.market.to_json() if self.market else None,
+            "forever": self.forever if self.verdict == "none" else None,
             "longest": self.longest,
             "markets": None if self.markets is None else [market.to_json() for market in self.markets],
             "limit": self.limit,
@@ -132,4 +147,5 @@ class Finding(Result):
             "rules": self.rules.to_json(),
             "horizon": self.horizon,
         }
+        question |= {"least_lookahead": self.least_lookahead} if self._is_the_least_lookahead else {}
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}

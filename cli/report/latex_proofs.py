@@ -46,7 +46,9 @@ def proof_blocks(subject: Subject, words: LatexWords) -> list[str]:
     """Of a certificate about one market."""
     if subject.attack:
         return _adversary(subject, words)
-    if subject.kind == "strategy":
+    if subject.kind == "lookahead-adversary":
+        return [paragraph(f"A strategy for the adversary, and one by which fairness lasts until then, {BY_COMPUTER}.")]
+    if subject.kind in ("strategy", "lookahead-strategy"):
         return [paragraph(f"A strategy with a fair reply to each pick of the adversary {BY_COMPUTER}.")]
     steps = subject.steps[: len(subject.steps) - subject.tries]
     if subject.kind in ("lasso", "schedule"):

@@ -41,6 +41,7 @@ _ONLY_CHECKED = {
     "shorter": "That there is no counterexample with fewer items",
     "best_factor": "What is claimed of other factors",
     "below": "That no smaller k is enough",
+    "less": "That no less lookahead is enough",
     "welfare_at_most": "What is claimed of the welfare, which is the sum of all agents' values for their bundles,",
     "at_most": "The bound on the number of steps",
 }
@@ -60,6 +61,7 @@ class StoredCertificate(StoredLasso):
     """Each kind has some of these keys."""
 
     kind: str
+    positions: list[object]
     market: Document
     horizon: int | None
     schedule: list[Json]
@@ -191,13 +193,15 @@ def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
 
 def _one_market(document: StoredCertificate, rules: Rules, claim: str) -> Subject:
     market, kind = Market.from_json(document["market"], signed=rules.signed), document["kind"]
-    impossible = kind in ("refutation", "adversary", "drift")
+    impossible = kind in ("refutation", "adversary", "lookahead-adversary", "drift")
     headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "A fair schedule"
     subject = Subject(
         headline, claim, rules, market, as_played(market, rules), kind=kind, drift=document.get("drift", ())
     )
     subject.only_checked = [part for key, part in _ONLY_CHECKED.items() if key in document]
-    if market.kind == "menu":
+    if rules.lookahead:
+        subject.caption = "With lookahead no play is drawn. `ef1 solve` tells some, if the adversary wins."
+    elif market.kind == "menu":
         _game(subject, document)
     elif kind == "lasso":
         subject.steps = indexed(market, rules, document["prefix"] + document["loop"])
@@ -306,6 +310,11 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         "strategy": (
             f"A strategy replies fairly to every {subject.nouns.pick} in each of "
             f"{counted(len(document.get('states', ())), 'state')}."
+        ),
+        "lookahead-strategy": f"A strategy replies fairly to every {subject.nouns.pick}, whichever are shown ahead.",
+        "positions": (
+            f"The certificate lists {counted(len(document.get('positions', ())), 'position')}, each a set of states of "
+            "envy. After any sequence, all the states of one of them can be reached fairly, or easier ones."
         ),
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
         "small-bundles": "There is a schedule that keeps every bundle so small that it may be removed whole.",

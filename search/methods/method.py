@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, suppress
 from random import Random
 from typing import ClassVar, NamedTuple
 
@@ -19,6 +20,7 @@ from ...market.model.rules import Rules
 from ...market.statements.proved import Length, ProvedOfClass, length_of
 from ...market.support.deadline import Deadline, LimitReached, has_passed, quietly
 from ...verify.engines.question import Question
+from ...verify.engines.turns import Meter, Taker, take_turns
 from ...verify.solving.deciding import decide, is_impossible
 from ...verify.solving.verdicts import Evidence, Writer
 
@@ -43,6 +45,7 @@ class Method(ABC):
 
     searches: ClassVar[bool] = True  # if not, it answers at once
     is_exhaustive: ClassVar[bool] = True
+    runs_beside_the_others: ClassVar[bool] = False  # and not only once they have given up
     welcomes_annealing: ClassVar[bool] = True  # where values change, the hunt then takes turns with it
 
     def __init__(self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool):
@@ -92,16 +95,40 @@ class Method(ABC):
 
 def in_order(methods: Iterable[Method]) -> Generator[Market | Pause, None, Method]:
     """The work of each, until one comes to its end, which is returned. If none does, all their reasons are given."""
-    reasons = []
+    listed, reasons, meter = list(methods), list[str](), Meter()
+    lanes = [
+        _one_after_another([m for m in listed if m.runs_beside_the_others is each], reasons) for each in (True, False)
+    ]
+
+    def metered(lane: Iterator[Market | Pause | Method]) -> Iterator[Market | Pause | Method]:
+        for outcome in lane:
+            meter.spend(outcome.work * EFFORT_OF_A_PAUSE if isinstance(outcome, Pause) else 0)
+            yield outcome
+
+    with closing(lanes[0]), closing(lanes[1]):
+        for outcome in take_turns((Taker(metered(lane)) for lane in lanes), meter, Deadline()):
+            if isinstance(outcome, Method):
+                return outcome
+            try:
+                yield outcome
+            except LimitReached as limit:  # of whoever takes turns with these. The method in hand adds how far it got
+                with suppress(StopIteration):
+                    lanes[1].throw(limit)
+                reasons += [] if reasons else [str(limit)]
+                break
+    raise LimitReached("; ".join(reasons) or "no method can settle a class of this kind and size")
+
+
+def _one_after_another(methods: Iterable[Method], reasons: list[str]) -> Generator[Market | Pause | Method, None, None]:
     for method in methods:
         try:
             yield from method.work()
         except NoAnswer:
             continue
         except LimitReached as limit:
-            reasons.append(str(limit))
+            reasons += [] if any(str(limit) in reason for reason in reasons) else [str(limit)]
             if has_passed(method.deadline):
-                break
+                return
         else:
-            return method
-    raise LimitReached("; ".join(reasons) or "no method can settle a class of this kind and size")
+            yield method
+            return

@@ -6,7 +6,7 @@ from functools import partial
 from ...market.classes.class_rules import deciding_part
 from ...market.classes.counting import Met, NoneMet
 from ...market.classes.market_class import MarketClass, member_with, profile_count
-from ...market.classes.parts import LARGEST_MENU, QUICK_GAME, SMALL_MENU, menus_within
+from ...market.classes.parts import LARGEST_MENU, SMALL_MENU, menus_within
 from ...market.formats.versions import stamped
 from ...market.model.market import Market, with_profiles
 from ...market.support.deadline import Deadline, LimitReached, quietly
@@ -17,6 +17,7 @@ from ...verify.solving.deciding import solved
 from ...verify.solving.verdicts import Fails, Unsettled, Writer
 from .method import Method, Pause
 
+_QUICK = 1_000_000  # the effort of a game with lookahead that is played again without each of its profiles
 _TOO_MANY = (
     "the adversary has too many values to pick from to try them all, and with those that were tried it cannot win"
 )
@@ -26,11 +27,7 @@ class Playing(Method):
     welcomes_annealing = False
 
     def applies(self) -> bool:
-        """A scheduler who lasts for ever without knowing the future does so all the more when knowing it."""
-        markets = self.markets
-        if markets.dynamic == "offline" and self.horizon is None:
-            return not markets.one_sided and bool(markets.values) and profile_count(markets) <= QUICK_GAME
-        return markets.dynamic == "online"
+        return self.markets.dynamic == "online"
 
     def work(self) -> Iterator[Market | Pause]:
         markets = deciding_part(self.markets, self.rules)
@@ -46,8 +43,6 @@ class Playing(Method):
                 )
                 steps = counted(verdict.reached, "step")
                 raise LimitReached(f"{verdict.limit}; against {against}, fairness lasts at least {steps}")
-            if isinstance(verdict, Fails) and markets.dynamic == "offline":
-                raise LimitReached("an adversary wins, which says nothing of values that are known in advance")
             if isinstance(verdict, Fails):
                 yield _small_menu(question, verdict)
                 return
@@ -75,6 +70,8 @@ def _small_menu(question: Question, fails: Fails) -> Market:
         return isinstance(solved(Question(menu, question.rules, horizon, deadline)), Fails)
 
     picked = with_profiles(whole, [whole.profiles[pick] for pick in fails.picks], "menu")
+    if question.effort > _QUICK:  # it is decided once more in any case
+        return picked
     if not wins(picked):
         return whole
     for profile in picked.profiles[::-1]:

@@ -5,6 +5,8 @@ from ...market.classes.market_class import MarketClass
 from ...market.model.rules import Mode, Rules
 from .bench import Bench, Row, Shown, expect, listed, pasted
 
+_PROOFS = {None: "cover", "offline": "list of positions", "online": "strategy"}
+
 
 def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: str) -> Row:
     def show(bench: Bench) -> Shown:
@@ -14,7 +16,7 @@ def _row(name: str, statement: str, markets: MarketClass, mode: Mode, verdict: s
         if found.market:
             scope = f"found by search among {markets}; longest {found.longest}, with a checked certificate"
             return Shown(scope, pasted(found.market))
-        return Shown(f"all {markets}, for all time, by a checked cover")
+        return Shown(f"all {markets}, for all time, by a checked {_PROOFS[markets.dynamic]}")
 
     return Row(name, statement, show)
 
@@ -61,6 +63,20 @@ BEYOND = [
         "An adversary defeats EF1 over time at 2x2",
         MarketClass("2x2", dynamic="online"),
         "time",
+        "counterexample",
+    ),
+    _row(
+        "time-2x2-offline-exists",
+        "With 0/1 values that change and are known in advance, EF1 over time can always be achieved at 2x2",
+        MarketClass("2x2", dynamic="offline"),
+        "time",
+        "none",
+    ),
+    _row(
+        "rounds-2x2-offline-impossible",
+        "With a third value Theorem 3.1 fails, even if the values are known in advance",
+        MarketClass("2x2", "0,1,3", symmetric=True, dynamic="offline"),
+        "rounds",
         "counterexample",
     ),
     _row(

@@ -22,6 +22,7 @@ from .choosing_runs.runs import Failure
 _SECONDS = 20  # for the games, which can be far harder than the check
 _SECONDS_IF_LARGE = 5  # to look for a better schedule; blame is then left open
 _LARGEST_MENU = 7000  # profiles; the game on so many takes seconds
+_UNKNOWN = "Whether any algorithm could have passed is unknown. With hindsight, this schedule is fair:"
 
 
 class Blame(NamedTuple):
@@ -47,6 +48,8 @@ def blame(
         return Blame(None, f"Whether a fair schedule existed is unknown: {best.limit}.")
     if isinstance(best, Fails):
         return _nobody_could(failure, "this market", best.longest or 0)
+    if rules.lookahead and (failure.fault.step > 1 or failure.is_about_fairness):
+        return Blame(None, _UNKNOWN, best.schedule)
     if market.kind == "static" or in_advance or (failure.fault.step == 1 and not failure.is_about_fairness):
         return Blame("algorithm", "A fair schedule existed, and here it is:", best.schedule)
     return _against_an_adversary(failure, rules, horizon, markets, best.schedule, deadline)
@@ -85,8 +88,7 @@ def _against_an_adversary(
                 "A fair schedule existed, and some algorithm is fair against every adversary. With hindsight:",
                 hindsight,
             )
-    unknown = "Whether any algorithm could have passed is unknown. With hindsight, this schedule is fair:"
-    return Blame(None, unknown, hindsight)
+    return Blame(None, _UNKNOWN, hindsight)
 
 
 def _nobody_could(failure: Failure, what: str, longest: int, *, exact: bool = True) -> Blame:

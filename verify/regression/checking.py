@@ -26,7 +26,7 @@ from ...market.formats.sources import FilePath
 from ...market.model.arguments import announce_dummies, checked_seed, posed
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market
-from ...market.model.rules import Mode, Rules, checked_horizon
+from ...market.model.rules import Mode, Rules, checked_horizon, with_lookahead
 from ...market.model.schedule import named
 from ...market.model.steps import with_dummies
 from ...market.support.deadline import Deadline, LimitReached, Progress, in_force, quietly, remaining
@@ -62,6 +62,7 @@ def check_algorithm(
     max_weight: bool = False,
     up_to: int = 1,
     horizon: int | Literal["forever"] | None = None,
+    lookahead: int = 0,
     budget: int | None = None,
     samples: int = 2000,
     seed: int = 0,
@@ -78,7 +79,8 @@ def check_algorithm(
     `budget` is used for further calls. The default horizon is one step more
     than it takes to make every pair, and at least 8. With `horizon="forever"` a pass holds for all time, which needs
     the promise `declare(remembers=...)`. A class with more than 12 agents on a side is always sampled, with fewer and
-    shorter runs. The rules are those of `solve`.
+    shorter runs. In an online class, `state.coming_values` has the next `lookahead` steps.
+    The rules are those of `solve`.
 
     >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
     True
@@ -89,6 +91,9 @@ def check_algorithm(
         )
         mode = subject.entry.mode_for(mode)
         rules = named_notion(rules_from(further, given, mode=mode, max_weight=max_weight, up_to=up_to))
+        rules = with_lookahead(rules, lookahead, has_an_adversary=getattr(given, "dynamic", None) == "online")
+        if rules.lookahead and isinstance(given, MarketClass):
+            given = _as_sequences(given, horizon)
         deadline, parts = Deadline(timeout, progress), parts_of(given, rules, horizon, subject.entry)
         effort = _Effort(
             None if budget is None else whole_number(budget, "--budget", 0, _MOST_CALLS),
@@ -112,6 +117,13 @@ def check_algorithm(
         if checks[number].fault:
             return checks[number]
     return together(checks)
+
+
+def _as_sequences(markets: MarketClass, horizon: object) -> MarketClass:
+    """An adversary can do no more than some sequence does. `State` shows only so much of it as the rules allow."""
+    if horizon == "forever" or rests_on_code(markets):
+        raise InputError("in a test, --lookahead does not go with --horizon forever, or with an assumption of your own")
+    return altered(markets, dynamic="offline")
 
 
 class _Effort(NamedTuple):

@@ -13,6 +13,7 @@ from ....market.model.steps import with_dummies
 from ....market.model.values import in_full
 from ....market.statements.wording import this_market
 from ....market.support.deadline import Deadline, LimitReached, in_force
+from ....market.support.errors import InputError
 from ....market.support.resident_memory import MemoryLimit
 from ...checking import Check, check
 from ..formulas import Export
@@ -33,6 +34,8 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
     if not (verdict := check(document, timeout=timeout)):
         return verdict
     rules = Rules.from_json(document["rules"])
+    if rules.lookahead or document["kind"] == "positions":
+        raise InputError("this kind of certificate cannot be exported to Coq; `ef1 check` verifies it")
     try:
         with in_force(deadline, 0):
             return (_of_a_market if "market" in document else _of_a_class)(document, rules)

@@ -71,10 +71,10 @@ def hang(seconds: float, place: str = "") -> Mishap:
 
 class Allocator:
     def __init__(
-        self, function: Callable[..., object], siblings: Siblings | None, is_online: bool, pulse: Pulse
+        self, function: Callable[..., object], siblings: Siblings | None, is_online: bool, lookahead: int, pulse: Pulse
     ) -> None:
         self.function, self.siblings, self.is_online = function, siblings or nullcontext(), is_online
-        self.pulse, self.own_code = pulse, OwnCode(function)
+        self.lookahead, self.pulse, self.own_code = lookahead, pulse, OwnCode(function)
         self.was_interrupted = False  # the call in hand, even if it has swallowed that
         self._numbers, self._calls = pulse.numbers, 0
         self._patience, self._has_answered = 0.0, False
@@ -104,7 +104,7 @@ class Allocator:
             owners: list[int] = []
             bundles: Bundles = [[] for _ in table]
             for item in range(size.items):
-                so_far = [list(row[: item + 1]) for row in table]
+                so_far = [list(row[: item + 1 + self.lookahead]) for row in table]
                 owners.append(self._call(agent_in, size, so_far, list(map(list, bundles))))
                 bundles[owners[-1]].append(item)
             return tuple(owners)

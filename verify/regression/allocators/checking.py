@@ -12,7 +12,7 @@ from ....market.formats.json_files import versioned
 from ....market.formats.sources import FilePath
 from ....market.model.arguments import checked_seed
 from ....market.model.keywords import FurtherRules, rules_from, takes_rules
-from ....market.model.rules import Rules, for_values, with_requirements
+from ....market.model.rules import Rules, for_values, with_lookahead, with_requirements
 from ....market.model.values import exact
 from ....market.support.deadline import Deadline, LimitReached, Progress
 from ....market.support.errors import InputError, counted, shown, whole_number
@@ -43,6 +43,7 @@ def check_allocator(
     distinct: int | None = None,
     period: int | None = None,
     dynamic: Dynamic | None = None,
+    lookahead: int = 0,
     assume: Assumed = None,
     max_weight: bool = False,
     up_to: int = 1,
@@ -86,7 +87,7 @@ def check_allocator(
     rules = for_items(rules_from(further, structure, mode="time", max_weight=max_weight, up_to=up_to))
     if not further.get("require") and dynamic != "online" and rules.requirements[0].every == 1:
         rules = with_requirements(rules, replace(rules.requirements[0], at_end=True))
-    rules = for_values(rules, *value_range(structure))
+    rules = with_lookahead(for_values(rules, *value_range(structure)), lookahead, has_an_adversary=dynamic == "online")
     among = TableClass(_sizes(agents, items, rules), structure, assumptions)
     brief = _brief(allocator, dynamic == "online", rules, among, bool(keep_going), step_timeout)
     allowance = Allowance(

@@ -120,6 +120,7 @@ def asked_in_words(rules: Rules) -> str:
         return f"{each} after every item" if each.is_periodic and each.every == 1 and not each.separately else str(each)
 
     asked = " and ".join(map(told, rules.requirements))
+    asked += f", given a lookahead of {counted(rules.lookahead, 'item')}" if rules.lookahead else ""
     return f"{asked}, and gives each item to an agent who values it most" if rules.max_weight else asked
 
 

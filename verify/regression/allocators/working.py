@@ -94,7 +94,7 @@ class Worker:
                 else (pickle.loads(source) if isinstance(source, bytes) else source, None)
             )
         check_signature(brief.name, function, brief.is_online)
-        self.brief, self.allocator = brief, Allocator(function, siblings, brief.is_online, pulse)
+        self.brief, self.allocator = brief, Allocator(function, siblings, brief.is_online, brief.rules.lookahead, pulse)
         self.deadline, self.end = Deadline(), inf  # of the test, and of the task in hand
         self._judge: AllocationJudge | None = None  # only the last, since each remembers much
 
