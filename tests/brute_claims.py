@@ -160,6 +160,15 @@ class Oracle:
             return solve(self.market, **smaller).verdict == "impossible"
         return not lasts(self.market, smaller, self.steps())
 
+    def no_less_lookahead(self, _):
+        less = self.document["less"]
+        menu, options = (
+            Market.from_json(less["market"], signed=True),
+            self.options | {"lookahead": self.options["lookahead"] - 1},
+        )
+        is_alike = menu == self.market if self.market else is_member(menu, self.document["class"])
+        return is_alike and not lasts(menu, options, self.steps())
+
     def no_greater_k(self, _):
         steps = {key: part for key, part in self.options.items() if key not in ("require", "fairness", "factor")}
         return not lasts(self.market, steps | {"up_to": 99}, self.facts["fails_at"])

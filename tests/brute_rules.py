@@ -100,15 +100,18 @@ class Question:
         """Of the new steps, up to the horizon. On a menu, against the best adversary."""
         return self.most_steps(horizon, self.start) // self.every * self.every
 
-    def most_steps(self, horizon, history):
-        def best_reply(profile):
-            best = 0
-            for each in self.sequels(history, profile):
-                if (best := max(best, 1 + self.most_steps(horizon - 1, each))) == horizon:
-                    break
-            return best
-
-        return min(map(best_reply, self.offered(len(history)))) if horizon else 0
+    def most_steps(self, horizon, history, shown=()):
+        """`shown` are the profiles that an adversary has had to show ahead."""
+        if not horizon:
+            return 0
+        if len(shown) <= self.options.get("lookahead", 0) and len(shown) < horizon:
+            offered = self.offered(len(history) + len(shown))
+            return min(self.most_steps(horizon, history, (*shown, profile)) for profile in offered)
+        best = 0
+        for each in self.sequels(history, shown[0]):
+            if (best := max(best, 1 + self.most_steps(horizon - 1, each, shown[1:]))) == horizon:
+                break
+        return best
 
     def first_bad_step(self, schedule):
         """For a schedule of names; counted from 1."""

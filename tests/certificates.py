@@ -23,6 +23,8 @@ def items(*values, kind="steps"):
 
 ITEMS, CHORES = items((1, 2), (4, 5), (1, 2)), items((-1, -2), (-4, -5), (-1, -2))
 ONE_OR_THREE = items((1, 1), (3, 3), kind="menu")
+ONE_OR_TWO = items((1, 1), (1, 2), (2, 1), (2, 2), kind="menu")
+TWO_AGENTS = MarketClass("2x1", "1,2,3", dynamic="offline", one_sided=True)
 
 
 def drift_only():
@@ -46,6 +48,17 @@ def by_cases():
         return solve(
             Market([[0, 1, 0], [0, 1, 0], [0, 0, 1]], [[1, 1, 0], [0, 0, 1], [1, 1, 0]]), max_weight=True
         ).certificate()
+
+
+def by_inequalities(*size, **options):
+    """The positions would be done first."""
+    with patch("ef1.search.methods.following.Following.applies", lambda _: False):
+        return search_items(*size, **options).certificate()
+
+
+def by_positions(markets, horizon=None, **options):
+    with patch("ef1.search.plan.METHODS", []), patch("ef1.search.plan.Probing.applies", lambda _: False):
+        return search(markets, horizon=horizon, **options).certificate()
 
 
 def stored(name):
@@ -86,12 +99,27 @@ MAKERS = {
     "smallest": lambda: search_items(2, values="1,3", require=["EFX"]).certificate(),
     "padded": lambda: search_items(2, 4, values="mixed", period=3, require=["EFX"]).certificate(),
     "lengths": lambda: search_items(2, 4, values=[1], require=["1/2-EF at end", "EF1 at 2"]).certificate(),
-    "structured inequalities": lambda: search_items(2, 4, values="chores", same_order=True, distinct=2).certificate(),
+    "structured inequalities": lambda: by_inequalities(2, 4, values="chores", same_order=True, distinct=2),
     "two-sided inequalities": lambda: search(
         MarketClass("2x1", "any", dynamic="offline"), mode="time", horizon=3
     ).certificate(),
     "items against an adversary": lambda: search_items(
         2, values="1,3", dynamic="online", require=["EFX"]
+    ).certificate(),
+    "positions": lambda: search_items(2, values="0,1,2").certificate(),
+    "positions of two values": lambda: search_items(3, distinct=2).certificate(),
+    "two-sided positions": lambda: search(
+        MarketClass("2x2", "1,2", symmetric=True, dynamic="offline"), mode="time"
+    ).certificate(),
+    "positions for one length": lambda: by_positions(TWO_AGENTS, 2, require=["EFX"]),
+    "lookahead": lambda: solve(ONE_OR_TWO, lookahead="least").certificate(),
+    "class with lookahead": lambda: search_items(2, values="1,2", dynamic="online", lookahead="least").certificate(),
+    "adversary with lookahead": lambda: search_items(
+        2, values="1,3", dynamic="online", lookahead=1, require=["EFX"]
+    ).certificate(),
+    "least k with lookahead": lambda: solve(MENU, horizon=4, lookahead=1, up_to="least").certificate(),
+    "best factor with lookahead": lambda: solve(
+        ONE_OR_THREE, horizon=4, lookahead=1, require=["best-EF every 2"]
     ).certificate(),
     "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
     "small bundles": lambda: search_items(2, 2, dynamic="online").certificate(),
@@ -110,6 +138,7 @@ FURTHER_RULES = {
     "every": {"every": 2},
     "factor": {"factor": "2/3"},
     "two": {"require": ["EF every 2", "PROP1 for left"]},
+    "lookahead": {"lookahead": 1},
     "EQ1": {"require": ["EQ1"]},
     "whole": {"require": ["MMS every 2", "PO"]},
     "separately": {"require": ["1/2-PROP every 2 separately", "EF2"]},
@@ -133,7 +162,7 @@ def under(options, kind):
 
 
 for name, kind in product(FURTHER_RULES, ["schedule", "lasso", "refutation", "proof", "game", "class"]):
-    if (name, kind) not in {
+    if (name != "lookahead" or kind == "game") and (name, kind) not in {
         ("history", "game"),
         ("history", "class"),
         ("forbid", "class"),

@@ -70,7 +70,7 @@ def is_legal(options):
 def questions(draw):
     """A class, the keywords of its rules, and a horizon that brute force can reach."""
     options = {}
-    for field in draw(st.permutations(fields(Rules))):
+    for field in draw(st.permutations([each for each in fields(Rules) if each.name != "lookahead"])):
         legal = [each for each in RULES[field.name] if is_legal(options | {field.name: each})]
         options[field.name] = draw(st.sampled_from(legal))
     names = [field.name for field in fields(MarketClass) if field.name not in OF_REAL_VALUES_OR_ITEMS]

@@ -26,7 +26,7 @@ ITEMS = {"dynamic": "offline", "one_sided": True}
         (MarketClass("2x2"), Rules(fairness=lambda _: True), 3, "Listing Probing"),
         (MarketClass("2x2", dynamic="online"), Rules(), 1, "Trivial Playing"),
         (MarketClass("2x2", "any", dynamic="online"), Rules("time"), 2, "KeepingBundlesSmall Playing"),
-        (MarketClass("2x2", dynamic="offline"), Rules(), None, "Playing"),
+        (MarketClass("2x2", dynamic="offline"), Rules(), None, "Following"),
         (MarketClass("2x1", "any", **ITEMS), Rules("time"), 1, "Reasoning KeepingBundlesSmall"),
         (MarketClass("2x1", "any", **ITEMS), Rules("time"), 999, ""),
     ],

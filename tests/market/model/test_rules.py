@@ -67,7 +67,7 @@ def test_an_unknown_keyword_is_refused():
 
 
 UNUSUAL = {"fairness": "efx", "signed": True, "side": "left", "forbid": [("1", "2")], "no_repeats": True}
-UNUSUAL |= {"after": [[("1", "2")]], "every": 2, "factor": "1/2", "require": ["EF1", "EF2"]}
+UNUSUAL |= {"after": [[("1", "2")]], "every": 2, "factor": "1/2", "require": ["EF1", "EF2"], "lookahead": 1}
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Rules)[3:]])
@@ -79,6 +79,6 @@ def test_each_further_rule_takes_a_property_away(name):
 
 def test_each_rule_has_its_keyword_and_its_flag():
     names = {field.name for field in fields(Rules)}
-    assert names == {"mode", "max_weight", "up_to", *FurtherRules.__annotations__}
+    assert names == {"mode", "max_weight", "up_to", "lookahead", *FurtherRules.__annotations__}
     given = arguments.parser().parse_args(["solve", "-"])
     assert all(getattr(given, name) in (getattr(Rules, name), None) for name in names)
