@@ -16,6 +16,7 @@ from statistics import median
 import numpy as np
 import openpyxl
 from conjectures import conjectures
+from every_length import every_length
 from hard import hard_questions, methods
 from items import arriving_items, thresholds
 from logs import logs
@@ -318,6 +319,7 @@ PARTS = {
         logs,
         testing,
         allocators,
+        every_length,
         special_forms,
         checking,
         coq,

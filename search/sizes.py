@@ -122,6 +122,8 @@ def search_sizes(
     >>> [finding.verdict for finding in search_sizes(MarketClass("1x1"), "2x1", max_weight=True).sizes]
     ['none', 'counterexample']
     """
+    if options.get("lookahead") == "least":
+        raise InputError("the least lookahead differs from size to size, so ask for it at one --size at a time")
     least, most = checked_class(markets, for_a_search=True).size, parse_size(largest, limits.CLASS_AGENTS)
     if any(low > high for low, high in zip(least, most)):
         raise InputError("a range of sizes is written from the smallest to the largest, as in 2x2..4x5")

@@ -22,8 +22,9 @@ from support import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RESULTS = (ROOT / "docs/results.md").read_text()
-CELLS = re.findall(r"^\| `(--size.*?)` \| (.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
+CELLS = re.findall(r"^\| `(--size.*?)` \| (always.*?|\*\*.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
 ITEMS = re.findall(r"^\| `(--agents.*?)` \| (\d+) \w+ \| (.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
+FOR_EVER = re.findall(r"^\| `(--.*?)` \| (any number|\d+) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
 PUBLISHED = re.findall(r"\| `ef1 (solve .*?)` \| `(\w+)` \|", RESULTS)
 
 
@@ -101,7 +102,7 @@ def test_a_stored_certificate_proves_its_cell(flags, answer, file):
 
 def test_every_stored_certificate_is_a_cell():
     assert {f"certificates/{file.name}" for file in (ROOT / "docs/certificates").iterdir()} == {
-        row[-1] for row in CELLS + ITEMS
+        row[-1] for row in CELLS + ITEMS + FOR_EVER
     }
 
 
@@ -144,3 +145,27 @@ def test_the_counterexamples_on_show():
         solve(weighted, max_weight=True).longest,
     )
     assert lengths == (8, 9, 8, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flags", "steps", "file"),
+    [pytest.param(*row, id=row[2], marks=[pytest.mark.slowest] * ("3-123" in row[2])) for row in FOR_EVER],
+)
+def test_a_stored_certificate_proves_how_long_a_class_lasts(flags, steps, file):
+    given, proves = parser().parse_args(["search", *flags.split()]), check(ROOT / "docs" / file).proves
+    markets = MarketClass(
+        given.size or (given.agents, 1),
+        given.values if "--values" in flags else "any",
+        dynamic=given.dynamic or "offline",
+        symmetric=given.symmetric,
+        signed=given.signed,
+        one_sided=bool(given.agents),
+        distinct=given.distinct,
+    )
+    signed = given.signed or given.values == "chores"
+    assert proves.rules == Rules("time" if given.agents else given.mode, signed=signed, lookahead=given.lookahead)
+    if steps == "any number":
+        assert (proves.markets, proves.lasts) == (markets, "forever")
+    else:
+        assert (proves.among, proves.longest) == (markets, int(steps))

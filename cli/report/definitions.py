@@ -5,6 +5,7 @@ from ...market.model.context import MATCHES, Nouns
 from ...market.model.market import Market
 from ...market.model.requirements import Requirement
 from ...market.model.rules import Rules
+from ...market.support.errors import counted
 
 _STEPS = {
     "rounds": "In each step, called a round, every agent is matched with one agent of the other side; "
@@ -19,6 +20,11 @@ def definitions(market: Market, rules: Rules) -> list[str]:
     """Paragraphs: the model, what is fair, and which steps are allowed."""
     has_items = market.context.item_noun and rules.mode == "time"
     model = _of_items(market) if has_items else _of_two_sides(market, rules)
+    if ahead := rules.lookahead:
+        model += (
+            f" With a lookahead of {ahead}, the adversary must make each pick {counted(ahead, 'step')} early and show "
+            f"it. So when a step is chosen, its own values are known, and those of the next {ahead}."
+        )
     nouns = market.context.nouns if has_items else MATCHES
     notions = notions_of(rules, nouns)
     fairness = [

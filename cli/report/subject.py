@@ -41,7 +41,7 @@ _ONLY_CHECKED = {
     "shorter": "That there is no counterexample with fewer items",
     "best_factor": "What is claimed of other factors",
     "below": "That no smaller k is enough",
-    "less": "That no less lookahead is enough",
+    "less": "That the adversary wins with any shorter lookahead",
     "welfare_at_most": "What is claimed of the welfare, which is the sum of all agents' values for their bundles,",
     "at_most": "The bound on the number of steps",
 }

@@ -284,7 +284,9 @@ def with_lookahead(rules: Rules, lookahead: object, *, has_an_adversary: bool, m
         raise InputError("only `solve` and `search` find the least lookahead; give a number here")
     steps = 0 if is_least else whole_number(lookahead, "--lookahead", 0, limits.STEPS)
     if (steps or is_least) and not has_an_adversary:
-        raise InputError('--lookahead is for values that an adversary picks: give --dynamic online, or a "menu"')
+        raise InputError(
+            '--lookahead is for values that an adversary picks: a class with --dynamic online, or a "menu" in solve'
+        )
     return with_steps(rules, lookahead=steps) if steps else rules
 
 

@@ -30,7 +30,7 @@ def claim_of(proved: Proved) -> str:
         clauses = _all_about_a_class(proved)
     else:
         raise TypeError(proved)
-    clauses = chain(clauses, ["no less lookahead is enough"] if proved.no_less_lookahead else [])
+    clauses = chain(clauses, ["with any shorter lookahead, the adversary wins"] if proved.no_less_lookahead else [])
     return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
 
 
@@ -135,7 +135,11 @@ def least_k_clause(proved: ProvedOfMarket) -> str:
 
 
 def least_lookahead_clause(least: int | None) -> str:
-    return "no lookahead is enough" if least is None else f"the least lookahead that is enough is {least}"
+    return (
+        "so no lookahead is enough against an adversary who may pick these"
+        if least is None
+        else f"the least lookahead that is enough is {least}"
+    )
 
 
 def best_factor_clause(factor: Value) -> str:

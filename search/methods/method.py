@@ -102,7 +102,8 @@ def in_order(methods: Iterable[Method]) -> Generator[Market | Pause, None, Metho
 
     def metered(lane: Iterator[Market | Pause | Method]) -> Iterator[Market | Pause | Method]:
         for outcome in lane:
-            meter.spend(outcome.work * EFFORT_OF_A_PAUSE if isinstance(outcome, Pause) else 0)
+            # Work that is too little to call up the hunt still counts for something here.
+            meter.spend(max(outcome.work, 1 / 2) * EFFORT_OF_A_PAUSE if isinstance(outcome, Pause) else 0)
             yield outcome
 
     with closing(lanes[0]), closing(lanes[1]):

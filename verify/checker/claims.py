@@ -43,7 +43,8 @@ def read_certificate(document: Untrusted) -> Certificate[Proved]:
     require(not any(each.at_end for each in rules.requirements), '"at end" does not say after which step')
     if kind not in ("trivial", "small-bundles"):  # which hold whatever is known
         require(
-            kind.startswith("lookahead") == bool(rules.lookahead), "the kind does not fit the lookahead of the rules"
+            kind.startswith("lookahead") == bool(rules.lookahead),
+            "this kind of certificate does not fit the lookahead that its rules have",
         )
     is_about_a_class = kind in OF_A_CLASS and (kind not in OF_A_MARKET or not keys.has("market"))
     certificate = (_about_a_class if is_about_a_class else _about_a_market)(kind, keys, rules)

@@ -1,9 +1,12 @@
 """All that decides which futures are fair, as one list of numbers in which lower is always easier.
 
-Each comparison of each requirement has K + 1 *levels*: its envy less its r greatest reliefs, for r = 0..K. Fair means
-that level K is at most 0. The r greatest reliefs after a step are some j of the new ones and the r - j greatest of the
+Each comparison of each requirement has K + 1 *levels*: its envy less its r greatest reliefs, for r = 0..K. A *relief*
+is what the removal of one match would take off the envy. Fair means that level K is at most 0.
+
+The r greatest reliefs after a step are some j of the new ones and the r - j greatest of the
 old. So the new level r is the least, over j, of the old level r - j plus an amount that depends only on the step.
-Where the allowance is the least relief, as in EFX, K is 1 and the new level is the greatest of those sums instead.
+Under EFX the allowance is the least relief. Level 1 is then the envy less that relief, so its new value is the greatest
+of the two sums. It starts below the negative of every relief, since there is no envy until there is a relief.
 If pairs must not repeat, each has a further number, which starts at -1 and must stay at most 0.
 
 Sums, minima and maxima keep an order. So if a state is nowhere above another, each step that is fair from the other is
@@ -62,7 +65,7 @@ class Levels:
         self._asked: dict[int, tuple[list[int], list[int]]] = {}
 
     def clock_after(self, clock: int) -> int:
-        """The *clock* counts the steps, and goes back by a period whenever that changes nothing of what is asked."""
+        """The *clock* counts the steps. Past the last one that an `at` names, it counts them modulo the period."""
         return clock + 1 - (period(self.rules) if clock >= self._last_named + period(self.rules) else 0)
 
     def asked_after(self, clock: int) -> tuple[list[int], list[int]]:

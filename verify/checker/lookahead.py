@@ -6,7 +6,8 @@ easier. A *box* has a window, a clock, a number of steps, and a bound for each l
 
 A strategy claims that from a state within the upper bounds of a box, so many fair steps can be made. Each reply is
 played from the bounds themselves, which is the worst case. It must be fair, and must end within a box that claims at
-most one step fewer. By induction every claim is true. Boxes that are for ever lead only to such boxes.
+most one step fewer. By induction every claim is true. A box that claims any number of steps must lead only to
+boxes that claim the same.
 
 An adversary claims that from a state within the lower bounds of a box, so many fair steps cannot be made. After its
 pick, every allowed step is played from the bounds, which is the best case. Each must be unfair, or must end within a
@@ -154,7 +155,7 @@ class AdversaryWithLookahead:
 
 @dataclass(frozen=True)
 class NoLessLookahead(Generic[Claim]):
-    """With one step less the adversary wins, and so it does with any less. In a class, it may choose its menu."""
+    """The adversary wins if it shows one step fewer, and so if it shows fewer still. In a class it has any menu."""
 
     less: Certificate[Proved]
 

@@ -23,7 +23,7 @@ from ..checker.levels import Change, Combine, Levels, State
 from .question import may_loop
 
 Window = tuple[int, ...]
-MOST_WINDOWS = 300_000
+MOST_WINDOWS, _FARTHEST = 300_000, 100
 _HEAD_START = 500  # boxes that a search for a strategy without end may look at, beyond its share
 
 
@@ -103,8 +103,8 @@ class LookaheadGame:
 
     def __init__(self, levels: Levels, ahead: int, renamings: Iterable[Renaming], deadline: Deadline) -> None:
         self.levels, self.ahead, self.deadline, profiles = levels, ahead, deadline, levels.played.exact.profiles
-        if ahead > MOST_WINDOWS.bit_length() or len(profiles) ** ahead > MOST_WINDOWS:
-            raise LimitReached(f"the adversary has too many ways to show {counted(ahead, 'step')} ahead")
+        if ahead > _FARTHEST or len(profiles) ** ahead > MOST_WINDOWS:
+            raise LimitReached(f"a lookahead of {counted(ahead, 'step')} is too long to be searched on this menu")
         self.picks = list(range(len(profiles)))  # the one that worked last comes first
         self.won, self.lost = _Boxes(1, len(levels.start)), _Boxes(-1, len(levels.start))
         self.survived = self.work = 0
@@ -130,7 +130,9 @@ class LookaheadGame:
                 if not self.survives(self.levels.start, 0, window, self.survived + 1):
                     return None
             self.survived += 1
-            self.deadline.report(f"the adversary cannot win within {self.survived} steps")
+            self.deadline.report(
+                f"with a lookahead of {self.ahead}, the adversary cannot win within {self.survived} steps"
+            )
             may_last = self.survived != horizon and may_loop(self.levels.rules)
             if may_last and (lasting := self.strategy(None, _HEAD_START + self.work / 4)):
                 return lasting

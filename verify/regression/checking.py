@@ -51,6 +51,7 @@ from .time_left import for_the_first_attempt, with_the_time_left
 STATIC_BUDGET, DYNAMIC_BUDGET = 3_000_000, 1_000_000  # calls of the algorithm
 _SECONDS_PER_CALL = 1e-5  # of the budget, that may go on fresh starts that are slow
 _MOST_CALLS = 10**15
+_AS_SEQUENCES = "these sequences are all that an adversary can pick, and the algorithm saw only as far as the lookahead"
 
 
 @takes_rules
@@ -163,6 +164,7 @@ def _checked(subject: AlgorithmUnderTest, part: TestPart, effort: _Effort, deadl
                     raise LimitReached(f"{limit}, with no failure so far{covered_so_far(job, effort.seed)}") from None
                 conclusion = Conclusion(f"found among {markets} before {limit}", failure)
             remarks, shortfall = _about_assumptions(job, met, conclusion), conclusion.shortfall
+            remarks += [_AS_SEQUENCES] if rules.lookahead else []
             shortfall = shortfall and shortfall._replace(remarks=(*shortfall.remarks, *remarks))
             scope, clauses = "; ".join([conclusion.scope, *remarks]), (*conclusion.clauses, *remarks)
             return conclusion._replace(scope=scope, shortfall=shortfall, clauses=clauses)

@@ -4,8 +4,9 @@ from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING
 
-from ...market.model.market import in_sequence
+from ...market.model.market import with_profiles
 from ...market.model.rules import next_checkpoint, with_steps
+from ...market.model.step_words import picks_text
 from ...market.support.deadline import LimitReached, in_force
 from ..checker.levels import Levels
 from ..engines.question import IMPORT, Question
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from ..engines.positions.every_length import EveryLength
 
 _NO_LOOKAHEAD_HELPS = (
-    "No lookahead is enough: this sequence from the menu cannot be kept fair even if all of it is known."
+    "This verdict is about one sequence from the menu, which is numbered afresh: {}. It cannot be kept fair even if "
+    "all of it is known, so no lookahead is enough."
 )
 
 
@@ -37,9 +39,12 @@ def least_lookahead(first: Question) -> tuple[Question, Verdict]:
             )
         if isinstance(verdict, Lasts) or (first.horizon is not None and ahead >= first.horizon - 1):
             return question, verdict
-        if sequence := in_advance.failing(2 * IMPORT + question.effort):
+        if picks := in_advance.failing(2 * IMPORT + question.effort):
+            market = with_profiles(first.market, [first.market.profiles[pick] for pick in picks], "steps")
+            sequence = Question(market, first.rules, len(picks), first.deadline)
+            remark = _NO_LOOKAHEAD_HELPS.format(picks_text(first.market, picks))
             if isinstance(verdict := solved(sequence), Fails):
-                return sequence, replace(verdict, explanation=(_NO_LOOKAHEAD_HELPS, *verdict.explanation))
+                return sequence, replace(verdict, explanation=(remark, *verdict.explanation))
             if isinstance(verdict, Lasts):
                 raise AssertionError("the positions and the engines disagree")
             return sequence, verdict
@@ -54,7 +59,7 @@ class _InAdvance:
         self.question, self._has_begun = question, False
         self._search: EveryLength | None = None
 
-    def failing(self, effort: float) -> Question | None:
+    def failing(self, effort: float) -> list[int] | None:
         from ..engines.positions.every_length import EveryLength
 
         question, rules = self.question, self.question.rules
@@ -75,5 +80,4 @@ class _InAdvance:
         if not picks or len(picks) > (question.horizon or len(picks)):
             return None
         length = question.horizon or next_checkpoint(rules, len(picks) - 1)
-        market = in_sequence(question.market, picks + picks[-1:] * (length - len(picks)))
-        return Question(market, rules, length, question.deadline)
+        return picks + picks[-1:] * (length - len(picks))

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass
-from ef1.search import search, search_items
+from ef1.search import search, search_items, search_sizes
 from ef1.verify import check, check_algorithm, check_allocator, export_coq, solve
 
 import brute_claims
@@ -92,6 +92,7 @@ def test_what_is_refused():
         lambda: solve(MENU, lookahead="least", up_to="least"),
         lambda: solve(MENU, lookahead=1, horizon=2, require=["PO"]),
         lambda: search_items(2, lookahead=1),
+        lambda: search_sizes(MarketClass("1x1", dynamic="online"), "2x1", lookahead="least"),
         lambda: check_allocator(min, 2, 2, lookahead=1),
         lambda: check_allocator(min, 2, 2, dynamic="online", lookahead="least"),
         lambda: export_coq(genuine("lookahead")),

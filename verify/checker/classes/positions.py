@@ -4,11 +4,11 @@ After some steps, many fair states can be reached. `levels` says what a state is
 reading of the clock. Say that a sequence *covers* a position if each of its states is matched by one that the sequence
 can reach fairly, and that is nowhere higher.
 
-The empty sequence covers the first position. Suppose that a sequence covers a position, and one more profile comes. The
-file names a position and a renaming for this case. Each state of that position is checked to be nowhere below the
-renamed result of a fair step from the first. So the longer sequence, once renamed, covers the named position. The
-renaming of a sequence is again one of the class, and lasts just as long. By induction every sequence has a renaming
-that covers some position. No position is empty, so each sequence has a fair schedule.
+The empty sequence covers position 0. Suppose that a sequence covers a position P, and one more profile comes. The file
+names a position Q and a renaming for this case. For each state of Q, the checker finds a fair step from a state of P
+whose renamed result is nowhere higher. So the longer sequence, once renamed, covers Q. The renaming of a sequence is
+again one of the class, and lasts just as long. By induction every sequence has a renaming that covers some position.
+No position is empty, so each sequence has a fair schedule.
 
 An endless sequence then has fair schedules of every length, and so by König's lemma an endless one.
 """
@@ -114,7 +114,7 @@ def is_within_reach(markets: MarketClass, rules: Rules) -> bool:
 
 
 def _symmetry(markets: MarketClass, rules: Rules, written: list[Any]) -> Renaming:  # of any shape
-    """Of the real agents. Any such renaming takes the class to itself, so only the rules need be asked."""
+    """It renames no dummy. Any such renaming takes the class to itself, so only the rules need be asked."""
     renaming = checked_renaming(written, markets.size)
     moves_nobody = not renaming.swap and all(list(order) == sorted(order) for order in renaming[:2])
     require(moves_nobody or holds(rules, Property.INTERCHANGEABLE), "these rules tell the agents apart")

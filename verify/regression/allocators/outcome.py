@@ -52,6 +52,7 @@ class AllocatorCheck(Result):
 
     def _told(self, failure: FailingTable) -> str:
         size = size_of(failure.instance).in_words(self._noun)
+        size += f", and a lookahead of {self.rules.lookahead}" if self.rules.lookahead else ""
         return f"{self.algorithm} {failure.how} with {size}: {failure.fault.message}"
 
     def summary(self) -> str:
