@@ -1,6 +1,7 @@
 """Allocators with random slips get the verdicts of a plain loop, on listed tables and on symbols."""
 
 import ast
+import linecache
 import re
 from fractions import Fraction
 from random import Random
@@ -55,7 +56,9 @@ def mutated(name, random):
         function.body[:0] = ast.parse("turns = 200").body
         for loop in (node for node in ast.walk(function) if isinstance(node, ast.While)):
             loop.body[:0] = ast.parse("turns -= 1; assert turns").body
-    exec(ast.unparse(tree), names := {})
+    text = ast.unparse(tree)  # ef1 assumes the worst of code whose source it cannot read
+    linecache.cache[file := f"mutant-{hash(text)}.py"] = len(text), None, text.splitlines(keepends=True), file
+    exec(compile(text, file, "exec"), names := {})
     return names[name]
 
 
