@@ -57,7 +57,8 @@ def mutated(name, random):
         for loop in (node for node in ast.walk(function) if isinstance(node, ast.While)):
             loop.body[:0] = ast.parse("turns -= 1; assert turns").body
     text = ast.unparse(tree)  # ef1 assumes the worst of code whose source it cannot read
-    linecache.cache[file := f"mutant-{hash(text)}.py"] = len(text), None, text.splitlines(keepends=True), file
+    file = f"mutant-{hash(text)}.py"
+    linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
     exec(compile(text, file, "exec"), names := {})
     return names[name]
 
