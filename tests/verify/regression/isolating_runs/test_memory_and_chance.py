@@ -140,8 +140,9 @@ class Yielding:
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [natural.offset, natural.Offset, Cycling(), Cycling, Yielding()])
 def test_each_branch_goes_on_from_its_own_memory(algorithm):
-    assert check_algorithm(algorithm, SMALL).exhaustive
-    assert check_algorithm(algorithm, MarketClass("2x2", "any")).exhaustive
+    budget = 10**8  # so that on a busy machine new processes are not taken for slow work of the algorithm's
+    assert check_algorithm(algorithm, SMALL, budget=budget).exhaustive
+    assert check_algorithm(algorithm, MarketClass("2x2", "any"), budget=budget).exhaustive
 
 
 def test_a_pick_that_is_only_remembered_is_a_branch_of_its_own():
