@@ -53,7 +53,7 @@ def import_graph():
 def test_there_is_no_circle_and_the_model_stands_alone():
     graph = import_graph()
     assert nx.is_directed_acyclic_graph(graph), nx.find_cycle(graph)
-    inner = "ef1.market.model", "ef1.market.support"
+    inner = "ef1.market.model", "ef1.market.language", "ef1.market.support"
     outward = {edge for edge in graph.edges if edge[0].startswith(inner) and not edge[1].startswith(inner)}
     assert outward == {("ef1.market.model.market", target) for target in FOR_THE_METHODS_OF_A_MARKET}
 
@@ -71,9 +71,10 @@ def test_what_the_checker_may_import():
     graph.remove_edges_from(("ef1.market.model.market", target) for target in FOR_THE_METHODS_OF_A_MARKET)
     for module in ("formats.user_files", "support.places", "support.streams"):
         graph.remove_edge("ef1.market.classes.assumptions", f"ef1.market.{module}")
+    graph.remove_edge("ef1.market.language.definition", "ef1.market.language.loading")
     own = [module for module in graph if module.startswith("ef1.verify.checker")]
     reached = {module.removeprefix("ef1.") for each in own for module in nx.descendants(graph, each)}
-    definitions = "verify.checker", "market.model", "market.fairness", "market.classes"
+    definitions = "verify.checker", "market.model", "market.fairness", "market.classes", "market.language"
     support = "array_types", "deadline", "errors", "limits", "resident_memory", "result", "source"
     assert {module for module in reached if not module.startswith(definitions)} == {
         "market.statements.proved",

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..language.definition import Definition, Definitions, Namespace, namespace_from
 from ..model.market import Market
 from ..model.names import suggestion
 from ..support.deadline import LimitReached
@@ -134,3 +135,24 @@ def _assumption(given: object) -> Assumption:
     own = OwnCode(None)
     beside = (file for file in files if file in own and Path(file or "").resolve().is_relative_to(siblings.folder))
     return Assumption(given, function, siblings, tuple(sorted(filter(None, beside))))
+
+
+SuchThat = str | Callable[..., object] | Iterable[str | Callable[..., object] | Definition] | None
+
+
+def parse_conditions(given: SuchThat, define: Definitions) -> tuple[Definition, ...]:
+    """Unlike an assumption, a condition is read and never run, so a certificate can hold it."""
+    listed: list[object] = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    conditions = []
+    for each in listed:
+        if isinstance(each, str):
+            each = namespace_from(define).condition(each)
+        elif callable(each):
+            each = namespace_from(each).condition(getattr(each, "__name__", ""))
+        elif not isinstance(each, Definition):
+            raise InputError(f"--such-that is the name of a function, or an expression in v, not {shown(each)}")
+        conditions.append(each)
+    for statement in Namespace((part for each in conditions for part in each.statements), False).statements.values():
+        if statement.objection:
+            raise statement.error(statement.objection)
+    return tuple(dict.fromkeys(conditions))

@@ -34,7 +34,7 @@ def require_no_names(markets: MarketClass, rules: Rules) -> None:
 
 def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:
     """Nobody can be envied, or a bundle of at most K goods can be removed whole."""
-    if rules.no_repeats or has_predicate(rules):
+    if rules.no_repeats or not holds(rules, Property.BUILT_IN):
         return horizon == 0
     least_k = min(requirement.up_to for requirement in rules.requirements)
     return markets.size == (1, 1) or (

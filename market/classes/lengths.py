@@ -6,6 +6,7 @@ from itertools import takewhile
 from ..model.rules import Rules, is_checkpoint, period
 from ..support import limits
 from ..support.errors import InputError
+from .market_class import MarketClass
 
 
 def is_a_length(rules: Rules, items: int) -> bool:
@@ -33,13 +34,17 @@ def first_length(rules: Rules) -> int:
 
 
 def depends_on_the_end(rules: Rules) -> bool:
-    """If not, a counterexample stays one when a copy of an item is added. So one length settles the shorter ones."""
     return any(each.at_end for each in rules.requirements)
 
 
-def settled_lengths(rules: Rules, proved: Collection[int], below: int) -> tuple[int, ...]:
+def needs_each_length(markets: MarketClass, rules: Rules) -> bool:
+    """If not, a counterexample stays one when a copy of an item is added. So one length settles the shorter ones."""
+    return depends_on_the_end(rules) or bool(markets.such_that)
+
+
+def settled_lengths(markets: MarketClass, rules: Rules, proved: Collection[int], below: int) -> tuple[int, ...]:
     """The lengths from the first on, and below the given one, that proofs of the `proved` lengths settle."""
     candidates = lengths_up_to(rules, below - 1)
-    if depends_on_the_end(rules):
+    if needs_each_length(markets, rules):
         return tuple(takewhile(proved.__contains__, candidates))
     return tuple(length for length in candidates if length <= max(proved, default=0))

@@ -8,6 +8,7 @@ from operator import le
 from string import ascii_uppercase
 from typing import Literal
 
+from ..language.definition import Definition, Definitions, require_all_used, stored_namespace, text_of
 from ..model.context import Context, ItemNoun, item_noun_for
 from ..model.given import Kind
 from ..model.market import Market, assemble
@@ -17,7 +18,7 @@ from ..support import limits
 from ..support.deadline import check_limits
 from ..support.errors import InputError, counted, shown, whole_number
 from ..support.result import Document
-from .assumptions import Assumed, Assumption, parse_assumptions
+from .assumptions import Assumed, Assumption, SuchThat, parse_assumptions, parse_conditions
 from .symmetries import canonical
 
 Dynamic = Literal["offline", "online"]
@@ -28,6 +29,7 @@ REALS: dict[Reals, str] = {
     "mixed": "any values of either sign",
 }
 _OPTIONAL_KEYS = "identical", "one_sided", "same_order", "distinct", "period"  # in JSON, only where they are in use
+_NAMES = "assume", "such_that"
 DYNAMIC_BY_KIND: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline", "menu": "online"}
 
 
@@ -40,7 +42,8 @@ class MarketClass:
     `Market` to true or false. A finite, static class can be iterated.
 
     Only a search takes the values `chores` (all reals of at most 0) and `mixed` (all reals), or a `one_sided` class.
-    That is one of arriving items, as `search_items` makes it, and may have `same_order`, `distinct` or a `period`.
+    That is one of arriving items, as `search_items` makes it, and may have `same_order`, `distinct`, a `period`, or
+    conditions `such_that`, which may name the functions of `define`.
 
     >>> str(MarketClass("3x3", "0,1/2,1", symmetric=True))
     'symmetric 3x3 markets with values in {0, 1/2, 1}'
@@ -57,6 +60,7 @@ class MarketClass:
     same_order: bool = False
     distinct: int | None = None
     period: int | None = None
+    such_that: tuple[Definition, ...] = ()
 
     def __init__(
         self,
@@ -73,6 +77,8 @@ class MarketClass:
         same_order: bool = False,
         distinct: int | None = None,
         period: int | None = None,
+        such_that: SuchThat = None,
+        define: Definitions = (),
     ) -> None:
         if dynamic not in (None, "offline", "online"):
             raise InputError(f"--dynamic must be offline or online, not {shown(dynamic)}")
@@ -87,6 +93,7 @@ class MarketClass:
         for name, number in (("distinct", distinct), ("period", period)):
             vars(self)[name] = None if number is None else whole_number(number, f"--{name}", 1, limits.STEPS)
         vars(self)["assume"] = parse_assumptions(assume)
+        vars(self)["such_that"] = parse_conditions(such_that, define)
         _refuse_if_meaningless(self)
 
     def __str__(self) -> str:
@@ -127,25 +134,31 @@ class MarketClass:
         values = self.reals if self.values is None else [to_json(value) for value in self.values]
         document: Document = {"size": list(self.size), "values": values, "symmetric": self.symmetric}
         document |= {"dynamic": self.dynamic} | {key: part for key in _OPTIONAL_KEYS if (part := getattr(self, key))}
+        if self.such_that:
+            document |= {"such_that": [each.name for each in self.such_that], "definitions": text_of(self.such_that)}
         return document | ({"assume": [each.name for each in self.assume]} if self.assume else {})
 
     @staticmethod
     def from_json(document: object) -> "MarketClass":
         needed = {"size", "values", "symmetric", "dynamic"}
-        if not isinstance(document, dict) or set(document) - {*_OPTIONAL_KEYS, "assume"} != needed:
+        if not isinstance(document, dict) or set(document) - {*_OPTIONAL_KEYS, *_NAMES, "definitions"} != needed:
             raise InputError('"class" needs exactly the keys size, values, symmetric and dynamic')
         if document["values"] is None:
             raise InputError('the values of a class are a list, or "any"')
-        if not isinstance(names := document.get("assume", []), list) or not all(type(name) is str for name in names):
-            raise InputError('"assume" is a list of names')
-        parts = {key: part for key, part in document.items() if key != "assume"}
-        return MarketClass(**parts, assume=map(Assumption, names), signed=document["values"] != "any")
+        for key in _NAMES:
+            if not isinstance(names := document.get(key, []), list) or not all(type(name) is str for name in names):
+                raise InputError(f'"{key}" is a list of names')
+        parts = {key: part for key, part in document.items() if key not in ("assume", "definitions")}
+        assume, text = map(Assumption, document.get("assume", [])), document.get("definitions", "")
+        markets = MarketClass(**parts, assume=assume, define=stored_namespace(text), signed=document["values"] != "any")
+        require_all_used(text, markets.such_that)
+        return markets
 
 
 def _refuse_if_meaningless(markets: MarketClass) -> None:
     if markets.one_sided and (markets.size[1] != 1 or not markets.dynamic or markets.symmetric):
         raise InputError("a one-sided class has the size Nx1, is dynamic, and is not symmetric")
-    for name in (name for name in ("same_order", "distinct", "period") if getattr(markets, name)):
+    for name in (name for name in ("same_order", "distinct", "period", "such_that") if getattr(markets, name)):
         flag = f"--{name.replace('_', '-')}"
         if not markets.one_sided:
             raise InputError(f"{flag} is about items that arrive one at a time: give --agents N instead of --size")
@@ -194,7 +207,9 @@ def structure_in_words(markets: MarketClass) -> list[str]:
         f"at most {counted(markets.distinct or 0, 'different value')} for each agent": markets.distinct,
         f"with item t + {markets.period} a copy of item t": markets.period,
     }
-    return [*filter(parts.get, parts), *(f"meeting the assumption {each.name}" for each in markets.assume)]
+    conditions = (f"{each.name}(v)" if each.name.isidentifier() else each.name for each in markets.such_that)
+    assumptions = (f"meeting the assumption {each.name}" for each in markets.assume)
+    return [*filter(parts.get, parts), *(f"such that {each}" for each in conditions), *assumptions]
 
 
 def has_the_structure(markets: MarketClass, items: Sequence[Sequence[Value]]) -> bool:
@@ -203,7 +218,9 @@ def has_the_structure(markets: MarketClass, items: Sequence[Sequence[Value]]) ->
         return False
     if markets.period and items[markets.period :] != items[: -markets.period]:
         return False
-    return not markets.same_order or all(all(map(le, *pair)) for pair in pairwise(sorted(map(tuple, items))))
+    if markets.same_order and not all(all(map(le, *pair)) for pair in pairwise(sorted(map(tuple, items)))):
+        return False
+    return all(condition.holds(list(zip(*items))) for condition in markets.such_that)
 
 
 def allows(markets: MarketClass, market: Market) -> bool:

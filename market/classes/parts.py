@@ -15,6 +15,8 @@ from .market_class import MarketClass, all_profiles, entry_count, finite_values,
 
 QUICK_GAME, SMALL_MENU, LARGEST_MENU = 512, 7000, 300_000  # profiles; the game on a small menu takes seconds
 
+MOST_LISTED = 1_000_000  # sequences of items that are gone through one by one, which takes some minutes
+
 
 def with_values(markets: MarketClass, values: Iterable[Value] | None) -> MarketClass:
     return altered(markets, values=values)

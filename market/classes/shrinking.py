@@ -1,6 +1,7 @@
 """Make a counterexample small: few non-zero entries first, then small ones, within its class."""
 
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from itertools import combinations, product
 from math import comb
 
@@ -32,11 +33,19 @@ def sparse_entries(length: int, count: int, least: Value, others: Sequence[Value
             yield entries
 
 
+def with_totals(entries: Sequence[Value], totals: Sequence[Value]) -> list[Value]:
+    """The entries go through some rows in turn. Each row is scaled to its total, if a factor above 0 does that."""
+    sums = (sum(entries[row :: len(totals)]) for row in range(len(totals)))
+    factors = [Fraction(total, now) if total * now > 0 else 1 for total, now in zip(totals, sums)]
+    return [simplest(value * factors[at % len(totals)]) for at, value in enumerate(entries)]
+
+
 def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]) -> Iterator[Market]:
     """Ever smaller markets that fail, so that whoever runs out of time can keep the last."""
     scale = common_denominator(market.values) if markets.values is None else 1
     entries = [simplest(value * scale) for value in entries_of(market, markets)]
-    least = markets.values[0] if markets.values else 0
+    least, rows = markets.values[0] if markets.values else 0, entry_count(markets) if markets.one_sided else 1
+    totals = [sum(entries_of(market, markets)[row::rows]) for row in range(rows)]
 
     def lower(value: Value) -> Sequence[Value]:
         if markets.values is not None:
@@ -44,8 +53,20 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
         size, sign = abs(int(value)), 1 if value > 0 else -1
         return [sign * less for less in sorted({*range(min(size, 9)), size // 2, size - 1} - {-1, size})]
 
-    def is_counterexample(candidate: Market) -> bool:
-        return allows(markets, candidate) and fails(candidate)
+    def counterexample(candidate: Sequence[Value]) -> Market | None:
+        """The entries are whole, which a definition may notice. Then they are also tried in the scale that they had."""
+        versions = [candidate]
+        if notices_scale:
+            versions += [[simplest(Fraction(value, scale)) for value in candidate], with_totals(candidate, totals)]
+        members = (market_from(each, markets) for each in dict.fromkeys(map(tuple, versions)))
+        return next((each for each in members if allows(markets, each) and fails(each)), None)
+
+    notices_scale = False
+    if scale > 1:
+        notices_scale = not (whole := counterexample(entries))
+        yield from [whole] if whole else []
+    elif markets.such_that and markets.values is None:
+        notices_scale = not allows(markets, market_from([2 * value for value in entries], markets))
 
     def descend() -> Iterator[Market]:
         nonlocal entries
@@ -54,9 +75,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
             improved = False
             for change in _changes(entries, lower, markets):
                 candidate = [change.get(at, value) for at, value in enumerate(entries)]
-                if bulk(candidate, markets) < bulk(entries, markets) and is_counterexample(
-                    smaller := market_from(candidate, markets)
-                ):
+                if bulk(candidate, markets) < bulk(entries, markets) and (smaller := counterexample(candidate)):
                     entries, improved = candidate, True
                     yield smaller
 
@@ -68,7 +87,7 @@ def shrink(market: Market, markets: MarketClass, fails: Callable[[Market], bool]
         if (budget := budget - comb(len(entries), count) * len(others) ** count) < 0:
             return
         for candidate in sparse_entries(len(entries), count, least, others):
-            if is_counterexample(smaller := market_from(candidate, markets)):
+            if smaller := counterexample(candidate):
                 entries = candidate
                 yield smaller
                 yield from descend()

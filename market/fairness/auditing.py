@@ -157,7 +157,8 @@ def audit(
     profile_index(market, max(len(rules.after) + len(steps) - 1, 0))
     if loop_from is not None and needs_a_horizon(rules):
         raise InputError(
-            "MMS, PO and anything asked 'at' some step are about a finite schedule, and this one repeats for ever"
+            "MMS, PO, a definition of --define and anything asked 'at' some step are about a finite schedule, "
+            "and this one repeats for ever"
         )
     rules = ending_at(rules, len(steps))
     announce_dummies(market.size, rules)

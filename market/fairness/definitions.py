@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from ..language.definition import Allocation
 from ..model.market import Market
 from ..model.profile import Profile, Step, seen_from
+from ..model.requirements import Requirement
 from ..model.rules import Rules
 from ..model.values import Value
 from .notions import notions_of
@@ -31,3 +33,23 @@ def bundles_in(past: Matches, side: int, agents: int, i: int) -> list[list[Value
         for holder, partner in seen_from(side, step):
             bundles[holder].append(values[partner])
     return bundles
+
+
+def own_views(
+    agents: Market, rules: Rules, past: Matches
+) -> Iterator[tuple[Requirement, int, list[list[Value]], Allocation]]:
+    """For each of the user's definitions that is asked now, and each side that it protects: the side, `v` and `X`."""
+    steps = len(past) - len(rules.after)
+    for requirement in (each for each in rules.requirements if each.definition and each.is_asked(steps)):
+        judged = past[requirement.first_judged(steps, len(rules.after)) :]
+        for side in requirement.sides:
+            yield requirement, side, *as_items(judged, side, agents.size[side])
+
+
+def as_items(past: Matches, side: int, agents: int) -> tuple[list[list[Value]], Allocation]:
+    """The matches of a side are its items. They are numbered step by step, and within a step by their holders."""
+    matches = [(profile.sides[side], *pair) for profile, step in past for pair in sorted(seen_from(side, step))]
+    bundles: list[list[int]] = [[] for _ in range(agents)]
+    for item, (_, holder, _) in enumerate(matches):
+        bundles[holder].append(item)
+    return [[values[i][partner] for values, _, partner in matches] for i in range(agents)], tuple(map(tuple, bundles))

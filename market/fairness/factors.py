@@ -7,6 +7,7 @@ numerator is at most the bound times the number of agents. Between two such frac
 """
 
 from fractions import Fraction
+from math import inf
 
 from ..model.played import PlayedMarket
 from ..model.values import magnitude
@@ -18,6 +19,7 @@ class Factors:
         self.bound = max(matches * int(magnitude(played.given.values) * played.scale), 2)
         self.for_chores = min(played.given.values) < 0
         self.weakest = Fraction(self.bound * max(played.size)) if self.for_chores else Fraction(1, self.bound)
+        self.worse_than_any = inf if self.for_chores else 0
 
     def just_better_than(self, factor: Fraction) -> Fraction:
         """A schedule that is fair with any better factor is fair with this one."""

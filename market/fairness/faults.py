@@ -20,7 +20,7 @@ from .mms_and_po.explaining import better_split, improvement
 from .notions import notions_of
 from .notions.notion import Comparison, Notion
 from .rule_properties import EFK_ON_GOODS, Property, holds
-from .violations import Dominated, FalsePredicate, Repeat
+from .violations import Dominated, FalseDefinition, FalsePredicate, Repeat
 
 Rule = Literal[
     "envy",
@@ -29,6 +29,7 @@ Rule = Literal[
     "maximin-share",
     "pareto-optimality",
     "predicate",
+    "definition",
     "max-weight",
     "forbid",
     "no-repeats",
@@ -64,7 +65,9 @@ class Fault:
     allowance: Value | None = None
     traceback: str | None = None
     requirement: str | None = None  # that is broken, in the words of --require
-    witness: Json = field(default=None, compare=False)  # the better split under MMS, or the better schedule under PO
+    witness: Json = field(
+        default=None, compare=False
+    )  # a better split or schedule, or the failing parts of a definition
 
     def __str__(self) -> str:
         return f"at step {self.step}, {self.message}"
@@ -120,7 +123,7 @@ class Auditor:
                 return Fault(self.steps, "predicate", "the predicate does not hold")
             if isinstance(violation, Repeat):
                 return barred_fault(market, rules, self.steps, "no-repeats", violation.pair)
-            if isinstance(violation, Dominated) or rules.requirements[violation.requirement].is_about_the_whole:
+            if not isinstance(violation, Comparison) or rules.requirements[violation.requirement].is_about_the_whole:
                 return _fault_with_witness(played, self._past, violation)
             envy, allowance = (
                 in_values(played, violation, amount(violation)) for amount in (self.ledger.envy, self.ledger.allowance)
@@ -157,18 +160,27 @@ def unfair_fault(
     return Fault(step, notion.rule, message, SIDES[side], names[i], rival, envy, allowance, requirement=broken)
 
 
-def _fault_with_witness(played: PlayedMarket, steps: Sequence[Step], violation: Comparison | Dominated) -> Fault:
+def _fault_with_witness(
+    played: PlayedMarket, steps: Sequence[Step], violation: Comparison | Dominated | FalseDefinition
+) -> Fault:
     market, rules = played.given, played.rules
     profiles, requirement = with_dummies(market, rules).profiles, rules.requirements[violation.requirement]
     past = [
         (profiles[profile_index(market, t)], step) for t, step in enumerate([*history_steps(market, rules), *steps])
     ]
     suffix, broken = f", which breaks {requirement}" if len(rules.requirements) > 1 else "", str(requirement)
+    if isinstance(violation, FalseDefinition):
+        from .defined_faults import why_false
+
+        message, agents, witness = why_false(played, past, requirement, violation.side)
+        one, other, *_ = *agents, None, None
+        fault = Fault(len(steps), "definition", message, SIDES[violation.side], one, other)
+        return replace(fault, requirement=broken, witness=witness)
     if isinstance(violation, Dominated):
         better = improvement(played, rules, past, requirement)
         assert better
-        message, witness = better.in_words(played, requirement) + suffix, better.to_json(played)
-        return Fault(len(steps), "pareto-optimality", message, requirement=broken, witness=witness)
+        message = better.in_words(played, requirement) + suffix
+        return Fault(len(steps), "pareto-optimality", message, requirement=broken, witness=better.to_json(played))
     side, i = violation.side, violation.agent
     split = better_split(past, len(rules.after), requirement, side, i)
     assert split

@@ -20,7 +20,7 @@ from .notions import notion_of
 from .notions.notion import Comparison, pair_compared
 from .one_shot import Slack
 from .rule_properties import EFK_FORM, NOTHING, Property, first_suited
-from .violations import Dominated, FalsePredicate, Repeat, Violation
+from .violations import Dominated, FalseDefinition, FalsePredicate, Repeat, Violation
 
 if TYPE_CHECKING:
     from .mms_and_po.whole_ledgers import WholeLedger
@@ -270,7 +270,7 @@ class JointLedger:
 
     def violations(self, last: Step) -> list[Violation]:
         return [
-            each._replace(requirement=number) if isinstance(each, Comparison | Dominated) else each
+            each._replace(requirement=number) if isinstance(each, Comparison | Dominated | FalseDefinition) else each
             for number, block in enumerate(self.blocks)
             for each in block.violations(last)
         ]
@@ -331,6 +331,10 @@ def passes_to_audit(ledger: RunningLedger, rules: Rules, loop: int) -> int:
 def whole_ledger(played: PlayedMarket, witnesses: "Witnesses | None" = None) -> "WholeLedger":
     from .mms_and_po.whole_ledgers import ParetoLedger, ShareLedger
 
+    if played.requirement.definition:
+        from .defined_ledger import DefinedLedger
+
+        return DefinedLedger(played)
     return (ShareLedger if notion_of(played.rules).judges_each_agent else ParetoLedger)(played, witnesses)
 
 

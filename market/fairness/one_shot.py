@@ -20,11 +20,12 @@ from ..model.profile import Profile
 from ..model.rules import Rules
 from ..support.deadline import check_limits
 from .comparisons import Comparisons
+from .rule_properties import Property, holds
 
 
 def is_one_shot(rules: Rules) -> bool:
     times = {each.at for each in rules.requirements}
-    return len(times) == 1 and len(*times) == 1
+    return len(times) == 1 and len(*times) == 1 and holds(rules, Property.BUILT_IN)
 
 
 def best_order(played: PlayedMarket) -> list[int]:

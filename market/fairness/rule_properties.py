@@ -18,7 +18,8 @@ Choice = TypeVar("Choice")
 class Property(Flag):
     ONE_REQUIREMENT = auto()
     NAMED = auto()  # fairness is no user's predicate
-    COMPARISONS = auto()  # it is a list of comparisons between running sums, unlike a predicate, MMS and PO
+    BUILT_IN = auto()  # nor is it a user's definition, which may notice the scale of the values, and a lone agent
+    COMPARISONS = auto()  # it is a list of comparisons between running sums, unlike those two, MMS and PO
     INTERCHANGEABLE = auto()  # fairness asks the same of all agents of a side, so that they may be renamed
     ENVIERS_VALUES = auto()  # an agent judges every bundle by its own values
     ALLOWANCE_NEVER_FALLS = auto()
@@ -29,7 +30,7 @@ class Property(Flag):
     DUMMIES_ARE_AGENTS = auto()  # and so cannot be told from an agent who values nobody, and whom nobody values
     EVERY_STEP = auto()  # fairness is asked after each
     PERIODIC = auto()  # nothing is asked `at` given steps, so the question can be about all time
-    CUMULATIVE = auto()  # nothing is asked `separately`, so a state does not depend on the order of the matches
+    CUMULATIVE = auto()  # a state does not depend on the order of the matches, as it does under `separately`
     NO_HISTORY = auto()  # so all is fair at the start
     PAIRS_MAY_REPEAT = auto()
     NO_FORBIDDEN_PAIRS = auto()
@@ -68,13 +69,14 @@ def first_suited(rules: Rules, *choices: tuple[Property, Choice]) -> Choice:
 
 def _properties_of(rules: Rules) -> Property:
     requirements, notions, is_named = rules.requirements, notions_of(rules), not has_predicate(rules)
+    is_built_in = is_named and not any(each.definition for each in requirements)
     facts = {
         Property.ONE_REQUIREMENT: len(requirements) == 1,
         Property.NAMED: is_named,
         Property.COMPARISONS: all(notion.is_running_sum for notion in notions),
         Property.INTERCHANGEABLE: all(notion.agents_are_interchangeable for notion in notions),
-        Property.ENVIERS_VALUES: is_named and not any(notion.values_by_holder for notion in notions),
-        Property.ALLOWANCE_NEVER_FALLS: is_named
+        Property.ENVIERS_VALUES: is_built_in and not any(notion.values_by_holder for notion in notions),
+        Property.ALLOWANCE_NEVER_FALLS: is_built_in
         and not any(notion.allows_the_least_relief for notion in notions)
         and not any(each.separately for each in requirements),
         Property.PLAIN_EFK: all(each.fairness == "ef" and each.factor == 1 for each in requirements),
@@ -84,7 +86,8 @@ def _properties_of(rules: Rules) -> Property:
         Property.DUMMIES_ARE_AGENTS: all(notion.judges_dummies for notion in notions),
         Property.EVERY_STEP: all(each.is_periodic and each.every == 1 for each in requirements),
         Property.PERIODIC: all(each.is_periodic for each in requirements),
-        Property.CUMULATIVE: not any(each.separately for each in requirements),
+        Property.CUMULATIVE: not any(each.separately or each.definition for each in requirements),
+        Property.BUILT_IN: is_built_in,
         Property.NO_HISTORY: not rules.after,
         Property.PAIRS_MAY_REPEAT: not rules.no_repeats,
         Property.NO_FORBIDDEN_PAIRS: not rules.forbid,

@@ -25,4 +25,12 @@ class Dominated(NamedTuple):
     requirement: int = 0  # its place among those of the rules
 
 
-Violation = Comparison | Repeat | FalsePredicate | Dominated  # a comparison whose envy is above its allowance
+class FalseDefinition(NamedTuple):
+    """A user's definition does not hold for a side."""
+
+    side: int
+    requirement: int = 0
+
+
+# A comparison stands for an envy that is above its allowance.
+Violation = Comparison | Repeat | FalsePredicate | Dominated | FalseDefinition

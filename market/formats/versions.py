@@ -11,7 +11,7 @@ _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any oth
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
     **dict.fromkeys(("require", "by_step", "order", "best_factor", "better", "witnesses", "assume"), 4),
     **dict.fromkeys(("one_sided", "swaps", "shorter"), 4),
-    "lookahead": 5,
+    **dict.fromkeys(("lookahead", "definitions", "such_that"), 5),
 }
 
 
@@ -31,11 +31,9 @@ def lowest_format(document: Mapping[str, object]) -> int:
     held = [each for each in proofs if isinstance(each, Mapping)] if isinstance(proofs, list) else []
     if any(each.get("kind") in ("small-bundles", "allocator", "positions") for each in [document, *held]):
         return 5
-    if any(map(_needs_format_4, parts)):
-        return 4
-    return max(
-        [1, *(_FIRST_FORMATS.get(key, 1) for key in keys), lowest_format(below) if isinstance(below, Mapping) else 1]
-    )
+    by_values = 4 if any(map(_needs_format_4, parts)) else 1
+    by_keys = (_FIRST_FORMATS.get(key, 1) for key in keys)
+    return max([by_values, *by_keys, lowest_format(below) if isinstance(below, Mapping) else 1])
 
 
 def _needs_format_4(rules: Mapping[str, object]) -> bool:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any, TypedDict, TypeVar
 
+from ..language.definition import Definitions
 from .profile import Side
 from .requirements import Factor, Fairness
-from .rules import Mode, NamedPair, Rules, chosen_mode
+from .rules import Mode, NamedPair, Rules, chosen_mode, for_items_alone
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -24,6 +25,7 @@ class FurtherRules(TypedDict, total=False):
     every: int
     factor: Factor
     require: Sequence[str]
+    define: Definitions
 
 
 def takes_rules(function: Function) -> Function:
@@ -46,15 +48,19 @@ def mode_for(mode: Mode | None, about: object) -> Mode:
     """
     if (chosen := chosen_mode(mode)) is not None:
         return chosen
-    each_of_them = about if isinstance(about, list) else [about]
-    return "time" if all(getattr(each, "_is_of_items", False) for each in each_of_them) else "rounds"
+    return "time" if _is_of_items(about) else "rounds"
+
+
+def _is_of_items(about: object) -> bool:
+    return all(getattr(each, "_is_of_items", False) for each in (about if isinstance(about, list) else [about]))
 
 
 def rules_from(further: FurtherRules, about: object, *, mode: Mode | None, max_weight: bool, up_to: int) -> Rules:
     for name in further:
         if name not in FurtherRules.__annotations__:
             raise TypeError(f"unexpected keyword argument {name!r}")
-    return Rules(mode=mode_for(mode, about), max_weight=max_weight, up_to=up_to, **further)
+    rules = Rules(mode=mode_for(mode, about), max_weight=max_weight, up_to=up_to, **further)
+    return for_items_alone(rules) if _is_of_items(about) else rules
 
 
 def keywords_of(rules: Rules) -> dict[str, Any]:  # each of its own type
@@ -62,5 +68,5 @@ def keywords_of(rules: Rules) -> dict[str, Any]:  # each of its own type
     return {
         field.name: getattr(rules, field.name)
         for field in fields(rules)
-        if field.name != "lookahead" or rules.lookahead
+        if field.name not in ("lookahead", "define") or getattr(rules, field.name)
     }

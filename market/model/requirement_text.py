@@ -1,30 +1,54 @@
 """Read a requirement from its text.
 
 [A-]NOTION [for left | for right] [every K | at T1,T2,... | at end] [separately]
+
+In the certificate of a best factor, the name of a user's definition may be followed by `better than A`.
 """
 
 import re
+from math import inf
 from typing import NoReturn, cast
 
+from ..language.definition import Definition, Definitions, Namespace, namespace_from
 from ..support import limits
 from ..support.errors import InputError, shown
+from .names import suggestion
 from .profile import SIDES, Side
-from .requirements import NOTION_NAMES, ONLY_SOLVE_FINDS_THE_BEST, WITHOUT_A_FACTOR, Requirement, checked_factor
+from .requirements import NOTION_NAMES, ONLY_SOLVE_FINDS_THE_BEST, WITHOUT_A_FACTOR, Factor, Requirement, checked_factor
 
 _WHOLE = "1/2-EFX for left every 2 separately"
 
 
-def requirement_from(given: object) -> Requirement:
+def defined_names(define: Definitions) -> Namespace:
+    """No function may hide a built-in notion, whose names are read in either case."""
+    namespace = namespace_from(define)
+    for name in (name for name in namespace.functions if _built_in(name)):
+        raise namespace.statements[name].error(f"{name} is the name of a built-in notion; rename it, as in my_{name}")
+    return namespace
+
+
+def _built_in(name: str) -> tuple[str, str | None] | None:
+    """The notion, and its k if it has one."""
+    for fairness, pattern in NOTION_NAMES.items():
+        if notion := re.fullmatch(pattern.format(k=r"([1-9]\d*)"), re.sub("^EF0$", "EF", name.upper()), re.ASCII):
+            return fairness, notion[1] if notion.groups() else None
+    return None
+
+
+def requirement_from(given: object, define: Definitions = ()) -> Requirement:
     """One with a named notion, or its text."""
     if isinstance(given, Requirement) and not callable(given.fairness):
         return given
+    if callable(given):
+        raise InputError("a requirement is a text; give the function to define=, and its name to require=")
     if not isinstance(given, str):
         raise InputError(f"a requirement is a text such as {_WHOLE!r}, not {shown(given)}")
-    return _Text(given).requirement()
+    return _Text(given, defined_names(define)).requirement()
 
 
 class _Text:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, defined: Namespace) -> None:
+        self.defined = defined
         self.text, self.words = text, re.sub(r"(?<=\d)\s*,\s*(?=\d|end\b)", ",", text, flags=re.IGNORECASE).split()
 
     def _refuse(self, word: str | None, expected: str, example: str) -> NoReturn:
@@ -39,6 +63,8 @@ class _Text:
 
     def requirement(self) -> Requirement:
         factor, fairness, up_to = self._notion()
+        takes_a_factor = isinstance(fairness, Definition) and fairness.parameters == 3 and factor == "1"
+        better_than = self._bound() if takes_a_factor and self._takes("better") else None
         side = self._side() if self._takes("for") else None
         every, times = 1, list[str]()
         if self._takes("every"):
@@ -63,31 +89,46 @@ class _Text:
             at=tuple(sorted(at)),
             at_end="end" in map(str.lower, times),
             separately=separately,
+            better_than=better_than,
         )
 
-    def _notion(self) -> tuple[str, str, int]:
+    def _notion(self) -> tuple[str, str | Definition, int]:
         word = self._next()
-        parts = re.fullmatch(r"(?:([-+.\d].*?|best)-)?([a-z].*)", word or "", re.IGNORECASE | re.ASCII)
-        factor, name = (parts[1] or "1", parts[2].upper()) if parts else ("1", "")
-        for fairness, pattern in NOTION_NAMES.items():
-            if notion := re.fullmatch(pattern.format(k=r"([1-9]\d*)"), "EF" if name == "EF0" else name, re.ASCII):
-                up_to = self._number(notion[1], "a smaller k", "EF2", limits.UP_TO) if notion.groups() else 1
-                return self._factor(factor, fairness, name), fairness, up_to
+        parts = re.fullmatch(r"(?:([-+.\d].*?|best)-)?([^\W\d].*)", word or "", re.IGNORECASE)
+        factor, name = (parts[1] or "1", parts[2]) if parts else ("1", "")
+        if name.isascii() and (built_in := _built_in(name)):
+            fairness, k = built_in
+            up_to = self._number(k, "a smaller k", "EF2", limits.UP_TO) if k else 1
+            return self._factor(factor, fairness not in WITHOUT_A_FACTOR, name.upper()), fairness, up_to
+        if name in self.defined.statements:
+            definition = self.defined.notion(name)
+            if definition.parameters == 2 and (factor.lower() == "best" or self._factor(factor, True, name) != "1"):
+                raise definition.error(f"{name} takes no factor; give it a third parameter, as in {name}(v, X, factor)")
+            return self._factor(factor, True, name), definition, 1
         names = ", ".join(sorted(pattern.format(k="k") for pattern in NOTION_NAMES.values()))
+        own = f", or a function of --define{suggestion(name, self.defined.functions)}"
         self._refuse(
-            word, f"one of the notions {names}, where k is a number and a factor may stand in front", "1/2-EF1"
+            word, f"one of the notions {names}{own}, where k is a number and a factor may stand in front", "1/2-EF1"
         )
 
-    def _factor(self, factor: str, fairness: str, name: str) -> str:
+    def _bound(self) -> Factor:
+        word = self._next() if self._takes("than") else None
+        if word in ("0", "inf"):
+            return 0 if word == "0" else inf
+        if word is None or (bound := checked_factor(self._factor(word, True, ""))) == 1:
+            self._refuse(word, "'than' and a factor other than 1", "efficient better than 1/2")
+        return bound
+
+    def _factor(self, factor: str, is_allowed: bool, name: str) -> str:
         if factor.lower() == "best":
             raise InputError(ONLY_SOLVE_FINDS_THE_BEST)
         try:
             is_one = checked_factor(factor) == 1
         except InputError:
             self._refuse(factor, "a factor above 0", "2/3-EF1")
-        if fairness in WITHOUT_A_FACTOR and not is_one:
+        if not (is_allowed or is_one):
             self._refuse(factor, f"no factor, since {name} has no meaning with one", name)
-        return factor
+        return "1" if is_one else factor
 
     def _side(self) -> Side:
         if ((word := self._next()) or "").lower() not in SIDES:

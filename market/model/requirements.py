@@ -3,10 +3,11 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from ..language.definition import Definition
 from ..support import limits
 from ..support.errors import InputError, shown, whole_number
 from .profile import SIDES, Side
@@ -28,7 +29,7 @@ class Requirement:
     If it is asked `separately`, it judges only the matches that were made since it was last asked.
     """
 
-    fairness: Fairness = "ef"
+    fairness: Fairness | Definition = "ef"
     up_to: int = 1
     factor: Factor = 1
     side: Side | None = None
@@ -36,11 +37,13 @@ class Requirement:
     at: tuple[int, ...] = ()  # in order
     at_end: bool = False  # until the horizon is known, and takes its place in `at`
     separately: bool = False
+    better_than: Factor | None = None  # a definition must then hold with some factor past this one, as far as 1
 
     def __post_init__(self) -> None:
         if self.side not in (None, *SIDES):
             raise InputError(f"--side must be left or right, not {shown(self.side)}")
-        if not callable(self.fairness) and not (isinstance(self.fairness, str) and self.fairness in NOTION_NAMES):
+        is_named = isinstance(self.fairness, str) and self.fairness in NOTION_NAMES
+        if not (is_named or callable(self.fairness) or self.definition):
             raise InputError(f"--fairness must be one of {', '.join(FAIRNESS_NAMES)}, not {shown(self.fairness)}")
         object.__setattr__(self, "up_to", whole_number(self.up_to, "--up-to", 1, limits.UP_TO))
         object.__setattr__(self, "every", whole_number(self.every, "--every", 1, limits.STEPS))
@@ -49,7 +52,14 @@ class Requirement:
     @property
     def sides(self) -> tuple[int, ...]:
         """The numbers of those that must be treated fairly."""
-        return (0, 1) if self.side is None else (SIDES.index(self.side),)
+        if self.side is not None:
+            return (SIDES.index(self.side),)
+        return (0,) if self.definition and self.definition.is_for_items else (0, 1)
+
+    @property
+    def definition(self) -> Definition | None:
+        """If the notion is one that the user has defined."""
+        return self.fairness if isinstance(self.fairness, Definition) else None
 
     @property
     def has_k(self) -> bool:
@@ -76,12 +86,23 @@ class Requirement:
 
     @property
     def takes_a_factor(self) -> bool:
+        if self.definition:
+            return self.definition.parameters == 3
         return isinstance(self.fairness, str) and self.fairness not in WITHOUT_A_FACTOR
+
+    @property
+    def without_its_factor(self) -> "Requirement":
+        return replace(self, factor=1, better_than=None)
 
     @property
     def is_about_the_whole(self) -> bool:
         """Whether it judges a whole allocation, and not a running sum."""
-        return self.is_mms or self.is_po
+        return self.is_mms or self.is_all_or_nothing
+
+    @property
+    def is_all_or_nothing(self) -> bool:
+        """Whether it holds or fails, with no amount by which an agent is wronged."""
+        return self.is_po or bool(self.definition)
 
     @property
     def needs_a_horizon(self) -> bool:
@@ -123,8 +144,10 @@ class Requirement:
 
     @property
     def notion_name(self) -> str:
-        if isinstance(self.fairness, str):
-            name = NOTION_NAMES[self.fairness].format(k=self.up_to)
+        if not callable(kind := self.fairness):
+            name = kind.name if isinstance(kind, Definition) else NOTION_NAMES[kind].format(k=self.up_to)
+            if self.better_than is not None:
+                return f"{name} better than {self.better_than}"
             return name if self.factor == 1 else f"{factor_text(self.factor)}-{name}"
         name = getattr(self.fairness, "__name__", type(self.fairness).__name__)
         return f"fair by the predicate {name} (resting on that code, with no certificate)"
@@ -163,6 +186,8 @@ _CHORES = "; for chores it is at least 1"
 def refuse_if_meaningless(requirement: Requirement, signed: bool, is_listed: bool) -> None:
     """`is_listed` says that it was given as a text, and not by flags."""
     name, fairness, factor = requirement.notion_name, requirement.fairness, exact(requirement.factor)
+    if requirement.definition:  # which itself says what its factor means
+        return
     if callable(fairness):
         if requirement.up_to != 1 or requirement.side:
             raise InputError("a predicate decides by itself what is fair, and to whom: leave out up_to and side")
@@ -180,7 +205,7 @@ def refuse_if_meaningless(requirement: Requirement, signed: bool, is_listed: boo
 
 def refuse_for_these_values(requirement: Requirement, has_goods: bool, has_chores: bool) -> None:
     """Values above 0 are goods, and those below are chores."""
-    factor = exact(requirement.factor)
+    factor = 1 if requirement.definition else exact(requirement.factor)
     if has_goods and has_chores and factor != 1:
         why = "a factor has no meaning where some values are above 0 and others below; leave it out"
     elif (has_goods and factor > 1) or (has_chores and factor < 1):

@@ -6,12 +6,13 @@ from functools import cached_property
 from math import lcm
 from typing import Any, Literal, NamedTuple, cast
 
+from ..language.definition import Definition, Definitions, require_all_used, stored_namespace, text_of
 from ..support import limits
 from ..support.errors import InputError, counted, shown, whole_number
 from ..support.result import Document, Json
 from .names import as_name
 from .profile import Side, Step
-from .requirement_text import requirement_from
+from .requirement_text import defined_names, requirement_from
 from .requirements import FAIRNESS_NAMES, Factor, Fairness, Requirement, refuse_for_these_values, refuse_if_meaningless
 from .schedule import step_text, steps_in
 from .step_labels import SheetLog
@@ -54,6 +55,8 @@ class _View:
     def __get__(self, rules: "Rules | None", _: type) -> object:
         first, *others = rules.requirements if rules else [_EF1]
         is_short = not others and first.has_short_form
+        if self.name == "define":
+            return definitions_of(rules) if rules else ()
         if self.name != "require":
             return getattr(first if is_short else _EF1, self.name)
         return () if is_short else tuple(str(replace(each, factor=exact(each.factor))) for each in (first, *others))
@@ -68,7 +71,8 @@ class Rules:
     """A step is a perfect matching (`rounds`), one match (`time`), or `any` matches. `requirements` say what is fair.
 
     `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. `require` takes their place with
-    a list of any, such as `["EF1", "EFX for left at end"]`. Only `requirements` is kept, and those six show it.
+    a list of any, such as `["EF1", "EFX for left at end"]`. `define` has functions that they may name.
+    Only `requirements` is kept, and those seven show it.
     """
 
     mode: Mode = "rounds"
@@ -84,6 +88,7 @@ class Rules:
     factor: Factor = _view()  # noqa: RUF009
     require: Sequence[Requirement | str] = _view()
     lookahead: int = 0  # against an adversary: so many of the coming steps' values are known too
+    define: Definitions = _view()  # noqa: RUF009
     _asked = _Asked((_EF1,), is_listed=False)  # no field, so that `fields` and `asdict` stay as they were released
 
     def __init__(
@@ -101,6 +106,7 @@ class Rules:
         factor: Factor = 1,
         require: Sequence[Requirement | str] = (),
         lookahead: int = 0,
+        define: Definitions = (),
     ) -> None:
         if mode not in ("rounds", "time", "any"):
             raise InputError(f"the mode must be 'rounds', 'time' or 'any', not {shown(mode)}")
@@ -115,7 +121,7 @@ class Rules:
             names = ", ".join(FAIRNESS_NAMES)
             raise InputError(f"--fairness must be one of {names}, not {shown(fairness)}; --require has the others")
         single = Requirement(fairness=fairness, up_to=up_to, factor=factor, side=side, every=every)
-        vars(self).update(_asked=_Asked(_listed(require, single) or (single,), is_listed=bool(require)))
+        vars(self).update(_asked=_Asked(_listed(require, single, define) or (single,), is_listed=bool(require)))
         _refuse_if_meaningless(self)
 
     @property
@@ -160,6 +166,9 @@ class Rules:
             document["factor"] = to_json(exact(self.factor))
         if self.require:
             document["require"] = [str(each) for each in self.require]
+        if definitions := definitions_of(self):
+            document["definitions"] = text_of(definitions)
+            document |= {"of_items": True} if definitions[0].is_for_items else {}
         if self.forbid:
             document["forbid"] = [list(pair) for pair in self.forbid]
         if self.after:
@@ -168,26 +177,50 @@ class Rules:
 
     @staticmethod
     def from_json(document: object) -> "Rules":
-        if not isinstance(document, dict) or document.keys() - OPTIONAL_RULES.keys() != {"mode", "max_weight", "up_to"}:
-            optional = ", ".join(OPTIONAL_RULES)
+        optional_keys = *OPTIONAL_RULES, *_OF_DEFINITIONS
+        if not isinstance(document, dict) or document.keys() - optional_keys != {"mode", "max_weight", "up_to"}:
+            optional = ", ".join(optional_keys)
             raise InputError(f'"rules" needs exactly the keys mode, max_weight and up_to, or also {optional}')
-        return Rules(**document)
+        text, is_for_items = document.get("definitions", ""), document.get("of_items", False)
+        if is_for_items is not False and not (is_for_items is True and text):
+            raise InputError('"of_items" is true or false, and goes with "definitions"')
+        keywords = {key: part for key, part in document.items() if key not in _OF_DEFINITIONS}
+        rules = Rules(**keywords, define=stored_namespace(text, is_for_items))
+        require_all_used(text, definitions_of(rules))
+        return rules
 
 
-OPTIONAL_RULES = {field.name: field.default for field in fields(Rules)[3:]}  # in JSON
+OPTIONAL_RULES = {field.name: field.default for field in fields(Rules)[3:] if field.name != "define"}  # in JSON
+_OF_DEFINITIONS = "definitions", "of_items"
 
 
-def _listed(require: object, single: Requirement) -> tuple[Requirement, ...]:
+def _listed(require: object, single: Requirement, define: Definitions) -> tuple[Requirement, ...]:
     if not isinstance(require, list | tuple | None):
         raise InputError(f"require is a list of requirements, such as ['EF1', 'EFX at end'], not {shown(require)}")
     if require and single != _EF1:
         raise InputError(NOT_WITH_REQUIRE)
-    return tuple(dict.fromkeys(map(requirement_from, require or ())))
+    defined = defined_names(define)
+    return tuple(dict.fromkeys(requirement_from(each, defined) for each in require or ()))
+
+
+def definitions_of(rules: Rules) -> tuple[Definition, ...]:
+    """Those of the user's that are asked."""
+    return tuple(dict.fromkeys(each.definition for each in rules.requirements if each.definition))
+
+
+def for_items_alone(rules: Rules) -> Rules:
+    """The same rules, for a question in which the right side only stands for the items."""
+    requirements = (
+        replace(each, fairness=replace(each.definition, is_for_items=True)) if each.definition else each
+        for each in rules.requirements
+    )
+    return with_requirements(rules, *requirements) if definitions_of(rules) else rules
 
 
 def _refuse_if_meaningless(rules: Rules) -> None:
     for requirement in rules.requirements:
         refuse_if_meaningless(requirement, rules.signed, rules._asked.is_listed)
+    text_of(definitions_of(rules))
     if rules.mode == "any" and rules.max_weight:
         raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
     if rules.mode == "any" and any(each.is_po for each in rules.requirements):
@@ -232,6 +265,12 @@ def ending_at(rules: Rules, horizon: int | None) -> Rules:
     if not needs_a_horizon(rules):
         return rules
     for each in (each for each in rules.requirements if each.needs_a_horizon):
+        if horizon is None and each.definition:
+            raise InputError(
+                f"{each} needs a finite horizon, since nothing is known of how a definition behaves in the long run: "
+                "give one with --horizon. If a table has items that are each given out once, read it with "
+                "--one-sided --in-order instead"
+            )
         if horizon is None or not (horizon or each.is_periodic):
             raise InputError(
                 f"{each} needs a finite horizon, of at least one step: give one with --horizon. "
@@ -257,7 +296,8 @@ def checked_horizon(horizon: object, name: str = "--horizon") -> int | None:
 
 
 def depends_on_signs(rules: Rules) -> bool:
-    return rules.signed and any(each.factor != 1 or each.fairness in ("efx0", "sd-ef") for each in rules.requirements)
+    built_in = (each for each in rules.requirements if not each.definition)
+    return rules.signed and any(each.factor != 1 or each.fairness in ("efx0", "sd-ef") for each in built_in)
 
 
 def for_values(rules: Rules, least: Value, greatest: Value) -> Rules:
@@ -295,7 +335,8 @@ def refuse_lookahead_without_sums(rules: Rules, lookahead: object) -> None:
     for each in rules.requirements if lookahead else ():
         if each.is_about_the_whole or has_predicate(rules):
             raise InputError(
-                "--lookahead needs requirements that compare sums of values, unlike MMS, PO or a predicate"
+                "--lookahead needs requirements that compare sums of values, "
+                "unlike MMS, PO, a definition of --define or a predicate"
             )
 
 

@@ -73,6 +73,10 @@ class Proved:
             further["shorter"] = {"rules": self.shorter.rules.to_json(), "lengths": list(self.shorter.lengths)}
         return document | {"rules": self.rules.to_json()} | further
 
+    @property
+    def _class(self) -> MarketClass | None:
+        raise NotImplementedError
+
     def _further(self) -> Document:
         """A part that is None or false is left out."""
         raise NotImplementedError
@@ -92,6 +96,10 @@ class ProvedOfMarket(Proved):
     best_factor: BestFactor | None = None
     among: MarketClass | None = None  # in which the market is a counterexample
     smallest: bool = False  # `shorter` has every smaller number of items that can be asked about
+
+    @property
+    def _class(self) -> MarketClass | None:
+        return self.among
 
     @property
     def longest(self) -> int | None:
@@ -130,6 +138,10 @@ class ProvedOfClass(Proved):
     about = "class"
     markets: MarketClass
 
+    @property
+    def _class(self) -> MarketClass:
+        return self.markets
+
     def _further(self) -> Document:
         return {
             "class": self.markets.to_json(),
@@ -148,7 +160,8 @@ def with_shorter(proved: Statement, rules: Rules, lengths: Collection[int]) -> S
         items = len(proved.market.profiles)
     else:
         items = proved.lasts if isinstance(proved.lasts, int) else 0
-    settled = settled_lengths(rules, lengths, items)
+    assert proved._class
+    settled = settled_lengths(proved._class, rules, lengths, items)
     is_whole = list(settled) == lengths_up_to(rules, items - 1)
     if isinstance(proved, ProvedOfMarket):
         return replace(proved, shorter=Shorter(rules, settled), smallest=is_whole)

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice, pairwise
 
-from ..classes.lengths import depends_on_the_end, lengths, lengths_up_to
+from ..classes.lengths import depends_on_the_end, lengths, lengths_up_to, needs_each_length
 from ..classes.market_class import MarketClass, items_called, scope
 from ..fairness.rule_properties import EFK_FORM, holds
+from ..language.definition import text_of
 from ..model.market import Market, describe, notes_text
 from ..model.requirements import Requirement
-from ..model.rules import Rules, has_predicate, kept, next_checkpoint, with_requirements
+from ..model.rules import Rules, definitions_of, has_predicate, kept, next_checkpoint, with_requirements
 from ..model.step_words import step_noun
 from ..model.values import Value, in_full
 from ..support.errors import counted, span
@@ -32,6 +33,15 @@ def claim_of(proved: Proved) -> str:
         raise TypeError(proved)
     clauses = chain(clauses, ["with any shorter lookahead, the adversary wins"] if proved.no_less_lookahead else [])
     return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
+
+
+def definitions_in(rules: Rules, markets: MarketClass | None) -> list[tuple[str, str]]:
+    """The user's own, of which a claim speaks: a sentence, and then their text, for the rules and for the class."""
+    texts = {
+        "requirements use": text_of(definitions_of(rules)),
+        "class uses": text_of(markets.such_that if markets else ()),
+    }
+    return [(f"The {who} these definitions:", text) for who, text in texts.items() if text]
 
 
 def _all_about_a_market(proved: ProvedOfMarket) -> Iterator[str]:
@@ -105,12 +115,13 @@ def nothing_lasts(rules: Rules) -> str:
 
 
 def _best_factor(best: BestFactor) -> str:
+    only = " (factors beyond 1 are not considered)" if best.requirement.definition else ""
     if best.factor is None:
-        return f"no other factor on {best.requirement} would do"
+        return f"no other factor on {best.requirement} would do{only}"
     if best.factor == 1:
         return f"the best factor on {best.requirement} is 1, since factors beyond 1 are not considered"
     how_long = "" if best.better_fails_at is None else f", not even {span(best.better_fails_at)}"
-    return f"the best factor on {best.requirement} is {best.factor}: no better one is reached{how_long}"
+    return f"the best factor on {best.requirement} is {best.factor}: no better one is reached{how_long}{only}"
 
 
 def market_clause(proved: ProvedOfMarket, *, is_open: bool = False) -> str:
@@ -147,9 +158,12 @@ def best_factor_clause(factor: Value) -> str:
 
 
 def no_factor_clause(proved: ProvedOfMarket, requirement: Requirement, horizon: int | None) -> str:
-    plain = (requirement if replace(each, factor=1) == requirement else each for each in proved.rules.requirements)
+    plain = (requirement if each.without_its_factor == requirement else each for each in proved.rules.requirements)
     asked = kept(with_requirements(proved.rules, *plain), span(horizon))
-    return f"whatever the factor on {requirement}, {this_market(proved.market, proved.rules)} cannot be kept {asked}"
+    only = " (as far as 1)" if requirement.definition else ""
+    return (
+        f"whatever the factor on {requirement}{only}, {this_market(proved.market, proved.rules)} cannot be kept {asked}"
+    )
 
 
 def welfare_clause(reached: Value, at_most: Value | None, limit: str | None, without_fairness: Value | None) -> str:
@@ -226,7 +240,7 @@ def _given_out(proved: ProvedOfMarket, items: int, verb: str) -> str:
 
 def class_clause(proved: ProvedOfClass) -> str:
     """The shorter lengths are named only where they do not follow."""
-    if (shorter := proved.shorter) and depends_on_the_end(shorter.rules):
+    if (shorter := proved.shorter) and needs_each_length(proved.markets, shorter.rules):
         return f"{_always(proved)}; {none_with(proved.markets, shorter.lengths)}"
     return _always(proved)
 
@@ -256,6 +270,7 @@ def _always(proved: ProvedOfClass, *, with_dummies: bool = False) -> str:
     markets, rules = proved.markets, proved.rules
     if markets.one_sided:
         items = some_items(markets, proved.lasts if isinstance(proved.lasts, int) else None)
+        items = f"exactly {items}" if markets.such_that else items
         return f"{_agents(markets)} can always share {items}, arriving one at a time, with {_asked_of(markets, rules)}"
     padding = _padding(markets.size, rules) if with_dummies else ""
     return f"all {markets}{padding} can be kept {kept(rules, _span(proved.lasts))}"
@@ -291,6 +306,14 @@ def _none_shorter(markets: MarketClass, shorter: Shorter) -> str:
 
 
 def none_with(markets: MarketClass, covered: tuple[int, ...]) -> str:
+    return f"there is no counterexample with {_these_lengths(markets, covered)}"
+
+
+def no_member_with(markets: MarketClass, empty: tuple[int, ...]) -> str:
+    return f"the class has no member with {_these_lengths(markets, empty)}"
+
+
+def _these_lengths(markets: MarketClass, covered: tuple[int, ...]) -> str:
     """It names only these numbers of items, lest the others be taken for proved."""
     *fewer, last = covered
     most, gaps = some_items(markets, last), {later - earlier for earlier, later in pairwise(covered)}
@@ -304,7 +327,7 @@ def none_with(markets: MarketClass, covered: tuple[int, ...]) -> str:
         items = f"{fewer[0]}, {fewer[1]}, ..., {most}"
     else:
         items = f"{', '.join(map(str, fewer))} or {most}"
-    return f"there is no counterexample with {items}"
+    return items
 
 
 def _is_the_smallest(markets: MarketClass, rules: Rules, items: int) -> str:

@@ -34,9 +34,9 @@ class Measured(Result):
         unfinished = self._why_unfinished()
         if not (measures := self._measures):
             raise InputError("only a result with its measures can be compared: pass find_all=True")
-        if any(each.is_po for each in measures.rules.requirements):
+        for name in (each.notion_name for each in measures.rules.requirements if each.is_all_or_nothing):
             raise InputError(
-                "PO either holds or not, so it cannot be compared with a baseline; ask it in an audit of its own"
+                f"{name} either holds or not, so it cannot be compared with a baseline; ask it in an audit of its own"
             )
         earlier = earlier_result(baseline, measures)
         barred = first_barred(measures.market, measures.rules, measures.steps)

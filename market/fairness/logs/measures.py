@@ -149,11 +149,11 @@ class Measures:
 
     def overview(self) -> list[str]:
         steps, worst_off = self.findings.steps, self.worst_off
-        sides = {side for each in self.rules.requirements if not each.is_po for side in each.sides}
+        sides = {side for each in self.rules.requirements if not each.is_all_or_nothing for side in each.sides}
         agents = sum(self.market.size[side] for side in sides if not (side and self.market.context.item_noun))
         unfair = [judged for judged in steps if judged.unfair_agents]
         told = f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
-        lines = [] if all(each.is_po for each in self.rules.requirements) else [told]
+        lines = [] if all(each.is_all_or_nothing for each in self.rules.requirements) else [told]
         if unfair:
             most = max(unfair, key=lambda judged: judged.unfair_agents)
             lines.append(
@@ -169,8 +169,8 @@ class Measures:
             lines.append(
                 f"The least k for which {' and '.join(names)} hold{'s' if len(names) == 1 else ''} {when} is {k:,}."
             )
-        if any(each.is_po for each in self.rules.requirements):
-            lines.append("PO either holds or not, so it counts in the verdict and not in these measures.")
+        for name in dict.fromkeys(each.notion_name for each in self.rules.requirements if each.is_all_or_nothing):
+            lines.append(f"{name} either holds or not, so it counts in the verdict and not in these measures.")
         many, welfare = self.market.context.nouns.many, self.amounts(self.welfare)[0]
         return [*lines, f"The welfare, which is the total value of all {many}, is {welfare}."]
 

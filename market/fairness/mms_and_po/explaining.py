@@ -20,7 +20,8 @@ from ...model.values import Value, amounts_text, common_denominator, exact, unsc
 from ...support.deadline import LimitReached
 from ...support.errors import counted
 from ...support.result import Json
-from ..definitions import views
+from ..definitions import own_views, views
+from ..notions.defined import is_met
 from .dominance import Alternatives, gains
 from .splits import Splits, worth_of
 
@@ -142,13 +143,14 @@ def improvement(agents: Market, rules: Rules, past: Past, requirement: Requireme
 def is_fair_now(agents: Market, rules: Rules, past: Past) -> bool:
     """Whether all that is asked now is met. For MMS and PO a witness is searched for, which is far quicker."""
     history = len(rules.after)
-    for each in (each for each in rules.requirements if each.is_about_the_whole and each.is_asked(len(past) - history)):
+    for each in (
+        each for each in rules.requirements if (each.is_po or each.is_mms) and each.is_asked(len(past) - history)
+    ):
         protected = ((side, i) for side in each.sides for i in range(agents.size[side]))
         if each.is_po:
             if improvement(agents, rules, past, each):
                 return False
         elif any(better_split(past, history, each, side, i) for side, i in protected):
             return False
-    return all(
-        notion.is_fair(i, bundles) for notion, _, i, bundles in views(agents, rules, past) if notion.is_running_sum
-    )
+    sums = (notion.is_fair(i, each) for notion, _, i, each in views(agents, rules, past) if notion.is_running_sum)
+    return all(sums) and all(is_met(each, v, X) for each, _, v, X in own_views(agents, rules, past))

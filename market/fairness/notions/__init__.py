@@ -3,6 +3,7 @@
 from ...model.context import MATCHES, Nouns
 from ...model.requirements import Requirement
 from ...model.rules import Rules, sole_requirement
+from .defined import DefinedNotion
 from .ef import EnvyFree
 from .ef0 import NoEnvy
 from .efx import Efx, Efx0
@@ -38,8 +39,9 @@ def notion_of(rules: Rules) -> Notion:
 
 
 def _notion(requirement: Requirement, signed: bool, nouns: Nouns) -> Notion:
-    kind = OwnPredicate if callable(requirement.fairness) else NOTIONS[requirement.fairness]
-    return kind(requirement, signed, nouns)
+    if isinstance(requirement.fairness, str):
+        return NOTIONS[requirement.fairness](requirement, signed, nouns)
+    return (DefinedNotion if requirement.definition else OwnPredicate)(requirement, signed, nouns)
 
 
 def about_the_allowances(rules: Rules, nouns: Nouns) -> str:

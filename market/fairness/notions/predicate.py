@@ -31,7 +31,10 @@ class OwnPredicate(Notion):
 
 
 def refuse_predicate() -> NoReturn:
-    raise InputError("a predicate is for audit, solve with the explicit engine, and search; this needs a named notion")
+    raise InputError(
+        "a predicate is for audit, solve with the explicit engine, and search; this needs a named notion, "
+        "or a definition that is given by define="
+    )
 
 
 def named_notion(rules: Rules) -> Rules:
@@ -42,6 +45,11 @@ def named_notion(rules: Rules) -> Rules:
 def refuse_without_sums(rules: Rules, what: str, instead: str) -> None:
     """For the solvers' formulas, which are made from comparisons."""
     for requirement in named_notion(rules).requirements:
+        if requirement.definition:
+            raise InputError(
+                f"{what} is made from running sums, and cannot express the definition {requirement.definition.name}; "
+                "`ef1 solve` decides it without --engine, and `ef1 check` verifies its certificate"
+            )
         if requirement.is_about_the_whole:
             raise InputError(
                 f"{what} cannot express {requirement}, which compares a schedule with all others; {instead}"
