@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, Unpack
 
-from ..market.classes.assumptions import Assumed
+from ..market.classes.assumptions import Assumed, SuchThat
 from ..market.classes.class_rules import for_class, is_trivial, require_no_names
 from ..market.classes.counting import how_many_meet, required
 from ..market.classes.market_class import (
@@ -124,6 +124,7 @@ def search_items(
     period: int | None = None,
     dynamic: Dynamic = "offline",
     assume: Assumed = None,
+    such_that: SuchThat = None,
     lookahead: int | Literal["least"] = 0,
     max_weight: bool = False,
     up_to: int = 1,
@@ -136,6 +137,7 @@ def search_items(
 
     `values` are `any` goods, `chores`, `mixed`, or a list. With `same_order`, no two agents disagree on which of two
     items is better. Each agent has at most `distinct` different values, and the items repeat after each `period`.
+    `such_that` keeps only the tables that meet a condition: a function of `define`, or an expression in `v`.
 
     >>> found = search_items(2, require=["EFX"])
     >>> found.items, found.smallest
@@ -153,6 +155,8 @@ def search_items(
         same_order=same_order,
         distinct=distinct,
         period=period,
+        such_that=such_that,
+        define=further.get("define"),
     )
     horizon = None if items is None else whole_number(items, "--items", 1, limits.STEPS)
     return search(
@@ -189,13 +193,17 @@ def _refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, fin
     if (markets.assume or has_predicate(rules)) and (markets.values is None or items is None):
         raise InputError(
             "an assumption or a predicate is asked about each market in turn, so with --agents it needs --items and "
-            "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values"
+            "a list of --values; --identical, --same-order, --distinct and --period narrow a class of real values. "
+            "So does --such-that, and a notion that is given by --define also takes real values"
         )
     if markets.assume and not rests_on_code(markets):
         raise InputError(f"--assume {markets.assume[0].name} is about two sides, and here only the agents have values")
     if judged_sides(rules) == (1,):
         raise InputError("--side right, or 'for right', asks nothing here, since only the agents have values")
     if markets.dynamic == "online" and items is None and needs_a_horizon(rules):
-        raise InputError("against an adversary, MMS, PO and anything asked 'at' some step need a number of --items")
+        raise InputError(
+            "against an adversary, MMS, PO, a definition of --define and anything asked 'at' some step "
+            "need a number of --items"
+        )
     if items is not None:
         with_horizon(uniform_market(markets.size), rules, items)

@@ -7,15 +7,16 @@ from functools import partial
 from itertools import takewhile
 from math import inf
 
-from ..market.classes.lengths import depends_on_the_end, first_length, lengths, lengths_up_to
-from ..market.classes.market_class import profile_count
+from ..market.classes.lengths import first_length, lengths, lengths_up_to, needs_each_length
+from ..market.classes.market_class import profile_count, scope
 from ..market.classes.parts import SMALL_MENU
+from ..market.language.source import DefinitionError, TooCostly
 from ..market.model.market import Market, with_profiles
 from ..market.model.rules import Rules, ending_at, has_predicate, needs_a_horizon
 from ..market.statements.proved import Proved, with_shorter
 from ..market.statements.wording import some_items
 from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly, remaining
-from ..market.support.errors import counted
+from ..market.support.errors import InputError, counted
 from ..market.support.result import Document
 from ..verify.solving.verdicts import Evidence, Writer
 from .counterexamples import with_counterexample
@@ -27,6 +28,7 @@ from .plan import methods_for
 from .result import Finding
 
 _LENGTHS_PROBED = 4  # beyond the last that was settled, if they cannot be exhausted
+_EMPTY_IN_A_ROW = 12  # lengths without a member, after which no longer ones are tried
 _SECONDS_FOR_A_SHORT_CUT = 10  # which may never end
 
 
@@ -46,7 +48,8 @@ class _Lengths:
         self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence[Proved]]()
         self.sequences = AllSequences(self.markets, self.rules)
         self.probed: list[int] = []  # since the last proof
-        self.has_seen_a_counterexample = False
+        self.has_seen_a_counterexample, self.needs_each = False, needs_each_length(self.markets, self.rules)
+        self.empty: list[int] = []  # the lengths at which the class has no member
 
     def in_turn(self, some: Iterable[int]) -> Finding:
         """The first finding that ends the search, or the last."""
@@ -64,6 +67,11 @@ class _Lengths:
                 self.probed.append(length)
                 continue
             self._keep(found._evidence, length)
+            if (
+                self.empty[-_EMPTY_IN_A_ROW:] == list(self.proofs)[-_EMPTY_IN_A_ROW:]
+                and self.empty[_EMPTY_IN_A_ROW - 1 :]
+            ):
+                return replace(self.blank, limit=f"the search stops after {_EMPTY_IN_A_ROW} lengths without a member")
             if self.sequences.last_for_ever and self.blank.horizon is None:
                 return without_counterexample(self.blank, Following(self.sequences, None, self.deadline))
         return found
@@ -75,10 +83,15 @@ class _Lengths:
         # Some easy lengths go first, so that an `unknown` can say how far there is no counterexample.
         shorter = lengths_up_to(self.rules, horizon - 1)
         easy = list(takewhile(partial(self._proves, most_work=HEAD_START_OF_A_PROOF), shorter))
-        harder, may_pad = shorter[len(easy) :], not depends_on_the_end(self.rules)
+        harder, may_pad = shorter[len(easy) :], not self.needs_each
         if may_pad and self.has_seen_a_counterexample:
             return self._padded(self.in_turn(harder), horizon) or self._search(horizon)
         found = self._search(horizon)
+        if horizon in self.empty:
+            raise InputError(
+                f"there is nothing to decide, since the class has no member with {some_items(self.markets, horizon)} "
+                f"({scope(self.markets)})"
+            )
         if found.verdict == "none" and (may_pad or all(map(self._proves, harder))):
             self._keep(found._evidence, horizon)
         elif found.verdict == "unknown" and may_pad and not has_passed(self.deadline):
@@ -99,23 +112,32 @@ class _Lengths:
             self._write_out_the_proofs()
             if not (methods := methods or self._methods(length)):
                 raise LimitReached("the formula would be too large")
-            return by_methods(blank, methods, methods[0].deadline, self.resources)
+            found = by_methods(blank, methods, methods[0].deadline, self.resources)
+            self.empty += [length] if any(method.has_no_member for method in methods) else []
+            return found
+        except TooCostly as why:
+            if not self.proofs:
+                raise
+            return replace(blank, limit=str(why))
         except LimitReached as limit:
             return replace(blank, limit=str(limit))
 
     def _proves(self, length: int, most_work: float = inf) -> bool:
         """That there is none of this length, without a hunt."""
-        with suppress(LimitReached):
+        with suppress(
+            LimitReached, DefinitionError
+        ):  # a definition need not make sense for fewer items than were asked
             outcome = first_outcome(in_order(self._methods(length)), most_work)
             self.has_seen_a_counterexample |= isinstance(outcome, Market)
             if isinstance(outcome, Method):
                 self._keep(outcome.evidence(), length)
+                self.empty += [length] if outcome.has_no_member else []
                 return True
         return False
 
     def _keep(self, evidence: Evidence[Proved] | None, length: int) -> None:
         assert evidence
-        self.proofs, self.probed = (self.proofs if depends_on_the_end(self.rules) else {}) | {length: evidence}, []
+        self.proofs, self.probed = (self.proofs if self.needs_each else {}) | {length: evidence}, []
 
     def _padded(self, found: Finding, horizon: int) -> Finding | None:
         """A shorter counterexample, with copies of its items added up to the horizon."""
@@ -135,7 +157,7 @@ class _Lengths:
         """For arriving items: what is known of those, and one certificate for all of it."""
         if found.verdict == "none" and found.horizon is None:
             return found
-        up_to, items = max(self.proofs, default=0), found.horizon or 0
+        up_to, items = max(self.proofs, default=0), found.horizon or max(self.proofs, default=0) + 1
         shorter, evidence = {length: proof for length, proof in self.proofs.items() if length < items}, found._evidence
         below = lengths_up_to(self.rules, items - 1)
         is_smallest = found.verdict == "counterexample" and up_to >= max(below, default=0)
@@ -144,6 +166,7 @@ class _Lengths:
         if evidence and (shorter or is_smallest) and not self.markets.assume:
             part = partial(_shorter, self.rules, [proof.write for proof in shorter.values()])
             evidence = evidence.extended(with_shorter(evidence.proves, self.rules, shorter), {"shorter": part})
+        found = replace(found, empty_lengths=tuple(sorted(self.empty)))
         return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
 
     def with_its_limit(self, found: Finding) -> Finding:

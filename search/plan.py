@@ -10,7 +10,7 @@ from .methods.counting import KeepingBundlesSmall, Trivial
 from .methods.covers.covering import Covering, CoveringWithEfk
 from .methods.following import AllSequences, Following
 from .methods.inequalities.linear_search import Reasoning
-from .methods.listing import Enumerating, Listing
+from .methods.listing import Enumerating, Listing, ListingItems
 from .methods.method import Method
 from .methods.playing import Playing
 from .methods.probing import Probing
@@ -23,6 +23,7 @@ METHODS: list[type[Method]] = [
     Listing,
     Enumerating,
     Reasoning,
+    ListingItems,
     KeepingBundlesSmall,
     Playing,
 ]

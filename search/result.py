@@ -50,6 +50,7 @@ class Finding(Result):
     _asked: Rules | None = None  # of every length, so that they may still say `at end`
     _schedule: Schedule | None = field(default=None, compare=False)  # a longest fair one, of the counterexample
     _is_the_least_lookahead: bool = False  # that was asked for, and settled
+    empty_lengths: tuple[int, ...] = ()  # the numbers of items, of those tried, at which the class has no member
 
     @property
     def forever(self) -> bool:
@@ -82,15 +83,21 @@ class Finding(Result):
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
         if self.verdict == "none" and rests_on_code(self.market_class):
-            raise InputError("this verdict rests on the code of an assumption, so it has no certificate")
+            raise InputError(
+                "this verdict rests on the code of an assumption, so it has no certificate"
+                + (". A condition that is given by --such-that gets one" if self.market_class.one_sided else "")
+            )
         return certificate_from(self._evidence, self.rules, timeout)
 
     def summary(self) -> str:
         counted_members = f"; {self._met.told(self.market_class)}" if self._met else ""
         is_trusting = self.verdict == "none" and rests_on_code(self.market_class)
         least = f"; {wording.least_lookahead_clause(self.least_lookahead)}" if self._is_the_least_lookahead else ""
+        empty = f"; {wording.no_member_with(self.market_class, self.empty_lengths)}" if self.empty_lengths else ""
         return (
-            f"{self.verdict}: {self._clause()}{least}" + counted_members + (f"; {RESTS_ON_CODE}" if is_trusting else "")
+            f"{self.verdict}: {self._clause()}{empty}{least}"
+            + counted_members
+            + (f"; {RESTS_ON_CODE}" if is_trusting else "")
         )
 
     def _clause(self) -> str:
@@ -136,6 +143,7 @@ class Finding(Result):
             "smallest": self.smallest if self.market_class.one_sided else None,
             "always_up_to": self.always_up_to,
             "lengths_covered": self._lengths_covered,
+            "empty_lengths": list(self.empty_lengths) or None,
             "proves": self.proves.to_json() if self.proves else None,
             "assumed": self._met.to_json() if self._met else None,
             **(self.conflict.to_json() if self.conflict else {}),

@@ -7,8 +7,9 @@ from typing import Literal
 from ..market.formats.json_files import versioned
 from ..market.formats.sources import FilePath
 from ..market.model.items import items_json
+from ..market.model.rules import definitions_of
 from ..market.statements.proved import Proved, ProvedOfMarket
-from ..market.statements.wording import claim_of
+from ..market.statements.wording import claim_of, definitions_in
 from ..market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
 from ..market.support.errors import InputError, counted
 from ..market.support.resident_memory import MemoryLimit
@@ -30,6 +31,7 @@ _SHARED = {
     Shared.WELFARE_SEARCH: "the search for a schedule with more welfare, which was run again",
     Shared.CLASS_RULES: "the shortcuts that the rules allow for a whole class",
     Shared.CLASS_FORMULA: "the SAT formula that any counterexample would satisfy",
+    Shared.INTERPRETER: "the interpreter of the definitions",
 }
 
 
@@ -53,8 +55,13 @@ class Check(Result):
         return f"{self.verdict}: {self.claim or self.reason}"
 
     def details(self) -> list[str]:
-        if not self.shares:
+        if not (self.shares and self.proves):
             return []
+        definitions = [
+            line
+            for opening, text in definitions_in(self.proves.rules, self.proves._class)
+            for line in (opening, *(f"    {each}".expandtabs().rstrip() for each in text.split("\n")))
+        ]
         code = "; ".join(words for each, words in _SHARED.items() if each in self.shares.with_the_engines)
         look = {
             "whole": "It has also decided the whole claim again from the plain definition of fairness.",
@@ -63,6 +70,7 @@ class Check(Result):
             "none": "It has not held the claim against the plain definition of fairness, which would be too slow here.",
         }
         return [
+            *definitions,
             f"This check shares some code with the engines that wrote the certificate: {code}.",
             look[self.shares.plain_definition],
         ]
@@ -92,6 +100,8 @@ def check(
     outer, shares = IN_FORCE.set(deadline), Shares({Shared.ALLOWED_STEPS})
     try:
         proves = read_certificate(document).check(Checking(deadline, shares))
+        if definitions_of(proves.rules) or (proves._class and proves._class.such_that):
+            shares.uses(Shared.INTERPRETER)
         return Check("valid", claim_of(proves), proves=proves, shares=shares)
     except LimitReached as limit:
         return Check("unknown", reason=str(limit))

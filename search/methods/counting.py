@@ -47,7 +47,7 @@ class KeepingBundlesSmall(_Counting):
         """A small game is played instead, since its strategy may last for ever and has an older format."""
         markets = deciding_part(self.markets, self.rules)
         is_a_small_game = markets.dynamic == "online" and markets.values and profile_count(markets) <= SMALL_MENU
-        return not is_a_small_game and bundles_can_stay_small(markets, self.rules, self.horizon)
+        return not (is_a_small_game or markets.such_that) and bundles_can_stay_small(markets, self.rules, self.horizon)
 
 
 def _only_the_question(kind: str, markets: MarketClass, rules: Rules, horizon: int | None, _: Deadline) -> Document:

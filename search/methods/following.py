@@ -37,7 +37,7 @@ class AllSequences:
 
     def __init__(self, markets: MarketClass, rules: Rules) -> None:
         self.markets, self.rules = markets, rules
-        is_suited = markets.dynamic == "offline" and not markets.assume and holds(rules, _NEEDS)
+        is_suited = markets.dynamic == "offline" and not (markets.assume or markets.such_that) and holds(rules, _NEEDS)
         menus = menus_for(markets, rules) if is_suited else None
         is_small = menus and profile_count(menus.wider) <= _MOST_PROFILES and is_within_reach(menus.wider, rules)
         self.menus, self.has_given_up = menus, not is_small

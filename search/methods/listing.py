@@ -10,10 +10,11 @@ from ...market.classes.market_class import (
     profile_count,
     slots_of,
 )
+from ...market.classes.parts import MOST_LISTED
 from ...market.fairness.notions.predicate import refuse_predicate
 from ...market.fairness.rule_properties import PAPERS_RULES, Property, holds
 from ...market.model.market import Market
-from ...market.model.rules import Rules, has_predicate
+from ...market.model.rules import Rules, definitions_of, has_predicate
 from ...market.model.schedule import named, schedule_json
 from ...market.support.array_types import Ints
 from ...market.support.deadline import Deadline, LimitReached, quietly
@@ -91,7 +92,7 @@ class Enumerating(Method):
 
 
 def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline) -> Document:
-    if has_predicate(rules) or markets.one_sided:
+    if has_predicate(rules):
         refuse_predicate()
     table: list[Document] = []
     for market in _rows(deciding_part(markets, rules), rules, slots_of(markets, horizon)):
@@ -104,7 +105,7 @@ def _table_evidence(markets: MarketClass, rules: Rules, horizon: int | None, dea
 
 
 def _rows(markets: MarketClass, rules: Rules, slots: int) -> Iterable[Market]:
-    if holds(rules, Property.INTERCHANGEABLE):
+    if holds(rules, Property.INTERCHANGEABLE) and not markets.one_sided:
         return (market for market, _ in enumeration_of(markets, rules, slots))
     return markets.members(steps=slots if markets.dynamic else None)
 
@@ -129,6 +130,17 @@ class Listing(Method):
                 yield market
             met += 1
         self.met = Met(met, total) if self.markets.assume else None
+        self.has_no_member = bool(self.markets.such_that) and not met
 
     def writer(self) -> Writer:
         return partial(_table_evidence, self.markets, self.rules, self.horizon)
+
+
+class ListingItems(Listing):
+    """For sequences of items under a definition that makes no linear inequalities."""
+
+    def applies(self) -> bool:
+        markets, is_own = self.markets, self.markets.such_that or definitions_of(self.rules)
+        if not (is_own and markets.one_sided and markets.values and self.has_known_values):
+            return False
+        return bool(max(profile_count(markets), 2) ** min(self.slots, 64) <= MOST_LISTED)

@@ -53,6 +53,7 @@ class Method(ABC):
         self.deadline, self.every, self.slots = deadline, every, slots_of(markets, horizon)
         self.lasts: Length = length_of(horizon)  # its certificate may prove more
         self.met: Met | None = None  # once it has counted all the markets that meet the assumptions
+        self.has_no_member = False  # once it has shown that no market meets the conditions of the class
 
     @abstractmethod
     def applies(self) -> bool:

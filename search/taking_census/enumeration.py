@@ -22,7 +22,7 @@ from ...market.fairness.rule_properties import Property, holds, may_swap_sides
 from ...market.model.market import Market, assemble
 from ...market.model.profile import Profile, transposed
 from ...market.model.renaming import renaming_count, renamings
-from ...market.model.rules import Rules
+from ...market.model.rules import Rules, definitions_of
 from ...market.support.array_types import Ints
 from ...market.support.deadline import check_limits
 from ...market.support.errors import InputError
@@ -197,9 +197,8 @@ class _OfIdentical(Enumeration):
 
 def enumeration_of(markets: MarketClass, rules: Rules, slots: int = 1) -> Enumeration:
     if not holds(rules, Property.INTERCHANGEABLE):
-        raise InputError(
-            "a census takes the markets up to renaming, and these rules tell the agents apart; use `search`"
-        )
+        why = "a definition of --define may" if definitions_of(rules) else "these rules"
+        raise InputError(f"a census takes the markets up to renaming, and {why} tell the agents apart; use `search`")
     return (_OfIdentical if markets.identical else Enumeration)(markets, slots, may_swap_sides(rules))
 
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from ...market.fairness.rule_properties import PAPERS_RULES, holds
 from ...market.formats.versions import known_format, lowest_format
+from ...market.model.market import with_context
 from ...market.model.played import PlayedMarket, as_played
-from ...market.model.rules import Rules, for_a_search
+from ...market.model.rules import Rules, definitions_of, for_a_search
 from ...market.statements.proved import Proved, ProvedOfClass, ProvedOfMarket
 from ...market.support.errors import shown
 from .markets import read_market
@@ -54,11 +55,20 @@ def read_certificate(document: Untrusted) -> Certificate[Proved]:
 
 def _about_a_market(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfMarket]:
     market = read_market(keys.take("market", dict), rules.signed)
+    if definitions_of(rules) and not _is_for_items(rules, market._is_of_items):
+        market = with_context(market, item_noun=None)  # it only looks like items, and both its sides are judged
     if rules.mode == "rounds" and market.size[0] != market.size[1]:
         require_room_for_dummies(market, keys.size)
     played = as_played(market, rules)
     parts = [*_on_the_length(kind, keys, played), *_additions(kind, keys, played)]
     return Certificate(kind, ProvedOfMarket(rules=rules, market=market), parts)
+
+
+def _is_for_items(rules: Rules, may_be: bool) -> bool:
+    """Whether the user's definitions leave out the right side, which the claim says by speaking of items."""
+    is_for_items = any(each.is_for_items for each in definitions_of(rules))
+    require(may_be or not is_for_items, '"of_items" is set, and the question is about two sides')
+    return is_for_items
 
 
 def _on_the_length(kind: str, keys: Keys, played: PlayedMarket) -> Iterator[CertificatePart[ProvedOfMarket]]:
@@ -128,10 +138,13 @@ def _about_a_class(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfC
     from .classes.membership import NoneShorter, read_whole_class
 
     markets, horizon = read_whole_class(keys, rules), keys.horizon(rules)
+    is_for_items = _is_for_items(rules, markets.one_sided)
+    require(is_for_items or not (markets.one_sided and definitions_of(rules)), 'a class of items needs "of_items"')
+    require(not markets.such_that or kind in ("inequalities", "table"), "this kind of proof takes no such_that")
     parts: list[CertificatePart[ProvedOfClass]] = [_for_every_member(kind, keys, horizon)]
     if kind != "table":  # whose rows have their own second look
         parts.append(SomeMembers(horizon))
-    if kind in ("inequalities", "small-bundles", "positions") and keys.has("shorter"):
+    if kind in ("inequalities", "small-bundles", "positions", "table") and keys.has("shorter"):
         parts.append(NoneShorter[ProvedOfClass].read(keys))
     if kind == "lookahead-strategy" and keys.has("less"):
         from .lookahead import NoLessLookahead

@@ -8,6 +8,9 @@ bounded denominator, as market/fairness/factors.py explains, so one that beats t
 some factor works then a certain very weak one does, so a refutation of that one rules them all out.
 
 The gap is that of the length which the refutation rules out. A better factor that lasted longer would last so long too.
+
+Under a user's definition there need be no gap. `better` then refutes `NAME better than A`, which asks at each step only
+that some factor past A, as far as 1, makes the definition true. A schedule with any one such factor would meet that.
 """
 
 from dataclasses import dataclass, replace
@@ -67,6 +70,7 @@ class NoBetterFactor:
         asked = requirements[index(keys.anything("best_factor"), len(requirements), "requirement")]
         is_mixed = min(values) < 0 < max(values)
         require(asked.takes_a_factor and not is_mixed, "there is no such factor")
+        require(not lasts or asked.better_than is None, "the schedule has no single factor")
         if not lasts or asked.factor == 1:
             return cls(played, asked, None)
         better = keys.take("better", dict)
@@ -74,14 +78,17 @@ class NoBetterFactor:
         return cls(played, asked, keys.certificate(better))
 
     def check(self, claim: ProvedOfMarket, checking: Checking) -> ProvedOfMarket:
-        factor, name = Fraction(exact(self.asked.factor)), replace(self.asked, factor=1)
+        factor, name = Fraction(exact(self.asked.factor)), self.asked.without_its_factor
         if claim.fails_at is None and not self.better:
             return replace(claim, best_factor=BestFactor(name, 1))
-        checking.shares.uses(Shared.FACTOR_GAP)
+        if not name.definition:
+            checking.shares.uses(Shared.FACTOR_GAP)
         checking.shares.has_unseen_parts = True
         if not self.better:
             factors = Factors(self.played, claim.fails_at or 0)
-            require(factors.is_as_good(factors.weakest, factor), "a weaker factor is not ruled out")
+            is_weakest = factors.is_as_good(factors.weakest, factor)
+            is_weakest = self.asked.better_than == factors.worse_than_any if name.definition else is_weakest
+            require(is_weakest, "a weaker factor is not ruled out")
             return replace(claim, best_factor=BestFactor(name, None))
         question = self.better.question
         same_steps = with_requirements(question.rules, *claim.rules.requirements) == claim.rules
@@ -89,13 +96,14 @@ class NoBetterFactor:
         require(same_steps and same_market, '"better" is about another question')
         others = set(question.rules.requirements) - set(claim.rules.requirements)
         require(
-            all(replace(each, factor=1) == name for each in others), '"better" does not rule out every better factor'
+            all(each.without_its_factor == name for each in others), '"better" does not rule out every better factor'
         )
         refuted = self.better.check(checking)
         factors = Factors(self.played, refuted.fails_at or 0)
         for each in others:
             is_within_the_gap = factors.is_as_good(factors.just_better_than(factor), Fraction(exact(each.factor)))
-            require(is_within_the_gap, '"better" does not rule out every better factor')
+            is_all_that_is_better = each.better_than == factor if name.definition else is_within_the_gap
+            require(is_all_that_is_better, '"better" does not rule out every better factor')
         require(_rules_out(refuted, claim), '"better" does not rule out the horizon')
         fails_at = refuted.fails_at if claim.lasts == "forever" else None
         return replace(claim, best_factor=BestFactor(name, simplest(factor), fails_at))

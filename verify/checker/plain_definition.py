@@ -14,8 +14,9 @@ from operator import ge
 from random import Random
 from typing import cast
 
-from ...market.fairness.definitions import bundles_in, views
+from ...market.fairness.definitions import bundles_in, own_views, views
 from ...market.fairness.ledgers import ledger_for
+from ...market.fairness.notions.defined import is_met
 from ...market.fairness.rule_properties import Property, holds
 from ...market.model.played import PlayedMarket, history_steps
 from ...market.model.profile import Step
@@ -30,6 +31,7 @@ from .shares import Shares
 from .untrusted import require
 
 WORK = 50_000  # matches and agents that are looked at, which takes about a twentieth of a second
+_STEPS_FOR_A_UNIT = 10  # of the interpreter, that count as one unit of that work
 _MOST_STEPS = 400  # more than that work reaches
 # For a drift: the length and the number of the random walks, and the steps tried in one. They take a tenth of a second.
 _STEPS_OF_ALL_TIME, _WALKS, _STEPS_TRIED = 48, 3, 24
@@ -180,7 +182,14 @@ class _Definition:
 
     def _meets_all_that_is_asked(self, past: Past) -> bool:
         self._spend(len(past))
-        for notion, _, i, bundles in views(self.played, self.rules, [(self.profiles[at], step) for at, step in past]):
+        matches = [(self.profiles[at], step) for at, step in past]
+        for requirement, _, v, X in own_views(self.played, self.rules, matches):
+            assert requirement.definition
+            holds_now = is_met(requirement, v, X, budget := requirement.definition.budget(v))
+            self._spend(len(v) * len(v[0]) + (budget.steps - budget.left) // _STEPS_FOR_A_UNIT)
+            if not holds_now:
+                return False
+        for notion, _, i, bundles in views(self.played, self.rules, matches):
             self._spend(2 * len(bundles) + len(past) * len(past[0][1]))
             if not notion.is_running_sum:  # MMS tries every split
                 self._spend(len(bundles) ** min(sum(map(bool, chain(*bundles))), 20) * 3 * len(bundles))

@@ -85,7 +85,8 @@ class FairLasso:
 def fresh_ledger(played: PlayedMarket, shares: Shares) -> Ledger:
     """For showing that steps are fair."""
     for requirement in played.rules.requirements:
-        shares.uses(Shared.WITNESS_SEARCH if requirement.is_about_the_whole else Shared.RUNNING_SUMS)
+        if not requirement.definition:
+            shares.uses(Shared.WITNESS_SEARCH if requirement.is_about_the_whole else Shared.RUNNING_SUMS)
     return ledger_for(played)
 
 

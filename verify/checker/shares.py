@@ -22,6 +22,7 @@ class Shared(Enum):
     WELFARE_SEARCH = "welfare-search"
     CLASS_RULES = "class-rules"
     CLASS_FORMULA = "class-formula"
+    INTERPRETER = "interpreter"
 
 
 @dataclass

@@ -8,6 +8,7 @@ values EF1 after every good, and makes them EFX at the end if the greatest goods
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle
 
+from ...market.fairness.rule_properties import Property, holds
 from ...market.model.rules import Rules
 from ...market.model.values import Value, magnitude
 from ...market.support.deadline import check_limits
@@ -16,13 +17,15 @@ from .question import Answer, Question, if_sound
 Table = Sequence[Sequence[Value]]  # a row for each agent, and a column for each item
 Owners = dict[int, int]  # of each item
 _FEW_ALLOCATIONS = 10**6  # up to which a search needs no help
+_FEW_TO_INTERPRET = 10**4  # the same under a user's definition
 
 
 def classical_answer(question: Question) -> Answer | None:
     """None unless the steps are many arriving items, and one of the algorithms shares them fairly."""
     played, items = question.played, question.horizon or 0
     agents, is_about_items = played.size[0], played.kind == "steps" and played.size[1] == 1
-    if not is_about_items or question.rules.mode != "time" or agents ** min(items, 64) <= _FEW_ALLOCATIONS:
+    few = _FEW_ALLOCATIONS if holds(question.rules, Property.BUILT_IN) else _FEW_TO_INTERPRET
+    if not is_about_items or question.rules.mode != "time" or agents ** min(items, 64) <= few:
         return None
     table = [[profile.left[i][0] for profile in played.profiles[:items]] for i in range(agents)]
     guesses = (

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Literal, Unpack, cast
@@ -69,6 +69,7 @@ def solve(
     `fairness` is a name, or a predicate on the `CumulativeMatching`.
     `forbid` has pairs of names, and `after` is a schedule. `every` and `factor` weaken what is asked.
     `require` asks for a list of requirements instead, such as `["EF1", "EFX at end"]`.
+    They may name the functions of `define`, which is a file or a list of functions.
     `factor="best"`, or `best-` in front of one requirement, finds the best factor.
     On a menu, the adversary shows its picks `lookahead` steps ahead; "least" finds the least that is enough.
 
@@ -101,7 +102,7 @@ def solve(
         raise InputError("--best needs a --horizon, since welfare is summed over the steps")
     announce_dummies(market.size, rules)
     if texts is not None:
-        question, verdict = FactorSearch(question, texts, place, engine).result()
+        question, verdict = _best_factor(question, texts, place, engine)
     elif wants_least:
         question, verdict = _least(question, engine)
     elif lookahead == "least":
@@ -118,6 +119,14 @@ def solve(
     if solution.schedule and any(any(profile.without_rows) for profile in market.profiles):
         return replace(solution, market=with_absences_noted(market, rules, indexed(market, rules, solution.schedule)))
     return solution
+
+
+def _best_factor(question: Question, texts: Sequence[str], place: int, engine: str) -> tuple[Question, Verdict]:
+    if not (search := FactorSearch(question, texts, place, engine)).asked.definition:
+        return search.result()
+    from .defined_factor import DefinedFactorSearch
+
+    return DefinedFactorSearch(question, texts, place, engine).result()
 
 
 def _with_what_else_was_asked(

@@ -50,13 +50,14 @@ class FactorSearch:
         if first.horizon is None:
             raise InputError("the best factor needs a --horizon: for all time, there need not be a best one")
         self.first, self.engine, self.factors = first, engine, Factors(first.played, first.horizon)
-        given = (with_requirements(first.rules, requirement_from(text)) for text in texts)
+        given = (with_requirements(first.rules, requirement_from(text, first.rules.define)) for text in texts)
         self.requirements = [ending_at(each, first.horizon).requirements[0] for each in given] or [
             *first.rules.requirements
         ]
         self.place, self.asked = place, self.requirements[place]
-        if not self.asked.takes_a_factor or self.asked.factor != 1:
-            raise InputError(f"{self.asked.notion_name} takes no factor, so it has no best one")
+        if not self.asked.takes_a_factor or self.asked != self.asked.without_its_factor:
+            how = "; give it a third parameter" if self.asked.definition and not self.asked.takes_a_factor else ""
+            raise InputError(f"{self.asked.notion_name} takes no factor, so it has no best one{how}")
         if min(first.market.values) < 0 < max(first.market.values):
             why = "a factor has no meaning where some values are above 0 and others below"
             raise InputError(f"{self.asked.notion_name} has no best factor here: {why}")

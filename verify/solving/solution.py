@@ -29,7 +29,10 @@ _WELFARES = "welfare", "welfare_at_most", "welfare_unconstrained"
 
 def certificate_from(evidence: Evidence[Proved] | None, rules: Rules, timeout: float | None) -> Document:
     if has_predicate(rules):
-        raise InputError("a verdict that rests on a predicate has no certificate")
+        raise InputError(
+            "a verdict that rests on a predicate has no certificate. A function of v and X that is given by define=, "
+            "and named in require=, gets one"
+        )
     if evidence is None:
         raise InputError("an unknown verdict has no certificate")
     with in_force(deadline := Deadline(timeout, memory=MemoryLimit()), 0):

@@ -4,8 +4,8 @@ A market costs the total weight of its fair schedules, so a counterexample costs
 time, and a change is kept if the cost does not rise by much. Plain annealing would fail, because almost everywhere a
 few schedules survive. So those that keep surviving gain weight, until the search prefers any others to them.
 
-Only the requirements that are running sums over all matches are looked at, and all steps are allowed. What fails then
-fails under the whole question too.
+Only the requirements that are running sums over all matches, and the user's definitions, are looked at, and all steps
+are allowed. What fails then fails under the whole question too.
 """
 
 from collections.abc import Iterator
@@ -14,16 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....market.classes.market_class import entries_of, entry_count, member_profile
+from ....market.classes.market_class import entries_of, entry_count
 from ....market.fairness.notions.notion import Comparison, Notion
 from ....market.model.allowed import steps_within
 from ....market.model.market import Market
 from ....market.model.profile import seen_from
-from ....market.model.steps import padded
 from ....market.model.values import common_denominator
 from ....market.support.deadline import Deadline
 from .annealing_kernel import FOUND, NO_RELIEF, Position, Tree, anneal
-from .question import HuntQuestion, levels_of, summed_requirements
+from .branches import branches_for, numbered_profiles
+from .question import HuntQuestion, levels_of, starting_levels, summed_requirements
 from .tasks import Tally
 
 _TRIES, _TRIES_OF_A_USUAL_TASK = 200_000, 5000  # the shortest run, which takes a second; and half a prover's pause
@@ -51,7 +51,7 @@ class Annealer:
         self.question, self.deadline, self.levels = question, deadline, levels_of(question.markets)
         markets, horizon = question.markets, question.horizon or 0
         self.entries = entry_count(markets) * min(horizon, markets.period or horizon)
-        self.tree = self._tree(horizon)
+        self.tree, self.starts = self._tree(horizon), starting_levels(question)
         self.position = Position(
             values=np.zeros(self.entries + 1, np.int64),
             states=np.zeros((horizon + 1, len(self.tree.asked[0]), 1 + max([1, *self.tree.kept])), np.int64),
@@ -63,7 +63,7 @@ class Annealer:
 
     def _tree(self, horizon: int) -> Tree:
         markets, rules, size = self.question.markets, self.question.rules, self.question.size
-        scale, each = common_denominator(self.levels), entry_count(markets)
+        scale, each, profiles = common_denominator(self.levels), entry_count(markets), numbered_profiles(self.question)
         compared = [
             (requirement, notion, agents, comparison)
             for requirement, notion in summed_requirements(self.question)
@@ -83,9 +83,7 @@ class Annealer:
 
         starts, touches = [0], list[tuple[int, int, int]]()
         for t, move in product(range(horizon), moves):
-            first = 1 + t * each % self.entries  # entry 0 is any value that is always 0
-            numbered = member_profile(markets, range(first, first + each))
-            sides = (padded(numbered) if rules.mode == "rounds" else numbered).sides
+            sides = profiles[t].sides
             for number, (_, notion, agents, comparison) in enumerate(compared):
                 for holder, partner in seen_from(comparison.side, move):
                     if holder in (comparison.agent, comparison.rival) or comparison.rival is None:
@@ -97,7 +95,7 @@ class Annealer:
             moves=len(moves),
             starts=np.array(starts, np.int64),
             touches=np.array(touches, np.int64).reshape(-1, 3),
-            effects=np.array(list(tables), np.int64).reshape(-1, len(self.levels), 2),
+            effects=np.array(list(tables), np.int64).reshape(len(tables), len(self.levels), 2),
             asked=np.array([[part[0].is_asked(t + 1) for part in compared] for t in range(horizon)], np.bool_),
             kept=np.array(
                 [0 if part[1].allows_the_least_relief else min(part[1].up_to, 2 * horizon) for part in compared],
@@ -106,6 +104,8 @@ class Annealer:
             rows=each if markets.one_sided else 0,
             distinct=markets.distinct or 0,
             same_order=markets.same_order,
+            branches=branches_for(self.question),
+            first_beginnings=np.cumsum([0, *(min(len(moves) ** t, 2**32) for t in range(1, horizon))], dtype=np.int64),
         )
 
     def stop(self) -> None:
@@ -123,7 +123,7 @@ class Annealer:
 
 def work(run: Descent, annealer: Annealer) -> Tally:
     position, random = annealer.position, np.random.default_rng(run.seed)
-    position.values[:] = random.integers(len(annealer.levels))  # all alike, which any structure allows
+    position.values[:] = annealer.starts[random.integers(len(annealer.starts))]  # all alike
     position.random[0] = random.integers(1, 2**63)
     outcome = anneal(annealer.tree, position, run.tries)
     annealer.deadline.check()

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ....market.support.array_types import Ints
 from ....verify.runtime.compiled import compiled, helper
+from .branches import HOLDS, Branches
 
 FOUND, NOT_FOUND, NO_RELIEF = 1, 0, -1
 # These four were tuned on eight goods and nine chores for three agents.
@@ -26,6 +27,8 @@ class Tree(NamedTuple):
     rows: int  # of values, where the class is one of arriving items
     distinct: int
     same_order: bool
+    branches: Branches
+    first_beginnings: Ints  # by step: where those of its length start among the branches' beginnings
 
 
 class Position(NamedTuple):
@@ -74,10 +77,20 @@ def _is_fair_after(tree: Tree, position: Position, depth: int, move: int) -> boo
 
 
 @helper
+def _holds(branches: Branches, values: Ints, branch: int) -> bool:
+    while branch >= 0:
+        total = 0
+        for at in range(branches.rows[branch, 0], branches.rows[branch, 1]):
+            total += branches.terms[at, 1] * branches.levels[values[branches.terms[at, 0]]]
+        branch = branches.rows[branch, 3] if total > branches.rows[branch, 2] else branches.rows[branch, 4]
+    return branch == HOLDS
+
+
+@helper
 def _cost(tree: Tree, position: Position, limit: float, gain: float) -> tuple[float, int]:
     """The weight and the number of the fair schedules, counted until the weight passes the limit. Each gains some."""
     cost, survivors, depth, horizon = 0.0, 0, 0, len(position.taken) - 1
-    position.taken[0, 0] = 0
+    position.taken[0, 0], beginnings = 0, tree.branches.of_beginnings
     while depth >= 0 and cost <= limit and not position.stop[0]:
         move = position.taken[depth, 0]
         position.taken[depth, 0] += 1
@@ -85,6 +98,10 @@ def _cost(tree: Tree, position: Position, limit: float, gain: float) -> tuple[fl
             depth -= 1
         elif _is_fair_after(tree, position, depth, move):
             path = position.taken[depth, 1] * tree.moves + move
+            if len(beginnings) and not _holds(
+                tree.branches, position.values, beginnings[tree.first_beginnings[depth] + path]
+            ):
+                continue
             path = path if path < len(position.weights) else path * 40503 % len(position.weights)
             if depth + 1 < horizon:
                 depth += 1
@@ -109,13 +126,13 @@ def _has_the_structure(tree: Tree, values: Ints) -> bool:
             distinct += is_new
         if 0 < tree.distinct < distinct:
             return False
-    return True
+    return _holds(tree.branches, values, tree.branches.of_the_class)
 
 
 @helper
 def _changed(tree: Tree, position: Position, entry: int) -> int:
     """A value near the entry's, or any, or that of the same place on another step."""
-    levels, kind, chance = tree.effects.shape[1], _uniform(position), _uniform(position)
+    levels, kind, chance = len(tree.branches.levels), _uniform(position), _uniform(position)
     if kind < 0.5:
         return int(min(max(position.values[entry] + (1, -1, 2, -2)[int(chance * 4)], 0), levels - 1))
     if kind < 0.8 and tree.distinct:
@@ -156,4 +173,4 @@ def anneal(tree: Tree, position: Position, tries: int) -> int:
             cost, survivors = new, left
         else:
             values[other], values[one] = other_old, old
-    return NOT_FOUND if survivors or position.stop[0] else FOUND
+    return NOT_FOUND if survivors or position.stop[0] or not _has_the_structure(tree, values) else FOUND

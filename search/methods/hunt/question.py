@@ -6,13 +6,17 @@ from math import factorial, prod
 from ....market.classes.market_class import MarketClass
 from ....market.fairness.notions import notions_of
 from ....market.fairness.notions.notion import Notion
+from ....market.language.source import DefinitionError
+from ....market.language.unknowns import is_true_at
 from ....market.model.requirements import Requirement
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, definitions_of
 from ....market.model.values import Value, common_denominator
 
 FOR_ANY = (2, 3, 5, 9)  # how many of the whole numbers from 0 stand for any values
 _GREATEST = 20  # the same where values change. The known counterexamples need 14
 _MOST_TOUCHES = 1_000_000  # rows of the annealer's table, which takes seconds to make
+
+_MOST_FORMULAS = 30_000  # which take a minute
 
 
 @dataclass(frozen=True)
@@ -67,4 +71,22 @@ def can_anneal(question: HuntQuestion) -> bool:
     touches = horizon * question.moves * sum(question.size) ** 2 * len(question.rules.requirements)
     factors = [max(notion.factor.numerator, notion.factor.denominator) for _, notion in summed_requirements(question)]
     is_small = touches < _MOST_TOUCHES and size * max(factors, default=1) < 2**32 and len(levels) < 100
-    return bool(factors) and is_small and not markets.assume and len(levels) > 1
+    has_a_test = bool(factors) or formulas_to_work_out(question) > 0
+    return has_a_test and is_small and not markets.assume and len(levels) > 1 and bool(starting_levels(question))
+
+
+def formulas_to_work_out(question: HuntQuestion) -> int:
+    """A user's definitions need one for each beginning of a schedule. If those are too many, they are left out."""
+    beginnings = sum(question.moves**steps for steps in range(1, 1 + min(question.horizon or 0, 64)))
+    return beginnings if definitions_of(question.rules) and beginnings <= _MOST_FORMULAS else 0
+
+
+def starting_levels(question: HuntQuestion) -> list[int]:
+    """The places of those levels with which a market whose values are all alike is in the class."""
+    markets, items = question.markets, question.horizon or 0
+    try:
+        truths = [each.formula(markets.size[0], items) for each in markets.such_that]
+    except DefinitionError:
+        return []
+    tables = ([level] * markets.size[0] * items for level in levels_of(markets))
+    return [at for at, table in enumerate(tables) if all(is_true_at(each, table) for each in truths)]

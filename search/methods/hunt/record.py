@@ -8,6 +8,7 @@ from ....market.classes.parts import assumed_code, require_same_code
 from ....market.formats.output_files import write_json
 from ....market.formats.sources import FilePath
 from ....market.formats.stored import claim_folder
+from ....market.model.rules import definitions_of
 from ....market.support.errors import InputError, counted, notice
 from ....market.support.result import Document
 from ....market.support.source import fingerprint, is_trusted
@@ -30,6 +31,7 @@ class Record:
             "rules": question.rules.to_json(),
             "horizon": question.horizon,
         }
+        self._question["format"] = 5 if definitions_of(question.rules) else self._question["format"]
         self._code = assumed_code(question.markets) if out is not None else {}
         self._file, self._source = None if out is None else Path(out, _NAME), fingerprint()
         if self._file:

@@ -17,7 +17,7 @@ from ....market.support.deadline import LimitReached, has_passed, remaining
 from ....verify.engines.turns import Meter, Taker, take_turns
 from ....verify.runtime.processes import all_cores
 from ..method import EFFORT_OF_A_PAUSE, Method, Pause, in_order
-from .question import HuntQuestion
+from .question import HuntQuestion, formulas_to_work_out
 from .record import Record
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _HEAD_START = 4  # of the method, in pauses. Most small classes are settled within it, and then nothing is compiled
 HEAD_START_OF_A_PROOF = 40  # the same where values change: two seconds, in which seven goods are settled
+_FORMULAS_IN_A_PAUSE = 30  # of a user's definitions, which the hunt must work out before it can begin
 _LARGE = 25  # pairs, from which the hunt begins
 _TURNS_ALONE = 200  # once the other method has given up, if no time limit says when to stop
 
@@ -65,7 +66,8 @@ class WithTheHunt:
         markets, at_once = self.question.markets, self.resources.scheduler or self.resources.out
         is_large = prod(markets.size) >= _LARGE and not self.question.rules.max_weight
         pauses = 0 if at_once or is_large else HEAD_START_OF_A_PROOF if markets.dynamic else _HEAD_START
-        return (pauses + 0.5) * EFFORT_OF_A_PAUSE
+        formulas = formulas_to_work_out(self.question) if markets.dynamic else 0
+        return (pauses + formulas // _FORMULAS_IN_A_PAUSE + 0.5) * EFFORT_OF_A_PAUSE
 
     def _proving(self, pauses: Iterator[Market | Pause]) -> Iterator[Market | None]:
         for pause in pauses:

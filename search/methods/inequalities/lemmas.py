@@ -33,6 +33,7 @@ class _Group:
         self.places, self.system = [0, *places], Inequalities(1 + len(places))
         self.variables = [0, 0]  # by row. Row 1 says that what the constants count is above 0
         self.system.add([1, *[0] * len(places)])
+        self.has_constants = False  # if not, any multiple of a solution is one too
 
 
 class Lemmas:
@@ -44,7 +45,10 @@ class Lemmas:
         places: dict[int, list[int]] = {}
         for entry in range(len(formula.unknowns.entries)):
             places.setdefault(group_of(formula, entry), []).extend(range(1 + entry * each, 1 + (entry + 1) * each))
-        self._groups = [_Group(some) for some in places.values()]
+        self._begin(places.values())
+
+    def _begin(self, places: Iterable[list[int]]) -> None:
+        self._groups, self._rows = list(map(_Group, places)), {}
         self._group_at = {place: group for group in self._groups for place in group.places}
 
     def take_in_new_inequalities(self) -> None:
@@ -53,6 +57,10 @@ class Lemmas:
         for variable, form in islice(formula.forms.items(), len(self._rows), None):
             digits = dict(unknowns.terms(form))
             group = self._group_at[max(digits)]
+            if any(place and self._group_at[place] is not group for place in digits):  # as a definition may make
+                self._begin([list(range(1, unknowns.digits))])
+                return self.take_in_new_inequalities()
+            group.has_constants |= 0 in digits
             self._rows[variable] = group, group.system.add([digits.get(place, 0) for place in group.places])
             group.variables.append(variable)
             for literal, start, way, sign in (
@@ -101,7 +109,7 @@ class Lemmas:
             return None
         unknowns, digits = self.formula.unknowns, dict[int, Value]({0: 1})
         for group, (unit, *corner) in zip(chosen, filter(None, solutions)):
-            divisor = unit if unknowns.levels else gcd(*corner) or 1
+            divisor = unit if unknowns.levels or group.has_constants else gcd(*corner) or 1
             digits |= {place: Fraction(number, divisor) for place, number in zip(group.places[1:], corner)}
         return [unknowns.value(entry, digits) for entry in unknowns.entries]
 

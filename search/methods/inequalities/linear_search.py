@@ -18,6 +18,7 @@ from typing import cast
 
 from ....market.classes.market_class import MarketClass, meets
 from ....market.classes.parts import some_reals, with_values
+from ....market.language.definition import NeedsKnownValues
 from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.renaming import renaming_count
@@ -28,7 +29,7 @@ from ....market.support.errors import counted
 from ....market.support.result import Document
 from ....verify.checker.classes.inequalities import ByInequalities, is_contradiction, rebuilt
 from ....verify.checker.classes.linear_forms import Form
-from ....verify.checker.classes.linear_formula import LinearFormula, Steps, is_within_reach
+from ....verify.checker.classes.linear_formula import LinearFormula, Steps, inequalities_in, is_within_reach
 from ....verify.checker.formulas.cnf import TRUE, Cnf
 from ....verify.checker.formulas.drat import check_proof
 from ....verify.checker.untrusted import LITERALS_FOR_NOTHING
@@ -59,7 +60,17 @@ class Reasoning(Method):
         markets = self.markets
         if not markets.one_sided:  # a large formula takes long to write, and counterexamples may be common
             yield from self.samples(with_values(markets, some_reals(markets, 3)), _FEW_SAMPLES)
-        search = LinearSearch(markets, self.rules, self.horizon or 0, self.deadline)
+        try:
+            yield from self._reasoned(LinearSearch(markets, self.rules, self.horizon or 0, self.deadline))
+        except NeedsKnownValues as why:
+            if markets.values:  # which another method may list
+                raise LimitReached(str(why)) from None
+            raise NeedsKnownValues(
+                f"{why}. With a list of --values, each table is tried on known values instead"
+            ) from None
+
+    def _reasoned(self, search: "LinearSearch") -> Iterator[Market | Pause]:
+        markets = self.markets
         try:
             with closing(search.work()) as pauses:
                 for found in pauses:
@@ -68,7 +79,7 @@ class Reasoning(Method):
                     yield found
         except LimitReached as limit:
             raise LimitReached(f"{limit}, with {search.progress()}") from None
-        self._writer = search.writer()
+        self._writer, self.has_no_member = search.writer(), bool(markets.such_that) and not search.schedules
 
     def writer(self) -> Writer:
         return self._writer
@@ -84,6 +95,7 @@ class LinearSearch:
         self.lemmas, self.schedules = Lemmas(self.formula), dict[Steps, None]()
         self._clauses: list[list[int]] = []  # of each demand, its gates
         self._literals, self._ways_seen = dict[int, list[int]](), 0  # of each gate's way
+        self._within: dict[int, list[list[int]]] = {}  # the gates of each demand that is part of a gate's way
         self._effort, self._paused_at, self._size = 0.0, 0.0, self.formula.cnf.size
         for swap in self.swaps.copy():
             if not all(swap.demand(demand) in self.formula.demands for demand in self.formula.demands):
@@ -104,7 +116,9 @@ class LinearSearch:
         """Pauses, and a counterexample if there is one."""
         formula = self.formula
         with Cadical(formula.cnf, self.deadline) as solver:
-            yield from self._add(self._first_schedules(), solver)
+            # Under a condition the first schedules wait for a member, so that a class without any is noticed.
+            first = self._first_schedules()
+            yield from self._add([] if formula.markets.such_that else first, solver)
             while True:
                 yield from self._pause(solver)
                 orders = [formula.in_order(swap.order) for swap in self.swaps]
@@ -128,7 +142,7 @@ class LinearSearch:
                     schedule := tuple(tuple(sorted(step)) for step in islice(steps, formula.horizon))
                 ) in self.schedules:
                     raise AssertionError("a schedule is fair although its inequalities say otherwise")
-                yield from self._add([schedule], solver)
+                yield from self._add([schedule] if self.schedules else [schedule, *first], solver)
 
     def _shared(self) -> list[Relabelling]:
         """Those under which lemmas are copied. Where all steps can be swapped, that would make too many."""
@@ -175,8 +189,10 @@ class LinearSearch:
             waiting += (each.steps(steps) for each in dict.fromkeys([*self._renamings, *self.swaps]))
             self._effort += 60 * sum(formula.agents.size)
             yield from self._pause(solver)
-        ways = islice(formula.gates.items(), self._ways_seen, None)
-        self._literals |= {gate: list(map(formula.literal, way)) for way, gate in ways}
+        for way, gate in list(islice(formula.gates.items(), self._ways_seen, None)):
+            self._literals[gate] = list(map(formula.literal, inequalities_in(way)))
+            if len(self._literals[gate]) < len(way):
+                self._within[gate] = list(map(formula.gates_of, formula.demands_of(way)))
         self._ways_seen = len(formula.gates)
         new = islice(formula.demands, len(self._clauses), None)
         self._clauses += (sorted((formula.gates[way] for way in demand), key=abs) for demand in new)
@@ -187,9 +203,10 @@ class LinearSearch:
         for entry in unknowns.entries if unknowns.digits_an_entry > 1 else ():  # with the signs, lemmas are shorter
             for variable in filter(None, map(self.formula.variables.get, (entry, -entry))):
                 yield variable if variable in model else -variable
-        for gates in self._clauses:
+        for gates in (clauses := self._clauses.copy()):
             if chosen.isdisjoint(gates):
                 chosen.add(gate := next(filter(model.__contains__, gates)))
+                clauses += self._within.get(gate, ())
                 yield from self._literals[gate]
         self._effort += len(self._clauses) + len(model) // 4
 

@@ -6,6 +6,7 @@ from functools import cache, partial
 from ....market.classes.market_class import entry_count, free_entries, member_profile
 from ....market.fairness.rule_properties import Property, holds, may_swap_sides
 from ....market.model.renaming import Renaming
+from ....market.model.rules import definitions_of
 from ....verify.checker.classes.inequalities import DemandRenamer
 from ....verify.checker.classes.linear_formula import LinearFormula, Steps
 
@@ -30,9 +31,12 @@ class Relabelling:
 
 
 def relabellings(formula: LinearFormula) -> Iterator[Relabelling]:
-    """All others can be made of these. Each is its own inverse."""
+    """All others can be made of these. Each is its own inverse.
+
+    A user's definition may tell the agents apart. Its renamings then only add schedules and true lemmas.
+    """
     markets, (n, m) = formula.markets, formula.markets.size
-    if holds(formula.rules, Property.INTERCHANGEABLE):
+    if holds(formula.rules, Property.INTERCHANGEABLE) or definitions_of(formula.rules):
         for i in range(n - 1):
             yield Relabelling(formula, Renaming(_swapped(n, i), range(m), False))
         for k in range(m - 1):

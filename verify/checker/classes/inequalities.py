@@ -33,7 +33,7 @@ from ..plain_definition import is_fair_throughout
 from ..shares import Shared
 from ..untrusted import formula_guard, index, named_steps, require, rows
 from .linear_forms import Unknowns
-from .linear_formula import Demand, LinearFormula, Steps, Way, is_within_reach
+from .linear_formula import Demand, Inequality, LinearFormula, Steps, Way, is_within_reach
 from .members import SHUTS_OUT_A_MEMBER, random_members
 
 _SECOND_LOOKS = 40  # pairs of a schedule and a market; some hundredths of a second in all
@@ -98,7 +98,7 @@ class DemandRenamer:
         self._form, self._way = cache(partial(formula.unknowns.renamed, order=order)), cache(self._renamed_way)
 
     def _renamed_way(self, way: Way) -> Way:
-        return frozenset((self._form(form), is_strict) for form, is_strict in way)
+        return frozenset((self._form(part[0]), part[1]) if isinstance(part, tuple) else self(part) for part in way)
 
     def __call__(self, demand: Demand) -> Demand:
         return frozenset(map(self._way, demand))
@@ -131,10 +131,15 @@ def _hold_against_members(formula: LinearFormula) -> None:
 
 
 def _is_met(demand: Demand, unknowns: Unknowns, digits: Sequence[Value]) -> bool:
-    """The digits are whole."""
-    return any(
-        all(unknowns.value(form, digits) >= (1 if is_strict else 0) for form, is_strict in way) for way in demand
-    )
+
+    @cache
+    def holds(part: Inequality | Demand) -> bool:
+        if isinstance(part, frozenset):
+            return any(all(map(holds, way)) for way in part)
+        form, is_strict = part
+        return unknowns.value(form, digits) > 0 if is_strict else unknowns.value(form, digits) >= 0
+
+    return holds(demand)
 
 
 def _hold_against_the_definition(formula: LinearFormula, demands: dict[Steps, Demand]) -> None:

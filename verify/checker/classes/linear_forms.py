@@ -18,11 +18,14 @@ from ....market.classes.market_class import MarketClass, entry_count, market_fro
 from ....market.fairness.notions import notions_of
 from ....market.model.market import Market
 from ....market.model.profile import Profile
-from ....market.model.rules import Rules
+from ....market.model.rules import Rules, definitions_of
 from ....market.model.values import Value, common_denominator, simplest
+from ....market.support.deadline import LimitReached
 
 Form = int
 Terms = tuple[tuple[int, int], ...]  # the digits that are not 0, each after its place
+
+_ROOM_FOR_A_DEFINITION = 2**48  # for the multiples in one of its inequalities together
 
 
 class Unknowns:
@@ -40,6 +43,9 @@ class Unknowns:
         notions = notions_of(rules)
         weight = max(max(each.factor.numerator, each.factor.denominator) * each.greatest_multiple for each in notions)
         greatest = 4 * max(markets.size) ** 2 * horizon * weight * max(map(abs, [1, *self.levels]))
+        if markets.such_that or definitions_of(rules):
+            greatest = max(greatest, _ROOM_FOR_A_DEFINITION * max(map(abs, [self.scale, *self.levels])))
+        self._greatest = greatest
         self._bits = (greatest + max(each.up_to for each in rules.requirements)).bit_length() + 3
         every_unit = sum(self.unit(place) for place in range(self.digits))
         self._sign_bits = every_unit << (self._bits - 1)  # the highest bit of each digit
@@ -58,6 +64,12 @@ class Unknowns:
 
     def unit(self, place: int) -> Form:
         return 1 << (self._bits * place)
+
+    def combination(self, terms: Sequence[tuple[int, Form | None]]) -> Form:
+        """The sum of these multiples of entries, in which None stands for the value 1. No digit may carry."""
+        if sum(abs(multiple) for multiple, _ in terms) * max(map(abs, [self.scale, *self.levels])) > self._greatest:
+            raise LimitReached("the numbers in a definition have too many digits for a proof")
+        return sum(multiple * (self.scale if entry is None else entry) for multiple, entry in terms)
 
     def is_never_negative(self, form: Form) -> bool:
         """Whether no digit is below 0. The lowest one that is would borrow, and so show in its highest bit."""

@@ -7,10 +7,12 @@ are drawn without any formula, and are tested for membership by the plain defini
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from random import Random
 
 from ....market.classes.market_class import MarketClass, allows, entry_count, market_from, slots_of
 from ....market.classes.parts import some_reals
+from ....market.classes.shrinking import with_totals
 from ....market.model.market import Market, with_profiles
 from ....market.model.played import as_played
 from ....market.statements.proved import ProvedOfClass
@@ -33,9 +35,9 @@ def random_members(markets: MarketClass, slots: int, count: int) -> Iterator[Mar
             few = random.sample(pool, min(markets.distinct or random.randint(1, len(pool)), len(pool)))
             row = random.choices(few, k=length)
             rows.append([sorted(row)[place] for place in places] if markets.same_order else row)
-        market = market_from([row[t % length] for t in range(slots) for row in rows], markets)
-        if allows(markets, market):
-            yield market
+        entries = [row[t % length] for t in range(slots) for row in rows]
+        versions = [entries, with_totals(entries, [1] * len(rows))] if markets.such_that else [entries]
+        yield from islice((each for each in (market_from(it, markets) for it in versions) if allows(markets, each)), 1)
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class SomeMembers:
         checking.shares.uses(Shared.CLASS_RULES)
         checking.shares.has_unseen_parts = True
         is_online = markets.dynamic == "online"
-        slots = _PROFILES_ON_A_MENU if is_online else slots_of(markets, steps)
+        slots = _PROFILES_ON_A_MENU if is_online else slots_of(markets, self.horizon if markets.such_that else steps)
         for market in random_members(markets, slots, _MEMBERS_PLAYED):
             member = with_profiles(market, market.profiles, "menu") if is_online else market
             hold_that_it_lasts(as_played(member, claim.rules), steps, WORK // _MEMBERS_PLAYED, checking.shares)

@@ -1,7 +1,8 @@
 """Proves that a market lies in a class, and that the class has no counterexample with fewer arriving items.
 
-The second rests on whole certificates for the smaller numbers of items. Unless something is asked `at end`, a
-counterexample stays one when a copy of an item is added, so one certificate then settles all shorter lengths too.
+The second rests on whole certificates for the smaller numbers of items. Unless something is asked `at end`,
+or the class has a condition of the user's, a counterexample stays one when a copy of an item is added. One certificate
+then settles all shorter lengths too.
 """
 
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ from ....market.classes.market_class import (
 from ....market.classes.parts import LARGEST_MENU, altered
 from ....market.model.market import with_context
 from ....market.model.played import PlayedMarket, as_played
-from ....market.model.rules import Rules, depends_on_signs, ending_at
+from ....market.model.rules import Rules, definitions_of, depends_on_signs, ending_at
 from ....market.statements.proved import Proved, ProvedOfClass, ProvedOfMarket, with_shorter
 from ..parts import Certificate, Checking, Claim, Keys
 from ..shares import Shared
@@ -42,9 +43,9 @@ def read_whole_class(keys: Keys, rules: Rules) -> MarketClass:
     return markets
 
 
-def require_known_values(markets: MarketClass, horizon: int | None) -> None:
-    """For a proof that gives each two-sided market a schedule of its own."""
-    checked_class(markets)
+def require_known_values(markets: MarketClass, horizon: int | None, may_be_of_items: bool = False) -> None:
+    """For a proof that gives each market a schedule of its own."""
+    checked_class(markets, for_a_search=may_be_of_items and markets.values is not None)
     require(not markets.dynamic or (markets.dynamic == "offline" and horizon), "this class needs a strategy")
 
 
@@ -77,6 +78,8 @@ class InTheClass:
         checking.shares.uses(Shared.CLASS_RULES)
         require(claim.market in markets, "the market is not in the class")
         require(not depends_on_signs(rules) or for_class(markets, rules) == rules, "the class is of another kind")
+        is_alike = all(each.is_for_items == markets.one_sided for each in definitions_of(rules))
+        require(is_alike, '"of_items" does not fit the class')
         market = with_context(claim.market, item_noun=items_called(markets) if markets.one_sided else None)
         return replace(claim, market=market, among=markets)
 
@@ -92,7 +95,7 @@ class NoneShorter(Generic[Claim]):
         asked, proofs = Rules.from_json(shorter.anything("rules")), shorter.entries("proofs", dict)
         shorter.require_all_taken()
         is_plain = all(
-            each.get("kind") in ("inequalities", "small-bundles", "positions") and "shorter" not in each
+            each.get("kind") in ("inequalities", "small-bundles", "positions", "table") and "shorter" not in each
             for each in proofs
         )
         require(is_plain, 'a proof in "shorter" is of a wrong kind')
@@ -108,7 +111,7 @@ class NoneShorter(Generic[Claim]):
             proof.check(checking)
         is_the_first = isinstance(claim, ProvedOfMarket) and not lengths_up_to(asked, items - 1)
         require(
-            is_the_first or settled_lengths(asked, lengths, items),
+            is_the_first or settled_lengths(markets, asked, lengths, items),
             'the proofs under "shorter" leave even the smallest number of items open',
         )
         return with_shorter(claim, asked, lengths)

@@ -1,16 +1,17 @@
 """Proves that every market of a finite class can be kept fair, by a table with a schedule for each, up to renaming.
 
 Each row's market must be in the class, and its schedule is checked. Where agents are interchangeable, renaming those of
-both keeps the schedule fair, so a row stands for all renamings of its market, and otherwise for that market alone. Rows
-that stand for the same markets count once. If the numbers of markets that the rows stand for add up to the size of the
-class, no market is left out.
+both keeps the schedule fair, so a row stands for all renamings of its market. Otherwise, and in a class of arriving
+items, it stands for that market alone. Rows that stand for the same markets count once. If the numbers of markets that
+the rows stand for add up to the size of the class, no market is left out.
 """
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 from ....market.classes.class_rules import deciding_part
-from ....market.classes.market_class import slots_of
+from ....market.classes.market_class import MarketClass, profile_count, slots_of
+from ....market.classes.parts import MOST_LISTED
 from ....market.classes.symmetries import canonical
 from ....market.fairness.rule_properties import Property, holds, may_swap_sides
 from ....market.model.played import as_played
@@ -39,7 +40,7 @@ class FullTable:
 
     def check(self, claim: ProvedOfClass, checking: Checking) -> ProvedOfClass:
         rules, horizon = claim.rules, self.horizon
-        require_known_values(claim.markets, horizon)
+        require_known_values(claim.markets, horizon, may_be_of_items=True)
         require(min(claim.markets.size) <= 8, "the class is too large for a table")
         checking.shares.uses(Shared.CLASS_RULES)
         checking.shares.has_unseen_parts = True
@@ -61,11 +62,19 @@ class FullTable:
             if number % (len(self.rows) // _ROWS_BY_DEFINITION + 1) == 0:
                 steps = fair.steps if isinstance(fair, FairSchedule) else fair.first_steps()
                 SecondLook(played, steps, WORK // 10).check(proved, checking)
-            if holds(rules, Property.INTERCHANGEABLE):
+            if holds(rules, Property.INTERCHANGEABLE) and not markets.one_sided:
                 form, size = canonical(market, may_swap_sides(rules))
                 sizes[form] = size
             else:
                 sizes[market.profiles] = 1
-        require(sizes, "the table is empty")
-        require(sum(sizes.values()) == size_of(markets, slots), "the table leaves out markets of the class")
+        require(sizes or markets.such_that, "the table is empty")
+        require(sum(sizes.values()) == _members(markets, slots), "the table leaves out markets of the class")
         return replace(claim, lasts=length_of(horizon))
+
+
+def _members(markets: MarketClass, slots: int) -> int:
+    """Sequences of items may have a structure, and are counted one by one."""
+    if not markets.one_sided:
+        return size_of(markets, slots)
+    require(max(profile_count(markets), 2) ** min(slots, 64) <= MOST_LISTED, "the class is too large to be counted")
+    return sum(1 for _ in markets.members(steps=slots))

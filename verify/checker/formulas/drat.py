@@ -6,6 +6,7 @@ the clauses contradict each other by propagation alone, the formula therefore ha
 lemma, which CaDiCaL does not need and which is rejected here.
 """
 
+import sys
 from array import array
 from collections.abc import Callable
 from functools import cache
@@ -75,7 +76,8 @@ class LoadedProof:
         self.clauses = ClauseArrays(script.literals, script.starts, deleted=filled(0, count))
         self.watches = Watches(filled(-1, literals), following=filled(-1, 2 * count), blocker=filled(0, 2 * count))
         self.trail = Trail(filled(0, literals), filled(0, literals), fixed=filled(0, 1), reasons=filled(-1, literals))
-        self.is_large = count - self.given > _COMPILE_FROM or len(script.literals) > 3_000_000
+        least = _COMPILE_FROM // 10 if "numba" in sys.modules else _COMPILE_FROM  # most of the cost is its import
+        self.is_large = count - self.given > least or len(script.literals) > 3_000_000
 
 
 def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
