@@ -137,6 +137,8 @@ def _rules(command: Parser, mode: str | None = USUAL_MODE, *, least: bool = Fals
     group.add_argument("--max-weight", action="store_true", help="allow only steps of greatest total value")
     explained = "what must hold in place of EF1, such as EFX, 'PO at end' or 'EF1 for left every 2'; repeatable"
     group.add_argument("--require", action="append", metavar="TEXT", help=explained)
+    explained = "a Python file whose functions of v and X can be named in --require; it is read, not run; repeatable"
+    group.add_argument("--define", action="append", metavar="FILE", help=explained)
     explained = "remove the K best matches: EFk (default 1)" + ("; least finds the least K that lasts" if least else "")
     group.add_argument("--up-to", type=_number_or("least"), default=1, metavar="K", help=explained)
     group.add_argument(
@@ -204,6 +206,8 @@ def _structure_of_items(group: "argparse._ArgumentGroup") -> None:
     group.add_argument("--same-order", action="store_true", help="no two agents disagree on which item is better")
     group.add_argument("--distinct", type=int, metavar="K", help="each agent has at most K different values")
     group.add_argument("--period", type=int, metavar="P", help="item t + P is a copy of item t")
+    explained = "only the tables v that meet it: a function of --define, or an expression in v; repeatable"
+    group.add_argument("--such-that", action="append", metavar="CONDITION", help=explained)
 
 
 def _lookahead(command: Parser, *, least: bool) -> None:
@@ -264,7 +268,7 @@ def _show(parent: Commands) -> None:
     command.add_argument("--mode", choices=["rounds", "time", "any"], help=explained)
     command.add_argument("-o", "--output", metavar="FILE", help="save the market as JSON, which needs no reading flags")
     command.add_argument("--dates", choices=["day-first", "month-first"], help="how to read a date such as 01/04/2027")
-    command.set_defaults(after=None, max_weight=False, require=None)
+    command.set_defaults(after=None, max_weight=False, require=None, define=None)
 
 
 def _solve(parent: Commands) -> None:

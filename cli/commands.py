@@ -16,7 +16,7 @@ from ..market.formats.readers import check_schedule_name
 from ..market.formats.sources import without_packing
 from ..market.model.market import as_given
 from ..market.model.requirement_text import requirement_from
-from ..market.model.rules import NOT_WITH_REQUIRE, chosen_mode
+from ..market.model.rules import NOT_WITH_REQUIRE, chosen_mode, for_items_alone
 from ..market.model.schedule import Schedule
 from ..market.support.errors import InputError, notice
 from ..market.support.result import Json, Result
@@ -57,7 +57,8 @@ def _market(given: Given, *, is_for_a_search: bool = False) -> market.Market:
 
 def _only_side(given: Given) -> object:
     """The one that must be treated fairly, if the other need not."""
-    sides = {requirement_from(re.sub(r"(?i)^\s*best-", "", text)).side for text in given.require or ()} or {given.side}
+    texts = (re.sub(r"(?i)^\s*best-", "", text) for text in given.require or ())
+    sides = {requirement_from(text, given.define).side for text in texts} or {given.side}
     return sides.pop() if len(sides) == 1 else None
 
 
@@ -104,7 +105,7 @@ def _outputs(given: Given, *flags: str) -> None:
     inputs += [
         code.rpartition(":")[0] for code in (getattr(given, "algorithm", ""), *(getattr(given, "assume", ()) or ()))
     ]
-    inputs += getattr(given, "markets", None) or ()
+    inputs += [*(getattr(given, "markets", None) or ()), *(getattr(given, "define", None) or ())]
     if "schedule" in flags and given.schedule:
         check_schedule_name(given.schedule)
     for flag in flags:
@@ -291,7 +292,7 @@ def _replayed(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
         return verify.replay(given.algorithm, saved, step_timeout=given.step_timeout)
     rules = market.Rules.from_json(saved.get("rules"))
     differs = {
-        "require": given.require and tuple(map(requirement_from, given.require)) != rules.requirements,
+        "require": given.require and _as_asked(given, rules) != rules.requirements,
         "max_weight": given.max_weight and not rules.max_weight,
         "lookahead": given.lookahead not in (0, rules.lookahead),
         "dynamic": given.dynamic not in (None, saved.get("dynamic")),
@@ -302,6 +303,11 @@ def _replayed(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
     return verify.replay_allocator(given.algorithm, saved, step_timeout=step_timeout)
 
 
+def _as_asked(given: Given, saved: market.Rules) -> tuple[object, ...]:
+    asked = market.Rules("time", signed=saved.signed, require=given.require, define=given.define or saved.define)
+    return for_items_alone(asked).requirements
+
+
 def _tested(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
     if given.agents is not None:
         values = _values_of_items(given, markets="an allocator is tested on a class of tables")
@@ -310,7 +316,7 @@ def _tested(given: Given) -> "verify.AlgorithmCheck | verify.AllocatorCheck":
         samples = given.samples if "samples" in given.typed else None
         options = _flags_for(verify.check_allocator, given, values=values, samples=samples, after=_history(given))
         return verify.check_allocator(given.algorithm, given.agents, given.items, **options)
-    for flag in ("items", "same_order", "distinct", "period", "keep_going"):
+    for flag in ("items", "same_order", "distinct", "period", "such_that", "keep_going"):
         if getattr(given, flag) or flag in given.typed:
             raise InputError(f"--{flag.replace('_', '-')} is for an allocator of items, and goes with --agents")
     if bool(given.size) == bool(given.markets):

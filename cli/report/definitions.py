@@ -3,7 +3,7 @@
 from ...market.fairness.notions import notions_of
 from ...market.model.context import MATCHES, Nouns
 from ...market.model.market import Market
-from ...market.model.requirements import Requirement
+from ...market.model.requirements import Requirement, factor_text
 from ...market.model.rules import Rules
 from ...market.support.errors import counted
 
@@ -18,7 +18,7 @@ _DUMMIES = "The smaller side is filled up with dummies, who value everyone at 0 
 
 def definitions(market: Market, rules: Rules) -> list[str]:
     """Paragraphs: the model, what is fair, and which steps are allowed."""
-    has_items = market.context.item_noun and rules.mode == "time"
+    has_items = bool(market.context.item_noun) and rules.mode == "time"
     model = _of_items(market) if has_items else _of_two_sides(market, rules)
     if ahead := rules.lookahead:
         model += (
@@ -27,12 +27,18 @@ def definitions(market: Market, rules: Rules) -> list[str]:
         )
     nouns = market.context.nouns if has_items else MATCHES
     notions = notions_of(rules, nouns)
-    fairness = [
-        f"An agent's envy of another agent{nouns.on_its_side} is what the other's bundle is worth to it, "
-        "less what its own bundle is worth to it."
-    ]
+    fairness = (
+        [
+            f"An agent's envy of another agent{nouns.on_its_side} is what the other's bundle is worth to it, "
+            "less what its own bundle is worth to it."
+        ]
+        if any(notion.judges_each_agent for notion in notions)
+        else []
+    )
     for requirement, notion in zip(rules.requirements, notions):
-        if notion.judges_each_agent:
+        if requirement.definition:
+            fairness.append(_about_a_definition(requirement, has_items))
+        elif notion.judges_each_agent:
             fairness.append(f"{notion.name} holds if no agent's envy is above its allowance.")
         else:
             fairness.append(f"{notion.name} stands for Pareto optimality.")
@@ -42,6 +48,23 @@ def definitions(market: Market, rules: Rules) -> list[str]:
         f"A schedule is fair if {'each of these' if notions[1:] else notions[0].name} holds whenever it is asked."
     )
     return [model, " ".join(fairness), *filter(None, [" ".join(_what_is_allowed(rules, nouns))])]
+
+
+def _about_a_definition(requirement: Requirement, has_items: bool) -> str:
+    assert requirement.definition
+    factor = f", {factor_text(requirement.factor)}" if requirement.takes_a_factor else ""
+    factor = (
+        factor
+        if requirement.better_than is None
+        else f", a), for some a past {requirement.better_than} and as far as 1,"
+    )
+    call = f"{requirement.definition.name}(v, X{factor}" + (")" if requirement.better_than is None else "")
+    sides = (
+        ""
+        if has_items
+        else " It is asked of each side by itself, with that side's matches in the order of their steps."
+    )
+    return f"{requirement.notion_name} holds if {call} is true, by the definition that is printed in Python.{sides}"
 
 
 def _of_items(market: Market) -> str:

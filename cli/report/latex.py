@@ -10,7 +10,7 @@ from ...market.support.errors import notice
 from .definitions import definitions
 from .latex_argument import LatexWords
 from .latex_proofs import BY_COMPUTER, proof_blocks, schedule_blocks
-from .latex_text import math, paragraph, prose, table, tabular, text
+from .latex_text import math, paragraph, programs, prose, table, tabular, text
 from .subject import Subject
 
 _LINE = 70  # characters of a table that fit on a line of a plain article
@@ -67,7 +67,7 @@ def _about_a_market(subject: Subject, market: Market, words: LatexWords) -> list
     blocks = [r"\noindent\textbf{The instance.}\par\nobreak" + "\n" + _values(market, words), *_notation(market, words)]
     history = (f"History, step {t}: {step_text(tuple(step))}" for t, step in enumerate(subject.rules.after, 1))
     blocks += map(paragraph, dict.fromkeys([*subject.conditions, *history]))
-    blocks += _definitions(market, subject.rules)
+    blocks += [*_definitions(market, subject.rules), *programs(subject.own_definitions)]
     if subject.kind == "run":
         return [*blocks, paragraph(subject.caption), *schedule_blocks(subject, words, subject.steps)]
     proof = proof_blocks(subject, words)
@@ -82,7 +82,7 @@ def tables(subject: Subject) -> str:
     if subject.played and subject.market:
         blocks += _about_a_market(subject, subject.market, LatexWords(subject.played))
     elif subject.played and subject.typical:
-        blocks += _definitions(subject.typical, subject.rules)
+        blocks += [*_definitions(subject.typical, subject.rules), *programs(subject.own_definitions)]
         blocks.append(paragraph(f"{subject.caption} This {BY_COMPUTER}."))
         for number, lasso in enumerate(subject.lassos, 1):
             blocks += [paragraph(f"Schedule {number}:"), *schedule_blocks(subject, LatexWords(subject.played), *lasso)]

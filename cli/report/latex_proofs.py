@@ -109,6 +109,8 @@ def _that_it_is_fair(subject: Subject, words: LatexWords, steps: Sequence[Step])
                 tabular("l|" + "r" * len(times), [header, *body[at : at + _ROWS]]) for at in range(0, len(body), _ROWS)
             )
             blocks += (rf"{{\footnotesize\noindent{part}\par}}" for part in parts)
+        for name in dict.fromkeys(each.notion_name for each in played.rules.requirements if each.definition):
+            blocks.append(paragraph(f"That {name} holds whenever it is asked {BY_COMPUTER}."))
         if any(each.is_po for each in played.rules.requirements):
             blocks.append(paragraph(f"That no other schedule dominates this one {BY_COMPUTER}."))
     if loop:

@@ -51,3 +51,20 @@ def prose(line: str) -> str:
     """A sentence of ef1's own, with its sizes and quotation marks as a paper sets them."""
     quoted = re.sub(r'"([^"]*)"', r"``\1''", text(line))
     return re.sub(r"\b(\d+)x(\d+)\b", r"$\1\\times\2$", quoted)
+
+
+def _program(source: str) -> str:
+    """Python, line by line. It is escaped and not verbatim, which the text itself could end."""
+    lines = (line.expandtabs() for line in source.split("\n"))
+    indented = (
+        r"\noindent\hangindent=6em\mbox{}" + "~" * (len(line) - len(line.lstrip())) + text(line.strip())
+        for line in lines
+    )
+    return "\n".join(
+        [r"{\footnotesize\ttfamily\raggedright\frenchspacing", *(rf"{line}\par" for line in indented), "}"]
+    )
+
+
+def programs(definitions: Iterable[tuple[str, str]]) -> list[str]:
+    """Each with the sentence before it."""
+    return [f"{paragraph(opening)}\\nobreak\n{_program(source)}" for opening, source in definitions]

@@ -9,6 +9,7 @@ from ...market.fairness.notions.notion import Gap
 from ...market.model.context import Nouns
 from ...market.model.names import called
 from ...market.model.values import exact
+from ...market.statements.wording import definitions_in
 from ...market.support.errors import counted
 from ...market.support.result import printable
 
@@ -45,6 +46,10 @@ class Log:
         allowance = about_the_allowances(self.measures.rules, self.nouns)
         unfair = "An agent is treated unfairly if its envy is above its allowance, and the excess is by how much."
         return f"{unfair} {allowance}"
+
+    @property
+    def own_definitions(self) -> list[tuple[str, str]]:
+        return definitions_in(self.measures.rules, None)
 
     @property
     def is_dated(self) -> bool:

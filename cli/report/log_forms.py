@@ -12,7 +12,7 @@ from ...market.fairness.notions.notion import Gap
 from ...market.support.result import printable
 from .charts import BLUE, RED, drawn_unit, envy_courses
 from .figure import Panel, drawing, one_panel
-from .latex_text import paragraph, table, text
+from .latex_text import paragraph, programs, table, text
 from .log import Log
 from .page import image_of
 from .templates import rendered
@@ -82,6 +82,7 @@ def log_figure(log: Log, kind: str, panel: str | None = None) -> bytes:
 
 def log_latex(log: Log) -> str:
     blocks = [paragraph(line) for line in (log.claim, " ".join(log.measures.overview()), log.definitions)]
+    blocks += programs(log.own_definitions)
     for caption, header, rows, names in (log.agents(), log.steps()):
         columns = "".join("l" if at in names else "r" for at in range(len(header)))
         blocks += [f"{paragraph(caption)}\n{{\\scriptsize\\noindent{table(columns, header, rows)}\\par}}"] * bool(rows)

@@ -25,6 +25,7 @@ from ...market.model.schedule import Schedule, named, step_text
 from ...market.model.step_words import picks_text, told_step
 from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
+from ...market.statements.wording import definitions_in
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.methods.covers.examples import suited_market
@@ -103,6 +104,7 @@ class Subject:
     typical: Market | None = None  # of a class's size and kind, for which its words can be defined
     kind: str = "run"  # of its certificate
     drift: Sequence[Term] = ()
+    own_definitions: Sequence[tuple[str, str]] = ()  # the user's: a sentence, and their text
     only_checked: list[str] = field(default_factory=list)  # parts of the claim for which no argument is given
 
     def number(self, step: int) -> int:
@@ -184,11 +186,15 @@ class Subject:
 def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
     """`claim` is the checker's, for a certificate."""
     rules = Rules.from_json(document.get("rules"))
+    markets = MarketClass.from_json(document["class"]) if claim is not None and "class" in document else None
     if claim is None:
-        return (_run if document["kind"] == "run" else _census)(document, rules)
-    if "market" in document:
-        return _one_market(cast(StoredCertificate, document), rules, claim)
-    return _class(cast(StoredCertificate, document), MarketClass.from_json(document["class"]), rules, claim)
+        subject = (_run if document["kind"] == "run" else _census)(document, rules)
+    elif markets is None or "market" in document:
+        subject = _one_market(cast(StoredCertificate, document), rules, claim)
+    else:
+        subject = _class(cast(StoredCertificate, document), markets, rules, claim)
+    subject.own_definitions = definitions_in(rules, markets)
+    return subject
 
 
 def _one_market(document: StoredCertificate, rules: Rules, claim: str) -> Subject:
@@ -306,7 +312,7 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
             "contradiction."
         ),
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'market')}. "
-        "The others differ from those only by renaming.",
+        "Any others differ from those only by renaming.",
         "strategy": (
             f"A strategy replies fairly to every {subject.nouns.pick} in each of "
             f"{counted(len(document.get('states', ())), 'state')}."

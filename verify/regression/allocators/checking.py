@@ -6,7 +6,7 @@ from itertools import chain, product
 from numbers import Real
 from typing import Unpack
 
-from ....market.classes.assumptions import Assumed
+from ....market.classes.assumptions import Assumed, SuchThat
 from ....market.classes.market_class import REALS, Dynamic, MarketClass, value_range
 from ....market.formats.json_files import versioned
 from ....market.formats.sources import FilePath
@@ -45,6 +45,7 @@ def check_allocator(
     dynamic: Dynamic | None = None,
     lookahead: int = 0,
     assume: Assumed = None,
+    such_that: SuchThat = None,
     max_weight: bool = False,
     up_to: int = 1,
     keep_going: bool = False,
@@ -79,6 +80,8 @@ def check_allocator(
         same_order=same_order,
         distinct=distinct,
         period=period,
+        such_that=such_that,
+        define=further.get("define"),
     )
     assumptions = MarketClass((2, 1), dynamic=dynamic or "offline", assume=assume, one_sided=True)
     for each in (each for each in assumptions.assume if each.is_built_in):
@@ -168,7 +171,7 @@ def _concluded(planner: Planner) -> AllocatorCheck:
         seen = tuple(_reported(Confirmation(attempts[0]), kind, brief) for kind, attempts in planner.found.items())
         why = limit or "it did not happen again in a new interpreter; the function may remember earlier calls"
         return replace(blank, scope=f"{brief.name} failed once, but {why}", failures=seen)
-    if all(each.in_full == "listed" and not each.listed for each in planner.coverage.values()):
+    if all(each.in_full and not each.tables for each in planner.coverage.values()):
         raise InputError(f"there is no table to test with {among}")
     return _without_a_failure(blank, planner, limit)
 
@@ -219,7 +222,7 @@ def _without_a_failure(blank: AllocatorCheck, planner: Planner, limit: str | Non
         is_unmet = any(
             each.has_its_samples and not each.tables and not each.in_full for each in planner.coverage.values()
         )
-        why = limit or ("at some size no random table met the assumption" if is_unmet else planner.deadline.reason)
+        why = limit or ("at some size no random table was in the class" if is_unmet else planner.deadline.reason)
         return replace(blank, scope=f"{why}, with no failure of {blank.algorithm} so far among {among}")
     in_full, scopes = sum(each.exhaustive for each in sizes), {each.scope for each in sizes}
     if len(scopes) == 1:
@@ -228,6 +231,8 @@ def _without_a_failure(blank: AllocatorCheck, planner: Planner, limit: str | Non
         covered = "every size in full" if in_full == len(sizes) else f"{in_full} of the {len(sizes)} sizes in full"
     opening = "exhaustive" if in_full == len(sizes) else "sampled"
     clauses = [f"{opening}: {among}, {covered}"]
+    if empty := [size.in_words(planner.among.noun) for size, each in planner.coverage.items() if not each.tables]:
+        clauses.append(f"the class has no table with {', or with '.join(empty)}")
     clauses += [f"nothing is proved, since {planner.steering}"] if planner.steering else []
     clauses += (
         ["it raises an error on a Fraction, so it got floats for the values that are not whole"]

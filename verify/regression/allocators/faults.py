@@ -7,11 +7,12 @@ from typing import Any, Literal, cast
 
 from ....market.fairness.faults import Fault, Rule, first_fault
 from ....market.fairness.notions.predicate import named_notion
+from ....market.language.definition import Definitions
 from ....market.model.context import ItemNoun, item_noun_for
 from ....market.model.played import as_played
 from ....market.model.requirement_text import requirement_from
 from ....market.model.requirements import Requirement
-from ....market.model.rules import Rules, for_values, with_requirements
+from ....market.model.rules import Rules, for_items_alone, for_values, with_requirements
 from ....market.model.values import Value, exact, to_json
 from ....market.support.errors import InputError, counted, shown
 from ....market.support.result import Document, Json, Result
@@ -107,8 +108,8 @@ def _unfairness(attempt: Attempt, owners: Owners, kind: Kind, rules: Rules, noun
 
 
 def _as_bundles(witness: Any, owners: Owners, agents: int) -> Json:  # the JSON of a split or of a better schedule
-    if witness is None:
-        return None
+    if witness is None or "failing" in witness:  # that of a definition has bundles already
+        return cast(Json, witness)
     if "split" in witness:
         return {"bundles": [[step - 1 for step, *_ in bundle] for bundle in witness["split"]]}
     better = (*owners[: witness["first_step"] - 1], *(int(step[0][0]) for step in witness["schedule"]))
@@ -130,7 +131,7 @@ def for_items(rules: Rules) -> Rules:
         raise InputError(f"--{name.replace('_', '-')} is about repeated matches, and does not go with an allocator")
     if any(each.side == "right" for each in named_notion(rules).requirements):
         raise InputError("--side right, or 'for right', asks nothing here, since only the agents have values")
-    return rules
+    return for_items_alone(rules)
 
 
 def require_all_asked(rules: Rules, items: int) -> None:
@@ -187,10 +188,13 @@ def _told(fault: Fault) -> str:
     return f"{what}: {fault.message}"
 
 
-def judge(table: object, bundles: object, require: str | Sequence[str] = AT_THE_END) -> Judgement:
+def judge(
+    table: object, bundles: object, require: str | Sequence[str] = AT_THE_END, *, define: Definitions = ()
+) -> Judgement:
     """Judge one allocation in exact arithmetic. `table[i][g]` is agent i's value for item g, and may be negative.
 
     `bundles` is whatever an allocator may return. Without `at end`, a requirement is asked after every item.
+    The requirements may name the functions of `define`.
 
     >>> bool(judge([[1, 2, 3], [3, 2, 1]], [[2], [0, 1]]))
     True
@@ -201,8 +205,8 @@ def judge(table: object, bundles: object, require: str | Sequence[str] = AT_THE_
     size, values = size_of(rows), {0, *chain(*rows)}
     if not isinstance(texts, list | tuple) or not texts:
         raise InputError(f"require is a list of requirements, such as ['EF1 at end'], not {shown(require)}")
-    is_for_chores = max(values) == 0 and any(exact(requirement_from(text).factor) > 1 for text in texts)
-    rules = for_items(Rules("time", signed=min(values) < 0 or is_for_chores, require=texts))
+    is_for_chores = max(values) == 0 and any(exact(requirement_from(text, define).factor) > 1 for text in texts)
+    rules = for_items(Rules("time", signed=min(values) < 0 or is_for_chores, require=texts, define=define))
     rules, noun = for_values(rules, min(values), max(values)), item_noun_for(min(values), max(values))
     if size.items:
         require_all_asked(rules, size.items)

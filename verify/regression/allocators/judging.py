@@ -6,7 +6,9 @@ from functools import partial
 from typing import NamedTuple
 
 from ....market.fairness.notions import notion_of
+from ....market.fairness.notions.defined import is_met
 from ....market.fairness.notions.notion import Bundles, Notion
+from ....market.language.definition import Allocation
 from ....market.model.requirements import Requirement
 from ....market.model.rules import Rules, with_requirements
 from ....market.model.values import Value
@@ -28,6 +30,12 @@ class Checkpoint(NamedTuple):
 
     def seen_by(self, i: int, table: ValueRows, owners: Owners) -> Bundles:
         return self.notion.as_seen_by(i, len(table), partial(self._valued_by, table, owners))
+
+    def part_of(self, table: ValueRows, owners: Owners) -> tuple[ValueRows, Allocation]:
+        """As a user's definition sees it."""
+        first, end = self.items.start, self.items.stop
+        bundles = (tuple(g for g, owner in enumerate(owners[first:end]) if owner == i) for i in range(len(table)))
+        return tuple(row[first:end] for row in table), tuple(bundles)
 
     def _valued_by(self, table: ValueRows, owners: Owners, i: int) -> Bundles:
         bundles: list[list[Value]] = [[] for _ in table]
@@ -64,7 +72,9 @@ class AllocationJudge:
         self.seconds = seconds  # for MMS or PO on one table
         self.rules, self.size, self.checkpoints = rules, size, list(checkpoints(rules, size.items))
         self._by_row = [
-            each for each in self.checkpoints if not (each.requirement.is_po or each.notion.values_by_holder)
+            each
+            for each in self.checkpoints
+            if not (each.requirement.is_all_or_nothing or each.notion.values_by_holder)
         ]
         self._by_table = [each for each in self.checkpoints if each not in self._by_row]
         self._known: dict[object, tuple[Kind, ...]] = {}
@@ -82,13 +92,15 @@ class AllocationJudge:
                 self._known[key] = known
             kinds += known
         for each in self._by_table:
-            agents = range(1 if each.requirement.is_po else len(table))
+            agents = range(1 if each.requirement.is_all_or_nothing else len(table))
             kinds += (each.kind,) if any(self._wrongs(i, each, table, owners) for i in agents) else ()
         return kinds
 
     def _wrongs(self, i: int, checkpoint: Checkpoint, table: ValueRows, owners: Owners) -> bool:
         if checkpoint.notion.is_running_sum:
             return not checkpoint.notion.is_fair(i, checkpoint.seen_by(i, table, owners))
+        if checkpoint.requirement.definition:
+            return not is_met(checkpoint.requirement, *checkpoint.part_of(table, owners))
         from ....market.fairness.mms_and_po.explaining import better_split, improvement
 
         market = as_market(table, "item")

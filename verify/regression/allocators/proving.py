@@ -16,8 +16,8 @@ from ....market.model.values import Value
 from ....market.support.deadline import Deadline, LimitReached
 from ....market.support.places import is_ef1, is_standard
 from ..choosing_runs.picks import Script
-from ..choosing_runs.symbolic.forking import MOST_AMOUNTS, Forking, Ways
-from ..choosing_runs.symbolic.regions import Constraint, Point, Region, RegionSolver, constraint
+from ..choosing_runs.symbolic.forking import MOST_AMOUNTS, Forking
+from ..choosing_runs.symbolic.regions import Constraint, Point, Region, RegionSolver, Ways, constraint
 from ..choosing_runs.symbolic.symbols import (
     ABOVE,
     EQUAL,
@@ -60,7 +60,9 @@ class SymbolicTable(Forking):
 
     def follow_every_path(self, budget: float) -> None:
         try:
-            self._keep_to_the_structure()
+            if not self._keep_to_the_structure():
+                self.tried.is_whole = True
+                return
             self._follow(budget)
             self.tried.chance = self._code.maker_of_chance()
         except CannotFollow as why:
@@ -131,7 +133,8 @@ class SymbolicTable(Forking):
         width = self._free.items
         return self.among.filled([entries[at : at + width] for at in range(0, len(entries), width)], self.size)
 
-    def _keep_to_the_structure(self) -> None:
+    def _keep_to_the_structure(self) -> bool:
+        """Whether any table is left."""
         structure, rows, items = self.among.structure, self.table[: self._free.agents], range(self._free.items)
         for g, h in combinations(items, 2) if structure.same_order else ():
             self.solver.restrict([[_at_least(row[a] - row[b]) for row in rows] for a, b in ((g, h), (h, g))])
@@ -139,6 +142,13 @@ class SymbolicTable(Forking):
             raise CannotFollow("--distinct makes too many conditions")
         for row, some in product(rows, combinations(items, structure.distinct + 1)) if structure.distinct else ():
             self.solver.restrict([[_with_sign(row[g] - row[h], EQUAL)] for g, h in combinations(some, 2)])
+        for condition in structure.such_that:
+            self.solver.restrict(self._ways_of(condition, self.table, None, 1, to_be=True))
+        if structure.such_that:  # which the table of least values need not meet
+            if (point := self.solver.point(self.start, [[]])) is None:
+                return False
+            self.start.point = point
+        return True
 
     def _ways_to_fail(self, owners: Owners) -> dict[Kind, Ways]:
         if owners not in self._ways:
@@ -151,8 +161,11 @@ class SymbolicTable(Forking):
             self._ways[owners] = ways
         return self._ways[owners]
 
-    def _ways_to_break(self, checkpoint: Checkpoint, owners: Owners) -> Iterator[list[Constraint]]:
+    def _ways_to_break(self, checkpoint: Checkpoint, owners: Owners) -> Iterator["list[Constraint | Ways]"]:
         agents, items = range(self.size.agents), checkpoint.items
+        if checkpoint.requirement.definition:
+            yield from self._ways_to_break_a_definition(checkpoint.requirement, *checkpoint.part_of(self.table, owners))
+            return
         if checkpoint.requirement.is_about_the_whole and len(agents) ** (len(items) + 1) > MOST_AMOUNTS:
             raise CannotFollow(f"a proof of {checkpoint.notion.name} would have to list too many allocations")
         if not checkpoint.requirement.is_po:

@@ -19,10 +19,11 @@ def shrunk(failure: Attempt, kind: Kind, worker: Worker) -> Attempt:
     def improves(candidates: Iterable[ValueRows]) -> bool:
         nonlocal failure
         to_beat = simplicity(failure.table)
-        for table in candidates:
+        for candidate in candidates:
             if worker.is_out_of_time():
                 return False
-            if table not in seen and simplicity(table) < to_beat and table in among:
+            table = among.fitted(candidate) if among.structure.such_that or simplicity(candidate) < to_beat else None
+            if table and table not in seen and simplicity(table) < to_beat:
                 seen.add(table)
                 if kind in (attempt := worker.attempt(table)).kinds:
                     failure = attempt

@@ -1,6 +1,6 @@
 """The tables on which an allocator is tested. `table[i][g]` is agent i's value for item g."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -9,6 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from ....market.classes.market_class import MarketClass, has_the_structure, items_called, meets, value_range
+from ....market.classes.shrinking import with_totals
 from ....market.model.context import Context, ItemNoun
 from ....market.model.market import Market, assemble
 from ....market.model.profile import Profile
@@ -124,13 +125,22 @@ class TableClass:
         choices = [*([value] for value in first), *[values] * (count * width - len(first))]
         rows = [[_repeated(row, size.items) for row in product(*choices[i * width :][:width])] for i in range(count)]
         tables = ((row,) * size.agents for row in rows[0]) if structure.identical else product(*rows)
-        is_narrowed = structure.same_order or structure.distinct or self.assumptions.assume
+        is_narrowed = structure.same_order or structure.distinct or structure.such_that or self.assumptions.assume
         return filter(self._meets_the_rest, tables) if is_narrowed else tables
 
     def drawn(self, size: Size, count: int, random: Random) -> Iterator[ValueRows]:
         """So many random tables, less those that do not meet the assumptions."""
         tables = (self.filled(self._free_rows(self.free_size(size), random), size) for _ in range(count))
-        return filter(self._meets_the_rest, tables) if self.assumptions.assume else tables
+        return filter(None, map(self.fitted, tables)) if self.assumptions.assume or self.structure.such_that else tables
+
+    def fitted(self, table: ValueRows) -> ValueRows | None:
+        """The table, if it is in the class. Few meet a condition by chance, so some common remedies are tried too."""
+        versions: Iterable[ValueRows] = [table]
+        if self.structure.such_that:
+            ordered = [table, *(tuple(tuple(sorted(row, reverse=down)) for row in table) for down in (True, False))]
+            scaled = (tuple(tuple(with_totals(row, [1 if sum(row) > 0 else -1])) for row in each) for each in ordered)
+            versions = chain(ordered, scaled)
+        return next((each for each in versions if each in self), None)
 
     def _free_rows(self, size: Size, random: Random) -> list[list[Value]]:
         structure, pool = self.structure, self._pool(random)

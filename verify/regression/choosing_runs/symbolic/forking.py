@@ -6,19 +6,21 @@ way.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from itertools import count
+from itertools import chain, count
 from typing import NoReturn
 
-from .....market.model.values import Value
+from .....market.language.definition import Allocation, Definition, ValueTable
+from .....market.language.source import DefinitionError
+from .....market.model.requirements import Requirement
+from .....market.model.values import Value, exact
 from .....market.support.deadline import LimitReached
 from ..picks import Script
 from ..worlds import CannotFollow
-from .regions import Constraint, Form, Point, Region, RegionSolver, constraint
-from .symbols import ABOVE, BELOW, EQUAL, Signs, Terms, terms_of
+from .regions import Constraint, Form, Point, Region, RegionSolver, Ways, constraint
+from .symbols import ABOVE, BELOW, CONSTANT, EQUAL, Signs, Terms, terms_of
 
 MOST_AMOUNTS = 50_000  # in one question about fairness or weight
 TOO_MANY_WAYS = "there are too many ways for a step to be unfair"
-Ways = list[list[Constraint]]  # all the constraints of one of them must hold
 
 
 class Forking(ABC):
@@ -64,7 +66,8 @@ class Forking(ABC):
 
     def _as_constraints(self, ways: Iterable[Iterable[Value]]) -> Ways:
         """Of ways in each of which all amounts are positive."""
-        found, amounts_seen = [], count(1)
+        found: Ways = []
+        amounts_seen = count(1)
         for amounts in ways:
             way: dict[Constraint, None] = {}
             for amount in amounts:
@@ -74,11 +77,42 @@ class Forking(ABC):
             found += [list(way)] if is_open(way, self.start) else []
         return found
 
+    def _ways_to_break_a_definition(self, requirement: Requirement, v: ValueTable, X: Allocation) -> Ways:
+        assert requirement.definition
+        if requirement.better_than is not None:
+            raise CannotFollow(f"{requirement} has an unknown factor")
+        return self._ways_of(requirement.definition, v, X, exact(requirement.factor), to_be=False)
+
+    def _ways_of(
+        self, definition: Definition, v: ValueTable, X: Allocation | None, factor: Value, *, to_be: bool
+    ) -> Ways:
+        """In which a user's definition has that truth value, on a table of symbols."""
+        from .....market.language import unknowns
+
+        def of_an_inequality(each: unknowns.LinearInequality) -> tuple[Ways, int]:
+            terms = terms_of(sum(times * (1 if at == unknowns.CONSTANT else entries[at]) for at, times in each.terms))
+            self.solver.notices_scale |= CONSTANT in (terms or {})
+            return [[constraint(terms or {}, ABOVE if each.is_strict else ABOVE | EQUAL)]], 1
+
+        def of_parts(needs_all: bool, parts: list[tuple[Ways, int]]) -> tuple[Ways, int]:
+            if (size := sum(size for _, size in parts)) > MOST_AMOUNTS:
+                raise CannotFollow(TOO_MANY_WAYS)
+            if needs_all:
+                return [[part for ways, _ in parts for part in (ways[0] if len(ways) == 1 else [ways])]], size
+            return [way for ways, _ in parts for way in ways], size
+
+        entries = list(chain(*v))
+        try:
+            truth = definition.formula(len(v), len(v[0]), X, factor)
+        except DefinitionError as why:
+            raise CannotFollow(str(why)) from None
+        return unknowns.folded(truth if to_be else unknowns.negated(truth), of_an_inequality, of_parts)[0]
+
     def _point_in_one_of(self, ways: Ways, region: Region) -> Point | None:
         ways = [way for way in ways if is_open(way, region)]
         return self._point(region, ways) if ways else None
 
 
-def is_open(way: Iterable[Constraint], region: Region) -> bool:
+def is_open(way: "Iterable[Constraint | Ways]", region: Region) -> bool:
     """False if what is known of the region rules it out, which spares a question to z3."""
-    return not any(region.possible(form).isdisjoint(signs) for form, signs in way)
+    return not any(isinstance(part, tuple) and region.possible(part[0]).isdisjoint(part[1]) for part in way)

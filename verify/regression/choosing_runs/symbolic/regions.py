@@ -1,8 +1,9 @@
 """Sets of markets that are cut out by linear comparisons, and z3 to tell whether one is empty."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, takewhile
+from typing import TypeAlias
 
 import z3
 
@@ -14,6 +15,7 @@ from .symbols import ABOVE, BELOW, CONSTANT, EQUAL, Signs, Terms
 
 Form = tuple[tuple[int, Value], ...]  # terms in order, the first with a positive coefficient
 Constraint = tuple[Form, Signs]
+Ways: TypeAlias = list[list["Constraint | Ways"]]  # all the parts of one of them must hold
 Point = dict[int, Value]  # a variable that is absent has the least value
 _ALL = BELOW | EQUAL | ABOVE
 _RELATIONS = {BELOW: operator.lt, EQUAL: operator.eq, ABOVE: operator.gt}
@@ -28,6 +30,11 @@ def constraint(terms: Terms, signs: Signs) -> Constraint:
     if form and form[0][1] < 0:
         return tuple((variable, -each) for variable, each in form), frozenset(-sign for sign in signs)
     return form, signs
+
+
+def constraints_in(ways: Ways) -> Iterator[Constraint]:
+    for part in chain(*ways):
+        yield from constraints_in(part) if isinstance(part, list) else [part]
 
 
 class Region:
@@ -63,6 +70,7 @@ class RegionSolver:
     ) -> None:
         self.values, self.deadline, self.least = values, deadline, values[0] if values else 0
         self.questions = 0
+        self.notices_scale = False  # once a user's definition has compared the values with a constant
         self._context = z3.Context()
         self._variables = [z3.Real(f"v{number}", self._context) for number in range(variables)]
         self._solver = z3.SimpleSolver(ctx=self._context)
@@ -75,16 +83,16 @@ class RegionSolver:
         self._formulas: dict[Constraint, z3.BoolRef] = {}
         self._restricted: set[int] = set()
 
-    def restrict(self, ways: Sequence[Sequence[Constraint]]) -> None:
-        """Before any question: keep only the points at which one of the ways holds. The least point must be one."""
+    def restrict(self, ways: Ways) -> None:
+        """Before any question: keep only the points at which one of the ways holds."""
         self._solver.add(self._any_way(ways))
-        self._restricted |= {variable for form, _ in chain(*ways) for variable, _ in form}
+        self._restricted |= {variable for form, _ in constraints_in(ways) for variable, _ in form}
 
     def holds(self, form: Form, signs: Signs, point: Point) -> bool:
         total = sum(each * (1 if variable == CONSTANT else point.get(variable, self.least)) for variable, each in form)
         return (total > 0) - (total < 0) in signs
 
-    def point(self, region: Region, ways: Sequence[Sequence[Constraint]]) -> Point | None:
+    def point(self, region: Region, ways: Ways) -> Point | None:
         """A point of the region at which all the constraints of one of the ways hold."""
         self.questions += 1
         self.deadline.check()
@@ -96,7 +104,7 @@ class RegionSolver:
                 return None
             if outcome != z3.sat:
                 raise CannotFollow("z3 gave up on one of its comparisons")
-            return self._read(self._solver.model(), chain(region.constraints, *ways))
+            return self._read(self._solver.model(), chain(region.constraints, constraints_in(ways)))
         finally:
             self._solver.pop()
 
@@ -104,13 +112,14 @@ class RegionSolver:
         """In whole numbers if scaling gives those, since it is there that libraries treat symbols otherwise."""
         scale = common_denominator(point.values())
         whole = {variable: simplest(value * scale) for variable, value in point.items()}
-        return whole if self.values is None and all(self.holds(*each, whole) for each in region.constraints) else point
+        may_scale = self.values is None and not self.notices_scale
+        return whole if may_scale and all(self.holds(*each, whole) for each in region.constraints) else point
 
-    def small_point(self, region: Region, ways: Sequence[Sequence[Constraint]], fallback: Point) -> Point:
+    def small_point(self, region: Region, ways: Ways, fallback: Point) -> Point:
         """Such a point with whole values of a small sum, if one is found with little work."""
         if self.values is not None:
             return fallback
-        constraints, best = [*region.constraints, *chain(*ways)], fallback
+        constraints, best = [*region.constraints, *constraints_in(ways)], fallback
         used = sorted({variable for form, _ in constraints for variable, _ in form} - {CONSTANT})
         whole = {variable: z3.Int(f"n{variable}", self._context) for variable in used}
         # z3 is far better at integers than at reals that are said to be whole.
@@ -140,12 +149,14 @@ class RegionSolver:
             self._asserted.append(each)
             self._solver.add(self._formula(each))
 
-    def _any_way(self, ways: Sequence[Sequence[Constraint]]) -> z3.BoolRef:
+    def _any_way(self, ways: Ways) -> z3.BoolRef:
         formulas = [
-            self._formula(way[0]) if len(way) == 1 else z3.And([*map(self._formula, way)], self._context)
-            for way in ways
+            self._part(way[0]) if len(way) == 1 else z3.And([*map(self._part, way)], self._context) for way in ways
         ]
         return formulas[0] if len(formulas) == 1 else z3.Or(formulas, self._context)
+
+    def _part(self, part: "Constraint | Ways") -> z3.BoolRef:
+        return self._any_way(part) if isinstance(part, list) else self._formula(part)
 
     def _formula(self, each: Constraint) -> z3.BoolRef:
         if each not in self._formulas:

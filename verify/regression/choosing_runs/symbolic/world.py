@@ -10,7 +10,7 @@ from typing import NoReturn, cast
 from .....algorithms import calling
 from .....algorithms.history import History
 from .....market.classes.market_class import MarketClass, entry_count, market_from, member_profile
-from .....market.fairness.definitions import views
+from .....market.fairness.definitions import own_views, views
 from .....market.fairness.rule_properties import ONLY_GROWN_BUNDLES, holds
 from .....market.model.allowed import allowed_steps, total_value
 from .....market.model.market import Market, assemble, uniform_market
@@ -21,8 +21,8 @@ from .....market.model.values import Value
 from ..picks import Script
 from ..runs import Runner
 from ..worlds import CannotFollow, World
-from .forking import Forking, Ways
-from .regions import Point, Region, RegionSolver
+from .forking import Forking
+from .regions import Point, Region, RegionSolver, Ways
 from .symbols import Symbol, SymbolicProfile
 
 CALLS_PER_QUESTION = 20  # a question to z3 takes about as long as so many calls
@@ -75,7 +75,10 @@ class Symbols(World[Region], Forking):
 
     def after(self, knowledge: Region, history: History, profile: int) -> Region | None:
         if (steps := tuple(history.past)) not in self._ways:
-            self._ways[steps] = self._as_constraints(self._ways_to_fail(history))
+            ways = self._as_constraints(self._ways_to_fail(history))
+            for requirement, _, v, X in own_views(self.agents, self.rules, history.matches()):
+                ways += self._ways_to_break_a_definition(requirement, v, X)
+            self._ways[steps] = ways
         if (point := self._point_in_one_of(self._ways[steps], knowledge)) is not None:
             self._unfair = self._ways[steps], point
             return None
