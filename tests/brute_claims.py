@@ -16,6 +16,7 @@ from ef1.market import Market, MarketClass, Rules
 from ef1.verify import solve
 
 import brute
+import brute_definitions
 import brute_rules
 
 MOST_STEPS, MOST_MEMBERS, A_LITTLE = 6, 300, Fraction(1, 10**6)
@@ -31,8 +32,12 @@ def question(market, options, end=None):
     return brute_rules.Question(market, **options)
 
 
+def rules_of(options):
+    return Rules.from_json(options) if "definitions" in options else Rules(**options)
+
+
 def requirements_in(options):
-    return list(map(str, Rules(**options | {"after": ()}).requirements))
+    return list(map(str, rules_of(options | {"after": ()}).requirements))
 
 
 def lasts(market, options, steps):
@@ -67,10 +72,15 @@ def is_member(market, markets):
             (a[s] - a[t]) * (b[s] - b[t]) >= 0 for a, b in combinations(rows, 2) for s, t in pairs_of_items
         ),
         "distinct": lambda: all(len(set(row)) <= markets["distinct"] for row in rows),
+        "such_that": lambda: all(
+            brute_definitions.meets(markets["definitions"], each, rows) for each in markets["such_that"]
+        ),
         "period": lambda: all(row[t] == row[t % period] for row in rows for t in range(len(row))),
     }
     has_its_kind = market.kind == {None: "static", "offline": "steps", "online": "menu"}[markets["dynamic"]]
-    return has_its_kind and all(tests[key]() for key in markets.keys() - {"dynamic", "assume"} if markets[key])
+    return has_its_kind and all(
+        tests[key]() for key in markets.keys() - {"dynamic", "assume", "definitions"} if markets[key]
+    )
 
 
 def members(markets, steps, most=MOST_MEMBERS):
@@ -81,7 +91,7 @@ def members(markets, steps, most=MOST_MEMBERS):
         tables = [([[value] for value in item], [[0] * n]) for item in product(values, repeat=n)]
     else:
         tables = list(brute.all_tables(markets["size"], values, markets["symmetric"]))
-    alone = markets | {"dynamic": None}
+    alone = markets | {"dynamic": None, "such_that": None}
     profiles = [market for table in tables if is_member(market := Market(*table, signed=True), alone)]
     if markets.get("assume"):
         profiles = list(filter(MarketClass.from_json(markets).assume[0], profiles))
@@ -129,7 +139,7 @@ class Oracle:
         return what == ("market" if self.market else "class")
 
     def rules(self, options):
-        return Rules(**options) == Rules(**self.document["rules"])
+        return rules_of(options) == rules_of(self.document["rules"])
 
     def lasts(self, steps):
         if steps is None:
@@ -200,7 +210,7 @@ class Oracle:
 
     def smallest(self, _):
         """Every shorter length is covered, unless a requirement could not be asked of it."""
-        requirements = Rules(**self.facts["shorter"]["rules"]).requirements
+        requirements = rules_of(self.facts["shorter"]["rules"]).requirements
 
         def can_be_asked(items):
             fit = all(items % each.every == 0 and max(each.at, default=0) <= items for each in requirements)

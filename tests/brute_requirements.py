@@ -7,9 +7,12 @@ from itertools import combinations
 
 from hypothesis import strategies as st
 
+import brute_definitions
 import brute_rules
 
-TEXT = re.compile(r"(?:([\d/.]+)-)?(\S+)(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?")
+TEXT = re.compile(
+    r"(?:([\d/.]+)-)?(\S+)(?: better than (\S+))?(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?"
+)
 
 
 def removals(mine, theirs):
@@ -61,15 +64,25 @@ def is_met(notion, factor, i, bundles, on_chores):
     return all(ends_within(mine, theirs, factor, int(notion[2:] or 0)) for theirs in others)
 
 
+def just_past(bound):
+    """It stands for all better factors, since in the tests a factor that is nearer to 1 asks more."""
+    if bound == "inf":
+        return 10**6
+    return Fraction(bound) + Fraction(1 if Fraction(bound) < 1 else -1, 10**6)
+
+
 class Question(brute_rules.Question):
     """`end` is the horizon, for `at end`."""
 
-    def __init__(self, market, require, end=None, **options):
+    def __init__(self, market, require, end=None, definitions="", of_items=False, **options):
         super().__init__(market, **options)
+        self.definitions, self.of_items = definitions, of_items
         self.on_chores, self.asked, self.reachable = min(market.values) < 0, [], {}
         for text in require:
-            factor, notion, side, every, at, separately = TEXT.fullmatch(text).groups()
-            notion = notion.upper()
+            factor, notion, bound, side, every, at, separately = TEXT.fullmatch(text).groups()
+            is_own = f"def {notion}(" in definitions
+            notion, side = notion if is_own else notion.upper(), side or ("left" if is_own and of_items else None)
+            factor = just_past(bound) if bound else factor
             times = [int(t) for t in at.replace("end", str(end)).split(",")] if at else range(0, 999, int(every or 1))
             self.asked.append((notion, Fraction(factor or 1), side, times, separately))
 
@@ -91,6 +104,8 @@ class Question(brute_rules.Question):
         def bundle(side, valuer, holder):
             return [v[side][valuer][p[1 - side]] for v, step in history[first:] for p in step if p[side] == holder]
 
+        if f"def {notion}(" in self.definitions:
+            return all(self.holds(notion, factor, side, history, first) for side in sides)
         if notion == "PO":
             return self.is_pareto_optimal(sides, history, max(first, len(self.start)))
         for side in sides:
@@ -102,6 +117,13 @@ class Question(brute_rules.Question):
                 if not is_met(notion, factor, i, [bundle(side, i, j) for j in agents], self.on_chores):
                     return False
         return True
+
+    def holds(self, name, factor, side, history, first):
+        agents = range(len(history[0][0][side]))
+        items = [(v, p) for v, step in history[first:] for p in sorted(step, key=lambda p: (p[side], p[1 - side]))]
+        table = [[v[side][i][p[1 - side]] for v, p in items] for i in agents]
+        bundles = [[g for g, (_, p) in enumerate(items) if p[side] == i] for i in agents]
+        return brute_definitions.holds(self.definitions, name, table, bundles, factor)
 
     def is_pareto_optimal(self, sides, history, first):
         def totals(steps):
@@ -133,15 +155,24 @@ class Question(brute_rules.Question):
 NOTIONS = ["EF1", "EF", "EF2", "EFX", "EFX0", "PROP", "PROP1", "SD-EF1", "EQ1"]
 
 
+def takes_a_factor(text):
+    name = TEXT.fullmatch(text)[2]
+    return name in brute_definitions.WITH_A_FACTOR or name not in ("SD-EF1", "EQ1", "PO", *brute_definitions.NOTIONS)
+
+
 @st.composite
-def requirements(draw, values, horizon=None):
-    """A list of texts that may be asked of these values. Without a horizon they are all periodic."""
+def requirements(draw, values, horizon=None, own=()):
+    """A list of texts that may be asked of these values. Without a horizon they are all periodic.
+
+    The first names one of the `own` definitions, if there are any.
+    """
     has_goods, has_chores, texts = max(values) > 0, min(values) < 0, []
     barred = ["SD-EF1"] * has_chores + ["EFX0"] * (has_goods and has_chores)
     for number in range(draw(st.sampled_from([2, 1, 1, 2, 3]))):
         notions = ["MMS", "PO"] if horizon and horizon <= 4 and draw(st.integers(0, 2)) == 1 else NOTIONS
         text = draw(st.sampled_from([notion for notion in notions if notion not in barred]))
-        if text not in ("SD-EF1", "EQ1", "PO") and not (has_goods and has_chores):
+        text = draw(st.sampled_from(own)) if own and (not number or draw(st.booleans())) else text
+        if takes_a_factor(text) and not (has_goods and has_chores):
             text = draw(st.sampled_from(["", "", "", *(("3/2-", "4-") if has_chores else ("2/3-", "1/4-"))])) + text
         text += draw(st.sampled_from(["", "", " for left", " for right"]))
         times = ["", *(f" every {k}" for k in (2, 3) if not horizon or horizon % k == 0)]

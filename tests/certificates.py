@@ -6,10 +6,12 @@ from functools import cache, partial
 from itertools import product
 from unittest.mock import patch
 
-from ef1.market import Market, MarketClass
+from ef1.market import Market, MarketClass, Rules
+from ef1.market.model.rules import needs_a_horizon
 from ef1.search import search, search_items
 from ef1.verify import solve
 
+from brute_definitions import TEXT
 from support import FIGURE_3, FIGURE_4, ROOT, through_json
 
 TIGHT = Market([[0, 1], [1, 1]], [[1, 0], [1, 1]])
@@ -122,6 +124,21 @@ MAKERS = {
         ONE_OR_THREE, horizon=4, lookahead=1, require=["best-EF every 2"]
     ).certificate(),
     "trivial": lambda: search(MarketClass("2x2"), max_weight=True, horizon=1).certificate(),
+    "definition": lambda: solve(ITEMS, require=["not_twice_running", "WEF1 at end"], define=TEXT).certificate(),
+    "smallest under a definition": lambda: search_items(2, require=["WEF1"], define=TEXT).certificate(),
+    "class of one's own": lambda: search_items(
+        2, 2, require=["WEF1", "someone_is_content"], such_that=["decreasing", "v[0][0] <= 2"], define=TEXT
+    ).certificate(),
+    "counterexample of one's own": lambda: search_items(
+        2, require=["EQX"], such_that="within_twice", define=TEXT
+    ).certificate(),
+    "table of items": lambda: search_items(
+        2, 2, values="1,2", require=["products_are_close"], such_that="starts_high", define=TEXT
+    ).certificate(),
+    "best factor of a definition": lambda: solve(
+        ITEMS, require=["EF1", "best-efficient at end"], define=TEXT
+    ).certificate(),
+    "no factor of a definition": lambda: solve(ITEMS, require=["EF", "best-efficient"], define=TEXT).certificate(),
     "small bundles": lambda: search_items(2, 2, dynamic="online").certificate(),
 }
 FURTHER_RULES = {
@@ -141,6 +158,7 @@ FURTHER_RULES = {
     "lookahead": {"lookahead": 1},
     "EQ1": {"require": ["EQ1"]},
     "whole": {"require": ["MMS every 2", "PO"]},
+    "defined": {"require": ["WEF1 for left", "not_twice_running every 2 separately"], "define": TEXT},
     "separately": {"require": ["1/2-PROP every 2 separately", "EF2"]},
 }
 
@@ -153,7 +171,7 @@ def under(options, kind):
     calls = {
         "schedule": lambda: solve(market, horizon=2, best=True, **options),
         "lasso": lambda: solve(TIGHT, **options),
-        "refutation": lambda: solve(market, horizon=4 if "PO" in options.get("require", ()) else None, **weighed),
+        "refutation": lambda: solve(market, horizon=4 if needs_a_horizon(Rules(**options)) else None, **weighed),
         "proof": lambda: solve(market, engine="sat", **weighed),
         "game": lambda: solve(menu, horizon=4, **options),
         "class": lambda: search(MarketClass("2x2", symmetric=True), horizon=2, **weighed),
@@ -168,6 +186,8 @@ for name, kind in product(FURTHER_RULES, ["schedule", "lasso", "refutation", "pr
         ("forbid", "class"),
         ("whole", "lasso"),
         ("whole", "proof"),
+        ("defined", "lasso"),
+        ("defined", "proof"),
     }:
         MAKERS[f"{kind}, {name}"] = partial(under, FURTHER_RULES[name], kind)
 

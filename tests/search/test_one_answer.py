@@ -43,6 +43,7 @@ RULES = {
     "after": [()] * 12 + ["one step"],
     "every": [1, 1, 2],
     "factor": [1, 1, "2/3"],
+    "define": [()],  # test_definitions.py draws these
     "require": [()],  # a list takes the place of the other fields that make a requirement, once the values are known
 }
 CLASSES = {
@@ -54,7 +55,7 @@ CLASSES = {
     "assume": [()] * 4 + ["symmetric-cycles", lambda market: market.profiles[0].left[0][0] == max(market.values)],
 }
 # test_real_values.py and test_one_answer_on_items.py draw these.
-OF_REAL_VALUES_OR_ITEMS = {"reals", "one_sided", "same_order", "distinct", "period"}
+OF_REAL_VALUES_OR_ITEMS = {"reals", "one_sided", "same_order", "distinct", "period", "such_that"}
 MOST_MEMBERS = 256
 OTHER_SIDE = {None: None, "left": "right", "right": "left"}
 

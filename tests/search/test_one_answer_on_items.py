@@ -14,13 +14,14 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from ef1.market import Market, read_market
+from ef1.market import InputError, Market, read_market
 from ef1.market.classes import shrinking
 from ef1.search import search_items
 from ef1.verify import check, solve
 from ef1.verify.checker.factors import NoBetterFactor
 
 import brute_claims
+import brute_definitions
 
 # The first choice of each is the one to which Hypothesis shrinks.
 VALUES = [(1, 3), (2, 5), (1, 4, 9), (0, 3), ("1/2", 3), (0, 2, 7), (-3, -1), (-5, -2, 0), (-2, 1), (-1, 0, 3)]
@@ -41,15 +42,16 @@ class Asked(NamedTuple):
     def markets(self):
         """As the JSON of a class."""
         size, values = [self.agents, 1], list(map(str, self.values))
-        return {"size": size, "values": values, "dynamic": "offline", "one_sided": True} | self.structure
+        plain = {"size": size, "values": values, "dynamic": "offline", "one_sided": True}
+        return plain | self.structure | {"definitions": brute_definitions.TEXT}
 
     def in_full(self):
         """With nothing left to a default."""
-        return self.rules | {"mode": "time", "signed": True}
+        return self.rules | {"mode": "time", "signed": True, "definitions": brute_definitions.TEXT, "of_items": True}
 
 
 @st.composite
-def questions(draw):
+def questions(draw, has_definitions=False):
     values, agents = draw(st.sampled_from(VALUES)), draw(st.sampled_from([2, 2, 2, 3]))
     structure = {name: choice for name, choices in STRUCTURES.items() if (choice := draw(st.sampled_from(choices)))}
     if draw(st.integers(0, 4)) == 4:
@@ -61,8 +63,15 @@ def questions(draw):
         text for text in COMMON if ("every 2" not in text or items % 2 == 0) and (text != "EFX0" or min(numbers) >= 0)
     ]
     texts = draw(st.sampled_from(common).map(lambda text: [text]) | brute_requirements.requirements(numbers, items))
+    if has_definitions:
+        texts = draw(brute_requirements.requirements(numbers, items, brute_definitions.NOTIONS))
+        if "dynamic" not in structure and draw(st.booleans()):
+            structure["such_that"] = draw(
+                st.lists(st.sampled_from(brute_definitions.CONDITIONS), min_size=1, max_size=2)
+            )
     rules = {"require": list(dict.fromkeys(re.sub(" for (left|right)", "", text) for text in texts))}
     rules |= {"signed": True} if min(numbers) < 0 else {}
+    rules |= {"define": "definitions.py"} if has_definitions else {}
     rules |= {"max_weight": True} if draw(st.integers(0, 7)) == 7 else {}
     return Asked(agents, items, values, structure, rules, draw(st.integers(0, MOST_MEMBERS)))
 
@@ -104,6 +113,10 @@ def agree_on_the_class(ef1, asked):
         members = brute_claims.members(asked.markets(), items, MOST_MEMBERS)
         return not all(brute_claims.lasts(market, asked.in_full(), items) for market in members)
 
+    if not brute_claims.members(asked.markets(), asked.items, MOST_MEMBERS):
+        with pytest.raises(InputError, match="has no member"):
+            search_both_ways(ef1, asked, asked.items)
+        return
     has_one = fails(asked.items)
     assert search_both_ways(ef1, asked, asked.items).verdict == ("counterexample" if has_one else "none")
     if has_one and "dynamic" not in asked.structure:
@@ -130,24 +143,30 @@ def solve_every_way(ef1, market, rules, horizon=None):
 
 
 def agree_on_a_member(ef1, asked):
-    members = brute_claims.members(asked.markets() | {"dynamic": "offline"}, asked.items, MOST_MEMBERS)
+    members = brute_claims.members(
+        asked.markets() | {"dynamic": "offline", "such_that": None}, asked.items, MOST_MEMBERS
+    )
     member = members[-1 - asked.member * 37 % len(members)]
     offered = list(dict.fromkeys(member.profiles))[:3]
     menu = Market.from_menu([Market(*profile.sides, signed=True) for profile in offered], signed=True)
     first, *others = asked.rules["require"]
-    has_a_factor = not re.match("SD-|EQ1|PO", first) and min(member.values) * max(member.values) >= 0
+    has_a_factor = brute_requirements.takes_a_factor(first) and min(member.values) * max(member.values) >= 0
     for market, horizon in ((member, None), (menu, asked.items)):
         is_feasible = brute_claims.lasts(market, asked.in_full(), asked.items)
         verdict = solve_every_way(ef1, market, asked.rules, horizon)["verdict"]
         assert verdict == ("feasible" if is_feasible else "impossible")
-        if has_a_factor:  # whose value the certificate's claim holds against brute force
+        if has_a_factor and not (
+            market is menu and "define" in asked.rules
+        ):  # whose value the certificate's claim holds against brute force
             best = "best-" + re.sub(r"^[\d/]+-", "", first)
             solve_every_way(ef1, market, asked.rules | {"require": [best, *others]}, horizon)
 
 
-def agree_on_many(ef1, count, parts=(agree_on_the_class, agree_on_a_member), **further):
+def agree_on_many(ef1, count, parts=(agree_on_the_class, agree_on_a_member), has_definitions=False, **further):
+    Path("definitions.py").write_text(brute_definitions.TEXT)
+
     @settings(max_examples=count, **further)
-    @given(questions())
+    @given(questions(has_definitions))
     def agree(asked):
         for part in parts:
             part(ef1, asked)
@@ -159,6 +178,23 @@ def agree_on_many(ef1, count, parts=(agree_on_the_class, agree_on_a_member), **f
 @pytest.mark.parametrize("count", [1, 70])
 def test_every_way_of_asking_agrees(count, ef1):
     agree_on_many(ef1, count)
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize("count", [1, 25])
+def test_every_way_of_asking_agrees_under_definitions(count, ef1):
+    agree_on_many(ef1, count, has_definitions=True)
+
+
+@pytest.mark.slow
+def test_a_search_that_reorders_the_items_of_a_definition_is_caught(ef1, monkeypatch):
+    for module in ("solving.deciding", "checker.refutations"):
+        monkeypatch.setattr(f"ef1.verify.{module}.is_one_shot", lambda rules: len(rules.requirements[0].at) == 1)
+    asked = Asked(2, 3, (1, 3), {}, {"require": ["not_twice_running at end"], "define": "definitions.py"}, 0)
+    Path("definitions.py").write_text(brute_definitions.TEXT)
+    with pytest.raises(AssertionError):
+        for member in range(20):
+            agree_on_a_member(ef1, asked._replace(member=member))
 
 
 @pytest.mark.slow

@@ -43,7 +43,8 @@ def certificates_in(document):
 
 def fits(when, certificate):
     notions = {text.split()[0].rpartition("-")[2] for text in certificate["rules"].get("require", ())}
-    found = {"of the kind": {certificate["kind"]}, "with the key": set(certificate), "under": notions}
+    keys = {*certificate, *certificate["rules"], *certificate.get("class", ())}
+    found = {"of the kind": {certificate["kind"]}, "with the key": keys, "under": notions}
     conditions = [] if when == "Every one" else when.split(", ")
     return all(found[each.partition(" `")[0].lower()] & set(quoted(each)) for each in conditions)
 
@@ -62,7 +63,7 @@ def files_run(certificate):
 
 def test_the_files_listed_are_those_that_run():
     listed, run_under = listed_files(), defaultdict(set)
-    names = [name for name in MAKERS if "," not in name or name.endswith(("EFX", "whole"))]
+    names = [name for name in MAKERS if "," not in name or name.endswith(("EFX", "whole", "defined"))]
     with_prices_on_envy = stored("format-3/best")
     agents = Market.from_json(with_prices_on_envy["market"]).names[0]
     with_prices_on_envy["prices"]["envies"] = [[1, "left", *agents[:2], 0]]

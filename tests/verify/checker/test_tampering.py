@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 from dataclasses import fields
 from itertools import product
 
@@ -29,6 +30,23 @@ def places(node, path=()):
     return [path] + [place for key, child in children for place in places(child, (*path, key))]
 
 
+EDITS = {">=": [">", "<="], "<=": ["<"], " - ": [" + "], "all(": ["any("], "any(": ["all("], " or ": [" and "]}
+EDITS |= {
+    "[i]": ["[0]"],
+    "[j]": ["[i]"],
+    "2": ["1", "3"],
+    "3": ["2", "30"],
+    "max(": ["min("],
+    "return ": ["return not "],
+}
+
+
+def edited(text):
+    """Each way to change one word of some definitions."""
+    places = [(found.start(), old) for old in EDITS for found in re.finditer(re.escape(old), text)]
+    return [text[:at] + new + text[at + len(old) :] for at, old in places for new in EDITS[old]]
+
+
 def tampered(data, document):
     document = copy.deepcopy(document)
     for _ in range(data.draw(st.integers(1, 2))):
@@ -43,6 +61,8 @@ def tampered(data, document):
             near = [not old] * 9 + near
         elif isinstance(old, int):
             near = [old + 1, old - 1, 0, 2] * 5 + near
+        elif last == "definitions":
+            near = edited(old) * 3 + near
         elif isinstance(old, str):
             near = ["1", "2", "3", "4", "time", "rounds", "left", "right", "0", "efx", "prop1", "1/2"] * 2 + near
         elif isinstance(old, list):
@@ -58,7 +78,7 @@ def test_every_rule_is_tampered_with():
     tried = {name for options in FURTHER_RULES.values() for name in options} | {"mode", "max_weight"}
     assert tried == {field.name for field in fields(Rules)}
     asked = (Rules(**options).requirements for options in FURTHER_RULES.values())
-    assert {each.fairness for requirements in asked for each in requirements} == set(NOTIONS)
+    assert {each.fairness for requirements in asked for each in requirements if not each.definition} == set(NOTIONS)
 
 
 @pytest.mark.slow
@@ -135,6 +155,32 @@ def test_no_false_claim_is_accepted(kind):
             assert_true(result.proves.to_json(), document)
 
     tamper()
+    assert "invalid" in verdicts
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize(
+    ("kind", "part"),
+    [
+        ("definition", "rules"),
+        ("smallest under a definition", "rules"),
+        ("class of one's own", "rules"),
+        ("class of one's own", "class"),
+        ("counterexample of one's own", "class"),
+        ("table of items", "class"),
+        ("best factor of a definition", "rules"),
+        ("game, defined", "rules"),
+    ],
+)
+def test_no_edit_of_a_definition_gives_a_false_claim(kind, part):
+    """The text is changed wherever it stands, so that the copies do not give the edit away."""
+    whole, text, verdicts = json.dumps(genuine(kind)), genuine(kind)[part]["definitions"], set()
+    for other in edited(text):
+        result = check(document := json.loads(whole.replace(json.dumps(text), json.dumps(other))))
+        verdicts.add(result.verdict)
+        if result:
+            assert_true(result.proves.to_json(), document)
+            assert all(line.strip() in repr(result) for line in other.splitlines())
     assert "invalid" in verdicts
 
 
