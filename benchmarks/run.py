@@ -21,6 +21,7 @@ from hard import hard_questions, methods
 from items import arriving_items, thresholds
 from logs import logs
 from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
+from own_definitions import own_definitions
 from requirements import published, two_requirements
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
@@ -320,6 +321,7 @@ PARTS = {
         testing,
         allocators,
         every_length,
+        own_definitions,
         special_forms,
         checking,
         coq,
