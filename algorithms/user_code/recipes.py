@@ -63,7 +63,8 @@ def recipes_for(
 
     names = sorted({function.__code__.co_filename for function in functions})
     cells = tuple((name, "".join(linecache.getlines(name))) for name in names if not os.path.isfile(name))
-    for copied in ([], [module for module in modules if sys.modules.get(module.__name__) is module]):
+    own = dict.fromkeys(each for each in modules if sys.modules.get(each.__name__) is each)  # one may have two names
+    for copied in ((), own):
         file = io.BytesIO()
         with _registry:
             added = [each for each in copied if each.__name__ not in cloudpickle.list_registry_pickle_by_value()]

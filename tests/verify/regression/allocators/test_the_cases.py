@@ -174,3 +174,13 @@ def test_round_robin_of_fairpyx(tmp_path):
     ]
     result = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
     assert (result["verdict"], result["exhaustive"]) == ("pass", True)
+
+
+@pytest.mark.slow
+def test_a_script_that_has_imported_multiprocessing(tmp_path):
+    """That gives the script's own module a second name."""
+    (tmp_path / "script.py").write_text(
+        "import multiprocessing\nfrom ef1.verify import check_allocator\n"
+        "assert check_allocator(lambda v: [0] * len(v[0]), 2, 2, values='0,1').verdict == 'fail'\n"
+    )
+    subprocess.run([sys.executable, tmp_path / "script.py"], check=True)
