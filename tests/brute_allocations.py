@@ -23,7 +23,7 @@ def is_structured(v, identical=False, same_order=False, distinct=None, period=No
 
 
 def is_met_by(text, v, X, on_chores):
-    factor, notion, _, every, at, separately = TEXT.fullmatch(text).groups()
+    factor, notion, _, _, every, at, separately = TEXT.fullmatch(text).groups()
     items, agents, step = len(v[0]), range(len(v)), int(every or 1)
     times = sorted({int(t) for t in at.replace("end", str(items)).split(",")}) if at else range(step, items + 1, step)
     for before, t in zip([0, *times], times):

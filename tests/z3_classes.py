@@ -92,7 +92,7 @@ def has_a_counterexample(markets, require, horizon, mode="time", max_weight=Fals
 
     def is_fair(steps):
         for text in require:
-            factor, notion, only, every, at, separately = TEXT.fullmatch(text).groups()
+            factor, notion, _, only, every, at, separately = TEXT.fullmatch(text).groups()
             times = (
                 [int(t) for t in at.replace("end", str(horizon)).split(",")] if at else range(0, 99, int(every or 1))
             )

@@ -68,12 +68,13 @@ def test_an_unknown_keyword_is_refused():
 
 UNUSUAL = {"fairness": "efx", "signed": True, "side": "left", "forbid": [("1", "2")], "no_repeats": True}
 UNUSUAL |= {"after": [[("1", "2")]], "every": 2, "factor": "1/2", "require": ["EF1", "EF2"], "lookahead": 1}
+UNUSUAL |= {"define": "def own(v, X):\n    return True"}
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Rules)[3:]])
 def test_each_further_rule_takes_a_property_away(name):
     """A rule that is added without that would be ignored by every shortcut."""
-    rules = Rules(**{name: UNUSUAL[name]})
+    rules = Rules(**{name: UNUSUAL[name]} | ({"require": ["own"]} if name == "define" else {}))
     assert holds(Rules(), PAPERS_RULES) and not holds(rules, PAPERS_RULES) and holds(rules, EFK_FORM) == rules.is_efk
 
 
