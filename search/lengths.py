@@ -164,8 +164,9 @@ class _Lengths:
         if found.verdict == "unknown" and shorter:
             evidence = shorter.pop(up_to)
         if evidence and (shorter or is_smallest) and not self.markets.assume:
+            proved = {length: proof.proves for length, proof in shorter.items()}
             part = partial(_shorter, self.rules, [proof.write for proof in shorter.values()])
-            evidence = evidence.extended(with_shorter(evidence.proves, self.rules, shorter), {"shorter": part})
+            evidence = evidence.extended(with_shorter(evidence.proves, self.rules, proved), {"shorter": part})
         found = replace(found, empty_lengths=tuple(sorted(self.empty)))
         return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
 

@@ -208,6 +208,9 @@ class Oracle:
     def shorter(self, shorter):
         return all(class_lasts(self.document["class"], shorter["rules"], each) for each in shorter["lengths"])
 
+    def empty_lengths(self, lengths):
+        return not any(members(self.document["class"], each) for each in lengths)
+
     def smallest(self, _):
         """Every shorter length is covered, unless a requirement could not be asked of it."""
         requirements = rules_of(self.facts["shorter"]["rules"]).requirements

@@ -11,7 +11,8 @@ import brute_definitions
 import brute_rules
 
 TEXT = re.compile(
-    r"(?:([\d/.]+)-)?(\S+)(?: better than (\S+))?(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?"
+    r"(?:([\d/.]+)-)?(\S+)(?: with a factor in (?:\(|\[1,)([^,)]+)(?:,1\]|\)))?"
+    r"(?: for (\w+))?(?: every (\d+)| at (\S+))?( separately)?"
 )
 
 

@@ -52,13 +52,11 @@ def definitions(market: Market, rules: Rules) -> list[str]:
 
 def _about_a_definition(requirement: Requirement, has_items: bool) -> str:
     assert requirement.definition
-    factor = f", {factor_text(requirement.factor)}" if requirement.takes_a_factor else ""
-    factor = (
-        factor
-        if requirement.better_than is None
-        else f", a), for some a past {requirement.better_than} and as far as 1,"
-    )
-    call = f"{requirement.definition.name}(v, X{factor}" + (")" if requirement.better_than is None else "")
+    call = f"{requirement.definition.name}(v, X, {factor_text(requirement.factor)})"
+    if requirement.better_than is not None:
+        call = f"for some such factor a, {requirement.definition.name}(v, X, a)"
+    elif not requirement.takes_a_factor:
+        call = f"{requirement.definition.name}(v, X)"
     sides = (
         ""
         if has_items

@@ -325,6 +325,8 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
         "small-bundles": "There is a schedule that keeps every bundle so small that it may be removed whole.",
     }[document["kind"]]
+    if markets.such_that and not (document.get("schedules") or document.get("table")):
+        subject.caption = "The certificate shows that no table of this length is in the class."
     return subject
 
 

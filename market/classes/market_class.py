@@ -207,7 +207,9 @@ def structure_in_words(markets: MarketClass) -> list[str]:
         f"at most {counted(markets.distinct or 0, 'different value')} for each agent": markets.distinct,
         f"with item t + {markets.period} a copy of item t": markets.period,
     }
-    conditions = (f"{each.name}(v)" if each.name.isidentifier() else each.name for each in markets.such_that)
+    conditions = (
+        f"{each.name}(v)" if each.statements and each.name.isidentifier() else each.name for each in markets.such_that
+    )
     assumptions = (f"meeting the assumption {each.name}" for each in markets.assume)
     return [*filter(parts.get, parts), *(f"such that {each}" for each in conditions), *assumptions]
 

@@ -22,7 +22,7 @@ _OF_SYNTAX: dict[tuple[type[ast.AST], ...], str] = {
         ast.Constant,
         ast.JoinedStr,
     ): "a definition has only numbers, True and False as its constants, and no text or None",
-    (ast.BinOp, ast.UnaryOp): "the operators are + - * / // % **; for & and |, write and and or",
+    (ast.BinOp, ast.UnaryOp): "the operators are + - * / // % **; write `a and b` for a & b, and `a or b` for a | b",
     (ast.Compare,): "write == or != in the place of is",
     (ast.Starred,): "* can stand only in a list, or in the call of a built-in function such as zip(*v)",
     (ast.Subscript,): "a definition cannot change a list; make a new one with [ ... for ... ]",

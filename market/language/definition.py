@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..model.values import Value, simplest, to_json
 from ..support.deadline import check_limits
-from ..support.errors import InputError, shown
+from ..support.errors import InputError, counted, shown
 from .source import MOST_CHARACTERS, DefinitionError, Statement, TooCostly, statements_in
 
 if TYPE_CHECKING:
@@ -23,6 +23,10 @@ _FORMULAS_KEPT, _ENTRIES_SHOWN = 50_000, 60
 
 class NeedsKnownValues(DefinitionError):
     """A definition makes no formula of linear inequalities. It may still have an answer on known values."""
+
+
+class AlwaysUndefined(NeedsKnownValues):
+    """The error is one that has nothing to do with the values being unknown."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,8 @@ class Definition:
 
         try:
             return self._on_unknowns([list(map(simplest, row)) for row in v], X, Amount({0: 1}), budget)
+        except AlwaysUndefined:
+            raise
         except NeedsKnownValues as error:
             raise NeedsKnownValues(f"{error}. For the best factor, the factor is the unknown value") from None
 
@@ -98,7 +104,15 @@ class Definition:
         except TooCostly:
             raise
         except DefinitionError as error:
-            raise NeedsKnownValues(str(error)) from None
+            why = str(error)
+        try:
+            self._truth([[1] * len(row) for row in v], X, 1, None)
+        except DefinitionError as error:
+            if str(error) == why:
+                raise AlwaysUndefined(
+                    f"{why} (with {counted(len(v), 'agent')} and {counted(len(v[0]), 'item')})"
+                ) from None
+        raise NeedsKnownValues(why)
 
     def _truth(
         self, v: Sequence[Sequence[object]], X: Allocation | None, factor: object, budget: "Budget | None"
@@ -156,7 +170,10 @@ class Namespace:
     def _definition(self, name: str) -> Definition:
         """With only the statements that it needs."""
         program, _ = _read(name, self.statements.get, list(self.statements))
-        return Definition(name, tuple(program.used), self.is_for_items)
+        read = list(program.used)
+        for each in (each for each in self.statements.values() if each.may_change_others):
+            program.meaning(each)  # in the language, nothing can
+        return Definition(name, tuple(read), self.is_for_items)
 
     def notion(self, name: str) -> Definition:
         function = (definition := self._definition(name)).read[1]
@@ -164,7 +181,10 @@ class Namespace:
             other = "; a function of v alone is for --such-that" if definition.parameters == 1 else ""
             raise definition.error(f"to be required, {name} must take (v, X), or (v, X, factor){other}")
         if definition.parameters == 3 and function.defaults.get(function.parameters[2], 1) != 1:
-            raise definition.error(f"without a factor in front, {name} gets 1; leave out its other default value")
+            raise definition.error(
+                f"the factor of {name} has a default value other than 1. Remove it, and put the factor in front of "
+                f"the name instead, as in 1/2-{name}"
+            )
         return definition
 
     def condition(self, text: str) -> Definition:

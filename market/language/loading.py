@@ -59,7 +59,7 @@ def _with_what_it_needs(function: FunctionType, name: str, seen: set[tuple[str, 
             name, "", own.file, line, f"{name} must be a function that was made by def {name}, with no decorator"
         )
         return
-    yield Statement(name, own.text_of(node), own.file, line)
+    yield Statement(name, own.text_of(node), own.file, line, _about_its_defaults(function, node))
     cells = dict(zip(function.__code__.co_freevars, function.__closure__ or ()))
     for used in dict.fromkeys(part.id for part in ast.walk(node) if isinstance(part, ast.Name)):
         try:
@@ -73,6 +73,15 @@ def _with_what_it_needs(function: FunctionType, name: str, seen: set[tuple[str, 
             yield from _outside(_with_what_it_needs(value, used, seen), used, own)
         else:
             yield _constant(used, value, own)
+
+
+def _about_its_defaults(function: FunctionType, node: ast.FunctionDef) -> str | None:
+    """Python has worked them out when the function was made, and the names in them may have changed since."""
+    for written, value in zip(node.args.defaults, function.__defaults__ or ()):
+        is_current = isinstance(written, ast.Name) and function.__globals__.get(written.id, ...) is value
+        if not is_current and any(isinstance(part, ast.Name) for part in ast.walk(written)):
+            return f"the default {ast.unparse(written)} of {node.name} may have changed since; write its value there"
+    return None
 
 
 def _outside(statements: Iterator[Statement], name: str, user: Statement) -> Iterator[Statement]:

@@ -214,7 +214,7 @@ def compared(sign: str, left: object, right: object, budget: Budget) -> Truth:
         cases = ((when, compared("==", left, element, budget)) for when, element in _paid_for(right, budget))
         return joined(False, (joined(True, case, budget) for case in cases), budget)
     if _is_a_list(left) or _is_a_list(right):
-        return _equal_lists(sign, left, right, budget)
+        return _compared_lists(sign, left, right, budget)
     one, other = quantity_of(left), quantity_of(right)
     if sign == "==":
         return joined(True, (compared(each, one, other, budget) for each in (">=", "<=")), budget)
@@ -222,13 +222,18 @@ def compared(sign: str, left: object, right: object, budget: Budget) -> Truth:
     return above_zero(plus(greater, less, -1, budget), sign in ("<", ">"), budget)
 
 
-def _equal_lists(sign: str, left: object, right: object, budget: Budget) -> Truth:
-    if sign != "==" or type(left) is not type(right) or not isinstance(left, SEQUENCES):
-        raise Unworkable("only two lists, or two tuples, can be compared, and only by == or !=; compare their elements")
-    if len(left) != len(cast(Sequence[object], right)):
-        return False
+def _compared_lists(sign: str, left: object, right: object, budget: Budget) -> Truth:
+    """In dictionary order."""
+    if type(left) is not type(right) or not isinstance(left, SEQUENCES if sign == "==" else (list, tuple)):
+        raise Unworkable("a list can be compared only with a list, and a tuple with a tuple; compare their elements")
+    truth: Truth = RELATIONS[sign](len(cast(Sequence[object], left)), len(cast(Sequence[object], right)))
     pairs = zip(elements_of(left, budget), elements_of(right, budget))
-    return joined(True, (compared("==", one, other, budget) for one, other in pairs), budget)
+    if sign == "==":
+        return truth and joined(True, (compared("==", one, other, budget) for one, other in pairs), budget)
+    for one, other in reversed(list(pairs)):
+        is_tied = joined(True, (compared("==", one, other, budget), truth), budget)
+        truth = joined(False, (compared(sign[0], one, other, budget), is_tied), budget)
+    return truth
 
 
 def element_at(thing: object, index: object, budget: Budget) -> object:
@@ -273,7 +278,13 @@ def _sum(budget: Budget, thing: object, start: object = 0) -> object:
 def _greatest_or_least(is_greatest: bool, budget: Budget, *arguments: object, default: object = _ABSENT) -> object:
     if len(arguments) > 1 and default is not _ABSENT:
         raise Unworkable("default= goes with a single list")
-    members = _paid_for(arguments[0] if len(arguments) == 1 else arguments, budget)
+    members = list(_paid_for(arguments[0] if len(arguments) == 1 else arguments, budget))
+    if members and _is_a_list(best := members[0][1]):
+        for each in map(_certain, members):
+            if isinstance(is_better := compared(">" if is_greatest else "<", each, best, budget), Formula):
+                raise Unworkable("a choice between lists cannot depend on unknown values; compare them instead")
+            best = each if is_better else best
+        return best
     options = [(when, quantity_of(each)) for when, each in members]
     for _, each in options:
         if type(each) is Fraction:

@@ -31,6 +31,7 @@ class Statement:
     file: str = field(compare=False)
     line: int | None = field(default=1, compare=False)  # None if the text is no part of a file
     objection: str | None = field(default=None, compare=False)  # which is raised only if the name is used
+    may_change_others: bool = field(default=False, compare=False)  # as `Z = W.append(2)` would, so it is always read
 
     def place(self, line: int = 1) -> str:
         return self.file if self.line is None else f"{self.file}, line {self.line + line - 1}"
@@ -76,7 +77,11 @@ def is_docstring(node: ast.stmt) -> bool:
 def statements_in(text: str, file: str) -> Iterator[Statement]:
     """One for each name that the text binds. Other code at the top level could change them, so it is refused."""
     whole = Statement("", text.replace("\r\n", "\n").replace("\r", "\n"), file)
-    for node in whole.parsed():
+    nodes = whole.parsed()
+    own = {
+        name for node in nodes for name in ([node.name] if isinstance(node, ast.FunctionDef) else names_assigned(node))
+    }
+    for node in nodes:
         if isinstance(node, ast.FunctionDef):
             objection = f"{node.name} has a decorator; leave that out" if node.decorator_list else None
             yield Statement(node.name, whole.text_of(node), file, node.lineno, objection)
@@ -85,7 +90,9 @@ def statements_in(text: str, file: str) -> Iterator[Statement]:
         elif isinstance(node, ast.ClassDef | ast.AsyncFunctionDef):
             yield Statement(node.name, "", file, node.lineno, f"write {node.name} as a plain function, with def")
         elif names := names_assigned(node):
-            yield from (Statement(name, whole.text_of(node), file, node.lineno) for name in names)
+            mentioned = [part.id for part in ast.walk(node) if isinstance(part, ast.Name) and part.id in own]
+            text = whole.text_of(node)
+            yield from (Statement(name, text, file, node.lineno, None, len(mentioned) > len(names)) for name in names)
         elif not is_docstring(node) and not _is_for_a_script(node):
             raise whole.error(
                 "the file is read and never run, so its top level may hold only imports, functions, and constants "

@@ -2,7 +2,8 @@
 
 [A-]NOTION [for left | for right] [every K | at T1,T2,... | at end] [separately]
 
-In the certificate of a best factor, the name of a user's definition may be followed by `better than A`.
+In the certificate of a best factor, the name of a user's definition may be followed by `with a factor in (A,1]`,
+or `[1,A)`.
 """
 
 import re
@@ -64,7 +65,7 @@ class _Text:
     def requirement(self) -> Requirement:
         factor, fairness, up_to = self._notion()
         takes_a_factor = isinstance(fairness, Definition) and fairness.parameters == 3 and factor == "1"
-        better_than = self._bound() if takes_a_factor and self._takes("better") else None
+        better_than = self._bound() if takes_a_factor and self._takes("with") else None
         side = self._side() if self._takes("for") else None
         every, times = 1, list[str]()
         if self._takes("every"):
@@ -112,11 +113,13 @@ class _Text:
         )
 
     def _bound(self) -> Factor:
-        word = self._next() if self._takes("than") else None
-        if word in ("0", "inf"):
-            return 0 if word == "0" else inf
-        if word is None or (bound := checked_factor(self._factor(word, True, ""))) == 1:
-            self._refuse(word, "'than' and a factor other than 1", "efficient better than 1/2")
+        word = self._next() if all(map(self._takes, ("a", "factor", "in"))) else None
+        if word in ("(0,1]", "[1,inf)"):
+            return 0 if word == "(0,1]" else inf
+        ends = re.fullmatch(r"\((.+),1\]|\[1,(.+)\)", word or "")
+        bound = checked_factor(self._factor(ends[1] or ends[2], True, "")) if ends else 1
+        if not ends or bound == 1 or (bound < 1) != bool(ends[1]):
+            self._refuse(word, "a range of factors that ends at 1", "efficient with a factor in (1/2,1]")
         return bound
 
     def _factor(self, factor: str, is_allowed: bool, name: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import inf
 from typing import Any
 
 from ..language.definition import Definition
@@ -147,7 +148,10 @@ class Requirement:
         if not callable(kind := self.fairness):
             name = kind.name if isinstance(kind, Definition) else NOTION_NAMES[kind].format(k=self.up_to)
             if self.better_than is not None:
-                return f"{name} better than {self.better_than}"
+                is_below = self.better_than != inf and exact(self.better_than) < 1
+                return f"{name} with a factor in " + (
+                    f"({self.better_than},1]" if is_below else f"[1,{self.better_than})"
+                )
             return name if self.factor == 1 else f"{factor_text(self.factor)}-{name}"
         name = getattr(self.fairness, "__name__", type(self.fairness).__name__)
         return f"fair by the predicate {name} (resting on that code, with no certificate)"

@@ -1,6 +1,6 @@
 """What a certificate proves, as a value. A search makes one, and the checker derives one from the file."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, NamedTuple, TypeVar
 
@@ -63,12 +63,15 @@ class Proved:
     fails_at: int | None = None
     shorter: Shorter | None = None
     no_less_lookahead: bool = False
+    empty_lengths: tuple[int, ...] = ()  # numbers of items at which the class has no member
 
     def to_json(self) -> Document:
         document: Document = {"about": self.about, "lasts": self.lasts, "fails_at": self.fails_at}
         further = {
             key: part for key, part in (self._further() | {"no_less_lookahead": self.no_less_lookahead}).items() if part
         }
+        if self.empty_lengths:
+            further["empty_lengths"] = list(self.empty_lengths)
         if self.shorter:
             further["shorter"] = {"rules": self.shorter.rules.to_json(), "lengths": list(self.shorter.lengths)}
         return document | {"rules": self.rules.to_json()} | further
@@ -154,14 +157,16 @@ def _best_factor_json(best: BestFactor) -> Document:
     return document if best.better_fails_at is None else document | {"better_fails_at": best.better_fails_at}
 
 
-def with_shorter(proved: Statement, rules: Rules, lengths: Collection[int]) -> Statement:
+def with_shorter(proved: Statement, rules: Rules, proofs: Mapping[int, Proved]) -> Statement:
     """What a statement about arriving items comes to, once there are proofs for these smaller numbers of them too."""
     if isinstance(proved, ProvedOfMarket):
         items = len(proved.market.profiles)
     else:
         items = proved.lasts if isinstance(proved.lasts, int) else 0
     assert proved._class
-    settled = settled_lengths(proved._class, rules, lengths, items)
+    settled = settled_lengths(proved._class, rules, proofs, items)
+    empty = set(proved.empty_lengths).union(*(each.empty_lengths for each in proofs.values()))
+    proved = replace(proved, empty_lengths=tuple(sorted(empty)))
     is_whole = list(settled) == lengths_up_to(rules, items - 1)
     if isinstance(proved, ProvedOfMarket):
         return replace(proved, shorter=Shorter(rules, settled), smallest=is_whole)

@@ -31,6 +31,8 @@ def claim_of(proved: Proved) -> str:
         clauses = _all_about_a_class(proved)
     else:
         raise TypeError(proved)
+    if proved.empty_lengths and proved._class:
+        clauses = chain(clauses, [no_member_with(proved._class, proved.empty_lengths)])
     clauses = chain(clauses, ["with any shorter lookahead, the adversary wins"] if proved.no_less_lookahead else [])
     return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
 
@@ -240,7 +242,8 @@ def _given_out(proved: ProvedOfMarket, items: int, verb: str) -> str:
 
 def class_clause(proved: ProvedOfClass) -> str:
     """The shorter lengths are named only where they do not follow."""
-    if (shorter := proved.shorter) and needs_each_length(proved.markets, shorter.rules):
+    is_said_already = proved.markets.such_that and proved.shorter and proved.shorter.lengths == (proved.lasts,)
+    if (shorter := proved.shorter) and needs_each_length(proved.markets, shorter.rules) and not is_said_already:
         return f"{_always(proved)}; {none_with(proved.markets, shorter.lengths)}"
     return _always(proved)
 

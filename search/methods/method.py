@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
+from dataclasses import replace
 from random import Random
 from typing import ClassVar, NamedTuple
 
@@ -67,7 +68,8 @@ class Method(ABC):
         """Of the certificate, once the work has ended without a counterexample."""
 
     def evidence(self) -> Evidence[ProvedOfClass]:
-        return Evidence(ProvedOfClass(rules=self.rules, markets=self.markets, lasts=self.lasts), self.writer())
+        proves = ProvedOfClass(rules=self.rules, markets=self.markets, lasts=self.lasts)
+        return Evidence(replace(proves, empty_lengths=(self.slots,) if self.has_no_member else ()), self.writer())
 
     @property
     def has_known_values(self) -> bool:

@@ -188,7 +188,9 @@ def test_a_fault_has_the_agents_the_items_and_both_sides():
 def test_a_length_without_a_member_is_named():
     found = search_items(2, require=["EFX"], such_that=["len(v[0]) > 3", "positive"], define=CASES)
     assert (found.items, found.smallest, found.to_json()["empty_lengths"]) == (4, True, [1, 2, 3])
-    assert "no member with 3 goods or fewer" in found.summary() and certified(found)
+    assert "no member with 3 goods or fewer" in found.summary() and found.proves.empty_lengths == (1, 2, 3)
+    brute_claims.assert_true(found.proves.to_json(), certified(found))
+    assert "no member with 3 goods or fewer" in check(found.certificate()).claim
     for values, condition in (("any", "v[0][0] < 0"), ("1,2", "v[0][0] * v[1][0] == 3")):
         with pytest.raises(InputError, match="no member with 2 goods"):
             search_items(2, 2, values=values, such_that=condition)
@@ -220,7 +222,7 @@ def test_the_best_factor_of_a_definition():
         found = solve(market, require=["best-my_EFX"], define=BUILT_IN, signed=signed)
         assert found.best_factor == expected != 1 and certified(found)
     text = "def strict(v, X, a):\n    return a < 1/2\ndef apart(v, X, a):\n    return a * len(v[0]) == 1/2\n"
-    for name, why in (("strict", "no best factor"), ("apart", "does not always ask less")):
+    for name, why in (("strict", "no best factor"), ("apart", "not monotone")):
         with pytest.raises(InputError, match=why):
             solve(Market.from_items(GOODS), require=[f"best-{name}"], define=text)
 
@@ -375,3 +377,28 @@ def test_reports_print_the_definitions_as_text(ef1):
     assert ef1("run", "two-agents", EXAMPLES / "tutors.csv", "--steps", 4, *own, "--all", "-o", "run.json")[0] in (0, 1)
     for source in (["run.json"], ["static.json", "c.json", *own]):
         assert ef1("report", *source, "-o", "page.html")[0] == 0 and "&lt;script&gt;" in Path("page.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_proof_that_went_through_a_swap_which_was_given_up():
+    text = "def recent(v, X):\n    worth = [[sum(r[g] for g in B) for B in X + [B[:-1] for B in X]] for r in v]\n"
+    text += "    return all(worth[i][i] >= max(worth[i][len(X) :]) for i in range(len(X)))\n"
+    found = search_items(2, 5, require=["recent at 5"], such_that="all(a < b for a, b in zip(*v))", define=text)
+    assert found.verdict == "none" and certified(found)
+
+
+@pytest.mark.slow
+def test_a_class_that_random_tables_miss_is_not_called_empty():
+    for condition in ("all(sum(row) == 100 for row in v)", "all(sum(row) == 7 * 13 for row in v)"):
+        result = check_allocator(round_robin, 2, "1..2", such_that=condition)
+        assert result.exhaustive and not any("no table" in each.scope for each in (result, *result.sizes))
+    rounding = check_allocator(
+        lambda v: [0 for x in v[0] if float(x) >= 0], 2, 2, such_that="sum(v[0]) == sum(v[1]) == 100"
+    )
+    assert rounding.verdict == "fail"
+
+
+def test_an_error_on_few_items_is_not_blamed_on_unknown_values():
+    with pytest.raises(InputError, match=r"no element 2.*1 item.*len\(v\[0\]\)"):
+        search_items(2, require=["EFX"], such_that="v[0][2] > v[0][0]")
+    assert search_items(2, 3, require=["EFX"], such_that="v[0][2] > v[0][0]").items == 3

@@ -9,8 +9,8 @@ some factor works then a certain very weak one does, so a refutation of that one
 
 The gap is that of the length which the refutation rules out. A better factor that lasted longer would last so long too.
 
-Under a user's definition there need be no gap. `better` then refutes `NAME better than A`, which asks at each step only
-that some factor past A, as far as 1, makes the definition true. A schedule with any one such factor would meet that.
+Under a user's definition there need be no gap. `better` then refutes `NAME with a factor in (A,1]`, or `[1,A)`. That
+asks at each step only that some factor in the range makes the definition true, as any one better factor would.
 """
 
 from dataclasses import dataclass, replace

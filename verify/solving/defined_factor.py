@@ -1,7 +1,7 @@
 """`best-NAME` for a user's definition: the factor nearest to 1 with which one market can be kept fair.
 
 On known values, a definition is a formula in its factor alone. So the best factor of a schedule can be read off, and
-the next question is whether any schedule is `better than` that.
+the next question is whether any schedule has a better one.
 """
 
 from dataclasses import replace
@@ -79,8 +79,8 @@ class DefinedFactorSearch(FactorSearch):
         truth = joined(True, (definition.formula_in_the_factor(v, X) for *_, v, X in views), Budget(2**60))
         if (best := best_factor_in(truth, bound)) is None:
             raise InputError(
-                f"the best factor of {definition.name} cannot be found, since a factor that is further from 1 does not "
-                "always ask less. Give it a number"
+                f"the best factor of {definition.name} cannot be found, since it is not monotone in its factor: it can "
+                "hold with one factor and fail with another that is further from 1. Give it a number"
             )
         return exact(best)
 

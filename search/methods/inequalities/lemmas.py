@@ -148,3 +148,24 @@ def group_of(formula: LinearFormula, entry: int) -> int:
     if markets.identical:
         return int(place >= m)
     return place // m if place < n * m else n + (place - n * m) // n
+
+
+def without_variable(lemmas: list[Lemma], variable: int) -> list[Lemma]:
+    """Lemmas that say all that these do of the other variables.
+
+    One that has an inequality and one that has its negation are added up, with weights under which the two cancel.
+    """
+    by_sign: dict[int, list[dict[int, int]]] = {variable: [], -variable: []}
+    kept: dict[frozenset[int], Lemma] = {}
+    for lemma in lemmas:
+        if own := next((literal for literal, _ in lemma if abs(literal) == variable), None):
+            by_sign[own].append(dict(lemma))
+        else:
+            kept[frozenset(literal for literal, _ in lemma)] = lemma
+    for one, other in product(*by_sign.values()):
+        check_limits()
+        literals = frozenset([*one, *other]).difference(by_sign)
+        if literals not in kept and not any(-literal in literals for literal in literals):
+            weights = (one.get(each, 0) * other[-variable] + other.get(each, 0) * one[variable] for each in literals)
+            kept[literals] = tuple(sorted(zip(literals, weights)))
+    return list(kept.values())

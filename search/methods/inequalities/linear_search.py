@@ -12,13 +12,13 @@ from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from copy import deepcopy
-from functools import partial
+from functools import partial, reduce
 from itertools import chain, cycle, islice, product
 from typing import cast
 
 from ....market.classes.market_class import MarketClass, meets
 from ....market.classes.parts import some_reals, with_values
-from ....market.language.definition import NeedsKnownValues
+from ....market.language.definition import AlwaysUndefined, NeedsKnownValues
 from ....market.model.market import Market
 from ....market.model.profile import Step
 from ....market.model.renaming import renaming_count
@@ -40,10 +40,11 @@ from ....verify.solving.deciding import decide, is_impossible
 from ....verify.solving.evidence import certificate
 from ....verify.solving.verdicts import Writer
 from ..method import ALL_IMAGES_UP_TO, EFFORT_OF_A_PAUSE, Method, Pause
-from .lemmas import Lemma, Lemmas, group_of
+from .lemmas import Lemma, Lemmas, group_of, without_variable
 from .relabelling import Relabelling, relabellings
 
 MOST_AT_FIRST = 30_000  # schedules that the formula begins with, or that one brings with it; some seconds of work
+_ON_FEW_ITEMS = "If it needs more items, let it test len(v[0]) first, or ask it only at the end of so many --items"
 _FEW_SAMPLES = 50  # random markets, which take a moment
 _CONFLICTS_AT_ONCE = 5000  # of the SAT solver, between two pauses
 
@@ -65,9 +66,8 @@ class Reasoning(Method):
         except NeedsKnownValues as why:
             if markets.values:  # which another method may list
                 raise LimitReached(str(why)) from None
-            raise NeedsKnownValues(
-                f"{why}. With a list of --values, each table is tried on known values instead"
-            ) from None
+            advice = "With a list of --values, each table is tried on known values instead"
+            raise NeedsKnownValues(f"{why}. {_ON_FEW_ITEMS if isinstance(why, AlwaysUndefined) else advice}") from None
 
     def _reasoned(self, search: "LinearSearch") -> Iterator[Market | Pause]:
         markets = self.markets
@@ -232,15 +232,19 @@ def _certificate(
     """The formula is built again as the checker will, refuted once more with a proof, and trimmed."""
     formula, lemmas = rebuilt(markets, rules, listed, cnf := Cnf()), []
     first = len(cnf.clauses)
+    stale = [variable for variable, form in forms.items() if form not in formula.variables]  # of swaps given up
     for lemma in found:
-        with suppress(KeyError):  # its inequality came only from a swap that was given up
+        with suppress(KeyError):  # it has a stale inequality, and is seldom needed
             terms = [[formula.variables[forms[abs(a)]] * (1 if a > 0 else -1), weight] for a, weight in lemma]
             lemmas.append(terms)
             cnf.add(*(-literal for literal, _ in terms))
     with Cadical(cnf, deadline, with_proof=True) as solver:
-        if solver.solve() is not None:
+        proof = solver.proof() if solver.solve() is None else None
+    if proof is None:
+        if not stale:
             raise AssertionError("the lemmas do not refute the formula")
-        proof = solver.proof()
+        current = {variable: form for variable, form in forms.items() if variable not in stale}
+        return _certificate(markets, rules, listed, reduce(without_variable, stale, found), current, deadline)
     used, proof = trimmed(cnf, proof, deadline)
     kept = [number for number in range(len(lemmas)) if first + number in used]
     cnf.clauses[first:] = [cnf.clauses[first + number] for number in kept]

@@ -34,7 +34,14 @@ GRAMMAR = {
         *("all(T for x in L if T for y in [x, N] if y >= N)", "any(x > y for x, y in combinations(L, 2))"),
         *("all(x + 1 >= y for x, y in permutations(L, 2))", "any(x == y for x, y in product(L, L))"),
         *("any(sum(p) > N for p in product(L, repeat=2))", "all(p[0] <= N for p in permutations(L[:3]) if p)"),
-        *("(not (L and T))", "all(G or T for x in L)"),
+        *(
+            "(not (L and T))",
+            "(L < L)",
+            "(L >= L)",
+            "((N, N) <= (N, N))",
+            "(max([K, N], [K, N])[1] > N)",
+            "all(G or T for x in L)",
+        ),
     ],
     "L": [
         *("v[A]", "[v[A][g] for g in G]", "G", "WEIGHTS", "[]", "[N, N]"),

@@ -49,7 +49,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
         ("return open('marker', 'w') == 1", 2, "open is not defined"),
         ("return 'a' == 'a'", 2, "no text"),
         ("return v is X", 2, "== or !="),
-        ("return (v[0][0] > 0) & True", 2, "write and and or"),
+        ("return (v[0][0] > 0) & True", 2, "`a and b`"),
         ("return (\n        lem(X) > 0)", 3, "did you mean 'len'"),
         ("return f(v, X)", 1, "no recursion"),
         ("a = b\n    b = 1\n    return a > 0", 2, "before it has a value"),
@@ -63,7 +63,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
         ("return max(X[0]) + max(X[1]) > 0", 2, "default=0"),
         ("return v[0][0] ** 0.5 > 0", 2, "root"),
         ("return len(X[0])", 2, "True or False"),
-        ("return X[0] < X[1]", 2, "== or !="),
+        ("return X[0] < 1", 2, "only with a list"),
         ("return len() > 0", 2, "0 arguments"),
         ("return v[0][0] >", 2, "not Python"),
         ("return True # \u202e\n    # \n", None, None),
@@ -85,6 +85,8 @@ def test_a_refusal_has_the_place_and_what_to_write(body, line, advice):
     [
         ("open('marker', 'w')\ndef f(v, X):\n    return True", 1, "never run"),
         ("W = [1]\nW[0] = 2\ndef f(v, X):\n    return W[0] > 1", 2, "never run"),
+        ("W = [1]\nZ = W.append(2)\ndef f(v, X):\n    return len(W) > 1", 2, "no attributes"),
+        ("def g():\n    W.pop()\nW = [1]\nZ = g()\ndef f(v, X):\n    return len(W) > 0", 2, "leave it out"),
         ("W = 1\nW = 2\ndef f(v, X):\n    return W > 1", 4, "defined twice"),
         ("from numpy import sum\ndef f(v, X):\n    return sum(v) > 1", 3, "sum is imported"),
         ("import math\ndef f(v, X):\n    return math.prod(v[0]) > 1", 3, "math is imported"),
@@ -180,6 +182,11 @@ def test_functions_are_read_with_the_constants_that_they_use():
     def with_a_float(v, X):
         return v[0][0] > ROUNDED
 
+    def with_a_default(v, X, factor=slack):
+        return factor > 0
+
+    with pytest.raises(InputError, match="may have changed"):
+        Rules(require=["with_a_default"], define=with_a_default)
     text = Rules(require=["own"], define=own).to_json()["definitions"]
     assert "SHARES = (1/3, 0.5)" in text and "slack = 0" in text and "def share_of" in text
     assert judge([[1] * 4] * 2, [[0], [1, 2, 3]], "own at end", define=[own])

@@ -1,5 +1,6 @@
 """A referee can rely on the lists in docs/certificates.md."""
 
+import gc
 import re
 import sys
 from collections import defaultdict
@@ -52,6 +53,7 @@ def fits(when, certificate):
 def files_run(certificate):
     files = set()
     read_certificate(certificate).check(Checking(Deadline(), Shares()))  # so that all is imported
+    gc.collect()  # or an engine's unfinished generator may be closed during the check
     sys.setprofile(lambda frame, *_: files.add(frame.f_code.co_filename))
     try:
         read_certificate(certificate).check(Checking(Deadline(), Shares()))

@@ -66,7 +66,8 @@ class ByInequalities:
             require(is_contradiction(formula, lemma), f"the weights of lemma {number:,} show no contradiction")
             formula.cnf.add(*(-literal for literal, _ in lemma))
         check_proof(formula.cnf, list(self.proof), checking.deadline)
-        return replace(claim, lasts=self.horizon)
+        is_empty = markets.such_that and not self.schedules  # the demands of the class alone have no model
+        return replace(claim, lasts=self.horizon, empty_lengths=(self.horizon,) if is_empty else ())
 
 
 def rebuilt(markets: MarketClass, rules: Rules, proof: ByInequalities, cnf: Cnf) -> LinearFormula:

@@ -105,16 +105,17 @@ class NoneShorter(Generic[Claim]):
         (markets, items), asked, lengths = _class_and_items(claim), self.asked, dict(self.proofs).keys()
         require(markets.one_sided and not markets.assume, '"shorter" is about a class of arriving items')
         require(is_a_length(asked, items) and ending_at(asked, items) == claim.rules, '"shorter" is about other rules')
+        proved: dict[int, Proved] = {}
         for length, proof in self.proofs:
             is_alike = proof.question == ProvedOfClass(rules=ending_at(asked, length), markets=markets)
             require(is_alike and length < items, 'a proof in "shorter" is about another question')
-            proof.check(checking)
+            proved[length] = proof.check(checking)
         is_the_first = isinstance(claim, ProvedOfMarket) and not lengths_up_to(asked, items - 1)
         require(
             is_the_first or settled_lengths(markets, asked, lengths, items),
             'the proofs under "shorter" leave even the smallest number of items open',
         )
-        return with_shorter(claim, asked, lengths)
+        return with_shorter(claim, asked, proved)
 
 
 def _class_and_items(claim: Proved) -> tuple[MarketClass, int]:

@@ -69,7 +69,7 @@ class FullTable:
                 sizes[market.profiles] = 1
         require(sizes or markets.such_that, "the table is empty")
         require(sum(sizes.values()) == _members(markets, slots), "the table leaves out markets of the class")
-        return replace(claim, lasts=length_of(horizon))
+        return replace(claim, lasts=length_of(horizon), empty_lengths=() if sizes else (slots,))
 
 
 def _members(markets: MarketClass, slots: int) -> int:

@@ -171,7 +171,7 @@ def _concluded(planner: Planner) -> AllocatorCheck:
         seen = tuple(_reported(Confirmation(attempts[0]), kind, brief) for kind, attempts in planner.found.items())
         why = limit or "it did not happen again in a new interpreter; the function may remember earlier calls"
         return replace(blank, scope=f"{brief.name} failed once, but {why}", failures=seen)
-    if all(each.in_full and not each.tables for each in planner.coverage.values()):
+    if all(each.is_empty for each in planner.coverage.values()):
         raise InputError(f"there is no table to test with {among}")
     return _without_a_failure(blank, planner, limit)
 
@@ -231,7 +231,7 @@ def _without_a_failure(blank: AllocatorCheck, planner: Planner, limit: str | Non
         covered = "every size in full" if in_full == len(sizes) else f"{in_full} of the {len(sizes)} sizes in full"
     opening = "exhaustive" if in_full == len(sizes) else "sampled"
     clauses = [f"{opening}: {among}, {covered}"]
-    if empty := [size.in_words(planner.among.noun) for size, each in planner.coverage.items() if not each.tables]:
+    if empty := [size.in_words(planner.among.noun) for size, each in planner.coverage.items() if each.is_empty]:
         clauses.append(f"the class has no table with {', or with '.join(empty)}")
     clauses += [f"nothing is proved, since {planner.steering}"] if planner.steering else []
     clauses += (

@@ -112,7 +112,7 @@ def class_in_words(among: TableClass) -> str:
 
 
 def covered_in_words(each: Coverage, among: TableClass, is_doubted: bool) -> str:
-    if each.in_full and not each.tables:
+    if each.is_empty:
         return "the class has no table of this size"
     if each.in_full and is_doubted:
         tried = "each path through its code" if each.in_full == "proved" else f"each of the {each.listed:,} tables"

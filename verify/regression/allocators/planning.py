@@ -53,6 +53,12 @@ class Coverage:
     kinds: set[Kind] = field(default_factory=set)  # of the failures that were seen
     tables: int = 0
     seconds: float = 0
+    is_proved_empty: bool = False
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the class is known to have no table of this size."""
+        return self.is_proved_empty or (self.in_full == "listed" and not self.listed)
 
     def seconds_for(self, tables: int) -> float:
         return min(tables, 10**18) * self.seconds / max(self.tables, 1)
@@ -184,6 +190,7 @@ class Planner:
             self.deadline.report(f"following the code on symbols, with {each.size.in_words(self.among.noun)}")
             tried = self._do(None, Prove(each.size, budget, seconds=seconds))
             each.in_full, each.obstacle = "proved" if tried.is_whole else None, tried.obstacle
+            each.is_proved_empty = tried.has_no_table
             self.assumptions |= set(tried.assumptions if tried.is_whole else ())
 
     def _cover_plain_values(self, each: Coverage, end: float) -> None:

@@ -61,7 +61,7 @@ class SymbolicTable(Forking):
     def follow_every_path(self, budget: float) -> None:
         try:
             if not self._keep_to_the_structure():
-                self.tried.is_whole = True
+                self.tried.is_whole = self.tried.has_no_table = True
                 return
             self._follow(budget)
             self.tried.chance = self._code.maker_of_chance()

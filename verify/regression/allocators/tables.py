@@ -1,15 +1,17 @@
 """The tables on which an allocator is tested. `table[i][g]` is agent i's value for item g."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, product
 from random import Random
 from typing import NamedTuple
 
 from ....market.classes.market_class import MarketClass, has_the_structure, items_called, meets, value_range
 from ....market.classes.shrinking import with_totals
+from ....market.language.definition import text_of
 from ....market.model.context import Context, ItemNoun
 from ....market.model.market import Market, assemble
 from ....market.model.profile import Profile
@@ -138,9 +140,18 @@ class TableClass:
         versions: Iterable[ValueRows] = [table]
         if self.structure.such_that:
             ordered = [table, *(tuple(tuple(sorted(row, reverse=down)) for row in table) for down in (True, False))]
-            scaled = (tuple(tuple(with_totals(row, [1 if sum(row) > 0 else -1])) for row in each) for each in ordered)
+            scaled = (
+                tuple(tuple(with_totals(row, [total if sum(row) > 0 else -total])) for row in each)
+                for total, each in product(self._likely_totals, ordered)
+            )
             versions = chain(ordered, scaled)
         return next((each for each in versions if each in self), None)
+
+    @cached_property
+    def _likely_totals(self) -> list[int]:
+        """Of an agent's values: 1, and the greatest numbers that the conditions mention."""
+        text = " ".join([text_of(self.structure.such_that), *(each.name for each in self.structure.such_that)])
+        return [1, *sorted(set(map(int, re.findall(r"\b[1-9][0-9]{0,8}\b", text))) - {1})[-2:]]
 
     def _free_rows(self, size: Size, random: Random) -> list[list[Value]]:
         structure, pool = self.structure, self._pool(random)

@@ -61,6 +61,7 @@ class Tried:
     chance: str | None = None  # how it was seen to draw random numbers
     may_depend_on_hashes: bool = False
     obstacle: str | None = None  # to a proof
+    has_no_table: bool = False  # a proof has found the class to be empty at this size
     assumptions: tuple[str, ...] = ()  # of a proof
 
     def add(self, attempt: Attempt) -> None:
