@@ -1,7 +1,7 @@
 """A user's definition as a value: its name, and the text of all that it needs. Two are equal if those are."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -161,7 +161,8 @@ class Namespace:
             earlier = self.statements.setdefault(each.name, each)
             if earlier != each:
                 objection = f"{each.name} is defined twice ({earlier.place()}, and {each.place()}); rename one of them"
-                self.statements[each.name] = Statement(each.name, each.text, each.file, each.line, objection)
+                may_change_others = earlier.may_change_others or each.may_change_others
+                self.statements[each.name] = replace(each, objection=objection, may_change_others=may_change_others)
 
     @property
     def functions(self) -> list[str]:

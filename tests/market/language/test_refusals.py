@@ -87,6 +87,7 @@ def test_a_refusal_has_the_place_and_what_to_write(body, line, advice):
         ("W = [1]\nW[0] = 2\ndef f(v, X):\n    return W[0] > 1", 2, "never run"),
         ("W = [1]\nZ = W.append(2)\ndef f(v, X):\n    return len(W) > 1", 2, "no attributes"),
         ("def g():\n    W.pop()\nW = [1]\nZ = g()\ndef f(v, X):\n    return len(W) > 0", 2, "leave it out"),
+        ("W = [1]\nZ = W.append(2)\nZ = 0\ndef f(v, X):\n    return len(W) > 1", 3, "defined twice"),
         ("W = 1\nW = 2\ndef f(v, X):\n    return W > 1", 4, "defined twice"),
         ("from numpy import sum\ndef f(v, X):\n    return sum(v) > 1", 3, "sum is imported"),
         ("import math\ndef f(v, X):\n    return math.prod(v[0]) > 1", 3, "math is imported"),
