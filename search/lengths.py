@@ -49,7 +49,11 @@ class _Lengths:
         self.sequences = AllSequences(self.markets, self.rules)
         self.probed: list[int] = []  # since the last proof
         self.has_seen_a_counterexample, self.needs_each = False, needs_each_length(self.markets, self.rules)
-        self.empty: list[int] = []  # the lengths at which the class has no member
+
+    @property
+    def empty(self) -> list[int]:
+        """The lengths at which the class has no member."""
+        return sorted(length for length, proof in self.proofs.items() if proof.proves.empty_lengths)
 
     def in_turn(self, some: Iterable[int]) -> Finding:
         """The first finding that ends the search, or the last."""
@@ -67,10 +71,8 @@ class _Lengths:
                 self.probed.append(length)
                 continue
             self._keep(found._evidence, length)
-            if (
-                self.empty[-_EMPTY_IN_A_ROW:] == list(self.proofs)[-_EMPTY_IN_A_ROW:]
-                and self.empty[_EMPTY_IN_A_ROW - 1 :]
-            ):
+            latest = list(self.proofs)[-_EMPTY_IN_A_ROW:]
+            if len(latest) == _EMPTY_IN_A_ROW and latest == self.empty[-_EMPTY_IN_A_ROW:]:
                 return replace(self.blank, limit=f"the search stops after {_EMPTY_IN_A_ROW} lengths without a member")
             if self.sequences.last_for_ever and self.blank.horizon is None:
                 return without_counterexample(self.blank, Following(self.sequences, None, self.deadline))
@@ -87,7 +89,7 @@ class _Lengths:
         if may_pad and self.has_seen_a_counterexample:
             return self._padded(self.in_turn(harder), horizon) or self._search(horizon)
         found = self._search(horizon)
-        if horizon in self.empty:
+        if found.proves and found.proves.empty_lengths:
             raise InputError(
                 f"there is nothing to decide, since the class has no member with {some_items(self.markets, horizon)} "
                 f"({scope(self.markets)})"
@@ -112,9 +114,7 @@ class _Lengths:
             self._write_out_the_proofs()
             if not (methods := methods or self._methods(length)):
                 raise LimitReached("the formula would be too large")
-            found = by_methods(blank, methods, methods[0].deadline, self.resources)
-            self.empty += [length] if any(method.has_no_member for method in methods) else []
-            return found
+            return by_methods(blank, methods, methods[0].deadline, self.resources)
         except TooCostly as why:
             if not self.proofs:
                 raise
@@ -124,14 +124,11 @@ class _Lengths:
 
     def _proves(self, length: int, most_work: float = inf) -> bool:
         """That there is none of this length, without a hunt."""
-        with suppress(
-            LimitReached, DefinitionError
-        ):  # a definition need not make sense for fewer items than were asked
+        with suppress(LimitReached, DefinitionError):  # a definition may need all the items that were asked
             outcome = first_outcome(in_order(self._methods(length)), most_work)
             self.has_seen_a_counterexample |= isinstance(outcome, Market)
             if isinstance(outcome, Method):
                 self._keep(outcome.evidence(), length)
-                self.empty += [length] if outcome.has_no_member else []
                 return True
         return False
 
@@ -157,7 +154,8 @@ class _Lengths:
         """For arriving items: what is known of those, and one certificate for all of it."""
         if found.verdict == "none" and found.horizon is None:
             return found
-        up_to, items = max(self.proofs, default=0), found.horizon or max(self.proofs, default=0) + 1
+        up_to = max(self.proofs, default=0)
+        items = found.horizon or up_to + 1
         shorter, evidence = {length: proof for length, proof in self.proofs.items() if length < items}, found._evidence
         below = lengths_up_to(self.rules, items - 1)
         is_smallest = found.verdict == "counterexample" and up_to >= max(below, default=0)
@@ -167,7 +165,7 @@ class _Lengths:
             proved = {length: proof.proves for length, proof in shorter.items()}
             part = partial(_shorter, self.rules, [proof.write for proof in shorter.values()])
             evidence = evidence.extended(with_shorter(evidence.proves, self.rules, proved), {"shorter": part})
-        found = replace(found, empty_lengths=tuple(sorted(self.empty)))
+        found = replace(found, empty_lengths=tuple(self.empty))
         return replace(found, always_up_to=up_to, smallest=is_smallest, _evidence=evidence, _asked=self.rules)
 
     def with_its_limit(self, found: Finding) -> Finding:

@@ -7,7 +7,6 @@ from typing import Literal
 from ..market.formats.json_files import versioned
 from ..market.formats.sources import FilePath
 from ..market.model.items import items_json
-from ..market.model.rules import definitions_of
 from ..market.statements.proved import Proved, ProvedOfMarket
 from ..market.statements.wording import claim_of, definitions_in
 from ..market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
@@ -100,7 +99,7 @@ def check(
     outer, shares = IN_FORCE.set(deadline), Shares({Shared.ALLOWED_STEPS})
     try:
         proves = read_certificate(document).check(Checking(deadline, shares))
-        if definitions_of(proves.rules) or (proves._class and proves._class.such_that):
+        if proves._has_definitions:
             shares.uses(Shared.INTERPRETER)
         return Check("valid", claim_of(proves), proves=proves, shares=shares)
     except LimitReached as limit:

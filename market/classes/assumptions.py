@@ -146,7 +146,8 @@ def parse_conditions(given: SuchThat, define: Definitions) -> tuple[Definition, 
     conditions = []
     for each in listed:
         if isinstance(each, str):
-            each = namespace_from(define).condition(each)
+            define = namespace_from(define)  # so that the files are read once, and only if they are needed
+            each = define.condition(each)
         elif callable(each):
             each = namespace_from(each).condition(getattr(each, "__name__", ""))
         elif not isinstance(each, Definition):

@@ -14,8 +14,12 @@ from ..support.result import Document
 from .market_class import MarketClass, all_profiles, entry_count, finite_values, meets, member_profile, profile_count
 
 QUICK_GAME, SMALL_MENU, LARGEST_MENU = 512, 7000, 300_000  # profiles; the game on a small menu takes seconds
+_MOST_LISTED = 1_000_000  # sequences of items that are gone through one by one, which takes some minutes
 
-MOST_LISTED = 1_000_000  # sequences of items that are gone through one by one, which takes some minutes
+
+def can_list_sequences(markets: MarketClass, items: int) -> bool:
+    """The search and the checker must agree on this."""
+    return bool(max(profile_count(markets), 2) ** min(items, 64) <= _MOST_LISTED)
 
 
 def with_values(markets: MarketClass, values: Iterable[Value] | None) -> MarketClass:

@@ -65,9 +65,7 @@ class Fault:
     allowance: Value | None = None
     traceback: str | None = None
     requirement: str | None = None  # that is broken, in the words of --require
-    witness: Json = field(
-        default=None, compare=False
-    )  # a better split or schedule, or the failing parts of a definition
+    witness: Json = field(default=None, compare=False)  # a better split or schedule, or a definition's failing parts
 
     def __str__(self) -> str:
         return f"at step {self.step}, {self.message}"

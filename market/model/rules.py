@@ -200,7 +200,9 @@ def _listed(require: object, single: Requirement, define: Definitions) -> tuple[
     if require and single != _EF1:
         raise InputError(NOT_WITH_REQUIRE)
     defined = defined_names(define)
-    return tuple(dict.fromkeys(requirement_from(each, defined) for each in require or ()))
+    listed = tuple(dict.fromkeys(requirement_from(each, defined) for each in require or ()))
+    text_of(each.definition for each in listed if each.definition)  # which refuses what no certificate could hold
+    return listed
 
 
 def definitions_of(rules: Rules) -> tuple[Definition, ...]:
@@ -220,7 +222,6 @@ def for_items_alone(rules: Rules) -> Rules:
 def _refuse_if_meaningless(rules: Rules) -> None:
     for requirement in rules.requirements:
         refuse_if_meaningless(requirement, rules.signed, rules._asked.is_listed)
-    text_of(definitions_of(rules))
     if rules.mode == "any" and rules.max_weight:
         raise InputError("--max-weight does not go with --mode any, in which a step may have any number of matches")
     if rules.mode == "any" and any(each.is_po for each in rules.requirements):

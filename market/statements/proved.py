@@ -8,7 +8,7 @@ from ..classes.lengths import lengths_up_to, settled_lengths
 from ..classes.market_class import MarketClass, rests_on_code
 from ..model.market import Market
 from ..model.requirements import Requirement
-from ..model.rules import Rules, has_predicate, next_checkpoint
+from ..model.rules import Rules, definitions_of, has_predicate, next_checkpoint
 from ..model.values import Value, to_json
 from ..model.welfare import welfare_json
 from ..support.result import Document
@@ -79,6 +79,11 @@ class Proved:
     @property
     def _class(self) -> MarketClass | None:
         raise NotImplementedError
+
+    @property
+    def _has_definitions(self) -> bool:
+        """Of the user's, in the rules or in the class."""
+        return bool(definitions_of(self.rules) or (self._class and self._class.such_that))
 
     def _further(self) -> Document:
         """A part that is None or false is left out."""

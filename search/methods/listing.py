@@ -10,7 +10,7 @@ from ...market.classes.market_class import (
     profile_count,
     slots_of,
 )
-from ...market.classes.parts import MOST_LISTED
+from ...market.classes.parts import can_list_sequences
 from ...market.fairness.notions.predicate import refuse_predicate
 from ...market.fairness.rule_properties import PAPERS_RULES, Property, holds
 from ...market.model.market import Market
@@ -143,4 +143,4 @@ class ListingItems(Listing):
         markets, is_own = self.markets, self.markets.such_that or definitions_of(self.rules)
         if not (is_own and markets.one_sided and markets.values and self.has_known_values):
             return False
-        return bool(max(profile_count(markets), 2) ** min(self.slots, 64) <= MOST_LISTED)
+        return can_list_sequences(markets, self.slots)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from ....market.classes.class_rules import deciding_part
-from ....market.classes.market_class import MarketClass, profile_count, slots_of
-from ....market.classes.parts import MOST_LISTED
+from ....market.classes.market_class import MarketClass, slots_of
+from ....market.classes.parts import can_list_sequences
 from ....market.classes.symmetries import canonical
 from ....market.fairness.rule_properties import Property, holds, may_swap_sides
 from ....market.model.played import as_played
@@ -76,5 +76,5 @@ def _members(markets: MarketClass, slots: int) -> int:
     """Sequences of items may have a structure, and are counted one by one."""
     if not markets.one_sided:
         return size_of(markets, slots)
-    require(max(profile_count(markets), 2) ** min(slots, 64) <= MOST_LISTED, "the class is too large to be counted")
+    require(can_list_sequences(markets, slots), "the class is too large to be counted")
     return sum(1 for _ in markets.members(steps=slots))

@@ -8,7 +8,7 @@ from ....market.formats.json_files import versioned
 from ....market.formats.sources import FilePath
 from ....market.formats.stored import stored_market
 from ....market.model.played import PlayedMarket, as_played
-from ....market.model.rules import Rules, definitions_of, steps_and_conditions
+from ....market.model.rules import Rules, steps_and_conditions
 from ....market.model.steps import with_dummies
 from ....market.model.values import in_full
 from ....market.statements.wording import this_market
@@ -34,7 +34,7 @@ def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float |
     if not (verdict := check(document, timeout=timeout)):
         return verdict
     rules = Rules.from_json(document["rules"])
-    if definitions_of(rules) or (verdict.proves and verdict.proves._class and verdict.proves._class.such_that):
+    if verdict.proves and verdict.proves._has_definitions:
         raise InputError(
             "the Coq export knows only the built-in notions and classes; `ef1 check` verifies this certificate"
         )

@@ -13,6 +13,7 @@ from ....market.model.requirements import Requirement
 from ....market.model.rules import Rules, with_requirements
 from ....market.model.values import Value
 from ....market.support.deadline import Deadline, enforcing
+from .answers import bundles_of
 from .calling import Kind
 from .tables import Owners, Size, ValueRows, as_market
 
@@ -34,8 +35,7 @@ class Checkpoint(NamedTuple):
     def part_of(self, table: ValueRows, owners: Owners) -> tuple[ValueRows, Allocation]:
         """As a user's definition sees it."""
         first, end = self.items.start, self.items.stop
-        bundles = (tuple(g for g, owner in enumerate(owners[first:end]) if owner == i) for i in range(len(table)))
-        return tuple(row[first:end] for row in table), tuple(bundles)
+        return tuple(row[first:end] for row in table), tuple(map(tuple, bundles_of(owners[first:end], len(table))))
 
     def _valued_by(self, table: ValueRows, owners: Owners, i: int) -> Bundles:
         bundles: list[list[Value]] = [[] for _ in table]

@@ -22,7 +22,8 @@ def shrunk(failure: Attempt, kind: Kind, worker: Worker) -> Attempt:
         for candidate in candidates:
             if worker.is_out_of_time():
                 return False
-            table = among.fitted(candidate) if among.structure.such_that or simplicity(candidate) < to_beat else None
+            may_improve = candidate not in seen and (among.structure.such_that or simplicity(candidate) < to_beat)
+            table = among.fitted(candidate) if may_improve else None
             if table and table not in seen and simplicity(table) < to_beat:
                 seen.add(table)
                 if kind in (attempt := worker.attempt(table)).kinds:
