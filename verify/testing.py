@@ -27,8 +27,8 @@ from ..market.model.market import Market, assemble
 from ..market.model.profile import Profile
 from ..market.model.values import Value
 from ..market.support import limits
-from ..market.support.errors import InputError, shown
-from .regression.allocators.checking import Allocate, Counts, check_allocator
+from ..market.support.errors import Counts, InputError, shown
+from .regression.allocators.checking import Allocate, check_allocator
 from .regression.allocators.outcome import AllocatorCheck
 from .regression.checking import check_algorithm
 from .regression.outcome import AlgorithmCheck

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import partial
 from math import gcd
-from operator import sub
+from operator import add, itemgetter, sub
 from typing import TYPE_CHECKING, Protocol, Self, cast
 
 from ..model.market import assemble
 from ..model.played import PlayedMarket, blocks_of
-from ..model.profile import Pair, Profile, Step, seen_from
+from ..model.profile import Pair, Profile, Step
 from ..model.renaming import Renaming
 from ..model.rules import Rules, period
 from ..model.values import Value, unscaled
@@ -169,10 +169,10 @@ class EfkLedger:
         # Rows are replaced and never changed, so that copies can share them.
         for side in self.sides:
             values, worth, best = profile.sides[side], self.worth[side], self.best[side]
-            for j, partner in seen_from(side, step):
+            for pair in step:
                 check_limits()
-                gains = [row[partner] for row in values]
-                worth[j] = [old + gain for old, gain in zip(worth[j], gains)]
+                j, gains = pair[side], list(map(itemgetter(pair[1 - side]), values))
+                worth[j] = list(map(add, worth[j], gains))
                 best[j] = [
                     tuple(sorted((*top, gain), reverse=True)[: self.up_to])
                     if gain and (len(top) < self.up_to or gain > top[-1])
@@ -183,7 +183,7 @@ class EfkLedger:
     def copy(self) -> "EfkLedger":
         twin = EfkLedger.__new__(EfkLedger)
         twin.up_to, twin.sides = self.up_to, self.sides
-        twin.worth, twin.best = [side.copy() for side in self.worth], [side.copy() for side in self.best]
+        twin.worth, twin.best = list(map(list, self.worth)), list(map(list, self.best))
         return twin
 
     def after(self, profile: Profile, step: Step) -> "EfkLedger":
@@ -212,14 +212,12 @@ class EfkLedger:
     def violations(self, last: Step) -> list[Comparison]:
         """If all was fair before `last`, only a bundle that has grown can be envied too much."""
         found = []
-        for side, (worth, best) in enumerate(zip(self.worth, self.best)):
-            own = [row[i] for i, row in enumerate(worth)]
-            for j, _ in seen_from(side, last):
-                found += [
-                    Comparison(side, i, j)
-                    for i, (theirs, mine) in enumerate(zip(worth[j], own))
-                    if theirs > mine and theirs - sum(best[j][i]) > mine
-                ]
+        for side in self.sides:
+            worth, best = self.worth[side], self.best[side]
+            for pair in last:
+                for i, theirs in enumerate(worth[j := pair[side]]):
+                    if theirs > (mine := worth[i][i]) and theirs - sum(best[j][i]) > mine:
+                        found.append(Comparison(side, i, j))
         return sorted(found)
 
     def risen(self, earlier: "EfkLedger", since: Sequence[Step]) -> list[Comparison]:

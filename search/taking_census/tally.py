@@ -32,6 +32,7 @@ from ...verify.engines.question import Question
 from ...verify.runtime.processes import all_cores
 from ...verify.solving.deciding import decide, is_impossible
 from ..counterexamples import as_printed
+from ..workers import Resources
 from .burnside import class_count
 from .enumeration import MOST_CLASSES, Enumeration, enumeration_of, within_reach
 from .folder import QUESTION, SUMMARY, Folder, usual_horizon
@@ -155,7 +156,7 @@ def census(
         ):
             raise InputError(f"cannot write {impossible}: the census keeps a file of its own there")
     announce_dummies(markets.size, rules)
-    from .running_shards import on_cluster, on_threads
+    from .running_shards import as_finished
     from .shards import CensusQuestion
 
     job, enumeration = CensusQuestion(markets, rules, impossible is not None, horizon), enumeration_of(markets, rules)
@@ -165,10 +166,7 @@ def census(
             out = stack.enter_context(TemporaryDirectory())  # the list may not fit in memory
         folder = None if out is None else Folder(out, job, enumeration.shards)
         todo = tally.resume(folder)
-        if scheduler:
-            records = on_cluster(job, todo, scheduler, deadline)
-        else:
-            records = on_threads(job, todo, workers or all_cores(), deadline)
+        records = as_finished(job, todo, Resources(workers, scheduler), deadline)
         limit = tally.collect(stack.enter_context(closing(records)), folder, deadline) if todo else None
         result = tally.result(rules, horizon, limit)
         _decide_the_examples_again(result, horizon)

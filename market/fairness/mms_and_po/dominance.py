@@ -4,10 +4,11 @@ The *frontier* holds the totals that nothing dominates. It is built up one step 
 with a dominated one is dominated too. If pairs must not repeat, that holds only among those that made the same pairs.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import islice
-from operator import add, ge
+from collections.abc import Callable, Sequence
+from itertools import accumulate, islice
+from operator import add, ge, or_
 from typing import NamedTuple
 
 from ...model.allowed import allowed_without, steps_within
@@ -22,6 +23,7 @@ from ...support.resident_memory import MEMORY, out_of_memory
 Totals = tuple[int, ...]  # of the protected agents, the left first
 Kinds = tuple[int, ...]  # how many of the steps have each kind of profile
 Steps = tuple[tuple[int, Step], ...]  # each with its kind of profile
+_BLOCK = 4096
 _MOST_ROUNDS = 40_320  # those of eight agents a side
 
 
@@ -141,20 +143,35 @@ class Alternatives:
                             known[total] = (*steps, (kind, step))
                     if (count := count + len(known)) * (300 + 40 * len(more) + 16 * length) > MEMORY // 4:
                         raise LimitReached(out_of_memory())
-        return {made: self._undominated(known, length) for made, known in reached.items()}
+        return {made: _undominated(known) for made, known in reached.items()}
 
-    def _undominated(self, known: dict[Totals, Steps], length: int) -> list[Found]:
-        """Totals are packed into one integer, with a guard bit each, so that one subtraction compares them all."""
-        width = (2 * length * self._top).bit_length() + 1
-        guards = sum(1 << (place + 1) * width - 1 for place in range(len(self._nothing.totals)))
-        kept, ceilings = [], list[int]()
-        for totals in sorted(known, key=sum, reverse=True):
-            check_limits()
-            packed = sum(total << place * width for place, total in enumerate(totals))
-            if not any((ceiling - packed) & guards == guards for ceiling in ceilings):
-                kept.append(Found(totals, known[totals]))
-                ceilings.append(packed + guards)
-        return kept
+
+def _undominated(known: dict[Totals, Steps]) -> list[Found]:
+    """The greatest sum first. Each block of totals is held against itself and against all that come after it."""
+    waiting, kept = sorted(known, key=sum, reverse=True), list[Found]()
+    while waiting:
+        block, as_good = waiting[:_BLOCK], _as_good_among(waiting[:_BLOCK])
+        kept += (Found(totals, known[totals]) for at, totals in enumerate(block) if as_good(totals) == 1 << at)
+        waiting = [totals for totals in waiting[_BLOCK:] if not as_good(totals)]
+        check_limits()
+    return kept
+
+
+def _as_good_among(block: list[Totals]) -> Callable[[Totals], int]:
+    """A function that says, with a bit for each, which of these give every agent at least as much as some totals."""
+    ladders: list[tuple[list[int], list[int]]] = []  # for each agent: its totals in order, and who reaches each
+    for amounts in zip(*block):
+        order = sorted(range(len(block)), key=amounts.__getitem__, reverse=True)
+        reaching = [*accumulate((1 << at for at in order), or_, initial=0)]
+        ladders.append((sorted(amounts), reaching[::-1]))
+
+    def as_good(totals: Totals) -> int:
+        found = -1
+        for (levels, reaching), total in zip(ladders, totals):
+            found &= reaching[bisect_left(levels, total)]
+        return found
+
+    return as_good
 
 
 _TOO_MANY = (

@@ -66,11 +66,14 @@ def _is_asked(every: int, at: np.uint64, clock: np.uint64) -> bool:
 @helper
 def advance(layout: Layout, states: Words, old: int, new: int, moves: Words, move: int) -> int:
     words = layout.words
-    for w in range(states.shape[1]):
+    for w in range(states.shape[1] if new != old else 0):
         states[new, w] = states[old, w]
     for block in layout.blocks:
         for w in range(block["first"], block["end"]):
             states[new, w] += moves[move, w] - moves[move, words + w]
+            if block["reliefs"] == 1:  # as under most notions, for which the loops take longer than their bodies
+                states[new, words + w] += above(layout, moves[move, 2 * words + w], states[new, words + w])
+                continue
             for offer in range(block["offers"]):
                 offered = moves[move, (2 + offer) * words + w]
                 for level in range(1, 1 + block["reliefs"]):  # each keeps the greater relief, and hands the other down
@@ -93,6 +96,19 @@ def advance(layout: Layout, states: Words, old: int, new: int, moves: Words, mov
 
 
 @helper
+def _reliefs_after(layout: Layout, reliefs: int, offers: int, state: Words, move: Words) -> np.uint64:
+    """Their sum, in the first word of the two rows."""
+    words, total = layout.words, word(0)
+    if reliefs == 1:
+        return word(state[words] + above(layout, move[2 * words], state[words]))
+    for level in range(1, 1 + reliefs):
+        total += state[level * words]
+    for offer in range(offers):  # the greatest offer may take the place of the least relief, and so on
+        total += above(layout, move[(2 + offer) * words], state[(reliefs - offer) * words])
+    return total
+
+
+@helper
 def is_fair(layout: Layout, states: Words, state: int, moves: Words, move: int) -> bool:
     words, guards = layout.words, layout.guards
     for back in range(1, layout.pair_words + 1):
@@ -102,12 +118,7 @@ def is_fair(layout: Layout, states: Words, state: int, moves: Words, move: int) 
         if block["every"] != 1 and not _is_asked(block["every"], block["at"], states[state, block["clock"]] + word(1)):
             continue
         for w in range(block["first"], block["end"]):
-            total = word(0)
-            for level in range(1, 1 + block["reliefs"]):
-                total += states[state, level * words + w]
-            for offer in range(block["offers"]):  # the greatest offer may take the place of the least relief, and so on
-                kept = states[state, (block["reliefs"] - offer) * words + w]
-                total += above(layout, moves[move, (2 + offer) * words + w], kept)
+            total = _reliefs_after(layout, block["reliefs"], block["offers"], states[state, w:], moves[move, w:])
             allowance = block["ceiling"] - total if block["ceiling"] else total
             envy = states[state, w] + moves[move, w] - moves[move, words + w]
             if (guards + layout.bias + allowance - envy) & guards != guards:

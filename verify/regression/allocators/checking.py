@@ -15,7 +15,7 @@ from ....market.model.keywords import FurtherRules, rules_from, takes_rules
 from ....market.model.rules import Rules, for_values, with_lookahead, with_requirements
 from ....market.model.values import exact
 from ....market.support.deadline import Deadline, LimitReached, Progress
-from ....market.support.errors import InputError, counted, shown, whole_number
+from ....market.support.errors import Counts, InputError, counted, range_of, shown, whole_number
 from ...runtime.processes import all_cores
 from .calling import HANG, Kind
 from .confirming import Confirmation, Confirmer, uses
@@ -27,7 +27,6 @@ from .tables import Size, TableClass, simplicity, size_of
 from .working import Attempt, Brief
 
 Allocate = str | Callable[..., object]
-Counts = int | str | range
 _MOST_AGENTS, _MOST_ITEMS, _MOST_SIZES = 100, 1000, 1000
 
 
@@ -115,27 +114,10 @@ def _brief(
     return Brief(name, is_online, rules, among, keep_going, float(step_timeout))
 
 
-def _counts(given: Counts, flag: str, least: int, most: int) -> range:
-    ends = [end.strip() for end in given.split("..")] if isinstance(given, str) else []
-    if isinstance(given, range):
-        counts = given
-    elif hasattr(given, "__index__"):
-        counts = range(only := whole_number(given, flag, least, most), only + 1)
-    elif len(ends) in (1, 2) and all(end.isascii() and end.isdigit() and len(end) < 10 for end in ends):
-        counts = range(int(ends[0]), int(ends[-1]) + 1)
-    else:
-        raise InputError(f"{flag} is a number, or a range such as '{least}..{least + 2}', not {shown(given)}")
-    if not counts:
-        raise InputError(f"{flag} {given} is empty: a range goes from the least number to the greatest")
-    for end in counts[0], counts[-1]:
-        whole_number(end, flag, least, most)
-    return counts
-
-
 def _sizes(agents: Counts, items: Counts, rules: Rules) -> tuple[Size, ...]:
-    lengths = _counts(items, "--items", 1, _MOST_ITEMS)
+    lengths = range_of(items, "--items", 1, _MOST_ITEMS)
     require_all_asked(rules, max(lengths))
-    sizes = [Size(*each) for each in product(_counts(agents, "--agents", 1, _MOST_AGENTS), lengths)]
+    sizes = [Size(*each) for each in product(range_of(agents, "--agents", 1, _MOST_AGENTS), lengths)]
     if len(sizes) > _MOST_SIZES:
         raise InputError(f"--agents and --items make {len(sizes):,} sizes; the limit is {_MOST_SIZES:,}")
     return tuple(sorted(sizes, key=lambda size: size.rank))
