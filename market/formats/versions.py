@@ -6,6 +6,7 @@ from ..support.errors import InputError, shown
 from ..support.result import Document, Json
 
 NEWEST_FORMAT = 5
+_KINDS_OF_FORMAT_5 = "small-bundles", "allocator", "positions", "factors", "lengths"
 _FIRST_FORMATS = {  # of the keys of a document, its rules or its class. Any other is in format 1
     **dict.fromkeys(("fairness", "signed", "side", "forbid", "no_repeats", "after", "identical", "bound", "below"), 2),
     **dict.fromkeys(("renamings", "every", "factor", "welfare_at_most"), 3),
@@ -29,7 +30,7 @@ def lowest_format(document: Mapping[str, object]) -> int:
     below, shorter = document.get("below"), document.get("shorter")
     proofs = shorter.get("proofs") if isinstance(shorter, Mapping) else None
     held = [each for each in proofs if isinstance(each, Mapping)] if isinstance(proofs, list) else []
-    if any(each.get("kind") in ("small-bundles", "allocator", "positions") for each in [document, *held]):
+    if any(each.get("kind") in _KINDS_OF_FORMAT_5 or "cases" in each for each in [document, *held]):
         return 5
     by_values = 4 if any(map(_needs_format_4, parts)) else 1
     by_keys = (_FIRST_FORMATS.get(key, 1) for key in keys)

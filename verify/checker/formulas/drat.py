@@ -8,7 +8,8 @@ lemma, which CaDiCaL does not need and which is rejected here.
 
 import sys
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from functools import cache
 from typing import TypeVar, cast
 
@@ -24,55 +25,66 @@ _ACTIONS_AT_ONCE = 2000  # between two looks at the clock
 Function = TypeVar("Function", bound=Callable[..., int])
 
 
-class _Script:
-    """The formula and then the proof, as actions: add clause c for c >= 0, and delete it for ~c."""
+class ProofScript:
+    """A formula and then its proof, as actions: add clause c for c >= 0, and delete it for ~c."""
 
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, cnf: Cnf, deadline: Deadline) -> None:
         self.literals, self.starts, self.actions = array("i"), array("q", [0]), array("i")
-        self._present: dict[bytes, list[int]] = {}
-        self._deadline = deadline
+        self._last_copy, self._copy_before = dict[bytes, int](), array("i")  # of a clause that is present, or -1
+        self.variables, self._code, self._spelled = cnf.variables, dict[int, int](), dict[str, int]()
+        for v in range(1, cnf.variables + 1):
+            self._code[v], self._code[-v] = self._spelled[str(v)], self._spelled[str(-v)] = 2 * v, 2 * v + 1
+            if not v % 8192:
+                deadline.check()
+        self._add(cnf.clauses, deadline)
 
-    def record(self, literals: set[int], deleted: bool) -> None:
+    def with_clauses(self, clauses: Iterable[Iterable[int]], deadline: Deadline) -> "ProofScript":
+        """A copy, so that a formula is read only once for all its cases."""
+        more = copy(self)
+        more.literals, more.starts, more.actions = self.literals[:], self.starts[:], self.actions[:]
+        more._last_copy, more._copy_before = self._last_copy.copy(), self._copy_before[:]
+        more._add(clauses, deadline)
+        return more
+
+    def _add(self, clauses: Iterable[Iterable[int]], deadline: Deadline) -> None:
+        for clause in clauses:
+            self._record(set(map(self._code.__getitem__, clause)), False, deadline)
+
+    def add_proof(self, proof: Sequence[str], deadline: Deadline) -> None:
+        for number, line in enumerate(proof, 1):
+            words = line.split()
+            if words[-1:] != ["0"]:
+                raise Rejected(f"line {number} of the proof does not end in 0")
+            deleted = words[0] == "d"
+            try:
+                self._record(set(map(self._spelled.__getitem__, words[deleted:-1])), deleted, deadline)
+            except KeyError as word:
+                raise Rejected(f"line {number} of the proof has {word}, which is no literal of the formula") from None
+
+    def _record(self, literals: set[int], deleted: bool, deadline: Deadline) -> None:
         clause = array("i", sorted(literals))
-        copies = self._present.setdefault(clause.tobytes(), [])
+        last = self._last_copy.get(key := clause.tobytes(), -1)
         if not deleted:
-            copies.append(len(self.starts) - 1)
-            self.actions.append(copies[-1])
+            self._last_copy[key] = len(self.starts) - 1
+            self._copy_before.append(last)
+            self.actions.append(len(self.starts) - 1)
             self.literals.extend(clause)
             self.starts.append(len(self.literals))
-        elif copies:
-            self.actions.append(~copies.pop())
+        elif last >= 0:
+            self._last_copy[key] = self._copy_before[last]
+            self.actions.append(~last)
         if not len(self.actions) % 8192:
-            self._deadline.check()
-
-
-def _read(cnf: Cnf, proof: list[str], deadline: Deadline) -> _Script:
-    code: dict[int, int] = {}
-    spelled: dict[str, int] = {}
-    for v in range(1, cnf.variables + 1):
-        code[v], code[-v] = spelled[str(v)], spelled[str(-v)] = 2 * v, 2 * v + 1
-        if not v % 8192:
             deadline.check()
-    script = _Script(deadline)
-    for clause in cnf.clauses:
-        script.record({code[literal] for literal in clause}, False)
-    for number, line in enumerate(proof, 1):
-        words = line.split()
-        deleted = words[:1] == ["d"]
-        require(words[-1:] == ["0"], f"line {number} of the proof does not end in 0")
-        try:
-            script.record(set(map(spelled.__getitem__, words[deleted:-1])), deleted)
-        except KeyError as unknown:
-            raise Rejected(f"line {number} of the proof has {unknown}, which is no literal of the formula") from None
-    return script
 
 
 class LoadedProof:
-    """A formula and its proof, ready for the functions of `propagation`."""
+    """A formula and its proof, ready for the functions of `propagation`. A script is used up by this."""
 
-    def __init__(self, cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
-        script, self.given = _read(cnf, proof, deadline), len(cnf.clauses)
-        self.actions, literals, count = script.actions, 2 * cnf.variables + 2, len(script.starts)
+    def __init__(self, formula: Cnf | ProofScript, proof: Sequence[str], deadline: Deadline) -> None:
+        script = ProofScript(formula, deadline) if isinstance(formula, Cnf) else formula
+        self.given = len(script.starts) - 1
+        script.add_proof(proof, deadline)
+        self.actions, literals, count = script.actions, 2 * script.variables + 2, len(script.starts)
         self.clauses = ClauseArrays(script.literals, script.starts, deleted=filled(0, count))
         self.watches = Watches(filled(-1, literals), following=filled(-1, 2 * count), blocker=filled(0, 2 * count))
         self.trail = Trail(filled(0, literals), filled(0, literals), fixed=filled(0, 1), reasons=filled(-1, literals))
@@ -80,9 +92,9 @@ class LoadedProof:
         self.is_large = count - self.given > least or len(script.literals) > 3_000_000
 
 
-def check_proof(cnf: Cnf, proof: list[str], deadline: Deadline) -> None:
+def check_proof(formula: Cnf | ProofScript, proof: Sequence[str], deadline: Deadline) -> None:
     """Accept only if the proof shows the clauses to be unsatisfiable."""
-    ready = LoadedProof(cnf, proof, deadline)
+    ready = LoadedProof(formula, proof, deadline)
     run, actions, given = compiled_with_helpers(replay) if ready.is_large else replay, ready.actions, ready.given
     for first in range(0, len(actions), _ACTIONS_AT_ONCE):
         deadline.report("checking the proof", first / len(actions))
