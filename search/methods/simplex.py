@@ -44,6 +44,15 @@ class Inequalities:
         self.width, self._rows, self._work = width, [0] * width, 0
         self._words: array[int] | None = array("q", self._rows)  # the same, while they fit
 
+    @property
+    def coefficients(self) -> list[int]:
+        return self._rows[self.width :]
+
+    @property
+    def has_worked_long(self) -> bool:
+        """So that compiled code is worth loading."""
+        return self._work > _WORK_BEFORE_COMPILING
+
     def add(self, row: Sequence[int]) -> int:
         self._rows += row
         if self._words is not None and max(map(abs, row)) < _GREATEST_COEFFICIENT:
@@ -57,7 +66,7 @@ class Inequalities:
         width, outcome = self.width, _TOO_LARGE
         sizes = width * width, width, width + 1, width + 1
         self._work += len(chosen) * width
-        if self._words is not None and self._work > _WORK_BEFORE_COMPILING:
+        if self._words is not None and self.has_worked_long:
             basis = _Basis(*(array("q", bytes(8 * size)) for size in sizes))
             outcome = _compiled_pivots()(self._words, array("q", chosen), basis, _GREATEST_ENTRY)
         if outcome == _TOO_LARGE:

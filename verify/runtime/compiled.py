@@ -43,9 +43,13 @@ class _ForgivingCache:
     def __getattr__(self, name: str) -> object:
         return getattr(self._cache, name)
 
-    def load_overload(self, *arguments: object) -> object:
+    def load_overload(self, signature: object, context: object) -> object:
+        """numba's own first imports all that it could compile, which takes longer than many searches."""
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)
         try:
-            return self._cache.load_overload(*arguments)
+            return getattr(self._cache, "_load_overload", self._cache.load_overload)(signature, context)
         except (
             OSError,
             EOFError,
