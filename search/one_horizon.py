@@ -6,21 +6,23 @@ from dataclasses import replace
 from math import inf
 from typing import cast
 
-from ..market.classes.market_class import MarketClass, entries_of, meets
+from ..market.classes.market_class import MarketClass, entries_of, meets, scope
 from ..market.classes.shrinking import bulk, shrink
 from ..market.classes.symmetries import canonical, showing_symmetry
 from ..market.fairness.rule_properties import Property, holds, may_swap_sides
 from ..market.model.market import Market, assemble
 from ..market.model.rules import Rules, has_predicate
+from ..market.statements.wording import some_items
 from ..market.support.deadline import Deadline, LimitReached, quietly, remaining
 from ..market.support.errors import InputError
 from ..verify.engines.question import Question
 from .counterexamples import decided_as_printed, with_counterexample
 from .methods.hunt.question import HuntQuestion, can_anneal
-from .methods.hunt.turns import Resources, WithTheHunt
+from .methods.hunt.turns import WithTheHunt
 from .methods.method import Method, Pause, in_order
 from .plan import methods_for
 from .result import Finding
+from .workers import Resources
 
 
 def can_hunt(markets: MarketClass, rules: Rules) -> bool:
@@ -35,17 +37,14 @@ def _goes_with_the_hunt(method: Method) -> bool:
 
 def at_horizon(blank: Finding, deadline: Deadline, resources: Resources | None = None) -> Finding:
     """Fill in a finding that holds only the question."""
-    methods = methods_for(blank.market_class, blank.rules, blank.horizon, deadline, every=blank.markets is not None)
-    return (
-        _all(blank, methods, deadline) if blank.markets is not None else by_methods(blank, methods, deadline, resources)
-    )
+    every = blank.markets is not None
+    methods = methods_for(blank.market_class, blank.rules, blank.horizon, deadline, every=every, resources=resources)
+    return (_all if every else by_methods)(blank, methods, deadline)
 
 
-def by_methods(
-    blank: Finding, methods: Sequence[Method], deadline: Deadline, resources: Resources | None = None
-) -> Finding:
+def by_methods(blank: Finding, methods: Sequence[Method], deadline: Deadline) -> Finding:
     """With the first counterexample, or with the proof that there is none."""
-    turns = WithTheHunt(methods, resources or Resources()) if methods and _goes_with_the_hunt(methods[0]) else None
+    turns = WithTheHunt(methods, blank._starts) if methods and _goes_with_the_hunt(methods[0]) else None
     try:
         found = (turns.counterexample() or turns.settled_by) if turns else first_outcome(in_order(methods))
     except LimitReached as limit:
@@ -75,6 +74,20 @@ def first_outcome(work: Generator[Market | Pause, None, Method], most_work: floa
 
 def without_counterexample(blank: Finding, method: Method) -> Finding:
     return replace(blank, verdict="none", _evidence=method.evidence(), _met=method.met or blank._met)
+
+
+class NoMember(InputError):
+    """At the length that was asked about."""
+
+
+def require_a_member(found: Finding) -> Finding:
+    if found.proves and found.proves.empty_lengths:
+        markets = found.market_class
+        raise NoMember(
+            f"there is nothing to decide, since the class has no member with {some_items(markets, found.horizon)} "
+            f"({scope(markets)})"
+        )
+    return found
 
 
 def _all(blank: Finding, methods: Sequence[Method], deadline: Deadline) -> Finding:

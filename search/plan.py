@@ -14,6 +14,7 @@ from .methods.listing import Enumerating, Listing, ListingItems
 from .methods.method import Method
 from .methods.playing import Playing
 from .methods.probing import Probing
+from .workers import Resources
 
 # In the order in which they are tried. Each says by itself what it needs.
 METHODS: list[type[Method]] = [
@@ -37,6 +38,7 @@ def methods_for(
     *,
     every: bool = False,
     sequences: AllSequences | None = None,
+    resources: Resources | None = None,
 ) -> list[Method]:
     """Those that apply, the best first. With `every`, all counterexamples are wanted.
 
@@ -48,7 +50,10 @@ def methods_for(
     methods += [following] if following.applies() and not every and (not methods or methods[0].searches) else []
     parts = ((part, _exhaustive(part, rules, horizon, deadline, False)) for part in small_parts(markets))
     probing = Probing(markets, rules, horizon, deadline, every, parts)
-    return [*methods, probing] if probing.applies() else methods
+    methods += [probing] if probing.applies() else []
+    for method in methods:
+        method.resources = resources or Resources()
+    return methods
 
 
 def _exhaustive(

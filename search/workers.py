@@ -2,17 +2,22 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 from uuid import uuid4
 
+from ..market.formats.sources import FilePath
 from ..market.support.deadline import Deadline, LimitReached, cancel, enforcing, has_passed, quietly, remaining, watched
 from ..market.support.errors import InputError
 from ..market.support.source import release
+from ..verify.runtime.processes import all_cores
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -30,11 +35,56 @@ Item = TypeVar("Item")
 Done = TypeVar("Done")
 
 
+@dataclass(frozen=True)
+class Resources:
+    """Where a search runs, and the folder from which it resumes."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+    out: FilePath | None = None
+
+    def within(self, name: str) -> "Resources":
+        """For one of several searches, which has a folder of its own."""
+        return replace(self, out=None if self.out is None else Path(self.out, name.replace("/", "_")))
+
+
+@dataclass(frozen=True)
+class WorkerPool(Generic[Item, Done]):
+    """`wait` returns those of some futures that are done, after a moment at the latest. Dask's look the same."""
+
+    workers: int
+    submit: Callable[[Item], Future[Done]]
+    wait: Callable[[set[Future[Done]]], set[Future[Done]]]
+
+
 @contextmanager
-def thread_pool(
+def pool_for(
+    resources: Resources,
+    module: str,
+    deadline: Deadline,
+    make_tool: Callable[[Deadline], Tool],
+    work: Callable[[Item, Tool], Done],
+) -> Iterator[WorkerPool[Item, Done]]:
+    """The cluster's workers if there is a scheduler, and otherwise threads. The `module` is that of the work."""
+    if resources.scheduler:
+        with connected(resources.scheduler, module, deadline) as cluster:
+            yield WorkerPool(max(cluster.threads, 1), partial(cluster.submit, make_tool, work), _done_on_a_cluster)
+    else:
+        with _thread_pool(workers := resources.workers or all_cores(), deadline, make_tool, work) as submit:
+            yield WorkerPool(workers, submit, lambda running: wait(running, 0.1, FIRST_COMPLETED).done)
+
+
+def _done_on_a_cluster(running: set[Future[Done]]) -> set[Future[Done]]:
+    """Dask's own `wait` asks the current client, and a search may have two."""
+    time.sleep(0.01)
+    return {future for future in running if future.done()}
+
+
+@contextmanager
+def _thread_pool(
     workers: int, deadline: Deadline, make_tool: Callable[[Deadline], Tool], work: Callable[[Item, Tool], Done]
 ) -> Iterator[Callable[[Item], Future[Done]]]:
-    """Yields the way to submit an item. Each thread makes one tool, and all are stopped at the end."""
+    """Each thread makes one tool, and all are stopped at the end. Unlike processes, no thread outlives a kill."""
     inner, local, tools = quietly(deadline), threading.local(), list[Tool]()
 
     def run(item: Item) -> Done:
@@ -65,7 +115,7 @@ class Cluster:
     def submit(
         self, make_tool: Callable[[Deadline], Tool], work: Callable[[Item, Tool], Done], item: Item
     ) -> Future[Done]:
-        """As in `thread_pool`. All items of one connection must have the same `make_tool`."""
+        """All items of one connection must have the same `make_tool`."""
         task = partial(_on_a_worker, self._release, self._run, make_tool, work, item)
         future: Future[Done] = self._client.submit(task, pure=False)
         return future

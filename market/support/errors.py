@@ -6,6 +6,8 @@ from collections.abc import Sequence
 OUTSIDE_THE_MODEL = 'see "Outside the model" in docs/model.md'
 notice = logging.getLogger("ef1").warning  # for what a user should know, and that is no result
 
+Counts = int | str | range
+
 
 class InputError(ValueError):
     """A file or argument is wrong. The message names the cause and the place."""
@@ -35,3 +37,20 @@ def whole_number(number: object, name: str, least: int, most: int) -> int:
     if isinstance(number, bool) or not hasattr(number, "__index__") or not least <= number.__index__() <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {shown(number)}")
     return int(number.__index__())
+
+
+def range_of(given: Counts, flag: str, least: int, most: int) -> range:
+    ends = [end.strip() for end in given.split("..")] if isinstance(given, str) else []
+    if isinstance(given, range):
+        counts = given
+    elif hasattr(given, "__index__"):
+        counts = range(only := whole_number(given, flag, least, most), only + 1)
+    elif len(ends) in (1, 2) and all(end.isascii() and end.isdigit() and len(end) < 10 for end in ends):
+        counts = range(int(ends[0]), int(ends[-1]) + 1)
+    else:
+        raise InputError(f"{flag} is a number, or a range such as '{least}..{least + 2}', not {shown(given)}")
+    if not counts:
+        raise InputError(f"{flag} {given} is empty: a range goes from the least number to the greatest")
+    for end in counts[0], counts[-1]:
+        whole_number(end, flag, least, most)
+    return counts

@@ -24,6 +24,7 @@ from ...verify.engines.question import Question
 from ...verify.engines.turns import Meter, Taker, take_turns
 from ...verify.solving.deciding import decide, is_impossible
 from ...verify.solving.verdicts import Evidence, Writer
+from ..workers import Resources
 
 ALL_IMAGES_UP_TO = 1500  # renamings; beyond this, a schedule's images are added only as they are needed
 SAMPLES = 3000  # random markets, which take some seconds
@@ -48,6 +49,8 @@ class Method(ABC):
     is_exhaustive: ClassVar[bool] = True
     runs_beside_the_others: ClassVar[bool] = False  # and not only once they have given up
     welcomes_annealing: ClassVar[bool] = True  # where values change, the hunt then takes turns with it
+
+    resources = Resources()  # which `methods_for` sets
 
     def __init__(self, markets: MarketClass, rules: Rules, horizon: int | None, deadline: Deadline, every: bool):
         self.markets, self.rules, self.horizon = markets, rules, horizon

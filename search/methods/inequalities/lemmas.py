@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, combinations_with_replacement, islice, product
 from math import gcd
+from typing import NamedTuple
 
 from ....market.classes.market_class import entry_count
 from ....market.fairness.notions import notions_of
@@ -17,6 +18,7 @@ from ....market.model.values import Value
 from ....market.support.deadline import check_limits
 from ....verify.checker.classes.linear_forms import Form
 from ....verify.checker.classes.linear_formula import LinearFormula
+from ....verify.checker.formulas.cnf import TRUE
 from ..simplex import Contradiction, Inequalities
 from .relabelling import Relabelling
 
@@ -24,6 +26,16 @@ Lemma = tuple[tuple[int, int], ...]  # literals with their weights, in order
 _LEMMAS_AT_ONCE = 3  # for each group. Of 1, 3 and 5, this proved eight chores soonest
 _FEW_UNKNOWNS = 12  # up to which two steps at once are few enough to try
 _MOST_IMAGES = 200  # of one lemma: all that one agent's lemma has at 4x4
+
+
+class RowsOfAGroup(NamedTuple):
+    width: int
+    coefficients: list[int]  # row after row
+    variables: list[int]
+
+
+def clause_of(lemma: Iterable[Sequence[int]]) -> tuple[int, ...]:
+    return tuple(-literal for literal, _ in lemma)
 
 
 class _Group:
@@ -37,10 +49,11 @@ class _Group:
 
 
 class Lemmas:
-    """`found` has each lemma, by its clause. They are all added to the formula's clauses."""
+    """`found` has each lemma, by its clause."""
 
     def __init__(self, formula: LinearFormula) -> None:
         self.formula, self.found, self.effort = formula, dict[tuple[int, ...], Lemma](), 0
+        self.greatest_coefficient = 1
         self._rows, each = dict[int, tuple[_Group, int]](), formula.unknowns.digits_an_entry
         places: dict[int, list[int]] = {}
         for entry in range(len(formula.unknowns.entries)):
@@ -51,6 +64,17 @@ class Lemmas:
         self._groups, self._rows = list(map(_Group, places)), {}
         self._group_at = {place: group for group in self._groups for place in group.places}
 
+    @property
+    def coefficient_count(self) -> int:
+        return len(self._rows) * max(len(group.places) for group in self._groups)
+
+    @property
+    def has_worked_long(self) -> bool:
+        return any(group.system.has_worked_long for group in self._groups)
+
+    def rows(self) -> list[RowsOfAGroup]:
+        return [RowsOfAGroup(len(g.places), g.system.coefficients, [TRUE, *g.variables[2:]]) for g in self._groups]
+
     def take_in_new_inequalities(self) -> None:
         """A new inequality gets a row, and lemmas with those that differ little from it, or from its opposite."""
         formula, unknowns = self.formula, self.formula.unknowns
@@ -60,6 +84,7 @@ class Lemmas:
             if any(place and self._group_at[place] is not group for place in digits):  # as a definition may make
                 self._begin([list(range(1, unknowns.digits))])
                 return self.take_in_new_inequalities()
+            self.greatest_coefficient = max(self.greatest_coefficient, *map(abs, digits.values()))
             group.has_constants |= 0 in digits
             self._rows[variable] = group, group.system.add([digits.get(place, 0) for place in group.places])
             group.variables.append(variable)
@@ -70,7 +95,7 @@ class Lemmas:
             ):
                 for other in self._nearest(start, [way * unknowns.unit(place) for place in group.places[1:]]):
                     if other != variable and other in self._rows:
-                        self._add(tuple(sorted([(literal, 1), (sign * other, 1)])))
+                        self.add(tuple(sorted([(literal, 1), (sign * other, 1)])))
             if unknowns.digits_an_entry > 1:
                 self._add_lemmas_by_sign(variable, form, group)
             self.effort += 10 * len(group.places)
@@ -86,7 +111,7 @@ class Lemmas:
             gap = times * value
             for own, other, is_above in ((1, form - gap, -1), (-1, form + gap, 1), (1, gap - form, 1)):
                 if variables.get(other) in self._rows and len({variable, sign, variables[other]}) == 3:
-                    self._add(tuple(sorted([(own * variable, 1), (is_above * variables[other], 1), (-sign, times)])))
+                    self.add(tuple(sorted([(own * variable, 1), (is_above * variables[other], 1), (-sign, times)])))
 
     def _nearest(self, form: Form, steps: list[Form]) -> Iterator[int]:
         """The variables of the form itself, of those one step on, and of those two steps on with none in between."""
@@ -125,17 +150,16 @@ class Lemmas:
 
     def _add_with_images(self, lemma: Lemma, shared: Sequence[Relabelling]) -> None:
         """All unknowns are alike, so a lemma stays true under any renaming."""
-        waiting = [lemma] * self._add(lemma)
+        waiting = [lemma] * self.add(lemma)
         for each in islice(waiting, _MOST_IMAGES):
             for renaming in shared:
                 image = tuple(sorted((renaming.literal(literal) or 0, weight) for literal, weight in each))
-                waiting += [image] * (all(abs(literal) in self._rows for literal, _ in image) and self._add(image))
+                waiting += [image] * (all(abs(literal) in self._rows for literal, _ in image) and self.add(image))
         self.effort += 8 * len(waiting) * len(shared)
 
-    def _add(self, lemma: Lemma) -> bool:
-        if is_new := (clause := tuple(-literal for literal, _ in lemma)) not in self.found:
+    def add(self, lemma: Lemma) -> bool:
+        if is_new := (clause := clause_of(lemma)) not in self.found:
             self.found[clause] = lemma
-            self.formula.cnf.add(*clause)
         return is_new
 
 
@@ -148,24 +172,3 @@ def group_of(formula: LinearFormula, entry: int) -> int:
     if markets.identical:
         return int(place >= m)
     return place // m if place < n * m else n + (place - n * m) // n
-
-
-def without_variable(lemmas: list[Lemma], variable: int) -> list[Lemma]:
-    """Lemmas that say all that these do of the other variables.
-
-    One that has an inequality and one that has its negation are added up, with weights under which the two cancel.
-    """
-    by_sign: dict[int, list[dict[int, int]]] = {variable: [], -variable: []}
-    kept: dict[frozenset[int], Lemma] = {}
-    for lemma in lemmas:
-        if own := next((literal for literal, _ in lemma if abs(literal) == variable), None):
-            by_sign[own].append(dict(lemma))
-        else:
-            kept[frozenset(literal for literal, _ in lemma)] = lemma
-    for one, other in product(*by_sign.values()):
-        check_limits()
-        literals = frozenset([*one, *other]).difference(by_sign)
-        if literals not in kept and not any(-literal in literals for literal in literals):
-            weights = (one.get(each, 0) * other[-variable] + other.get(each, 0) * one[variable] for each in literals)
-            kept[literals] = tuple(sorted(zip(literals, weights)))
-    return list(kept.values())

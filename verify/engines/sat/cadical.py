@@ -40,6 +40,9 @@ class Cadical:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._solver.close()
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> set[int] | None:

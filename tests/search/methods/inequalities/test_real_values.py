@@ -8,6 +8,7 @@ import pytest
 import z3_classes
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from provers import proving
 
 from ef1.market import InputError, Market, MarketClass, Rules
 from ef1.market.classes.class_rules import for_class
@@ -18,7 +19,8 @@ from ef1.search import census, search
 from ef1.search.methods import simplex
 from ef1.search.methods.hunt import annealing
 from ef1.search.methods.hunt.question import HuntQuestion, can_anneal
-from ef1.search.methods.inequalities import linear_search
+from ef1.search.methods.inequalities import growing_formula
+from ef1.search.methods.inequalities.growing_formula import GrowingFormula
 from ef1.search.methods.inequalities.linear_search import LinearSearch
 from ef1.verify import check, check_algorithm
 
@@ -62,9 +64,15 @@ def fails(market, markets, require, horizon, options):
     return truth.longest(horizon) < horizon
 
 
+@pytest.fixture(params=["as it is", "compiled", "split"])
+def solver(request):
+    with proving(request.param):
+        yield
+
+
 @pytest.mark.slow
-def test_real_values_agree_with_z3():
-    @settings(max_examples=400)
+def test_real_values_agree_with_z3(solver):
+    @settings(max_examples=250)
     @given(questions(["any", "any", "chores", "mixed"]))
     def agree(question):
         markets, require, horizon, options = question
@@ -77,14 +85,13 @@ def test_real_values_agree_with_z3():
     agree()
 
 
-@pytest.mark.slow_after(1)
-@pytest.mark.parametrize("examples", [20, 300])
-def test_finite_values_agree_with_enumeration(examples):
+@pytest.mark.parametrize("examples", [12, pytest.param(200, marks=pytest.mark.slow)])
+def test_finite_values_agree_with_enumeration(examples, solver):
     @settings(max_examples=examples)
     @given(questions([(0, 1), (1, 3), ("1/2", 2), (-1, 0), (-2, 1), (0, 1, 2)]))
     def agree(question):
         markets, require, horizon, options = question
-        entries = len(LinearSearch(markets, Rules(options["mode"]), horizon, Deadline()).formula.unknowns.entries)
+        entries = len(GrowingFormula(markets, Rules(options["mode"]), horizon).formula.unknowns.entries)
         assume(len(markets.values) ** entries <= 256 and (not markets.period or len(markets.values) == 2))
         members = list(markets.members(steps=horizon if markets.dynamic else None))
         failing = [market for market in members if fails(market, *question)]
@@ -92,7 +99,8 @@ def test_finite_values_agree_with_enumeration(examples):
         rules = ending_at(for_class(markets, Rules(require=require, signed=markets.values[0] < 0, **options)), horizon)
         if markets.dynamic and can_anneal(hunted := HuntQuestion(markets, rules, horizon)):
             judged = list(filter(annealing.Annealer(hunted, Deadline()).fails, members))
-            sees_all = not any(word in text for text in require for word in ("SD", "MMS", "PO", "separately"))
+            unseen = "SD", "MMS", "separately", *(["for right"] if markets.one_sided else ["PO"])
+            sees_all = not any(word in text for text in require for word in unseen)
             is_free = not (options["max_weight"] or options["no_repeats"])
             assert judged == failing if sees_all and is_free else set(judged) <= set(failing)
 
@@ -100,11 +108,11 @@ def test_finite_values_agree_with_enumeration(examples):
 
 
 @pytest.mark.parametrize("notion", ["EF1", "EFX at end"])
-def test_schedules_may_all_be_found_one_by_one(notion, monkeypatch):
-    monkeypatch.setattr(LinearSearch, "_first_schedules", lambda _: [])
+def test_schedules_may_all_be_found_one_by_one(notion, solver, monkeypatch):
+    monkeypatch.setattr(GrowingFormula, "_first_schedules", lambda _: [])
     markets = MarketClass("3x1", "any", dynamic="offline", one_sided=True)
     assert not proved(markets, [notion], 5, {"mode": "time"})
-    monkeypatch.setattr(linear_search, "MOST_AT_FIRST", 10)  # so that the images are cut short
+    monkeypatch.setattr(growing_formula, "MOST_AT_FIRST", 10)  # so that the images are cut short
     assert not proved(markets, [notion], 4, {"mode": "time"})
 
 
@@ -133,11 +141,40 @@ def test_the_simplex_gives_values_or_a_contradiction(work, greatest, monkeypatch
 def test_the_local_search_finds_a_member_of_the_class(structure):
     markets = MarketClass("2x1", "any", dynamic="offline", one_sided=True, **structure)
     annealer = annealing.Annealer(HuntQuestion(markets, Rules("time", fairness="efx"), 6), Deadline())
-    entries = annealing.work(annealing.Descent(1, 20_000), annealer).found
-    market = LinearSearch(markets, Rules("time"), 6, Deadline()).formula.unknowns.market(entries)
+    entries = annealing.work(annealing.Descent(1, 10**7), annealer).found
+    market = GrowingFormula(markets, Rules("time"), 6).formula.unknowns.market(entries)
     assert market in markets and fails(market, markets, ["EFX"], 6, {"mode": "time"})
     fair = annealing.Annealer(HuntQuestion(markets, Rules("time"), 6), Deadline())
-    assert annealing.work(annealing.Descent(1, 2000), fair).found is None
+    assert annealing.work(annealing.Descent(1, 10**6), fair).found is None
+
+
+@pytest.mark.parametrize(("factor", "is_enough"), [("499999/1000000", True), ("500001/1000000", False)])
+def test_numbers_too_large_for_the_compiled_simplex_leave_the_verdict_exact(factor, is_enough):
+    markets = MarketClass("2x1", "any", dynamic="offline", one_sided=True)
+    with proving("compiled"):
+        assert (proved(markets, [f"{factor}-EF1", "PO at end"], 4, {"mode": "time"}) is None) == is_enough
+
+
+def hunted(require, items, starts=()):
+    markets = MarketClass("2x1", "any", dynamic="offline", one_sided=True)
+    question = HuntQuestion(markets, ending_at(Rules("time", require=require), items), items, starts)
+    return question, annealing.Annealer(question, Deadline())
+
+
+@pytest.mark.parametrize("start", [None, 0])
+def test_the_local_search_reaches_values_that_double(start):
+    require, five = ["126/1000-EF1", "PO at end"], Market.from_items([[1, 1, 4, 2, 1], [1, 1, 8, 4, 2]])
+    question, annealer = hunted(require, 6, (five,))
+    runs = (annealing.work(annealing.Descent(seed, 10**7, -1, start), annealer) for seed in range(200))
+    entries = next(run.found for run in runs if run.found)
+    assert fails(Market.from_items([entries[::2], entries[1::2]]), question.markets, require, 6, {"mode": "time"})
+
+
+def test_a_run_begins_at_a_shorter_counterexample():
+    _, annealer = hunted(["EFX"], 4, (Market.from_items([[1, 2, 3], [1, 2, 3]]),))
+    begun = [annealing.work(annealing.Descent(seed, 0, -1, 0), annealer).found for seed in range(20)]
+    assert [1, 1, 2, 2, 3, 3, 1, 1] in begun
+    assert not annealing.work(annealing.Descent(0, 0, -1, None), annealer).found
 
 
 def test_real_chores_are_for_searches_only():
