@@ -8,7 +8,8 @@ from ..market.classes.market_class import MarketClass, slots_of
 from ..market.classes.parts import for_a_certificate
 from ..market.formats.stored import stored_market
 from ..market.model.arguments import posed
-from ..market.model.market import Market
+from ..market.model.market import Market, with_profiles
+from ..market.model.profile import Profile
 from ..market.support.deadline import Deadline, LimitReached, quietly
 from ..verify.engines.question import Question
 from ..verify.solving.conflicts import with_conflict
@@ -55,3 +56,11 @@ def with_counterexample(blank: Finding, market: Market, deadline: Deadline, engi
     evidence = fails.evidence.extended(replace(fails.evidence.proves, among=among), {"class": among.to_json()})
     found = replace(blank, verdict="counterexample", market=market, longest=fails.longest, _schedule=fails.schedule)
     return replace(found, explanation=explanation, conflict=fails.conflict, _evidence=evidence)
+
+
+def padded(market: Market, markets: MarketClass, horizon: int, filler: Profile | None = None) -> Market:
+    """Lengthened to the horizon, by the filler or else by copies of its own items."""
+    items = list(market.profiles)
+    while len(items) < horizon:
+        items.append(filler or items[-(period if (period := markets.period or 1) <= len(items) else 1)])
+    return with_profiles(market, items, "steps")

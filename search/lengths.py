@@ -8,24 +8,25 @@ from itertools import takewhile
 from math import inf
 
 from ..market.classes.lengths import first_length, lengths, lengths_up_to, needs_each_length
-from ..market.classes.market_class import profile_count, scope
+from ..market.classes.market_class import profile_count
 from ..market.classes.parts import SMALL_MENU
 from ..market.language.source import DefinitionError, TooCostly
-from ..market.model.market import Market, with_profiles
+from ..market.model.market import Market
 from ..market.model.rules import Rules, ending_at, has_predicate, needs_a_horizon
 from ..market.statements.proved import Proved, with_shorter
 from ..market.statements.wording import some_items
 from ..market.support.deadline import Deadline, LimitReached, has_passed, quietly, remaining
-from ..market.support.errors import InputError, counted
+from ..market.support.errors import counted
 from ..market.support.result import Document
 from ..verify.solving.verdicts import Evidence, Writer
-from .counterexamples import with_counterexample
+from .counterexamples import padded, with_counterexample
 from .methods.following import AllSequences, Following
-from .methods.hunt.turns import HEAD_START_OF_A_PROOF, Resources
+from .methods.hunt.turns import HEAD_START_OF_A_PROOF
 from .methods.method import Method, in_order
-from .one_horizon import at_horizon, by_methods, first_outcome, without_counterexample
+from .one_horizon import at_horizon, by_methods, first_outcome, require_a_member, without_counterexample
 from .plan import methods_for
 from .result import Finding
+from .workers import Resources
 
 _LENGTHS_PROBED = 4  # beyond the last that was settled, if they cannot be exhausted
 _EMPTY_IN_A_ROW = 12  # lengths without a member, after which no longer ones are tried
@@ -48,7 +49,8 @@ class _Lengths:
         self.markets, self.rules, self.proofs = blank.market_class, blank.rules, dict[int, Evidence[Proved]]()
         self.sequences = AllSequences(self.markets, self.rules)
         self.probed: list[int] = []  # since the last proof
-        self.has_seen_a_counterexample, self.needs_each = False, needs_each_length(self.markets, self.rules)
+        self.seen: Market | None = None  # the latest counterexample with fewer items than were asked
+        self.needs_each = needs_each_length(self.markets, self.rules)
 
     @property
     def empty(self) -> list[int]:
@@ -86,14 +88,9 @@ class _Lengths:
         shorter = lengths_up_to(self.rules, horizon - 1)
         easy = list(takewhile(partial(self._proves, most_work=HEAD_START_OF_A_PROOF), shorter))
         harder, may_pad = shorter[len(easy) :], not self.needs_each
-        if may_pad and self.has_seen_a_counterexample:
+        if may_pad and self.seen:
             return self._padded(self.in_turn(harder), horizon) or self._search(horizon)
-        found = self._search(horizon)
-        if found.proves and found.proves.empty_lengths:
-            raise InputError(
-                f"there is nothing to decide, since the class has no member with {some_items(self.markets, horizon)} "
-                f"({scope(self.markets)})"
-            )
+        found = require_a_member(self._search(horizon))
         if found.verdict == "none" and (may_pad or all(map(self._proves, harder))):
             self._keep(found._evidence, horizon)
         elif found.verdict == "unknown" and may_pad and not has_passed(self.deadline):
@@ -106,15 +103,17 @@ class _Lengths:
         if self.markets.one_sided:
             deadline, items = quietly(deadline), some_items(self.markets, length)
             deadline.progress = told and (lambda doing, share: told(f"{items}: {doing}", share))
-        return methods_for(self.markets, ending_at(self.rules, length), length, deadline, sequences=self.sequences)
+        rules = ending_at(self.rules, length)
+        return methods_for(self.markets, rules, length, deadline, sequences=self.sequences, resources=self.resources)
 
     def _search(self, length: int, methods: list[Method] | None = None) -> Finding:
-        blank = replace(self.blank, rules=ending_at(self.rules, length), horizon=length)
+        starts = (*self.blank._starts, *filter(None, [self.seen]))
+        blank = replace(self.blank, rules=ending_at(self.rules, length), horizon=length, _starts=starts)
         try:
             self._write_out_the_proofs()
             if not (methods := methods or self._methods(length)):
                 raise LimitReached("the formula would be too large")
-            return by_methods(blank, methods, methods[0].deadline, self.resources)
+            return by_methods(blank, methods, methods[0].deadline)
         except TooCostly as why:
             if not self.proofs:
                 raise
@@ -126,7 +125,7 @@ class _Lengths:
         """That there is none of this length, without a hunt."""
         with suppress(LimitReached, DefinitionError):  # a definition may need all the items that were asked
             outcome = first_outcome(in_order(self._methods(length)), most_work)
-            self.has_seen_a_counterexample |= isinstance(outcome, Market)
+            self.seen = outcome if isinstance(outcome, Market) else self.seen
             if isinstance(outcome, Method):
                 self._keep(outcome.evidence(), length)
                 return True
@@ -140,15 +139,12 @@ class _Lengths:
         """A shorter counterexample, with copies of its items added up to the horizon."""
         if not found.market:
             return None
-        items = list(found.market.profiles)
-        while len(items) < horizon:
-            items.append(items[-(period if (period := self.markets.period or 1) <= len(items) else 1)])
-        return with_counterexample(self.blank, with_profiles(found.market, items, "steps"), self.deadline)
+        return with_counterexample(self.blank, padded(found.market, self.markets, horizon), self.deadline)
 
     def _write_out_the_proofs(self) -> None:
         """Once the time is up, an `unknown` about arriving items could no longer work out its certificate."""
         for length, proof in self.proofs.items() if self.markets.one_sided and remaining(self.deadline) < inf else ():
-            self.proofs[length] = replace(proof, write=partial(_as_it_is, proof.write(quietly(self.deadline))))
+            self.proofs[length] = proof.written(quietly(self.deadline))
 
     def with_the_other_lengths(self, found: Finding) -> Finding:
         """For arriving items: what is known of those, and one certificate for all of it."""
@@ -196,10 +192,6 @@ def with_fewest_picks(blank: Finding, deadline: Deadline) -> Finding:
     if found.verdict == "none" and not needs_a_horizon(blank.rules):
         return replace(found, always_up_to=blank.horizon)
     return replace(found, always_up_to=up_to)
-
-
-def _as_it_is(document: Document, _: Deadline) -> Document:
-    return document
 
 
 def _shorter(rules: Rules, proofs: list[Writer], deadline: Deadline) -> Document:

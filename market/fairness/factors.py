@@ -7,10 +7,24 @@ numerator is at most the bound times the number of agents. Between two such frac
 """
 
 from fractions import Fraction
-from math import inf
+from math import floor, inf
 
 from ..model.played import PlayedMarket
-from ..model.values import magnitude
+from ..model.requirements import Requirement
+from ..model.values import Value, magnitude
+from ..support.errors import InputError
+
+
+def require_a_free_factor(asked: Requirement, least: Value, greatest: Value) -> None:
+    """That there is a factor to be found, where the values have this range."""
+    if not asked.takes_a_factor:
+        how = "; give it a third parameter" if asked.definition else ""
+        raise InputError(f"{asked.notion_name} takes no factor, so it has no best one{how}")
+    if asked != asked.without_its_factor:
+        raise InputError(f"{asked.notion_name} has its factor already, and takes no factor besides")
+    if least < 0 < greatest:
+        why = "a factor has no meaning where some values are above 0 and others below"
+        raise InputError(f"{asked.notion_name} has no best factor here: {why}")
 
 
 class Factors:
@@ -28,3 +42,12 @@ class Factors:
 
     def is_as_good(self, one: Fraction, other: Fraction) -> bool:
         return one <= other if self.for_chores else one >= other
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the smallest terms that lies strictly between two others, of at least 0."""
+    if (whole := floor(low)) + 1 < high:
+        return Fraction(whole + 1)
+    if low == whole:
+        return whole + Fraction(1, floor(1 / (high - whole)) + 1)
+    return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole))

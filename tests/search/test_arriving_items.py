@@ -39,7 +39,7 @@ def test_eight_goods_are_the_fewest(ef1):
 @pytest.mark.slow
 def test_the_local_search_finds_nine_chores_whatever_the_workers():
     one, other = (search_items(3, 9, values="chores", workers=workers) for workers in (1, 2))
-    assert one.market == other.market and one.items == 9 and not one.smallest and one.always_up_to == 7
+    assert one.market == other.market and one.items == 9 and one.smallest and one.always_up_to == 8
 
 
 def test_the_hunt_takes_turns_with_the_proof(monkeypatch):

@@ -102,7 +102,7 @@ def solve(
         raise InputError("--best needs a --horizon, since welfare is summed over the steps")
     announce_dummies(market.size, rules)
     if texts is not None:
-        question, verdict = _best_factor(question, texts, place, engine)
+        question, verdict = with_its_best_factor(question, texts, place, engine)
     elif wants_least:
         question, verdict = _least(question, engine)
     elif lookahead == "least":
@@ -121,7 +121,7 @@ def solve(
     return solution
 
 
-def _best_factor(question: Question, texts: Sequence[str], place: int, engine: str) -> tuple[Question, Verdict]:
+def with_its_best_factor(question: Question, texts: Sequence[str], place: int, engine: str) -> tuple[Question, Verdict]:
     if not (search := FactorSearch(question, texts, place, engine)).asked.definition:
         return search.result()
     from .defined_factor import DefinedFactorSearch

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ...market.fairness.factors import Factors
+from ...market.fairness.factors import Factors, require_a_free_factor, simplest_between
 from ...market.fairness.faults import first_fault
 from ...market.model.keywords import FurtherRules
 from ...market.model.played import as_played
@@ -43,24 +43,22 @@ def _asks_for_the_best(text: object) -> bool:
     return isinstance(text, str) and text.strip().lower().startswith("best-")
 
 
+def listed_requirements(rules: Rules, texts: Sequence[str], horizon: int) -> list[Requirement]:
+    """One for each text, where the rules would keep one of two that are alike. Without texts, those of the rules."""
+    given = (with_requirements(rules, requirement_from(text, rules.define)) for text in texts)
+    return [ending_at(each, horizon).requirements[0] for each in given] or [*rules.requirements]
+
+
 class FactorSearch:
-    """From each schedule that it finds, it tries in turn half way to a refuted factor, and the next better one."""
+    """From each schedule that it finds, it tries in turn a simple factor well beyond it, and the next better one."""
 
     def __init__(self, first: Question, texts: Sequence[str], place: int, engine: str) -> None:
         if first.horizon is None:
             raise InputError("the best factor needs a --horizon: for all time, there need not be a best one")
         self.first, self.engine, self.factors = first, engine, Factors(first.played, first.horizon)
-        given = (with_requirements(first.rules, requirement_from(text, first.rules.define)) for text in texts)
-        self.requirements = [ending_at(each, first.horizon).requirements[0] for each in given] or [
-            *first.rules.requirements
-        ]
+        self.requirements = listed_requirements(first.rules, texts, first.horizon)
         self.place, self.asked = place, self.requirements[place]
-        if not self.asked.takes_a_factor or self.asked != self.asked.without_its_factor:
-            how = "; give it a third parameter" if self.asked.definition and not self.asked.takes_a_factor else ""
-            raise InputError(f"{self.asked.notion_name} takes no factor, so it has no best one{how}")
-        if min(first.market.values) < 0 < max(first.market.values):
-            why = "a factor has no meaning where some values are above 0 and others below"
-            raise InputError(f"{self.asked.notion_name} has no best factor here: {why}")
+        require_a_free_factor(self.asked, min(first.market.values), max(first.market.values))
         self.reached: tuple[Fraction, Lasts] | None = None
         self.refuted: tuple[Fraction, Fails] | None = None
 
@@ -113,9 +111,8 @@ class FactorSearch:
             best = self._best_of(*self.reached, self.refuted[0])
             if self.factors.is_as_good(next_better := self.factors.just_better_than(best), self.refuted[0]):
                 return self._answer(best, self.refuted[1])
-            middle = ((best + self.refuted[0]) / 2).limit_denominator(self.factors.bound)
-            is_between = min(best, self.refuted[0]) < middle < max(best, self.refuted[0])
-            self._lasts(middle if takes_a_leap and is_between else next_better)
+            middle = simple_near_the_middle(best, self.refuted[0])
+            self._lasts(middle if takes_a_leap and middle.denominator <= self.factors.bound else next_better)
             takes_a_leap = not takes_a_leap
 
     def _best_of(self, factor: Fraction, lasts: Lasts, too_good: Fraction) -> Fraction:
@@ -123,7 +120,8 @@ class FactorSearch:
         market, schedule = self.first.market, lasts.schedule
 
         def is_fair(trial: Fraction) -> bool:
-            return not first_fault(as_played(market, self._rules(trial)), indexed(market, self.first.rules, schedule))
+            alone = with_requirements(self.first.rules, self._requirement(trial))
+            return not first_fault(as_played(market, alone), indexed(market, self.first.rules, schedule))
 
         return _boundary(self._lasts if schedule is None else is_fair, factor, too_good, self.factors.bound)
 
@@ -146,6 +144,12 @@ class FactorSearch:
 
     def _place_of(self, factor: Fraction) -> int:
         return self._rules(factor).requirements.index(self._requirement(factor))
+
+
+def simple_near_the_middle(one: Fraction, other: Fraction) -> Fraction:
+    """Small terms keep the engines' numbers small, and the best factor is often such a fraction itself."""
+    margin = abs(one - other) / 8
+    return simplest_between(min(one, other) + margin, max(one, other) - margin)
 
 
 def _boundary(holds: Callable[[Fraction], bool], true: Fraction, false: Fraction, bound: int) -> Fraction:

@@ -21,7 +21,7 @@ from ...market.statements.proved import BestFactor
 from ...market.support.deadline import LimitReached
 from ...market.support.errors import InputError
 from ..engines.question import Question
-from .best_factor import FactorSearch
+from .best_factor import FactorSearch, simple_near_the_middle
 from .deciding import solved
 from .verdicts import Fails, Lasts, Unsettled, Verdict
 
@@ -33,7 +33,7 @@ class DefinedFactorSearch(FactorSearch):
         best: Factor = self.factors.worse_than_any
         too_good, better, takes_a_leap = Fraction(1), None, False
         while best != 1:
-            bound = (Fraction(best) + too_good) / 2 if takes_a_leap else best
+            bound = simple_near_the_middle(Fraction(best), too_good) if takes_a_leap else best
             question, verdict = self._better_than(bound)
             if isinstance(verdict, Lasts):
                 best = self._best_in(question, verdict, bound)
@@ -48,7 +48,7 @@ class DefinedFactorSearch(FactorSearch):
         if not self._lasts(Fraction(best)):
             raise InputError(
                 f"{self.asked.notion_name} has no best factor here: it can be kept with factors as near to {best} as "
-                f"one likes, and not with {best} itself. With >= in the place of >, there would be one"
+                f"one likes, and not with {best} itself. The usual cause is > where >= is meant"
             )
         return self._answer(Fraction(best), better)
 

@@ -25,9 +25,21 @@ class Evidence(Generic[Statement]):
     proves: Statement
     write: Writer
 
+    @staticmethod
+    def of(proves: Wider, document: Document) -> "Evidence[Wider]":
+        return Evidence(proves, partial(_as_it_is, document))
+
+    def written(self, deadline: Deadline) -> "Evidence[Statement]":
+        """With its certificate worked out now."""
+        return Evidence.of(self.proves, self.write(deadline))
+
     def extended(self, proves: Wider, parts: Mapping[str, "Json | Writer"]) -> "Evidence[Wider]":
         """With further keys, which prove more. A key may hold a whole certificate."""
         return Evidence(proves, partial(_with_parts, self.write, parts))
+
+
+def _as_it_is(document: Document, _: Deadline) -> Document:
+    return document
 
 
 def _with_parts(write: Writer, parts: Mapping[str, "Json | Writer"], deadline: Deadline) -> Document:

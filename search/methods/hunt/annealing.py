@@ -4,12 +4,15 @@ A market costs the total weight of its fair schedules, so a counterexample costs
 time, and a change is kept if the cost does not rise by much. Plain annealing would fail, because almost everywhere a
 few schedules survive. So those that keep surviving gain weight, until the search prefers any others to them.
 
-Only the requirements that are running sums over all matches, and the user's definitions, are looked at, and all steps
-are allowed. What fails then fails under the whole question too.
+Only the requirements that are running sums over all matches, the user's definitions, and PO among a few items are
+looked at, and all steps are allowed. What fails then fails under the whole question too.
+
+Long runs use small whole values. Short ones use powers of 2, and may start from a known counterexample to a similar
+question. The others start from a market whose values are all alike.
 """
 
 from collections.abc import Iterator
-from itertools import count, product
+from itertools import count, cycle, product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,32 +26,41 @@ from ....market.model.values import common_denominator
 from ....market.support.deadline import Deadline
 from .annealing_kernel import FOUND, NO_RELIEF, Position, Tree, anneal
 from .branches import branches_for, numbered_profiles
-from .question import HuntQuestion, levels_of, starting_levels, summed_requirements
+from .question import HuntQuestion, levels_of, palettes_of, starting_levels, steps_asked_for_po, summed_requirements
 from .tasks import Tally
 
-_TRIES, _TRIES_OF_A_USUAL_TASK = 200_000, 5000  # the shortest run, which takes a second; and half a prover's pause
+_WORK, _WORK_OF_A_USUAL_TASK = 200_000_000, 5_000_000  # a long run, which takes two seconds; and a prover's pause
+_SHORT_RUNS = 10  # that together take as long
+_GREATEST_RESCALED = 20  # of a start whose values are no levels
 _MOST_WEIGHTS = 2**18  # beyond this, schedules share their weights
 
 
 class Descent(NamedTuple):
     seed: int
-    tries: int
+    work: int
+    palette: int = 0
+    start: int | None = None  # among the question's
 
     @property
     def weight(self) -> int:
-        return self.tries // _TRIES_OF_A_USUAL_TASK
+        return self.work // _WORK_OF_A_USUAL_TASK
 
 
-def runs(_: HuntQuestion) -> Iterator[Descent]:
-    """Every other one is twice as long, every fourth four times, and so on."""
-    return (Descent(seed, _TRIES * min(seed & -seed, 64)) for seed in count(1))
+def runs(question: HuntQuestion) -> Iterator[Descent]:
+    """Each round has short runs and a long one. Every other is twice as long, every fourth four times, and so on."""
+    starts, seeds = cycle([*range(len(question.starts)), None]), count(2**32)
+    for number in count(1):
+        times = min(number & -number, 64)
+        for _ in range(_SHORT_RUNS * times if question.starts or not question.markets.values else 0):
+            yield Descent(next(seeds), _WORK // _SHORT_RUNS, -1, next(starts))
+        yield Descent(number, _WORK * times)
 
 
 class Annealer:
     """One thread's."""
 
     def __init__(self, question: HuntQuestion, deadline: Deadline) -> None:
-        self.question, self.deadline, self.levels = question, deadline, levels_of(question.markets)
+        self.question, self.deadline, self.levels = question, deadline, levels_of(question)
         markets, horizon = question.markets, question.horizon or 0
         self.entries = entry_count(markets) * min(horizon, markets.period or horizon)
         self.tree, self.starts = self._tree(horizon), starting_levels(question)
@@ -59,6 +71,10 @@ class Annealer:
             weights=np.zeros(min(question.moves**horizon, _MOST_WEIGHTS), np.float64),
             random=np.zeros(1, np.uint64),
             stop=np.zeros(1, np.int64),
+            work=np.zeros(2, np.int64),
+            palette=np.arange(len(self.levels)),
+            rival=np.zeros(horizon, np.int64),
+            gains=np.zeros(markets.size[0], np.int64),
         )
 
     def _tree(self, horizon: int) -> Tree:
@@ -104,9 +120,24 @@ class Annealer:
             rows=each if markets.one_sided else 0,
             distinct=markets.distinct or 0,
             same_order=markets.same_order,
+            is_po_asked=np.isin(np.arange(1, horizon + 1), steps_asked_for_po(self.question)),
+            table=np.array([[profile.left[i][0] for i in range(size[0])] for profile in profiles], np.int64),
             branches=branches_for(self.question),
             first_beginnings=np.cumsum([0, *(min(len(moves) ** t, 2**32) for t in range(1, horizon))], dtype=np.int64),
         )
+
+    def lengthened(self, market: Market, random: np.random.Generator) -> list[int]:
+        """The places of the levels nearest to its values, with copies of some steps put in anywhere."""
+        each, levels = entry_count(self.question.markets), np.array(self.levels, np.float64)
+        values = np.array(entries_of(market, self.question.markets), np.float64).reshape(-1, each)
+        if not self.question.markets.values and (greatest := np.abs(values).max()):
+            values *= (
+                1 if greatest <= np.abs(levels).max() and not np.any(values % 1) else _GREATEST_RESCALED / greatest
+            )
+        steps = list(np.abs(values[:, :, None] - levels).argmin(axis=2))
+        while len(steps) * each < self.entries:
+            steps.insert(random.integers(len(steps) + 1), steps[random.integers(len(steps))])
+        return [int(place) for place in np.concatenate(steps)[: self.entries]]
 
     def stop(self) -> None:
         """From another thread."""
@@ -122,9 +153,13 @@ class Annealer:
 
 
 def work(run: Descent, annealer: Annealer) -> Tally:
-    position, random = annealer.position, np.random.default_rng(run.seed)
-    position.values[:] = annealer.starts[random.integers(len(annealer.starts))]  # all alike
+    palette = [annealer.levels.index(level) for level in palettes_of(annealer.question)[run.palette]]
+    position, random = annealer.position._replace(palette=np.array(palette)), np.random.default_rng(run.seed)
+    position.values[:] = random.choice([at for at in annealer.starts if at in palette] or annealer.starts)  # all alike
+    if run.start is not None:
+        position.values[1:] = annealer.lengthened(annealer.question.starts[run.start], random)
     position.random[0] = random.integers(1, 2**63)
-    outcome = anneal(annealer.tree, position, run.tries)
+    outcome = anneal(annealer.tree, position, run.work)
     annealer.deadline.check()
-    return Tally(run.tries, found=[annealer.levels[at] for at in position.values[1:]] if outcome == FOUND else None)
+    found = [annealer.levels[at] for at in position.values[1:]] if outcome == FOUND else None
+    return Tally(int(position.work[1]), found=found)

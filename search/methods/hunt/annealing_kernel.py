@@ -13,6 +13,7 @@ FOUND, NOT_FOUND, NO_RELIEF = 1, 0, -1
 # These four were tuned on eight goods and nine chores for three agents.
 _COLDNESS = -0.025  # a cost may rise by the factor U to this power, with U uniform between 0 and 1
 _GAIN_EVERY, _FADE_EVERY, _FADE = 200, 200_000, 0.7  # tries, tries, and what is then left of all added weight
+_WORK_OF_A_STEP, _WORK_OF_A_TRY = 2, 30  # besides the comparisons
 
 
 class Tree(NamedTuple):
@@ -27,6 +28,8 @@ class Tree(NamedTuple):
     rows: int  # of values, where the class is one of arriving items
     distinct: int
     same_order: bool
+    is_po_asked: NDArray[np.bool_]  # by step
+    table: Ints  # by item and agent: the entry, where PO is asked
     branches: Branches
     first_beginnings: Ints  # by step: where those of its length start among the branches' beginnings
 
@@ -38,6 +41,10 @@ class Position(NamedTuple):
     weights: NDArray[np.float64]  # what each schedule has gained
     random: NDArray[np.uint64]
     stop: Ints
+    work: Ints  # of this run: the comparisons and the allocations that were looked at; and the tries
+    palette: Ints  # the places of the levels that this run may use, in order
+    rival: Ints  # by item: its owner in another allocation
+    gains: Ints  # by agent: what that one gives it more
 
 
 @helper
@@ -54,6 +61,7 @@ def _uniform(position: Position) -> float:
 @helper
 def _is_fair_after(tree: Tree, position: Position, depth: int, move: int) -> bool:
     states, after = position.states, depth + 1
+    position.work[0] += states.shape[1] + _WORK_OF_A_STEP
     for comparison in range(states.shape[1]):
         for place in range(states.shape[2]):
             states[after, comparison, place] = states[depth, comparison, place]
@@ -87,6 +95,32 @@ def _holds(branches: Branches, values: Ints, branch: int) -> bool:
 
 
 @helper
+def _is_dominated(tree: Tree, position: Position, items: int) -> bool:
+    """The other allocations are counted through like the digits of a number, each digit from the item's owner on."""
+    levels, values, gains = tree.branches.levels, position.values, position.gains
+    for agent in range(tree.moves):
+        gains[agent] = 0
+    for item in range(items):
+        position.rival[item] = position.taken[item, 0] - 1
+    item = 0
+    while item < items:
+        old, new = position.rival[item], (position.rival[item] + 1) % tree.moves
+        gains[old] -= levels[values[tree.table[item, old]]]
+        gains[new] += levels[values[tree.table[item, new]]]
+        position.rival[item] = new
+        position.work[0] += 1
+        if new == position.taken[item, 0] - 1:
+            item += 1
+            continue
+        item, least, most = 0, 0, 0
+        for agent in range(tree.moves):
+            least, most = min(least, gains[agent]), max(most, gains[agent])
+        if least == 0 and most > 0:
+            return True
+    return False
+
+
+@helper
 def _cost(tree: Tree, position: Position, limit: float, gain: float) -> tuple[float, int]:
     """The weight and the number of the fair schedules, counted until the weight passes the limit. Each gains some."""
     cost, survivors, depth, horizon = 0.0, 0, 0, len(position.taken) - 1
@@ -101,6 +135,8 @@ def _cost(tree: Tree, position: Position, limit: float, gain: float) -> tuple[fl
             if len(beginnings) and not _holds(
                 tree.branches, position.values, beginnings[tree.first_beginnings[depth] + path]
             ):
+                continue
+            if tree.is_po_asked[depth] and _is_dominated(tree, position, depth + 1):
                 continue
             path = path if path < len(position.weights) else path * 40503 % len(position.weights)
             if depth + 1 < horizon:
@@ -132,31 +168,35 @@ def _has_the_structure(tree: Tree, values: Ints) -> bool:
 @helper
 def _changed(tree: Tree, position: Position, entry: int) -> int:
     """A value near the entry's, or any, or that of the same place on another step."""
-    levels, kind, chance = len(tree.branches.levels), _uniform(position), _uniform(position)
+    palette, kind, chance = position.palette, _uniform(position), _uniform(position)
     if kind < 0.5:
-        return int(min(max(position.values[entry] + (1, -1, 2, -2)[int(chance * 4)], 0), levels - 1))
+        place = 0
+        while place + 1 < len(palette) and palette[place] < position.values[entry]:
+            place += 1
+        return int(palette[min(max(place + (1, -1, 2, -2)[int(chance * 4)], 0), len(palette) - 1)])
     if kind < 0.8 and tree.distinct:
         return int(
             position.values[
                 1 + (entry - 1 + int(chance * len(position.values)) * tree.rows) % (len(position.values) - 1)
             ]
         )
-    return int(chance * levels)
+    return int(palette[int(chance * len(palette))])
 
 
 @compiled
-def anneal(tree: Tree, position: Position, tries: int) -> int:
-    """From the values that the position holds. With no tries, it only judges those."""
-    values = position.values
+def anneal(tree: Tree, position: Position, work: int) -> int:
+    """From the values that the position holds. With no work allowed, it only judges those."""
+    values, position.work[0], position.work[1] = position.values, 0, 0
     for comparison in range(position.states.shape[1]):
         for place in range(1, position.states.shape[2]):
             position.states[0, comparison, place] = NO_RELIEF
-    for path in range(len(position.weights) if tries else 0):
+    for path in range(len(position.weights) if work else 0):
         position.weights[path] = 0
-    cost, survivors = _cost(tree, position, np.inf if tries else 0.0, 0.0)
-    for number in range(1, tries + 1):
-        if not survivors or position.stop[0]:
-            break
+    cost, survivors = _cost(tree, position, np.inf if work else 0.0, 0.0)
+    while survivors and position.work[0] < work and not position.stop[0]:
+        position.work[0] += _WORK_OF_A_TRY
+        position.work[1] += 1
+        number = position.work[1]
         if number % _FADE_EVERY == 0:
             for path in range(len(position.weights)):
                 position.weights[path] *= _FADE

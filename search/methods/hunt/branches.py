@@ -52,7 +52,7 @@ def numbered_profiles(question: HuntQuestion) -> list[Profile]:
 @lru_cache(maxsize=1)  # the threads of one hunt share it
 def branches_for(question: HuntQuestion) -> Branches:
     """A requirement that does not fit counts as met, and a class as empty. Neither makes a false counterexample."""
-    table, profiles, rules = _Table(levels_of(question.markets)), numbered_profiles(question), question.rules
+    table, profiles, rules = _Table(levels_of(question)), numbered_profiles(question), question.rules
     agents, of_the_class, of_beginnings = uniform_market(question.size), HOLDS, []
     for condition in question.markets.such_that:
         v = [[profile.left[i][0] for profile in profiles] for i in range(question.size[0])]

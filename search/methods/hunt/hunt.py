@@ -13,7 +13,7 @@ from ....market.classes.market_class import entry_count, market_from, slots_of
 from ....market.model.market import Market
 from ....market.model.values import Value
 from ....market.support.deadline import Deadline
-from ...workers import Stoppable, connected, thread_pool
+from ...workers import Resources, Stoppable, pool_for
 from . import annealing
 from .judge import Judge
 from .question import HuntQuestion
@@ -48,31 +48,25 @@ class Hunt:
     """Whatever the number of workers, it finds the counterexample of the first task that has one."""
 
     def __init__(
-        self, question: HuntQuestion, record: Record, deadline: Deadline, closing: ExitStack, workers: int | str
+        self, question: HuntQuestion, record: Record, deadline: Deadline, closing: ExitStack, resources: Resources
     ) -> None:
-        """`workers` is a number of threads, or the address of a scheduler."""
         self.question, self.record, self.deadline = question, record, deadline
         self._running = deque[tuple[int, Future[Tally]]]()
         closing.callback(record.save)
         if question.markets.dynamic:
-            self._begin(_Kind(annealing.runs, annealing.Annealer, annealing.work, 0), closing, workers)
+            self._begin(_Kind(annealing.runs, annealing.Annealer, annealing.work, 0), closing, resources)
         else:
-            self._begin(_Kind(tasks, Judge, work, _OPENING), closing, workers)
+            self._begin(_Kind(tasks, Judge, work, _OPENING), closing, resources)
 
-    def _begin(self, kind: _Kind[Job, Tool], closing: ExitStack, workers: int | str) -> None:
+    def _begin(self, kind: _Kind[Job, Tool], closing: ExitStack, resources: Resources) -> None:
         question, tool = self.question, partial(kind.tool, self.question)
         self.judge: _Judging = tool(self.deadline)
-        submit: Callable[[Job], Future[Tally]]
-        if isinstance(workers, str):
-            cluster = closing.enter_context(connected(workers, __name__, self.deadline))
-            submit, self._share = partial(cluster.submit, tool, kind.work), max(2 * cluster.threads, 2)
-        else:
-            self.judge.fails(
-                self._market((question.markets.values or [0])[:1] if question.markets.dynamic else [0])
-            )  # compiles here, where Ctrl-C is heard
-            submit, self._share = closing.enter_context(thread_pool(workers, self.deadline, tool, kind.work)), workers
+        if not resources.scheduler:  # this compiles here, where Ctrl-C is heard
+            self.judge.fails(self._market((question.markets.values or [0])[:1] if question.markets.dynamic else [0]))
+        pool = closing.enter_context(pool_for(resources, __name__, self.deadline, tool, kind.work))
+        self._share = pool.workers * (2 if resources.scheduler else 1)
         self._submitted = (
-            (task.weight, submit(task)) for task in islice(kind.tasks(question), self.record.tasks, None)
+            (task.weight, pool.submit(task)) for task in islice(kind.tasks(question), self.record.tasks, None)
         )
         self._due = kind.opening
 
@@ -82,8 +76,11 @@ class Hunt:
         return market_from(list(islice(cycle(entries), count)), markets)
 
     def turn(self, length: int) -> Market | None:
-        """About `length` usual tasks for each worker. The next ones go on running after it."""
-        self._due += length * self._share
+        """About `length` usual tasks for each worker, or in all where the prover shares its work too.
+
+        The next tasks go on running after it.
+        """
+        self._due += length * (1 if self.question.markets.dynamic else self._share)
         while self._due > 0:
             ahead = 4 * self._share if self._due > self._share else self._share + 1
             self._running += islice(self._submitted, max(ahead - len(self._running), 0))

@@ -1,21 +1,20 @@
 """Let the hunt take turns with the methods that can exhaust the class.
 
 Nobody knows beforehand whether a class has a counterexample. The hunt is far quicker if it has, and only the other
-methods can show that it has none. So both get the same amount of work.
+methods can show that it has none. So both get the same amount of work. Where values change, the prover finds
+counterexamples too, and the hunt finds most of its own at once. Its share then falls as time goes by.
 """
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from itertools import repeat
 from math import ceil, inf, prod
 from typing import TYPE_CHECKING
 
-from ....market.formats.sources import FilePath
 from ....market.model.market import Market
 from ....market.support.deadline import LimitReached, has_passed, remaining
 from ....verify.engines.turns import Meter, Taker, take_turns
-from ....verify.runtime.processes import all_cores
+from ...workers import Resources
 from ..method import EFFORT_OF_A_PAUSE, Method, Pause, in_order
 from .question import HuntQuestion, formulas_to_work_out
 from .record import Record
@@ -24,26 +23,23 @@ if TYPE_CHECKING:
     from .hunt import Hunt
 
 _HEAD_START = 4  # of the method, in pauses. Most small classes are settled within it, and then nothing is compiled
-HEAD_START_OF_A_PROOF = 40  # the same where values change: two seconds, in which seven goods are settled
+HEAD_START_OF_A_PROOF = 40  # the same where values change: two seconds
 _FORMULAS_IN_A_PAUSE = 30  # of a user's definitions, which the hunt must work out before it can begin
+_TURNS_UNTIL_HALVED, _LEAST_SHARE = 40, 6  # of the hunt among changing values; the second as one part to so many
 _LARGE = 25  # pairs, from which the hunt begins
 _TURNS_ALONE = 200  # once the other method has given up, if no time limit says when to stop
-
-
-@dataclass(frozen=True)
-class Resources:
-    workers: int | None = None
-    scheduler: str | None = None
-    out: FilePath | None = None
 
 
 class WithTheHunt:
     """`settled_by` is the method that has shown that there is no counterexample, once one has."""
 
-    def __init__(self, methods: Sequence[Method], resources: Resources) -> None:
-        self.methods, self.resources, first = methods, resources, methods[0]
-        self.question, self.deadline = HuntQuestion(first.markets, first.rules, first.horizon), first.deadline
-        self.record, self._meter = Record(self.question, resources.out), Meter()
+    def __init__(self, methods: Sequence[Method], starts: tuple[Market, ...] = ()) -> None:
+        self.methods, first = methods, methods[0]
+        # Where values change, the cluster and the folder are for the cases of a proof.
+        self.resources = Resources(first.resources.workers) if first.markets.dynamic else first.resources
+        self.question, self.deadline = HuntQuestion(first.markets, first.rules, first.horizon, starts), first.deadline
+        self.record, self._meter = Record(self.question, self.resources.out), Meter()
+        self._is_alone = False  # since the methods have given up
         self.hunt: Hunt | None = None
         self.settled_by: Method | None = None
 
@@ -79,11 +75,13 @@ class WithTheHunt:
         self, proving: Taker[Market | None], pauses: Generator[Market | Pause, None, None], closing: ExitStack
     ) -> Iterator[Market | None]:
         """Each turn is long enough to catch up, so that the workers are kept busy."""
-        had = self._head_start()
+        had, turns = self._head_start(), 0
         while True:
-            length = max(ceil((proving.spent - had) / EFFORT_OF_A_PAUSE), 1)
-            had += length * EFFORT_OF_A_PAUSE
-            self._meter.spend(length * EFFORT_OF_A_PAUSE)
+            is_second = self.question.markets.dynamic and not self._is_alone
+            price = EFFORT_OF_A_PAUSE * (min(1 + turns / _TURNS_UNTIL_HALVED, _LEAST_SHARE) if is_second else 1)
+            length = max(ceil((proving.spent - had) / price), 1)
+            had, turns = had + length * price, turns + length
+            self._meter.spend(length * price)
             try:
                 yield self._hunt(closing).turn(length)
             except LimitReached as limit:
@@ -96,6 +94,7 @@ class WithTheHunt:
         try:
             self.settled_by = yield from in_order(self.methods)
         except LimitReached:
+            self._is_alone = True
             open_ended = remaining(self.deadline) < inf or self.resources.out or self.resources.scheduler
             for pause in repeat(Pause(4)) if open_ended else repeat(Pause(4), _TURNS_ALONE):
                 if has_passed(self.deadline) or (self.hunt and self.hunt.is_over):
@@ -106,8 +105,7 @@ class WithTheHunt:
     def _hunt(self, closing: ExitStack) -> "Hunt":
         from .hunt import Hunt
 
-        workers = self.resources.scheduler or self.resources.workers or all_cores()
-        self.hunt = self.hunt or Hunt(self.question, self.record, self.deadline, closing, workers)
+        self.hunt = self.hunt or Hunt(self.question, self.record, self.deadline, closing, self.resources)
         return self.hunt
 
     def fails(self, market: Market) -> bool:

@@ -5,6 +5,7 @@ import json
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import brute_requirements
 import numpy as np
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from ef1.market import InputError, Market, MarketClass, audit, read_market
+from ef1.market.fairness.mms_and_po import dominance
 from ef1.market.fairness.mms_and_po.splits import Splits, worth_of
 from ef1.search import search
 from ef1.verify import check, check_algorithm, export, solve
@@ -230,3 +232,11 @@ def test_a_false_best_factor_is_rejected():
         assert not check(own | {"format": 4, "best_factor": 0, "better": better})
     assert not check(weaker | {"format": 4, "best_factor": 0, "better": best["better"]})
     assert "weaker factor is not ruled out" in check(far | {"format": 4, "best_factor": 0}).reason
+
+
+@given(st.sets(st.tuples(*[st.integers(-2, 3)] * 3), min_size=1, max_size=40), st.sampled_from([1, 3, 4096]))
+def test_the_frontier_is_all_that_nothing_dominates(totals, block):
+    with patch.object(dominance, "_BLOCK", block):
+        frontier = [found.totals for found in dominance._undominated(dict.fromkeys(totals, ()))]
+    beaten = {one for one in totals for other in totals - {one} if all(a <= b for a, b in zip(one, other))}
+    assert sorted(frontier) == sorted(totals - beaten)

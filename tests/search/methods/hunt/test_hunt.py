@@ -134,7 +134,7 @@ def test_a_stored_hunt_opens_and_a_foreign_folder_is_refused(tmp_path):
     (tmp_path / "hunt.json").rename(tmp_path / "notes.json")
     with pytest.raises(InputError, match="holds no hunt"):
         search(FOUR, mode="time", out=tmp_path)
-    with pytest.raises(InputError, match="not for --all"):
+    with pytest.raises(InputError, match="do not go with --all"):
         search(FOUR, out=tmp_path, find_all=True)
 
 
