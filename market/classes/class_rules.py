@@ -2,8 +2,10 @@
 
 from math import ceil
 
+from ..fairness.factors import require_a_free_factor
 from ..fairness.notions import notions_of
 from ..fairness.rule_properties import PAPERS_RULES, Property, holds
+from ..model.requirements import Requirement
 from ..model.rules import Rules, for_values, has_predicate, judged_sides
 from ..support.errors import InputError
 from .market_class import MarketClass, value_range
@@ -30,6 +32,13 @@ def require_no_names(markets: MarketClass, rules: Rules) -> None:
     for flag, given in (("--forbid", rules.forbid), ("--after", rules.after)):
         if given:
             raise InputError(f"{flag} names agents, and here a class is taken up to renaming; use `ef1 solve`")
+
+
+def require_a_best_factor(markets: MarketClass, rules: Rules, asked: Requirement) -> None:
+    """That it makes sense to ask the class for its best factor on one of the requirements."""
+    require_a_free_factor(asked, *value_range(markets))
+    if [each.without_its_factor for each in rules.requirements].count(asked) > 1:
+        raise InputError(f"{asked} is asked twice, once for its best factor; leave out the other")
 
 
 def is_trivial(markets: MarketClass, rules: Rules, horizon: int | None) -> bool:

@@ -18,7 +18,7 @@ Fairness = str | Callable[[Any], bool]  # a predicate takes a CumulativeMatching
 Factor = int | float | str | Fraction  # it is read exactly
 FAIRNESS_NAMES = {"ef": "EF{k}", "efx": "EFX", "efx0": "EFX0", "prop1": "PROP1", "sd-ef": "SD-EF{k}"}  # of --fairness
 NOTION_NAMES = FAIRNESS_NAMES | {"ef0": "EF", "prop": "PROP", "eq1": "EQ1", "mms": "MMS", "po": "PO"}
-ONLY_SOLVE_FINDS_THE_BEST = "only `solve` finds the best factor, for one market; give a number here"
+ONLY_SOLVE_FINDS_THE_BEST = "only `solve` and `search` find the best factor; give a number here"
 _LONGEST_FRACTION = 50  # so that 39/40 stays, and 83/100 is 0.83
 WITHOUT_A_FACTOR = {"sd-ef", "eq1", "po"}
 

@@ -252,6 +252,12 @@ def with_requirements(rules: Rules, *requirements: Requirement, **steps: Any) ->
     return changed
 
 
+def with_factor(rules: Rules, requirement: Requirement, factor: Factor) -> Rules:
+    """On one of their requirements."""
+    changed = (replace(each, factor=factor) if each == requirement else each for each in rules.requirements)
+    return with_requirements(rules, *changed)
+
+
 def with_steps(rules: Rules, **steps: Any) -> Rules:  # fields of their own types
     """The same is asked, in the same words, and other steps are allowed."""
     return with_requirements(rules, *rules.requirements, **steps)

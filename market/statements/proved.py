@@ -157,6 +157,55 @@ class ProvedOfClass(Proved):
         }
 
 
+class FactorBounds(NamedTuple):
+    """Every member of a class allows the factor `always` on the requirement, and `worst` is about one member."""
+
+    requirement: Requirement  # without its factor
+    always: Value | None = None
+    worst: ProvedOfMarket | None = None
+
+    @property
+    def has_a_member_without_any(self) -> bool:
+        return bool(self.worst and self.worst.best_factor and self.worst.best_factor.factor is None)
+
+    @property
+    def at_best(self) -> Value | None:
+        """If a member allows no factor, this is 0 for goods. For chores it would be infinite, and is None."""
+        if not (self.worst and self.worst.best_factor):
+            return 1 if self.always == 1 else None
+        return self.worst.best_factor.factor or (None if min(self.worst.market.values) < 0 else 0)
+
+    @property
+    def best(self) -> Value | None:
+        return self.always if self.always == self.at_best else None
+
+    def to_json(self) -> Document:
+        factors = {"factor_always": self.always, "factor_at_best": self.at_best, "best_factor": self.best}
+        document: Document = {key: None if each is None else to_json(each) for key, each in factors.items()}
+        return {"factor_on": str(self.requirement), **document, "no_factor": self.has_a_member_without_any}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProvedOfFactors(ProvedOfClass):
+    """The `rules` have the factor 1, of which nothing need be proved, so `lasts` is None."""
+
+    horizon: int
+    bounds: FactorBounds
+
+    def _further(self) -> Document:
+        return super()._further() | {"horizon": self.horizon, "factors": self.bounds.to_json()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProvedOfLengths(ProvedOfClass):
+    """All that is proved is in `lengths`: a statement about the class for each of some numbers of steps."""
+
+    lengths: tuple[Proved, ...]
+
+    def _further(self) -> Document:
+        return super()._further() | {"lengths": [each.to_json() for each in self.lengths]}
+
+
 def _best_factor_json(best: BestFactor) -> Document:
     document: Document = {"on": str(best.requirement), "factor": None if best.factor is None else to_json(best.factor)}
     return document if best.better_fails_at is None else document | {"better_fails_at": best.better_fails_at}

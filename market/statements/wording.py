@@ -13,11 +13,30 @@ from ..fairness.rule_properties import EFK_FORM, holds
 from ..language.definition import text_of
 from ..model.market import Market, describe, notes_text
 from ..model.requirements import Requirement
-from ..model.rules import Rules, definitions_of, has_predicate, kept, next_checkpoint, with_requirements
+from ..model.rules import (
+    Rules,
+    definitions_of,
+    has_predicate,
+    kept,
+    next_checkpoint,
+    steps_and_conditions,
+    with_requirements,
+)
 from ..model.step_words import step_noun
 from ..model.values import Value, in_full
 from ..support.errors import counted, span
-from .proved import BestFactor, Length, Loop, Proved, ProvedOfClass, ProvedOfMarket, Shorter
+from .proved import (
+    BestFactor,
+    FactorBounds,
+    Length,
+    Loop,
+    Proved,
+    ProvedOfClass,
+    ProvedOfFactors,
+    ProvedOfLengths,
+    ProvedOfMarket,
+    Shorter,
+)
 
 _LENGTHS_NAMED = 3
 _PADDED = ", padded with dummies,"
@@ -25,7 +44,11 @@ _PADDED = ", padded with dummies,"
 
 def claim_of(proved: Proved) -> str:
     """All of it, in whole sentences."""
-    if isinstance(proved, ProvedOfMarket):
+    if isinstance(proved, ProvedOfLengths):
+        return " ".join(map(claim_of, proved.lengths))
+    if isinstance(proved, ProvedOfFactors):
+        clauses = iter([factors_clause(proved)])
+    elif isinstance(proved, ProvedOfMarket):
         clauses = _all_about_a_market(proved)
     elif isinstance(proved, ProvedOfClass):
         clauses = _all_about_a_class(proved)
@@ -159,6 +182,48 @@ def best_factor_clause(factor: Value) -> str:
     return f"the best factor is {factor}" + (" (factors beyond 1 are not considered)" if factor == 1 else "")
 
 
+def factors_clause(proved: ProvedOfFactors) -> str:
+    bounds, member = proved.bounds, "instance" if proved.markets.one_sided else "market"
+    member = "menu for the adversary" if proved.markets.dynamic == "online" else member
+    asked = class_with_a_factor(proved.markets, proved.rules, bounds.requirement, proved.horizon)
+    if bounds.has_a_member_without_any:
+        only = " (factors beyond 1 are not considered)" if bounds.requirement.definition else ""
+        return f"there is no factor A for which {asked}: one {member} allows none{only}"
+    known = [] if bounds.always is None else [f"every {member} allows {bounds.always}"]
+    known += [f"one {member} allows {bounds.at_best} and no better factor"] if bounds.worst else []
+    known += ["factors beyond 1 are not considered"] if bounds.best == 1 else []
+    known += (
+        ["whether any factor works for the whole class was not settled"]
+        if bounds.worst and bounds.always is None
+        else []
+    )
+    best = f"the best factor A for which {asked} is {factor_range(bounds)}"
+    return f"{best}: {', and '.join(known)}" if known else best
+
+
+def factor_range(bounds: FactorBounds) -> str:
+    """What the best factor of a class is known to be."""
+    if bounds.has_a_member_without_any:
+        return "missing, since no factor works,"
+    if bounds.always is None:
+        return "not known" if bounds.at_best is None else f"{bounds.at_best} or worse"
+    if bounds.at_best is None:
+        return f"{bounds.always} or better"
+    return str(bounds.best or "between {} and {}".format(*sorted([bounds.always, bounds.at_best])))
+
+
+def class_with_a_factor(
+    markets: MarketClass, rules: Rules, requirement: Requirement | None, horizon: int | None
+) -> str:
+    """That every member lasts so long, with A for the factor on the requirement, and with T if there is no horizon."""
+    if markets.one_sided:
+        items = some_items(markets, horizon) if horizon else f"T {items_called(markets)}s"
+        items, asked = f"exactly {items}" if markets.such_that else items, _asked_of_items(rules, requirement)
+        return f"{_agents(markets)} can always share {items}, arriving one at a time, with {asked} ({scope(markets)})"
+    named = " and ".join(f"A-{each}" if each == requirement else str(each) for each in rules.requirements)
+    return f"all {markets} can be kept {named} {span(horizon)} ({steps_and_conditions(rules)})"
+
+
 def no_factor_clause(proved: ProvedOfMarket, requirement: Requirement, horizon: int | None) -> str:
     plain = (requirement if each.without_its_factor == requirement else each for each in proved.rules.requirements)
     asked = kept(with_requirements(proved.rules, *plain), span(horizon))
@@ -287,9 +352,12 @@ def _asked_of(markets: MarketClass, rules: Rules) -> str:
     return f"{_asked_of_items(rules)} ({scope(markets)})"
 
 
-def _asked_of_items(rules: Rules) -> str:
+def _asked_of_items(rules: Rules, with_a_letter: Requirement | None = None) -> str:
     """Such as `EF1 after every item and PO after item 4`."""
-    parts = [" and ".join(" ".join(_what_and_when(each, "item")) for each in rules.requirements)]
+    asked = (
+        ("A-" if each == with_a_letter else "") + " ".join(_what_and_when(each, "item")) for each in rules.requirements
+    )
+    parts = [" and ".join(asked)]
     if rules.max_weight:
         parts.append("each item going to an agent who values it most")
     if rules.no_repeats:

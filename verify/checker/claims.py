@@ -29,11 +29,12 @@ OF_A_MARKET = (
     "lookahead-adversary",
 )
 OF_A_CLASS = "trivial", "small-bundles", "strategy", "table", "cover", "inequalities", "positions", "lookahead-strategy"
+OF_OTHERS = "factors", "lengths"  # about a class too, and made of whole certificates
 
 
 def read_certificate(document: Untrusted) -> Certificate[Proved]:
     format, kind = known_format(document), field(document, "kind", str)
-    require(kind in (*OF_A_MARKET, *OF_A_CLASS), f"{shown(kind)} is no kind of certificate")
+    require(kind in (*OF_A_MARKET, *OF_A_CLASS, *OF_OTHERS), f"{shown(kind)} is no kind of certificate")
     keys = Keys(document, f"a certificate of the kind {kind}", format, read_certificate)
     for key in ("format", "kind"):
         keys.anything(key)
@@ -42,13 +43,14 @@ def read_certificate(document: Untrusted) -> Certificate[Proved]:
     needed = lowest_format(document)
     require(needed <= max(format, 2), f"format {format} cannot hold this, which needs format {needed}")
     require(not any(each.at_end for each in rules.requirements), '"at end" does not say after which step')
-    if kind not in ("trivial", "small-bundles"):  # which hold whatever is known
+    if kind not in ("trivial", "small-bundles", *OF_OTHERS):  # which hold whatever is known
         require(
             kind.startswith("lookahead") == bool(rules.lookahead),
             "this kind of certificate does not fit the lookahead that its rules have",
         )
     is_about_a_class = kind in OF_A_CLASS and (kind not in OF_A_MARKET or not keys.has("market"))
-    certificate = (_about_a_class if is_about_a_class else _about_a_market)(kind, keys, rules)
+    read = _of_others if kind in OF_OTHERS else _about_a_class if is_about_a_class else _about_a_market
+    certificate = read(kind, keys, rules)
     keys.require_all_taken()
     return certificate
 
@@ -151,6 +153,14 @@ def _about_a_class(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfC
 
         parts.append(NoLessLookahead[ProvedOfClass].read(keys))
     return Certificate(kind, ProvedOfClass(rules=rules, markets=markets), parts)
+
+
+def _of_others(kind: str, keys: Keys, rules: Rules) -> Certificate[ProvedOfClass]:
+    from .classes.collections import BothBounds, EachLength
+    from .classes.membership import read_whole_class
+
+    question = ProvedOfClass(rules=rules, markets=read_whole_class(keys, rules))
+    return Certificate(kind, question, [BothBounds.read(keys, rules) if kind == "factors" else EachLength.read(keys)])
 
 
 def _for_every_member(kind: str, keys: Keys, horizon: int | None) -> CertificatePart[ProvedOfClass]:
