@@ -339,13 +339,19 @@ def _search(parent: Commands) -> None:
     )
     group = command.add_argument_group("items that arrive one at a time")
     group.add_argument("--agents", type=int, metavar="N", help="so many agents share the items; instead of --size")
-    group.add_argument("--items", type=int, metavar="T", help="exactly so many (default: find the fewest that fail)")
+    group.add_argument(
+        "--items", metavar="T", help="exactly so many, or a range such as 3..7 (default: find the fewest that fail)"
+    )
+    group.add_argument("--latex", metavar="FILE", help="for a range of --items: also write the table in LaTeX")
     _structure_of_items(group)
     for flag in ("--one-sided", "--in-order"):  # as for a table of items; they lead to --agents
         group.add_argument(flag, action="store_true", help=argparse.SUPPRESS)
     _class(command, size_required=False, ranges=True, items=True)
     _lookahead(command, least=True)
     _rules(command, names=False)
+    command.add_argument(
+        "--within", metavar="E", help="with best- in --require: stop once the two bounds are so close (default 1/100)"
+    )
     command.add_argument("--horizon", type=int, metavar="T", help="this many steps, instead of for ever")
     command.add_argument("--all", action="store_true", help="list every counterexample, up to renaming")
     command.add_argument("--certificate", metavar="FILE", help="write the evidence for ef1 check")

@@ -18,7 +18,8 @@ from ..market.model.market import as_given
 from ..market.model.requirement_text import requirement_from
 from ..market.model.rules import NOT_WITH_REQUIRE, chosen_mode, for_items_alone
 from ..market.model.schedule import Schedule
-from ..market.support.errors import InputError, notice
+from ..market.support import limits
+from ..market.support.errors import InputError, notice, range_of
 from ..market.support.result import Json, Result
 from .files import RequestedFiles
 from .standard_output import StandardOutput
@@ -116,8 +117,8 @@ def _outputs(given: Given, *flags: str) -> None:
     given.files.expect([getattr(given, flag) for flag in flags], inputs, getattr(given, "out", None))
 
 
-def _save_certificate(given: Given, result: "verify.Solution | searches.Finding") -> None:
-    if result._evidence is None:
+def _save_certificate(given: Given, result: "verify.Solution | searches.Finding | searches.LengthTable") -> None:
+    if result.proves is None and result.verdict == "unknown":
         given.files.omit(given.certificate, "an unknown verdict has no certificate")
     else:
         given.files.plan(given.certificate, lambda: write_certificate(given.certificate, result.certificate()))
@@ -214,10 +215,12 @@ def check(given: Given) -> Result:
 
 
 def search(given: Given) -> Result:
-    _outputs(given, "certificate")
+    _outputs(given, "certificate", "latex")
+    if given.latex and (given.agents is None or ".." not in (given.items or "")):
+        raise InputError("--latex writes the table of a range such as --items 3..7; for one result, use `ef1 report`")
     if given.agents is not None:
-        _save_certificate(given, result := _search_items(given))
-        return result
+        _save_certificate(given, found_of_items := _search_items(given))
+        return found_of_items
     if given.one_sided or given.in_order:
         raise InputError(
             "to search among items that arrive one at a time, give --agents N in place of --size, --one-sided and "
@@ -241,11 +244,21 @@ def search(given: Given) -> Result:
     return result
 
 
-def _search_items(given: Given) -> "searches.Finding":
-    hunt = "that is for the hunt among static values"
-    values = _values_of_items(given, all="the search gives one counterexample", out=hunt, scheduler=hunt)
+def _search_items(given: Given) -> "searches.Finding | searches.LengthTable":
+    values = _values_of_items(given, all="the search gives one counterexample")
     options = _flags_for(searches.search_items, given, values=values, after=_history(given))
-    return searches.search_items(given.agents, given.items, **options)
+    if ".." not in (given.items or ""):
+        items = None if given.items is None else range_of(given.items, "--items", 1, limits.STEPS)[0]
+        return searches.search_items(given.agents, items, **options)
+    table = searches.search_lengths(given.agents, given.items, **options)
+
+    def write_the_table() -> None:
+        from .report.latex_lengths import length_table
+
+        write_file(given.latex, length_table(table.summary().partition(": ")[2], table._rows))
+
+    given.files.plan(given.latex, write_the_table)
+    return table
 
 
 def _values_of_items(given: Given, **why_not: str) -> str:

@@ -1,4 +1,5 @@
 from .class_search import search, search_items
+from .length_table import LengthTable, search_lengths
 from .paper.report import Claim, PaperReport
 from .paper.table import reproduce_paper
 from .result import Finding
@@ -9,6 +10,7 @@ __all__ = [
     "Census",
     "Claim",
     "Finding",
+    "LengthTable",
     "Outcome",
     "PaperReport",
     "SizeMap",
@@ -16,5 +18,6 @@ __all__ = [
     "reproduce_paper",
     "search",
     "search_items",
+    "search_lengths",
     "search_sizes",
 ]

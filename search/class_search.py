@@ -1,12 +1,13 @@
 """Find a counterexample in a class, or show that it has none."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Literal, Unpack
 
 from ..market.classes.assumptions import Assumed, SuchThat
-from ..market.classes.class_rules import for_class, is_trivial, require_no_names
+from ..market.classes.class_rules import for_class, is_trivial, require_a_best_factor, require_no_names
 from ..market.classes.counting import how_many_meet, required
 from ..market.classes.market_class import (
     Dynamic,
@@ -18,12 +19,14 @@ from ..market.classes.market_class import (
 from ..market.formats.sources import FilePath
 from ..market.model.arguments import announce_dummies, with_horizon
 from ..market.model.keywords import FurtherRules, rules_from, takes_rules
-from ..market.model.market import uniform_market
+from ..market.model.market import Market, uniform_market
+from ..market.model.requirements import Requirement
 from ..market.model.rules import (
     USUAL_MODE,
     Mode,
     Rules,
     checked_horizon,
+    ending_at,
     for_a_search,
     has_predicate,
     judged_sides,
@@ -31,16 +34,22 @@ from ..market.model.rules import (
     refuse_lookahead_without_sums,
     with_lookahead,
 )
+from ..market.model.values import Value, exact
+from ..market.statements.proved import FactorBounds, ProvedOfFactors
 from ..market.support import limits
 from ..market.support.deadline import Deadline, LimitReached, Progress, in_force
-from ..market.support.errors import InputError, whole_number
+from ..market.support.errors import InputError, shown, whole_number
 from ..market.support.resident_memory import MemoryLimit
 from ..verify.runtime.processes import all_cores
+from ..verify.solving.best_factor import listed_requirements, without_best
+from .best_factor import ClassFactorSearch
 from .least_lookahead import with_least_lookahead
 from .lengths import by_length, with_fewest_picks
-from .methods.hunt.turns import Resources
 from .one_horizon import at_horizon, can_hunt
 from .result import Finding
+from .workers import Resources
+
+_USUAL_DISTANCE = "1/100"
 
 
 @takes_rules
@@ -53,25 +62,31 @@ def search(
     horizon: int | None = None,
     find_all: bool = False,
     lookahead: int | Literal["least"] = 0,
+    within: Value | str | None = None,
     out: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    _starts: tuple[Market, ...] = (),
     **further: Unpack[FurtherRules],
 ) -> Finding:
     """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
     An offline class without a horizon is searched at growing horizons, and for every length at once.
     An online one may have a `lookahead`, as in `solve`. `find_all` lists one
-    counterexample of each kind, up to renaming. The hunt among symmetric markets runs on `workers` threads or
-    the Dask cluster at `scheduler`, and resumes from the folder `out`. The rules are those of `solve`.
+    counterexample of each kind, up to renaming. The hunt among symmetric markets, and the cases of a long proof, run on
+    `workers` threads or the Dask cluster at `scheduler`, and resume from the folder `out`.
+    The rules are those of `solve`.
+    With `best-` before one requirement, it bounds the best factor that every member allows, until the bounds are
+    `within` this distance of each other; 1/100 by default.
 
     >>> search(MarketClass("3x3", "any"), mode="time").verdict
     'none'
     """
     if checked_class(markets, for_a_search=True).reals != "any":
         further["signed"] = True
+    further, texts, place = without_best(further)
     rules = for_a_search(rules_from(further, markets, mode=mode, max_weight=max_weight, up_to=up_to))
     require_no_names(markets, rules := for_class(markets, rules))
     rules = with_lookahead(rules, lookahead, has_an_adversary=markets.dynamic == "online", may_be_least=True)
@@ -80,7 +95,14 @@ def search(
         _refuse_for_items(markets, rules, horizon, find_all)
     if not (markets.one_sided and markets.dynamic == "offline"):  # there `at end` differs from length to length
         rules, horizon = with_horizon(uniform_market(markets.size), rules, checked_horizon(horizon))
-    blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None)
+    blank = Finding("unknown", markets, rules, horizon, markets=() if find_all else None, _starts=_starts)
+    if texts is not None:
+        blank, asked = _for_the_best_factor(blank, texts, place, lookahead)
+    elif within is not None:
+        raise InputError(
+            "--within says how close the bounds on a best factor must come, so it needs best- in --require"
+        )
+    distance = _checked_distance(within)
     if find_all and (markets.values is None or markets.dynamic == "online" or (markets.dynamic and horizon is None)):
         raise InputError("--all needs a finite list: finite --values, static or else offline with a --horizon")
     if markets.assume and markets.dynamic == "offline" and horizon is None:
@@ -90,22 +112,22 @@ def search(
     if workers is not None:
         whole_number(workers, "--workers", 1, 1024)
     deadline = Deadline(timeout, progress, MemoryLimit(workers or all_cores()))
-    if (out is not None or scheduler) and (find_all or markets.dynamic):
-        raise InputError("--out and --scheduler are for the hunt, which is for static values and not for --all")
-    if (out is not None or scheduler) and not can_hunt(markets, rules):
-        raise InputError(
-            "--out and --scheduler are for the hunt, which takes no predicate, "
-            "no --identical, and no --values chores or mixed"
-        )
+    if out is not None or scheduler:
+        _require_work_to_share(markets, rules, horizon, find_all)
     announce_dummies(markets.size, rules)
     try:
         with in_force(deadline):
             if markets.assume:
                 met = how_many_meet(markets, slots_of(markets, horizon))
                 blank = replace(blank, _met=met if met.is_sample else required(markets, met))
-            finding = partial(find, resources=Resources(workers, scheduler, out))
-            found = with_least_lookahead(blank, deadline, finding) if lookahead == "least" else finding(blank, deadline)
-            if found.verdict == "none" and found._met:
+            finding = partial(find, resources=(resources := Resources(workers, scheduler, out)))
+            if texts is not None:
+                found = ClassFactorSearch(blank, asked, distance, deadline, resources).result()
+            elif lookahead == "least":
+                found = with_least_lookahead(blank, deadline, finding)
+            else:
+                found = finding(blank, deadline)
+            if (found.verdict == "none" or found.factor_always) and found._met:
                 required(markets, found._met)
             return found
     except LimitReached as limit:
@@ -128,9 +150,13 @@ def search_items(
     lookahead: int | Literal["least"] = 0,
     max_weight: bool = False,
     up_to: int = 1,
+    within: Value | str | None = None,
+    out: FilePath | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    _starts: tuple[Market, ...] = (),
     **further: Unpack[FurtherRules],
 ) -> Finding:
     """Look for `items` that arrive one at a time and that the `agents` cannot share fairly; by default, the fewest.
@@ -166,7 +192,11 @@ def search_items(
         up_to=up_to,
         horizon=horizon,
         lookahead=lookahead,
+        within=within,
+        _starts=_starts,
+        out=out,
         workers=workers,
+        scheduler=scheduler,
         timeout=timeout,
         progress=progress,
         **further,
@@ -183,6 +213,44 @@ def find(blank: Finding, deadline: Deadline, resources: Resources | None = None)
     ):
         return by_length(blank, deadline, resources or Resources())
     return at_horizon(blank, deadline, resources)
+
+
+def _for_the_best_factor(
+    blank: Finding, texts: Sequence[str], place: int, lookahead: int | str
+) -> tuple[Finding, Requirement]:
+    """The question at its one length, and the requirement whose factor is wanted."""
+    markets = blank.market_class
+    if not blank.horizon:
+        flag = "--items T, or a range such as --items 3..7" if markets.one_sided else "a --horizon"
+        raise InputError(f"the best factor of a class depends on the number of steps, so it needs {flag}")
+    if lookahead == "least" or blank.markets is not None:
+        raise InputError("the best factor of a class does not go with --lookahead least or with --all")
+    rules = ending_at(blank.rules, blank.horizon)
+    listed = listed_requirements(rules, texts, blank.horizon)
+    if listed.count(asked := listed[place]) > 1:
+        raise InputError(f"{asked} is asked twice, once for its best factor; leave out the other")
+    require_a_best_factor(markets, rules, asked)
+    factors = ProvedOfFactors(rules=rules, markets=markets, horizon=blank.horizon, bounds=FactorBounds(asked))
+    return replace(blank, rules=rules, _factors=factors), asked
+
+
+def _checked_distance(within: Value | str | None) -> Value:
+    with suppress(InputError):
+        if not isinstance(within, bool) and 0 <= (distance := exact(_USUAL_DISTANCE if within is None else within)) < 1:
+            return distance
+    raise InputError(f"--within must be a number of at least 0 and below 1, as in 1/1000, not {shown(within)}")
+
+
+def _require_work_to_share(markets: MarketClass, rules: Rules, horizon: int | None, find_all: bool) -> None:
+    may_be_split = (markets.one_sided or markets.values is None) and (horizon is not None or markets.dynamic)
+    if find_all or markets.dynamic == "online" or has_predicate(rules):
+        raise InputError("--out and --scheduler do not go with --all, --dynamic online or a predicate")
+    if not may_be_split and (markets.dynamic or not can_hunt(markets, rules)):
+        raise InputError(
+            "--out and --scheduler have no work to share here. They are for a proof about arriving items, or about "
+            "real values at some --horizon; and for the hunt, which needs static values of at least 0 that are not "
+            "--identical"
+        )
 
 
 def _refuse_for_items(markets: MarketClass, rules: Rules, items: int | None, find_all: bool) -> None:

@@ -13,8 +13,9 @@ from ..market.model.items import items_json
 from ..market.model.market import Market, seems_to_be_of_items, tables_of
 from ..market.model.rules import Rules, next_checkpoint
 from ..market.model.schedule import Schedule
+from ..market.model.values import Value
 from ..market.statements import wording
-from ..market.statements.proved import Proved, ProvedOfClass, Shorter, length_of
+from ..market.statements.proved import Proved, ProvedOfClass, ProvedOfFactors, Shorter, length_of
 from ..market.support.errors import InputError, counted
 from ..market.support.result import Document, Result
 from ..verify.solving.evidence import lasting_only
@@ -31,9 +32,12 @@ class Finding(Result):
 
     For arriving items, no counterexample has `always_up_to` items or fewer, and `smallest` says that none is shorter.
     Both speak only of the numbers of items that the requirements can be asked of, as even ones under `every 2`.
+
+    If the best factor was asked for, the verdict is `bounded` or `unknown`. Every member then allows `factor_always`,
+    and `market` allows `factor_at_best` and no better one. Where the two meet, they are the `best_factor`.
     """
 
-    verdict: Literal["counterexample", "none", "unknown"]
+    verdict: Literal["counterexample", "none", "bounded", "unknown"]
     market_class: MarketClass
     rules: Rules
     horizon: int | None
@@ -51,6 +55,24 @@ class Finding(Result):
     _schedule: Schedule | None = field(default=None, compare=False)  # a longest fair one, of the counterexample
     _is_the_least_lookahead: bool = False  # that was asked for, and settled
     empty_lengths: tuple[int, ...] = ()  # the numbers of items, of those tried, at which the class has no member
+    _starts: tuple[Market, ...] = field(default=(), compare=False)  # for the hunt: counterexamples to similar questions
+    _factors: ProvedOfFactors | None = None
+
+    @property
+    def factor_always(self) -> Value | None:
+        return self._factors.bounds.always if self._factors else None
+
+    @property
+    def factor_at_best(self) -> Value | None:
+        return self._factors.bounds.at_best if self._factors else None
+
+    @property
+    def best_factor(self) -> Value | None:
+        return self._factors.bounds.best if self._factors else None
+
+    @property
+    def _rests_on_an_assumption(self) -> bool:
+        return (self.verdict == "none" or bool(self._factors)) and rests_on_code(self.market_class)
 
     @property
     def forever(self) -> bool:
@@ -82,7 +104,7 @@ class Finding(Result):
 
     def certificate(self, *, timeout: float | None = None) -> Document:
         """The evidence for `check`. It is worked out only now, which can raise `LimitReached`."""
-        if self.verdict == "none" and rests_on_code(self.market_class):
+        if self._rests_on_an_assumption:
             raise InputError(
                 "this verdict rests on the code of an assumption, so it has no certificate"
                 + (". A condition that is given by --such-that gets one" if self.market_class.one_sided else "")
@@ -91,17 +113,18 @@ class Finding(Result):
 
     def summary(self) -> str:
         counted_members = f"; {self._met.told(self.market_class)}" if self._met else ""
-        is_trusting = self.verdict == "none" and rests_on_code(self.market_class)
         least = f"; {wording.least_lookahead_clause(self.least_lookahead)}" if self._is_the_least_lookahead else ""
         empty = f"; {wording.no_member_with(self.market_class, self.empty_lengths)}" if self.empty_lengths else ""
         return (
             f"{self.verdict}: {self._clause()}{empty}{least}"
             + counted_members
-            + (f"; {RESTS_ON_CODE}" if is_trusting else "")
+            + (f"; {RESTS_ON_CODE}" if self._rests_on_an_assumption else "")
         )
 
     def _clause(self) -> str:
         """It says all that the search knows, of which the certificate may prove only a part."""
+        if self._factors:
+            return "; ".join(filter(None, [wording.factors_clause(self._factors), self.limit]))
         markets, asked = self.market_class, self._asked or self.rules
         covered = tuple(lengths_up_to(asked, self.always_up_to or 0))
         shorter = Shorter(asked, covered) if covered or self.smallest else None
@@ -116,9 +139,15 @@ class Finding(Result):
         return f"{clause}; {wording.none_with(markets, covered)}" if covered else clause
 
     def _repr_html_(self) -> str:
-        return self._as_html(self.market._repr_html_(), self.details()[1:]) if self.market else super()._repr_html_()
+        return (
+            self._as_html(self.market._repr_html_(), self.details()[1:])
+            if self.market and self.details()
+            else super()._repr_html_()
+        )
 
     def details(self) -> list[str]:
+        if self.best_factor == 1:
+            return []
         lines = [dumps(self.market.to_json()), *self.explanation] if self.market else []
         if self.market and self.market_class.one_sided:
             lines[:1] = table_lines(*tables_of(self.market, range(len(self.market.profiles))))
@@ -156,4 +185,5 @@ class Finding(Result):
             "horizon": self.horizon,
         }
         question |= {"least_lookahead": self.least_lookahead} if self._is_the_least_lookahead else {}
+        question |= self._factors.bounds.to_json() if self._factors else {}
         return {"verdict": self.verdict, **question, **{k: v for k, v in optional.items() if v is not None}}

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 from itertools import product
 from math import inf, prod
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from ..market.classes.assumptions import RESTS_ON_CODE
 from ..market.classes.counting import NoneMet
 from ..market.classes.market_class import MarketClass, checked_class, parse_size, rests_on_code, two_sided_markets
 from ..market.classes.parts import altered
 from ..market.formats.sources import FilePath
+from ..market.model.keywords import FurtherRules
 from ..market.model.rules import kept
 from ..market.support import limits
 from ..market.support.deadline import Deadline, Progress, has_passed, remaining
 from ..market.support.errors import InputError, span
 from ..market.support.result import Document, Result
+from ..verify.solving.best_factor import without_best
 from .class_search import search
 from .result import Finding
 
@@ -124,6 +126,8 @@ def search_sizes(
     """
     if options.get("lookahead") == "least":
         raise InputError("the least lookahead differs from size to size, so ask for it at one --size at a time")
+    if without_best(cast(FurtherRules, options))[1] is not None:
+        raise InputError("the best factor differs from size to size, so ask for it at one --size at a time")
     least, most = checked_class(markets, for_a_search=True).size, parse_size(largest, limits.CLASS_AGENTS)
     if any(low > high for low, high in zip(least, most)):
         raise InputError("a range of sizes is written from the smallest to the largest, as in 2x2..4x5")

@@ -20,6 +20,7 @@ import brute_definitions
 import brute_rules
 
 MOST_STEPS, MOST_MEMBERS, A_LITTLE = 6, 300, Fraction(1, 10**6)
+BOUNDS = "factor_always", "factor_at_best"
 REALS = {"any": (0, 1, 2, 5), "chores": (-5, -2, -1, 0), "mixed": (-3, -1, 0, 1, 3)}
 
 
@@ -199,6 +200,35 @@ class Oracle:
                 return False
         return factor == 1 or not lasts(self.market, with_requirement(self.options, asked, f"{other}-{name}"), steps)
 
+    def horizon(self, steps):
+        return steps == self.document["horizon"]
+
+    def factors(self, bounds):
+        markets, steps, name = self.facts["class"], self.facts["horizon"], bounds["factor_on"]
+        always, at_best = (None if bounds[key] is None else Fraction(bounds[key]) for key in BOUNDS)
+        values = values_in(markets)
+        step = -A_LITTLE if min(REALS[values] if isinstance(values, str) else values) < 0 else A_LITTLE
+
+        def at(factor):
+            return with_requirement(self.options, name, f"{factor}-{name}")
+
+        is_true = bounds["best_factor"] == (bounds["factor_always"] if always == at_best else None)
+        is_true &= always is None or class_lasts(markets, at(always), steps)
+        if "worst" not in self.document:
+            return is_true and at_best == (1 if always == 1 else None) and not bounds["no_factor"]
+        worst = Market.from_json(self.document["worst"]["market"], signed=True)
+        if bounds["no_factor"]:
+            return (
+                is_true and is_member(worst, markets) and not lasts(worst, at(step if step > 0 else -1 / step), steps)
+            )
+        is_reached = is_member(worst, markets) and lasts(worst, at(at_best), steps)
+        return is_true and is_reached and (at_best == 1 or not lasts(worst, at(at_best + step), steps))
+
+    def lengths(self, statements):
+        for proves, document in zip(statements, self.document["certificates"], strict=True):
+            assert_true(proves, document)
+        return True
+
     def the_class(self, markets):
         return MarketClass.from_json(markets) == MarketClass.from_json(self.document["class"])
 
@@ -225,7 +255,8 @@ class Oracle:
 def assert_true(proves, document):
     """`proves` is the JSON of that key."""
     oracle = Oracle(proves, document)
-    assert (proves["lasts"], proves["fails_at"]) != (None, None) or proves["envy_grows_without_bound"], proves
+    says_more = proves.keys() & {"envy_grows_without_bound", "factors", "lengths"}
+    assert (proves["lasts"], proves["fails_at"]) != (None, None) or says_more, proves
     for name, value in proves.items():
         is_true = getattr(oracle, "the_class" if name == "class" else name, None)
         assert is_true, f"{name} is not understood"

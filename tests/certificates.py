@@ -6,9 +6,11 @@ from functools import cache, partial
 from itertools import product
 from unittest.mock import patch
 
+from provers import proving
+
 from ef1.market import Market, MarketClass, Rules
 from ef1.market.model.rules import needs_a_horizon
-from ef1.search import search, search_items
+from ef1.search import search, search_items, search_lengths
 from ef1.verify import solve
 
 from brute_definitions import TEXT
@@ -65,6 +67,11 @@ def by_positions(markets, horizon=None, **options):
 
 def stored(name):
     return json.loads((ROOT / f"tests/data/{name}.json").read_text())
+
+
+def in_cases():
+    with proving("split"):
+        return search_items(2, 4, require=["EFX at end"], workers=1).certificate()
 
 
 MAKERS = {
@@ -139,6 +146,16 @@ MAKERS = {
         ITEMS, require=["EF1", "best-efficient at end"], define=TEXT
     ).certificate(),
     "no factor of a definition": lambda: solve(ITEMS, require=["EF", "best-efficient"], define=TEXT).certificate(),
+    "cases": in_cases,
+    "factors": lambda: search_items(2, 3, require=["best-MMS"]).certificate(),
+    "factors of chores": lambda: search_items(
+        2, 3, values="-1,-2", signed=True, require=["best-EFX", "EF1"]
+    ).certificate(),
+    "a member without a factor": lambda: search_items(2, 2, require=["best-PROP"]).certificate(),
+    "factors of a definition": lambda: search_items(
+        2, 2, values="1,3", require=["EF1", "best-efficient at end"], define=TEXT
+    ).certificate(),
+    "each length": lambda: search_lengths(2, "2..3", values="1,3", require=["EFX"]).certificate(),
     "small bundles": lambda: search_items(2, 2, dynamic="online").certificate(),
 }
 FURTHER_RULES = {

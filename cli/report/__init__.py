@@ -21,6 +21,7 @@ from ...market.model.schedule import Schedule, steps_in
 from ...market.support.deadline import Deadline, in_force
 from ...market.support.errors import InputError, notice
 from ...market.support.result import Document, Json, Result
+from ...search.length_table import LengthTable
 from ...search.result import Finding
 from ...search.taking_census.folder import MISJUDGED, was_misjudged
 from ...search.taking_census.tally import Census, census
@@ -58,7 +59,7 @@ class Written(Result):
 def _document_of(source: object, timeout: float | None) -> Mapping[str, object] | FilePath:
     if isinstance(source, Mapping | str | os.PathLike):
         return source
-    if isinstance(source, Solution | Finding):
+    if isinstance(source, Solution | Finding | LengthTable):
         return source.certificate(timeout=timeout)
     if isinstance(source, Result) and "format" in (document := source.to_json()):
         return document
@@ -97,7 +98,7 @@ def write_report(
     if folder and not (source := folder / "census.json").exists():
         raise InputError(f"{folder} holds no finished census")
     check_writable(output)
-    document, claim = versioned(source), None
+    document, claim, proves = versioned(source), None, None
     if document.get("kind") == "census" and (again := _judged_again(document, folder, timeout)):
         if again.verdict == "unknown":
             return again
@@ -105,11 +106,11 @@ def write_report(
     if document.get("kind") not in ("run", "census"):
         if (verdict := check(document, timeout=timeout)).verdict != "valid":
             return verdict
-        claim = verdict.claim
+        claim, proves = verdict.claim, verdict.proves
     with in_force(deadline):
         if document.get("kind") == "run" and (log := log_of_run(document)):
             return _log_written(log, output, suffix, panel)
-        return _written(subject_of(document, claim), output, suffix, panel)
+        return _written(subject_of(document, claim, proves), output, suffix, panel)
 
 
 def _rota_written(source: object, output: FilePath, suffix: str, timeout: float | None) -> Result:

@@ -9,6 +9,7 @@ from ...market.model.schedule import step_text
 from ...market.support.errors import notice
 from .definitions import definitions
 from .latex_argument import LatexWords
+from .latex_lengths import length_table
 from .latex_proofs import BY_COMPUTER, proof_blocks, schedule_blocks
 from .latex_text import math, paragraph, programs, prose, table, tabular, text
 from .subject import Subject
@@ -78,6 +79,8 @@ def _about_a_market(subject: Subject, market: Market, words: LatexWords) -> list
 
 
 def tables(subject: Subject) -> str:
+    if subject.lengths:
+        return "\n".join([length_table(subject.claim, subject.lengths), *programs(subject.own_definitions), ""])
     blocks = [rf"\noindent\textbf{{Claim.}} \emph{{{prose(subject.claim)}}}\par"]
     if subject.played and subject.market:
         blocks += _about_a_market(subject, subject.market, LatexWords(subject.played))

@@ -82,7 +82,7 @@ def _that_it_is_fair(subject: Subject, words: LatexWords, steps: Sequence[Step])
     played, loop_from = words.played, subject.loop_from
     loop = [] if loop_from is None else list(steps[loop_from:])
     played_out = [*steps, *loop * (not holds(played.rules, EFK_FORM))]  # there an allowance may fall in the first pass
-    rows = list(subject.timeline[0])
+    rows = [each for each in subject.timeline[0] if each.side == 0 or not words.has_items]
     is_shown = 0 < len(rows) * len(played_out) <= _MOST_AMOUNTS
     if not is_shown:
         fair = "That it is fair" + (", and that a pass of the loop raises no envy," if loop else "")

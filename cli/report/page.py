@@ -8,6 +8,7 @@ from ...market.display.rota import schedule_html
 from ...market.display.tables import tables_html
 from ...market.fairness.notions.notion import pair_compared
 from ...market.model.market import item_name, tables_of
+from ...market.statements.length_rows import text_lines
 from ...market.support.result import printable
 from ...verify.solving.explanations.three_groups import short_proof
 from ...verify.solving.explanations.timeline import Moment
@@ -33,6 +34,7 @@ def page(subject: Subject) -> str:
         "page",
         f"{subject.headline}: {subject.rules}",
         subject=subject,
+        lengths=text_lines(subject.lengths) if subject.lengths else (),
         values=tables_html(tables_of(market, shown), subject.top) if market and shown else "",
         profiles_shown=len(shown),
         rota=schedule_html(market, subject.rules, subject.schedule, subject.loop_from) if market else "",

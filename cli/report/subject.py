@@ -25,6 +25,8 @@ from ...market.model.schedule import Schedule, named, step_text
 from ...market.model.step_words import picks_text, told_step
 from ...market.model.steps import indexed
 from ...market.model.values import Value, magnitude
+from ...market.statements.length_rows import LengthRow, row_of
+from ...market.statements.proved import Proved, ProvedOfFactors, ProvedOfLengths
 from ...market.statements.wording import definitions_in
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
@@ -74,6 +76,7 @@ class StoredCertificate(StoredLasso):
     table: list[Document]
     schedules: list[Json]
     lemmas: list[Json]
+    cases: "list[StoredCertificate]"
 
 
 class Branch(NamedTuple):
@@ -105,6 +108,7 @@ class Subject:
     kind: str = "run"  # of its certificate
     drift: Sequence[Term] = ()
     own_definitions: Sequence[tuple[str, str]] = ()  # the user's: a sentence, and their text
+    lengths: Sequence[LengthRow] = ()
     only_checked: list[str] = field(default_factory=list)  # parts of the claim for which no argument is given
 
     def number(self, step: int) -> int:
@@ -183,12 +187,19 @@ class Subject:
         return float(Fraction(value, self.top))
 
 
-def subject_of(document: Mapping[str, object], claim: str | None) -> Subject:
-    """`claim` is the checker's, for a certificate."""
+def subject_of(document: Mapping[str, object], claim: str | None, proves: Proved | None = None) -> Subject:
+    """`claim` and `proves` are the checker's, for a certificate."""
     rules = Rules.from_json(document.get("rules"))
     markets = MarketClass.from_json(document["class"]) if claim is not None and "class" in document else None
     if claim is None:
         subject = (_run if document["kind"] == "run" else _census)(document, rules)
+    elif isinstance(proves, ProvedOfLengths):
+        subject = Subject("Each number of items", claim, rules, lengths=list(map(row_of, proves.lengths)))
+    elif isinstance(proves, ProvedOfFactors):
+        subject = subject_of(cast(Document, document.get("worst") or document["always"]), claim)
+        subject.headline = "The best factor"
+        if proves.bounds.worst and proves.bounds.always:
+            subject.only_checked.append(f"That the whole class allows the factor {proves.bounds.always}")
     elif markets is None or "market" in document:
         subject = _one_market(cast(StoredCertificate, document), rules, claim)
     else:
@@ -299,6 +310,8 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
     for number, (steps, loop_from) in enumerate(subject.lassos[:_EXAMPLES], 1):
         if market := suited_market(altered(markets, assume=()), rules, steps, loop_from):
             subject.examples.append(_renamed_example(number, market, rules, steps, loop_from))
+    cases = document.get("cases", [document])
+    lemmas = sum(len(case.get("lemmas", ())) for case in cases)
     subject.caption = {
         "cover": (
             f"Here are {counted(len(subject.lassos), 'schedule')}. Every market in the class is kept fair by one of "
@@ -308,8 +321,8 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
             f"The certificate lists {counted(len(document.get('schedules', ())), 'schedule')}, and whatever the values "
             "are, one of them is fair. Values that made all of them unfair would satisfy a formula of linear "
             "inequalities. A SAT solver's proof shows that there are none. It uses "
-            f"{counted(len(document.get('lemmas', ())), 'lemma')}, each of which adds up some of the inequalities to a "
-            "contradiction."
+            f"{counted(lemmas, 'lemma')}, each of which adds up some of the inequalities to a contradiction."
+            + (f" It is split into {len(cases):,} cases, which cover all values." if cases[1:] else "")
         ),
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'market')}. "
         "Any others differ from those only by renaming.",

@@ -14,7 +14,7 @@ from ef1.market import InputError, Rules
 from ef1.market.fairness.notions import NOTIONS
 from ef1.market.support.deadline import Deadline
 from ef1.verify import check
-from ef1.verify.checker.claims import OF_A_CLASS, OF_A_MARKET
+from ef1.verify.checker.claims import OF_A_CLASS, OF_A_MARKET, OF_OTHERS
 from ef1.verify.checker.formulas import drat
 from ef1.verify.checker.formulas.cnf import Cnf
 from ef1.verify.checker.parts import Keys
@@ -84,7 +84,7 @@ def test_every_rule_is_tampered_with():
 @pytest.mark.slow
 def test_every_kind_and_key_is_tampered_with(monkeypatch):
     documents = list(map(genuine, MAKERS))
-    assert {document["kind"] for document in documents} == {*OF_A_MARKET, *OF_A_CLASS}
+    assert {document["kind"] for document in documents} == {*OF_A_MARKET, *OF_A_CLASS, *OF_OTHERS}
     optional, has = set(), Keys.has
     monkeypatch.setattr(Keys, "has", lambda keys, *names: optional.update(names) or has(keys, *names))
     assert all(map(check, documents))
@@ -111,6 +111,10 @@ def proved_by(document):
         ("inequalities", lambda p: p["rules"].update(fairness="efx")),
         ("smallest", lambda p: p["shorter"].update(lengths=[1, 2, 3])),
         ("smallest", lambda p: p["shorter"].update(lengths=[2])),
+        ("factors", lambda p: p["factors"].update(factor_always="2/3", best_factor=None)),
+        ("factors", lambda p: p["factors"].update(factor_at_best="1/3", best_factor=None)),
+        ("factors", lambda p: p["factors"].update(no_factor=True)),
+        ("each length", lambda p: p["lengths"][0].update(lasts=3)),
         ("lengths", lambda p: p["shorter"].update(lengths=[1, 2, 3, 4])),
     ],
 )
