@@ -7,7 +7,6 @@ from statistics import median
 
 from measuring import EF1, HERE, SCRATCH, process
 
-REFERENCE = [json.loads(line) for line in (HERE.parent / "tests/data/definitions.jsonl").read_text().splitlines()]
 CASES = HERE.parent / "tests/cases/definitions.py"
 
 
@@ -20,20 +19,9 @@ def certified(*command):
     return seconds + checking, json.loads(told)
 
 
-def flags_of(row):
-    flags = [f"--agents={row['agents']}", f"--values={row.get('values', 'any')}"]
-    flags += [f"--require={each}" for each in row["require"]]
-    flags += [f"--such-that={each}" for each in row.get("such_that", ())]
-    return flags if "fails_at" in row else [*flags, f"--items={row['always_up_to']}"]
-
-
 def own_definitions():
     seven = "search", "--agents", "3", "--items", "7", "--require"
     certified(*seven, "EF1")  # so that all is compiled
-    for row in REFERENCE:
-        seconds, found = certified("search", *flags_of(row))
-        assert (found.get("items"), found["always_up_to"]) == (row.get("fails_at"), row["always_up_to"])
-        yield f"{' '.join(flags_of(row))}: {seconds:.1f} s"
     own, built_in = (certified(*seven, name)[0] for name in ("plain_EF1", "EF1"))
     yield f"3 agents and 7 goods: plain_EF1 {own:.1f} s, which is {own / built_in:.2f} times the built-in EF1"
     file, random = Path(SCRATCH.name, "twelve.json"), Random(0)

@@ -18,7 +18,7 @@ import openpyxl
 from conjectures import conjectures
 from every_length import every_length
 from hard import hard_questions, methods
-from items import arriving_items, thresholds
+from items import arriving_items, best_factors, thresholds, two_workers
 from logs import logs
 from measuring import BASELINE_LIMIT, EF1, HERE, SCRATCH, compared, process, released, stored, timed
 from own_definitions import own_definitions
@@ -45,6 +45,7 @@ def census():
     yield f"{one:.1f} s on one worker, so two are {one / two:.2f}x one"
     process(*released(), "census", "--size", "2x2")
     yield compared("census", "--max-weight", "--size", "4x4", runs=3)
+    yield "under EFX: " + compared("census", "--size", "3x3", "--values", "0,1,2", "--fairness", "efx", runs=3)
     if shutil.which("g++"):
         with tempfile.TemporaryDirectory() as folder:
             subprocess.run(["g++", "-O2", "-o", f"{folder}/plain", HERE / "plain_search.cpp"], check=True)
@@ -311,6 +312,8 @@ PARTS = {
         two_requirements,
         conjectures,
         arriving_items,
+        best_factors,
+        two_workers,
         thresholds,
         hunt,
         real_data,
