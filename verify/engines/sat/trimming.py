@@ -16,11 +16,10 @@ _ROOM = 1 << 20  # for the lists of one call, besides that for one more conflict
 _REFUTED, _BROKEN = -1, -2
 
 
-def trimmed(cnf: Cnf, proof: list[str], deadline: Deadline) -> tuple[set[int], list[str]]:
-    """The numbers of the formula's clauses that are used, and the lines of the proof that are."""
-    ready = LoadedProof(cnf, proof, deadline)
+def causes_of(ready: LoadedProof, deadline: Deadline) -> dict[int, "array[int]"]:
+    """For each lemma that is used, the clauses of its conflict. The greatest key stands for the final conflict."""
     run = compiled_with_helpers(_replay_with_causes, _with_causes) if ready.is_large else _replay_with_causes
-    log, seen = filled(0, _ROOM + 4 * cnf.variables + 8), filled(-1, len(ready.clauses.starts))
+    log, seen = filled(0, _ROOM + 2 * len(ready.trail.is_true) + 8), filled(-1, len(ready.clauses.starts))
     logs, done = list["array[int]"](), 0
     while done >= 0:
         deadline.report("trimming the proof", done / len(ready.actions))
@@ -28,15 +27,23 @@ def trimmed(cnf: Cnf, proof: list[str], deadline: Deadline) -> tuple[set[int], l
         logs.append(log[1 : log[0]])
     if done == _BROKEN:
         raise AssertionError("the solver's proof does not follow")
-    used = {last := len(seen) - 1}  # stands for the final conflict
-    for log in reversed(logs):
+    used, causes = {len(seen) - 1}, {}
+    while logs:
         deadline.check()
-        end = len(log)
+        end = len(log := logs.pop())
         while end:
             lemma, begin = log[end - 1], end - 2 - log[end - 2]
-            used.update(log[begin : end - 2] if lemma in used else ())
+            if lemma in used:
+                causes[lemma] = log[begin : end - 2]
+                used.update(causes[lemma])
             end = begin
-    used.remove(last)
+    return causes
+
+
+def trimmed(cnf: Cnf, proof: list[str], deadline: Deadline) -> tuple[set[int], list[str]]:
+    """The numbers of the formula's clauses that are used, and the lines of the proof that are."""
+    ready = LoadedProof(cnf, proof, deadline)
+    used = set[int]().union(*causes_of(ready, deadline).values())
     lines = [_line(action, ready.clauses) for action in ready.actions if _is_kept(action, used, ready.given)]
     return {clause for clause in used if clause < ready.given}, [*lines, "0"]
 
@@ -45,10 +52,13 @@ def _is_kept(action: int, used: set[int], given: int) -> bool:
     return max(action, ~action) in used and max(action, ~action) >= given
 
 
+def clause_at(number: int, clauses: ClauseArrays) -> list[int]:
+    codes = sorted(clauses.literals[clauses.starts[number] : clauses.starts[number + 1]])
+    return [-(code >> 1) if code & 1 else code >> 1 for code in codes]
+
+
 def _line(action: int, clauses: ClauseArrays) -> str:
-    clause = max(action, ~action)
-    codes = sorted(clauses.literals[clauses.starts[clause] : clauses.starts[clause + 1]])
-    return " ".join([*["d"] * (action < 0), *(str(-(code >> 1) if code & 1 else code >> 1) for code in codes), "0"])
+    return " ".join([*["d"] * (action < 0), *map(str, clause_at(max(action, ~action), clauses)), "0"])
 
 
 def _replay_with_causes(
