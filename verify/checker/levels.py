@@ -64,6 +64,11 @@ class Levels:
         self._last_named = max((t for each in self.rules.requirements for t in each.at), default=-1)
         self._asked: dict[int, tuple[list[int], list[int]]] = {}
 
+    def place_of(self, block: int, comparison: Comparison, r: int) -> int | None:
+        """None for a comparison that is not kept, since it can never fail."""
+        comparisons, first, width = self.blocks[block]
+        return first + comparisons.numbers[comparison] * width + r if comparison in comparisons.numbers else None
+
     def clock_after(self, clock: int) -> int:
         """The *clock* counts the steps. Past the last one that an `at` names, it counts them modulo the period."""
         return clock + 1 - (period(self.rules) if clock >= self._last_named + period(self.rules) else 0)
