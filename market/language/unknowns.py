@@ -35,10 +35,11 @@ class OverTheLimit(Unworkable):
 class Budget:
     """A step is about one name, number or operator of the text that is worked out once."""
 
-    __slots__ = ("left", "steps")
+    __slots__ = ("has_tangled_extremes", "left", "steps")
 
     def __init__(self, steps: int) -> None:
         self.left = self.steps = steps
+        self.has_tangled_extremes = False  # compared with each other, or cancelled in part; Coq cannot follow that
 
     def spend(self, steps: int) -> None:
         self.left -= steps
@@ -104,6 +105,7 @@ class Extreme:
 
         def leads(one: int, other: int) -> Truth:
             lead = plus(plus(0, numbers[one], sign, budget), numbers[other], -sign, budget)
+            budget.has_tangled_extremes |= _has_several_extremes(lead)
             return above_zero(lead, other < one, budget)
 
         places = range(len(numbers))
@@ -162,7 +164,9 @@ def plus(one: Quantity, other: Quantity, times: Value, budget: Budget) -> Quanti
     total, added = _terms(one).copy(), _terms(other)
     budget.spend(len(total) + _STEPS_OF_A_TERM * len(added))
     for key, multiple in added.items():
-        if new := total.get(key, 0) + times * multiple:
+        if new := (old := total.get(key, 0)) + times * multiple:
+            if old and type(key) is Extreme and old * times * multiple < 0:
+                budget.has_tangled_extremes = True
             total[key] = new if type(new) is int and -(2**60) < new < 2**60 else budget.checked(new)
         else:
             total.pop(key, None)
@@ -179,11 +183,15 @@ def extreme(is_greatest: bool, options: Iterable[tuple[Truth, Quantity]]) -> Qua
     return Amount({Extreme(is_greatest, possible): 1})
 
 
+def _has_several_extremes(quantity: Quantity) -> bool:
+    return isinstance(quantity, Amount) and sum(isinstance(key, Extreme) for key in quantity.terms) > 1
+
+
 def above_zero(quantity: Quantity, is_strict: bool, budget: Budget) -> Truth:
     """Unless it `is_strict`, 0 itself counts too."""
     known: dict[object, Truth] = {}  # in a count, many cases leave the same rest
 
-    has_several = isinstance(quantity, Amount) and sum(isinstance(key, Extreme) for key in quantity.terms) > 1
+    has_several = _has_several_extremes(quantity)
 
     def options(each: Extreme) -> Sequence[tuple[Truth, Quantity]]:
         return each.exclusive_options(budget) if has_several else each.options

@@ -1,6 +1,7 @@
 """Refuse a file that Coq would not get through in about ten minutes. A unit of work takes it about a microsecond."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from math import factorial, prod
 
 from ....market.model.market import profile_index
@@ -18,8 +19,22 @@ _DEEPEST = 100  # steps, in a search that merges no schedules
 _MOST_BYTES = 20_000_000  # of a file; likewise
 
 
-def _too_large(why: str) -> InputError:
-    return InputError(f"this certificate is too large for Coq: {why}; `ef1 check` verifies it without Coq")
+class Refused(InputError):
+    """`why` is a clause about the certificate, or about the part of it that is meant."""
+
+    def __init__(self, why: str, *, is_too_large: bool = False) -> None:
+        verdict = "is too large for Coq" if is_too_large else "cannot be exported to Coq"
+        super().__init__(f"this certificate {verdict}: {why}; `ef1 check` verifies it without Coq")
+        self.why = f"it is too large for Coq: {why}" if is_too_large else why
+
+
+def _too_large(why: str) -> Refused:
+    return Refused(why, is_too_large=True)
+
+
+def refuse_much_work(work: float, why: str) -> None:
+    if work > _MOST_WORK:
+        raise _too_large(why)
 
 
 def _pairs(played: PlayedMarket) -> int:
@@ -94,22 +109,27 @@ def refuse_plain_audit(played: PlayedMarket, steps: int) -> None:
 
 
 def refuse_plain_search(played: PlayedMarket, steps: int) -> None:
-    """Coq tries every fair schedule, or every play of the game, and merges none."""
+    plain_search_work(played, steps, partial(_plain_test, played))
+
+
+def plain_search_work(played: PlayedMarket, steps: int, test: Callable[[int], float]) -> float:
+    """Coq tries every fair schedule, or every play of the game, and merges none. `test` is the work for one length."""
     too_long = _too_large(
         f"under these rules, it must try the fair schedules of up to {counted(steps, 'step')} one by one"
     )
     if steps > _DEEPEST or _step_count(played) > LISTED:
         raise too_long
-    arena = Arena([played], played.rules)
+    arena, test = Arena([played], played.rules), cache(test)
 
     @cache
-    def search(state: Packed, t: int) -> tuple[bool, int]:
+    def search(state: Packed, t: int) -> tuple[bool, float]:
         """Whether it goes on to the end from here, and the work until Coq knows."""
         check_limits()
-        work = 0
+        work = 0.0
         profiles = range(len(played.profiles)) if played.kind == "menu" else [profile_index(played, t)]
         for profile in profiles:
-            work += _step_count(played) * _plain_test(played, t + 1)
+            if (work := work + _step_count(played) * test(t + 1)) > _MOST_WORK:
+                raise too_long
             for move in arena.packing.fair_among(state, arena.listed(profile) or ()):
                 goes_on, more = (True, 0) if t + 1 == steps else search(arena.packing.after(state, move), t + 1)
                 if (work := work + more) > _MOST_WORK:
@@ -120,8 +140,7 @@ def refuse_plain_search(played: PlayedMarket, steps: int) -> None:
                 return False, work
         return True, work
 
-    if steps:
-        search(arena.packing.start, 0)
+    return search(arena.packing.start, 0)[1] if steps else 0
 
 
 def refuse_long_text(text: str) -> None:

@@ -34,6 +34,13 @@ def integer(number: Value) -> str:
     return in_full(number) if number >= 0 else f"({in_full(number)})"
 
 
+def rational(number: Value) -> str:
+    """In the scope of Q."""
+    return (
+        integer(number) if number.denominator == 1 else f"({in_full(number.numerator)} # {in_full(number.denominator)})"
+    )
+
+
 def integers(rows: Iterable[Iterable[Value]]) -> str:
     return f"{listed(listed(map(in_full, row)) for row in rows)}%Z"
 
@@ -49,7 +56,8 @@ def side_term(side: int) -> str:
 def comment(*paragraphs: str) -> str:
     """Anything that Coq's lexer could take for more than text is spelled as its code point."""
     safe = (
-        "".join(c if c.isalnum() or c in " .,:;'-/=_{}" else f"<U+{ord(c):04X}>" for c in text) for text in paragraphs
+        "".join(c if c.isalnum() or c in " .,:;'-/=_{}()[]<>+`" else f"<U+{ord(c):04X}>" for c in text)
+        for text in paragraphs
     )
     return "(* " + "\n   ".join(fill(text, 112, subsequent_indent="     ") for text in safe) + " *)"
 
