@@ -3,6 +3,9 @@
 import re
 from functools import reduce
 
+from ef1.verify import check
+from ef1.verify.exports.coq.allocations.theorem import Theorem
+from ef1.verify.exports.coq.exporting import _of_a_market
 from ef1.verify.exports.coq.terms import source
 
 CLOSED = "Closed under the global context\n"
@@ -26,3 +29,17 @@ def only_the_true_are_proved(texts, changes):
     """`Fail` succeeds only if the proof does not. Each change is a text's name, a pattern and its replacement."""
     true = ["{}{}. Qed.\n".format(*as_one_tactic(text)) for text in texts.values()]
     return true + ["{}Fail {}. Abort.\n".format(*as_one_tactic(re.sub(a, b, texts[name]))) for name, a, b in changes]
+
+
+def in_the_papers_terms(certificate):
+    """The export of one market as a two-sided one, which items get only if they must."""
+    return _of_a_market(certificate, check(certificate).proves)
+
+
+def in_few_files(certificates):
+    """Files about allocations, one for each size. Coq takes longer over the theories than over most certificates."""
+    theorems = {}
+    for certificate in certificates:
+        new = Theorem.about(proved := check(certificate).proves)
+        theorems.setdefault(repr(new.draft.model), new).add(certificate, proved)
+    return [each.draft.text([""]) for each in theorems.values()]

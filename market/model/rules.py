@@ -289,6 +289,12 @@ def ending_at(rules: Rules, horizon: int | None) -> Rules:
     return with_requirements(rules, *(new if old.at_end else old for old, new in zip(rules.requirements, ended)))
 
 
+def with_an_open_end(rules: Rules, horizon: int | None) -> Rules:
+    """What is asked only after the last step is asked `at end`, unless two requirements would then be the same."""
+    opened = [replace(each, at=(), at_end=True) if each.at == (horizon,) else each for each in rules.requirements]
+    return with_requirements(rules, *opened) if len(set(opened)) == len(opened) else rules
+
+
 def require_checkpoint(rules: Rules, horizon: int) -> None:
     steps = f"the horizon of {counted(horizon, 'step')}"
     for each in (each for each in rules.requirements if horizon % each.every):

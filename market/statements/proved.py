@@ -104,6 +104,7 @@ class ProvedOfMarket(Proved):
     best_factor: BestFactor | None = None
     among: MarketClass | None = None  # in which the market is a counterexample
     smallest: bool = False  # `shorter` has every smaller number of items that can be asked about
+    speaks_of_greater_k: bool = field(default=True, compare=False)  # a Coq file does not draw that conclusion
 
     @property
     def _class(self) -> MarketClass | None:
@@ -119,7 +120,7 @@ class ProvedOfMarket(Proved):
     @property
     def no_greater_k(self) -> bool:
         """Whether whole bundles may already be removed at `fails_at`, so that the size of k is not the obstacle."""
-        if self.longest is None or self.fails_at is None:
+        if self.longest is None or self.fails_at is None or not self.speaks_of_greater_k:
             return False
         matches = (len(self.rules.after) + self.fails_at) * (2 if self.rules.signed else 1)
         return all(each.has_k and each.up_to >= matches for each in self.rules.requirements)

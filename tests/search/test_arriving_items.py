@@ -206,6 +206,6 @@ def test_a_slip_in_the_inequalities_is_caught(five_goods, monkeypatch):
 def test_pages_and_exports(five_goods, tmp_path):
     assert write_report(five_goods, tmp_path / "none.html") and "lemmas" in (tmp_path / "none.html").read_text()
     assert write_report(found := search_items(2, require=["EFX"]), tmp_path / "one.tex")
-    assert "smallest" not in export_coq(found.certificate()).summary()
+    assert export_coq(found.certificate()).proves == found.proves
     with pytest.raises(InputError, match="only a cover"):
         export_coq(five_goods)

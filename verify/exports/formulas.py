@@ -10,6 +10,7 @@ from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
 from ...market.model.rules import USUAL_MODE, Mode, checked_horizon, ending_at, for_a_search, kept, require_checkpoint
 from ...market.model.steps import indexed
+from ...market.statements.proved import Proved
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
 from ...market.support.errors import InputError, shown, span
 from ...market.support.resident_memory import MemoryLimit
@@ -24,7 +25,10 @@ from .smtlib import smtlib_lines
 
 @dataclass(frozen=True, repr=False)
 class Export(Result):
-    """The file's `text`, and in `scope` what it says. `proof` is DRAT, if asked for and there is one."""
+    """The file's `text`, and in `scope` what it says. `proof` is DRAT, if asked for and there is one.
+
+    A Coq file also has what its theorem `proves`, and the parts of the certificate's claim that it `leaves_out`.
+    """
 
     verdict: Literal["exported", "unknown"]
     scope: str
@@ -32,6 +36,8 @@ class Export(Result):
     proof: str | None = None
     limit: str | None = None
     notes: tuple[str, ...] = ()
+    proves: Proved | None = None
+    leaves_out: tuple[str, ...] = ()
 
     def summary(self) -> str:
         if self.limit:
@@ -45,6 +51,8 @@ class Export(Result):
             "proof": bool(self.proof),
             "limit": self.limit,
         }
+        if self.proves:
+            document |= {"proves": self.proves.to_json(), "leaves_out": list(self.leaves_out)}
         return document | notes_json(self.notes)
 
 

@@ -9,9 +9,8 @@ from ....market.model.market import uniform_market
 from ....market.model.renaming import renaming_count, renamings
 from ....market.model.rules import Rules, sole_requirement
 from ....market.model.steps import indexed
-from ....market.support.errors import InputError
 from .claims import Part
-from .effort import refuse_many_cases
+from .effort import Refused, refuse_many_cases
 from .terms import in_lines, listed, step_term
 
 
@@ -21,11 +20,7 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     is_plain = markets == MarketClass(markets.size, "any") and (n == m or rules.mode == "time")
     only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
     if not holds(rules, PAPERS_RULES) or not is_plain or not only_loops or document["lemmas"]:
-        raise InputError(
-            "this proof about a class of markets cannot be exported to Coq; `ef1 check` verifies it. "
-            "Of such proofs Coq takes only a cover by loops, for all static values, and only if it has the "
-            "paper's rules"
-        )
+        raise Refused("a cover is proved in Coq only for EFk and all real values, if the agents' rankings decide it")
     refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
     loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]
     images = dict.fromkeys(tuple(map(each.step, loop)) for loop in loops for each in renamings(markets.size))

@@ -1,57 +1,89 @@
 """From a certificate to a Coq file that proves what it says."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from ....market.classes.market_class import MarketClass
 from ....market.fairness.rule_properties import PAPERS_RULES, holds
 from ....market.formats.json_files import versioned
 from ....market.formats.sources import FilePath
-from ....market.formats.stored import stored_market
 from ....market.model.played import PlayedMarket, as_played
-from ....market.model.rules import Rules, steps_and_conditions
+from ....market.model.rules import Rules, definitions_of, steps_and_conditions
 from ....market.model.steps import with_dummies
 from ....market.model.values import in_full
-from ....market.statements.wording import this_market
+from ....market.statements.proved import Proved, ProvedOfMarket
+from ....market.statements.wording import claim_of, this_market
 from ....market.support.deadline import Deadline, LimitReached, in_force
-from ....market.support.errors import InputError
 from ....market.support.resident_memory import MemoryLimit
 from ...checking import Check, check
 from ..formulas import Export
+from .allocations.theorem import Theorem, is_of_items
 from .claims import Claims, Part
 from .covers import cover_part
-from .effort import refuse_long_text
+from .effort import Refused, refuse_long_text
+from .omissions import Omission, omissions_in_words, said_of_a_market
 from .plain_claims import BETTER, PlainClaims, question_definition
 from .prices import weight_prices
-from .terms import comment, in_lines, integers, legend, source
+from .terms import comment, in_lines, integers, legend, listed, rational, source
 
 
 def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float | None = None) -> Export | Check:
-    """A Coq file that stands alone, as `text`, for a certificate about one market, or for a small cover.
+    """A Coq file that stands alone, as `text`. `proves` is what its theorem says, and `leaves_out` names the rest.
 
     The certificate is checked first. If it is not found valid, that verdict is returned instead.
     """
     deadline, document = Deadline(timeout, memory=MemoryLimit()), versioned(certificate)
     if not (verdict := check(document, timeout=timeout)):
         return verdict
-    rules = Rules.from_json(document["rules"])
-    if verdict.proves and verdict.proves._has_definitions:
-        raise InputError(
-            "the Coq export knows only the built-in notions and classes; `ef1 check` verifies this certificate"
-        )
-    if rules.lookahead or document["kind"] == "positions":
-        raise InputError("this kind of certificate cannot be exported to Coq; `ef1 check` verifies it")
+    assert verdict.proves
+    return coq_file(document, verdict.proves, deadline)
+
+
+def coq_file(document: Mapping[str, object], proved: Proved, deadline: Deadline) -> Export:
+    """For a certificate that has been found to prove this."""
     try:
         with in_force(deadline, 0):
-            return (_of_a_market if "market" in document else _of_a_class)(document, rules)
+            return _the_best_file(document, proved)
     except LimitReached as limit:
-        return Export("unknown", verdict.claim or "", limit=str(limit))
+        return Export("unknown", claim_of(proved), limit=str(limit))
 
 
-def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
-    market, claims = (
-        stored_market(document["market"], rules.signed),
-        Claims if holds(rules, PAPERS_RULES) else PlainClaims,
-    )
+def _the_best_file(document: Mapping[str, object], proved: Proved) -> Export:
+    """A file about allocations can say more. One in the paper's terms reaches larger markets, and further rules."""
+    if document["kind"] == "cover":
+        return _of_a_cover(document, proved)
+    if not isinstance(proved, ProvedOfMarket) or definitions_of(proved.rules) or proved.rules.lookahead:
+        return _of_allocations(document, proved)
+    if is_of_items(proved) or proved.best_factor:
+        with suppress(Refused):
+            return _of_allocations(document, proved)
+        return _of_a_market(document, proved)
+    try:
+        return _of_a_market(document, proved)
+    except Refused:
+        with suppress(Refused):
+            return _of_allocations(document, proved)
+        raise
+
+
+def _of_allocations(document: Mapping[str, object], proved: Proved) -> Export:
+    theorem = Theorem.about(proved)
+    kept = theorem.add(document, proved)
+    words = claim_of(kept) + omissions_in_words(theorem.left_out)
+    notes = proved.market.notes if isinstance(proved, ProvedOfMarket) else ()
+    text = theorem.draft.text([f"This file proves: {words}"])
+    return _exported(f"It proves: {words}", text, kept, theorem.left_out, notes)
+
+
+def _exported(words: str, text: str, kept: Proved, left_out: list[Omission], notes: tuple[str, ...] = ()) -> Export:
+    scope, leaves_out = f"A Coq file, for coqc to check. {words}", tuple(map(str, left_out))
+    return Export("exported", scope, text, notes=notes, proves=kept, leaves_out=leaves_out)
+
+
+def _of_a_market(document: Any, proved: ProvedOfMarket) -> Export:  # as checked
+    rules, market = proved.rules, proved.market
+    claims = Claims if holds(rules, PAPERS_RULES) else PlainClaims
     parts = list(claims(played := as_played(market, rules), document).parts())
     if below := document.get("below"):
         parts += claims(as_played(market, Rules.from_json(below["rules"])), below, "_below").parts()
@@ -59,30 +91,56 @@ def _of_a_market(document: Any, rules: Rules) -> Export:  # as checked
     if better := document.get("better"):
         questions.append(question_definition(stricter := as_played(market, Rules.from_json(better["rules"])), BETTER))
         parts += PlainClaims(stricter, better, BETTER).parts()
-    subject = this_market(market, rules, with_dummies=True)
+    kept, left_out = said_of_a_market(proved)
+    if kept.among:
+        questions += [source("Members"), _the_class(kept.among)]
+        parts.append(_membership(kept.among, played))
+    words = _said(this_market(market, rules, with_dummies=True), rules, parts) + omissions_in_words(left_out)
     if claims is PlainClaims:
-        text = _file([source("RuleDefinitions"), *_market(played), *questions], [], [], parts)
+        text = _file(words, [source("RuleDefinitions"), *_market(played), *questions], [], [], parts)
     else:
-        text = _file([*_market(played)], ["Totals", "States"], [*_prices(played)], parts)
-    return Export("exported", _scope(subject, rules, parts), text, notes=market.notes)
+        text = _file(words, [*_market(played), *questions], ["Totals", "States"], [*_prices(played)], parts)
+    return _exported(f"It says {words}", text, kept, left_out, market.notes)
 
 
-def _of_a_class(document: Any, rules: Rules) -> Export:  # as checked
-    parts, size = [cover_part(document, rules)], document["class"]["size"]
-    text = _file([comment("DEFINITIONS. The rules."), _rules(size, rules)], [], [], parts)
-    return Export("exported", _scope("static {}x{} markets".format(*size), rules, parts), text)
+def _the_class(markets: MarketClass) -> str:
+    signs = {"any": "At_least_0", "chores": "At_most_0", "mixed": "Any_sign"}
+    values = f"Listed {listed(map(rational, markets.values))}%Q" if markets.values else signs[markets.reals]
+    return (
+        "Definition the_class := {{| real := fun s => match s with Left => {} | Right => {} end;\n".format(
+            *markets.size
+        )
+        + f"  value_set_of := {values}; symmetric := {str(markets.symmetric).lower()}; "
+        + f"identical := {str(markets.identical).lower()} |}}."
+    )
 
 
-def _scope(subject: str, rules: Rules, parts: list[Part]) -> str:
-    steps = steps_and_conditions(rules)
-    return f"A Coq file, for coqc to check. It says of {subject} {steps}: {' '.join(part.words for part in parts)}"
+def _membership(markets: MarketClass, played: PlayedMarket) -> Part:
+    profiles = "menu" if played.kind == "menu" else f"(map market (seq 0 {len(played.profiles)}))"
+    statement = f"forallb (in_class the_class) {profiles} = true"
+    return Part(f"It is one of the {markets}.", statement, (), [], f"fun H : {statement} => H")
 
 
-def _file(question: list[str], theories: list[str], evidence: list[str], parts: list[Part]) -> str:
+def _of_a_cover(document: Any, proved: Proved) -> Export:  # as checked
+    rules, size = proved.rules, document["class"]["size"]
+    parts = [cover_part(document, rules)]
+    words = _said("static {}x{} markets".format(*size), rules, parts)
+    text = _file(words, [comment("DEFINITIONS. The rules."), _rules(size, rules)], [], [], parts)
+    return _exported(f"It says {words}", text, proved, [])
+
+
+def _said(subject: str, rules: Rules, parts: list[Part]) -> str:
+    return f"of {subject} {steps_and_conditions(rules)}: {' '.join(part.words for part in parts)}"
+
+
+def _file(words: str, question: list[str], theories: list[str], evidence: list[str], parts: list[Part]) -> str:
     proofs = source(*dict.fromkeys(("Steps", *theories, *(name for part in parts for name in part.theories))))
     opening = ["(* PROOF. The evidence. Nothing is believed of it. *)\n", 'Set Warnings "-abstract-large-number".']
     evidence = [*opening, *evidence, *(definition for part in parts for definition in part.evidence)]
-    refuse_long_text(text := "\n".join([source("Definitions"), *question, "", proofs, *evidence, *_theorem(parts)]))
+    first = comment(f"This file says {words}")
+    refuse_long_text(
+        text := "\n".join([first, source("Definitions"), *question, "", proofs, *evidence, *_theorem(parts)])
+    )
     return text
 
 

@@ -11,9 +11,8 @@ from ....market.model.allowed import forbidden_pairs
 from ....market.model.played import PlayedMarket
 from ....market.model.requirements import Requirement
 from ....market.model.values import exact, in_full
-from ....market.support.errors import InputError
 from .claims import Claims, Part
-from .effort import refuse_long_history, refuse_many_steps, refuse_plain_audit, refuse_plain_search
+from .effort import Refused, refuse_long_history, refuse_many_steps, refuse_plain_audit, refuse_plain_search
 from .terms import listed, side_term, step_term
 
 _NOTIONS = {
@@ -49,7 +48,7 @@ def question_definition(played: PlayedMarket, name: str = "") -> str:
 
 def _requirement(played: PlayedMarket, requirement: Requirement, notion: Notion) -> str:
     if (name := _NOTIONS.get(str(requirement.fairness))) is None:
-        raise InputError(f"the Coq export has no definition of {requirement.notion_name}")
+        raise Refused(f"Coq is not given {requirement.notion_name} under these rules")
     refuse_many_steps(played, max(requirement.every, *requirement.at, 0))
     factor, removable = exact(requirement.factor), requirement.up_to * notion.has_removals
     fields = {
@@ -71,7 +70,7 @@ class PlainClaims(Claims):
 
     def parts(self) -> Iterator[Part]:
         if self.document["kind"] == "drift":
-            raise InputError("under these rules a drift cannot be exported to Coq; a certificate with `longest` can")
+            raise Refused("under these rules a drift is not proved in Coq, though a certificate with `longest` is")
         return self._bounds_on_the_length()
 
     def _schedule(self) -> Part:
@@ -94,9 +93,7 @@ class PlainClaims(Claims):
 
     def _strategy(self, strategy: object, horizon: int | None) -> Part:
         if horizon is None:
-            raise InputError(
-                "this strategy is for ever; under these rules only one with a horizon can be exported to Coq"
-            )
+            raise Refused("under these rules a strategy is proved in Coq only with a horizon")
         refuse_plain_search(self.played, horizon)
         return Part(*self._won(horizon), _TESTS, [], f"scheduler_wins {self.rules} menu _")
 

@@ -4,7 +4,7 @@ import json
 
 import brute_requirements
 import pytest
-from coq_runs import CLOSED, RULES, only_the_true_are_proved, together
+from coq_runs import CLOSED, RULES, in_the_papers_terms, only_the_true_are_proved, together
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -20,12 +20,12 @@ FIRST = [[("1", "2"), ("3", "4"), ("5", "6")]]
 
 
 def exported(market, **options):
-    return export_coq(solve(market, **options).certificate()).text
+    return in_the_papers_terms(solve(market, **options).certificate()).text
 
 
 @pytest.mark.slow
 def test_the_nine_chores_stand_alone(tmp_path):
-    result = export_coq(solve(CHORES, signed=True, mode="time", up_to="least").certificate())
+    result = in_the_papers_terms(solve(CHORES, signed=True, mode="time", up_to="least").certificate())
     assert "with signed values: There is an EF2 schedule of 9 steps" in result.scope
     assert "(~ exists X, keeps_for (asked 1) market X 9)" in result.text and coqc(result.text, tmp_path) == CLOSED
 
@@ -55,7 +55,7 @@ def test_random_markets_and_rules(count, tmp_path):
         solution = solve(market, horizon=None if for_ever else 3, **options)
         certificate = solution.certificate()
         if solution.rules.beyond_paper and (certificate["kind"] != "strategy" or certificate["horizon"]):
-            texts.add(export_coq(certificate).text)
+            texts.add(in_the_papers_terms(certificate).text)
 
     collect()
     assert len(texts) > count // 3 and all(any(part in text for text in texts) for part in ("forall T,", "(~ exists"))
@@ -76,7 +76,7 @@ def test_lists_of_requirements(tmp_path):
         options |= {"fairness": "ef", "up_to": 1, "side": None, "require": require}
         certificate = solve(market, horizon=horizon, **options).certificate()
         if certificate["format"] == 4 and (certificate["kind"] != "strategy" or certificate["horizon"]):
-            texts.add(export_coq(certificate).text)
+            texts.add(in_the_papers_terms(certificate).text)
 
     collect()
     texts.add(exported(Market([[2, 1], [1, 2]], symmetric=True), require=["EQ1", "EF every 2 separately"]))

@@ -71,11 +71,7 @@ class LevelEvidence:
         """Each node gets the least bounds that hold on every play. Those are finite, and within the certificate's."""
         levels, steps = self.levels, stored_steps(self.played, document["steps"])
         written, change = document.get("boxes") or document["states"], cache(levels.change)
-        first = (
-            [0]
-            if "states" in document
-            else {tuple(e["window"]): k for k, e in enumerate(written) if self._may_begin(e)}.values()
-        )
+        first = [0] if "states" in document else first_boxes(written, levels, self.horizon)
         numbers, reached, nodes = {(k, 0): place for place, k in enumerate(first)}, [(k, 0) for k in first], []
         for number, depth in reached:
             nodes.append(
@@ -102,14 +98,6 @@ class LevelEvidence:
                 if not (later := nodes[target]).states or not all(map(le, result, later.states[0])):
                     later.states, waiting[target] = [tuple(map(max, result, *later.states or [result]))], None
         return nodes
-
-    def _may_begin(self, box: Any) -> bool:  # as checked
-        is_long = box["steps"] is None or box["steps"] >= (self.horizon or inf)
-        return (
-            box["clock"] == 0
-            and is_long
-            and all(most is None or at <= most for at, most in zip(self.levels.start, box["at_most"]))
-        )
 
     def nodes_term(self, nodes: Sequence[LevelNode]) -> str:
         """`Levels` has no ledger for an agent who values nothing, nor for a weight. Those stay at 0."""
@@ -152,6 +140,16 @@ class LevelEvidence:
         rows = self.draft.rows(row(checked_renaming(each, size)) for each in written)
         count = len(self.ledgers) + len(steps) * self.rules.max_weight
         return f"(map (fun row => (firstn {count} row, skipn {count} row)) (map (map Z.to_nat) {rows}))"
+
+
+def first_boxes(boxes: Any, levels: Levels, horizon: int | None) -> list[int]:  # as checked
+    """Of a strategy with lookahead: for each window, a box in which play may begin."""
+
+    def may_begin(box: Any) -> bool:
+        holds = all(most is None or level <= most for level, most in zip(levels.start, box["at_most"]))
+        return holds and box["clock"] == 0 and (box["steps"] is None or box["steps"] >= (horizon or inf))
+
+    return list({tuple(box["window"]): k for k, box in enumerate(boxes) if may_begin(box)}.values())
 
 
 def _renamed(comparison: Comparison, renaming: Renaming) -> Comparison:
