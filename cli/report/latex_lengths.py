@@ -7,10 +7,14 @@ from .latex_text import paragraph, tabular, text
 
 
 def length_table(claim: str, rows: Sequence[LengthRow]) -> str:
+    sentence = paragraph(f"{claim[0].upper()}{claim[1:].removesuffix('.')}.")
+    return f"{sentence}\n\n\\medskip\n\\noindent{length_tabular(rows)}\\par\n"
+
+
+def length_tabular(rows: Sequence[LengthRow]) -> str:
     header = [_in_two_lines(words) for words in header_of(rows)]
     body = ([*map(text, row.cells), _matrix(row.instance)] for row in rows)
-    sentence = paragraph(f"{claim[0].upper()}{claim[1:].removesuffix('.')}.")
-    return f"{sentence}\n\n\\medskip\n\\noindent{tabular('r' + 'l' * (len(header) - 1), [header, *body])}\\par\n"
+    return tabular("r" + "l" * (len(header) - 1), [header, *body])
 
 
 def _in_two_lines(heading: str) -> str:
