@@ -40,18 +40,9 @@ def case_label(level: int, place: int) -> str:
     return f"{level}.{place + 1}"
 
 
-def in_words(argument: Argument, words: "Words") -> ArgumentText:
-    levels, played = argument.levels, words.played
-    has_no_order = played.kind == "static" and holds(played.rules, Property.CUMULATIVE)
-    opening = (
-        "Whether a step is fair depends only on the matches that were made before it, and not on their order. "
-        if has_no_order
-        else ""
-    ) + (
-        "A case is what some fair schedule has done after a number of steps: case 2.1 is the first case after two "
-        "steps. For each case, every allowed next step is listed. Either it is unfair, or it leads to a case with one "
-        "step more. A case is a dead end if no next step is fair."
-    )
+def about_renamings(argument: Argument, words: "Words") -> str:
+    """Sentences to go on with, if any cases are merged."""
+    opening = ""
     if len(argument.symmetries) > 1:
         opening += (
             " A symmetry is a renaming of the agents that leaves all values as they are, so a case and its "
@@ -66,6 +57,22 @@ def in_words(argument: Argument, words: "Words") -> ArgumentText:
             "a case "
             f"once twins have exchanged their bundles. The sets of twins are: {sets}."
         )
+    return opening
+
+
+def in_words(argument: Argument, words: "Words") -> ArgumentText:
+    levels, played = argument.levels, words.played
+    has_no_order = played.kind == "static" and holds(played.rules, Property.CUMULATIVE)
+    opening = (
+        "Whether a step is fair depends only on the matches that were made before it, and not on their order. "
+        if has_no_order
+        else ""
+    ) + (
+        "A case is what some fair schedule has done after a number of steps: case 2.1 is the first case after two "
+        "steps. For each case, every allowed next step is listed. Either it is unfair, or it leads to a case with one "
+        "step more. A case is a dead end if no next step is fair."
+    )
+    opening += about_renamings(argument, words)
     totals = [
         (t, sum(case.schedules for case in level), sum(case.images for case in level), len(level))
         for t, level in enumerate([*levels[1:], []], 1)

@@ -3,12 +3,16 @@
 from collections import Counter
 
 from ...market.fairness.notions.notion import Comparison
+from ...market.model.market import Market
+from ...market.model.played import as_played
 from ...market.model.profile import Step
+from ...market.model.rules import Rules
 from ...verify.solving.explanations.argument import Argument, Case
 from .argument_text import Words, case_label, in_words
 from .latex_text import math, text
 
 _WIDEST_GRID = 6  # right agents, whose columns fit on a page
+_MOST_CELLS, _MOST_LINES = 240, 90
 _SMALL_GRIDS = r"{\scriptsize\tabcolsep=2pt\lineskip=8pt\def\arraystretch{1.25}\raggedright"
 _AMOUNTS = "Where an inequality such as $3>2$ stands beside an unfair step, it has the envy and then the allowance."
 _GRID = (
@@ -18,6 +22,10 @@ _GRID = (
 
 
 class LatexWords(Words):
+    @staticmethod
+    def of(market: Market, rules: Rules) -> "LatexWords":
+        return LatexWords(as_played(market, rules))
+
     def safe(self, given: str) -> str:
         return text(given)
 
@@ -73,9 +81,18 @@ def _case(words: LatexWords, level: int, place: int, case: Case) -> str:
     return "\n".join([opening, *rows, r"\end{tabular}\quad"])
 
 
+def is_short(argument: Argument, words: LatexWords) -> bool:
+    """Whether it fills no more than about two pages."""
+    cases = [case for level in argument.levels for case in level]
+    if _has_grids(words):
+        return len(cases) * words.played.size[0] * words.played.size[1] <= _MOST_CELLS
+    return sum(1 + len(case.fair) + sum(map(len, case.unfair.values())) for case in cases) <= _MOST_LINES
+
+
 def argument_blocks(argument: Argument, words: LatexWords) -> list[str]:
+    """The first is the bare text that says how to read the others."""
     told, has_grids = in_words(argument, words), _has_grids(words)
-    blocks = [rf"\noindent {told.opening} {_AMOUNTS} {_GRID * has_grids}\par"]
+    blocks = [f"{told.opening} {_AMOUNTS} {_GRID * has_grids}"]
     if told.symmetries:
         blocks.append("\n".join([r"{\raggedright", *(rf"\noindent {each}\par" for each in told.symmetries), "}"]))
     for level, ((heading, _), cases) in enumerate(zip(told.levels, argument.levels)):

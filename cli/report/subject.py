@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypedDict, cast
 
-from ...market.classes.market_class import MarketClass, member_with, value_range
+from ...market.classes.class_rules import deciding_part
+from ...market.classes.market_class import MarketClass, all_profiles, member_with, profile_count, value_range
 from ...market.classes.parts import altered
 from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
@@ -40,13 +41,14 @@ from .log import Log
 Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and the state that it leads to
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
 _TREE_NODES, _EXAMPLES, _WIDEST_STEP = 400, 3, 32  # shown on one page; chosen by eye
-_ONLY_CHECKED = {
-    "shorter": "That there is no counterexample with fewer items",
-    "best_factor": "What is claimed of other factors",
-    "below": "That no smaller k is enough",
-    "less": "That the adversary wins with any shorter lookahead",
-    "welfare_at_most": "What is claimed of the welfare, which is the sum of all agents' values for their bundles,",
-    "at_most": "The bound on the number of steps",
+_MOST_PICKS = 9  # for which a strategy may be printed
+_ONLY_CHECKED = {  # each can follow "A computer verified"
+    "shorter": "the claim about shorter instances",
+    "best_factor": "the claim about other factors",
+    "below": "that fewer removals are not enough",
+    "less": "that the adversary wins with any shorter lookahead",
+    "welfare_at_most": "the claim about welfare",
+    "at_most": "the bound on the number of steps",
 }
 
 
@@ -106,6 +108,8 @@ class Subject:
     tries: int = 0  # the last so many steps only show how it fails
     typical: Market | None = None  # of a class's size and kind, for which its words can be defined
     kind: str = "run"  # of its certificate
+    document: Mapping[str, object] = field(default_factory=dict)  # that certificate
+    menu: Market | None = None  # all profiles of a class, if they are few and a strategy answers them
     drift: Sequence[Term] = ()
     own_definitions: Sequence[tuple[str, str]] = ()  # the user's: a sentence, and their text
     lengths: Sequence[LengthRow] = ()
@@ -199,7 +203,7 @@ def subject_of(document: Mapping[str, object], claim: str | None, proves: Proved
         subject = subject_of(cast(Document, document.get("worst") or document["always"]), claim)
         subject.headline = "The best factor"
         if proves.bounds.worst and proves.bounds.always:
-            subject.only_checked.append(f"That the whole class allows the factor {proves.bounds.always}")
+            subject.only_checked.append(f"that the whole class allows the factor {proves.bounds.always}")
     elif markets is None or "market" in document:
         subject = _one_market(cast(StoredCertificate, document), rules, claim)
     else:
@@ -215,6 +219,7 @@ def _one_market(document: StoredCertificate, rules: Rules, claim: str) -> Subjec
     subject = Subject(
         headline, claim, rules, market, as_played(market, rules), kind=kind, drift=document.get("drift", ())
     )
+    subject.document = document
     subject.only_checked = [part for key, part in _ONLY_CHECKED.items() if key in document]
     if rules.lookahead:
         subject.caption = "With lookahead no play is drawn. `ef1 solve` tells some, if the adversary wins."
@@ -304,6 +309,10 @@ def _typical(markets: MarketClass) -> Market:
 def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, claim: str) -> Subject:
     agents = uniform_market(markets.size)
     subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules), typical=_typical(markets))
+    subject.kind, subject.document = document["kind"], document
+    subject.only_checked = [part for key, part in _ONLY_CHECKED.items() if key in document]
+    if subject.kind.endswith("strategy") and profile_count(part := deciding_part(markets, rules)) <= _MOST_PICKS:
+        subject.menu = member_with(part, list(all_profiles(part)), "menu")
     for lasso in document.get("lassos", ()):
         steps = indexed(agents, rules, lasso["prefix"] + lasso["loop"])
         subject.lassos.append((steps, len(lasso["prefix"]) if lasso["loop"] else None))
@@ -314,8 +323,8 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
     lemmas = sum(len(case.get("lemmas", ())) for case in cases)
     subject.caption = {
         "cover": (
-            f"Here are {counted(len(subject.lassos), 'schedule')}. Every market in the class is kept fair by one of "
-            "them, once its agents are relabelled."
+            f"The certificate lists {counted(len(subject.lassos), 'schedule')}. Every market in the class is kept fair "
+            "by a listed one, once its agents are relabelled."
         ),
         "inequalities": (
             f"The certificate lists {counted(len(document.get('schedules', ())), 'schedule')}, and whatever the values "
