@@ -440,7 +440,9 @@ def _report(parent: Commands) -> None:
         "Draw a certificate, a saved run, a census, or a market's log.",
         "docs/certificates/time-4x4-124.json -o page.html",
     )
-    explained = "a certificate, a saved run or a census folder; with SCHEDULE, a market. - is standard input"
+    explained = (
+        "a certificate, a folder of them, a saved run or a census folder; with SCHEDULE, a market. - is standard input"
+    )
     command.add_argument("source", metavar="SOURCE", help=explained)
     command.add_argument("schedule", nargs="?", metavar="SCHEDULE", help="a log, which is audited under these rules")
     command.add_argument("--schedule-sheet", metavar="NAME", help="the sheet to read, in the schedule's workbook")
@@ -448,11 +450,24 @@ def _report(parent: Commands) -> None:
     _rules(command)
     explained = "only who meets whom and when, with no ratings; SOURCE may also be a schedule by itself"
     command.add_argument("--rota", action="store_true", help=explained)
+    explained = "further certificates, which become theorems of the same LaTeX document"
+    command.add_argument("--also", nargs="+", action="extend", default=[], metavar="FILE", help=explained)
     explained = "draw one panel of the figure: market, schedule, envy, cases, cover, census or unfairness"
     command.add_argument("--panel", metavar="NAME", help=explained)
     command.add_argument(
         "-o", "--output", required=True, metavar="FILE", help="ending in .html, .svg, .pdf, .png or .tex"
     )
+
+
+def _supplement(parent: Commands) -> None:
+    command = _command(
+        parent,
+        commands.supplement,
+        "Turn a folder of certificates into a paper's supplement: LaTeX, Coq files, and a script that checks them.",
+        "examples/theorems -o supplement",
+    )
+    command.add_argument("folder", metavar="FOLDER", help="a folder of certificates")
+    command.add_argument("-o", "--output", required=True, metavar="DIR", help="the new folder")
 
 
 def _generate(parent: Commands) -> None:
@@ -476,7 +491,21 @@ def parser() -> Parser:
     root = _Parser(prog="ef1", description=description, epilog=_EXIT_CODES)
     root.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     parent = root.add_subparsers(required=True, metavar="COMMAND")
-    for add in (_paper, _show, _solve, _audit, _run, _check, _search, _census, _test, _export, _report, _generate):
+    for add in (
+        _paper,
+        _show,
+        _solve,
+        _audit,
+        _run,
+        _check,
+        _search,
+        _census,
+        _test,
+        _export,
+        _report,
+        _supplement,
+        _generate,
+    ):
         add(parent)
     for name, command in parent.choices.items():
         put_usual_flags_first(name, command)

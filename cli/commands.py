@@ -107,6 +107,7 @@ def _outputs(given: Given, *flags: str) -> None:
         code.rpartition(":")[0] for code in (getattr(given, "algorithm", ""), *(getattr(given, "assume", ()) or ()))
     ]
     inputs += [*(getattr(given, "markets", None) or ()), *(getattr(given, "define", None) or ())]
+    inputs += getattr(given, "also", None) or ()
     if "schedule" in flags and given.schedule:
         check_schedule_name(given.schedule)
     for flag in flags:
@@ -376,7 +377,7 @@ def export(given: Given) -> Result:
 def _refuse_other_flags(given: Given, why: str) -> None:
     plain = given.parser.parse_args(["-", "-o", "-"])
     for name in sorted(
-        vars(plain).keys() - {"market", "source", "output", "json", "timeout", "typed", "rota", "panel"}
+        vars(plain).keys() - {"market", "source", "output", "json", "timeout", "typed", "rota", "panel", "also"}
     ):
         if getattr(given, name) != getattr(plain, name):
             raise InputError(f"--{name.replace('_', '-')} {why}")
@@ -408,6 +409,12 @@ def report(given: Given) -> Result:
     if isinstance(result, Written):
         given.files.mark_written(given.output)
     return result
+
+
+def supplement(given: Given) -> Result:
+    from .report import write_supplement
+
+    return write_supplement(given.folder, given.output, timeout=given.timeout)
 
 
 def generate(given: Given) -> None:

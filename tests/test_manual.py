@@ -66,7 +66,19 @@ def test_a_page(page, ef1, tmp_path):
 def test_the_examples_in_the_help(ef1, tmp_path):
     for folder in ("examples", "docs"):
         (tmp_path / folder).symlink_to(ROOT / folder)
-    for command in ("show", "solve", "audit", "run", "check", "census", "test", "export", "report", "generate"):
+    for command in (
+        "show",
+        "solve",
+        "audit",
+        "run",
+        "check",
+        "census",
+        "test",
+        "export",
+        "report",
+        "supplement",
+        "generate",
+    ):
         assert ef1(*shlex.split(ef1(command, "--help")[1].splitlines()[-1])[1:])[0] in (0, 1)
 
 

@@ -1,7 +1,7 @@
 """Pages, figures and tables for a certificate, a saved run, a census or a log."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal, cast
@@ -25,13 +25,15 @@ from ...search.length_table import LengthTable
 from ...search.result import Finding
 from ...search.taking_census.folder import MISJUDGED, was_misjudged
 from ...search.taking_census.tally import Census, census
-from ...verify.checking import check
+from ...verify.checking import Check, check
 from ...verify.solving.solution import Solution
+from .citations import certificates_in, cited
 from .log import Log
 from .plotting import import_matplotlib
 from .subject import Subject, log_of_run, subject_of
+from .supplement import write_supplement
 
-__all__ = ["write_report"]
+__all__ = ["write_report", "write_supplement"]
 
 _FIGURES = (".svg", ".pdf", ".png")
 
@@ -76,17 +78,21 @@ def write_report(
     timeout: float | None = None,
     rota: bool = False,
     panel: str | None = None,
+    also: Sequence[Result | Mapping[str, object] | FilePath] = (),
 ) -> Result:
     """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid.
 
     With `rota`, the page has only who meets whom and when, and the source may also be a schedule by itself.
-    `panel` names the one part of a figure to draw.
+    `panel` names the one part of a figure to draw. In LaTeX, the certificates under `also` become further theorems of
+    the same document, and so do all those in a folder that is the source.
     """
     suffix, deadline = Path(output).suffix.lower(), Deadline(timeout)
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):
         raise InputError(f"cannot tell what to write to {output}: end it in .html, .svg, .pdf, .png or .tex")
     if panel is not None and (rota or suffix not in _FIGURES):
         raise InputError("--panel draws one part of a figure, so it needs a name that ends in .pdf, .svg or .png")
+    if also and (rota or suffix != ".tex" or isinstance(source, Measured)):
+        raise InputError("--also puts several certificates into one document, so it needs a name that ends in .tex")
     if rota:
         return _rota_written(source, output, suffix, timeout)
     if isinstance(source, Measured) and source._measures:
@@ -95,10 +101,15 @@ def write_report(
             return _log_written(_log_of(source, source._measures), output, suffix, panel)
     source = _document_of(source, timeout)
     folder = None if isinstance(source, Mapping) or not Path(source).is_dir() else Path(source)
-    if folder and not (source := folder / "census.json").exists():
-        raise InputError(f"{folder} holds no finished census")
     check_writable(output)
+    others = [_document_of(each, timeout) for each in also]
+    if folder and not (source := folder / "census.json").exists():
+        if suffix != ".tex":
+            raise InputError(f"{folder} holds no finished census; a folder of certificates is written as .tex")
+        return _theorems_written([*certificates_in(folder), *others], output, deadline)
     document, claim, proves = versioned(source), None, None
+    if suffix == ".tex" and (others or document.get("kind") not in ("run", "census")):
+        return _theorems_written([document if source == "-" else source, *others], output, deadline)
     if document.get("kind") == "census" and (again := _judged_again(document, folder, timeout)):
         if again.verdict == "unknown":
             return again
@@ -111,6 +122,18 @@ def write_report(
         if document.get("kind") == "run" and (log := log_of_run(document)):
             return _log_written(log, output, suffix, panel)
         return _written(subject_of(document, claim, proves), output, suffix, panel)
+
+
+def _theorems_written(
+    sources: Sequence[Mapping[str, object] | FilePath], output: FilePath, deadline: Deadline
+) -> Result:
+    from .latex import theorems
+
+    if isinstance(found := cited(sources, deadline), Check):
+        return found
+    with in_force(deadline):
+        write_file(output, theorems([each.certified(is_coq_written=False) for each in found]))
+    return Written(str(output), " ".join(each.claim for each in found))
 
 
 def _rota_written(source: object, output: FilePath, suffix: str, timeout: float | None) -> Result:

@@ -24,6 +24,7 @@ COMMANDS = [
     "test",
     "export",
     "report",
+    "supplement",
     "generate",
 ]
 
