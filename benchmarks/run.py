@@ -285,6 +285,10 @@ def coq():
         file = folder / f"{name.split('.')[0].replace('-', '_')}.v"
         process(*EF1, "export", COUNTEREXAMPLE.with_name(name), "-o", file)
         checking[file] = process(*EF1, "check", COUNTEREXAMPLE.with_name(name))[0]
+    for name in ("items-3-goods", "items-3-chores", "length-3-two-values-goods", "length-4-two-values-goods"):
+        certificate, file = COUNTEREXAMPLE.with_name(f"{name}.json.xz"), folder / f"{name.replace('-', '_')}.v"
+        yield f"{file.name} is written in {process(*EF1, 'export', certificate, '-o', file)[0]:.1f} s"
+        checking[file] = process(*EF1, "check", certificate)[0]
     for file in sorted(folder.glob("*.v")):
         seconds, memory, output = process("coqc", file)
         assert output == "Closed under the global context\n"

@@ -64,7 +64,7 @@ def _shared(texts: Sequence[TheoremText]) -> Iterator[str]:
         for asked in (asked for asked in each.proved.rules.requirements if not asked.definition):
             key = notion_key(asked, each.rules, each.signs, each.is_of_items)
             has_a_factor[key] = has_a_factor.get(key) or asked.factor != 1 or asked.without_its_factor == each.varied
-    yield from (definition(*each) for each in has_a_factor.items())
+    yield from (_environment("definition", *definition(*each)) for each in has_a_factor.items())
 
 
 def _theorems(certificate: Certified, texts: Sequence[TheoremText]) -> Iterator[str]:
@@ -88,8 +88,9 @@ def _theorems(certificate: Certified, texts: Sequence[TheoremText]) -> Iterator[
         yield _environment("theorem", "\n".join([each.setting(), *claims, *shown]))
 
 
-def _environment(name: str, body: str) -> str:
-    return f"\\begin{{{name}}}\n{body}\n\\end{{{name}}}"
+def _environment(name: str, body: str, title: str = "") -> str:
+    """Formulas and names cannot be hyphenated, so its lines may be looser than usual."""
+    return f"\\begin{{{name}}}{title and f'[{title}]'}\\emergencystretch=6em\n{body}\n\\end{{{name}}}"
 
 
 def _proof(certificate: Certified, explained: set[str]) -> str:
@@ -98,14 +99,14 @@ def _proof(certificate: Certified, explained: set[str]) -> str:
     if proof.computed:
         blocks.append(rf"\noindent A computer verified {prose(in_a_row(proof.computed))}. {certificate.citation()}")
     blocks[0], blocks[-1] = blocks[0].removeprefix(r"\noindent "), blocks[-1].removesuffix(r"\par")
-    return _environment("proof", "\\emergencystretch=4em\n" + "\n\n\\smallskip\n".join(blocks))
+    return _environment("proof", "\n\n\\smallskip\n".join(blocks))
 
 
 def _notation(market: Market, words: LatexWords) -> list[str]:
     """For a two-sided market whose names are numbers."""
     examples = [
         f"{prose(with_its_side(market, side, names[i]))} is written {words.name(side, i)}"
-        for side, names in enumerate(market.names[: 1 if market.context.item_noun else 2])
+        for side, names in enumerate(() if words.has_items else market.names)
         for i in [i for i, name in enumerate(names) if name.isascii() and name.isdigit()][:1]
     ]
     sentences = [f"Here {', '.join(examples)}, and so on."] if examples else []

@@ -31,10 +31,12 @@ class LatexWords(Words):
 
     def name(self, side: int, i: int) -> str:
         name = self.played.names[side][i]
-        return f"${'ab'[side]}_{{{name}}}$" if name.isascii() and name.isdigit() else math(name)
+        is_a_number = name.isascii() and name.isdigit() and not self.has_items  # the two sides may share numbers
+        return f"${'ab'[side]}_{{{name}}}$" if is_a_number else math(name)
 
     def agent(self, side: int, i: int) -> str:
-        return self.name(side, i) if self.played.names[side][i].isdigit() else super().agent(side, i)
+        is_a_symbol = self.played.names[side][i].isdigit() and not self.has_items
+        return self.name(side, i) if is_a_symbol else super().agent(side, i)
 
 
 def _outcomes(words: LatexWords, level: int, case: Case) -> dict[Step, tuple[str, str]]:

@@ -100,7 +100,8 @@ def notion_key(requirement: Requirement, rules: Rules, signs: Signs, is_of_items
     return notion_name(requirement, rules, signs)
 
 
-def definition(key: str, with_a_factor: bool) -> str:
+def definition(key: str, with_a_factor: bool) -> tuple[str, str]:
+    """Its text and its title."""
     if key == "PO":
         title, body = "Pareto optimality", _PO.format("allocation $Y$ of the same items", "agents $i$")
     elif key == "PO_steps":
@@ -113,4 +114,4 @@ def definition(key: str, with_a_factor: bool) -> str:
         factor, prefix = (r"\alpha\,", r"$\alpha$-") if with_a_factor else (" ", "")
         body = rf"$X$ is \emph{{{prefix}{name}}} if {opening}{comma}\[{formula.replace('{A}', factor)}.\]"
         body += rf" Without a factor, {name} means $\alpha=1$." if with_a_factor else ""
-    return f"\\begin{{definition}}[{title}]\n{body}\n\\end{{definition}}"
+    return body, title

@@ -128,7 +128,7 @@ class ProofText:
     def _take(self, words: LatexWords, steps: Sequence[Step]) -> None:
         subject = self.subject
         if words.has_items and steps:
-            self._say(f"Give the {subject.nouns.many} in turn to {', '.join(words.name(0, x[0][0]) for x in steps)}.")
+            self._say(f"Give the {subject.nouns.many} in turn to {', '.join(words.agent(0, x[0][0]) for x in steps)}.")
         else:
             self._say(
                 "Take this schedule" + ("." if subject.loop_from is None else ", whose repeated steps are its loop.")

@@ -190,9 +190,8 @@ class TheoremText:
             lookahead = lookahead or (
                 f"a lookahead of ${self.rules.lookahead}$" if self.rules.lookahead else "no lookahead"
             )
-            return (
-                f"there is {'a' if has_one else 'no'} strategy with {lookahead} that is {fair} for {self._span(length)}"
-            )
+            how_long = "ever" if length == "forever" else self._span(length)
+            return f"there is {'a' if has_one else 'no'} strategy with {lookahead} that is {fair} for {how_long}"
         if self.is_of_items:
             return f"has {article} {fair} allocation"
         return f"has {article} {fair} schedule " + (

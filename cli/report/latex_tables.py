@@ -149,7 +149,7 @@ def cases_of_items(argument: Argument, words: LatexWords) -> str:
                 cells |= {step: _unfair(words, case, violation, step) for step in steps}
             so_far = _bundles(len(agents), [step[0][0] for step in case.path], len(played.rules.after) + 1)
             rows.append([case_label(level, place), so_far, *(cells.get(((i, 0),), "not allowed") for i in agents)])
-        return ["case", "bundles", *(f"{item} to {words.name(0, i)}" for i in agents)], rows
+        return ["case", "bundles", *(f"{item} to {words.agent(0, i)}" for i in agents)], rows
 
     widths = [0.8, 0.5 * len(agents) + 0.25 * len(argument.levels), *[8.4 / len(agents)] * len(agents)]
     return _in_rows(widths, (group(*each) for each in enumerate(argument.levels)))

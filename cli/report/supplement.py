@@ -43,7 +43,7 @@ To believe a Coq file, read its definitions at the top and its theorem at the en
 """
 
 
-class Entry(NamedTuple):
+class SupplementEntry(NamedTuple):
     certificate: str
     claim: str
     coq: str | None
@@ -54,7 +54,7 @@ class Entry(NamedTuple):
 @dataclass(frozen=True, repr=False)
 class Supplement(Result):
     path: str
-    theorems: tuple[Entry, ...]
+    theorems: tuple[SupplementEntry, ...]
     verdict: Literal["written"] = "written"
 
     def summary(self) -> str:
@@ -79,7 +79,7 @@ class Supplement(Result):
         return {"verdict": self.verdict, "path": self.path, "theorems": list(map(_entry_json, self.theorems))}
 
 
-def _entry_json(entry: Entry) -> Document:
+def _entry_json(entry: SupplementEntry) -> Document:
     return entry._asdict() | {"leaves_out": list(entry.leaves_out)}
 
 
@@ -111,13 +111,15 @@ def write_supplement(
     return Supplement(str(output), entries)
 
 
-def _entry(each: Cited) -> Entry:
+def _entry(each: Cited) -> SupplementEntry:
     if isinstance(each.coq, Export):
-        return Entry(f"certificates/{each.name}", each.claim, f"coq/{each.coq_name}", each.coq.leaves_out, None)
-    return Entry(f"certificates/{each.name}", each.claim, None, (), each.coq.why)
+        return SupplementEntry(
+            f"certificates/{each.name}", each.claim, f"coq/{each.coq_name}", each.coq.leaves_out, None
+        )
+    return SupplementEntry(f"certificates/{each.name}", each.claim, None, (), each.coq.why)
 
 
-def _write_folder(target: Path, contents: dict[str, bytes], entries: tuple[Entry, ...]) -> None:
+def _write_folder(target: Path, contents: dict[str, bytes], entries: tuple[SupplementEntry, ...]) -> None:
     """It appears whole, or not at all."""
     sums = {name: sha256(content).hexdigest() for name, content in contents.items() if "/" in name}
     listing = json_text({"theorems": list(map(_entry_json, entries)), "sha256": sums})

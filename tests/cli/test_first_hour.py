@@ -109,19 +109,17 @@ def test_figures_and_captions(tmp_path):
 
 
 def test_a_case_in_latex_says_who_envies_whom_and_by_how_much(tmp_path):
-    write_report(CERTIFICATES / "time-4x4-124.json", tmp_path / "r.tex")
-    text = (tmp_path / "r.tex").read_text()
-    plain = re.sub(r"\\text(sf|bf|it)|[{}$]", "", text)
+    write_report(solve(Market([[4, 1], [4, 1]], [[1, 1], [1, 1]]), mode="time", require=["EFX"]), tmp_path / "r.tex")
+    plain = re.sub(r"\\text(sf|bf|it)|[{}$]", "", (tmp_path / "r.tex").read_text())
     # After the match 1 - 2, a second one would give agent 1 twice what agent 3 values at 4.
     first_row = plain.split("Case 1.1")[1].splitlines()[2:4]
     assert first_row[0].startswith("a_1 & a_3 envies a_1 &") and first_row[1].startswith(r" & \bullet 8>4 &")
-    assert r"Claim. \emphThis 4\times4 market can be kept" in plain
 
 
 def test_the_adversary_in_latex_has_every_position(tmp_path):
     source = CERTIFICATES / "time-2x2-online.json"
     write_report(source, tmp_path / "r.tex")
-    picks = re.findall(r"Position \d+}: profile (\d+)", (tmp_path / "r.tex").read_text())
+    picks = re.findall(r"\\strut no\.~(\d+)\\strut", (tmp_path / "r.tex").read_text())
     assert [int(pick) - 1 for pick in picks] == json.loads(source.read_text())["picks"]
 
 

@@ -67,7 +67,8 @@ def test_for_ever_has_an_argument_whose_table_bears_it_out(options, tmp_path):
     cells = re.findall(r"\$(-?[\d/]+)\\le(-?[\d/]+)\$", text)
     assert len(cells) >= 36 and all(Fraction(envy) <= Fraction(allowance) for envy, allowance in cells)
     assert all(
-        word in text for word in ("Claim.", "Definitions.", "bundle is", "allowance is", "Proof.", "each further pass")
+        word in text
+        for word in ("{theorem}", "{definition}", "{bundle}", "allowance is", "{proof}", "each further pass")
     )
 
 
@@ -81,8 +82,8 @@ def test_an_envy_that_grows_is_named_with_what_each_step_adds(tmp_path):
 def test_a_step_that_breaks_pareto_optimality_gets_its_witness(ef1):
     ef1("search", "--agents", 2, "--require", "EF1", "--require", "PO at end", "--certificate", "c.json")
     text = latex_of("c.json", Path())
-    assert "another allocation gives 1 more to" in text and "a repeat" not in text and "dominates" in text
-    assert "no counterexample with fewer items was verified by a computer" in text
+    assert r"not PO: $\{3,4\}$ $\{1,2\}$" in text and "a repeat" not in text and "[Pareto optimality]" in text
+    assert "A computer verified the claim about shorter instances" in text
 
 
 def test_only_three_against_many_gets_its_short_proof():
@@ -146,12 +147,12 @@ def test_a_rota_without_an_audit_warns_of_a_double_booking(ef1):
 @pytest.mark.parametrize(
     ("flags", "model"),
     [
-        (["--agents", 2, "--items", 3, "--require", "EFX at end"], "The goods arrive one at a time"),
-        (["--agents", 2, "--items", 3, "--values", "chores"], "The chores arrive one at a time"),
-        (["--size", "2x2"], "A market has two sides"),
+        (["--agents", 2, "--items", 3, "--require", "EFX at end"], "be non-negative real numbers"),
+        (["--agents", 2, "--items", 3, "--values", "chores"], "be non-positive real numbers"),
+        (["--size", "2x2"], "has a left and a right side"),
     ],
 )
 def test_the_latex_about_a_class_defines_its_words(ef1, flags, model):
     ef1("search", *flags, "--certificate", "c.json")
     ef1("report", "c.json", "-o", "r.tex")
-    assert model in Path("r.tex").read_text() and "A schedule is fair if" in Path("r.tex").read_text()
+    assert model in Path("r.tex").read_text() and r"\begin{definition}[envy-freeness" in Path("r.tex").read_text()

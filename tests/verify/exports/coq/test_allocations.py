@@ -1,12 +1,15 @@
 """Theorems about items, classes and definitions: Coq accepts the true ones and no others, and means what ef1 means."""
 
 import re
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 
 import brute_requirements
 import pytest
 from coq_runs import CLOSED, in_few_files
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from ef1.market import InputError, Market, MarketClass, Rules
 from ef1.market.model.rules import for_items_alone
@@ -115,6 +118,43 @@ def test_rules_and_classes_in_combination(tmp_path):
     assert {coqc(text, tmp_path) for text in in_few_files(certificates)} == {CLOSED}
 
 
+@needs("coqc")
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [25, pytest.param(400, marks=pytest.mark.slowest)])
+def test_random_classes_and_rules(count, tmp_path):
+    certificates = []
+
+    @settings(max_examples=count)
+    @given(st.sampled_from(["any", "chores", "mixed", "1,2", "0,1/2,2", "-3,-1,0", "-1,2"]), st.data())
+    def collect(values, data):
+        signs, items = (
+            brute_claims.REALS.get(values) or brute_claims.values_in({"values": values}),
+            data.draw(st.integers(2, 4)),
+        )
+        require = [
+            re.sub(" for (left|right)", "", each) for each in data.draw(brute_requirements.requirements(signs, items))
+        ]
+        structure = [
+            {},
+            {},
+            {"identical": True},
+            {"same_order": True},
+            {"distinct": 2},
+            {"period": 2},
+            {"dynamic": "online"},
+        ]
+        options = data.draw(st.sampled_from(structure[: -1 if values in brute_claims.REALS else None]))
+        options |= {"values": values, "signed": min(signs) < 0, "require": require}
+        with suppress(InputError):  # nothing may be asked at the end, or Coq may not be given such a proof
+            certificate = search_items(2, items, **options).certificate()
+            certificates.extend([certificate] if "Definition claim" in export_coq(certificate).text else [])
+
+    collect()
+    assert len(certificates) > count // 2
+    for at in range(0, len(certificates), 50):
+        assert {coqc(text, tmp_path) for text in in_few_files(certificates[at : at + 50])} == {CLOSED}
+
+
 def with_a_number_changed(text, rows, pick, change):
     """In the `rows` of the evidence that have this place, counted from the last."""
     name = re.findall(r"read_rows \[(digits_\d+)\]", text)[-rows]
@@ -134,7 +174,10 @@ def raised(place, by=1):
 @needs("coqc")
 @pytest.mark.slow
 def test_coq_rejects_a_changed_lemma_position_or_statement(tmp_path, capsys):
-    goods, cases = export_coq(by_inequalities(3, 5)).text, export_coq(genuine("cases")).text
+    goods, cases = (
+        export_coq(by_inequalities(3, 5)).text,
+        export_coq({key: part for key, part in genuine("cases").items() if key != "shorter"}).text,
+    )
     positions, ahead = (export_coq(genuine(kind)).text for kind in ("positions of two values", "class with lookahead"))
     smallest, factors = (export_coq(genuine(kind)).text for kind in ("smallest under a definition", "factors"))
     assert "Build_by_inequalities" in goods and "two_values" in statement_of(positions)

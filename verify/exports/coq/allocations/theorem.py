@@ -91,7 +91,7 @@ class Theorem:
 
     def _class(self, document: Any, proved: ProvedOfClass) -> ProvedOfClass:  # as checked
         markets, horizon = proved.markets, proved.lasts if isinstance(proved.lasts, int) else None
-        rule, is_enough = self._rule(proved, value_range(markets), horizon), _one_length_is_enough(proved)
+        rule, is_enough = self._rule(proved, _signs(proved), horizon), _one_length_is_enough(proved)
         self._every_member(rule, markets, document, is_enough)
         if proved.shorter and not is_enough:
             proved = self._with_shorter(rule, markets, document, proved)
@@ -181,7 +181,7 @@ class Theorem:
             )
 
     def _factors(self, document: Any, proved: ProvedOfFactors) -> ProvedOfFactors:  # as checked
-        markets, bounds, signs = proved.markets, proved.bounds, value_range(proved.markets)
+        markets, bounds, signs = proved.markets, proved.bounds, _signs(proved)
         if always := document.get("always"):
             question = replace(proved, rules=Rules.from_json(always["rules"]))
             rule = self._rule(question, signs, proved.horizon, document["requirement"])
@@ -213,8 +213,12 @@ def _one_length_is_enough(proved: Proved) -> bool:
     return bool(proved.shorter and proved._class and not needs_each_length(proved._class, proved.shorter.rules))
 
 
-def _signs(proved: ProvedOfMarket) -> Signs:
-    return value_range(proved.among) if proved.among else (min(proved.market.values), max(proved.market.values))
+def _signs(proved: Proved) -> Signs:
+    """Listed chores count as a mixture, as in a proof by inequalities, whose unknowns do not show their sign."""
+    if markets := proved._class:
+        return (markets.values[0], 1) if markets.values else value_range(markets)
+    assert isinstance(proved, ProvedOfMarket)
+    return min(proved.market.values), max(proved.market.values)
 
 
 def _steps_in(proved: ProvedOfMarket) -> int:
