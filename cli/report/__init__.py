@@ -132,7 +132,7 @@ def _theorems_written(
     if isinstance(found := cited(sources, deadline), Check):
         return found
     with in_force(deadline):
-        write_file(output, theorems([each.certified(is_coq_written=False) for each in found]))
+        write_file(output, theorems([part for each in found for part in each.certified(is_coq_written=False)]))
     return Written(str(output), " ".join(each.claim for each in found))
 
 

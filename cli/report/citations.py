@@ -4,22 +4,25 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 from pathlib import Path
+from typing import cast
 
 from ...market.formats.json_files import read_json, versioned
 from ...market.formats.sources import FilePath, without_packing
-from ...market.statements.proved import Proved
+from ...market.statements.proved import Proved, ProvedOfLengths
+from ...market.statements.wording import claim_of
 from ...market.support.deadline import Deadline, remaining
 from ...market.support.errors import InputError, notice
+from ...market.support.result import Document
 from ...verify.checking import Check, check
 from ...verify.exports.coq.effort import Refused
 from ...verify.exports.coq.exporting import coq_file
 from ...verify.exports.formulas import Export
-from .latex import Certified
+from .latex import Certified, fits_a_table
 from .latex_text import prose, text
-from .subject import subject_of
+from .subject import distinct_lengths, subject_of
 
 
 @dataclass
@@ -40,9 +43,14 @@ class Cited:
         except Refused as refusal:
             return refusal
 
-    def certified(self, *, is_coq_written: bool) -> Certified:
-        subject = subject_of(self.document, self.claim, self.proved)
-        return Certified(subject, self.proved, lambda: self._citation(is_coq_written))
+    def certified(self, *, is_coq_written: bool) -> list[Certified]:
+        """One for each theorem. A range of items makes one table, unless its rows need more words than that has."""
+        proved, parts = self.proved, [(self.document, self.proved)]
+        if isinstance(proved, ProvedOfLengths) and not fits_a_table(proved):
+            written = cast(list[Document], self.document["certificates"])
+            parts = [(written[place], each) for place, each in distinct_lengths(proved).items()]
+        citation = partial(self._citation, is_coq_written)
+        return [Certified(subject_of(d, claim_of(each), each), each, citation, is_coq_written) for d, each in parts]
 
     def _citation(self, is_coq_written: bool) -> str:
         named = f"the certificate {_file_name(self.name)}" if self.name else "a certificate"

@@ -1,6 +1,7 @@
 """The model and each notion of fairness in LaTeX, by formulas. A document with several theorems has each once."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 
 from ...market.model.requirements import Requirement
 from ...market.model.rules import Rules
@@ -16,7 +17,8 @@ _OF_TWO_SIDES = (
     r"A \emph{market} has a left and a right side of agents, and each agent has a value for each agent of the other "
     r"side. All these values together are a \emph{profile}. In a \emph{static} market, every step has the same "
     r"profile. A \emph{match} is a pair with one agent from each side, and a \emph{schedule} is a sequence of steps, "
-    r"each of which makes some matches. A pair may be matched again. Each side is judged by itself, with its $n$ "
+    r"each of which makes some matches. Unless we say otherwise, a pair may be matched again. "
+    r"Each side is judged by itself, with its $n$ "
     r"agents and with the matches as its items. The \emph{bundle} $X_j$ holds the matches of agent $j$, and $v_i(g)$ "
     r"is the value of agent $i$ for the partner in the match $g$, under the profile of that step. We write "
     r"$v_i(S)=\sum_{g\in S}v_i(g)$, and $X^t$ for the bundles after $t$ steps."
@@ -80,7 +82,8 @@ _NOTIONS = {
         r"v_i(X_i)\ge{A}\max_Y\min_j v_i(Y_j)",
     ),
 }
-_PO = r"$X$ is \emph{{PO}} if there is no {} with $v_i(Y_i)\ge v_i(X_i)$ for all {}, and $v_i(Y_i)>v_i(X_i)$ for one."
+_FORMS = {"chores": "for chores", "signed": "for signed values", "steps": "among schedules", "PO": "for items"}
+_PO = r"$X$ is \emph{{PO{}}} if there is no {} with $v_i(Y_i)\ge v_i(X_i)$ for all {}, and $v_i(Y_i)>v_i(X_i)$ for one."
 
 
 def model(is_of_items: bool, has_an_adversary: bool) -> Iterator[str]:
@@ -100,16 +103,32 @@ def notion_key(requirement: Requirement, rules: Rules, signs: Signs, is_of_items
     return notion_name(requirement, rules, signs)
 
 
-def definition(key: str, with_a_factor: bool) -> tuple[str, str]:
+def distinct_names(keys: Collection[str]) -> dict[str, str]:
+    """What follows the name of each notion, so that two forms of one notion can be told apart."""
+    names = Counter(map(_name, keys))
+    return {
+        key: f" ({_FORMS.get(key.partition('_')[2], _FORMS.get(key, 'for goods'))})" if names[_name(key)] > 1 else ""
+        for key in keys
+    }
+
+
+def _name(key: str) -> str:
+    return "SD-EF$k$" if key == "SD_EF" else key.partition("_")[0].replace("k", "$k$")
+
+
+def definition(key: str, form: str, with_a_factor: bool) -> tuple[str, str]:
     """Its text and its title."""
     if key == "PO":
-        title, body = "Pareto optimality", _PO.format("allocation $Y$ of the same items", "agents $i$")
+        title, body = "Pareto optimality", _PO.format(form, "allocation $Y$ of the same items", "agents $i$")
     elif key == "PO_steps":
         others = "other way to make as many allowed steps, leading to bundles $Y$"
-        title, body = "Pareto optimality among schedules", _PO.format(others + ",", "agents $i$ for whom PO is asked")
+        title, body = (
+            "Pareto optimality among schedules",
+            _PO.format(form, others + ",", "agents $i$ for whom PO is asked"),
+        )
     else:
         title, opening, formula = _NOTIONS[key]
-        name = "SD-EF$k$" if key == "SD_EF" else key.partition("_")[0].replace("k", "$k$")
+        name = _name(key) + form
         comma = "" if opening.endswith(("and", "with")) else ","
         factor, prefix = (r"\alpha\,", r"$\alpha$-") if with_a_factor else (" ", "")
         body = rf"$X$ is \emph{{{prefix}{name}}} if {opening}{comma}\[{formula.replace('{A}', factor)}.\]"

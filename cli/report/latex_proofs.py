@@ -1,5 +1,6 @@
 """The proof of each kind of claim in LaTeX. What a reader cannot verify from the text is said to rest on a computer."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -23,9 +24,10 @@ from .latex_argument import LatexWords, argument_blocks, is_short
 from .latex_text import paragraph, prose, tabular, text
 from .subject import Subject
 
-# What fits on a page of a plain article: rows of a table, and columns of amounts; and the cells of about three pages.
-_ROWS, _COLUMNS, _MOST_AMOUNTS = 40, 6, 720
+# What fits on a page of a plain article: rows of a table, and characters in a row; and the cells of about three pages.
+_ROWS, _CHARACTERS, _MOST_AMOUNTS = 40, 78, 720
 _MOST_LOOPS = 12  # of a cover
+_ENVY = "The envy of $i$ for $j$ is $v_i(X_j)-v_i(X_i)$."
 _ENTRIES = r"An entry $i\to j$: $a>b$ says that the envy of $i$ for $j$ is then $a$, and its allowance only $b$."
 _FOR_EVER = (
     "The values do not change, so each further pass of the loop changes every envy by the same amount as {}, "
@@ -88,15 +90,20 @@ class ProofText:
     def _the_amounts(self, *more: str) -> str:
         """For a table with envies and allowances."""
         notions = [each for each in notions_of(self.subject.rules, self.subject.nouns) if each.judges_each_agent]
-        told = (prose(f"For {each.name}: {each.about_the_allowance()}") for each in notions)
-        sentences = ["The envy of $i$ for $j$ is $v_i(X_j)-v_i(X_i)$.", *told, *more] if notions else []
-        return " ".join(filter(None, map(self._once, sentences)))
+        told = [
+            each.about_the_allowance() if each.name == "EF" else f"For {each.name}: {each.about_the_allowance()}"
+            for each in notions
+        ]
+        is_about_pairs = any(str(each.fairness).startswith("ef") for each in self.subject.rules.requirements)
+        sentences = [*[_ENVY] * is_about_pairs, *map(prose, told)]
+        return " ".join(filter(None, [*map(self._once, sentences), *(more if notions else ())]))
 
     def _the_factor(self) -> None:
         if isinstance(place := self.subject.document.get("best_factor"), int):
             asked = self.subject.rules.requirements[place]
             if asked.better_than is None:
-                self._say(rf"Let $\alpha={in_full(exact(asked.factor))}$.")
+                why = "It is enough to rule out" if "longest" in self.subject.document else "Let"
+                self._say(rf"{why} $\alpha={in_full(exact(asked.factor))}$.")
             else:
                 self._say(r"Below, a step is unfair if the requirements then fail for every $\alpha$.")
 
@@ -117,12 +124,12 @@ class ProofText:
         else:
             if steps and "shorter" not in subject.document:
                 self._take(words, steps)
-                self.computed.append("that this is fair")
+                self.computed.append(f"that the {'allocation' if words.has_items else 'schedule'} above is fair")
             if short:
                 self._say(short)
             elif subject.kind == "refutation":
                 self.computed.append(f"that no fair {'allocation' if words.has_items else 'schedule'} goes further")
-        if subject.drift:
+        if subject.drift and (subject.kind == "drift" or holds(subject.rules, EFK_FORM)):  # or else it adds nothing
             self._drift(words, subject.drift)
 
     def _take(self, words: LatexWords, steps: Sequence[Step]) -> None:
@@ -168,7 +175,7 @@ class ProofText:
             )
             self.blocks.append(table)
             self._say("Every play ends where no reply is fair.")
-            self.computed += ["that the replies without a position are unfair"] if subject.rules.lookahead else []
+            self.computed += ["that the other replies are unfair"] if subject.rules.lookahead else []
         else:
             self.computed.append("a strategy for the adversary")
         self.computed += ["that the adversary cannot win sooner"] if subject.document["longest"] else []
@@ -181,7 +188,7 @@ class ProofText:
             reply = f"the agent who gets the {noun}"
         if "boxes" in self.subject.document:
             reply = f"the agent who gets the oldest {noun} that is shown" if words.has_items else reply
-            start = "the state with a star that fits what is shown"
+            start = f"the state that has a star and the {noun}s that are shown at first"
         self._say(
             f"The table has a strategy, with a column for each {noun} that the adversary may pick. An entry is "
             f"{reply}, and then the next state. Play begins in {start}."
@@ -208,7 +215,10 @@ class ProofText:
             unseen = dict.fromkeys(each.notion_name for each in requirements if each.is_all_or_nothing)
             self.computed += (f"that {name} holds whenever it is asked" for name in unseen)
         else:
-            self.computed += ["that this is fair", *["that a pass of the loop raises no envy"] * bool(loop)]
+            self.computed += [
+                f"that the {'allocation' if words.has_items else 'schedule'} above is fair",
+                *["that a pass of the loop raises no envy"] * bool(loop),
+            ]
         if loop:
             argument = _FOR_EVER.format("the last pass in the table" if is_shown else "the first")
             self._say(argument, _SEPARATELY if any(each.separately for each in requirements) else "")
@@ -244,8 +254,11 @@ def _envies(
         envy, allowance = words.amounts(gap)
         return rf"${envy}\le{allowance}$" if t and gap.is_judged else f"${envy}$"
 
+    widest = max(len(re.sub(r"\\le|\$", "", cell(t, moments[t][row]))) for t in range(len(moments)) for row in rows)
+    label = max(len(re.sub(r"\\[a-z]+|[${}_]", "", _compared(words, row))) for row in rows)
+    columns = max((_CHARACTERS - label) // (max(widest + 2, 7) + 3), 1)
     for times in (
-        range(at, min(at + _COLUMNS, len(moments))) for at in range(not with_the_start, len(moments), _COLUMNS)
+        range(at, min(at + columns, len(moments))) for at in range(not with_the_start, len(moments), columns)
     ):
         header = ["envy", *(f"step {subject.number(t - 1)}" if t else "start" for t in times)]
         body = [[_compared(words, row), *(cell(t, moments[t][row]) for t in times)] for row in rows]

@@ -1,19 +1,22 @@
 """What a certificate proves, as the text of a theorem: a setting, what is called fair, and the claims."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ...market.classes.market_class import MarketClass, items_called, value_range
+from ...market.fairness.rule_properties import EFK_FORM, holds
+from ...market.model.allowed import forbidden_pairs
 from ...market.model.market import Market
 from ...market.model.requirements import Requirement, factor_text
 from ...market.model.rules import Rules, with_an_open_end
-from ...market.model.schedule import step_text
 from ...market.model.values import Value, in_full
 from ...market.statements.proved import Length, Proved, ProvedOfClass, ProvedOfFactors, ProvedOfMarket
 from ...market.support.errors import counted
 from ...verify.exports.coq.allocations.questions import Signs
-from .latex_text import in_a_row, prose, text
+from .latex_argument import LatexWords
+from .latex_notions import notion_key
+from .latex_text import in_a_row, text
 
 ALPHA = r"\alpha"
 
@@ -27,6 +30,15 @@ class TheoremText:
     """About one market, one class, or the best factor of a class."""
 
     proved: Proved
+    names: Mapping[str, str] = field(default_factory=dict)  # what tells apart the forms of a notion in the document
+
+    def key_of(self, requirement: Requirement) -> str:
+        return notion_key(requirement, self.rules, self.signs, self.is_of_items)
+
+    @cached_property
+    def words(self) -> LatexWords | None:
+        proved = self.about_a_market
+        return LatexWords.of(proved.market, proved.rules) if proved else None
 
     @cached_property
     def about_a_market(self) -> ProvedOfMarket | None:
@@ -119,7 +131,7 @@ class TheoremText:
             }
             values = rf"in $\{{{_numbers(markets.values)}\}}$" if markets.values else reals[markets.reals]
             yield f"{opening}, and let all values be {values}."
-            yield from [f"Assume that {in_a_row(structure)}."] if (structure := list(_structure(markets))) else []
+            yield from (f"Assume that {each}." for each in _structure(markets))
         if not self.is_of_items:
             yield (
                 "Each step is a single match."
@@ -127,9 +139,11 @@ class TheoremText:
                 else "Each step is a round, that is, a perfect matching."
             )
         if self.rules.mode == "rounds" and n != m:
-            dummies = "The smaller side is filled up with dummies, for whom and of whom all values are $0$"
+            dummies = (
+                "The smaller side is filled up with dummies, who value everyone at $0$ and whom everyone values at $0$"
+            )
             yield dummies + (
-                ", and whom EQ1 leaves out." if any(e.fairness == "eq1" for e in self.rules.requirements) else "."
+                ". EQ1 leaves them out." if any(e.fairness == "eq1" for e in self.rules.requirements) else "."
             )
 
     def _what_is_fair(self) -> str:
@@ -147,11 +161,12 @@ class TheoremText:
             factor = (
                 f", ${ALPHA}$" if is_varied else f", ${factor_text(requirement.factor)}$" * requirement.takes_a_factor
             )
-            holds = rf"satisfies \texttt{{{name}}}$(v,X{factor.replace('$', '')})$"
+            meets = rf"satisfies \texttt{{{name}}}$(v,X{factor.replace('$', '')})$"
         else:
             factor = ALPHA if is_varied else factor_text(requirement.factor)
-            holds = f"is {name}" if factor == "1" else f"is ${factor}$-{name}"
-        holds += f" on the {requirement.side} side" if requirement.side else ""
+            name += self.names.get(self.key_of(requirement), "")
+            meets = f"is {name}" if factor == "1" else f"is ${factor}$-{name}"
+        meets += f" on the {requirement.side} side" if requirement.side else ""
         t = f"{{{past}+t}}" if past else "t"
         if requirement.is_periodic:
             times = "for every $t$" if requirement.every == 1 else f"for every multiple $t$ of ${requirement.every}$"
@@ -159,9 +174,9 @@ class TheoremText:
             listed = [*map(str, requirement.at), *["m"] * requirement.at_end]
             times = f"for $t={listed[0]}$" if not listed[1:] else rf"for $t\in\{{{','.join(listed)}\}}$"
             if listed == ["m"] and not requirement.separately:
-                return f"$X^m$ {holds}"
+                return f"$X^m$ {meets}"
         since = f" (counting only the {self._noun}s since the previous such $t$)" if requirement.separately else ""
-        return f"$X^{t}$ {holds} {times}{since}"
+        return f"$X^{t}$ {meets} {times}{since}"
 
     def _conditions(self) -> Iterator[str]:
         rules, of_items = self.rules, self.is_of_items
@@ -171,10 +186,14 @@ class TheoremText:
             yield "Each step must have the greatest possible sum of both partners' values over its matches."
         if rules.no_repeats:
             yield "No agent may get two items." if of_items else "No pair may be matched twice."
-        if rules.forbid:
-            yield f"These pairs may not be matched: {prose(step_text(tuple(rules.forbid)))}."
-        if rules.after:
-            steps = "; ".join(prose(step_text(tuple(step))) for step in rules.after)
+        if not (words := self.words):
+            return
+        if (forbidden := sorted(forbidden_pairs(words.played.given, rules))) and of_items:
+            yield f"No item may go to {in_a_row([words.agent(0, i) for i, _ in forbidden])}."
+        elif forbidden:
+            yield f"These pairs may not be matched: {', '.join(map(words.pair, forbidden))}."
+        if history := words.played.history:
+            steps = "; ".join(words.step(t - len(history), step) for t, (_, step) in enumerate(history))
             yield f"These steps were made beforehand, and count in the bundles but not in any length below: {steps}."
 
     def _span(self, length: Length) -> str:
@@ -216,7 +235,7 @@ class TheoremText:
             return f"against an adversary who picks among the {picks} below, {has}"
         if not self.is_of_items:
             return f"the market below {has}"
-        if self.market and length == len(self.market.profiles) - len(self.rules.after):
+        if self.market and length == len(self.market.profiles):
             return f"the instance below, with {self._span(length)}, {has}"
         return f"the instance below {has} of its {'next' if self.rules.after else 'first'} {self._span(length)}"
 
@@ -256,10 +275,12 @@ class TheoremText:
             yield from [f"if ${better}$, then {fails}."] if best.factor != 1 else []
         else:
             yield from self._how_long(proved)
-        if proved.envy_grows:
-            yield "in every endless schedule some envy grows without bound, so no bounded allowance is enough for ever."
+        if proved.envy_grows and holds(proved.rules, EFK_FORM):
+            yield "for no $k$ does the market below have an endless schedule that is EF$k$ after every step."
+        elif proved.envy_grows and not proved.fails_at:
+            yield f"{self._this_one('forever', 'fair', has_one=False)}."
         if proved.no_smaller_k:
-            yield "the same length cannot be reached if fewer items may be removed."
+            yield "that is no longer so if the requirement allows fewer removals."
         if proved.no_greater_k:
             yield "it does not help if more items may be removed."
         if proved.no_less_lookahead and proved.lasts:

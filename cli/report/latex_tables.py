@@ -147,7 +147,7 @@ def cases_of_items(argument: Argument, words: LatexWords) -> str:
             cells = {each.step: " ".join(words.sequel(level, each)).strip() for each in case.fair}
             for violation, steps in case.unfair.items():
                 cells |= {step: _unfair(words, case, violation, step) for step in steps}
-            so_far = _bundles(len(agents), [step[0][0] for step in case.path], len(played.rules.after) + 1)
+            so_far = _bundles(len(agents), [step[0][0] for step in (*(x for _, x in played.history), *case.path)], 1)
             rows.append([case_label(level, place), so_far, *(cells.get(((i, 0),), "not allowed") for i in agents)])
         return ["case", "bundles", *(f"{item} to {words.agent(0, i)}" for i in agents)], rows
 

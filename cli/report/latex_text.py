@@ -53,7 +53,7 @@ def prose(line: str) -> str:
     return re.sub(r"\b(\d+)x(\d+)\b", r"$\1\\times\2$", quoted)
 
 
-def _program(source: str) -> str:
+def program(source: str) -> str:
     """Python, line by line. It is escaped and not verbatim, which the text itself could end."""
     lines = (line.expandtabs() for line in source.split("\n"))
     indented = (
@@ -67,7 +67,7 @@ def _program(source: str) -> str:
 
 def programs(definitions: Iterable[tuple[str, str]]) -> list[str]:
     """Each with the sentence before it."""
-    return [f"{paragraph(opening)}\\nobreak\n{_program(source)}" for opening, source in definitions]
+    return [f"{paragraph(opening)}\\nobreak\n{program(source)}" for opening, source in definitions]
 
 
 def in_a_row(parts: Sequence[str]) -> str:

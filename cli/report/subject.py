@@ -4,10 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypedDict, cast
+from typing import Any, NamedTuple, TypedDict, cast
 
 from ...market.classes.class_rules import deciding_part
-from ...market.classes.market_class import MarketClass, all_profiles, member_with, profile_count, value_range
+from ...market.classes.market_class import (
+    MarketClass,
+    all_profiles,
+    items_called,
+    member_with,
+    profile_count,
+    value_range,
+)
 from ...market.classes.parts import altered
 from ...market.fairness.faults import CRASHES, Fault, first_fault, in_names
 from ...market.fairness.logs.passes import gone_through
@@ -16,7 +23,7 @@ from ...market.fairness.notions.notion import Comparison
 from ...market.formats.stored import shown_as_stored
 from ...market.model.context import MATCHES, Nouns
 from ...market.model.given import Kind
-from ...market.model.market import Market, assemble, describe, in_sequence, uniform_market
+from ...market.model.market import Market, assemble, describe, in_sequence, uniform_market, with_context
 from ...market.model.names import called
 from ...market.model.played import PlayedMarket, as_played
 from ...market.model.profile import SIDES, Profile, Side, Step
@@ -32,6 +39,7 @@ from ...market.statements.wording import definitions_in
 from ...market.support.errors import InputError, counted, span
 from ...market.support.result import Document, Json, printable
 from ...search.methods.covers.examples import suited_market
+from ...verify.checker.classes.two_values import menus_for
 from ...verify.checker.drift import Term
 from ...verify.solving.explanations.argument import Argument, argument_for
 from ...verify.solving.explanations.in_words import explain_dead_end, explain_drift, one_try
@@ -42,9 +50,12 @@ Branches = list[list[tuple[int, int]]]  # for each state: a step's number, and t
 _PAIRS_OVER_TIME = 500_000  # pairs times steps, past which envy is shown for the first steps only
 _TREE_NODES, _EXAMPLES, _WIDEST_STEP = 400, 3, 32  # shown on one page; chosen by eye
 _MOST_PICKS = 9  # for which a strategy may be printed
+_BY_TWO_VIEWS = (
+    " An agent with two values weighs items by a mix of two counts: that of all items, and that of its weightier ones. "
+    "It is enough to be fair under both counts, which leaves finitely many kinds of item."
+)
 _ONLY_CHECKED = {  # each can follow "A computer verified"
-    "shorter": "the claim about shorter instances",
-    "best_factor": "the claim about other factors",
+    "better": "that no better factor can be reached",
     "below": "that fewer removals are not enough",
     "less": "that the adversary wins with any shorter lookahead",
     "welfare_at_most": "the claim about welfare",
@@ -198,7 +209,9 @@ def subject_of(document: Mapping[str, object], claim: str | None, proves: Proved
     if claim is None:
         subject = (_run if document["kind"] == "run" else _census)(document, rules)
     elif isinstance(proves, ProvedOfLengths):
-        subject = Subject("Each number of items", claim, rules, lengths=list(map(row_of, proves.lengths)))
+        subject = Subject(
+            "Each number of items", claim, rules, lengths=list(map(row_of, distinct_lengths(proves).values()))
+        )
     elif isinstance(proves, ProvedOfFactors):
         subject = subject_of(cast(Document, document.get("worst") or document["always"]), claim)
         subject.headline = "The best factor"
@@ -212,15 +225,31 @@ def subject_of(document: Mapping[str, object], claim: str | None, proves: Proved
     return subject
 
 
+def distinct_lengths(proves: ProvedOfLengths) -> dict[int, Proved]:
+    """By their places. One short counterexample may stand for several numbers of items."""
+    return {place: each for place, each in enumerate(proves.lengths) if each not in proves.lengths[:place]}
+
+
+def _only_checked(document: Mapping[str, Any]) -> list[str]:  # as checked
+    parts = [part for key, part in _ONLY_CHECKED.items() if key in document]
+    if document.get("shorter", {}).get("proofs"):
+        parts.append("the claim about shorter instances")
+    if "best_factor" in document and "longest" in document:
+        parts.append("that if any factor can be reached, then so can this one")
+    return parts
+
+
 def _one_market(document: StoredCertificate, rules: Rules, claim: str) -> Subject:
     market, kind = Market.from_json(document["market"], signed=rules.signed), document["kind"]
+    if "class" in document and (markets := MarketClass.from_json(cast(Document, document)["class"])).one_sided:
+        market = with_context(market, item_noun=items_called(markets))  # the class says whether they are goods
     impossible = kind in ("refutation", "adversary", "lookahead-adversary", "drift")
     headline = "Impossible" if impossible else "Fair for ever" if document.get("horizon") is None else "A fair schedule"
     subject = Subject(
         headline, claim, rules, market, as_played(market, rules), kind=kind, drift=document.get("drift", ())
     )
     subject.document = document
-    subject.only_checked = [part for key, part in _ONLY_CHECKED.items() if key in document]
+    subject.only_checked = _only_checked(document)
     if rules.lookahead:
         subject.caption = "With lookahead no play is drawn. `ef1 solve` tells some, if the adversary wins."
     elif market.kind == "menu":
@@ -310,7 +339,7 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
     agents = uniform_market(markets.size)
     subject = Subject("No counterexample", claim, rules, played=as_played(agents, rules), typical=_typical(markets))
     subject.kind, subject.document = document["kind"], document
-    subject.only_checked = [part for key, part in _ONLY_CHECKED.items() if key in document]
+    subject.only_checked = _only_checked(document)
     if subject.kind.endswith("strategy") and profile_count(part := deciding_part(markets, rules)) <= _MOST_PICKS:
         subject.menu = member_with(part, list(all_profiles(part)), "menu")
     for lasso in document.get("lassos", ()):
@@ -329,8 +358,12 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         "inequalities": (
             f"The certificate lists {counted(len(document.get('schedules', ())), 'schedule')}, and whatever the values "
             "are, one of them is fair. Values that made all of them unfair would satisfy a formula of linear "
-            "inequalities. A SAT solver's proof shows that there are none. It uses "
-            f"{counted(lemmas, 'lemma')}, each of which adds up some of the inequalities to a contradiction."
+            "inequalities. A SAT solver's proof shows that there are none."
+            + (
+                f" It uses {counted(lemmas, 'lemma')}, each a sum of inequalities that is a contradiction."
+                if lemmas
+                else ""
+            )
             + (f" It is split into {len(cases):,} cases, which cover all values." if cases[1:] else "")
         ),
         "table": f"The certificate has a schedule for each of {counted(len(document.get('table', ())), 'market')}. "
@@ -341,8 +374,15 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         ),
         "lookahead-strategy": f"A strategy replies fairly to every {subject.nouns.pick}, whichever are shown ahead.",
         "positions": (
-            f"The certificate lists {counted(len(document.get('positions', ())), 'position')}, each a set of states of "
-            "envy. After any sequence, all the states of one of them can be reached fairly, or easier ones."
+            "Whether a step is fair depends only on the current envies, and on what removals would take from them. "
+            f"The certificate lists {counted(len(document.get('positions', ())), 'set')} of upper bounds on those. "
+            "Every sequence belongs to one of the sets, once the agents are renamed, in that it has a fair schedule "
+            "within each bound of that set. This holds for the empty sequence, and one more step preserves it."
+            + (
+                _BY_TWO_VIEWS
+                if (menus := document["kind"] == "positions" and menus_for(markets, rules)) and menus.low_and_high
+                else ""
+            )
         ),
         "trivial": "No bundle can grow enough to be envied unfairly, or there is nobody to envy.",
         "small-bundles": "There is a schedule that keeps every bundle so small that it may be removed whole.",

@@ -98,7 +98,7 @@ def write_supplement(
         if isinstance(each.coq, Export) and each.coq.limit:
             return each.coq
     with in_force(deadline):
-        texts = {"theorems.tex": theorems([each.certified(is_coq_written=True) for each in found])}
+        texts = {"theorems.tex": theorems([part for each in found for part in each.certified(is_coq_written=True)])}
     texts |= {f"coq/{each.coq_name}": each.coq.text or "" for each in found if isinstance(each.coq, Export)}
     texts |= {"supplement.tex": _DOCUMENT, "README.txt": _README.format(version=version("ef1"))}
     texts["check.py"] = files(__package__).joinpath("check.py.txt").read_text(encoding="utf-8")
@@ -121,7 +121,7 @@ def _entry(each: Cited) -> SupplementEntry:
 
 def _write_folder(target: Path, contents: dict[str, bytes], entries: tuple[SupplementEntry, ...]) -> None:
     """It appears whole, or not at all."""
-    sums = {name: sha256(content).hexdigest() for name, content in contents.items() if "/" in name}
+    sums = {name: sha256(content).hexdigest() for name, content in contents.items() if name != "check.py"}
     listing = json_text({"theorems": list(map(_entry_json, entries)), "sha256": sums})
     with TemporaryDirectory(dir=target.absolute().parent, prefix=".supplement") as scratch:
         for name, content in (contents | {"contents.json": listing.encode()}).items():

@@ -45,7 +45,7 @@ _PADDED = ", padded with dummies,"
 def claim_of(proved: Proved) -> str:
     """All of it, in whole sentences."""
     if isinstance(proved, ProvedOfLengths):
-        return " ".join(map(claim_of, proved.lengths))
+        return " ".join(dict.fromkeys(map(claim_of, proved.lengths)))  # one adversary may win at several lengths
     if isinstance(proved, ProvedOfFactors):
         clauses = iter([factors_clause(proved)])
     elif isinstance(proved, ProvedOfMarket):

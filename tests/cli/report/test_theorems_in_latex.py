@@ -14,7 +14,7 @@ import pytest
 
 from ef1.cli.report import write_report, write_supplement
 from ef1.market import InputError, Market
-from ef1.search import search_items
+from ef1.search import search_items, search_lengths
 from ef1.verify import solve
 
 from certificates import MAKERS, genuine
@@ -105,6 +105,43 @@ def test_a_long_case_analysis_cites_the_certificate_and_the_coq_file(tmp_path):
     assert "which leaves out what the certificate says of welfare" in latex_of(genuine("schedule, EF2"), tmp_path)
 
 
+def theorems_in(text):
+    return re.findall(r"\\begin{theorem}(.*?)\\end{theorem}", text, re.DOTALL)
+
+
+def test_a_range_against_an_adversary_names_the_adversary_and_the_lookahead(tmp_path):
+    blind, ahead = (search_lengths(2, "4..6", values="1,2", dynamic="online", lookahead=each) for each in (0, 1))
+    blind, ahead = (theorems_in(latex_of(each, tmp_path)) for each in (blind, ahead))
+    assert len(blind) == 2 and "no strategy with no lookahead that is fair for 5 goods" in blind[1]
+    assert ahead and all("adversary" in each and "a strategy with a lookahead of $1$" in each for each in ahead)
+
+
+def test_notions_that_share_a_name_are_told_apart(tmp_path):
+    own = "W = {}\ndef few(v, X):\n    return max(len(B) for B in X) <= W"
+    first, second = (search_items(2, 3, require=["few"], define=own.format(most)) for most in (1, 2))
+    text = latex_of(first, tmp_path, also=[second, first])
+    assert re.findall(r"W = \d|begin{theorem}", text) == [
+        part for w in "121" for part in (f"W = {w}", "begin{theorem}")
+    ]
+    goods, chores = (search_items(2, 2, values=each, require=["EFX0"]) for each in ("any", "chores"))
+    text = latex_of(goods, tmp_path, also=[chores])
+    for form, theorem in zip(("EFX0 (for goods)", "EFX0 (for chores)"), theorems_in(text), strict=True):
+        assert f"is {form}" in theorem and rf"\emph{{{form}}}" in text
+
+
+def test_a_history_is_in_the_bundles_and_not_in_the_length(tmp_path):
+    market = Market.from_items([[1, 1, 2], [1, 1, 2]])
+    text = latex_of(solve(market, require=["EFX"], after=[[("1", "item")]]), tmp_path)
+    assert "no fair allocation of its next 2 goods" in text and "good 1 to agent 1" in text
+    assert rows_of(text)[1][:2] == ["0.1", r"$\{1\}$ $\emptyset$"]
+
+
+def test_a_theorem_speaks_of_no_envy_that_its_notion_lacks(tmp_path):
+    market = Market([[2, 0], [0, 1]], [[1, 0], [0, 1]])
+    (theorem,) = theorems_in(latex_of(solve(market, max_weight=True, require=["EQ1"]), tmp_path))
+    assert "has no fair schedule" in theorem and "envy" not in theorem
+
+
 def compiled(folder, preamble=""):
     Path(folder, "paper.tex").write_text(
         rf"\documentclass{{article}}{preamble}\begin{{document}}\input{{r}}\end{{document}}"
@@ -151,6 +188,12 @@ def test_the_script_accepts_a_supplement_and_rejects_a_changed_one(folder, tmp_p
     code, output = checked(made, path)
     assert code == 0 and all(each.claim in output for each in result.theorems) and output.count("accepted by") == 3
     assert checked(made, "")[0] == 3
+    (made / "contents.json").write_text((listing := (made / "contents.json").read_text()).replace("All s", "No s"))
+    assert checked(made, str(Path(sys.executable).parent))[0] == 1
+    (made / "contents.json").write_text(listing)
+    (made / "theorems.tex").write_text((latex := (made / "theorems.tex").read_text()).replace("2 goods", "20 goods"))
+    assert checked(made, "")[0] == 1
+    (made / "theorems.tex").write_text(latex)
     (made / "certificates/2-two-values.json").write_text(
         json.dumps(genuine("inequalities"))
     )  # valid, but another claim

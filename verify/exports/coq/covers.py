@@ -20,7 +20,10 @@ def cover_part(document: Any, rules: Rules) -> Part:  # as checked
     is_plain = markets == MarketClass(markets.size, "any") and (n == m or rules.mode == "time")
     only_loops = document["kind"] == "cover" and not any(lasso["prefix"] or not lasso["loop"] for lasso in lassos)
     if not holds(rules, PAPERS_RULES) or not is_plain or not only_loops or document["lemmas"]:
-        raise Refused("a cover is proved in Coq only for EFk and all real values, if the agents' rankings decide it")
+        raise Refused(
+            "its proof is a cover, that is, a list of schedules of which one suits each market. The export "
+            "takes a cover only under EFk, for all real values, and if it needs no lemma about sums of values"
+        )
     refuse_many_cases(factorial(m) ** n * factorial(n) ** m * len(lassos) * renaming_count(markets.size))
     loops = [indexed(uniform_market(markets.size), rules, lasso["loop"]) for lasso in lassos]
     images = dict.fromkeys(tuple(map(each.step, loop)) for loop in loops for each in renamings(markets.size))

@@ -25,7 +25,7 @@ from .effort import Refused, refuse_long_text
 from .omissions import Omission, omissions_in_words, said_of_a_market
 from .plain_claims import BETTER, PlainClaims, question_definition
 from .prices import weight_prices
-from .terms import comment, in_lines, integers, legend, listed, rational, source
+from .terms import WHY_RATIONAL, comment, in_lines, integers, legend, listed, rational, source
 
 
 def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float | None = None) -> Export | Check:
@@ -125,7 +125,7 @@ def _of_a_cover(document: Any, proved: Proved) -> Export:  # as checked
     rules, size = proved.rules, document["class"]["size"]
     parts = [cover_part(document, rules)]
     words = _said("static {}x{} markets".format(*size), rules, parts)
-    text = _file(words, [comment("DEFINITIONS. The rules."), _rules(size, rules)], [], [], parts)
+    text = _file(words, [comment("DEFINITIONS. The rules.", WHY_RATIONAL), _rules(size, rules)], [], [], parts)
     return _exported(f"It says {words}", text, proved, [])
 
 

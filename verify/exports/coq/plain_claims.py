@@ -48,7 +48,7 @@ def question_definition(played: PlayedMarket, name: str = "") -> str:
 
 def _requirement(played: PlayedMarket, requirement: Requirement, notion: Notion) -> str:
     if (name := _NOTIONS.get(str(requirement.fairness))) is None:
-        raise Refused(f"Coq is not given {requirement.notion_name} under these rules")
+        raise Refused(f"the export has no definition of {requirement.notion_name} under these rules")
     refuse_many_steps(played, max(requirement.every, *requirement.at, 0))
     factor, removable = exact(requirement.factor), requirement.up_to * notion.has_removals
     fields = {

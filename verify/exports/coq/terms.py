@@ -9,6 +9,11 @@ from ....market.model.values import Value, in_full
 from ....market.support.deadline import check_limits
 
 _LONGEST_LIST = 500  # Coq's parser recurses on a list's length
+WHY_RATIONAL = (
+    "Values are rational numbers here, and they stand for all real ones. For each number of steps, being a "
+    "counterexample is a finite combination of linear inequalities with rational coefficients. So if some real values "
+    "are one, then so are some rational values."
+)
 # The definitions come first, so that a reader can stop where the proof begins.
 THEOREMS = {
     "Theorem_3_1": ("Definitions", "Algorithms", "Swaps", "Algorithm1", "Steps", "Sums", "Envy", "Loops", "Proof1"),
@@ -56,7 +61,7 @@ def side_term(side: int) -> str:
 def comment(*paragraphs: str) -> str:
     """Anything that Coq's lexer could take for more than text is spelled as its code point."""
     safe = (
-        "".join(c if c.isalnum() or c in " .,:;'-/=_{}()[]<>+`" else f"<U+{ord(c):04X}>" for c in text)
+        "".join(c if c.isalnum() or (" " <= c <= "~" and c not in '*"') else f"<U+{ord(c):04X}>" for c in text)
         for text in paragraphs
     )
     return "(* " + "\n   ".join(fill(text, 112, subsequent_indent="     ") for text in safe) + " *)"

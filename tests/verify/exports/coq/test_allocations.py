@@ -208,7 +208,9 @@ def test_coq_rejects_a_changed_lemma_position_or_statement(tmp_path, capsys):
     for text in false:
         assert coqc(text, tmp_path) is None
         line = int(re.search(r"line (\d+)", capsys.readouterr().out)[1])
-        assert line > text[: text.index("Lemma part_1")].count("\n")  # it is the proof that fails, and not the reading
+        assert line > text[: text.index("PROOF. The evidence")].count(
+            "\n"
+        )  # it is the proof that fails, and not the reading
 
 
 NOT_SAID = """Lemma not_said env f P : says env f P -> holds env f = false -> ~ P.

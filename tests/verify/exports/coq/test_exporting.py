@@ -158,9 +158,9 @@ def test_bounds_from_the_counts(count, tmp_path):
 @pytest.mark.parametrize(
     ("certificate", "reason"),
     [
-        (lambda: search(MarketClass("2x2")).certificate(), "a cover is proved in Coq only"),
+        (lambda: search(MarketClass("2x2")).certificate(), "takes a cover only under EFk"),
         (lambda: stored("docs/certificates/time-4x4-ef2.json"), "every loop on every way"),
-        (lambda: search(MarketClass("3x3", "any"), fairness="prop1").certificate(), "a cover is proved in Coq only"),
+        (lambda: search(MarketClass("3x3", "any"), fairness="prop1").certificate(), "takes a cover only under EFk"),
         (lambda: stored("docs/certificates/time-2x1-prop1.json.xz"), "16 steps one by one"),
         (lambda: solve(MENU, mode="time", up_to=2, side="left").certificate(), "only one with a horizon"),
         (lambda: samples()["drift"] | {"format": 2, "rules": SIGNED_AND_HEAVY}, "a drift cannot be exported"),

@@ -10,7 +10,7 @@ from .....market.model.profile import Profile, Step
 from .....market.model.rules import Rules
 from .....market.support.deadline import check_limits
 from ..effort import Refused, refuse_long_text, refuse_much_work
-from ..terms import comment, in_lines, listed, rational, source, step_term
+from ..terms import WHY_RATIONAL, comment, in_lines, listed, rational, source, step_term
 from .library import APPROXIMATE, used_and_unused
 from .translation import Translation
 
@@ -139,7 +139,8 @@ class Draft:
 
     def text(self, opening: Sequence[str]) -> str:
         model, translation = self.model, self.translation
-        claim = " /\\\n  ".join(f"({each.statement})" for each in self.conjuncts)
+        conjuncts = list({each.statement: each for each in self.conjuncts}.values())
+        claim = " /\\\n  ".join(f"({each.statement})" for each in conjuncts)
         own = [*([translation.module()] if translation.texts else []), *self.definitions.values()]
         own.append(f"(* What the theorem at the end of this file proves. *)\nDefinition claim : Prop :=\n  {claim}.")
         library = [model.name, "Notions", *(["Python"] if translation.texts else [])]
@@ -151,7 +152,7 @@ class Draft:
         unfolded = " ".join([*(name for name, text in self.definitions.items() if ": Prop :=" in text), *notions])
         helpers = "value one_of" if model.is_of_items else "value one_of seen_by weight"
         parts = [
-            comment(*opening, *([_RATIONAL] if self.has_real_values else [])),
+            comment(*opening, *([WHY_RATIONAL] if self.has_real_values else [])),
             source("Opening")
             + "\n(* DEFINITIONS. To believe the theorem, read as far as the word PROOF. *)\n"
             + model.sizes(),
@@ -165,24 +166,16 @@ class Draft:
             f"Ltac its_formula := eexists; intros; cbv beta zeta delta [{unfolded} {helpers}];\n"
             f"  find_formula single_value ltac:(idtac; {translation.tactic()}).",
             "\n".join(self.evidence.values()),
-            *(
-                f"Lemma part_{k} : {each.statement}.\nProof. {each.proof} Qed."
-                for k, each in enumerate(self.conjuncts, 1)
-            ),
+            *(f"Lemma part_{k} : {each.statement}.\nProof. {each.proof} Qed." for k, each in enumerate(conjuncts, 1)),
             comment(f"THEOREM. {opening[0]}"),
-            f"Theorem verdict :\n  {claim}.\nProof. exact {_joined(len(self.conjuncts))}. Qed.",
+            f"Theorem verdict :\n  {claim}.\nProof. exact {_joined(len(conjuncts))}. Qed.",
             "Definition verdict_is_the_claim : claim := verdict.\nPrint Assumptions verdict.\n",
         ]
         refuse_long_text(text := "\n\n".join(parts))
         return text
 
 
-_READING_A_DIGIT = 25  # units of work
-_RATIONAL = (
-    "Values are rational numbers here, and they stand for all real ones. For each number of steps, being a "
-    "counterexample is a finite combination of linear inequalities with rational coefficients. So if some real values "
-    "are one, then so are some rational values."
-)
+_READING_A_DIGIT = 36  # units of work. That is more than it takes, and keeps Coq's memory under 8 GiB
 _NOTIONS = "EF", "PROP", "EQ1", "SD_EF", "MMS", "PO"
 
 

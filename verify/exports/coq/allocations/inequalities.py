@@ -31,7 +31,9 @@ def add_inequalities(rule: Rule, markets: MarketClass, document: Any, *, with_sh
     """`with_shorter` says that the proof also settles all smaller numbers of steps."""
     draft, horizon = rule.draft, document["horizon"]
     if markets.dynamic == "online":
-        raise Refused("against an adversary, Coq is given only a strategy")
+        raise Refused(
+            "it only counts the items that a bundle can get, and against an adversary the export needs a strategy"
+        )
     refuse_tangled_extremes(rule.ended, markets, draft.model, horizon)
     fair, member = rule.term(), define_class(draft, markets)
     evidence = _Evidence(draft, markets, Rules.from_json(document["rules"]), horizon, document)
@@ -73,7 +75,9 @@ class _Evidence:
                 tuple(formula.moves[0] if rules.mode == "rounds" else ((t % n, t % m),) for t in range(horizon))
             ]
             if formula.add_schedule(schedules[0]):
-                raise Refused("Coq is not given the count by which its bundles stay small")
+                raise Refused(
+                    "it only counts the matches that a bundle can get, which the export cannot follow under these rules"
+                )
         for schedule in schedules:
             self.schedules.setdefault(formula.demand_of(schedule), schedule)
 

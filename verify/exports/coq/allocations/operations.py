@@ -222,7 +222,7 @@ def _range(*given: Term) -> Term:
 
 def _zipped(*lists: Term) -> Term:
     if len(lists) != 2:
-        raise Untranslatable("Coq is given zip only for two lists")
+        raise Untranslatable("the export takes zip only for two lists")
     return applied("combine", ListOf(Pair(*map(element_kind, lists))), lists, "twin_combine")
 
 

@@ -72,6 +72,11 @@ class Rule:
         parameters = " (A : Q)" * (self.varied is not None) + " (T : nat)" * self._has_an_end
         body = f"let t := length {made} in\n  {_all_of(list(self._conditions(self._stated, made)))}"
         about = f"What is asked after t {noun}{', of T in all' * self._has_an_end}."
+        if self.rules.max_weight:
+            heaviest = (
+                "item goes to an agent who values it most" if model.is_of_items else "step has the greatest weight"
+            )
+            about += f" The last line says that the latest {heaviest}."
         return self.draft.define("fair", f"{parameters} {model.instance} ({made} : {kind}) : Prop :=\n  {body}", about)
 
     def term(self, factor: str | None = None) -> str:
@@ -155,7 +160,7 @@ def _on_each_step(model: Model, markets: MarketClass, value: str) -> str:
 
 def require_a_plain_class(markets: MarketClass) -> None:
     if markets.assume:
-        raise Refused(f"Coq is not given the assumption {markets.assume[0].name}")
+        raise Refused(f"the export has no definition of the assumption {markets.assume[0].name}")
 
 
 def define_class(draft: Draft, markets: MarketClass) -> str:
@@ -187,7 +192,7 @@ def _structure(draft: Draft, markets: MarketClass) -> Iterator[str]:
         yield "forall i, i < n -> at_most_two_values (v i) T"
     elif markets.distinct:
         if markets.distinct >= len(_LETTERS):
-            raise Refused(f"Coq is given --distinct only up to {len(_LETTERS) - 1}")
+            raise Refused(f"the export takes --distinct only up to {len(_LETTERS) - 1}")
         items = _LETTERS[: markets.distinct + 1]
         some = " ".join(f"forall {each}, {each} < {bound} ->" for each, bound in zip(items, ["T", *items]))
         two_are_equal = " \\/ ".join(f"v i {one} == v i {other}" for one, other in combinations(items, 2))
@@ -212,11 +217,12 @@ def define_offers(draft: Draft, markets: MarketClass) -> str:
     return draft.define("in_class", f" (p : profile) : Prop :=\n  {body}", "The profiles that the adversary may pick.")
 
 
-def define_values(draft: Draft, market: Market) -> str:
-    """An instance, or a menu."""
+def define_values(draft: Draft, market: Market, *, is_evidence: bool = False) -> str:
+    """An instance, or a menu. The theorem does not speak of a menu that is only evidence."""
     model, about = draft.model, " ".join(_legend(draft.model, market))
     if market.kind == "menu":
-        return draft.define("menu", f" : list profile :=\n  {in_lines(map(model.profile, market.profiles))}", about)
+        menu = f" : list profile :=\n  {in_lines(map(model.profile, market.profiles))}"
+        return draft.state("menu", menu) if is_evidence else draft.define("menu", menu, about)
     if model.is_of_items:
         rows = (listed(rational(each.left[i][0]) for each in market.profiles) for i in range(model.size[0]))
         return draft.define("example", f" : valuation := of_rows\n  {in_lines(rows)}%Q", about)

@@ -83,7 +83,7 @@ def add_refutation(
     draft, played, values = (
         rule.draft,
         as_played(market, Rules.from_json(document["rules"])),
-        define_values(rule.draft, market),
+        define_values(rule.draft, market, is_evidence=among is not None),
     )
     fair, formula = rule.term("A" if factors else None), rule.formula("A" if factors else None)
     some = draft.find_formula("range", f"fun A => {factors}") if factors else "any_factor"

@@ -87,7 +87,11 @@ class Theorem:
         elif kind in ("inequalities", "small-bundles", "trivial") and horizon:
             add_inequalities(rule, markets, document, with_shorter=with_shorter)
         else:
-            raise Refused(f"Coq is given no proof of the kind `{kind}` for such a class")
+            raise Refused(
+                "it lists a schedule for each member of the class, and the export has no checker for such a list"
+                if kind == "table"
+                else "it says only that nobody can be envied"
+            )
 
     def _class(self, document: Any, proved: ProvedOfClass) -> ProvedOfClass:  # as checked
         markets, horizon = proved.markets, proved.lasts if isinstance(proved.lasts, int) else None

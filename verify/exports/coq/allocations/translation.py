@@ -146,7 +146,8 @@ class _Reader:
     def _whole_name(self, target: ast.expr) -> str:
         if isinstance(target, ast.Name):
             return self._name(target.id)
-        return "_".join(self._name(each.id) for each in ast.walk(target) if isinstance(each, ast.Name)) + "'all"
+        names = (each.id for each in ast.walk(target) if isinstance(each, ast.Name))
+        return "pair''" if self.is_ours else "_and_".join(map(_in_coq, names)) + "'"
 
     def _unpacked(self, target: ast.expr, whole: Term) -> tuple["_Reader", str]:
         if isinstance(target, ast.Name):
@@ -198,7 +199,7 @@ class _Reader:
                 return self._loops(loops, lambda reader: reader.term(element))
             case ast.Call():
                 return self._call(node)
-        raise Untranslatable("Coq is not given this part of Python")
+        raise Untranslatable("the export does not take this part of Python")
 
     def _truth(self, node: ast.expr) -> Term:
         """Where only its truth matters, `and` and `or` need not say which operand they come to."""
@@ -234,7 +235,7 @@ class _Reader:
                     whole, *(self.term(each) if each else None for each in (place.lower, place.upper))
                 )
             if ast.unparse(place) != "::-1":
-                raise Untranslatable("Coq is given no slice with a step, except for [::-1]")
+                raise Untranslatable("the export takes no slice with a step, except for [::-1]")
             return operations.reversed_list(whole)
         if isinstance(place, ast.Constant) and isinstance(place.value, int):
             return _at(whole, place.value)
@@ -248,7 +249,7 @@ class _Reader:
         if isinstance(left.kind, Scalar):
             return operated(sign, left, right)
         if sign != "==":
-            raise Untranslatable("Coq is not given the dictionary order of lists")
+            raise Untranslatable("the export does not take the dictionary order of lists")
         if right == list_of([]):
             return operations.as_falsehood(left)
         return self._like("len(a) == len(b) and all(one == other for one, other in zip(a, b))", a=left, b=right)
@@ -302,7 +303,7 @@ class _Reader:
             return operations.product_of(arguments, **keywords)
         if name == "zip":
             return self._like("[[row[k] for row in a] for k in range(min(len(row) for row in a))]", a=arguments)
-        raise Untranslatable(f"Coq is given no * in a call of {name}")
+        raise Untranslatable(f"the export takes no * in a call of {name}")
 
 
 def _at(whole: Term, place: int) -> Term:

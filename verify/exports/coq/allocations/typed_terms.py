@@ -17,7 +17,7 @@ _LONGEST_PROOF = 2_000_000  # characters. Each use of a function or a name repea
 
 
 class Untranslatable(Exception):
-    """It says what Coq is not given, and the caller adds where."""
+    """It says what the export does not take, and the caller adds where."""
 
 
 @dataclass(frozen=True)
@@ -186,7 +186,7 @@ def is_known(*terms: Term) -> bool:
 
 def as_number(term: Term) -> Term:
     if not isinstance(term.kind, Scalar):
-        raise Untranslatable("a list stands here, where Coq is given only numbers")
+        raise Untranslatable("a list stands here, where the export takes only a number")
     if not term.kind.is_a_truth:
         return term
     if term.kind.is_known:
