@@ -161,9 +161,8 @@ def test_bounds_from_the_counts(count, tmp_path):
         (lambda: search(MarketClass("2x2")).certificate(), "takes a cover only under EFk"),
         (lambda: stored("docs/certificates/time-4x4-ef2.json"), "every loop on every way"),
         (lambda: search(MarketClass("3x3", "any"), fairness="prop1").certificate(), "takes a cover only under EFk"),
-        (lambda: stored("docs/certificates/time-2x1-prop1.json.xz"), "16 steps one by one"),
-        (lambda: solve(MENU, mode="time", up_to=2, side="left").certificate(), "only one with a horizon"),
-        (lambda: samples()["drift"] | {"format": 2, "rules": SIGNED_AND_HEAVY}, "a drift cannot be exported"),
+        (lambda: solve(MENU, mode="time", fairness="sd-ef", up_to=2, side="left").certificate(), "only with a horizon"),
+        (lambda: samples()["drift"] | {"format": 2, "rules": SIGNED_AND_HEAVY}, "a drift is not proved in Coq"),
         (lambda: stored("tests/data/format-1/failure.json"), "no certificate"),
         (lambda: solve(Market([[1]], symmetric=True), horizon=30_000).certificate(), "30,000 steps"),
     ],
@@ -171,6 +170,13 @@ def test_bounds_from_the_counts(count, tmp_path):
 def test_what_cannot_be_exported_is_refused(certificate, reason):
     with pytest.raises(InputError, match=reason):
         export_coq(certificate())
+
+
+@needs("coqc")
+@pytest.mark.slow
+def test_what_the_papers_terms_cannot_reach_is_stated_about_allocations(tmp_path):
+    text = export_coq(solve(MENU, mode="time", up_to=2, side="left").certificate()).text
+    assert "Definition claim" in text and coqc(text, tmp_path) == CLOSED
 
 
 def test_a_search_that_is_too_long_for_coq_is_refused(monkeypatch):

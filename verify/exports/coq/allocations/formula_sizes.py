@@ -42,7 +42,7 @@ def _inequalities(requirement: Requirement, n: int, matches: int) -> float:
         return float(n * n * 4 ** min(held, _LONGEST) * held)
     if requirement.up_to > 1:
         return float(n * n * min(comb(2 * held + requirement.up_to, requirement.up_to), 4 ** min(held, _LONGEST)))
-    return n * (n - 1) * (1 + held)
+    return max(n * (n - 1), 1) * (1 + held)
 
 
 def _on_unknowns(definition: Definition, n: int, matches: int, factor: Value, holders: int) -> tuple[Budget, int]:
