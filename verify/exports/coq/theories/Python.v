@@ -13,7 +13,7 @@ Class Blank (A : Type) := nothing : A.
 #[global] Instance no_number : Blank Q := 0%Q. #[global] Instance no_truth : Blank bool := false.
 #[global] Instance no_list A : Blank (list A) := []. #[global] Instance no_pair A B (a : Blank A) (b : Blank B) : Blank (A * B) := (a, b).
 Definition index {A} {blank : Blank A} (l : list A) (i : Q) : A := nth (place l i) l blank.
-Notation "l .[ i ]" := (index l i) (at level 2, left associativity).
+Notation "l .[ i ]" := (index l i) (at level 1, left associativity).
 Definition less (x y : Q) := negb (Qle_bool y x). Definition at_least x y := Qle_bool y x. Definition more x y := less y x.
 Infix "<=?" := Qle_bool (at level 70) : Q_scope. Infix "<?" := less (at level 70) : Q_scope. Infix "=?" := Qeq_bool (at level 70) : Q_scope.
 Infix ">=?" := at_least (at level 70) : Q_scope. Infix ">?" := more (at level 70) : Q_scope.
