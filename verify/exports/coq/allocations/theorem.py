@@ -1,10 +1,10 @@
-"""All that a certificate proves, as one theorem. A part that Coq is not given is left out, and named."""
+"""All that a certificate proves, as one theorem. A part that cannot be exported is left out, and named."""
 
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from .....market.classes.lengths import needs_each_length
 from .....market.classes.market_class import MarketClass, items_called, value_range
@@ -55,8 +55,7 @@ class Theorem:
             return self._factors(document, proved)
         if isinstance(proved, ProvedOfMarket):
             return self._market(document, proved, _signs(proved))
-        assert isinstance(proved, ProvedOfClass)
-        return self._class(document, proved)
+        return self._class(document, cast(ProvedOfClass, proved))
 
     def _tried(self, what: str, add: Callable[[], object]) -> bool:
         """If it is refused, the file stays as it was."""
@@ -205,10 +204,14 @@ class Theorem:
 
     def _lengths(self, document: Any, proved: ProvedOfLengths) -> ProvedOfLengths:  # as checked
         kept = list[Proved]()
+
+        def keep(written: Any, length: Proved) -> None:  # as checked
+            kept.append(self.add(written, length))
+
         for written, each in zip(document["certificates"], proved.lengths):
             steps = _steps_in(each) if isinstance(each, ProvedOfMarket) else written["horizon"]
             what = "the result for " + (counted(steps, items_called(proved.markets)) if steps else "every length")
-            self._tried(what, lambda written=written, each=each: kept.append(self.add(written, each)))  # type: ignore[misc]
+            self._tried(what, partial(keep, written, each))
         self._require_a_part()
         return replace(proved, lengths=tuple(kept))
 
@@ -221,8 +224,8 @@ def _signs(proved: Proved) -> Signs:
     """Listed chores count as a mixture, as in a proof by inequalities, whose unknowns do not show their sign."""
     if markets := proved._class:
         return (markets.values[0], 1) if markets.values else value_range(markets)
-    assert isinstance(proved, ProvedOfMarket)
-    return min(proved.market.values), max(proved.market.values)
+    values = cast(ProvedOfMarket, proved).market.values
+    return min(values), max(values)
 
 
 def _steps_in(proved: ProvedOfMarket) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from itertools import count, pairwise
 from textwrap import fill
+from typing import cast
 
 from .....market.language.definition import Definition
 from .....market.language.interpreter import SIGNS, OwnFunction, Program
@@ -123,13 +124,13 @@ class _Reader:
         scope = {name: under_name(_in_coq(name), each) for name, each in zip(function.parameters, arguments)}
         reader, lines = _Reader(self.translation, self.program, statement, scope, self.serials), []
         body = [each for each in node.body if not is_docstring(each)] if isinstance(node, ast.FunctionDef) else [node]
-        for line in body[:-1]:
-            assert isinstance(line, ast.Assign | ast.AnnAssign) and line.value
+        for line in cast(list[ast.Assign | ast.AnnAssign], body[:-1]):  # the language allows nothing else
+            assert line.value
             target = line.targets[0] if isinstance(line, ast.Assign) else line.target
             reader, lets = reader._assigned(target, reader.term(line.value))
             lines.append(lets)
-        last = body[-1]
-        assert isinstance(last, ast.Return | ast.Expr) and last.value
+        last = cast(ast.Return | ast.Expr, body[-1])
+        assert last.value
         result = reader.term(last.value)
         header = "".join(f" ({each.text} : {type_of(each.kind)})" for each in scope.values())
         rest = "\n    ".join([f"{header} : {type_of(result.kind)} :=", *lines, result.text])
@@ -152,9 +153,8 @@ class _Reader:
     def _unpacked(self, target: ast.expr, whole: Term) -> tuple["_Reader", str]:
         if isinstance(target, ast.Name):
             return replace(self, scope={**self.scope, target.id: whole}), ""
-        assert isinstance(target, ast.Tuple | ast.List)
         reader, lets = self, []
-        for place, each in enumerate(target.elts):
+        for place, each in enumerate(cast(ast.Tuple | ast.List, target).elts):
             reader, more = reader._assigned(each, _at(whole, place))
             lets.append(more)
         return reader, " ".join(lets)
