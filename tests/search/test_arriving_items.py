@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ef1.cli.report import write_report
-from ef1.market import InputError, Market
+from ef1.market import Market
 from ef1.market.support.deadline import Deadline
 from ef1.search import search_items
 from ef1.search.methods.hunt import turns
@@ -207,5 +207,5 @@ def test_pages_and_exports(five_goods, tmp_path):
     assert write_report(five_goods, tmp_path / "none.html") and "lemmas" in (tmp_path / "none.html").read_text()
     assert write_report(found := search_items(2, require=["EFX"]), tmp_path / "one.tex")
     assert export_coq(found.certificate()).proves == found.proves
-    with pytest.raises(InputError, match="only a cover"):
-        export_coq(five_goods)
+    exported = export_coq(five_goods)
+    assert exported.proves == check(five_goods).proves and not exported.leaves_out

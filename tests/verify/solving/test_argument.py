@@ -83,15 +83,23 @@ def test_the_replay_notices_a_gap():
         replay(argument, FOUR, "time")
 
 
-@pytest.mark.parametrize("name", ["r.html", "r.tex"])
-def test_a_report_has_every_case(tmp_path, name):
-    write_report(CERTIFICATES / "time-4x4-124.json", tmp_path / name)
-    text = html.unescape((tmp_path / name).read_text())
-    assert (
-        len(re.findall(r"(?<!stretch)[>{]\d\.\d+[<}]", text)) == 41
-        and "s7 = (" in text
-        and "no fair schedule has 9 steps" in text
-    )
+def report_and_its_cases(certificate, file):
+    write_report(certificate, file)
+    text = html.unescape(file.read_text())
+    return text, re.findall(r"(?<!stretch)[>{](\d\.\d+)[<}]", text)
+
+
+def test_a_page_has_every_case(tmp_path):
+    text, cases = report_and_its_cases(CERTIFICATES / "time-4x4-124.json", tmp_path / "r.html")
+    assert len(cases) == 41 and "s7 = (" in text and "no fair schedule has 9 steps" in text
+
+
+def test_latex_has_every_case_or_else_cites_the_certificate(tmp_path):
+    text, cases = report_and_its_cases(CERTIFICATES / "time-4x4-124.json", tmp_path / "r.tex")
+    assert not cases and "time-4x4-124.json" in text.replace(r"\allowbreak{}", "")
+    short = CERTIFICATES / "time-3x3-signed.json"
+    on_a_page, printed = (report_and_its_cases(short, tmp_path / name)[1] for name in ("s.html", "s.tex"))
+    assert len(printed) > 3 and printed == on_a_page
 
 
 def test_figures_for_a_paper_have_names_and_a_key_but_no_title(tmp_path):

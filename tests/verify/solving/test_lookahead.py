@@ -85,6 +85,11 @@ def test_a_lost_game_is_explained():
     assert plays and sum("envies" in line for line in solution.explanation) == 2 * len(plays)
 
 
+def test_the_theorem_for_coq_has_the_lookahead():
+    exported = export_coq(genuine("lookahead"))
+    assert exported.proves.rules.lookahead and exported.proves == check(genuine("lookahead")).proves
+
+
 def test_what_is_refused():
     for call in (
         lambda: solve(FIGURE_4, lookahead=1),
@@ -95,7 +100,6 @@ def test_what_is_refused():
         lambda: search_sizes(MarketClass("1x1", dynamic="online"), "2x1", lookahead="least"),
         lambda: check_allocator(min, 2, 2, lookahead=1),
         lambda: check_allocator(min, 2, 2, dynamic="online", lookahead="least"),
-        lambda: export_coq(genuine("lookahead")),
     ):
         with pytest.raises(InputError):
             call()
