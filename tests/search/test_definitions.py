@@ -11,6 +11,7 @@ from random import Random
 
 import brute_requirements
 import pytest
+from coq_runs import CLOSED
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -356,9 +357,9 @@ def test_what_cannot_take_a_definition_says_what_can(command, instead, ef1):
 
 
 @pytest.mark.slow
-@needs("pdflatex")
-def test_reports_print_the_definitions_as_text(ef1):
-    hostile = r"<script>\end{verbatim} \input{x} $%#"
+@needs("pdflatex", "coqc")
+def test_reports_and_exports_print_the_definitions_as_text(ef1):
+    hostile = r'<script>\end{verbatim} \input{x} $%# *) " (*'
     Path("own.py").write_text(TEXT.replace("Weighted envy-freeness", hostile))
     Path("static.json").write_text(json.dumps(support.FIGURE_4.to_json()))
     own = "--define", "own.py", "--require", "WEF1"
@@ -369,7 +370,9 @@ def test_reports_print_the_definitions_as_text(ef1):
     ]
     for command in commands:
         assert ef1(*command.split(), *own, "--certificate", "c.json")[0] in (0, 1)
-        assert ef1("export", "c.json", "-o", "Proof.v")[0] == 2
+        assert ef1("export", "c.json", "-o", "Proof.v")[0] == 0
+        proof = Path("Proof.v").read_text(encoding="utf-8")
+        assert "<script>" in proof and support.coqc(proof, Path.cwd()) == CLOSED
         assert all(ef1("report", "c.json", "-o", f"page.{kind}")[0] == 0 for kind in ("html", "tex", "svg"))
         assert "&lt;script&gt;" in Path("page.html").read_text() and "WEIGHTS" in Path("page.tex").read_text()
         Path("main.tex").write_text(r"\documentclass{article}\begin{document}\input{page}\end{document}")
