@@ -326,4 +326,6 @@ def test_a_report(answer, tmp_path):
         assert names_the_rules(write_report(result.certificate(), tmp_path / name).claim, result.rules)
     page = (tmp_path / "page.html").read_text()
     assert (">history</th>" in page) == bool(result.rules.after) and ("Forbidden" in page) == bool(result.rules.forbid)
-    assert ("History, step 1: 1 - 2" in (tmp_path / "tables.tex").read_text()) == bool(result.rules.after)
+    told = re.findall(r"made beforehand.*", (tmp_path / "tables.tex").read_text())
+    history = re.findall(r"a_\{(\d)\}\$\{--\}\$b_\{(\d)\}", "".join(told))
+    assert history == [match for step in result.rules.after for match in step]
