@@ -1,3 +1,4 @@
+import gc
 import json
 from collections import Counter
 
@@ -20,6 +21,15 @@ def pytest_collection_modifyitems(items):
             cases[item.function] += 1
             if cases[item.function] > marker.args[0]:
                 item.add_marker("slow")
+
+
+def pytest_configure():
+    """Left to itself, the garbage collector takes a quarter of the run, as it goes through all tests and libraries."""
+    gc.set_threshold(100_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture
