@@ -2,6 +2,8 @@
 
 Each factor that is tried is a search of its own. A proof moves one bound to it. A counterexample moves the other bound
 to its own best factor, which may lie well beyond.
+
+The factor to try is the simplest fraction between the bounds. After the same outcome twice, the search leaps further.
 """
 
 import json

@@ -2,6 +2,10 @@
 
 Each gets the values of the local names and a budget. All that can be refused without values is refused here, before
 any is worked out. Only the functions and constants that are needed are read at all.
+
+The same functions run on unknown values, and then yield a formula of linear inequalities, as `unknowns` explains. That
+formula is worked out once for each allocation. The prover, the hunt and the tests on symbols each put their own values
+into it.
 """
 
 import ast

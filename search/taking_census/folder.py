@@ -1,4 +1,9 @@
-"""A census folder: the question, and one atomically written file for each finished shard."""
+"""A census folder: the question, and one atomically written file for each finished shard.
+
+`question.json` has the class, the rules and the number of shards. `shards/N.json` has one shard's counts, with a
+checksum and the fingerprint of the source that decided it. `census.json` has the result once it is complete. A shard is
+decided again if it is damaged, or comes from code that is neither this version nor an earlier release.
+"""
 
 import hashlib
 import json

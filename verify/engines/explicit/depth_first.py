@@ -1,7 +1,12 @@
 """Depth-first search with an ancestor test, a memo of states that cannot last, and growing depth limits.
 
-If a path reaches a state whose envy is nowhere above an ancestor's, the steps between them repeat for
-ever. By Dickson's lemma every long enough fair path holds such a pair, so the search always ends.
+If a path reaches a state whose envy is nowhere above an ancestor's, the steps between them repeat for ever. Envy is
+bounded above and, once scaled, whole. So by Dickson's lemma every long enough fair path holds such a pair, and the
+search always ends. Where an allowance can fall it must be no lower either; there are finitely many, so the argument
+stands.
+
+Symmetry only recognises a state that is known not to last. A loop must come back to the same agents, and not to a
+renaming of them.
 """
 
 from collections.abc import Hashable, Iterator

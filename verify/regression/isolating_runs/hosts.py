@@ -1,7 +1,14 @@
 """Where an algorithm's calls are made.
 
-`SeparateProcesses` gives each run a process that has only just imported the algorithm, which is what a test means.
-`SameProcess` is the shortcut: it stays here, for as long as it can show that each run starts from the same memory.
+`SeparateProcesses` defines what a test means: each run gets a process that has only just imported the algorithm. A new
+interpreter imports the file and forks for each run. It serves a single run if it has threads, cannot fork, or confirms
+a failure. If the import opens something that forks would share, it forks first and each run imports.
+
+`SameProcess` is the shortcut. It stays here, for as long as it can show that each run starts from the same memory. It
+takes a picture of all that the user's modules reach, and puts that back between runs. The shortcut ends at an object of
+a type that it cannot copy, a picture that differs after it has been put back, a late import of the user's, a change in
+what the code names in a library, or a sample that goes otherwise in a new interpreter. The test then begins again with
+`SeparateProcesses`.
 """
 
 import time
