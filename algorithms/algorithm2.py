@@ -10,7 +10,13 @@ from .state import State
 
 @Promises(anonymous=True, memoryless=True, guided_only_by_positive_envy=True)
 def symmetric_cycles(state: State) -> list[Pair]:
-    """Algorithm 2, one match a call. Propose a desired pair; whoever would then envy by more than 1 takes the match."""
+    """Algorithm 2, one match a call. Propose a desired pair; whoever would then envy by more than 1 takes the match.
+
+    >>> from ef1.algorithms import run, symmetric_cycles
+    >>> from ef1.market import Market
+    >>> run(symmetric_cycles, Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), 4).verdict
+    'fair'
+    """
     x = state.tentative([state.pick(_desired_pairs(state))], must_progress=True)  # line 3
     while x.has_envy_above(1):  # line 4
         side, i, j = state.pick(x.envy_above(1))

@@ -11,11 +11,12 @@ Vertex = TypeVar("Vertex", bound=Hashable)
 
 
 def find_cycle_in_circuit(circuit: Sequence[Vertex], i: Vertex, *, pick: Picker = first_option) -> list[Vertex]:
-    """Algorithm 3. Distinct vertices that run from succ(i) to i, so that the edge (i, succ(i)) closes them.
+    """Algorithm 3. It gives distinct vertices that run from succ(i) to i, so that the edge (i, succ(i)) closes them.
 
-    `pick` chooses among the repeats, and among the occurrences of i. In an undirected graph, a result
-    of two vertices is one edge walked twice, and no cycle.
+    `pick` chooses among the repeats, and among the occurrences of i. In an undirected graph, a result of two vertices
+    is one edge walked twice, and no cycle.
 
+    >>> from ef1.algorithms import find_cycle_in_circuit
     >>> find_cycle_in_circuit("abcbd", "a")
     ['b', 'd', 'a']
     """

@@ -17,6 +17,11 @@ def two_agents(state: State) -> list[Pair]:
     """Algorithm 4, one match a call. N is the side with two agents, and M the other.
 
     If neither side has two, the smaller one takes turns in the same way, with a phase for each agent.
+
+    >>> from ef1.algorithms import run, two_agents
+    >>> from ef1.market import Market
+    >>> run(two_agents, Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
+    'fair'
     """
     sizes = len(state.left), len(state.right)
     side = sizes.index(2 if 2 in sizes else min(sizes))

@@ -48,13 +48,20 @@ def play(
     seed: int | None = None,
     force: bool = False,
 ) -> Iterator[tuple[tuple[str, str], ...]]:
-    """The algorithm's steps by name, unaudited: without end for a static market, else one for each profile.
+    """An iterator over an algorithm's steps, which are not audited. For a static market it has no end.
 
-    `markets` may be a stream of static markets over the same agents; each is read when its step is due.
-    A step that cannot be made raises `StepFailed`. A class gets a new instance; an object is driven as it stands.
+    `markets` may also be a stream of static markets over the same agents, of which each is read when its step is due.
+    The cost of a step does not grow: past a million values the old ones are let go, unless the algorithm has asked for
+    them.
 
-    >>> next(play("symmetric-binary", Market([[0, 1], [1, 0]], symmetric=True)))
-    (('1', '4'), ('3', '2'))
+    A step that cannot be made raises `StepFailed`. A class gets a new instance, and an object is driven as it stands.
+
+    >>> from itertools import count
+    >>> from ef1.algorithms import play
+    >>> from ef1.market import generate
+    >>> steps = play("symmetric-binary", (generate("symmetric-binary", "4x4", seed=day) for day in count()))
+    >>> len(next(steps))
+    4
     """
     entry = find_algorithm(algorithm)
     rules = Rules(mode_for(entry.mode_for(mode), markets if isinstance(markets, Market) else None))

@@ -44,13 +44,26 @@ def in_words(promise: str) -> str:
 def declare(
     *, anonymous: bool = False, memoryless: bool = False, remembers: Summary | None = None
 ) -> Callable[[Function], Function]:
-    """Promise what lets `check_algorithm` skip work. It is spot-checked, and a verdict that rests on it says so.
+    """Make promises about a matching algorithm that let `check_algorithm` skip work.
 
-    `anonymous`: renaming the agents, or swapping equal sides, renames the set of steps that the
-    algorithm can return over all picks. `remembers` is a function that sums up a state as a hashable
-    value: from two states with the same summary and the same values, the algorithm can make the same
-    steps, and those lead to the same summaries again. `memoryless` is that promise with the envy and
-    the allowances as the summary.
+    - `remembers` is a function that sums up a state as a hashable value. From two states with the same summary and the
+      same values, the algorithm can make the same steps, and those lead to the same summaries again. The function
+      cannot call `pick`, and does not get your class's instance, so it must work from `state.past`.
+    - `memoryless` is that promise, with the envies and the allowances as the summary. Either lets a test go on for all
+      time.
+    - `anonymous` promises that if the agents are renamed, or equal sides are swapped, then the steps that the algorithm
+      can make are renamed in the same way. One market is then tested in place of all its renamings.
+
+    Random runs put each promise to a test, but cannot prove it. A verdict that rests on one says so.
+
+    >>> from ef1.algorithms import declare
+    >>> from ef1.market import MarketClass
+    >>> from ef1.verify import check_algorithm
+    >>> @declare(remembers=lambda state: len(state.past) % 2)
+    ... def alternate(state):
+    ...     return [0, 1] if len(state.past) % 2 else [1, 0]
+    >>> check_algorithm(alternate, MarketClass("2x2", "0,1"), horizon="forever").verdict
+    'pass'
     """
     if remembers is not None and not callable(remembers):
         raise InputError(f"remembers must be a function from a state to its summary, not {shown(remembers)}")

@@ -49,7 +49,10 @@ from .user_code.memory import left_as_it_was
 
 @dataclass(frozen=True, repr=False)
 class Run(Measured):
-    """`fair`, and true, if every step asked for was made and is fair. `to_json()` is a saved run."""
+    """The result of `run`: `fair`, which is true, if every step that was asked for was made and is fair.
+
+    Otherwise it has a `fault`. Its `schedule` has the steps, and its `to_json()` is a saved run.
+    """
 
     verdict: Literal["fair", "unfair", "unknown"]
     algorithm: str
@@ -127,13 +130,17 @@ def run(
     timeout: float | None = None,
     **further: Unpack[FurtherRules],
 ) -> Run:
-    """Run an algorithm and audit every step. `mode` defaults to a built-in algorithm's own, else as in `solve`.
+    """Run an algorithm on one market and audit every step, as `ef1 run` does. The rules are those of `solve`.
 
-    A menu is played in turn, or at random under a seed. `expand` turns the rounds into single matches
-    and audits those over time, with one more match removed (paper, 2.1). A class gets a new instance, and a
-    callable object is left as it was. `find_all` adds the measures of every step and agent, as in `audit`.
-    The rules are those of `solve`.
+    The algorithm is a function, a class, a callable object, or the name of a built-in one, which has its own default
+    `mode`. A class gets a new instance, and a callable object is left as it was. A menu is played in turn. With a
+    `seed`, the menu and the algorithm's picks are played at random.
 
+    `expand` turns the rounds into single matches, and audits those over time with one more match removed. `find_all`
+    adds the measures of every step and agent, as in `audit`.
+
+    >>> from ef1.algorithms import run
+    >>> from ef1.market import Market
     >>> run("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 4).verdict
     'fair'
     """

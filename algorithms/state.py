@@ -32,9 +32,10 @@ _SMALL = 12  # agents on a side, up to which plain arithmetic is quicker than nu
 
 
 class State:
-    """The argument of an algorithm, which returns its step as (left index, right index) pairs, or in a like form.
+    """What a matching algorithm gets before each step. The agents of each side are numbered from 0.
 
-    `left[i][k]` and `right[k][i]` are this step's values, and `past` holds the steps so far.
+    `past` has the earlier steps, each as a tuple of `(i, k)` pairs, and begins with any history. Over rounds, the
+    smaller side is filled up with dummies, who come last.
     """
 
     def __init__(
@@ -90,7 +91,7 @@ class State:
 
     @property
     def coming_values(self) -> Sequence[Profile] | None:
-        """The values of the later steps, if they change and are known in advance; otherwise None."""
+        """The values of the later steps, as far as they are known in advance or by lookahead; otherwise None."""
         coming = self._coming() if self._coming else None
         return coming[: self.rules.lookahead] if coming and self.rules.lookahead else coming
 
@@ -101,7 +102,7 @@ class State:
 
     @cached_property
     def right_array(self) -> "Floats":
-        """The same for the right side."""
+        """`right` as a numpy array of floats."""
         return _floats(self._profile, 1)
 
     @property
@@ -116,7 +117,7 @@ class State:
 
     @cached_property
     def right_envy(self) -> Matrix:
-        """The same for the right side."""
+        """`right_envy[k][l]` is right agent k's envy of l before this step."""
         return self._envy(1)
 
     def _envy(self, side: int) -> Matrix:
@@ -128,12 +129,15 @@ class State:
 
     @cached_property
     def left_allowance(self) -> Matrix:
-        """`left_allowance[i][j]` is what i may remove from X_j before this step: the most envy that is fair."""
+        """`left_allowance[i][j]` is the most envy of i for j that is fair, before this step.
+
+        It needs a single requirement that limits the envy between two agents, which PROP1 and SD-EFk do not.
+        """
         return self._allowance(0)
 
     @cached_property
     def right_allowance(self) -> Matrix:
-        """The same for the right side."""
+        """The same as `left_allowance`, for the right side."""
         return self._allowance(1)
 
     def _allowance(self, side: int) -> Matrix:

@@ -11,7 +11,10 @@ NOBODY = -1
 
 
 class TentativeStep(ABC):
-    """Made by `state.tentative`. In a large market a swap takes O(n) time, with the envy brought up to date."""
+    """A step that can still be changed, from `state.tentative`. It keeps track of the envy that it would leave.
+
+    In a large market a swap takes O(n) time.
+    """
 
     def __init__(self, size: tuple[int, int], step: Iterable[Pair], must_progress: bool) -> None:
         self._partners = [[NOBODY] * n for n in size]
@@ -31,6 +34,7 @@ class TentativeStep(ABC):
         """Each (side, i, j) where this step matches j, and leaves v_i(X_j) - v_i(X_i) above the bound."""
 
     def has_envy_above(self, bound: Value) -> bool:
+        """Whether this step would leave some envy above the bound."""
         return next(self.envy_above(bound), None) is not None
 
     def swap(self, side: Side, i: int, j: int) -> None:

@@ -34,7 +34,13 @@ _BAD_INPUT, _UNKNOWN, _BUG, _INTERRUPTED, _BROKEN_PIPE = 2, 3, 70, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The command line, as a function that returns the exit code."""
+    """The command line, as a function that returns the exit code.
+
+    >>> from ef1.cli import main
+    >>> main(["audit", "examples/figure-4.json", "examples/schedule.json"])
+    unfair: at step 2, ...
+    1
+    """
     is_own_process = argv is None and sys.stdout is sys.__stdout__
     with taken_over() if is_own_process else nullcontext(StandardOutput(sys.stdout)) as output:
         return _exit_code(argv, output)

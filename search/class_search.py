@@ -71,18 +71,22 @@ def search(
     _starts: tuple[Market, ...] = (),
     **further: Unpack[FurtherRules],
 ) -> Finding:
-    """Look for a market of the class that has no fair schedule of `horizon` steps, or none for ever.
+    """Look for a two-sided market of the class that has no fair schedule of `horizon` steps, or none for ever.
 
-    An offline class without a horizon is searched at growing horizons, and for every length at once.
-    An online one may have a `lookahead`, as in `solve`. `find_all` lists one
-    counterexample of each kind, up to renaming. The hunt among symmetric markets, and the cases of a long proof, run on
-    `workers` threads or the Dask cluster at `scheduler`, and resume from the folder `out`.
-    The rules are those of `solve`.
-    With `best-` before one requirement, it bounds the best factor that every member allows, until the bounds are
-    `within` this distance of each other; 1/100 by default.
+    This is `ef1 search --size`, and the rules are those of `solve`. An offline class without a horizon is searched at
+    growing horizons, and for every length at once. An online one may have a `lookahead`. `find_all` lists one
+    counterexample of each kind, up to renaming.
 
-    >>> search(MarketClass("3x3", "any"), mode="time").verdict
-    'none'
+    With `best-` in front of one requirement, it bounds the best factor that every member allows. It stops once the
+    bounds are `within` this distance of each other, which is 1/100 by default.
+
+    A long search runs on `workers` threads or on the Dask cluster at `scheduler`, and resumes from the folder `out`.
+
+    >>> from ef1.market import MarketClass
+    >>> from ef1.search import search
+    >>> found = search(MarketClass("2x2", "0,1"), max_weight=True)
+    >>> found.verdict, found.longest
+    ('counterexample', 1)
     """
     if checked_class(markets, for_a_search=True).reals != "any":
         further["signed"] = True
@@ -161,13 +165,17 @@ def search_items(
 ) -> Finding:
     """Look for `items` that arrive one at a time and that the `agents` cannot share fairly; by default, the fewest.
 
-    `values` are `any` goods, `chores`, `mixed`, or a list. With `same_order`, no two agents disagree on which of two
-    items is better. Each agent has at most `distinct` different values, and the items repeat after each `period`.
-    `such_that` keeps only the tables that meet a condition: a function of `define`, or an expression in `v`.
+    This is `ef1 search --agents`. `values` are `"any"` goods, `"chores"`, `"mixed"`, or a list. With `same_order`, no
+    two agents disagree on which of two items is better. Each agent has at most `distinct` different values, and the
+    items repeat after each `period`. `such_that` keeps only the tables that meet a condition, which is a function or an
+    expression in `v`. The other keywords are those of `search`.
 
+    >>> from ef1.search import search_items
     >>> found = search_items(2, require=["EFX"])
     >>> found.items, found.smallest
     (3, True)
+    >>> search_items(2, values=[1, 2], dynamic="online", lookahead="least").least_lookahead
+    1
     """
     size = whole_number(agents, "--agents", 2, limits.CLASS_AGENTS), 1
     markets = MarketClass(

@@ -28,7 +28,10 @@ from .result import Finding
 
 @dataclass(frozen=True, repr=False)
 class LengthTable(Result):
-    """A `Finding` for each number of items. The whole is `counterexample` if one is, else `unknown` if one is."""
+    """The result of `search_lengths`, whose `lengths` has a `Finding` for each number of items.
+
+    The whole is `counterexample` if one of those is, and otherwise `unknown` if one is.
+    """
 
     lengths: tuple[Finding, ...]
     empty_lengths: tuple[int, ...] = ()  # at which the class has no member
@@ -93,11 +96,12 @@ def search_lengths(
     timeout: float | None = None,
     **options: Any,  # those of `search_items`
 ) -> LengthTable:
-    """Ask `search_items` about each number of `items` in a range, such as `range(3, 8)` or "3..7".
+    """Ask `search_items` about each number of `items` in a range, such as `range(3, 8)` or `"3..7"`.
 
     Numbers that the requirements cannot be asked of are left out. Under a `timeout`, each but the last may use half of
     the time that is left.
 
+    >>> from ef1.search import search_lengths
     >>> [finding.verdict for finding in search_lengths(2, "2..3", require=["EFX"]).lengths]
     ['none', 'counterexample']
     """

@@ -33,8 +33,7 @@ class Finding(Result):
     For arriving items, no counterexample has `always_up_to` items or fewer, and `smallest` says that none is shorter.
     Both speak only of the numbers of items that the requirements can be asked of, as even ones under `every 2`.
 
-    If the best factor was asked for, the verdict is `bounded` or `unknown`. Every member then allows `factor_always`,
-    and `market` allows `factor_at_best` and no better one. Where the two meet, they are the `best_factor`.
+    If the best factor was asked for, the verdict is `bounded` or `unknown`.
     """
 
     verdict: Literal["counterexample", "none", "bounded", "unknown"]
@@ -60,14 +59,17 @@ class Finding(Result):
 
     @property
     def factor_always(self) -> Value | None:
+        """Under `best-`, a factor that every member of the class allows."""
         return self._factors.bounds.always if self._factors else None
 
     @property
     def factor_at_best(self) -> Value | None:
+        """Under `best-`, the best factor that the worst `market` found allows."""
         return self._factors.bounds.at_best if self._factors else None
 
     @property
     def best_factor(self) -> Value | None:
+        """The value of those two bounds if they meet, and otherwise None."""
         return self._factors.bounds.best if self._factors else None
 
     @property
@@ -81,7 +83,7 @@ class Finding(Result):
 
     @property
     def least_lookahead(self) -> int | None:
-        """If that was asked for, and some lookahead is enough."""
+        """The least lookahead that is enough, if that was asked for and there is one."""
         return self.rules.lookahead if self._is_the_least_lookahead and self.verdict == "none" else None
 
     @property

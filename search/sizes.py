@@ -29,7 +29,10 @@ _LONGER = 1.5  # a size is searched again only if it can have so many times as l
 
 @dataclass(frozen=True, repr=False)
 class SizeMap(Result):
-    """A `Finding` for each size, the smallest first. The whole is `counterexample` if one is, and `none` if all are."""
+    """The result of `search_sizes`, whose `sizes` has a `Finding` for each size, the smallest first.
+
+    The whole is `counterexample` if one of those is, `none` if all are, and otherwise `unknown`.
+    """
 
     sizes: tuple[Finding, ...]
 
@@ -118,9 +121,11 @@ def search_sizes(
 ) -> SizeMap:
     """Search every size from that of the class to the `largest`. The options are those of `search`.
 
-    Under a `timeout`, each size gets an equal share of the time that is left, and whatever time remains at the end goes
-    to those that are still open. `out` gets a folder for each size.
+    Nothing is inferred from one size about another. Under a `timeout`, each size gets an equal share of the time that
+    is left, and whatever remains at the end goes to those that are still open. `out` gets a folder for each size.
 
+    >>> from ef1.market import MarketClass
+    >>> from ef1.search import search_sizes
     >>> [finding.verdict for finding in search_sizes(MarketClass("1x1"), "2x1", max_weight=True).sizes]
     ['none', 'counterexample']
     """

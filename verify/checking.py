@@ -36,8 +36,9 @@ _SHARED = {
 
 @dataclass(frozen=True, repr=False)
 class Check(Result):
-    """`valid`, and true, with what it `proves` and that `claim` in words, or the reason why not.
+    """The result of `check`. It is true only if it is `valid`, and otherwise has the reason why not.
 
+    A valid one has what it `proves`, and that `claim` in words.
     `shares` says what the check had in common with the engines, and how far it consulted the plain definition.
     """
 
@@ -90,6 +91,11 @@ def check(
     """Verify a certificate, given as a dict or a path, from the definitions.
 
     An error inside the checker is raised as an `AssertionError`, since it says nothing about the certificate.
+
+    >>> from ef1.verify import check
+    >>> result = check("docs/certificates/time-4x4-124.json")
+    >>> result.verdict, result.proves.lasts, result.proves.fails_at
+    ('valid', 8, 9)
     """
     deadline, document = Deadline(timeout, progress, MemoryLimit()), versioned(certificate)
     if document.get("kind") in ("run", "census"):

@@ -48,9 +48,17 @@ def markets(
     values: str | Iterable[object] | None = None,
     steps: int | None = None,
 ) -> st.SearchStrategy[Market]:
-    """Markets of a family of `generate`. Without `size`, each side has 1 to 4 agents, as the family allows.
+    """A Hypothesis strategy for the markets of a family of `generate`.
 
-    A market of more than 500 values is made from a seed, so Hypothesis cannot shrink its values one by one.
+    Without a `size`, each side has 1 to 4 agents, as the family allows. A market of more than 500 values is made from a
+    seed, so Hypothesis cannot shrink its values one by one.
+
+    >>> from hypothesis import given
+    >>> from ef1.verify.testing import assert_fair, markets
+    >>> @given(markets("two-agents"))
+    ... def test_algorithm_4(market):
+    ...     assert_fair("two-agents", market, 6)
+    >>> test_algorithm_4()
     """
     sizes = [(n, m) for n in range(1, 5) for m in range(1, 5) if fits(family, (n, m))]
     if size is not None:
@@ -105,7 +113,14 @@ def _where_saved(result: Run | AlgorithmCheck) -> str:
 
 
 def assert_fair(algorithm: str | Algorithm, market: Market, steps: int | None = None, **options: Any) -> None:
-    """Assert that one run is fair. The options are those of `run`."""
+    """Assert that one run of a matching algorithm is fair. The options are those of `run`.
+
+    >>> from ef1.market import Market
+    >>> from ef1.verify.testing import assert_fair
+    >>> def test_one_run():
+    ...     assert_fair("two-agents", Market([[3, 1], [2, 2]], [[1, 0], [5, 4]]), 6)
+    >>> test_one_run()
+    """
     __tracebackhide__ = True
     result = run(algorithm, market, steps, **{"force": True, **options})
     if result.verdict != "fair":
@@ -118,6 +133,13 @@ def assert_no_worse(result: Audit | Run, baseline: Baseline) -> None:
     """Assert that a result with `find_all=True` is no less fair than an earlier one on the same market and rules.
 
     The baseline is such a result, its `to_json()`, or the path of a file that holds that.
+
+    >>> from ef1.market import Market, audit
+    >>> from ef1.verify.testing import assert_no_worse
+    >>> market = Market({"Ann": {"Wu": 1}, "Bo": {"Wu": 1}}, symmetric=True)
+    >>> before = audit(market, [[("Ann", "Wu")], [("Ann", "Wu")]], mode="time", find_all=True)
+    >>> now = audit(market, [[("Ann", "Wu")], [("Bo", "Wu")]], mode="time", find_all=True)
+    >>> assert_no_worse(now, before)
     """
     __tracebackhide__ = True
     if not isinstance(result, Audit | Run):
@@ -137,10 +159,16 @@ def assert_passes(
     exhaustive: bool | None = None,
     **options: Any,
 ) -> None:
-    """Assert that an algorithm passes on a class or a list of markets. The options are those of `check_algorithm`.
+    """Assert that a matching algorithm passes on a class or a list of markets.
 
-    A pass that is not exhaustive gives the warning `OnlySampled`. With `exhaustive=True` it fails, and with
-    `exhaustive=False` it is accepted in silence.
+    The options are those of `check_algorithm`, and `exhaustive` is as in `assert_allocates`. A failing run is saved in
+    the temporary folder, and the message names the file.
+
+    >>> from ef1.market import MarketClass
+    >>> from ef1.verify.testing import assert_passes
+    >>> def test_on_a_class():
+    ...     assert_passes("symmetric-binary", MarketClass("2x2", "0,1", symmetric=True), exhaustive=True)
+    >>> test_on_a_class()
     """
     __tracebackhide__ = True
     result = check_algorithm(algorithm, markets, **options)
@@ -154,7 +182,15 @@ def assert_allocates(
 ) -> None:
     """Assert that an allocator passes at these sizes. The options are those of `check_allocator`.
 
-    `exhaustive` is as in `assert_passes`.
+    A pass that is not exhaustive gives the warning `OnlySampled`. With `exhaustive=True` it fails, and with
+    `exhaustive=False` it is accepted in silence.
+
+    >>> from ef1.verify.testing import assert_allocates
+    >>> def in_turn(v):
+    ...     return [g % len(v) for g in range(len(v[0]))]
+    >>> def test_in_turn():
+    ...     assert_allocates(in_turn, agents=2, items="1..4", values="1", exhaustive=True)
+    >>> test_in_turn()
     """
     __tracebackhide__ = True
     if not (result := check_allocator(allocator, agents, items, **options)):

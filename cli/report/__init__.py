@@ -80,11 +80,18 @@ def write_report(
     panel: str | None = None,
     also: Sequence[Result | Mapping[str, object] | FilePath] = (),
 ) -> Result:
-    """Write the form that the name ends in. A certificate is checked first, and is drawn only if it is valid.
+    """Write a page, a figure or LaTeX, as the name of the `output` ends. The source is a result, its JSON, or a path.
 
-    With `rota`, the page has only who meets whom and when, and the source may also be a schedule by itself.
-    `panel` names the one part of a figure to draw. In LaTeX, the certificates under `also` become further theorems of
-    the same document, and so do all those in a folder that is the source.
+    A certificate is checked first, and is drawn only if it is valid. A notebook shows a PNG that was written.
+
+    With `rota`, the page has only who meets whom and when, and the source may also be a schedule by itself. `panel`
+    names the one part of a figure to draw. In LaTeX, the certificates under `also` become further theorems of the same
+    document, and so do all those in a folder that is the source.
+
+    >>> from ef1.cli.report import write_report
+    >>> from ef1.search import search_items
+    >>> write_report(search_items(2, require=["EFX"]), "smallest.tex").verdict
+    'written'
     """
     suffix, deadline = Path(output).suffix.lower(), Deadline(timeout)
     if suffix not in (".html", ".htm", ".tex", *_FIGURES):

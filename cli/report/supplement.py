@@ -86,7 +86,12 @@ def _entry_json(entry: SupplementEntry) -> Document:
 def write_supplement(
     folder: FilePath, output: FilePath, *, timeout: float | None = None
 ) -> Supplement | Check | Export:
-    """Turn a folder of certificates into the new folder `output`. Nothing is written unless all are valid."""
+    """Turn a folder of certificates into the new folder `output`. Nothing is written unless all are valid.
+
+    >>> from ef1.cli.report import write_supplement
+    >>> write_supplement("examples/theorems", "supplement").verdict
+    'written'
+    """
     target, deadline = Path(output), Deadline(timeout, memory=MemoryLimit())
     if os.path.lexists(target) and not (target.is_dir() and not any(target.iterdir())):
         raise InputError(f"cannot write {output}: it exists already; remove it, or give another name")

@@ -32,12 +32,15 @@ def generate(
     steps: int | None = None,
     seed: int = 0,
 ) -> Market:
-    """A random market. With `steps` it is dynamic, with fresh values on every step.
+    """A random market, which is the same for the same `seed`. With `steps`, its values change on each step.
 
-    `groups` and `bits` are not random: they are the two families of the manual's results.
+    The families are `additive`, `binary`, `symmetric`, `symmetric-binary`, `symmetric-cycles` and `two-agents`. The
+    further families `groups` and `bits` are not random: they are the counterexamples of docs/results.md.
 
-    >>> generate("symmetric-binary", "3x3", seed=1) == generate("symmetric-binary", "3x3", seed=1)
-    True
+    >>> from ef1.market import generate, is_symmetric
+    >>> market = generate("symmetric-binary", "3x3", seed=1)
+    >>> market.size, is_symmetric(market)
+    ((3, 3), True)
     """
     shape = parse_size(size, limits.AGENTS)
     pool = family_values(family, shape, values, steps)

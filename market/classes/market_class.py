@@ -35,16 +35,18 @@ DYNAMIC_BY_KIND: dict[Kind, Dynamic | None] = {"static": None, "steps": "offline
 
 @dataclass(frozen=True, init=False)
 class MarketClass:
-    """All markets of one size whose values come from a finite set, or are `any` non-negative reals.
+    """All markets of one size whose values come from a list, or are `"any"` real numbers of at least 0.
 
-    With `identical`, all agents on a side have the same values. Negative values need `signed`. `assume` keeps only
-    the markets that pass a test, or each of a list: "symmetric-cycles", "file.py:function", or a function from a
-    `Market` to true or false. A finite, static class can be iterated.
+    With `identical`, all agents on a side have the same values. `dynamic` is `"offline"` or `"online"` if the values
+    change. Negative values need `signed`. `assume` keeps only the markets that pass a test, or each of a list of tests.
+    A test is `"symmetric-cycles"`, `"file.py:function"`, or a function from a `Market` to true or false.
 
-    Only a search takes the values `chores` (all reals of at most 0) and `mixed` (all reals), or a `one_sided` class.
-    That is one of arriving items, as `search_items` makes it, and may have `same_order`, `distinct`, a `period`, or
-    conditions `such_that`, which may name the functions of `define`.
+    A class supports `in`, and a finite class with static values can be iterated.
 
+    Only a search takes the values `"chores"` and `"mixed"`, or a `one_sided` class. That is a class of arriving items,
+    and its further keywords are those of `search_items`, which makes it for you.
+
+    >>> from ef1.market import MarketClass
     >>> str(MarketClass("3x3", "0,1/2,1", symmetric=True))
     'symmetric 3x3 markets with values in {0, 1/2, 1}'
     """
@@ -112,10 +114,11 @@ class MarketClass:
         return self.members()
 
     def members(self, *, up_to_renaming: bool = False, steps: int | None = None) -> Iterator[Market]:
-        """Every market, or one for all that differ only by renaming agents and swapping equal sides.
+        """Every market, or only one of those that differ by renaming agents or by swapping equal sides.
 
         An offline class needs the number of `steps`.
 
+        >>> from ef1.market import MarketClass
         >>> len(list(MarketClass("2x2"))), len(list(MarketClass("2x2").members(up_to_renaming=True)))
         (256, 43)
         """

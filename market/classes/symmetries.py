@@ -38,7 +38,12 @@ def canonical(market: Market, swap: bool = True) -> tuple[Form, int]:
 
 
 def same_up_to_renaming(one: Market, other: Market) -> bool:
-    """Whether two small markets differ only by renaming agents or swapping equal sides."""
+    """Whether two small markets differ only by renaming agents or swapping equal sides.
+
+    >>> from ef1.market import Market, same_up_to_renaming
+    >>> same_up_to_renaming(Market([[0, 1]], symmetric=True), Market([[1, 0]], symmetric=True))
+    True
+    """
     return (one.size, one.kind) == (other.size, other.kind) and canonical(one)[0] == canonical(other)[0]
 
 

@@ -46,7 +46,8 @@ class MarketAsRead(Result):
 def show(market: Market) -> MarketAsRead:
     """A market's values as tables, with what `read_market` left out of its file.
 
-    >>> show(Market({"Ann": {"x": 1, "y": 2}}, symmetric=True)).to_json()["market"]["right"]
-    {'x': {'Ann': 1}, 'y': {'Ann': 2}}
+    >>> from ef1.market import read_market, show
+    >>> show(read_market("examples/three-goods.csv", one_sided=True, in_order=True)).to_json()["instance"]
+    [[1, 1, 2], [1, 1, 2]]
     """
     return MarketAsRead(checked_market(market), market.context.left_out)

@@ -49,9 +49,9 @@ _WHICH_DUMMY = (
 
 @dataclass(frozen=True, repr=False)
 class Audit(Measured):
-    """`fair`, or `unfair` with the first fault. It is true only if nothing is unfair.
+    """The result of `audit`: `fair`, or `unfair` with the first `fault`. It is true only if nothing is unfair.
 
-    Given a prefix and a loop, the verdict is on one pass, and `forever` on the loop repeated without end.
+    For a prefix and a loop, the verdict is about one pass, and `forever` about the loop repeated without end.
     """
 
     verdict: Literal["fair", "unfair", "unknown"]
@@ -122,15 +122,20 @@ def audit(
     timeout: float | None = None,
     **further: Unpack[FurtherRules],
 ) -> Audit:
-    """Find the first unfair step of a schedule. With `loop_from`, the steps from that index on repeat for ever.
+    """Find the first unfair step of a schedule, as `ef1 audit` does. The rules are those of `solve`.
 
-    A result's `to_json()` or a certificate can stand for the schedule, or the prefix and loop, that it holds.
-    A step has pairs of names, or any form that an algorithm may return. Values and matches may be data frames, laid out
-    as their CSV files would be. `find_all` goes on past the first fault, and measures every step and agent.
-    The rules are those of `solve`.
+    A step has pairs of names, or any form that an algorithm may return. A result's `to_json()` or a certificate can
+    stand for the schedule that it holds. Values and matches may also be data frames, laid out as their CSV files would
+    be.
 
-    >>> audit(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time").fault.envier
-    '3'
+    With `loop_from`, the steps from that index on repeat for ever. `find_all` goes on past the first fault, and
+    measures every step and agent.
+
+    >>> from ef1.market import Market, audit
+    >>> market = Market({"Ann": {"Wu": 1}, "Bo": {"Wu": 1}}, symmetric=True)
+    >>> result = audit(market, [[("Ann", "Wu")], [("Ann", "Wu")]], mode="time")
+    >>> result.verdict, result.fault.step, result.fault.envier
+    ('unfair', 2, 'Bo')
     """
     deadline = Deadline(timeout)
     if is_frame(market):

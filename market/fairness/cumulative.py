@@ -20,8 +20,11 @@ if TYPE_CHECKING:
 
 
 class CumulativeMatching:
-    """X^t: all the matches of a schedule (section 2). An agent is a pair such as `("left", "ann")`.
+    """All the matches of a schedule, which section 2 of the paper calls X^t.
 
+    An agent is a pair such as `("left", "ann")`.
+
+    >>> from ef1.market import CumulativeMatching, Market
     >>> x = CumulativeMatching(Market([[1], [1]], symmetric=True), [[("1", "2")]] * 2, mode="time")
     >>> x.bundle(("left", "1")), x.envy(("left", "3"), ("left", "1")), x.is_ef1(), x.is_efk(2)
     (('2', '2'), 2, False, True)
@@ -57,6 +60,7 @@ class CumulativeMatching:
         return [(i, j) for i, j in permutations(self.agents(), 2) if i[0] == j[0]]
 
     def agents(self) -> list[Agent]:
+        """The agents of both sides."""
         return [(side, name) for side, names in zip(SIDES, self._market.names) for name in names]
 
     def values(self, i: Agent, j: Agent) -> tuple[Value, ...]:
@@ -80,15 +84,15 @@ class CumulativeMatching:
         return all(is_efk(self._find(i)[1], self._bundles_seen_by(i), k) for i in self.agents())
 
     def is_ef1(self) -> bool:
-        """Definition 2.1."""
+        """Whether the matches are EF1, as in Definition 2.1."""
         return self.is_efk(1)
 
     def is_envy_bounded(self, c: object) -> bool:
-        """Definition 3.1: c-envy-bounded."""
+        """Whether no envy is above c, as in Definition 3.1."""
         return all(self.envy(i, j) <= exact(c) for i, j in self._pairs())
 
     def envy_graph(self) -> "nx.DiGraph[Agent]":
-        """Definition 2.2. Each edge has the attribute `envy`."""
+        """The envy graph of Definition 2.2, for networkx. Each edge has the attribute `envy`."""
         import networkx as nx
 
         graph: nx.DiGraph[Agent] = nx.DiGraph()

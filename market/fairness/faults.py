@@ -53,7 +53,11 @@ CRASHES = ("illegal-step", "exception", "termination")  # an algorithm made no s
 
 @dataclass(frozen=True)
 class Fault:
-    """The first broken rule of a schedule. `envy` comes with the agents and amounts, `exception` with a traceback."""
+    """The first broken rule of a schedule. Its attributes are the JSON keys of `audit`.
+
+    Each fault has a `step`, a `rule` and a `message`. One of envy also has the agents and the amounts, and an exception
+    has a `traceback`.
+    """
 
     step: int
     rule: Rule

@@ -60,11 +60,17 @@ def read_market(
     no_names: bool = False,
     dates: DateOrder | None = None,
 ) -> Market:
-    """Read a market from a path, an open file, or `-` for standard input.
+    """Read a market from a path, an open file, or `-` for standard input. The keywords are the flags for reading files.
 
-    It may be JSON, CSV, TSV, a workbook, PrefLib, or a table as it is pasted from LaTeX, Markdown or code.
-    With `side`, the other side's values may be absent. Pass it only for a question in which they play no part.
-    With `mode="any"`, an agent who has no row on a step is absent then. A data frame is read as its CSV would be.
+    It may be JSON, CSV, TSV, a workbook, PrefLib, or a table as it is pasted from LaTeX, Markdown or code. A data frame
+    is read as its CSV would be.
+
+    With `side`, the other side's values may be absent. Pass it only for a question in which they play no part. With
+    `mode="any"`, an agent who has no row on a step is absent then.
+
+    >>> from ef1.market import read_market
+    >>> read_market("examples/mentoring.csv", columns="agent=Name,side=Role").names[0]
+    ('Ann', 'Bo', 'Cy', 'Di')
     """
     reading = Reading(
         *(parse_columns(columns), parse_where(where), parse_ignore(ignore), parse_scale(scale), gap_value(missing)),
@@ -181,11 +187,18 @@ def read_schedule(
     ignore: str | Iterable[str] | None = None,
     dates: DateOrder | None = None,
 ) -> Json:
-    """Read a list of steps, a table, or the schedule in a result, certificate or saved run. `audit` validates it.
+    """Read a schedule or a log: a list of steps, a sheet, or the schedule in a result, certificate or saved run.
 
-    A prefix and a loop come as one list, which knows its `loop_from`. `market` tells a table's two sides apart.
-    With `mode="any"`, a table may leave out the steps that have no matches. `columns` gives the headers of `step`,
-    `left` and `right`. `where`, `ignore` and `dates` are as for a market.
+    `columns` gives the headers of `step`, `left` and `right`. `where`, `ignore` and `dates` are as for a market.
+    `market` tells a sheet's two sides apart. With `mode="any"`, a sheet may leave out the steps that have no matches. A
+    prefix and a loop come as one list, which knows its `loop_from`. The steps are not judged before `audit` gets them.
+
+    >>> from ef1.market import audit, read_market, read_schedule
+    >>> columns = "left=driver,right=rider,left_value=driver_score,right_value=rider_score"
+    >>> market = read_market("examples/rides/scores.csv", columns=columns, mode="any")
+    >>> log = read_schedule("examples/rides/log.csv", market=market, mode="any")
+    >>> audit(market, log, mode="any").fault.envier
+    'Bo'
     """
     reading = Reading(parse_columns(columns), parse_where(where), parse_ignore(ignore), dates=checked_order(dates))
     if not reading.columns.keys() <= set(ROLES_IN_A_LOG) or len(reading.columns.keys() - {"step"}) == 1:
@@ -207,7 +220,19 @@ def read_schedule(
 
 
 def write_schedule(path: FilePath, schedule: Schedule, *, loop: Schedule = ()) -> None:
-    """Write a schedule, or a prefix and its loop: as CSV, or as TSV or JSON if the name ends so."""
+    """Write a schedule, or a prefix and its loop. The file is CSV, unless its name ends in `.tsv` or `.json`.
+
+    A name that a spreadsheet would take for a formula, a date or another number gets an apostrophe in front, which
+    reading removes.
+
+    >>> from pathlib import Path
+    >>> from ef1.market import write_schedule
+    >>> write_schedule("rota.csv", [[("Ann", "Wu")], [("Bo", "Wu")]])
+    >>> print(Path("rota.csv").read_text("utf-8-sig"), end="")
+    step,left,right
+    1,"Ann","Wu"
+    2,"Bo","Wu"
+    """
     name = check_schedule_name(path)
     if name.endswith(".json"):
         lasso = {"prefix": schedule_json(schedule), "loop": schedule_json(loop)}

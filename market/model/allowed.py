@@ -15,7 +15,12 @@ from .values import Value, simplest
 
 
 def weight(market: Market, pairs: object, *, step: int = 1) -> Value:
-    """Definition 3.2: half the value of a round or single match, under the values of the given step."""
+    """The weight of a round or a single match, as in Definition 3.2: half its total value, on the given step.
+
+    >>> from ef1.market import Market, weight
+    >>> weight(Market([[1]], [[2]]), [("1", "2")])
+    Fraction(3, 2)
+    """
     single = isinstance(pairs, list | tuple) and len(pairs) == 1
     (matching,) = indexed(checked_market(market), Rules("time" if single else "rounds"), [pairs])
     profile = padded(market.profiles[profile_index(market, step - 1)])

@@ -29,11 +29,18 @@ NEGATIVES = "negative values count as 0"
 
 @dataclass(frozen=True, init=False, repr=False)
 class Market:
-    """An immutable two-sided market with exact, additive values, which may be negative only if `signed`.
+    """The values of two sides for each other, or of some agents for items. It is immutable, and its values are exact.
 
-    Each side is a list of rows, an array, a dict of dicts or a data frame. Rows get the paper's names. With
-    `ranks`, a list names partners, best first, and a number is a place. `notes` says where numbers were changed.
+    `left[i][k]` is left agent i's value for right agent k, and `right[k][i]` is k's value for i. Each side is a list of
+    rows, an array, a dict of dicts or a data frame. For items, use `from_items`.
 
+    With `symmetric`, `left` holds for both sides. `missing` is the value of a rating that is absent. With `ranks`, a
+    list names partners, best first, and a number is a place. Values may be negative only if `signed`.
+
+    A market has the `names` of both sides, and its `profiles`, each with `left` and `right`. Its `notes` say where
+    numbers were changed in reading.
+
+    >>> from ef1.market import Market
     >>> Market({"ann": {"x": 1, "y": 0.1}}, symmetric=True).right
     ((1,), (Fraction(1, 10),))
     """
@@ -60,18 +67,29 @@ class Market:
 
     @staticmethod
     def from_steps(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
-        """A dynamic market whose profiles, one a step, are known in advance."""
+        """A dynamic market whose profiles, one a step, are known in advance.
+
+        >>> from ef1.market import Market
+        >>> Market.from_steps([Market([[1, 0]], symmetric=True), Market([[0, 2]], symmetric=True)]).profiles[1].left
+        ((0, 2),)
+        """
         return Market.from_json({"steps": _listed(profiles)}, signed=signed)
 
     @staticmethod
     def from_menu(profiles: Iterable["Market | Mapping[str, object]"], *, signed: bool = False) -> "Market":
-        """A dynamic market in which an adversary picks one of the profiles before every step."""
+        """A dynamic market in which an adversary picks one of the profiles before every step.
+
+        >>> from ef1.market import Market
+        >>> Market.from_menu([Market([[1, 0]], symmetric=True), Market([[0, 1]], symmetric=True)]).kind
+        'menu'
+        """
         return Market.from_json({"menu": _listed(profiles)}, signed=signed)
 
     @staticmethod
     def from_items(table: object, *, signed: bool = False) -> "Market":
         """Items that arrive one at a time, from a row of values for each agent. Chores need `signed`.
 
+        >>> from ef1.market import Market
         >>> Market.from_items({"Ann": {"pen": 1, "cup": 4}, "Bob": {"pen": 2, "cup": 5}})
         Market.from_items({'Ann': {'pen': 1, 'cup': 4}, 'Bob': {'pen': 2, 'cup': 5}})
         """
@@ -90,6 +108,11 @@ class Market:
         """A market from a bipartite networkx graph. An edge is worth its weight (or 1), a non-edge 0.
 
         An undirected graph is symmetric. Without `left`, nodes need the attribute `bipartite` (0 is left).
+
+        >>> import networkx as nx
+        >>> from ef1.market import Market
+        >>> Market.from_graph(nx.Graph([("ann", "x"), ("bo", "y")]), left=["ann", "bo"]).left
+        ((1, 0), (0, 1))
         """
         from ..formats.constructors import from_graph
 
@@ -97,7 +120,12 @@ class Market:
 
     @staticmethod
     def from_json(document: object, *, missing: object = None, ranks: bool = False, signed: bool = False) -> "Market":
-        """The market that a parsed market file describes."""
+        """The market that a parsed market file describes.
+
+        >>> from ef1.market import Market
+        >>> Market.from_json({"left": [[0, "1/2"]], "symmetric": True}).size
+        (1, 2)
+        """
         from ..formats.constructors import from_json
 
         return market_of(from_json(document, missing, ranks, signed=signed))
@@ -117,6 +145,7 @@ class Market:
 
     @cached_property
     def size(self) -> tuple[int, int]:
+        """The numbers of left and of right agents."""
         return self.profiles[0].size
 
     @cached_property

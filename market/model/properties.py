@@ -14,17 +14,32 @@ Agent = tuple[Side, str]  # the two sides may use the same names
 
 
 def is_symmetric(market: Market) -> bool:
-    """v_i(k) = v_k(i) for every pair on every step."""
+    """Whether the two members of each pair have the same value for each other, on every step.
+
+    >>> from ef1.market import Market, is_symmetric
+    >>> is_symmetric(Market([[1, 2]], [[1], [2]]))
+    True
+    """
     return why_not_symmetric(market) is None
 
 
 def is_binary(market: Market) -> bool:
-    """Every value is a or 1, for one a in [0, 1)."""
+    """Whether every value is a or 1, for one number a with 0 <= a < 1.
+
+    >>> from ef1.market import Market, is_binary
+    >>> is_binary(Market([[0.5, 1]], symmetric=True)), is_binary(Market([[0, 0.5, 1]], symmetric=True))
+    (True, False)
+    """
     return why_not_binary(market) is None
 
 
 def has_only_symmetric_cycles(market: Market) -> bool:
-    """Both agents have value 1 on every edge of every cycle of the desire graph (section 5)."""
+    """Whether both agents have the value 1 on every edge of every cycle of the desire graph, as Theorem 5.1 assumes.
+
+    >>> from ef1.market import Market, has_only_symmetric_cycles
+    >>> has_only_symmetric_cycles(Market([[1, 1], [1, 1]], [[1, 1], [1, 0]]))
+    False
+    """
     return cycles_are_symmetric(market._only_profile())
 
 
@@ -49,7 +64,14 @@ def cycles_are_symmetric(profile: Profile) -> bool:
 
 
 def desire_graph(market: Market) -> "nx.Graph[Agent]":
-    """Definition 5.1: an edge where v_i(k) + v_k(i) >= 1. Each has the attribute `symmetric`."""
+    """The desire graph of Definition 5.1, for networkx. It has an edge where v_i(k) + v_k(i) >= 1.
+
+    Each edge has the attribute `symmetric`.
+
+    >>> from ef1.market import Market, desire_graph
+    >>> list(desire_graph(Market([[1, 0]], [[0], [0]])).edges)
+    [(('left', '1'), ('right', '2'))]
+    """
     import networkx as nx
 
     left, right = ([(side, name) for name in names] for side, names in zip(SIDES, market.names))

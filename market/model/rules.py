@@ -68,11 +68,11 @@ def _view() -> Any:  # of the field's type
 
 @dataclass(frozen=True, init=False, eq=False)
 class Rules:
-    """A step is a perfect matching (`rounds`), one match (`time`), or `any` matches. `requirements` say what is fair.
+    """What a result is about: its `mode`, which steps are allowed, and its `requirements`, which say what is fair.
 
-    `fairness`, `up_to`, `factor`, `side` and `every` make a single requirement. `require` takes their place with
-    a list of any, such as `["EF1", "EFX for left at end"]`. `define` has functions that they may name.
-    Only `requirements` is kept, and those seven show it.
+    The functions make it from their keywords. `fairness`, `up_to`, `factor`, `side` and `every` make a single
+    requirement. `require` takes their place with a list of any, such as `["EF1", "EFX for left at end"]`, and `define`
+    has functions that those may name. Only `requirements` is kept, and those seven attributes are views of it.
     """
 
     mode: Mode = "rounds"

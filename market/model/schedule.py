@@ -25,8 +25,9 @@ def schedule_json(schedule: Schedule) -> list[list[list[str]]]:
 
 
 def expand_rounds(schedule: Schedule) -> Schedule:
-    """One match a step. An EF1-over-rounds schedule becomes EF2 over time (paper, 2.1).
+    """Make the matches of each round one at a time. EF1 over rounds then gives EF2 over time (paper, section 2.1).
 
+    >>> from ef1.market import expand_rounds
     >>> expand_rounds(((("1", "2"), ("3", "4")),))
     ((('1', '2'),), (('3', '4'),))
     """

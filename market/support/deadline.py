@@ -17,7 +17,10 @@ GRACE = 1.2  # seconds past a time limit, in which what is known so far is audit
 
 
 class LimitReached(Exception):
-    """Time, memory or a budget of work ran out. The answer is unknown."""
+    """Time, memory or a budget of work ran out, so the answer is unknown.
+
+    Of the public functions, only `certificate()` raises it. The others return the verdict `unknown`.
+    """
 
 
 class Deadline:

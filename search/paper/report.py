@@ -15,7 +15,10 @@ _FEW = 5  # claims, which print in full
 
 @dataclass(frozen=True)
 class Claim:
-    """A row. If `false_as_printed` says what is wrong in the paper, the statement is the repaired one."""
+    """A row of `ef1 paper`.
+
+    If `false_as_printed` says what is wrong in the paper, then the `statement` is the repaired one.
+    """
 
     id: str
     verdict: Verdict
@@ -48,7 +51,7 @@ def claim_lines(claim: Claim, width: int, in_full: bool) -> list[str]:
 
 @dataclass(frozen=True, repr=False)
 class PaperReport(Result):
-    """`holds`, and true, if every claim holds within its scope, as repaired."""
+    """The result of `reproduce_paper`. It is true, and `holds`, if all its `claims` hold in their scopes."""
 
     verdict: Verdict
     claims: tuple[Claim, ...]

@@ -42,10 +42,15 @@ def reproduce_paper(
     progress: Progress | None = None,
     on_claim: Callable[[Claim], None] | None = None,
 ) -> PaperReport:
-    """Check the paper's claims, or those with the ids in `only`. Certificates go to the folder `out`.
+    """Check the paper's claims, or those with the ids in `only`, as `ef1 paper` does.
 
-    `on_claim` is called with each as it is finished. The folder `coq` gets Theorems 3.1, 5.1 and 6.1 and two
-    impossibilities, with their proofs at every size, for Coq to check; no verdict here rests on them.
+    Certificates go to the folder `out`. `on_claim` is called with each claim as it is finished. The folder `coq` gets
+    Theorems 3.1, 5.1 and 6.1 and two impossibilities, with their proofs at every size, for Coq to check. No verdict
+    here rests on those.
+
+    >>> from ef1.search import reproduce_paper
+    >>> reproduce_paper(only=["figure-4-drift"]).verdict
+    'holds'
     """
     wanted, ids = [only] if isinstance(only, str) else list(only or ()), [row.id for row in ROWS]
     for name in wanted:

@@ -43,7 +43,7 @@ if TYPE_CHECKING:  # it compiles the kernel
 
 @dataclass(frozen=True)
 class Outcome:
-    """How many classes and labelled markets have one outcome, and one such market."""
+    """How many `markets` have one outcome, how many `classes` those are up to renaming, and an `example`."""
 
     classes: int
     markets: int
@@ -52,9 +52,10 @@ class Outcome:
 
 @dataclass(frozen=True, repr=False)
 class Census(Result):
-    """`outcomes` maps "forever", or `longest` as text, to its counts. If `unknown`, they are of a part only.
+    """The result of `census`. `outcomes` maps `"forever"`, or a value of `longest` as text, to its `Outcome`.
 
-    Markets that last until a `horizon` are "feasible". Without repeats there is always one, since the pairs run out.
+    Markets that last until a `horizon` are under `"feasible"`. Without repeats there is always a horizon, since the
+    pairs run out. If the verdict is `unknown`, the counts are those of a part only.
     """
 
     verdict: Literal["complete", "unknown"]
@@ -131,11 +132,13 @@ def census(
     progress: Progress | None = None,
     **further: Unpack[FurtherRules],
 ) -> Census:
-    """Decide every market of a finite, static class, up to renaming: for ever, or for `horizon` steps.
+    """Decide every market of a finite, static class, up to renaming. The rules are those of `solve`.
 
-    `out` is a folder from which an interrupted census resumes. `impossible` is a file for one market of
-    every impossible class, as JSON Lines. `scheduler` is the address of a Dask cluster. The rules are those of `solve`.
+    `out` is a folder from which an interrupted census resumes. `impossible` is a file that gets one market of each kind
+    that does not last, as JSON Lines. `scheduler` is the address of a Dask cluster.
 
+    >>> from ef1.market import MarketClass
+    >>> from ef1.search import census
     >>> census(MarketClass("2x2", "0,1"), max_weight=True).outcomes["1"].classes
     7
     """

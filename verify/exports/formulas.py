@@ -69,7 +69,16 @@ def export(
     timeout: float | None = None,
     **further: Unpack[FurtherRules],
 ) -> Export:
-    """The question "is there a fair schedule of `horizon` steps?" as DIMACS CNF or SMT-LIB."""
+    """Write the question whether there is a fair schedule of `horizon` steps as a formula, in DIMACS or SMT-LIB.
+
+    With `proof`, the result also has a DRAT proof if there is no such schedule. The rules are those of `solve`.
+
+    >>> from ef1.market import Market
+    >>> from ef1.verify import export
+    >>> formula = export(Market([[1, 0], [1, 0]], symmetric=True), horizon=2, format="smtlib")
+    >>> "(check-sat)" in formula.text
+    True
+    """
     rules = for_a_search(rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
     refuse_without_sums(rules, "a formula", "`solve` decides it, and its certificate can be exported to Coq")
     market, rules = posed(market, rules)
@@ -120,7 +129,14 @@ def satisfies_encoding(
     up_to: int = 1,
     **further: Unpack[FurtherRules],
 ) -> bool:
-    """Whether a schedule, such as an algorithm's run, satisfies an encoding. It must agree with `audit`."""
+    """Whether a schedule satisfies the formula that the engine `"sat"` or `"z3"` builds. That must agree with `audit`.
+
+    >>> from ef1.market import Market
+    >>> from ef1.verify import satisfies_encoding
+    >>> market = Market([[1], [1]], symmetric=True)
+    >>> satisfies_encoding(market, [[("1", "2")], [("1", "2")]], engine="sat", mode="time")
+    False
+    """
     if engine not in UNROLLINGS:
         raise InputError(f"the engine must be sat or z3, not {shown(engine)}")
     rules = for_a_search(rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))

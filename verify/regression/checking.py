@@ -73,18 +73,27 @@ def check_algorithm(
     progress: Progress | None = None,
     **further: Unpack[FurtherRules],
 ) -> AlgorithmCheck:
-    """Run an algorithm on every market of a class or a list, with every pick and every move of an adversary.
+    """Run a matching algorithm on every market of a class or a list, with every pick and every move of an adversary.
 
-    A large or infinite class is covered with symbolic values, if the code can be followed. Where that takes more
-    than `budget` calls of the algorithm, `samples` runs are drawn instead; a `timeout` without a
-    `budget` is used for further calls. The default horizon is one step more
-    than it takes to make every pair, and at least 8. With `horizon="forever"` a pass holds for all time, which needs
-    the promise `declare(remembers=...)`. A class with more than 12 agents on a side is always sampled, with fewer and
-    shorter runs. In an online class, `state.coming_values` has the next `lookahead` steps.
-    The rules are those of `solve`.
+    This is `ef1 test --size`, and the rules are those of `solve`. The default horizon is one step more than it takes to
+    make every pair, and at least 8. With `horizon="forever"` a pass holds for all time, which needs a promise from
+    `declare`. In an online class, `state.coming_values` has the next `lookahead` steps.
 
-    >>> check_algorithm("two-agents", MarketClass("2x2", "any")).exhaustive
-    True
+    A large or infinite class is covered with symbols in place of values, if the code can be followed. Where that takes
+    more than `budget` calls of the algorithm, `samples` random runs are made instead. A `timeout` without a `budget` is
+    used for further calls. A class with more than 12 agents on a side is always sampled, with fewer and shorter runs.
+
+    An algorithm that cannot be imported, as in a notebook, starts each run from its memory as that stands. If that
+    memory can be neither reset nor pickled, a pass may not be exhaustive. Pass a class that makes it in `__init__`
+    instead.
+
+    >>> from ef1.market import MarketClass
+    >>> from ef1.verify import check_algorithm
+    >>> def same_again(state):
+    ...     return [(0, 0), (1, 1)]
+    >>> result = check_algorithm(same_again, MarketClass("2x2", "0,1"))
+    >>> result.verdict, result.fault.step
+    ('fail', 2)
     """
     with AlgorithmUnderTest(algorithm) as subject:
         given = (
@@ -209,7 +218,14 @@ def _about_assumptions(job: Job, met: Met | None, conclusion: Conclusion) -> lis
 def replay(
     algorithm: str | Algorithm, failure: Mapping[str, object] | FilePath, *, step_timeout: float = 5
 ) -> AlgorithmCheck:
-    """Run an algorithm on a saved failure's market with the same picks: `fail` again, or `pass` once mended."""
+    """Run a matching algorithm on the market of a saved failure, with the same picks. It passes once it is mended.
+
+    >>> from ef1.market import MarketClass
+    >>> from ef1.verify import check_algorithm, replay
+    >>> failure = check_algorithm(lambda state: [0, 1], MarketClass("2x2", "0,1")).to_json()
+    >>> replay(lambda state: [0, 1] if len(state.past) % 2 else [1, 0], failure).verdict
+    'pass'
+    """
     document = versioned(failure)
     if document.get("kind") == "allocator":
         raise InputError("this is a saved failure of an allocator; give it to `replay_allocator`")

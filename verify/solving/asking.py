@@ -61,20 +61,30 @@ def solve(
     progress: Progress | None = None,
     **further: Unpack[FurtherRules],
 ) -> Solution:
-    """Is there a fair schedule of `horizon` steps, or without one for ever; and if not, what is the longest?
+    """Find a fair schedule of `horizon` steps, or without a horizon one for ever; or prove that there is none.
 
-    Without a `mode`, a step is a round, or for arriving items a single match.
-    `count` adds the number of fair schedules of each length. `no_longest` stops at any proof that there is none.
-    `best` looks for the fair schedule of greatest welfare. `up_to="least"` looks for the least k that lasts.
-    `fairness` is a name, or a predicate on the `CumulativeMatching`.
-    `forbid` has pairs of names, and `after` is a schedule. `every` and `factor` weaken what is asked.
-    `require` asks for a list of requirements instead, such as `["EF1", "EFX at end"]`.
-    They may name the functions of `define`, which is a file or a list of functions.
-    `factor="best"`, or `best-` in front of one requirement, finds the best factor.
-    On a menu, the adversary shows its picks `lookahead` steps ahead; "least" finds the least that is enough.
+    These keywords are the rules, which the other functions take too:
 
-    >>> solve(Market([[1, 0], [1, 0]], [[0, 0], [1, 0]]), max_weight=True).longest
-    1
+    - `mode` is `"rounds"`, `"time"` or `"any"`. By default a step is a round, or for arriving items one item.
+    - `require` lists the requirements, such as `["EF1", "EFX at end"]`. They may name the functions of `define`, which
+      is a file, its text, a function, or a list of those.
+    - `fairness`, `up_to`, `side`, `every` and `factor` are a short way to write one requirement.
+    - `max_weight`, `no_repeats` and `forbid`, which is a list of pairs of names, limit the steps. `after` is a schedule
+      that has already been made. `signed` allows negative values.
+
+    `fairness` may also be a function from a `CumulativeMatching` to true or false. That needs a horizon, and is slow,
+    since every schedule is tried. The verdict then has no certificate.
+
+    `up_to="least"` finds the least k that lasts, and `best-` in front of one requirement the best factor. `best` looks
+    for the fair schedule of greatest welfare. `count` adds the number of fair schedules of each length, and
+    `no_longest` stops at any proof that there is none. On a menu, the adversary shows its picks `lookahead` steps
+    ahead, which may also be `"least"`.
+
+    >>> from ef1.market import Market
+    >>> from ef1.verify import solve
+    >>> solution = solve(Market.from_items([[1, 1, 2], [1, 1, 2]]), require=["EFX"])
+    >>> solution.verdict, solution.longest
+    ('impossible', 2)
     """
     wants_least = isinstance(up_to, str) and up_to == "least"
     k = 1 if wants_least else cast(int, up_to)

@@ -41,11 +41,15 @@ def certificate_from(evidence: Evidence[Proved] | None, rules: Rules, timeout: f
 
 @dataclass(frozen=True, repr=False)
 class Solution(Result):
-    """`forever` with `prefix` and `loop`; `feasible` with `schedule`; `impossible` with `longest` and a
-    schedule that long; or `unknown` with the `limit` and the fair schedule that was reached.
+    """The result of `solve`. Its `verdict` says which attributes it has.
 
-    Where `longest` is not known, it lies between `reached` and `at_most`, if that is set.
-    On a menu there is no single schedule: the witness is the strategy in the certificate.
+    - `forever` has a `prefix` and a `loop`.
+    - `feasible` has a `schedule`.
+    - `impossible` has `longest`, and a `schedule` of that length. If `longest` is not known, it lies between `reached`
+      and `at_most`.
+    - `unknown` has the `limit`, and the fair schedule that was reached.
+
+    On a menu there is no single schedule. The strategy is then in the certificate.
     """
 
     verdict: Literal["forever", "feasible", "impossible", "unknown"]
@@ -74,19 +78,19 @@ class Solution(Result):
 
     @property
     def least_lookahead(self) -> int | None:
-        """If that was asked for, and some lookahead is enough."""
+        """The least lookahead that is enough, if that was asked for and there is one."""
         return self.rules.lookahead if self._is_the_least_lookahead and self.verdict != "impossible" else None
 
     @cached_property
     def welfare(self) -> Value | None:
-        """Of the schedule. Under `best`, only of one that reaches the horizon."""
+        """The schedule's welfare. Under `best` it is None unless the schedule reaches the horizon."""
         if self.schedule is None or (self.best and len(self.schedule) != self.horizon):
             return None
         return welfare_of(self.market, self.rules, self.schedule)
 
     @property
     def best_factor(self) -> Value | None:
-        """If the best factor was asked for, and some factor works."""
+        """The best factor, if that was asked for and some factor works."""
         return self._best_factor.factor if self._best_factor else None
 
     @property

@@ -104,7 +104,10 @@ def _greatest(amounts: list[object]) -> Value | None:
 
 @dataclass(frozen=True, repr=False)
 class Regression(Result):
-    """`no-worse`, and true; or `worse`, if one of the three measures has grown. `result` is the new audit or run."""
+    """The result of `against`: `no-worse`, which is true, or `worse` if one of the three measures has grown.
+
+    `result` is the new audit or run.
+    """
 
     result: Result
     _measures: Measures

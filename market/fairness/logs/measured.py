@@ -13,12 +13,20 @@ class Measured(Result):
 
     @property
     def by_step(self) -> Rows | None:
-        """With `find_all`: a row for each step after which fairness is asked."""
+        """With `find_all`, a list with a dict for each step after which fairness is asked.
+
+        The keys are `step`, `unfair_pairs`, `unfair_agents`, `worst_excess`, `least_up_to`, and the `welfare` so far.
+        The list has the methods `to_pandas()`, `to_polars()` and `to_csv(path)`, which round amounts to floats.
+        """
         return self._measures.by_step if self._measures else None
 
     @property
     def by_agent(self) -> Rows | None:
-        """With `find_all`: a row for each agent."""
+        """With `find_all`, a list like `by_step`, with a dict for each agent who is no dummy.
+
+        The keys are `side`, `agent`, its number of `matches`, their `total` value to it, its `unfair_steps`, and its
+        `worst_excess`. Matches with dummies, and those of the history, are not counted in `matches` and `total`.
+        """
         return self._measures.by_agent if self._measures else None
 
     @property

@@ -29,9 +29,18 @@ from .terms import WHY_RATIONAL, comment, in_lines, integers, legend, listed, ra
 
 
 def export_coq(certificate: Mapping[str, object] | FilePath, *, timeout: float | None = None) -> Export | Check:
-    """A Coq file that stands alone, as `text`. `proves` is what its theorem says, and `leaves_out` names the rest.
+    """Write what a certificate proves as a Coq file, which is the `text` of the result.
 
-    The certificate is checked first. If it is not found valid, that verdict is returned instead.
+    The result's `proves` is what the theorem says, and `leaves_out` names the rest of the claim. The certificate is
+    checked first. If it is not found valid, that verdict is returned instead.
+
+    >>> from pathlib import Path
+    >>> from ef1.search import search_items
+    >>> from ef1.verify import export_coq
+    >>> proof = export_coq(search_items(2, require=["EFX"]).certificate())
+    >>> _ = Path("Smallest.v").write_text(proof.text, "utf-8")
+    >>> proof.verdict, proof.leaves_out
+    ('exported', ())
     """
     deadline, document = Deadline(timeout, memory=MemoryLimit()), versioned(certificate)
     if not (verdict := check(document, timeout=timeout)):

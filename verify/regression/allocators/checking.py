@@ -59,11 +59,19 @@ def check_allocator(
 ) -> AllocatorCheck:
     """Test `allocate(v)`, which returns bundles, or with `dynamic="online"` `give(v, X)`, which returns an agent.
 
-    `agents` and `items` are numbers, or ranges such as "2..3". The class is that of `search_items`. By default
-    `allocate` must be EF1 at the end, and `give` after every item. A function that is named as "file.py:name" runs in
-    other processes, which use all cores and survive any hang or crash.
+    This is `ef1 test --agents`. `agents` and `items` are numbers, or ranges such as `"2..3"`. The class is that of
+    `search_items`. By default `allocate` must be EF1 at the end, and `give` after every item.
 
-    >>> check_allocator(lambda v: [0] * len(v[0]), 2, "1..4", values="0,1").failures[0].instance
+    A function in `assume` gets a `Market` m, in which `m.profiles[g].left[i][0]` is i's value for item g. Online, it is
+    asked about each item by itself. `such_that` is simpler, and covers real values too.
+
+    An allocator that is named as `"file.py:name"` runs in other processes, which use all cores and survive any hang or
+    crash.
+
+    >>> from ef1.verify import check_allocator
+    >>> def all_to_the_first(v):
+    ...     return [0] * len(v[0])
+    >>> check_allocator(all_to_the_first, 2, "1..4", values="0,1").failures[0].instance
     ((0, 0), (1, 1))
     """
     if dynamic not in (None, "offline", "online"):
@@ -228,9 +236,14 @@ def _without_a_failure(blank: AllocatorCheck, planner: Planner, limit: str | Non
 def replay_allocator(
     allocator: Allocate, failure: Mapping[str, object] | FilePath, *, step_timeout: float | None = None
 ) -> AllocatorCheck:
-    """Run an allocator on the tables of a saved failure: `fail` again, or `pass` once it is mended.
+    """Run an allocator on the tables of a saved failure, which is its JSON or a path. It passes once it is mended.
 
     A saved hang has its own step time-out, which holds unless one is given.
+
+    >>> from ef1.verify import check_allocator, replay_allocator
+    >>> failure = check_allocator(lambda v: [0, 0], 2, 2, values="0,1").to_json()
+    >>> replay_allocator(lambda v: [0, 1], failure).verdict
+    'pass'
     """
     document = versioned(failure)
     saved, dynamic = document.get("failures"), document.get("dynamic")

@@ -193,9 +193,10 @@ def judge(
 ) -> Judgement:
     """Judge one allocation in exact arithmetic. `table[i][g]` is agent i's value for item g, and may be negative.
 
-    `bundles` is whatever an allocator may return. Without `at end`, a requirement is asked after every item.
-    The requirements may name the functions of `define`.
+    `bundles` is whatever an allocator may return. A requirement without `at end` is asked after every item. The
+    requirements may name the functions of `define`.
 
+    >>> from ef1.verify import judge
     >>> bool(judge([[1, 2, 3], [3, 2, 1]], [[2], [0, 1]]))
     True
     >>> judge([[1, 2, 3], [3, 2, 1]], [[], [0, 1, 2]], ["PROP1 at end", "EFX at end"]).failures[0].fault.requirement
