@@ -12,7 +12,7 @@ LIMIT = 12  # seconds
 
 
 def published():
-    """The commands of the first table in docs/results.md."""
+    """The commands of the table of published results in docs/results.md."""
     certificate, results = Path(SCRATCH.name, "published.json"), (HERE.parent / "docs/results.md").read_text()
     for command, expected in re.findall(r"\| `ef1 solve (.*?)` \| `(\w+)` \|", results):
         example, *flags = shlex.split(command)

@@ -11,6 +11,7 @@ import tomllib
 import networkx as nx
 
 from support import EXAMPLES, ROOT
+from surface import MODULES
 
 LAYERS = ["market", "algorithms", "verify", "search", "cli"]
 SOURCES = [file.relative_to(ROOT) for layer in LAYERS for file in (ROOT / layer).rglob("*.py")]
@@ -110,14 +111,12 @@ def test_the_packages_listed_are_those_in_the_tree():
     assert all((ROOT / layer / "py.typed").exists() for layer in LAYERS)
 
 
-def test_the_public_names_are_those_documented():
-    sections = re.split(r"^## `(.*)`$", (ROOT / "docs/api.md").read_text(), flags=re.MULTILINE)[1:]
-    assert len(sections) == 14
-    for name, text in zip(sections[::2], sections[1::2]):
-        module = importlib.import_module(name)
-        documented = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)))
-        assert sorted(documented) == sorted(module.__all__)
-        assert all(getattr(module, public).__doc__ for public in documented)
+def test_the_public_modules_are_those_documented():
+    """The site makes a page for each, from the docstrings of all its names."""
+    documented = re.findall(r"^\| \[`ef1\.(.*?)`\]", (ROOT / "docs/reference/python.md").read_text(), re.MULTILINE)
+    assert sorted(documented) == sorted(MODULES)
+    for module in (importlib.import_module(f"ef1.{name}") for name in documented):
+        assert all(getattr(module, public).__doc__ for public in module.__all__)
 
 
 def test_no_name_stands_for_two_classes():

@@ -1,9 +1,11 @@
 """The manual's commands and snippets are run, and its stored certificates checked."""
 
+import ast
 import doctest
 import importlib
+import inspect
 import json
-import pkgutil
+import os
 import re
 import runpy
 import shlex
@@ -19,8 +21,17 @@ from ef1.market.formats.json_files import read_json
 from ef1.verify import check, solve
 
 from support import EXAMPLES, ROOT
+from surface import MODULES
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md")), ROOT / "verify/checker/README.md"]
+PUBLIC_MODULES = [importlib.import_module(f"ef1.{name}") for name in MODULES]
+PUBLIC_NAMES = {name for module in PUBLIC_MODULES for name in module.__all__}
+PUBLIC_FUNCTIONS = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in PUBLIC_MODULES
+    for name in module.__all__
+    if inspect.isfunction(getattr(module, name))
+}
 RESULTS = (ROOT / "docs/results.md").read_text()
 CELLS = re.findall(r"^\| `(--size.*?)` \| (always.*?|\*\*.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
 ITEMS = re.findall(r"^\| `(--agents.*?)` \| (\d+) \w+ \| (.*?) \| \[.*\]\((certificates/.*?)\)", RESULTS, re.MULTILINE)
@@ -32,23 +43,60 @@ def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
-LONG_PAGES = "algorithms.md", "allocators.md", "logs.md", "paper.md", "search.md"  # their examples take over 3 seconds
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def as_in_a_clone(folder):
+    shutil.copytree(EXAMPLES, folder / "examples")
+    (folder / "docs").symlink_to(ROOT / "docs")
+
+
+def pytest_on(code, folder):
+    """The last line of pytest's output on a file of tests that stands beside the example projects."""
+    (folder / "test_page.py").write_text(code)
+    projects = os.pathsep.join(str(EXAMPLES / name) for name in ("my_allocators", "my_project"))
+    command = [sys.executable, "-m", "pytest", "-q", "-c", os.devnull, "-p", "no:cacheprovider", "test_page.py"]
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | {"PYTHONPATH": projects}, capture_output=True, text=True
+    )
+    return done.stdout.splitlines()[-1]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_links_of_a_page_work_among_the_plain_files(page):
+    for target in re.findall(r"\]\(([^)]*)\)", page.read_text()):
+        file, _, section = target.partition("#")
+        linked = page.parent / (file or page.name)
+        assert linked.is_file() and (not section or section in anchors(linked)), target
+
+
+def test_the_source_names_only_pages_that_exist():
+    files = (
+        file for layer in ("market", "algorithms", "verify", "search", "cli") for file in (ROOT / layer).rglob("*.py")
+    )
+    named = {name for file in files for name in re.findall(r"docs/[\w/]+\.md", file.read_text())}
+    assert named and named <= set(map(name_of, PAGES))
+
+
+LONG_PAGES = "README.md", "docs/check/", "docs/paper.md", "docs/search/"  # their examples take over 3 seconds
 
 
 @pytest.mark.parametrize(
-    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in LONG_PAGES)) for page in PAGES]
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * name_of(page).startswith(LONG_PAGES)) for page in PAGES],
+    ids=name_of,
 )
-def test_a_page(page, ef1, tmp_path):
+def test_the_examples_of_a_page(page, ef1, tmp_path):
     text = page.read_text()
-    for target in re.findall(r"\]\(([^)]*)\)", text):
-        file, _, section = target.partition("#")
-        linked = page.parent / (file or page.name)
-        assert linked.exists()
-        assert not section or f"# {section.replace('-', ' ')}\n" in linked.read_text().lower()
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    (tmp_path / "docs").symlink_to(ROOT / "docs")
-    if "`python matcher.py`" in text:
-        runpy.run_path(EXAMPLES / "marketplace/matcher.py", run_name="__main__")
+    as_in_a_clone(tmp_path)
+    for script in re.findall(r"`python (examples/.*?)`", text):
+        runpy.run_path(script, run_name="__main__")
     for command, expected in re.findall(
         r"^\$ ef1 (.*)\n((?:[^$].*\n)*)", "".join(blocks(text, "console")), re.MULTILINE
     ):
@@ -56,10 +104,37 @@ def test_a_page(page, ef1, tmp_path):
         assert code in (0, 1) and doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
     session = doctest.DocTestParser().get_doctest("".join(blocks(text, "pycon")), {}, page.name, None, 0)
     assert not doctest.DocTestRunner().run(session).failed
-    names = {}
-    exec("\n".join(blocks(text, "python")), names)
-    for test in [value for name, value in names.items() if name.startswith("test_")]:
-        test()
+    for code in blocks(text, "python"):
+        if tests := code.count("def test_"):
+            assert pytest_on(code, tmp_path).startswith(f"{tests} passed")
+        else:
+            exec(code, {})
+
+
+@pytest.mark.slow
+def test_the_tests_on_show_catch_the_allocator_with_the_bug(tmp_path):
+    code = blocks((ROOT / "docs/check/allocators.md").read_text(), "python")[-1]
+    assert pytest_on(code.replace("round_robin", "poorest_picks"), tmp_path).startswith("2 failed")
+
+
+def test_the_functions_and_tables_on_show_are_those_of_the_example_files():
+    def functions(code):
+        found = (node for node in ast.parse(code).body if isinstance(node, ast.FunctionDef))
+        return {(node.name, *map(ast.dump, node.body)) for node in found if not node.name.startswith("test_")}
+
+    manual = "".join(page.read_text() for page in PAGES)
+    shown = functions("\n".join(blocks(manual, "python")))
+    assert shown and shown <= {each for file in EXAMPLES.rglob("*.py") for each in functions(file.read_text())}
+    tables = [block for block in blocks(manual, "text") if re.match(r"\w+,\w+,", block)]
+    files = [file.read_text() for file in EXAMPLES.rglob("*.csv")]
+    assert tables and all(any(file.startswith(table) for file in files) for table in tables)
+
+
+@pytest.mark.slow
+def test_the_first_command_of_the_readme_succeeds(ef1):
+    first = blocks((ROOT / "README.md").read_text(), "sh")[0].splitlines()[0]
+    code, result, _ = ef1(*shlex.split(first.partition(".venv/bin/ef1 ")[2]), "--json")
+    assert (code, result["verdict"], result["always_up_to"]) == (0, "none", 7)
 
 
 @pytest.mark.slow
@@ -82,11 +157,29 @@ def test_the_examples_in_the_help(ef1, tmp_path):
         assert ef1(*shlex.split(ef1(command, "--help")[1].splitlines()[-1])[1:])[0] in (0, 1)
 
 
-def test_the_examples_in_docstrings():
-    packages = [importlib.import_module(f"ef1.{name}") for name in ("market", "algorithms", "verify", "search")]
-    names = [found.name for p in packages for found in pkgutil.walk_packages(p.__path__, f"{p.__name__}.")]
-    results = [doctest.testmod(importlib.import_module(name)) for name in names]
-    assert not any(result.failed for result in results) and sum(result.attempted for result in results) > 10
+@pytest.mark.parametrize("name", PUBLIC_FUNCTIONS)
+def test_a_public_function_has_an_example_that_uses_it(name):
+    examples = doctest.DocTestParser().get_examples(PUBLIC_FUNCTIONS[name].__doc__)
+    uses = [example for example in examples if not example.source.startswith("from ")]
+    assert any(name.rpartition(".")[2] in example.source for example in uses)
+
+
+@pytest.mark.parametrize("layer", ["market", "algorithms", "verify", "search", "cli"])
+def test_the_examples_in_docstrings(layer, tmp_path, monkeypatch):
+    """Each must run as it is pasted. Only that of a private function may use the names of its module."""
+    as_in_a_clone(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    for file in (ROOT / layer).rglob("*.py"):
+        if ">>>" in file.read_text():
+            module = importlib.import_module(
+                ".".join(("ef1", *file.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__")
+            )
+            for example in doctest.DocTestFinder().find(module):
+                if example.name.removeprefix(f"{module.__name__}.").partition(".")[0] in PUBLIC_NAMES:
+                    example.globs = {"__name__": "__main__"}
+                runner.run(example)
+    assert runner.tries and not runner.failures
 
 
 @pytest.mark.slow

@@ -12,10 +12,10 @@ def round_robin(v):
 
 
 def poorest_picks(v):
-    """Whoever has least so far takes the next item. That sounds fairer than taking turns, and is not."""
+    """Whoever has least so far takes its favourite of the items that are left."""
     left, X = list(range(len(v[0]))), [[] for _ in v]
     while left:
-        i = to_the_poorest(v, X)
+        i = min(range(len(X)), key=lambda i: sum(v[i][g] for g in X[i]))
         X[i].append(max(left, key=lambda g: v[i][g]))
         left.remove(X[i][-1])
     return X

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Sequence
 
-OUTSIDE_THE_MODEL = 'see "Outside the model" in docs/model.md'
+OUTSIDE_THE_MODEL = 'see "Outside the model" in docs/certify/markets.md'
 notice = logging.getLogger("ef1").warning  # for what a user should know, and that is no result
 
 Counts = int | str | range

@@ -1,4 +1,4 @@
-"""Limits on input, far above real use. docs/files.md lists them."""
+"""Limits on input, far above real use. docs/reference/files.md lists them."""
 
 from .errors import InputError
 

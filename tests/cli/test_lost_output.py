@@ -147,7 +147,7 @@ def test_a_value_that_is_dropped_is_named(ef1):
 
 def test_the_manual_and_the_help_list_every_exit_code(ef1):
     codes = {str(code) for name, code in vars(entry).items() if name.isupper() and isinstance(code, int)} | {"0", "1"}
-    manual = re.findall(r"^\| ([\d, ]+) \|", (ROOT / "docs/model.md").read_text(), re.MULTILINE)
+    manual = re.findall(r"^\| ([\d, ]+) \|", (ROOT / "docs/reference/commands.md").read_text(), re.MULTILINE)
     listed = re.findall(r"^  ([\d, ]*\d)  ", ef1("--help")[1], re.MULTILINE)
     assert set(", ".join(manual).split(", ")) == set(", ".join(listed).split(", ")) == codes
 

@@ -91,8 +91,8 @@ def test_the_help_begins_with_a_few_flags_and_has_them_all(command, ef1):
 
 
 def test_every_word_of_the_glossary_is_used():
-    pages = {page.name: page.read_text().lower() for page in (ROOT / "docs").glob("*.md")}
-    words = re.findall(r"^\| ([a-z][^|,]*?)[,|]", pages.pop("glossary.md"), re.MULTILINE)[1:]
+    pages = {page.relative_to(ROOT).as_posix(): page.read_text().lower() for page in (ROOT / "docs").rglob("*.md")}
+    words = re.findall(r"^\| ([a-z][^|,]*?)[,|]", pages.pop("docs/reference/glossary.md"), re.MULTILINE)
     assert len(words) > 30 and not [word for word in words if word.strip() not in "".join(pages.values())]
 
 

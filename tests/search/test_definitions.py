@@ -94,8 +94,8 @@ TWINS = [
 ]
 
 
-def test_the_manual_shows_every_built_in_notion():
-    assert BUILT_IN.read_text() in (ROOT / "docs/definitions.md").read_text()
+def test_the_manual_leads_to_every_built_in_notion():
+    assert f"(../../examples/{BUILT_IN.name})" in (ROOT / "docs/search/definitions.md").read_text()
     assert {own for _, own, _ in TWINS} == {name for name in namespace_from(BUILT_IN).functions if "my_" in name}
 
 

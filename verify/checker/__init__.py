@@ -8,5 +8,5 @@ envy that must stay within its allowance, and a *ledger* holds them all, step by
 profiles from which an adversary picks. The market *as played* has its dummies, and values scaled to whole numbers.
 
 Each file begins with what it proves, and why that is sound. Begin with `claims`, which says which parts each kind of
-certificate has. docs/certificates.md lists the files to read for each kind.
+certificate has. README.md, in this folder, lists the files to read for each kind.
 """

@@ -1,6 +1,6 @@
 """What a check has shared with the engines, and how far it has consulted the plain definition.
 
-A slip in shared code could fool an engine and the checker alike. docs/certificates.md says what guards each part.
+A slip in shared code could fool an engine and the checker alike. README.md, in this folder, says what guards each.
 """
 
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The certificate behind each verdict of `solve`, in the formats of docs/certificates.md. None of this is trusted.
+"""The certificate behind each verdict of `solve`, in the formats of checker/README.md. None of this is trusted.
 
 It is worked out only on request, from parts that pickle.
 """

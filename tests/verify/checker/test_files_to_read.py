@@ -1,4 +1,4 @@
-"""A referee can rely on the lists in docs/certificates.md."""
+"""A referee can rely on the lists in verify/checker/README.md."""
 
 import gc
 import re
@@ -15,7 +15,7 @@ from ef1.verify.checker.shares import Shared, Shares
 from certificates import MAKERS, genuine, stored
 from support import ROOT
 
-MANUAL = (ROOT / "docs/certificates.md").read_text()
+MANUAL = (ROOT / "verify/checker/README.md").read_text()
 ALWAYS_READ = "market/model/", "market/fairness/notions/", "market/support/"
 
 
@@ -53,12 +53,13 @@ def fits(when, certificate):
 def files_run(certificate):
     files = set()
     read_certificate(certificate).check(Checking(Deadline(), Shares()))  # so that all is imported
-    gc.collect()  # or an engine's unfinished generator may be closed during the check
+    gc.disable()  # or an engine's unfinished generator may be closed during the check
     sys.setprofile(lambda frame, *_: files.add(frame.f_code.co_filename))
     try:
         read_certificate(certificate).check(Checking(Deadline(), Shares()))
     finally:
         sys.setprofile(None)
+        gc.enable()
     names = {path.relative_to(ROOT).as_posix() for path in map(Path, files) if path.is_relative_to(ROOT)}
     return {name for name in names if name.startswith(("market/", "verify/")) and not name.startswith(ALWAYS_READ)}
 
