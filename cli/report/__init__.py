@@ -30,7 +30,8 @@ from ...verify.solving.solution import Solution
 from .citations import certificates_in, cited
 from .log import Log
 from .plotting import import_matplotlib
-from .subject import Subject, log_of_run, subject_of
+from .stored_subjects import log_of_run, subject_of
+from .subject import Subject
 from .supplement import write_supplement
 
 __all__ = ["write_report", "write_supplement"]

@@ -22,7 +22,7 @@ from ...verify.exports.coq.exporting import coq_file
 from ...verify.exports.formulas import Export
 from .latex import Certified, fits_a_table
 from .latex_text import prose, text
-from .subject import distinct_lengths, subject_of
+from .stored_subjects import distinct_lengths, subject_of
 
 
 @dataclass
@@ -61,9 +61,9 @@ class Cited:
             "" if is_coq_written else r", which \texttt{ef1 export} writes from it,"
         )
         if not self.coq.leaves_out:
-            return f"{sentence} {file} has a proof of the whole theorem for Coq."
+            return f"{sentence} {file} states the whole theorem for Coq, with a proof for \\texttt{{coqc}} to check."
         rest = ", and ".join(each.partition(" (")[0] for each in self.coq.leaves_out)
-        return f"{sentence} {file} has a proof for Coq, which leaves out {prose(rest)}."
+        return f"{sentence} {file} has a proof for \\texttt{{coqc}} to check, which leaves out {prose(rest)}."
 
 
 def _file_name(name: str) -> str:

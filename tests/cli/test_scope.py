@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from ef1.cli.report.charts import envy_chart
-from ef1.cli.report.subject import subject_of
+from ef1.cli.report.stored_subjects import subject_of
 from ef1.market import InputError, Market, MarketClass
 from ef1.search import census, search
 from ef1.verify import check, export_coq, solve
