@@ -108,7 +108,12 @@ def _reading(command: Parser) -> None:
     group.add_argument("--ignore", action="append", metavar="HEADER", help="leave that column out; repeatable")
     group.add_argument("--scale", metavar="WORDS=VALUE,...", help="words as values, as in 'Keen=1,Not keen=0'")
     group.add_argument("--latest", action="store_true", help="of a person who answered twice, keep the last row")
-    group.add_argument("--where", action="append", metavar="HEADER=VALUE", help="keep only those rows; repeatable")
+    group.add_argument(
+        "--where",
+        action="append",
+        metavar="HEADER=VALUE",
+        help="keep only those rows; repeat it to keep several values",
+    )
     group.add_argument("--sheet", metavar="NAME", help="the sheet to read, in a workbook")
     group.add_argument(
         "--right-sheet", metavar="NAME", help="the right side's matrix, in the same workbook or in --right"
@@ -165,7 +170,7 @@ def _rules(command: Parser, mode: str | None = USUAL_MODE, *, least: bool = Fals
     group = command.add_argument_group("reading a log, a schedule or a history" if names else None)
     explained = offered("its headers, as in step=Day,left=Driver,right=Rider (default: those of --columns)")
     group.add_argument("--log-columns", metavar="ROLE=HEADER,...", help=explained)
-    explained = offered("only those rows are matches; repeatable")
+    explained = offered("only those rows are matches; repeat it to keep several values")
     group.add_argument("--log-where", action="append", metavar="HEADER=VALUE", help=explained)
     explained = offered("that column plays no part; repeatable")
     group.add_argument("--log-ignore", action="append", metavar="HEADER", help=explained)

@@ -101,7 +101,7 @@ class ClassFactorSearch:
     def _why_it_stops(self) -> str:
         within, reached = self._bisection.within, self.bounds.always
         why = f"the bounds are within {within} of each other" if reached else "so weak a factor is of little use"
-        return f"The search has stopped because {why}. With a smaller --within than {within}, it goes on."
+        return f"The search has stopped because {why}. To make it go on, give --within a number below {within}."
 
     def _longer(self, shorter: tuple[Market, ...]) -> Iterator[Market]:
         """Members that are made of those, with copies of an item or with items that nobody values."""

@@ -274,3 +274,8 @@ def test_a_stored_certificate_proves_how_long_a_class_lasts(flags, steps, file):
         assert (proves.markets, proves.lasts) == (markets, "forever")
     else:
         assert (proves.among, proves.longest) == (markets, int(steps))
+
+
+def test_a_proof_about_a_class_is_no_market_to_show(ef1):
+    code, _, errors = ef1("show", ROOT / "docs/certificates/rounds-3x3-any.json")
+    assert code == 2 and "ef1 check" in errors

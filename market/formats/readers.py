@@ -155,6 +155,8 @@ def _in_json(source: Source, reading: Reading) -> Market:
     if isinstance(document, dict) and "market" in document:
         # Results, certificates and saved runs hold their market under this key, as values, however those were read.
         document, ranks = document["market"], ranks and not {"format", "verdict"} & document.keys()
+    elif isinstance(document, dict) and {"format", "kind"} <= document.keys():
+        raise InputError("this file holds no single market; if it is a certificate, ef1 check prints what it proves")
     if not reading.needs_only_left:
         return market_of(from_json(document, reading.missing, ranks, reading.symmetric, reading.signed))
     return market_of(with_items(document, reading.missing, ranks, reading.signed, reading.one_sided))
@@ -200,7 +202,14 @@ def read_schedule(
     >>> audit(market, log, mode="any").fault.envier
     'Bo'
     """
-    reading = Reading(parse_columns(columns), parse_where(where), parse_ignore(ignore), dates=checked_order(dates))
+    flag = "--log-where"
+    reading = Reading(
+        parse_columns(columns),
+        parse_where(where, flag),
+        parse_ignore(ignore),
+        dates=checked_order(dates),
+        where_flag=flag,
+    )
     if not reading.columns.keys() <= set(ROLES_IN_A_LOG) or len(reading.columns.keys() - {"step"}) == 1:
         raise InputError("the columns of a log have the role step, and the roles left and right, which go together")
     with opened(path, encoding) as source:

@@ -145,6 +145,8 @@ class Measures:
         for found in self.worst_off[:_PAIRS_TOLD]:
             excess = self.amounts(found.excess)[0]
             lines.append(f"  {self.pair_text(found)}: {excess} too much, after {self.step_text(found.step)}")
+        if (others := len(self.worst_off) - _PAIRS_TOLD) > 0:
+            lines.append(f"  and {others:,} more; --by-agent FILE lists everyone")
         return lines
 
     def overview(self) -> list[str]:

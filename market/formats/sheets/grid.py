@@ -157,6 +157,7 @@ class Sheet:
     filters: dict[int, set[str]] = field(default_factory=dict)
     ignored: set[int] = field(default_factory=set)
     codes: Sequence[str] = ()  # further headers of the same columns
+    filter_flag: str = "--where"
     passed_over: int = 0  # rows, by the filters
     headers_again: int = 0  # as in files that were put end to end
 
@@ -174,6 +175,7 @@ class Sheet:
 
     def narrow(self, reading: Reading) -> None:
         """To the rows and columns that are wanted."""
+        self.filter_flag = reading.where_flag
         for header, values in reading.where.items():
             self.filters.setdefault(self.place(header), set()).update(map(_plain, values))
         unwanted = set(map(folded, reading.ignore))
@@ -210,7 +212,7 @@ class Sheet:
         }
 
     def rows_left_out(self) -> list[str]:
-        counts = {"by --where": self.passed_over, "with the header again": self.headers_again}
+        counts = {f"by {self.filter_flag}": self.passed_over, "with the header again": self.headers_again}
         return [f"{counted(count, 'row')} {why}" for why, count in counts.items() if count]
 
     def rows(self, needed: int, last_value: int | None = None, *, raw: bool = False) -> list[Line]:
@@ -231,7 +233,10 @@ class Sheet:
                 self.passed_over += bool(refused)
                 rows += [] if refused else [(line, given if raw else cells)]
         if others and not rows:
-            raise InputError(f"no row passes --where; the file has {shown(', '.join(others))}")
+            raise InputError(
+                f"no row passes {self.filter_flag}; the file has {shown(', '.join(others))}. "
+                "The flag takes one value; repeat it to keep several"
+            )
         return rows
 
     @cached_property

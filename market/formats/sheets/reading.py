@@ -38,6 +38,7 @@ class Reading:
     no_header: bool = False
     no_names: bool = False
     dates: DateOrder | None = None
+    where_flag: str = "--where"  # as a message calls it
 
     @property
     def name_for_no_row(self) -> str:
@@ -118,7 +119,7 @@ def parse_columns(columns: str | Mapping[str, str] | None) -> dict[str, str]:
     return headers
 
 
-def parse_where(where: Where) -> dict[str, set[str]]:
+def parse_where(where: Where, flag: str = "--where") -> dict[str, set[str]]:
     """The values that each header may have."""
     if isinstance(where, Mapping):
         return {str(header): {str(value)} for header, value in where.items()}
@@ -126,7 +127,7 @@ def parse_where(where: Where) -> dict[str, set[str]]:
     for condition in where or () if isinstance(where, Iterable | None) and not isinstance(where, str) else [where]:
         header, equals, value = str(condition).partition("=")
         if not equals or not header.strip():
-            raise InputError(f"--where takes HEADER=VALUE, not {shown(condition)}")
+            raise InputError(f"{flag} takes HEADER=VALUE, not {shown(condition)}")
         wanted.setdefault(header, set()).add(value)
     return wanted
 

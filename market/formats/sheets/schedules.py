@@ -129,7 +129,7 @@ def schedule_in(grid: Grid, market: Market | None, reading: Reading, mode: str |
     doubts = [*times.doubts(), *_about_other_columns(sheet, rows, used, times, time_of if has_steps_down else None)]
     left_out = [*map(shown, sheet.left_out(rows, used).values()), *sheet.rows_left_out()]
     sources = first_few([sheet.header[at] for at in used])
-    told = counted(len(steps), "time" if labels and labels.unit == "time" else "step")
+    told = counted(len(steps), "different time" if labels and labels.unit == "time" else "step")
     notice("read a schedule of %s from the columns %s; left out: %s", told, sources, ", ".join(left_out) or "nothing")
     for remark in (*grid.remarks, *doubts):
         notice("%s", remark)

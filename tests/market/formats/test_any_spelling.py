@@ -124,7 +124,7 @@ def measures(result):
     return result.verdict, list(result.by_step), sorted(map(str, result.by_agent))
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("examples", [100, 3000])
 def test_a_dated_log_gets_the_same_measures_or_a_question(examples):
     outcomes = []
@@ -244,3 +244,14 @@ def test_numpy_s_options_for_printing_change_nothing(kind, side):
     usual = markets()
     with np.printoptions(legacy="1.13"):
         assert markets() == usual
+
+
+def test_a_filter_on_a_log_is_called_by_its_own_flag_and_may_be_repeated(ef1, tmp_path):
+    (tmp_path / "m.json").write_text('{"left": {"a": {"x": 1}, "b": {"x": 1}}, "symmetric": true}')
+    (tmp_path / "log.csv").write_text("step,left,right,state\n1,a,x,done\n2,a,x,void\n2,b,x,paid\n")
+    words = "audit", "m.json", "log.csv", "--mode", "any", "--json"
+    for wrong in ("state=done,paid", "state"):
+        code, _, errors = ef1(*words, "--log-where", wrong)
+        assert code == 2 and "--log-where" in errors and "--where" not in errors
+    _, result, errors = ef1(*words, "--log-where", "state=done", "--log-where", "state=paid")
+    assert (result["verdict"], result["welfare"]) == ("fair", 4) and "1 row by --log-where" in errors

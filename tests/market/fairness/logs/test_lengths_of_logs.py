@@ -57,3 +57,9 @@ def test_only_those_who_are_judged_are_counted(options, judged, tmp_path):
     write_report(result, tmp_path / "log.html")
     for text in (str(result), (tmp_path / "log.html").read_text()):
         assert re.findall(r"of (\d+) agents were treated", text) == [str(judged)]
+
+
+@pytest.mark.parametrize(("agents", "unnamed"), [(4, []), (6, ["2"])])
+def test_those_who_are_wronged_and_not_named_are_counted(agents, unnamed):
+    result = audit(Market([[1]] * agents, symmetric=True), [[("1", "2")]] * 2, mode="time", find_all=True)
+    assert re.findall(r"and (\d+) more", str(result)) == unnamed
