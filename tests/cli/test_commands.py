@@ -143,6 +143,7 @@ def test_names_stay_text_in_a_terminal(ef1):
     assert "[/b] - \\x1b[2J" in ef1("solve", "market.json")[1]
 
 
+@pytest.mark.slow
 def test_standard_input_and_the_same_output_every_time():
     outputs = {
         subprocess.run(

@@ -38,6 +38,7 @@ def shell(tmp_path):
     return run
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("where", "code"), [("| head -1", 141), (">/dev/full", 2), (">&-", 2)])
 def test_files_are_written_whatever_becomes_of_the_result(shell, tmp_path, where, code):
     found, _, err = shell(f"ef1 solve $F --horizon 9000 --certificate c.json --schedule s.csv {where}")

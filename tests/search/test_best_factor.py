@@ -56,7 +56,7 @@ FINITE = [
 ]
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("parts", "require", "horizon"), FINITE)
 def test_a_finite_class_has_the_best_factor_of_its_worst_member(parts, require, horizon):
     options = {"require": require, "horizon": horizon, "signed": "signed" in parts, "define": TEXT}

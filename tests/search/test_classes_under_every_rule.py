@@ -48,6 +48,7 @@ def test_a_class_is_listed_whole_or_up_to_renaming():
             list(endless)
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(("markets", "options"), CASES)
 def test_the_census_and_the_search(markets, options):
     truth = Counter(Question(market, **options).longest(4) for market in markets)

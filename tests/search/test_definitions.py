@@ -99,6 +99,7 @@ def test_the_manual_leads_to_every_built_in_notion():
     assert {own for _, own, _ in TWINS} == {name for name in namespace_from(BUILT_IN).functions if "my_" in name}
 
 
+@pytest.mark.slow_after(10)
 @pytest.mark.parametrize(("name", "own", "kind"), TWINS)
 def test_a_built_in_notion_counts_the_same_allocations_as_its_definition(name, own, kind):
     (pool, factor), random = KINDS[kind], Random(0)

@@ -48,7 +48,7 @@ def hostile(ef1):
     return report
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("source", SOURCES)
 def test_every_kind_of_source_in_every_form(ef1, source):
     ef1(*SOURCES[source], "source")
@@ -78,6 +78,7 @@ def in_browser(page):
     ).stdout
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser(hostile):
     page = hostile("r.html")
     probe = "<script>onload = () => document.body.dataset.probe = [document.scripts.length, document.images[0].naturalWidth > 0, document.documentElement.scrollWidth <= innerWidth]</script>"  # noqa: E501

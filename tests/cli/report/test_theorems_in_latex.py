@@ -56,6 +56,7 @@ def test_the_table_of_the_eight_goods_has_every_fair_beginning_with_the_right_nu
             assert int(allowance) == max(row[g] for g in bundles[j]) < int(envy)
 
 
+@pytest.mark.slow
 def test_a_strategy_can_be_played_from_its_table(tmp_path):
     rows = rows_of(latex_of(genuine("class with lookahead"), tmp_path))[1:]
     states = {row[0].rstrip("*"): row for row in rows}
@@ -80,6 +81,7 @@ def test_several_theorems_share_their_definitions(tmp_path):
     assert r"v_i(X_i)\ge v_i(X_j\setminus S)" in text and r"\ge\alpha\,\max_Y\min_j v_i(Y_j)" in text
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("kind", "claims"),
     [
@@ -98,6 +100,7 @@ def test_a_theorem_has_each_part_of_the_claim(kind, claims, tmp_path):
     assert all(claim in theorem for claim in claims)
 
 
+@pytest.mark.slow
 def test_a_long_case_analysis_cites_the_certificate_and_the_coq_file(tmp_path):
     text = latex_of(ROOT / "docs/certificates/time-4x4-124.json", tmp_path).replace(r"\allowbreak{}", "")
     assert "Case" not in text and r"\texttt{time-4x4-124.json}" in text and r"\texttt{Time\_4x4\_124.v}" in text

@@ -20,6 +20,7 @@ from tables import CONTAINERS, LAYOUTS, named_markets, one_matrix, symmetric_pai
 CASES = ROOT / "tests/cases/files"
 
 
+@pytest.mark.slow_after(21)
 @pytest.mark.parametrize("container", CONTAINERS)
 @pytest.mark.parametrize("layout", LAYOUTS)
 @settings(max_examples=15)

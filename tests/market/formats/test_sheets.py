@@ -250,6 +250,7 @@ STRAYS = {
 }
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("layout", [*LAYOUTS, choices, one_side_s_choices, form])
 @settings(max_examples=50)
 @given(data=st.data(), missing=st.sampled_from([None, 0]))

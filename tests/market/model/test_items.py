@@ -81,6 +81,7 @@ def test_the_table_of_a_counterexample_is_one_again():
     assert (again["longest"], again["bundles"]) == (found["longest"], found["bundles"])
 
 
+@pytest.mark.slow
 def test_a_two_sided_market_has_neither_even_if_its_right_agent_values_nobody():
     found = search(MarketClass("2x1", "0,1,2", dynamic="offline"), mode="time", require=["EFX"])
     assert not any(any(each.right[0]) for each in found.market.profiles)

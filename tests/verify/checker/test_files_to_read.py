@@ -6,6 +6,8 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
+import pytest
+
 from ef1.market import Market
 from ef1.market.support.deadline import Deadline
 from ef1.verify.checker.claims import read_certificate
@@ -64,6 +66,7 @@ def files_run(certificate):
     return {name for name in names if name.startswith(("market/", "verify/")) and not name.startswith(ALWAYS_READ)}
 
 
+@pytest.mark.slow
 def test_the_files_listed_are_those_that_run():
     listed, run_under = listed_files(), defaultdict(set)
     names = [name for name in MAKERS if "," not in name or name.endswith(("EFX", "whole", "defined"))]

@@ -49,6 +49,7 @@ def test_a_result_and_the_checker_yield_one_value(ask, expected):
     assert (proves.pop("about"), proves.pop("lasts"), proves.pop("fails_at"), *sorted(proves)) == expected
 
 
+@pytest.mark.slow
 def test_an_unknown_verdict_proves_what_its_certificate_does():
     assert search_items(3, timeout=0).proves is None
     found = search_items(3, timeout=2)

@@ -28,6 +28,7 @@ STORED = ROOT / "tests/data/format-2"
 weighted = rules.map(lambda given: given | {"max_weight": True})
 
 
+@pytest.mark.slow
 @given(markets(("static",)), weighted, st.integers(1, 4), st.integers(1, 4))
 def test_what_is_refuted_has_no_fair_schedule(market, options, steps, stages):
     played = as_played(market, Rules(**options))

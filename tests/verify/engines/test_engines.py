@@ -34,6 +34,7 @@ def test_reference_at_horizon_8(engine):
         assert length(solution) == len(solution.schedule) == min(case["longest"] or 8, 8), case
 
 
+@pytest.mark.slow
 def test_reference_for_all_time_with_certificates():
     assert len(REFERENCE) == 90
     for case in REFERENCE:
@@ -42,6 +43,7 @@ def test_reference_for_all_time_with_certificates():
         assert check(through_json(solution.certificate())).verdict == "valid"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("engine", ["sat", "z3"])
 def test_the_solvers_find_lassos(engine):
     for case in [case for case in REFERENCE if case["verdict"] == "forever"][::2]:

@@ -27,7 +27,7 @@ def certified(solution):
     return verdict.claim
 
 
-@pytest.mark.slow_after(40)
+@pytest.mark.slow_after(13)
 @pytest.mark.parametrize("number", range(len(QUESTIONS)))
 def test_a_reference_question(number):
     options = dict(QUESTIONS[number])

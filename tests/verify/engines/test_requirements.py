@@ -50,6 +50,7 @@ def lasts(solution):
     return solution.horizon if solution.verdict == "feasible" else solution.longest
 
 
+@pytest.mark.slow
 def test_the_reference_questions():
     assert len(REFERENCE) == 97
     for each in REFERENCE:

@@ -86,6 +86,7 @@ def test_the_kernel_agrees_with_brute_force_under_every_rule(question):
     assert by_kernel(question, Symmetry(question.played)) == brute_rules.Question(market, **options).longest(4)
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(symmetric_questions())
 def test_schedules_with_one_key_have_the_same_future(question):

@@ -49,7 +49,7 @@ def likes(left, right, symmetric):
     return sum(map(sum, left if symmetric else left + right))
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "fault", "markets", "options", "horizon", "fewest"), MUTANTS)
 def test_mutants_are_caught_with_a_minimal_witness(algorithm, fault, markets, options, horizon, fewest):
     broken = mutant(algorithm, fault)
@@ -68,7 +68,7 @@ def test_mutants_are_caught_with_a_minimal_witness(algorithm, fault, markets, op
     assert replay(algorithm, saved).verdict == "pass"
 
 
-@pytest.mark.slow_after(3)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("algorithm", "markets", "options"),
     [
@@ -103,6 +103,7 @@ def test_every_labelled_market_history_and_pick_is_seen():
     assert len(seen) == 256 * (1 + 2 + 4) * 6
 
 
+@pytest.mark.slow
 def test_promises_are_used_stated_and_not_inherited():
     calls = itertools.count()
 
@@ -178,6 +179,7 @@ def test_a_hang_is_caught_outside_the_main_thread_too():
     assert result.fault.rule == "termination"
 
 
+@pytest.mark.slow
 def test_sampling_says_so_and_shrinks():
     passed = check_algorithm("two-agents", MarketClass("2x5", "any"), samples=40, budget=1000)
     assert passed.verdict == "pass" and not passed.exhaustive and passed.scope.startswith("sampled")

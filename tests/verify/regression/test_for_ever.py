@@ -31,6 +31,7 @@ def tires(state):
     return turned(state, min(len(state.past), 50))
 
 
+@pytest.mark.slow
 def test_a_late_fault_is_found_only_for_ever():
     assert check_algorithm(tires, MarketClass("2x2", symmetric=True)).exhaustive
     result = check_algorithm(tires, MarketClass("2x2", symmetric=True), horizon="forever")
@@ -214,6 +215,7 @@ def test_runs_are_merged_without_for_ever():
     assert result.exhaustive and "all 64" in result.scope
 
 
+@pytest.mark.slow
 def test_a_summary_may_use_the_values_online():
     def liked_so_far(state):
         return sum(values.left[0][0] for values in state.past_values) % 2

@@ -63,6 +63,7 @@ def saved_in(error):
     return json.loads(Path(re.search(r"saved in (.*), which", str(error.value))[1]).read_text())
 
 
+@pytest.mark.slow
 def test_a_failing_assertion_names_the_fault_and_the_file():
     market = generate("additive", "50x50", steps=30)
     with pytest.raises(AssertionError, match="unfair: at step 2, left agent") as error:

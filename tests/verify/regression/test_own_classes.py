@@ -25,6 +25,7 @@ def any_fair_round(state):
     return state.pick([each for each in rounds if state.is_fair(each)] or rounds)
 
 
+@pytest.mark.slow
 def test_algorithm_2_within_and_outside_its_assumption():
     within = check_algorithm("symmetric-cycles", MarketClass("2x2", assume="symmetric-cycles"))
     assert within.exhaustive and "all 176 2x2 markets" in within.scope and "symmetric-cycles" in within.scope

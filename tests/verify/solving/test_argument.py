@@ -102,6 +102,7 @@ def test_latex_has_every_case_or_else_cites_the_certificate(tmp_path):
     assert len(printed) > 3 and printed == on_a_page
 
 
+@pytest.mark.slow
 def test_figures_for_a_paper_have_names_and_a_key_but_no_title(tmp_path):
     market = generate("binary", "22x22")
     write_report(solve(market).certificate(), tmp_path / "f.svg")

@@ -117,6 +117,7 @@ def test_every_command_and_form_takes_a_list(ef1):
         assert ef1("report", *source, "-o", "r.tex")[0] == ef1("report", *source, "-o", "r.html")[0] == 0
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("values", ["0,1,3", "any"])
 def test_an_algorithm_is_held_to_every_requirement(values):
     def take_turns(state):

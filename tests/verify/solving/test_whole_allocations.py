@@ -123,6 +123,7 @@ def test_the_lone_agent_s_values_count_under_po():
     assert (search(markets, **rules).verdict == "none") == (lasting == {2})
 
 
+@pytest.mark.slow
 def test_large_markets_are_judged_where_that_is_easy_and_refused_where_not():
     left, right = np.random.default_rng(0).random((2, 30, 30))
     market, heaviest = Market(left, right), linear_sum_assignment(left + right.T, maximize=True)

@@ -104,6 +104,7 @@ def hold_against_the_definition(market, options, steps, schedule):
     return result
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(weakened_questions(), st.booleans(), st.sampled_from([1, 30]), st.data())
 def test_under_every_notion_and_rule(question, is_free, from_size, data):
@@ -129,6 +130,7 @@ CLOSE = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.sampled_from(CLOSE), st.sampled_from([np.float64, np.float32]), st.integers(1, 3), st.data())
 def test_floats_that_are_full_of_ties(pool, kind, up_to, data):

@@ -128,6 +128,7 @@ def test_a_hunt_resumes(tmp_path, hunt_alone, caplog):
         search(FOUR, out=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_stored_hunt_opens_and_a_foreign_folder_is_refused(tmp_path):
     shutil.copy(ROOT / "tests/data/format-2/hunt.json", tmp_path)
     assert search(FOUR, mode="time", out=tmp_path).longest == 8

@@ -28,6 +28,7 @@ def split():
     return certificate
 
 
+@pytest.mark.slow
 def test_no_case_may_be_missing_or_stand_for_another(split):
     for at in (0, 1, -1):
         tampered = deepcopy(split)
@@ -67,6 +68,7 @@ class Killed(BaseException):
     pass
 
 
+@pytest.mark.slow
 def test_a_proof_goes_on_from_its_folder(tmp_path, monkeypatch, caplog):
     told = []
 
@@ -102,6 +104,7 @@ def test_a_proof_goes_on_from_its_folder(tmp_path, monkeypatch, caplog):
         assert check(searched(out=tmp_path).certificate()) and tuple(case["given"]) in begun
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("change", [{"cases": [[2]]}, {"cases": [[10**6], [-(10**6)]]}, {"schedules": [[9] * 4]}])
 def test_a_damaged_plan_proves_nothing(change, tmp_path):
     def found(factor):

@@ -107,6 +107,7 @@ def test_finite_values_agree_with_enumeration(examples, solver):
     agree()
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("notion", ["EF1", "EFX at end"])
 def test_schedules_may_all_be_found_one_by_one(notion, solver, monkeypatch):
     monkeypatch.setattr(GrowingFormula, "_first_schedules", lambda _: [])
@@ -177,6 +178,7 @@ def test_a_run_begins_at_a_shorter_counterexample():
     assert not annealing.work(annealing.Descent(0, 0, -1, None), annealer).found
 
 
+@pytest.mark.slow
 def test_real_chores_are_for_searches_only():
     for markets in (MarketClass("2x2", "chores"), MarketClass("2x1", dynamic="offline", one_sided=True)):
         for refused in (census, lambda markets: check_algorithm("two-agents", markets)):

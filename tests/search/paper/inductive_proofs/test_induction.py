@@ -90,6 +90,7 @@ def symbolic_match(market, counts):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(testing.markets("symmetric-cycles", "2x3"), st.data())
 def test_the_symbolic_match_is_algorithm_2(market, data):

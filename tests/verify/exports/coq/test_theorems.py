@@ -133,6 +133,7 @@ def test_a_theorem_is_proved_and_covers_the_python_code(name, tmp_path):
     assert coqc(FILES[name] + tactics + text, tmp_path) == CLOSED
 
 
+@pytest.mark.slow
 @needs("coqc")
 def test_a_step_that_is_not_the_algorithms_is_told_apart(tmp_path):
     values = "(over 1 ([[1; 0]; [1; 0]], [[1; 1]; [0; 0]])%Z)"

@@ -73,7 +73,7 @@ def kind_of(failure, require):
     return typed[failure.fault.requirement] if failure.fault.requirement else failure.fault.rule
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_mutated_allocator(seed):
     @settings(max_examples=6)

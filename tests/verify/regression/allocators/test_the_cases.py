@@ -25,7 +25,7 @@ def run(ef1, name, flags):
     return ef1("test", f"{CASES}:{name}", *flags.split(), "--json")[:2]
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags"),
     [
@@ -67,12 +67,14 @@ def test_a_wrong_allocator_fails_at_the_smallest_size(name, flags, rule, size, e
     assert (code, again["rule"], again["instance"], again["bundles"]) == (1, rule, v, result["bundles"])
 
 
+@pytest.mark.slow
 def test_each_kind_of_failure(ef1):
     result = run(ef1, "by_shares", "--agents 2 --items 1..3 --values 0,1,2,5 --keep-going")[1]
     assert [(each["rule"], len(each["instance"][0])) for each in result["failures"]] == [("exception", 1), ("envy", 2)]
     assert failures(allocators.by_shares, result["failures"][1]["instance"], ["EF1 at end"]) == {"EF1 at end"}
 
 
+@pytest.mark.slow
 def test_a_stored_failure_is_replayed(ef1):
     saved = ROOT / "tests/data/format-5/allocator.json"
     assert [each["rule"] for each in run(ef1, "by_shares", f"--replay {saved}")[1]["failures"]] == ["exception", "envy"]

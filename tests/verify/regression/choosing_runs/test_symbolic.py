@@ -28,7 +28,7 @@ import natural
 from support import through_json
 
 
-@pytest.mark.slow_after(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("size", ["2x3", "2x4", "2x5"])
 def test_taking_turns_is_proved_for_all_real_values(size):
     result = check_algorithm(natural.take_turns, MarketClass(size, "any"), mode="time")
@@ -49,6 +49,7 @@ def test_a_failure_that_needs_a_fraction():
     assert 0 < check_algorithm(fussy, MarketClass("2x2", "any")).market.left[0][0] < Fraction(1, 3)
 
 
+@pytest.mark.slow
 def test_one_path_stands_for_all_markets_of_a_finite_class():
     result = check_algorithm(natural.rotate, MarketClass("3x3"), budget=4000)
     assert result.exhaustive and "all 262,144 3x3 markets" in result.scope
@@ -217,7 +218,7 @@ class Match(NamedTuple):
     right: int
 
 
-@pytest.mark.slow_after(2)
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     "use",
     [
