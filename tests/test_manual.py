@@ -276,6 +276,13 @@ def test_a_stored_certificate_proves_how_long_a_class_lasts(flags, steps, file):
         assert (proves.among, proves.longest) == (markets, int(steps))
 
 
-def test_a_proof_about_a_class_is_no_market_to_show(ef1):
-    code, _, errors = ef1("show", ROOT / "docs/certificates/rounds-3x3-any.json")
-    assert code == 2 and "ef1 check" in errors
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ([ROOT / "docs/certificates/rounds-3x3-any.json"], "ef1 check"),
+        ([EXAMPLES / "nine-chores.json", "--signed", "--one-sided", "--in-order"], "leave out"),
+    ],
+)
+def test_a_stored_file_that_cannot_be_shown_so_gets_advice(words, advice, ef1):
+    code, _, errors = ef1("show", *words)
+    assert code == 2 and advice in errors

@@ -171,6 +171,8 @@ def _in_preflib(source: Source, reading: Reading) -> Market:
 
 
 def _arriving_in_order(market: Market) -> Market:
+    if market._is_of_items:
+        raise InputError("this file already holds items in their order, so leave out --one-sided and --in-order")
     if market.kind != "static" or any(map(any, market.right)):
         raise InputError("--in-order needs a single table, of the left side's values for the items")
     arriving = arriving_items(GivenItems(market.left, *market.names, has_decimals=shows_decimals(market)))
