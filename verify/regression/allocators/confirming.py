@@ -100,7 +100,9 @@ class Confirmer:
             for host in self.interpreters.new(*_SEEDS[: None if self.may_depend_on_hashes else 1]):
                 seen += self._attempts(host, table, None)
         first = {kind: attempt for attempt in reversed(seen) for kind in attempt.kinds}
-        return {kind: self.confirmed(first[kind], kind) or Confirmation(first[kind]) for kind in sorted(first, key=str)}
+        # Here a repetition only adds remarks, which are not worth waiting for a hang again.
+        remarked = {kind: self.confirmed(first[kind], kind) for kind in first if kind != HANG}
+        return {kind: remarked.get(kind) or Confirmation(first[kind]) for kind in sorted(first, key=str)}
 
     def steering(self, tables: Sequence[ValueRows]) -> Steering:
         """Compare the answers after many calls with those of new interpreters, which get the tables in reverse."""

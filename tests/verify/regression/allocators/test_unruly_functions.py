@@ -8,7 +8,7 @@ import pytest
 from allocators import round_robin
 
 from ef1.market import InputError
-from ef1.verify import check_allocator, judge
+from ef1.verify import check_allocator, judge, replay_allocator
 
 V = [[1, 2, 3], [3, 2, 1]]
 RIGHT = """
@@ -328,3 +328,22 @@ def test_a_file_in_a_package(tmp_path):
 def test_a_crash_of_an_object_is_confirmed_at_its_place():
     (failure,) = check_allocator(lambda v: [1 // v[0][0] - 1], 2, 1, values="0,1").failures
     assert "test_unruly_functions.py" in failure.fault.message and not failure.remarks
+
+
+@pytest.mark.slow
+def test_a_replay_waits_for_a_hang_on_its_table_only_once(tmp_path):
+    calls = tmp_path / "calls"
+
+    def hangs_on_zeros(v):
+        with calls.open("a") as file:
+            print(v, file=file)
+        while not any(map(any, v)) and len(v[0]) == 2:
+            pass
+        return list(range(len(v[0])))
+
+    failure = check_allocator(hangs_on_zeros, 2, 2, values="0,1", step_timeout=0.2).to_json()
+    failure["failures"].append({"instance": [[1], [1]]})  # so that the replay warms up on another table
+    calls.unlink()
+    result = replay_allocator(hangs_on_zeros, failure)
+    assert [each.fault.rule for each in result.failures] == ["termination"]
+    assert calls.read_text().splitlines().count("[[0, 0], [0, 0]]") == 1
