@@ -3,6 +3,7 @@
 import ast
 import importlib
 import importlib.util
+import json
 import re
 import subprocess
 import sys
@@ -117,6 +118,27 @@ def test_the_public_modules_are_those_documented():
     assert sorted(documented) == sorted(MODULES)
     for module in (importlib.import_module(f"ef1.{name}") for name in documented):
         assert all(getattr(module, public).__doc__ for public in module.__all__)
+
+
+UNRELEASED_NAMES = {
+    "ef1.cli.report.write_supplement",
+    "ef1.search.LengthTable",
+    "ef1.search.search_lengths",
+    "ef1.verify.AllocatorCheck",
+    "ef1.verify.Judgement",
+    "ef1.verify.check_allocator",
+    "ef1.verify.judge",
+    "ef1.verify.replay_allocator",
+    "ef1.verify.testing.assert_allocates",
+}
+
+
+def test_no_name_becomes_public_by_accident():
+    """A public name must be kept for ever, so a new one has to be entered above."""
+    records = (json.loads(file.read_text()) for file in (ROOT / "tests/data").glob("released-*.json"))
+    released = {name for record in records for name in record["signatures"]}
+    public = {f"ef1.{module}.{name}" for module in MODULES for name in importlib.import_module(f"ef1.{module}").__all__}
+    assert public - released <= UNRELEASED_NAMES <= public
 
 
 def test_no_name_stands_for_two_classes():
