@@ -18,6 +18,7 @@ import pytest
 from ef1.cli.arguments import parser
 from ef1.market import Market, MarketClass, Rules
 from ef1.market.formats.json_files import read_json
+from ef1.market.support.source import LAYERS
 from ef1.verify import check, solve
 
 from support import EXAMPLES, ROOT
@@ -77,9 +78,7 @@ def test_the_links_of_a_page_work_among_the_plain_files(page):
 
 
 def test_the_source_names_only_pages_that_exist():
-    files = (
-        file for layer in ("market", "algorithms", "verify", "search", "cli") for file in (ROOT / layer).rglob("*.py")
-    )
+    files = (file for layer in LAYERS for file in (ROOT / layer).rglob("*.py"))
     named = {name for file in files for name in re.findall(r"docs/[\w/]+\.md", file.read_text())}
     assert named and named <= set(map(name_of, PAGES))
 
@@ -164,7 +163,7 @@ def test_a_public_function_has_an_example_that_uses_it(name):
     assert any(name.rpartition(".")[2] in example.source for example in uses)
 
 
-@pytest.mark.parametrize("layer", ["market", "algorithms", "verify", "search", "cli"])
+@pytest.mark.parametrize("layer", LAYERS)
 def test_the_examples_in_docstrings(layer, tmp_path, monkeypatch):
     """Each must run as it is pasted. Only that of a private function may use the names of its module."""
     as_in_a_clone(tmp_path)

@@ -8,6 +8,8 @@ import re
 from functools import cached_property
 from importlib import import_module
 
+from ef1.market.model.rules import USUAL_MODE
+
 EXAMPLE = re.compile(r"^>>> .*?(?=\n\n|\Z)", re.MULTILINE | re.DOTALL)
 OF_EVERY_RESULT = "summary", "details", "to_json"  # the overview has those
 
@@ -56,7 +58,7 @@ def parameters(function):
             yield "*"
         if each.default is each.empty:
             yield str(each.replace(annotation=each.empty))
-        elif type(each.default).__name__ == "_NotGiven":  # the mode, which then depends on the market
+        elif each.default is USUAL_MODE:  # which depends on the market
             yield f"{each.name}=..."
         else:
             yield f"{each.name}={getattr(each.default, '__name__', repr(each.default))}"
