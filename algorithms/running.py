@@ -29,14 +29,14 @@ from ..market.model.keywords import FurtherRules, rules_from, takes_rules
 from ..market.model.market import Market, as_given, assemble, describe, profile_index, with_profiles
 from ..market.model.played import as_played
 from ..market.model.profile import Step
-from ..market.model.rules import Mode, Rules, checked_horizon, kept, sole_requirement
+from ..market.model.rules import Mode, Rules, checked_horizon, sole_requirement
 from ..market.model.schedule import Schedule, expand_rounds, schedule_json, with_names
-from ..market.model.step_words import schedule_lines
+from ..market.model.step_words import kept_for, schedule_lines
 from ..market.model.steps import indexed, names_with_dummies, with_dummies
 from ..market.model.values import Value
 from ..market.model.welfare import welfare_json, welfare_of
 from ..market.support.deadline import Deadline, LimitReached, in_force
-from ..market.support.errors import InputError, span
+from ..market.support.errors import InputError
 from ..market.support.result import Document
 from .calling import Caller, StepFailed
 from .catalogue import find_algorithm
@@ -80,7 +80,8 @@ class Run(Measured):
     def summary(self) -> str:
         if self.fault:
             return f"unfair: {self.fault} ({'; '.join([f'{self.algorithm}, {self.rules}', *self.market.notes])})"
-        scope = f"{self.algorithm} kept this {describe(self.market)} {kept(self.rules, span(len(self.schedule)))}"
+        kept = kept_for(self.market, self.rules, len(self.schedule))
+        scope = f"{self.algorithm} kept this {describe(self.market)} {kept}"
         return f"unknown: {self.limit}; {scope}" if self.limit else f"fair: {scope}"
 
     def _repr_html_(self) -> str:

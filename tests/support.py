@@ -111,6 +111,9 @@ def names_the_rules(line, rules):
     if " be given to " in line:  # arriving items, with no further condition
         is_plain = rules.mode == "time" and not (rules.max_weight or rules.forbid or rules.no_repeats or rules.after)
         return is_plain and any(all(_is_said_of_items(each, line) for each in way.requirements) for way in spellings)
+    if of_items := re.search(r"( to the \w+ side)?, one (\w+) at a time,", line):  # back to the words for markets
+        line = line.replace(of_items[0], f" over time{of_items[1] or ''}")
+        line = re.sub(rf"(?<=\d ){of_items[2]}", "step", line)
     return any(all(part in line for part in re.split(" with | and | after ", str(way))) for way in spellings)
 
 

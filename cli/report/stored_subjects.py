@@ -21,13 +21,13 @@ from ...market.model.market import Market, assemble, describe, in_sequence, unif
 from ...market.model.played import as_played
 from ...market.model.profile import Profile, Side, Step
 from ...market.model.renaming import Renaming
-from ...market.model.rules import Rules, kept
-from ...market.model.step_words import picks_text
+from ...market.model.rules import Rules
+from ...market.model.step_words import kept_for, picks_text
 from ...market.model.steps import indexed
 from ...market.statements.length_rows import row_of
 from ...market.statements.proved import Proved, ProvedOfFactors, ProvedOfLengths
 from ...market.statements.wording import definitions_in
-from ...market.support.errors import InputError, counted, span
+from ...market.support.errors import InputError, counted
 from ...market.support.result import Document, Json
 from ...search.methods.covers.examples import suited_market
 from ...verify.checker.classes.two_values import menus_for
@@ -166,7 +166,7 @@ def _about_a_run(
     """The headline and the claim. The schedule is audited afresh; only how the algorithm ended is from the file."""
     if fault:
         return "Unfair", f"This run breaks {rules}: {fault}."
-    claim = f"This run keeps the {describe(market)} {kept(rules, span(steps))}."
+    claim = f"This run keeps the {describe(market)} {kept_for(market, rules, steps)}."
     if document.get("rule") in CRASHES:
         return "Failed", f"{claim} Then, as recorded, {document.get('message')}."
     return "Fair", claim

@@ -280,7 +280,10 @@ def _with_words(market: Market, notes: tuple[str, ...], context: Context) -> Mar
 def in_sequence(menu: Market, picks: Sequence[int]) -> Market:
     """The profiles that an adversary has picked, as if they had been known in advance."""
     picked = with_profiles(menu, [menu.profiles[pick] for pick in picks], "steps")
-    return with_context(picked, items=tuple(item_name(menu, pick) for pick in picks)) if menu._is_of_items else picked
+    if not menu._is_of_items:
+        return picked
+    # An item may be picked again, which must not look like one item that is given out twice.
+    return with_context(picked, items=tuple(f"a copy of {item_name(menu, pick)}" for pick in picks))
 
 
 def market_as_read(

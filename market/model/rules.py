@@ -389,11 +389,15 @@ def period(rules: Rules) -> int:
     return lcm(*(requirement.every for requirement in rules.requirements))
 
 
-def kept(rules: Rules, extent: str) -> str:
-    """For a verdict: what is kept and for how long, and only then on what conditions."""
-    parts, conditions = [f"{_what_is_kept(rules)} {extent}"], list(_conditions(rules))
+def kept(rules: Rules, extent: str, noun: str = "step") -> str:
+    """For a verdict: what is kept and for how long, and only then on what conditions.
+
+    If each step gives out one item, the `noun` for a step may be that of the items.
+    """
+    what = _what_is_kept(rules) if noun == "step" else f"{_asked(rules)}{_to_a_side(rules)}, one {noun} at a time,"
+    parts, conditions = [f"{what} {extent}"], list(_conditions(rules, noun))
     if rules.after:
-        parts.append(f"after a history of {counted(len(rules.after), 'step')}")
+        parts.append(f"after a history of {counted(len(rules.after), noun)}")
     if conditions:
         *others, last = conditions
         parts.append(f"given {', '.join(others)} and {last}" if others else f"given {last}")
@@ -422,12 +426,16 @@ def _asked(rules: Rules) -> str:
 
 def _over_steps(rules: Rules) -> str:
     steps = "over steps of any matches" if rules.mode == "any" else f"over {rules.mode}"
-    return f"{steps} to the {rules.side} side" if rules.side and not _is_spelled_out(rules) else steps
+    return steps + _to_a_side(rules)
 
 
-def _conditions(rules: Rules) -> Iterator[str]:
+def _to_a_side(rules: Rules) -> str:
+    return f" to the {rules.side} side" if rules.side and not _is_spelled_out(rules) else ""
+
+
+def _conditions(rules: Rules, noun: str = "step") -> Iterator[str]:
     if rules.every > 1 and not _is_spelled_out(rules):
-        yield f"checkpoints only every {rules.every:,} steps"
+        yield f"checkpoints only every {rules.every:,} {noun}s"
     if rules.max_weight:
         yield "maximum-weight steps"
     if rules.signed:
@@ -435,7 +443,7 @@ def _conditions(rules: Rules) -> Iterator[str]:
     if rules.no_repeats:
         yield "no pair made twice"
     if rules.lookahead:
-        yield f"a lookahead of {counted(rules.lookahead, 'step')}"
+        yield f"a lookahead of {counted(rules.lookahead, noun)}"
     if len(rules.forbid) > _PAIRS_NAMED:
         yield f"{len(rules.forbid):,} pairs forbidden"
     elif rules.forbid:

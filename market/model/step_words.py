@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from functools import cache
 
+from ..support.errors import span
 from .market import Market, item_name
 from .names import called
-from .rules import Rules
+from .rules import Rules, judged_sides, kept
 from .schedule import Schedule, step_text
 
 NamedStep = tuple[tuple[str, str], ...]
@@ -13,6 +14,16 @@ NamedStep = tuple[tuple[str, str], ...]
 
 def step_noun(market: Market, rules: Rules) -> str:
     return {"rounds": "round", "time": market.context.item_noun or "match", "any": "step"}[rules.mode]
+
+
+def length_noun(market: Market, rules: Rules) -> str:
+    """What a verdict counts: the items if each step gives out one, and otherwise the steps."""
+    return (rules.mode == "time" and 0 in judged_sides(rules) and market.context.item_noun) or "step"
+
+
+def kept_for(market: Market, rules: Rules, horizon: int | None) -> str:
+    """Such as `EF1 over rounds for 3 steps`, or `EF1, one good at a time, for 3 goods`."""
+    return kept(rules, span(horizon, noun := length_noun(market, rules)), noun)
 
 
 def told_step(market: Market, rules: Rules, number: int, step: NamedStep) -> str:
@@ -44,6 +55,5 @@ def schedule_lines(market: Market, rules: Rules, schedule: Schedule, first: int 
 
 
 def picks_text(menu: Market, picks: Sequence[int]) -> str:
-    """An adversary may pick an item again, which must not look like one item that is given out twice."""
     what = f"copies of the {menu.context.item_noun}s" if menu.context.item_noun else "the profiles"
     return f"{what} {', '.join(str(pick + 1) for pick in picks)}"

@@ -22,7 +22,7 @@ from ..model.rules import (
     steps_and_conditions,
     with_requirements,
 )
-from ..model.step_words import step_noun
+from ..model.step_words import kept_for, length_noun, step_noun
 from ..model.values import Value, in_full
 from ..support.errors import counted, span
 from .proved import (
@@ -71,15 +71,15 @@ def definitions_in(rules: Rules, markets: MarketClass | None) -> list[tuple[str,
 
 def _all_about_a_market(proved: ProvedOfMarket) -> Iterator[str]:
     market, rules = proved.market, proved.rules
-    subject = this_market(market, rules, with_dummies=True)
+    subject = _who_is_kept(proved, with_dummies=True)
     if proved.longest is not None:
         yield _lasts_only(proved, subject)
     elif proved.envy_grows:
-        yield f"{subject} cannot be kept {kept(rules, 'for ever')}"
+        yield f"{subject} cannot be kept {_kept(proved, 'for ever')}"
         if proved.lasts is not None:
-            yield f"it can be kept so {_span(proved.lasts)}, and not for {proved.fails_at:,}"
+            yield f"it can be kept so {_lasting(proved)}, and not for {proved.fails_at:,}"
     elif market.kind == "menu" or proved.loop or proved.no_smaller_k:
-        yield f"{subject} can be kept {kept(rules, _how_it_lasts(proved))}"
+        yield f"{subject} can be kept {_kept(proved, _how_it_lasts(proved))}"
     else:
         yield _lasts(proved, subject)
     if proved.no_greater_k:
@@ -93,7 +93,7 @@ def _all_about_a_market(proved: ProvedOfMarket) -> Iterator[str]:
     if proved.best_factor:
         yield _best_factor(proved.best_factor)
     if proved.among:
-        yield f"it is a counterexample among {proved.among}"
+        yield f"{'the menu' if market.kind == 'menu' else 'it'} is a counterexample among {proved.among}"
         if proved.shorter and proved.smallest:
             yield _is_the_smallest(proved.among, proved.shorter.rules, len(market.profiles))
         elif proved.shorter:
@@ -110,16 +110,33 @@ def this_market(market: Market, rules: Rules, *, with_dummies: bool = False) -> 
     return f"this {describe(market)}{_padding(market.size, rules) if with_dummies else ''}"
 
 
+def _who_is_kept(proved: ProvedOfMarket, *, with_dummies: bool = False) -> str:
+    """The subject of "can be kept". A menu of items is not itself fair or unfair, so there it is the agents."""
+    market, noun = proved.market, length_noun(proved.market, proved.rules)
+    if market.kind == "menu" and noun != "step":
+        menu = f"this menu of {len(market.profiles):,}{notes_text(market)}"
+        return f"{counted(market.size[0], 'agent')} sharing {noun}s that an adversary picks from {menu}"
+    return this_market(market, proved.rules, with_dummies=with_dummies)
+
+
+def _kept(proved: ProvedOfMarket, extent: str) -> str:
+    return kept(proved.rules, extent, length_noun(proved.market, proved.rules))
+
+
+def _lasting(proved: ProvedOfMarket) -> str:
+    return span(_finite(proved.lasts), length_noun(proved.market, proved.rules))
+
+
 def _padding(size: tuple[int, int], rules: Rules) -> str:
     return _PADDED if rules.mode == "rounds" and size[0] != size[1] else ""
 
 
-def _span(length: Length | None) -> str:
-    return span(length if isinstance(length, int) else None)
+def _finite(length: Length | None) -> int | None:
+    return length if isinstance(length, int) else None
 
 
 def _how_it_lasts(proved: ProvedOfMarket) -> str:
-    parts = [_span(proved.lasts)]
+    parts = [_lasting(proved)]
     if proved.loop:
         parts.append(_by_repeating(proved.loop, step_noun(proved.market, proved.rules)))
     if proved.market.kind == "menu":
@@ -151,15 +168,15 @@ def _best_factor(best: BestFactor) -> str:
 
 def market_clause(proved: ProvedOfMarket, *, is_open: bool = False) -> str:
     """How long the market lasts. If the question `is_open`, it may last longer than is known."""
-    rules, subject = proved.rules, this_market(proved.market, proved.rules)
+    rules, subject, noun = proved.rules, _who_is_kept(proved), length_noun(proved.market, proved.rules)
     if is_open and not (proved.lasts or proved.envy_grows or proved.fails_at):
         return f"it is not known how long {subject} can be kept {rules}"
     if is_open or (proved.envy_grows and proved.longest is None):
-        known = f"for at least {counted(proved.lasts if isinstance(proved.lasts, int) else 0, 'step')}"
+        known = f"for at least {counted(_finite(proved.lasts) or 0, noun)}"
         known += "" if proved.fails_at is None else f" and at most {proved.fails_at - 1:,}"
-        return f"{subject} can be kept {kept(rules, f'{known}, and not for ever' if proved.envy_grows else known)}"
+        return f"{subject} can be kept {_kept(proved, f'{known}, and not for ever' if proved.envy_grows else known)}"
     if proved.lasts == "forever":
-        return f"{subject} can be kept {kept(rules, 'for all time')}"
+        return f"{subject} can be kept {_kept(proved, 'for all time')}"
     return _lasts(proved, subject) if proved.longest is None else _lasts_only(proved, subject)
 
 
@@ -226,11 +243,9 @@ def class_with_a_factor(
 
 def no_factor_clause(proved: ProvedOfMarket, requirement: Requirement, horizon: int | None) -> str:
     plain = (requirement if each.without_its_factor == requirement else each for each in proved.rules.requirements)
-    asked = kept(with_requirements(proved.rules, *plain), span(horizon))
+    asked = kept_for(proved.market, with_requirements(proved.rules, *plain), horizon)
     only = " (as far as 1)" if requirement.definition else ""
-    return (
-        f"whatever the factor on {requirement}{only}, {this_market(proved.market, proved.rules)} cannot be kept {asked}"
-    )
+    return f"whatever the factor on {requirement}{only}, {_who_is_kept(proved)} cannot be kept {asked}"
 
 
 def welfare_clause(reached: Value, at_most: Value | None, limit: str | None, without_fairness: Value | None) -> str:
@@ -246,13 +261,13 @@ def welfare_clause(reached: Value, at_most: Value | None, limit: str | None, wit
 def _lasts(proved: ProvedOfMarket, subject: str) -> str:
     if isinstance(proved.lasts, int) and proved.lasts and _has_plain_items(proved):
         return _given_out(proved, proved.lasts, "can")
-    return f"{subject} can be kept {kept(proved.rules, _span(proved.lasts))}"
+    return f"{subject} can be kept {_kept(proved, _lasting(proved))}"
 
 
 def _lasts_only(proved: ProvedOfMarket, subject: str) -> str:
     rules, longest = proved.rules, proved.longest or 0
     if not _has_plain_items(proved):
-        return f"{subject} {_how_long(rules, longest)}"
+        return f"{subject} {_how_long(proved)}"
     cannot = _given_out(proved, next_checkpoint(rules, longest), "cannot")
     if not longest:
         return cannot
@@ -261,11 +276,12 @@ def _lasts_only(proved: ProvedOfMarket, subject: str) -> str:
     return f"{cannot}; what is asked up to {proved.market.context.item_noun} {longest:,} can be met"
 
 
-def _how_long(rules: Rules, longest: int) -> str:
+def _how_long(proved: ProvedOfMarket) -> str:
+    market, rules, longest = proved.market, proved.rules, proved.longest or 0
     too_long = next_checkpoint(rules, longest)
     if not longest and any(each.at for each in rules.requirements):
-        return f"cannot be kept {kept(rules, span(too_long))}"
-    return f"can be kept {kept(rules, f'{span(longest)}, and not for {too_long}')}"
+        return f"cannot be kept {kept_for(market, rules, too_long)}"
+    return f"can be kept {_kept(proved, f'{span(longest, length_noun(market, rules))}, and not for {too_long}')}"
 
 
 def _has_plain_items(proved: ProvedOfMarket) -> bool:
@@ -316,7 +332,7 @@ def class_clause(proved: ProvedOfClass) -> str:
 def counterexample_clause(proved: ProvedOfMarket, among: MarketClass, items: int | None) -> str:
     """`items` is how many the counterexample has, in a class of arriving items."""
     if items is None:
-        return f"among {among}, this one {_how_long(proved.rules, proved.longest or 0)}"
+        return f"among {among}, this one {_how_long(proved)}"
     if among.dynamic == "online":
         which = f"{some_items(among, items)} that an adversary picks from this menu"
     else:
@@ -337,11 +353,11 @@ def open_class_clause(markets: MarketClass, rules: Rules, horizon: int | None, l
 def _always(proved: ProvedOfClass, *, with_dummies: bool = False) -> str:
     markets, rules = proved.markets, proved.rules
     if markets.one_sided:
-        items = some_items(markets, proved.lasts if isinstance(proved.lasts, int) else None)
+        items = some_items(markets, _finite(proved.lasts))
         items = f"exactly {items}" if markets.such_that else items
         return f"{_agents(markets)} can always share {items}, arriving one at a time, with {_asked_of(markets, rules)}"
     padding = _padding(markets.size, rules) if with_dummies else ""
-    return f"all {markets}{padding} can be kept {kept(rules, _span(proved.lasts))}"
+    return f"all {markets}{padding} can be kept {kept(rules, span(_finite(proved.lasts)))}"
 
 
 def _agents(markets: MarketClass) -> str:

@@ -28,8 +28,8 @@ def first_few(things: Sequence[str], most: int = 4) -> str:
     return ", ".join(map(shown, things[:most])) + more
 
 
-def span(horizon: int | None) -> str:
-    return "for ever" if horizon is None else f"for {counted(horizon, 'step')}"
+def span(horizon: int | None, noun: str = "step") -> str:
+    return "for ever" if horizon is None else f"for {counted(horizon, noun)}"
 
 
 def whole_number(number: object, name: str, least: int, most: int) -> int:

@@ -111,3 +111,12 @@ def test_errors_name_the_flags_for_items_and_for_chores(ef1):
 def test_an_item_that_an_adversary_picks_again_is_a_copy(ef1):
     out = ef1("search", "--agents", 2, "--items", 3, "--require", "EFX", "--dynamic", "online", "--values", "1,2")[1]
     assert "picks copies of the goods 1, 1, 2" in out
+    assert "every way to give out a copy of good 2" in out
+
+
+@pytest.mark.parametrize("flags", [(), ("--horizon", 3), ("--lookahead", 1), ("--every", 2)])
+def test_a_verdict_on_a_menu_of_goods_counts_goods_and_not_steps(ef1, flags):
+    Path("menu.json").write_text(json.dumps({"menu": [{"left": [[v], [v]], "right": [[0, 0]]} for v in (1, 3)]}))
+    for command in (("solve", "menu.json", *flags, "--certificate", "c.json"), ("check", "c.json")):
+        first = ef1(*command)[1].splitlines()[0]
+        assert "2 agents sharing goods" in first and "step" not in first and "over time" not in first

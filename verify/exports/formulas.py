@@ -8,11 +8,12 @@ from ...market.fairness.notions.predicate import refuse_without_sums
 from ...market.model.arguments import announce_dummies, notes_json, posed
 from ...market.model.keywords import FurtherRules, rules_from, takes_rules
 from ...market.model.market import Market, describe, profile_index
-from ...market.model.rules import USUAL_MODE, Mode, checked_horizon, ending_at, for_a_search, kept, require_checkpoint
+from ...market.model.rules import USUAL_MODE, Mode, checked_horizon, ending_at, for_a_search, require_checkpoint
+from ...market.model.step_words import kept_for
 from ...market.model.steps import indexed
 from ...market.statements.proved import Proved
 from ...market.support.deadline import Deadline, LimitReached, check_limits, in_force
-from ...market.support.errors import InputError, shown, span
+from ...market.support.errors import InputError, shown
 from ...market.support.resident_memory import MemoryLimit
 from ...market.support.result import Document, Result
 from ..engines.portfolio import UNROLLINGS
@@ -91,7 +92,7 @@ def export(
         raise InputError("--proof needs --format dimacs")
     profile_index(market, max(len(rules.after) + steps - 1, 0))
     announce_dummies(market.size, rules)
-    scope = f"Satisfiable exactly if this {describe(market)} can be kept {kept(rules, span(steps))}."
+    scope = f"Satisfiable exactly if this {describe(market)} can be kept {kept_for(market, rules, steps)}."
     try:
         with in_force(deadline):
             if format == "smtlib":

@@ -194,7 +194,7 @@ def _impossible(question: Question, answer: Answer, schedule: Schedule) -> Fails
     market, rules, drift = question.market, question.rules, _drift(question, question.deadline)
     explanation = explain_dead_end(question.played, answer.steps)
     if schedule and holds(rules, Property.EVERY_STEP):
-        explanation.append("Every other fair schedule meets such a dead end as well, and no later.")
+        explanation.append("No fair schedule is longer than this one.")
     if drift:
         explanation += explain_drift(question.played, drift)
     proves = replace(lasting_only(market, rules, len(schedule)), envy_grows=bool(drift))
