@@ -37,7 +37,7 @@ from ..support.result import Document, Json
 from .faults import Auditor, Fault, in_values, what_is_compared
 from .ledgers import ledger_for, passes_to_audit
 from .logs.measured import Measured
-from .logs.measures import Measures
+from .logs.measures import Measures, date_of
 from .logs.passes import gone_through, refuse_if_unmeasurable
 from .rule_properties import EFK_FORM, Property, holds
 
@@ -66,6 +66,7 @@ class Audit(Measured):
     limit: str | None = None  # that was reached before the verdict or, if that is `unfair`, before the measures
     _given: ReadSteps | None = field(default=None, compare=False)  # the schedule, if a file gave it a loop
     _of_items: Document = field(default_factory=dict, compare=False)  # the keys `instance` and `bundles`
+    _dates: tuple[str | None, ...] = field(default=(), compare=False)  # of each step, if some has one
 
     def __bool__(self) -> bool:
         return self.verdict == "fair" and self.forever is not False
@@ -88,7 +89,9 @@ class Audit(Measured):
         if self.limit and not self.fault:
             return f"unknown: {self.limit} ({self.rules}){notes}"
         if self.fault:
-            return f"unfair: {self.fault} ({self.rules}){notes}"
+            date = self._dates and self._dates[self.fault.step - 1]
+            when = f"step {self.fault.step} is {date}; " if date else ""
+            return f"unfair: {self.fault} ({when}{self.rules}){notes}"
         not_for_ever = ", and not for ever" if self.forever is False else ""
         unjudged = f", with {self._unjudged:,} past the last checkpoint" if self._unjudged else ""
         extent = f"for the {counted(self.steps, 'step')} given{unjudged}{not_for_ever}"
@@ -106,6 +109,7 @@ class Audit(Measured):
         document |= {} if self.welfare is None else {"welfare": welfare_json(self.welfare)}
         document |= {"unjudged_steps": self._unjudged} if self._unjudged else {}
         document |= self._measures.to_json() if self._measures else {}
+        document |= {"dates": list(self._dates)} if self._dates else {}
         return document | self._of_items | notes_json(self.notes)
 
 
@@ -168,6 +172,8 @@ def audit(
     rules = ending_at(rules, len(steps))
     announce_dummies(market.size, rules)
     known = Audit("unknown", rules, len(steps), None)
+    dated = tuple(date_of(step, market, rules, dates) for step in range(1, len(steps) + 1))
+    dated = dated if any(dated) else ()
     of_items = items_json(market, rules.after, named(with_dummies(market, rules), steps)) if market._is_of_items else {}
     try:
         with in_force(deadline) if timeout is not None else nullcontext():
@@ -175,10 +181,10 @@ def audit(
                 known = first if (first := _judged(market, rules, steps, loop_from, False)).fault else known
             result = _judged(market, rules, steps, loop_from, find_all)
     except LimitReached as limit:
-        return replace(known, notes=market.notes, limit=str(limit), _of_items=of_items)
+        return replace(known, notes=market.notes, limit=str(limit), _of_items=of_items, _dates=dated)
     measures = result._measures and replace(result._measures, dates=dates)
     notes = (*market.notes, *doubts, *filter(None, [how_read]))
-    result = replace(result, notes=notes, _measures=measures, _given=as_read, _of_items=of_items)
+    result = replace(result, notes=notes, _measures=measures, _given=as_read, _of_items=of_items, _dates=dated)
     unnamed = (
         [_matches_in(step) + 1 < max(market.size) for step in cast(list[Sized], given)] if mode == "rounds" else []
     )

@@ -425,7 +425,7 @@ def _asked(rules: Rules) -> str:
 
 
 def _over_steps(rules: Rules) -> str:
-    steps = "over steps of any matches" if rules.mode == "any" else f"over {rules.mode}"
+    steps = "over steps with any number of matches" if rules.mode == "any" else f"over {rules.mode}"
     return steps + _to_a_side(rules)
 
 

@@ -75,10 +75,7 @@ class Measures:
         return agent_text(self.market, side, agent, names_with_dummies(self.market, self.rules)[side][agent])
 
     def date(self, step: int) -> str | None:
-        labels = self.market.context.steps
-        if labels and labels.are_dates:
-            return labels.named(len(self.rules.after) + step - 1)
-        return self.dates[step - 1] or None if self.dates else None
+        return date_of(step, self.market, self.rules, self.dates)
 
     def step_text(self, step: int) -> str:
         return f"step {self.number_and_date(step)}"
@@ -141,10 +138,10 @@ class Measures:
     def lines(self) -> list[str]:
         """A short summary, and who is worst off."""
         lines = self.overview()
-        lines += ["Those whose envy was furthest above its allowance:"] if self.worst_off else []
+        lines += ["Those for whom fairness was missed by the most:"] if self.worst_off else []
         for found in self.worst_off[:_PAIRS_TOLD]:
             excess = self.amounts(found.excess)[0]
-            lines.append(f"  {self.pair_text(found)}: {excess} too much, after {self.step_text(found.step)}")
+            lines.append(f"  {self.pair_text(found)}: missed by {excess}, after {self.step_text(found.step)}")
         if (others := len(self.worst_off) - _PAIRS_TOLD) > 0:
             lines.append(f"  and {others:,} more; --by-agent FILE lists everyone")
         return lines
@@ -154,7 +151,7 @@ class Measures:
         sides = {side for each in self.rules.requirements if not each.is_all_or_nothing for side in each.sides}
         agents = sum(self.market.size[side] for side in sides if not (side and self.market.context.item_noun))
         unfair = [judged for judged in steps if judged.unfair_agents]
-        told = f"Of {counted(len(steps), 'step')} judged, {len(unfair):,} left somebody envious beyond the allowance."
+        told = f"Somebody was treated unfairly after {len(unfair):,} of the {counted(len(steps), 'step')} judged."
         lines = [] if all(each.is_all_or_nothing for each in self.rules.requirements) else [told]
         if unfair:
             most = max(unfair, key=lambda judged: judged.unfair_agents)
@@ -198,6 +195,14 @@ class Measures:
             "steps_with_matches": self.steps_with_matches,
             "market_digest": digest_of(self.market),
         }
+
+
+def date_of(step: int, market: Market, rules: Rules, dates_of_the_log: Sequence[str]) -> str | None:
+    """Of a new step, counted from 1. The dates of the values come before those of the log."""
+    labels = market.context.steps
+    if labels and labels.are_dates:
+        return labels.named(len(rules.after) + step - 1)
+    return dates_of_the_log[step - 1] or None if dates_of_the_log else None
 
 
 def measures_of(market: Market, rules: Rules, steps: Sequence[Step], findings: Findings) -> Measures:

@@ -239,3 +239,15 @@ def test_a_log_s_page_has_its_dates(ef1):
     for name in ("page.html", "page.svg"):
         ef1("report", "m.json", "log.csv", "--mode", "any", "-o", name)
     assert "2 (2027-03-17)" in Path("page.html").read_text() and "2027-03-15" in Path("page.svg").read_text()
+
+
+@pytest.mark.parametrize("find_all", [False, True])
+def test_an_audit_tells_the_date_of_each_step(find_all):
+    same_each_day = Market({"a": {"x": 1}, "b": {"x": 1}}, symmetric=True)
+    daily = read_market(io.StringIO(values(DAYS)), symmetric=True)
+    for market, days in ((same_each_day, DAYS[::2]), (daily, DAYS)):
+        matches = read_schedule(io.StringIO(log(days, [["a,x"]] * 3)), market=market, mode="any")
+        result = audit(market, matches, mode="any", require=["EF1 for left"], find_all=find_all)
+        assert result.to_json()["dates"] == list(days)
+        assert days[result.fault.step - 1] == DAYS[2] and DAYS[2] in result.summary()
+    assert "dates" not in audit(same_each_day, [[("a", "x")]], mode="any", find_all=find_all).to_json()
