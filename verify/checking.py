@@ -10,7 +10,7 @@ from ..market.model.items import items_json
 from ..market.statements.proved import Proved, ProvedOfMarket
 from ..market.statements.wording import claim_of, definitions_in
 from ..market.support.deadline import IN_FORCE, Deadline, LimitReached, Progress
-from ..market.support.errors import InputError, counted
+from ..market.support.errors import InputError, counted, in_a_row
 from ..market.support.resident_memory import MemoryLimit
 from ..market.support.result import Document, Result
 from .checker.claims import read_certificate
@@ -18,19 +18,19 @@ from .checker.parts import Checking
 from .checker.shares import Shared, Shares
 from .checker.untrusted import Rejected
 
-_SHARED = {
-    Shared.ALLOWED_STEPS: "the list of allowed steps",
-    Shared.RUNNING_SUMS: "the running sums of envy",
-    Shared.FORMULA: "the SAT formula for a fair schedule",
-    Shared.DRIFT_ARITHMETIC: "the arithmetic of weighted envies",
-    Shared.SLACK: "the bound on how much envy the last steps can mend",
-    Shared.WITNESS_SEARCH: "the search for a better split or a dominating schedule, which was run again",
-    Shared.FACTOR_GAP: "the least gap between two factors",
-    Shared.WELFARE_BOUND: "the bound on welfare",
-    Shared.WELFARE_SEARCH: "the search for a schedule with more welfare, which was run again",
-    Shared.CLASS_RULES: "the shortcuts that the rules allow for a whole class",
-    Shared.CLASS_FORMULA: "the SAT formula that any counterexample would satisfy",
-    Shared.INTERPRETER: "the interpreter of the definitions",
+_SHARED = {  # what that code does
+    Shared.ALLOWED_STEPS: "lists the steps that the rules allow",
+    Shared.RUNNING_SUMS: "adds up the envies",
+    Shared.FORMULA: "writes the SAT formula for a fair schedule",
+    Shared.DRIFT_ARITHMETIC: "works out weighted sums of envies",
+    Shared.SLACK: "bounds how much envy the last steps can mend",
+    Shared.WITNESS_SEARCH: "searches for a better split or a dominating schedule",
+    Shared.FACTOR_GAP: "works out how close the factors of two schedules can be without being equal",
+    Shared.WELFARE_BOUND: "bounds the welfare",
+    Shared.WELFARE_SEARCH: "searches for a schedule with more welfare",
+    Shared.CLASS_RULES: "decides whether a simpler question settles the one about the class",
+    Shared.CLASS_FORMULA: "writes the formula that any counterexample would satisfy",
+    Shared.INTERPRETER: "interprets the definitions",
 }
 
 
@@ -62,16 +62,16 @@ class Check(Result):
             for opening, text in definitions_in(self.proves.rules, self.proves._class)
             for line in (opening, *(f"    {each}".expandtabs().rstrip() for each in text.split("\n")))
         ]
-        code = "; ".join(words for each, words in _SHARED.items() if each in self.shares.with_the_engines)
+        does = in_a_row([words for each, words in _SHARED.items() if each in self.shares.with_the_engines])
         look = {
-            "whole": "It has also decided the whole claim again from the plain definition of fairness.",
-            "part": "It has also held a part of the claim against the plain definition of fairness "
-            f"({counted(self.shares.steps_judged, 'step')} of various schedules).",
-            "none": "It has not held the claim against the plain definition of fairness, which would be too slow here.",
+            "whole": "The whole claim was also decided a second time, straight from the definition of fairness.",
+            "part": f"As a spot check, {counted(self.shares.steps_judged, 'step')} of various schedules got a second "
+            "look, straight from the definition of fairness.",
+            "none": "There was no spot check straight from the definition of fairness, which would be too slow here.",
         }
         return [
             *definitions,
-            f"This check shares some code with the engines that wrote the certificate: {code}.",
+            f"The check shares some code with the search, so a bug there could mislead both. That code {does}.",
             look[self.shares.plain_definition],
         ]
 

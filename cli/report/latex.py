@@ -8,7 +8,7 @@ from ...market.model.market import Market, with_its_side
 from ...market.model.schedule import step_text
 from ...market.statements.length_rows import row_of
 from ...market.statements.proved import Proved, ProvedOfLengths
-from ...market.support.errors import notice
+from ...market.support.errors import in_a_row, notice
 from . import latex_tables
 from .definitions import definitions
 from .latex_argument import LatexWords
@@ -16,7 +16,7 @@ from .latex_lengths import length_tabular
 from .latex_notions import definition, distinct_names, model
 from .latex_proofs import ProofText, schedule_blocks
 from .latex_statement import TheoremText
-from .latex_text import in_a_row, paragraph, program, programs, prose, table, text
+from .latex_text import paragraph, program, programs, prose, table, text
 from .subject import Subject
 
 _NEEDS = (

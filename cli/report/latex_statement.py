@@ -12,11 +12,11 @@ from ...market.model.requirements import Requirement, factor_text
 from ...market.model.rules import Rules, with_an_open_end
 from ...market.model.values import Value, in_full
 from ...market.statements.proved import Length, Proved, ProvedOfClass, ProvedOfFactors, ProvedOfMarket
-from ...market.support.errors import counted
+from ...market.support.errors import counted, in_a_row
 from ...verify.exports.coq.allocations.questions import Signs
 from .latex_argument import LatexWords
 from .latex_notions import notion_key
-from .latex_text import in_a_row, text
+from .latex_text import text
 
 ALPHA = r"\alpha"
 

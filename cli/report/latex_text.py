@@ -68,7 +68,3 @@ def program(source: str) -> str:
 def programs(definitions: Iterable[tuple[str, str]]) -> list[str]:
     """Each with the sentence before it."""
     return [f"{paragraph(opening)}\\nobreak\n{program(source)}" for opening, source in definitions]
-
-
-def in_a_row(parts: Sequence[str]) -> str:
-    return " and ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, and {parts[-1]}"

@@ -254,8 +254,10 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         "positions": (
             "Whether a step is fair depends only on the current envies, and on what removals would take from them. "
             f"The certificate lists {counted(len(document.get('positions', ())), 'set')} of upper bounds on those. "
-            "Every sequence belongs to one of the sets, once the agents are renamed, in that it has a fair schedule "
-            "within each bound of that set. This holds for the empty sequence, and one more step preserves it."
+            "Say that a sequence meets a set if, for each bound in the set, some fair schedule of the sequence ends "
+            "within that bound. The empty sequence meets the first set. For each set and each next step's values, the "
+            "certificate names a set that the longer sequence then meets, perhaps with the agents renamed. By "
+            "induction every sequence meets some set. No set is empty, so every sequence has a fair schedule."
             + (
                 _BY_TWO_VIEWS
                 if (menus := document["kind"] == "positions" and menus_for(markets, rules)) and menus.low_and_high

@@ -28,6 +28,10 @@ def first_few(things: Sequence[str], most: int = 4) -> str:
     return ", ".join(map(shown, things[:most])) + more
 
 
+def in_a_row(parts: Sequence[str]) -> str:
+    return " and ".join(parts) if len(parts) < 3 else f"{', '.join(parts[:-1])}, and {parts[-1]}"
+
+
 def span(horizon: int | None, noun: str = "step") -> str:
     return "for ever" if horizon is None else f"for {counted(horizon, noun)}"
 

@@ -56,14 +56,13 @@ class Efx(Notion):
 
     def about_the_allowance(self) -> str:
         if self.signed:
-            zeros = "which may be worth 0" if self._counts_zeros else "leaving aside those worth 0"
+            zeros = "counting those worth 0 too" if self._counts_zeros else "leaving aside those worth 0"
             return (
-                "The allowance is the least that an agent takes off its envy by removing one good from the envied "
-                f"bundle or one chore from its own, {zeros}.{self._about_the_factor()}"
+                "Removing one good from the envied bundle, or one chore from an agent's own, lowers its envy. The "
+                f"allowance is the smallest such drop, {zeros}.{self._about_the_factor()}"
             )
-        least = f"any one {self._counted}"
         return (
-            f"The allowance is the least that an agent takes off its envy by removing {least} from the envied bundle."
+            f"The allowance is how far an agent's envy drops if it overlooks {self._removed} in the envied bundle."
             f"{self._about_the_factor()}"
         )
 
