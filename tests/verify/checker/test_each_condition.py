@@ -11,13 +11,17 @@ from functools import cache
 import pytest
 
 from ef1.market import Market
-from ef1.verify import check
+from ef1.market.support import limits
+from ef1.search import search_items
+from ef1.verify import check, solve
 
-from certificates import genuine, stored
-from support import FIGURE_3, FIGURE_4, ROOT
+from certificates import TEXT, genuine, stored
+from support import FIGURE_3, FIGURE_4, ROOT, through_json
 
 GONE = object()
 ROUND, OTHER_ROUND = [["1", "2"], ["3", "4"]], [["1", "4"], ["3", "2"]]
+TO_ONE = [["1", "2"]]
+SOME_FACTOR = "efficient with a factor in (1/2,1]"
 CASE = {"envies": [], "conditions": []}
 SPLIT = {"after": 3, "pair": ["1", "2"], "most": 1}
 BINARY = {"size": [2, 2], "values": [0, 1], "symmetric": False, "dynamic": "offline"}
@@ -76,6 +80,23 @@ def by_turns(ahead):
     return {"market": market, "steps": [[["1", "2"]], [["3", "2"]]], "states": states}
 
 
+def another(kind):
+    return lambda _: genuine(kind)
+
+
+def searched(*size, **options):
+    return lambda _: through_json(search_items(*size, **options).certificate())
+
+
+def solved(table, *require, **options):
+    market = Market.from_items(table, signed=True)
+    return lambda _: through_json(solve(market, require=require, **options).certificate())
+
+
+def one_more_step(shown):
+    return {"window": [shown], "clock": 0, "steps": 1, "at_most": [0] * 4, "replies": [[0, None]] * 2}
+
+
 PARTS = [
     ("lasso", {"kind": "theorem"}, "no kind of certificate"),
     ("lasso", {"verdict": "forever"}, "no key 'verdict'"),
@@ -91,6 +112,10 @@ PARTS = [
         {"rules.mode": "rounds", "market": {"left": [[0]] * 4000, "right": [[0] * 4000]}, "loop": []},
         "proportion",
     ),
+    ("lasso", {"market": {"left": [[1, 1], [1]], "symmetric": True}}, '"left" does not have exactly one entry'),
+    ("lasso", {"market": {"left": {}, "right": {"x": {}}}}, "with a row for each agent"),
+    ("lasso", {"market": {"left": {"a": {}}, "right": {}}}, "with a row for each agent"),
+    ("lasso", {"market": {"left": [[]] * (limits.AGENTS + 1), "right": [[]]}}, "the limit is"),
     ("refutation", {"states.0": 3}, "an entry of"),
     ("refutation", {"states.0.0": 3}, "no list of lists"),
     ("drift", {"drift": {}}, "no list of lists"),
@@ -115,6 +140,7 @@ SCHEDULES = [
 ]
 REFUTATIONS = [
     ("refutation", {"kind": "adversary", "schedule": GONE, "drift": GONE}, "only a menu"),
+    ("adversary", {"kind": "refutation", "longest": 0, "schedule": [], "survival": GONE, "picks": GONE}, "a menu"),
     ("refutation", {"longest": 3}, "length claimed"),
     ("refutation", {"longest": 1, "schedule": lambda steps: steps[:1]}, "allow 2 fair steps"),
     ("refutation", {"states": []}, "states are missing"),
@@ -287,8 +313,13 @@ COUNTEREXAMPLES = [
     ("smallest", {"shorter.proofs.0.kind": "cover"}, "of a wrong kind"),
     ("class of one's own", {"rules.of_items": False}, "a class of items needs"),
     ("class of one's own", {"kind": "small-bundles"}, "takes no such_that"),
+    ("definition", {"market.steps.0.right": [[1, 0]]}, "the question is about two sides"),
+    ("counterexample of one's own", {"rules.of_items": False, "shorter": GONE}, "does not fit the class"),
+    ("table", {"class.dynamic": "online"}, "needs a strategy"),
+    ("table of items", {"horizon": 40, "table": []}, "too large to be counted"),
     ("table of items", {"table": []}, "leaves out markets"),
     ("best factor of a definition", {"better.rules.require.1": "efficient at 3"}, "every better factor"),
+    ("best factor of a definition", {"rules.require.1": f"{SOME_FACTOR} at 3"}, "no single factor"),
     ("no factor of a definition", {"rules.require.1": "efficient with a factor in (1/2,1]"}, "a weaker factor"),
     ("smallest", {"shorter.proofs.0.shorter": {}}, "of a wrong kind"),
     ("smallest", {"shorter.proofs.0.schedules": [], "shorter.proofs.0.swaps": []}, "does not follow"),
@@ -373,6 +404,90 @@ INEQUALITIES = [
     ("structured inequalities", {"lemmas.0.0.1": 0}, "no whole number above 0"),
     ("structured inequalities", {"lemmas.0": lambda terms: terms[1:]}, "no contradiction"),
     ("structured inequalities", {"lemmas.0": []}, "no contradiction"),
+    ("cases", {"cases": lambda cases: cases[1:]}, "do not cover the class"),
+    ("cases", {"cases": lambda cases: [*cases, cases[0]]}, "overlaps another"),
+    ("cases", {"cases.0.given.0": 10**6}, "the same inequality"),
+    ("cases", {"cases": lambda cases: [cases[0] | {"given": [0]}]}, "the same inequality"),
+    ("cases", {"cases": lambda cases: [cases[0] | {"given": [n]} for n in (10**6, -(10**6))]}, "is no inequality"),
+    ("inequalities", {"format": 5, "rules.lookahead": 1}, "does not fit the lookahead"),
+]
+POSITIONS = [
+    ("positions", {"positions.1.states": []}, "or is empty"),
+    ("positions", {"positions.0.clock": 1}, "does not hold at the start"),
+    ("positions", {"positions.0.states.0.0": -1}, "does not hold at the start"),
+    ("positions for one length", {"horizon": 3, "positions.1.states": [[9] * 4]}, "does not answer every profile"),
+    ("positions for one length", {"positions.1.states": [[9] * 4]}, "leaves no fair step"),
+    ("positions", {"positions.1.states.0": [-9] * 4}, "does not lead"),
+    ("positions", {"positions.1.clock": 1}, "does not lead"),
+    ("positions", {"class.dynamic": "online"}, "known in advance"),
+    ("positions for one length", asking("MMS") | {"format": 5, "rules.fairness": GONE}, "not about MMS"),
+    ("positions", {"class.size": [12, 1]}, "too large for positions"),
+    ("two-sided positions", {"rules.side": "left"}, "not treated alike"),
+    ("positions", {"class.size": [1, 1], "renamings": [[[0], [0], True]]}, "swapped with items"),
+]
+LOOKAHEAD = [
+    ("lookahead", {"market": FIGURE_4.to_json(), "steps": [[["1", "2"]]] * 2}, "only a menu"),
+    ("adversary with lookahead", {"rules.fairness": GONE, "rules.require": ["MMS"]}, "not about MMS"),
+    ("lookahead", {"market.menu.0.left.0.0": 2**500}, "values are too large"),
+    ("lookahead", {"boxes": lambda boxes: [boxes[0] | {"window": []}]}, "windows are empty"),
+    ("lookahead", {"boxes.-1.window": [0, 0]}, "differ in length"),
+    ("lookahead", {"boxes": lambda boxes: [boxes[0] | {"window": [0, 0]}]}, "too far ahead"),
+    ("lookahead", {"boxes": lambda boxes: boxes[:1]}, "some first window"),
+    ("lookahead", {"boxes.0.replies": lambda replies: replies[:-1]}, "does not answer every pick"),
+    ("lookahead", {"rules.forbid": [["1", "2"]]}, "is not allowed"),
+    ("lookahead", {"boxes.0.at_most": [None] * 4}, "a reply in box 0 is unfair"),
+    ("lookahead", {"boxes.4.steps": 9}, "box 0 does not lead to box 4"),
+    ("lookahead", {"boxes.4.at_most": [-9] * 4}, "box 0 does not lead to box 4"),
+    ("lookahead", {"boxes.4.clock": 1}, "box 0 does not lead to box 4"),
+    ("class with lookahead", {"class.dynamic": "offline"}, "that an adversary picks"),
+    ("adversary with lookahead", {"boxes.0.clock": 1}, "no box holds at the start"),
+    ("adversary with lookahead", {"boxes.0.at_least.0": 1}, "no box holds at the start"),
+    ("adversary with lookahead", {"boxes.0.steps": 4}, "does not rule out 3 steps"),
+    (
+        "best factor with lookahead",
+        {"better.longest": 1, "better.survival": {"boxes": [one_more_step(0), one_more_step(1)], "steps": [TO_ONE]}},
+        "no step at which anything is asked",
+    ),
+    ("adversary with lookahead", {"rules.lookahead": 2}, "shows too little"),
+    ("adversary with lookahead", {"boxes": lambda boxes: [*boxes, boxes[-1] | {"steps": 0}]}, "no number of steps"),
+    ("adversary with lookahead", {"boxes": lambda boxes: [*boxes, boxes[-1] | {"steps": None}]}, "no number of steps"),
+    ("adversary with lookahead", {"boxes.1.steps": 3}, "box 0 does not lead to box 1"),
+    ("adversary with lookahead", {"boxes.1.at_least.0": 9}, "box 0 does not lead to box 1"),
+    ("adversary with lookahead", {"boxes.1.clock": 1}, "box 0 does not lead to box 1"),
+    ("lookahead", {"less.kind": "schedule"}, '"less" is no adversary'),
+]
+COLLECTIONS = [
+    ("factors", {"horizon": 0}, "some number of steps"),
+    ("factors", {"always": GONE, "worst": GONE}, "neither"),
+    ("factors", {"always": another("factors")}, "of a wrong kind"),
+    ("factors", {"rules.require": ["MMS", "1/3-MMS"]}, "asked twice"),
+    ("factors", {"always": solved([[1, 1, 2]] * 2, "1/2-MMS")}, "another class"),
+    ("factors", {"always": searched(2, 3, values="1", require=["1/2-MMS"])}, "another class"),
+    ("factors", {"always": searched(2, 2, require=["1/2-MMS"])}, '"always" is about another number'),
+    ("factors", {"always": searched(2, 3, require=["1/3-MMS", "1/2-MMS"])}, '"always" is about other rules'),
+    ("factors", {"always": searched(2, 3, require=["1/2-MMS", "EF1"])}, '"always" is about other rules'),
+    ("factors", {"worst": searched(2, 3, require=["1/2-MMS"])}, "of no market"),
+    ("factors", {"worst": solved([[1, 1, 2]] * 2, "1/2-MMS")}, "of no market"),
+    ("factors", {"worst": solved([[1, 1, 2]] * 2, "best-MMS", horizon=2)}, '"worst" is about another number'),
+    ("factors", {"worst": solved([[1, 1, 2, 9]] * 2, "best-MMS", horizon=3)}, '"worst" is about another number'),
+    (
+        "factors of chores",
+        {"worst": solved([[-1, -1, -2]] * 2, "2-EFX", "best-EF1", signed=True)},
+        "the factor of another requirement",
+    ),
+    (
+        "factors of a definition",
+        {"always": searched(2, 2, values="1,3", require=["EF1", f"{SOME_FACTOR} at 2"], define=TEXT)},
+        "shows no factor",
+    ),
+    (
+        "each length",
+        {"certificates.1": searched(2, 2, values="1,3", require=["WEF1"], define=TEXT)},
+        "has other definitions",
+    ),
+    ("each length", {"certificates.1": another("each length")}, "or nested"),
+    ("each length", {"rules.fairness": "efx0"}, "not those of the first"),
+    ("each length", {"certificates.1": another("inequalities")}, "another class"),
 ]
 ROWS = [
     *PARTS,
@@ -385,6 +500,9 @@ ROWS = [
     *CLASSES,
     *COVERS,
     *INEQUALITIES,
+    *POSITIONS,
+    *LOOKAHEAD,
+    *COLLECTIONS,
 ]
 
 
