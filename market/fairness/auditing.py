@@ -10,9 +10,9 @@ from ..formats.readers import read_market, read_schedule
 from ..formats.sources import Readable, is_frame
 from ..model.arguments import announce_dummies, notes_json, posed, with_absences_noted
 from ..model.items import items_json
-from ..model.joining import joined, with_dates_settled
+from ..model.joining import doubt_about_the_history, joined, with_dates_settled
 from ..model.keywords import FurtherRules, rules_from, takes_rules
-from ..model.market import Market, checked_market, profile_index
+from ..model.market import Market, checked_market, profile_index, with_notes
 from ..model.played import PlayedMarket, as_played
 from ..model.profile import Profile, Step, seen_from
 from ..model.rules import (
@@ -149,7 +149,11 @@ def audit(
     given: object = steps_in(cast(Json, listed_steps(schedule)))
     mode = "rounds" if chosen_mode(mode) is None and _has_dummies(market, given) else mode
     market = with_dates_settled(checked_market(market), given)
-    market, rules = posed(market, rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to))
+    rules = rules_from(further, market, mode=mode, max_weight=max_weight, up_to=up_to)
+    if overlap := doubt_about_the_history(rules.after, given):
+        notice("%s", overlap)
+        market = with_notes(market, overlap)
+    market, rules = posed(market, rules)
     mode = rules.mode
     if find_all:
         refuse_if_unmeasurable(rules)

@@ -22,7 +22,6 @@ from .steps import TRY_ANY, OtherPeople, absent_in, names_with_dummies, pairs_wi
 
 Pair = Sequence[str]
 _UNITS: tuple[Unit, ...] = ("day", "week", "month")
-_USED_ALREADY = "whose values an earlier step has already used"
 _IN_ORDER = "the dates were taken to be the market's steps in order, with none left out"
 
 
@@ -68,6 +67,25 @@ def joined(market: Market, schedule: object, rules: Rules, what: str = "the sche
         notice("%s", each)
     pairs = [[match.pair for match in step] for step in steps]
     return Joined(pairs, [*log.doubts, *doubts], step_titles(labels, places) if labels and labels.dates else ())
+
+
+def doubt_about_the_history(history: object, schedule: object) -> str | None:
+    """Unless the dates of a history end before those of the schedule begin, some matches may be in both."""
+    past, new = (getattr(getattr(each, "log", None), "labels", None) for each in (history, schedule))
+    if not (past and new and past.dates and new.dates):
+        return None
+    shared = [name for name in past.numbers if name in new.numbers]  # such as the rounds of one day
+    dates = [next(iter(labels.dates.values())) for labels in (past, new)]
+    if not all(each[0].tzinfo for each in dates):
+        dates = [[moment.replace(tzinfo=None) for moment in each] for each in dates]
+    earlier, later = (list(zip(each, *map(labels.numbers.get, shared))) for labels, each in zip((past, new), dates))
+    if max(earlier) < min(later):
+        return None
+    return (
+        f"the history reaches {past.named(earlier.index(max(earlier)))}, and the schedule begins on "
+        f"{new.named(later.index(min(later)))}; all of the history was taken to come first, so a match that is in both "
+        "counts twice"
+    )
 
 
 def step_titles(labels: StepLabels, places: Sequence[int]) -> list[str]:
@@ -175,7 +193,7 @@ def _among_the_values(market: Market, matched: StepLabels, matches: list[Match],
         )
     for time, place in list(enumerate(placed.places))[len(places) :]:
         line = next((f"line {match.line} of " for match in matches if match.time == time), "")
-        why = "for which the market has no values" if place is None else _USED_ALREADY
+        why = "for which the market has no values" if place is None else "whose values the history has already used"
         raise InputError(f"{line}{what} has matches on {matched.named(time)}, {why}")
     return placed._replace(places=[place - before for place in places])
 
@@ -331,7 +349,10 @@ def _check_lines(market: Market, steps: list[list[Match]], labels: StepLabels | 
                     raise InputError(absent)
                 for person in enumerate(pair) if rules.mode == "rounds" else ():
                     if labels and times.get(person, time) != time:
-                        raise OtherPeople(f"a second round begins on {labels.named(time)}, {_USED_ALREADY}")
+                        raise OtherPeople(
+                            f"a second round begins on {labels.named(time)}, whose values an earlier step has "
+                            "already used"
+                        )
                     if person in times:
                         raise OtherPeople(
                             f"{SIDES[person[0]]} agent {shown(names[person[0]][person[1]])} is matched twice"

@@ -151,7 +151,9 @@ class Measures:
         sides = {side for each in self.rules.requirements if not each.is_all_or_nothing for side in each.sides}
         agents = sum(self.market.size[side] for side in sides if not (side and self.market.context.item_noun))
         unfair = [judged for judged in steps if judged.unfair_agents]
-        told = f"Somebody was treated unfairly after {len(unfair):,} of the {counted(len(steps), 'step')} judged."
+        judged_steps = f"the {counted(len(steps), 'step')} judged"
+        told = f"Somebody was treated unfairly after {len(unfair):,} of {judged_steps}."
+        told = told if unfair else f"By these measures, nobody was treated unfairly in {judged_steps}."
         lines = [] if all(each.is_all_or_nothing for each in self.rules.requirements) else [told]
         if unfair:
             most = max(unfair, key=lambda judged: judged.unfair_agents)

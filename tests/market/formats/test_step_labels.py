@@ -251,3 +251,25 @@ def test_an_audit_tells_the_date_of_each_step(find_all):
         assert result.to_json()["dates"] == list(days)
         assert days[result.fault.step - 1] == DAYS[2] and DAYS[2] in result.summary()
     assert "dates" not in audit(same_each_day, [[("a", "x")]], mode="any", find_all=find_all).to_json()
+
+
+@pytest.mark.parametrize(
+    ("past", "new", "overlaps"),
+    [
+        (DAYS[:1], DAYS[1:], False),
+        (DAYS[:1], DAYS, True),
+        (DAYS[1:], DAYS[:1], True),
+        (["2026-11-01 09:00"], ["2026-11-01 10:00+02:00"], False),
+        (["2026-11-01 09:00Z"], ["2026-11-01 10:00+02:00"], True),
+    ],
+)
+def test_a_history_that_does_not_end_before_the_log_raises_a_doubt(past, new, overlaps):
+    market = Market({name: {"x": 1, "y": 1} for name in "ab"}, symmetric=True)
+    history, matches = (read_schedule(io.StringIO(log(days)), market=market) for days in (past, new))
+    assert bool(audit(market, matches, after=history).notes) == overlaps
+
+
+def test_later_rounds_of_the_same_day_follow_a_history_without_a_doubt():
+    market = Market({"a": {"x": 1}}, symmetric=True)
+    first, second = (read_schedule(io.StringIO(f"date,round,left,right\n2026-11-01,{t},a,x")) for t in (1, 2))
+    assert not audit(market, second, after=first).notes and audit(market, first, after=second).notes
