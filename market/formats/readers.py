@@ -13,7 +13,7 @@ from ..model.profile import Side
 from ..model.rules import Mode, Rules, chosen_mode
 from ..model.schedule import Schedule, schedule_json, steps_in
 from ..model.step_labels import DateOrder
-from ..support.errors import InputError
+from ..support.errors import InputError, notice
 from ..support.result import Json
 from .cells import gap_value
 from .constructors import from_json, with_items
@@ -154,6 +154,8 @@ def _in_json(source: Source, reading: Reading) -> Market:
     document, ranks = parse_json(source.text), reading.ranks
     if isinstance(document, dict) and "market" in document:
         # Results, certificates and saved runs hold their market under this key, as values, however those were read.
+        if "rules" in document:
+            notice("only the values are taken from this file, and not the rules that it was written under")
         document, ranks = document["market"], ranks and not {"format", "verdict"} & document.keys()
     elif isinstance(document, dict) and {"format", "kind"} <= document.keys():
         raise InputError("this file holds no single market; if it is a certificate, ef1 check prints what it proves")
@@ -172,7 +174,7 @@ def _in_preflib(source: Source, reading: Reading) -> Market:
 
 def _arriving_in_order(market: Market) -> Market:
     if market._is_of_items:
-        raise InputError("this file already holds items in their order, so leave out --one-sided and --in-order")
+        raise InputError("this file already holds items, so leave out --one-sided and --in-order")
     if market.kind != "static" or any(map(any, market.right)):
         raise InputError("--in-order needs a single table, of the left side's values for the items")
     arriving = arriving_items(GivenItems(market.left, *market.names, has_decimals=shows_decimals(market)))

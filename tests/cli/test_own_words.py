@@ -120,3 +120,9 @@ def test_a_verdict_on_a_menu_of_goods_counts_goods_and_not_steps(ef1, flags):
     for command in (("solve", "menu.json", *flags, "--certificate", "c.json"), ("check", "c.json")):
         first = ef1(*command)[1].splitlines()[0]
         assert "2 agents sharing goods" in first and "step" not in first and "over time" not in first
+
+
+def test_a_certificate_in_place_of_a_market_says_that_its_rules_are_not_taken(ef1):
+    ef1("search", "--agents", 2, "--require", "EFX", "--certificate", "c.json")
+    code, _, err = ef1("solve", "c.json")
+    assert code == 0 and "only the values" in err
