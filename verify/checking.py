@@ -25,10 +25,10 @@ _SHARED = {  # what that code does
     Shared.DRIFT_ARITHMETIC: "works out weighted sums of envies",
     Shared.SLACK: "bounds how much envy the last steps can mend",
     Shared.WITNESS_SEARCH: "searches for a better split or a dominating schedule",
-    Shared.FACTOR_GAP: "works out how close the factors of two schedules can be without being equal",
+    Shared.FACTOR_GAP: "shows that it is enough to rule out a single factor",
     Shared.WELFARE_BOUND: "bounds the welfare",
     Shared.WELFARE_SEARCH: "searches for a schedule with more welfare",
-    Shared.CLASS_RULES: "decides whether a simpler question settles the one about the class",
+    Shared.CLASS_RULES: "takes shortcuts for a whole class (such as that one good alone is always EF1)",
     Shared.CLASS_FORMULA: "writes the formula that any counterexample would satisfy",
     Shared.INTERPRETER: "interprets the definitions",
 }

@@ -94,15 +94,20 @@ class ProofText:
             each.about_the_allowance() if each.name == "EF" else f"For {each.name}: {each.about_the_allowance()}"
             for each in notions
         ]
-        is_about_pairs = any(str(each.fairness).startswith("ef") for each in self.subject.rules.requirements)
-        sentences = [*[_ENVY] * is_about_pairs, *map(prose, told)]
+        asked = self.subject.rules.requirements  # one with a factor says itself what its envy is
+        has_plain_envy = any(str(each.fairness).startswith("ef") and each.factor == 1 for each in asked)
+        sentences = [*[_ENVY] * has_plain_envy, *map(prose, told)]
         return " ".join(filter(None, [*map(self._once, sentences), *(more if notions else ())]))
 
     def _the_factor(self) -> None:
         if isinstance(place := self.subject.document.get("best_factor"), int):
             asked = self.subject.rules.requirements[place]
             if asked.better_than is None:
-                why = "It is enough to rule out" if "longest" in self.subject.document else "Let"
+                why = (
+                    "It is enough to rule out"
+                    if "longest" in self.subject.document
+                    else "For the values in the theorem, let"
+                )
                 self._say(rf"{why} $\alpha={in_full(exact(asked.factor))}$.")
             else:
                 self._say(r"Below, a step is unfair if the requirements then fail for every $\alpha$.")

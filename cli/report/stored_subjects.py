@@ -252,10 +252,11 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         ),
         "lookahead-strategy": f"A strategy replies fairly to every {subject.nouns.pick}, whichever are shown ahead.",
         "positions": (
-            "Whether a step is fair depends only on the current envies, and on what removals would take from them. "
-            f"The certificate lists {counted(len(document.get('positions', ())), 'set')} of upper bounds on those. "
-            "Say that a sequence meets a set if, for each bound in the set, some fair schedule of the sequence ends "
-            "within that bound. The empty sequence meets the first set. For each set and each next step's values, the "
+            "A state is the vector of all that decides whether later steps are fair: chiefly each envy, and what is "
+            "left of it after the removals that are allowed. A state that is nowhere higher than another is no harder. "
+            f"The certificate lists {counted(len(document.get('positions', ())), 'set')} of states. "
+            "Say that a sequence meets a set if, for each state in the set, some fair schedule of the sequence ends in "
+            "one that is nowhere higher. The empty sequence meets the first set. For each set and any next values, the "
             "certificate names a set that the longer sequence then meets, perhaps with the agents renamed. By "
             "induction every sequence meets some set. No set is empty, so every sequence has a fair schedule."
             + (
