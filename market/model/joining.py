@@ -76,15 +76,22 @@ def doubt_about_the_history(history: object, schedule: object) -> str | None:
         return None
     shared = [name for name in past.numbers if name in new.numbers]  # such as the rounds of one day
     dates = [next(iter(labels.dates.values())) for labels in (past, new)]
-    if not all(each[0].tzinfo for each in dates):
-        dates = [[moment.replace(tzinfo=None) for moment in each] for each in dates]
-    earlier, later = (list(zip(each, *map(labels.numbers.get, shared))) for labels, each in zip((past, new), dates))
+    have_zones, unit = all(each[0].tzinfo for each in dates), _coarser_unit(past, new)
+
+    def comparable(moment: datetime) -> date:
+        if past.unit == new.unit == "time":
+            return moment if have_zones else moment.replace(tzinfo=None)
+        return _start_of(unit, moment)
+
+    earlier, later = (
+        list(zip(map(comparable, each), *map(labels.numbers.get, shared))) for labels, each in zip((past, new), dates)
+    )
     if max(earlier) < min(later):
         return None
     return (
         f"the history reaches {past.named(earlier.index(max(earlier)))}, and the schedule begins on "
-        f"{new.named(later.index(min(later)))}; all of the history was taken to come first, so a match that is in both "
-        "counts twice"
+        f"{new.named(later.index(min(later)))}; the history is taken to come first, so check that the two files are "
+        "not swapped, and that no match is in both"
     )
 
 
@@ -281,7 +288,7 @@ def _by_one_reading(values: StepLabels, matched: StepLabels, of_values: str, of_
         valued, moments = (tuple(each.replace(tzinfo=None) for each in side) for side in (valued, moments))
         doubt = "only one file has time zones, so the times were compared as they are written"
     instants = {moment: place for place, moment in enumerate(valued)}
-    unit = max(values.unit, matched.unit, key=lambda unit: _UNITS.index(unit) if unit in _UNITS else 0)
+    unit = _coarser_unit(values, matched)
     periods = defaultdict(list)
     for place, moment in enumerate(valued):
         periods[_start_of(unit, moment)].append(place)
@@ -294,6 +301,10 @@ def _by_one_reading(values: StepLabels, matched: StepLabels, of_values: str, of_
         places = [instants[found] if timedelta() <= moment - found < timedelta(1) else None for found, moment in latest]
         return _Placed(places, "; ".join(filter(None, [doubt, "each match was given the latest values before it"])))
     return _Placed(_by_period(values, matched, periods, [_start_of(unit, moment) for moment in moments]))
+
+
+def _coarser_unit(one: StepLabels, other: StepLabels) -> Unit:
+    return max(one.unit, other.unit, key=lambda unit: _UNITS.index(unit) if unit in _UNITS else 0)
 
 
 def _start_of(unit: Unit, moment: datetime) -> date:
