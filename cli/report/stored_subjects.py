@@ -252,13 +252,16 @@ def _class(document: StoredCertificate, markets: MarketClass, rules: Rules, clai
         ),
         "lookahead-strategy": f"A strategy replies fairly to every {subject.nouns.pick}, whichever are shown ahead.",
         "positions": (
-            "A state is the vector of all that decides whether later steps are fair: chiefly each envy, and what is "
-            "left of it after the removals that are allowed. A state that is nowhere higher than another is no harder. "
+            "A state lists each amount that the rules compare, such as how much more one agent values another's "
+            "bundle than its own, and what is left of that amount after each number of removals that is allowed. "
+            "If one state is nowhere higher than another, that stays so after the same step in both. So whatever is "
+            "fair from the higher state is fair from the lower. "
             f"The certificate lists {counted(len(document.get('positions', ())), 'set')} of states. "
             "Say that a sequence meets a set if, for each state in the set, some fair schedule of the sequence ends in "
-            "one that is nowhere higher. The empty sequence meets the first set. For each set and any next values, the "
-            "certificate names a set that the longer sequence then meets, perhaps with the agents renamed. By "
-            "induction every sequence meets some set. No set is empty, so every sequence has a fair schedule."
+            "one that is nowhere higher. The empty sequence meets the first set. For each set and each choice of "
+            "the next values, the certificate names a set that the longer sequence then meets, perhaps with the agents "
+            "renamed. By induction every sequence meets some set. No set is empty, so every sequence has "
+            "a fair schedule."
             + (
                 _BY_TWO_VIEWS
                 if (menus := document["kind"] == "positions" and menus_for(markets, rules)) and menus.low_and_high
