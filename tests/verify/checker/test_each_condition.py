@@ -520,3 +520,10 @@ def test_a_refutation_whose_states_would_fill_the_memory_is_rejected():
     states = [[[step, step + 1] for step in range(1001)], *[[]] * 1001]
     changes = at_the_start(market.to_json()) | {"rules.mode": "time", "steps": steps, "states": states}
     assert "the states are too large" in check(changed("dynamic refutation", changes)).reason
+
+
+def test_a_length_without_a_member_shows_no_factor():
+    found = search_items(2, 3, require=["1/2-MMS"], such_that="len(v[0]) > 2")
+    empty = through_json(found.certificate())["shorter"]["proofs"][-1]
+    changes = {"class": empty["class"], "horizon": empty["horizon"], "always": empty, "worst": GONE}
+    assert check(empty).proves.empty_lengths and "no factor of any member" in check(changed("factors", changes)).reason
