@@ -105,7 +105,7 @@ def test_figures_and_captions(tmp_path):
     write_report(CERTIFICATES / "time-3x3-any.json", tmp_path / "cover.html")
     assert "renamed: 1 as 3, 3 as 5, 5 as 1" in (tmp_path / "cover.html").read_text()
     write_report(solve(MENTORING, fairness="efx", horizon=1), tmp_path / "efx.html")
-    assert "any one match that it values above 0 from the envied bundle" in (tmp_path / "efx.html").read_text()
+    assert "the smallest match that it values above 0 in the envied bundle" in (tmp_path / "efx.html").read_text()
 
 
 def test_a_case_in_latex_says_who_envies_whom_and_by_how_much(tmp_path):
